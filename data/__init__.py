@@ -1,0 +1,1 @@
+"""Text, corpora, syllables, readings and the lexicon."""

@@ -1,0 +1,25 @@
+"""How we tell a user that something is wrong."""
+
+import logging
+from collections.abc import Mapping
+from typing import TypeVar
+
+T = TypeVar("T")
+
+log = logging.getLogger("ime")
+
+
+class ImeError(ValueError):
+    """Bad input. The message names the cause and the cure, and is fit to show to a user."""
+
+
+def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:
+    """Look up a name that a user typed."""
+    if name not in choices:
+        raise ImeError(f"unknown {kind} {name!r}; choose from {', '.join(choices)}")
+    return choices[name]
+
+
+def require_range(what: str, value: int, low: int, high: int) -> None:
+    if not low <= value <= high:
+        raise ImeError(f"{what} must be from {low:,} to {high:,}, not {value:,}")

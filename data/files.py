@@ -1,0 +1,57 @@
+"""Writing files so that a failure never harms what was there."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ime.data.errors import ImeError
+
+StrPath = str | os.PathLike[str]
+
+
+def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:
+    """Make the folder of `path`, so that long work can fail before it starts."""
+    path = Path(path)
+    if any(path.resolve() == source.resolve() for source in inputs):
+        raise ImeError(f"{path} is also an input, and would be lost; choose another name")
+    if path.is_dir():
+        raise ImeError(f"{path} is a folder; name a file to write")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from error
+    if path.exists() and not path.is_file():
+        raise _unwritable(path, "it is not an ordinary file")
+    if not os.access(path.parent, os.W_OK):
+        raise _unwritable(path, "its folder is read-only")
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """Open a file that takes the name `path` only once it is whole and on disk."""
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: StrPath, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode(errors="replace"))
+
+
+def _unwritable(path: StrPath, reason: str | None) -> ImeError:
+    return ImeError(f"cannot write {path}: {reason}; free some space or choose another place")

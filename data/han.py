@@ -1,0 +1,54 @@
+"""Han characters: which they are, and the clauses that they form."""
+
+import re
+import unicodedata
+from functools import cache
+
+HAN = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U000323af"
+
+_CLAUSE = re.compile(f"[{HAN}]+")
+
+# Radicals and compatibility ideographs, which PDFs hold in place of ordinary characters.
+_LOOK_ALIKE = re.compile("[\u2e80-\u2fdf\uf900-\ufaff\U0002f800-\U0002fa1f]")
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufe00-\ufe0f\ufeff\U000e0100-\U000e01ef]")
+# Radicals that are whole simplified characters, and that NFKC leaves or makes traditional.
+_RADICALS = dict(
+    zip(
+        "⺎⺏⺐⺒⺓⺞⺠⻁⻄⻅⻆⻉⻋⻑⻒⻓⻔⻘⻙⻚⻛⻜⻝⻡⻢⻣⻤⻥⻦⻧⻨⻩⻪⻬⻮⻰⻳⼾⾭",
+        "兀尣尢巳幺歺民虎西见角贝车長镸长门青韦页风飞食首马骨鬼鱼鸟卤麦黄黾齐齿龙龟户青",
+        strict=True,
+    )
+)
+
+
+def normalize(text: str) -> str:
+    """Read look-alike code points as ordinary characters, and drop invisible ones."""
+    return _LOOK_ALIKE.sub(
+        lambda match: _RADICALS.get(match[0]) or unicodedata.normalize("NFKC", match[0]),
+        _INVISIBLE.sub("", text),
+    )
+
+
+def clauses(text: str) -> list[str]:
+    """The runs of Han characters in normalised text. Anything else ends a clause."""
+    return _CLAUSE.findall(text)
+
+
+def han_only(text: str) -> str:
+    return "".join(clauses(normalize(text)))
+
+
+def is_han(word: str) -> bool:
+    return _CLAUSE.fullmatch(word) is not None
+
+
+def is_traditional(character: str) -> bool:
+    return not character.encode("gb2312", "ignore") and bool(character.encode("big5", "ignore"))
+
+
+@cache
+def gb2312() -> str:
+    """The 6,763 characters of GB2312."""
+    codes = (bytes([row, cell]) for row in range(0xB0, 0xF8) for cell in range(0xA1, 0xFF))
+    decoded = (code.decode("gb2312", "ignore") for code in codes)
+    return "".join(filter(is_han, decoded))

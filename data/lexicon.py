@@ -1,0 +1,38 @@
+"""A model's words, and how each is read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from ime.data.syllables import Reading
+
+MARKS = ("<s>", "</s>", "<unk>")
+BOS, EOS, UNK = range(len(MARKS))
+
+Emissions = dict[Reading, float]  # log P(reading | word), the main reading first
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    """Words by id: the marks, then by main reading (shorter first), then by falling frequency.
+
+    So homophones are one range of ids, likeliest first. A word that cannot be typed, like a
+    mark, has the empty reading.
+    """
+
+    LONGEST_WORD: ClassVar[int] = 16  # in syllables; longer ones have no reading
+
+    words: list[str]
+    emissions: list[Emissions]
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.words)}
+
+
+def reading_order(reading: Reading) -> tuple[int, Reading]:
+    """The order of readings in a lexicon: that of a breadth-first walk of their trie."""
+    return len(reading), reading

@@ -1,0 +1,118 @@
+"""The one place where bytes become lines of text."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ime.data.encoding import detect
+from ime.data.errors import ImeError
+from ime.data.files import StrPath
+from ime.data.progress import Advance
+
+_CHUNK_BYTES = 1 << 16
+_COMPRESSORS: dict[bytes, Callable[[io.BufferedReader], io.BufferedIOBase]] = {
+    rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
+    rb"BZh[1-9](1AY|\x17rE)": bz2.BZ2File,
+    rb"\xfd7zXZ": lzma.LZMAFile,
+}
+
+
+def read_lines(
+    path: StrPath, encoding: str | None = None, advance: Advance | None = None
+) -> Iterator[str]:
+    """Stream the lines of a plain or compressed file. `advance` is told of the bytes read."""
+    try:
+        with Path(path).open("rb") as file:
+            yield from decode_lines(_chunks(file, advance), str(path), encoding)
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise ImeError(f"cannot read {path}: {error.strerror}; check the path") from error
+        raise ImeError(f"{path} is a damaged archive ({error}); get a whole copy") from error
+
+
+def _chunks(file: io.BufferedReader, advance: Advance | None) -> Iterator[bytes]:
+    head = file.peek(8)
+    stream = next(
+        (open_(file) for magic, open_ in _COMPRESSORS.items() if re.match(magic, head)), file
+    )
+    done = 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        if advance and file.seekable():
+            advance(file.tell() - done)
+            done = file.tell()
+        yield chunk
+
+
+def decode_lines(chunks: Iterator[bytes], name: str, encoding: str | None = None) -> Iterator[str]:
+    """Lines without their endings, each as soon as its chunk has come."""
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    unfinished: list[str] = []
+    number = 1
+    try:
+        for text in _decode(chunks, encoding):
+            *lines, rest = newlines.decode(text.replace("\ufeff", "")).split("\n")
+            for line in lines:
+                yield "".join([*unfinished, line])
+                unfinished.clear()
+                number += 1
+            unfinished.append(rest)
+    except _Undecodable as error:
+        raise ImeError(
+            f"{name}, line {number}: {error}; save it as UTF-8 text, or give --encoding"
+        ) from None
+    last = "".join(unfinished)
+    if newlines.decode("", final=True) or last:
+        yield last
+
+
+def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:
+    """Two files' lines, less any blank ones by which one runs past the other's end."""
+    size = min(len(first), len(second))
+    if any(line.strip() for line in first[size:] + second[size:]):
+        return first, second
+    return first[:size], second[:size]
+
+
+class _Undecodable(Exception):
+    pass
+
+
+def _decode(chunks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
+    decoder = _decoder(encoding) if encoding else None
+    end = 0
+    while True:
+        chunk = next(chunks, b"")
+        start, end = end, end + len(chunk)
+        # ASCII reads the same in UTF-8, GBK and Big5, so the choice waits for other bytes.
+        if decoder is None and not (chunk.isascii() and b"\0" not in chunk):
+            encoding = detect(chunk, at_start=start == 0)
+            decoder = _decoder(encoding)
+        try:
+            text = decoder.decode(chunk, final=not chunk) if decoder else chunk.decode()
+        except UnicodeDecodeError as error:
+            yield error.object[: error.start].decode(str(encoding), "ignore")
+            offset = end - len(error.object) + error.start
+            raise _Undecodable(f"the byte at offset {offset} is not {encoding}") from None
+        except UnicodeError as error:
+            raise _Undecodable(str(error)) from None
+        text, nul, _ = text.partition("\0")
+        yield text
+        if nul:
+            offset = start + chunk.find(0)
+            raise _Undecodable(f"the byte at offset {offset} is zero, so this is not text")
+        if not chunk:
+            return
+
+
+def _decoder(encoding: str) -> codecs.IncrementalDecoder:
+    try:
+        "".encode(encoding)  # refuses codecs that are not for text
+        return codecs.getincrementaldecoder(encoding)()
+    except LookupError:
+        raise ImeError(f"unknown encoding {encoding!r}; try utf-8, gb18030 or big5") from None

@@ -1,0 +1,1 @@
+"""Keys to spelling graph to word lattice to the best strings."""

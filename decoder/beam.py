@@ -1,0 +1,120 @@
+"""The hypotheses that end at one place: merged by state, and cut to a beam and a count.
+
+Each state keeps its n best distinct strings. That is enough for an exact n-best list, since paths
+in one state have the same futures.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.data.arrays import inline_kernel, lean_kernel
+from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TEXT_HASH, Workspace
+
+
+class Beam(NamedTuple):
+    start: int  # its hypotheses are from here in the workspace
+    end: int  # up to here,
+    limit: int  # and may reach here
+    floor: float  # only higher scores may enter
+    width: float
+    n: int
+
+
+@inline_kernel
+def offer(work: Workspace, beam: Beam, score: float, previous: int, text_hash: int) -> Beam:
+    """Enter a hypothesis in `work.state`, whose score is above the floor, if it earns a place."""
+    rows, scores, end = work.hypotheses, work.scores, beam.end
+    head = _head(work, work.state[0], work.state[-1])
+    rivals, slot = 0, -1
+    index = work.heads[head]
+    while index >= 0:
+        if _in_state(work, index):
+            rivals += 1
+            if rows[index, TEXT_HASH] == text_hash:
+                rivals, slot = beam.n, index
+                break
+            if slot < 0 or scores[index] < scores[slot]:
+                slot = index
+        index = rows[index, CHAIN]
+
+    if rivals < beam.n:
+        if end < beam.limit:
+            slot = end
+            end += 1
+        else:
+            slot = _worst(work, beam.start, end)
+            _unlink(work, slot)
+        for field in range(len(work.state)):
+            rows[slot, STATE + field] = work.state[field]
+        rows[slot, CHAIN] = work.heads[head]
+        work.heads[head] = slot
+    elif score <= scores[slot]:
+        return beam
+    scores[slot], rows[slot, PREVIOUS], rows[slot, TEXT_HASH] = score, previous, text_hash
+
+    floor = max(beam.floor, score - beam.width)
+    if end == beam.limit:
+        floor = max(floor, scores[_worst(work, beam.start, end)])
+    return Beam(beam.start, end, beam.limit, floor, beam.width, beam.n)
+
+
+@lean_kernel
+def close(work: Workspace, beam: Beam) -> int:
+    """Drop what has fallen out of the beam, and put the best first. Returns the new end."""
+    rows, scores = work.hypotheses, work.scores
+    best = -np.inf
+    for index in range(beam.start, beam.end):
+        work.heads[_head(work, rows[index, STATE], rows[index, -1])] = -1
+        best = max(best, scores[index])
+    end = beam.start
+    for index in range(beam.start, beam.end):
+        if scores[index] >= best - beam.width:
+            _swap(work, index, end)
+            if scores[end] > scores[beam.start]:
+                _swap(work, end, beam.start)
+            end += 1
+    return end
+
+
+@inline_kernel
+def _head(work: Workspace, word: int, longest_context: int) -> int:
+    return (word + 30 * longest_context) & (len(work.heads) - 1)
+
+
+@inline_kernel
+def _in_state(work: Workspace, index: int) -> bool:
+    same = True
+    for field in range(len(work.state)):
+        same &= work.hypotheses[index, STATE + field] == work.state[field]
+    return same
+
+
+@inline_kernel
+def _worst(work: Workspace, start: int, end: int) -> int:
+    worst = start
+    for index in range(start + 1, end):
+        if work.scores[index] < work.scores[worst]:
+            worst = index
+    return worst
+
+
+@inline_kernel
+def _unlink(work: Workspace, slot: int) -> None:
+    rows = work.hypotheses
+    head = _head(work, rows[slot, STATE], rows[slot, -1])
+    index = work.heads[head]
+    if index == slot:
+        work.heads[head] = rows[slot, CHAIN]
+        return
+    while rows[index, CHAIN] != slot:
+        index = rows[index, CHAIN]
+    rows[index, CHAIN] = rows[slot, CHAIN]
+
+
+@inline_kernel
+def _swap(work: Workspace, i: int, j: int) -> None:
+    rows, scores = work.hypotheses, work.scores
+    scores[i], scores[j] = scores[j], scores[i]
+    for field in range(rows.shape[1]):
+        rows[i, field], rows[j, field] = rows[j, field], rows[i, field]

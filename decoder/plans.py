@@ -1,0 +1,16 @@
+"""The two ways to ready a model for decoding. `benchmarks/tune.py search` tuned the beams."""
+
+from ime.decoder.workspace import plan_search
+from ime.lm.model import BackoffModel
+from ime.lm.packed import PackedModel
+from ime.lm.packing import Precision, pack
+
+
+def pack_small(model: BackoffModel) -> PackedModel:
+    """For a budget: rounded values, and a search that is narrow and quick."""
+    return pack(model, plan_search(model.trie.order, beam=7.0, states=16), Precision())
+
+
+def pack_lossless(model: BackoffModel) -> PackedModel:
+    """Where size does not matter: float32 values, and a wide search."""
+    return pack(model, plan_search(model.trie.order, beam=10.0, states=64), None)

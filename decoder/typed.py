@@ -1,0 +1,81 @@
+"""Typed lines: finding the pinyin in them, and passing the rest through."""
+
+import heapq
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from ime.data.syllables import plain_keys
+from ime.decoder.decoder import Decoder
+
+_LETTER = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏɑɡḿ\u0300-\u036f"
+_TONE = r"[1-5１-５](?!\d|[.:]\d)"
+_CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?=[{_LETTER}]))?+)++"
+_CHUNKS = re.compile(_CHUNK)
+_RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
+_PLAIN = re.compile(r"[a-z]++(?:[ '][a-z]++)*+")
+_SEPARATORS = re.compile(r"[\s']+")
+
+Options = list[tuple[str, float]]  # strings and their scores, best first
+
+
+def convert(decoder: Decoder, line: str, n: int = 1) -> list[str]:
+    """Up to `n` distinct conversions of a line, best first."""
+    if _PLAIN.fullmatch(line) and (options := _decode(decoder, line, n)):  # the usual case
+        return [text for text, _ in options]
+    # Each path is its score and a linked list of its pieces, last first.
+    paths: list[tuple[float, tuple[object, ...]]] = [(0.0, ())]
+    for options in _pieces(decoder, line.strip(), n):
+        longer = ((sum_ + score, (text, path)) for sum_, path in paths for text, score in options)
+        paths = heapq.nlargest(n, longer, key=lambda path: path[0])
+    return list(dict.fromkeys(_join(path) for _, path in paths))
+
+
+def _join(path: tuple[object, ...]) -> str:
+    pieces = []
+    while path:
+        text, path = path  # type: ignore[assignment]
+        pieces.append(str(text))
+    return "".join(reversed(pieces))
+
+
+def _pieces(decoder: Decoder, line: str, n: int) -> Iterator[Options]:
+    done = 0
+    for start, end, options in _conversions(decoder, line, n):
+        yield [(line[done:start], 0.0)]
+        yield options
+        done = end
+    yield [(line[done:], 0.0)]
+
+
+def _conversions(decoder: Decoder, line: str, n: int) -> Iterator[tuple[int, int, Options]]:
+    """Each longest stretch of chunks that are pinyin: where it lies, and what it may be."""
+    for run in _RUNS.finditer(line):
+        if options := _decode(decoder, _keys(run[0]), n):
+            yield *run.span(), options
+            continue
+        chunks = _CHUNKS.finditer(line, *run.span())
+        for is_pinyin, group in groupby(chunks, lambda c: bool(_decode(decoder, _keys(c[0]), 1))):
+            spans = [chunk.span() for chunk in group]
+            start, end = spans[0][0], spans[-1][1]
+            if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n)):
+                yield start, end, options
+
+
+def _keys(pinyin: str) -> str:
+    """Letters, with one separator between chunks: a space if any was typed there."""
+    plain = plain_keys(pinyin).strip("'")
+    return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", plain)
+
+
+def _decode(decoder: Decoder, keys: str, n: int) -> Options:
+    if not _PLAIN.fullmatch(keys):  # a letter that pinyin does not have
+        return []
+    encoded = (keys + " ").encode()
+    best = decoder.decode(encoded)
+    if n == 1 or not best:
+        return best
+    # A list shares its room among more strings, and may narrow differently. It keeps the same head.
+    text, score = best[0]
+    others = (option for option in decoder.decode(encoded, n) if option[0] != text)
+    return [best[0], *((other, min(other_score, score)) for other, other_score in others)][:n]

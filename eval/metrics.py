@@ -1,0 +1,66 @@
+"""Character error rate."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+
+from rapidfuzz.distance import Levenshtein
+
+from ime.data.errors import ImeError
+from ime.data.han import han_only
+from ime.data.progress import track
+from ime.data.sets import EvalSet
+from ime.decoder.decoder import Decoder
+from ime.decoder.typed import convert
+
+_SCORING_VERSION = 1  # goes up when the same files would score differently
+
+
+@dataclass(frozen=True)
+class Score:
+    """Counts over a whole set. `signature` names all that moves them."""
+
+    errors: int
+    characters: int
+    sentences: int
+    correct_sentences: int
+    signature: str
+
+    @property
+    def cer(self) -> float:
+        """Insertions, deletions and substitutions, as a fraction of the reference characters."""
+        return self.errors / self.characters
+
+    @property
+    def sentence_accuracy(self) -> float:
+        return self.correct_sentences / self.sentences
+
+
+def score(references: Sequence[str], hypotheses: Sequence[str]) -> Score:
+    """Score lines against their references, on the Han characters of both."""
+    if isinstance(references, str) or isinstance(hypotheses, str):
+        raise ImeError("give lists of lines, not one string: score([reference], [hypothesis])")
+    if len(references) != len(hypotheses):
+        raise ImeError(
+            f"{len(hypotheses):,} hypotheses for {len(references):,} references; "
+            "give one line of output for each reference, blank if need be"
+        )
+    references = [han_only(line) for line in references]
+    if not any(references):
+        raise ImeError("the references have no Chinese characters, so there is nothing to score")
+    errors = line_errors(references, hypotheses)
+    signature = f"cer:{_SCORING_VERSION}|chars:han|ref:{digest(references)}"
+    return Score(sum(errors), sum(map(len, references)), len(errors), errors.count(0), signature)
+
+
+def line_errors(references: Sequence[str], hypotheses: Sequence[str]) -> list[int]:
+    pairs = zip(references, map(han_only, hypotheses), strict=True)
+    return [Levenshtein.distance(*pair) for pair in pairs]
+
+
+def convert_set(decoder: Decoder, test: EvalSet) -> list[str]:
+    return track((convert(decoder, line)[0] for line in test.pinyin), "Converting", len(test.text))
+
+
+def digest(lines: Iterable[str]) -> str:
+    return blake2b("\n".join(lines).encode(errors="replace"), digest_size=4).hexdigest()

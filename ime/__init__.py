@@ -1,0 +1,58 @@
+"""Build, prune, pack and test n-gram models for Chinese pinyin input.
+
+The names in `__all__` are the public API (docs/api.md). Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ime.data.corpus import Corpus
+    from ime.data.errors import ImeError
+    from ime.engine import Engine
+    from ime.eval.metrics import score
+    from ime.lm.level import Level
+    from ime.measures import evaluate, perplexity
+    from ime.model import Model
+    from ime.recipes import prune, train
+    from ime.studies import sweep
+
+__all__ = [
+    "Corpus",
+    "Engine",
+    "ImeError",
+    "Level",
+    "Model",
+    "evaluate",
+    "perplexity",
+    "prune",
+    "score",
+    "sweep",
+    "train",
+]
+
+# Imported on first use, so that `ime --help` loads no numba and converting loads no pypinyin.
+_HOMES = {
+    "Corpus": "data.corpus",
+    "Engine": "engine",
+    "ImeError": "data.errors",
+    "Level": "lm.level",
+    "Model": "model",
+    "evaluate": "measures",
+    "perplexity": "measures",
+    "prune": "recipes",
+    "score": "eval.metrics",
+    "sweep": "studies",
+    "train": "recipes",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'ime' has no attribute {name!r}")
+        return getattr(import_module(f"ime.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

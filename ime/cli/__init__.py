@@ -1,0 +1,54 @@
+"""The `ime` command. Each subcommand is a module, and a thin call of a public function."""
+
+import io
+import logging
+import os
+import sys
+
+import typer
+
+from ime.cli import convert, evaluate, info, ppl, prune, score, sweep, train
+from ime.data.errors import ImeError, log
+from ime.data.progress import shown
+
+app = typer.Typer(
+    help="How few errors can a pinyin input method make in a given amount of memory? "
+    "Start with: ime sweep -o results",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (sweep.sweep, train.train, prune.prune, convert.convert):
+    app.command()(_command)
+app.command("eval")(evaluate.evaluate)
+for _report in (score.score, ppl.ppl, info.info):
+    app.command()(_report)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            writes_chinese = "汉".encode(stream.encoding, "ignore")
+            stream.reconfigure(encoding=None if writes_chinese else "utf-8", errors="replace")
+    log.addHandler(_Warnings())
+    try:
+        try:
+            with shown():
+                app(prog_name="ime")
+        finally:
+            sys.stdout.flush()
+    except ImeError as error:
+        sys.exit(f"error: {error}")
+    except MemoryError:
+        sys.exit("error: out of memory; use less text, a lower --order or a narrower search")
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting flushes again
+        sys.exit(1 if isinstance(error, BrokenPipeError) else f"error: {error}")
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looks up sys.stderr each time, since a progress bar replaces it while it shows.
+        print(f"warning: {record.getMessage()}", file=sys.stderr)

@@ -1,0 +1,38 @@
+import os
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+import ime
+from ime.cli import options
+from ime.data.text import decode_lines
+
+
+def convert(
+    pinyin: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[PINYIN]...",
+            help="One line of pinyin. With none, lines are read from standard input.",
+            show_default=False,
+        ),
+    ] = None,
+    model: options.ModelIn = None,
+    n: Annotated[
+        int, Option("--nbest", "-n", metavar="N", help="Give up to N candidates, between tabs.")
+    ] = 1,
+    beam: options.Beam = None,
+    exact: options.Exact = False,
+    encoding: options.Encoding = None,
+) -> None:
+    """Convert pinyin to Chinese: one line out for each line in.
+
+    Example: ime convert -m results/best.ime "jintian tianqi hen hao"
+    """
+    engine = ime.Engine.load(model, beam=beam, exact=exact)
+    # Unbuffered reads, so that each line is answered before the next is typed.
+    chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")
+    lines = [" ".join(pinyin)] if pinyin else decode_lines(chunks, "standard input", encoding)
+    for line in lines:
+        print("\t".join(engine.candidates(line, n)), flush=True)

@@ -1,0 +1,29 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import ime
+from ime.cli import options
+from ime.cli.output import ngram_counts, show
+
+
+def info(
+    path: Annotated[Path | None, Argument(metavar="[MODEL]", help="An .ime model.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Describe a model: its size, its n-grams and how it was made.
+
+    Example: ime info results/best.ime
+    """
+    model = ime.Model.load(path)
+    names = "file_bytes", "workspace_bytes", "ngrams", "packed", "recipe"
+    lines = {
+        "file": f"{model.file_bytes:,} bytes, {'packed' if model.packed else 'not packed'}",
+        "workspace": f"{model.workspace_bytes:,} bytes",
+        "total": f"{model.file_bytes + model.workspace_bytes:,} bytes",
+        "n-grams": ngram_counts(model),
+        "recipe": json.dumps(model.recipe, ensure_ascii=False),
+    }
+    show(as_json, {name: getattr(model, name) for name in names}, lines)

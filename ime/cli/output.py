@@ -1,0 +1,52 @@
+"""Printing results."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ime.eval.metrics import Score
+    from ime.model import Model
+
+
+def show(as_json: bool, keys: Mapping[str, object], lines: Mapping[str, str]) -> None:
+    """A result, as `keys` for a program or as `lines` for a person."""
+    if as_json:
+        print(json.dumps(keys))
+        return
+    for label, text in lines.items():
+        print(f"{label:<{max(map(len, lines))}}  {text}")
+
+
+def show_score(score: "Score", as_json: bool) -> None:
+    names = "cer", "errors", "characters", "sentences", "sentence_accuracy", "signature"
+    lines = {
+        "CER": f"{score.cer:.2%} ({score.errors:,} of {score.characters:,} characters)",
+        "sentence accuracy": f"{score.sentence_accuracy:.2%} "
+        f"({score.correct_sentences:,} of {score.sentences:,})",
+        "signature": score.signature,
+    }
+    show(as_json, {name: getattr(score, name) for name in names}, lines)
+
+
+def show_saved(model: "Model", path: object) -> None:
+    size = f"{model.file_bytes:,} bytes"
+    if model.packed:
+        size += f" and a workspace of {model.workspace_bytes:,}"
+    print(f"{path}: {ngram_counts(model)} n-grams, {size}")
+
+
+def ngram_counts(model: "Model") -> str:
+    return " + ".join(f"{count:,}" for count in model.ngrams)
+
+
+def show_table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    columns = (Column(name, justify="right" if i else "left") for i, name in enumerate(heading))
+    table = Table(*columns, box=box.SIMPLE_HEAD)
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False, width=200).print(table)  # too wide to cut a figure short

@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import ime
+from ime.cli import options
+from ime.cli.output import show_saved
+from ime.data.files import check_writable
+
+
+def prune(
+    model: Annotated[Path, Argument(metavar="MODEL", help="A model from `ime train`.")],
+    output: options.ModelOut,
+    criterion: Annotated[
+        str,
+        Option(metavar="NAME[+NAME]", help=f"One or a pair of {options.CRITERION_NAMES}."),
+    ] = "relative-entropy",
+    threshold: Annotated[
+        str | None,
+        Option(metavar="T[,T]", help="Remove the n-grams whose every loss is under its threshold."),
+    ] = None,
+    ngrams: Annotated[
+        int | None, Option(metavar="N", help="Keep at most this many n-grams above unigrams.")
+    ] = None,
+    budget: Annotated[
+        str | None,
+        Option(metavar="SIZE", help="Prune and pack, so that file and workspace fit, like 2MB."),
+    ] = None,
+) -> None:
+    """Prune a model to a threshold, an n-gram count or a budget.
+
+    Example: ime prune full.ime -o small.ime --criterion rank+entropy --budget 2MB
+    """
+    check_writable(output, inputs=[model])
+    try:
+        limits = None if threshold is None else [float(part) for part in threshold.split(",")]
+    except ValueError:
+        raise ime.ImeError(f"--threshold takes numbers, like 1e-7, not {threshold!r}") from None
+    pruned = ime.prune(model, criterion, threshold=limits, ngrams=ngrams, budget=budget)
+    pruned.save(output)
+    show_saved(pruned, output)

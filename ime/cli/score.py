@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import ime
+from ime.cli import options
+from ime.cli.output import show_score
+from ime.data.text import align, read_lines
+
+
+def score(
+    ref: Annotated[Path, Option(metavar="FILE", help="The right text, a sentence a line.")],
+    hyp: Annotated[Path, Option(metavar="FILE", help="The output to score, line for line.")],
+    encoding: options.Encoding = None,
+    as_json: options.Json = False,
+) -> None:
+    """Score output that was made elsewhere. Only Han characters count.
+
+    Example: ime score --ref right.txt --hyp output.txt
+    """
+    lines = align(list(read_lines(ref, encoding)), list(read_lines(hyp, encoding)))
+    try:
+        result = ime.score(*lines)
+    except ime.ImeError as error:
+        raise ime.ImeError(f"{hyp} against {ref}: {error}") from None
+    show_score(result, as_json)

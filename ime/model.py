@@ -1,0 +1,78 @@
+"""A model, as users hold it."""
+
+from copy import deepcopy
+from functools import cached_property
+from typing import Any
+
+from ime.data.errors import ImeError
+from ime.data.files import StrPath
+from ime.decoder.plans import pack_lossless
+from ime.lm.container import Container
+from ime.lm.model import BackoffModel
+from ime.lm.packed import PackedModel
+from ime.lm.storage import AnyModel, read_model, to_container
+from ime.lm.unpacking import unpack
+
+
+class Model:
+    """An n-gram model with its lexicon. Get one from `train`, `prune` or `Model.load`."""
+
+    def __init__(self, _stored: AnyModel) -> None:
+        self._stored = _stored
+
+    @classmethod
+    def load(cls, path: StrPath | None = None) -> "Model":
+        if path is None:
+            raise ImeError("name a model with -m; `ime sweep -o DIR` makes one, DIR/best.ime")
+        return cls(read_model(path))
+
+    def save(self, path: StrPath) -> None:
+        """Write an `.ime` file. An earlier file of that name stays whole if this fails."""
+        self._container.save(path)
+
+    @property
+    def packed(self) -> bool:
+        """Whether it was packed to a budget, and so has rounded values and no counts."""
+        return isinstance(self._stored, PackedModel)
+
+    @property
+    def ngrams(self) -> list[int]:
+        """The number of n-grams of each order, unigrams first."""
+        stored = self._stored
+        return stored.sizes if isinstance(stored, PackedModel) else stored.trie.sizes
+
+    @property
+    def file_bytes(self) -> int:
+        return self._container.file_bytes
+
+    @property
+    def workspace_bytes(self) -> int:
+        """What decoding holds beside the file. For an unpacked model, that includes its tables."""
+        searchable = self._searchable
+        return searchable.search.workspace_bytes if self.packed else searchable.total_bytes
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        """How it was made."""
+        return deepcopy(self._stored.recipe)
+
+    def __repr__(self) -> str:
+        return f"<{'packed ' * self.packed}Model with {self.ngrams} n-grams>"
+
+    @property
+    def _container(self) -> Container:
+        return to_container(self._stored)
+
+    @cached_property
+    def _searchable(self) -> PackedModel:
+        stored = self._stored
+        return stored if isinstance(stored, PackedModel) else pack_lossless(stored)
+
+    @cached_property
+    def _backoff(self) -> BackoffModel:
+        stored = self._stored
+        return unpack(stored) if isinstance(stored, PackedModel) else stored
+
+
+def as_model(source: Model | StrPath | None) -> Model:
+    return source if isinstance(source, Model) else Model.load(source)

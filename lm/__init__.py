@@ -1,0 +1,1 @@
+"""Back-off language models: counts, smoothing, pruning and packing."""

@@ -1,0 +1,65 @@
+"""Bit operations on int64 words, for kernels."""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from ime.data.arrays import Ints, inline_kernel, kernel
+
+
+def _instruction(name: str) -> Any:
+    """An LLVM operation from one int64 to another, which is one machine instruction."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        zero_is_undefined = [context.get_constant(types.boolean, False)] * (name == "cttz")
+        return getattr(builder, name)(*arguments, *zero_is_undefined)
+
+    return intrinsic(lambda typing_context, word: (types.int64(types.int64), emit))
+
+
+count_ones = _instruction("ctpop")
+trailing_zeros = _instruction("cttz")
+
+
+@inline_kernel
+def window(words: Ints, position: int) -> int:
+    """The 64 bits from a bit position on. The word after that position's must exist."""
+    index, shift = position >> 6, position & 63
+    low = np.int64(np.uint64(words[index]) >> np.uint64(shift))
+    return int(low | (words[index + 1] << 1 << (63 - shift)))
+
+
+@inline_kernel
+def field(words: Ints, start: int, width: int, index: int) -> int:
+    """One of the `width`-bit fields that begin at word `start`."""
+    return window(words, 64 * start + width * index) & ((1 << width) - 1)
+
+
+@inline_kernel
+def select(word: int, rank: int) -> int:
+    """The position of the set bit that has `rank` set bits below it."""
+    position = 0
+    for width in (32, 16, 8, 4, 2, 1):
+        below = count_ones((word >> position) & ((1 << width) - 1))
+        if rank >= below:
+            rank -= below
+            position += width
+    return position
+
+
+def pack_fields(values: Ints, width: int) -> Ints:
+    """The low `width` bits of each value, end to end."""
+    return _pack_fields(values.astype(np.int64, copy=False), width)
+
+
+@kernel
+def _pack_fields(values: Ints, width: int) -> Ints:
+    words = np.zeros((len(values) * width + 63) // 64 + 1, np.int64)
+    for i in range(len(values)):
+        value, index, shift = values[i] & ((1 << width) - 1), i * width >> 6, i * width & 63
+        words[index] |= value << shift
+        if shift + width > 64:
+            words[index + 1] = value >> (64 - shift)
+    return words[:-1]

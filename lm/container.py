@@ -1,0 +1,104 @@
+"""The `.ime` file: a checksummed JSON header and named arrays. See docs/formats.md."""
+
+import json
+import mmap
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ime.data.errors import ImeError
+from ime.data.files import StrPath, replacing
+
+MAGIC = b"\x89IME\r\n\x1a\n"  # as in PNG, a transfer that changes line endings breaks it
+VERSION = 1
+
+# Magic, version, CRC-32 of all that follows it, file length, header length.
+_PREAMBLE = struct.Struct("<8sIIQQ")
+_CHECKED_FROM = 16
+_DTYPES = ("|u1", "<i4", "<i8", "<u8", "<f8")
+
+
+@dataclass(frozen=True, eq=False)
+class Container:
+    header: dict[str, Any]
+    arrays: Mapping[str, NDArray[Any]]
+
+    @property
+    def file_bytes(self) -> int:
+        return _PREAMBLE.size + sum(len(part) for part in self._body())
+
+    @property
+    def checksum(self) -> int:
+        lengths = struct.pack("<QQ", self.file_bytes, len(self._header_bytes()))
+        checksum = zlib.crc32(lengths)
+        for part in self._body():
+            checksum = zlib.crc32(part, checksum)
+        return checksum
+
+    def save(self, path: StrPath) -> None:
+        lengths = self.file_bytes, len(self._header_bytes())
+        with replacing(path) as file:
+            file.write(_PREAMBLE.pack(MAGIC, VERSION, self.checksum, *lengths))
+            file.writelines(self._body())
+
+    def _header_bytes(self) -> bytes:
+        index = [[name, array.dtype.str, len(array)] for name, array in self.arrays.items()]
+        return json.dumps(self.header | {"arrays": index}, separators=(",", ":")).encode()
+
+    def _body(self) -> Iterator[bytes | memoryview]:
+        arrays = (np.ascontiguousarray(array).view(np.uint8).data for array in self.arrays.values())
+        for part in (memoryview(self._header_bytes()), *arrays):
+            yield part
+            yield bytes(-len(part) % 8)
+
+
+def read_container(path: StrPath) -> Container:
+    """Map a file into memory, once its length and checksum are found right."""
+    try:
+        with Path(path).open("rb") as file:
+            preamble = file.read(_PREAMBLE.size)
+            if not preamble or not MAGIC.startswith(preamble[: len(MAGIC)]):
+                raise ImeError(f"{path} is not an .ime model; make one with `ime train`")
+            if len(preamble) < _PREAMBLE.size:
+                raise damaged(path, "it is cut short")
+            data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    except OSError as error:
+        raise ImeError(f"cannot read {path}: {error.strerror}; check the path") from error
+    _, version, checksum, file_bytes, header_bytes = _PREAMBLE.unpack(preamble)
+    if version > VERSION:
+        raise ImeError(
+            f"{path} is in format {version}, and this release reads up to {VERSION}; "
+            "upgrade pinyin-ime-lab"
+        )
+    if len(data) != file_bytes:
+        problem = "it is cut short" if len(data) < file_bytes else "it is too long"
+        raise damaged(path, f"{problem}, at {len(data):,} bytes for {file_bytes:,}")
+    if version < 1 or zlib.crc32(data[_CHECKED_FROM:]) != checksum:
+        raise damaged(path, "its checksum is wrong")
+    try:
+        return _parse(data, header_bytes)
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
+        raise damaged(path, "its header is malformed") from error
+
+
+def _parse(data: memoryview, header_bytes: int) -> Container:
+    offset = _PREAMBLE.size + header_bytes
+    header = json.loads(bytes(data[_PREAMBLE.size : offset]))
+    arrays = {}
+    for name, dtype, length in header.pop("arrays"):
+        if dtype not in _DTYPES or length < 0:
+            raise ValueError(name)
+        offset += -offset % 8
+        arrays[name] = np.frombuffer(data, dtype, length, offset)
+        offset += arrays[name].nbytes
+    return Container(header, arrays)
+
+
+def damaged(path: StrPath, reason: str) -> ImeError:
+    return ImeError(f"{path} is damaged: {reason}; copy it or make it again")

@@ -1,0 +1,116 @@
+"""One order of a model, as a pruning criterion sees it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ime.data.arrays import Floats, Ints
+from ime.data.errors import ImeError
+from ime.lm.counts import Counts
+from ime.lm.entropy import entropy_changes
+from ime.lm.model import BackoffModel, unseen_mass
+from ime.lm.rank import ranks
+
+
+class Level:
+    """The n-grams (h, w) of one order. Each array has a value for each of them.
+
+    `..._if_pruned` is the value after that one n-gram is removed and its context renormalised,
+    with the other orders fixed. Logarithms are natural.
+    """
+
+    def __init__(self, model: BackoffModel, order: int) -> None:
+        self.order = order
+        self._model = model
+        self._nodes = model.trie.nodes(order)
+        self._contexts = model.trie.context[self._nodes]
+
+    def __len__(self) -> int:
+        return len(self._contexts)
+
+    @property
+    def log_prob(self) -> Floats:
+        """log P(w | h)."""
+        return _read_only(self._model.log_prob[self._nodes])
+
+    @property
+    def log_prob_if_pruned(self) -> Floats:
+        return self.log_backoff_if_pruned + self._log_lower
+
+    @property
+    def history(self) -> Floats:
+        """P(h)."""
+        return np.exp(self._model.log_history[self._contexts])
+
+    @property
+    def joint(self) -> Floats:
+        """P(h, w)."""
+        return np.exp(self._model.log_history[self._contexts] + self.log_prob)
+
+    @property
+    def log_backoff(self) -> Floats:
+        return self._model.log_backoff[self._contexts]
+
+    @cached_property
+    def log_backoff_if_pruned(self) -> Floats:
+        below = self._unseen_below + np.exp(self._log_lower)
+        return _read_only(np.log((self.unseen + np.exp(self.log_prob)) / below))
+
+    @property
+    def unseen(self) -> Floats:
+        """The probability of all the words that back off from h."""
+        return np.exp(self.log_backoff) * self._unseen_below
+
+    @property
+    def rank(self) -> Ints:
+        """1 plus the number of words in the whole vocabulary that are likelier than w after h."""
+        return self._ranks[0]
+
+    @property
+    def rank_if_pruned(self) -> Ints:
+        return self._ranks[1]
+
+    @property
+    def entropy_change(self) -> Floats:
+        """H'(h) − H(h): how pruning changes the entropy of the word after h."""
+        return entropy_changes(self._model, self.order, self.log_backoff_if_pruned)
+
+    @property
+    def count(self) -> Floats:
+        """Occurrences in the training text."""
+        return self._counts.occurrences[self._nodes].astype(np.float64)
+
+    @property
+    def subunit_count(self) -> Floats:
+        """How many subunits of the training text hold the n-gram."""
+        return self._counts.subunits[self._nodes].astype(np.float64)
+
+    @property
+    def subunit_total(self) -> int:
+        return self._counts.subunit_total
+
+    @property
+    def _counts(self) -> Counts:
+        if self._model.counts is None:
+            raise ImeError("this criterion needs counts; prune a model made by `ime train`")
+        return self._model.counts
+
+    @cached_property
+    def _log_lower(self) -> Floats:
+        return self._model.log_lower(self.order)
+
+    @cached_property
+    def _unseen_below(self) -> Floats:
+        trie = self._model.trie
+        mass = unseen_mass(trie, self.order, np.exp(self._log_lower))
+        return mass[self._contexts - trie.nodes(self.order - 1).start]
+
+    @cached_property
+    def _ranks(self) -> tuple[Ints, Ints]:
+        return ranks(self._model, self.order, self.log_backoff_if_pruned)
+
+
+def _read_only(values: Floats) -> Floats:
+    """Keeps a user's criterion from changing the model by accident."""
+    values.flags.writeable = False
+    return values

@@ -1,0 +1,102 @@
+"""N-grams of every order as one flat trie."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel, run_starts
+
+ROOT = 0
+MAX_ORDER = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Trie:
+    """Each n-gram is a node: its context's node and one more word.
+
+    Node 0 is the empty context, and node `1 + w` the unigram of word `w`. Nodes are sorted by
+    (context, word), so each order is one slice, and so are the successors of a context.
+    """
+
+    context: Ints  # int32, by node
+    word: Ints  # int32, by node
+    bounds: Ints  # order n is the nodes from bounds[n] up to bounds[n + 1]
+
+    def __len__(self) -> int:
+        return len(self.word)
+
+    @property
+    def order(self) -> int:
+        return len(self.bounds) - 2
+
+    def nodes(self, order: int) -> slice:
+        return slice(int(self.bounds[order]), int(self.bounds[order + 1]))
+
+    @property
+    def prunable(self) -> slice:
+        """The n-grams above unigrams."""
+        return slice(int(self.bounds[2]), len(self))
+
+    @property
+    def context_count(self) -> int:
+        """The nodes below the top order, which come first."""
+        return int(self.bounds[-2])
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of n-grams of each order, unigrams first."""
+        return [int(size) for size in np.diff(self.bounds[1:])]
+
+    @cached_property
+    def first(self) -> Ints:
+        """The successors of context `h` are the nodes from first[h] up to first[h + 1]."""
+        return 1 + run_starts(np.bincount(self.context[1:], minlength=self.context_count))
+
+    @cached_property
+    def suffix(self) -> Ints:
+        """For each node, the longest stored n-gram that it ends with, other than itself."""
+        return _suffixes(self.context, self.word, self.first)
+
+    def sum_by_context(self, order: int, values: Floats) -> Floats:
+        """Add up one value for each n-gram of `order`, giving one for each of the order below."""
+        contexts = self.nodes(order - 1)
+        local = self.context[self.nodes(order)] - contexts.start
+        return np.bincount(local, values, contexts.stop - contexts.start).astype(np.float64)
+
+    def select(self, kept: Ints) -> "Trie":
+        """The trie of these nodes, which are in order and include their own contexts."""
+        renumbered = np.empty(self.context_count, np.int32)
+        bounds = np.searchsorted(kept, self.bounds)
+        renumbered[kept[: bounds[-2]]] = np.arange(bounds[-2])
+        return Trie(renumbered[self.context[kept]], self.word[kept], bounds)
+
+    def has_successors(self, order: int) -> Mask:
+        nodes = self.nodes(order)
+        return np.diff(self.first[nodes.start : nodes.stop + 1]) > 0
+
+
+@inline_kernel
+def successor(words: Ints, first: Ints, context: int, word: int) -> int:
+    """The node of `context` followed by `word`, or -1."""
+    low, end = first[context], first[context + 1]
+    high = end
+    while low < high:
+        middle = (low + high) // 2
+        if words[middle] < word:
+            low = middle + 1
+        else:
+            high = middle
+    return int(low) if low < end and words[low] == word else -1
+
+
+@kernel
+def _suffixes(contexts: Ints, words: Ints, first: Ints) -> Ints:
+    suffix = np.zeros(len(words), np.int32)
+    for node in range(first[1], len(words)):
+        context, found = contexts[node], -1
+        while found < 0:  # ends at the root, which every word follows
+            context = suffix[context]
+            found = successor(words, first, context, words[node])
+        suffix[node] = found
+    return suffix
