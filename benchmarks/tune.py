@@ -12,8 +12,9 @@ from pathlib import Path
 from polyphones import polyphone_errors, read_polyphones
 
 from ime.data.corpus import Corpus, read_documents
-from ime.data.segment import segment, tokenize
+from ime.data.segment import segment
 from ime.data.sets import read_set
+from ime.data.tokens import tokenize
 from ime.data.vocabulary import ReadingPrior, build_lexicon
 from ime.decoder.decoder import Decoder
 from ime.decoder.plans import pack_small
@@ -51,7 +52,7 @@ class Trials:
 
     def bits(self):
         ranking = self._ranking()
-        changes = {"unigram": (5, 6, 8), "prob": (3, 5, 6), "backoff": (3, 5), "emission": (3, 5)}
+        changes = {"unigram": (6, 8, 10), "prob": (3, 5, 6), "backoff": (3, 5), "emission": (3, 5)}
         search = pack_small(ranking.keep(0)).search
         for name, values in changes.items():
             for value in values:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from ime.data.han import gb2312, is_han
 from ime.data.lexicon import MARKS, Emissions, Lexicon, reading_order
 from ime.data.readings import annotate, character_readings, common_readings
-from ime.data.segment import split_word
 from ime.data.syllables import Reading
+from ime.data.tokens import split_word
 
 _LEAST_WORD_SHARE = 0.05  # a longer word's rarer readings are mostly slips of annotation
 
@@ -58,7 +58,12 @@ def build_lexicon(
             weights = {reading: n for reading, n in heard[word].items() if n >= least}
         emissions[word] = _log_shares(weights or {(): 1})
 
-    words = sorted(known, key=lambda w: (reading_order(next(iter(emissions[w]))), -frequency[w], w))
+    def place(word: str) -> tuple[object, ...]:
+        # Of characters never seen alone, those that are common inside words come first.
+        main = next(iter(emissions[word]))
+        return reading_order(main), -frequency[word], -inside[word][main], word
+
+    words = sorted(known, key=place)
     words[:0] = MARKS
     return Lexicon(words, [emissions.get(word, {(): 0.0}) for word in words])
 

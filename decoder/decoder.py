@@ -5,7 +5,13 @@ import threading
 
 from ime.data.arrays import lean_kernel
 from ime.decoder.lattice import build_lattice
-from ime.decoder.spelling import Spellings, build_graph, spelling_table
+from ime.decoder.spelling import (
+    LONGEST_ARC,
+    Spellings,
+    build_graph,
+    fewest_syllables,
+    spelling_table,
+)
 from ime.decoder.viterbi import read_back, search
 from ime.decoder.workspace import BUDGETED_N, KEYS, Workspace, allocate, hypotheses_within, span
 from ime.lm.packed import PackedModel, Tables
@@ -31,20 +37,16 @@ class Decoder:
 
         `keys` are as `spelling` describes them. The list is empty if they are not pinyin.
         """
-        length = -(-len(keys) // KEYS)
-        width = 1 << (-(-n // BUDGETED_N) - 1).bit_length()
         # A beam would cut a list short, so there only the count of hypotheses narrows the search.
         beam = self.beam if n == 1 else math.inf
         with self._lock:
+            work, scale = self._work, 1
             while True:
-                usual = length == width == 1
-                work = (
-                    self._work if usual else allocate(self._order, self._hypotheses, length, width)
-                )
                 start = _decode(self._tables, self._spellings, keys, work, beam, self.states, n)
                 if start != _OUT_OF_ROOM:
                     break
-                width *= 4
+                scale *= 2  # the input or the list is longer than the budget covers
+                work = allocate(self._order, self._hypotheses, scale)
             if start == _NOT_PINYIN:
                 return []
             first, last = work.hypothesis_ends[len(keys) : len(keys) + 2].tolist()
@@ -70,9 +72,15 @@ def _decode(
     n: int,
 ) -> int:
     """Run every stage, and give where the best string starts in `work.text`, or why none does."""
+    room = len(work.arcs) - 2
+    if len(keys) > room:
+        return _OUT_OF_ROOM
     vertices = build_graph(spellings, keys, work.arcs)
     if not vertices:
         return _NOT_PINYIN
+    syllables = fewest_syllables(work.arcs, len(keys), work.edge_ends)
+    if max(syllables * LONGEST_ARC, KEYS) * -(-n // BUDGETED_N) > room:
+        return _OUT_OF_ROOM
     if not build_lattice(tables, spellings, keys, vertices, work) and not states:
         return _OUT_OF_ROOM
     if not search(tables, work, len(keys), vertices, beam, states, n):

@@ -113,3 +113,15 @@ def _every_split(table: Spellings, keys: bytes, arcs: Ints) -> int:
             if arcs[end] >> length & 1:
                 arcs[end - length] |= 1
     return vertices
+
+
+@lean_kernel
+def fewest_syllables(arcs: Ints, length: int, scratch: Ints) -> int:
+    """The arcs on the shortest path through the graph of `length` keys."""
+    scratch[0] = 0
+    for end in range(1, length + 1):
+        scratch[end] = length
+        for size in range(1, LONGEST_ARC + 1):
+            if arcs[end] >> size & 1:
+                scratch[end] = min(scratch[end], scratch[end - size] + 1)
+    return int(scratch[length])

@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, product
 
 from ime.data.syllables import plain_keys
 from ime.decoder.decoder import Decoder
@@ -23,29 +23,13 @@ def convert(decoder: Decoder, line: str, n: int = 1) -> list[str]:
     """Up to `n` distinct conversions of a line, best first."""
     if _PLAIN.fullmatch(line) and (options := _decode(decoder, line, n)):  # the usual case
         return [text for text, _ in options]
-    # Each path is its score and a linked list of its pieces, last first.
-    paths: list[tuple[float, tuple[object, ...]]] = [(0.0, ())]
-    for options in _pieces(decoder, line.strip(), n):
-        longer = ((sum_ + score, (text, path)) for sum_, path in paths for text, score in options)
-        paths = heapq.nlargest(n, longer, key=lambda path: path[0])
-    return list(dict.fromkeys(_join(path) for _, path in paths))
-
-
-def _join(path: tuple[object, ...]) -> str:
-    pieces = []
-    while path:
-        text, path = path  # type: ignore[assignment]
-        pieces.append(str(text))
-    return "".join(reversed(pieces))
-
-
-def _pieces(decoder: Decoder, line: str, n: int) -> Iterator[Options]:
-    done = 0
+    line = line.strip()
+    paths, done = [("", 0.0)], 0
     for start, end, options in _conversions(decoder, line, n):
-        yield [(line[done:start], 0.0)]
-        yield options
+        best = heapq.nlargest(n, product(paths, options), key=lambda pair: pair[0][1] + pair[1][1])
+        paths = [(so_far + line[done:start] + text, a + b) for (so_far, a), (text, b) in best]
         done = end
-    yield [(line[done:], 0.0)]
+    return list(dict.fromkeys(text + line[done:] for text, _ in paths))
 
 
 def _conversions(decoder: Decoder, line: str, n: int) -> Iterator[tuple[int, int, Options]]:

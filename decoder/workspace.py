@@ -26,7 +26,7 @@ _HEADS = 128
 _FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
 _MOST_SPELLINGS = 500
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results.
-_OBJECT_BYTES = 20_000
+_OBJECT_BYTES = 28_000
 
 
 class Workspace(NamedTuple):
@@ -47,17 +47,17 @@ class Workspace(NamedTuple):
         return sum(array.nbytes for array in self)
 
 
-def allocate(order: int, hypotheses: int, length: int = 1, width: int = 1) -> Workspace:
-    """Room for `length` times the usual input, searched `width` (a power of 2) times as widely."""
-    places, state = KEYS * length + 2, max(order - 1, 1)
+def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
+    """The workspace that a budget pays for, or `scale` (a power of 2) times as much."""
+    places, state = KEYS * scale + 2, max(order - 1, 1)
     return Workspace(
         np.zeros(places, np.uint8),
         np.zeros(places, np.int32),
         np.zeros(places, np.int32),
-        np.zeros(_EDGES * length * width, EDGE),
-        np.zeros(hypotheses * length * width, np.float32),
-        np.zeros((hypotheses * length * width, STATE + state), np.int32),
-        np.full(_HEADS * width, -1, np.int32),
+        np.zeros(_EDGES * scale, EDGE),
+        np.zeros(hypotheses * scale, np.float32),
+        np.zeros((hypotheses * scale, STATE + state), np.int32),
+        np.full(_HEADS * scale, -1, np.int32),
         np.zeros((order, 3), np.int64),
         np.zeros(order),
         np.zeros(state, np.int32),

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
+from unicodedata import normalize
 
 from rapidfuzz.distance import Levenshtein
 
@@ -63,4 +64,6 @@ def convert_set(decoder: Decoder, test: EvalSet) -> list[str]:
 
 
 def digest(lines: Iterable[str]) -> str:
-    return blake2b("\n".join(lines).encode(errors="replace"), digest_size=4).hexdigest()
+    """A short hash, blind to case, spacing and Unicode form, which move no score."""
+    text = "\n".join(" ".join(normalize("NFKC", line).lower().split()) for line in lines)
+    return blake2b(text.encode(errors="replace"), digest_size=4).hexdigest()

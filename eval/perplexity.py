@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ime.data.lexicon import BOS, UNK
-from ime.data.segment import Tokens
+from ime.data.tokens import Tokens
 from ime.lm.model import BackoffModel
 
 

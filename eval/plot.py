@@ -17,7 +17,7 @@ def cer_against_bytes(rows: Sequence[Row], budget: int) -> Figure:
     axes = figure.subplots()
     for criterion, marker in zip(dict.fromkeys(row.criterion for row in rows), cycle("os^vDPX")):
         curve = [(row.bytes, 100 * row.cer) for row in rows if row.criterion == criterion]
-        axes.plot(*zip(*curve, strict=True), marker=marker, markersize=4, label=criterion)
+        axes.plot(*zip(*curve, strict=True), marker=marker, markersize=4, label=_plain(criterion))
     axes.axvline(budget, color="black", linestyle="--", linewidth=1, label=format_size(budget))
     axes.set(xscale="log", xlabel="file plus workspace", ylabel="character error rate (%)")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -26,6 +26,11 @@ def cer_against_bytes(rows: Sequence[Row], budget: int) -> Figure:
     axes.grid(alpha=0.3)
     axes.legend()
     return figure
+
+
+def _plain(label: str) -> str:
+    """Keeps matplotlib from reading a name as mathematics, or hiding one that starts with _."""
+    return " " + label.replace("$", r"\$")
 
 
 def render(figure: Figure, format: str) -> bytes:

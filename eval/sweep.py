@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ime.data.progress import track
-from ime.data.segment import segment, tokenize
+from ime.data.segment import segment
 from ime.data.sets import EvalSet
+from ime.data.tokens import tokenize
 from ime.decoder.decoder import Decoder
 from ime.decoder.plans import pack_small
 from ime.eval.metrics import convert_set, score

@@ -6,8 +6,9 @@ from importlib.metadata import version
 from ime.data.corpus import Corpus, as_corpus, read_documents
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
-from ime.data.segment import segment, tokenize
+from ime.data.segment import segment
 from ime.data.sets import SetSource, read_set
+from ime.data.tokens import tokenize
 from ime.engine import Engine
 from ime.eval.metrics import Score, convert_set, digest, score
 from ime.eval.perplexity import Perplexity, measure_perplexity

@@ -10,7 +10,8 @@ from ime.data.files import StrPath
 from ime.data.han import is_han
 from ime.data.lexicon import Lexicon
 from ime.data.progress import stage
-from ime.data.segment import segment, tokenize
+from ime.data.segment import segment
+from ime.data.tokens import tokenize
 from ime.data.vocabulary import build_lexicon
 from ime.decoder.plans import pack_small
 from ime.lm.budget import fit, parse_size

@@ -7,7 +7,7 @@ import numpy as np
 from ime.data.arrays import Ints, kernel, run_starts
 from ime.data.lexicon import BOS, EOS
 from ime.data.progress import stage
-from ime.data.segment import Tokens
+from ime.data.tokens import Tokens
 from ime.lm.trie import Trie
 
 

@@ -103,7 +103,7 @@ class Level:
     def _unseen_below(self) -> Floats:
         trie = self._model.trie
         mass = unseen_mass(trie, self.order, np.exp(self._log_lower))
-        return mass[self._contexts - trie.nodes(self.order - 1).start]
+        return np.asarray(mass[self._contexts - trie.bounds[self.order - 1]])
 
     @cached_property
     def _ranks(self) -> tuple[Ints, Ints]:

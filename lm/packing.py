@@ -18,7 +18,7 @@ from ime.lm.quantize import codebook
 class Precision(NamedTuple):
     """Bits for each kind of value. Tuned by `benchmarks/tune.py bits`."""
 
-    unigram: int = 6  # probabilities and back-off weights alike
+    unigram: int = 8  # probabilities and back-off weights alike
     prob: int = 4
     backoff: int = 4
     emission: int = 4

@@ -1,0 +1,74 @@
+"""Text as a stream of word ids, and that stream in a model's own tokens."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from ime.data.arrays import Ints, kernel, run_starts
+from ime.data.han import is_han
+from ime.data.lexicon import BOS, EOS, UNK, Lexicon
+
+
+@dataclass(frozen=True)
+class Words:
+    """Segmented text. Id 0 stands after each sentence."""
+
+    types: list[str]  # by id
+    stream: Ints
+    document_ends: Ints  # in the stream
+
+    def counts(self) -> dict[str, int]:
+        counts = np.bincount(self.stream, minlength=len(self.types)).tolist()
+        return dict(zip(self.types[1:], counts[1:], strict=True))
+
+
+@dataclass(frozen=True)
+class Tokens:
+    """Sentences as lexicon ids, each from <s> to </s>."""
+
+    stream: Ints
+    document_ends: Ints
+
+
+def split_word(word: str, known: Container[str]) -> Sequence[str]:
+    """A Chinese word as known words, longest first, and characters. Other tokens stay whole."""
+    if word in known or not is_han(word):
+        return [word]
+    pieces, start = [], 0
+    while start < len(word):
+        end = min(len(word), start + Lexicon.LONGEST_WORD)
+        while end > start + 1 and word[start:end] not in known:
+            end -= 1
+        pieces.append(word[start:end])
+        start = end
+    return pieces
+
+
+def tokenize(words: Words, lexicon: Lexicon) -> Tokens:
+    ids = lexicon.ids
+    pieces = [[EOS, BOS]] + [
+        [ids.get(piece, UNK) for piece in split_word(word, ids)] for word in words.types[1:]
+    ]
+    starts = run_starts(np.array([len(each) for each in pieces]))
+    flat = np.fromiter(chain.from_iterable(pieces), np.int32)
+    return Tokens(*_expand(words.stream, words.document_ends, starts, flat))
+
+
+@kernel
+def _expand(words: Ints, ends: Ints, starts: Ints, pieces: Ints) -> tuple[Ints, Ints]:
+    size = 1
+    for word in words:
+        size += starts[word + 1] - starts[word]
+    tokens, token_ends = np.empty(size, np.int32), np.empty_like(ends)
+    tokens[0] = BOS
+    size, document = 1, 0
+    for position, word in enumerate(words):
+        for piece in range(starts[word], starts[word + 1]):
+            tokens[size] = pieces[piece]
+            size += 1
+        if position + 1 == ends[document]:
+            token_ends[document] = size - 1
+            document += 1
+    return tokens[:-1], token_ends  # less the <s> after the last sentence

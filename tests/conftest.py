@@ -1,0 +1,88 @@
+import logging
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+import ime
+from toy import SENTENCES
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fail-on-skip", action="store_true", help="count a skipped test as failed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--fail-on-skip"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(scope="session")
+def model():
+    return ime.train(SENTENCES)
+
+
+@pytest.fixture(scope="session")
+def full_file(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "full.ime"
+    model.save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def packed_file(model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "packed.ime"
+    ime.prune(model, budget="2MB").save(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def engine(packed_file):
+    return ime.Engine.load(packed_file)
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Makes a file of text or bytes, and gives its path."""
+
+    def write(content, name="file.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def warnings(caplog):
+    """Gives the warnings logged so far."""
+    return lambda: [r.getMessage() for r in caplog.records if r.levelno == logging.WARNING]
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs the real command, and checks that it shows no traceback."""
+
+    def run(*arguments, stdin=b"", status=0, encoding="utf-8", **environment):
+        done = subprocess.run(
+            [sys.executable, "-m", "ime", *map(str, arguments)],
+            input=stdin,
+            capture_output=True,
+            cwd=tmp_path,
+            env=os.environ | environment,
+        )
+        done.stdout, done.stderr = done.stdout.decode(encoding), done.stderr.decode(encoding)
+        assert "Traceback" not in done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run

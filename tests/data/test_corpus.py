@@ -1,0 +1,100 @@
+import json
+import random
+
+import jieba
+import pytest
+
+import ime
+from ime import Corpus, ImeError
+from ime.data.corpus import read_documents
+from ime.data.han import clauses, han_only
+from ime.data.heldout import hold_out, without
+from ime.data.segment import segment
+from ime.data.tokens import split_word
+from toy import SENTENCES
+
+
+def words_of(corpus):
+    words = segment(read_documents(corpus), corpus.segmented)
+    return " ".join(words.types[i] for i in words.stream).replace("\n", "|")
+
+
+def test_a_record_is_a_document_and_plain_text_comes_in_blocks_of_100_lines(write, tmp_path):
+    write("你好\n\n" * 250, "a/plain.txt")
+    write(json.dumps({"text": "一行\n两行", "domain": "x"}) + "\n\n", "b.jsonl")
+    write(b"\0\1", ".hidden/binary")
+    assert [len(document) for document in read_documents(Corpus(tmp_path))] == [100, 100, 50, 2]
+
+
+@pytest.mark.parametrize("line", ['{"text": "你好"', '{"body": "你好"}', '["你好"]', '{"text": 5}'])
+def test_a_bad_record_is_named_by_line(write, line):
+    with pytest.raises(ImeError, match=r"file\.txt, line 3: .*one object a line"):
+        list(read_documents(Corpus(write(f'{{"text": "好"}}\n\n{line}\n'))))
+
+
+def test_clauses_end_at_anything_but_han(write):
+    assert words_of(Corpus(write("我买了iPhone15手机，很好\n"))) == "我 买 了 | 手机 | 很 好 |"
+
+
+def test_segmentation_agrees_with_jieba():
+    text = clauses(SENTENCES.read_text("utf-8"))
+    expected = " ".join(" ".join(jieba.cut(clause, HMM=False)) + " |" for clause in text)
+    assert words_of(Corpus(SENTENCES)) == expected
+
+
+def test_only_tagged_strips_tags(write, warnings):
+    path = write("走向/v  [明天/t 的/u]nt  ，/w 1/2/m\n")
+    assert words_of(Corpus(path, tagged=True)) == "走向 明天 的 ， 1/2 |"
+    assert not warnings()
+    assert words_of(Corpus(path, segmented=True)).startswith("走向/v [明天/t")
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "words"),
+    [
+        ("走向/v  明天/t\n", "--tagged", "走向 | 明天 |"),
+        ("我们 走向 明天\n", "--segmented", "我们 | 走向 | 明天 |"),
+        ("學習\n", "--simplify", "學 習 |"),
+    ],
+)
+def test_text_that_needs_an_option_gets_one_warning(write, warnings, text, option, words):
+    assert words_of(Corpus(write(text, "a"), write(text, "b"))) == f"{words} {words}"
+    assert [option in warning for warning in warnings()] == [True]
+
+
+def test_simplify_converts(write, warnings):
+    assert words_of(Corpus(write("學習漢語\n"), simplify=True)) == "学习 汉语 |"
+    assert not warnings()
+
+
+@pytest.mark.parametrize("text", ["", "\n\n", "only English, 2026\n"])
+def test_a_corpus_without_chinese_is_refused(write, text):
+    with pytest.raises(ImeError, match=r"file\.txt has no Chinese text"):
+        ime.train(write(text))
+
+
+def test_unknown_words_split_into_known_words_and_characters():
+    assert split_word("中华人民共和国", {"中华", "人民", "共和"}) == ["中华", "人民", "共和", "国"]
+    assert split_word("iPhone", {"i"}) == ["iPhone"]
+
+
+def test_held_out_text_shares_no_paragraph_with_training(write):
+    rng = random.Random(0)
+    lines = ["".join(rng.choices("天地人山水火", k=6)) for _ in range(300)]
+    corpus = Corpus(write("\n".join(lines + [f"“{line}”！" for line in lines])))
+    held = hold_out(corpus)
+    training = {han_only(p) for document in without(read_documents(corpus), held) for p in document}
+    assert len(held) == 30
+    assert training == set(lines) - set(held)
+    assert hold_out(Corpus(write("\n".join(reversed(lines))))) == held
+
+
+def test_one_paragraph_cannot_be_split(write):
+    with pytest.raises(ImeError, match="--test"):
+        hold_out(Corpus(write("你好\n你好！\n")))
+
+
+def test_the_built_in_corpus_is_plain_text_without_repeats(warnings):
+    lines = [line for document in read_documents(Corpus()) for line in document]
+    assert 2_600_000 < sum(len(han_only(line)) for line in lines) < 2_900_000
+    assert not warnings()

@@ -1,0 +1,68 @@
+import math
+
+import pytest
+
+import ime
+from ime.data.han import gb2312
+from ime.data.lexicon import MARKS, reading_order
+from ime.data.readings import annotate
+from ime.data.vocabulary import ReadingPrior, build_lexicon
+
+COUNTS = {"银行": 90, "行走": 10, "行": 50, "事件": 5, "时间": 40, "实践": 20, "长度": 1}
+
+
+def readings(lexicon, word):
+    return {" ".join(r): math.exp(e) for r, e in lexicon.emissions[lexicon.ids[word]].items()}
+
+
+@pytest.fixture(scope="module")
+def lexicon():
+    return build_lexicon(COUNTS, None)
+
+
+def test_homophones_are_one_range_by_falling_frequency(lexicon):
+    main = [next(iter(emissions)) for emissions in lexicon.emissions]
+    assert main == sorted(main, key=reading_order)
+    assert tuple(lexicon.words[:3]) == MARKS
+    start = main.index(("shi", "jian"))
+    assert lexicon.words[start : start + 3] == ["时间", "实践", "事件"]
+
+
+def test_readings_sum_to_one(lexicon):
+    assert all(sum(readings(lexicon, w).values()) == pytest.approx(1) for w in lexicon.words)
+
+
+def test_every_gb2312_character_has_its_readings(lexicon):
+    assert all("" not in readings(lexicon, character) for character in gb2312())
+    for entry in ["长chang", "长zhang", "谁shei", "地de", "得dei", "还huan", "嗯en", "略lve"]:
+        assert readings(lexicon, entry[0])[entry[1:]] > 0.005
+
+
+def test_a_lone_character_takes_its_readings_from_longer_words():
+    prior = ReadingPrior(usual=0.5, floor=0, pseudo_count=1e-9)
+    found = readings(build_lexicon(COUNTS, None, prior), "行")
+    assert (found["hang"], found["xing"]) == pytest.approx((0.45, 0.55))
+
+
+def test_the_floor_holds_up_common_readings_but_not_archaic_ones():
+    found = readings(build_lexicon({"不要": 10_000}, None, ReadingPrior(floor=0.02)), "不")
+    assert found["fou"] == pytest.approx(0.02, rel=0.05)
+    assert 0 < found["fu"] < 1e-4
+
+
+def test_characters_of_a_dropped_word_keep_its_reading():
+    assert readings(build_lexicon({"银行": 1000}, 0), "行")["hang"] > 0.95
+
+
+def test_the_vocabulary_keeps_the_commonest_words():
+    assert {w for w in build_lexicon(COUNTS, 2).words[3:] if len(w) > 1} == {"银行", "时间"}
+
+
+def test_characters_and_syllables_stay_in_step():
+    assert annotate("银行兙兙〇长大") == ("yin", "hang", "", "", "ling", "zhang", "da")
+
+
+def test_unreadable_characters_are_counted_and_do_not_shift_others(write, warnings):
+    engine = ime.Engine(ime.train(write("𠮷兙银行〇\n")))
+    assert engine.convert("yin hang") == "银行"
+    assert any("no known reading" in warning and "兙" in warning for warning in warnings())

@@ -1,0 +1,70 @@
+import pytest
+
+from ime import ImeError
+from ime.data.sets import read_set
+
+ROWS = [("ni hao", "你好"), ("lv se de shu", "绿色的树"), ("hao", "好")]
+
+
+def rows(source):
+    found = read_set(source)
+    return list(zip(found.pinyin, found.text, strict=True))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{0}\t{1}\n",
+        "{1}\t{0}\n",
+        "{0},{1}\n",
+        "{1};{0}\r\n",
+        '"{0}","{1}"\n',
+        "{0} {1}\n",
+        " {0} \t {1} \t\n\n\t\n",
+        "{0}\t“{1}”，OK 2026！\n",
+        "7\t{0}\t{1}\tnews\n",
+    ],
+)
+@pytest.mark.parametrize(
+    "heading", ["", "pinyin\thanzi\n", "拼音,汉字\n", "测试集\npinyin\t汉字\n"]
+)
+def test_rows_as_people_save_them(write, warnings, form, heading):
+    assert rows(write(heading + "".join(form.format(*row) for row in ROWS))) == ROWS
+    assert len(warnings()) == heading.count("\n")
+
+
+def test_parallel_files_in_either_order_or_as_a_folder(write, tmp_path):
+    pinyin = write("".join(f"{p} \r\n" for p, _ in ROWS) + "\n", "in.txt")
+    text = write("\n".join(t for _, t in ROWS).encode("gbk"), "out.txt")
+    assert rows([pinyin, text]) == rows([text, pinyin]) == rows(tmp_path) == ROWS
+
+
+def test_parallel_files_must_match_in_length(write):
+    with pytest.raises(ImeError, match=r"a has 3 lines and .*b has 2"):
+        read_set([write("a\na\na\n", "a"), write("啊\n啊\n", "b")])
+
+
+@pytest.mark.parametrize("text", ["你好，绿色的树。\n好\n", '{"text": "你好，绿色的树兙好"}\n'])
+def test_chinese_text_is_annotated(write, text):
+    assert rows(write(text)) == ROWS
+
+
+def test_a_blank_reference_stays_and_a_miscounted_line_is_named(write, warnings):
+    found = rows(write("ni hao\t你好\nni hao\t\nni hao ma\t你好\nnihao\t你好\n"))
+    assert [text for _, text in found] == ["你好", "", "你好", "你好"]
+    assert "line 2, 3: the counts" in warnings()[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("ni hao\t你好\n再见\n", "line 2: no pinyin"),
+        ("ni hao\t你好\nzai jian\n", "line 2: no Chinese text"),
+        ("ni hao\n", "has no Chinese text"),
+        ("", "has no Chinese text"),
+        ("sports\t比赛今天开始\n", "no column is the pinyin"),
+    ],
+)
+def test_a_bad_set_names_its_cause(write, text, message):
+    with pytest.raises(ImeError, match=message):
+        read_set(write(text))

@@ -1,0 +1,105 @@
+"""Slow, obvious versions of the kernels."""
+
+import math
+from itertools import pairwise
+
+import networkx as nx
+
+from ime.data.lexicon import BOS, EOS
+
+
+def ngram_tuples(trie):
+    """Each node's n-gram, as a tuple of word ids."""
+    tuples = [()]
+    for context, word in zip(trie.context[1:].tolist(), trie.word[1:].tolist(), strict=True):
+        tuples.append((*tuples[context], word))
+    return tuples
+
+
+class DictModel:
+    """A back-off model as two dictionaries."""
+
+    def __init__(self, model):
+        ngrams = ngram_tuples(model.trie)
+        self.order = model.trie.order
+        self.words = range(len(model.lexicon))
+        self.stored = dict(zip(ngrams[1:], map(math.exp, model.log_prob[1:]), strict=True))
+        self.backoff = dict(zip(ngrams, map(math.exp, model.log_backoff), strict=False))
+
+    def prob(self, history, word):
+        history = history[max(len(history) - self.order + 1, 0) :]
+        if (*history, word) in self.stored:
+            return self.stored[*history, word]
+        return self.backoff.get(history, 1) * self.prob(history[1:], word)
+
+    def distribution(self, history):
+        return [self.prob(history, word) for word in self.words]
+
+    def history_prob(self, history):
+        steps = (self.prob(history[:i], word) for i, word in enumerate(history))
+        return math.prod(
+            self.stored[EOS,] if w == BOS else p for w, p in zip(history, steps, strict=True)
+        )
+
+    def distribution_without(self, ngram):
+        """The next word's distribution once an n-gram is removed and its context renormalised."""
+        history = ngram[:-1]
+        kept = {w: self.stored[*history, w] for w in self.words if (*history, w) in self.stored}
+        del kept[ngram[-1]]
+        lower = self.distribution(history[1:])
+        weight = (1 - sum(kept.values())) / sum(lower[w] for w in self.words if w not in kept)
+        return [kept.get(w, weight * lower[w]) for w in self.words]
+
+
+def losses_by_removal(model, ngram):
+    """Each model-based loss, measured on the whole distribution before and after."""
+    word, weight = ngram[-1], model.history_prob(ngram[:-1])
+    before, after = model.distribution(ngram[:-1]), model.distribution_without(ngram)
+
+    def rank(probs):
+        return 1 + sum(p > probs[word] * (1 + 1e-9) for p in probs)
+
+    def entropy(probs):
+        return -sum(p * math.log(p) for p in probs)
+
+    return {
+        "probability": weight * before[word] * math.log(before[word] / after[word]),
+        "rank": weight * before[word] * math.log((rank(after) + 0.1) / rank(before)),
+        "entropy": weight * (entropy(after) - entropy(before)),
+        "relative-entropy": weight
+        * sum(p * math.log(p / q) for p, q in zip(before, after, strict=True)),
+    }
+
+
+def expanded_lattice(model, letters):
+    """The lattice of run-together letters, with a vertex for each place and whole history."""
+    lm, graph = DictModel(model), nx.DiGraph()
+    pending = [(0, (BOS,))]
+    while pending:
+        source = place, history = pending.pop()
+        if place == len(letters):
+            graph.add_edge(source, "end", weight=-math.log(lm.prob(history, EOS)), text="")
+        for word, emissions in enumerate(model.lexicon.emissions):
+            for reading, emission in emissions.items():
+                if reading and letters.startswith("".join(reading), place):
+                    target = (
+                        place + len("".join(reading)),
+                        (*history, word)[-max(lm.order - 1, 1) :],
+                    )
+                    cost = -math.log(lm.prob(history, word)) - emission
+                    if target not in graph:
+                        pending.append(target)
+                    if cost < graph.get_edge_data(source, target, {}).get("weight", math.inf):
+                        graph.add_edge(source, target, weight=cost, text=model.lexicon.words[word])
+    return graph
+
+
+def best_strings(graph, n):
+    """The n best distinct strings and their scores, from networkx's shortest paths in order."""
+    found = {}
+    for path in nx.shortest_simple_paths(graph, (0, (BOS,)), "end", "weight"):
+        text = "".join(graph.edges[edge]["text"] for edge in pairwise(path))
+        found.setdefault(text, -nx.path_weight(graph, path, "weight"))
+        if len(found) == n:
+            break
+    return found

@@ -1,0 +1,65 @@
+"""Small seeded lexicons and models."""
+
+import math
+import random
+from pathlib import Path
+
+import numpy as np
+
+from ime.data.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
+from ime.data.tokens import Tokens
+from ime.lm.counts import count_ngrams
+from ime.lm.model import normalized
+from ime.lm.pruning import Ranking
+from ime.lm.smoothing import SMOOTHERS
+
+SENTENCES = Path(__file__).with_name("sentences.txt")
+
+# These run together in many ways: xian is also xi'an, and fangan is fan'gan or fang'an.
+CHARACTERS = {"xi": "西希", "an": "安按", "xian": "先现", "fan": "反", "fang": "方", "gan": "感"}
+
+
+def random_lexicon(seed):
+    """Characters and words with homophones, some with a second reading."""
+    rng = random.Random(seed)
+    syllable = {c: name for name, characters in CHARACTERS.items() for c in characters}
+    longer = ("".join(rng.choices(list(syllable), k=rng.choice((2, 2, 3)))) for _ in range(8))
+    entries = {}
+    for word in (*syllable, *longer):
+        main = tuple(syllable[c] for c in word)
+        other = tuple(rng.choices(list(CHARACTERS), k=len(word)))
+        two = other != main and rng.random() < 0.3
+        entries[word] = {main: math.log(0.8), other: math.log(0.2)} if two else {main: 0.0}
+    words = sorted(entries, key=lambda word: reading_order(next(iter(entries[word]))))
+    return Lexicon([*MARKS, *words], [{(): 0.0}] * len(MARKS) + [entries[w] for w in words])
+
+
+def random_documents(seed, vocabulary):
+    """Documents of sentences of word ids, skewed so that n-grams recur."""
+    rng = random.Random(seed)
+    ids = range(len(MARKS), vocabulary)
+    weights = [rng.random() ** 3 for _ in ids]
+    return [
+        [rng.choices(ids, weights, k=rng.randint(1, 6)) for _ in range(rng.randint(1, 8))]
+        for _ in range(rng.randint(1, 8))
+    ]
+
+
+def as_tokens(documents):
+    streams = [
+        [t for sentence in document for t in (BOS, *sentence, EOS)] for document in documents
+    ]
+    return Tokens(np.concatenate(streams).astype(np.int32), np.cumsum([len(s) for s in streams]))
+
+
+def random_model(seed, order, smoothing="absolute", kept=1.0):
+    """With `kept` under 1, a random share of the n-grams stays, so that some lack a suffix."""
+    lexicon = random_lexicon(seed)
+    tokens = as_tokens(random_documents(seed, len(lexicon)))
+    trie, counts = count_ngrams(tokens, len(lexicon), order)
+    model = normalized(lexicon, trie, SMOOTHERS[smoothing](trie, counts), counts, {})
+    if kept == 1:
+        return model
+    total = sum(trie.sizes[1:])
+    shuffled = np.random.default_rng(seed).permutation(total).astype(np.int32)
+    return Ranking(model, "random", [shuffled]).keep(int(kept * total))
