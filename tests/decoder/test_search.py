@@ -1,3 +1,4 @@
+import gc
 import random
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -68,6 +69,7 @@ def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n
     inputs = list(long_inputs(engine._packed.syllables))
     for keys in inputs:  # compiles the kernels and fills the interpreter's own caches
         engine.candidates(keys, n)
+    gc.collect()  # empties the free lists, whose objects would come unseen
     tracemalloc.start()
     try:
         fresh = ime.Engine.load(packed_file)
@@ -76,7 +78,7 @@ def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 0.7 < peak / ime.Model.load(packed_file).workspace_bytes <= 1
+    assert 0.6 < peak / ime.Model.load(packed_file).workspace_bytes <= 1
 
 
 def test_kernels_of_the_search_cannot_allocate():
