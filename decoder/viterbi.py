@@ -5,7 +5,7 @@ import numpy as np
 from ime.data.arrays import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import BOS, EOS
 from ime.decoder.beam import Beam, close, offer
-from ime.decoder.workspace import BASE, INDEX, PREVIOUS, STATE, TEXT_HASH, WORD, Workspace, span
+from ime.decoder.workspace import BASE, INDEX, STATE, TEXT_HASH, WORD, Workspace, span
 from ime.lm.columns import flag_rank, key_after, seek, value
 from ime.lm.packed import (
     IS_CONTEXT,
@@ -179,17 +179,3 @@ def _hash(tables: Tables, work: Workspace, previous: int, word: int) -> int:
         text_hash = (text_hash ^ code_point(tables, place)) * _HASH_FACTOR & 0x7FFFFFFF
         text_hash ^= text_hash >> 15
     return text_hash
-
-
-@lean_kernel
-def read_back(tables: Tables, work: Workspace, result: int) -> int:
-    """Write a finished hypothesis at the end of `work.text`, and give the place where it starts."""
-    start = len(work.text)
-    index = work.hypotheses[result, PREVIOUS]
-    while index > 0:
-        first, last = text_span(tables, work.hypotheses[index, STATE])
-        start -= last - first
-        for place in range(first, last):
-            work.text[start + place - first] = code_point(tables, place)
-        index = work.hypotheses[index, PREVIOUS]
-    return start
