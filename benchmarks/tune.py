@@ -22,9 +22,10 @@ from ime.decoder.workspace import plan_search
 from ime.eval.metrics import convert_set, score
 from ime.lm.budget import fit
 from ime.lm.counts import count_ngrams
+from ime.lm.criteria import relative_entropy
 from ime.lm.model import normalized
 from ime.lm.packing import Precision, pack
-from ime.lm.pruning import parse_criteria, rank_ngrams
+from ime.lm.pruning import by_quantiles, judge
 from ime.lm.smoothing import SMOOTHERS
 
 BUDGET = 2_000_000
@@ -72,7 +73,7 @@ class Trials:
         lexicon = build_lexicon(self.words.counts(), size, prior)
         trie, counts = count_ngrams(tokenize(self.words, lexicon), len(lexicon), 3)
         model = normalized(lexicon, trie, SMOOTHERS["absolute"](trie, counts), counts, {})
-        return rank_ngrams(model, parse_criteria("relative-entropy"))
+        return by_quantiles([judge(model, "relative-entropy", relative_entropy)])
 
     def _fit(self, ranking, packer=pack_small):
         return fit(lambda size: packer(ranking.keep(size)), len(ranking), BUDGET)

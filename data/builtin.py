@@ -23,6 +23,10 @@ def builtin_files() -> list[Path]:
     return [root / "tag" / _NEWS, root / "sentiment" / "pos.txt", root / "sentiment" / "neg.txt"]
 
 
+def builtin_domain(path: Path) -> str:
+    return "news" if path.name == _NEWS else "reviews"
+
+
 def builtin_lines(path: Path, advance: Advance | None) -> Iterator[str]:
     """The distinct lines of one of its files, as plain text. Most reviews are there many times."""
     lines = dict.fromkeys(read_lines(path, "utf-8", advance))

@@ -2,21 +2,25 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import chain, islice
+from hashlib import blake2b
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any
 
-from ime.data.builtin import builtin_files, builtin_lines
-from ime.data.errors import ImeError, log
-from ime.data.files import StrPath
-from ime.data.han import HAN, han_only, is_traditional, normalize
+from ime.data.builtin import builtin_domain, builtin_files, builtin_lines
+from ime.data.errors import ImeError, choose, log, require_range
+from ime.data.files import StrPath, as_paths
+from ime.data.han import HAN, han_only, mostly_traditional, normalize
 from ime.data.progress import Advance, stage
 from ime.data.text import read_lines
 
-BLOCK_LINES = 100  # of plain text, which stand in for a document
+FIELDS = ("domain", "style", "date")
+SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
 
+_DEFAULTS = {"document": 100, "subunit": "record", "share": 1.0}
 _SAMPLE_DOCUMENTS = 5
 _NAME_LENGTH = 120  # the name goes into a model's recipe, and so into its budget
 _JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
@@ -24,8 +28,14 @@ _JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _TAG = re.compile(r"(?<=\S)/[A-Za-z]+\d?(?:\][A-Za-z]+)?(?=\s|$)|(?<!\S)\[(?=[^\s/])")
 _TAGGED_WORD = re.compile(f"[{HAN}]/[A-Za-z]+(?=\\s|$)")
 _SPACED_WORD = re.compile(f"[{HAN}][^\\S\\n]+(?=[{HAN}])")
+_DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
 
-Document = list[str]  # its paragraphs: normalised, and not blank
+
+@dataclass(frozen=True)
+class Document:
+    paragraphs: list[str]  # normalised, and not blank
+    fields: Mapping[str, str] = field(default_factory=dict)  # a date is YYYY or YYYY-MM
+    bundle: bool = False  # unrelated short texts, not one continuous text
 
 
 class Corpus:
@@ -33,7 +43,10 @@ class Corpus:
 
     `encoding` overrides detection. `segmented` takes each line as a sentence and its
     space-separated tokens as they stand; `tagged` does so after stripping tags like `/v`.
-    `simplify` converts traditional script.
+    `simplify` converts traditional script. `share` reads only that fraction of the documents.
+
+    A `document` of plain text is a `"file"`, a `"block"` between blank lines, or so many lines.
+    `subunit` and `clusters` group the documents for distribution-based pruning.
     """
 
     def __init__(
@@ -43,78 +56,79 @@ class Corpus:
         segmented: bool = False,
         tagged: bool = False,
         simplify: bool = False,
+        share: float = 1.0,
+        document: str | int = 100,
+        subunit: str = "record",
+        clusters: int | None = None,
     ) -> None:
         if not paths and (segmented or tagged):
             raise ImeError("the built-in corpus is plain text; drop --segmented and --tagged")
-        self.paths = tuple(map(Path, paths))
+        if not 0 < share <= 1:
+            raise ImeError(f"--share must be above 0 and at most 1, not {share}")
+        if str(document).isdecimal() and int(document) > 0:
+            document = int(document)
+        elif document not in ("file", "block"):
+            raise ImeError(f"--document is file, block or a number of lines, not {document!r}")
+        grouped = choose("subunit", subunit, SUBUNITS)
+        if clusters is not None:
+            require_range("--clusters", clusters, 2, 10_000)
+            if not grouped:
+                raise ImeError("--clusters goes with --subunit domain, style or time")
+        self.paths = [path for each in paths for path in as_paths(each)]
         self.encoding = encoding
         self.segmented = segmented or tagged
         self.tagged = tagged
         self.simplify = simplify
+        self.share = share
+        self.document = document
+        self.subunit = subunit
+        self.clusters = clusters
 
     def __str__(self) -> str:
         names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"
         return names if len(names) <= _NAME_LENGTH else names[:_NAME_LENGTH] + "..."
 
 
-def as_corpus(source: Corpus | StrPath | None) -> Corpus:
+CorpusSource = Corpus | StrPath | Iterable[StrPath] | None
+
+
+def as_corpus(source: CorpusSource) -> Corpus:
     if isinstance(source, Corpus):
         return source
-    return Corpus() if source is None else Corpus(source)
+    return Corpus() if source is None else Corpus(*as_paths(source))
 
 
 def corpus_recipe(corpus: Corpus) -> dict[str, Any]:
-    flags = (flag for flag in ("segmented", "tagged", "simplify") if getattr(corpus, flag))
-    return {"corpus": str(corpus), **dict.fromkeys(flags, True)}
+    """Its name, and each option that is not the default."""
+    options = {name: value for name, value in vars(corpus).items() if name != "paths" and value}
+    return {"corpus": str(corpus)} | {k: v for k, v in options.items() if v != _DEFAULTS.get(k)}
+
+
+def corpus_files(corpus: Corpus) -> list[Path]:
+    return [file for path in corpus.paths for file in list_files(path)] or builtin_files()
 
 
 def read_documents(
     corpus: Corpus, title: str = "Reading text", advise: bool = True
 ) -> Iterator[Document]:
     """Stream a corpus. With `advise`, warn once of each option that its files seem to need."""
-    files = [file for path in corpus.paths for file in list_files(path)] or builtin_files()
+    files = corpus_files(corpus)
     given: set[str] = set()
     with stage(title, sum(file.stat().st_size for file in files)) as advance:
         for file in files:
-            cleaned = (_clean(corpus, lines) for lines in _read(corpus, file, advance))
-            documents = filter(None, cleaned)
+            wanted = (each for each in _read(corpus, file, advance) if _wanted(corpus, each))
+            documents = (d for d in (_clean(corpus, each) for each in wanted) if d.paragraphs)
             first = list(islice(documents, _SAMPLE_DOCUMENTS))
-            for advice in _advice(corpus, "\n".join(chain(*first))):
+            for advice in _advice(corpus, "\n".join(p for d in first for p in d.paragraphs)):
                 if advise and advice not in given:
                     given.add(advice)
                     log.warning(f"{file} {advice}")
             yield from chain(first, documents)
 
 
-def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[list[str]]:
-    if not corpus.paths:
-        return _blocks(builtin_lines(file, advance))
-    lines = enumerate(read_lines(file, corpus.encoding, advance), 1)
-    filled = ((number, line) for number, line in lines if line.strip())
-    first = list(islice(filled, 1))
-    named_json = {".jsonl", ".ndjson", ".json"} & {suffix.lower() for suffix in file.suffixes}
-    if first and (named_json or is_json_line(first[0][1])):
-        return (_record(file, number, line) for number, line in chain(first, filled))
-    return _blocks(line for _, line in chain(first, filled))
-
-
-def _clean(corpus: Corpus, lines: list[str]) -> Document:
-    text = normalize("\n".join(lines))
-    if corpus.tagged:
-        text = _TAG.sub("", text)
-    if corpus.simplify:
-        text = _to_simplified()(text)
-    return [line for line in text.split("\n") if line.strip()]
-
-
-def _advice(corpus: Corpus, sample: str) -> Iterator[str]:
-    han = han_only(sample)
-    if not corpus.tagged and len(_TAGGED_WORD.findall(sample)) > 0.2 * len(han):
-        yield "has part-of-speech tags; give --tagged to read its words"
-    if not corpus.segmented and len(_SPACED_WORD.findall(sample)) > 0.2 * len(han):
-        yield "has spaces between words; give --segmented to read them as words"
-    if not corpus.simplify and sum(map(is_traditional, han)) > 0.1 * len(han):
-        yield "is in traditional script; give --simplify to convert it"
+def text_hash(text: str) -> float:
+    """A fixed place from 0 up to 1, for sampling text whatever its order."""
+    return int.from_bytes(blake2b(text.encode(errors="replace")).digest()[:6]) / 2**48
 
 
 def is_json_line(line: str) -> bool:
@@ -122,7 +136,7 @@ def is_json_line(line: str) -> bool:
 
 
 def list_files(path: Path) -> list[Path]:
-    """A file, or those under a folder that are not hidden."""
+    """A file, or those under a folder that are neither hidden nor models."""
     if not path.exists():
         raise ImeError(f"cannot read {path}: no such file or folder; check the path")
     if not path.is_dir():
@@ -130,20 +144,38 @@ def list_files(path: Path) -> list[Path]:
     found = [
         file
         for file in path.rglob("*")
-        if file.is_file() and not any(part[0] == "." for part in file.relative_to(path).parts)
+        if file.is_file()
+        and file.suffix != ".ime"
+        and not any(part[0] == "." for part in file.relative_to(path).parts)
     ]
     if not found:
         raise ImeError(f"{path} has no files; name a folder of text or JSON Lines")
     return sorted(found, key=Path.as_posix)
 
 
-def _blocks(lines: Iterable[str]) -> Iterator[list[str]]:
-    remaining = iter(lines)
-    while block := list(islice(remaining, BLOCK_LINES)):
+def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[Document]:
+    if not corpus.paths:
+        blocks = _blocks(builtin_lines(file, advance), corpus.document)
+        return (Document(block, {"domain": builtin_domain(file)}) for block in blocks)
+    lines = enumerate(read_lines(file, corpus.encoding, advance), 1)
+    first = next(([(number, line)] for number, line in lines if line.strip()), [])
+    named_json = {".jsonl", ".ndjson", ".json"} & {suffix.lower() for suffix in file.suffixes}
+    if first and (named_json or is_json_line(first[0][1])):
+        return (_record(file, n, line) for n, line in chain(first, lines) if line.strip())
+    return map(Document, _blocks((line for _, line in chain(first, lines)), corpus.document))
+
+
+def _blocks(lines: Iterable[str], document: str | int) -> Iterator[list[str]]:
+    if document == "block":
+        runs = groupby(lines, lambda line: bool(line.strip()))
+        yield from (list(run) for filled, run in runs if filled)
+        return
+    remaining = filter(str.strip, lines)
+    while block := list(islice(remaining, document if isinstance(document, int) else None)):
         yield block
 
 
-def _record(file: Path, number: int, line: str) -> list[str]:
+def _record(file: Path, number: int, line: str) -> Document:
     cure = 'write one object a line, like {"text": "你好"}'
     try:
         record = json.loads(line)
@@ -152,8 +184,40 @@ def _record(file: Path, number: int, line: str) -> list[str]:
         raise ImeError(f"{file}, line {number}: not JSON Lines ({reason}); {cure}") from None
     if not isinstance(record, dict) or not isinstance(record.get("text"), str):
         raise ImeError(f'{file}, line {number}: no "text" string; {cure}')
-    # JSON can spell half of a surrogate pair, which no library downstream can encode.
-    return str(record["text"]).encode(errors="replace").decode().splitlines()
+    fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
+    if date := _DATE.match(fields.pop("date", "")):
+        fields["date"] = f"{date[1]}-{int(date[2]):02}" if date[2] else date[1]
+    return Document(_encodable(record["text"]).splitlines(), fields, record.get("bundle") is True)
+
+
+def _encodable(value: object) -> str:
+    """JSON can spell half of a surrogate pair, which no library downstream can encode."""
+    return str(value).encode(errors="replace").decode()
+
+
+def _wanted(corpus: Corpus, document: Document) -> bool:
+    if document.bundle and corpus.subunit == "document":
+        return False
+    return corpus.share == 1 or text_hash("".join(document.paragraphs)) < corpus.share
+
+
+def _clean(corpus: Corpus, document: Document) -> Document:
+    text = normalize("\n".join(document.paragraphs))
+    if corpus.tagged:
+        text = _TAG.sub("", text)
+    if corpus.simplify:
+        text = _to_simplified()(text)
+    return replace(document, paragraphs=[line for line in text.split("\n") if line.strip()])
+
+
+def _advice(corpus: Corpus, sample: str) -> Iterator[str]:
+    han = han_only(sample)
+    if not corpus.tagged and len(_TAGGED_WORD.findall(sample)) > 0.2 * len(han):
+        yield "has part-of-speech tags; give --tagged to read its words"
+    if not corpus.segmented and len(_SPACED_WORD.findall(sample)) > 0.2 * len(han):
+        yield "has spaces between words; give --segmented to read them as words"
+    if not corpus.simplify and mostly_traditional(han):
+        yield "is in traditional script; give --simplify to convert it"
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from numbers import Integral
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -21,5 +22,5 @@ def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:
 
 
 def require_range(what: str, value: int, low: int, high: int) -> None:
-    if not low <= value <= high:
-        raise ImeError(f"{what} must be from {low:,} to {high:,}, not {value:,}")
+    if not isinstance(value, Integral) or not low <= value <= high:
+        raise ImeError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}")

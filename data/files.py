@@ -5,11 +5,21 @@ import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ime.data.errors import ImeError
 
 StrPath = str | os.PathLike[str]
+
+
+def as_paths(source: StrPath | Iterable[StrPath]) -> list[Path]:
+    """One path or several, as a list."""
+    items: list[Any] = (
+        list(source) if isinstance(source, Iterable) and not isinstance(source, str) else [source]
+    )
+    if not items or not all(isinstance(item, str | os.PathLike) for item in items):
+        raise ImeError(f"expected a path or a list of paths, not {source!r}")
+    return [Path(item) for item in items]
 
 
 def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:

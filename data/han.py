@@ -42,8 +42,10 @@ def is_han(word: str) -> bool:
     return _CLAUSE.fullmatch(word) is not None
 
 
-def is_traditional(character: str) -> bool:
-    return not character.encode("gb2312", "ignore") and bool(character.encode("big5", "ignore"))
+def mostly_traditional(han: str) -> bool:
+    """In traditional text, about a third of the characters are in Big5 and not in GB2312."""
+    found = sum(not c.encode("gb2312", "ignore") and bool(c.encode("big5", "ignore")) for c in han)
+    return found > 0.1 * len(han)
 
 
 @cache

@@ -19,20 +19,23 @@ _END = "\n"  # of a sentence; no word holds it
 def segment(documents: Iterable[Document], segmented: bool) -> Words:
     """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand."""
     ids: defaultdict[str, int] = defaultdict(count(1).__next__, {_END: 0})
-    stream, ends = array("i"), []
+    stream, ends, fields = array("i"), [], []
     for document in documents:
         if words := _given_words(document) if segmented else _jieba_words(document):
             stream.extend(map(ids.__getitem__, words))
             ends.append(len(stream))
-    return Words(list(ids), np.frombuffer(stream, np.int32), np.array(ends, np.int64))
+            fields.append(document.fields)
+    return Words(list(ids), np.frombuffer(stream, np.int32), np.array(ends, np.int64), fields)
 
 
 def _jieba_words(document: Document) -> list[str]:
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
-    return rjieba.cut("".join(clause + _END for clause in clauses(_END.join(document))), False)
+    return rjieba.cut(
+        "".join(clause + _END for clause in clauses(_END.join(document.paragraphs))), False
+    )
 
 
 def _given_words(document: Document) -> list[str]:
     marks = MARKS[BOS], MARKS[EOS]
-    lines = ([word for word in line.split() if word not in marks] for line in document)
+    lines = ([word for word in line.split() if word not in marks] for line in document.paragraphs)
     return [word for line in lines if line for word in (*line, _END)]

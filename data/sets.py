@@ -1,153 +1,117 @@
 """Test sets: pinyin, and the text that it should become."""
 
-import re
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass
-from os import PathLike
+from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
-from ime.data.corpus import Corpus, is_json_line, list_files, read_documents
+from ime.data.corpus import Corpus, Document, is_json_line, list_files, read_documents, text_hash
 from ime.data.errors import ImeError, log
-from ime.data.files import StrPath
-from ime.data.han import HAN, clauses, han_only, normalize
+from ime.data.files import StrPath, as_paths
+from ime.data.han import clauses, han_only, mostly_traditional
 from ime.data.progress import track
-from ime.data.syllables import plain_keys
-from ime.data.text import align, read_lines
+from ime.data.rows import Pair, parallel_pairs, table_pairs
+from ime.data.text import read_lines
 
-SetSource = StrPath | Sequence[StrPath]
+SetSource = StrPath | Iterable[StrPath]
 
-_AROUND_HAN = re.compile(f"([^{HAN}]*)((?:.*[{HAN}])?)(.*)")
-_PADDING = "\"',;|，； \t\u3000\u00a0"
-_LETTERS = re.compile("[a-z]+")
-_VOWELS = re.compile("[aeiouv]+")
-_PINYIN_SHAPE = re.compile(r"(?:[^aeiouv]{0,4}+[aeiouv]{1,5}+)*+(?:ng?)?r?")
-_MOST_LINES_NAMED = 5
+_DEV_SHARE = 0.2  # as in Gao and Zhang 2002
+_ENOUGH_DOCUMENTS = 100
+
+
+class Line(NamedTuple):
+    pinyin: str
+    text: str  # Han characters only
+    domain: str = ""
+    passage: object = None  # lines that share one are not independent
 
 
 @dataclass(frozen=True)
 class EvalSet:
     name: str
-    pinyin: list[str]
-    text: list[str]
+    lines: list[Line]
+
+    def __post_init__(self) -> None:
+        if not any(line.text for line in self.lines):
+            raise ImeError(f"{self.name} has no Chinese text that can be typed; give a larger set")
+
+    @property
+    def pinyin(self) -> list[str]:
+        return [line.pinyin for line in self.lines]
+
+    @property
+    def text(self) -> list[str]:
+        return [line.text for line in self.lines]
+
+    def split(self) -> tuple["EvalSet", "EvalSet"]:
+        """A fixed fifth to tune on, and the rest. Lines with equal text stay together."""
+        dev = [line for line in self.lines if text_hash(line.text) < _DEV_SHARE]
+        rest = [line for line in self.lines if text_hash(line.text) >= _DEV_SHARE]
+        return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 
 def read_set(source: SetSource, encoding: str | None = None) -> EvalSet:
     """Read `pinyin<TAB>hanzi` lines, two parallel files or their folder, or Chinese text."""
-    paths = [Path(path) for path in ([source] if isinstance(source, str | PathLike) else source)]
-    name = str(Corpus(*paths))
+    paths = as_paths(source)
     files = {file: list(read_lines(file, encoding)) for path in paths for file in list_files(path)}
     unwritten = [file for file, lines in files.items() if not _has_han(lines)]
     if len(files) == 2 and len(unwritten) == 1:
         pinyin = files.pop(unwritten[0])
-        rows = _parallel_rows(unwritten[0], pinyin, *files.popitem())
-    elif unwritten or not files:
+        lines = _lines(parallel_pairs(unwritten[0], pinyin, *files.popitem()))
+    elif unwritten:
         raise ImeError(
-            f"{unwritten[0] if unwritten else 'the test set'} has no Chinese text; give "
+            f"{unwritten[0]} has no Chinese text; give "
             "pinyin<TAB>hanzi lines, two parallel files, or Chinese text"
         )
     else:
-        rows = [row for file, lines in files.items() for row in _rows(file, lines, encoding)]
-    return _as_set(name, rows)
+        lines = [
+            line._replace(domain=line.domain or file.name * (len(files) > 1))
+            for file, content in files.items()
+            for line in _file_lines(file, content, encoding)
+        ]
+    found = EvalSet(str(Corpus(*paths)), lines)
+    if mostly_traditional("".join(found.text)):
+        log.warning(f"{found.name} is in traditional script, which a simplified model gets wrong")
+    return found
 
 
-def annotated_set(name: str, paragraphs: Iterable[str]) -> EvalSet:
+def annotated_set(name: str, documents: Iterable[Document]) -> EvalSet:
     """The clauses of some Chinese text, with pypinyin's readings."""
-    return _as_set(name, _annotated_rows(name, paragraphs))
+    from ime.data.readings import annotate, character_readings  # slow to load, and seldom needed
 
-
-def _as_set(name: str, rows: list[tuple[str, str]]) -> EvalSet:
-    if not any(text for _, text in rows):
-        raise ImeError(f"{name} has no Chinese text that can be typed; give a set with some")
-    return EvalSet(name, [pinyin for pinyin, _ in rows], [text for _, text in rows])
+    documents = list(documents)
+    lines, skipped, numbers = [], 0, count()
+    for document in documents:
+        passage = name, next(numbers)
+        for paragraph in document.paragraphs:
+            if document.bundle or len(documents) < _ENOUGH_DOCUMENTS:
+                passage = name, next(numbers)
+            found = " ".join(clauses(paragraph))
+            readable = "".join(c if character_readings(c) else " " for c in found)
+            skipped += readable.count(" ") - found.count(" ")
+            domain = document.fields.get("domain", "")
+            lines += [Line("", clause, domain, passage) for clause in readable.split()]
+    if skipped:
+        log.warning(f"{name}: skipped {skipped:,} characters that have no known reading")
+    annotated = (line._replace(pinyin=" ".join(annotate(line.text))) for line in lines)
+    return EvalSet(name, track(annotated, f"Annotating {name} with pypinyin", len(lines)))
 
 
 def _has_han(lines: list[str]) -> bool:
     return any(han_only(line) or is_json_line(line) for line in lines)
 
 
-def _parallel_rows(
-    pinyin_file: Path, pinyin: list[str], text_file: Path, text: list[str]
-) -> list[tuple[str, str]]:
-    pinyin, text = align(pinyin, text)
-    if len(pinyin) != len(text):
-        raise ImeError(
-            f"{pinyin_file} has {len(pinyin):,} lines and {text_file} has {len(text):,}; "
-            "parallel files need one line of text for each line of pinyin"
-        )
-    pairs = zip(map(str.strip, pinyin), map(han_only, text), strict=True)
-    return _checked(pinyin_file, {n: pair for n, pair in enumerate(pairs, 1) if any(pair)})
+def _lines(pairs: list[Pair]) -> list[Line]:
+    return [Line(*pair) for pair in pairs]
 
 
-def _rows(file: Path, lines: list[str], encoding: str | None) -> list[tuple[str, str]]:
-    filled = {n: normalize(line) for n, line in enumerate(lines, 1) if line.strip(_PADDING)}
-    pairs = {number: _pair(line) for number, line in filled.items()}
-    plausible = [number for number, pair in pairs.items() if _plausible(*pair)]
-    tabbed = any("\t" in filled[number].strip() for number in plausible)
-    if is_json_line(next(iter(filled.values()))) or not (
-        tabbed or 2 * len(plausible) >= len(pairs)
-    ):
-        if all("\t" in line.strip() and all(pairs[n]) for n, line in filled.items()):
-            raise ImeError(
-                f"{file}, line {min(filled)}: no column is the pinyin of the text; "
-                "write pinyin<TAB>hanzi, or the Chinese text alone"
-            )
-        documents = read_documents(Corpus(file, encoding=encoding))
-        return _annotated_rows(str(file), (line for document in documents for line in document))
-    for number, (pinyin, text) in list(pairs.items()):
-        if number < plausible[0] and (not (pinyin and text) or "pinyin" in pinyin.lower()):
-            log.warning(f"{file}, line {number}: taken as a heading, and not scored")
-            del pairs[number]
-        elif not (pinyin and text) and "\t" not in filled[number]:
-            lacking = "Chinese text" if pinyin else "pinyin"
-            raise ImeError(f"{file}, line {number}: no {lacking}; write pinyin<TAB>hanzi")
-    return _checked(file, pairs)
-
-
-def _pair(line: str) -> tuple[str, str]:
-    """A row's pinyin and its Han characters, in either order, whatever separates them."""
-    around = _AROUND_HAN.match(line)
-    assert around
-    fields = line.split("\t") if "\t" in line.strip() else around.groups()
-    text = max(map(han_only, fields), key=len)
-    spelled = [f.strip(_PADDING) for f in fields if _chunks(f) and not clauses(f)]
-    return max(spelled, key=lambda f: (_plausible(f, text), len(f)), default=""), text
-
-
-def _chunks(pinyin: str) -> list[str]:
-    return _LETTERS.findall(plain_keys(pinyin))
-
-
-def _plausible(pinyin: str, text: str) -> bool:
-    """Whether this could be the pinyin of that text, going by its shape and length."""
-    if pinyin.lower() == "pinyin" and text != "拼音":  # a column's name
-        return False
-    chunks = [chunk for chunk in _chunks(pinyin) if _PINYIN_SHAPE.fullmatch(chunk)]
-    vowels = [_VOWELS.findall(chunk) for chunk in chunks]
-    fewest = sum(max(len(groups), 1) for groups in vowels)
-    most = sum(max(len("".join(groups)), 1) for groups in vowels)
-    if len(chunks) == fewest > 1:  # a space after each syllable
-        most = fewest
-    erhua = sum(chunk.endswith("r") and chunk not in ("er", "r") for chunk in chunks)
-    return 0 < fewest <= len(text) <= most + erhua
-
-
-def _checked(file: Path, pairs: dict[int, tuple[str, str]]) -> list[tuple[str, str]]:
-    odd = [str(number) for number, pair in pairs.items() if not _plausible(*pair)]
-    if odd:
-        more = len(odd) - _MOST_LINES_NAMED
-        log.warning(
-            f"{file}, line {', '.join(odd[:_MOST_LINES_NAMED])}{f' and {more:,} more' * (more > 0)}"
-            ": the counts of syllables and characters differ; scored as written, so check them"
-        )
-    return list(pairs.values())
-
-
-def _annotated_rows(name: str, paragraphs: Iterable[str]) -> list[tuple[str, str]]:
-    from ime.data.readings import annotate, character_readings  # slow to load, and seldom needed
-
-    found = [clause for paragraph in paragraphs for clause in clauses(paragraph)]
-    readable = "".join(c if character_readings(c) else " " for c in " ".join(found)).split()
-    if skipped := sum(map(len, found)) - sum(map(len, readable)):
-        log.warning(f"{name}: skipped {skipped:,} characters that have no known reading")
-    rows = ((" ".join(annotate(clause)), clause) for clause in readable)
-    return track(rows, "Annotating pinyin", len(readable))
+def _file_lines(file: Path, content: list[str], encoding: str | None) -> list[Line]:
+    first = next(filter(str.strip, content))
+    if not is_json_line(first) and (pairs := table_pairs(file, content)):
+        return _lines(pairs)
+    documents = list(read_documents(Corpus(file, encoding=encoding), advise=False))
+    if is_json_line(first) and "pinyin" in json.loads(first):
+        raise ImeError(f'{file}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines')
+    return annotated_set(str(file), documents).lines

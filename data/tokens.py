@@ -1,6 +1,6 @@
 """Text as a stream of word ids, and that stream in a model's own tokens."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -18,6 +18,7 @@ class Words:
     types: list[str]  # by id
     stream: Ints
     document_ends: Ints  # in the stream
+    fields: list[Mapping[str, str]]  # by document
 
     def counts(self) -> dict[str, int]:
         counts = np.bincount(self.stream, minlength=len(self.types)).tolist()

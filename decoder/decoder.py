@@ -4,6 +4,8 @@ import math
 import threading
 from typing import Any
 
+import numpy as np
+
 from ime.data.arrays import Ints, lean_kernel
 from ime.decoder.lattice import build_lattice
 from ime.decoder.spelling import (
@@ -44,6 +46,9 @@ class Decoder:
         self._hypotheses = hypotheses_within(self._order, model.search.workspace_bytes)
         self._work = allocate(self._order, self._hypotheses)
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
+
+    def spells(self, keys: bytes) -> bool:
+        return build_graph(self._spellings, keys, np.zeros(len(keys) + 1, np.uint8)) > 0
 
     def decode(self, keys: bytes, n: int = 1) -> list[tuple[str, float]]:
         """Up to `n` distinct strings with their log probabilities, best first.

@@ -3,10 +3,12 @@
 import heapq
 import re
 from collections.abc import Iterator
+from functools import reduce
 from itertools import groupby, product
 
 from ime.data.syllables import plain_keys
 from ime.decoder.decoder import Decoder
+from ime.decoder.workspace import KEYS
 
 _LETTER = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏɑɡḿ\u0300-\u036f"
 _TONE = r"[1-5１-５](?!\d|[.:]\d)"
@@ -21,7 +23,8 @@ Options = list[tuple[str, float]]  # strings and their scores, best first
 
 def convert(decoder: Decoder, line: str, n: int = 1) -> list[str]:
     """Up to `n` distinct conversions of a line, best first."""
-    if _PLAIN.fullmatch(line) and (options := _decode(decoder, line, n)):  # the usual case
+    usual = len(line) < KEYS and _PLAIN.fullmatch(line)
+    if usual and (options := _decode(decoder, line, n)):
         return [text for text, _ in options]
     line = line.strip()
     paths, done = [("", 0.0)], 0
@@ -35,15 +38,16 @@ def convert(decoder: Decoder, line: str, n: int = 1) -> list[str]:
 def _conversions(decoder: Decoder, line: str, n: int) -> Iterator[tuple[int, int, Options]]:
     """Each longest stretch of chunks that are pinyin: where it lies, and what it may be."""
     for run in _RUNS.finditer(line):
-        if options := _decode(decoder, _keys(run[0]), n):
-            yield *run.span(), options
-            continue
-        chunks = _CHUNKS.finditer(line, *run.span())
-        for is_pinyin, group in groupby(chunks, lambda c: bool(_decode(decoder, _keys(c[0]), 1))):
-            spans = [chunk.span() for chunk in group]
-            start, end = spans[0][0], spans[-1][1]
+        chunks = (chunk.span() for chunk in _CHUNKS.finditer(line, *run.span()))
+        for is_pinyin, spans in groupby(chunks, lambda s: _spells(decoder, line[s[0] : s[1]])):
+            start, end = reduce(lambda first, last: (first[0], last[1]), spans)
             if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n)):
                 yield start, end, options
+
+
+def _spells(decoder: Decoder, chunk: str) -> bool:
+    keys = _keys(chunk)
+    return bool(_PLAIN.fullmatch(keys)) and decoder.spells(f"{keys} ".encode())
 
 
 def _keys(pinyin: str) -> str:
@@ -53,8 +57,6 @@ def _keys(pinyin: str) -> str:
 
 
 def _decode(decoder: Decoder, keys: str, n: int) -> Options:
-    if not _PLAIN.fullmatch(keys):  # a letter that pinyin does not have
-        return []
     encoded = (keys + " ").encode()
     best = decoder.decode(encoded)
     if n == 1 or not best:

@@ -22,4 +22,4 @@ class Perplexity:
 def measure_perplexity(model: BackoffModel, tokens: Tokens) -> Perplexity:
     oov = int(np.count_nonzero(tokens.stream == UNK))
     scored = int(np.count_nonzero(tokens.stream != BOS)) - oov
-    return Perplexity(math.exp(-model.score(tokens.stream).sum() / scored), scored, oov)
+    return Perplexity(math.exp(-model.score(tokens.stream)[0].sum() / scored), scored, oov)

@@ -1,42 +1,76 @@
-"""Plots of a sweep."""
+"""Plots."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 
 from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ime.eval.sweep import Row
 from ime.lm.budget import format_size
 
+Curve = Sequence[tuple[float, float]]
 
-def cer_against_bytes(rows: Sequence[Row], budget: int) -> Figure:
-    figure = Figure(figsize=(7.5, 4.6), layout="constrained")
-    axes = figure.subplots()
-    for criterion, marker in zip(dict.fromkeys(row.criterion for row in rows), cycle("os^vDPX")):
-        curve = [(row.bytes, 100 * row.cer) for row in rows if row.criterion == criterion]
-        axes.plot(*zip(*curve, strict=True), marker=marker, markersize=4, label=_plain(criterion))
-    axes.axvline(budget, color="black", linestyle="--", linewidth=1, label=format_size(budget))
-    axes.set(xscale="log", xlabel="file plus workspace", ylabel="character error rate (%)")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda size, _: format_size(size)))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.grid(alpha=0.3)
+
+def curves_against_size(
+    curves: Mapping[str, Curve], measure: str, ylabel: str, budget: int | None = None
+) -> Figure:
+    """`measure` is `bytes` or `ngrams`. A line marks the `budget`."""
+    figure, axes = _figure()
+    for (name, curve), marker in zip(curves.items(), cycle("os^vDPX")):
+        shown = [point for point in curve if point[0] > 0]
+        xs, ys = [x for x, _ in shown], [y for _, y in shown]
+        axes.plot(xs, ys, marker=marker, markersize=4, linewidth=1.3, label=_plain(name))
+    if budget:
+        axes.axvline(
+            budget, color="black", linestyle="--", linewidth=1, label=_plain(format_size(budget))
+        )
+    label = "file plus workspace" if measure == "bytes" else "n-grams above unigrams"
+    tick: Callable[[float], str] = format_size if measure == "bytes" else _format_count
+    axes.set(xlabel=label, ylabel=ylabel)
+    if budget or any(x > 0 for curve in curves.values() for x, _ in curve):
+        axes.set_xscale("log")
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda size, _: tick(size)))
+        axes.xaxis.set_minor_formatter(NullFormatter())
     axes.legend()
     return figure
+
+
+def threshold_pairs(names: Sequence[str], tried: Curve, best: Curve, function: Curve) -> Figure:
+    figure, axes = _figure()
+    for points, style, label in (
+        (tried, {"marker": ".", "linestyle": "", "color": "0.65"}, "pairs tried"),
+        (best, {"marker": "o", "linestyle": "", "color": "C3"}, "best at its size"),
+        (function, {"color": "C0"}, "fitted function"),
+    ):
+        axes.plot([x for x, _ in points], [y for _, y in points], label=label)[0].set(**style)
+    xlabel, ylabel = (f"log10 of the threshold for{_plain(name)}" for name in names)
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    axes.legend()
+    return figure
+
+
+def render(figure: Figure, format: str) -> bytes:
+    image = io.BytesIO()
+    with rc_context({"svg.hashsalt": "ime"}):  # with no date either, equal rows give equal files
+        figure.savefig(image, format=format, dpi=150, metadata={"Date": None})
+    return image.getvalue()
+
+
+def _figure() -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    axes = figure.add_subplot()
+    axes.grid(alpha=0.3)
+    return figure, axes
+
+
+def _format_count(count: float) -> str:
+    return format_size(count).removesuffix("B").replace("K", "k")
 
 
 def _plain(label: str) -> str:
     """Keeps matplotlib from reading a name as mathematics, or hiding one that starts with _."""
     return " " + label.replace("$", r"\$")
-
-
-def render(figure: Figure, format: str) -> bytes:
-    image = io.BytesIO()
-    with rc_context(
-        {"svg.hashsalt": "ime"}
-    ):  # with no date either, the same rows give the same file
-        figure.savefig(image, format=format, dpi=150, metadata={"Date": None})
-    return image.getvalue()

@@ -1,25 +1,23 @@
 """CER against size, for each pruning criterion."""
 
-import os
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
-import numpy as np
-
-from ime.data.progress import track
-from ime.data.segment import segment
-from ime.data.sets import EvalSet
-from ime.data.tokens import tokenize
+from ime.data.parallel import run_all
 from ime.decoder.decoder import Decoder
-from ime.decoder.plans import pack_small
-from ime.eval.metrics import convert_set, score
-from ime.eval.perplexity import measure_perplexity
+from ime.eval import comparisons
+from ime.eval.bench import Bench, Trial
+from ime.eval.bootstrap import estimate
+from ime.eval.comparisons import Record, Samples
+from ime.eval.metrics import convert_set
 from ime.lm.budget import fit
+from ime.lm.criteria import idf
+from ime.lm.model import Recipe
 from ime.lm.packed import PackedModel
-from ime.lm.pruning import Ranking
+from ime.lm.pruning import Ranking, by_quantiles, judge
 
-_SMALLEST_SHARE = 0.01
+_IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
 
 @dataclass(frozen=True)
@@ -29,35 +27,88 @@ class Row:
     bytes: int  # file and workspace
     cer: float
     perplexity: float
+    cer_low: float | None
+    cer_high: float | None
+    mean_log_rank: float
+    mean_entropy: float
 
 
-def spaced_sizes(total: int, points: int) -> list[int]:
-    """N-gram counts in equal ratios, from a hundredth of a model up to all of it."""
-    return sorted({round(total * share) for share in np.geomspace(1, _SMALLEST_SHARE, points)})
+@dataclass(frozen=True)
+class Sweep:
+    """Its fields are the keys of results.json, which docs/studies.md describes."""
+
+    rows: list[Row]
+    best: Row
+    budget: int
+    baseline: str
+    recipe: Recipe
+    contenders: list[Record]
+    differences: list[Record]
+    size_ratios: list[Record]
+    overlaps: list[Record]
+    correlations: list[Record]
+    domains: list[Record]
+    confusions: list[Record]
 
 
-def measure_curve(
-    ranking: Ranking, sizes: Sequence[int], budget: int, test: EvalSet
-) -> tuple[list[Row], PackedModel]:
-    """A row for each size and for the model that fills the budget; and the best model within it."""
-    tokens = tokenize(segment([test.text], segmented=False), ranking.model.lexicon)
-    filling = fit(lambda size: pack_small(ranking.keep(size)), len(ranking), budget)
+def run_sweep(
+    bench: Bench, rankings: Mapping[str, Ranking], sizes: Sequence[int], budget: int, recipe: Recipe
+) -> tuple[Sweep, PackedModel]:
+    """The results, and the best model within the budget. The first ranking is the baseline."""
+    lab, baseline = bench.lab, next(iter(rankings))
 
-    def measure(size: int) -> Row:
-        model = ranking.keep(size)
-        packed = pack_small(model)
-        cer = score(test.text, convert_set(Decoder(packed), test)).cer
-        perplexity = measure_perplexity(model, tokens).perplexity
-        return Row(ranking.name, size, packed.total_bytes, cer, perplexity)
+    def sizes_for(ranking: Ranking) -> list[int]:
+        filling = fit(lambda size: lab.pack(ranking.keep(size)), len(ranking), budget)
+        return sorted({*sizes, sum(filling.sizes[1:])})
 
-    sizes = sorted({*sizes, sum(filling.sizes[1:])})
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        try:
-            rows = track(pool.map(measure, sizes), f"Scoring {ranking.name}", len(sizes))
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return rows, pack_small(ranking.keep(best_row(rows, budget).ngrams))
+    each = run_all(sizes_for, rankings.values(), "Fitting the budget", lab.workers)
+    points = [(name, size) for name, own in zip(rankings, each, strict=True) for size in own]
+    trials = bench.run([(rankings[name], size) for name, size in points], "Scoring models")
+    curves: dict[str, list[Trial]] = {name: [] for name in rankings}
+    for (name, _), trial in zip(points, trials, strict=True):
+        curves[name].append(trial)
+
+    samples = Samples(bench, trials)
+    best = {
+        name: min((trial for trial in curve if trial.bytes <= budget), key=bench.cer)
+        for name, curve in curves.items()
+    }
+    contenders = comparisons.contenders(samples, best)
+    winner = contenders[0]["criterion"]
+    packed = lab.pack(rankings[winner].keep(best[winner].ngrams))
+    sweep = Sweep(
+        rows=[_row(samples, name, trial) for name, curve in curves.items() for trial in curve],
+        best=_row(samples, winner, best[winner]),
+        budget=budget,
+        baseline=baseline,
+        recipe=recipe,
+        contenders=contenders,
+        differences=comparisons.differences(samples, curves),
+        size_ratios=comparisons.size_ratios(samples, curves, baseline),
+        overlaps=comparisons.overlaps(rankings, sizes),
+        correlations=comparisons.correlations(samples),
+        domains=comparisons.by_domain(bench, samples, best),
+        confusions=comparisons.confusions(
+            bench.test.text, convert_set(Decoder(packed), bench.test)
+        ),
+    )
+    return sweep, packed
 
 
-def best_row(rows: Sequence[Row], budget: int) -> Row:
-    return min((row for row in rows if row.bytes <= budget), key=lambda row: (row.cer, row.bytes))
+def _row(samples: Samples, criterion: str, trial: Trial) -> Row:
+    _, low, high = estimate("cer", samples.cer[trial]).values()
+    figures = samples.cer, samples.perplexity, samples.mean_log_rank, samples.mean_entropy
+    cer, perplexity, log_rank, entropy = (float(figure[trial][0]) for figure in figures)
+    return Row(criterion, trial.ngrams, trial.bytes, cer, perplexity, low, high, log_rank, entropy)
+
+
+def tune_idf(dev: Bench, sizes: Sequence[int]) -> float:
+    """The exponent that gives the lowest perplexity on dev text, over all the sizes."""
+    model = dev.lab.model
+
+    def log_prob(exponent: float) -> float:
+        ranking = by_quantiles([judge(model, "idf", partial(idf, exponent=exponent))])
+        return sum(dev.log_prob(ranking.keep(size)) for size in sizes)
+
+    found = run_all(log_prob, _IDF_EXPONENTS, "Tuning the IDF exponent", dev.lab.workers)
+    return _IDF_EXPONENTS[found.index(max(found))]

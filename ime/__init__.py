@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ime.measures import evaluate, perplexity
     from ime.model import Model
     from ime.recipes import prune, train
-    from ime.studies import sweep
+    from ime.studies import sweep, thresholds
 
 __all__ = [
     "Corpus",
@@ -28,6 +28,7 @@ __all__ = [
     "prune",
     "score",
     "sweep",
+    "thresholds",
     "train",
 ]
 
@@ -43,6 +44,7 @@ _HOMES = {
     "prune": "recipes",
     "score": "eval.metrics",
     "sweep": "studies",
+    "thresholds": "studies",
     "train": "recipes",
 }
 

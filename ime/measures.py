@@ -3,7 +3,7 @@
 from dataclasses import replace
 from importlib.metadata import version
 
-from ime.data.corpus import Corpus, as_corpus, read_documents
+from ime.data.corpus import CorpusSource, as_corpus, read_documents
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.data.segment import segment
@@ -34,7 +34,7 @@ def evaluate(
     return replace(result, signature="|".join(parts))
 
 
-def perplexity(text: Corpus | StrPath, model: Model | StrPath | None = None) -> Perplexity:
+def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perplexity:
     """The perplexity of text, in the model's own tokens."""
     corpus, backoff = as_corpus(text), as_model(model)._backoff
     words = segment(read_documents(corpus), corpus.segmented)

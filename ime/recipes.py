@@ -2,29 +2,26 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from numbers import Real
 
-from ime.data.corpus import Corpus, Document, as_corpus, corpus_recipe, read_documents
+import numpy as np
+
+from ime.data.corpus import Corpus, CorpusSource, Document, as_corpus, corpus_recipe, read_documents
 from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.files import StrPath
 from ime.data.han import is_han
-from ime.data.lexicon import Lexicon
+from ime.data.lexicon import UNK, Lexicon
 from ime.data.progress import stage
 from ime.data.segment import segment
+from ime.data.subunits import group_documents
 from ime.data.tokens import tokenize
 from ime.data.vocabulary import build_lexicon
 from ime.decoder.plans import pack_small
 from ime.lm.budget import fit, parse_size
 from ime.lm.counts import count_ngrams
+from ime.lm.criteria import CriterionSpec, parse_criteria
 from ime.lm.model import BackoffModel, Recipe, normalized
-from ime.lm.pruning import (
-    CriterionSpec,
-    above_thresholds,
-    compute_losses,
-    keep,
-    parse_criteria,
-    rank_ngrams,
-)
+from ime.lm.pairs import ThresholdFunction, along_function, read_function
+from ime.lm.pruning import above_thresholds, by_quantiles, judge
 from ime.lm.smoothing import SMOOTHERS
 from ime.lm.trie import MAX_ORDER
 from ime.model import Model, as_model
@@ -34,7 +31,7 @@ _MOST_WORDS = 10_000_000
 
 
 def train(
-    corpus: Corpus | StrPath | None = None,
+    corpus: CorpusSource = None,
     *,
     unit: str = "word",
     order: int = 3,
@@ -78,11 +75,15 @@ def estimate(documents: Iterable[Document], recipe: Recipe) -> BackoffModel:
             "or give --segmented to train on other tokens"
         )
     with stage("Building the lexicon"):
-        frequencies = words.counts()
-        lexicon = build_lexicon(frequencies, recipe["vocabulary"])
-        tokens = tokenize(words, lexicon)
+        lexicon = build_lexicon(words.counts(), recipe["vocabulary"])
+        tokens, fields = tokenize(words, lexicon), words.fields
     del words  # counting needs the memory
     _warn_of_unreadable(lexicon)
+    if unknown := np.count_nonzero(tokens.stream == UNK):
+        log.warning(f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>")
+    tokens = group_documents(
+        tokens, fields, recipe.get("subunit", "record"), recipe.get("clusters")
+    )
     trie, counts = count_ngrams(tokens, len(lexicon), recipe["order"])
     del tokens
     with stage("Smoothing"):
@@ -104,43 +105,53 @@ def _warn_of_unreadable(lexicon: Lexicon) -> None:
 
 def prune(
     model: Model | StrPath,
-    criterion: CriterionSpec = "relative-entropy",
+    criterion: CriterionSpec | None = None,
     *,
-    threshold: float | Sequence[float] | None = None,
+    function: StrPath | None = None,
+    threshold: float | Sequence[float] | str | None = None,
     ngrams: int | None = None,
     budget: int | str | None = None,
 ) -> Model:
     """Prune to a `threshold` for each criterion, to at most `ngrams`, or to a `budget`.
 
-    `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of
-    two. With a budget, the result is packed.
+    `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of two.
+    `function` is a file from `thresholds`, along which a pair's thresholds then lie. With a budget,
+    the result is packed.
     """
-    criteria = parse_criteria(criterion)
-    if [threshold, ngrams, budget].count(None) != 2:
+    learnt = None if function is None else read_function(function)
+    criteria = parse_criteria(criterion or (learnt.criteria if learnt else "relative-entropy"))
+    if learnt and tuple(criteria) != learnt.criteria:
+        raise ImeError(f"{function} is for {'+'.join(learnt.criteria)}; drop --criterion")
+    if sum(target is not None for target in (threshold, ngrams, budget)) != 1:
         raise ImeError("give exactly one of --threshold, --ngrams and --budget")
-    if ngrams is not None and ngrams < 0:
-        raise ImeError(f"--ngrams must be 0 or more, not {ngrams:,}")
+    if ngrams is not None:
+        require_range("--ngrams", ngrams, 0, 2**63 - 1)
     size = None if budget is None else parse_size(budget)
+    limits = None if threshold is None else _thresholds(threshold, len(criteria), learnt)
     source = as_model(model)
     if source.packed:
         raise ImeError("a packed model has rounded values; prune the model from `ime train`")
-    whole = source._backoff
 
-    if threshold is not None:
-        limits = _thresholds(threshold, len(criteria))
-        losses = [compute_losses(whole, *item) for item in criteria.items()]
-        nodes = above_thresholds(whole, losses, limits)
-        return Model(keep(whole, nodes, criterion="+".join(criteria), thresholds=limits))
-    ranking = rank_ngrams(whole, criteria)
+    parts = [judge(source._backoff, *item) for item in criteria.items()]
+    with stage("Ranking n-grams"):
+        if limits:
+            ranking = above_thresholds(parts, limits)
+        else:
+            ranking = along_function(parts, learnt) if learnt else by_quantiles(parts)
     if size is None:
-        return Model(ranking.keep(int(ngrams or 0)))
+        return Model(ranking.keep(len(ranking) if ngrams is None else int(ngrams)))
     return Model(fit(lambda count: pack_small(ranking.keep(count)), len(ranking), size))
 
 
-def _thresholds(given: float | Sequence[float], criteria: int) -> list[float]:
-    limits = [
-        float(limit) for limit in ([given] if isinstance(given, Real | float | int) else given)
-    ]
-    if len(limits) != criteria or not all(map(math.isfinite, limits)):
-        raise ImeError("--threshold takes one finite number for each criterion, like 1e-7,1e-8")
-    return limits
+def _thresholds(
+    given: float | Sequence[float] | str, criteria: int, learnt: ThresholdFunction | None
+) -> list[float]:
+    try:
+        numbers = given.split(",") if isinstance(given, str) else np.ravel(given)
+        limits = [float(number) for number in numbers]
+    except (TypeError, ValueError):
+        limits = []
+    if len(limits) != (1 if learnt else criteria) or not all(map(math.isfinite, limits)):
+        wanted = "one finite number" + " for each criterion" * (not learnt)
+        raise ImeError(f"--threshold takes {wanted}, like 1e-7, not {given!r}")
+    return [limits[0], learnt.second(limits[0])] if learnt else limits

@@ -1,66 +1,157 @@
 """Experiments over many models."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
-from ime.data.corpus import Corpus, as_corpus, read_documents
+from ime.data.corpus import CorpusSource, as_corpus
 from ime.data.errors import ImeError, require_range
-from ime.data.files import StrPath, check_writable
-from ime.data.heldout import hold_out, without
-from ime.data.sets import SetSource, annotated_set, read_set
-from ime.eval.report import Sweep, write_report
-from ime.eval.sweep import Row, best_row, measure_curve, spaced_sizes
+from ime.data.files import StrPath, as_paths
+from ime.data.parallel import run_all
+from ime.data.sets import SetSource
+from ime.eval.bench import spaced_sizes
+from ime.eval.report import write_report
+from ime.eval.sweep import Sweep, run_sweep, tune_idf
+from ime.eval.sweep_page import sweep_page
+from ime.eval.thresholds import Thresholds, learn_function
+from ime.eval.thresholds_page import thresholds_page
 from ime.lm.budget import parse_size
-from ime.lm.criteria import CRITERIA
-from ime.lm.pruning import CriterionSpec, parse_criteria, rank_ngrams
-from ime.recipes import estimate, training_recipe
+from ime.lm.criteria import USUAL_CRITERIA, Criterion, CriterionSpec, idf, parse_criteria
+from ime.lm.pairs import along_function, read_function
+from ime.lm.pruning import Judged, Ranking, by_quantiles, judge
+from ime.preparation import Setup, Study, prepare
+from ime.recipes import training_recipe
 
 
 def sweep(
-    corpus: Corpus | StrPath | None = None,
+    corpus: CorpusSource = None,
     *,
     output: StrPath,
     test: SetSource | None = None,
+    dev: SetSource | None = None,
+    hold_out: str | None = None,
+    criteria: Sequence[CriterionSpec] | None = None,
+    functions: StrPath | Iterable[StrPath] | None = None,
+    baseline: str | None = None,
+    budget: int | str = "2MB",
+    points: int = 8,
+    sizes: Sequence[int] | None = None,
     unit: str = "word",
     order: int = 3,
     smoothing: str = "absolute",
     vocabulary: int | None = None,
-    criteria: Sequence[CriterionSpec] | None = None,
-    budget: int | str = "2MB",
-    points: int = 8,
+    lossless: bool = False,
+    workers: int | None = None,
+    seed: int = 0,
 ) -> Sweep:
     """Measure CER against size for each criterion, and write the results to the folder `output`.
 
-    With no `test`, some paragraphs of the corpus are held out.
+    With no `test`, some paragraphs of the corpus are held out. `functions` are files from
+    `thresholds`, each of which adds a curve.
     """
-    corpus, folder, size = as_corpus(corpus), Path(output), parse_size(budget)
-    recipe = training_recipe(corpus, unit, order, smoothing, vocabulary)
-    specs = criteria.split(",") if isinstance(criteria, str) else criteria or list(CRITERIA)
+    corpus, folder, limit = as_corpus(corpus), Path(output), parse_size(budget)
+    specs = criteria.split(",") if isinstance(criteria, str) else criteria or USUAL_CRITERIA
+    learnt = [read_function(path) for path in as_paths(functions)] if functions else []
     curves = {"+".join(parts): parts for parts in map(parse_criteria, specs)}
-    if len(curves) < len(specs):
-        raise ImeError("two of the criteria have the same name; give each once")
-    require_range("--points", points, 1, 1000)
-    check_writable(folder / "results.json")
+    curves |= {function.name: parse_criteria(function.criteria) for function in learnt}
+    if len(curves) < len(specs) + len(learnt):
+        raise ImeError("two of the curves have the same name; give each criterion or function once")
+    baseline = baseline or ("probability" if "probability" in curves else next(iter(curves)))
+    if baseline not in curves:
+        raise ImeError(f"--baseline must be one of the curves: {', '.join(curves)}")
+    _check_sizes(points, sizes)
 
-    documents = read_documents(corpus)
-    if test is None:
-        held_out = hold_out(corpus)
-        lines = annotated_set(
-            "held out", ("".join(p.split()) if corpus.segmented else p for p in held_out)
-        )
-        documents = without(documents, held_out)
-    else:
-        lines = read_set(test, corpus.encoding)
-    model = estimate(documents, recipe)
+    singles = {name: criterion for parts in curves.values() for name, criterion in parts.items()}
+    training = training_recipe(corpus, unit, order, smoothing, vocabulary)
+    setup = Setup(corpus, training, folder, test, dev, hold_out, lossless, workers, seed)
+    study = prepare(setup, tunes="idf" in singles)
+    total = study.lab.model.trie.prunable_count
+    sizes = sorted({min(size, total) for size in sizes or spaced_sizes(total, points, 0.01, 1)})
+    judged = _judge_all(study, singles, sizes)
 
-    sizes = spaced_sizes(sum(model.trie.sizes[1:]), points)
-    rows: list[Row] = []
-    winners = {}
-    for name, parts in curves.items():
-        curve, winners[name] = measure_curve(rank_ngrams(model, parts), sizes, size, lines)
-        rows += curve
-    best = best_row(rows, size)
-    winners[best.criterion].container.save(folder / "best.ime")
-    result = Sweep(rows, best, size, recipe | {"test": lines.name})
-    write_report(result, folder)
+    def rank(name: str) -> Ranking:
+        parts = [judged[part] for part in curves[name]]
+        function = next((function for function in learnt if function.name == name), None)
+        return along_function(parts, function) if function else by_quantiles(parts)
+
+    names = sorted(curves, key=lambda name: name != baseline)
+    rankings = dict(zip(names, run_all(rank, names, "Ranking n-grams", workers), strict=True))
+    judged.clear()  # the losses are large, and no longer needed
+    recipe = study.recipe | {"criteria": names, "sizes": sizes, "budget": limit}
+    recipe |= {f.name: f"slope {f.slope!r}, intercept {f.intercept!r}" for f in learnt}
+    result, best = run_sweep(study.test, rankings, sizes, limit, recipe)
+    best.container.save(folder / "best.ime")
+    write_report(asdict(result), sweep_page(result), folder)
+    study.lab.checkpoint.clear()
     return result
+
+
+def thresholds(
+    corpus: CorpusSource = None,
+    *,
+    output: StrPath,
+    criteria: CriterionSpec = "rank+entropy",
+    test: SetSource | None = None,
+    dev: SetSource | None = None,
+    hold_out: str | None = None,
+    grid: bool = False,
+    points: int = 8,
+    sizes: Sequence[int] | None = None,
+    unit: str = "word",
+    order: int = 3,
+    smoothing: str = "absolute",
+    vocabulary: int | None = None,
+    lossless: bool = False,
+    workers: int | None = None,
+    seed: int = 0,
+) -> Thresholds:
+    """Learn the function from one criterion's threshold to another's, and write it to `output`.
+
+    Pairs are searched on `dev`, or on a fifth of the test set, which the final score leaves out.
+    """
+    corpus, folder, pair = as_corpus(corpus), Path(output), parse_criteria(criteria)
+    if len(pair) != 2:
+        raise ImeError("--criteria takes a pair here, like rank+entropy")
+    _check_sizes(points, sizes)
+    training = training_recipe(corpus, unit, order, smoothing, vocabulary)
+    setup = Setup(corpus, training, folder, test, dev, hold_out, lossless, workers, seed)
+    study = prepare(setup, tunes=True)
+    total = study.lab.model.trie.prunable_count
+    sizes = sorted({n for n in sizes or spaced_sizes(total, points, 0.03, 0.6) if 0 < n < total})
+    if not sizes:
+        raise ImeError(
+            f"the model has {total:,} n-grams to prune; give more text, or smaller --sizes"
+        )
+
+    parts = list(_judge_all(study, pair, sizes).values())
+    result = learn_function(
+        study.dev, study.test, parts, sizes, grid, study.recipe | {"sizes": sizes}
+    )
+    write_report(asdict(result), thresholds_page(result), folder)
+    study.lab.checkpoint.clear()
+    return result
+
+
+def _check_sizes(points: int, sizes: Sequence[int] | None) -> None:
+    require_range("--points", points, 1, 1000)
+    for size in sizes or ():
+        require_range("each of --sizes", size, 0, 2**31)
+
+
+def _judge_all(
+    study: Study, criteria: Mapping[str, Criterion], sizes: Sequence[int]
+) -> dict[str, Judged]:
+    """Each criterion's losses, once. A bare `idf` is tuned first, and takes its exponent's name."""
+    named = {name: (name, criterion) for name, criterion in criteria.items()}
+    if "idf" in criteria:
+        exponent = study.recipe["idf_exponent"] = tune_idf(study.dev, sizes)
+        named["idf"] = f"idf:{exponent:g}", partial(idf, exponent=exponent)
+
+    def sorted_losses(name: str) -> Judged:
+        judged = judge(study.lab.model, *named[name])
+        _ = judged.order
+        return judged
+
+    found = run_all(sorted_losses, named, "Computing losses", study.lab.workers)
+    return dict(zip(named, found, strict=True))

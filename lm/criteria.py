@@ -1,14 +1,19 @@
 """Pruning criteria: the loss from removing each n-gram. Those with the least go first."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from ime.data.arrays import Floats
+from ime.data.errors import ImeError, choose
 from ime.lm.level import Level
+from ime.lm.rank import RANK_OFFSET
 
 Losses = Floats
 Criterion = Callable[[Level], Losses]
+CriterionSpec = str | Criterion | Sequence[str | Criterion]
 
 
 def cutoff(level: Level) -> Losses:
@@ -23,7 +28,12 @@ def probability(level: Level) -> Losses:
 
 def rank(level: Level) -> Losses:
     """The weighted rise in the word's log rank (Gao and Zhang 2002, eq. 4)."""
-    return level.joint * np.log((level.rank_if_pruned + 0.1) / level.rank)
+    return level.joint * np.log((level.rank_if_pruned + RANK_OFFSET) / level.rank)
+
+
+def rank_all(level: Level) -> Losses:
+    """The other reading of eq. 4, whose sum also covers the context's words that change rank."""
+    return rank(level) + level.history * level.others_rank_change
 
 
 def entropy(level: Level) -> Losses:
@@ -40,9 +50,24 @@ def relative_entropy(level: Level) -> Losses:
     return probability(level) + level.history * others
 
 
-def distribution(level: Level) -> Losses:
-    """The chance of occurring in a new subunit: a K mixture, K = 1 (Gao and Lee 2000, eq. 13)."""
-    return level.subunit_count / level.subunit_total
+def distribution(level: Level, k: float = 1) -> Losses:
+    """The chance of k or more occurrences in a new subunit: a K mixture (Gao and Lee 2000, eq. 13).
+
+    As printed, the paper's sum starts at 1 and would keep the rarest n-grams.
+    """
+    again = 1 - level.subunit_count / level.count
+    return level.subunit_count / level.subunit_total * again ** (k - 1)
+
+
+def poisson(level: Level) -> Losses:
+    """The chance of occurring in a new subunit, were occurrences independent (their eq. 4)."""
+    return -np.expm1(-level.count / level.subunit_total)
+
+
+def idf(level: Level, exponent: float = 4) -> Losses:
+    """The count over a power of the inverse document frequency (their eq. 7)."""
+    with np.errstate(divide="ignore"):  # infinite for an n-gram that every subunit has
+        return level.count / np.log(level.subunit_total / level.subunit_count) ** exponent
 
 
 CRITERIA: dict[str, Criterion] = {
@@ -52,4 +77,45 @@ CRITERIA: dict[str, Criterion] = {
     "entropy": entropy,
     "relative-entropy": relative_entropy,
     "distribution": distribution,
+    "poisson": poisson,
+    "idf": idf,
+    "rank-all": rank_all,
 }
+USUAL_CRITERIA = list(CRITERIA)[:6]
+
+# Those that take a number after a colon: its name, and its least and greatest values.
+_PARAMETERS = {"distribution": ("k", 1, 10), "idf": ("exponent", 0, 32)}
+
+
+def parse_criteria(spec: CriterionSpec) -> dict[str, Criterion]:
+    """One criterion or a pair, by name: from `"rank+entropy"`, a function, or a list of either."""
+    parts = spec.split("+") if isinstance(spec, str) else [spec] if callable(spec) else spec
+    found: dict[str, Criterion] = {}
+    for part in parts:
+        if isinstance(part, str):
+            name = part.strip().lower()
+            found[name] = _named(name)
+        else:
+            name = getattr(part, "__name__", "custom")
+            found[name + "'" * (name in found)] = part
+    if not 1 <= len(found) <= 2 or len(found) != len(parts):
+        raise ImeError("give one criterion, or two different ones, like rank+entropy")
+    return found
+
+
+def _named(name: str) -> Criterion:
+    """From a name like `rank`, `abs-entropy` or `distribution:2`."""
+    if name.startswith("abs-"):
+        signed = _named(name.removeprefix("abs-"))
+        return lambda level: np.abs(signed(level))
+    base, colon, text = name.partition(":")
+    criterion = choose("criterion", base, CRITERIA)
+    if not colon:
+        return criterion
+    if base not in _PARAMETERS:
+        raise ImeError(f"{base} takes no number; only {' and '.join(_PARAMETERS)} do")
+    parameter, low, high = _PARAMETERS[base]
+    number = float(text) if text.replace(".", "", 1).isdecimal() else math.nan
+    if not low <= number <= high:
+        raise ImeError(f"{base} takes a number from {low} to {high}, like {base}:2, not {text!r}")
+    return partial(criterion, **{parameter: number})

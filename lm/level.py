@@ -9,7 +9,7 @@ from ime.data.errors import ImeError
 from ime.lm.counts import Counts
 from ime.lm.entropy import entropy_changes
 from ime.lm.model import BackoffModel, unseen_mass
-from ime.lm.rank import ranks
+from ime.lm.rank import others_rank_changes, ranks
 
 
 class Level:
@@ -69,6 +69,11 @@ class Level:
     @property
     def rank_if_pruned(self) -> Ints:
         return self._ranks[1]
+
+    @property
+    def others_rank_change(self) -> Floats:
+        """Σ P(v | h) · log((R'(v) + 0.1) / R(v)) over h's other stored v that change rank."""
+        return others_rank_changes(self._model, self.order, self.log_backoff_if_pruned)
 
     @property
     def entropy_change(self) -> Floats:

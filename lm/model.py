@@ -50,8 +50,8 @@ class BackoffModel:
             joint[trie.nodes(order)] += joint[trie.context[trie.nodes(order)]]
         return joint
 
-    def score(self, stream: Ints) -> Floats:
-        """log P of each token after those before it in its sentence; 0 for <s> and <unk>."""
+    def score(self, stream: Ints) -> tuple[Floats, Ints]:
+        """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
         trie = self.trie
         return _score(trie.word, trie.first, trie.suffix, self.log_prob, self.log_backoff, stream)
 
@@ -91,11 +91,11 @@ def _log_lower(
 @kernel
 def _score(
     words: Ints, first: Ints, suffix: Ints, log_prob: Floats, log_backoff: Floats, stream: Ints
-) -> Floats:
-    scores = np.zeros(len(stream))
+) -> tuple[Floats, Ints]:
+    scores, contexts = np.zeros(len(stream)), np.zeros(len(stream), np.int32)
     context = ROOT
     for position, word in enumerate(stream):
-        total = 0.0
+        total, contexts[position] = 0.0, context
         node = successor(words, first, ROOT if word == BOS else context, word)
         while node < 0:
             total += log_backoff[context]
@@ -104,4 +104,4 @@ def _score(
         if word != BOS and word != UNK:
             scores[position] = total + log_prob[node]
         context = node if node < len(log_backoff) else suffix[node]
-    return scores
+    return scores, contexts

@@ -1,38 +1,36 @@
 """Pruning by one criterion or a pair, to thresholds or to a size."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ime.data.arrays import Ints, kernel
-from ime.data.errors import ImeError, choose
+from ime.data.errors import ImeError
 from ime.data.progress import stage
-from ime.lm.criteria import CRITERIA, Criterion, Losses
+from ime.lm.criteria import Criterion, Losses
 from ime.lm.level import Level
 from ime.lm.model import BackoffModel, normalized
 
-CriterionSpec = str | Criterion | Sequence[str | Criterion]
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """A model's n-grams above unigrams, in the trie's order, with one criterion's losses."""
+
+    model: BackoffModel
+    name: str
+    losses: Losses
+
+    @cached_property
+    def order(self) -> Ints:
+        """Indices by falling loss. Ties fall in a fixed shuffled order, which favours none."""
+        shuffled = np.random.default_rng(0).permutation(len(self.losses)).astype(np.int32)
+        return shuffled[np.argsort(-self.losses[shuffled], kind="stable")]
 
 
-def parse_criteria(spec: CriterionSpec) -> dict[str, Criterion]:
-    """One criterion or a pair, by name: from `"rank+entropy"`, a function, or a list of either."""
-    parts = spec.split("+") if isinstance(spec, str) else [spec] if callable(spec) else spec
-    found: dict[str, Criterion] = {}
-    for part in parts:
-        if isinstance(part, str):
-            name = part.strip().lower()
-            found[name] = choose("criterion", name, CRITERIA)
-        else:
-            name = getattr(part, "__name__", "custom")
-            found[name + "'" * (name in found)] = part
-    if not 1 <= len(found) <= 2 or len(found) != len(parts):
-        raise ImeError("give one criterion, or two different ones, like rank+entropy")
-    return found
-
-
-def compute_losses(model: BackoffModel, name: str, criterion: Criterion) -> Losses:
-    """A loss for each n-gram above unigrams, in the trie's order."""
+def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:
     losses = [np.empty(0)]
     with stage(f"Computing {name} losses", model.trie.order - 1) as advance:
         for order in range(2, model.trie.order + 1):
@@ -45,62 +43,57 @@ def compute_losses(model: BackoffModel, name: str, criterion: Criterion) -> Loss
                 )
             losses.append(loss)
             advance(1)
-    return np.concatenate(losses)
-
-
-def order_by_loss(loss: Losses) -> Ints:
-    """Indices by falling loss. Ties fall in a fixed shuffled order, which favours no n-gram."""
-    shuffled = np.random.default_rng(0).permutation(len(loss)).astype(np.int32)
-    return shuffled[np.argsort(-loss[shuffled], kind="stable")]
+    return Judged(model, name, np.concatenate(losses))
 
 
 class Ranking:
-    """A model's n-grams, most worth keeping first, and each after its context.
+    """N-grams, most worth keeping first, and each after its context.
 
-    So any first part of it is a whole model. A pair's two orders take turns, which is to hold
-    their thresholds at equal quantiles.
+    So any first part of it is a whole model. `indices` may repeat, and need not cover all the
+    n-grams. `step` describes the pruning, for recipes.
     """
 
-    def __init__(self, model: BackoffModel, name: str, orders: Sequence[Ints]) -> None:
+    def __init__(self, model: BackoffModel, indices: Ints, **step: Any) -> None:
         self.model = model
-        self.name = name
-        self.nodes = _with_contexts(model, np.column_stack(orders).ravel())
+        self.step = step
+        offset = model.trie.prunable.start
+        self.nodes = _with_contexts(model.trie.context, offset, indices.astype(np.int32))
 
     def __len__(self) -> int:
         return len(self.nodes)
 
     def keep(self, size: int) -> BackoffModel:
-        return keep(self.model, self.nodes[:size], criterion=self.name)
+        """The model with the first `size` of them."""
+        model, nodes = self.model, self.nodes[:size]
+        if len(nodes) == model.trie.prunable_count:
+            return model
+        kept = np.concatenate([np.arange(model.trie.prunable.start), np.sort(nodes)])
+        counts = model.counts and model.counts.select(kept)
+        steps = [*model.recipe.get("pruning", []), self.step | {"ngrams": len(nodes)}]
+        recipe = model.recipe | {"pruning": steps}
+        trie = model.trie.select(kept)
+        return normalized(model.lexicon, trie, model.log_prob[kept], counts, recipe)
 
 
-def rank_ngrams(model: BackoffModel, criteria: dict[str, Criterion]) -> Ranking:
-    orders = [order_by_loss(compute_losses(model, *item)) for item in criteria.items()]
-    return Ranking(model, "+".join(criteria), orders)
+def pair_name(parts: Sequence[Judged]) -> str:
+    return "+".join(part.name for part in parts)
 
 
-def above_thresholds(
-    model: BackoffModel, losses: Sequence[Losses], thresholds: Sequence[float]
-) -> Ints:
-    """The nodes that stay when an n-gram goes only if each loss is under its threshold."""
-    stays = np.any([loss >= limit for loss, limit in zip(losses, thresholds, strict=True)], axis=0)
-    return _with_contexts(model, np.flatnonzero(stays).astype(np.int32))
+def by_quantiles(parts: Sequence[Judged]) -> Ranking:
+    """By one criterion, or by two that take turns, which holds them at equal quantiles."""
+    turns = np.column_stack([part.order for part in parts]).ravel()
+    return Ranking(parts[0].model, turns, criterion=pair_name(parts))
 
 
-def keep(model: BackoffModel, nodes: Ints, **step: Any) -> BackoffModel:
-    """The model with only these nodes above unigrams. `step` describes that, for its recipe."""
-    kept = np.concatenate([np.arange(model.trie.prunable.start), np.sort(nodes)])
-    counts = model.counts and model.counts.select(kept)
-    step["ngrams"] = len(nodes)
-    recipe = model.recipe | {"pruning": [*model.recipe.get("pruning", []), step]}
-    return normalized(model.lexicon, model.trie.select(kept), model.log_prob[kept], counts, recipe)
-
-
-def _with_contexts(model: BackoffModel, indices: Ints) -> Ints:
-    return _insert_contexts(model.trie.context, model.trie.prunable.start, indices)
+def above_thresholds(parts: Sequence[Judged], thresholds: Sequence[float]) -> Ranking:
+    """What stays when an n-gram goes only if each of its losses is under its threshold."""
+    above = [part.losses >= limit for part, limit in zip(parts, thresholds, strict=True)]
+    stays = np.flatnonzero(np.any(above, axis=0))
+    return Ranking(parts[0].model, stays, criterion=pair_name(parts), thresholds=list(thresholds))
 
 
 @kernel
-def _insert_contexts(contexts: Ints, offset: int, indices: Ints) -> Ints:
+def _with_contexts(contexts: Ints, offset: int, indices: Ints) -> Ints:
     """The nodes at `offset + indices`, each once, and each after its context."""
     taken = np.zeros(len(contexts), np.bool_)
     taken[:offset] = True
@@ -114,4 +107,4 @@ def _insert_contexts(contexts: Ints, offset: int, indices: Ints) -> Ints:
             taken[node] = True
             nodes[size] = node
             size += 1
-    return nodes[:size]
+    return nodes[:size].copy()

@@ -39,7 +39,7 @@ def read_model(path: StrPath) -> AnyModel:
     container = read_container(path)
     try:
         if container.header["kind"] != "packed":
-            return _full_model(container)
+            return full_model(container)
         packed = PackedModel(container)
         _ = packed.recipe, packed.search, packed.tables
     except (ValueError, KeyError, TypeError, IndexError) as error:
@@ -47,7 +47,7 @@ def read_model(path: StrPath) -> AnyModel:
     return packed
 
 
-def _full_model(container: Container) -> BackoffModel:
+def full_model(container: Container) -> BackoffModel:
     # Copies, since kernels compiled for mapped, read-only arrays would be a second set.
     header, arrays = container.header, {k: v.copy() for k, v in container.arrays.items()}
     counts = None

@@ -39,6 +39,10 @@ class Trie:
         return slice(int(self.bounds[2]), len(self))
 
     @property
+    def prunable_count(self) -> int:
+        return len(self) - int(self.bounds[2])
+
+    @property
     def context_count(self) -> int:
         """The nodes below the top order, which come first."""
         return int(self.bounds[-2])

@@ -4,10 +4,12 @@ import io
 import logging
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
-from ime.cli import convert, evaluate, info, ppl, prune, score, sweep, train
+from ime.cli import convert, evaluate, info, ppl, prune, score, sweep, thresholds, train
+from ime.cli.options import with_groups
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
 
@@ -20,11 +22,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (sweep.sweep, train.train, prune.prune, convert.convert):
-    app.command()(_command)
-app.command("eval")(evaluate.evaluate)
-for _report in (score.score, ppl.ppl, info.info):
-    app.command()(_report)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "sweep": sweep.sweep,
+    "thresholds": thresholds.thresholds,
+    "train": train.train,
+    "prune": prune.prune,
+    "convert": convert.convert,
+    "eval": evaluate.evaluate,
+    "score": score.score,
+    "ppl": ppl.ppl,
+    "info": info.info,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(with_groups(_command))
 
 
 def main() -> None:

@@ -31,6 +31,7 @@ def convert(
     Example: ime convert -m results/best.ime "jintian tianqi hen hao"
     """
     engine = ime.Engine.load(model, beam=beam, exact=exact)
+    engine.candidates("", n)  # refuses a bad -n before any input comes
     # Unbuffered reads, so that each line is answered before the next is typed.
     chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")
     lines = [" ".join(pinyin)] if pinyin else decode_lines(chunks, "standard input", encoding)

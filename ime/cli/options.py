@@ -1,11 +1,20 @@
 """Options that commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, is_dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-CRITERION_NAMES = "cutoff, probability, rank, entropy, relative-entropy, distribution"
+import ime
+
+CRITERION_NAMES = (
+    "cutoff, probability, rank, entropy, relative-entropy, distribution[:K], poisson, "
+    "idf[:EXPONENT], rank-all, each also as abs-NAME"
+)
 SET_FORMS = "pinyin<TAB>hanzi lines, two parallel files or their folder, or Chinese text"
 
 CorpusPaths = Annotated[
@@ -21,26 +30,6 @@ Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="Of the text read, like gb18030. Detected if not given."),
 ]
-Segmented = Annotated[
-    bool,
-    Option("--segmented", help="Each line is a sentence of space-separated tokens, kept as is."),
-]
-Tagged = Annotated[bool, Option("--tagged", help="As --segmented, and strip tags like /v.")]
-Simplify = Annotated[bool, Option("--simplify", help="Convert traditional script to simplified.")]
-
-Unit = Annotated[str, Option(metavar="word|char", help="What a token is.")]
-Order = Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")]
-Smoothing = Annotated[
-    str, Option(metavar="NAME", help="absolute (interpolated) or absolute-backoff.")
-]
-Vocabulary = Annotated[
-    int | None,
-    Option(
-        metavar="N",
-        help="The most words to keep beside single characters: 25,000, or all if --segmented.",
-    ),
-]
-
 ModelIn = Annotated[Path | None, Option("--model", "-m", metavar="FILE", help="An .ime model.")]
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
 Beam = Annotated[
@@ -49,3 +38,146 @@ Beam = Annotated[
 ]
 Exact = Annotated[bool, Option("--exact", help="Search with no beam: slow, and past the budget.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    segmented: Annotated[
+        bool,
+        Option(
+            "--segmented", help="Each line is a sentence of space-separated tokens, kept as is."
+        ),
+    ] = False
+    tagged: Annotated[bool, Option("--tagged", help="As --segmented, and strip tags like /v.")] = (
+        False
+    )
+    simplify: Annotated[
+        bool, Option("--simplify", help="Convert traditional script to simplified.")
+    ] = False
+    encoding: Encoding = None
+
+    def corpus(self, paths: Iterable[Path] | None) -> "ime.Corpus":
+        return ime.Corpus(*paths or (), **asdict(self))
+
+
+@dataclass(frozen=True)
+class Dividing(Reading):
+    share: Annotated[
+        float, Option(metavar="FRACTION", help="Read only this share of the documents.")
+    ] = 1.0
+    document: Annotated[
+        str,
+        Option(
+            metavar="file|block|N",
+            help="A document of plain text: a file, a block between blank lines, or N lines.",
+        ),
+    ] = "100"
+    subunit: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="For distribution-based criteria: record (each one), document (bundles left out "
+            "of training), domain, style or time.",
+        ),
+    ] = "record"
+    clusters: Annotated[
+        int | None,
+        Option(metavar="N", help="Cluster documents into N subunits, whatever their fields say."),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Training:
+    unit: Annotated[str, Option(metavar="word|char", help="What a token is.")] = "word"
+    order: Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")] = 3
+    smoothing: Annotated[
+        str, Option(metavar="NAME", help="absolute (interpolated) or absolute-backoff.")
+    ] = "absolute"
+    vocabulary: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="The most words to keep beside single characters: 25,000, or all if --segmented.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Study:
+    output: Annotated[
+        Path,
+        Option(
+            "--output",
+            "-o",
+            metavar="DIR",
+            help="For the results. An interrupted run resumes from it.",
+        ),
+    ]
+    test: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="SET",
+            help=f"{SET_FORMS}. Repeat it for more files. With none, some text is held out.",
+        ),
+    ] = None
+    dev: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="SET",
+            help="To tune on. With none, 20% of the test set is split off if need be.",
+        ),
+    ] = None
+    hold_out: Annotated[
+        str | None,
+        Option(
+            metavar="FIELD=VALUES",
+            help="Keep documents out of training, and test on them unless --test is given: "
+            "domain=legal, or date=2024..2026.",
+        ),
+    ] = None
+    points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = 8
+    sizes: Annotated[
+        str | None, Option(metavar="N,N", help="The n-gram counts to try, in place of --points.")
+    ] = None
+    lossless: Annotated[
+        bool,
+        Option(
+            "--lossless", help="Pack without rounding, and search widely: less noise, more bytes."
+        ),
+    ] = False
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Models at a time. With none, one for each core.")
+    ] = None
+    seed: Annotated[int, Option(metavar="N", help="For the bootstrap's resamples.")] = 0
+
+    def arguments(self) -> dict[str, Any]:
+        try:
+            sizes = None if self.sizes is None else [int(size) for size in self.sizes.split(",")]
+        except ValueError:
+            raise ime.ImeError(f"--sizes takes counts like 1000,5000, not {self.sizes!r}") from None
+        return asdict(self) | {"sizes": sizes}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer reads one flat signature, so spread out each parameter that is a group of options."""
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        n: p.annotation for n, p in parameters.items() if is_dataclass(p.annotation)
+    }
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [
+        member.replace(kind=member.KEYWORD_ONLY)
+        for name, parameter in parameters.items()
+        for member in members.get(name, {name: parameter}).values()
+    ]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        built = {
+            n: groups[n](**{key: given.pop(key) for key in keys}) for n, keys in members.items()
+        }
+        command(**given, **built)
+
+    vars(run)["__signature__"] = inspect.Signature(flat)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

@@ -1,7 +1,7 @@
 """Printing results."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def ngram_counts(model: "Model") -> str:
     return " + ".join(f"{count:,}" for count in model.ngrams)
 
 
-def show_table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def show_table(heading: Sequence[str], *rows: Sequence[str]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table

@@ -13,9 +13,16 @@ def prune(
     model: Annotated[Path, Argument(metavar="MODEL", help="A model from `ime train`.")],
     output: options.ModelOut,
     criterion: Annotated[
-        str,
-        Option(metavar="NAME[+NAME]", help=f"One or a pair of {options.CRITERION_NAMES}."),
-    ] = "relative-entropy",
+        str | None,
+        Option(
+            metavar="NAME[+NAME]",
+            help=f"One or a pair of {options.CRITERION_NAMES}. With none, relative-entropy.",
+        ),
+    ] = None,
+    function: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Prune along the results.json of `ime thresholds`."),
+    ] = None,
     threshold: Annotated[
         str | None,
         Option(metavar="T[,T]", help="Remove the n-grams whose every loss is under its threshold."),
@@ -33,10 +40,8 @@ def prune(
     Example: ime prune full.ime -o small.ime --criterion rank+entropy --budget 2MB
     """
     check_writable(output, inputs=[model])
-    try:
-        limits = None if threshold is None else [float(part) for part in threshold.split(",")]
-    except ValueError:
-        raise ime.ImeError(f"--threshold takes numbers, like 1e-7, not {threshold!r}") from None
-    pruned = ime.prune(model, criterion, threshold=limits, ngrams=ngrams, budget=budget)
+    pruned = ime.prune(
+        model, criterion, function=function, threshold=threshold, ngrams=ngrams, budget=budget
+    )
     pruned.save(output)
     show_saved(pruned, output)

@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -11,66 +12,52 @@ from ime.cli.output import show_table
 def sweep(
     corpus: options.CorpusPaths = None,
     *,
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="DIR", help="The folder for the results.")
-    ],
-    test: Annotated[
-        list[Path] | None,
-        Option(
-            metavar="SET",
-            help=f"{options.SET_FORMS}. Repeat it for a second file. "
-            "With none, part of the corpus is held out.",
-        ),
-    ] = None,
     criteria: Annotated[
         str | None,
         Option(
             metavar="A,B",
-            help=f"From {options.CRITERION_NAMES}, or pairs like rank+entropy. "
-            "With none, each of the six.",
+            help=f"From {options.CRITERION_NAMES}; or pairs like rank+entropy. "
+            "With none, the first six.",
         ),
+    ] = None,
+    function: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Add a curve along the results.json of `ime thresholds`."),
+    ] = None,
+    baseline: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The curve to compare with: probability, or else the first."),
     ] = None,
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
     ] = "2MB",
-    points: Annotated[int, Option(metavar="N", help="Sizes on each curve.")] = 8,
-    unit: options.Unit = "word",
-    order: options.Order = 3,
-    smoothing: options.Smoothing = "absolute",
-    vocabulary: options.Vocabulary = None,
-    segmented: options.Segmented = False,
-    tagged: options.Tagged = False,
-    simplify: options.Simplify = False,
-    encoding: options.Encoding = None,
+    study: options.Study,
+    training: options.Training,
+    reading: options.Dividing,
 ) -> None:
     """Measure CER against size for each pruning criterion.
 
-    Prints the table, and writes results.json, results.csv, report.html, the plots and best.ime.
+    Prints the table, and writes report.html, results.json, CSV tables, plots and best.ime.
 
     Example: ime sweep corpus/ --test test.tsv --criteria rank,probability -o results
     """
-    text = ime.Corpus(
-        *corpus or (), encoding=encoding, segmented=segmented, tagged=tagged, simplify=simplify
-    )
+    from ime.eval.sweep_page import answer
+
     result = ime.sweep(
-        text,
-        output=output,
-        test=test or None,
-        unit=unit,
-        order=order,
-        smoothing=smoothing,
-        vocabulary=vocabulary,
+        reading.corpus(corpus),
         criteria=None if criteria is None else criteria.split(","),
+        functions=function,
+        baseline=baseline,
         budget=budget,
-        points=points,
+        **study.arguments(),
+        **asdict(training),
     )
     show_table(
         ("criterion", "n-grams", "bytes", "CER", "perplexity"),
-        (
+        *(
             (r.criterion, f"{r.ngrams:,}", f"{r.bytes:,}", f"{r.cer:.2%}", f"{r.perplexity:.1f}")
             for r in result.rows
         ),
     )
-    best = result.best
-    print(f"Best within {budget}: {best.criterion}, CER {best.cer:.2%}, {output / 'best.ime'}")
-    print(f"Report: {output / 'report.html'}")
+    print(answer(result))
+    print(f"Model: {study.output / 'best.ime'}\nReport: {study.output / 'report.html'}")

@@ -1,5 +1,4 @@
 import json
-import random
 
 import jieba
 import pytest
@@ -8,7 +7,6 @@ import ime
 from ime import Corpus, ImeError
 from ime.data.corpus import read_documents
 from ime.data.han import clauses, han_only
-from ime.data.heldout import hold_out, without
 from ime.data.segment import segment
 from ime.data.tokens import split_word
 from toy import SENTENCES
@@ -23,7 +21,12 @@ def test_a_record_is_a_document_and_plain_text_comes_in_blocks_of_100_lines(writ
     write("你好\n\n" * 250, "a/plain.txt")
     write(json.dumps({"text": "一行\n两行", "domain": "x"}) + "\n\n", "b.jsonl")
     write(b"\0\1", ".hidden/binary")
-    assert [len(document) for document in read_documents(Corpus(tmp_path))] == [100, 100, 50, 2]
+    assert [len(document.paragraphs) for document in read_documents(Corpus(tmp_path))] == [
+        100,
+        100,
+        50,
+        2,
+    ]
 
 
 @pytest.mark.parametrize("line", ['{"text": "你好"', '{"body": "你好"}', '["你好"]', '{"text": 5}'])
@@ -78,23 +81,54 @@ def test_unknown_words_split_into_known_words_and_characters():
     assert split_word("iPhone", {"i"}) == ["iPhone"]
 
 
-def test_held_out_text_shares_no_paragraph_with_training(write):
-    rng = random.Random(0)
-    lines = ["".join(rng.choices("天地人山水火", k=6)) for _ in range(300)]
-    corpus = Corpus(write("\n".join(lines + [f"“{line}”！" for line in lines])))
-    held = hold_out(corpus)
-    training = {han_only(p) for document in without(read_documents(corpus), held) for p in document}
-    assert len(held) == 30
-    assert training == set(lines) - set(held)
-    assert hold_out(Corpus(write("\n".join(reversed(lines))))) == held
-
-
-def test_one_paragraph_cannot_be_split(write):
-    with pytest.raises(ImeError, match="--test"):
-        hold_out(Corpus(write("你好\n你好！\n")))
-
-
 def test_the_built_in_corpus_is_plain_text_without_repeats(warnings):
-    lines = [line for document in read_documents(Corpus()) for line in document]
+    lines = [line for document in read_documents(Corpus()) for line in document.paragraphs]
     assert 2_600_000 < sum(len(han_only(line)) for line in lines) < 2_900_000
     assert not warnings()
+
+
+@pytest.mark.parametrize(
+    ("document", "sizes"), [("file", [5]), ("block", [3, 2]), (2, [2, 2, 1]), ("4", [4, 1])]
+)
+def test_the_user_says_what_a_document_of_plain_text_is(write, document, sizes):
+    corpus = Corpus(write("\n一\n二\n三\n \n\n四\n五\n"), document=document)
+    assert [len(each.paragraphs) for each in read_documents(corpus)] == sizes
+
+
+def test_bundles_are_left_out_only_when_documents_are_studied(write):
+    path = write('{"text": "一", "bundle": true}\n{"text": "二"}\n')
+    assert words_of(Corpus(path)) == "一 | 二 |"
+    assert words_of(Corpus(path, subunit="document")) == "二 |"
+
+
+def test_a_smaller_share_is_part_of_a_larger(write):
+    path = write("".join(f"第{n}行\n" for n in range(1000)))
+    small, large = (
+        {d.paragraphs[0] for d in read_documents(Corpus(path, document=1, share=share))}
+        for share in (0.2, 0.5)
+    )
+    assert small < large
+    assert (len(small), len(large)) == pytest.approx((200, 500), abs=40)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: Corpus([]),
+        lambda: Corpus(5),
+        lambda: Corpus("a", share=0),
+        lambda: Corpus("a", document="chapter"),
+        lambda: Corpus("a", subunit="author"),
+        lambda: Corpus("a", clusters=5),
+        lambda: ime.train(SENTENCES, order=2.5),
+    ],
+)
+def test_bad_options_are_refused(call):
+    with pytest.raises(ImeError):
+        call()
+
+
+def test_a_list_of_paths_is_a_corpus_and_a_model_in_a_folder_is_not(write, tmp_path):
+    path = write("你好\n")
+    ime.train([path]).save(tmp_path / "model.ime")
+    assert words_of(Corpus(tmp_path)) == "你好 |"

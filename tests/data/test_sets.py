@@ -68,3 +68,35 @@ def test_a_blank_reference_stays_and_a_miscounted_line_is_named(write, warnings)
 def test_a_bad_set_names_its_cause(write, text, message):
     with pytest.raises(ImeError, match=message):
         read_set(write(text))
+
+
+@pytest.mark.parametrize("form", ["新闻\t{0}\t{1}\n", "{0}\t{1}\t新闻报道\n", "{0}\n{1}\n"])
+def test_columns_are_chosen_for_the_whole_file(write, form):
+    assert rows(write("".join(form.format(*row) for row in ROWS))) == ROWS
+
+
+def test_domains_come_from_a_column_a_field_or_the_file(write):
+    files = [
+        write("hao\t好\tchat\n", "a.tsv"),
+        write('{"text": "好", "domain": "news"}', "b.jsonl"),
+        write("hao\t好\n", "c.tsv"),
+    ]
+    assert [line.domain for line in read_set(files).lines] == ["chat", "news", "c.tsv"]
+
+
+def test_given_pinyin_is_never_silently_replaced(write):
+    with pytest.raises(ImeError, match='"pinyin" field'):
+        read_set(write('{"pinyin": "chang da", "text": "长大"}'))
+
+
+def test_traditional_references_get_a_warning(write, warnings):
+    read_set(write("xue xi\t學習\n"))
+    assert "traditional" in warnings()[0]
+
+
+def test_a_fifth_is_split_off_and_shares_no_line_with_the_rest(write):
+    whole = read_set(write("".join(f"yi\t{chr(0x4E00 + n % 500)}\n" for n in range(1000))))
+    dev, rest = whole.split()
+    assert sorted(dev.text + rest.text) == sorted(whole.text)
+    assert not set(dev.text) & set(rest.text)
+    assert len(dev.text) == pytest.approx(200, abs=50)

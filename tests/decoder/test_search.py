@@ -67,6 +67,8 @@ def long_inputs(syllables):
 @pytest.mark.parametrize("n", [1, 10])
 def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n):
     inputs = list(long_inputs(engine._packed.syllables))
+    if n == 1:  # a list holds ten copies of what passes through, which no budget can cover
+        inputs += ["shi xyz " * 64, "xyz" * 200 + " ni"]
     for keys in inputs:  # compiles the kernels and fills the interpreter's own caches
         engine.candidates(keys, n)
     gc.collect()  # empties the free lists, whose objects would come unseen

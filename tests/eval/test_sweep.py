@@ -4,7 +4,7 @@ import json
 import pytest
 
 import ime
-from ime.lm.criteria import CRITERIA
+from ime.lm.criteria import USUAL_CRITERIA
 from toy import SENTENCES
 
 TEST = "wo men qu gong yuan\t我们去公园\nzhe ge shi jian\t这个事件\nmei you shi jian\t没有时间\n"
@@ -16,7 +16,7 @@ def test_a_sweep_writes_rows_that_real_files_reproduce(write, tmp_path, packed_f
     result = ime.sweep(SENTENCES, output=tmp_path / "out", test=test, budget=budget, points=3)
 
     saved = json.loads((tmp_path / "out/results.json").read_text("utf-8"))
-    assert [row["criterion"] for row in saved["rows"]] == [c for c in CRITERIA for _ in range(4)]
+    assert sorted(row["criterion"] for row in saved["rows"]) == sorted(USUAL_CRITERIA * 4)
     assert {"criterion", "ngrams", "bytes", "cer", "perplexity"} <= set(saved["rows"][0])
     with (tmp_path / "out/results.csv").open(encoding="utf-8") as file:
         assert [float(row["cer"]) for row in csv.DictReader(file)] == [r.cer for r in result.rows]

@@ -76,7 +76,7 @@ def test_help_is_useful_and_loads_no_numba(run):
     assert "typer" in done.stderr
     assert "numba" not in done.stderr
     assert all("Example: ime" in command.callback.__doc__ for command in app.registered_commands)
-    assert ", ".join(CRITERIA) == options.CRITERION_NAMES
+    assert all(name in options.CRITERION_NAMES for name in CRITERIA)
 
 
 def test_converting_loads_no_training_library(run, packed_file):

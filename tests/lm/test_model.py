@@ -10,7 +10,6 @@ import ime
 from ime.data.lexicon import BOS, EOS, UNK
 from ime.lm.counts import count_ngrams
 from ime.lm.criteria import CRITERIA
-from ime.lm.pruning import parse_criteria, rank_ngrams
 from ime.lm.smoothing import SMOOTHERS
 from oracles import DictModel, ngram_tuples
 from toy import as_tokens, random_documents, random_model
@@ -53,8 +52,9 @@ def test_models_sum_to_one(seed, order, smoothing):
 @pytest.mark.parametrize("criterion", [*CRITERIA, "rank+entropy"])
 @given(seeds, orders, smoothers, st.floats(0, 1))
 def test_pruned_models_sum_to_one(criterion, seed, order, smoothing, share):
-    ranking = rank_ngrams(random_model(seed, order, smoothing), parse_criteria(criterion))
-    assert_sums_to_one(ranking.keep(int(share * len(ranking))))
+    model = ime.Model(random_model(seed, order, smoothing))
+    pruned = ime.prune(model, criterion, ngrams=int(share * sum(model.ngrams[1:])))
+    assert_sums_to_one(pruned._backoff)
 
 
 def test_absolute_discounting_by_hand(write):
@@ -81,7 +81,7 @@ def test_scores_equal_the_back_off_recursion(seed, order, kept):
             0,
             *(math.log(oracle.prob(marked[:i], marked[i])) for i in range(1, len(marked))),
         ]
-    assert model.score(as_tokens([sentences]).stream) == pytest.approx(expected)
+    assert model.score(as_tokens([sentences]).stream)[0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("smoothing", SMOOTHERS)

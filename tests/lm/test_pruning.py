@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,8 +7,8 @@ from hypothesis import strategies as st
 
 import ime
 from ime import ImeError, Model
-from ime.lm.criteria import CRITERIA
-from ime.lm.pruning import compute_losses
+from ime.lm.criteria import CRITERIA, parse_criteria
+from ime.lm.pruning import judge
 from ime.lm.smoothing import SMOOTHERS
 from oracles import DictModel, losses_by_removal, ngram_tuples
 from toy import random_model
@@ -16,7 +18,7 @@ seeds = st.integers(0, 10**6)
 
 def losses(model, name):
     ngrams = ngram_tuples(model.trie)[model.trie.prunable]
-    return dict(zip(ngrams, compute_losses(model, name, CRITERIA[name]), strict=True))
+    return dict(zip(ngrams, judge(model, name, parse_criteria(name)[name]).losses, strict=True))
 
 
 def kept(model):
@@ -34,7 +36,7 @@ def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
     expected = {
         ngram: losses_by_removal(oracle, ngram) for ngram in oracle.stored if len(ngram) > 1
     }
-    for name in ("probability", "rank", "entropy", "relative-entropy"):
+    for name in ("probability", "rank", "rank-all", "entropy", "relative-entropy"):
         wanted = {ngram: loss[name] for ngram, loss in expected.items()}
         assert losses(model, name) == pytest.approx(wanted, rel=1e-7, abs=1e-13), name
 
@@ -45,6 +47,37 @@ def test_cutoff_counts_occurrences_and_distribution_counts_documents(write):
     ab, cd = (tuple(model.lexicon.ids[word] for word in pair) for pair in ("ab", "cd"))
     assert [losses(model, "cutoff")[ngram] for ngram in (ab, cd)] == [3, 2]
     assert [losses(model, "distribution")[ngram] for ngram in (ab, cd)] == [1 / 3, 2 / 3]
+
+
+@given(seeds)
+def test_distributions_equal_the_papers_formulas(seed):
+    model = random_model(seed, 2)
+    total, found = model.counts.subunit_total, {}
+    for name in ("poisson", "idf:1.5", "distribution", "distribution:2", "distribution:3"):
+        found[name] = losses(model, name)
+    counts = zip(
+        ngram_tuples(model.trie), model.counts.occurrences, model.counts.subunits, strict=True
+    )
+    for ngram, cf, df in list(counts)[model.trie.prunable]:
+        assert found["poisson"][ngram] == pytest.approx(1 - math.exp(-cf / total))
+        idf = math.log(total / df)
+        assert found["idf:1.5"][ngram] == pytest.approx(cf / idf**1.5 if idf else math.inf)
+        if cf > df:  # Gao and Lee's eq. 8 to 12, which divide by cf - df
+            beta = (cf - df) / df
+            alpha = cf / total / beta
+            exactly = [
+                (1 - alpha) * (k == 0) + alpha / (beta + 1) * (beta / (beta + 1)) ** k
+                for k in range(3)
+            ]
+            for k, name in enumerate(("distribution", "distribution:2", "distribution:3"), 1):
+                assert found[name][ngram] == pytest.approx(1 - sum(exactly[:k]))
+
+
+def test_abs_takes_the_size_of_a_loss():
+    model = random_model(1, 3, "absolute-backoff")
+    signed = losses(model, "entropy")
+    assert min(signed.values()) < 0
+    assert losses(model, "abs-entropy") == {ngram: abs(loss) for ngram, loss in signed.items()}
 
 
 @given(seeds, st.floats(0, 0.02), st.floats(0, 0.02))
@@ -103,9 +136,12 @@ def test_a_model_pruned_bare_still_saves_loads_and_decodes(model, tmp_path, targ
         ({"criterion": "rank+rank", "ngrams": 1}, "two different"),
         ({}, "exactly one of"),
         ({"ngrams": 1, "budget": "2MB"}, "exactly one of"),
-        ({"ngrams": -1}, "0 or more"),
+        ({"ngrams": -1}, "whole number from 0"),
         ({"criterion": "rank+entropy", "threshold": 1}, "for each criterion"),
         ({"threshold": float("nan")}, "finite"),
+        ({"threshold": "low"}, "finite number"),
+        ({"criterion": "rank:2", "ngrams": 1}, "takes no number"),
+        ({"criterion": "distribution:0", "ngrams": 1}, "from 1 to 10"),
         ({"budget": "2 megs"}, "not a size"),
     ],
 )

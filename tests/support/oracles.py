@@ -56,8 +56,11 @@ def losses_by_removal(model, ngram):
     word, weight = ngram[-1], model.history_prob(ngram[:-1])
     before, after = model.distribution(ngram[:-1]), model.distribution_without(ngram)
 
-    def rank(probs):
+    def rank(probs, word=word):
         return 1 + sum(p > probs[word] * (1 + 1e-9) for p in probs)
+
+    stored = [v for v in model.words if (*ngram[:-1], v) in model.stored]
+    moved = [v for v in stored if v == word or rank(after, v) != rank(before, v)]
 
     def entropy(probs):
         return -sum(p * math.log(p) for p in probs)
@@ -65,6 +68,8 @@ def losses_by_removal(model, ngram):
     return {
         "probability": weight * before[word] * math.log(before[word] / after[word]),
         "rank": weight * before[word] * math.log((rank(after) + 0.1) / rank(before)),
+        "rank-all": weight
+        * sum(before[v] * math.log((rank(after, v) + 0.1) / rank(before, v)) for v in moved),
         "entropy": weight * (entropy(after) - entropy(before)),
         "relative-entropy": weight
         * sum(p * math.log(p / q) for p, q in zip(before, after, strict=True)),

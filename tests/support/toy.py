@@ -62,4 +62,4 @@ def random_model(seed, order, smoothing="absolute", kept=1.0):
         return model
     total = sum(trie.sizes[1:])
     shuffled = np.random.default_rng(seed).permutation(total).astype(np.int32)
-    return Ranking(model, "random", [shuffled]).keep(int(kept * total))
+    return Ranking(model, shuffled).keep(int(kept * total))

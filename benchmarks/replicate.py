@@ -1,0 +1,69 @@
+"""Run the studies behind docs/replication.md. `benchmarks/claims.py` then gives its figures.
+
+usage: replicate.py DATA WORK [STUDY...]
+
+DATA is laid out as docs/results.md describes. Each study is one `ime` command, and writes to
+WORK/STUDY. Finished ones are skipped.
+"""
+
+import shlex
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+SETS = "--test {data}/testsets/balanced-test.tsv --dev {data}/testsets/balanced-dev.tsv"
+
+# Gao and Zhang: a pure back-off character bigram on 26M characters, at the sizes of their Table 3.
+PAPER = f"--unit char --order 2 --smoothing absolute-backoff --share 0.48 --lossless {SETS}"
+PAPER_PAIRS = f"{PAPER} --sizes 100000,140000,200000,275000,400000,570000,750000"
+PAPER_SIZES = "50000,70000,100000,140000,200000,275000,400000,570000,750000,900000,2000000"
+FUNCTIONS = ("rank-entropy", "probability-entropy", "rank-probability", "rank-entropy-grid")
+USUAL = "--criteria probability,rank,entropy,cutoff,relative-entropy,rank+entropy --lossless"
+SIZES = "--sizes 125000,250000,500000,1000000,2000000"
+
+# Gao and Lee: a back-off word bigram. 2MB is 250,000 bigrams at Gao and Zhang's 8 bytes each.
+BIGRAM = "--order 2 --smoothing absolute-backoff --lossless --baseline cutoff"
+BIGRAM += " --sizes 100000,250000,500000,1000000,2000000"
+MIXTURES = "--criteria cutoff,distribution,distribution:2,distribution:3"
+
+STUDIES = {
+    "rank-entropy": f"thresholds --criteria rank+entropy {PAPER_PAIRS}",
+    "probability-entropy": f"thresholds --criteria probability+entropy {PAPER_PAIRS}",
+    "rank-probability": f"thresholds --criteria rank+probability {PAPER_PAIRS}",
+    "rank-entropy-grid": f"thresholds --criteria rank+entropy --grid {PAPER_PAIRS}",
+    "paper": f"sweep {PAPER} --sizes {PAPER_SIZES} --criteria probability,rank,rank-all,entropy,"
+    "cutoff,relative-entropy,abs-probability,abs-rank,abs-rank-all,abs-entropy "
+    + " ".join(f"--function {{work}}/{name}/results.json" for name in FUNCTIONS),
+    "char-2": f"sweep --unit char --order 2 {USUAL} --sizes {PAPER_SIZES} {SETS}",
+    "char-3": f"sweep --unit char --order 3 {USUAL} {SIZES} {SETS}",
+    "word-2": f"sweep --order 2 {USUAL} {SIZES} {SETS}",
+    "word-3": f"sweep --order 3 {USUAL} {SIZES} {SETS}",
+    "document": f"sweep {BIGRAM} --subunit document {MIXTURES},poisson,idf,idf:1 {SETS}",
+    "domain": f"sweep {BIGRAM} --subunit domain {MIXTURES} {SETS}",
+    "domain-clusters": f"sweep {BIGRAM} --subunit domain --clusters 105 {MIXTURES} {SETS}",
+    "style": f"sweep {BIGRAM} --subunit style {MIXTURES} {SETS}",
+    "style-clusters": f"sweep {BIGRAM} --subunit style --clusters 220 {MIXTURES} {SETS}",
+    "time": f"sweep {BIGRAM} --subunit time {MIXTURES} {SETS}",
+    "new-domain": f"sweep {BIGRAM} --subunit domain --clusters 105 {MIXTURES} "
+    "--hold-out domain=literature",
+    "new-period": f"sweep {BIGRAM} --subunit time {MIXTURES} --hold-out date=2024..",
+}
+
+
+def main(data, work, *names):
+    for name in names or STUDIES:
+        if (Path(work) / name / "report.html").exists():
+            continue
+        command = [part.format(data=data, work=work) for part in STUDIES[name].split()]
+        command += [f"{data}/corpus/train", "-o", f"{work}/{name}"]
+        print(shlex.join(["ime", *command]), flush=True)
+        start = time.perf_counter()
+        subprocess.run([sys.executable, "-m", "ime", *command], check=True)
+        print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

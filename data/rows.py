@@ -1,0 +1,126 @@
+"""Rows of pinyin and text, in the forms that people save them."""
+
+import re
+from collections import Counter
+from itertools import permutations
+from pathlib import Path
+
+from ime.data.errors import ImeError, log
+from ime.data.han import HAN, clauses, han_only, normalize
+from ime.data.syllables import plain_keys
+from ime.data.text import align
+
+Pair = tuple[str, str, str]  # pinyin, Han characters, and a domain or ""
+
+_AROUND_HAN = re.compile(f"([^{HAN}]*)((?:.*[{HAN}])?)(.*)")
+_PADDING = "\"',;|，； \t\u3000\u00a0"
+_LETTERS = re.compile("[a-z]+")
+_VOWELS = re.compile("[aeiouv]+")
+_PINYIN_SHAPE = re.compile(r"(?:[^aeiouv]{0,4}+[aeiouv]{1,5}+)*+(?:ng?)?r?")
+_SAMPLE_ROWS = 500
+_MOST_LINES_NAMED = 5
+
+
+def parallel_pairs(
+    pinyin_file: Path, pinyin: list[str], text_file: Path, text: list[str]
+) -> list[Pair]:
+    pinyin, text = align(pinyin, text)
+    if len(pinyin) != len(text):
+        raise ImeError(
+            f"{pinyin_file} has {len(pinyin):,} lines and {text_file} has {len(text):,}; "
+            "parallel files need one line of text for each line of pinyin"
+        )
+    rows = enumerate(zip(map(str.strip, pinyin), map(han_only, text), strict=True), 1)
+    return _checked(pinyin_file, {number: (*row, "") for number, row in rows if any(row)})
+
+
+def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
+    """The rows of one file. There are none if it is just Chinese text."""
+    filled = {n: normalize(line) for n, line in enumerate(lines, 1) if line.strip(_PADDING)}
+    filled = _join_alternating(filled)
+    tabs = sum("\t" in line.strip() for line in filled.values())
+    tabbed = 2 * tabs > len(filled)
+    rows = {n: _fields(line, tabbed) for n, line in filled.items()}
+    votes = Counter(
+        columns
+        for row in list(rows.values())[:_SAMPLE_ROWS]
+        for columns in permutations(range(min(len(row), 8)), 2)
+        if not clauses(row[columns[0]]) and _plausible(row[columns[0]], han_only(row[columns[1]]))
+    )
+    [(columns, agreeing)] = votes.most_common(1) or [((0, 1), 0)]
+    if not agreeing or not (tabs or 2 * agreeing >= min(len(rows), _SAMPLE_ROWS)):
+        if tabs == len(rows) and any(map(_chunks, filled.values())):
+            raise ImeError(
+                f"{file}, line {min(rows)}: no column is the pinyin of the text; "
+                "write pinyin<TAB>hanzi, or the Chinese text alone"
+            )
+        return []
+
+    pairs = {number: _pair(row, *columns, labelled=tabbed) for number, row in rows.items()}
+    start = next(number for number, pair in pairs.items() if _plausible(*pair[:2]))
+    for number, (pinyin, text, _) in list(pairs.items()):
+        whole = bool(_chunks(pinyin) and text)
+        if number < start and (not whole or "pinyin" in pinyin.lower()):
+            log.warning(f"{file}, line {number}: taken as a heading, and not scored")
+            del pairs[number]
+        elif not whole and "\t" not in filled[number]:
+            lacking = "pinyin" if clauses(filled[number]) else "Chinese text"
+            raise ImeError(f"{file}, line {number}: no {lacking}; write pinyin<TAB>hanzi")
+    return _checked(file, pairs)
+
+
+def _join_alternating(lines: dict[int, str]) -> dict[int, str]:
+    """Where every line of pinyin has its text on the next, each two become one row."""
+    numbers = list(lines)
+    steps = [(a, lines[a], lines[b]) for a, b in zip(numbers[::2], numbers[1::2], strict=False)]
+    apart = all(not clauses(pinyin) and "\t" not in text.strip() for _, pinyin, text in steps)
+    if (
+        2 * len(steps) == len(lines)
+        and apart
+        and any(_plausible(p, han_only(t)) for _, p, t in steps)
+    ):
+        return {number: f"{pinyin.strip()}\t{text.strip()}" for number, pinyin, text in steps}
+    return lines
+
+
+def _fields(line: str, tabbed: bool) -> list[str]:
+    """Columns between tabs. Without tabs, whatever lies before, within and after the Han text."""
+    around = _AROUND_HAN.match(line)
+    return [
+        f.strip(_PADDING) for f in (line.split("\t") if tabbed or not around else around.groups())
+    ]
+
+
+def _pair(row: list[str], pinyin: int, text: int, labelled: bool) -> Pair:
+    cells = dict(enumerate(row))
+    domain = cells.get(2, "") if labelled and max(pinyin, text) == 1 else ""
+    return cells.get(pinyin, ""), han_only(cells.get(text, "")), domain
+
+
+def _chunks(pinyin: str) -> list[str]:
+    return _LETTERS.findall(plain_keys(pinyin))
+
+
+def _plausible(pinyin: str, text: str) -> bool:
+    """Whether this could be the pinyin of that text, going by its shape and length."""
+    if pinyin.lower().startswith("pinyin") and not text.startswith("拼音"):  # a column's name
+        return False
+    chunks = [chunk for chunk in _chunks(pinyin) if _PINYIN_SHAPE.fullmatch(chunk)]
+    vowels = [_VOWELS.findall(chunk) for chunk in chunks]
+    fewest = sum(max(len(groups), 1) for groups in vowels)
+    most = sum(max(len("".join(groups)), 1) for groups in vowels)
+    if len(chunks) == fewest > 1:  # a space after each syllable
+        most = fewest
+    erhua = sum(chunk.endswith("r") and chunk not in ("er", "r") for chunk in chunks)
+    return 0 < fewest <= len(text) <= most + erhua
+
+
+def _checked(file: Path, pairs: dict[int, Pair]) -> list[Pair]:
+    odd = [str(number) for number, pair in pairs.items() if not _plausible(*pair[:2])]
+    if odd:
+        more = len(odd) - _MOST_LINES_NAMED
+        log.warning(
+            f"{file}, line {', '.join(odd[:_MOST_LINES_NAMED])}{f' and {more:,} more' * (more > 0)}"
+            ": the counts of syllables and characters differ; scored as written, so check them"
+        )
+    return list(pairs.values())

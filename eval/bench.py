@@ -1,0 +1,105 @@
+"""Measuring many pruned forms of one model on one set."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ime.data.arrays import Floats
+from ime.data.corpus import Document
+from ime.data.lexicon import BOS, UNK
+from ime.data.parallel import run_all
+from ime.data.segment import segment
+from ime.data.sets import EvalSet
+from ime.data.tokens import tokenize
+from ime.decoder.decoder import Decoder
+from ime.eval.checkpoint import Checkpoint, fingerprint
+from ime.eval.metrics import convert_set, line_errors
+from ime.lm.container import Container
+from ime.lm.entropy import entropies
+from ime.lm.model import BackoffModel
+from ime.lm.packed import PackedModel
+from ime.lm.pruning import Ranking
+from ime.lm.rank import token_ranks
+from ime.lm.storage import to_container
+
+Point = tuple[Ranking, int]  # the model with so many of a ranking's n-grams
+
+
+@dataclass(frozen=True, eq=False)
+class Lab:
+    """What the measurements of one study share."""
+
+    model: BackoffModel
+    pack: Callable[[BackoffModel], PackedModel]
+    checkpoint: Checkpoint
+    workers: int | None
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One model's results, with a total for each line, so that lines can be resampled."""
+
+    ngrams: int
+    bytes: int
+    totals: dict[str, Floats]  # errors; and log_prob, log_rank and entropy over scored tokens
+
+
+class Bench:
+    def __init__(self, lab: Lab, test: EvalSet) -> None:
+        self.lab = lab
+        self.test = test
+        self.characters = np.array([len(text) for text in test.text], np.float64)
+        words = segment([Document(test.text)], segmented=False)
+        self._stream = tokenize(words, lab.model.lexicon).stream
+        self._line = np.flatnonzero(self.characters)[np.cumsum(self._stream == BOS) - 1]
+        self._scored = (self._stream != BOS) & (self._stream != UNK)
+        self.tokens = self._by_line(np.ones(len(self._stream)))
+        self._key = fingerprint(to_container(lab.model).checksum, test.lines, lab.pack.__name__)
+
+    def run(self, points: Sequence[Point], title: str, cer_only: bool = False) -> list[Trial]:
+        """A trial for each point. Equal models are measured once, and give the same object."""
+        keys = [self._point_key(*point, cer_only) for point in points]
+        distinct = dict(zip(keys, points, strict=True))
+
+        def trial(key: str) -> Trial:
+            saved = self.lab.checkpoint.step(key, lambda: self._measure(distinct[key], cer_only))
+            return Trial(**saved.header, totals={k: v.copy() for k, v in saved.arrays.items()})
+
+        trials = dict(zip(distinct, run_all(trial, distinct, title, self.lab.workers), strict=True))
+        return [trials[key] for key in keys]
+
+    def cer(self, trial: Trial) -> float:
+        return float(trial.totals["errors"].sum() / self.characters.sum())
+
+    def log_prob(self, model: BackoffModel) -> float:
+        return float(model.score(self._stream)[0].sum())
+
+    def _point_key(self, ranking: Ranking, size: int, cer_only: bool) -> str:
+        if min(size, len(ranking)) == self.lab.model.trie.prunable_count:
+            return fingerprint(self._key, cer_only)
+        return fingerprint(
+            self._key, cer_only, ranking.step, np.sort(ranking.nodes[:size]).tobytes()
+        )
+
+    def _measure(self, point: Point, cer_only: bool) -> Container:
+        model = point[0].keep(point[1])
+        packed = self.lab.pack(model)
+        errors = line_errors(self.test.text, convert_set(Decoder(packed), self.test))
+        totals: dict[str, Floats] = {"errors": np.array(errors, np.float64)}
+        if not cer_only:
+            log_prob, contexts = model.score(self._stream)
+            totals["log_prob"] = self._by_line(log_prob)
+            totals["log_rank"] = self._by_line(np.log(token_ranks(model, contexts, log_prob)))
+            totals["entropy"] = self._by_line(entropies(model, model.trie.order)[contexts])
+        return Container({"ngrams": model.trie.prunable_count, "bytes": packed.total_bytes}, totals)
+
+    def _by_line(self, values: Floats) -> Floats:
+        totals = np.bincount(self._line, values * self._scored, len(self.characters))
+        return totals.astype(np.float64)
+
+
+def spaced_sizes(total: int, points: int, least: float, most: float) -> list[int]:
+    """N-gram counts in equal ratios, between two shares of `total`."""
+    return sorted({round(total * share) for share in np.geomspace(most, least, points)})

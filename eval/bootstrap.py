@@ -1,0 +1,55 @@
+"""Paired bootstrap intervals (Efron 1979; Koehn 2004).
+
+A sampled figure is an array whose first entry is from the real set, and the rest from resamples.
+All figures share those resamples, so any arithmetic on them gives a paired interval.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ime.data.arrays import Floats
+from ime.data.sets import EvalSet
+
+RESAMPLES = 1000
+CONFIDENCE = 0.95
+
+_BATCH = 50
+
+
+class Bootstrap:
+    """Resamples passages, which are single lines unless the set says which belong together."""
+
+    def __init__(self, test: EvalSet, seed: int) -> None:
+        numbers: dict[object, int] = {}
+        passages = (line.passage or index for index, line in enumerate(test.lines))
+        self._passage = np.array([numbers.setdefault(each, len(numbers)) for each in passages])
+        size, rng = len(numbers), np.random.default_rng(seed)
+        self._draws = np.ones((1 + RESAMPLES, size), np.uint8)
+        for draw in self._draws[1:]:
+            draw[:] = np.bincount(rng.integers(size, size=size), minlength=size)
+
+    def totals(self, by_line: Sequence[Floats]) -> Floats:
+        """The sampled sum of each array of values by line, as a row."""
+        sums = np.array([np.bincount(self._passage, values) for values in by_line])
+        batches = np.split(self._draws, range(_BATCH, len(self._draws), _BATCH))
+        return np.concatenate([sums @ batch.T for batch in batches], axis=1)
+
+    def rates(self, by_line: Sequence[Floats], per: Floats) -> Floats:
+        """Each sampled sum over that of `per`. It is NaN where a resample has none of `per`."""
+        totals = self.totals([per, *by_line])
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.asarray(totals[1:] / totals[0])
+
+
+def estimate(name: str, sampled: Floats) -> dict[str, float | None]:
+    """A figure and its percentile interval, as `name`, `name_low` and `name_high`.
+
+    What is undefined or unbounded is None.
+    """
+    resampled = np.sort(sampled[1:][~np.isnan(sampled[1:])])
+    cut = int(len(resampled) * (1 - CONFIDENCE) / 2)
+    bounds = (resampled[cut], resampled[-1 - cut]) if len(resampled) else (np.nan, np.nan)
+    keys = name, f"{name}_low", f"{name}_high"
+    values = (float(value) if np.isfinite(value) else None for value in (sampled[0], *bounds))
+    return dict(zip(keys, values, strict=True))

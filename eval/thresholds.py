@@ -1,0 +1,185 @@
+"""Learning a threshold-pair function (Gao and Zhang 2002, §5.2)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.data.arrays import Ints
+from ime.data.errors import ImeError, log
+from ime.data.parallel import run_all
+from ime.eval.bench import Bench, Point
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.comparisons import Record
+from ime.lm.model import Recipe
+from ime.lm.pairs import ThresholdFunction, along_function, in_ratio, least_thresholds
+from ime.lm.pruning import Judged, above_thresholds, by_quantiles
+
+# Places on a line of equal size. Of pairs with equal CER the first wins, so the plainest lead.
+_RATIOS = (1, 0.7, 1 / 0.7, 0.5, 2, 0.25, 4, 0, math.inf)
+# The paper's grid: 3, 5 and 8 in each of six decades.
+_GRID_STEPS, _GRID_DECADES = (3, 5, 8), 6
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Its fields are the keys of results.json, which docs/studies.md describes."""
+
+    criteria: tuple[str, str]
+    slope: float
+    intercept: float
+    r_squared: float | None
+    search: str
+    alone: str | None
+    samples: list[Record]
+    tests: list[Record]
+    trials: list[Record]
+    recipe: Recipe
+
+
+class _Tried(NamedTuple):
+    point: Point
+    cer: float
+
+
+def learn_function(
+    dev: Bench,
+    test: Bench,
+    parts: Sequence[Judged],
+    sizes: Sequence[int],
+    grid: bool,
+    recipe: Recipe,
+) -> Thresholds:
+    """Search pairs on `dev`, fit a function to the best at each size, and score it on `test`."""
+    points = (_grid if grid else _lines)(dev, parts, sizes)
+    trials = dev.run(points, "Searching threshold pairs", cer_only=True)
+    tried = [_Tried(point, dev.cer(trial)) for point, trial in zip(points, trials, strict=True)]
+    best = _best_by_size(tried, sizes)
+    samples = [_record(parts, each) for each in best]
+
+    names = parts[0].name, parts[1].name
+    slope, intercept, r_squared = fit_line([sample["thresholds"] for sample in samples])
+    function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
+    along, singly = along_function(parts, function), [by_quantiles([part]) for part in parts]
+    learnt = [(along, each.point[1]) for each in best]
+    checked = dev.run(learnt, "Checking the function", cer_only=True)
+    for sample, each, trial in zip(samples, best, checked, strict=True):
+        alone = (
+            name for name, one in zip(names, singly, strict=True) if _same(each.point, one.nodes)
+        )
+        sample |= {"function_cer": dev.cer(trial), "alone": next(alone, None)}
+
+    rivals = {"function": learnt, "best pair": [each.point for each in best]}
+    rivals |= {n: [(one, size) for _, size in learnt] for n, one in zip(names, singly, strict=True)}
+    winners = [sample["alone"] for sample in samples]
+    return Thresholds(
+        criteria=names,
+        slope=slope,
+        intercept=intercept,
+        r_squared=r_squared,
+        search=function.search,
+        alone=next((name for name in names if 2 * winners.count(name) > len(winners)), None),
+        samples=samples,
+        tests=_test(test, rivals),
+        trials=[_record(parts, each) for each in tried],
+        recipe=recipe,
+    )
+
+
+def _lines(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Point]:
+    """A few pairs along the line of those that give each size."""
+    rankings = run_all(
+        lambda r: in_ratio(parts, r, max(sizes)), _RATIOS, "Ranking", dev.lab.workers
+    )
+    return [(ranking, size) for size in sizes for ranking in rankings]
+
+
+def _grid(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Point]:
+    """Every pair of round thresholds whose model is about as large as some of the sizes."""
+
+    def axis(part: Judged) -> list[float]:
+        top = float(part.losses[part.order[min(sizes) // 4]])
+        decade = math.ceil(math.log10(top)) if 0 < top < math.inf else 0
+        decades = range(decade - _GRID_DECADES, decade + 1)
+        return [float(f"{step}e{power}") for power in decades for step in _GRID_STEPS]
+
+    def point(pair: tuple[float, float]) -> Point | None:
+        ranking = above_thresholds(parts, pair)
+        return (
+            (ranking, len(ranking))
+            if min(sizes) / 1.2 <= len(ranking) <= max(sizes) * 1.2
+            else None
+        )
+
+    pairs = product(axis(parts[0]), axis(parts[1]))
+    if points := [p for p in run_all(point, pairs, "Laying out the grid", dev.lab.workers) if p]:
+        return points
+    raise ImeError("no pair on the grid gives one of these sizes; drop --grid, or widen --sizes")
+
+
+def _best_by_size(tried: Sequence[_Tried], sizes: Sequence[int]) -> list[_Tried]:
+    """The best pair at each size.
+
+    A grid's models all differ in size, so there it is the nearest that no smaller model beats.
+    """
+    front: list[_Tried] = []
+    for each in sorted(tried, key=lambda each: (each.point[1], each.cer)):
+        size = each.point[1]
+        if not front or (
+            size != front[-1].point[1] and (size in sizes or each.cer < front[-1].cer)
+        ):
+            front.append(each)
+    nearest = (min(front, key=lambda each: abs(math.log(each.point[1] / size))) for size in sizes)
+    return list(dict.fromkeys(nearest))
+
+
+def _record(parts: Sequence[Judged], tried: _Tried) -> Record:
+    thresholds = least_thresholds(parts, *tried.point)
+    return {"ngrams": tried.point[1], "thresholds": thresholds, "cer": tried.cer}
+
+
+def _same(point: Point, nodes: Ints) -> bool:
+    ranking, size = point
+    return np.array_equal(np.sort(ranking.nodes[:size]), np.sort(nodes[:size]))
+
+
+def fit_line(pairs: Sequence[Sequence[float]]) -> tuple[float, float, float | None]:
+    """Slope, intercept and R² of log10 θ2 on log10 θ1, by least squares with no negative slope."""
+    usable = [pair for pair in pairs if 1e-300 < min(pair) <= max(pair) < 1e300]
+    if not usable:
+        raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
+    if len(usable) < len(pairs):
+        log.warning(
+            f"{len(pairs) - len(usable)} samples have a threshold with no log, and are not fitted"
+        )
+    x, y = np.log10(usable).T
+    if np.ptp(x) == 0:
+        log.warning(
+            "the samples have one first threshold, so the slope is set to 1; give more sizes"
+        )
+        return 1.0, float(np.mean(y - x)), None
+    slope = max(float(np.cov(x, y)[0, 1] / np.var(x, ddof=1)), 0.0)
+    residuals = y - slope * x
+    r_squared = float(1 - residuals.var() / y.var()) if np.ptp(y) else None
+    return slope, float(residuals.mean()), r_squared
+
+
+def _test(test: Bench, rivals: dict[str, list[Point]]) -> list[Record]:
+    """Each rival's CER at each size and on average, and how far the first rival is above it."""
+    points = [point for curve in rivals.values() for point in curve]
+    errors = [
+        t.totals["errors"] for t in test.run(points, "Scoring on the test set", cer_only=True)
+    ]
+    sampled = Bootstrap(test.test, test.lab.seed).rates(errors, test.characters)
+    cers = sampled.reshape(len(rivals), -1, sampled.shape[1])
+    cers = np.concatenate([cers, cers.mean(axis=1, keepdims=True)], axis=1)
+    return [
+        {"method": name, "ngrams": size}
+        | estimate("cer", cer)
+        | estimate("function_above", ours - cer)
+        for (name, curve), own in zip(rivals.items(), cers, strict=True)
+        for size, cer, ours in zip([*(size for _, size in curve), None], own, cers[0], strict=True)
+    ]

@@ -1,0 +1,42 @@
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+import ime
+from ime.cli import options
+from ime.cli.output import show_table
+
+
+def thresholds(
+    corpus: options.CorpusPaths = None,
+    *,
+    criteria: Annotated[
+        str, Option(metavar="A+B", help=f"Two of {options.CRITERION_NAMES}.")
+    ] = "rank+entropy",
+    grid: Annotated[
+        bool,
+        Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),
+    ] = False,
+    study: options.Study,
+    training: options.Training,
+    reading: options.Dividing,
+) -> None:
+    """Learn a function from one criterion's threshold to another's.
+
+    Writes report.html, and results.json, which `prune` and `sweep` take as --function.
+
+    Example: ime thresholds corpus/ --criteria rank+entropy --dev dev.tsv --test test.tsv -o pair
+    """
+    from ime.eval.thresholds_page import answer, sample_rows
+
+    result = ime.thresholds(
+        reading.corpus(corpus),
+        criteria=criteria,
+        grid=grid,
+        **study.arguments(),
+        **asdict(training),
+    )
+    show_table(*sample_rows(result))
+    print(answer(result))
+    print(f"Function: {study.output / 'results.json'}\nReport: {study.output / 'report.html'}")

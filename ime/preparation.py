@@ -1,0 +1,93 @@
+"""What every study starts from: a trained model, and text that it has not seen."""
+
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+
+from ime.data.corpus import Corpus, corpus_files, read_documents
+from ime.data.errors import require_range
+from ime.data.files import check_writable
+from ime.data.heldout import parse_selector, sample, without
+from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
+from ime.decoder.plans import pack_lossless, pack_small
+from ime.eval.bench import Bench, Lab
+from ime.eval.checkpoint import Checkpoint, file_fingerprint, fingerprint
+from ime.eval.metrics import digest
+from ime.lm.model import BackoffModel, Recipe
+from ime.lm.storage import full_model, to_container
+from ime.recipes import estimate
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The options that studies share."""
+
+    corpus: Corpus
+    training: Recipe
+    folder: Path
+    test: SetSource | None
+    dev: SetSource | None
+    hold_out: str | None
+    lossless: bool
+    workers: int | None
+    seed: int
+
+
+@dataclass(frozen=True)
+class Study:
+    lab: Lab
+    test: Bench
+    dev: Bench  # the test bench itself, if nothing is to be tuned
+    recipe: Recipe
+
+
+def prepare(setup: Setup, tunes: bool) -> Study:
+    """Train, or resume. A study that `tunes` with no dev set splits one off its test set."""
+    require_range("--workers", 1 if setup.workers is None else setup.workers, 1, 1024)
+    require_range("--seed", setup.seed, 0, 2**32 - 1)
+    corpus, selector = setup.corpus, parse_selector(setup.hold_out) if setup.hold_out else None
+    check_writable(setup.folder / "results.json")
+
+    dev = read_set(setup.dev, corpus.encoding) if setup.dev else None
+    # Sampling also checks that the selector matches something.
+    held_out = sample(corpus, selector) if selector or not setup.test else []
+    if setup.test:
+        test, held_out = read_set(setup.test, corpus.encoding), []
+    else:
+        joined = (
+            replace(d, paragraphs=["".join(p.split()) for p in d.paragraphs]) for d in held_out
+        )
+        name = f"held-out text of {corpus}" + f" ({setup.hold_out})" * bool(selector)
+        test = annotated_set(name, joined if corpus.segmented else held_out)
+    if tunes and not dev:
+        dev, test = test.split()
+
+    training = setup.training | ({"hold_out": setup.hold_out} if selector else {})
+    checkpoint, text = Checkpoint(setup.folder), file_fingerprint(corpus_files(corpus))
+    documents = without(read_documents(corpus), held_out, selector)
+    key = fingerprint(text, training, held_out)
+    model = full_model(checkpoint.step(key, lambda: to_container(estimate(documents, training))))
+
+    pack = pack_lossless if setup.lossless else pack_small
+    lab = Lab(model, pack, checkpoint, setup.workers, setup.seed)
+    recipe = training | {"corpus_hash": text, **_describe(model), **_describe_set("test", test)}
+    if tunes and dev:
+        recipe |= _describe_set("dev", dev)
+    recipe |= {"lossless": setup.lossless, "seed": setup.seed, "ime": version("pinyin-ime-lab")}
+    bench = Bench(lab, test)
+    return Study(lab, bench, Bench(lab, dev) if tunes and dev else bench, recipe)
+
+
+def _describe(model: BackoffModel) -> Recipe:
+    assert model.counts
+    return {
+        "training_tokens": int(model.counts.occurrences[model.trie.nodes(1)].sum()),
+        "subunits": model.counts.subunit_total,
+        "unigrams": len(model.lexicon),
+        "unpruned_ngrams": model.trie.prunable_count,
+    }
+
+
+def _describe_set(role: str, lines: EvalSet) -> Recipe:
+    characters, hashed = sum(map(len, lines.text)), digest(lines.pinyin + lines.text)
+    return {role: lines.name, f"{role}_characters": characters, f"{role}_hash": hashed}
