@@ -47,8 +47,10 @@ class EvalSet:
 
     def split(self) -> tuple["EvalSet", "EvalSet"]:
         """A fixed fifth to tune on, and the rest. Lines with equal text stay together."""
-        dev = [line for line in self.lines if text_hash(line.text) < _DEV_SHARE]
-        rest = [line for line in self.lines if text_hash(line.text) >= _DEV_SHARE]
+        dev: list[Line] = []
+        rest: list[Line] = []
+        for line in self.lines:  # the hash is salted, since held-out text has the least plain ones
+            (dev if text_hash(f"dev {line.text}") < _DEV_SHARE else rest).append(line)
         return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 

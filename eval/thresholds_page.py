@@ -69,7 +69,7 @@ def _samples(result: Thresholds) -> Section:
     return Section(
         "The best pair at each size",
         f"Of {len(result.trials)} models, decoded on {result.recipe['dev']}. The last column names "
-        "a criterion where it was best alone. Each CER is the lowest of several, so a little kind.",
+        "a criterion where it was best alone. Each CER is the lowest of several, so it flatters.",
         [table],
         {"thresholds": threshold_pairs(result.criteria, logs(result.trials), best, line)},
     )

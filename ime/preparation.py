@@ -1,12 +1,14 @@
 """What every study starts from: a trained model, and text that it has not seen."""
 
+import shlex
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from ime.data.corpus import Corpus, corpus_files, read_documents
 from ime.data.errors import require_range
-from ime.data.files import check_writable
+from ime.data.files import as_paths, check_writable
 from ime.data.heldout import parse_selector, sample, without
 from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
 from ime.decoder.plans import pack_lossless, pack_small
@@ -76,6 +78,23 @@ def prepare(setup: Setup, tunes: bool) -> Study:
     recipe |= {"lossless": setup.lossless, "seed": setup.seed, "ime": version("pinyin-ime-lab")}
     bench = Bench(lab, test)
     return Study(lab, bench, Bench(lab, dev) if tunes and dev else bench, recipe)
+
+
+def command_line(name: str, setup: Setup, **own: Any) -> str:
+    """The command that repeats a study, but for its folder. Workers change no figure."""
+    shared = {key: getattr(setup, key) for key in ("test", "dev", "hold_out", "lossless", "seed")}
+    options = own | setup.training | shared
+    del options["corpus"]
+    words = ["ime", name, *map(str, setup.corpus.paths)]
+    for key, given in options.items():
+        flag = f"--{key.replace('_', '-')}"
+        if key in ("test", "dev", "function") and given:
+            words += (word for path in as_paths(given) for word in (flag, str(path)))
+        elif given is True:
+            words.append(flag)
+        elif given or (key, given, options["unit"]) == ("vocabulary", 0, "word"):
+            words += flag, ",".join(map(str, given)) if isinstance(given, list) else str(given)
+    return shlex.join([*words, "-o", "DIR"])
 
 
 def _describe(model: BackoffModel) -> Recipe:

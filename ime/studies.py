@@ -20,7 +20,7 @@ from ime.lm.budget import parse_size
 from ime.lm.criteria import USUAL_CRITERIA, Criterion, CriterionSpec, idf, parse_criteria
 from ime.lm.pairs import along_function, read_function
 from ime.lm.pruning import Judged, Ranking, by_quantiles, judge
-from ime.preparation import Setup, Study, prepare
+from ime.preparation import Setup, Study, command_line, prepare
 from ime.recipes import training_recipe
 
 
@@ -52,7 +52,8 @@ def sweep(
     """
     corpus, folder, limit = as_corpus(corpus), Path(output), parse_size(budget)
     specs = criteria.split(",") if isinstance(criteria, str) else criteria or USUAL_CRITERIA
-    learnt = [read_function(path) for path in as_paths(functions)] if functions else []
+    functions = as_paths(functions) if functions else []
+    learnt = [read_function(path) for path in functions]
     curves = {"+".join(parts): parts for parts in map(parse_criteria, specs)}
     curves |= {function.name: parse_criteria(function.criteria) for function in learnt}
     if len(curves) < len(specs) + len(learnt):
@@ -78,7 +79,9 @@ def sweep(
     names = sorted(curves, key=lambda name: name != baseline)
     rankings = dict(zip(names, run_all(rank, names, "Ranking n-grams", workers), strict=True))
     judged.clear()  # the losses are large, and no longer needed
-    recipe = study.recipe | {"criteria": names, "sizes": sizes, "budget": limit}
+    named = list(curves)[: len(specs)]
+    own = {"criteria": named, "function": functions, "baseline": baseline, "budget": limit}
+    recipe = {"command": command_line("sweep", setup, **own, sizes=sizes)} | study.recipe
     recipe |= {f.name: f"slope {f.slope!r}, intercept {f.intercept!r}" for f in learnt}
     result, best = run_sweep(study.test, rankings, sizes, limit, recipe)
     best.container.save(folder / "best.ime")
@@ -125,9 +128,9 @@ def thresholds(
         )
 
     parts = list(_judge_all(study, pair, sizes).values())
-    result = learn_function(
-        study.dev, study.test, parts, sizes, grid, study.recipe | {"sizes": sizes}
-    )
+    command = command_line("thresholds", setup, criteria="+".join(pair), grid=grid, sizes=sizes)
+    recipe = {"command": command} | study.recipe
+    result = learn_function(study.dev, study.test, parts, sizes, grid, recipe)
     write_report(asdict(result), thresholds_page(result), folder)
     study.lab.checkpoint.clear()
     return result

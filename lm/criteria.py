@@ -64,7 +64,7 @@ def poisson(level: Level) -> Losses:
     return -np.expm1(-level.count / level.subunit_total)
 
 
-def idf(level: Level, exponent: float = 4) -> Losses:
+def idf(level: Level, exponent: float = 8) -> Losses:
     """The count over a power of the inverse document frequency (their eq. 7)."""
     with np.errstate(divide="ignore"):  # infinite for an n-gram that every subunit has
         return level.count / np.log(level.subunit_total / level.subunit_count) ** exponent

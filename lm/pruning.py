@@ -25,9 +25,12 @@ class Judged:
 
     @cached_property
     def order(self) -> Ints:
-        """Indices by falling loss. Ties fall in a fixed shuffled order, which favours none."""
-        shuffled = np.random.default_rng(0).permutation(len(self.losses)).astype(np.int32)
-        return shuffled[np.argsort(-self.losses[shuffled], kind="stable")]
+        """Indices by falling loss. Ties go by falling count, then in a fixed shuffled order."""
+        order = np.random.default_rng(0).permutation(len(self.losses)).astype(np.int32)
+        if counts := self.model.counts:
+            occurrences = counts.occurrences[self.model.trie.prunable]
+            order = order[np.argsort(-occurrences[order], kind="stable")]
+        return order[np.argsort(-self.losses[order], kind="stable")]
 
 
 def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:

@@ -73,6 +73,12 @@ def test_distributions_equal_the_papers_formulas(seed):
                 assert found[name][ngram] == pytest.approx(1 - sum(exactly[:k]))
 
 
+def test_ties_go_to_the_commoner_ngram():
+    model = Model(random_model(3, 2))
+    tied = ime.prune(model, lambda level: np.zeros(len(level)), ngrams=8)
+    assert kept(tied) == kept(ime.prune(model, "cutoff", ngrams=8))
+
+
 def test_abs_takes_the_size_of_a_loss():
     model = random_model(1, 3, "absolute-backoff")
     signed = losses(model, "entropy")
