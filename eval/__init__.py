@@ -1,1 +1,1 @@
-"""Metrics, sweeps and their reports."""
+"""Metrics, studies and their reports."""
