@@ -152,10 +152,9 @@ def test_stored_results_still_open(model):
     assert sum(pruned.ngrams[1:]) == 10
 
 
-def test_a_sweep_keeps_every_key_of_version_1(corpus, tmp_path):
-    ime.sweep(
-        corpus, output=tmp_path, criteria=["rank", "cutoff"], test=[SENTENCES, corpus], **SMALL
-    )
+def test_a_sweep_keeps_every_key_of_version_1(corpus, tmp_path, write):
+    test = [write("ni hao\t拟好\n"), corpus]
+    ime.sweep(corpus, output=tmp_path, criteria=["rank", "cutoff"], test=test, **SMALL)
     now, then = json.loads(results(tmp_path)), json.loads((SAMPLES / "sweep-v1.json").read_bytes())
     for key, value in then.items():
         assert set(value[0]) <= set(now[key][0]) if isinstance(value, list) else key in now
