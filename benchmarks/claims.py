@@ -122,6 +122,8 @@ def distributions(studies):
         rows = ([c, *change(study, c, 250_000), *change(study, c, 2_000_000)] for c in criteria)
         title = f"Documents, against the cutoff (idf tuned to {study['recipe']['idf_exponent']:g})"
         table(title, ["criterion", *["perplexity %", "CER"] * 2], rows)
+        rows = ([f"{n:,}", *change(study, "idf", n, "distribution")] for n in (250_000, 2_000_000))
+        table("IDF against the K mixture with K = 1", ["bigrams", "perplexity %", "CER"], rows)
     for size in (100_000, 250_000, 1_000_000):
         rows = [
             [

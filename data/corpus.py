@@ -131,6 +131,12 @@ def text_hash(text: str) -> float:
     return int.from_bytes(blake2b(text.encode(errors="replace")).digest()[:6]) / 2**48
 
 
+def month_of(date: str) -> str:
+    """A date that starts with its year, as YYYY-MM or YYYY. Anything else gives nothing."""
+    found = _DATE.match(date)
+    return "" if not found else f"{found[1]}-{int(found[2]):02}" if found[2] else found[1]
+
+
 def is_json_line(line: str) -> bool:
     return _JSON_START.match(line) is not None
 
@@ -185,8 +191,8 @@ def _record(file: Path, number: int, line: str) -> Document:
     if not isinstance(record, dict) or not isinstance(record.get("text"), str):
         raise ImeError(f'{file}, line {number}: no "text" string; {cure}')
     fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
-    if date := _DATE.match(fields.pop("date", "")):
-        fields["date"] = f"{date[1]}-{int(date[2]):02}" if date[2] else date[1]
+    if date := month_of(fields.pop("date", "")):
+        fields["date"] = date
     return Document(_encodable(record["text"]).splitlines(), fields, record.get("bundle") is True)
 
 

@@ -1,39 +1,59 @@
 """Keeping some of a corpus out of training."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from ime.data.corpus import FIELDS, Corpus, Document, read_documents, text_hash
-from ime.data.errors import ImeError
+from ime.data.corpus import FIELDS, Corpus, Document, month_of, read_documents, text_hash
+from ime.data.errors import ImeError, log
 from ime.data.han import han_only
-
-Selector = Callable[[Document], bool]
 
 _MOST_CHARACTERS = 60_000
 _MOST_SHARE = 0.1
 _LONGEST_PARAGRAPH = _MOST_CHARACTERS // 10
 
 
-def parse_selector(text: str) -> Selector:
-    """From `domain=news,legal`, `date=2024` or `date=2024-07..`. A range includes both its ends."""
-    name, _, listed = (part.strip() for part in text.partition("="))
-    if name not in FIELDS or not listed:
-        raise ImeError(
-            f"--hold-out takes a field ({', '.join(FIELDS)}) and its values, "
-            f"like domain=news or date=2024..2026, not {text!r}"
-        )
-    values = [value.strip() for value in listed.split(",")]
+class Selector:
+    """Picks documents, as in `domain=news,legal` or `date=2023-07..`. A range includes its ends."""
 
-    def selects(document: Document) -> bool:
-        found = document.fields.get(name)
-        if name != "date" or not found:
-            return found in values
-        ranges = (value.split("..") for value in values)
-        return any(ends[0] <= found and found[: len(ends[-1])] <= ends[-1] for ends in ranges)
+    def __init__(self, text: str) -> None:
+        self.field, _, listed = (part.strip() for part in text.partition("="))
+        self._values = {value.strip(): self._ends(value) for value in listed.split(",")}
+        if self.field not in FIELDS or not all(self._values) or not all(self._values.values()):
+            raise ImeError(
+                f"--hold-out takes a field ({', '.join(FIELDS)}) and its values, "
+                f"like domain=news or date=2023-07..2024, not {text!r}"
+            )
+        self._seen: set[str] = set()
+        self._lacking = 0
 
-    return selects
+    def __call__(self, document: Document) -> bool:
+        found = document.fields.get(self.field, "")
+        matched = [value for value, ends in self._values.items() if self._within(found, ends)]
+        self._seen.update(matched)
+        self._lacking += not found
+        return bool(matched)
+
+    def check(self) -> None:
+        """After one pass over a corpus, say what was not held out."""
+        if missing := [value for value in self._values if value not in self._seen]:
+            raise ImeError(f"no document matches --hold-out {self.field}={missing[0]}; check it")
+        if self._lacking:
+            log.warning(f"{self._lacking:,} documents have no {self.field}, and stay in training")
+
+    def _ends(self, value: str) -> list[str]:
+        """The first and last values of a range. There are none if it is malformed."""
+        if self.field != "date":
+            return [value.strip()]
+        ends = [end.strip() for end in value.split("..")]
+        dates = [month_of(end) for end in ends]
+        return dates if len(ends) <= 2 and [*map(bool, ends)] == [*map(bool, dates)] else []
+
+    def _within(self, found: str, ends: list[str]) -> bool:
+        if self.field != "date" or not found:
+            return found == ends[0] != ""
+        return ends[0] <= found and found[: len(ends[-1])] <= ends[-1]
 
 
 def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
@@ -58,6 +78,8 @@ def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
                     held -= len(dropped := heapq.heappop(heap)[1])
                     del found[dropped]
 
+    if selector:
+        selector.check()
     room, chosen = total if selector else _MOST_SHARE * total, []
     for _, han in sorted(heap, reverse=True):
         if len(han) <= room:
@@ -65,9 +87,7 @@ def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
             chosen.append(found[han])
     if not chosen:
         raise ImeError(
-            f"no document of {corpus} matches --hold-out; check the field and its values"
-            if selector
-            else f"{corpus} has too few paragraphs of Chinese to hold a tenth out; "
+            f"{corpus} has too few paragraphs of Chinese to hold any out; "
             "give more or shorter lines, or a test set with --test"
         )
     chosen.sort(key=lambda entry: entry[0])

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,7 @@ SetSource = StrPath | Iterable[StrPath]
 
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
 _ENOUGH_DOCUMENTS = 100
+ENOUGH_PASSAGES = 30  # to resample
 
 
 class Line(NamedTuple):
@@ -45,12 +47,20 @@ class EvalSet:
     def text(self) -> list[str]:
         return [line.text for line in self.lines]
 
+    @cached_property
+    def passages(self) -> list[int]:
+        """For each line, the first line of its passage. If those are few, each line is its own."""
+        firsts: dict[object, int] = {}
+        found = [firsts.setdefault(line.passage or i, i) for i, line in enumerate(self.lines)]
+        return found if len(firsts) >= ENOUGH_PASSAGES else list(range(len(found)))
+
     def split(self) -> tuple["EvalSet", "EvalSet"]:
-        """A fixed fifth to tune on, and the rest. Lines with equal text stay together."""
+        """A fixed fifth to tune on, and the rest. A passage stays whole."""
         dev: list[Line] = []
         rest: list[Line] = []
-        for line in self.lines:  # the hash is salted, since held-out text has the least plain ones
-            (dev if text_hash(f"dev {line.text}") < _DEV_SHARE else rest).append(line)
+        for line, first in zip(self.lines, self.passages, strict=True):
+            # The hash is salted, since held-out text is that with the least plain ones.
+            (dev if text_hash(f"dev {self.lines[first].text}") < _DEV_SHARE else rest).append(line)
         return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 

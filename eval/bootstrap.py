@@ -21,10 +21,8 @@ class Bootstrap:
     """Resamples passages, which are single lines unless the set says which belong together."""
 
     def __init__(self, test: EvalSet, seed: int) -> None:
-        numbers: dict[object, int] = {}
-        passages = (line.passage or index for index, line in enumerate(test.lines))
-        self._passage = np.array([numbers.setdefault(each, len(numbers)) for each in passages])
-        size, rng = len(numbers), np.random.default_rng(seed)
+        firsts, self._passage = np.unique(test.passages, return_inverse=True)
+        size, rng = len(firsts), np.random.default_rng(seed)
         self._draws = np.ones((1 + RESAMPLES, size), np.uint8)
         for draw in self._draws[1:]:
             draw[:] = np.bincount(rng.integers(size, size=size), minlength=size)

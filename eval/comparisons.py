@@ -68,20 +68,20 @@ def differences(samples: Samples, curves: Curves) -> list[Record]:
     ]
 
 
-def size_ratios(samples: Samples, curves: Curves, baseline: str) -> list[Record]:
-    """The size that each criterion needs for each CER of the baseline, as a share of its size."""
+def size_ratios(samples: Samples, curves: Curves, baseline: str, total: int) -> list[Record]:
+    """The size that each criterion needs for each CER of the baseline, as a share of its size.
+
+    The whole model, of `total` n-grams, is on every curve, so its CER says nothing.
+    """
 
     def log_size(name: str, measure: str, target: Floats) -> Floats:
         curve = [trial for trial in curves[name] if trial.ngrams]
         sizes = np.log([getattr(trial, measure) for trial in curve])
         return first_reaching(sizes, np.array([samples.cer[trial] for trial in curve]), target)
 
-    records = []
+    records, anchors = [], [trial for trial in curves[baseline] if 0 < trial.ngrams < total]
     for name in curves:
-        # The last model is the whole one, which is on every curve.
-        for anchor in (
-            trial for trial in curves[baseline][:-1] if trial.ngrams and name != baseline
-        ):
+        for anchor in anchors if name != baseline else ():
             target = samples.cer[anchor]
             record: Record = {"criterion": name, "baseline_ngrams": anchor.ngrams}
             record["cer"] = float(target[0])

@@ -14,6 +14,7 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from ime.data.files import replacing, write_text
+from ime.data.sets import ENOUGH_PASSAGES
 from ime.eval.comparisons import Record
 from ime.eval.plot import render
 from ime.lm.pairs import RESULTS_VERSION
@@ -81,6 +82,11 @@ def with_interval(
         (low is not None and low > null) or (high is not None and high < null)
     )
     return Cell(format(value * scale, form), " to ".join(bounds), clear)
+
+
+def caveat(recipe: Record) -> str:
+    few = recipe["test_passages"] < ENOUGH_PASSAGES
+    return " The test set has too few lines for these intervals to be trusted." * few
 
 
 def pivot(

@@ -84,7 +84,7 @@ def run_sweep(
         recipe=recipe,
         contenders=contenders,
         differences=comparisons.differences(samples, curves),
-        size_ratios=comparisons.size_ratios(samples, curves, baseline),
+        size_ratios=comparisons.size_ratios(samples, curves, baseline, len(rankings[baseline])),
         overlaps=comparisons.overlaps(rankings, sizes),
         correlations=comparisons.correlations(samples),
         domains=comparisons.by_domain(bench, samples, best),

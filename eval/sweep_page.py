@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ime.eval.bootstrap import RESAMPLES
 from ime.eval.comparisons import Record
 from ime.eval.plot import curves_against_size
-from ime.eval.report import Cell, Page, Section, Table, pivot, with_interval
+from ime.eval.report import Cell, Page, Section, Table, caveat, pivot, with_interval
 from ime.eval.sweep import Row, Sweep
 from ime.lm.budget import format_size
 
@@ -19,11 +19,16 @@ def sweep_page(sweep: Sweep) -> Page:
 
 def answer(sweep: Sweep) -> str:
     """Which criterion to use for the budget, and how sure that is."""
+    return _verdict(sweep) + caveat(sweep.recipe)
+
+
+def _verdict(sweep: Sweep) -> str:
     best, *others = sweep.contenders
     budget, cer = format_size(sweep.budget), with_interval(best, "cer", ".2%")
     result = f"CER {cer.text} (95% interval {cer.interval}) on {sweep.recipe['test']}"
     if best["ngrams"] == sweep.recipe["unpruned_ngrams"]:
-        return f"The whole model fits in {budget}, so it needs no pruning: {result}."
+        advice = " To choose a criterion, give a smaller --budget." * bool(others)
+        return f"The whole model fits in {budget}, so it needs no pruning: {result}.{advice}"
     text = f"For {budget}, use {best['criterion']}: {result}."
     if not others:
         return f"{text} No other criterion was tried."
@@ -32,7 +37,9 @@ def answer(sweep: Sweep) -> str:
     behind = [each["criterion"] for each in others if each["criterion"] not in close]
     if close:
         text += f" This test set cannot tell it from {', '.join(close)}."
-    return f"{text} It is clearly ahead of {', '.join(behind)}." if behind else text
+    return (
+        f"{text} Its lead over {', '.join(behind)} is beyond the 95% interval." if behind else text
+    )
 
 
 def _sections(sweep: Sweep) -> Iterator[Section]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +20,8 @@ from ime.lm.pruning import Judged, above_thresholds, by_quantiles
 
 # Places on a line of equal size. Of pairs with equal CER the first wins, so the plainest lead.
 _RATIOS = (1, 0.7, 1 / 0.7, 0.5, 2, 0.25, 4, 0, math.inf)
-# The paper's grid: 3, 5 and 8 in each of six decades.
-_GRID_STEPS, _GRID_DECADES = (3, 5, 8), 6
+# The paper's grid: 3, 5 and 8 in each of seven decades.
+_GRID_STEPS, _GRID_DECADES = (3, 5, 8), 7
 
 
 @dataclass(frozen=True)
@@ -60,21 +60,26 @@ def learn_function(
     best = _best_by_size(tried, sizes)
     samples = [_record(parts, each) for each in best]
 
-    names = parts[0].name, parts[1].name
-    slope, intercept, r_squared = fit_line([sample["thresholds"] for sample in samples])
+    names, singly = (parts[0].name, parts[1].name), [by_quantiles([part]) for part in parts]
+    winners = [
+        next(
+            (n for n, one in zip(names, singly, strict=True) if _same(each.point, one.nodes)), None
+        )
+        for each in best
+    ]
+    # Where one criterion is best alone, any higher threshold would do for the other: it is only a
+    # bound. Such samples are fitted only if they are the most, and then the line follows the bounds.
+    fitted = [winner is None or 2 * winners.count(None) <= len(winners) for winner in winners]
+    slope, intercept, r_squared = fit_line([s["thresholds"] for s in compress(samples, fitted)])
     function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
-    along, singly = along_function(parts, function), [by_quantiles([part]) for part in parts]
+    along = along_function(parts, function)
     learnt = [(along, each.point[1]) for each in best]
     checked = dev.run(learnt, "Checking the function", cer_only=True)
-    for sample, each, trial in zip(samples, best, checked, strict=True):
-        alone = (
-            name for name, one in zip(names, singly, strict=True) if _same(each.point, one.nodes)
-        )
-        sample |= {"function_cer": dev.cer(trial), "alone": next(alone, None)}
+    for sample, trial, winner, used in zip(samples, checked, winners, fitted, strict=True):
+        sample |= {"function_cer": dev.cer(trial), "alone": winner, "fitted": used}
 
     rivals = {"function": learnt, "best pair": [each.point for each in best]}
     rivals |= {n: [(one, size) for _, size in learnt] for n, one in zip(names, singly, strict=True)}
-    winners = [sample["alone"] for sample in samples]
     return Thresholds(
         criteria=names,
         slope=slope,
@@ -103,7 +108,7 @@ def _grid(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Poi
     def axis(part: Judged) -> list[float]:
         top = float(part.losses[part.order[min(sizes) // 4]])
         decade = math.ceil(math.log10(top)) if 0 < top < math.inf else 0
-        decades = range(decade - _GRID_DECADES, decade + 1)
+        decades = range(decade + 1 - _GRID_DECADES, decade + 1)
         return [float(f"{step}e{power}") for power in decades for step in _GRID_STEPS]
 
     def point(pair: tuple[float, float]) -> Point | None:

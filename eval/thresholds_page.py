@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ime.eval.comparisons import Record
 from ime.eval.plot import Curve, curves_against_size, threshold_pairs
-from ime.eval.report import Cell, Page, Section, Table, pivot, with_interval
+from ime.eval.report import Cell, Page, Section, Table, caveat, pivot, with_interval
 from ime.eval.thresholds import Thresholds
 
 
@@ -18,11 +18,12 @@ def thresholds_page(result: Thresholds) -> Page:
 def answer(result: Thresholds) -> str:
     first, second = result.criteria
     fit = "undefined" if result.r_squared is None else f"{result.r_squared:.2f}"
+    fitted = sum(sample["fitted"] for sample in result.samples)
     sign = "−+"[result.intercept >= 0]
     text = (
         f"log10 θ({second}) = {result.slope:.3f} · log10 θ({first}) {sign} "
-        f"{abs(result.intercept):.3f}, with R² {fit}. On {result.recipe['test']}, averaged over "
-        "the sizes, its CER differs by "
+        f"{abs(result.intercept):.3f}, with R² {fit} over {fitted} samples. On {result.recipe['test']}, averaged over "
+        "the sizes, its CER (lower is better) differs by "
     )
     means = {
         r["method"]: r for r in result.tests if r["ngrams"] is None and r["method"] != "function"
@@ -36,9 +37,11 @@ def answer(result: Thresholds) -> str:
     unbeaten = [
         name for name in result.criteria if not (means[name]["function_above_high"] or 0) < 0
     ]
-    if not unbeaten:
-        return f"{text} The pair beats both its parts."
-    return f"{text} The pair is not clearly better than {' or '.join(unbeaten)} alone."
+    if unbeaten:
+        text += f" The pair is not clearly better than {' or '.join(unbeaten)} alone."
+    else:
+        text += " The pair beats both its parts."
+    return text + caveat(result.recipe)
 
 
 def sample_rows(result: Thresholds) -> list[list[str]]:

@@ -1,15 +1,16 @@
 """What every study starts from: a trained model, and text that it has not seen."""
 
 import shlex
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ime.data.corpus import Corpus, corpus_files, read_documents
-from ime.data.errors import require_range
+from ime.data.errors import ImeError, log, require_range
 from ime.data.files import as_paths, check_writable
-from ime.data.heldout import parse_selector, sample, without
+from ime.data.heldout import Selector, sample, without
 from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.eval.bench import Bench, Lab
@@ -43,11 +44,14 @@ class Study:
     recipe: Recipe
 
 
-def prepare(setup: Setup, tunes: bool) -> Study:
-    """Train, or resume. A study that `tunes` with no dev set splits one off its test set."""
+def prepare(setup: Setup, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
+    """Train, or resume. A study that `tunes` with no dev set splits one off its test set.
+
+    `tuned_on` has the hashes of the dev sets behind any functions that it uses.
+    """
     require_range("--workers", 1 if setup.workers is None else setup.workers, 1, 1024)
     require_range("--seed", setup.seed, 0, 2**32 - 1)
-    corpus, selector = setup.corpus, parse_selector(setup.hold_out) if setup.hold_out else None
+    corpus, selector = setup.corpus, Selector(setup.hold_out) if setup.hold_out else None
     check_writable(setup.folder / "results.json")
 
     dev = read_set(setup.dev, corpus.encoding) if setup.dev else None
@@ -61,8 +65,11 @@ def prepare(setup: Setup, tunes: bool) -> Study:
         )
         name = f"held-out text of {corpus}" + f" ({setup.hold_out})" * bool(selector)
         test = annotated_set(name, joined if corpus.segmented else held_out)
-    if tunes and not dev:
-        dev, test = test.split()
+    if _hash(test) in [*tuned_on, tunes and dev and _hash(dev)]:
+        log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
+    if (tunes and not dev) or _has_fifth(test, tuned_on):
+        fifth, test = test.split()
+        dev = dev or fifth
 
     training = setup.training | ({"hold_out": setup.hold_out} if selector else {})
     checkpoint, text = Checkpoint(setup.folder), file_fingerprint(corpus_files(corpus))
@@ -108,5 +115,21 @@ def _describe(model: BackoffModel) -> Recipe:
 
 
 def _describe_set(role: str, lines: EvalSet) -> Recipe:
-    characters, hashed = sum(map(len, lines.text)), digest(lines.pinyin + lines.text)
-    return {role: lines.name, f"{role}_characters": characters, f"{role}_hash": hashed}
+    return {
+        role: lines.name,
+        f"{role}_characters": sum(map(len, lines.text)),
+        f"{role}_passages": len(set(lines.passages)),
+        f"{role}_hash": _hash(lines),
+    }
+
+
+def _hash(lines: EvalSet) -> str:
+    return digest(lines.pinyin + lines.text)
+
+
+def _has_fifth(test: EvalSet, hashes: Collection[str]) -> bool:
+    """Whether the fifth that would be split off a set is one of these."""
+    try:
+        return bool(hashes) and _hash(test.split()[0]) in hashes
+    except ImeError:  # too small ever to have been split
+        return False

@@ -1,13 +1,13 @@
 """Experiments over many models."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
 from ime.data.corpus import CorpusSource, as_corpus
 from ime.data.errors import ImeError, require_range
-from ime.data.files import StrPath, as_paths
+from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.parallel import run_all
 from ime.data.sets import SetSource
 from ime.eval.bench import spaced_sizes
@@ -18,7 +18,7 @@ from ime.eval.thresholds import Thresholds, learn_function
 from ime.eval.thresholds_page import thresholds_page
 from ime.lm.budget import parse_size
 from ime.lm.criteria import USUAL_CRITERIA, Criterion, CriterionSpec, idf, parse_criteria
-from ime.lm.pairs import along_function, read_function
+from ime.lm.pairs import ThresholdFunction, along_function, read_function
 from ime.lm.pruning import Judged, Ranking, by_quantiles, judge
 from ime.preparation import Setup, Study, command_line, prepare
 from ime.recipes import training_recipe
@@ -53,7 +53,8 @@ def sweep(
     corpus, folder, limit = as_corpus(corpus), Path(output), parse_size(budget)
     specs = criteria.split(",") if isinstance(criteria, str) else criteria or USUAL_CRITERIA
     functions = as_paths(functions) if functions else []
-    learnt = [read_function(path) for path in functions]
+    check_writable(folder / "results.json", inputs=functions)
+    learnt = _read_functions(functions)
     curves = {"+".join(parts): parts for parts in map(parse_criteria, specs)}
     curves |= {function.name: parse_criteria(function.criteria) for function in learnt}
     if len(curves) < len(specs) + len(learnt):
@@ -66,7 +67,7 @@ def sweep(
     singles = {name: criterion for parts in curves.values() for name, criterion in parts.items()}
     training = training_recipe(corpus, unit, order, smoothing, vocabulary)
     setup = Setup(corpus, training, folder, test, dev, hold_out, lossless, workers, seed)
-    study = prepare(setup, tunes="idf" in singles)
+    study = prepare(setup, "idf" in singles, [function.dev_hash for function in learnt])
     total = study.lab.model.trie.prunable_count
     sizes = sorted({min(size, total) for size in sizes or spaced_sizes(total, points, 0.01, 1)})
     judged = _judge_all(study, singles, sizes)
@@ -134,6 +135,16 @@ def thresholds(
     write_report(asdict(result), thresholds_page(result), folder)
     study.lab.checkpoint.clear()
     return result
+
+
+def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:
+    """Those that would share a name are told apart by their paths."""
+    found = [read_function(path) for path in paths]
+    names = [function.name for function in found]
+    return [
+        replace(function, search=str(path)) if names.count(function.name) > 1 else function
+        for function, path in zip(found, paths, strict=True)
+    ]
 
 
 def _check_sizes(points: int, sizes: Sequence[int] | None) -> None:

@@ -26,6 +26,7 @@ class ThresholdFunction:
     slope: float
     intercept: float
     search: str  # how it was learnt
+    dev_hash: str = ""  # and on what
 
     @property
     def name(self) -> str:
@@ -46,16 +47,16 @@ def read_function(path: StrPath) -> ThresholdFunction:
         if not later:
             first, second = map(str, saved["criteria"])
             slope, intercept = float(saved["slope"]), float(saved["intercept"])
-            search = str(saved["search"])
+            search, dev_hash = str(saved["search"]), str(saved.get("recipe", {}).get("dev_hash"))
     except json.JSONDecodeError as error:
         raise ImeError(f"{path}, line {error.lineno}: not JSON ({error.msg}); {cure}") from None
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise ImeError(f"{path} holds no threshold function; {cure}") from None
     if later:
         raise ImeError(f"{path} is from a later release; upgrade pinyin-ime-lab")
     if not (0 <= slope < math.inf and math.isfinite(intercept)):
         raise ImeError(f"{path} needs a finite intercept and a slope of 0 or more; {cure}")
-    return ThresholdFunction((first, second), slope, intercept, search)
+    return ThresholdFunction((first, second), slope, intercept, search, dev_hash)
 
 
 def along_function(parts: Sequence[Judged], function: ThresholdFunction) -> Ranking:

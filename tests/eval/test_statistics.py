@@ -9,7 +9,7 @@ from ime.data.sets import EvalSet, Line
 from ime.eval import comparisons
 from ime.eval.bench import Trial
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.thresholds import fit_line
+from ime.eval.thresholds import _best_by_size, _Tried, fit_line
 from ime.lm.pruning import Ranking
 from toy import random_model
 
@@ -88,7 +88,7 @@ def test_size_ratios_by_hand():
     samples, curves = samples_of(
         {"base": [(100, 8), (400, 6), (1600, 2), (6400, 1)], "new": [(100, 7), (400, 5), (1600, 3)]}
     )
-    records = comparisons.size_ratios(samples, curves, "base")
+    records = comparisons.size_ratios(samples, curves, "base", 6400)
     assert [r["ngrams_ratio"] for r in records] == [None, pytest.approx(0.5), None]
     assert records[1]["bytes_ratio"] == pytest.approx(math.sqrt(1100 * 1400) / 1400)
     assert records[1]["ngrams_ratio_low"] == pytest.approx(0.5)
@@ -149,3 +149,24 @@ def test_the_fit_equals_linear_regression_and_skips_what_has_no_log(warnings):
     assert fit_line(pairs) == pytest.approx((theirs.slope, theirs.intercept, theirs.rvalue**2))
     assert "not fitted" in warnings()[0]
     assert fit_line([(1, 100), (10, 1)]) == (0, 1, 0)
+
+
+def test_a_few_passages_are_resampled_by_line():
+    errors = np.random.default_rng(0).normal(size=LINES)
+    assert width(bootstrap(lambda index: "one").totals([errors])[0]) == width(
+        bootstrap().totals([errors])[0]
+    )
+
+
+def test_a_dev_split_keeps_passages_whole():
+    lines = [Line("a", chr(0x4E00 + i), "", ("text", i // 4)) for i in range(LINES)]
+    dev, rest = ({line.passage for line in part.lines} for part in EvalSet("", lines).split())
+    assert not dev & rest
+
+
+def test_a_grids_samples_are_models_that_no_smaller_one_beats():
+    tried = [
+        _Tried((None, size), cer)
+        for size, cer in [(90, 9), (101, 9.5), (195, 8), (210, 7), (399, 7.5)]
+    ]
+    assert [each.point[1] for each in _best_by_size(tried, [100, 200, 400])] == [90, 195, 210]

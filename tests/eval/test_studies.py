@@ -133,15 +133,19 @@ def test_a_learnt_function_serves_prune_and_sweep(corpus, tmp_path, grid):
     function = tmp_path / "pair/results.json"
     swept = ime.sweep(corpus, output=tmp_path, criteria=["rank"], functions=function, **SMALL)
     assert {row.criterion for row in swept.rows} == {"rank", f"rank+entropy ({found.search})"}
+    assert swept.recipe["test_hash"] == found.recipe["test_hash"]  # not the part tuned on
+    with pytest.raises(ime.ImeError, match="also an input"):
+        ime.sweep(corpus, output=function.parent, functions=function)
     assert ime.prune(ime.train(corpus, order=2), function=function, ngrams=50).ngrams[1] == 50
 
 
-def test_a_useless_partner_is_reported(corpus, tmp_path):
+def test_a_useless_partner_is_reported(corpus, tmp_path, warnings):
     def backwards(level):
         return 1 / level.count
 
     pair = ["probability", backwards]
     found = ime.thresholds(corpus, output=tmp_path, criteria=pair, test=corpus, dev=corpus, **SMALL)
+    assert any("both tuned on and scored" in warning for warning in warnings())
     assert found.alone == "probability"
     assert "probability alone was the best" in (tmp_path / "report.html").read_text("utf-8")
 
