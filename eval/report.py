@@ -86,7 +86,7 @@ def with_interval(
 
 def caveat(recipe: Record) -> str:
     few = recipe["test_passages"] < ENOUGH_PASSAGES
-    return " The test set has too few lines for these intervals to be trusted." * few
+    return " The test set has too few lines for these intervals to be trusted." if few else ""
 
 
 def pivot(

@@ -68,7 +68,7 @@ def learn_function(
         for each in best
     ]
     # Where one criterion is best alone, any higher threshold would do for the other: it is only a
-    # bound. Such samples are fitted only if they are the most, and then the line follows the bounds.
+    # bound. Such samples are fitted only if they are at least half; then the line follows them.
     fitted = [winner is None or 2 * winners.count(None) <= len(winners) for winner in winners]
     slope, intercept, r_squared = fit_line([s["thresholds"] for s in compress(samples, fitted)])
     function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")

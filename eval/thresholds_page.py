@@ -22,7 +22,8 @@ def answer(result: Thresholds) -> str:
     sign = "−+"[result.intercept >= 0]
     text = (
         f"log10 θ({second}) = {result.slope:.3f} · log10 θ({first}) {sign} "
-        f"{abs(result.intercept):.3f}, with R² {fit} over {fitted} samples. On {result.recipe['test']}, averaged over "
+        f"{abs(result.intercept):.3f}, with R² {fit} over {fitted} samples. "
+        f"On {result.recipe['test']}, averaged over "
         "the sizes, its CER (lower is better) differs by "
     )
     means = {
