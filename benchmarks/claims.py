@@ -75,6 +75,8 @@ def paper(study):
     )
     table("Correlation with CER", ["measure", *methods], rows)
 
+
+def searches(study):
     names = {"criterion": "rank+entropy (grid)", "against": "rank+entropy (lines)"}
     found = (r for r in study["differences"] if names.items() <= r.items())
     rows = ([f"{r['ngrams']:,}", figure(r, "cer_difference", "+.2f")] for r in found)
@@ -119,10 +121,10 @@ def other_models(studies):
 def distributions(studies):
     if study := studies.get("document"):
         criteria = *MIXTURES, "idf", "idf:1", "poisson"
-        rows = ([c, *change(study, c, 250_000), *change(study, c, 2_000_000)] for c in criteria)
+        rows = ([c, *change(study, c, 250_000), *change(study, c, 1_000_000)] for c in criteria)
         title = f"Documents, against the cutoff (idf tuned to {study['recipe']['idf_exponent']:g})"
         table(title, ["criterion", *["perplexity %", "CER"] * 2], rows)
-        rows = ([f"{n:,}", *change(study, "idf", n, "distribution")] for n in (250_000, 2_000_000))
+        rows = ([f"{n:,}", *change(study, "idf", n, "distribution")] for n in (250_000, 1_000_000))
         table("IDF against the K mixture with K = 1", ["bigrams", "perplexity %", "CER"], rows)
     for size in (100_000, 250_000, 1_000_000):
         rows = [
@@ -149,6 +151,8 @@ def main(work):
     if "paper" in studies:
         paper(studies["paper"])
     functions(studies)
+    if "searches" in studies:
+        searches(studies["searches"])
     other_models(studies)
     distributions(studies)
 

@@ -126,19 +126,17 @@ def _grid(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Poi
 
 
 def _best_by_size(tried: Sequence[_Tried], sizes: Sequence[int]) -> list[_Tried]:
-    """The best pair at each size.
+    """Of the models nearest to each size, the one that lies lowest against the trend of them all.
 
-    A grid's models all differ in size, so there it is the nearest that no smaller model beats.
+    A grid's models differ in size, and plain CER would favour the larger. On a line they do not.
     """
-    front: list[_Tried] = []
-    for each in sorted(tried, key=lambda each: (each.point[1], each.cer)):
-        size = each.point[1]
-        if not front or (
-            size != front[-1].point[1] and (size in sizes or each.cer < front[-1].cer)
-        ):
-            front.append(each)
-    nearest = (min(front, key=lambda each: abs(math.log(each.point[1] / size))) for size in sizes)
-    return list(dict.fromkeys(nearest))
+    log_size = np.log([each.point[1] for each in tried])
+    cer = np.array([each.cer for each in tried])
+    powers = np.vander(log_size - log_size.mean(), 3)
+    trend = np.linalg.lstsq(powers, cer)[0]
+    gaps = cer - np.polyval(trend, log_size - log_size.mean())
+    nearest = np.abs(log_size[:, None] - np.log(sizes)).argmin(axis=1)
+    return [tried[np.where(nearest == size, gaps, np.inf).argmin()] for size in np.unique(nearest)]
 
 
 def _record(parts: Sequence[Judged], tried: _Tried) -> Record:

@@ -164,9 +164,7 @@ def test_a_dev_split_keeps_passages_whole():
     assert not dev & rest
 
 
-def test_a_grids_samples_are_models_that_no_smaller_one_beats():
-    tried = [
-        _Tried((None, size), cer)
-        for size, cer in [(90, 9), (101, 9.5), (195, 8), (210, 7), (399, 7.5)]
-    ]
-    assert [each.point[1] for each in _best_by_size(tried, [100, 200, 400])] == [90, 195, 210]
+def test_a_grids_samples_are_the_best_for_their_size_and_not_just_the_largest():
+    sizes = [80, 90, 110, 120, 170, 190, 210, 240, 340, 380, 420, 480]
+    tried = [_Tried((None, n), 20 - math.log(n) - 0.1 * (n in (90, 210, 340))) for n in sizes]
+    assert [each.point[1] for each in _best_by_size(tried, [100, 200, 400])] == [90, 210, 340]
