@@ -10,7 +10,12 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-ANCHORS = (140_000, 275_000, 570_000)  # probability's sizes, within the range of their Table 3
+ANCHORS = (
+    140_000,
+    275_000,
+    570_000,
+    750_000,
+)  # probability's sizes, within the range of their Table 3
 PAIRS = ("rank-entropy", "probability-entropy", "rank-probability", "rank-entropy-grid")
 SUBUNITS = ("document", "domain", "domain-clusters", "style", "style-clusters", "time")
 MIXTURES = ("distribution", "distribution:2", "distribution:3")
@@ -44,13 +49,20 @@ def change(study, criterion, size, against="cutoff"):
     )
 
 
-def paper(study):
+def size_ratios(study):
     cers = [find(study["rows"], criterion="probability", ngrams=n)["cer"] for n in ANCHORS]
     names = list(dict.fromkeys(r["criterion"] for r in study["size_ratios"]))
     heading = ["criterion", *(f"{c:.1%} ({n:,})" for c, n in zip(cers, ANCHORS, strict=True))]
     rows = ([name, *(ratio(study, name, n) for n in ANCHORS)] for name in names)
-    table("Size at equal CER, in percent of probability's", heading, rows)
+    table(
+        f"Size at equal CER on {study['recipe']['test']}, in percent of probability's",
+        heading,
+        rows,
+    )
 
+
+def paper(study):
+    size_ratios(study)
     pairs = ("probability", "entropy"), ("probability", "rank"), ("rank", "entropy")
     rows = []
     for first, second in (*pairs, ("rank-all", "entropy")):
@@ -150,6 +162,8 @@ def main(work):
     }
     if "paper" in studies:
         paper(studies["paper"])
+    if "paper-large" in studies:
+        size_ratios(studies["paper-large"])
     functions(studies)
     if "searches" in studies:
         searches(studies["searches"])

@@ -15,7 +15,8 @@ from pathlib import Path
 SETS = "--test {data}/testsets/balanced-test.tsv --dev {data}/testsets/balanced-dev.tsv"
 
 # Gao and Zhang: a pure back-off character bigram on 26M characters, at the sizes of their Table 3.
-PAPER = f"--unit char --order 2 --smoothing absolute-backoff --share 0.48 --lossless {SETS}"
+PAPER_MODEL = "--unit char --order 2 --smoothing absolute-backoff --share 0.48 --lossless"
+PAPER = f"{PAPER_MODEL} {SETS}"
 PAPER_PAIRS = f"{PAPER} --sizes 100000,140000,200000,275000,400000,570000,750000"
 PAPER_SIZES = "50000,70000,100000,140000,200000,275000,400000,570000,750000,900000,2000000"
 FUNCTIONS = ("rank-entropy", "probability-entropy", "rank-probability")
@@ -35,8 +36,13 @@ STUDIES = {
     "paper": f"sweep {PAPER} --sizes {PAPER_SIZES} --criteria probability,rank,rank-all,entropy,"
     "cutoff,relative-entropy,abs-probability,abs-rank,abs-rank-all,abs-entropy "
     + " ".join(f"--function {{work}}/{name}/results.json" for name in FUNCTIONS),
-    "searches": f"sweep {PAPER_PAIRS} --criteria rank --function {{work}}/rank-entropy/results.json "
-    "--function {work}/rank-entropy-grid/results.json",
+    # Their test set had 500,000 characters, and so has this.
+    "paper-large": f"sweep {PAPER_MODEL} --test {{data}}/corpus/test.jsonl.xz "
+    "--sizes 100000,140000,200000,275000,400000,570000,750000,900000,2000000 "
+    "--criteria probability,rank,rank-all,entropy,cutoff "
+    "--function {work}/rank-entropy/results.json",
+    "searches": f"sweep {PAPER_PAIRS} --criteria rank "
+    "--function {work}/rank-entropy/results.json --function {work}/rank-entropy-grid/results.json",
     "char-2": f"sweep --unit char --order 2 {USUAL} --sizes {PAPER_SIZES} {SETS}",
     "char-3": f"sweep --unit char --order 3 {USUAL} {SIZES} {SETS}",
     "word-2": f"sweep --order 2 {USUAL} {SIZES} {SETS}",
