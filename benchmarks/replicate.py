@@ -56,6 +56,9 @@ STUDIES = {
     "new-domain": f"sweep {BIGRAM} --subunit domain --clusters 105 {MIXTURES} "
     "--hold-out domain=literature",
     "new-period": f"sweep {BIGRAM} --subunit time {MIXTURES} --hold-out date=2024..",
+    # For the times in docs/results.md.
+    "timed-sweep": f"sweep --unit char --order 2 --points 10 {SETS}",
+    "timed-pair": f"thresholds --unit char --order 2 {SETS}",
 }
 
 
