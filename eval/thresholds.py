@@ -136,7 +136,8 @@ def _best_by_size(tried: Sequence[_Tried], sizes: Sequence[int]) -> list[_Tried]
     trend = np.linalg.lstsq(powers, cer)[0]
     gaps = cer - np.polyval(trend, log_size - log_size.mean())
     nearest = np.abs(log_size[:, None] - np.log(sizes)).argmin(axis=1)
-    return [tried[np.where(nearest == size, gaps, np.inf).argmin()] for size in np.unique(nearest)]
+    best = (np.where(nearest == size, gaps, np.inf).argmin() for size in np.unique(nearest))
+    return [tried[int(index)] for index in best]
 
 
 def _record(parts: Sequence[Judged], tried: _Tried) -> Record:
