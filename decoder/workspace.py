@@ -26,7 +26,8 @@ _HEADS = 128
 _FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
 _MOST_SPELLINGS = 500
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results.
-_OBJECT_BYTES = 32_000
+# They peak near 33KB, which varies with the state of the interpreter's free lists.
+_OBJECT_BYTES = 38_000
 
 
 class Workspace(NamedTuple):

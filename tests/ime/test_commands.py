@@ -59,7 +59,7 @@ def test_a_closed_pipe_is_no_error_to_show(packed_file):
         (["train", "absent.txt", "-o", "m.ime"], "cannot read absent.txt"),
         (["train", "file.txt", "-o", "file.txt"], "also an input"),
         (["train", "file.txt", "-o", "."], "is a folder"),
-        (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "takes numbers"),
+        (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "finite number"),
         (["info", "file.txt"], "not an .ime model"),
         (["score", "--ref", "file.txt", "--hyp", SENTENCES], "30 hypotheses for 1 references"),
     ],
