@@ -15,7 +15,7 @@ from ime.eval.bench import Bench, Point
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.comparisons import Record
 from ime.lm.model import Recipe
-from ime.lm.pairs import ThresholdFunction, along_function, in_ratio, least_thresholds
+from ime.lm.pairs import ThresholdFunction, along_function, has_logs, in_ratio, least_thresholds
 from ime.lm.pruning import Judged, above_thresholds, by_quantiles
 
 # Places on a line of equal size. Of pairs with equal CER the first wins, so the plainest lead.
@@ -152,7 +152,7 @@ def _same(point: Point, nodes: Ints) -> bool:
 
 def fit_line(pairs: Sequence[Sequence[float]]) -> tuple[float, float, float | None]:
     """Slope, intercept and R² of log10 θ2 on log10 θ1, by least squares with no negative slope."""
-    usable = [pair for pair in pairs if 1e-300 < min(pair) <= max(pair) < 1e300]
+    usable = list(filter(has_logs, pairs))
     if not usable:
         raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
     if len(usable) < len(pairs):

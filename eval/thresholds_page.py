@@ -7,6 +7,7 @@ from ime.eval.comparisons import Record
 from ime.eval.plot import Curve, curves_against_size, threshold_pairs
 from ime.eval.report import Cell, Page, Section, Table, caveat, pivot, with_interval
 from ime.eval.thresholds import Thresholds
+from ime.lm.pairs import has_logs
 
 
 def thresholds_page(result: Thresholds) -> Page:
@@ -60,12 +61,8 @@ def sample_rows(result: Thresholds) -> list[list[str]]:
 
 def _samples(result: Thresholds) -> Section:
     def logs(records: Sequence[Record]) -> Curve:
-        pairs = (r["thresholds"] for r in records)
-        return [
-            (math.log10(x), math.log10(y))
-            for x, y in pairs
-            if 1e-300 < min(x, y) <= max(x, y) < 1e300
-        ]
+        pairs = filter(has_logs, (r["thresholds"] for r in records))
+        return [(math.log10(x), math.log10(y)) for x, y in pairs]
 
     best = logs(result.samples)
     line = [(x, result.slope * x + result.intercept) for x in (min(best)[0], max(best)[0])]

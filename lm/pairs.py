@@ -16,6 +16,7 @@ from ime.lm.pruning import Judged, Ranking, pair_name
 RESULTS_VERSION = 1  # of every results.json
 
 _FLAT = 1e-9  # stands in for a slope of 0, so that the function has an inverse
+_HUGE = 1e300  # stands in for an infinite threshold, which JSON cannot hold
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,12 @@ def least_thresholds(parts: Sequence[Judged], ranking: Ranking, size: int) -> li
     pruned = np.ones(len(parts[0].losses), np.bool_)
     pruned[ranking.nodes[:size] - ranking.model.trie.prunable.start] = False
     highest = (part.losses.max(where=pruned, initial=-np.inf) for part in parts)
-    return [float(np.nextafter(min(loss, 1e300), np.inf)) for loss in highest]
+    return [float(np.nextafter(min(loss, _HUGE), np.inf)) for loss in highest]
+
+
+def has_logs(thresholds: Sequence[float]) -> bool:
+    """Whether none of these stands for 0 or less, or for infinity."""
+    return 1 / _HUGE < min(thresholds) <= max(thresholds) < _HUGE
 
 
 def _merge(parts: Sequence[Judged], steps: Sequence[Floats]) -> Ints:
