@@ -39,7 +39,7 @@ def prune(
 
     Example: ime prune full.ime -o small.ime --criterion rank+entropy --budget 2MB
     """
-    check_writable(output, inputs=[model])
+    check_writable(output, inputs=filter(None, [model, function]))
     pruned = ime.prune(
         model, criterion, function=function, threshold=threshold, ngrams=ngrams, budget=budget
     )
