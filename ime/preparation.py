@@ -9,9 +9,9 @@ from typing import Any
 
 from ime.data.corpus import Corpus, corpus_files, read_documents
 from ime.data.errors import ImeError, log, require_range
-from ime.data.files import as_paths, check_writable
+from ime.data.files import check_writable
 from ime.data.heldout import Selector, sample, without
-from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
+from ime.data.sets import EvalSet, annotated_set, read_set
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.eval.bench import Bench, Lab
 from ime.eval.checkpoint import Checkpoint, file_fingerprint, fingerprint
@@ -28,8 +28,8 @@ class Setup:
     corpus: Corpus
     training: Recipe
     folder: Path
-    test: SetSource | None
-    dev: SetSource | None
+    test: list[Path]
+    dev: list[Path]
     hold_out: str | None
     lossless: bool
     workers: int | None
@@ -95,8 +95,8 @@ def command_line(name: str, setup: Setup, **own: Any) -> str:
     words = ["ime", name, *map(str, setup.corpus.paths)]
     for key, given in options.items():
         flag = f"--{key.replace('_', '-')}"
-        if key in ("test", "dev", "function") and given:
-            words += (word for path in as_paths(given) for word in (flag, str(path)))
+        if key in ("test", "dev", "function"):
+            words += (word for path in given for word in (flag, str(path)))
         elif given is True:
             words.append(flag)
         elif given or (key, given, options["unit"]) == ("vocabulary", 0, "word"):

@@ -52,7 +52,7 @@ def sweep(
     """
     corpus, folder, limit = as_corpus(corpus), Path(output), parse_size(budget)
     specs = criteria.split(",") if isinstance(criteria, str) else criteria or USUAL_CRITERIA
-    functions = as_paths(functions) if functions else []
+    functions = _paths(functions)
     check_writable(folder / "results.json", inputs=functions)
     learnt = _read_functions(functions)
     curves = {"+".join(parts): parts for parts in map(parse_criteria, specs)}
@@ -66,7 +66,9 @@ def sweep(
 
     singles = {name: criterion for parts in curves.values() for name, criterion in parts.items()}
     training = training_recipe(corpus, unit, order, smoothing, vocabulary)
-    setup = Setup(corpus, training, folder, test, dev, hold_out, lossless, workers, seed)
+    setup = Setup(
+        corpus, training, folder, _paths(test), _paths(dev), hold_out, lossless, workers, seed
+    )
     study = prepare(setup, "idf" in singles, [function.dev_hash for function in learnt])
     total = study.lab.model.trie.prunable_count
     sizes = sorted({min(size, total) for size in sizes or spaced_sizes(total, points, 0.01, 1)})
@@ -119,7 +121,9 @@ def thresholds(
         raise ImeError("--criteria takes a pair here, like rank+entropy")
     _check_sizes(points, sizes)
     training = training_recipe(corpus, unit, order, smoothing, vocabulary)
-    setup = Setup(corpus, training, folder, test, dev, hold_out, lossless, workers, seed)
+    setup = Setup(
+        corpus, training, folder, _paths(test), _paths(dev), hold_out, lossless, workers, seed
+    )
     study = prepare(setup, tunes=True)
     total = study.lab.model.trie.prunable_count
     sizes = sorted({n for n in sizes or spaced_sizes(total, points, 0.03, 0.6) if 0 < n < total})
@@ -135,6 +139,10 @@ def thresholds(
     write_report(asdict(result), thresholds_page(result), folder)
     study.lab.checkpoint.clear()
     return result
+
+
+def _paths(given: StrPath | Iterable[StrPath] | None) -> list[Path]:
+    return as_paths(given) if given else []
 
 
 def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:

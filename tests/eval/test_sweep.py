@@ -52,3 +52,10 @@ def test_names_stay_text(write, tmp_path):
 def test_bad_options_are_refused_before_the_corpus_is_read(tmp_path, options):
     with pytest.raises(ime.ImeError, match=str(*options.values()).strip("[]")):
         ime.sweep(tmp_path / "absent", output=tmp_path, **options)
+
+
+def test_a_test_set_may_be_a_glob(write, tmp_path):
+    write(TEST, "a.tsv")
+    options = {"output": tmp_path / "out", "criteria": "cutoff", "points": 1}
+    result = ime.sweep(SENTENCES, test=tmp_path.glob("*.tsv"), **options)
+    assert "a.tsv" in result.recipe["command"]
