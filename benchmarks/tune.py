@@ -1,6 +1,6 @@
-"""The dev-set trials behind the defaults. Each changes one setting of a 2MB word trigram.
+"""The dev-set trials behind the defaults. Each line is a 2MB model.
 
-usage: tune.py {readings,vocabulary,bits,search} DATA
+usage: tune.py {ideas,scores,readings,vocabulary,bits,search,weights} DATA
 
 DATA is laid out as docs/results.md describes. Only its dev sets are read.
 """
@@ -9,78 +9,119 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from polyphones import polyphone_errors, read_polyphones
+from ship import WEIGHTS, licensed_corpus
 
 from ime.data.corpus import Corpus, read_documents
 from ime.data.segment import segment
 from ime.data.sets import read_set
-from ime.data.tokens import tokenize
-from ime.data.vocabulary import ReadingPrior, build_lexicon
+from ime.data.vocabulary import ReadingPrior, Vocabulary
 from ime.decoder.decoder import Decoder
-from ime.decoder.plans import pack_small
 from ime.decoder.workspace import plan_search
-from ime.eval.metrics import convert_set, score
-from ime.lm.budget import fit
-from ime.lm.counts import count_ngrams
-from ime.lm.criteria import relative_entropy
-from ime.lm.model import normalized
-from ime.lm.packing import Precision, pack
-from ime.lm.pruning import by_quantiles, judge
-from ime.lm.smoothing import SMOOTHERS
+from ime.design import Design, Workshop
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.metrics import convert_set, line_errors
+from ime.lm.model import shrunk
+from ime.lm.packing import pack
+from ime.lm.unpacking import unpack
 
 BUDGET = 2_000_000
+PLAIN = Design(25_000, 0, priced=False, shrink=1.0)  # much as `ime train` and `ime prune` make
+CLASSED = Design(51_300, 512)
 
 
 class Trials:
     def __init__(self, data):
         self.data = data
-        self.words = segment(read_documents(Corpus(data / "corpus/train")), segmented=False)
-        self.dev = read_set(data / "testsets/balanced-dev.tsv")
+        self.dev = read_set(data / "corpus/dev.jsonl.xz")
+        self.lengths = np.array([len(text) for text in self.dev.text])
+        self.bootstrap = Bootstrap(self.dev, seed=0)
+        self.last = None
+
+    def ideas(self):
+        """Each line adds one idea to the line before."""
+        workshop, design = self._workshop(), PLAIN
+        self._show("plain", workshop.make(design, {}))
+        changes = [("vocabulary", 51_300), ("classes", 512), ("shrink", 0.8), ("priced", True)]
+        for name, value in [*changes, ("rounds", 1), ("rounds", 2)]:
+            design = design.having(name, value)
+            self._show(f"{name} {value}", packed := workshop.make(design, {}))
+        # At 20 bits each, the same bytes would hold fewer n-grams.
+        size, ranking = sum(packed.sizes[1:]), workshop.ranking(design)
+        fewer = ranking.keep(int(size * packed.bits_per_ngram / 20))
+        self._show("20 bits", pack(shrunk(fewer, design.shrink), packed.search, design.bits))
+
+    def scores(self):
+        """A word penalty, and a weight on the readings' log probabilities."""
+        packed = self._workshop().make(CLASSED, {})
+        model = unpack(packed)
+        self._show("neither", pack(model, packed.search, None), cpp=True)
+        for penalty in (-0.3, 0.3):
+            changed = replace(model, log_prob=model.log_prob - penalty)
+            self._show(f"penalty {penalty}", pack(changed, packed.search, None), cpp=True)
+        for weight in (0.7, 1.3):
+            emissions = [{r: weight * p for r, p in e.items()} for e in model.lexicon.emissions]
+            changed = replace(model, lexicon=replace(model.lexicon, emissions=emissions))
+            self._show(f"emission weight {weight}", pack(changed, packed.search, None), cpp=True)
 
     def readings(self):
-        cases = list(read_polyphones(self.data / "testsets/cpp-dev"))
-        changes = {"floor": (0.001, 0.01, 0.03, 0.1), "usual": (0.3, 0.9), "pseudo_count": (0.1,)}
-        for name, values in changes.items():
-            for value in values:
-                prior = replace(ReadingPrior(), **{name: value})
-                decoder = Decoder(self._fit(self._ranking(prior=prior)))
-                errors = polyphone_errors(decoder, cases)
-                self._show(prior, decoder, "CPP {:.2%}, misread by pypinyin {:.1%}".format(*errors))
+        words = self._words()
+        for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
+            workshop = Workshop(words, BUDGET, {})
+            workshop.vocabulary = Vocabulary(words.counts(), replace(ReadingPrior(), **change))
+            self._show(change, workshop.make(PLAIN, {}), cpp=True)
 
     def vocabulary(self):
-        for size in (10_000, 15_000, 20_000, 25_000, 35_000, 50_000):
-            self._show(size, Decoder(self._fit(self._ranking(size))))
+        workshop = self._workshop()
+        for size in (15_000, 25_000, 35_000, 50_000):
+            self._show(size, workshop.make(PLAIN.having("vocabulary", size), {}))
 
     def bits(self):
-        ranking = self._ranking()
-        changes = {"unigram": (6, 8, 10), "prob": (3, 5, 6), "backoff": (3, 5), "emission": (3, 5)}
-        search = pack_small(ranking.keep(0)).search
-        for name, values in changes.items():
-            for value in values:
-                bits = Precision()._replace(**{name: value})
-                packed = self._fit(ranking, lambda model, bits=bits: pack(model, search, bits))
-                self._show(bits, Decoder(packed))
+        workshop = self._workshop()
+        for name, usual in CLASSED.bits._asdict().items():
+            for bits in (usual - 1, usual, usual + 1):
+                self._show(f"{name} {bits}", workshop.make(CLASSED.having(name, bits), {}))
 
     def search(self):
-        ranking = self._ranking()
-        for beam, states in ((5, 16), (6, 16), (7, 8), (7, 16), (7, 24), (8, 16), (10, 32)):
-            plan = plan_search(3, beam, states)
-            packed = self._fit(ranking, lambda model, plan=plan: pack(model, plan, Precision()))
-            self._show(plan, Decoder(packed))
-        self._show("exact", Decoder(self._fit(ranking), exact=True))
+        packed = self._workshop().make(CLASSED, {})
+        model = unpack(packed)
+        for beam, states in ((5, 16), (6, 8), (6, 16), (7, 16), (10, 64)):
+            self._show((beam, states), pack(model, plan_search(3, beam, states), None))
 
-    def _ranking(self, size=25_000, prior=ReadingPrior()):
-        lexicon = build_lexicon(self.words.counts(), size, prior)
-        trie, counts = count_ngrams(tokenize(self.words, lexicon), len(lexicon), 3)
-        model = normalized(lexicon, trie, SMOOTHERS["absolute"](trie, counts), counts, {})
-        return by_quantiles([judge(model, "relative-entropy", relative_entropy)])
+    def weights(self):
+        """For the shipped model. Its corpus has no text of some of the domains."""
+        with licensed_corpus(self.data) as corpus:
+            words = self._words(corpus)
+        for power in (0, 0.5, 1, 2):
+            workshop = Workshop(words, BUDGET, {d: w**power for d, w in WEIGHTS.items()})
+            errors = self._show(f"weights^{power}", workshop.make(CLASSED, {}))
+            domains = np.array([line.domain for line in self.dev.lines])
+            for domain in np.unique(domains):
+                cer = errors[domains == domain].sum() / self.lengths[domains == domain].sum()
+                print(f"  {domain} {cer:.2%}", end="")
+            print()
 
-    def _fit(self, ranking, packer=pack_small):
-        return fit(lambda size: packer(ranking.keep(size)), len(ranking), BUDGET)
+    def _words(self, corpus=None):
+        return segment(read_documents(Corpus(corpus or self.data / "corpus/train")), False)
 
-    def _show(self, setting, decoder, more=""):
-        cer = score(self.dev.text, convert_set(decoder, self.dev)).cer
-        print(f"{setting}: CER {cer:.2%} {more}", flush=True)
+    def _workshop(self):
+        return Workshop(self._words(), BUDGET, {})
+
+    def _show(self, setting, packed, cpp=False):
+        """Prints the CER, and its change from the line before with an interval, in points."""
+        decoder = Decoder(packed)
+        errors = np.array(line_errors(self.dev.text, convert_set(decoder, self.dev)))
+        [cer] = 100 * self.bootstrap.rates([errors], self.lengths)
+        change = estimate("", cer - (cer if self.last is None else self.last)).values()
+        line = f"{setting}: CER {cer[0]:.2f}, " + "{:+.2f} ({:+.2f} to {:+.2f})".format(*change)
+        line += f", {sum(packed.sizes[1:]):,} n-grams of {packed.bits_per_ngram:.1f} bits"
+        if cpp:
+            wrong = polyphone_errors(decoder, read_polyphones(self.data / "testsets/cpp-dev"))
+            line += ", CPP {:.2%}, misread by pypinyin {:.1%}".format(*wrong)
+        print(line, flush=True)
+        self.last = cer
+        return errors
 
 
 if __name__ == "__main__":

@@ -3,14 +3,21 @@
 import heapq
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import compress, groupby
 
+import numpy as np
+
+from ime.data.arrays import run_starts
 from ime.data.corpus import FIELDS, Corpus, Document, month_of, read_documents, text_hash
 from ime.data.errors import ImeError, log
 from ime.data.han import han_only
+from ime.data.tokens import Words
 
 _MOST_CHARACTERS = 60_000
 _MOST_SHARE = 0.1
+_MOST_TUNING_WORDS = 300_000
+_TUNING_SHARE = 0.05
+_ENOUGH_DOCUMENTS = 400
 _LONGEST_PARAGRAPH = _MOST_CHARACTERS // 10
 
 
@@ -104,3 +111,31 @@ def without(
         kept = [p for p in document.paragraphs if not banned or han_only(p) not in banned]
         if kept and not (selector and selector(document)):
             yield replace(document, paragraphs=kept)
+
+
+def split_off(words: Words) -> tuple[Words, list[Document]]:
+    """Text to train on, and a twentieth of it or up to 300,000 words to tune on.
+
+    Whole documents are set aside if there are enough, since a model flatters the documents that
+    it has seen parts of. Otherwise sentences are.
+    """
+    ends = words.document_ends
+    if len(ends) < _ENOUGH_DOCUMENTS:
+        ends = np.flatnonzero(words.stream == 0) + 1
+    lengths = np.diff(ends, prepend=0)
+    room = min(_TUNING_SHARE * len(words.stream), _MOST_TUNING_WORDS)
+    drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
+    drawn = drawn[lengths[drawn] <= room / 10]
+    chosen = np.sort(drawn[np.cumsum(lengths[drawn]) <= room])
+
+    held_out, stays = [], np.ones(len(words.stream), np.bool_)
+    for start, end in zip(ends[chosen] - lengths[chosen], ends[chosen], strict=True):
+        stays[start:end] = False
+        text = "".join(words.types[word] for word in words.stream[start:end].tolist())
+        fields = words.fields[np.searchsorted(words.document_ends, end)]
+        held_out.append(Document(text.splitlines(), fields))
+    left = np.add.reduceat(stays, np.r_[0, words.document_ends[:-1]], dtype=np.int64)
+    fields_left = list(compress(words.fields, left))
+    return Words(
+        words.types, words.stream[stays], run_starts(left[left > 0])[1:], fields_left
+    ), held_out

@@ -11,7 +11,9 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-def run_all(job: Callable[[T], R], items: Iterable[T], title: str, workers: int | None) -> list[R]:
+def run_all(
+    job: Callable[[T], R], items: Iterable[T], title: str, workers: int | None = None
+) -> list[R]:
     """Results in the order of `items`. Threads will do, since kernels and NumPy free the GIL."""
     items = list(items)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

@@ -35,6 +35,12 @@ def stage(title: str, total: float | None = None) -> Iterator[Advance]:
         yield advance
 
 
+def note(text: str) -> None:
+    """Show a finding between stages."""
+    if _visible.get():
+        print(text, file=sys.stderr)
+
+
 def track(items: Iterable[T], title: str, total: int) -> list[T]:
     """Collect lazily made items, with a bar."""
     done = []

@@ -1,11 +1,10 @@
 """Readings of characters and words, from pypinyin."""
 
-from collections import defaultdict
 from functools import cache
 from itertools import groupby
 
 from pypinyin import Style, lazy_pinyin
-from pypinyin.constants import PHRASES_DICT, PINYIN_DICT
+from pypinyin.constants import PINYIN_DICT
 
 from ime.data.syllables import Reading, toneless
 
@@ -17,16 +16,6 @@ def character_readings(character: str) -> tuple[str, ...]:
     """Every recorded syllable of a character, its usual one first. Empty if none is known."""
     recorded = PINYIN_DICT.get(ord(character))
     return tuple(dict.fromkeys(map(_toneless, recorded.split(",")))) if recorded else ()
-
-
-@cache
-def common_readings() -> dict[str, set[str]]:
-    """The syllables that each character has in pypinyin's phrases. The rest are mostly rare."""
-    common: defaultdict[str, set[str]] = defaultdict(set)
-    for phrase, reading in PHRASES_DICT.items():
-        for character, syllables in zip(phrase, reading, strict=False):
-            common[character].update(map(_toneless, syllables))
-    return dict(common)
 
 
 def annotate(text: str) -> Reading:

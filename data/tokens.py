@@ -2,11 +2,11 @@
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
-from ime.data.arrays import Ints, kernel, run_starts
+from ime.data.arrays import Floats, Ints, kernel, run_starts
 from ime.data.han import is_han
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
 
@@ -24,6 +24,10 @@ class Words:
         counts = np.bincount(self.stream, minlength=len(self.types)).tolist()
         return dict(zip(self.types[1:], counts[1:], strict=True))
 
+    def spread(self, weights: Floats) -> tuple[Floats, Floats]:
+        """By id: its occurrences, and the documents that hold it. Each document has a weight."""
+        return _spread(self.stream, self.document_ends, weights, len(self.types))
+
 
 @dataclass(frozen=True)
 class Tokens:
@@ -31,6 +35,13 @@ class Tokens:
 
     stream: Ints
     document_ends: Ints
+
+
+def sentence_slices(stream: Ints, tokens: int = 500_000) -> list[slice]:
+    """A stream in parts of whole sentences, each of about so many `tokens`."""
+    starts = np.flatnonzero(stream == BOS)
+    cuts = np.unique(starts[np.searchsorted(starts, np.arange(0, starts[-1] + 1, tokens))]).tolist()
+    return [slice(*ends) for ends in pairwise([*cuts, len(stream)])]
 
 
 def split_word(word: str, known: Container[str]) -> Sequence[str]:
@@ -55,6 +66,17 @@ def tokenize(words: Words, lexicon: Lexicon) -> Tokens:
     starts = run_starts(np.array([len(each) for each in pieces]))
     flat = np.fromiter(chain.from_iterable(pieces), np.int32)
     return Tokens(*_expand(words.stream, words.document_ends, starts, flat))
+
+
+@kernel
+def _spread(stream: Ints, ends: Ints, weights: Floats, types: int) -> tuple[Floats, Floats]:
+    counts, documents, last = np.zeros(types), np.zeros(types), np.full(types, -1)
+    for document, end in enumerate(ends):
+        for word in stream[ends[document - 1] if document else 0 : end]:
+            counts[word] += weights[document]
+            documents[word] += weights[document] * (last[word] != document)
+            last[word] = document
+    return counts, documents
 
 
 @kernel

@@ -2,16 +2,18 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from ime.data.han import gb2312, is_han
 from ime.data.lexicon import MARKS, Emissions, Lexicon, reading_order
-from ime.data.readings import annotate, character_readings, common_readings
+from ime.data.polyphones import LONE_READINGS, common_readings, word_readings
+from ime.data.readings import character_readings
 from ime.data.syllables import Reading
 from ime.data.tokens import split_word
 
-_LEAST_WORD_SHARE = 0.05  # a longer word's rarer readings are mostly slips of annotation
+_LEAST_WORD_SHARE = 0.03  # a longer word's rarer readings are mostly slips of annotation
 
 Tally = defaultdict[str, defaultdict[Reading, float]]
 
@@ -20,83 +22,111 @@ Tally = defaultdict[str, defaultdict[Reading, float]]
 class ReadingPrior:
     """How a lone character is taken to be read. Tuned by `benchmarks/tune.py readings`."""
 
-    usual: float = 0.7  # the share for its usual reading; the rest follows the longer words
+    usual: float = 0.5  # the share for its usual reading; the rest follows the longer words
     floor: float = 0.01  # the least probability of a common reading
     pseudo_count: float = 0.5  # for every recorded reading, so that archaic ones can be typed
 
 
-def build_lexicon(
-    counts: Mapping[str, int], size: int | None, prior: ReadingPrior = ReadingPrior()
-) -> Lexicon:
-    """Every character of the text and of GB2312, and the `size` commonest other words."""
-    longer = (word for word in counts if word not in MARKS and not _is_character(word))
-    known = set(sorted(longer, key=lambda word: (-counts[word], word))[:size])
-    known.update(gb2312(), (c for word in counts if is_han(word) for c in word))
+class Vocabulary:
+    """All the words of a corpus, with their counts. Lexicons of any size are cut from it."""
 
-    frequency: Counter[str] = Counter()
-    heard: Tally = defaultdict(lambda: defaultdict(float))  # tokens, as parts of longer words
-    inside: Tally = defaultdict(lambda: defaultdict(float))  # characters, likewise
-    for word, count in counts.items():
-        reading = annotate(word) if len(word) > 1 and is_han(word) else ()
-        for character, syllable in zip(word, reading, strict=False):
-            if syllable:
-                inside[character][syllable,] += count
-        for piece in split_word(word, known):
-            frequency[piece] += count
-            part, reading = reading[: len(piece)], reading[len(piece) :]
-            if all(part) and 0 < len(part) <= Lexicon.LONGEST_WORD:
-                heard[piece][part] += count
+    def __init__(self, counts: Mapping[str, int], prior: ReadingPrior = ReadingPrior()) -> None:
+        self.counts = counts
+        self.prior = prior
 
-    emissions = {}
-    for word in known:
-        if _is_character(word) and character_readings(word):
-            weights = _character_weights(
-                word, counts.get(word, 0), heard[word], inside[word], prior
-            )
-        else:
-            least = _LEAST_WORD_SHARE * frequency[word]
-            weights = {reading: n for reading, n in heard[word].items() if n >= least}
-        emissions[word] = _log_shares(weights or {(): 1})
+    def ranked(self, worth: Mapping[str, float]) -> list[str]:
+        """The words that are not single Chinese characters, by falling worth."""
+        longer = (word for word in self.counts if word not in MARKS and not _is_character(word))
+        return sorted(longer, key=lambda word: (-worth[word], word))
 
-    def place(word: str) -> tuple[object, ...]:
-        # Of characters never seen alone, those that are common inside words come first.
-        main = next(iter(emissions[word]))
-        return reading_order(main), -frequency[word], -inside[word][main], word
+    def lexicon(self, chosen: Iterable[str]) -> Lexicon:
+        """Every character of the text and of GB2312, and the `chosen` words."""
+        known = {*chosen, *gb2312(), *(c for word in self.counts if is_han(word) for c in word)}
+        frequency: Counter[str] = Counter()
+        heard = _tally()  # tokens, as longer words or their parts
+        for word, count in self.counts.items():
+            start = 0
+            for piece in split_word(word, known):
+                frequency[piece] += count
+                for reading, share in self._readings.get(word, {}).items():
+                    part = reading[start : start + len(piece)]
+                    if all(part) and len(part) <= Lexicon.LONGEST_WORD:
+                        heard[piece][part] += count * share
+                start += len(piece)
 
-    words = sorted(known, key=place)
-    words[:0] = MARKS
-    return Lexicon(words, [emissions.get(word, {(): 0.0}) for word in words])
+        emissions = {}
+        for word in known:
+            if _is_character(word) and character_readings(word):
+                weights = self._character_weights(word, heard[word])
+            else:
+                least = _LEAST_WORD_SHARE * frequency[word]
+                weights = {reading: n for reading, n in heard[word].items() if n >= least}
+            emissions[word] = _log_shares(weights or {(): 1})
+
+        def place(word: str) -> tuple[object, ...]:
+            # Of characters never seen alone, those that are common inside words come first.
+            main = next(iter(emissions[word]))
+            inside = self._inside.get(word, _NOTHING).get(main, 0)
+            return reading_order(main), -frequency[word], -inside, word
+
+        words = [*MARKS, *sorted(known, key=place)]
+        return Lexicon(words, [emissions.get(word, {(): 0.0}) for word in words])
+
+    @cached_property
+    def _readings(self) -> dict[str, dict[Reading, float]]:
+        return {word: word_readings(word) for word in self.counts if len(word) > 1 and is_han(word)}
+
+    @cached_property
+    def _inside(self) -> Tally:
+        """How each character is read inside longer words."""
+        inside = _tally()
+        for word, readings in self._readings.items():
+            for reading, share in readings.items():
+                for character, syllable in zip(word, reading, strict=True):
+                    if syllable:
+                        inside[character][syllable,] += self.counts[word] * share
+        return inside
+
+    def _character_weights(
+        self, character: str, heard: Mapping[Reading, float]
+    ) -> dict[Reading, float]:
+        """P(reading | character), over the words split into it and the times that it stood alone.
+
+        pypinyin gives a lone character its usual reading whatever the context, so how often it
+        has the others is looked up, or estimated from its readings inside longer words.
+        """
+        prior, inside = self.prior, self._inside.get(character, _NOTHING)
+        recorded = character_readings(character)
+        common = common_readings().get(character, set())
+        syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
+        evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
+        alone = self.counts.get(character, 0) + 1  # so that one the corpus lacks has readings too
+        total = alone + sum(heard.values())
+        weights: dict[Reading, float] = {}
+        for syllable in syllables:
+            share = (inside.get((syllable,), 0) + prior.pseudo_count) / evidence
+            lone = prior.usual * (syllable == recorded[0]) + (1 - prior.usual) * share
+            lone = LONE_READINGS.get(character, {}).get(syllable, lone)
+            weight = (alone * lone + heard.get((syllable,), 0)) / total
+            weights[syllable,] = max(weight, prior.floor) if syllable in common else weight
+        return weights
+
+
+def build_lexicon(counts: Mapping[str, int], size: int | None) -> Lexicon:
+    """Every character, and the `size` commonest other words."""
+    vocabulary = Vocabulary(counts)
+    return vocabulary.lexicon(vocabulary.ranked(counts)[:size])
+
+
+_NOTHING: Mapping[Reading, float] = {}
+
+
+def _tally() -> Tally:
+    return defaultdict(lambda: defaultdict(float))
 
 
 def _is_character(word: str) -> bool:
     return len(word) == 1 and is_han(word)
-
-
-def _character_weights(
-    character: str,
-    alone: int,
-    heard: Mapping[Reading, float],
-    inside: Mapping[Reading, float],
-    prior: ReadingPrior,
-) -> dict[Reading, float]:
-    """P(reading | character), over the words split into it and the times that it stood alone.
-
-    pypinyin gives a lone character its usual reading whatever the context, so how often it has
-    the others is estimated from its readings inside longer words.
-    """
-    recorded = character_readings(character)
-    common = common_readings().get(character, set())
-    syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
-    evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
-    alone += 1  # so that a character which the corpus lacks has readings too
-    total = alone + sum(heard.values())
-    weights: dict[Reading, float] = {}
-    for syllable in syllables:
-        share = (inside.get((syllable,), 0) + prior.pseudo_count) / evidence
-        lone = prior.usual * (syllable == recorded[0]) + (1 - prior.usual) * share
-        weight = (alone * lone + heard.get((syllable,), 0)) / total
-        weights[syllable,] = max(weight, prior.floor) if syllable in common else weight
-    return weights
 
 
 def _log_shares(weights: Mapping[Reading, float]) -> Emissions:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Ints, lean_kernel
+from ime.data.arrays import Ints, lean_kernel, wide
 from ime.decoder.lattice import build_lattice
 from ime.decoder.spelling import (
     LONGEST_ARC,
@@ -19,14 +19,14 @@ from ime.decoder.viterbi import search
 from ime.decoder.workspace import (
     BUDGETED_N,
     KEYS,
+    LAST_WORD,
     PREVIOUS,
-    STATE,
     Workspace,
     allocate,
     hypotheses_within,
     span,
 )
-from ime.lm.packed import PackedModel, Tables, code_point, text_span
+from ime.lm.packed import PackedModel, Tables, spell
 
 # Named tuples enter kernels as plain ones: numba looks up their names again on every call.
 Plain = tuple[Any, ...]
@@ -101,9 +101,6 @@ def _read_back(model: Plain, hypotheses: Ints, text: Ints, result: int) -> int:
     tables, start = Tables(*model), len(text)
     index = hypotheses[result, PREVIOUS]
     while index > 0:
-        first, last = text_span(tables, hypotheses[index, STATE])
-        start -= last - first
-        for place in range(first, last):
-            text[start + place - first] = code_point(tables, place)
+        start = spell(tables, wide(hypotheses[index, LAST_WORD]), text, start)
         index = hypotheses[index, PREVIOUS]
     return start

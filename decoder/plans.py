@@ -2,13 +2,17 @@
 
 from ime.decoder.workspace import plan_search
 from ime.lm.model import BackoffModel
-from ime.lm.packed import PackedModel
+from ime.lm.packed import PackedModel, Search
 from ime.lm.packing import Precision, pack
+
+
+def small_search(order: int) -> Search:
+    return plan_search(order, beam=6.0, states=16)
 
 
 def pack_small(model: BackoffModel) -> PackedModel:
     """For a budget: rounded values, and a search that is narrow and quick."""
-    return pack(model, plan_search(model.trie.order, beam=7.0, states=16), Precision())
+    return pack(model, small_search(model.trie.order), Precision())
 
 
 def pack_lossless(model: BackoffModel) -> PackedModel:

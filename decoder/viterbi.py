@@ -1,27 +1,46 @@
-"""Viterbi search of the lattice, with the language model read in place."""
+"""Viterbi search of the lattice, with the language model read in place.
+
+A word's score is a sum: its unigram, its affinity with the word before, the back-off weight of
+every context in the state, and the lift of every n-gram that is stored.
+"""
 
 import numpy as np
 
 from ime.data.arrays import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import BOS, EOS
 from ime.decoder.beam import Beam, close, offer
-from ime.decoder.workspace import BASE, INDEX, STATE, TEXT_HASH, WORD, Workspace, span
-from ime.lm.columns import flag_rank, key_after, seek, value
+from ime.decoder.workspace import (
+    BASE,
+    INDEX,
+    LAST_WORD,
+    NEXT_WORD,
+    STATE,
+    TEXT_HASH,
+    TIER,
+    Workspace,
+    span,
+)
+from ime.lm.columns import integer, key_after, label_rank, seek, value
 from ime.lm.packed import (
-    IS_CONTEXT,
+    AFFINITIES,
+    CLASS_AFTER,
+    CLASS_BEFORE,
+    CONTEXTS,
     KEYS,
+    LIFTS,
     LOG_BACKOFF,
-    LOG_PROB,
-    MAIN_EMISSIONS,
     OTHER_EMISSIONS,
     OTHER_READINGS,
+    TIERS,
+    UNIGRAMS,
     Tables,
-    code_point,
     homophones,
-    text_span,
+    spell,
 )
 
 _HASH_FACTOR = 0x01000193  # FNV's prime
+_LABEL_BITS = 4
+_USUAL_AFFINITY = 2.0  # few are higher, so a word that needs more to enter the beam is not tried
 
 
 @lean_kernel
@@ -36,6 +55,7 @@ def search(
     ends, room = work.hypothesis_ends, len(work.scores) - n
     work.hypotheses[0, :] = -1
     work.hypotheses[0, STATE], work.scores[0], ends[0] = BOS, 0, 1
+    _settle(tables, work, wide(0), wide(1))
     for place in range(1, length + 1):
         start = ends[place] = wide(ends[place - 1])
         if not work.arcs[place]:
@@ -48,13 +68,31 @@ def search(
             edge = work.edges[index]
             beam = _cross(tables, work, beam, wide(edge.start), edge.node, edge.penalty + 0.0)
         ends[place] = close(work, beam)
+        _settle(tables, work, start, wide(ends[place]))
         if not states and beam.end == room:
             return False
     start = wide(ends[length])
     beam = Beam(start, start, start + n, -np.inf, width, n)
-    beam = _extend(tables, work, beam, length, wide(EOS), EOS + 1, 0.0, wide(False))
-    ends[length + 1] = close(work, beam)
+    ends[length + 1] = close(work, _extend(tables, work, beam, length, wide(EOS), EOS + 1, 0.0))
     return True
+
+
+@lean_kernel
+def _settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
+    """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
+
+    Each context becomes its row and label, and its back-off weight is charged.
+    """
+    words, rows = tables.words, work.hypotheses
+    for index in range(start, end):
+        rows[index, LAST_WORD] = rows[index, STATE]
+        for level in range(len(tables.orders)):
+            if rows[index, STATE + level] >= 0:
+                labels = tables.orders[level, TIERS]
+                label, row = label_rank(words, labels, wide(rows[index, STATE + level]))
+                tier = tables.tiers[labels.first + label]
+                work.scores[index] += value(words, tier[LOG_BACKOFF], row)
+                rows[index, STATE + level] = row << _LABEL_BITS | label if tier[KEYS].size else -1
 
 
 @inline_kernel
@@ -65,16 +103,15 @@ def _cross(
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
     low, high = homophones(tables, node)
     if low < high:
-        beam = _extend(tables, work, beam, place, low, high, penalty, wide(True))
+        beam = _extend(tables, work, beam, place, low, high, penalty)
     base, best = node * tables.vocabulary, work.scores[span(work.hypothesis_ends, place)[0]]
     index, key = seek(words, others, base)
     while key < base + tables.vocabulary:
         word, bonus = key - base, penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
         # Most other readings are too rare to be worth their seeks: context would have to lift
         # them by more than the whole beam.
-        unigram = value(words, tables.ngrams[0, LOG_PROB], word)
-        if best + bonus + unigram + beam.width > beam.floor:
-            beam = _extend(tables, work, beam, place, word, word + 1, bonus, wide(False))
+        if best + bonus + value(words, tables.lexicon[UNIGRAMS], word) + beam.width > beam.floor:
+            beam = _extend(tables, work, beam, place, word, word + 1, bonus)
         index += 1
         key = key_after(words, others, index, key)
     return beam
@@ -82,80 +119,64 @@ def _cross(
 
 @lean_kernel
 def _extend(
-    tables: Tables,
-    work: Workspace,
-    beam: Beam,
-    place: int,
-    low: int,
-    high: int,
-    bonus: float,
-    main_reading: int,
+    tables: Tables, work: Workspace, beam: Beam, place: int, low: int, high: int, bonus: float
 ) -> Beam:
     """Extend each hypothesis at a place by the words from `low` up to `high`.
 
-    One seek an order finds the words stored after its state. The rest back off to unigrams, which
-    fall along the range, so after the first that misses the floor only stored ones are tried.
+    One seek an order finds the words stored after its state. Unigrams fall along the range, so
+    after the first that is too far under the floor, only stored words are tried.
     """
-    words, ngrams, cursors = tables.words, tables.ngrams, work.cursors
+    words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
+    slack = _USUAL_AFFINITY if lexicon[AFFINITIES].size > 1 else 0.0
     first, last = span(work.hypothesis_ends, place)
     for previous in range(first, last):
-        if work.scores[previous] + bonus <= beam.floor:
-            continue
-        _open_cursors(tables, work, previous, low, high, work.scores[previous] + bonus)
-        word = low
+        start = work.scores[previous] + bonus
+        before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
+        before <<= lexicon[CLASS_AFTER].width
+        _open_cursors(tables, work, previous, low, high)
+        word, unstored = low, True
         while word < high:
-            level, index = 0, word
-            for longer in range(1, len(ngrams)):
-                if cursors[longer, WORD] == word:
-                    level, index = longer, cursors[longer, INDEX]
-            score = work.offsets[level] + value(words, ngrams[level, LOG_PROB], index)
+            score = start + value(words, lexicon[UNIGRAMS], word)
+            unstored &= score + slack > beam.floor
+            for level in range(len(cursors)):
+                if cursors[level, NEXT_WORD] == word:
+                    lifts = tables.tiers[cursors[level, TIER], LIFTS]
+                    score += value(words, lifts, cursors[level, INDEX])
+            cell = before + integer(words, lexicon[CLASS_AFTER], word)
+            score += value(words, lexicon[AFFINITIES], cell)
             if score > beam.floor:
-                if main_reading:
-                    score += value(words, tables.lexicon[MAIN_EMISSIONS], word)
-                if score > beam.floor:
-                    _set_state(tables, work, word)
-                    text_hash = _hash(tables, work, previous, word) if beam.n > 1 else 0
-                    beam = offer(work, beam, score, previous, text_hash)
-            elif level == 0:
-                cursors[0, WORD] = high
-            word = _advance(tables, work, word)
+                _set_state(tables, work, word)
+                text_hash = _hash(tables, work, previous, word) if beam.n > 1 else 0
+                beam = offer(work, beam, score, previous, text_hash)
+            word = _advance(tables, work, word, word + 1 if unstored else high)
     return beam
 
 
 @inline_kernel
-def _open_cursors(
-    tables: Tables, work: Workspace, previous: int, low: int, high: int, score: float
-) -> None:
+def _open_cursors(tables: Tables, work: Workspace, previous: int, low: int, high: int) -> None:
     """Point a cursor of each order at the first word from `low` that follows a state."""
-    words, ngrams, cursors = tables.words, tables.ngrams, work.cursors
-    for level in range(len(ngrams) - 1, 0, -1):
-        work.offsets[level] = score
-        context = work.hypotheses[previous, STATE + level - 1]
-        cursors[level, WORD] = high
+    for level in range(len(work.cursors)):
+        cursor, context = work.cursors[level], work.hypotheses[previous, STATE + level]
+        cursor[NEXT_WORD] = high
         if context >= 0:
-            base = context * tables.vocabulary
-            index, key = seek(words, ngrams[level, KEYS], base + low)
-            cursors[level, INDEX], cursors[level, WORD], cursors[level, BASE] = (
-                index,
-                key - base,
-                base,
-            )
-            score += value(words, ngrams[level - 1, LOG_BACKOFF], context)
-    work.offsets[0], cursors[0, WORD] = score, low
+            tier = tables.orders[level, TIERS].first + (context & (1 << _LABEL_BITS) - 1)
+            base = (context >> _LABEL_BITS) * tables.vocabulary
+            index, key = seek(tables.words, tables.tiers[tier, KEYS], base + low)
+            cursor[TIER], cursor[BASE], cursor[INDEX] = tier, base, index
+            cursor[NEXT_WORD] = key - base
 
 
 @inline_kernel
-def _advance(tables: Tables, work: Workspace, word: int) -> int:
-    """Move the cursors past a word, and give the next word that any of them is at."""
-    cursors = work.cursors
-    cursors[0, WORD] = following = max(cursors[0, WORD], word + 1)
-    for level in range(1, len(cursors)):
-        if cursors[level, WORD] == word:
-            cursors[level, INDEX] += 1
-            base, column = cursors[level, BASE], tables.ngrams[level, KEYS]
-            key = key_after(tables.words, column, cursors[level, INDEX], base + word)
-            cursors[level, WORD] = key - base
-        following = min(following, cursors[level, WORD])
+def _advance(tables: Tables, work: Workspace, word: int, following: int) -> int:
+    """Move the cursors past a word. Gives the next word that any is at, or else `following`."""
+    for level in range(len(work.cursors)):
+        cursor = work.cursors[level]
+        if cursor[NEXT_WORD] == word:
+            cursor[INDEX] += 1
+            keys = tables.tiers[cursor[TIER], KEYS]
+            key = key_after(tables.words, keys, cursor[INDEX], cursor[BASE] + word)
+            cursor[NEXT_WORD] = key - cursor[BASE]
+        following = min(following, cursor[NEXT_WORD])
     return int(following)
 
 
@@ -164,18 +185,20 @@ def _set_state(tables: Tables, work: Workspace, word: int) -> None:
     """The state after a word is as short as the model allows, so that hypotheses merge."""
     work.state[0] = word
     for level in range(1, len(work.state)):
-        work.state[level] = -1
-        if work.cursors[level, WORD] == word:
-            flags = tables.ngrams[level, IS_CONTEXT]
-            work.state[level] = flag_rank(tables.words, flags, work.cursors[level, INDEX])
+        cursor, work.state[level] = work.cursors[level - 1], -1
+        if cursor[NEXT_WORD] == word:
+            ngram = tables.tiers[cursor[TIER], KEYS].first + cursor[INDEX]
+            number, found = seek(tables.words, tables.orders[level, CONTEXTS], ngram)
+            if found == ngram:
+                work.state[level] = number
 
 
 @lean_kernel
 def _hash(tables: Tables, work: Workspace, previous: int, word: int) -> int:
     """A hash of the characters so far, the same however they are cut into words."""
-    text_hash = int(work.hypotheses[previous, TEXT_HASH])
-    first, last = text_span(tables, word)
-    for place in range(first, last):
-        text_hash = (text_hash ^ code_point(tables, place)) * _HASH_FACTOR & 0x7FFFFFFF
-        text_hash ^= text_hash >> 15
+    text_hash, end = int(work.hypotheses[previous, TEXT_HASH]), len(work.text)
+    if word != EOS:
+        for place in range(spell(tables, word, work.text, end), end):
+            text_hash = (text_hash ^ wide(work.text[place])) * _HASH_FACTOR & 0x7FFFFFFF
+            text_hash ^= text_hash >> 15
     return text_hash

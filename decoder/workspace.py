@@ -18,8 +18,9 @@ EDGE = np.dtype([("start", "<i4"), ("node", "<i4"), ("penalty", "<f4")])
 
 # The fields of a hypothesis. Its state is its word, then its context at each higher order or -1.
 PREVIOUS, CHAIN, TEXT_HASH, STATE = range(4)
+LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where its n-grams are
 # The fields of a cursor, which walks the successors of one context.
-INDEX, WORD, BASE = range(3)
+TIER, BASE, INDEX, NEXT_WORD = range(4)
 
 _EDGES = 12 * SYLLABLES
 _HEADS = 128
@@ -38,8 +39,7 @@ class Workspace(NamedTuple):
     scores: Floats  # by hypothesis
     hypotheses: Ints  # a row for each
     heads: Ints  # a hash table from state to a chain of the hypotheses being gathered
-    cursors: Ints  # a row for each order
-    offsets: Floats  # by order: the score of the path so far, once it has backed off to there
+    cursors: Ints  # a row for each order from 2
     state: Ints  # of the hypothesis being made
     text: Ints  # code points of a result
 
@@ -59,8 +59,7 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
         np.zeros(hypotheses * scale, np.float32),
         np.zeros((hypotheses * scale, STATE + state), np.int32),
         np.full(_HEADS * scale, -1, np.int32),
-        np.zeros((order, 3), np.int64),
-        np.zeros(order),
+        np.zeros((order - 1, 4), np.int64),
         np.zeros(state, np.int32),
         np.zeros(places, np.uint32),
     )

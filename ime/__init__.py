@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ime.building import build
     from ime.data.corpus import Corpus
     from ime.data.errors import ImeError
     from ime.engine import Engine
@@ -23,6 +24,7 @@ __all__ = [
     "ImeError",
     "Level",
     "Model",
+    "build",
     "evaluate",
     "perplexity",
     "prune",
@@ -39,6 +41,7 @@ _HOMES = {
     "ImeError": "data.errors",
     "Level": "lm.level",
     "Model": "model",
+    "build": "building",
     "evaluate": "measures",
     "perplexity": "measures",
     "prune": "recipes",

@@ -4,7 +4,7 @@ from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
-from ime.data.errors import ImeError
+from ime.data.builtin import SHIPPED_MODEL
 from ime.data.files import StrPath
 from ime.decoder.plans import pack_lossless
 from ime.lm.container import Container
@@ -15,16 +15,15 @@ from ime.lm.unpacking import unpack
 
 
 class Model:
-    """An n-gram model with its lexicon. Get one from `train`, `prune` or `Model.load`."""
+    """An n-gram model with its lexicon. Get one from `build`, `train`, `prune` or `Model.load`."""
 
     def __init__(self, _stored: AnyModel) -> None:
         self._stored = _stored
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
-        if path is None:
-            raise ImeError("name a model with -m; `ime sweep -o DIR` makes one, DIR/best.ime")
-        return cls(read_model(path))
+        """A model from a file. With no `path`, the 2MB one that comes with the package."""
+        return cls(read_model(SHIPPED_MODEL if path is None else path))
 
     def save(self, path: StrPath) -> None:
         """Write an `.ime` file. An earlier file of that name stays whole if this fails."""

@@ -16,6 +16,7 @@ from ime.data.subunits import group_documents
 from ime.data.tokens import tokenize
 from ime.data.vocabulary import build_lexicon
 from ime.decoder.plans import pack_small
+from ime.eval.confusion import ready_for
 from ime.lm.budget import fit, parse_size
 from ime.lm.counts import count_ngrams
 from ime.lm.criteria import CriterionSpec, parse_criteria
@@ -132,7 +133,8 @@ def prune(
     if source.packed:
         raise ImeError("a packed model has rounded values; prune the model from `ime train`")
 
-    parts = [judge(source._backoff, *item) for item in criteria.items()]
+    full = ready_for(criteria, source._backoff)
+    parts = [judge(full, *item) for item in criteria.items()]
     with stage("Ranking n-grams"):
         if limits:
             ranking = above_thresholds(parts, limits)

@@ -11,6 +11,7 @@ from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.parallel import run_all
 from ime.data.sets import SetSource
 from ime.eval.bench import spaced_sizes
+from ime.eval.confusion import ready_for
 from ime.eval.report import write_report
 from ime.eval.sweep import Sweep, run_sweep, tune_idf
 from ime.eval.sweep_page import sweep_page
@@ -170,8 +171,10 @@ def _judge_all(
         exponent = study.recipe["idf_exponent"] = tune_idf(study.dev, sizes)
         named["idf"] = f"idf:{exponent:g}", partial(idf, exponent=exponent)
 
+    model = ready_for(criteria, study.lab.model)
+
     def sorted_losses(name: str) -> Judged:
-        judged = judge(study.lab.model, *named[name])
+        judged = judge(model, *named[name])
         _ = judged.order
         return judged
 

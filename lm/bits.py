@@ -23,12 +23,22 @@ count_ones = _instruction("ctpop")
 trailing_zeros = _instruction("cttz")
 
 
+def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    first = builder.bitcast(data, context.get_value_type(types.voidptr))
+    return builder.load(builder.bitcast(builder.gep(first, [arguments[1]]), data.type), align=1)
+
+
+# The eight bytes from any byte of an array, as one load.
+_load: Any = intrinsic(lambda _, words, byte: (types.int64(words, types.int64), _emit_load))
+
+WINDOW = 56  # the bits that one load gives from any bit position
+
+
 @inline_kernel
 def window(words: Ints, position: int) -> int:
-    """The 64 bits from a bit position on. The word after that position's must exist."""
-    index, shift = position >> 6, position & 63
-    low = np.int64(np.uint64(words[index]) >> np.uint64(shift))
-    return int(low | (words[index + 1] << 1 << (63 - shift)))
+    """`WINDOW` bits from a bit position on. The word after that position's must exist."""
+    return int(_load(words, position >> 3) >> (position & 7) & (1 << WINDOW) - 1)
 
 
 @inline_kernel
@@ -43,9 +53,9 @@ def select(word: int, rank: int) -> int:
     position = 0
     for width in (32, 16, 8, 4, 2, 1):
         below = count_ones((word >> position) & ((1 << width) - 1))
-        if rank >= below:
-            rank -= below
-            position += width
+        further = (below - rank - 1) >> 63  # a mask, since a branch here would be a coin toss
+        rank -= below & further
+        position += width & further
     return position
 
 

@@ -11,8 +11,8 @@ from ime.lm.packed import PackedModel
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
 _SIZE = re.compile(r"\s*(\d[\d_]{0,20}(?:\.\d*)?|\.\d+)\s*([kmg]i?|)b?\s*", re.IGNORECASE)
 _THOUSANDS = re.compile(r",(?=\d{3}(?!\d))")
-_BYTES_PER_NGRAM = 2.5  # only a first guess
-_CLOSE_ENOUGH = 0.9995
+_BYTES_PER_NGRAM = 2.1  # only a first guess
+FULL = 0.9995  # of a budget
 
 
 def parse_size(size: int | str) -> int:
@@ -23,22 +23,32 @@ def parse_size(size: int | str) -> int:
     return int(Decimal(match[1].replace("_", "")) * _UNITS[match[2].lower()])
 
 
-def fit(packed_with: Callable[[int], PackedModel], most: int, budget: int) -> PackedModel:
-    """The model of up to `most` n-grams that fills `budget`. Each try is packed and measured."""
+class TooSmall(ImeError):
+    """A budget with no room for the unigrams."""
+
+
+def fit(
+    packed_with: Callable[[int], PackedModel], most: int, budget: int, fill: float = FULL
+) -> PackedModel:
+    """The model of up to `most` n-grams that takes the share `fill` of `budget`, or a little more.
+
+    Each try is packed and measured, and the last two suggest the next.
+    """
     with stage(f"Fitting {budget:,} bytes"):
-        best = packed_with(0)
+        best = last = packed_with(0)
         if best.total_bytes > budget:
-            raise ImeError(
+            raise TooSmall(
                 f"a budget of {budget:,} bytes is too small: the smallest size possible is "
                 f"{best.total_bytes:,} bytes, with unigrams alone; raise --budget, or train with "
-                "a smaller --vocabulary"
+                "a smaller vocabulary"
             )
-        fits, too_many, rate = 0, most + 1, _BYTES_PER_NGRAM
-        while too_many - fits > 1 and (best.total_bytes < _CLOSE_ENOUGH * budget):
-            guess = fits + int((budget - best.total_bytes) / rate)
+        fits, too_many, size, rate = 0, most + 1, 0, _BYTES_PER_NGRAM
+        while too_many - fits > 1 and best.total_bytes < fill * budget:
+            guess = size + int((budget * (1 + fill) / 2 - last.total_bytes) / rate)
             guess = min(max(guess, fits + 1), too_many - 1)
             tried = packed_with(guess)
-            rate = max((tried.total_bytes - best.total_bytes) / (guess - fits), 1.0)
+            rate = max((tried.total_bytes - last.total_bytes) / (guess - size), 1.0)
+            last, size = tried, guess
             if tried.total_bytes <= budget:
                 best, fits = tried, guess
             else:

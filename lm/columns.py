@@ -3,25 +3,29 @@
 - integers: fields of a fixed width
 - values: floats, as codes into a codebook, or as float32 where there is none
 - keys: a rising sequence in the coding of Elias (1974) and Fano (1971), which can be searched
-- flags: bits, with a table for counting the set ones before any place
+- labels: integers of up to 4 bits, with a table for counting the equal ones before any place
 """
 
 from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel, run_starts
-from ime.lm.bits import count_ones, field, pack_fields, select, trailing_zeros, window
-from ime.lm.quantize import nearest
+from ime.data.arrays import Floats, Ints, inline_kernel, kernel, wide
+from ime.lm.bits import WINDOW, count_ones, field, pack_fields, select, trailing_zeros, window
+from ime.lm.quantize import codebook, nearest
 
-# Where a column lies in the buffer, in words. `table` is its codebook, samples or counts.
-COLUMN = np.dtype([(name, "<i8") for name in ("size", "width", "data", "table", "highs")])
+# `data`, `table` and `highs` are places in the buffer, in words. The table holds a codebook,
+# samples or counts. `first` numbers a column's items on from those of earlier columns.
+_FIELDS = ("size", "first", "width", "table_width", "table_size", "data", "table", "highs")
+COLUMN = np.dtype([(name, "<i4") for name in _FIELDS])
 Column = Any  # one record of that type
 
 FLOAT_BITS = 32
+LABEL_WIDTHS = (0, 1, 2, 4)
+
 _SAMPLE_BUCKETS = 128
-_RANK_BITS = 256
-_TABLE_BITS = 32
+_SAMPLE_LABELS = 128
+_LOWEST_BITS = (0, -1, 0x5555555555555555, 0, 0x1111111111111111)  # of each field, by its width
 
 
 class Writer:
@@ -32,62 +36,66 @@ class Writer:
         self._columns: list[tuple[int, ...]] = []
         self._end = 0
 
-    def copy(self) -> "Writer":
-        other = Writer()
-        other._parts, other._columns, other._end = [*self._parts], [*self._columns], self._end
-        return other
+    def records(self) -> Ints:
+        """Those of the columns written since the last call."""
+        records, self._columns = self._columns, []
+        return np.array(records, np.int32).ravel()
 
-    def finish(self) -> tuple[Ints, Ints]:
-        """The buffer, with spare words for `window` to read, and the columns' records."""
-        words = np.concatenate([*self._parts, np.zeros(2, np.int64)])
-        return words, np.array(self._columns, np.int64).ravel()
-
-    def nothing(self) -> None:
-        self._add(0, 0)
+    def buffer(self) -> Ints:
+        """With spare words, for `window` to read."""
+        return np.concatenate([*self._parts, np.zeros(2, np.int64)])
 
     def integers(self, integers: Ints) -> None:
-        width = int(integers.max(initial=0)).bit_length()
-        self._add(len(integers), width, pack_fields(integers, width))
+        width = _width(integers)
+        self._add((len(integers), 0, width, 0, 0), pack_fields(integers, width))
 
-    def values(self, values: Floats, levels: Floats | None) -> None:
-        if levels is None:
-            self._add(len(values), FLOAT_BITS, _pack_floats(values))
-        else:
-            width = (len(levels) - 1).bit_length()
-            codes = pack_fields(nearest(levels, values), width)
-            self._add(len(values), width, codes, _pack_floats(levels))
+    def values(self, values: Floats, bits: int | None, weights: Floats | None = None) -> Floats:
+        """Round to `bits`, or to float32 with none. Returns the values as they will be read."""
+        if bits is None:
+            self._add((len(values), 0, FLOAT_BITS, 0, 0), _pack_floats(values))
+            return values.astype(np.float32).astype(np.float64)
+        levels = codebook(values, np.ones(len(values)) if weights is None else weights, bits)
+        codes, width = nearest(levels, values), (len(levels) - 1).bit_length()
+        parts = pack_fields(codes, width), _pack_floats(levels)
+        self._add((len(values), 0, width, FLOAT_BITS, len(levels)), *parts)
+        return levels[codes].astype(np.float64)
 
-    def keys(self, keys: Ints, universe: int) -> None:
+    def keys(self, keys: Ints, universe: int, first: int = 0) -> None:
         """Keys under `universe`, which is stored after them, so that every search ends."""
         keys = np.append(keys.astype(np.int64), universe)
         width = max(universe // len(keys), 1).bit_length() - 1
         buckets = keys >> width
         samples = np.searchsorted(buckets, np.arange(0, buckets[-1] + 1, _SAMPLE_BUCKETS))
-        highs = np.zeros(buckets[-1] + len(keys) + 1, np.bool_)
-        highs[buckets + np.arange(len(keys))] = True
-        parts = pack_fields(keys, width), pack_fields(samples, _TABLE_BITS), _pack_flags(highs)
-        self._add(len(keys) - 1, width, *parts)
+        highs = np.zeros(buckets[-1] + len(keys) + 1, np.uint8)
+        highs[buckets + np.arange(len(keys))] = 1
+        table = pack_fields(samples, _width(samples))
+        parts = pack_fields(keys, width), table, pack_fields(highs, 1)
+        self._add((len(keys) - 1, first, width, _width(samples), len(samples)), *parts)
 
-    def flags(self, flags: Mask) -> None:
-        before = run_starts(flags.view(np.uint8))[::_RANK_BITS].copy()
-        self._add(len(flags), 1, _pack_flags(flags), pack_fields(before, _TABLE_BITS))
+    def labels(self, labels: Ints, width: int, first: int = 0) -> None:
+        """`width` is one of `LABEL_WIDTHS`."""
+        counts = np.zeros((len(labels) // _SAMPLE_LABELS + 2, 1 << width), np.int64)
+        if width:
+            np.add.at(counts, (np.arange(len(labels)) // _SAMPLE_LABELS + 1, labels), 1)
+        before = counts.cumsum(axis=0)[:-1].ravel()
+        parts = pack_fields(labels, width), pack_fields(before, _width(before))
+        self._add((len(labels), first, width, _width(before), len(before)), *parts)
 
-    def _add(self, size: int, width: int, *parts: Ints) -> None:
+    def _add(self, shape: tuple[int, ...], *parts: Ints) -> None:
         starts = [0, 0, 0]
         for index, part in enumerate(parts):
             starts[index] = self._end
             self._end += len(part)
         self._parts += parts
-        self._columns.append((size, width, *starts))
+        self._columns.append((*shape, *starts))
+
+
+def _width(integers: Ints) -> int:
+    return int(integers.max(initial=0)).bit_length()
 
 
 def _pack_floats(values: Floats) -> Ints:
     return pack_fields(values.astype(np.float32).view(np.uint32), FLOAT_BITS)
-
-
-def _pack_flags(flags: Mask) -> Ints:
-    packed = np.packbits(flags, bitorder="little")
-    return np.pad(packed, (0, -len(packed) % 8)).view(np.int64)
 
 
 @inline_kernel
@@ -98,22 +106,25 @@ def integer(words: Ints, column: Column, index: int) -> int:
 @inline_kernel
 def value(words: Ints, column: Column, index: int) -> float:
     code = integer(words, column, index)
-    if column.width != FLOAT_BITS:
+    if column.table_width:
         code = field(words, column.table, FLOAT_BITS, code)
     return np.float64(np.uint32(code).view(np.float32))
 
 
 @inline_kernel
-def flag_rank(words: Ints, column: Column, index: int) -> int:
-    """How many flags are set before this one, or -1 if it is not set itself."""
-    word, bit = words[column.data + (index >> 6)], index & 63
-    if not (word >> bit) & 1:
-        return -1
-    block = index // _RANK_BITS
-    rank = field(words, column.table, _TABLE_BITS, block) + count_ones(word & ((1 << bit) - 1))
-    for earlier in range(block * (_RANK_BITS // 64), index >> 6):
-        rank += count_ones(words[column.data + earlier])
-    return int(rank)
+def label_rank(words: Ints, column: Column, index: int) -> tuple[int, int]:
+    """The label at an index, and how many before it have the same."""
+    label, width = integer(words, column, index), wide(column.width)
+    if not width:
+        return 0, index
+    sample, lowest = index // _SAMPLE_LABELS, _LOWEST_BITS[width]
+    rank = field(words, column.table, column.table_width, (sample << width) + label)
+    for start in range(sample * _SAMPLE_LABELS * width, index * width, WINDOW):
+        unlike = window(words, 64 * column.data + start) ^ (label * lowest)
+        unlike |= unlike >> (width >> 1)  # gathers each field's differences into its lowest bit
+        unlike |= unlike >> (width >> 2)
+        rank += count_ones(~unlike & lowest & (1 << min(index * width - start, WINDOW)) - 1)
+    return label, int(rank)
 
 
 @inline_kernel
@@ -125,19 +136,19 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
     """
     bucket, highs = key >> column.width, 64 * column.highs
     sample, zeros = bucket // _SAMPLE_BUCKETS, bucket % _SAMPLE_BUCKETS
-    position = highs + field(words, column.table, _TABLE_BITS, sample) + bucket - zeros
+    position = highs + field(words, column.table, column.table_width, sample) + bucket - zeros
     while zeros:
-        ends = ~window(words, position)
+        ends = window(words, position) ^ (1 << WINDOW) - 1
         if count_ones(ends) >= zeros:
             position += select(ends, zeros - 1) + 1
             break
         zeros -= count_ones(ends)
-        position += 64
+        position += WINDOW
     low = high = position - highs - bucket
     while True:
         ones = trailing_zeros(~window(words, highs + bucket + high))
         high += ones
-        if ones < 64:
+        if ones < WINDOW:
             break
     low_bits = key & ((1 << column.width) - 1)
     while low < high:
@@ -154,10 +165,29 @@ def key_after(words: Ints, column: Column, index: int, earlier: int) -> int:
     """The key at `index`, given a number from the key before it up to itself."""
     bucket = earlier >> column.width
     while True:
-        zeros = trailing_zeros(window(words, 64 * column.highs + bucket + index))
+        zeros = trailing_zeros(window(words, 64 * column.highs + bucket + index) | 1 << WINDOW)
         bucket += zeros
-        if zeros < 64:
+        if zeros < WINDOW:
             return int(bucket << column.width | integer(words, column, index))
+
+
+@inline_kernel
+def key_at(words: Ints, column: Column, index: int) -> int:
+    """The key at any index: the last sample before it, then a count of ones."""
+    sample, samples = 0, wide(column.table_size)
+    while samples > 1:
+        half = samples >> 1
+        sample += half * (field(words, column.table, column.table_width, sample + half) <= index)
+        samples -= half
+    before = field(words, column.table, column.table_width, sample)
+    position, ones = before + sample * _SAMPLE_BUCKETS, index - before
+    while True:
+        highs = window(words, 64 * column.highs + position)
+        if count_ones(highs) > ones:
+            bucket = position + select(highs, ones) - index
+            return int(bucket << column.width | integer(words, column, index))
+        ones -= count_ones(highs)
+        position += WINDOW
 
 
 @kernel

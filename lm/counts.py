@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ime.data.arrays import Ints, kernel, run_starts
+from ime.data.arrays import Floats, Ints, kernel, run_starts
 from ime.data.lexicon import BOS, EOS
 from ime.data.progress import stage
 from ime.data.tokens import Tokens
@@ -18,9 +18,16 @@ class Counts:
     occurrences: Ints
     subunits: Ints  # how many of the text's subunits hold the n-gram
     subunit_total: int
+    weight: Floats | None = None  # the mean over its occurrences, if some text counts for more
+
+    def weighted(self, nodes: slice, counts: Floats | None = None) -> Floats:
+        """The occurrences of some nodes, or other `counts` of them, times their weights."""
+        counts = self.occurrences[nodes].astype(np.float64) if counts is None else counts
+        return counts if self.weight is None else counts * self.weight[nodes]
 
     def select(self, kept: Ints) -> "Counts":
-        return Counts(self.occurrences[kept], self.subunits[kept], self.subunit_total)
+        weight = None if self.weight is None else self.weight[kept]
+        return Counts(self.occurrences[kept], self.subunits[kept], self.subunit_total, weight)
 
 
 def count_ngrams(tokens: Tokens, vocabulary: int, order: int) -> tuple[Trie, Counts]:

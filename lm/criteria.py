@@ -15,6 +15,8 @@ Losses = Floats
 Criterion = Callable[[Level], Losses]
 CriterionSpec = str | Criterion | Sequence[str | Criterion]
 
+_CONFUSION_FLOOR = 0.04
+
 
 def cutoff(level: Level) -> Losses:
     """The count in the training text."""
@@ -50,6 +52,14 @@ def relative_entropy(level: Level) -> Losses:
     return probability(level) + level.history * others
 
 
+def confusion(level: Level) -> Losses:
+    """Relative entropy, counted as far as the n-gram settles a choice among homophones.
+
+    The floor keeps common n-grams that seldom go wrong, whose error rates are mostly noise.
+    """
+    return relative_entropy(level) * (_CONFUSION_FLOOR + level._error_rate)
+
+
 def distribution(level: Level, k: float = 1) -> Losses:
     """The chance of k or more occurrences in a new subunit: a K mixture (Gao and Lee 2000, eq. 13).
 
@@ -80,6 +90,7 @@ CRITERIA: dict[str, Criterion] = {
     "poisson": poisson,
     "idf": idf,
     "rank-all": rank_all,
+    "confusion": confusion,
 }
 USUAL_CRITERIA = list(CRITERIA)[:6]
 

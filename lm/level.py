@@ -100,6 +100,11 @@ class Level:
             raise ImeError("this criterion needs counts; prune a model made by `ime train`")
         return self._model.counts
 
+    @property
+    def _error_rate(self) -> Floats:
+        assert self._model.error_rates is not None
+        return self._model.error_rates[self._nodes]
+
     @cached_property
     def _log_lower(self) -> Floats:
         return self._model.log_lower(self.order)

@@ -1,13 +1,14 @@
 """The back-off model that every smoother and pruner produces."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel
+from ime.data.arrays import Floats, Ints, inline_kernel, kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
+from ime.lm.classes import Classes, one_class
 from ime.lm.counts import Counts
 from ime.lm.trie import ROOT, Trie, successor
 
@@ -21,7 +22,8 @@ Recipe = dict[str, Any]
 class BackoffModel:
     """P(w | h) is stored for some n-grams, and is backoff(h) · P(w | h') for the rest.
 
-    h' is h without its oldest word. Logarithms are natural.
+    h' is h without its oldest word. With `classes`, the step down to a unigram also takes the
+    affinity of the last two words. Logarithms are natural.
     """
 
     lexicon: Lexicon
@@ -30,13 +32,36 @@ class BackoffModel:
     log_backoff: Floats  # by node, below the top order
     counts: Counts | None = None
     recipe: Recipe = field(default_factory=dict)
+    classes: Classes | None = None
+    error_rates: Floats | None = None  # by node, for the `confusion` criterion
+
+    def select(self, kept: Ints) -> "BackoffModel":
+        """The model of these nodes, which are in order and include their own contexts."""
+        trie, counts = self.trie.select(kept), self.counts and self.counts.select(kept)
+        model = normalized(
+            self.lexicon, trie, self.log_prob[kept], counts, self.recipe, self.classes
+        )
+        return (
+            model
+            if self.error_rates is None
+            else replace(model, error_rates=self.error_rates[kept])
+        )
+
+    @cached_property
+    def word_classes(self) -> Classes:
+        return self.classes or one_class(len(self.lexicon))
 
     def log_lower(self, order: int) -> Floats:
         """log P(w | h') for each n-gram (h, w) of `order`, from 2."""
         trie, nodes = self.trie, self.trie.nodes(order)
-        return _log_lower(
-            trie.context, trie.suffix, self.log_prob, self.log_backoff, nodes.start, nodes.stop
-        )
+        links, values = (trie.context, trie.word, trie.suffix), (self.log_prob, self.log_backoff)
+        return _log_lower(*links, *values, self.word_classes, nodes.start, nodes.stop)
+
+    def log_lift(self, order: int) -> Floats:
+        """How far each n-gram of `order` is above the estimate that backing off would give it."""
+        nodes = self.trie.nodes(order)
+        backed_off = self.log_backoff[self.trie.context[nodes]] + self.log_lower(order)
+        return np.asarray(self.log_prob[nodes] - backed_off)
 
     @cached_property
     def log_history(self) -> Floats:
@@ -45,6 +70,9 @@ class BackoffModel:
         joint = self.log_prob[: trie.context_count].copy()
         joint[ROOT] = 0
         if trie.order > 1:
+            if self.classes and self.counts:  # its unigrams are not frequencies
+                counts = self.counts.weighted(trie.nodes(1)) + 0.5
+                joint[trie.nodes(1)] = np.log(counts / counts.sum())
             joint[1 + BOS] = joint[1 + EOS]
         for order in range(2, trie.order):
             joint[trie.nodes(order)] += joint[trie.context[trie.nodes(order)]]
@@ -52,20 +80,42 @@ class BackoffModel:
 
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
-        trie = self.trie
-        return _score(trie.word, trie.first, trie.suffix, self.log_prob, self.log_backoff, stream)
+        trie, values = self.trie, (self.log_prob, self.log_backoff)
+        return _score(trie.word, trie.first, trie.suffix, *values, self.word_classes, stream)
 
 
 def normalized(
-    lexicon: Lexicon, trie: Trie, log_prob: Floats, counts: Counts | None, recipe: Recipe
+    lexicon: Lexicon,
+    trie: Trie,
+    log_prob: Floats,
+    counts: Counts | None,
+    recipe: Recipe,
+    classes: Classes | None = None,
 ) -> BackoffModel:
     """The model with these probabilities whose back-off weights make each context sum to 1."""
-    model = BackoffModel(lexicon, trie, log_prob, np.zeros(trie.context_count), counts, recipe)
+    log_backoff = np.zeros(trie.context_count)
+    model = BackoffModel(lexicon, trie, log_prob, log_backoff, counts, recipe, classes)
     for order in range(2, trie.order + 1):
         left = unseen_mass(trie, order, np.exp(log_prob[trie.nodes(order)]))
         left_below = unseen_mass(trie, order, np.exp(model.log_lower(order)))
-        model.log_backoff[trie.nodes(order - 1)] = np.log(left / left_below)
+        log_backoff[trie.nodes(order - 1)] = np.log(left / left_below)
     return model
+
+
+def shrunk(model: BackoffModel, factor: float) -> BackoffModel:
+    """The model with every lift times `factor`, which still sums to 1.
+
+    Pruning keeps the n-grams that were lucky in the training text, so their lifts are too high.
+    """
+    trie = model.trie
+    new = replace(model, log_prob=model.log_prob.copy(), log_backoff=model.log_backoff.copy())
+    for order in range(2, trie.order + 1):
+        nodes, lower = trie.nodes(order), new.log_lower(order)
+        lifted = lower + factor * model.log_lift(order)
+        total = unseen_mass(trie, order, np.exp(lower)) + trie.sum_by_context(order, np.exp(lifted))
+        new.log_backoff[trie.nodes(order - 1)] = -np.log(total)
+        new.log_prob[nodes] = lifted + new.log_backoff[trie.context[nodes]]
+    return new
 
 
 def unseen_mass(trie: Trie, order: int, prob: Floats) -> Floats:
@@ -73,9 +123,21 @@ def unseen_mass(trie: Trie, order: int, prob: Floats) -> Floats:
     return np.maximum(1 - trie.sum_by_context(order, prob), _LEAST_MASS)
 
 
+@inline_kernel
+def _log_affinity(classes: Classes, before: int, after: int) -> float:
+    return float(classes.log_affinity[classes.before[before], classes.after[after]])
+
+
 @kernel
 def _log_lower(
-    contexts: Ints, suffix: Ints, log_prob: Floats, log_backoff: Floats, start: int, stop: int
+    contexts: Ints,
+    words: Ints,
+    suffix: Ints,
+    log_prob: Floats,
+    log_backoff: Floats,
+    classes: Classes,
+    start: int,
+    stop: int,
 ) -> Floats:
     lower = np.empty(stop - start)
     for node in range(start, stop):
@@ -84,13 +146,21 @@ def _log_lower(
         while context != contexts[suffix[node]]:  # pruning took the n-gram one shorter
             total += log_backoff[context]
             context = suffix[context]
+        if context == ROOT:
+            total += _log_affinity(classes, words[contexts[node]], words[node])
         lower[node - start] = total
     return lower
 
 
 @kernel
 def _score(
-    words: Ints, first: Ints, suffix: Ints, log_prob: Floats, log_backoff: Floats, stream: Ints
+    words: Ints,
+    first: Ints,
+    suffix: Ints,
+    log_prob: Floats,
+    log_backoff: Floats,
+    classes: Classes,
+    stream: Ints,
 ) -> tuple[Floats, Ints]:
     scores, contexts = np.zeros(len(stream)), np.zeros(len(stream), np.int32)
     context = ROOT
@@ -103,5 +173,7 @@ def _score(
             node = successor(words, first, context, word)
         if word != BOS and word != UNK:
             scores[position] = total + log_prob[node]
+            if context == ROOT:
+                scores[position] += _log_affinity(classes, stream[position - 1], word)
         context = node if node < len(log_backoff) else suffix[node]
     return scores, contexts

@@ -6,36 +6,48 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Ints, inline_kernel
-from ime.lm.columns import COLUMN, integer, seek
+from ime.data.arrays import Ints, inline_kernel, lean_kernel
+from ime.lm.columns import COLUMN, integer, key_after, key_at, seek
 from ime.lm.container import Container
 from ime.lm.model import Recipe
 
-# The lexicon's columns. A node is a reading: 0 is the empty one, and 1 + i has trie key i.
+# The columns about words. A node is a reading: 0 is the empty one, and 1 + i has trie key i.
 (
     READING_TRIE,  # keys: parent node · syllables + syllable
     MAIN_NODES,  # keys: each word's main reading
-    MAIN_EMISSIONS,  # values, by word
     OTHER_READINGS,  # keys: node · vocabulary + word
-    OTHER_EMISSIONS,  # values, by those keys
-    TEXT_WORDS,  # keys: the word that each character of the text belongs to
-    TEXT,  # integers: each character's place in the alphabet
+    OTHER_EMISSIONS,  # values, by those keys: the log ratio to the main reading's
+    MUTE_TEXT,  # integers: the code points of the words with no reading, with newlines between
+    LENGTHS,  # integers: how many words have a reading of each length, from 0
+    LETTERS,  # keys: the running sum of each character's place among those of its syllable
+    SYLLABLE_STARTS,  # integers: where each syllable's characters start in the alphabet
     ALPHABET,  # integers: code points
-) = range(LEXICON_COLUMNS := 8)
+    UNIGRAMS,  # values: log P(word) + log P(main reading | word)
+    CLASS_BEFORE,  # integers, by word
+    CLASS_AFTER,  # integers, by word
+    AFFINITIES,  # values, by class before · 2^(the width of a class after) + class after
+) = range(WORD_COLUMNS := 13)
 
-# Each order's columns. Every unigram is a context, so unigrams need no keys and no flags.
+# The columns of each order from 2. Its contexts are sorted into tiers by how many n-grams they
+# have, since keys cost least when they are spread evenly.
 (
-    KEYS,  # keys: the context's number among contexts · vocabulary + word
-    LOG_PROB,  # values, by n-gram
-    IS_CONTEXT,  # flags, by n-gram
-    LOG_BACKOFF,  # values, by context
-) = range(ORDER_COLUMNS := 4)
+    CONTEXTS,  # keys: the n-grams of the order below that are contexts. For bigrams, all words are
+    TIERS,  # labels, by context. `first` is the order's first tier
+) = range(ORDER_COLUMNS := 2)
+
+# The columns of each tier. A row is a context's number within its tier.
+(
+    KEYS,  # keys: row · vocabulary + word. `first` counts the order's n-grams in earlier tiers
+    LOG_BACKOFF,  # values, by row
+    LIFTS,  # values, by n-gram: its log probability, less that of backing off
+) = range(TIER_COLUMNS := 3)
 
 
 class Tables(NamedTuple):
     words: Ints  # the buffer
     lexicon: NDArray[np.void]  # columns
-    ngrams: NDArray[np.void]  # columns, with a row for each order from unigrams
+    orders: NDArray[np.void]  # columns, with a row for each order from 2
+    tiers: NDArray[np.void]  # columns, with a row for each tier of each order
     syllables: int  # how many
     vocabulary: int
 
@@ -66,23 +78,39 @@ class PackedModel:
 
     @property
     def tables(self) -> Tables:
-        words, layout = self.container.arrays["words"], self.container.arrays["columns"]
-        columns = _frozen(layout).view(COLUMN)
-        ngrams = columns[LEXICON_COLUMNS:].reshape(-1, ORDER_COLUMNS)
-        vocabulary = int(ngrams[0, LOG_PROB]["size"])
+        arrays = {name: _frozen(array) for name, array in self.container.arrays.items()}
+        lexicon = arrays["lexicon"].view(COLUMN).reshape(WORD_COLUMNS)
         return Tables(
-            _frozen(words), columns[:LEXICON_COLUMNS], ngrams, len(self.syllables), vocabulary
+            arrays["words"],
+            lexicon,
+            arrays["orders"].view(COLUMN).reshape(-1, ORDER_COLUMNS),
+            arrays["tiers"].view(COLUMN).reshape(-1, TIER_COLUMNS),
+            len(self.syllables),
+            int(lexicon[UNIGRAMS]["size"]),
         )
 
     @property
     def sizes(self) -> list[int]:
         """The number of n-grams of each order, unigrams first."""
-        return [int(size) for size in self.tables.ngrams[:, LOG_PROB]["size"]]
+        tables = self.tables
+        sizes = (tiers[:, KEYS]["size"].sum() for tiers in tiers_by_order(tables))
+        return [tables.vocabulary, *map(int, sizes)]
+
+    @property
+    def bits_per_ngram(self) -> float:
+        """Above unigrams, with their values, contexts and back-off weights."""
+        tables = self.tables
+        start = tables.orders["data"].min(initial=len(tables.words))
+        return float(64 * (len(tables.words) - start) / max(sum(self.sizes[1:]), 1))
 
     @property
     def total_bytes(self) -> int:
         """What a budget counts."""
         return self.container.file_bytes + self.search.workspace_bytes
+
+
+def tiers_by_order(tables: Tables) -> list[NDArray[np.void]]:
+    return np.split(tables.tiers, tables.orders[:, TIERS]["first"])[1:]
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -107,14 +135,26 @@ def homophones(tables: Tables, node: int) -> tuple[int, int]:
     return seek(tables.words, column, node)[0], seek(tables.words, column, node + 1)[0]
 
 
-@inline_kernel
-def text_span(tables: Tables, word: int) -> tuple[int, int]:
-    """The range of places for `code_point` that spell a word."""
-    column = tables.lexicon[TEXT_WORDS]
-    return seek(tables.words, column, word)[0], seek(tables.words, column, word + 1)[0]
+@lean_kernel
+def spell(tables: Tables, word: int, text: Ints, end: int) -> int:
+    """Write a word that has a reading into `text`, up to `end`. Returns where it starts."""
+    words, lexicon = tables.words, tables.lexicon
+    length, place, later = 0, 0, word
+    for length in range(lexicon[LENGTHS].size):
+        count = integer(words, lexicon[LENGTHS], length)
+        place += min(count, later) * length
+        later -= count
+        if later < 0:
+            break
 
-
-@inline_kernel
-def code_point(tables: Tables, place: int) -> int:
-    letter = integer(tables.words, tables.lexicon[TEXT], place)
-    return integer(tables.words, tables.lexicon[ALPHABET], letter)
+    start, node = end - length, key_at(words, lexicon[MAIN_NODES], word)
+    for index in range(end - 1, start - 1, -1):
+        key = key_at(words, lexicon[READING_TRIE], node - 1)
+        node = key // tables.syllables
+        text[index] = integer(words, lexicon[SYLLABLE_STARTS], key - node * tables.syllables)
+    total = key_at(words, lexicon[LETTERS], place)
+    for index in range(start, end):
+        place += 1
+        before, total = total, key_after(words, lexicon[LETTERS], place, total)
+        text[index] = integer(words, lexicon[ALPHABET], text[index] + total - before)
+    return start

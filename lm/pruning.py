@@ -1,18 +1,18 @@
 """Pruning by one criterion or a pair, to thresholds or to a size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Ints, kernel
+from ime.data.arrays import Floats, Ints, kernel
 from ime.data.errors import ImeError
 from ime.data.progress import stage
 from ime.lm.criteria import Criterion, Losses
 from ime.lm.level import Level
-from ime.lm.model import BackoffModel, normalized
+from ime.lm.model import BackoffModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,17 +65,26 @@ class Ranking:
     def __len__(self) -> int:
         return len(self.nodes)
 
+    def kept(self, size: int) -> Ints:
+        """The first `size` of them and the unigrams, in the trie's order."""
+        return np.concatenate(
+            [np.arange(self.model.trie.prunable.start), np.sort(self.nodes[:size])]
+        )
+
     def keep(self, size: int) -> BackoffModel:
         """The model with the first `size` of them."""
-        model, nodes = self.model, self.nodes[:size]
-        if len(nodes) == model.trie.prunable_count:
+        model, size = self.model, min(size, len(self))
+        if size == model.trie.prunable_count:
             return model
-        kept = np.concatenate([np.arange(model.trie.prunable.start), np.sort(nodes)])
-        counts = model.counts and model.counts.select(kept)
-        steps = [*model.recipe.get("pruning", []), self.step | {"ngrams": len(nodes)}]
-        recipe = model.recipe | {"pruning": steps}
-        trie = model.trie.select(kept)
-        return normalized(model.lexicon, trie, model.log_prob[kept], counts, recipe)
+        steps = [*model.recipe.get("pruning", []), self.step | {"ngrams": size}]
+        return replace(model.select(self.kept(size)), recipe=model.recipe | {"pruning": steps})
+
+
+def most_worth(model: BackoffModel, worth: Floats, size: int) -> Ranking:
+    """A ranking of at least the first `size` n-grams, which is quicker than one of them all."""
+    least = -np.inf if size >= len(worth) else np.partition(worth, -size - 1)[-size - 1]
+    best = np.flatnonzero(worth >= least)
+    return Ranking(model, best[np.argsort(-worth[best], kind="stable")])
 
 
 def pair_name(parts: Sequence[Judged]) -> str:

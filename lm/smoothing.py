@@ -1,23 +1,27 @@
 """Smoothers: from counts to the probability of each n-gram that was seen."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from ime.data.arrays import Floats
 from ime.data.errors import log
 from ime.data.lexicon import BOS
+from ime.lm.classes import Base
 from ime.lm.counts import Counts
 from ime.lm.model import NEVER
 from ime.lm.trie import ROOT, Trie
 
-Smoother = Callable[[Trie, Counts], Floats]  # log P(w | h), by node
-
 _FALLBACK_DISCOUNT = 0.5
 
 
-def absolute(trie: Trie, counts: Counts, interpolate: bool) -> Floats:
+class Smoother(Protocol):
+    def __call__(self, trie: Trie, counts: Counts, base: Base | None = None) -> Floats:
+        """log P(w | h), by node. A `base` takes the place of the unigrams."""
+
+
+def absolute(trie: Trie, counts: Counts, base: Base | None = None, *, interpolate: bool) -> Floats:
     """Absolute discounting (Ney, Essen and Kneser 1994): take D from every count.
 
     Interpolation spreads the mass so freed over all words, and pure back-off over unseen ones.
@@ -28,14 +32,19 @@ def absolute(trie: Trie, counts: Counts, interpolate: bool) -> Floats:
     for order, discount in enumerate(discounts(trie, counts), 1):
         nodes = trie.nodes(order)
         context = trie.context[nodes] - trie.bounds[order - 1]
-        count = counts.occurrences[nodes].astype(np.float64)
-        discounted = np.maximum(count - discount, 0)
+        count = counts.weighted(nodes)
+        discounted = counts.weighted(nodes, np.maximum(counts.occurrences[nodes] - discount, 0))
         if interpolate or order == 1:
-            freed = trie.sum_by_context(order, count - discounted)
-            discounted += freed[context] * prob[trie.suffix[nodes]]
+            lower = prob[trie.suffix[nodes]]
+            if base and order == 2:
+                lower *= np.exp(base.classes.between(context, trie.word[nodes]))
+            discounted += trie.sum_by_context(order, count - discounted)[context] * lower
         prob[nodes] = discounted / trie.sum_by_context(order, count)[context]
+        if base and order == 1:
+            prob[nodes] = base.prob
+    prob[ROOT] = prob[1 + BOS] = 1
     np.log(prob, out=prob)
-    prob[ROOT], prob[1 + BOS] = 0, NEVER
+    prob[1 + BOS] = NEVER
     return prob
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel, run_starts
+from ime.data.arrays import Floats, Ints, inline_kernel, kernel, run_starts, wide
 
 ROOT = 0
 MAX_ORDER = 10
@@ -75,32 +75,46 @@ class Trie:
         renumbered[kept[: bounds[-2]]] = np.arange(bounds[-2])
         return Trie(renumbered[self.context[kept]], self.word[kept], bounds)
 
-    def has_successors(self, order: int) -> Mask:
-        nodes = self.nodes(order)
-        return np.diff(self.first[nodes.start : nodes.stop + 1]) > 0
+    def successors(self, contexts: Ints) -> tuple[Ints, Ints]:
+        """The nodes that follow these contexts, and for each, its context's place among them."""
+        sizes = self.first[contexts + 1] - self.first[contexts]
+        place = np.repeat(np.arange(len(contexts)), sizes)
+        offsets = self.first[contexts] - run_starts(sizes)[:-1]
+        return np.arange(len(place)) + offsets[place], place
+
+
+@inline_kernel
+def first_at_least(rising: Ints | Floats, low: int, high: int, wanted: float) -> int:
+    """The first index from `low` whose item is at least `wanted`, or else `high`."""
+    index, size = wide(low), wide(high) - low
+    while size > 1:  # with no branch on the items, which a processor could not foresee
+        half = size >> 1
+        index += half * (rising[index + half - 1] < wanted)
+        size -= half
+    return index + (size > 0 and rising[index] < wanted)
 
 
 @inline_kernel
 def successor(words: Ints, first: Ints, context: int, word: int) -> int:
     """The node of `context` followed by `word`, or -1."""
-    low, end = first[context], first[context + 1]
-    high = end
-    while low < high:
-        middle = (low + high) // 2
-        if words[middle] < word:
-            low = middle + 1
-        else:
-            high = middle
-    return int(low) if low < end and words[low] == word else -1
+    node = first_at_least(words, first[context], first[context + 1], word)
+    return node if node < first[context + 1] and words[node] == word else -1
+
+
+@inline_kernel
+def longest_ngram(words: Ints, first: Ints, suffix: Ints, context: int, word: int) -> int:
+    """The node of `word` after as much of `context` as is stored with it."""
+    while context != ROOT:
+        node = successor(words, first, context, word)
+        if node >= 0:
+            return node
+        context = suffix[context]
+    return 1 + word
 
 
 @kernel
 def _suffixes(contexts: Ints, words: Ints, first: Ints) -> Ints:
     suffix = np.zeros(len(words), np.int32)
     for node in range(first[1], len(words)):
-        context, found = contexts[node], -1
-        while found < 0:  # ends at the root, which every word follows
-            context = suffix[context]
-            found = successor(words, first, context, words[node])
-        suffix[node] = found
+        suffix[node] = longest_ngram(words, first, suffix, suffix[contexts[node]], words[node])
     return suffix

@@ -3,60 +3,59 @@
 import numpy as np
 
 from ime.data.arrays import run_starts
-from ime.data.lexicon import BOS, Lexicon
-from ime.data.syllables import Reading
+from ime.data.lexicon import BOS
 from ime.lm import packed as layout
+from ime.lm.classes import Classes
 from ime.lm.columns import all_integers, all_keys, all_values
+from ime.lm.lexicon_packing import read_lexicon
 from ime.lm.model import NEVER, BackoffModel
-from ime.lm.packed import IS_CONTEXT, KEYS, LOG_BACKOFF, LOG_PROB, PackedModel
+from ime.lm.packed import CONTEXTS, KEYS, LIFTS, LOG_BACKOFF, TIERS, PackedModel, Tables
 from ime.lm.trie import Trie
 
 
 def unpack(packed: PackedModel) -> BackoffModel:
-    words, _, ngrams, _, vocabulary = packed.tables
+    tables, lexicon = packed.tables, read_lexicon(packed)
+    words, vocabulary = tables.words, tables.vocabulary
     bounds = run_starts(np.array([1, *packed.sizes]))
     context, word = np.zeros((2, bounds[-1]), np.int32)
     log_prob, log_backoff = np.zeros(bounds[-1]), np.zeros(bounds[-2])
     trie = Trie(context, word, bounds)
 
     word[trie.nodes(1)] = np.arange(vocabulary)
-    contexts = 1 + np.arange(vocabulary)
-    for order, columns in enumerate(ngrams, 1):
-        nodes = trie.nodes(order)
-        log_prob[nodes] = all_values(words, columns[LOG_PROB])
-        if order > 1:
-            number, word[nodes] = np.divmod(all_keys(words, columns[KEYS]), vocabulary)
-            context[nodes] = contexts[number]
-            contexts = nodes.start + np.flatnonzero(all_integers(words, columns[IS_CONTEXT]))
-        if order < trie.order:
-            log_backoff[contexts] = all_values(words, columns[LOG_BACKOFF])
+    log_prob[trie.nodes(1)] = all_values(words, tables.lexicon[layout.UNIGRAMS])
+    log_prob[trie.nodes(1)] -= [next(iter(each.values())) for each in lexicon.emissions]
     log_prob[1 + BOS] = NEVER
-    return BackoffModel(_unpack_lexicon(packed), trie, log_prob, log_backoff, None, packed.recipe)
+
+    below = 1 + np.arange(vocabulary)  # the nodes of the order below, as they were packed
+    for order, tiers in enumerate(layout.tiers_by_order(tables), 2):
+        columns = tables.orders[order - 2]
+        contexts = below[all_keys(words, columns[CONTEXTS])] if order > 2 else below
+        labels = all_integers(words, columns[TIERS])
+        keys, lifts = [], []
+        for label, tier in enumerate(tiers):
+            rows = contexts[labels == label]
+            row, last = np.divmod(all_keys(words, tier[KEYS]), vocabulary)
+            keys.append(rows[row] * vocabulary + last)
+            lifts.append(all_values(words, tier[LIFTS]))
+            log_backoff[rows] = all_values(words, tier[LOG_BACKOFF])
+        nodes, by_key = trie.nodes(order), np.argsort(np.concatenate(keys))
+        context[nodes], word[nodes] = np.divmod(np.concatenate(keys)[by_key], vocabulary)
+        log_prob[nodes] = np.concatenate(lifts)[by_key]
+        below = nodes.start + np.argsort(by_key)
+
+    model = BackoffModel(
+        lexicon, trie, log_prob, log_backoff, None, packed.recipe, _classes(tables)
+    )
+    for order in range(2, trie.order + 1):
+        nodes = trie.nodes(order)
+        log_prob[nodes] += log_backoff[context[nodes]] + model.log_lower(order)
+    return model
 
 
-def _unpack_lexicon(packed: PackedModel) -> Lexicon:
-    words, columns, _, _, vocabulary = packed.tables
-    syllables = packed.syllables
-
-    def keys(column: int) -> list[int]:
-        return list(all_keys(words, columns[column]).tolist())
-
-    def values(column: int) -> list[float]:
-        return list(all_values(words, columns[column]).tolist())
-
-    readings: list[Reading] = [()]
-    for key in keys(layout.READING_TRIE):
-        readings.append((*readings[key // len(syllables)], syllables[key % len(syllables)]))
-    main = zip(keys(layout.MAIN_NODES), values(layout.MAIN_EMISSIONS), strict=True)
-    emissions = [{readings[node]: emission} for node, emission in main]
-    for key, emission in zip(
-        keys(layout.OTHER_READINGS), values(layout.OTHER_EMISSIONS), strict=True
-    ):
-        emissions[key % vocabulary][readings[key // vocabulary]] = emission
-
-    alphabet = all_integers(words, columns[layout.ALPHABET])
-    text = alphabet[all_integers(words, columns[layout.TEXT])].tolist()
-    spelled = [""] * vocabulary
-    for word, code in zip(keys(layout.TEXT_WORDS), text, strict=True):
-        spelled[word] += chr(code)
-    return Lexicon(spelled, emissions)
+def _classes(tables: Tables) -> Classes | None:
+    words, columns = tables.words, tables.lexicon
+    before, after = (
+        all_integers(words, columns[c]) for c in (layout.CLASS_BEFORE, layout.CLASS_AFTER)
+    )
+    table = all_values(words, columns[layout.AFFINITIES]).reshape(before.max() + 1, -1)
+    return Classes(before, after, table) if table.size > 1 else None

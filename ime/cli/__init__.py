@@ -8,14 +8,14 @@ from collections.abc import Callable
 
 import typer
 
-from ime.cli import convert, evaluate, info, ppl, prune, score, sweep, thresholds, train
+from ime.cli import build, convert, evaluate, info, ppl, prune, score, sweep, thresholds, train
 from ime.cli.options import with_groups
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
 
 app = typer.Typer(
     help="How few errors can a pinyin input method make in a given amount of memory? "
-    "Start with: ime sweep -o results",
+    "Start with: ime convert nihao, or ime sweep -o results",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -25,6 +25,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": sweep.sweep,
     "thresholds": thresholds.thresholds,
+    "build": build.build,
     "train": train.train,
     "prune": prune.prune,
     "convert": convert.convert,
@@ -59,6 +60,14 @@ def main() -> None:
 
 
 class _Warnings(logging.Handler):
+    """Shows each warning once, though a command may train many models."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        # Looks up sys.stderr each time, since a progress bar replaces it while it shows.
-        print(f"warning: {record.getMessage()}", file=sys.stderr)
+        if (message := record.getMessage()) not in self._seen:
+            self._seen.add(message)
+            # Looks up sys.stderr each time, since a progress bar replaces it while it shows.
+            print(f"warning: {message}", file=sys.stderr)

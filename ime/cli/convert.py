@@ -28,7 +28,7 @@ def convert(
 ) -> None:
     """Convert pinyin to Chinese: one line out for each line in.
 
-    Example: ime convert -m results/best.ime "jintian tianqi hen hao"
+    Example: ime convert "jintian tianqi hen hao"
     """
     engine = ime.Engine.load(model, beam=beam, exact=exact)
     engine.candidates("", n)  # refuses a bad -n before any input comes

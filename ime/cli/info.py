@@ -10,7 +10,9 @@ from ime.cli.output import ngram_counts, show
 
 
 def info(
-    path: Annotated[Path | None, Argument(metavar="[MODEL]", help="An .ime model.")] = None,
+    path: Annotated[
+        Path | None, Argument(metavar="[MODEL]", help="An .ime model. With none, the shipped one.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Describe a model: its size, its n-grams and how it was made.

@@ -13,7 +13,7 @@ import ime
 
 CRITERION_NAMES = (
     "cutoff, probability, rank, entropy, relative-entropy, distribution[:K], poisson, "
-    "idf[:EXPONENT], rank-all, each also as abs-NAME"
+    "idf[:EXPONENT], rank-all, confusion, each also as abs-NAME"
 )
 SET_FORMS = "pinyin<TAB>hanzi lines, two parallel files or their folder, or Chinese text"
 
@@ -30,7 +30,10 @@ Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="Of the text read, like gb18030. Detected if not given."),
 ]
-ModelIn = Annotated[Path | None, Option("--model", "-m", metavar="FILE", help="An .ime model.")]
+ModelIn = Annotated[
+    Path | None,
+    Option("--model", "-m", metavar="FILE", help="An .ime model. With none, the shipped one."),
+]
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
 Beam = Annotated[
     float | None,

@@ -5,8 +5,9 @@ import pytest
 import ime
 from ime.data.han import gb2312
 from ime.data.lexicon import MARKS, reading_order
-from ime.data.readings import annotate
-from ime.data.vocabulary import ReadingPrior, build_lexicon
+from ime.data.polyphones import LONE_READINGS, word_readings
+from ime.data.readings import annotate, character_readings
+from ime.data.vocabulary import ReadingPrior, Vocabulary, build_lexicon
 
 COUNTS = {"银行": 90, "行走": 10, "行": 50, "事件": 5, "时间": 40, "实践": 20, "长度": 1}
 
@@ -40,12 +41,38 @@ def test_every_gb2312_character_has_its_readings(lexicon):
 
 def test_a_lone_character_takes_its_readings_from_longer_words():
     prior = ReadingPrior(usual=0.5, floor=0, pseudo_count=1e-9)
-    found = readings(build_lexicon(COUNTS, None, prior), "行")
-    assert (found["hang"], found["xing"]) == pytest.approx((0.45, 0.55))
+    counts = {"便宜": 90, "方便": 10, "便": 50}
+    found = readings(Vocabulary(counts, prior).lexicon(counts), "便")
+    # The two dictionaries agree on 方便. For 便宜, CC-CEDICT has both readings.
+    pian = 90 * word_readings("便宜")["pian", "yi"] / 100
+    assert (found["pian"], found["bian"]) == pytest.approx((pian / 2, 1 - pian / 2))
+
+
+@pytest.mark.parametrize(
+    ("word", "reading"),
+    [
+        ("还款", "huan kuan"),
+        ("命令行", "ming ling hang"),
+        ("哈佛", "ha fo"),
+        ("最长", "zui chang"),
+        ("默默地", "mo mo de"),
+        ("睡不着", "shui bu zhao"),
+    ],
+)
+def test_a_word_that_pypinyin_misreads_has_both_readings(word, reading):
+    found = readings(build_lexicon({word: 5}, None), word)
+    assert " ".join(annotate(word)) != reading
+    assert found[reading] > 0.03 and found[" ".join(annotate(word))] >= 0.5
+
+
+def test_the_table_of_lone_characters_is_sound():
+    for character, shares in LONE_READINGS.items():
+        assert set(shares) <= set(character_readings(character))
+        assert sum(shares.values()) == pytest.approx(1)
 
 
 def test_the_floor_holds_up_common_readings_but_not_archaic_ones():
-    found = readings(build_lexicon({"不要": 10_000}, None, ReadingPrior(floor=0.02)), "不")
+    found = readings(Vocabulary({"不要": 10_000}, ReadingPrior(floor=0.02)).lexicon(["不要"]), "不")
     assert found["fou"] == pytest.approx(0.02, rel=0.05)
     assert 0 < found["fu"] < 1e-4
 

@@ -26,12 +26,13 @@ letters = st.lists(st.sampled_from(sorted(CHARACTERS)), min_size=1, max_size=4).
     st.integers(1, 4),
     st.sampled_from(sorted(SMOOTHERS)),
     st.sampled_from([1, 0.5]),
+    st.sampled_from([None, 3]),
     st.sampled_from([pack_lossless, pack_small]),
     letters,
     st.sampled_from([1, 3, 12]),
 )
-def test_exact_search_equals_shortest_paths(seed, order, smoothing, kept, packer, keys, n):
-    packed = packer(random_model(seed, order, smoothing, kept))
+def test_exact_search_equals_shortest_paths(seed, order, smoothing, kept, classes, packer, keys, n):
+    packed = packer(random_model(seed, order, smoothing, kept, classes))
     found = Decoder(packed, exact=True).decode(f"{keys} ".encode(), n)
     # Further than n, since strings may tie at the end of the list.
     expected = best_strings(expanded_lattice(unpack(packed), keys), n + 8)

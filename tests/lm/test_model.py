@@ -10,11 +10,13 @@ import ime
 from ime.data.lexicon import BOS, EOS, UNK
 from ime.lm.counts import count_ngrams
 from ime.lm.criteria import CRITERIA
+from ime.lm.model import shrunk
 from ime.lm.smoothing import SMOOTHERS
 from oracles import DictModel, ngram_tuples
 from toy import as_tokens, random_documents, random_model
 
 seeds, orders = st.integers(0, 10**6), st.integers(1, 5)
+classes = st.sampled_from([None, 3])
 smoothers = st.sampled_from(sorted(SMOOTHERS))
 
 
@@ -44,9 +46,18 @@ def test_counts_equal_a_plain_tally(seed, order):
     assert Counter(dict(zip(ngrams, counts.subunits.tolist(), strict=True))) == subunits
 
 
-@given(seeds, orders, smoothers)
-def test_models_sum_to_one(seed, order, smoothing):
-    assert_sums_to_one(random_model(seed, order, smoothing))
+@given(seeds, orders, smoothers, classes)
+def test_models_sum_to_one(seed, order, smoothing, classes):
+    assert_sums_to_one(random_model(seed, order, smoothing, classes=classes))
+
+
+@given(seeds, orders, classes, st.floats(0, 1))
+def test_shrinking_scales_every_lift_and_still_sums_to_one(seed, order, classes, factor):
+    model = random_model(seed, order, kept=0.6, classes=classes)
+    new = shrunk(model, factor)
+    assert_sums_to_one(new)
+    for n in range(2, order + 1):
+        assert new.log_lift(n) == pytest.approx(factor * model.log_lift(n), abs=1e-9)
 
 
 @pytest.mark.parametrize("criterion", [*CRITERIA, "rank+entropy"])
@@ -70,9 +81,9 @@ def test_absolute_discounting_by_hand(write):
         assert oracle.prob((a,), b) == pytest.approx((2 - 1 / 3) / 3 + spread)
 
 
-@given(seeds, orders, st.sampled_from([1, 0.5]))
-def test_scores_equal_the_back_off_recursion(seed, order, kept):
-    model = random_model(seed, order, kept=kept)
+@given(seeds, orders, st.sampled_from([1, 0.5]), classes)
+def test_scores_equal_the_back_off_recursion(seed, order, kept, classes):
+    model = random_model(seed, order, kept=kept, classes=classes)
     oracle, sentences = DictModel(model), random_documents(seed + 1, len(model.lexicon))[0]
     expected = []
     for sentence in sentences:

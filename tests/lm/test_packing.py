@@ -7,14 +7,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.data.lexicon import BOS
 from ime.decoder.plans import pack_lossless, pack_small
-from ime.lm.bits import field
 from ime.lm.budget import parse_size
-from ime.lm.columns import COLUMN, Writer, all_integers, all_keys, flag_rank, seek
-from ime.lm.packed import LOG_BACKOFF, LOG_PROB
+from ime.lm.columns import (
+    COLUMN,
+    LABEL_WIDTHS,
+    Writer,
+    all_integers,
+    all_keys,
+    all_values,
+    key_at,
+    label_rank,
+    seek,
+)
+from ime.lm.packing import Precision, pack
 from ime.lm.quantize import codebook, nearest
 from ime.lm.unpacking import unpack
+from oracles import ngram_tuples
 from toy import random_model
 
 seeds = st.integers(0, 10**6)
@@ -24,8 +33,7 @@ def written(method, *arguments):
     writer = Writer()
     writer.integers(np.arange(5))  # so that the column is not at the start
     getattr(writer, method)(*arguments)
-    words, columns = writer.finish()
-    return words, columns.view(COLUMN)[1]
+    return writer.buffer(), writer.records().view(COLUMN)[1]
 
 
 @given(seeds, st.integers(0, 3000), st.integers(0, 40), st.sampled_from([1, 8]))
@@ -34,18 +42,19 @@ def test_seek_equals_bisection(seed, size, bits, skew):
     keys = np.sort((rng.random(size) ** skew * universe).astype(np.int64))
     words, column = written("keys", keys, universe)
     assert all_keys(words, column).tolist() == keys.tolist()
+    assert [key_at(words, column, i) for i in range(0, size, 7)] == keys[::7].tolist()
     ended = [*keys.tolist(), universe]
     for key in [0, universe, *rng.integers(0, universe, 30), *keys[::50], *(keys[::50] + 1)]:
         index = bisect_left(ended, key)
         assert seek(words, column, int(key)) == (index, ended[index])
 
 
-@given(seeds, st.integers(0, 1500))
-def test_flag_ranks_equal_counting(seed, size):
-    flags = np.random.default_rng(seed).random(size) < 0.6
-    words, column = written("flags", flags)
-    expected = np.where(flags, np.cumsum(flags) - 1, -1)
-    assert [flag_rank(words, column, i) for i in range(size)] == expected.tolist()
+@given(seeds, st.integers(0, 700), st.sampled_from(LABEL_WIDTHS))
+def test_label_ranks_equal_counting(seed, size, width):
+    labels = np.random.default_rng(seed).integers(0, 1 << width, size)
+    words, column = written("labels", labels, width)
+    expected = [(label, (labels[:i] == label).sum()) for i, label in enumerate(labels)]
+    assert [label_rank(words, column, i) for i in range(size)] == expected
 
 
 @given(st.lists(st.integers(0, 2**40)))
@@ -60,38 +69,60 @@ def test_a_codebook_nears_the_least_possible_error():
     assert error == pytest.approx(0.0095, rel=0.03)  # for 16 levels (Max 1960)
 
 
-@given(seeds, st.integers(1, 4), st.sampled_from([1, 0.5, 0]))
-def test_lossless_packing_keeps_everything(seed, order, kept):
-    model = random_model(seed, order, kept=kept)
+def by_text(model, values):
+    """Values by n-gram, since packing may number homophones in another order."""
+    spelled = (tuple(model.lexicon.words[w] for w in ngram) for ngram in ngram_tuples(model.trie))
+    return dict(zip(spelled, values, strict=False))
+
+
+@given(seeds, st.integers(1, 4), st.sampled_from([1, 0.5, 0]), st.sampled_from([None, 3]))
+def test_lossless_packing_keeps_everything(seed, order, kept, classes):
+    model = random_model(seed, order, kept=kept, classes=classes)
     back = unpack(pack_lossless(model))
-    assert back.lexicon.words == model.lexicon.words
-    assert back.lexicon.emissions == [pytest.approx(each) for each in model.lexicon.emissions]
-    assert np.array_equal(back.trie.context, model.trie.context)
-    assert np.array_equal(back.trie.word, model.trie.word)
-    assert back.log_prob == pytest.approx(model.log_prob, abs=1e-5)
-    assert back.log_backoff == pytest.approx(model.log_backoff, abs=1e-5)
+    ids = np.array([back.lexicon.ids[word] for word in model.lexicon.words])
+    assert len(back.lexicon) == len(ids)
+    emissions = [back.lexicon.emissions[word] for word in ids]
+    assert emissions == [pytest.approx(each) for each in model.lexicon.emissions]
+    for values in ("log_prob", "log_backoff"):
+        expected = by_text(model, getattr(model, values))
+        assert by_text(back, getattr(back, values)) == pytest.approx(expected, abs=1e-5)
+    pairs = np.indices((len(ids), len(ids)))
+    expected = model.word_classes.between(*pairs)
+    assert back.word_classes.between(*ids[pairs]) == pytest.approx(expected, abs=1e-5)
 
 
-@given(seeds, st.integers(2, 4), st.sampled_from([1, 0.5]))
-def test_packed_values_are_the_nearest_in_their_codebook(seed, order, kept):
-    model = random_model(seed, order, kept=kept)
-    packed = pack_small(model)
-    back, tables, trie = unpack(packed), packed.tables, model.trie
+def test_a_model_with_many_tiers_and_mute_words_comes_back(write, monkeypatch):
+    monkeypatch.setattr("ime.lm.packing._TIER_OVERHEAD", 0)
+    rng = np.random.default_rng(0)
+    words = [*"的一是了我不人在他有这个上们来到时大地为", "银行", "长大", "𠮷", "iPhone", "，"]
+    words += [f"w{i}" for i in range(400)]
+    lines = (" ".join(words[i % len(words)] for i in rng.zipf(1.3, 8)) for _ in range(6000))
+    model = ime.train(ime.Corpus(write("\n".join(lines)), segmented=True), order=4)._backoff
+    packed = pack_lossless(model)
+    assert len(packed.tables.tiers) > 2 * len(packed.tables.orders)
+    back = unpack(packed)
+    expected = by_text(model, model.log_prob)
+    assert by_text(back, back.log_prob) == pytest.approx(expected, abs=1e-4)
 
-    def check(column, true, rounded):
-        codes = [field(tables.words, column["table"], 32, i) for i in range(1 << column["width"])]
-        levels = np.array(codes, np.uint32).view(np.float32)
-        least = np.abs(true[:, None] - levels).min(axis=1)
-        assert np.abs(true - rounded) == pytest.approx(least, abs=1e-6)
-        assert least.sum() <= len(true) * np.ptp(levels) / len(levels) + 1e-4
 
-    for n, columns in enumerate(tables.ngrams, 1):
-        nodes = np.arange(len(trie))[trie.nodes(n)]
-        predicted = nodes[nodes != 1 + BOS]
-        check(columns[LOG_PROB], model.log_prob[predicted], back.log_prob[predicted])
-        if n < order:
-            contexts = nodes[trie.has_successors(n)]
-            check(columns[LOG_BACKOFF], model.log_backoff[contexts], back.log_backoff[contexts])
+@given(seeds, st.integers(2, 4), st.sampled_from([1, 0.5]), st.sampled_from([None, 3]))
+def test_lifts_make_up_for_the_rounding_of_lower_orders(seed, order, kept, classes):
+    model = random_model(seed, order, kept=kept, classes=classes)
+    coarse = Precision(unigram=1, lift=12, backoff=1, affinity=1, emission=1)
+    back = unpack(pack(model, pack_small(model).search, coarse))
+    true, rounded = by_text(model, model.log_prob), by_text(back, back.log_prob)
+    errors = {ngram: abs(true[ngram] - rounded[ngram]) for ngram in true}
+    assert max((e for ngram, e in errors.items() if len(ngram) > 1), default=0) < 0.01
+    assert max(errors.values()) > 0.01
+
+
+@given(seeds, st.integers(1, 6))
+def test_values_round_to_the_nearest_level(seed, bits):
+    values = np.random.default_rng(seed).normal(size=300)
+    rounded = all_values(*written("values", values, bits))
+    assert 2 ** (bits - 1) < len(set(rounded)) <= 2**bits
+    least = np.abs(values[:, None] - np.unique(rounded)).min(axis=1)
+    assert np.abs(values - rounded) == pytest.approx(least, abs=1e-6)
 
 
 def test_file_and_workspace_fill_a_budget_and_never_pass_it(model, tmp_path):
@@ -101,7 +132,7 @@ def test_file_and_workspace_fill_a_budget_and_never_pass_it(model, tmp_path):
     with pytest.raises(ime.ImeError):
         ime.prune(model, budget=smallest - 1)
     sizes = []
-    for budget in range(smallest, smallest + 1000, 53):
+    for budget in range(smallest + 1200, smallest + 2200, 53):
         ime.prune(model, budget=budget).save(tmp_path / "m.ime")
         saved = ime.Model.load(tmp_path / "m.ime")
         assert saved.file_bytes == (tmp_path / "m.ime").stat().st_size

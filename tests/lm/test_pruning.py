@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -39,6 +40,14 @@ def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
     for name in ("probability", "rank", "rank-all", "entropy", "relative-entropy"):
         wanted = {ngram: loss[name] for ngram, loss in expected.items()}
         assert losses(model, name) == pytest.approx(wanted, rel=1e-7, abs=1e-13), name
+
+
+@given(seeds, st.integers(2, 3))
+def test_relative_entropy_sees_word_classes(seed, order):
+    model = replace(random_model(seed, order, kept=0.6, classes=3), counts=None)
+    oracle, found = DictModel(model), losses(model, "relative-entropy")
+    wanted = {ngram: losses_by_removal(oracle, ngram)["relative-entropy"] for ngram in found}
+    assert found == pytest.approx(wanted, rel=1e-7, abs=1e-13)
 
 
 def test_cutoff_counts_occurrences_and_distribution_counts_documents(write):

@@ -23,13 +23,20 @@ def test_training_gives_the_same_bytes_in_any_process(full_file, run, tmp_path):
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
-@pytest.mark.parametrize("kind", ["full", "packed"])
-def test_every_format_version_opens(write, version, kind):
+@pytest.mark.parametrize(
+    ("kind", "candidates", "perplexity"),
+    [
+        ("full", ["西按反西", "西按反感", "先反西"], 76.405),
+        ("packed", ["西按反西", "西按反感", "先反西"], 78.759),
+        ("classes", ["西按反感", "西按方安", "现反感"], 34.177),
+    ],
+)
+def test_every_format_version_opens(write, version, kind, candidates, perplexity):
     model = Model.load(SAMPLES / f"{kind}-v{version}.ime")
     assert model.ngrams == [20, 15, 15]
-    assert ime.Engine(model).candidates("xianfangan", 3) == ["西按反西", "西按反感", "先反西"]
+    assert ime.Engine(model).candidates("xianfangan", 3) == candidates
     text = ime.Corpus(write("西 安 方 感\n"), segmented=True)
-    assert ime.perplexity(text, model).perplexity == pytest.approx(76.405, rel=1e-4)
+    assert ime.perplexity(text, model).perplexity == pytest.approx(perplexity, rel=1e-4)
 
 
 @pytest.mark.parametrize("kind", ["full", "packed"])

@@ -16,12 +16,20 @@ def ngram_tuples(trie):
     return tuples
 
 
+def histories(stream):
+    """For each token, its sentence up to and including it."""
+    words = ()
+    for word in stream.tolist():
+        yield (words := (word,) if word == BOS else (*words, word))
+
+
 class DictModel:
     """A back-off model as two dictionaries."""
 
     def __init__(self, model):
         ngrams = ngram_tuples(model.trie)
         self.order = model.trie.order
+        self.classes = model.classes
         self.words = range(len(model.lexicon))
         self.stored = dict(zip(ngrams[1:], map(math.exp, model.log_prob[1:]), strict=True))
         self.backoff = dict(zip(ngrams, map(math.exp, model.log_backoff), strict=False))
@@ -30,7 +38,14 @@ class DictModel:
         history = history[max(len(history) - self.order + 1, 0) :]
         if (*history, word) in self.stored:
             return self.stored[*history, word]
-        return self.backoff.get(history, 1) * self.prob(history[1:], word)
+        return self.backoff.get(history, 1) * self.lower(history, word)
+
+    def lower(self, history, word):
+        affinity = 1
+        if self.classes and len(history) == 1:
+            before, after, log_affinity = self.classes
+            affinity = math.exp(log_affinity[before[history[0]], after[word]])
+        return affinity * self.prob(history[1:], word)
 
     def distribution(self, history):
         return [self.prob(history, word) for word in self.words]
@@ -46,7 +61,7 @@ class DictModel:
         history = ngram[:-1]
         kept = {w: self.stored[*history, w] for w in self.words if (*history, w) in self.stored}
         del kept[ngram[-1]]
-        lower = self.distribution(history[1:])
+        lower = [self.lower(history, w) for w in self.words]
         weight = (1 - sum(kept.values())) / sum(lower[w] for w in self.words if w not in kept)
         return [kept.get(w, weight * lower[w]) for w in self.words]
 
@@ -108,3 +123,20 @@ def best_strings(graph, n):
         if len(found) == n:
             break
     return found
+
+
+def paths(model, syllables):
+    """Every way to write some syllables, as its words and their probability with those readings."""
+    lm = DictModel(model)
+
+    def rest(history, left):
+        if not left:
+            yield history[1:], lm.prob(history, EOS)
+        for word, emissions in enumerate(model.lexicon.emissions):
+            for reading, emission in emissions.items():
+                if reading and left[: len(reading)] == reading:
+                    step = lm.prob(history, word) * math.exp(emission)
+                    for words, prob in rest((*history, word), left[len(reading) :]):
+                        yield words, step * prob
+
+    return list(rest((BOS,), tuple(syllables)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ime.data.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
 from ime.data.tokens import Tokens
+from ime.lm.clustering import bigrams_of, class_base
 from ime.lm.counts import count_ngrams
 from ime.lm.model import normalized
 from ime.lm.pruning import Ranking
@@ -52,12 +53,14 @@ def as_tokens(documents):
     return Tokens(np.concatenate(streams).astype(np.int32), np.cumsum([len(s) for s in streams]))
 
 
-def random_model(seed, order, smoothing="absolute", kept=1.0):
+def random_model(seed, order, smoothing="absolute", kept=1.0, classes=None):
     """With `kept` under 1, a random share of the n-grams stays, so that some lack a suffix."""
     lexicon = random_lexicon(seed)
     tokens = as_tokens(random_documents(seed, len(lexicon)))
     trie, counts = count_ngrams(tokens, len(lexicon), order)
-    model = normalized(lexicon, trie, SMOOTHERS[smoothing](trie, counts), counts, {})
+    base = class_base(bigrams_of(trie, counts), classes) if classes and order > 1 else None
+    log_prob = SMOOTHERS[smoothing](trie, counts, base)
+    model = normalized(lexicon, trie, log_prob, counts, {}, base and base.classes)
     if kept == 1:
         return model
     total = sum(trie.sizes[1:])

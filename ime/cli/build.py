@@ -1,0 +1,57 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import ime
+from ime.cli import options
+from ime.cli.output import show_saved
+from ime.data.files import check_writable
+
+
+def build(
+    corpus: options.CorpusPaths = None,
+    *,
+    output: options.ModelOut,
+    budget: Annotated[
+        str, Option(metavar="SIZE", help="For the file and its workspace, from 256KB up.")
+    ] = "2MB",
+    dev: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="SET",
+            help=f"To choose the settings on: {options.SET_FORMS}. By default, held-out text.",
+        ),
+    ] = None,
+    weights: Annotated[
+        str | None,
+        Option(
+            metavar="DOMAIN=W,...",
+            help="How much each domain counts, like chat=3,legal=0.5. The rest count 1.",
+        ),
+    ] = None,
+    reading: options.Reading,
+) -> None:
+    """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
+
+    Example: ime build corpus/ --budget 2MB -o model.ime
+    """
+    check_writable(output, inputs=[*(corpus or ()), *(dev or ())])
+    model = ime.build(
+        reading.corpus(corpus), budget=budget, dev=dev or None, weights=_parse(weights)
+    )
+    model.save(output)
+    show_saved(model, output)
+
+
+def _parse(weights: str | None) -> dict[str, float]:
+    pairs = [pair.rpartition("=") for pair in weights.split(",")] if weights else []
+    try:
+        found = {domain.strip(): float(weight) for domain, _, weight in pairs if domain.strip()}
+    except ValueError:
+        found = {}
+    if len(found) != len(pairs):
+        raise ime.ImeError(
+            f"--weights takes each domain once, like chat=3,legal=0.5, not {weights!r}"
+        )
+    return found

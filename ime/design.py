@@ -1,0 +1,162 @@
+"""Making the packed model that a design describes. Designs that begin alike share the work."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ime.data.arrays import Floats, Ints
+from ime.data.lexicon import Lexicon
+from ime.data.progress import stage
+from ime.data.tokens import Words, tokenize
+from ime.data.vocabulary import Vocabulary
+from ime.decoder.plans import small_search
+from ime.eval.confusion import error_rates
+from ime.lm.budget import FULL, fit
+from ime.lm.classes import Base
+from ime.lm.clustering import bigrams_of, class_base
+from ime.lm.counts import Counts, count_ngrams
+from ime.lm.criteria import confusion, relative_entropy
+from ime.lm.model import BackoffModel, Recipe, normalized, shrunk
+from ime.lm.packed import PackedModel
+from ime.lm.packing import Precision, pack
+from ime.lm.positions import mean_by_ngram
+from ime.lm.pricing import bits_by_ngram
+from ime.lm.pruning import Ranking, judge, most_worth
+from ime.lm.smoothing import SMOOTHERS
+from ime.lm.trie import Trie
+
+_BYTES_FOR_EACH_NGRAM = 2.5  # with its share of the lexicon
+# Sizes, as multiples of the n-grams that the budget has room for.
+_SHORTLIST = 6
+_RIVAL_MODELS = (1 / 8, 3 / 8)  # that make the errors of each round
+MOST_ROUNDS = len(_RIVAL_MODELS)
+
+
+@dataclass(frozen=True)
+class Design:
+    vocabulary: int
+    classes: int
+    order: int = 3
+    smoothing: str = "absolute"
+    rounds: int = 0  # of measuring errors for `confusion`. With none, relative entropy prunes
+    priced: bool = True  # whether losses are divided by bits
+    shrink: float = 0.8
+    bits: Precision = Precision()
+
+    @property
+    def estimate(self) -> tuple[int, int, int, str]:
+        """The settings of the model before it is pruned."""
+        return self.vocabulary, self.classes, self.order, self.smoothing
+
+    def setting(self, name: str) -> Any:
+        """A field, or a kind of bits."""
+        return getattr(self.bits if name in Precision._fields else self, name)
+
+    def having(self, name: str, value: Any) -> "Design":
+        if name in Precision._fields:
+            return self.having("bits", self.bits._replace(**{name: value}))
+        return replace(self, **{name: value})
+
+    @property
+    def recipe(self) -> Recipe:
+        criterion = "confusion" if self.rounds else "relative-entropy"
+        return {"unit": "word", "criterion": criterion} | asdict(self)
+
+
+@dataclass(frozen=True, eq=False)
+class _Counted:
+    lexicon: Lexicon
+    stream: Ints
+    trie: Trie
+    counts: Counts
+
+
+class Workshop:
+    """Makes models of one text for one budget. `weights` are by domain, and 1 if not given."""
+
+    def __init__(self, words: Words, budget: int, weights: Mapping[str, float]) -> None:
+        self.words, self.budget = words, budget
+        self.weights = np.array([weights.get(each.get("domain", ""), 1.0) for each in words.fields])
+        self.vocabulary = Vocabulary(words.counts())
+        self.room = int(budget / _BYTES_FOR_EACH_NGRAM)
+        # Each cache keeps what a search may come back to, within the memory that a build may take.
+        self._lexicon = lru_cache(None)(self._make_lexicon)
+        self._base = lru_cache(None)(self._make_base)
+        self._shortlist = lru_cache(3)(self._make_shortlist)
+        self._rates = lru_cache(len(_RIVAL_MODELS))(self._measure_rates)
+        self._counted: tuple[tuple[int, int], _Counted] | None = None
+
+    @cached_property
+    def ranked_words(self) -> list[str]:
+        """By how common they are, where a word that crowds into few documents counts for less."""
+        words = self.words
+        counts, spread = words.spread(self.weights)
+        return self.vocabulary.ranked(dict(zip(words.types, counts * spread, strict=True)))
+
+    def make(self, design: Design, recipe: Recipe, fill: float = FULL) -> PackedModel:
+        ranking, search = self.ranking(design), small_search(design.order)
+
+        def packed_with(size: int) -> PackedModel:
+            model = shrunk(ranking.keep(size), design.shrink)
+            return pack(replace(model, recipe=recipe | design.recipe), search, design.bits)
+
+        return fit(packed_with, len(ranking), self.budget, fill)
+
+    def ranking(self, design: Design) -> Ranking:
+        model = self._shortlist(*design.estimate)
+        if design.rounds:
+            plain = Design(*design.estimate)
+            rates = [self._rates(plain, round) for round in range(design.rounds)]
+            model = replace(model, error_rates=np.mean(rates, axis=0))
+        return self._judged(model, design, 2 * self.room)
+
+    def _judged(self, model: BackoffModel, design: Design, size: int) -> Ranking:
+        worth = judge(model, "pruning", confusion if design.rounds else relative_entropy).losses
+        if design.priced:
+            kept = most_worth(model, worth, self.room).kept(self.room)
+            worth = worth / bits_by_ngram(model.trie, kept, design.bits)
+        return most_worth(model, worth, size)
+
+    def _measure_rates(self, design: Design, round: int) -> Floats:
+        """One round's error rates, from a small model that was pruned by the round before."""
+        model = self._shortlist(*design.estimate)
+        if round:
+            model = replace(model, error_rates=self._rates(design, round - 1))
+        size = int(_RIVAL_MODELS[round] * min(self.room, model.trie.prunable_count))
+        kept = self._judged(model, replace(design, rounds=round), size).kept(size)
+        return error_rates(model, kept, tokenize(self.words, model.lexicon).stream)
+
+    def _make_shortlist(self, size: int, classes: int, order: int, smoothing: str) -> BackoffModel:
+        counted = self._count(size, order)
+        base = self._base(size, classes) if classes else None
+        with stage("Smoothing"):
+            log_prob = SMOOTHERS[smoothing](counted.trie, counted.counts, base)
+            parts = counted.lexicon, counted.trie, log_prob, counted.counts
+            model = normalized(*parts, {}, base and base.classes)
+        losses = judge(model, "relative-entropy", relative_entropy).losses
+        return most_worth(model, losses, _SHORTLIST * self.room).keep(_SHORTLIST * self.room)
+
+    def _make_base(self, size: int, classes: int) -> Base:
+        """From the counts at hand, since those of any order have the same bigrams."""
+        counted = self._count(size, self._counted[0][1] if self._counted else 2)
+        return class_base(bigrams_of(counted.trie, counted.counts), classes)
+
+    def _count(self, size: int, order: int) -> _Counted:
+        if not self._counted or self._counted[0] != (size, order):
+            self._counted = None  # frees its memory first
+            lexicon = self._lexicon(size)
+            tokens = tokenize(self.words, lexicon)
+            trie, counts = count_ngrams(tokens, len(lexicon), order)
+            if (self.weights != 1).any():
+                lengths = np.diff(tokens.document_ends, prepend=0)
+                weights = np.repeat(self.weights.astype(np.float32), lengths)
+                counts = replace(counts, weight=mean_by_ngram(trie, tokens.stream, weights))
+            self._counted = (size, order), _Counted(lexicon, tokens.stream, trie, counts)
+        return self._counted[1]
+
+    def _make_lexicon(self, size: int) -> Lexicon:
+        with stage("Building the lexicon"):
+            return self.vocabulary.lexicon(self.ranked_words[:size])
