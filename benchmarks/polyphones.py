@@ -1,4 +1,7 @@
-"""The CPP set (Park and Lee 2020) as a test of conversion from true readings."""
+"""Conversion from true readings, on sets laid out as CPP (Park and Lee 2020).
+
+`everyday` is such a dev set: 60 model-written sentences with 地, 得, 长, 还 and 谁.
+"""
 
 from pathlib import Path
 
@@ -9,6 +12,7 @@ from ime.data.text import read_lines
 from ime.decoder.typed import convert
 
 MARK = "▁"
+EVERYDAY = Path(__file__).with_name("everyday")
 
 
 def read_polyphones(stem):

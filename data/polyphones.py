@@ -6,6 +6,7 @@ from functools import cache
 from itertools import islice, product
 
 from pypinyin.constants import PHRASES_DICT
+from pypinyin_dict.pinyin_data.cc_cedict import pinyin_dict
 
 from ime.data.readings import annotate, character_readings
 from ime.data.syllables import Reading, toneless
@@ -13,9 +14,13 @@ from ime.data.tokens import split_word
 
 # The readings of common characters that stand alone as words. No dictionary says how often each
 # is meant, so these shares are a language model's estimates.
-LONE_READINGS: dict[str, dict[str, float]] = {
+_LONE_READINGS: dict[str, dict[str, float]] = {
     "了": {"le": 0.98, "liao": 0.02},
-    "还": {"hai": 0.92, "huan": 0.08},
+    "都": {"dou": 0.97, "du": 0.03},
+    "呢": {"ne": 0.99, "ni": 0.01},
+    "哦": {"o": 0.85, "e": 0.15},
+    "呗": {"bei": 0.98, "bai": 0.02},
+    "还": {"hai": 0.75, "huan": 0.25},  # more than its due, since context rules out most of 还 hai
     "着": {"zhe": 0.88, "zhao": 0.1, "zhuo": 0.02},
     "得": {"de": 0.8, "dei": 0.2},
     "地": {"de": 0.55, "di": 0.45},
@@ -44,6 +49,15 @@ LONE_READINGS: dict[str, dict[str, float]] = {
     "削": {"xiao": 0.6, "xue": 0.4},
     "剥": {"bao": 0.6, "bo": 0.4},
     "粘": {"zhan": 0.6, "nian": 0.4},
+    "幢": {"zhuang": 0.8, "chuang": 0.2},
+    "朴": {"pu": 0.5, "piao": 0.5},
+}
+
+# Pairs that are made one word, with the syllable of the first character. Apart, the bigram would
+# be lost among those of its usual reading, and pruned.
+JOINED_WORDS = {
+    f"还{word}": "huan"
+    for word in ("钱", "书", "账", "回", "完", "了", "回去", "不起", "房贷", "贷款", "信用卡")
 }
 
 _MOST_READINGS = 16
@@ -59,6 +73,14 @@ def common_readings() -> dict[str, set[str]]:
         for character, syllables in zip(phrase, reading, strict=False):
             common[character].update(map(_toneless, syllables))
     return dict(common)
+
+
+def lone_readings(character: str) -> dict[str, float]:
+    """The shares of a lone character's readings, or none if its usual one is not in doubt."""
+    recorded = character_readings(character)
+    listed = _toneless(pinyin_dict.get(ord(character), "").partition(",")[0])
+    in_doubt = {recorded[0]: 0.5, listed: 0.5} if listed in recorded[1:] else {}
+    return _LONE_READINGS.get(character, in_doubt)
 
 
 def word_readings(word: str) -> dict[Reading, float]:
@@ -82,6 +104,8 @@ def _second_opinion(word: str, first: Reading) -> list[dict[str, float]]:
     """For each character, its syllables in CC-CEDICT's phrases, or else as when it is alone."""
     from pypinyin_dict.phrase_pinyin_data.cc_cedict import phrases_dict  # slow to load
 
+    if word in JOINED_WORDS:
+        return [{syllable: 1.0} for syllable in (JOINED_WORDS[word], *first[1:])]
     options: list[dict[str, float]] = []
     for piece in split_word(word, phrases_dict):
         for place, character in enumerate(piece):
@@ -91,6 +115,6 @@ def _second_opinion(word: str, first: Reading) -> list[dict[str, float]]:
                 known = [each for each in character_readings(character) if each in listed]
                 found = {syllable: 1 / len(known) for syllable in known} or found
             elif word not in PHRASES_DICT:
-                found = LONE_READINGS.get(character, found)
+                found = lone_readings(character) or found
             options.append(found)
     return options

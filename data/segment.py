@@ -11,9 +11,11 @@ import rjieba
 from ime.data.corpus import Document
 from ime.data.han import clauses
 from ime.data.lexicon import BOS, EOS, MARKS
+from ime.data.polyphones import JOINED_WORDS
 from ime.data.tokens import Words
 
 _END = "\n"  # of a sentence; no word holds it
+_JOINERS = {word[0] for word in JOINED_WORDS}
 
 
 def segment(documents: Iterable[Document], segmented: bool) -> Words:
@@ -30,9 +32,12 @@ def segment(documents: Iterable[Document], segmented: bool) -> Words:
 
 def _jieba_words(document: Document) -> list[str]:
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
-    return rjieba.cut(
-        "".join(clause + _END for clause in clauses(_END.join(document.paragraphs))), False
-    )
+    text = "".join(clause + _END for clause in clauses(_END.join(document.paragraphs)))
+    words = rjieba.cut(text, False)
+    for place in reversed([place for place, word in enumerate(words) if word in _JOINERS]):
+        if (joined := "".join(words[place : place + 2])) in JOINED_WORDS:
+            words[place : place + 2] = [joined]
+    return words
 
 
 def _given_words(document: Document) -> list[str]:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ime.data.han import gb2312, is_han
 from ime.data.lexicon import MARKS, Emissions, Lexicon, reading_order
-from ime.data.polyphones import LONE_READINGS, common_readings, word_readings
+from ime.data.polyphones import common_readings, lone_readings, word_readings
 from ime.data.readings import character_readings
 from ime.data.syllables import Reading
 from ime.data.tokens import split_word
@@ -106,7 +106,7 @@ class Vocabulary:
         for syllable in syllables:
             share = (inside.get((syllable,), 0) + prior.pseudo_count) / evidence
             lone = prior.usual * (syllable == recorded[0]) + (1 - prior.usual) * share
-            lone = LONE_READINGS.get(character, {}).get(syllable, lone)
+            lone = lone_readings(character).get(syllable, lone)
             weight = (alone * lone + heard.get((syllable,), 0)) / total
             weights[syllable,] = max(weight, prior.floor) if syllable in common else weight
         return weights

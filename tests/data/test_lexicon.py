@@ -3,10 +3,12 @@ import math
 import pytest
 
 import ime
+from ime.data.corpus import Document
 from ime.data.han import gb2312
 from ime.data.lexicon import MARKS, reading_order
-from ime.data.polyphones import LONE_READINGS, word_readings
+from ime.data.polyphones import _LONE_READINGS, word_readings
 from ime.data.readings import annotate, character_readings
+from ime.data.segment import segment
 from ime.data.vocabulary import ReadingPrior, Vocabulary, build_lexicon
 
 COUNTS = {"银行": 90, "行走": 10, "行": 50, "事件": 5, "时间": 40, "实践": 20, "长度": 1}
@@ -66,9 +68,21 @@ def test_a_word_that_pypinyin_misreads_has_both_readings(word, reading):
 
 
 def test_the_table_of_lone_characters_is_sound():
-    for character, shares in LONE_READINGS.items():
+    for character, shares in _LONE_READINGS.items():
         assert set(shares) <= set(character_readings(character))
         assert sum(shares.values()) == pytest.approx(1)
+
+
+def test_a_usual_reading_that_is_in_doubt_leaves_room_for_the_other(lexicon):
+    assert readings(lexicon, "掺")["chan"] > 0.4  # pypinyin has can
+    assert word_readings("掺杂")["chan", "za"] == 0.25
+
+
+def test_a_pair_that_shows_its_reading_is_one_word():
+    words = segment([Document(["他还钱，我还了解，归还钱，还"], {})], segmented=False)
+    text = " ".join(words.types[word] for word in words.stream).replace("\n", "/")
+    assert text == "他 还钱 / 我 还 了解 / 归还 钱 / 还 /"
+    assert word_readings("还完") == {("hai", "wan"): 0.5, ("huan", "wan"): 0.5}
 
 
 def test_the_floor_holds_up_common_readings_but_not_archaic_ones():
