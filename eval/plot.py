@@ -28,15 +28,20 @@ def curves_against_size(
             budget, color="black", linestyle="--", linewidth=1, label=_plain(format_size(budget))
         )
     label = "file plus workspace" if measure == "bytes" else "n-grams above unigrams"
-    tick: Callable[[float], str] = format_size if measure == "bytes" else _format_count
     axes.set(xlabel=label, ylabel=ylabel)
     if budget or any(x > 0 for curve in curves.values() for x, _ in curve):
-        axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda size, _: tick(size)))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        size_axis(axes, measure)
     axes.legend()
     return figure
+
+
+def size_axis(axes: Axes, measure: str, subs: Sequence[int] = (1, 2, 5)) -> None:
+    """A log scale, with ticks at `subs` times each power of ten."""
+    tick: Callable[[float], str] = format_size if measure == "bytes" else _format_count
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(subs=subs))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda size, _: tick(size)))
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def threshold_pairs(names: Sequence[str], tried: Curve, best: Curve, function: Curve) -> Figure:

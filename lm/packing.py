@@ -87,7 +87,7 @@ class _Packer:
         table[:, : used.shape[1]] = used
         prob = _weights(self.rounded.log_prob[self.model.trie.nodes(1)])
         by_chance = np.outer(np.bincount(before, prob), np.bincount(after, prob, table.shape[1]))
-        weights = by_chance * np.exp(table)
+        weights: Floats = np.exp(table) * by_chance
         rounded = self.writer.values(table.ravel(), self.bits["affinity"], weights.ravel())
         classes = self.model.word_classes._replace(log_affinity=rounded.reshape(table.shape))
         self.rounded = replace(self.rounded, classes=classes)
