@@ -43,8 +43,8 @@ class Trials:
         """Each line adds one idea to the line before."""
         workshop, design = self._workshop(), PLAIN
         self._show("plain", workshop.make(design, {}))
-        changes = [("vocabulary", 51_300), ("classes", 512), ("shrink", 0.8), ("priced", True)]
-        for name, value in [*changes, ("rounds", 1), ("rounds", 2)]:
+        changes = [("vocabulary", 51_300), ("classes", 512), ("rounds", 1), ("rounds", 2)]
+        for name, value in [*changes, ("priced", True), ("shrink", 0.9), ("shrink", 0.8)]:
             design = design.having(name, value)
             self._show(f"{name} {value}", packed := workshop.make(design, {}))
         # At 20 bits each, the same bytes would hold fewer n-grams.

@@ -36,7 +36,8 @@ class Vocabulary:
 
     def ranked(self, worth: Mapping[str, float]) -> list[str]:
         """The words that are not single Chinese characters, by falling worth."""
-        longer = (word for word in self.counts if word not in MARKS and not _is_character(word))
+        seen = (word for word, count in self.counts.items() if count and word not in MARKS)
+        longer = (word for word in seen if not _is_character(word))
         return sorted(longer, key=lambda word: (-worth[word], word))
 
     def lexicon(self, chosen: Iterable[str]) -> Lexicon:

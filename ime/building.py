@@ -26,6 +26,7 @@ from ime.model import Model
 _LEAST_BUDGET = 256_000
 _LEAST_TUNING_CHARACTERS = 200
 _MOST_WEIGHT = 1000
+_NEARLY_ALL = 0.98  # of the text. With less, the chosen design is made again from all of it
 _TRIAL_FILL = 0.996  # of the budget: too near for the rest to show in the errors
 
 # The values that each setting may take, in the order that the settings are chosen. Those that are
@@ -67,10 +68,9 @@ def build(
     if not any(map(han_only, words.types)):
         raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
     _check_domains(weights, words)
-    if tuning is None:
-        words, tuning = _hold_out(words)
+    rest, tuning = _hold_out(words) if tuning is None else (words, tuning)
 
-    workshop = Workshop(words, size, weights)
+    workshop = Workshop(rest, size, weights)
     recipe = corpus_recipe(corpus) | {"budget": size} | ({"weights": weights} if weights else {})
     design = first_design(workshop)
     if tuning:
@@ -81,6 +81,8 @@ def build(
         design = search.best(design)
     else:
         design = replace(design, rounds=MOST_ROUNDS)
+    if len(rest.stream) < _NEARLY_ALL * len(words.stream):
+        workshop = Workshop(words, size, weights)
     return Model(workshop.make(design, recipe))
 
 

@@ -1,5 +1,6 @@
 import json
 import random
+from itertools import product
 
 import numpy as np
 import pytest
@@ -53,6 +54,16 @@ def test_a_build_chooses_the_order_that_the_text_needs(write):
     assert (model.recipe["order"], model.recipe["tuned_on"]) == (4, "held-out text")
     assert ime.Engine(model).convert("zhongda de yige shijian") == "重大的一个事件"
     assert ime.Engine(model).convert("heshi de yige shijian") == "合适的一个时间"
+
+
+def test_a_small_corpus_loses_no_word_to_tuning(write):
+    words = [
+        "".join(pair) for pair in product("天地日月山水风云花草金木火土春秋冬夏东西", repeat=2)
+    ]
+    text = "".join(f"我们 今天 一起 去 看看 那个 {word}\n" for word in words)
+    model = ime.build(ime.Corpus(write(text), segmented=True))
+    assert model.recipe["tuned_on"] == "held-out text"
+    assert set(words) < set(model._backoff.lexicon.words)
 
 
 def test_weights_favour_a_domain(write, warnings):
