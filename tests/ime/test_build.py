@@ -1,6 +1,5 @@
 import json
 import random
-from itertools import product
 
 import numpy as np
 import pytest
@@ -8,7 +7,9 @@ import pytest
 import ime
 from ime.building import _Search
 from ime.data.corpus import Document
+from ime.data.han import gb2312
 from ime.data.heldout import split_off
+from ime.data.readings import annotate
 from ime.data.segment import segment
 from ime.design import Design
 from ime.lm.packing import Precision
@@ -56,14 +57,15 @@ def test_a_build_chooses_the_order_that_the_text_needs(write):
     assert ime.Engine(model).convert("heshi de yige shijian") == "合适的一个时间"
 
 
-def test_a_small_corpus_loses_no_word_to_tuning(write):
-    words = [
-        "".join(pair) for pair in product("天地日月山水风云花草金木火土春秋冬夏东西", repeat=2)
-    ]
-    text = "".join(f"我们 今天 一起 去 看看 那个 {word}\n" for word in words)
-    model = ime.build(ime.Corpus(write(text), segmented=True))
+def test_a_small_corpus_loses_no_line_to_tuning(write):
+    rng = random.Random(0)
+    words = ["".join(rng.choices(sorted(gb2312()), k=3)) for _ in range(400)]
+    model = ime.build(
+        ime.Corpus(write("".join(f"我们 今天 一起 去 {w}\n" for w in words)), segmented=True)
+    )
     assert model.recipe["tuned_on"] == "held-out text"
-    assert set(words) < set(model._backoff.lexicon.words)
+    engine = ime.Engine(model)
+    assert [engine.convert(" ".join(annotate(f"我们今天一起去{w}")))[7:] for w in words] == words
 
 
 def test_weights_favour_a_domain(write, warnings):
