@@ -28,12 +28,14 @@ def main(data, work):
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024
     print(f"raw text to 2MB: {time.perf_counter() - start:.0f} s, {peak / 1e9:.1f}GB")
 
+    by_confusion = "--criterion", "confusion", "--budget", "2MB"
+    ime("prune", work / "word3.ime", "-o", work / "word3-confusion.ime", *by_confusion)
     ime("train", corpus, "-o", work / "char2.ime", "--unit", "char", "--order", 2)
     by_probability = "--criterion", "probability", "--ngrams", 250_000
     ime("prune", work / "char2.ime", "-o", work / "char2-250k.ime", *by_probability)
 
     print("model", "n-grams", "bytes", *SETS, sep=" | ")
-    for name in ("char2", "char2-250k", "word3", "word3-2MB"):
+    for name in ("char2", "char2-250k", "word3", "word3-2MB", "word3-confusion"):
         model = work / f"{name}.ime"
         info = json.loads(ime("info", model, "--json"))
         size = f"{info['file_bytes']:,} + {info['workspace_bytes']:,}"

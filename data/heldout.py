@@ -10,7 +10,7 @@ import numpy as np
 from ime.data.arrays import run_starts
 from ime.data.corpus import FIELDS, Corpus, Document, month_of, read_documents, text_hash
 from ime.data.errors import ImeError, log
-from ime.data.han import han_only
+from ime.data.han import clauses, han_only
 from ime.data.tokens import Words
 
 _MOST_CHARACTERS = 60_000
@@ -18,6 +18,7 @@ _MOST_SHARE = 0.1
 _MOST_TUNING_WORDS = 300_000
 _TUNING_SHARE = 0.05
 _ENOUGH_DOCUMENTS = 400
+_LONG_CLAUSE = 10  # characters. Shorter ones often recur by chance
 _LONGEST_PARAGRAPH = _MOST_CHARACTERS // 10
 
 
@@ -116,14 +117,14 @@ def without(
 def split_off(words: Words) -> tuple[Words, list[Document]]:
     """Text to train on, and a twentieth of it or up to 300,000 words to tune on.
 
-    Whole documents are set aside if there are enough, since a model flatters the documents that
+    Whole documents are set aside if enough are short, since a model flatters the documents that
     it has seen parts of. Otherwise sentences are.
     """
-    ends = words.document_ends
-    if len(ends) < _ENOUGH_DOCUMENTS:
-        ends = np.flatnonzero(words.stream == 0) + 1
-    lengths = np.diff(ends, prepend=0)
     room = min(_TUNING_SHARE * len(words.stream), _MOST_TUNING_WORDS)
+    ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
+    if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
+        ends = np.flatnonzero(words.stream == 0) + 1
+        lengths = np.diff(ends, prepend=0)
     drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
     drawn = drawn[lengths[drawn] <= room / 10]
     chosen = np.sort(drawn[np.cumsum(lengths[drawn]) <= room])
@@ -139,3 +140,12 @@ def split_off(words: Words) -> tuple[Words, list[Document]]:
     return Words(
         words.types, words.stream[stays], run_starts(left[left > 0])[1:], fields_left
     ), held_out
+
+
+def is_copied(lines: Iterable[str], words: Words) -> bool:
+    """Whether most long clauses among the lines are also in the text."""
+    long = {line for line in lines if len(line) >= _LONG_CLAUSE}
+    unseen, types = set(long), np.array(words.types, object)
+    for part in np.array_split(words.stream, 1 + len(words.stream) // 1_000_000):
+        unseen.difference_update(clauses("".join(types[part])))
+    return len(unseen) < len(long) / 2

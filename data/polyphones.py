@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
-from itertools import islice, product
+from itertools import islice, product, repeat
 
 from pypinyin.constants import PHRASES_DICT
 from pypinyin_dict.pinyin_data.cc_cedict import pinyin_dict
@@ -23,7 +24,7 @@ _LONE_READINGS: dict[str, dict[str, float]] = {
     "还": {"hai": 0.75, "huan": 0.25},  # more than its due, since context rules out most of 还 hai
     "着": {"zhe": 0.88, "zhao": 0.1, "zhuo": 0.02},
     "得": {"de": 0.8, "dei": 0.2},
-    "地": {"de": 0.55, "di": 0.45},
+    "地": {"de": 0.8, "di": 0.2},
     "谁": {"shei": 0.5, "shui": 0.5},
     "长": {"chang": 0.6, "zhang": 0.4},
     "行": {"xing": 0.65, "hang": 0.35},
@@ -57,7 +58,7 @@ _LONE_READINGS: dict[str, dict[str, float]] = {
 # be lost among those of its usual reading, and pruned.
 JOINED_WORDS = {
     f"还{word}": "huan"
-    for word in ("钱", "书", "账", "回", "完", "了", "回去", "不起", "房贷", "贷款", "信用卡")
+    for word in ("钱", "书", "账", "回", "完", "了", "回去", "房贷", "贷款", "信用卡")
 }
 
 _MOST_READINGS = 16
@@ -84,37 +85,36 @@ def lone_readings(character: str) -> dict[str, float]:
 
 
 def word_readings(word: str) -> dict[Reading, float]:
-    """The share of each reading of a word. A character with no reading has an empty syllable.
-
-    Half goes to pypinyin's and half to a second opinion, since each has mistakes, and people type
-    those too: pypinyin reads 还款 as hai kuan.
-    """
+    """The share of each reading of a word. A character with no reading has an empty syllable."""
     first = annotate(word)
     if all(len(character_readings(character)) <= 1 for character in word):
         return {first: 1.0}
-    shares = defaultdict(float, {first: 0.5})
-    options = (each.items() for each in _second_opinion(word, first))
-    for choice in islice(product(*options), _MOST_READINGS):
-        syllables, parts = zip(*choice, strict=True)
-        shares[syllables] += 0.5 * math.prod(parts)
-    return shares
+    options = map(_character_shares, word, first, _looked_up(word), repeat(word in PHRASES_DICT))
+    choices = islice(product(*(shares.items() for shares in options)), _MOST_READINGS)
+    pairs = (zip(*choice, strict=True) for choice in choices)
+    return {syllables: math.prod(shares) for syllables, shares in pairs}
 
 
-def _second_opinion(word: str, first: Reading) -> list[dict[str, float]]:
-    """For each character, its syllables in CC-CEDICT's phrases, or else as when it is alone."""
+def _character_shares(
+    character: str, first: str, listed: Sequence[str], in_phrase: bool
+) -> dict[str, float]:
+    """From pypinyin's syllable, and those that a dictionary lists.
+
+    Each side gets half, since each has mistakes and people type those too: pypinyin reads 还款 as
+    hai kuan. Where neither knows the word, the character is read as when it is alone.
+    """
+    recorded = character_readings(character)
+    if known := [syllable for syllable in recorded if syllable in listed]:
+        return {s: (s == first) / 2 + (s in known) / 2 / len(known) for s in (first, *known)}
+    guessed = recorded[:1] == (first,) and not in_phrase
+    return lone_readings(character) if guessed and lone_readings(character) else {first: 1.0}
+
+
+def _looked_up(word: str) -> list[Sequence[str]]:
+    """For each character, its syllables in the phrases of CC-CEDICT, if one holds it."""
     from pypinyin_dict.phrase_pinyin_data.cc_cedict import phrases_dict  # slow to load
 
     if word in JOINED_WORDS:
-        return [{syllable: 1.0} for syllable in (JOINED_WORDS[word], *first[1:])]
-    options: list[dict[str, float]] = []
-    for piece in split_word(word, phrases_dict):
-        for place, character in enumerate(piece):
-            found = {first[len(options)]: 1.0}
-            if len(piece) > 1:
-                listed = [_toneless(each) for each in phrases_dict[piece][place]]
-                known = [each for each in character_readings(character) if each in listed]
-                found = {syllable: 1 / len(known) for syllable in known} or found
-            elif word not in PHRASES_DICT:
-                found = lone_readings(character) or found
-            options.append(found)
-    return options
+        return [[JOINED_WORDS[word]], *repeat((), len(word) - 1)]
+    pieces = (phrases_dict[p] if len(p) > 1 else [()] for p in split_word(word, phrases_dict))
+    return [[*map(_toneless, syllables)] for piece in pieces for syllables in piece]

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ime.data.errors import log
 from ime.data.han import gb2312, is_han
 from ime.data.lexicon import MARKS, Emissions, Lexicon, reading_order
-from ime.data.polyphones import common_readings, lone_readings, word_readings
+from ime.data.polyphones import JOINED_WORDS, common_readings, lone_readings, word_readings
 from ime.data.readings import character_readings
 from ime.data.syllables import Reading
 from ime.data.tokens import split_word
@@ -35,10 +36,10 @@ class Vocabulary:
         self.prior = prior
 
     def ranked(self, worth: Mapping[str, float]) -> list[str]:
-        """The words that are not single Chinese characters, by falling worth."""
+        """The words that are not single Chinese characters, by falling worth. Joined ones lead."""
         seen = (word for word, count in self.counts.items() if count and word not in MARKS)
         longer = (word for word in seen if not _is_character(word))
-        return sorted(longer, key=lambda word: (-worth[word], word))
+        return sorted(longer, key=lambda word: (word not in JOINED_WORDS, -worth[word], word))
 
     def lexicon(self, chosen: Iterable[str]) -> Lexicon:
         """Every character of the text and of GB2312, and the `chosen` words."""
@@ -117,6 +118,18 @@ def build_lexicon(counts: Mapping[str, int], size: int | None) -> Lexicon:
     """Every character, and the `size` commonest other words."""
     vocabulary = Vocabulary(counts)
     return vocabulary.lexicon(vocabulary.ranked(counts)[:size])
+
+
+def warn_of_unreadable(lexicon: Lexicon) -> None:
+    entries = zip(lexicon.words, lexicon.emissions, strict=True)
+    mute = [
+        word for word, readings in entries if () in readings and len(word) == 1 and is_han(word)
+    ]
+    if mute:
+        log.warning(
+            f"characters with no known reading, which cannot be typed: {len(mute):,} "
+            f"({' '.join(mute[:5])}{' ...' * (len(mute) > 5)})"
+        )
 
 
 _NOTHING: Mapping[Reading, float] = {}

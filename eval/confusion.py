@@ -40,7 +40,7 @@ def ready_for(criteria: Iterable[str], model: BackoffModel) -> BackoffModel:
 
     A model does not keep its training text, so text is drawn from the model itself.
     """
-    if not any(name.endswith("confusion") for name in criteria):
+    if not any(name.removeprefix("abs-") == "confusion" for name in criteria):
         return model
     losses = judge(model, "relative-entropy", relative_entropy).losses
     size = min(_NGRAMS_FOR_EACH_WORD * len(model.lexicon), len(losses) // 10)

@@ -19,7 +19,11 @@ class Perplexity:
     oov: int
 
 
-def measure_perplexity(model: BackoffModel, tokens: Tokens) -> Perplexity:
+def measure_perplexity(model: BackoffModel, tokens: Tokens, rounded: bool = False) -> Perplexity:
+    """`rounded` values do not sum to 1, so each is divided by its context's total."""
+    scores, contexts = model.score(tokens.stream)
+    if rounded:
+        scores -= model.log_totals()[contexts]
+    scores = scores[(tokens.stream != BOS) & (tokens.stream != UNK)]
     oov = int(np.count_nonzero(tokens.stream == UNK))
-    scored = int(np.count_nonzero(tokens.stream != BOS)) - oov
-    return Perplexity(math.exp(-model.score(tokens.stream)[0].sum() / scored), scored, oov)
+    return Perplexity(math.exp(-scores.mean()), len(scores), oov)

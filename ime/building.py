@@ -11,11 +11,12 @@ from ime.data.arrays import Floats
 from ime.data.corpus import CorpusSource, as_corpus, corpus_recipe, read_documents
 from ime.data.errors import ImeError, log
 from ime.data.han import han_only
-from ime.data.heldout import split_off
+from ime.data.heldout import is_copied, split_off
 from ime.data.progress import note, stage
 from ime.data.segment import segment
 from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
 from ime.data.tokens import Words
+from ime.data.vocabulary import warn_of_unreadable
 from ime.decoder.decoder import Decoder
 from ime.design import MOST_ROUNDS, Design, Workshop
 from ime.eval.metrics import convert_set, line_errors
@@ -69,6 +70,12 @@ def build(
         raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
     _check_domains(weights, words)
     rest, tuning = _hold_out(words) if tuning is None else (words, tuning)
+    if tuning and is_copied(tuning.text, rest):
+        log.warning(
+            f"most of {tuning.name} is also in the training text, so the settings are not tuned; "
+            "remove the corpus's repeats, or give other text with --dev"
+        )
+        rest, tuning = words, None
 
     workshop = Workshop(rest, size, weights)
     recipe = corpus_recipe(corpus) | {"budget": size} | ({"weights": weights} if weights else {})
@@ -83,6 +90,7 @@ def build(
         design = replace(design, rounds=MOST_ROUNDS)
     if len(rest.stream) < _NEARLY_ALL * len(words.stream):
         workshop = Workshop(words, size, weights)
+    warn_of_unreadable(workshop.lexicon(design.vocabulary))
     return Model(workshop.make(design, recipe))
 
 
@@ -157,6 +165,8 @@ def _hold_out(words: Words) -> tuple[Words, EvalSet | None]:
 
 
 def _checked(weights: Mapping[str, float]) -> dict[str, float]:
+    if not isinstance(weights, Mapping):
+        raise ImeError(f'weights are a dictionary, like {{"chat": 3}}, not {weights!r}')
     for domain, weight in weights.items():
         if not isinstance(weight, int | float) or not 1 / _MOST_WEIGHT <= weight <= _MOST_WEIGHT:
             raise ImeError(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
+from ime.data.arrays import Floats
 from ime.data.lexicon import Lexicon
 from ime.data.progress import stage
 from ime.data.tokens import Words, tokenize
@@ -69,7 +69,6 @@ class Design:
 @dataclass(frozen=True, eq=False)
 class _Counted:
     lexicon: Lexicon
-    stream: Ints
     trie: Trie
     counts: Counts
 
@@ -83,7 +82,7 @@ class Workshop:
         self.vocabulary = Vocabulary(words.counts())
         self.room = int(budget / _BYTES_FOR_EACH_NGRAM)
         # Each cache keeps what a search may come back to, within the memory that a build may take.
-        self._lexicon = lru_cache(None)(self._make_lexicon)
+        self.lexicon = lru_cache(None)(self._make_lexicon)
         self._base = lru_cache(None)(self._make_base)
         self._shortlist = lru_cache(3)(self._make_shortlist)
         self._rates = lru_cache(len(_RIVAL_MODELS))(self._measure_rates)
@@ -147,14 +146,14 @@ class Workshop:
     def _count(self, size: int, order: int) -> _Counted:
         if not self._counted or self._counted[0] != (size, order):
             self._counted = None  # frees its memory first
-            lexicon = self._lexicon(size)
+            lexicon = self.lexicon(size)
             tokens = tokenize(self.words, lexicon)
             trie, counts = count_ngrams(tokens, len(lexicon), order)
             if (self.weights != 1).any():
                 lengths = np.diff(tokens.document_ends, prepend=0)
                 weights = np.repeat(self.weights.astype(np.float32), lengths)
                 counts = replace(counts, weight=mean_by_ngram(trie, tokens.stream, weights))
-            self._counted = (size, order), _Counted(lexicon, tokens.stream, trie, counts)
+            self._counted = (size, order), _Counted(lexicon, trie, counts)
         return self._counted[1]
 
     def _make_lexicon(self, size: int) -> Lexicon:

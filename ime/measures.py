@@ -36,8 +36,8 @@ def evaluate(
 
 def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perplexity:
     """The perplexity of text, in the model's own tokens."""
-    corpus, backoff = as_corpus(text), as_model(model)._backoff
+    corpus, model = as_corpus(text), as_model(model)
     words = segment(read_documents(corpus), corpus.segmented)
     if not len(words.stream):
         raise ImeError(f"{corpus} has no Chinese text; for other tokens, give --segmented")
-    return measure_perplexity(backoff, tokenize(words, backoff.lexicon))
+    return measure_perplexity(model._backoff, tokenize(words, model._backoff.lexicon), model.packed)

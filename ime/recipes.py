@@ -8,13 +8,12 @@ import numpy as np
 from ime.data.corpus import Corpus, CorpusSource, Document, as_corpus, corpus_recipe, read_documents
 from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.files import StrPath
-from ime.data.han import is_han
-from ime.data.lexicon import UNK, Lexicon
+from ime.data.lexicon import UNK
 from ime.data.progress import stage
 from ime.data.segment import segment
 from ime.data.subunits import group_documents
 from ime.data.tokens import tokenize
-from ime.data.vocabulary import build_lexicon
+from ime.data.vocabulary import build_lexicon, warn_of_unreadable
 from ime.decoder.plans import pack_small
 from ime.eval.confusion import ready_for
 from ime.lm.budget import fit, parse_size
@@ -79,7 +78,7 @@ def estimate(documents: Iterable[Document], recipe: Recipe) -> BackoffModel:
         lexicon = build_lexicon(words.counts(), recipe["vocabulary"])
         tokens, fields = tokenize(words, lexicon), words.fields
     del words  # counting needs the memory
-    _warn_of_unreadable(lexicon)
+    warn_of_unreadable(lexicon)
     if unknown := np.count_nonzero(tokens.stream == UNK):
         log.warning(f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>")
     tokens = group_documents(
@@ -90,18 +89,6 @@ def estimate(documents: Iterable[Document], recipe: Recipe) -> BackoffModel:
     with stage("Smoothing"):
         log_prob = SMOOTHERS[recipe["smoothing"]](trie, counts)
         return normalized(lexicon, trie, log_prob, counts, recipe)
-
-
-def _warn_of_unreadable(lexicon: Lexicon) -> None:
-    entries = zip(lexicon.words, lexicon.emissions, strict=True)
-    mute = [
-        word for word, readings in entries if () in readings and len(word) == 1 and is_han(word)
-    ]
-    if mute:
-        log.warning(
-            f"characters with no known reading, which cannot be typed: {len(mute):,} "
-            f"({' '.join(mute[:5])}{' ...' * (len(mute) > 5)})"
-        )
 
 
 def prune(

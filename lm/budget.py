@@ -39,8 +39,8 @@ def fit(
         if best.total_bytes > budget:
             raise TooSmall(
                 f"a budget of {budget:,} bytes is too small: the smallest size possible is "
-                f"{best.total_bytes:,} bytes, with unigrams alone; raise --budget, or train with "
-                "a smaller vocabulary"
+                f"{best.total_bytes:,} bytes, with unigrams alone; raise --budget, or give "
+                "`ime train` a smaller --vocabulary"
             )
         fits, too_many, size, rate = 0, most + 1, 0, _BYTES_PER_NGRAM
         while too_many - fits > 1 and best.total_bytes < fill * budget:

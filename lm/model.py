@@ -78,6 +78,22 @@ class BackoffModel:
             joint[trie.nodes(order)] += joint[trie.context[trie.nodes(order)]]
         return joint
 
+    def log_totals(self) -> Floats:
+        """By context, the log of its probabilities' sum. It is 0 unless the values were rounded."""
+        trie, (before, after, log_affinity) = self.trie, self.word_classes
+        prob = np.exp(self.log_prob)
+        totals = np.full(trie.context_count, prob[trie.nodes(1)].sum())
+        for order in range(2, trie.order + 1):
+            contexts = trie.nodes(order - 1)
+            below = totals[trie.suffix[contexts]]
+            if order == 2:
+                by_class = np.bincount(after, prob[trie.nodes(1)], log_affinity.shape[1])
+                below = (np.exp(log_affinity) @ by_class)[before]
+            unseen = below - trie.sum_by_context(order, np.exp(self.log_lower(order)))
+            stored = trie.sum_by_context(order, prob[trie.nodes(order)])
+            totals[contexts] = stored + np.exp(self.log_backoff[contexts]) * unseen
+        return np.asarray(np.log(totals))
+
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
         trie, values = self.trie, (self.log_prob, self.log_backoff)

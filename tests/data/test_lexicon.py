@@ -64,7 +64,7 @@ def test_a_lone_character_takes_its_readings_from_longer_words():
 def test_a_word_that_pypinyin_misreads_has_both_readings(word, reading):
     found = readings(build_lexicon({word: 5}, None), word)
     assert " ".join(annotate(word)) != reading
-    assert found[reading] > 0.03 and found[" ".join(annotate(word))] >= 0.5
+    assert found[reading] >= 0.5 and found[" ".join(annotate(word))] > 0.1
 
 
 def test_the_table_of_lone_characters_is_sound():
@@ -75,7 +75,8 @@ def test_the_table_of_lone_characters_is_sound():
 
 def test_a_usual_reading_that_is_in_doubt_leaves_room_for_the_other(lexicon):
     assert readings(lexicon, "掺")["chan"] > 0.4  # pypinyin has can
-    assert word_readings("掺杂")["chan", "za"] == 0.25
+    assert word_readings("掺杂")["chan", "za"] == 0.5
+    assert word_readings("轻轻地") == {("qing", "qing", "de"): 0.8, ("qing", "qing", "di"): 0.2}
 
 
 def test_a_pair_that_shows_its_reading_is_one_word():

@@ -68,6 +68,15 @@ def test_a_small_corpus_loses_no_line_to_tuning(write):
     assert [engine.convert(" ".join(annotate(f"我们今天一起去{w}")))[7:] for w in words] == words
 
 
+@pytest.mark.parametrize("as_dev", [False, True])
+def test_copied_text_is_not_tuned_on(write, warnings, varied_text, as_dev):
+    text = "\n".join(varied_text.read_text("utf-8").splitlines()[:400]) + "\n"
+    corpus = write(text * (1 if as_dev else 3) + "兙")
+    assert "tuned_on" not in ime.build(corpus, dev=corpus if as_dev else None).recipe
+    assert any("also in the training text" in warning for warning in warnings())
+    assert any("no known reading" in warning for warning in warnings())
+
+
 def test_weights_favour_a_domain(write, warnings):
     corpus = write(records(("事件", "news", 30), ("时间", "chat", 10)))
     models = [ime.build(corpus, weights=weights) for weights in ({}, {"chat": 5})]
@@ -81,6 +90,7 @@ def test_weights_favour_a_domain(write, warnings):
     [
         ({"budget": "255KB"}, "smallest size possible is 256,000"),
         ({"weights": {"chta": 2}}, "choose from chat"),
+        ({"weights": "chat=2"}, "are a dictionary"),
         ({"weights": {"chat": 0}}, "must be from"),
         ({"weights": {"chat": float("nan")}}, "must be from"),
     ],
@@ -124,3 +134,9 @@ def test_held_out_text_leaves_the_training_text(documents):
     assert len(held) == 100
     assert sorted(held + left) == sorted(line.replace(" ", "") for line in lines)
     assert (rest.document_ends[-1], len(rest.document_ends)) == (len(rest.stream), len(rest.fields))
+
+
+def test_sentences_are_held_out_of_long_documents(monkeypatch):
+    monkeypatch.setattr("ime.data.heldout._MOST_TUNING_WORDS", 300)
+    _, held_out = split_off(segment([Document(["我们 好"] * 20, {})] * 500, segmented=True))
+    assert [document.paragraphs for document in held_out] == [["我们好"]] * 100

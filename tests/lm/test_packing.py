@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.decoder.plans import pack_lossless, pack_small
+from ime.data.lexicon import BOS, UNK
+from ime.decoder.plans import pack_lossless, pack_small, small_search
+from ime.eval.perplexity import measure_perplexity
 from ime.lm.budget import parse_size
 from ime.lm.columns import (
     COLUMN,
@@ -23,8 +25,8 @@ from ime.lm.columns import (
 from ime.lm.packing import Precision, pack
 from ime.lm.quantize import codebook, nearest
 from ime.lm.unpacking import unpack
-from oracles import ngram_tuples
-from toy import random_model
+from oracles import DictModel, histories, ngram_tuples
+from toy import as_tokens, random_documents, random_model
 
 seeds = st.integers(0, 10**6)
 
@@ -160,3 +162,17 @@ def test_sizes(text, size):
 def test_what_is_not_a_size(text):
     with pytest.raises(ime.ImeError, match="write it like 2MB"):
         parse_size(text)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([None, 3]))
+def test_perplexity_renormalises_rounded_values(seed, order, classes):
+    full = random_model(seed, order, kept=0.6, classes=classes if order > 1 else None)
+    model = unpack(pack(full, small_search(order), Precision(2, 1, 1, 1)))
+    tokens, oracle = as_tokens(random_documents(seed, len(model.lexicon))), DictModel(model)
+    shares = [
+        oracle.prob(words[:-1], words[-1]) / sum(oracle.distribution(words[:-1]))
+        for words in (each[-order:] for each in histories(tokens.stream))
+        if words[-1] not in (BOS, UNK)
+    ]
+    found = measure_perplexity(model, tokens, rounded=True).perplexity
+    assert found == pytest.approx(np.exp(-np.log(shares).mean()))

@@ -27,8 +27,8 @@ def test_training_gives_the_same_bytes_in_any_process(full_file, run, tmp_path):
     ("kind", "candidates", "perplexity"),
     [
         ("full", ["西按反西", "西按反感", "先反西"], 76.405),
-        ("packed", ["西按反西", "西按反感", "先反西"], 78.759),
-        ("classes", ["西按反感", "西按方安", "现反感"], 34.177),
+        ("packed", ["西按反西", "西按反感", "先反西"], 76.322),
+        ("classes", ["西按反感", "西按方安", "现反感"], 33.034),
     ],
 )
 def test_every_format_version_opens(write, version, kind, candidates, perplexity):
