@@ -84,5 +84,7 @@ def test_an_install_runs_a_sweep_beside_a_users_own_modules(tmp_path, source):
     options = {"cwd": work, "env": os.environ | {"PYTHONPATH": str(work)}}
     assert str(home) in call(python, "-c", "import ime.eval; print(ime.eval.__file__)", **options)
     command = shutil.which("ime", path=paths["scripts"])
+    if source == "wheel":
+        assert call(command, "convert", "nihao", encoding="utf-8", **options) == "你好\n"
     call(command, "sweep", SENTENCES, "--criteria", "cutoff", "--points", 2, "-o", "out", **options)
     assert len(json.loads((work / "out/results.json").read_text("utf-8"))["rows"]) == 2
