@@ -2,9 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from hashlib import blake2b
 from itertools import chain, groupby, islice
 from pathlib import Path
@@ -15,6 +14,7 @@ from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.files import StrPath, as_paths
 from ime.data.han import HAN, han_only, mostly_traditional, normalize
 from ime.data.progress import Advance, stage
+from ime.data.script import script_converter
 from ime.data.text import read_lines
 
 FIELDS = ("domain", "style", "date")
@@ -212,7 +212,7 @@ def _clean(corpus: Corpus, document: Document) -> Document:
     if corpus.tagged:
         text = _TAG.sub("", text)
     if corpus.simplify:
-        text = _to_simplified()(text)
+        text = script_converter("t2s")(text)
     return replace(document, paragraphs=[line for line in text.split("\n") if line.strip()])
 
 
@@ -224,11 +224,3 @@ def _advice(corpus: Corpus, sample: str) -> Iterator[str]:
         yield "has spaces between words; give --segmented to read them as words"
     if not corpus.simplify and mostly_traditional(han):
         yield "is in traditional script; give --simplify to convert it"
-
-
-@cache
-def _to_simplified() -> Callable[[str], str]:
-    from opencc import OpenCC
-
-    convert: Callable[[str], str] = OpenCC("t2s").convert
-    return convert

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.data.arrays import inline_kernel, lean_kernel
-from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TEXT_HASH, Workspace
+from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, Workspace
 
 
 class Beam(NamedTuple):
@@ -19,10 +19,11 @@ class Beam(NamedTuple):
     floor: float  # only higher scores may enter
     width: float
     n: int
+    hashed: bool  # whether tags are hashes of the text
 
 
 @inline_kernel
-def offer(work: Workspace, beam: Beam, score: float, previous: int, text_hash: int) -> Beam:
+def offer(work: Workspace, beam: Beam, score: float, previous: int, tag: int) -> Beam:
     """Enter a hypothesis in `work.state`, whose score is above the floor, if it earns a place."""
     rows, scores, end = work.hypotheses, work.scores, beam.end
     head = _head(work, work.state[0], work.state[-1])
@@ -31,7 +32,7 @@ def offer(work: Workspace, beam: Beam, score: float, previous: int, text_hash: i
     while index >= 0:
         if _in_state(work, index):
             rivals += 1
-            if rows[index, TEXT_HASH] == text_hash:
+            if rows[index, TAG] == tag:
                 rivals, slot = beam.n, index
                 break
             if slot < 0 or scores[index] < scores[slot]:
@@ -51,12 +52,12 @@ def offer(work: Workspace, beam: Beam, score: float, previous: int, text_hash: i
         work.heads[head] = slot
     elif score <= scores[slot]:
         return beam
-    scores[slot], rows[slot, PREVIOUS], rows[slot, TEXT_HASH] = score, previous, text_hash
+    scores[slot], rows[slot, PREVIOUS], rows[slot, TAG] = score, previous, tag
 
     floor = max(beam.floor, score - beam.width)
     if end == beam.limit:
         floor = max(floor, scores[_worst(work, beam.start, end)])
-    return Beam(beam.start, end, beam.limit, floor, beam.width, beam.n)
+    return Beam(beam.start, end, beam.limit, floor, beam.width, beam.n, beam.hashed)
 
 
 @lean_kernel

@@ -2,20 +2,25 @@
 
 import math
 import threading
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
 from ime.data.arrays import Ints, lean_kernel, wide
-from ime.decoder.lattice import build_lattice
+from ime.decoder.found import Found, Plain
+from ime.decoder.keyboard import Keyboard
+from ime.decoder.lattice import Lattice
+from ime.decoder.phrases import Index, Phrases
+from ime.decoder.search import begin, search
 from ime.decoder.spelling import (
     LONGEST_ARC,
-    Spellings,
+    NOWHERE,
+    Rules,
     build_graph,
     fewest_syllables,
-    spelling_table,
+    rules_of,
 )
-from ime.decoder.viterbi import search
 from ime.decoder.workspace import (
     BUDGETED_N,
     KEYS,
@@ -28,45 +33,90 @@ from ime.decoder.workspace import (
 )
 from ime.lm.packed import PackedModel, Tables, spell
 
-# Named tuples enter kernels as plain ones: numba looks up their names again on every call.
-Plain = tuple[Any, ...]
+NO_PHRASES = Phrases(), Phrases()
 
 _OUT_OF_ROOM = -1
+_NO_CONTEXT = np.zeros(0, np.int64)
 
 
 class Decoder:
     """`beam` replaces the model's own. `exact` drops nothing, and takes the memory it needs."""
 
-    def __init__(self, model: PackedModel, beam: float | None = None, exact: bool = False) -> None:
+    def __init__(
+        self,
+        model: PackedModel,
+        beam: float | None = None,
+        exact: bool = False,
+        keyboard: Keyboard = Keyboard(),
+    ) -> None:
         self.beam = math.inf if exact else float(model.search.beam if beam is None else beam)
         self.states = 0 if exact else model.search.states
+        self.model, self.keyboard, self.order = model, keyboard, len(model.sizes)
         self._tables = tuple(model.tables)
-        self._spellings = spelling_table(model.syllables)
-        self._order = len(model.sizes)
-        self._hypotheses = hypotheses_within(self._order, model.search.workspace_bytes)
-        self._work = allocate(self._order, self._hypotheses)
+        self._use(rules_of(keyboard, model.syllables))
+        self._room = hypotheses_within(
+            self.order, model.search.workspace_bytes, len(self._rules.table)
+        )
+        self._work = allocate(self.order, self._room)
+        self._last: tuple[bytes, object] = b"", None  # what the workspace holds a search of
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
 
-    def spells(self, keys: bytes) -> bool:
-        return build_graph(self._spellings, keys, np.zeros(len(keys) + 1, np.uint8)) > 0
+    def spells(self, keys: bytes, guessing: bool = True) -> bool:
+        """Whether the keys are pinyin. Without `guessing`, initials and slips do not count."""
+        arcs, costs = np.zeros((2, len(keys) + 1), np.uint8), np.zeros(len(keys) + 1, np.int32)
+        return _spells(self._plain if guessing else self._strict, keys, arcs, costs)
 
     def decode(self, keys: bytes, n: int = 1) -> list[tuple[str, float]]:
         """Up to `n` distinct strings with their log probabilities, best first.
 
         `keys` are as `spelling` describes them. The list is empty if they are not pinyin.
         """
-        # A beam would cut a list short, so there only the count of hypotheses narrows the search.
-        limits = self.beam if n == 1 else math.inf, self.states, n
         with self._lock:
-            work, scale = self._work, 1
-            while True:
-                first, last = _decode(self._tables, self._spellings, keys, tuple(work), *limits)
-                if first != _OUT_OF_ROOM:
-                    break
-                scale *= 2  # the input or the list is longer than the budget covers
-                work = allocate(self._order, self._hypotheses, scale)
+            self._last = b"", None
+            work, first, last = self._run(self._lattice(keys, NO_PHRASES), _NO_CONTEXT, b"", n)
             results = [self._result(work, index) for index in range(first, last)]
         return sorted(results, key=lambda result: -result[1])
+
+    @contextmanager
+    def found(
+        self,
+        keys: bytes,
+        context: Sequence[int] = (),
+        phrases: tuple[Phrases, Phrases] = NO_PHRASES,
+        words: int = 0,
+    ) -> Iterator[Found]:
+        """A search after the words of `context`, to read words from, up to `words` at a time.
+
+        It goes on from the last one, as far as their keys are the same.
+        """
+        lattice = self._lattice(keys, phrases)
+        setting = tuple(context), *((each, len(each.entries), each.index.now) for each in phrases)
+        before = np.array(context, np.int64)
+        with self._lock:
+            known = self._last[0] if setting == self._last[1] else b""
+            self._last = keys, setting
+            work, first, last = self._run(lattice, before, known, 1, words)
+            yield Found(self.model, self._tables, lattice, phrases, work, range(first, last))
+
+    def _use(self, rules: Rules) -> None:
+        self._rules, self._plain = rules, tuple(rules)
+        self._strict = tuple(rules._replace(partial=NOWHERE, slips=False))
+
+    def _lattice(self, keys: bytes, phrases: tuple[Phrases, Phrases]) -> Plain:
+        return keys, self._plain, phrases[0].index[:], phrases[1].index[:]
+
+    def _run(
+        self, lattice: Plain, context: Ints, known: bytes, n: int, words: int = 0
+    ) -> tuple[Workspace, int, int]:
+        # A beam would cut a list short, so there only the count of hypotheses narrows the search.
+        limits = self.beam if n == 1 else math.inf, self.states, n
+        work, scale = self._work, 1
+        while True:
+            first, last = _decode(self._tables, lattice, work[:], context, known, *limits)
+            if first != _OUT_OF_ROOM and words < len(work.scores):
+                return work, first, last
+            scale *= 2  # the input or the list is longer than the budget covers
+            work = allocate(self.order, self._room, scale)
 
     def _result(self, work: Workspace, index: int) -> tuple[str, float]:
         start = _read_back(self._tables, work.hypotheses, work.text, index)
@@ -75,24 +125,47 @@ class Decoder:
 
 @lean_kernel
 def _decode(
-    model: Plain, spellings: Spellings, keys: bytes, arrays: Plain, beam: float, states: int, n: int
+    model: Plain,
+    parts: Plain,
+    arrays: Plain,
+    context: Ints,
+    known: bytes,
+    beam: float,
+    states: int,
+    n: int,
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
     tables, work = Tables(*model), Workspace(*arrays)
-    room = len(work.arcs) - 2
+    lattice = Lattice(parts[0], Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
+    keys, draft, room = lattice.keys, work.drafts[0], len(work.arcs) - 2
+    kept, work.kept[0] = work.kept[0], 0
     if len(keys) > room:
         return _OUT_OF_ROOM, 0
-    vertices = build_graph(spellings, keys, work.arcs)
+    vertices = build_graph(lattice.rules, keys, draft, work.drafts[1], work.costs)
+    syllables = fewest_syllables(draft, len(keys), work.costs) if vertices else 0
+    if max(syllables * LONGEST_ARC, KEYS) * -(-n // BUDGETED_N) > room:
+        return _OUT_OF_ROOM, 0
+
+    # Where no vertex is short of room, the hypotheses at a place depend only on what is before it.
+    roomy = n == 1 and vertices * states < len(work.scores) - n
+    done, most = 0, min(kept, len(known), len(keys)) - 1 if roomy else 0
+    while done < most and keys[done] == known[done] and draft[done + 1] == work.arcs[done + 1]:
+        done += 1
+    for place in range(done + 1, len(keys) + 1):
+        work.arcs[place] = draft[place]
+    if not done:
+        begin(tables, work, context)
     if not vertices:
         return 0, 0
-    syllables = fewest_syllables(work.arcs, len(keys), work.edge_ends)
-    if (
-        max(syllables * LONGEST_ARC, KEYS) * -(-n // BUDGETED_N) > room
-        or not (build_lattice(tables, spellings, keys, vertices, work) or states)
-        or not search(tables, work, len(keys), vertices, beam, states, n)
-    ):
+    if not search(tables, lattice, work, done, beam, states, n):
         return _OUT_OF_ROOM, 0
+    work.kept[0] = len(keys) * roomy
     return span(work.hypothesis_ends, len(keys) + 1)
+
+
+@lean_kernel
+def _spells(rules: Plain, keys: bytes, arcs: Ints, costs: Ints) -> bool:
+    return build_graph(Rules(*rules), keys, arcs[0], arcs[1], costs) > 0
 
 
 @lean_kernel

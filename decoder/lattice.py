@@ -1,60 +1,105 @@
-"""The word lattice: every stretch of the spelling graph that is, or starts, a word's reading."""
+"""The word lattice: every stretch of the spelling graph that is a word's reading.
 
-from ime.data.arrays import inline_kernel, lean_kernel
-from ime.decoder.spelling import LONGEST_ARC, Spellings, matches
-from ime.decoder.workspace import Workspace, span
-from ime.lm.packed import Tables, longer_reading
+It is never stored, since initials make hundreds of edges at each place. The search walks a trie of
+readings along the graph, and takes the edges one by one.
+"""
+
+from typing import NamedTuple
+
+from ime.data.arrays import inline_kernel, lean_kernel, wide
+from ime.decoder.phrases import Index, longer_phrase, root
+from ime.decoder.spelling import (
+    COMPLETION,
+    LONGEST_ARC,
+    Rules,
+    matches,
+    may_be_unfinished,
+    slip_count,
+)
+from ime.decoder.workspace import Workspace
+from ime.lm.columns import seek
+from ime.lm.packed import READING_TRIE, Tables
+
+MODEL = -1  # as a source of words. The others are indexes of phrases
 
 
-@lean_kernel
-def build_lattice(
-    tables: Tables, spellings: Spellings, keys: bytes, vertices: int, work: Workspace
-) -> bool:
-    """Fill in the edges, by the place where they end. Returns whether all of them fitted.
+class Lattice(NamedTuple):
+    """What makes the edges, beside the model and the graph in the workspace."""
 
-    A vertex may take an even share of the room that is left. Single syllables come first, so a
-    narrowed lattice still reaches the end.
-    """
-    size, whole = 0, True
-    work.edge_ends[0] = 0
-    for end in range(1, len(keys) + 1):
-        if work.arcs[end]:
-            limit = size + (len(work.edges) - size) // vertices
-            vertices -= 1
-            for extending in (False, True):
-                size = _add_edges(tables, spellings, keys, work, end, extending, size, limit)
-            whole &= size < limit
-        work.edge_ends[end] = size
-    return whole
+    keys: bytes
+    rules: Rules
+    phrases: tuple[Index, Index]
 
 
 @inline_kernel
-def _add_edges(
+def begin_walk(lattice: Lattice, work: Workspace, source: int, start: int) -> int:
+    """Returns the height of the stack, for `next_reading`."""
+    step = work.stack[0]
+    step.node = 0 if source == MODEL else root(lattice.phrases[source])
+    step.place, step.penalty = start, 0
+    return int(source == MODEL or step.node > 0)
+
+
+@lean_kernel
+def next_reading(
+    tables: Tables, lattice: Lattice, work: Workspace, source: int, start: int, end: int, top: int
+) -> tuple[int, int, float]:
+    """The stack's new height, a node spelt from `start` to `end` or else -1, and its penalty."""
+    while top:
+        top -= 1
+        node, place, penalty = work.stack[top].node, work.stack[top].place, work.stack[top].penalty
+        if place == end:
+            work.reach[start] = max(work.reach[start], end)
+            return top, node, penalty + 0.0
+        for after in range(place + 1, min(place + LONGEST_ARC, end) + 1):
+            if work.arcs[after] >> (after - place) & 1:
+                top = _push(
+                    tables, lattice, work, source, node, place > start, place, after, penalty, top
+                )
+    return 0, -1, 0.0
+
+
+@inline_kernel
+def _push(
     tables: Tables,
-    spellings: Spellings,
-    keys: bytes,
+    lattice: Lattice,
     work: Workspace,
-    end: int,
-    extending: bool,
-    size: int,
-    limit: int,
+    source: int,
+    node: int,
+    inside: bool,
+    place: int,
+    after: int,
+    penalty: float,
+    top: int,
 ) -> int:
-    """Add the edges whose last syllable ends at `end`: those that extend others, or the rest."""
-    for length in range(LONGEST_ARC, 0, -1):
-        if not work.arcs[end] >> length & 1:
-            continue
-        rows = matches(spellings, keys, end - length, end)
-        earlier = span(work.edge_ends, end - length) if extending else (0, 1)
-        for row in range(rows[0], rows[1]):
-            for index in range(earlier[0], earlier[1]):
-                start, node, penalty = end - length, 0, 0.0
-                if extending:
-                    edge = work.edges[index]
-                    start, node, penalty = edge.start, edge.node, edge.penalty
-                node = longer_reading(tables, node, spellings[row].syllable)
-                if node > 0 and size < limit:
-                    edge = work.edges[size]
-                    edge.start, edge.node = start, node
-                    edge.penalty = penalty + spellings[row].penalty
-                    size += 1
-    return size
+    """Stack each child of a node that one arc spells.
+
+    A word has at most one slip, and a whole syllable is completed only `inside` a word.
+    """
+    keys, rules, start = lattice.keys, lattice.rules, wide(place)
+    slips = slip_count(keys, start, after) if rules.slips and penalty > rules.slip_penalty else 0
+    asked = found = index = -1  # the last seek, which also rules out every key between these
+    if source == MODEL and penalty:  # most of the many guesses start no longer word
+        asked = node * tables.syllables
+        index, found = seek(tables.words, tables.lexicon[READING_TRIE], asked)
+        if found >= asked + tables.syllables:
+            return top
+    completing = inside and may_be_unfinished(rules, keys, start, after)
+    for slip in range(COMPLETION * completing, 1 + slips):
+        low, high, extra = matches(rules, keys, start, after, slip)
+        for row in range(low, high):
+            spelling = rules.table[row]
+            if source == MODEL:
+                key = node * tables.syllables + spelling.syllable
+                if not asked <= key <= found:
+                    asked = key
+                    index, found = seek(tables.words, tables.lexicon[READING_TRIE], key)
+                child = index + 1 if found == key else -1
+            else:
+                child = longer_phrase(lattice.phrases[source], node, wide(spelling.syllable))
+            if child >= 0 and top < len(work.stack):
+                step = work.stack[top]
+                step.node, step.place = child, after
+                step.penalty = penalty + extra + spelling.penalty
+                top += 1
+    return top

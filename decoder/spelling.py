@@ -4,115 +4,208 @@ Keys are lower-case letters in chunks, each ended by an apostrophe or a space. P
 are the vertices, and an arc takes one spelling with the separator after it, if there is one.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Ints, inline_kernel, lean_kernel
+from ime.data.arrays import Ints, inline_kernel, lean_kernel, wide
+from ime.decoder.keyboard import ING, Keyboard, neighbours
 
-SPELLING = np.dtype([("code", "<i4"), ("penalty", "<f4"), ("syllable", "<i4")])
-Spellings = NDArray[Any]  # of that type, sorted by code
+# A code has 5 bits for each letter, the first highest, so those that start alike are one range.
+SPELLING = np.dtype([("code", "<i4"), ("syllable", "<i2"), ("penalty", "i1"), ("whole", "?")])
 
-LONGEST_ARC = len("zhuang'")
+_LONGEST = len("zhuang")
+LONGEST_ARC = _LONGEST + 1
 
-# Spellings that are also parts of longer ones carry a penalty, so that the longer one wins.
-_IRREGULAR = {"er": (("r", -5.0),), "en": (("n", -8.0), ("ng", -8.0))}
+NOWHERE, AT_CHUNK_ENDS, ANYWHERE = range(3)
+COMPLETION = -1
+
 _SPACE, _A = ord(" "), ord("a")
+_VOWELS = sum(1 << ord(letter) - _A for letter in "aeiouv")
+_NEIGHBOURS = np.array([list(neighbours(chr(_A + i)).ljust(6, "`").encode()) for i in range(27)])
+_SLIPS_OF_A_KEY = 7  # a neighbour for it, or a swap with the next
+_NO_PATH = 1 << 30
 
 
-def spellings_of(syllable: str) -> Iterator[tuple[str, float]]:
-    """The ways to type a syllable, each with its log probability."""
-    yield syllable, 0.0
-    if syllable in ("lve", "nve"):
-        yield syllable.replace("v", "u"), 0.0
-    if syllable[:2] in ("ju", "qu", "xu", "yu"):
-        yield syllable.replace("u", "v"), 0.0
-    yield from _IRREGULAR.get(syllable, ())
+class Rules(NamedTuple):
+    table: NDArray[Any]  # of spellings, by code
+    partial: int  # where the start of a spelling may stand for it
+    slips: bool
+    # Natural logarithms, tuned by `benchmarks/tune_typing.py`.
+    slip_penalty: float = -7.0
+    partial_penalty: float = -0.5
+    completion_penalty: float = -5.0
 
 
-def spelling_table(syllables: Sequence[str]) -> Spellings:
+def encode(keys: str) -> bytes:
+    """Chunks of letters between single separators, as kernels take them."""
+    return (keys + " ").replace(ING, "{").encode()
+
+
+def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> Rules:
+    def code(keys: str) -> int:
+        letters = enumerate(encode(keys)[:-1], 1)
+        return sum((key - _A + 1) << 5 * (_LONGEST - place) for place, key in letters)
+
     rows = (
-        (sum((ord(c) - _A + 1) << 5 * i for i, c in enumerate(spelling)), penalty, index)
+        (code(keys), index, penalty, whole)
         for index, syllable in enumerate(syllables)
-        for spelling, penalty in spellings_of(syllable)
+        for keys, penalty, whole in keyboard.spellings(syllable)
     )
     table = np.fromiter(rows, SPELLING)
-    return table[np.argsort(table["code"], kind="stable")]
+    partial = AT_CHUNK_ENDS if keyboard.double else ANYWHERE
+    table = table[np.argsort(table["code"], kind="stable")]
+    return Rules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
 
 
 @inline_kernel
-def matches(table: Spellings, keys: bytes, start: int, end: int) -> tuple[int, int]:
-    """The range of table rows that the keys from `start` to `end` spell."""
-    code = 0
-    for place in range(start, end):
-        if keys[place] >= _A:
-            code |= (keys[place] - _A + 1) << 5 * (place - start)
-    low, high = 0, len(table)
-    while low < high:
-        middle = (low + high) >> 1
-        if table[middle].code < code:
-            low = middle + 1
-        else:
-            high = middle
-    while high < len(table) and table[high].code == code:
-        high += 1
-    return low, high
+def slip_count(keys: bytes, start: int, end: int) -> int:
+    """How many slips to try on an arc. Those of a lone letter would be wild guesses."""
+    letters = end - start - (keys[end - 1] < _A)
+    return _SLIPS_OF_A_KEY * letters if letters > 1 else 0
+
+
+@inline_kernel
+def may_be_unfinished(rules: Rules, keys: bytes, start: int, end: int) -> bool:
+    """Whether an arc is the last, and typed without a space before it."""
+    return rules.partial != NOWHERE and end == len(keys) and keys[start - 1] != _SPACE
 
 
 @lean_kernel
-def build_graph(table: Spellings, keys: bytes, arcs: Ints) -> int:
+def matches(rules: Rules, keys: bytes, start: int, end: int, slip: int) -> tuple[int, int, float]:
+    """The range of rows that an arc spells, and a penalty for them all.
+
+    A `slip` from 1 to `slip_count` is undone first. `COMPLETION` gives the longer syllables that a
+    whole one starts, as yo does you.
+    """
+    letters, code = end - start - (keys[end - 1] < _A), 0
+    at, kind = (slip - 1) // _SLIPS_OF_A_KEY, (slip - 1) % _SLIPS_OF_A_KEY
+    swapped = kind == _SLIPS_OF_A_KEY - 1 and 0 <= at < letters - 1
+    for index in range(letters):
+        key = wide(keys[start + index + swapped * ((index == at) - (index == at + 1))])
+        if index == at and not swapped:
+            key = _NEIGHBOURS[key - _A, kind] if kind < _SLIPS_OF_A_KEY - 1 else _A - 1
+            if key < _A:
+                return 0, 0, 0.0
+        code |= (key - _A + 1) << 5 * (_LONGEST - 1 - index)
+    low = high = _first_row(rules, code)
+    while high < len(rules.table) and rules.table[high].code == code:
+        high += 1
+    lone = letters == 1 and rules.partial == ANYWHERE and _follows_an_initial(keys, start)
+    beyond = code + (1 << 5 * (_LONGEST - letters))
+    if low < high and rules.table[low].whole and not lone:
+        if slip == COMPLETION:
+            return high, _first_row(rules, beyond), rules.completion_penalty
+        return low, high, rules.slip_penalty if slip else 0.0
+    if slip:
+        return 0, 0, 0.0
+    unfinished = rules.partial != NOWHERE and letters < end - start
+    if unfinished or (rules.partial == ANYWHERE and _bare(keys, start, end)):
+        high = _first_row(rules, beyond)
+    return low, high, rules.partial_penalty
+
+
+@inline_kernel
+def _first_row(rules: Rules, code: int) -> int:
+    low, size = 0, len(rules.table)
+    while size > 1:
+        half = size >> 1
+        low += half * (rules.table[low + half].code < code)
+        size -= half
+    return int(low + (size == 1 and rules.table[low].code < code))
+
+
+@inline_kernel
+def _follows_an_initial(keys: bytes, start: int) -> bool:
+    """In w'a'n, the a is an initial too, though it spells a whole syllable."""
+    if start < 2 or keys[start - 1] >= _A or (start > 2 and keys[start - 3] >= _A):
+        return False
+    return _bare(keys, start - 2, start) > 0
+
+
+@inline_kernel
+def _bare(keys: bytes, start: int, end: int) -> int:
+    """The number of an arc's letters if none is a vowel, and otherwise 0."""
+    letters = 0
+    for place in range(start, end - (keys[end - 1] < _A)):
+        if _VOWELS >> keys[place] - _A & 1:
+            return 0
+        letters += 1
+    return letters
+
+
+@lean_kernel
+def build_graph(rules: Rules, keys: bytes, arcs: Ints, spare: Ints, costs: Ints) -> int:
     """Set bit n of arcs[end] for each arc of n keys that ends there and lies on a whole path.
 
     Returns the number of vertices after the first, which is 0 if the keys are not pinyin.
     """
-    return _spaced(table, keys, arcs) or _every_split(table, keys, arcs)
+    if not _spaced(rules, keys, arcs):
+        arcs[: len(keys) + 1] = 0
+        # Slips and initials each explain much that is the other, so neither may crowd it out.
+        for slips in range(1 + rules.slips):
+            _cheapest_splits(rules, keys, slips, spare, costs)
+            for end in range(1, len(keys) + 1):
+                arcs[end] |= spare[end]
+    vertices = 0
+    for end in range(1, len(keys) + 1):
+        vertices += arcs[end] > 0
+    return vertices
 
 
 @lean_kernel
-def _spaced(table: Spellings, keys: bytes, arcs: Ints) -> int:
+def _spaced(rules: Rules, keys: bytes, arcs: Ints) -> bool:
     """Someone who puts a space after every syllable has chosen the split: `xian` is not xi'an."""
-    start = vertices = 0
+    start = chunks = 0
     for end in range(1, len(keys) + 1):
         arcs[end] = 0
         if keys[end - 1] < _A:
             if keys[end - 1] != _SPACE or end - start > LONGEST_ARC:
-                return 0
-            low, high = matches(table, keys, start, end)
+                return False
+            low, high, _ = matches(rules, keys, wide(start), end, wide(0))
             if low == high:
-                return 0
+                return False
             arcs[end] = 1 << (end - start)
             start = end
-            vertices += 1
-    return vertices if vertices > 1 else 0
+            chunks += 1
+    return chunks > 1
 
 
 @lean_kernel
-def _every_split(table: Spellings, keys: bytes, arcs: Ints) -> int:
-    for end in range(len(keys) + 1):
-        arcs[end] = 0
-    for start in range(len(keys)):
-        if start and not arcs[start]:
+def _cheapest_splits(rules: Rules, keys: bytes, slips: int, arcs: Ints, costs: Ints) -> None:
+    """The paths with the fewest slips and bare letters. So `zh` is also z'h, but `shi` no s'hi."""
+    arcs[0] = costs[0] = 0
+    for end in range(1, len(keys) + 1):
+        arcs[end], costs[end] = 0, _NO_PATH
+        if end < len(keys) and keys[end] < _A:
             continue
-        for letters_end in range(start + 1, start + LONGEST_ARC):
-            chunk_ends = keys[letters_end] < _A
-            end = letters_end + chunk_ends
-            low, high = matches(table, keys, start, end)
-            if low < high:
-                arcs[end] |= 1 << (end - start)
-            if chunk_ends:
+        letters_end = end - (keys[end - 1] < _A)
+        for start in range(letters_end - 1, max(letters_end - _LONGEST, 0) - 1, -1):
+            if keys[start] < _A:
                 break
+            if costs[start] <= min(costs[end], _NO_PATH - 1):
+                cost = costs[start] + _cost(rules, keys, start, end, slips)
+                if cost <= min(costs[end], _NO_PATH - 1):
+                    arcs[end] = arcs[end] * (cost == costs[end]) | 1 << (end - start)
+                    costs[end] = cost
     # Going back from the end, bit 0 marks the vertices that lead to it.
-    vertices = 0
     arcs[len(keys)] |= arcs[len(keys)] > 0
     for end in range(len(keys), 0, -1):
         arcs[end] = arcs[end] - 1 if arcs[end] & 1 else 0
-        vertices += arcs[end] > 0
         for length in range(1, LONGEST_ARC + 1):
             if arcs[end] >> length & 1:
                 arcs[end - length] |= 1
-    return vertices
+
+
+@inline_kernel
+def _cost(rules: Rules, keys: bytes, start: int, end: int, slips: int) -> int:
+    for slip in range(1 + slips * slip_count(keys, start, end)):
+        low, high, penalty = matches(rules, keys, start, end, slip)
+        if low < high:
+            return 1 if slip else _bare(keys, start, end) * (penalty < 0)
+    return _NO_PATH
 
 
 @lean_kernel

@@ -2,12 +2,14 @@
 
 import heapq
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from itertools import groupby, product
 
 from ime.data.syllables import plain_keys
 from ime.decoder.decoder import Decoder
+from ime.decoder.keyboard import ING
+from ime.decoder.spelling import encode
 from ime.decoder.workspace import KEYS
 
 _LETTER = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏɑɡḿ\u0300-\u036f"
@@ -15,39 +17,56 @@ _TONE = r"[1-5１-５](?!\d|[.:]\d)"
 _CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?=[{_LETTER}]))?+)++"
 _CHUNKS = re.compile(_CHUNK)
 _RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
-_PLAIN = re.compile(r"[a-z]++(?:[ '][a-z]++)*+")
+_PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
+# Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn.
+_CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
+_GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
+_BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
 
 Options = list[tuple[str, float]]  # strings and their scores, best first
+Favourite = Callable[[str], str] | None  # gives a user's own first choice for some keys
 
 
-def convert(decoder: Decoder, line: str, n: int = 1) -> list[str]:
+def convert(decoder: Decoder, line: str, n: int = 1, favourite: Favourite = None) -> list[str]:
     """Up to `n` distinct conversions of a line, best first."""
-    usual = len(line) < KEYS and _PLAIN.fullmatch(line)
-    if usual and (options := _decode(decoder, line, n)):
+    keys = decoder.keyboard.with_ing(line)
+    usual = len(keys) < KEYS and _PLAIN.fullmatch(keys)
+    if usual and (options := _decode(decoder, keys, n, favourite)):
         return [text for text, _ in options]
-    line = line.strip()
+    line, keys = line.strip(), keys.strip()
     paths, done = [("", 0.0)], 0
-    for start, end, options in _conversions(decoder, line, n):
+    for start, end, options in _conversions(decoder, keys, n, favourite):
         best = heapq.nlargest(n, product(paths, options), key=lambda pair: pair[0][1] + pair[1][1])
         paths = [(so_far + line[done:start] + text, a + b) for (so_far, a), (text, b) in best]
         done = end
     return list(dict.fromkeys(text + line[done:] for text, _ in paths))
 
 
-def _conversions(decoder: Decoder, line: str, n: int) -> Iterator[tuple[int, int, Options]]:
+def clean_keys(decoder: Decoder, pinyin: str) -> str:
+    """The keys of a line that is all pinyin. They are empty if it is not."""
+    keys = _keys(decoder.keyboard.with_ing(pinyin.strip()))
+    return keys if _PLAIN.fullmatch(keys) and decoder.spells(encode(keys)) else ""
+
+
+def _conversions(
+    decoder: Decoder, line: str, n: int, favourite: Favourite
+) -> Iterator[tuple[int, int, Options]]:
     """Each longest stretch of chunks that are pinyin: where it lies, and what it may be."""
     for run in _RUNS.finditer(line):
         chunks = (chunk.span() for chunk in _CHUNKS.finditer(line, *run.span()))
-        for is_pinyin, spans in groupby(chunks, lambda s: _spells(decoder, line[s[0] : s[1]])):
+        for is_pinyin, spans in groupby(chunks, lambda span: _spells(decoder, line, *span)):
             start, end = reduce(lambda first, last: (first[0], last[1]), spans)
-            if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n)):
+            if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n, favourite)):
                 yield start, end, options
 
 
-def _spells(decoder: Decoder, chunk: str) -> bool:
-    keys = _keys(chunk)
-    return bool(_PLAIN.fullmatch(keys)) and decoder.spells(f"{keys} ".encode())
+def _spells(decoder: Decoder, line: str, start: int, end: int) -> bool:
+    keys, plain = _keys(line[start:end]), _GUESSABLE.match(line, start)
+    guessing = plain is not None and plain.end() >= end
+    if not guessing and _BARE_N.match(keys):
+        return False
+    return bool(_PLAIN.fullmatch(keys)) and decoder.spells(encode(keys), guessing)
 
 
 def _keys(pinyin: str) -> str:
@@ -56,9 +75,11 @@ def _keys(pinyin: str) -> str:
     return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", plain)
 
 
-def _decode(decoder: Decoder, keys: str, n: int) -> Options:
-    encoded = (keys + " ").encode()
+def _decode(decoder: Decoder, keys: str, n: int, favourite: Favourite) -> Options:
+    encoded = encode(keys)
     best = decoder.decode(encoded)
+    if favourite and best:
+        best = [(favourite(keys), best[0][1])]
     if n == 1 or not best:
         return best
     # A list shares its room among more strings, and may narrow differently. It keeps the same head.

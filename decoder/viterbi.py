@@ -1,21 +1,21 @@
-"""Viterbi search of the lattice, with the language model read in place.
+"""One step of the Viterbi search, with the language model read in place.
 
 A word's score is a sum: its unigram, its affinity with the word before, the back-off weight of
 every context in the state, and the lift of every n-gram that is stored.
 """
 
-import numpy as np
+from typing import NamedTuple
 
 from ime.data.arrays import inline_kernel, lean_kernel, wide
-from ime.data.lexicon import BOS, EOS
-from ime.decoder.beam import Beam, close, offer
+from ime.data.lexicon import EOS
+from ime.decoder.beam import Beam, offer
 from ime.decoder.workspace import (
     BASE,
     INDEX,
     LAST_WORD,
     NEXT_WORD,
     STATE,
-    TEXT_HASH,
+    TAG,
     TIER,
     Workspace,
     span,
@@ -43,42 +43,19 @@ _LABEL_BITS = 4
 _USUAL_AFFINITY = 2.0  # few are higher, so a word that needs more to enter the beam is not tried
 
 
-@lean_kernel
-def search(
-    tables: Tables, work: Workspace, length: int, vertices: int, width: float, states: int, n: int
-) -> bool:
-    """Find the `n` best strings for `length` keys. They end at the place after the last key.
+class Edge(NamedTuple):
+    """Words with one reading, from a place."""
 
-    Each vertex keeps up to `states` hypotheses for each string wanted, or fewer if room is short.
-    With `states` at 0 there is no such limit, and the result is False if room runs out.
-    """
-    ends, room = work.hypothesis_ends, len(work.scores) - n
-    work.hypotheses[0, :] = -1
-    work.hypotheses[0, STATE], work.scores[0], ends[0] = BOS, 0, 1
-    _settle(tables, work, wide(0), wide(1))
-    for place in range(1, length + 1):
-        start = ends[place] = wide(ends[place - 1])
-        if not work.arcs[place]:
-            continue
-        limit = start + min(states * n, (room - start) // vertices) if states else room
-        vertices -= 1
-        beam = Beam(start, start, limit, -np.inf, width, n)
-        first, last = span(work.edge_ends, place)
-        for index in range(last - 1, first - 1, -1):  # long words first, as they set a high floor
-            edge = work.edges[index]
-            beam = _cross(tables, work, beam, wide(edge.start), edge.node, edge.penalty + 0.0)
-        ends[place] = close(work, beam)
-        _settle(tables, work, start, wide(ends[place]))
-        if not states and beam.end == room:
-            return False
-    start = wide(ends[length])
-    beam = Beam(start, start, start + n, -np.inf, width, n)
-    ends[length + 1] = close(work, _extend(tables, work, beam, length, wide(EOS), EOS + 1, 0.0))
-    return True
+    place: int
+    low: int  # they are from this word
+    high: int  # up to this
+    bonus: float
+    origin: int  # the node of their reading, or for a phrase a number under 0
+    last: int  # the word that the next one follows, if that is not the same word; or else -1
 
 
 @lean_kernel
-def _settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
+def settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
     """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
 
     Each context becomes its row and label, and its back-off weight is charged.
@@ -95,15 +72,15 @@ def _settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
                 rows[index, STATE + level] = row << _LABEL_BITS | label if tier[KEYS].size else -1
 
 
-@inline_kernel
-def _cross(
+@lean_kernel
+def cross(
     tables: Tables, work: Workspace, beam: Beam, place: int, node: int, penalty: float
 ) -> Beam:
     """Extend the hypotheses at a place by every word with one reading."""
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
     low, high = homophones(tables, node)
     if low < high:
-        beam = _extend(tables, work, beam, place, low, high, penalty)
+        beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1)))
     base, best = node * tables.vocabulary, work.scores[span(work.hypothesis_ends, place)[0]]
     index, key = seek(words, others, base)
     while key < base + tables.vocabulary:
@@ -111,26 +88,25 @@ def _cross(
         # Most other readings are too rare to be worth their seeks: context would have to lift
         # them by more than the whole beam.
         if best + bonus + value(words, tables.lexicon[UNIGRAMS], word) + beam.width > beam.floor:
-            beam = _extend(tables, work, beam, place, word, word + 1, bonus)
+            beam = extend(tables, work, beam, Edge(place, word, word + 1, bonus, node, wide(-1)))
         index += 1
         key = key_after(words, others, index, key)
     return beam
 
 
 @lean_kernel
-def _extend(
-    tables: Tables, work: Workspace, beam: Beam, place: int, low: int, high: int, bonus: float
-) -> Beam:
-    """Extend each hypothesis at a place by the words from `low` up to `high`.
+def extend(tables: Tables, work: Workspace, beam: Beam, edge: Edge) -> Beam:
+    """Extend each hypothesis at the edge's place by its words.
 
     One seek an order finds the words stored after its state. Unigrams fall along the range, so
     after the first that is too far under the floor, only stored words are tried.
     """
     words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
     slack = _USUAL_AFFINITY if lexicon[AFFINITIES].size > 1 else 0.0
-    first, last = span(work.hypothesis_ends, place)
+    first, last = span(work.hypothesis_ends, edge.place)
+    low, high = edge.low, edge.high
     for previous in range(first, last):
-        start = work.scores[previous] + bonus
+        start = work.scores[previous] + edge.bonus
         before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
         before <<= lexicon[CLASS_AFTER].width
         _open_cursors(tables, work, previous, low, high)
@@ -146,8 +122,10 @@ def _extend(
             score += value(words, lexicon[AFFINITIES], cell)
             if score > beam.floor:
                 _set_state(tables, work, word)
-                text_hash = _hash(tables, work, previous, word) if beam.n > 1 else 0
-                beam = offer(work, beam, score, previous, text_hash)
+                if edge.last >= 0:
+                    work.state[:], work.state[0] = -1, edge.last
+                tag = _hash(tables, work, previous, word) if beam.hashed else edge.origin
+                beam = offer(work, beam, score, previous, tag)
             word = _advance(tables, work, word, word + 1 if unstored else high)
     return beam
 
@@ -196,7 +174,7 @@ def _set_state(tables: Tables, work: Workspace, word: int) -> None:
 @lean_kernel
 def _hash(tables: Tables, work: Workspace, previous: int, word: int) -> int:
     """A hash of the characters so far, the same however they are cut into words."""
-    text_hash, end = int(work.hypotheses[previous, TEXT_HASH]), len(work.text)
+    text_hash, end = int(work.hypotheses[previous, TAG]), len(work.text)
     if word != EOS:
         for place in range(spell(tables, word, work.text, end), end):
             text_hash = (text_hash ^ wide(work.text[place])) * _HASH_FACTOR & 0x7FFFFFFF

@@ -13,29 +13,33 @@ SYLLABLES = 64  # the longest input that the budget covers
 KEYS = SYLLABLES * LONGEST_ARC
 BUDGETED_N = 10  # and the longest n-best list
 
-# A lattice edge: a reading, which may be only the start of a word's, and where it began.
-EDGE = np.dtype([("start", "<i4"), ("node", "<i4"), ("penalty", "<f4")])
+# A step of a walk of the lattice: the start of a reading, and the place that it has come to.
+STEP = np.dtype([("node", "<i8"), ("place", "<i4"), ("penalty", "<f4")])
 
 # The fields of a hypothesis. Its state is its word, then its context at each higher order or -1.
-PREVIOUS, CHAIN, TEXT_HASH, STATE = range(4)
+# Its tag tells it from others of that state: a hash of its text, or else its last edge's origin.
+PREVIOUS, CHAIN, TAG, STATE = range(4)
 LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where its n-grams are
 # The fields of a cursor, which walks the successors of one context.
 TIER, BASE, INDEX, NEXT_WORD = range(4)
 
-_EDGES = 12 * SYLLABLES
+_STEPS = 256
 _HEADS = 128
 _FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
-_MOST_SPELLINGS = 500
-# Python's own objects: the header, array descriptors, the input in its forms, and ten results.
-# They peak near 33KB, which varies with the state of the interpreter's free lists.
-_OBJECT_BYTES = 38_000
+_USUAL_SPELLINGS = 502  # any more take the room of hypotheses
+# Python's own objects: the header, array descriptors, the input in its forms, and ten results or
+# a session's words. Their peak varies with the state of the interpreter's free lists.
+_OBJECT_BYTES = 42_400
 
 
 class Workspace(NamedTuple):
     arcs: Ints  # by place in the keys: the spelling graph
-    edge_ends: Ints  # by place: its edges are from the entry before up to this one
-    hypothesis_ends: Ints  # likewise, with one more place for whole sentences
-    edges: NDArray[Any]
+    drafts: Ints  # two rows like that, and
+    costs: Ints  # a number for each place, to build the next graph with
+    reach: Ints  # by place: the furthest that a reading from there has come
+    hypothesis_ends: Ints  # by place, and then for whole sentences: from the entry before to this
+    kept: Ints  # one number: how many places a search of like keys may take as they are
+    stack: NDArray[Any]
     scores: Floats  # by hypothesis
     hypotheses: Ints  # a row for each
     heads: Ints  # a hash table from state to a chain of the hypotheses being gathered
@@ -53,9 +57,12 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
     places, state = KEYS * scale + 2, max(order - 1, 1)
     return Workspace(
         np.zeros(places, np.uint8),
+        np.zeros((2, places), np.uint8),
         np.zeros(places, np.int32),
         np.zeros(places, np.int32),
-        np.zeros(_EDGES * scale, EDGE),
+        np.zeros(places, np.int32),
+        np.zeros(1, np.int32),
+        np.zeros(_STEPS * scale, STEP),
         np.zeros(hypotheses * scale, np.float32),
         np.zeros((hypotheses * scale, STATE + state), np.int32),
         np.full(_HEADS * scale, -1, np.int32),
@@ -70,17 +77,18 @@ def plan_search(order: int, beam: float, states: int) -> Search:
     return Search(beam, states, _bytes_for(order, max(states * SYLLABLES, _FEWEST_HYPOTHESES)))
 
 
-def hypotheses_within(order: int, workspace_bytes: int) -> int:
-    """How many hypotheses a model's workspace has room for."""
-    fixed = _bytes_for(order, 0)
-    return max((workspace_bytes - fixed) // (_bytes_for(order, 1) - fixed), _FEWEST_HYPOTHESES)
+def hypotheses_within(order: int, workspace_bytes: int, spellings: int) -> int:
+    """How many hypotheses a model's workspace has room for, beside so many spellings."""
+    fixed, each = _bytes_for(order, 0), _bytes_for(order, 1) - _bytes_for(order, 0)
+    fixed += max(spellings - _USUAL_SPELLINGS, 0) * SPELLING.itemsize
+    return max((workspace_bytes - fixed) // each, _FEWEST_HYPOTHESES)
 
 
 def _bytes_for(order: int, hypotheses: int) -> int:
-    return allocate(order, hypotheses).nbytes + _MOST_SPELLINGS * SPELLING.itemsize + _OBJECT_BYTES
+    return allocate(order, hypotheses).nbytes + _USUAL_SPELLINGS * SPELLING.itemsize + _OBJECT_BYTES
 
 
 @inline_kernel
 def span(ends: Ints, place: int) -> tuple[int, int]:
-    """The range of edges or hypotheses that end at a place."""
+    """The range of hypotheses that end at a place."""
     return wide(ends[place - 1] if place else 0), wide(ends[place])

@@ -15,6 +15,7 @@ RESAMPLES = 1000
 CONFIDENCE = 0.95
 
 _BATCH = 50
+_SWAPS = 9999
 
 
 class Bootstrap:
@@ -38,6 +39,14 @@ class Bootstrap:
         totals = self.totals([per, *by_line])
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.asarray(totals[1:] / totals[0])
+
+
+def p_value(test: EvalSet, differences: Floats, seed: int) -> float:
+    """Two-sided, by approximate randomisation (Noreen 1989): systems swap passages at random."""
+    by_passage, rng = np.bincount(test.passages, differences), np.random.default_rng(seed)
+    by_passage = by_passage[by_passage != 0]
+    swapped = (by_passage @ rng.choice((-1, 1), len(by_passage)) for _ in range(_SWAPS))
+    return float(1 + sum(abs(total) >= abs(by_passage.sum()) for total in swapped)) / (1 + _SWAPS)
 
 
 def estimate(name: str, sampled: Floats) -> dict[str, float | None]:

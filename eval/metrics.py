@@ -15,6 +15,7 @@ from ime.decoder.decoder import Decoder
 from ime.decoder.typed import convert
 
 _SCORING_VERSION = 1  # goes up when the same files would score differently
+_ALIKE = str.maketrans("她它地得", "他他的的")
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,11 @@ class Score:
         return self.correct_sentences / self.sentences
 
 
-def score(references: Sequence[str], hypotheses: Sequence[str]) -> Score:
-    """Score lines against their references, on the Han characters of both."""
+def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool = False) -> Score:
+    """Score lines against their references, on the Han characters of both.
+
+    `lenient` takes 他, 她 and 它 as one character, and 的, 地 and 得 as another.
+    """
     if isinstance(references, str) or isinstance(hypotheses, str):
         raise ImeError("give lists of lines, not one string: score([reference], [hypothesis])")
     if len(references) != len(hypotheses):
@@ -49,13 +53,18 @@ def score(references: Sequence[str], hypotheses: Sequence[str]) -> Score:
     references = [han_only(line) for line in references]
     if not any(references):
         raise ImeError("the references have no Chinese characters, so there is nothing to score")
-    errors = line_errors(references, hypotheses)
+    errors = line_errors(references, hypotheses, lenient)
     signature = f"cer:{_SCORING_VERSION}|chars:han|ref:{digest(references)}"
+    signature += "|lenient" * lenient
     return Score(sum(errors), sum(map(len, references)), len(errors), errors.count(0), signature)
 
 
-def line_errors(references: Sequence[str], hypotheses: Sequence[str]) -> list[int]:
+def line_errors(
+    references: Sequence[str], hypotheses: Sequence[str], lenient: bool = False
+) -> list[int]:
     pairs = zip(references, map(han_only, hypotheses), strict=True)
+    if lenient:
+        return [Levenshtein.distance(a.translate(_ALIKE), b.translate(_ALIKE)) for a, b in pairs]
     return [Levenshtein.distance(*pair) for pair in pairs]
 
 

@@ -12,20 +12,31 @@ if TYPE_CHECKING:
     from ime.data.errors import ImeError
     from ime.engine import Engine
     from ime.eval.metrics import score
+    from ime.eval.outside import OutsideEngine
+    from ime.evaluation import evaluate
+    from ime.explanation import explain
+    from ime.exporting import export
+    from ime.history import History
     from ime.lm.level import Level
-    from ime.measures import evaluate, perplexity
+    from ime.measures import perplexity
     from ime.model import Model
     from ime.recipes import prune, train
+    from ime.session import Session
     from ime.studies import sweep, thresholds
 
 __all__ = [
     "Corpus",
     "Engine",
+    "History",
     "ImeError",
     "Level",
     "Model",
+    "OutsideEngine",
+    "Session",
     "build",
     "evaluate",
+    "explain",
+    "export",
     "perplexity",
     "prune",
     "score",
@@ -38,11 +49,16 @@ __all__ = [
 _HOMES = {
     "Corpus": "data.corpus",
     "Engine": "engine",
+    "History": "history",
     "ImeError": "data.errors",
     "Level": "lm.level",
     "Model": "model",
+    "OutsideEngine": "eval.outside",
+    "Session": "session",
     "build": "building",
-    "evaluate": "measures",
+    "evaluate": "evaluation",
+    "explain": "explanation",
+    "export": "exporting",
     "perplexity": "measures",
     "prune": "recipes",
     "score": "eval.metrics",

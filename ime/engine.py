@@ -1,10 +1,23 @@
 """Converting pinyin."""
 
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
-from ime.decoder.decoder import Decoder
+from ime.data.script import chinese_punctuation, script_converter
+from ime.decoder.decoder import NO_PHRASES, Decoder
+from ime.decoder.found import Found, Word, Words
+from ime.decoder.keyboard import Keyboard, fuzzy_pairs
+from ime.decoder.phrases import last_word
+from ime.decoder.spelling import encode
 from ime.decoder.typed import convert
 from ime.model import Model, as_model
+
+if TYPE_CHECKING:
+    from ime.history import History
 
 _MOST_CANDIDATES = 1000
 
@@ -13,26 +26,84 @@ class Engine:
     """Converts pinyin with one model.
 
     `beam` replaces the model's own beam width, in natural log probability. `exact` finds the true
-    best strings, slowly and outside the model's budget.
+    best strings, slowly and outside the model's budget. docs/typing.md has the other options.
     """
 
-    def __init__(self, model: Model, *, beam: float | None = None, exact: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        *,
+        beam: float | None = None,
+        exact: bool = False,
+        initials: bool = True,
+        fuzzy: str | Sequence[str] = (),
+        slips: bool = False,
+        double: str | None = None,
+        punctuation: bool = False,
+        traditional: bool = False,
+        history: "History | None" = None,
+    ) -> None:
         if beam is not None and (exact or not beam > 0):
             raise ImeError("--beam takes a width above 0, such as 10, and does not go with --exact")
-        self._packed = as_model(model)._searchable
-        self._decoder = Decoder(self._packed, beam, exact)
+        if history is not None and not hasattr(history, "_indexes"):
+            raise ImeError(f"history takes an ime.History, like History.open(), not {history!r}")
+        keyboard = Keyboard(bool(initials), fuzzy_pairs(fuzzy), bool(slips), double)
+        self._model = as_model(model)
+        self._packed = self._model._searchable
+        self._decoder = Decoder(self._packed, beam, exact, keyboard)
+        self._punctuation, self._traditional, self._history = (
+            punctuation,
+            bool(traditional),
+            history,
+        )
 
     @classmethod
-    def load(
-        cls, path: StrPath | None = None, *, beam: float | None = None, exact: bool = False
-    ) -> "Engine":
-        return cls(Model.load(path), beam=beam, exact=exact)
+    def load(cls, path: StrPath | None = None, **options: Any) -> "Engine":
+        return cls(Model.load(path), **options)
 
     def convert(self, pinyin: str) -> str:
         """The likeliest text. What is not pinyin passes through."""
-        return convert(self._decoder, pinyin)[0]
+        return self.candidates(pinyin, 1)[0]
 
     def candidates(self, pinyin: str, n: int = 10) -> list[str]:
         """Up to `n` distinct conversions, best first."""
         require_range("the number of candidates", n, 1, _MOST_CANDIDATES)
-        return convert(self._decoder, pinyin, n)
+        found = convert(self._decoder, pinyin, n, self._favourite if self._history else None)
+        if self._punctuation:
+            found = [chinese_punctuation(text) for text in found]
+        return list(dict.fromkeys(map(self._written, found))) if self._traditional else found
+
+    def _signature(self) -> list[str]:
+        """All that moves its output."""
+        decoder, usual = self._decoder, asdict(Keyboard())
+        search = f"beam={decoder.beam:g},states={decoder.states}" if decoder.states else "exact"
+        parts = [f"model:{self._packed.container.checksum:08x}", f"search:{search}"]
+        for name, value in asdict(decoder.keyboard).items():
+            if value != usual[name]:
+                parts.append(f"{name}:{','.join(value) if name == 'fuzzy' else str(value).lower()}")
+        if self._history:
+            parts.append(f"history:{self._history._checksum():08x}")
+        return parts + ["traditional"] * self._traditional
+
+    def _written(self, text: str) -> str:
+        return script_converter("s2t")(text) if self._traditional else text
+
+    def _favourite(self, keys: str) -> str:
+        with self._search(keys) as found:
+            return self._sentence(keys, found).text
+
+    def _search(
+        self, keys: str, before: Sequence[Word] = (), words: int = 0
+    ) -> AbstractContextManager[Found]:
+        context = [last_word(self._packed, *word) for word in before]
+        phrases = self._history._indexes(self._packed) if self._history else NO_PHRASES
+        return self._decoder.found(encode(keys) if keys else b"", context, phrases, words)
+
+    def _sentence(self, keys: str, found: Found) -> Words:
+        """What the user last picked for just these keys comes before the best path."""
+        picked = self._history and self._history._memory.favourite(keys)
+        return Words.of(picked, len(keys) + 1) if picked else found.best()
+
+
+def as_engine(source: Engine | Model | StrPath | None) -> Engine:
+    return source if isinstance(source, Engine) else Engine(as_model(source))

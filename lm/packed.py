@@ -1,6 +1,7 @@
 """The packed model, and how kernels look things up in it. docs/formats.md has the layout."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,11 +73,26 @@ class PackedModel:
     def syllables(self) -> list[str]:
         return str(self.container.header["syllables"]).split()
 
+    def syllable(self, index: int) -> str:
+        """One of them, with no list of them all, which would take much of a workspace."""
+        start, end = self._syllable_starts[index : index + 2]
+        return str(self.container.header["syllables"][start : end - 1])
+
+    def syllable_number(self, name: str) -> int:
+        """The inverse, or -1 if the model lacks it."""
+        place = f" {self.container.header['syllables']} ".find(f" {name} ")
+        return int(self._syllable_starts.searchsorted(place)) if place >= 0 else -1
+
+    @cached_property
+    def _syllable_starts(self) -> Ints:
+        letters = np.frombuffer(f" {self.container.header['syllables']} ".encode(), np.uint8)
+        return np.flatnonzero(letters == ord(" ")).astype(np.int16)
+
     @property
     def search(self) -> Search:
         return Search(**self.container.header["search"])
 
-    @property
+    @cached_property
     def tables(self) -> Tables:
         arrays = {name: _frozen(array) for name, array in self.container.arrays.items()}
         lexicon = arrays["lexicon"].view(COLUMN).reshape(WORD_COLUMNS)

@@ -25,6 +25,17 @@ def pytest_runtest_makereport(item):
     return report
 
 
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """No test sees the real user's history."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data-home"))
+
+
+@pytest.fixture(scope="session")
+def shipped():
+    return ime.Model.load()
+
+
 @pytest.fixture(scope="session")
 def model():
     return ime.train(SENTENCES)

@@ -8,7 +8,22 @@ from collections.abc import Callable
 
 import typer
 
-from ime.cli import build, convert, evaluate, info, ppl, prune, score, sweep, thresholds, train
+from ime.cli import (
+    build,
+    convert,
+    evaluate,
+    explain,
+    export,
+    history,
+    info,
+    ppl,
+    prune,
+    score,
+    sweep,
+    thresholds,
+    train,
+    typing,
+)
 from ime.cli.options import with_groups
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
@@ -29,10 +44,14 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "train": train.train,
     "prune": prune.prune,
     "convert": convert.convert,
+    "type": typing.type_,
+    "explain": explain.explain,
+    "history": history.history,
     "eval": evaluate.evaluate,
     "score": score.score,
     "ppl": ppl.ppl,
     "info": info.info,
+    "export": export.export,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name)(with_groups(_command))

@@ -4,7 +4,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import ime
 from ime.cli import options
 from ime.data.text import decode_lines
 
@@ -22,15 +21,22 @@ def convert(
     n: Annotated[
         int, Option("--nbest", "-n", metavar="N", help="Give up to N candidates, between tabs.")
     ] = 1,
-    beam: options.Beam = None,
-    exact: options.Exact = False,
+    *,
+    decoding: options.Decoding,
+    punctuation: Annotated[
+        bool, Option("--punctuation", help="Write Chinese punctuation.")
+    ] = False,
+    traditional: options.Traditional = False,
+    personal: options.Personal,
     encoding: options.Encoding = None,
 ) -> None:
     """Convert pinyin to Chinese: one line out for each line in.
 
     Example: ime convert "jintian tianqi hen hao"
     """
-    engine = ime.Engine.load(model, beam=beam, exact=exact)
+    engine = decoding.engine(
+        model, punctuation=punctuation, traditional=traditional, history=personal.open()
+    )
     engine.candidates("", n)  # refuses a bad -n before any input comes
     # Unbuffered reads, so that each line is answered before the next is typed.
     chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")

@@ -1,24 +1,100 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import ime
 from ime.cli import options
 from ime.cli.output import show_score
 
+if TYPE_CHECKING:
+    from ime.evaluation import Evaluation
+
 
 def evaluate(
     test: Annotated[list[Path], Argument(metavar="SET", help=f"{options.SET_FORMS}.")],
     model: options.ModelIn = None,
-    beam: options.Beam = None,
-    exact: options.Exact = False,
+    engine: Annotated[
+        str | None,
+        Option(metavar="CMD", help="Score this program, which answers each line with a line."),
+    ] = None,
+    style: Annotated[
+        str,
+        Option(metavar="NAME", help="spaced, run-together, initials, half-initials or slips."),
+    ] = "spaced",
+    top: Annotated[
+        int | None, Option(metavar="K", help="Also give the share of lines in the first K.")
+    ] = None,
+    typist: Annotated[
+        bool,
+        Option("--typist", help="Also give a simulated typist's keystrokes, and their latency."),
+    ] = False,
+    learn: Annotated[
+        bool, Option("--learn", help="Learn from each line once it is scored. Nothing is saved.")
+    ] = False,
+    against: Annotated[
+        Path | None, Option(metavar="FILE", help="Test the difference from this model.")
+    ] = None,
+    against_engine: Annotated[
+        str | None, Option(metavar="CMD", help="Test the difference from this program.")
+    ] = None,
+    lenient: options.Lenient = False,
+    seed: Annotated[int, Option(metavar="N", help="For styles and for the paired test.")] = 0,
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
+    ] = 30,
+    *,
+    decoding: options.Decoding,
+    personal: options.Personal,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
     """Convert a test set, and give its character error rate.
 
-    Example: ime eval test.tsv -m results/best.ime
+    Example: ime eval test.tsv -m model.ime --style run-together --top 5
     """
-    engine = ime.Engine.load(model, beam=beam, exact=exact)
-    show_score(ime.evaluate(test, engine, encoding=encoding), as_json)
+    if (model and engine is not None) or (against and against_engine is not None):
+        raise ime.ImeError("each side is a model or a program; give the other with --against")
+    if engine is not None and not against and (decoding, personal) != _USUAL:
+        raise ime.ImeError("options of decoding and history are for a model; put them in the CMD")
+
+    def system(path: Path | None, command: str | None) -> "ime.Engine | ime.OutsideEngine":
+        if command is None:
+            return decoding.engine(path, history=personal.open())
+        return ime.OutsideEngine(command, timeout=timeout)
+
+    result = ime.evaluate(
+        test,
+        system(model, engine),
+        encoding=encoding,
+        style=style,
+        seed=seed,
+        lenient=lenient,
+        top=top,
+        typist=typist,
+        learn=learn,
+        against=system(against, against_engine) if against or against_engine is not None else None,
+    )
+    show_score(result, as_json, _lines(result))
+
+
+_USUAL = options.Decoding(), options.Personal()
+
+
+def _lines(result: "Evaluation") -> dict[str, str]:
+    lines = {}
+    if result.top_k:
+        lines[f"top-{result.top_k} accuracy"] = f"{result.top_k_accuracy:.2%}"
+    if result.keystrokes_per_character:
+        left_out = f" ({result.untypable:,} lines could not be typed)" if result.untypable else ""
+        lines["keystrokes"] = f"{result.keystrokes_per_character:.2f} for each character{left_out}"
+        lines["latency"] = (
+            f"median {result.latency_median_ms:.2f} ms, 99% within {result.latency_p99_ms:.2f} ms"
+        )
+    if result.p_value:
+        lines["the other's CER"] = f"{result.against_cer:.2%}"
+        lines["difference"] = (
+            f"{result.difference:+.2%} (95% interval {result.difference_low:+.2%} to "
+            f"{result.difference_high:+.2%}), p = {result.p_value:.2g}"
+        )
+    return lines

@@ -25,6 +25,7 @@ def info(
         "file": f"{model.file_bytes:,} bytes, {'packed' if model.packed else 'not packed'}",
         "workspace": f"{model.workspace_bytes:,} bytes",
         "total": f"{model.file_bytes + model.workspace_bytes:,} bytes",
+        "history": f"apart from these, up to {ime.History.most_bytes:,} bytes",
         "n-grams": ngram_counts(model),
         "recipe": json.dumps(model.recipe, ensure_ascii=False),
     }

@@ -41,6 +41,54 @@ Beam = Annotated[
 ]
 Exact = Annotated[bool, Option("--exact", help="Search with no beam: slow, and past the budget.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Lenient = Annotated[
+    bool, Option("--lenient", help="Score 他, 她 and 它 as equal, and 的, 地 and 得.")
+]
+Traditional = Annotated[bool, Option("--traditional", help="Write traditional characters.")]
+HistoryFolder = Annotated[
+    Path | None,
+    Option(
+        "--history-folder", metavar="DIR", help="Where history is kept, if not your own folder."
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Decoding:
+    initials: Annotated[
+        bool, Option(help="Read zgrm and zhongg as initials. Without, they pass through.")
+    ] = True
+    fuzzy: Annotated[
+        str,
+        Option(
+            metavar="PAIR,...",
+            help="Sounds to mix up: z/zh, c/ch, s/sh, n/l, f/h, an/ang, en/eng, in/ing, or all.",
+            show_default=False,
+        ),
+    ] = ""
+    slips: Annotated[
+        bool, Option("--slips", help="Correct a neighbouring key, or two swapped, as in ign.")
+    ] = False
+    double: Annotated[
+        str | None, Option(metavar="SCHEME", help="Double pinyin: ziranma, microsoft or xiaohe.")
+    ] = None
+    beam: Beam = None
+    exact: Exact = False
+
+    def engine(self, model: Path | None, **more: Any) -> "ime.Engine":
+        return ime.Engine.load(model, **asdict(self), **more)
+
+
+@dataclass(frozen=True)
+class Personal:
+    history: Annotated[
+        bool, Option("--history", help="Use your history and dictionary. They are not changed.")
+    ] = False
+    history_folder: HistoryFolder = None
+
+    def open(self) -> "ime.History | None":
+        wanted = self.history or self.history_folder
+        return ime.History.open(self.history_folder) if wanted else None
 
 
 @dataclass(frozen=True)

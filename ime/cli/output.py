@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -18,15 +19,18 @@ def show(as_json: bool, keys: Mapping[str, object], lines: Mapping[str, str]) ->
         print(f"{label:<{max(map(len, lines))}}  {text}")
 
 
-def show_score(score: "Score", as_json: bool) -> None:
-    names = "cer", "errors", "characters", "sentences", "sentence_accuracy", "signature"
+def show_score(score: "Score", as_json: bool, more: Mapping[str, str] | None = None) -> None:
+    """With whatever else was measured, which `more` puts in words."""
+    keys = {"cer": score.cer, "sentence_accuracy": score.sentence_accuracy} | asdict(score)
+    del keys["correct_sentences"]
     lines = {
         "CER": f"{score.cer:.2%} ({score.errors:,} of {score.characters:,} characters)",
         "sentence accuracy": f"{score.sentence_accuracy:.2%} "
         f"({score.correct_sentences:,} of {score.sentences:,})",
+        **(more or {}),
         "signature": score.signature,
     }
-    show(as_json, {name: getattr(score, name) for name in names}, lines)
+    show(as_json, {name: value for name, value in keys.items() if value is not None}, lines)
 
 
 def show_saved(model: "Model", path: object) -> None:

@@ -12,6 +12,7 @@ from ime.data.text import align, read_lines
 def score(
     ref: Annotated[Path, Option(metavar="FILE", help="The right text, a sentence a line.")],
     hyp: Annotated[Path, Option(metavar="FILE", help="The output to score, line for line.")],
+    lenient: options.Lenient = False,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
@@ -21,7 +22,7 @@ def score(
     """
     lines = align(list(read_lines(ref, encoding)), list(read_lines(hyp, encoding)))
     try:
-        result = ime.score(*lines)
+        result = ime.score(*lines, lenient=lenient)
     except ime.ImeError as error:
         raise ime.ImeError(f"{hyp} against {ref}: {error}") from None
     show_score(result, as_json)

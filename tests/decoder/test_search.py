@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import ime
 from ime.decoder.decoder import Decoder
+from ime.decoder.keyboard import Keyboard
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.decoder.workspace import plan_search
 from ime.lm.packing import pack
@@ -33,7 +34,9 @@ letters = st.lists(st.sampled_from(sorted(CHARACTERS)), min_size=1, max_size=4).
 )
 def test_exact_search_equals_shortest_paths(seed, order, smoothing, kept, classes, packer, keys, n):
     packed = packer(random_model(seed, order, smoothing, kept, classes))
-    found = Decoder(packed, exact=True).decode(f"{keys} ".encode(), n)
+    found = Decoder(packed, exact=True, keyboard=Keyboard(initials=False)).decode(
+        f"{keys} ".encode(), n
+    )
     # Further than n, since strings may tie at the end of the list.
     expected = best_strings(expanded_lattice(unpack(packed), keys), n + 8)
     assert len(dict(found)) == len(found)
@@ -69,7 +72,7 @@ def long_inputs(syllables):
 def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n):
     inputs = list(long_inputs(engine._packed.syllables))
     if n == 1:  # a list holds ten copies of what passes through, which no budget can cover
-        inputs += ["shi xyz " * 64, "xyz" * 200 + " ni"]
+        inputs += ["shi ivu " * 64, "ivu" * 200 + " ni"]
     for keys in inputs:  # compiles the kernels and fills the interpreter's own caches
         engine.candidates(keys, n)
     gc.collect()  # empties the free lists, whose objects would come unseen
@@ -86,10 +89,10 @@ def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n
 
 def test_kernels_of_the_search_cannot_allocate():
     # Memory that compiled code takes could escape the test above.
-    from ime.decoder import beam, decoder, lattice, spelling, viterbi
+    from ime.decoder import beam, decoder, found, lattice, phrases, search, spelling, viterbi
     from ime.lm import packed
 
-    modules = beam, decoder, lattice, spelling, viterbi, packed
+    modules = beam, decoder, found, lattice, phrases, search, spelling, viterbi, packed
     kernels = [f for m in modules for f in vars(m).values() if hasattr(f, "targetoptions")]
     assert len(kernels) > 20
     assert all(kernel.targetoptions["_nrt"] is False for kernel in kernels)

@@ -1,0 +1,127 @@
+"""Reading user dictionaries in the text formats of Rime and libime."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from pypinyin.constants import PINYIN_DICT
+
+from ime.data.errors import ImeError, log
+from ime.data.files import StrPath
+from ime.data.han import han_only
+from ime.data.lexicon import Lexicon
+from ime.data.readings import annotate
+from ime.data.syllables import plain_keys, toneless
+from ime.data.text import read_lines
+
+_COLUMNS = ("text", "code", "weight")
+_MOST_OFFSET = 3.0
+_MOST_WARNINGS = 10
+
+
+class Term(NamedTuple):
+    text: str
+    pinyin: str  # spaced
+    offset: float  # log10 of how much likelier it is than a usual word of a dictionary
+
+
+def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
+    """Bad lines are skipped, with a warning.
+
+    Rime has tabs between columns, and the third is a frequency. libime has spaces, and a log10
+    offset.
+    """
+    found, faults = [], []
+    for number, fields, is_rime in _rows(list(read_lines(path, encoding))):
+        try:
+            text, pinyin = _word(fields.get("text", ""), fields.get("code", ""))
+            found.append((text, pinyin, _number(fields.get("weight", ""), is_rime), is_rime))
+        except ImeError as fault:
+            faults.append(f"{path}, line {number}: {fault}")
+    if not found:
+        raise ImeError(
+            f"{faults[0] if faults else f'{path} has no words'}; write lines like "
+            "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
+        )
+    for fault_text in faults[:_MOST_WARNINGS]:
+        log.warning(f"{fault_text}; the line is skipped")
+    if len(faults) > _MOST_WARNINGS:
+        log.warning(f"{path}: {len(faults) - _MOST_WARNINGS:,} more bad lines are skipped")
+
+    # Frequencies have no unit, so they count from the file's median.
+    counts = [weight for *_, weight, is_rime in found if is_rime and weight is not None]
+    usual = statistics.median(counts or [0])
+    terms = []
+    for text, pinyin, weight, is_rime in found:
+        offset = (
+            math.log10((weight + 1) / (usual + 1)) if is_rime and weight is not None else weight
+        )
+        terms.append(
+            Term(text, pinyin, round(max(min(offset or 0, _MOST_OFFSET), -_MOST_OFFSET), 2))
+        )
+    return terms
+
+
+def _rows(lines: list[str]) -> Iterator[tuple[int, dict[str, str], bool]]:
+    """Each line's number, its columns by name, and whether it is Rime's."""
+    stripped = [line.strip() for line in lines]
+    body = stripped.index("...") + 1 if "..." in stripped else 0
+    columns = _columns(stripped[:body])
+    for number, line in enumerate(lines[body:], body + 1):
+        if line.strip() and not line.lstrip().startswith("#"):
+            tabbed = "\t" in line.strip()
+            fields = [field.strip() for field in line.split("\t")] if tabbed else _split(line)
+            # libime reads tabs as spaces, so its apostrophes and signs tell it apart.
+            is_rime = bool(body) or (tabbed and "'" not in line and "-" not in fields[-1])
+            yield number, dict(zip(columns, fields, strict=False)), is_rime
+
+
+def _split(line: str) -> list[str]:
+    text, *rest = line.split()
+    weight = rest.pop() if rest and not rest[-1][0].isalpha() else ""
+    return [text, " ".join(rest), weight]
+
+
+def _columns(header: list[str]) -> list[str]:
+    """Those that a Rime header lists, in either of YAML's forms."""
+    listed = " ".join(line.partition("#")[0] for line in header).partition("columns:")[2]
+    names = []
+    for word in listed.translate(str.maketrans("[],-\"'", "      ")).split():
+        if ":" in word:
+            break
+        names.append(word)
+    return names or list(_COLUMNS)
+
+
+def _word(text: str, code: str) -> tuple[str, str]:
+    han = han_only(text)
+    if not han or len(han) != len(text):
+        raise ImeError(f"{text!r} is not all Chinese characters")
+    if len(han) > Lexicon.LONGEST_WORD:
+        raise ImeError(f"{text} is longer than {Lexicon.LONGEST_WORD} characters")
+    typed = plain_keys(code).replace("'", " ").split() or annotate(han)
+    syllables = [{"lue": "lve", "nue": "nve"}.get(syllable, syllable) for syllable in typed]
+    if unknown := [syllable for syllable in syllables if syllable not in _syllables()]:
+        raise ImeError(f"{unknown[0]!r} is not a syllable" if code else f"{text} needs its pinyin")
+    if len(syllables) != len(han):
+        raise ImeError(f"{text} has {len(han)} characters, and {code!r} does not match them")
+    return han, " ".join(syllables)
+
+
+def _number(weight: str, is_rime: bool) -> float | None:
+    """A share like 5% is of a frequency that only Rime knows, so it counts as none."""
+    if not weight or weight.endswith("%"):
+        return None
+    try:
+        if math.isfinite(number := float(weight)) and (number >= 0 or not is_rime):
+            return number
+    except ValueError:
+        pass
+    raise ImeError(f"{weight!r} is not a {'frequency' if is_rime else 'number'}")
+
+
+@cache
+def _syllables() -> set[str]:
+    return {*map(toneless, {s for listed in PINYIN_DICT.values() for s in listed.split(",")})}

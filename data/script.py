@@ -1,0 +1,38 @@
+"""How converted text is written: its punctuation, and its script."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+_MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、～￥", strict=True))
+_MARKS |= {"^": "……", "_": "——"}
+_QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
+_ANY_MARK = re.compile(f"[ ]*([{re.escape(''.join([*_MARKS, *_QUOTES]))}])[ ]*")
+
+
+def chinese_mark(key: str, before: str) -> str:
+    """What a key writes after some text. Quotes open and close, and 3.5 and a.cn keep their dot."""
+    if key in _QUOTES:
+        opening, closing = _QUOTES[key]
+        return closing if before.rfind(opening) > before.rfind(closing) else opening
+    latin = before[-1:].isascii() and before[-1:].isalnum()
+    return key if latin and key in ".:_" else _MARKS.get(key, key)
+
+
+def chinese_punctuation(text: str) -> str:
+    """Full-width marks have their own space, so that around them goes."""
+    done, place = "", 0
+    for found in _ANY_MARK.finditer(text):
+        done += text[place : found.start()]
+        mark = chinese_mark(found[1], done)
+        done, place = done + (found[0] if mark == found[1] else mark), found.end()
+    return done + text[place:]
+
+
+@cache
+def script_converter(name: str) -> Callable[[str], str]:
+    """One of OpenCC's, such as `s2t` from simplified to traditional."""
+    from opencc import OpenCC  # slow to load
+
+    convert: Callable[[str], str] = OpenCC(name).convert
+    return convert

@@ -1,0 +1,170 @@
+"""A user's phrases, as arrays that the search reads beside the model's own words."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ime.data.arrays import Ints, inline_kernel, lean_kernel, run_starts, wide
+from ime.data.lexicon import UNK, Lexicon
+from ime.lm.columns import key_after, seek
+from ime.lm.packed import OTHER_READINGS, PackedModel, Tables, homophones, longer_reading, spell
+
+# `first` and `last` are the model's words at its ends, which tie it to its context. `last` is -1
+# if the phrase is that one word. `entry` is its number, and only `listed` ones are candidates.
+PHRASE = np.dtype(
+    [
+        *((name, "<i4") for name in ("first", "last", "entry", "listed", "time")),
+        ("log_weight", "<f4"),
+    ]
+)
+_COLUMNS = Lexicon.LONGEST_WORD + 1
+_DEPTH_BITS, _ROW_BITS = 5, 28
+
+
+class Phrase(NamedTuple):
+    """Its probability is its weight, over how long ago its `time` is."""
+
+    text: str
+    pinyin: str  # spaced
+    log_weight: float
+    time: int = 0
+    listed: bool = True
+
+
+class Index(NamedTuple):
+    """Sorted by reading, so a node of the readings' trie is a range of rows and a depth."""
+
+    readings: Ints  # a row for each phrase: its syllables from 1, then zeros
+    rows: NDArray[Any]
+    now: int
+
+
+class Phrases:
+    """An index of phrases for one model. Those with a syllable that it lacks are left out."""
+
+    def __init__(self) -> None:
+        self.entries: list[Phrase] = []
+        self.index = Index(np.zeros((0, _COLUMNS), np.int16), np.zeros(0, PHRASE), 1)
+
+    def add(self, model: PackedModel, phrases: Iterable[Phrase], now: int = 1) -> None:
+        """A phrase that is there already then has two rows, and the likelier counts."""
+        number = cache(model.syllable_number)
+        new = [p for p in phrases if min(map(number, p.pinyin.split())) >= 0]
+        starts = run_starts(np.array([len(phrase.text) for phrase in new], np.int64))
+        text = np.array([ord(c) for phrase in new for c in phrase.text], np.uint32)
+        syllables = np.array([number(s) for p in new for s in p.pinyin.split()], np.int64)
+        numbered = enumerate(new, len(self.entries))
+        rows = np.array([(0, 0, i, p.listed, p.time, p.log_weight) for i, p in numbered], PHRASE)
+        readings, scratch = np.zeros((len(new), _COLUMNS), np.int16), np.zeros(_COLUMNS, np.uint32)
+        _fill(tuple(model.tables), text, syllables, starts, scratch, readings, rows)
+
+        self.entries += new
+        readings = np.concatenate([self.index.readings, readings])
+        order = np.argsort(readings.astype(">i2").view(f"S{2 * _COLUMNS}").ravel(), kind="stable")
+        rows = np.concatenate([self.index.rows, rows])
+        self.index = Index(readings.take(order, axis=0), rows.take(order), now)
+
+
+def last_word(model: PackedModel, text: str, pinyin: str) -> int:
+    """The model's longest word that a phrase ends with."""
+    phrases = Phrases()
+    phrases.add(model, [Phrase(text, pinyin, 0)])
+    for row in phrases.index.rows:
+        return int(row["first"] if row["last"] < 0 else row["last"])
+    return UNK
+
+
+@inline_kernel
+def root(index: Index) -> int:
+    return len(index.rows) << _DEPTH_BITS
+
+
+@inline_kernel
+def longer_phrase(index: Index, node: int, syllable: int) -> int:
+    """The node for a reading and one more syllable, or -1 if no phrase starts so."""
+    low, high, depth = _parts(node)
+    low = _first_row(index, low, high, depth, syllable + 1)
+    if low == high or index.readings[low, depth] != syllable + 1:
+        return -1
+    high = _first_row(index, low, high, depth, syllable + 2)
+    return (low << _ROW_BITS | high) << _DEPTH_BITS | depth + 1
+
+
+@inline_kernel
+def phrases_at(index: Index, node: int) -> tuple[int, int]:
+    """The range of rows with just this reading."""
+    low, high, depth = _parts(node)
+    return low, _first_row(index, low, high, depth, wide(1))
+
+
+@inline_kernel
+def _parts(node: int) -> tuple[int, int, int]:
+    rows = node >> _DEPTH_BITS
+    return rows >> _ROW_BITS, rows & (1 << _ROW_BITS) - 1, node & (1 << _DEPTH_BITS) - 1
+
+
+@inline_kernel
+def _first_row(index: Index, low: int, high: int, depth: int, least: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        if index.readings[middle, depth] < least:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@lean_kernel
+def _fill(
+    model: tuple[Any, ...],
+    text: Ints,
+    syllables: Ints,
+    starts: Ints,
+    scratch: Ints,
+    readings: Ints,
+    rows: NDArray[Any],
+) -> None:
+    tables = Tables(*model)
+    for row in range(len(rows)):
+        start, end = starts[row], starts[row + 1]
+        first = last = UNK
+        for cut in range(1, end - start + 1):  # the longest word at each end
+            readings[row, cut - 1] = syllables[start + cut - 1] + 1
+            word = _word_of(tables, text[start : start + cut], syllables[start:end], scratch)
+            first = word if word >= 0 else first
+            word = _word_of(tables, text[end - cut : end], syllables[end - cut : end], scratch)
+            last = word if word >= 0 else last
+        rows[row].first, rows[row].last = first, -1 if word >= 0 else last
+
+
+@lean_kernel
+def _word_of(tables: Tables, text: Ints, syllables: Ints, scratch: Ints) -> int:
+    """The word with this text whose reading the syllables start with, or -1."""
+    node = 0
+    for place in range(len(text)):
+        node = longer_reading(tables, node, syllables[place])
+        if node < 0:
+            return -1
+    low, high = homophones(tables, node)
+    for word in range(low, high):
+        if _is_spelt(tables, word, text, scratch):
+            return word
+    others, base = tables.lexicon[OTHER_READINGS], node * tables.vocabulary
+    index, key = seek(tables.words, others, base)
+    while key < base + tables.vocabulary:
+        if _is_spelt(tables, key - base, text, scratch):
+            return key - base
+        index += 1
+        key = key_after(tables.words, others, index, key)
+    return -1
+
+
+@inline_kernel
+def _is_spelt(tables: Tables, word: int, text: Ints, scratch: Ints) -> bool:
+    same = spell(tables, word, scratch, len(text)) == 0
+    for place in range(len(text)):
+        same &= scratch[place] == text[place]
+    return same

@@ -1,0 +1,135 @@
+"""Searches of the lattice: for whole sentences, for first words, and for the word to come."""
+
+from typing import Any
+
+import numpy as np
+
+from ime.data.arrays import Ints, inline_kernel, lean_kernel, wide
+from ime.data.lexicon import BOS, EOS, Lexicon
+from ime.decoder.beam import Beam, close
+from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
+from ime.decoder.phrases import phrases_at
+from ime.decoder.spelling import LONGEST_ARC
+from ime.decoder.viterbi import Edge, cross, extend, settle
+from ime.decoder.workspace import STATE, Workspace
+from ime.lm.columns import value
+from ime.lm.packed import UNIGRAMS, Tables, homophones, longer_reading
+
+_LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
+_BY_ORIGIN: Any = np.False_  # a plain False would have a type of its own, and compile all again
+
+
+@lean_kernel
+def begin(tables: Tables, work: Workspace, context: Ints) -> None:
+    """Make the first hypothesis: the start of a clause, and then the words of `context`."""
+    rows = work.hypotheses
+    rows[0, :] = -1
+    rows[0, STATE], work.scores[0], work.hypothesis_ends[0], work.reach[0] = BOS, 0, 1, 0
+    settle(tables, work, wide(0), wide(1))
+    for word in context:
+        beam = Beam(wide(1), wide(1), wide(2), -np.inf, np.inf, wide(1), _BY_ORIGIN)
+        close(work, extend(tables, work, beam, _words(wide(0), word, word + 1)))
+        for field in range(STATE, rows.shape[1]):
+            rows[0, field] = rows[1, field]
+        settle(tables, work, wide(0), wide(1))
+
+
+@lean_kernel
+def search(
+    tables: Tables, lattice: Lattice, work: Workspace, done: int, width: float, states: int, n: int
+) -> bool:
+    """Find the `n` best strings, going on from the place `done`. They end after the last place.
+
+    Each vertex keeps up to `states` hypotheses for each string wanted, or fewer if room is short.
+    With `states` at 0 there is no such limit, and the result is False if room runs out.
+    """
+    ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
+    vertices = 0
+    for place in range(done + 1, length + 1):
+        vertices += work.arcs[place] > 0
+    for place in range(done + 1, length + 1):
+        first = ends[place] = wide(ends[place - 1])
+        work.reach[place] = place if work.arcs[place] else -LONGEST_ARC
+        if not work.arcs[place]:
+            continue
+        limit = first + min(states * n, (room - first) // vertices) if states else room
+        vertices -= 1
+        beam = Beam(first, first, limit, -np.inf, width, n, n > 1)
+        nearest = place - _longest_arc(work, place)
+        for start in range(max(place - _LONGEST_EDGE, 0), place):  # long words set a high floor
+            if work.reach[start] >= nearest:
+                beam = _cross_all(tables, lattice, work, beam, start, place, wide(0))
+        ends[place] = close(work, beam)
+        settle(tables, work, first, wide(ends[place]))
+        if not states and beam.end == room:
+            return False
+    first = wide(ends[length])
+    beam = Beam(first, first, first + n, -np.inf, width, n, n > 1)
+    ends[length + 1] = close(work, extend(tables, work, beam, _words(length, wide(EOS), EOS + 1)))
+    return True
+
+
+@lean_kernel
+def first_words(tables: Tables, lattice: Lattice, work: Workspace, end: int, count: int) -> int:
+    """The likeliest words from the start to a place, or with `end` at 0 of any reading.
+
+    They take the last `count` hypotheses of the workspace, up to the one returned.
+    """
+    first, start = len(work.scores) - count, wide(0)
+    beam = Beam(first, first, first + count, -np.inf, np.inf, count, _BY_ORIGIN)
+    if end:
+        return close(work, _cross_all(tables, lattice, work, beam, start, end, wide(1)))
+    # Those stored after the context, and then the characters, which are most of the common rest.
+    typable = homophones(tables, wide(0))[1]
+    beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
+    for syllable in range(tables.syllables):
+        low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
+        if low < high:
+            beam = extend(tables, work, beam, _words(start, low, high))
+    return close(work, beam)
+
+
+@lean_kernel
+def _cross_all(
+    tables: Tables,
+    lattice: Lattice,
+    work: Workspace,
+    beam: Beam,
+    start: int,
+    end: int,
+    listed: int,
+) -> Beam:
+    """Extend by every word and phrase between two places, or by the `listed` ones alone."""
+    for source in range(MODEL, len(lattice.phrases)):
+        top = begin_walk(lattice, work, source, start)
+        while top:
+            top, node, penalty = next_reading(tables, lattice, work, source, start, end, top)
+            if node >= 0 and source == MODEL:
+                beam = cross(tables, work, beam, start, node, penalty)
+            elif node >= 0:
+                index = lattice.phrases[source]
+                low, high = phrases_at(index, node)
+                for row in range(low, high):
+                    phrase = index.rows[row]
+                    if phrase.listed >= listed:
+                        # Its own probability stands for the unigram, and context adds to that.
+                        word, origin = wide(phrase.first), ~(2 * row + source)
+                        bonus = penalty + phrase.log_weight - np.log(index.now - phrase.time)
+                        bonus -= value(tables.words, tables.lexicon[UNIGRAMS], word)
+                        edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last))
+                        beam = extend(tables, work, beam, edge)
+    return beam
+
+
+@inline_kernel
+def _words(place: int, low: int, high: int) -> Edge:
+    """An edge that takes no keys."""
+    return Edge(place, low, high, 0.0, wide(0), wide(-1))
+
+
+@inline_kernel
+def _longest_arc(work: Workspace, end: int) -> int:
+    length = LONGEST_ARC
+    while not work.arcs[end] >> length:
+        length -= 1
+    return length

@@ -1,0 +1,46 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import ime
+from ime.cli import options
+from ime.cli.output import show
+from ime.data.progress import note, stage
+
+
+def history(
+    dictionaries: Annotated[
+        list[Path] | None,
+        Option("--import", metavar="FILE", help="Add the words of a Rime or libime dictionary."),
+    ] = None,
+    forget: Annotated[
+        list[str] | None, Option(metavar="TEXT", help="Drop every phrase that holds this.")
+    ] = None,
+    clear: Annotated[
+        bool, Option("--clear", help="Drop all that was learnt and imported.")
+    ] = False,
+    history_folder: options.HistoryFolder = None,
+    encoding: options.Encoding = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show or change what `ime type` has learnt, and your dictionary.
+
+    Example: ime history --import words.dict.yaml
+    """
+    kept = ime.History.open(history_folder)
+    if clear:
+        kept.clear()
+    for text in forget or ():
+        if not kept.forget(text):
+            note(f"{text} was not in the history")
+    for path in dictionaries or ():
+        with stage(f"Importing {path}"):
+            kept.import_dictionary(path, encoding=encoding)
+    names = "phrases", "bytes", "most_bytes", "dictionary_words"
+    lines = {
+        "folder": str(kept.folder),
+        "history": f"{kept.phrases:,} phrases, {kept.bytes:,} of at most {kept.most_bytes:,} bytes",
+        "dictionary": f"{kept.dictionary_words:,} words",
+    }
+    show(as_json, {"folder": lines["folder"]} | {n: getattr(kept, n) for n in names}, lines)

@@ -1,0 +1,46 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import ime
+from ime.cli import options
+
+
+def type_(
+    models: Annotated[
+        list[Path] | None,
+        Option(
+            "--model",
+            "-m",
+            metavar="FILE",
+            help="An .ime model. With none, the shipped one; with two, both side by side.",
+        ),
+    ] = None,
+    *,
+    decoding: options.Decoding,
+    page_size: Annotated[int, Option(metavar="N", help="Candidates on a page, up to 9.")] = 5,
+    punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
+    traditional: options.Traditional = False,
+    history: Annotated[bool, Option(help="Use your history, and learn from your picks.")] = True,
+    history_folder: options.HistoryFolder = None,
+) -> None:
+    """Type Chinese in the terminal. Each finished line is printed.
+
+    Example: ime type -m small.ime -m large.ime
+    """
+    if len(models or ()) > 2:
+        raise ime.ImeError("two models fit side by side; give -m once or twice")
+    if not sys.stdin.isatty():
+        raise ime.ImeError("`ime type` needs a terminal; to convert lines, use `ime convert`")
+    from ime.terminal import Pane, Terminal
+
+    kept = ime.History.open(history_folder) if history else None
+    panes = []
+    for path in models or (None,):
+        engine = decoding.engine(path, traditional=traditional, history=kept)
+        session = ime.Session(engine, page_size=page_size, punctuation=punctuation)
+        size = engine._model.file_bytes + engine._model.workspace_bytes
+        panes.append(Pane(path.name if path else "shipped model", size, session))
+    Terminal(panes, kept).run()

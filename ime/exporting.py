@@ -1,0 +1,103 @@
+"""Taking a model into other engines."""
+
+import json
+import math
+import shlex
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ime.data.errors import ImeError, choose, log
+from ime.data.files import StrPath, check_writable, replacing, write_text
+from ime.data.progress import stage
+from ime.data.syllables import Reading
+from ime.lm.arpa import write_arpa
+from ime.lm.flatten import flattened, word_shares
+from ime.lm.model import BackoffModel
+from ime.model import Model, as_model
+
+_RIME_TOTAL = 1e8  # of all words' weights
+_LIBIME_ORDER = 3
+_NOT_IN_LIBIME = {"len"}  # syllables
+_LIBIME_TOOLS = {  # by the file that each makes: its command, and the file that it reads
+    "zh_CN.lm": ("libime_slm_build_binary -s -a 22 -q 8 trie", "zh_CN.arpa"),
+    "sc.dict": ("libime_pinyindict", "sc.txt"),
+}
+
+
+def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") -> list[Path]:
+    """Write a model for another engine, and give the files. For libime, `output` is a folder."""
+    write = choose("format", to, _FORMATS)
+    check_writable(Path(output, "zh_CN.arpa") if to == "libime" else output)
+    with stage("Reading the model"):
+        backoff = as_model(model)._backoff
+    return write(backoff, Path(output))
+
+
+def _arpa(model: BackoffModel, path: Path, order: int | None = None) -> list[Path]:
+    with stage("Making plain n-grams"):
+        plain = flattened(model, order or model.trie.order)
+    write_arpa(plain, path)
+    return [path]
+
+
+def _rime(model: BackoffModel, path: Path) -> list[Path]:
+    if not path.name.endswith(".dict.yaml"):
+        raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
+    name, shares = json.dumps(path.name.removesuffix(".dict.yaml")), word_shares(model)
+    lines = [f'# Rime dictionary\n---\nname: {name}\nversion: "1"\nsort: by_weight\n...\n']
+    for word, reading, log_share in _entries(model):
+        weight = round(_RIME_TOTAL * shares[word] * math.exp(log_share))
+        lines.append(f"{model.lexicon.words[word]}\t{' '.join(reading)}\t{weight}")
+    write_text(path, "\n".join(lines) + "\n")
+    return [path]
+
+
+def _libime(model: BackoffModel, folder: Path) -> list[Path]:
+    if model.trie.order < 2:
+        raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
+    if model.trie.order > _LIBIME_ORDER:
+        log.warning(f"libime reads up to trigrams, so the {model.trie.order}-grams are left out")
+    lines = (
+        " ".join((model.lexicon.words[word], "'".join(reading), f"{log_share / math.log(10):.4g}"))
+        for word, reading, log_share in _entries(model)
+        if _NOT_IN_LIBIME.isdisjoint(reading)
+    )
+    write_text(folder / "sc.txt", "\n".join(lines) + "\n")
+    files = [folder / "sc.txt", *_arpa(model, folder / "zh_CN.arpa", _LIBIME_ORDER)]
+    for name, (command, source) in _LIBIME_TOOLS.items():
+        files += _compile(command.split(), folder / source, folder / name)
+    return files
+
+
+def _compile(command: list[str], source: Path, target: Path) -> list[Path]:
+    if not shutil.which(command[0]):
+        by_hand = shlex.join([*command, str(source), str(target)])
+        log.warning(
+            f"{target} is not made; install libime's tools (libime-bin), and run: {by_hand}"
+        )
+        return []
+    with TemporaryDirectory() as folder, stage(f"Running {command[0]}"):
+        draft = Path(folder, target.name)
+        done = subprocess.run([*command, source.resolve(), draft], capture_output=True)
+        if done.returncode:
+            said = done.stderr.decode(errors="replace").strip()[-300:]
+            raise ImeError(f"{command[0]} refused {source}: {said}; check libime's version")
+        with replacing(target) as file, draft.open("rb") as made:
+            shutil.copyfileobj(made, file)
+    return [target]
+
+
+def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
+    """Each word that can be typed, with each reading and its log probability."""
+    for word, emissions in enumerate(model.lexicon.emissions):
+        yield from ((word, reading, share) for reading, share in emissions.items() if reading)
+
+
+_FORMATS: dict[str, Callable[[BackoffModel, Path], list[Path]]] = {
+    "arpa": _arpa,
+    "libime": _libime,
+    "rime": _rime,
+}

@@ -1,0 +1,162 @@
+"""A user's history and dictionary, which wrap a static model."""
+
+import math
+import zlib
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from functools import partial
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from platformdirs import user_data_path
+
+from ime import userfiles
+from ime.data.errors import ImeError
+from ime.data.files import StrPath
+from ime.decoder.found import Word
+from ime.decoder.phrases import Phrase, Phrases
+from ime.lm.packed import PackedModel
+from ime.memory import MOST_BYTES, Memory, Pick, checked
+
+_HISTORY, _DICTIONARY = "history.json", "dictionary.json"
+_USUAL_TERM = 1e-6  # the probability of a dictionary's word with no offset
+_SPARE_ROWS = 2000
+
+
+class History:
+    """What a user has picked, and the words that they have imported. One thread may use it.
+
+    `History()` is empty and stays in memory. `History.open()` is kept on disk.
+    """
+
+    most_bytes = MOST_BYTES
+
+    def __init__(self) -> None:
+        self.folder: Path | None = None
+        self._memory = Memory()
+        self._terms: dict[Word, float] = {}  # with their offsets
+        self._unsaved: list[Callable[[Memory], object]] = []
+        self._stamp: object = None  # of the file that the memory came from
+        self._learnt: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
+        self._imported: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
+
+    @classmethod
+    def open(cls, folder: StrPath | None = None) -> "History":
+        """From a folder, by default the user's own. Nothing is written until there is a change."""
+        history = cls()
+        history.folder = Path(folder or user_data_path("pinyin-ime-lab", appauthor=False))
+        if history.folder.exists() and not history.folder.is_dir():
+            raise ImeError(f"{history.folder} is a file; name a folder for the history")
+        history._read(history.folder / _HISTORY)
+        history._terms = userfiles.read(history.folder / _DICTIONARY, _parse_terms) or {}
+        return history
+
+    @property
+    def phrases(self) -> int:
+        return len(self._memory.uses)
+
+    @property
+    def bytes(self) -> int:
+        """The most that its file takes."""
+        return self._memory.size
+
+    @property
+    def dictionary_words(self) -> int:
+        return len(self._terms)
+
+    def save(self) -> None:
+        """Write what was learnt since the last save, on top of what other programs have saved."""
+        if self.folder and self._unsaved:
+            path = self.folder / _HISTORY
+            with userfiles.locked(self.folder):
+                if userfiles.stamp(path) != self._stamp:
+                    self._read(path)
+                    for change in self._unsaved:
+                        change(self._memory)
+                    self._memory.trim()
+                userfiles.write(path, self._memory.to_json())
+                self._stamp, self._unsaved = userfiles.stamp(path), []
+
+    def forget(self, text: str) -> bool:
+        """Drop every learnt phrase that holds `text`, and that imported word. Saves at once."""
+        if not text:
+            raise ImeError("name the text to forget; to forget everything, use --clear")
+        imported = [key for key in self._terms if key[0] == text]
+        if imported:
+            self._edit_terms(lambda terms: {k: v for k, v in terms.items() if k[0] != text})
+        return self._forget(text) or bool(imported)
+
+    def clear(self) -> None:
+        """Forget all that was learnt and imported. Saves at once."""
+        self._edit_terms(lambda _: {})
+        self._forget("")
+
+    def import_dictionary(self, path: StrPath, *, encoding: str | None = None) -> int:
+        """Add the words of a Rime or libime text file, and give their number. Saves at once."""
+        from ime.data.dictionaries import read_dictionary  # loads pypinyin
+
+        new = {(text, pinyin): offset for text, pinyin, offset in read_dictionary(path, encoding)}
+        self._edit_terms(lambda terms: terms | new)
+        return len(new)
+
+    def _forget(self, text: str) -> bool:
+        found = self._change(partial(Memory.forget, text=text))
+        self._learnt.clear()
+        self.save()
+        return bool(found)
+
+    def _learn(self, picks: Sequence[Pick]) -> None:
+        memory, changed = self._memory, self._change(partial(Memory.learn, picks=picks))
+        trimmed = memory.trim()
+        for model, phrases in list(self._learnt.items()):
+            if trimmed or len(phrases.entries) > 2 * len(memory.uses) + _SPARE_ROWS:
+                del self._learnt[model]
+            else:
+                phrases.add(model, map(memory.phrase, changed), memory.now)
+
+    def _indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
+        if model not in self._learnt:
+            memory, self._learnt[model] = self._memory, Phrases()
+            self._learnt[model].add(model, map(memory.phrase, memory.uses), memory.now)
+        if model not in self._imported:
+            terms = (Phrase(*k, math.log(_USUAL_TERM * 10**v)) for k, v in self._terms.items())
+            self._imported[model] = Phrases()
+            self._imported[model].add(model, terms)
+        return self._learnt[model], self._imported[model]
+
+    def _checksum(self) -> int:
+        return zlib.crc32(repr((self._memory, self._terms)).encode())
+
+    def _copy(self) -> "History":
+        """In memory, so that what it learns is never saved."""
+        copy = History()
+        copy._memory, copy._terms = deepcopy(self._memory), self._terms
+        return copy
+
+    def _change(self, change: Callable[[Memory], Any]) -> Any:
+        if self.folder:
+            self._unsaved.append(change)
+        return change(self._memory)
+
+    def _read(self, path: Path) -> None:
+        stamp = userfiles.stamp(path)  # first, so that a save in between is seen as a change
+        self._memory = userfiles.read(path, Memory.from_json) or Memory()
+        self._stamp = stamp
+        self._learnt.clear()
+
+    def _edit_terms(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
+        if self.folder:
+            with userfiles.locked(self.folder):
+                terms = edit(userfiles.read(self.folder / _DICTIONARY, _parse_terms) or {})
+                rows = [[*key, offset] for key, offset in terms.items()]
+                userfiles.write(self.folder / _DICTIONARY, {"words": rows})
+        self._terms = terms if self.folder else edit(self._terms)
+        self._imported.clear()
+
+
+def _parse_terms(stored: dict[str, Any]) -> dict[Word, float]:
+    terms = {checked(text, pinyin): float(offset) for text, pinyin, offset in stored["words"]}
+    if not all(abs(offset) < 10 for offset in terms.values()):
+        raise ValueError("an offset is out of range")
+    return terms

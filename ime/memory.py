@@ -1,0 +1,149 @@
+"""What a user has typed: which phrases, how often and how lately."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from ime.data.lexicon import Lexicon
+from ime.decoder.found import Word, Words
+from ime.decoder.phrases import Phrase
+
+MOST_BYTES = 512_000  # of its file
+
+# A phrase's probability is weight · count / (age + delay), with its age in words typed.
+# Tuned by `benchmarks/tune_typing.py`.
+_WEIGHT, _DELAY = 0.1, 300
+_LONGEST_PAIR = 8  # characters
+_CHOSEN_WORTH = 100  # times that of other phrases, when some must go
+_ROW_BYTES = 32  # at most, beside its text
+
+PAIR, WORD, CHOSEN = range(3)  # the kinds of phrase. Pairs only help sentences, and are not listed
+
+
+class Pick(NamedTuple):
+    words: Words
+    keys: str
+    first: bool  # whether it was the first candidate
+
+
+class Use(NamedTuple):
+    times: int
+    last: int
+    kind: int
+
+
+@dataclass
+class Memory:
+    clock: int = 0
+    uses: dict[Word, Use] = field(default_factory=dict)
+    favourites: dict[str, Word] = field(default_factory=dict)  # by keys, with no separators
+
+    def __post_init__(self) -> None:
+        self.size = self._measure()
+
+    @property
+    def now(self) -> int:
+        return self.clock + _DELAY
+
+    def phrase(self, key: Word) -> Phrase:
+        times, last, kind = self.uses[key]
+        return Phrase(*key, math.log(_WEIGHT * times), last, kind != PAIR)
+
+    def favourite(self, keys: str) -> Word | None:
+        """What was last picked for just these keys, unless their separators rule it out."""
+        found = self.favourites.get(_letters(keys))
+        return found if found and len(keys.replace("'", " ").split()) <= len(found[0]) else None
+
+    def learn(self, picks: Sequence[Pick]) -> list[Word]:
+        """From one commit. Returns the phrases that changed."""
+        words = [word for pick in picks for word in pick.words.each()]
+        kinds = {key: PAIR for key in map(_joined, pairwise(words)) if len(key[0]) <= _LONGEST_PAIR}
+        for key in words:
+            kinds[key] = self.uses[key].kind if key in self.uses else WORD
+        kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
+
+        keys, whole = _letters("".join(pick.keys for pick in picks)), _joined(words)
+        corrected = keys in self.favourites or not all(pick.first for pick in picks)
+        if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
+            self.size += (len(keys) + _bytes(whole)) * (keys not in self.favourites)
+            self.favourites[keys], kinds[whole] = whole, CHOSEN
+
+        self.clock += len(words)
+        for key, kind in kinds.items():
+            self.size += _bytes(key) * (key not in self.uses)
+            times, _, before = self.uses.get(key, (0, 0, PAIR))
+            self.uses[key] = Use(times + 1, self.clock, max(kind, before))
+        return list(kinds)
+
+    def forget(self, text: str) -> bool:
+        """Every phrase that holds the text goes. Returns whether there was any."""
+        return self._keep([key for key in self.uses if text not in key[0]])
+
+    def trim(self) -> bool:
+        """Over the cap, the least likely go, a tenth at a time. Returns whether any did."""
+
+        def worth(key: Word) -> float:
+            times, last, kind = self.uses[key]
+            return times / (self.now - last) * (_CHOSEN_WORTH if kind == CHOSEN else 1)
+
+        trimmed = False
+        while self.size > MOST_BYTES:
+            trimmed = self._keep(sorted(self.uses, key=worth)[len(self.uses) // 10 + 1 :])
+        return trimmed
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "clock": self.clock,
+            "phrases": [[*key, *use] for key, use in self.uses.items()],
+            "favourites": [[keys, *key] for keys, key in self.favourites.items()],
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Memory":
+        """Raises `ValueError`, `TypeError` or `KeyError` if it is not sound."""
+        clock = int(stored["clock"])
+        uses = {
+            checked(text, pinyin): Use(*map(int, use)) for text, pinyin, *use in stored["phrases"]
+        }
+        if not all(times > 0 and 0 <= last <= clock < 2**30 for times, last, _ in uses.values()):
+            raise ValueError("a count is out of range")
+        return cls(clock, uses, {str(keys): checked(*key) for keys, *key in stored["favourites"]})
+
+    def _keep(self, kept: list[Word]) -> bool:
+        before, self.uses = len(self.uses), {key: self.uses[key] for key in kept}
+        self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.uses}
+        self.size = self._measure()
+        return len(kept) < before
+
+    def _measure(self) -> int:
+        favourites = (len(keys) + _bytes(key) for keys, key in self.favourites.items())
+        return 4 * _ROW_BYTES + sum(map(_bytes, self.uses)) + sum(favourites)
+
+
+def checked(text: str, pinyin: str) -> Word:
+    """Kernels trust a phrase to have one syllable for each character."""
+    if not 0 < len(str.encode(text).decode()) == len(str.split(pinyin)) <= Lexicon.LONGEST_WORD:
+        raise ValueError(f"{pinyin!r} does not match {text!r}")
+    return text, pinyin
+
+
+def _new_words(picks: Sequence[Pick]) -> Iterator[Word]:
+    """A word that the model lacks is put together by picking its parts one by one."""
+    for single, run in groupby(picks, lambda pick: len(pick.words.sizes) == 1):
+        words = [pick.words[:2] for pick in run] if single else []
+        if len(words) > 1 and len((key := _joined(words))[0]) <= Lexicon.LONGEST_WORD:
+            yield key
+
+
+def _joined(words: Sequence[Word]) -> Word:
+    return "".join(text for text, _ in words), " ".join(pinyin for _, pinyin in words)
+
+
+def _letters(keys: str) -> str:
+    return keys.replace("'", "").replace(" ", "")
+
+
+def _bytes(key: Word) -> int:
+    return len("".join(key).encode()) + _ROW_BYTES

@@ -1,0 +1,91 @@
+"""`ime type`, through a real pseudo-terminal and a terminal emulator."""
+
+import os
+import re
+import signal
+import sys
+import time
+
+import pexpect
+import pyte
+import pytest
+
+import ime
+
+
+class Screen:
+    def __init__(self, *arguments, redirect=""):
+        self.screen = pyte.Screen(110, 24)
+        self.stream = pyte.ByteStream(self.screen)
+        command = [
+            f'exec "$@" {redirect}',
+            "sh",
+            sys.executable,
+            "-m",
+            "ime",
+            "type",
+            *map(str, arguments),
+        ]
+        environment = os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"}
+        self.child = pexpect.spawn("sh", ["-c", *command], env=environment, dimensions=(24, 110))
+        self.screen.write_process_input = self.child.send
+        self.after("", "Ctrl-D quit")
+
+    def after(self, keys, pattern):
+        """Types, and waits for the screen to match."""
+        self.child.send(keys)
+        deadline = time.monotonic() + 180  # the first run compiles
+        while not re.search(pattern, text := "\n".join(self.screen.display), re.MULTILINE):
+            assert time.monotonic() < deadline and self.child.isalive(), text
+            try:
+                self.stream.feed(self.child.read_nonblocking(4096, 0.1))
+            except (pexpect.TIMEOUT, pexpect.EOF):
+                continue
+            deadline = min(deadline, time.monotonic() + 10) if keys else deadline
+
+    def close(self, keys="\x04"):
+        self.child.send(keys)
+        rest = self.child.read().decode()
+        self.child.close()
+        assert "Traceback" not in rest
+        return rest
+
+
+def test_typing_picking_paging_and_learning(tmp_path):
+    screen = Screen("--history-folder", tmp_path)
+    screen.after("", r"1,99\d,\d{3} bytes · [\d.]+ ms · history 0 of 512KB")
+    screen.after("nihaox", r"^> ni hao x *$")
+    screen.after("\x7f", r"^1\.你好 2\.")
+    screen.after(" ,shijian", r"^> 你好，shi jian *\n.*\n1\.时间 2\.事件")
+    screen.after("=", "‹›")
+    screen.after("-2", r"^> 你好，事件 *\n.*\nTab\.")
+    screen.after("\t", r"^> 你好，事件\w")
+    screen.after("\x7f" * 9 + "women\x1b", r"^> *$")
+    screen.after("zaijian \r", r"^再见 *\n> *$")
+    assert "时间" in screen.close("shijian2\x04")
+    assert screen.child.exitstatus == 0
+    assert ime.History.open(tmp_path).forget("再见")
+
+
+def test_two_models_side_by_side(full_file, write, tmp_path):
+    ime.train(write("尸检\n" * 9)).save(tmp_path / "odd.ime")
+    out = tmp_path / "out.txt"
+    screen = Screen("-m", full_file, "-m", tmp_path / "odd.ime", "--no-history", redirect=f">{out}")
+    screen.after("shijian", r"▸ full\.ime +│odd\.ime *\n1\.时间 .*│1\.尸检 .*\n.*bytes.*│.*bytes")
+    screen.after("\x14", "│▸ odd")
+    screen.close(" \r\x03")
+    assert out.read_text("utf-8") == "尸检\n"
+    assert not (tmp_path / "data-home").exists()
+
+
+def test_a_hang_up_saves_the_history(tmp_path):
+    screen = Screen("--history-folder", tmp_path)
+    screen.after("shijian2", "> 事件")
+    screen.child.kill(signal.SIGHUP)
+    screen.close("")
+    assert ime.History.open(tmp_path).forget("事件")
+
+
+@pytest.mark.parametrize(("models", "message"), [(0, "needs a terminal"), (3, "once or twice")])
+def test_refusals(run, full_file, models, message):
+    assert message in run("type", *["-m", full_file] * models, status=1).stderr

@@ -1,0 +1,23 @@
+// libime as a line-by-line engine, with the dictionary that its one argument names.
+// LIBIME_MODEL_DIRS names the folder of the language model.
+#include <libime/core/userlanguagemodel.h>
+#include <libime/pinyin/pinyincontext.h>
+#include <libime/pinyin/pinyindictionary.h>
+#include <libime/pinyin/pinyinime.h>
+
+#include <algorithm>
+#include <iostream>
+
+int main(int, char **arguments) {
+    auto words = std::make_unique<libime::PinyinDictionary>();
+    words->load(words->SystemDict, arguments[1], libime::PinyinDictFormat::Binary);
+    auto &resolver = libime::DefaultLanguageModelResolver::instance();
+    auto file = resolver.languageModelFileForLanguage("zh_CN");
+    libime::PinyinIME engine(std::move(words), std::make_unique<libime::UserLanguageModel>(file));
+    for (std::string keys; std::getline(std::cin, keys);) {
+        std::replace(keys.begin(), keys.end(), ' ', '\'');
+        libime::PinyinContext typing(&engine);
+        typing.type(keys);
+        std::cout << typing.sentence() << std::endl;
+    }
+}
