@@ -18,6 +18,7 @@ from ime.model import Model
 
 _MOST_KEYS = KEYS - 1  # then what is there is committed
 _REMEMBERED = 200  # characters of committed text, for closing its quotes
+_MOST_PREDICTIONS = 45
 _PAGING = {"-": -1, "=": 1}
 
 
@@ -201,6 +202,7 @@ class Session:
         """With the candidates up to a page, and one more if there is any."""
         menu, state = self._menu, self._state
         wanted = ((self.page if page is None else page) + 1) * self._size + 1
+        wanted = wanted if state.keys else min(wanted, _MOST_PREDICTIONS)
         if wanted <= menu.wanted or len(menu.candidates) < menu.wanted:
             return menu
         keys = self._engine._decoder.keyboard.with_ing(state.keys).rstrip("'")

@@ -52,8 +52,9 @@ def test_committed_text_is_context_until_the_clause_ends(session):
 
 def test_next_words_follow_a_commit(session):
     assert session.candidates == []
-    session.press("shengri ")
-    assert take(session, "快乐") == "快乐"
+    session.press("langfei ")
+    assert session.pick(session.candidates.index("了")) == "了"
+    assert session.turn_page(8) and not session.has_next_page
     assert session.press("3") == "3"
     assert session.candidates == []
 
