@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from accuracy import SETS
 from matplotlib.figure import Figure
 from polyphones import EVERYDAY, polyphone_errors, read_polyphones
 
@@ -26,7 +27,6 @@ from ime.eval.plot import render, size_axis
 from ime.lm.storage import read_model
 
 BUDGETS = (256_000, 512_000, 1_071_858, 2_000_000, 8_000_000, 32_000_000)
-SETS = ("balanced-test", "tsinghua-2023", "rime-schema-compare")
 PLOT = Path(__file__).parents[1] / "docs/cer-against-bytes.svg"
 
 

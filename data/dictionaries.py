@@ -13,7 +13,7 @@ from ime.data.files import StrPath
 from ime.data.han import han_only
 from ime.data.lexicon import Lexicon
 from ime.data.readings import annotate
-from ime.data.syllables import plain_keys, toneless
+from ime.data.syllables import split_syllables, toneless
 from ime.data.text import read_lines
 
 _COLUMNS = ("text", "code", "weight")
@@ -101,7 +101,7 @@ def _word(text: str, code: str) -> tuple[str, str]:
         raise ImeError(f"{text!r} is not all Chinese characters")
     if len(han) > Lexicon.LONGEST_WORD:
         raise ImeError(f"{text} is longer than {Lexicon.LONGEST_WORD} characters")
-    typed = plain_keys(code).replace("'", " ").split() or annotate(han)
+    typed = split_syllables(code) or annotate(han)
     syllables = [{"lue": "lve", "nue": "nve"}.get(syllable, syllable) for syllable in typed]
     if unknown := [syllable for syllable in syllables if syllable not in _syllables()]:
         raise ImeError(f"{unknown[0]!r} is not a syllable" if code else f"{text} needs its pinyin")

@@ -63,8 +63,6 @@ JOINED_WORDS = {
 
 _MOST_READINGS = 16
 
-_toneless = cache(toneless)
-
 
 @cache
 def common_readings() -> dict[str, set[str]]:
@@ -72,14 +70,14 @@ def common_readings() -> dict[str, set[str]]:
     common: defaultdict[str, set[str]] = defaultdict(set)
     for phrase, reading in PHRASES_DICT.items():
         for character, syllables in zip(phrase, reading, strict=False):
-            common[character].update(map(_toneless, syllables))
+            common[character].update(map(toneless, syllables))
     return dict(common)
 
 
 def lone_readings(character: str) -> dict[str, float]:
     """The shares of a lone character's readings, or none if its usual one is not in doubt."""
     recorded = character_readings(character)
-    listed = _toneless(pinyin_dict.get(ord(character), "").partition(",")[0])
+    listed = toneless(pinyin_dict.get(ord(character), "").partition(",")[0])
     in_doubt = {recorded[0]: 0.5, listed: 0.5} if listed in recorded[1:] else {}
     return _LONE_READINGS.get(character, in_doubt)
 
@@ -117,4 +115,4 @@ def _looked_up(word: str) -> list[Sequence[str]]:
     if word in JOINED_WORDS:
         return [[JOINED_WORDS[word]], *repeat((), len(word) - 1)]
     pieces = (phrases_dict[p] if len(p) > 1 else [()] for p in split_word(word, phrases_dict))
-    return [[*map(_toneless, syllables)] for piece in pieces for syllables in piece]
+    return [[*map(toneless, syllables)] for piece in pieces for syllables in piece]

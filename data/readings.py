@@ -8,14 +8,12 @@ from pypinyin.constants import PINYIN_DICT
 
 from ime.data.syllables import Reading, toneless
 
-_toneless = cache(toneless)
-
 
 @cache
 def character_readings(character: str) -> tuple[str, ...]:
     """Every recorded syllable of a character, its usual one first. Empty if none is known."""
     recorded = PINYIN_DICT.get(ord(character))
-    return tuple(dict.fromkeys(map(_toneless, recorded.split(",")))) if recorded else ()
+    return tuple(dict.fromkeys(map(toneless, recorded.split(",")))) if recorded else ()
 
 
 def annotate(text: str) -> Reading:
@@ -26,5 +24,5 @@ def annotate(text: str) -> Reading:
     syllables: list[str] = []
     for readable, characters in groupby(text, lambda c: bool(character_readings(c))):
         run = "".join(characters)
-        syllables += map(_toneless, lazy_pinyin(run, Style.TONE)) if readable else [""] * len(run)
+        syllables += map(toneless, lazy_pinyin(run, Style.TONE)) if readable else [""] * len(run)
     return tuple(syllables)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 Reading = tuple[str, ...]
 
@@ -21,6 +22,12 @@ def plain_keys(pinyin: str) -> str:
     return _BREAK.sub("'", _U_UMLAUT.sub("v", pinyin.lower()))
 
 
+def split_syllables(pinyin: str) -> list[str]:
+    """The plain keys between spaces, apostrophes and tone digits."""
+    return plain_keys(pinyin).replace("'", " ").split()
+
+
+@cache
 def toneless(syllable: str) -> str:
     """A dictionary's syllable, such as `lüè`, as the lexicon writes it."""
     plain = unicodedata.normalize("NFC", plain_keys(syllable))

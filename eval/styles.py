@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ime.data.errors import ImeError, choose
 from ime.data.sets import EvalSet
-from ime.data.syllables import plain_keys
+from ime.data.syllables import split_syllables
 from ime.decoder.keyboard import Keyboard, neighbours
 
 _SLIP_RATE = 0.1  # of syllables
@@ -55,7 +55,7 @@ def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> lis
         raise ImeError("double pinyin has no initials; choose another --style")
     lines, whole = [], 0
     for line in test.lines:
-        syllables = plain_keys(line.pinyin).replace("'", " ").split()
+        syllables = split_syllables(line.pinyin)
         if len(syllables) == len(line.text) and all(map(str.isalpha, syllables)):
             keys = map(keyboard.keys_for, syllables) if keyboard.double else syllables
             lines.append(how(list(keys), rng))

@@ -230,7 +230,7 @@ class Session:
             spaced = " ".join(typed[start:end] for start, end in pairwise(cuts) if start < end)
             menu.syllables = spaced.replace("' ", "'").replace(" '", "'")
         for end in found.first_ends if keys else [0]:
-            if len(menu.candidates) < wanted:
-                for words in found.first_words(end, 2 * wanted):  # a word may come twice
-                    if len(menu.candidates) < wanted:
-                        offer(words)
+            for words in found.first_words(end, 2 * wanted):  # a word may come twice
+                offer(words)
+                if len(menu.candidates) >= wanted:
+                    return

@@ -1,16 +1,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import ime
+from ime.cli import options
 from ime.data.files import check_writable
 
 
 def export(
-    model: Annotated[
-        Path | None, Argument(metavar="[MODEL]", help="An .ime model. With none, the shipped one.")
-    ] = None,
+    model: options.ModelArgument = None,
     *,
     output: Annotated[
         Path, Option("--output", "-o", metavar="PATH", help="A file, or for libime a folder.")

@@ -1,8 +1,4 @@
 import json
-from pathlib import Path
-from typing import Annotated
-
-from typer import Argument
 
 import ime
 from ime.cli import options
@@ -10,9 +6,7 @@ from ime.cli.output import ngram_counts, show
 
 
 def info(
-    path: Annotated[
-        Path | None, Argument(metavar="[MODEL]", help="An .ime model. With none, the shipped one.")
-    ] = None,
+    path: options.ModelArgument = None,
     as_json: options.Json = False,
 ) -> None:
     """Describe a model: its size, its n-grams and how it was made.

@@ -34,6 +34,9 @@ ModelIn = Annotated[
     Path | None,
     Option("--model", "-m", metavar="FILE", help="An .ime model. With none, the shipped one."),
 ]
+ModelArgument = Annotated[
+    Path | None, Argument(metavar="[MODEL]", help="An .ime model. With none, the shipped one.")
+]
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
 Beam = Annotated[
     float | None,
