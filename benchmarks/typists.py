@@ -7,6 +7,7 @@ DATA is laid out as docs/results.md describes. Each COMMAND is a peer that takes
 
 import random
 import sys
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,7 +15,10 @@ from tune_typing import longest_documents
 
 import ime
 from ime.data.sets import read_set
+from ime.decoder.keyboard import Keyboard
+from ime.eval.styles import STYLES, typed_lines
 
+BATCH = 2500
 LONG_LINES = 150
 SYLLABLES = 30
 
@@ -26,14 +30,30 @@ def some_lines(folder, lines):
 
 
 def styles(data, peers):
-    test = data / "testsets/balanced-test.tsv"
-    engines = {"ours": ime.Engine.load(), "ours, --slips": ime.Engine.load(slips=True)}
-    engines |= {name: ime.OutsideEngine(command) for name, command in peers.items()}
-    for name, engine in engines.items():
-        names = ["spaced", "run-together", "half-initials", "initials", "slips"]
-        names = names[1:3] if name in peers else names
-        cers = (f"{s} {ime.evaluate(test, engine, style=s).cer:.2%}" for s in names)
+    """A line on which a peer aborts counts as right for it."""
+    path = data / "testsets/balanced-test.tsv"
+    for name, options in {"ours": {}, "ours, --slips": {"slips": True}}.items():
+        engine = ime.Engine.load(**options)
+        cers = (f"{s} {ime.evaluate(path, engine, style=s).cer:.2%}" for s in STYLES)
         print(name, *cers, sep=" | ", flush=True)
+    test = read_set(path)
+    for (name, command), style in product(peers.items(), ("run-together", "half-initials")):
+        keys = ["".join(typed) for typed in typed_lines(test, style, Keyboard(), seed=0)]
+        found = answers(ime.OutsideEngine(command), keys)
+        outputs = [text if it is None else it for it, text in zip(found, test.text, strict=True)]
+        cer = ime.score(test.text, outputs).cer
+        print(f"{name} | {style} {cer:.2%} | aborted on {found.count(None)} lines", flush=True)
+
+
+def answers(engine, lines):
+    """None for each line that the engine dies on."""
+    try:
+        if len(lines) <= BATCH:
+            return engine._convert(lines)
+    except ime.ImeError:
+        if len(lines) == 1:
+            return [None]
+    return answers(engine, lines[: len(lines) // 2]) + answers(engine, lines[len(lines) // 2 :])
 
 
 def latency(data, _):
@@ -51,7 +71,7 @@ def latency(data, _):
             engine = ime.Engine.load(**options)
             short, timed = (
                 ime.evaluate(some_lines(folder, lines), engine, style=style, top=5, typist=True)
-                for lines in (usual[:2000], long)
+                for lines in (usual[:1000], long)
             )
             print(
                 f"{style} {options}: top-5 {short.top_k_accuracy:.1%}, "

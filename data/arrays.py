@@ -64,5 +64,5 @@ def _stamp(name: str) -> int:
 def run_starts(lengths: Ints) -> Ints:
     """Where each of consecutive runs starts, and then where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=starts[1:])
+    np.add.accumulate(lengths, dtype=np.int64, out=starts[1:])
     return starts

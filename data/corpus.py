@@ -84,6 +84,11 @@ class Corpus:
         self.subunit = subunit
         self.clusters = clusters
 
+    def _for(self, paths: StrPath | Iterable[StrPath]) -> "Corpus":
+        """Other text, read in the same way."""
+        options = ("encoding", "segmented", "tagged", "simplify")
+        return Corpus(*as_paths(paths), **{name: getattr(self, name) for name in options})
+
     def __str__(self) -> str:
         names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"
         return names if len(names) <= _NAME_LENGTH else names[:_NAME_LENGTH] + "..."

@@ -1,8 +1,8 @@
 """Reading user dictionaries in the text formats of Rime and libime."""
 
 import math
+import re
 import statistics
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -12,11 +12,13 @@ from ime.data.errors import ImeError, log
 from ime.data.files import StrPath
 from ime.data.han import han_only
 from ime.data.lexicon import Lexicon
-from ime.data.readings import annotate
+from ime.data.readings import annotate, character_readings
 from ime.data.syllables import split_syllables, toneless
 from ime.data.text import read_lines
 
 _COLUMNS = ("text", "code", "weight")
+_SYNCED = re.compile(r"(?P<code>[a-z ]+)\t(?P<text>\S+)\tc=(?P<weight>-?\d+)")  # in a .userdb.txt
+_ALIASES = {"lue": "lve", "nue": "nve"}
 _MOST_OFFSET = 3.0
 _MOST_WARNINGS = 10
 
@@ -33,11 +35,14 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
     Rime has tabs between columns, and the third is a frequency. libime has spaces, and a log10
     offset.
     """
-    found, faults = [], []
-    for number, fields, is_rime in _rows(list(read_lines(path, encoding))):
+    found, faults, lines = [], [], list(read_lines(path, encoding))
+    is_rime, rows = _rows(lines)
+    if any(line.startswith("import_tables:") for line in lines):
+        log.warning(f"{path} names other tables in import_tables; import each of those files too")
+    for number, fields in rows:
         try:
             text, pinyin = _word(fields.get("text", ""), fields.get("code", ""))
-            found.append((text, pinyin, _number(fields.get("weight", ""), is_rime), is_rime))
+            found.append((text, pinyin, _number(fields.get("weight", ""), is_rime)))
         except ImeError as fault:
             faults.append(f"{path}, line {number}: {fault}")
     if not found:
@@ -51,10 +56,10 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
         log.warning(f"{path}: {len(faults) - _MOST_WARNINGS:,} more bad lines are skipped")
 
     # Frequencies have no unit, so they count from the file's median.
-    counts = [weight for *_, weight, is_rime in found if is_rime and weight is not None]
+    counts = [weight for *_, weight in found if weight is not None]
     usual = statistics.median(counts or [0])
     terms = []
-    for text, pinyin, weight, is_rime in found:
+    for text, pinyin, weight in found:
         offset = (
             math.log10((weight + 1) / (usual + 1)) if is_rime and weight is not None else weight
         )
@@ -64,24 +69,26 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
     return terms
 
 
-def _rows(lines: list[str]) -> Iterator[tuple[int, dict[str, str], bool]]:
-    """Each line's number, its columns by name, and whether it is Rime's."""
+def _rows(lines: list[str]) -> tuple[bool, list[tuple[int, dict[str, str]]]]:
+    """Whether the file is Rime's, and each line's number and columns by name."""
     stripped = [line.strip() for line in lines]
     body = stripped.index("...") + 1 if "..." in stripped else 0
     columns = _columns(stripped[:body])
-    for number, line in enumerate(lines[body:], body + 1):
-        if line.strip() and not line.lstrip().startswith("#"):
-            tabbed = "\t" in line.strip()
-            fields = [field.strip() for field in line.split("\t")] if tabbed else _split(line)
-            # libime reads tabs as spaces, so its apostrophes and signs tell it apart.
-            is_rime = bool(body) or (tabbed and "'" not in line and "-" not in fields[-1])
-            yield number, dict(zip(columns, fields, strict=False)), is_rime
+    rows = {n: line for n, line in enumerate(lines[body:], body + 1) if line.strip()[:1] not in "#"}
+    # libime reads tabs as spaces, so its apostrophes tell it apart.
+    marks = (("\t" in line.strip()) - 2 * ("'" in line) for line in rows.values())
+    return bool(body) or sum(marks) > 0, [(n, _fields(line, columns)) for n, line in rows.items()]
 
 
-def _split(line: str) -> list[str]:
-    text, *rest = line.split()
-    weight = rest.pop() if rest and not rest[-1][0].isalpha() else ""
-    return [text, " ".join(rest), weight]
+def _fields(line: str, columns: list[str]) -> dict[str, str]:
+    if synced := _SYNCED.match(line):
+        return synced.groupdict()
+    fields = [field.strip() for field in line.split("\t")]
+    if "\t" not in line.strip() or (len(fields) == 2 and columns == list(_COLUMNS)):
+        text, *rest = line.split()
+        weight = rest.pop() if rest and not rest[-1][0].isalpha() else ""
+        fields = [text, " ".join(rest), weight]
+    return dict(zip(columns, fields, strict=False))
 
 
 def _columns(header: list[str]) -> list[str]:
@@ -102,7 +109,9 @@ def _word(text: str, code: str) -> tuple[str, str]:
     if len(han) > Lexicon.LONGEST_WORD:
         raise ImeError(f"{text} is longer than {Lexicon.LONGEST_WORD} characters")
     typed = split_syllables(code) or annotate(han)
-    syllables = [{"lue": "lve", "nue": "nve"}.get(syllable, syllable) for syllable in typed]
+    readings = {syllable for character in han for syllable in character_readings(character)}
+    syllables = [_ALIASES.get(each) or re.sub("(?<=^[jqxy])v", "u", each) for each in typed]
+    syllables = [toneless(s) if toneless(s) in readings else s for s in syllables]  # as ng for 嗯
     if unknown := [syllable for syllable in syllables if syllable not in _syllables()]:
         raise ImeError(f"{unknown[0]!r} is not a syllable" if code else f"{text} needs its pinyin")
     if len(syllables) != len(han):

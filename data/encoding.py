@@ -3,6 +3,8 @@
 import codecs
 import unicodedata
 
+from ime.data.han import is_common
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -52,7 +54,7 @@ def _ordinary_share(text: str) -> float:
 def _is_ordinary(character: str) -> bool:
     """Whether this is punctuation, a pinyin vowel or a first-level GB2312 or Big5 character."""
     return (
-        b"\xb0\xa1" <= character.encode("gb2312", "ignore") <= b"\xd7\xf9"
+        is_common(character)
         or b"\xa4\x40" <= character.encode("big5", "ignore") <= b"\xc6\x7e"
         or character in "，。、；：？！“”‘’（）《》「」【】…—·"
         or unicodedata.normalize("NFKD", character)[0].isascii()

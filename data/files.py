@@ -11,6 +11,8 @@ from ime.data.errors import ImeError
 
 StrPath = str | os.PathLike[str]
 
+_NAMED = 40  # characters of a file's name in that of its draft
+
 
 def as_paths(source: StrPath | Iterable[StrPath]) -> list[Path]:
     """One path or several, as a list."""
@@ -40,13 +42,17 @@ def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:
 
 
 @contextmanager
-def replacing(path: StrPath) -> Iterator[BinaryIO]:
-    """Open a file that takes the name `path` only once it is whole and on disk."""
+def replacing(path: StrPath, private: bool = False) -> Iterator[BinaryIO]:
+    """Open a file that takes the name `path` only once it is whole and on disk.
+
+    Only its owner may read a `private` one.
+    """
     check_writable(path)
     target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    draft = target.with_name(f".{target.name[:_NAMED]}.{secrets.token_hex(8)}.part")
     try:
-        with draft.open("xb") as file:
+        draft.touch(0o600 if private else 0o666, exist_ok=False)
+        with draft.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -56,6 +62,11 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def drafts_of(path: Path) -> list[Path]:
+    """Those that `replacing` has not finished."""
+    return list(path.parent.glob(f".{path.name[:_NAMED]}.*.part"))
 
 
 def write_text(path: StrPath, text: str) -> None:

@@ -48,6 +48,11 @@ def mostly_traditional(han: str) -> bool:
     return found > 0.1 * len(han)
 
 
+def is_common(character: str) -> bool:
+    """Whether it is among the 3,755 of GB2312's first level."""
+    return b"\xb0\xa1" <= character.encode("gb2312", "ignore") <= b"\xd7\xf9"
+
+
 @cache
 def gb2312() -> str:
     """The 6,763 characters of GB2312."""

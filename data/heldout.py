@@ -114,32 +114,40 @@ def without(
             yield replace(document, paragraphs=kept)
 
 
-def split_off(words: Words) -> tuple[Words, list[Document]]:
-    """Text to train on, and a twentieth of it or up to 300,000 words to tune on.
+def split_off(words: Words, most: int = _MOST_TUNING_WORDS) -> tuple[Words, Words]:
+    """Text to train on, and a twentieth of it or up to `most` words to tune on."""
+    return split(words, min(_TUNING_SHARE * len(words.stream), most))
+
+
+def split(words: Words, room: float) -> tuple[Words, Words]:
+    """The rest of some text, and a part of up to `room` words from all over it.
 
     Whole documents are set aside if enough are short, since a model flatters the documents that
-    it has seen parts of. Otherwise sentences are.
+    it has seen parts of. Otherwise sentences are, each as a document.
     """
-    room = min(_TUNING_SHARE * len(words.stream), _MOST_TUNING_WORDS)
     ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
     if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
         ends = np.flatnonzero(words.stream == 0) + 1
         lengths = np.diff(ends, prepend=0)
     drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
     drawn = drawn[lengths[drawn] <= room / 10]
-    chosen = np.sort(drawn[np.cumsum(lengths[drawn]) <= room])
+    chosen = np.zeros(len(ends), np.bool_)
+    chosen[drawn[np.cumsum(lengths[drawn]) <= room]] = True
 
-    held_out, stays = [], np.ones(len(words.stream), np.bool_)
-    for start, end in zip(ends[chosen] - lengths[chosen], ends[chosen], strict=True):
-        stays[start:end] = False
-        text = "".join(words.types[word] for word in words.stream[start:end].tolist())
-        fields = words.fields[np.searchsorted(words.document_ends, end)]
-        held_out.append(Document(text.splitlines(), fields))
+    stays = np.repeat(~chosen, lengths)
     left = np.add.reduceat(stays, np.r_[0, words.document_ends[:-1]], dtype=np.int64)
+    fields = [words.fields[place] for place in np.searchsorted(words.document_ends, ends[chosen])]
     fields_left = list(compress(words.fields, left))
-    return Words(
-        words.types, words.stream[stays], run_starts(left[left > 0])[1:], fields_left
-    ), held_out
+    return (
+        Words(words.types, words.stream[stays], run_starts(left[left > 0])[1:], fields_left),
+        Words(words.types, words.stream[~stays], run_starts(lengths[chosen])[1:], fields),
+    )
+
+
+def as_documents(words: Words) -> list[Document]:
+    """With no spaces between the words."""
+    parts = np.split(np.array(words.types, object)[words.stream], words.document_ends)
+    return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]
 
 
 def is_copied(lines: Iterable[str], words: Words) -> bool:

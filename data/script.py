@@ -7,11 +7,20 @@ from functools import cache
 _MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、～￥", strict=True))
 _MARKS |= {"^": "……", "_": "——"}
 _QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
-_ANY_MARK = re.compile(f"[ ]*([{re.escape(''.join([*_MARKS, *_QUOTES]))}])[ ]*")
+
+ADDRESS = re.compile(  # of a site or a mailbox
+    r"(?:(?<![a-z])(?:[a-z]++://|www\.)|(?<![\w.+-])[\w.+-]++@(?=[\w-]++\.\w))"
+    r"(?:[.,:;?!]*+[\w/#%&=+~@-])++",
+    re.ASCII,
+)
+_ANY_MARK = re.compile(
+    f"{ADDRESS.pattern}|(?<=\\d),(?=\\d)|[ ]*([{re.escape(''.join([*_MARKS, *_QUOTES]))}])[ ]*",
+    re.ASCII,
+)
 
 
 def chinese_mark(key: str, before: str) -> str:
-    """What a key writes after some text. Quotes open and close, and 3.5 and a.cn keep their dot."""
+    """What a key writes after some text. Quotes open and close, and 3.5 and x.cn keep their dot."""
     if key in _QUOTES:
         opening, closing = _QUOTES[key]
         return closing if before.rfind(opening) > before.rfind(closing) else opening
@@ -24,9 +33,23 @@ def chinese_punctuation(text: str) -> str:
     done, place = "", 0
     for found in _ANY_MARK.finditer(text):
         done += text[place : found.start()]
-        mark = chinese_mark(found[1], done)
+        mark = found[1] and chinese_mark(found[1], done)
         done, place = done + (found[0] if mark == found[1] else mark), found.end()
     return done + text[place:]
+
+
+def traditional_forms(text: str) -> list[str]:
+    """OpenCC's choice and, for one character, the others that simplify to it."""
+    return [script_converter("s2t")(text), *_variants().get(text, "")]
+
+
+@cache
+def _variants() -> dict[str, str]:
+    big5 = [c for c in map(chr, range(0x4E00, 0xA000)) if c.encode("cp950", "ignore")]
+    variants: dict[str, str] = {}
+    for form, simplified in zip(big5, script_converter("t2s")(" ".join(big5)).split(), strict=True):
+        variants[simplified] = variants.get(simplified, "") + form
+    return variants
 
 
 @cache

@@ -23,13 +23,26 @@ _COMPRESSORS: dict[bytes, Callable[[io.BufferedReader], io.BufferedIOBase]] = {
 }
 
 
+class NotText(ImeError):
+    """Bytes that fit no encoding."""
+
+
 def read_lines(
     path: StrPath, encoding: str | None = None, advance: Advance | None = None
 ) -> Iterator[str]:
     """Stream the lines of a plain or compressed file. `advance` is told of the bytes read."""
+    return decode_lines(_file_chunks(path, advance), str(path), encoding)
+
+
+def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[str]:
+    """As `read_lines`, but many lines at a time, with their endings."""
+    return _decode_blocks(_file_chunks(path, advance), str(path), None)
+
+
+def _file_chunks(path: StrPath, advance: Advance | None) -> Iterator[bytes]:
     try:
         with Path(path).open("rb") as file:
-            yield from decode_lines(_chunks(file, advance), str(path), encoding)
+            yield from _chunks(file, advance)
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         if isinstance(error, OSError) and error.strerror:
             raise ImeError(f"cannot read {path}: {error.strerror}; check the path") from error
@@ -51,24 +64,31 @@ def _chunks(file: io.BufferedReader, advance: Advance | None) -> Iterator[bytes]
 
 def decode_lines(chunks: Iterator[bytes], name: str, encoding: str | None = None) -> Iterator[str]:
     """Lines without their endings, each as soon as its chunk has come."""
+    for block in _decode_blocks(chunks, name, encoding):
+        # A byte-order mark may stand anywhere in files that were joined.
+        yield from block.replace("\ufeff", "").split("\n")[:-1]
+
+
+def _decode_blocks(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     unfinished: list[str] = []
     number = 1
     try:
         for text in _decode(chunks, encoding):
-            *lines, rest = newlines.decode(text.replace("\ufeff", "")).split("\n")
-            for line in lines:
-                yield "".join([*unfinished, line])
+            text = text.removeprefix("\ufeff") if number == 1 else text
+            lines, end, rest = newlines.decode(text).rpartition("\n")
+            if end:
+                yield "".join([*unfinished, lines, end])
                 unfinished.clear()
-                number += 1
+                number += lines.count("\n") + 1
             unfinished.append(rest)
     except _Undecodable as error:
-        raise ImeError(
+        raise NotText(
             f"{name}, line {number}: {error}; save it as UTF-8 text, or give --encoding"
         ) from None
     last = "".join(unfinished)
     if newlines.decode("", final=True) or last:
-        yield last
+        yield last + "\n"
 
 
 def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:

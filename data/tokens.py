@@ -58,10 +58,12 @@ def split_word(word: str, known: Container[str]) -> Sequence[str]:
     return pieces
 
 
-def tokenize(words: Words, lexicon: Lexicon) -> Tokens:
+def tokenize(words: Words, lexicon: Lexicon, split: bool = True) -> Tokens:
+    """With `split`, a Chinese word outside the lexicon is its known parts, and not unknown."""
     ids = lexicon.ids
     pieces = [[EOS, BOS]] + [
-        [ids.get(piece, UNK) for piece in split_word(word, ids)] for word in words.types[1:]
+        [ids.get(piece, UNK) for piece in (split_word(word, ids) if split else [word])]
+        for word in words.types[1:]
     ]
     starts = run_starts(np.array([len(each) for each in pieces]))
     flat = np.fromiter(chain.from_iterable(pieces), np.int32)

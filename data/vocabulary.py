@@ -41,9 +41,11 @@ class Vocabulary:
         longer = (word for word in seen if not _is_character(word))
         return sorted(longer, key=lambda word: (word not in JOINED_WORDS, -worth[word], word))
 
-    def lexicon(self, chosen: Iterable[str]) -> Lexicon:
-        """Every character of the text and of GB2312, and the `chosen` words."""
-        known = {*chosen, *gb2312(), *(c for word in self.counts if is_han(word) for c in word)}
+    def lexicon(self, chosen: Iterable[str], closed: bool = False) -> Lexicon:
+        """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's."""
+        known = set(chosen)
+        if not closed:
+            known.update(gb2312(), *filter(is_han, self.counts))
         frequency: Counter[str] = Counter()
         heard = _tally()  # tokens, as longer words or their parts
         for word, count in self.counts.items():
@@ -118,6 +120,12 @@ def build_lexicon(counts: Mapping[str, int], size: int | None) -> Lexicon:
     """Every character, and the `size` commonest other words."""
     vocabulary = Vocabulary(counts)
     return vocabulary.lexicon(vocabulary.ranked(counts)[:size])
+
+
+def closed_lexicon(counts: Mapping[str, int]) -> Lexicon:
+    """Just these words."""
+    counts = {word: count for word, count in counts.items() if word not in MARKS}
+    return Vocabulary(counts).lexicon(counts, closed=True)
 
 
 def warn_of_unreadable(lexicon: Lexicon) -> None:

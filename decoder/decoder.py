@@ -26,6 +26,7 @@ from ime.decoder.workspace import (
     KEYS,
     LAST_WORD,
     PREVIOUS,
+    SYLLABLES,
     Workspace,
     allocate,
     hypotheses_within,
@@ -36,6 +37,7 @@ from ime.lm.packed import PackedModel, Tables, spell
 NO_PHRASES = Phrases(), Phrases()
 
 _OUT_OF_ROOM = -1
+_MOST_PIECES = 2 * SYLLABLES  # that the budget covers, since a mistyped syllable is read as several
 _NO_CONTEXT = np.zeros(0, np.int64)
 
 
@@ -143,7 +145,8 @@ def _decode(
         return _OUT_OF_ROOM, 0
     vertices = build_graph(lattice.rules, keys, draft, work.drafts[1], work.costs)
     syllables = fewest_syllables(draft, len(keys), work.costs) if vertices else 0
-    if max(syllables * LONGEST_ARC, KEYS) * -(-n // BUDGETED_N) > room:
+    needed = syllables * LONGEST_ARC if syllables > _MOST_PIECES else KEYS
+    if needed * -(-n // BUDGETED_N) > room:
         return _OUT_OF_ROOM, 0
 
     # Where no vertex is short of room, the hypotheses at a place depend only on what is before it.

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ime.data.arrays import Ints, lean_kernel, wide
+from ime.data.arrays import Ints, lean_kernel
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import Index, Phrases
 from ime.decoder.search import first_words
@@ -52,7 +50,7 @@ class Found:
 
     @property
     def vertices(self) -> list[int]:
-        return [*map(int, np.flatnonzero(self.work.arcs[: len(self.lattice[0]) + 1]))]
+        return [*map(int, self.work.arcs[: len(self.lattice[0]) + 1].nonzero()[0])]
 
     @property
     def first_ends(self) -> list[int]:
@@ -99,11 +97,20 @@ class Found:
 
     def readings(self, start: int, end: int) -> Iterator[tuple[str, float]]:
         """Those between two places that start a word of the model, each with its penalty."""
-        top = -1
+        for node, penalty in self._walk(MODEL, start, end):
+            yield self._pinyin(_syllables(self.tables, node, self.work.costs)), penalty
+
+    def spells_learnt(self, pinyin: str) -> bool:
+        """Whether all the keys may be this reading, which is that of a learnt phrase."""
+        nodes = (node for node, _ in self._walk(0, 0, len(self.lattice[0])))
+        return pinyin in map(self.phrases[0].pinyin_at, nodes)
+
+    def _walk(self, source: int, start: int, end: int) -> Iterator[tuple[int, float]]:
+        top, search = -1, (self.tables, self.lattice, self.work[:])
         while top:
-            top, node, penalty = _next(self.tables, self.lattice, self.work[:], start, end, top)
+            top, node, penalty = _next(*search, source, start, end, top)
             if node >= 0:
-                yield self._pinyin(_syllables(self.tables, node, self.work.costs)), penalty
+                yield node, penalty
 
     def _backwards(self) -> Iterator[tuple[int, int, Word]]:
         """The words of the best path, each after the places where it starts and ends."""
@@ -140,12 +147,12 @@ def _first_words(model: Plain, parts: Plain, arrays: Plain, end: int, count: int
 
 @lean_kernel
 def _next(
-    model: Plain, parts: Plain, arrays: Plain, start: int, end: int, top: int
+    model: Plain, parts: Plain, arrays: Plain, source: int, start: int, end: int, top: int
 ) -> tuple[int, int, float]:
     work = Workspace(*arrays)
     lattice = Lattice(parts[0], Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
-    top = begin_walk(lattice, work, wide(MODEL), start) if top < 0 else top
-    return next_reading(Tables(*model), lattice, work, wide(MODEL), start, end, top)
+    top = begin_walk(lattice, work, source, start) if top < 0 else top
+    return next_reading(Tables(*model), lattice, work, source, start, end, top)
 
 
 @lean_kernel

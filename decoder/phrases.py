@@ -63,9 +63,14 @@ class Phrases:
 
         self.entries += new
         readings = np.concatenate([self.index.readings, readings])
-        order = np.argsort(readings.astype(">i2").view(f"S{2 * _COLUMNS}").ravel(), kind="stable")
+        order = readings.astype(">i2").view(f"S{2 * _COLUMNS}").ravel().argsort(kind="stable")
         rows = np.concatenate([self.index.rows, rows])
         self.index = Index(readings.take(order, axis=0), rows.take(order), now)
+
+    def pinyin_at(self, node: int) -> str:
+        """The reading of a node of the index."""
+        first, depth = node >> _DEPTH_BITS + _ROW_BITS, node % (1 << _DEPTH_BITS)
+        return " ".join(self.entries[self.index.rows[first]["entry"]].pinyin.split()[:depth])
 
 
 def last_word(model: PackedModel, text: str, pinyin: str) -> int:

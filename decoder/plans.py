@@ -1,6 +1,7 @@
 """The two ways to ready a model for decoding. `benchmarks/tune.py search` tuned the beams."""
 
 from ime.decoder.workspace import plan_search
+from ime.lm.characters import with_characters
 from ime.lm.model import BackoffModel
 from ime.lm.packed import PackedModel, Search
 from ime.lm.packing import Precision, pack
@@ -12,9 +13,9 @@ def small_search(order: int) -> Search:
 
 def pack_small(model: BackoffModel) -> PackedModel:
     """For a budget: rounded values, and a search that is narrow and quick."""
-    return pack(model, small_search(model.trie.order), Precision())
+    return pack(with_characters(model), small_search(model.trie.order), Precision())
 
 
 def pack_lossless(model: BackoffModel) -> PackedModel:
     """Where size does not matter: float32 values, and a wide search."""
-    return pack(model, plan_search(model.trie.order, beam=10.0, states=64), None)
+    return pack(with_characters(model), plan_search(model.trie.order, beam=10.0, states=64), None)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 from itertools import groupby, product
 
+from ime.data.script import ADDRESS
 from ime.data.syllables import plain_keys
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import ING
@@ -17,6 +18,8 @@ _TONE = r"[1-5１-５](?!\d|[.:]\d)"
 _CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?=[{_LETTER}]))?+)++"
 _CHUNKS = re.compile(_CHUNK)
 _RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
+_RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?:[^\\S\\r\\n]++{_CHUNK})*+")
+_OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # then one beside a space is no separator
 _PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
 # Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn.
 _CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
@@ -25,18 +28,18 @@ _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
 
 Options = list[tuple[str, float]]  # strings and their scores, best first
-Favourite = Callable[[str], str] | None  # gives a user's own first choice for some keys
+OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few for some keys
 
 
-def convert(decoder: Decoder, line: str, n: int = 1, favourite: Favourite = None) -> list[str]:
+def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> list[str]:
     """Up to `n` distinct conversions of a line, best first."""
     keys = decoder.keyboard.with_ing(line)
     usual = len(keys) < KEYS and _PLAIN.fullmatch(keys)
-    if usual and (options := _decode(decoder, keys, n, favourite)):
+    if usual and (options := _decode(decoder, keys, n, own)):
         return [text for text, _ in options]
     line, keys = line.strip(), keys.strip()
     paths, done = [("", 0.0)], 0
-    for start, end, options in _conversions(decoder, keys, n, favourite):
+    for start, end, options in _conversions(decoder, keys, n, own):
         best = heapq.nlargest(n, product(paths, options), key=lambda pair: pair[0][1] + pair[1][1])
         paths = [(so_far + line[done:start] + text, a + b) for (so_far, a), (text, b) in best]
         done = end
@@ -50,14 +53,15 @@ def clean_keys(decoder: Decoder, pinyin: str) -> str:
 
 
 def _conversions(
-    decoder: Decoder, line: str, n: int, favourite: Favourite
+    decoder: Decoder, line: str, n: int, own: OwnChoices
 ) -> Iterator[tuple[int, int, Options]]:
     """Each longest stretch of chunks that are pinyin: where it lies, and what it may be."""
-    for run in _RUNS.finditer(line):
+    line = ADDRESS.sub(lambda address: "#" * len(address[0]), line)
+    for run in (_RUNS_IN_QUOTES if _OPENING_QUOTE.search(line) else _RUNS).finditer(line):
         chunks = (chunk.span() for chunk in _CHUNKS.finditer(line, *run.span()))
         for is_pinyin, spans in groupby(chunks, lambda span: _spells(decoder, line, *span)):
             start, end = reduce(lambda first, last: (first[0], last[1]), spans)
-            if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n, favourite)):
+            if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n, own)):
                 yield start, end, options
 
 
@@ -75,14 +79,14 @@ def _keys(pinyin: str) -> str:
     return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", plain)
 
 
-def _decode(decoder: Decoder, keys: str, n: int, favourite: Favourite) -> Options:
+def _decode(decoder: Decoder, keys: str, n: int, own: OwnChoices) -> Options:
     encoded = encode(keys)
     best = decoder.decode(encoded)
-    if favourite and best:
-        best = [(favourite(keys), best[0][1])]
-    if n == 1 or not best:
+    if not best or (n == 1 and not own):
         return best
     # A list shares its room among more strings, and may narrow differently. It keeps the same head.
-    text, score = best[0]
-    others = (option for option in decoder.decode(encoded, n) if option[0] != text)
-    return [best[0], *((other, min(other_score, score)) for other, other_score in others)][:n]
+    [(head, top)] = best
+    options = dict.fromkeys(own(keys, n) if own else [head], top)
+    for text, score in decoder.decode(encoded, n) if n > 1 else ():
+        options.setdefault(text, min(score, top))
+    return [*options.items()][:n]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ime.data.arrays import Floats
 from ime.data.corpus import Document
-from ime.data.lexicon import BOS, UNK
+from ime.data.lexicon import BOS, UNK, Lexicon
 from ime.data.parallel import run_all
 from ime.data.segment import segment
 from ime.data.sets import EvalSet
@@ -19,11 +19,11 @@ from ime.lm.container import Container
 from ime.lm.entropy import entropies
 from ime.lm.model import BackoffModel
 from ime.lm.packed import PackedModel
-from ime.lm.pruning import Ranking
+from ime.lm.pruning import Pruner, Ranking
 from ime.lm.rank import token_ranks
 from ime.lm.storage import to_container
 
-Point = tuple[Ranking, int]  # the model with so many of a ranking's n-grams
+_Point = tuple[Pruner, int]  # its model of so many n-grams
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,19 +46,34 @@ class Trial:
     totals: dict[str, Floats]  # errors; and log_prob, log_rank and entropy over scored tokens
 
 
-class Bench:
-    def __init__(self, lab: Lab, test: EvalSet) -> None:
-        self.lab = lab
+class Scorer:
+    """One set, for models of one lexicon. Its results have a total for each line."""
+
+    def __init__(self, lexicon: Lexicon, test: EvalSet) -> None:
         self.test = test
         self.characters = np.array([len(text) for text in test.text], np.float64)
-        words = segment([Document(test.text)], segmented=False)
-        self._stream = tokenize(words, lab.model.lexicon).stream
-        self._line = np.flatnonzero(self.characters)[np.cumsum(self._stream == BOS) - 1]
-        self._scored = (self._stream != BOS) & (self._stream != UNK)
-        self.tokens = self._by_line(np.ones(len(self._stream)))
+        self.stream = tokenize(segment([Document(test.text)], segmented=False), lexicon).stream
+        self._line = np.flatnonzero(self.characters)[np.cumsum(self.stream == BOS) - 1]
+        self._scored = (self.stream != BOS) & (self.stream != UNK)
+        self.tokens = self.by_line(np.ones(len(self.stream)))
+
+    def errors(self, packed: PackedModel) -> Floats:
+        outputs = convert_set(Decoder(packed), self.test)
+        return np.array(line_errors(self.test.text, outputs), np.float64)
+
+    def by_line(self, values: Floats) -> Floats:
+        """From a value for each token of the stream."""
+        totals = np.bincount(self._line, values * self._scored, len(self.characters))
+        return totals.astype(np.float64)
+
+
+class Bench(Scorer):
+    def __init__(self, lab: Lab, test: EvalSet) -> None:
+        super().__init__(lab.model.lexicon, test)
+        self.lab = lab
         self._key = fingerprint(to_container(lab.model).checksum, test.lines, lab.pack.__name__)
 
-    def run(self, points: Sequence[Point], title: str, cer_only: bool = False) -> list[Trial]:
+    def run(self, points: Sequence[_Point], title: str, cer_only: bool = False) -> list[Trial]:
         """A trial for each point. Equal models are measured once, and give the same object."""
         keys = [self._point_key(*point, cer_only) for point in points]
         distinct = dict(zip(keys, points, strict=True))
@@ -74,30 +89,24 @@ class Bench:
         return float(trial.totals["errors"].sum() / self.characters.sum())
 
     def log_prob(self, model: BackoffModel) -> float:
-        return float(model.score(self._stream)[0].sum())
+        return float(model.score(self.stream)[0].sum())
 
-    def _point_key(self, ranking: Ranking, size: int, cer_only: bool) -> str:
-        if min(size, len(ranking)) == self.lab.model.trie.prunable_count:
+    def _point_key(self, pruner: Pruner, size: int, cer_only: bool) -> str:
+        if min(size, len(pruner)) == self.lab.model.trie.prunable_count:
             return fingerprint(self._key, cer_only)
-        return fingerprint(
-            self._key, cer_only, ranking.step, np.sort(ranking.nodes[:size]).tobytes()
-        )
+        kept = np.sort(pruner.nodes[:size]).tobytes() if isinstance(pruner, Ranking) else size
+        return fingerprint(self._key, cer_only, pruner.step, kept)
 
-    def _measure(self, point: Point, cer_only: bool) -> Container:
+    def _measure(self, point: _Point, cer_only: bool) -> Container:
         model = point[0].keep(point[1])
         packed = self.lab.pack(model)
-        errors = line_errors(self.test.text, convert_set(Decoder(packed), self.test))
-        totals: dict[str, Floats] = {"errors": np.array(errors, np.float64)}
+        totals = {"errors": self.errors(packed)}
         if not cer_only:
-            log_prob, contexts = model.score(self._stream)
-            totals["log_prob"] = self._by_line(log_prob)
-            totals["log_rank"] = self._by_line(np.log(token_ranks(model, contexts, log_prob)))
-            totals["entropy"] = self._by_line(entropies(model, model.trie.order)[contexts])
+            log_prob, contexts = model.score(self.stream)
+            totals["log_prob"] = self.by_line(log_prob)
+            totals["log_rank"] = self.by_line(np.log(token_ranks(model, contexts, log_prob)))
+            totals["entropy"] = self.by_line(entropies(model, model.trie.order)[contexts])
         return Container({"ngrams": model.trie.prunable_count, "bytes": packed.total_bytes}, totals)
-
-    def _by_line(self, values: Floats) -> Floats:
-        totals = np.bincount(self._line, values * self._scored, len(self.characters))
-        return totals.astype(np.float64)
 
 
 def spaced_sizes(total: int, points: int, least: float, most: float) -> list[int]:

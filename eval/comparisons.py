@@ -14,7 +14,7 @@ from ime.data.arrays import Floats
 from ime.data.han import han_only
 from ime.eval.bench import Bench, Trial
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.lm.pruning import Ranking
+from ime.lm.pruning import Pruner, Ranking
 
 Record = dict[str, Any]
 Curves = Mapping[str, Sequence[Trial]]  # by criterion, each by rising size
@@ -108,10 +108,10 @@ def first_reaching(sizes: Floats, cers: Floats, target: Floats) -> Floats:
     return np.select([~reached.any(axis=0), cers[0] < target], [np.inf, -np.inf], found)
 
 
-def overlaps(rankings: Mapping[str, Ranking], sizes: Sequence[int]) -> list[Record]:
+def overlaps(rankings: Mapping[str, Pruner], sizes: Sequence[int]) -> list[Record]:
     """The share of the n-grams pruned by one criterion that another prunes too, at equal size."""
-    records = []
-    for (first, ours), (second, theirs) in combinations(rankings.items(), 2):
+    records, nested = [], {name: r for name, r in rankings.items() if isinstance(r, Ranking)}
+    for (first, ours), (second, theirs) in combinations(nested.items(), 2):
         total = len(ours)
         kept = np.zeros(len(ours.model.trie), np.bool_)
         for size in sorted(size for size in sizes if size < total):

@@ -38,6 +38,9 @@ class OutsideEngine:
             raise ImeError(f"--timeout takes seconds above 0 and up to a day, not {timeout!r}")
         self._name, self._timeout = shlex.join(self._command), timeout
 
+    def _signature(self) -> list[str]:
+        return [f"engine:{self._name}"]
+
     def _convert(self, lines: Sequence[str]) -> list[str]:
         with TemporaryFile() as errors, self._running(errors) as (process, questions, answers):
 

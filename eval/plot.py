@@ -7,17 +7,25 @@ from itertools import cycle
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullFormatter
 
 from ime.lm.budget import format_size
 
 Curve = Sequence[tuple[float, float]]
 
+_MEASURES = {
+    "bytes": "file plus workspace",
+    "ngrams": "n-grams above unigrams",
+    "parameters": "probabilities and back-off weights",
+    "order": "order",
+    "training_tokens": "tokens of training text",
+}
 
-def curves_against_size(
+
+def curves_against(
     curves: Mapping[str, Curve], measure: str, ylabel: str, budget: int | None = None
 ) -> Figure:
-    """`measure` is `bytes` or `ngrams`. A line marks the `budget`."""
+    """`measure` is a key of `_MEASURES`. A line marks the `budget`."""
     figure, axes = _figure()
     for (name, curve), marker in zip(curves.items(), cycle("os^vDPX")):
         shown = [point for point in curve if point[0] > 0]
@@ -27,9 +35,10 @@ def curves_against_size(
         axes.axvline(
             budget, color="black", linestyle="--", linewidth=1, label=_plain(format_size(budget))
         )
-    label = "file plus workspace" if measure == "bytes" else "n-grams above unigrams"
-    axes.set(xlabel=label, ylabel=ylabel)
-    if budget or any(x > 0 for curve in curves.values() for x, _ in curve):
+    axes.set(xlabel=_MEASURES[measure], ylabel=ylabel)
+    if measure == "order":
+        axes.xaxis.set_major_locator(MultipleLocator(1))
+    elif budget or any(x > 0 for curve in curves.values() for x, _ in curve):
         size_axis(axes, measure)
     axes.legend()
     return figure

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable
 from itertools import pairwise
 
-from ime.data.errors import ImeError, choose
+from ime.data.errors import ImeError, choose, log
 from ime.data.sets import EvalSet
 from ime.data.syllables import split_syllables
 from ime.decoder.keyboard import Keyboard, neighbours
@@ -49,7 +49,7 @@ STYLES: dict[str, Style] = {
 
 
 def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[Typed]:
-    """A line that is not one syllable for each character is left as it is, in one piece."""
+    """A line that is not one syllable for each character stays in one piece, with no style."""
     how, rng = choose("style", style, STYLES), random.Random(seed)
     if keyboard.double and "initials" in style:
         raise ImeError("double pinyin has no initials; choose another --style")
@@ -62,8 +62,11 @@ def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> lis
             whole += 1
         else:
             lines.append([line.pinyin])
-    if 2 * whole < len(lines) and (style != "spaced" or keyboard.double):
-        raise ImeError(f"{test.name} cannot be typed that way; put a space after each syllable")
+    if whole < len(lines) and (style != "spaced" or keyboard.double):
+        cure = "put a space after each syllable"
+        if 2 * whole < len(lines):
+            raise ImeError(f"{test.name} cannot be typed that way; {cure}")
+        log.warning(f"{len(lines) - whole:,} lines of {test.name} are typed as they stand; {cure}")
     return lines
 
 

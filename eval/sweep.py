@@ -15,7 +15,7 @@ from ime.lm.budget import fit
 from ime.lm.criteria import idf
 from ime.lm.model import Recipe
 from ime.lm.packed import PackedModel
-from ime.lm.pruning import Ranking, by_quantiles, judge
+from ime.lm.pruning import Pruner, by_quantiles, judge
 
 _IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
@@ -52,12 +52,12 @@ class Sweep:
 
 
 def run_sweep(
-    bench: Bench, rankings: Mapping[str, Ranking], sizes: Sequence[int], budget: int, recipe: Recipe
+    bench: Bench, rankings: Mapping[str, Pruner], sizes: Sequence[int], budget: int, recipe: Recipe
 ) -> tuple[Sweep, PackedModel]:
     """The results, and the best model within the budget. The first ranking is the baseline."""
     lab, baseline = bench.lab, next(iter(rankings))
 
-    def sizes_for(ranking: Ranking) -> list[int]:
+    def sizes_for(ranking: Pruner) -> list[int]:
         filling = fit(lambda size: lab.pack(ranking.keep(size)), len(ranking), budget)
         return sorted({*sizes, sum(filling.sizes[1:])})
 

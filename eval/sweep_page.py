@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ime.eval.bootstrap import RESAMPLES
 from ime.eval.comparisons import Record
-from ime.eval.plot import curves_against_size
+from ime.eval.plot import curves_against
 from ime.eval.report import Cell, Page, Section, Table, caveat, pivot, with_interval
 from ime.eval.sweep import Row, Sweep
 from ime.lm.budget import format_size
@@ -110,7 +110,7 @@ def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
             curves: dict[str, list[tuple[float, float]]] = {}
             for row in sweep.rows:
                 curves.setdefault(row.criterion, []).append((getattr(row, measure), height(row)))
-            yield f"{name}-{measure}", curves_against_size(curves, measure, label, budget)
+            yield f"{name}-{measure}", curves_against(curves, measure, label, budget)
 
 
 def _against_baseline(sweep: Sweep) -> Iterator[Section]:

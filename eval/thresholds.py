@@ -11,12 +11,14 @@ import numpy as np
 from ime.data.arrays import Ints
 from ime.data.errors import ImeError, log
 from ime.data.parallel import run_all
-from ime.eval.bench import Bench, Point
+from ime.eval.bench import Bench
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.comparisons import Record
 from ime.lm.model import Recipe
 from ime.lm.pairs import ThresholdFunction, along_function, has_logs, in_ratio, least_thresholds
-from ime.lm.pruning import Judged, above_thresholds, by_quantiles
+from ime.lm.pruning import Judged, Ranking, above_thresholds, by_quantiles
+
+Point = tuple[Ranking, int]  # the model with so many of a ranking's n-grams
 
 # Places on a line of equal size. Of pairs with equal CER the first wins, so the plainest lead.
 _RATIOS = (1, 0.7, 1 / 0.7, 0.5, 2, 0.25, 4, 0, math.inf)

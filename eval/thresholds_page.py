@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ime.eval.comparisons import Record
-from ime.eval.plot import Curve, curves_against_size, threshold_pairs
+from ime.eval.plot import Curve, curves_against, threshold_pairs
 from ime.eval.report import Cell, Page, Section, Table, caveat, pivot, with_interval
 from ime.eval.thresholds import Thresholds
 from ime.lm.pairs import has_logs
@@ -100,5 +100,5 @@ def _tests(result: Thresholds) -> Section:
             table("CER, at n-grams", result.tests, "cer", ".2f", None),
             table("function less rival", rivals, "function_above", "+.2f", 0),
         ],
-        {"cer-ngrams": curves_against_size(curves, "ngrams", "character error rate (%)")},
+        {"cer-ngrams": curves_against(curves, "ngrams", "character error rate (%)")},
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ime.building import build
+    from ime.comparing import compare
     from ime.data.corpus import Corpus
     from ime.data.errors import ImeError
     from ime.engine import Engine
@@ -20,9 +21,10 @@ if TYPE_CHECKING:
     from ime.lm.level import Level
     from ime.measures import perplexity
     from ime.model import Model
-    from ime.recipes import prune, train
+    from ime.pruning import prune
     from ime.session import Session
     from ime.studies import sweep, thresholds
+    from ime.training import train
 
 __all__ = [
     "Corpus",
@@ -34,6 +36,7 @@ __all__ = [
     "OutsideEngine",
     "Session",
     "build",
+    "compare",
     "evaluate",
     "explain",
     "export",
@@ -56,15 +59,16 @@ _HOMES = {
     "OutsideEngine": "eval.outside",
     "Session": "session",
     "build": "building",
+    "compare": "comparing",
     "evaluate": "evaluation",
     "explain": "explanation",
     "export": "exporting",
     "perplexity": "measures",
-    "prune": "recipes",
+    "prune": "pruning",
     "score": "eval.metrics",
     "sweep": "studies",
     "thresholds": "studies",
-    "train": "recipes",
+    "train": "training",
 }
 
 if not TYPE_CHECKING:

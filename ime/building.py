@@ -11,7 +11,7 @@ from ime.data.arrays import Floats
 from ime.data.corpus import CorpusSource, as_corpus, corpus_recipe, read_documents
 from ime.data.errors import ImeError, log
 from ime.data.han import han_only
-from ime.data.heldout import is_copied, split_off
+from ime.data.heldout import as_documents, is_copied, split_off
 from ime.data.progress import note, stage
 from ime.data.segment import segment
 from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
@@ -21,7 +21,6 @@ from ime.decoder.decoder import Decoder
 from ime.design import MOST_ROUNDS, Design, Workshop
 from ime.eval.metrics import convert_set, line_errors
 from ime.lm.budget import TooSmall, parse_size
-from ime.lm.smoothing import SMOOTHERS
 from ime.model import Model
 
 _LEAST_BUDGET = 256_000
@@ -35,7 +34,7 @@ _TRIAL_FILL = 0.996  # of the budget: too near for the rest to show in the error
 _LADDERS: dict[str, Sequence[Any]] = {
     "vocabulary": [0, *(int(round(2000 * 1.5**step, -2)) for step in range(16))],
     "classes": [0, *(2**step for step in range(2, 12))],
-    "smoothing": list(SMOOTHERS),
+    "smoothing": ["absolute", "absolute-backoff"],
     "order": [2, 3, 4],
     "rounds": range(MOST_ROUNDS + 1),
     "shrink": [0.7, 0.8, 0.9, 1.0],
@@ -155,7 +154,8 @@ def _nearest(name: str, wanted: float) -> int:
 
 
 def _hold_out(words: Words) -> tuple[Words, EvalSet | None]:
-    rest, held_out = split_off(words)
+    rest, part = split_off(words)
+    held_out = as_documents(part)
     if sum(len(han_only("".join(d.paragraphs))) for d in held_out) >= _LEAST_TUNING_CHARACTERS:
         return rest, annotated_set("held-out text", held_out)
     log.warning(

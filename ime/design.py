@@ -17,16 +17,16 @@ from ime.eval.confusion import error_rates
 from ime.lm.budget import FULL, fit
 from ime.lm.classes import Base
 from ime.lm.clustering import bigrams_of, class_base
-from ime.lm.counts import Counts, count_ngrams
+from ime.lm.counts import Tally, count_ngrams
 from ime.lm.criteria import confusion, relative_entropy
-from ime.lm.model import BackoffModel, Recipe, normalized, shrunk
+from ime.lm.model import BackoffModel, Recipe, shrunk
 from ime.lm.packed import PackedModel
 from ime.lm.packing import Precision, pack
 from ime.lm.positions import mean_by_ngram
 from ime.lm.pricing import bits_by_ngram
 from ime.lm.pruning import Ranking, judge, most_worth
-from ime.lm.smoothing import SMOOTHERS
-from ime.lm.trie import Trie
+from ime.lm.smoothers import parse_smoother
+from ime.lm.smoothing import smooth
 
 _BYTES_FOR_EACH_NGRAM = 2.5  # with its share of the lexicon
 # Sizes, as multiples of the n-grams that the budget has room for.
@@ -66,13 +66,6 @@ class Design:
         return {"unit": "word", "criterion": criterion} | asdict(self)
 
 
-@dataclass(frozen=True, eq=False)
-class _Counted:
-    lexicon: Lexicon
-    trie: Trie
-    counts: Counts
-
-
 class Workshop:
     """Makes models of one text for one budget. `weights` are by domain, and 1 if not given."""
 
@@ -86,7 +79,7 @@ class Workshop:
         self._base = lru_cache(None)(self._make_base)
         self._shortlist = lru_cache(3)(self._make_shortlist)
         self._rates = lru_cache(len(_RIVAL_MODELS))(self._measure_rates)
-        self._counted: tuple[tuple[int, int], _Counted] | None = None
+        self._counted: tuple[tuple[int, int], Tally] | None = None
 
     @cached_property
     def ranked_words(self) -> list[str]:
@@ -132,28 +125,27 @@ class Workshop:
         counted = self._count(size, order)
         base = self._base(size, classes) if classes else None
         with stage("Smoothing"):
-            log_prob = SMOOTHERS[smoothing](counted.trie, counted.counts, base)
-            parts = counted.lexicon, counted.trie, log_prob, counted.counts
-            model = normalized(*parts, {}, base and base.classes)
+            model = smooth(counted, parse_smoother(smoothing), base=base)
         losses = judge(model, "relative-entropy", relative_entropy).losses
         return most_worth(model, losses, _SHORTLIST * self.room).keep(_SHORTLIST * self.room)
 
     def _make_base(self, size: int, classes: int) -> Base:
         """From the counts at hand, since those of any order have the same bigrams."""
         counted = self._count(size, self._counted[0][1] if self._counted else 2)
-        return class_base(bigrams_of(counted.trie, counted.counts), classes)
+        return class_base(bigrams_of(counted), classes)
 
-    def _count(self, size: int, order: int) -> _Counted:
+    def _count(self, size: int, order: int) -> Tally:
         if not self._counted or self._counted[0] != (size, order):
             self._counted = None  # frees its memory first
             lexicon = self.lexicon(size)
             tokens = tokenize(self.words, lexicon)
-            trie, counts = count_ngrams(tokens, len(lexicon), order)
+            tally = count_ngrams(tokens, lexicon, order)
             if (self.weights != 1).any():
                 lengths = np.diff(tokens.document_ends, prepend=0)
                 weights = np.repeat(self.weights.astype(np.float32), lengths)
-                counts = replace(counts, weight=mean_by_ngram(trie, tokens.stream, weights))
-            self._counted = (size, order), _Counted(lexicon, trie, counts)
+                weight = mean_by_ngram(tally.trie, tokens.stream, weights)
+                tally = replace(tally, counts=replace(tally.counts, weight=weight))
+            self._counted = (size, order), tally
         return self._counted[1]
 
     def _make_lexicon(self, size: int) -> Lexicon:

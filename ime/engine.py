@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
-from ime.data.script import chinese_punctuation, script_converter
+from ime.data.script import chinese_punctuation, script_converter, traditional_forms
 from ime.decoder.decoder import NO_PHRASES, Decoder
 from ime.decoder.found import Found, Word, Words
 from ime.decoder.keyboard import Keyboard, fuzzy_pairs
@@ -68,7 +68,7 @@ class Engine:
     def candidates(self, pinyin: str, n: int = 10) -> list[str]:
         """Up to `n` distinct conversions, best first."""
         require_range("the number of candidates", n, 1, _MOST_CANDIDATES)
-        found = convert(self._decoder, pinyin, n, self._favourite if self._history else None)
+        found = convert(self._decoder, pinyin, n, self._own_choices if self._history else None)
         if self._punctuation:
             found = [chinese_punctuation(text) for text in found]
         return list(dict.fromkeys(map(self._written, found))) if self._traditional else found
@@ -88,9 +88,17 @@ class Engine:
     def _written(self, text: str) -> str:
         return script_converter("s2t")(text) if self._traditional else text
 
-    def _favourite(self, keys: str) -> str:
-        with self._search(keys) as found:
-            return self._sentence(keys, found).text
+    def _writings(self, text: str) -> Sequence[str]:
+        """A lone character may stand for several traditional ones."""
+        return traditional_forms(text) if self._traditional else (text,)
+
+    def _own_choices(self, keys: str, n: int) -> list[str]:
+        """The first conversion with the history, and then its other words for all the keys."""
+        assert self._history
+        with self._search(keys, words=n) as found:
+            first = self._sentence(keys, found).text
+            words = found.first_words(len(keys) + 1, n) if n > 1 else ()
+            return [first, *(each.text for each in words if self._history._has(each[:2]))]
 
     def _search(
         self, keys: str, before: Sequence[Word] = (), words: int = 0
@@ -102,7 +110,9 @@ class Engine:
     def _sentence(self, keys: str, found: Found) -> Words:
         """What the user last picked for just these keys comes before the best path."""
         picked = self._history and self._history._memory.favourite(keys)
-        return Words.of(picked, len(keys) + 1) if picked else found.best()
+        if picked and found.spells_learnt(picked[1]):  # separators or the keyboard may rule it out
+            return Words.of(picked, len(keys) + 1)
+        return found.best()
 
 
 def as_engine(source: Engine | Model | StrPath | None) -> Engine:

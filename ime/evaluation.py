@@ -1,5 +1,6 @@
 """Measuring an engine on a test set."""
 
+import re
 from copy import copy
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -11,6 +12,7 @@ from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
 from ime.data.progress import stage
 from ime.data.sets import EvalSet, SetSource, read_set
+from ime.data.syllables import plain_keys
 from ime.decoder.keyboard import Keyboard
 from ime.engine import Engine, as_engine
 from ime.eval.bootstrap import Bootstrap, estimate, p_value
@@ -22,12 +24,15 @@ from ime.model import Model
 from ime.session import Session
 from ime.typist import Typist
 
-System = Engine | OutsideEngine | Model | StrPath | None
+_System = Engine | OutsideEngine
+System = _System | Model | StrPath | None
+
+_NOT_KEYS = re.compile("'*(?:[^a-z']'*)+")
 
 
 @dataclass(frozen=True)
 class Evaluation(Score):
-    """What was not asked for is None. docs/commands.md describes the fields."""
+    """What was not asked for is None. docs/evaluation.md describes the fields."""
 
     top_k: int | None = None
     top_k_accuracy: float | None = None
@@ -73,7 +78,7 @@ def evaluate(
     if rival:
         more |= trial.compare(firsts, [found[0] for found in trial.run(rival)[0]])
     result = asdict(score(trial.test.text, firsts, lenient=lenient))
-    result["signature"] = "|".join([result["signature"], *trial.signature(system, learn)])
+    result["signature"] = "|".join([result["signature"], *trial.signature(system, learn, rival)])
     return Evaluation(**result, **more)
 
 
@@ -85,12 +90,13 @@ class _Trial:
     lenient: bool
 
     def run(
-        self, system: Engine | OutsideEngine, n: int = 1, timed: bool = False, learn: bool = False
+        self, system: _System, n: int = 1, timed: bool = False, learn: bool = False
     ) -> tuple[list[list[str]], dict[str, Any]]:
         """The candidates for each line, and the typist's figures."""
         if isinstance(system, OutsideEngine):
-            keys = ["".join(typed) for typed in self._typed(self.style, Keyboard())]
-            return [[line] for line in system._convert(keys)], {}
+            keys = (plain_keys("".join(typed)) for typed in self._typed(self.style, Keyboard()))
+            lines = [_NOT_KEYS.sub(" ", each).strip(" '") for each in keys]
+            return [[line] for line in system._convert(lines)], {}
 
         engine, keyboard = copy(system), system._decoder.keyboard
         if learn:  # only ever into a copy
@@ -120,15 +126,14 @@ class _Trial:
             "p_value": p_value(test, errors[0] - errors[1], self.seed),
         }
 
-    def signature(self, system: Engine | OutsideEngine, learn: bool) -> list[str]:
+    def signature(self, system: _System, learn: bool, rival: _System | None) -> list[str]:
         parts = [f"input:{digest(self.test.pinyin)}"]
         if self.style != "spaced":
             seeded = self.style in ("half-initials", "slips")
             parts.append(f"style:{self.style}" + f",seed={self.seed}" * seeded)
-        if isinstance(system, OutsideEngine):
-            parts.append(f"engine:{system._name}")
-        else:
-            parts += system._signature() + ["learning"] * learn
+        parts += system._signature() + ["learning"] * learn
+        if rival:
+            parts.append(f"against:({'|'.join(rival._signature())}),seed={self.seed}")
         return [*parts, f"ime:{version('pinyin-ime-lab')}"]
 
     def _typed(self, style: str, keyboard: Keyboard) -> list[Typed]:
@@ -148,5 +153,5 @@ class _Trial:
         }
 
 
-def _as_system(source: System) -> Engine | OutsideEngine:
+def _as_system(source: System) -> _System:
     return source if isinstance(source, OutsideEngine) else as_engine(source)

@@ -13,6 +13,7 @@ from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.data.han import han_only
 from ime.data.lexicon import BOS, EOS
+from ime.decoder.keyboard import ING
 from ime.decoder.spelling import encode
 from ime.decoder.typed import clean_keys
 from ime.engine import Engine, as_engine
@@ -68,7 +69,7 @@ def explain(
 ) -> Explanation:
     """The static model's scores for its conversion of one clause, and for a rival."""
     engine = as_engine(engine)
-    decoder, model = engine._decoder, engine._model._backoff
+    decoder, model = engine._decoder, engine._model._typable
     keys = clean_keys(decoder, pinyin)
     if not keys or len(keys) > _MOST_KEYS:
         raise ImeError(f"{pinyin[:60]!r} is not one short clause of pinyin; give one like nihao")
@@ -79,12 +80,13 @@ def explain(
     rivals = [rival for rival, _ in decoder.decode(encode(keys), 2) if rival != text]
     rival = han_only(expect) if expect and han_only(expect) != text else "".join(rivals[:1])
     best, other = (_path(model, lattice, each) for each in (text, rival))
-    return Explanation(keys, best, other, _verdict(model, text, rival, best, other), lattice)
+    verdict = _verdict(model, keys, text, rival, best, other)
+    return Explanation(keys.replace(ING, ";"), best, other, verdict, lattice)
 
 
 def _lattice(engine: Engine, keys: str) -> "nx.DiGraph[int]":
     """Each edge has `words`: for each, its pinyin and its reading and spelling scores."""
-    model, by_pinyin = engine._model._backoff, defaultdict(list)
+    model, by_pinyin = engine._model._typable, defaultdict(list)
     for word, emissions in enumerate(model.lexicon.emissions):
         for reading, share in emissions.items():
             by_pinyin[" ".join(reading)].append((word, share))
@@ -158,13 +160,19 @@ def total(steps: tuple[Step, ...]) -> float:
 
 
 def _verdict(
-    model: BackoffModel, text: str, rival: str, best: tuple[Step, ...], other: tuple[Step, ...]
+    model: BackoffModel,
+    keys: str,
+    text: str,
+    rival: str,
+    best: tuple[Step, ...],
+    other: tuple[Step, ...],
 ) -> str:
     if not rival:
         return f"{text} has no rival."
     if not other:
         lacking = [character for character in rival if character not in model.lexicon.ids]
         cause = f"the model lacks {lacking[0]}" if lacking else "none of its readings is these keys"
+        cause += ", as their spaces divide them" * (" " in keys and not lacking)
         return f"{rival} is not in the lattice: {cause}."
     margin = total(best) - total(other)
     if margin < -1e-3:
@@ -176,4 +184,9 @@ def _verdict(
     )
     widest = max(stretches, key=lambda pair: total(pair[0]) - total(pair[1]))
     won, lost = (f"{' '.join(s.word for s in steps)} ({total(steps):.2f})" for steps in widest)
+    if widest[0][0].start:
+        ours, theirs = (
+            path[path.index(s[0]) - 1].word for path, s in zip((best, other), widest, strict=True)
+        )
+        won, lost = f"{won} after {ours}", f"{lost} after {theirs}"
     return f"{text} beats {rival} by {margin:.2f}. The widest gap is {won} against {lost}."

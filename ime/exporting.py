@@ -31,31 +31,31 @@ def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") 
     """Write a model for another engine, and give the files. For libime, `output` is a folder."""
     write = choose("format", to, _FORMATS)
     check_writable(Path(output, "zh_CN.arpa") if to == "libime" else output)
-    with stage("Reading the model"):
-        backoff = as_model(model)._backoff
-    return write(backoff, Path(output))
+    return write(as_model(model), Path(output))
 
 
-def _arpa(model: BackoffModel, path: Path, order: int | None = None) -> list[Path]:
-    with stage("Making plain n-grams"):
-        plain = flattened(model, order or model.trie.order)
-    write_arpa(plain, path)
+def _arpa(source: Model, path: Path) -> list[Path]:
+    write_arpa(source._plain(), path)
     return [path]
 
 
-def _rime(model: BackoffModel, path: Path) -> list[Path]:
+def _rime(source: Model, path: Path) -> list[Path]:
+    model = source._typable
     if not path.name.endswith(".dict.yaml"):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
     name, shares = json.dumps(path.name.removesuffix(".dict.yaml")), word_shares(model)
     lines = [f'# Rime dictionary\n---\nname: {name}\nversion: "1"\nsort: by_weight\n...\n']
     for word, reading, log_share in _entries(model):
         weight = round(_RIME_TOTAL * shares[word] * math.exp(log_share))
-        lines.append(f"{model.lexicon.words[word]}\t{' '.join(reading)}\t{weight}")
+        # Schemas differ on which of lve and lue they derive from the other.
+        for code in dict.fromkeys([" ".join(reading), " ".join(reading).replace("ve", "ue")]):
+            lines.append(f"{model.lexicon.words[word]}\t{code}\t{weight}")
     write_text(path, "\n".join(lines) + "\n")
     return [path]
 
 
-def _libime(model: BackoffModel, folder: Path) -> list[Path]:
+def _libime(source: Model, folder: Path) -> list[Path]:
+    model = source._typable
     if model.trie.order < 2:
         raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
     if model.trie.order > _LIBIME_ORDER:
@@ -66,9 +66,10 @@ def _libime(model: BackoffModel, folder: Path) -> list[Path]:
         if _NOT_IN_LIBIME.isdisjoint(reading)
     )
     write_text(folder / "sc.txt", "\n".join(lines) + "\n")
-    files = [folder / "sc.txt", *_arpa(model, folder / "zh_CN.arpa", _LIBIME_ORDER)]
-    for name, (command, source) in _LIBIME_TOOLS.items():
-        files += _compile(command.split(), folder / source, folder / name)
+    write_arpa(flattened(model, _LIBIME_ORDER), folder / "zh_CN.arpa")
+    files = [folder / "sc.txt", folder / "zh_CN.arpa"]
+    for name, (command, text) in _LIBIME_TOOLS.items():
+        files += _compile(command.split(), folder / text, folder / name)
     return files
 
 
@@ -96,7 +97,7 @@ def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
         yield from ((word, reading, share) for reading, share in emissions.items() if reading)
 
 
-_FORMATS: dict[str, Callable[[BackoffModel, Path], list[Path]]] = {
+_FORMATS: dict[str, Callable[[Model, Path], list[Path]]] = {
     "arpa": _arpa,
     "libime": _libime,
     "rime": _rime,

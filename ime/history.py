@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from platformdirs import user_data_path
 from ime import userfiles
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
+from ime.data.script import script_converter
 from ime.decoder.found import Word
 from ime.decoder.phrases import Phrase, Phrases
 from ime.lm.packed import PackedModel
@@ -69,9 +70,8 @@ class History:
         """Write what was learnt since the last save, on top of what other programs have saved."""
         if self.folder and self._unsaved:
             path = self.folder / _HISTORY
-            with userfiles.locked(self.folder):
-                if userfiles.stamp(path) != self._stamp:
-                    self._read(path)
+            with userfiles.locked(path):
+                if userfiles.stamp(path) != self._stamp and self._read(path):
                     for change in self._unsaved:
                         change(self._memory)
                     self._memory.trim()
@@ -82,15 +82,13 @@ class History:
         """Drop every learnt phrase that holds `text`, and that imported word. Saves at once."""
         if not text:
             raise ImeError("name the text to forget; to forget everything, use --clear")
-        imported = [key for key in self._terms if key[0] == text]
-        if imported:
-            self._edit_terms(lambda terms: {k: v for k, v in terms.items() if k[0] != text})
-        return self._forget(text) or bool(imported)
+        forms = {text, script_converter("t2s")(text)}  # it is learnt in simplified script
+        return self._forget(forms, lambda phrase: any(form in phrase for form in forms))
 
     def clear(self) -> None:
         """Forget all that was learnt and imported. Saves at once."""
         self._edit_terms(lambda _: {})
-        self._forget("")
+        self._forget((), lambda _: True)
 
     def import_dictionary(self, path: StrPath, *, encoding: str | None = None) -> int:
         """Add the words of a Rime or libime text file, and give their number. Saves at once."""
@@ -100,14 +98,21 @@ class History:
         self._edit_terms(lambda terms: terms | new)
         return len(new)
 
-    def _forget(self, text: str) -> bool:
-        found = self._change(partial(Memory.forget, text=text))
+    def _has(self, word: Word) -> bool:
+        return word in self._terms or word in self._memory.uses
+
+    def _forget(self, terms: Container[str], unwanted: Callable[[str], bool]) -> bool:
+        """Some imported words, and the learnt phrases that are `unwanted`."""
+        if imported := any(text in terms for text, _ in self._terms):
+            self._edit_terms(lambda kept: {k: v for k, v in kept.items() if k[0] not in terms})
+        found = self._change(partial(Memory.forget, unwanted=unwanted))
         self._learnt.clear()
         self.save()
-        return bool(found)
+        return bool(found) or imported
 
-    def _learn(self, picks: Sequence[Pick]) -> None:
-        memory, changed = self._memory, self._change(partial(Memory.learn, picks=picks))
+    def _learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> None:
+        memory = self._memory
+        changed = self._change(partial(Memory.learn, picks=picks, before=before))
         trimmed = memory.trim()
         for model, phrases in list(self._learnt.items()):
             if trimmed or len(phrases.entries) > 2 * len(memory.uses) + _SPARE_ROWS:
@@ -139,15 +144,19 @@ class History:
             self._unsaved.append(change)
         return change(self._memory)
 
-    def _read(self, path: Path) -> None:
+    def _read(self, path: Path) -> bool:
+        """Returns whether it did. What is in memory outlives a damaged file."""
         stamp = userfiles.stamp(path)  # first, so that a save in between is seen as a change
-        self._memory = userfiles.read(path, Memory.from_json) or Memory()
-        self._stamp = stamp
+        stored = userfiles.read(path, Memory.from_json)
+        if stamp and not stored:
+            return False
+        self._memory, self._stamp = stored or Memory(), stamp
         self._learnt.clear()
+        return True
 
     def _edit_terms(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
         if self.folder:
-            with userfiles.locked(self.folder):
+            with userfiles.locked(self.folder / _DICTIONARY):
                 terms = edit(userfiles.read(self.folder / _DICTIONARY, _parse_terms) or {})
                 rows = [[*key, offset] for key, offset in terms.items()]
                 userfiles.write(self.folder / _DICTIONARY, {"words": rows})

@@ -15,4 +15,6 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
     words = segment(read_documents(corpus), corpus.segmented)
     if not len(words.stream):
         raise ImeError(f"{corpus} has no Chinese text; for other tokens, give --segmented")
-    return measure_perplexity(model._backoff, tokenize(words, model._backoff.lexicon), model.packed)
+    as_they_stand = corpus.segmented and model.recipe.get("closed_vocabulary", False)
+    tokens = tokenize(words, model._backoff.lexicon, split=not as_they_stand)
+    return measure_perplexity(model._backoff, tokens, model.packed)

@@ -1,7 +1,7 @@
 """What a user has typed: which phrases, how often and how lately."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ class Pick(NamedTuple):
     words: Words
     keys: str
     first: bool  # whether it was the first candidate
+    written: str = ""  # as it was shown
 
 
 class Use(NamedTuple):
@@ -52,14 +53,23 @@ class Memory:
         return Phrase(*key, math.log(_WEIGHT * times), last, kind != PAIR)
 
     def favourite(self, keys: str) -> Word | None:
-        """What was last picked for just these keys, unless their separators rule it out."""
-        found = self.favourites.get(_letters(keys))
-        return found if found and len(keys.replace("'", " ").split()) <= len(found[0]) else None
+        """What was last picked for just these letters."""
+        return self.favourites.get(_letters(keys))
 
-    def learn(self, picks: Sequence[Pick]) -> list[Word]:
-        """From one commit. Returns the phrases that changed."""
+    def followers(self, word: Word) -> list[Word]:
+        """The words that have come after one more than once, likeliest first."""
+        text, pinyin = word[0], word[1] + " "
+        pairs = [key for key in self.uses if key[0].startswith(text) and key[1].startswith(pinyin)]
+        pairs = [key for key in pairs if self.uses[key].kind == PAIR and self.uses[key].times > 1]
+        pairs.sort(key=self._worth, reverse=True)
+        rests = ((key[0].removeprefix(text), key[1].removeprefix(pinyin)) for key in pairs)
+        return [rest for rest in rests if rest in self.uses]
+
+    def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
+        """From one commit, after some words. Returns the phrases that changed."""
         words = [word for pick in picks for word in pick.words.each()]
-        kinds = {key: PAIR for key in map(_joined, pairwise(words)) if len(key[0]) <= _LONGEST_PAIR}
+        pairs = map(_joined, pairwise([*before[-1:], *words]))
+        kinds = {key: PAIR for key in pairs if len(key[0]) <= _LONGEST_PAIR}
         for key in words:
             kinds[key] = self.uses[key].kind if key in self.uses else WORD
         kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
@@ -73,24 +83,19 @@ class Memory:
         self.clock += len(words)
         for key, kind in kinds.items():
             self.size += _bytes(key) * (key not in self.uses)
-            times, _, before = self.uses.get(key, (0, 0, PAIR))
-            self.uses[key] = Use(times + 1, self.clock, max(kind, before))
+            times, _, old = self.uses.get(key, (0, 0, PAIR))
+            self.uses[key] = Use(times + 1, self.clock, max(kind, old))
         return list(kinds)
 
-    def forget(self, text: str) -> bool:
-        """Every phrase that holds the text goes. Returns whether there was any."""
-        return self._keep([key for key in self.uses if text not in key[0]])
+    def forget(self, unwanted: Callable[[str], bool]) -> bool:
+        """Phrases go by their text. Returns whether any did."""
+        return self._keep([key for key in self.uses if not unwanted(key[0])])
 
     def trim(self) -> bool:
         """Over the cap, the least likely go, a tenth at a time. Returns whether any did."""
-
-        def worth(key: Word) -> float:
-            times, last, kind = self.uses[key]
-            return times / (self.now - last) * (_CHOSEN_WORTH if kind == CHOSEN else 1)
-
         trimmed = False
         while self.size > MOST_BYTES:
-            trimmed = self._keep(sorted(self.uses, key=worth)[len(self.uses) // 10 + 1 :])
+            trimmed = self._keep(sorted(self.uses, key=self._worth)[len(self.uses) // 10 + 1 :])
         return trimmed
 
     def to_json(self) -> dict[str, Any]:
@@ -110,6 +115,10 @@ class Memory:
         if not all(times > 0 and 0 <= last <= clock < 2**30 for times, last, _ in uses.values()):
             raise ValueError("a count is out of range")
         return cls(clock, uses, {str(keys): checked(*key) for keys, *key in stored["favourites"]})
+
+    def _worth(self, key: Word) -> float:
+        times, last, kind = self.uses[key]
+        return times / (self.now - last) * (_CHOSEN_WORTH if kind == CHOSEN else 1)
 
     def _keep(self, kept: list[Word]) -> bool:
         before, self.uses = len(self.uses), {key: self.uses[key] for key in kept}

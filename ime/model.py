@@ -7,10 +7,14 @@ from typing import Any
 from ime.data.builtin import SHIPPED_MODEL
 from ime.data.files import StrPath
 from ime.decoder.plans import pack_lossless
+from ime.lm.arpa import is_arpa, write_arpa
+from ime.lm.characters import with_characters
 from ime.lm.container import Container
+from ime.lm.flatten import flattened
 from ime.lm.model import BackoffModel
 from ime.lm.packed import PackedModel
 from ime.lm.storage import AnyModel, read_model, to_container
+from ime.lm.trie import MAX_ORDER
 from ime.lm.unpacking import unpack
 
 
@@ -22,12 +26,15 @@ class Model:
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
-        """A model from a file. With no `path`, the 2MB one that comes with the package."""
+        """From an `.ime` or ARPA file. With no `path`, the 2MB one that comes with the package."""
         return cls(read_model(SHIPPED_MODEL if path is None else path))
 
     def save(self, path: StrPath) -> None:
-        """Write an `.ime` file. An earlier file of that name stays whole if this fails."""
-        self._container.save(path)
+        """Write an `.ime` file, or ARPA if so named. An earlier file stays whole if this fails."""
+        if is_arpa(path):
+            write_arpa(self._plain(), path)
+        else:
+            self._container.save(path)
 
     @property
     def packed(self) -> bool:
@@ -62,6 +69,10 @@ class Model:
     def _container(self) -> Container:
         return to_container(self._stored)
 
+    def _plain(self) -> BackoffModel:
+        """With no classes and no rounded values."""
+        return flattened(self._backoff, MAX_ORDER) if self.packed else self._backoff
+
     @cached_property
     def _searchable(self) -> PackedModel:
         stored = self._stored
@@ -71,6 +82,11 @@ class Model:
     def _backoff(self) -> BackoffModel:
         stored = self._stored
         return unpack(stored) if isinstance(stored, PackedModel) else stored
+
+    @cached_property
+    def _typable(self) -> BackoffModel:
+        """With the words that the decoder has."""
+        return self._backoff if self.packed else with_characters(self._backoff)
 
 
 def as_model(source: Model | StrPath | None) -> Model:

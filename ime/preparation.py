@@ -1,24 +1,29 @@
 """What every study starts from: a trained model, and text that it has not seen."""
 
 import shlex
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ime.data.corpus import Corpus, corpus_files, read_documents
+from ime.data.corpus import Corpus, Document, corpus_files, read_documents
 from ime.data.errors import ImeError, log, require_range
-from ime.data.files import check_writable
+from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.heldout import Selector, sample, without
+from ime.data.segment import segment
 from ime.data.sets import EvalSet, annotated_set, read_set
+from ime.data.tokens import Words
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.eval.bench import Bench, Lab
 from ime.eval.checkpoint import Checkpoint, file_fingerprint, fingerprint
 from ime.eval.metrics import digest
+from ime.lm.container import Container
 from ime.lm.model import BackoffModel, Recipe
+from ime.lm.packed import PackedModel
+from ime.lm.smoothers import parse_smoother
 from ime.lm.storage import full_model, to_container
-from ime.recipes import estimate
+from ime.training import estimate
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,27 @@ class Setup:
     workers: int | None
     seed: int
 
+    @property
+    def pack(self) -> Callable[[BackoffModel], PackedModel]:
+        return pack_lossless if self.lossless else pack_small
+
+    @property
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.folder)
+
+
+@dataclass(frozen=True)
+class Material:
+    """A study's text."""
+
+    documents: Iterator[Document]  # to train on
+    tuning_words: Words | None  # for the smoother
+    training: Recipe
+    key: str  # changes with any of the above
+    test: EvalSet
+    dev: EvalSet | None
+    recipe: Recipe
+
 
 @dataclass(frozen=True)
 class Study:
@@ -45,7 +71,23 @@ class Study:
 
 
 def prepare(setup: Setup, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
-    """Train, or resume. A study that `tunes` with no dev set splits one off its test set.
+    """Train, or resume."""
+    text = gather(setup, parse_smoother(setup.training["smoothing"]).tuned, tunes, tuned_on)
+
+    def train() -> Container:
+        return to_container(estimate(text.documents, text.training, text.tuning_words))
+
+    model = full_model(setup.checkpoint.step(text.key, train))
+    lab = Lab(model, setup.pack, setup.checkpoint, setup.workers, setup.seed)
+    bench = Bench(lab, text.test)
+    dev = Bench(lab, text.dev) if tunes and text.dev else bench
+    return Study(lab, bench, dev, text.recipe | _describe(model))
+
+
+def gather(
+    setup: Setup, smoothing_tunes: bool, tunes: bool = False, tuned_on: Collection[str] = ()
+) -> Material:
+    """A study that `tunes` with no dev set splits one off its test set. A smoother does not.
 
     `tuned_on` has the hashes of the dev sets behind any functions that it uses.
     """
@@ -55,6 +97,8 @@ def prepare(setup: Setup, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
     check_writable(setup.folder / "results.json")
 
     dev = read_set(setup.dev, corpus.encoding) if setup.dev else None
+    dev = dev if tunes or smoothing_tunes else None
+    tuning = dev.text if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
     held_out = sample(corpus, selector) if selector or not setup.test else []
     if setup.test:
@@ -65,32 +109,31 @@ def prepare(setup: Setup, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
         )
         name = f"held-out text of {corpus}" + f" ({setup.hold_out})" * bool(selector)
         test = annotated_set(name, joined if corpus.segmented else held_out)
-    if _hash(test) in [*tuned_on, tunes and dev and _hash(dev)]:
+    if _hash(test) in [*tuned_on, dev and _hash(dev)]:
         log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
     if (tunes and not dev) or _has_fifth(test, tuned_on):
         fifth, test = test.split()
-        dev = dev or fifth
+        dev = dev or (fifth if tunes else None)
 
     training = setup.training | ({"hold_out": setup.hold_out} if selector else {})
-    checkpoint, text = Checkpoint(setup.folder), file_fingerprint(corpus_files(corpus))
-    documents = without(read_documents(corpus), held_out, selector)
-    key = fingerprint(text, training, held_out)
-    model = full_model(checkpoint.step(key, lambda: to_container(estimate(documents, training))))
-
-    pack = pack_lossless if setup.lossless else pack_small
-    lab = Lab(model, pack, checkpoint, setup.workers, setup.seed)
-    recipe = training | {"corpus_hash": text, **_describe(model), **_describe_set("test", test)}
-    if tunes and dev:
-        recipe |= _describe_set("dev", dev)
+    text = file_fingerprint(corpus_files(corpus))
+    recipe = training | {"corpus_hash": text} | _describe_set("test", test)
+    recipe |= _describe_set("dev", dev) if dev else {}
     recipe |= {"lossless": setup.lossless, "seed": setup.seed, "ime": version("pinyin-ime-lab")}
-    bench = Bench(lab, test)
-    return Study(lab, bench, Bench(lab, dev) if tunes and dev else bench, recipe)
+    documents = without(read_documents(corpus), held_out, selector)
+    words = segment([Document(tuning)], segmented=False) if tuning else None
+    key = fingerprint(text, training, held_out, tuning)
+    return Material(documents, words, training, key, test, dev, recipe)
+
+
+def given_paths(given: StrPath | Iterable[StrPath] | None) -> list[Path]:
+    return as_paths(given) if given else []
 
 
 def command_line(name: str, setup: Setup, **own: Any) -> str:
     """The command that repeats a study, but for its folder. Workers change no figure."""
     shared = {key: getattr(setup, key) for key in ("test", "dev", "hold_out", "lossless", "seed")}
-    options = own | setup.training | shared
+    options = own | setup.training | shared | own
     del options["corpus"]
     words = ["ime", name, *map(str, setup.corpus.paths)]
     for key, given in options.items():

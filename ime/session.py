@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field
 from itertools import pairwise
+from numbers import Integral
 from typing import NamedTuple
 
 from ime.data.errors import ImeError, require_range
@@ -19,6 +20,8 @@ from ime.model import Model
 _MOST_KEYS = KEYS - 1  # then what is there is committed
 _REMEMBERED = 200  # characters of committed text, for closing its quotes
 _MOST_PREDICTIONS = 45
+_MOST_PAGES = 10_000
+_OWN_PREDICTIONS = 3
 _PAGING = {"-": -1, "=": 1}
 
 
@@ -34,7 +37,7 @@ class _Menu:
     """What a state shows. Candidates are found only as far as they are wanted."""
 
     syllables: str = ""
-    candidates: dict[str, Words] = field(default_factory=dict)  # by text
+    candidates: dict[str, Words] = field(default_factory=dict)  # by their text, as it is written
     wanted: int = 0
     page: int = 0
 
@@ -60,12 +63,12 @@ class Session:
     @property
     def preedit(self) -> str:
         """The text picked so far, then the other keys with a space after each syllable."""
-        return self._engine._written(self._picked) + self._listed().syllables
+        return self._picked + self._listed().syllables
 
     @property
     def candidates(self) -> list[str]:
         """This page: of the sentence, then words, then characters. With no keys, next words."""
-        return [self._engine._written(candidate.text) for candidate in self._on_page()]
+        return list(self._listed().candidates)[self.page * self._size :][: self._size]
 
     @property
     def page(self) -> int:
@@ -84,7 +87,9 @@ class Session:
         candidate, state = self._candidate(index), self._state
         if not candidate.sizes:
             return self._finish(candidate.text)
-        pick = Pick(candidate, state.keys[: candidate.end], index == self.page == 0)
+        pick = Pick(
+            candidate, state.keys[: candidate.end], index == self.page == 0, self.candidates[index]
+        )
         self._edit(state.keys[candidate.end :], (*state.picks, pick))
         return "" if self._state.keys else self._finish("")
 
@@ -109,6 +114,7 @@ class Session:
 
     def turn_page(self, step: int = 1) -> bool:
         """Forward, or back if `step` is under 0. Returns whether there was such a page."""
+        require_range("the step", step, -_MOST_PAGES, _MOST_PAGES)
         page = self.page + step
         there = page >= 0 and len(self._listed(page).candidates) > page * self._size
         self._menu.page = page if there else self.page
@@ -118,7 +124,7 @@ class Session:
         """Drop a candidate of this page from the history. Returns whether it was there."""
         text, history = self._candidate(index).text, self._engine._history
         self._become(self._state)
-        return history is not None and history.forget(text)
+        return history is not None and history._forget({text}, text.__eq__)
 
     def reset(self) -> None:
         """Drop the keys and the context, as when the cursor moves."""
@@ -126,9 +132,15 @@ class Session:
 
     def _warm_up(self) -> None:
         """Load every kernel and index, so that no key waits for them."""
+        with self._engine._search("a") as found:
+            found.spells_learnt("a")
         self._become(_State("a", before=(("啊", "a"),)))
         _ = self.candidates
         self.reset()
+
+    def _insert(self, text: str) -> str:
+        """Text that was not typed, as from the clipboard."""
+        return self.commit() + self._finish(text)
 
     def _follow(self, leader: "Session") -> None:
         if self._state is not leader._state or self.page > leader.page:
@@ -137,7 +149,7 @@ class Session:
 
     @property
     def _picked(self) -> str:
-        return "".join(pick.words.text for pick in self._state.picks)
+        return "".join(pick.written for pick in self._state.picks)
 
     def _become(self, state: _State) -> None:
         self._state, self._menu = state, _Menu()
@@ -176,8 +188,8 @@ class Session:
         """Commit the picks and then `rest`, which is not Chinese and so ends the clause."""
         state, engine = self._state, self._engine
         if state.picks and engine._history and self._learns:
-            engine._history._learn(state.picks)
-        text = engine._written(self._picked) + rest
+            engine._history._learn(state.picks, state.before)
+        text = self._picked + rest
         written = (state.written + text)[-_REMEMBERED:]
         self._become(_State(before=() if rest else self._context, written=written))
         return text
@@ -191,7 +203,7 @@ class Session:
 
     def _candidate(self, index: int) -> Words:
         shown = self._on_page()
-        if not isinstance(index, int) or not 0 <= index < len(shown):
+        if not isinstance(index, Integral) or not 0 <= index < len(shown):
             raise ImeError(f"no candidate {index!r}: this page has {len(shown)}, counted from 0")
         return shown[index]
 
@@ -222,13 +234,17 @@ class Session:
         def offer(words: Words) -> None:
             # The search ends with a separator, which may not have been typed.
             end = words.end - (words.end > len(keys) and typed[len(keys) : words.end] != "'")
-            menu.candidates.setdefault(words.text, Words(*words[:3], end))
+            for written in self._engine._writings(words.text):
+                menu.candidates.setdefault(written, Words(*words[:3], end))
 
         if keys and not menu.candidates:
             offer(self._engine._sentence(keys, found))
             cuts = [*found.syllable_starts(), len(keys), len(typed)]
             spaced = " ".join(typed[start:end] for start, end in pairwise(cuts) if start < end)
             menu.syllables = spaced.replace("' ", "'").replace(" '", "'")
+        elif not menu.candidates and (history := self._engine._history):
+            for word in history._memory.followers(self._state.before[-1])[:_OWN_PREDICTIONS]:
+                offer(Words.of(word, 0))
         for end in found.first_ends if keys else [0]:
             for words in found.first_words(end, 2 * wanted):  # a word may come twice
                 offer(words)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ime.data.corpus import CorpusSource, as_corpus
 from ime.data.errors import ImeError, require_range
-from ime.data.files import StrPath, as_paths, check_writable
+from ime.data.files import StrPath, check_writable
 from ime.data.parallel import run_all
 from ime.data.sets import SetSource
 from ime.eval.bench import spaced_sizes
@@ -18,11 +18,12 @@ from ime.eval.sweep_page import sweep_page
 from ime.eval.thresholds import Thresholds, learn_function
 from ime.eval.thresholds_page import thresholds_page
 from ime.lm.budget import parse_size
-from ime.lm.criteria import USUAL_CRITERIA, Criterion, CriterionSpec, idf, parse_criteria
+from ime.lm.criteria import IN_SEARCH, USUAL_CRITERIA, Criterion, CriterionSpec, idf, parse_criteria
 from ime.lm.pairs import ThresholdFunction, along_function, read_function
-from ime.lm.pruning import Judged, Ranking, by_quantiles, judge
-from ime.preparation import Setup, Study, command_line, prepare
-from ime.recipes import training_recipe
+from ime.lm.pruning import Judged, Pruner, by_quantiles, judge
+from ime.lm.reselection import Reselection
+from ime.preparation import Setup, Study, command_line, given_paths, prepare
+from ime.training import training_recipe
 
 
 def sweep(
@@ -41,6 +42,7 @@ def sweep(
     unit: str = "word",
     order: int = 3,
     smoothing: str = "absolute",
+    discounts: str | float | Sequence[float] | None = None,
     vocabulary: int | None = None,
     lossless: bool = False,
     workers: int | None = None,
@@ -53,7 +55,7 @@ def sweep(
     """
     corpus, folder, limit = as_corpus(corpus), Path(output), parse_size(budget)
     specs = criteria.split(",") if isinstance(criteria, str) else criteria or USUAL_CRITERIA
-    functions = _paths(functions)
+    functions = given_paths(functions)
     check_writable(folder / "results.json", inputs=functions)
     learnt = _read_functions(functions)
     curves = {"+".join(parts): parts for parts in map(parse_criteria, specs)}
@@ -66,16 +68,17 @@ def sweep(
     _check_sizes(points, sizes)
 
     singles = {name: criterion for parts in curves.values() for name, criterion in parts.items()}
-    training = training_recipe(corpus, unit, order, smoothing, vocabulary)
-    setup = Setup(
-        corpus, training, folder, _paths(test), _paths(dev), hold_out, lossless, workers, seed
-    )
+    training = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
+    sets = given_paths(test), given_paths(dev)
+    setup = Setup(corpus, training, folder, *sets, hold_out, lossless, workers, seed)
     study = prepare(setup, "idf" in singles, [function.dev_hash for function in learnt])
     total = study.lab.model.trie.prunable_count
     sizes = sorted({min(size, total) for size in sizes or spaced_sizes(total, points, 0.01, 1)})
-    judged = _judge_all(study, singles, sizes)
+    judged = _judge_all(study, {n: c for n, c in singles.items() if n not in IN_SEARCH}, sizes)
 
-    def rank(name: str) -> Ranking:
+    def rank(name: str) -> Pruner:
+        if name in IN_SEARCH:
+            return Reselection(study.lab.model, name)
         parts = [judged[part] for part in curves[name]]
         function = next((function for function in learnt if function.name == name), None)
         return along_function(parts, function) if function else by_quantiles(parts)
@@ -108,6 +111,7 @@ def thresholds(
     unit: str = "word",
     order: int = 3,
     smoothing: str = "absolute",
+    discounts: str | float | Sequence[float] | None = None,
     vocabulary: int | None = None,
     lossless: bool = False,
     workers: int | None = None,
@@ -121,10 +125,9 @@ def thresholds(
     if len(pair) != 2:
         raise ImeError("--criteria takes a pair here, like rank+entropy")
     _check_sizes(points, sizes)
-    training = training_recipe(corpus, unit, order, smoothing, vocabulary)
-    setup = Setup(
-        corpus, training, folder, _paths(test), _paths(dev), hold_out, lossless, workers, seed
-    )
+    training = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
+    sets = given_paths(test), given_paths(dev)
+    setup = Setup(corpus, training, folder, *sets, hold_out, lossless, workers, seed)
     study = prepare(setup, tunes=True)
     total = study.lab.model.trie.prunable_count
     sizes = sorted({n for n in sizes or spaced_sizes(total, points, 0.03, 0.6) if 0 < n < total})
@@ -140,10 +143,6 @@ def thresholds(
     write_report(asdict(result), thresholds_page(result), folder)
     study.lab.checkpoint.clear()
     return result
-
-
-def _paths(given: StrPath | Iterable[StrPath] | None) -> list[Path]:
-    return as_paths(given) if given else []
 
 
 def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:

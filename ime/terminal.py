@@ -1,5 +1,6 @@
 """The screen and keys of `ime type`."""
 
+import re
 import signal
 import sys
 import time
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from prompt_toolkit import Application
-from prompt_toolkit.application import run_in_terminal
+from prompt_toolkit.application import get_app, run_in_terminal
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout import Dimension, FormattedTextControl, HSplit, Layout, VSplit, Window
@@ -21,7 +22,7 @@ from ime.history import History
 from ime.lm.budget import format_size
 from ime.session import Session
 
-_HELP = "space, 1-9 pick · -/= page · Tab next word · Ctrl-F forget · Esc cancel · Ctrl-D quit"
+_HELP = "1-9 pick · -/= page · Tab next word · Ctrl-F forget · Esc cancel · Ctrl-D quit"
 _DIM = "fg:ansibrightblack"
 _CHARACTERS = {"backspace": "\b", "enter": "\n", "escape": "\x1b"}
 _PAGE_KEYS = {"up": -1, "pageup": -1, "down": 1, "pagedown": 1}
@@ -40,7 +41,8 @@ class Terminal:
 
     def __init__(self, panes: list[Pane], history: History | None) -> None:
         self.panes, self.history = panes, history
-        self.leader, self.line = panes[0], ""
+        self.leader, self.line, self.notice = panes[0], "", ""
+        self._unwritten: list[str] = []  # finished lines
 
     def run(self) -> None:
         with stage("Loading"):
@@ -61,8 +63,12 @@ class Terminal:
                 application.run()
         finally:
             self._save()
-            if self.line:
-                print(self.line)
+            self._unwritten += filter(None, [self.line])
+            if error := self._write():
+                print(*self._unwritten, sep="\n", file=sys.stderr)
+                raise ImeError(
+                    f"the text above is not written: {error.strerror}; copy it from here"
+                )
 
     def _layout(self) -> Layout:
         def text(parts: Callable[[], StyleAndTextTuples], focusable: bool = False) -> Window:
@@ -74,8 +80,7 @@ class Terminal:
             HSplit([text(partial(part, pane)) for part in (self._title, self._bar, self._status)])
             for pane in self.panes
         ]
-        swap = " · Ctrl-T other model" * (len(panes) > 1)
-        hints = text(lambda: [(_DIM, _HELP + swap)])
+        hints = text(lambda: [("", self.notice) if self.notice else (_DIM, _HELP)])
         sides = VSplit(panes, padding=1, padding_char="│", padding_style=_DIM)
         return Layout(HSplit([text(self._typed, focusable=True), sides, hints]))
 
@@ -89,8 +94,9 @@ class Terminal:
         ]
 
     def _title(self, pane: Pane) -> StyleAndTextTuples:
-        lead = pane is self.leader and len(self.panes) > 1
-        return [("bold" if lead else _DIM, "▸ " * lead + pane.name)]
+        if pane is not self.leader:
+            return [(_DIM, f"{pane.name} · Ctrl-T to lead")]
+        return [("bold", f"▸ {pane.name}") if len(self.panes) > 1 else (_DIM, pane.name)]
 
     def _bar(self, pane: Pane) -> StyleAndTextTuples:
         session, parts = pane.session, StyleAndTextTuples()
@@ -106,7 +112,8 @@ class Terminal:
     def _status(self, pane: Pane) -> StyleAndTextTuples:
         parts = [f"{pane.model_bytes:,} bytes", f"{1000 * pane.seconds:.1f} ms"]
         if history := self.history:
-            parts.append(f"history {history.bytes / 1000:.0f} of {format_size(history.most_bytes)}")
+            used, most = f"{history.bytes / 1000:.0f}KB", format_size(history.most_bytes)
+            parts.append(f"history {used} of {most}")
         return [(_DIM, " · ".join(parts))]
 
     def _keys(self) -> KeyBindings:
@@ -119,8 +126,12 @@ class Terminal:
             if not event.data.startswith("\x1b"):  # as the codes of other keys do
                 self._act(partial(Session.press, keys="".join(filter(str.isprintable, event.data))))
 
-        for name in ("<any>", "<bracketed-paste>"):
-            keys.add(name)(pressed)
+        def pasted(event: KeyPressEvent) -> None:
+            lines = ("".join(filter(_is_text, line)) for line in re.split("\r\n?|\n", event.data))
+            self._act(partial(Session._insert, text="\n".join(lines)))
+
+        keys.add("<any>")(pressed)
+        keys.add("<bracketed-paste>")(pasted)
         for name, character in _CHARACTERS.items():
             bind(name, action=partial(Session.press, keys=character))
         bind("c-j", action=partial(Session.press, keys="\n"))
@@ -129,14 +140,14 @@ class Terminal:
         bind("tab", action=partial(_predict, index=0))
         for index in range(9):
             bind("escape", str(index + 1), action=partial(_predict, index=index))
-        bind("c-f", action=lambda session: bool(session.candidates) and session.forget(0))
+        bind("c-f", action=self._forget)
         bind("c-t", action=lambda _: self._swap())
         for name in ("c-c", "c-d"):
             keys.add(name)(lambda event: event.app.exit())
         return keys
 
     def _act(self, action: Callable[[Session], object]) -> None:
-        leader, done = self.leader, None
+        leader, done, self.notice = self.leader, None, ""
         for pane in sorted(self.panes, key=lambda pane: pane is not leader):
             start = time.perf_counter()
             if pane is leader:
@@ -150,7 +161,8 @@ class Terminal:
             pane.seconds = time.perf_counter() - start
         for character in done if isinstance(done, str) else "":
             if character == "\n":
-                run_in_terminal(partial(self._finish, self.line))
+                self._unwritten.append(self.line)
+                run_in_terminal(self._finish)
             self.line = {"\n": "", "\b": self.line[:-1], "\x1b": self.line}.get(
                 character, self.line + character
             )
@@ -158,9 +170,23 @@ class Terminal:
     def _swap(self) -> None:
         self.leader = self.panes[self.panes.index(self.leader) - 1]
 
-    def _finish(self, line: str) -> None:
-        print(line, flush=True)
+    def _forget(self, session: Session) -> None:
+        for text in session.candidates[:1]:
+            self.notice = f"{text} is {'forgotten' if session.forget(0) else 'not in the history'}"
+
+    def _finish(self) -> None:
+        if self._write() and get_app().is_running and not get_app().is_done:
+            get_app().exit()
         self._save()
+
+    def _write(self) -> OSError | None:
+        try:
+            while self._unwritten:
+                print(self._unwritten[0], flush=True)
+                del self._unwritten[0]
+        except OSError as error:
+            return error
+        return None
 
     def _save(self) -> None:
         try:
@@ -168,6 +194,10 @@ class Terminal:
                 self.history.save()
         except ImeError as error:  # typing goes on, and the next save tries again
             log.warning(f"the history is not saved: {error}")
+
+
+def _is_text(character: str) -> bool:
+    return character.isprintable() or character in "\t\u3000"
 
 
 def _predict(session: Session, index: int) -> str:

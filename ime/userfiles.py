@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from filelock import FileLock, Timeout
 
 from ime.data.errors import ImeError, log
-from ime.data.files import check_writable, write_text
+from ime.data.files import check_writable, drafts_of, replacing
 
 T = TypeVar("T")
 
@@ -19,13 +19,13 @@ _LOCK_SECONDS = 30
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[None]:
     """Held from reading a file to writing it back. The system frees it if its holder dies."""
-    lock = folder / "lock"
+    lock = path.with_name(f"{path.name}.lock")
     check_writable(lock)
     try:
         with FileLock(lock, timeout=_LOCK_SECONDS):
-            for draft in folder.glob(".*.part"):  # of a save that was killed
+            for draft in drafts_of(path):  # of a save that was killed
                 draft.unlink()
             yield
     except Timeout:
@@ -42,7 +42,8 @@ def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
         raise ImeError(f"cannot read {path}: {error.strerror}; check its permissions") from error
     try:
         stored = json.loads(data)
-        if stored["version"] <= VERSION:
+        ours = isinstance(stored, dict) and type(stored.get("version")) is int
+        if ours and stored["version"] <= VERSION:
             return parse(stored)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
@@ -52,12 +53,15 @@ def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
                 path.replace(aside)
         log.warning(f"{path} is damaged, so it starts afresh; the old file is now {aside.name}")
         return None
+    if not ours:
+        raise ImeError(f"{path} is some other program's; keep the history in a folder of its own")
     raise ImeError(f"{path} is from a later release; upgrade pinyin-ime-lab to use it")
 
 
 def write(path: Path, content: dict[str, Any]) -> None:
     stored = {"version": VERSION, **content}
-    write_text(path, json.dumps(stored, ensure_ascii=False, separators=(",", ":")))
+    with replacing(path, private=True) as file:
+        file.write(json.dumps(stored, ensure_ascii=False, separators=(",", ":")).encode())
 
 
 def stamp(path: Path) -> object:

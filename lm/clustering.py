@@ -9,8 +9,7 @@ from ime.data.lexicon import BOS
 from ime.data.parallel import run_all
 from ime.data.progress import stage
 from ime.lm.classes import Base, Classes
-from ime.lm.counts import Counts
-from ime.lm.trie import Trie
+from ime.lm.counts import Tally
 
 _ROUNDS = 8
 _SHORTLIST = 6  # the classes whose gain is worked out exactly, for each word
@@ -26,13 +25,13 @@ class Bigrams(NamedTuple):
     vocabulary: int
 
 
-def bigrams_of(trie: Trie, counts: Counts) -> Bigrams:
+def bigrams_of(tally: Tally) -> Bigrams:
     """Each weighs the square root of the number of subunits that hold it.
 
     Pruning keeps the common bigrams, so the classes should follow the rare ones, much as the
     lower orders of Kneser-Ney smoothing do.
     """
-    nodes = trie.nodes(2)
+    trie, counts, nodes = tally.trie, tally.counts, tally.trie.nodes(2)
     weight = counts.weighted(nodes, np.sqrt(counts.subunits[nodes]))
     return Bigrams(trie.context[nodes] - 1, trie.word[nodes], weight, trie.sizes[0])
 

@@ -24,6 +24,10 @@ _CHECKED_FROM = 16
 _DTYPES = ("|u1", "<i4", "<i8", "<u8", "<f8")
 
 
+class NotContainer(ImeError):
+    """A file of some other kind."""
+
+
 @dataclass(frozen=True, eq=False)
 class Container:
     header: dict[str, Any]
@@ -64,7 +68,7 @@ def read_container(path: StrPath) -> Container:
         with Path(path).open("rb") as file:
             preamble = file.read(_PREAMBLE.size)
             if not preamble or not MAGIC.startswith(preamble[: len(MAGIC)]):
-                raise ImeError(f"{path} is not an .ime model; make one with `ime train`")
+                raise NotContainer(f"{path} is not an .ime file")
             if len(preamble) < _PREAMBLE.size:
                 raise damaged(path, "it is cut short")
             data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))

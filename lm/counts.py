@@ -1,11 +1,14 @@
 """Counting n-grams."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ime.data.arrays import Floats, Ints, kernel, run_starts
-from ime.data.lexicon import BOS, EOS
+from ime.data.lexicon import BOS, EOS, Lexicon
 from ime.data.progress import stage
 from ime.data.tokens import Tokens
 from ime.lm.trie import Trie
@@ -20,19 +23,54 @@ class Counts:
     subunit_total: int
     weight: Floats | None = None  # the mean over its occurrences, if some text counts for more
 
-    def weighted(self, nodes: slice, counts: Floats | None = None) -> Floats:
+    def weighted(self, nodes: slice, counts: NDArray[Any] | None = None) -> Floats:
         """The occurrences of some nodes, or other `counts` of them, times their weights."""
-        counts = self.occurrences[nodes].astype(np.float64) if counts is None else counts
+        counts = np.asarray(self.occurrences[nodes] if counts is None else counts, np.float64)
         return counts if self.weight is None else counts * self.weight[nodes]
 
-    def select(self, kept: Ints) -> "Counts":
+    def frequencies(self, trie: Trie, nodes: slice | Ints) -> Floats:
+        """Occurrences for each token of the text, where <s> has those of </s>."""
+        counts = self.occurrences[nodes]
+        counts = np.where(trie.word[nodes] == BOS, self.occurrences[1 + EOS], counts)
+        return np.asarray(counts / self.occurrences[trie.nodes(1)].sum())
+
+    def inserted(self, places: Ints) -> "Counts":
+        """With unseen n-grams before these nodes."""
+        grown = (np.insert(each, places, 0) for each in (self.occurrences, self.subunits))
+        return Counts(next(grown), next(grown), self.subunit_total)
+
+    def select(self, kept: Ints | slice) -> "Counts":
         weight = None if self.weight is None else self.weight[kept]
         return Counts(self.occurrences[kept], self.subunits[kept], self.subunit_total, weight)
 
 
-def count_ngrams(tokens: Tokens, vocabulary: int, order: int) -> tuple[Trie, Counts]:
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """The n-grams of a text, with their counts."""
+
+    lexicon: Lexicon
+    trie: Trie
+    counts: Counts
+
+    def up_to(self, order: int) -> "Tally":
+        trie = self.trie.up_to(order)
+        return Tally(self.lexicon, trie, self.counts.select(slice(len(trie))))
+
+    def counted(self, continuation: bool) -> Ints:
+        """By node: its occurrences, or the counts of Kneser and Ney 1995."""
+        return self._continuations if continuation else self.counts.occurrences
+
+    @cached_property
+    def _continuations(self) -> Ints:
+        """The distinct words before each n-gram. With none, as at the top order, occurrences."""
+        trie = self.trie
+        before = np.bincount(trie.suffix[trie.prunable], minlength=len(trie)).astype(np.int32)
+        return np.where(before > 0, before, self.counts.occurrences)
+
+
+def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> Tally:
     """Every n-gram within a sentence, and a unigram for every word, seen or not."""
-    stream, documents = tokens.stream, len(tokens.document_ends)
+    stream, documents, vocabulary = tokens.stream, len(tokens.document_ends), len(lexicon)
     subunit = np.repeat(
         np.arange(documents, dtype=np.int32), np.diff(tokens.document_ends, prepend=0)
     )
@@ -52,7 +90,8 @@ def count_ngrams(tokens: Tokens, vocabulary: int, order: int) -> tuple[Trie, Cou
             bounds.append(bounds[-1] + levels[-1].shape[1])
             advance(1)
     context, word, occurrences, subunits = np.concatenate(levels, axis=1)
-    return Trie(context, word, np.array(bounds)), Counts(occurrences, subunits, documents)
+    trie = Trie(context, word, np.array(bounds))
+    return Tally(lexicon, trie, Counts(occurrences, subunits, documents))
 
 
 def _positions_by_word(stream: Ints, vocabulary: int) -> tuple[Ints, Ints]:

@@ -60,12 +60,27 @@ def confusion(level: Level) -> Losses:
     return relative_entropy(level) * (_CONFUSION_FLOOR + level._error_rate)
 
 
+def weighted_difference(level: Level) -> Losses:
+    """The discounted count times the log gain over backing off (Seymore and Rosenfeld 1996)."""
+    return level._good_turing_count * level._log_lift
+
+
+def modified_difference(level: Level) -> Losses:
+    """Its form in Moore and Quirk 2009. `IN_SEARCH` says where it is really applied."""
+    return level.joint * np.abs(level._log_lift)
+
+
+def partial_difference(level: Level) -> Losses:
+    """Their partially smoothed form, whose P(h) is a relative frequency."""
+    return level._history_frequency * np.exp(level.log_prob) * np.abs(level._log_lift)
+
+
 def distribution(level: Level, k: float = 1) -> Losses:
     """The chance of k or more occurrences in a new subunit: a K mixture (Gao and Lee 2000, eq. 13).
 
     As printed, the paper's sum starts at 1 and would keep the rarest n-grams.
     """
-    again = 1 - level.subunit_count / level.count
+    again = 1 - level.subunit_count / np.maximum(level.count, 1)  # selection stores unseen ones
     return level.subunit_count / level.subunit_total * again ** (k - 1)
 
 
@@ -91,7 +106,12 @@ CRITERIA: dict[str, Criterion] = {
     "idf": idf,
     "rank-all": rank_all,
     "confusion": confusion,
+    "weighted-difference": weighted_difference,
+    "modified-weighted-difference": modified_difference,
+    "modified-weighted-difference-partial": partial_difference,
 }
+# These prune while each back-off weight is sought. The value says whether P(h) is a frequency.
+IN_SEARCH = {"modified-weighted-difference": False, "modified-weighted-difference-partial": True}
 USUAL_CRITERIA = list(CRITERIA)[:6]
 
 # Those that take a number after a colon: its name, and its least and greatest values.
@@ -111,6 +131,9 @@ def parse_criteria(spec: CriterionSpec) -> dict[str, Criterion]:
             found[name + "'" * (name in found)] = part
     if not 1 <= len(found) <= 2 or len(found) != len(parts):
         raise ImeError("give one criterion, or two different ones, like rank+entropy")
+    for name in IN_SEARCH.keys() & {name.removeprefix("abs-") for name in found}:
+        if list(found) != [name]:
+            raise ImeError(f"{name} prunes inside the search for back-off weights; give it alone")
     return found
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from ime.data.arrays import Floats, Ints, run_starts
 from ime.data.lexicon import BOS, EOS
+from ime.data.progress import stage
 from ime.lm.model import BackoffModel, normalized
-from ime.lm.trie import Trie
+from ime.lm.restoring import with_ngrams
 
 _PAIRS_FOR_EACH_NGRAM = 4
 _MOST_PAIRS = 5_000_000
@@ -14,23 +15,13 @@ _ITERATIONS = 12
 
 def flattened(model: BackoffModel, order: int) -> BackoffModel:
     """Up to `order`. In place of classes, it stores the pairs of words that they change most."""
-    trie, totals = model.trie, model.log_totals()
-    bounds = trie.bounds[: order + 2].copy()
-    context, word = trie.context[: bounds[-1]].copy(), trie.word[: bounds[-1]]
-    log_prob = model.log_prob[: bounds[-1]] - totals[context]
-    if model.classes and len(bounds) > 3:
-        size, bigrams = len(model.lexicon), trie.nodes(2)
-        stored = context[bigrams].astype(np.int64) * size + word[bigrams]
-        keys = np.setdiff1d(_telling_pairs(model), stored)
-        before, after = np.divmod(keys, size)
-        lower = model.log_prob[1 + after] + model.classes.between(before - 1, after)
-        places = bigrams.start + np.searchsorted(stored, keys)
-        longer = slice(bigrams.stop, None)
-        context[longer] += np.searchsorted(places, context[longer], "right").astype(context.dtype)
-        context, word = np.insert(context, places, before), np.insert(word, places, after)
-        log_prob = np.insert(log_prob, places, lower + model.log_backoff[before] - totals[before])
-        bounds[3:] += len(keys)
-    return normalized(model.lexicon, Trie(context, word, bounds), log_prob, None, model.recipe)
+    if model.classes and min(order, model.trie.order) > 1:
+        with stage("Making plain n-grams"):
+            before, after = np.divmod(_telling_pairs(model), len(model.lexicon))
+            model = with_ngrams(model, np.c_[before - 1, after])[0]
+    trie = model.trie.up_to(order)
+    log_prob = model.log_prob[: len(trie)] - model.log_totals()[trie.context]
+    return normalized(model.lexicon, trie, log_prob, None, model.recipe)
 
 
 def word_shares(model: BackoffModel) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from ime.data.arrays import Floats, Ints
 from ime.data.errors import ImeError
 from ime.lm.counts import Counts
+from ime.lm.discounts import discounted, estimate_discounts, katz
 from ime.lm.entropy import entropy_changes
 from ime.lm.model import BackoffModel, unseen_mass
 from ime.lm.rank import others_rank_changes, ranks
@@ -97,8 +98,25 @@ class Level:
     @property
     def _counts(self) -> Counts:
         if self._model.counts is None:
-            raise ImeError("this criterion needs counts; prune a model made by `ime train`")
+            raise ImeError(
+                "this criterion needs counts, which only a model from `ime train` has; "
+                "use one that does not, like relative-entropy"
+            )
         return self._model.counts
+
+    @property
+    def _good_turing_count(self) -> Floats:
+        counts, tally = self._counts.occurrences[self._nodes], self._model.tally
+        seen = tally.counts.occurrences[tally.trie.nodes(self.order)] if tally else counts
+        return discounted(counts, estimate_discounts(katz, seen)[0])
+
+    @property
+    def _history_frequency(self) -> Floats:
+        return self._counts.frequencies(self._model.trie, self._contexts)
+
+    @property
+    def _log_lift(self) -> Floats:
+        return self._model.log_lift(self.order)
 
     @property
     def _error_rate(self) -> Floats:

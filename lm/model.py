@@ -9,7 +9,7 @@ import numpy as np
 from ime.data.arrays import Floats, Ints, inline_kernel, kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
 from ime.lm.classes import Classes, one_class
-from ime.lm.counts import Counts
+from ime.lm.counts import Counts, Tally
 from ime.lm.trie import ROOT, Trie, successor
 
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
@@ -34,6 +34,30 @@ class BackoffModel:
     recipe: Recipe = field(default_factory=dict)
     classes: Classes | None = None
     error_rates: Floats | None = None  # by node, for the `confusion` criterion
+    unselected: Tally | None = None  # all the n-grams of the text, if the trie has a selection
+
+    @property
+    def tally(self) -> Tally | None:
+        """What it was smoothed from, unless it has been pruned since."""
+        if self.unselected or not self.counts or "pruning" in self.recipe:
+            return self.unselected
+        return Tally(self.lexicon, self.trie, self.counts)
+
+    def inserted(
+        self, contexts: Ints, words: Ints, log_prob: Floats, log_backoff: Floats | None = None
+    ) -> "BackoffModel":
+        """With new n-grams, sorted as nodes are. Nothing is renormalised."""
+        trie, places = self.trie.inserted(contexts, words)
+        below_top = slice(trie.context_count - self.trie.context_count)
+        weights = 0 if log_backoff is None else log_backoff[below_top]
+        return replace(
+            self,
+            trie=trie,
+            log_prob=np.insert(self.log_prob, places, log_prob),
+            log_backoff=np.insert(self.log_backoff, places[below_top], weights),
+            counts=self.counts and self.counts.inserted(places),
+            error_rates=None,
+        )
 
     def select(self, kept: Ints) -> "BackoffModel":
         """The model of these nodes, which are in order and include their own contexts."""

@@ -96,7 +96,7 @@ class _Packer:
         """Returns the records of the order's own columns, and those of its tiers."""
         model, rounded, writer, trie = self.model, self.rounded, self.writer, self.model.trie
         successors = np.diff(trie.first)[self.written]
-        is_context = successors >= (order > 2)
+        is_context = (successors >= (order > 2)) | (model.log_backoff[self.written] != 0)
         writer.keys(np.flatnonzero(is_context & (order > 2)), len(successors))
         contexts = self.written[is_context]
         labels, width = _tiers(successors[is_context], self.bits["backoff"] or FLOAT_BITS)

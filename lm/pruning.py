@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ime.data.errors import ImeError
 from ime.data.progress import stage
 from ime.lm.criteria import Criterion, Losses
 from ime.lm.level import Level
-from ime.lm.model import BackoffModel
+from ime.lm.model import BackoffModel, Recipe
+
+Threshold = float | list[float]  # one, or one for each order from 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +51,21 @@ def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:
     return Judged(model, name, np.concatenate(losses))
 
 
+class Pruner(Protocol):
+    """Makes a model of any size up to its length. `step` describes the pruning, for recipes."""
+
+    step: Recipe
+
+    def __len__(self) -> int: ...
+
+    def keep(self, size: int) -> BackoffModel: ...
+
+
 class Ranking:
     """N-grams, most worth keeping first, and each after its context.
 
     So any first part of it is a whole model. `indices` may repeat, and need not cover all the
-    n-grams. `step` describes the pruning, for recipes.
+    n-grams.
     """
 
     def __init__(self, model: BackoffModel, indices: Ints, **step: Any) -> None:
@@ -76,8 +88,13 @@ class Ranking:
         model, size = self.model, min(size, len(self))
         if size == model.trie.prunable_count:
             return model
-        steps = [*model.recipe.get("pruning", []), self.step | {"ngrams": size}]
-        return replace(model.select(self.kept(size)), recipe=model.recipe | {"pruning": steps})
+        return recorded(model.select(self.kept(size)), self.step)
+
+
+def recorded(pruned: BackoffModel, step: Recipe) -> BackoffModel:
+    """With one more step of pruning in its recipe."""
+    steps = [*pruned.recipe.get("pruning", []), step | {"ngrams": pruned.trie.prunable_count}]
+    return replace(pruned, recipe=pruned.recipe | {"pruning": steps})
 
 
 def most_worth(model: BackoffModel, worth: Floats, size: int) -> Ranking:
@@ -97,9 +114,13 @@ def by_quantiles(parts: Sequence[Judged]) -> Ranking:
     return Ranking(parts[0].model, turns, criterion=pair_name(parts))
 
 
-def above_thresholds(parts: Sequence[Judged], thresholds: Sequence[float]) -> Ranking:
+def above_thresholds(parts: Sequence[Judged], thresholds: Sequence[Threshold]) -> Ranking:
     """What stays when an n-gram goes only if each of its losses is under its threshold."""
-    above = [part.losses >= limit for part, limit in zip(parts, thresholds, strict=True)]
+    sizes = parts[0].model.trie.sizes[1:]
+    above = [
+        part.losses >= (np.repeat(limit, sizes) if isinstance(limit, list) else limit)
+        for part, limit in zip(parts, thresholds, strict=True)
+    ]
     stays = np.flatnonzero(np.any(above, axis=0))
     return Ranking(parts[0].model, stays, criterion=pair_name(parts), thresholds=list(thresholds))
 

@@ -6,37 +6,47 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ime.data.arrays import Ints
 from ime.data.files import StrPath
 from ime.data.lexicon import Lexicon
-from ime.lm.container import Container, damaged, read_container
-from ime.lm.counts import Counts
+from ime.lm.container import Container, NotContainer, damaged, read_container
+from ime.lm.counts import Counts, Tally
 from ime.lm.model import BackoffModel
 from ime.lm.packed import PackedModel
 from ime.lm.trie import Trie
 
 AnyModel = BackoffModel | PackedModel
 
+_UNSELECTED = "unselected_"
+
 
 def to_container(model: AnyModel) -> Container:
     if isinstance(model, PackedModel):
         return model.container
-    header = {"kind": "full", "recipe": model.recipe}
+    header: dict[str, Any] = {"kind": "full", "recipe": model.recipe}
     arrays: dict[str, NDArray[Any]] = {
         "lexicon": np.frombuffer(_dump_lexicon(model.lexicon), np.uint8),
-        "bounds": model.trie.bounds,
-        "context": model.trie.context,
-        "word": model.trie.word,
+        **_trie_arrays(model.trie),
         "log_prob": model.log_prob,
         "log_backoff": model.log_backoff,
     }
     if model.counts:
-        arrays |= {"occurrences": model.counts.occurrences, "subunits": model.counts.subunits}
-        return Container(header | {"subunit_total": model.counts.subunit_total}, arrays)
+        arrays |= _count_arrays(model.counts)
+        header["subunit_total"] = model.counts.subunit_total
+    if tally := model.unselected:
+        unselected = _trie_arrays(tally.trie) | _count_arrays(tally.counts)
+        arrays |= {_UNSELECTED + name: array for name, array in unselected.items()}
     return Container(header, arrays)
 
 
 def read_model(path: StrPath) -> AnyModel:
-    container = read_container(path)
+    """From an `.ime` file or an ARPA one."""
+    try:
+        container = read_container(path)
+    except NotContainer:
+        from ime.lm.arpa_reading import read_arpa  # seldom needed
+
+        return read_arpa(path)
     try:
         if container.header["kind"] != "packed":
             return full_model(container)
@@ -50,17 +60,32 @@ def read_model(path: StrPath) -> AnyModel:
 def full_model(container: Container) -> BackoffModel:
     # Copies, since kernels compiled for mapped, read-only arrays would be a second set.
     header, arrays = container.header, {k: v.copy() for k, v in container.arrays.items()}
-    counts = None
-    if "occurrences" in arrays:
-        counts = Counts(arrays["occurrences"], arrays["subunits"], header["subunit_total"])
+    lexicon = _load_lexicon(arrays["lexicon"].tobytes())
+
+    def trie(of: str = "") -> Trie:
+        return Trie(arrays[of + "context"], arrays[of + "word"], arrays[of + "bounds"])
+
+    def counts(of: str = "") -> Counts:
+        return Counts(arrays[of + "occurrences"], arrays[of + "subunits"], header["subunit_total"])
+
+    selected = _UNSELECTED + "word" in arrays
     return BackoffModel(
-        _load_lexicon(arrays["lexicon"].tobytes()),
-        Trie(arrays["context"], arrays["word"], arrays["bounds"]),
+        lexicon,
+        trie(),
         arrays["log_prob"],
         arrays["log_backoff"],
-        counts,
+        counts() if "occurrences" in arrays else None,
         header["recipe"],
+        unselected=Tally(lexicon, trie(_UNSELECTED), counts(_UNSELECTED)) if selected else None,
     )
+
+
+def _trie_arrays(trie: Trie) -> dict[str, Ints]:
+    return {"bounds": trie.bounds, "context": trie.context, "word": trie.word}
+
+
+def _count_arrays(counts: Counts) -> dict[str, Ints]:
+    return {"occurrences": counts.occurrences, "subunits": counts.subunits}
 
 
 def _dump_lexicon(lexicon: Lexicon) -> bytes:

@@ -64,9 +64,29 @@ class Trie:
 
     def sum_by_context(self, order: int, values: Floats) -> Floats:
         """Add up one value for each n-gram of `order`, giving one for each of the order below."""
-        contexts = self.nodes(order - 1)
-        local = self.context[self.nodes(order)] - contexts.start
-        return np.bincount(local, values, contexts.stop - contexts.start).astype(np.float64)
+        first = self.first[self.bounds[order - 1] : self.bounds[order] + 1]
+        return _run_sums(first, np.asarray(values, np.float64))
+
+    def find(self, contexts: Ints, words: Ints) -> Ints:
+        """The node of each context followed by its word, or -1."""
+        return _find(self.word, self.first, contexts.astype(np.int32), words.astype(np.int32))
+
+    def ngrams(self, nodes: Ints, order: int) -> Ints:
+        """A row of words for each of some nodes of one order."""
+        words = np.empty((len(nodes), order), np.int32)
+        for column in words.T[::-1]:
+            column[:], nodes = self.word[nodes], self.context[nodes]
+        return words
+
+    def inserted(self, contexts: Ints, words: Ints) -> tuple["Trie", Ints]:
+        """With new n-grams, sorted as nodes are. Also gives the old node that each goes before."""
+        keys = self.context[1:].astype(np.int64) << 32 | self.word[1:]
+        places = 1 + keys.searchsorted(contexts.astype(np.int64) << 32 | words)
+        moved = np.arange(self.context_count)
+        moved = (moved + places.searchsorted(moved, "right")).astype(np.int32)
+        context = moved[np.insert(self.context, places, contexts)]
+        bounds = self.bounds + np.r_[0, contexts.searchsorted(self.bounds[:-1])]
+        return Trie(context, np.insert(self.word, places, words), bounds), places
 
     def select(self, kept: Ints) -> "Trie":
         """The trie of these nodes, which are in order and include their own contexts."""
@@ -74,6 +94,10 @@ class Trie:
         bounds = np.searchsorted(kept, self.bounds)
         renumbered[kept[: bounds[-2]]] = np.arange(bounds[-2])
         return Trie(renumbered[self.context[kept]], self.word[kept], bounds)
+
+    def up_to(self, order: int) -> "Trie":
+        bounds = self.bounds[: order + 2]
+        return Trie(self.context[: bounds[-1]], self.word[: bounds[-1]], bounds)
 
     def successors(self, contexts: Ints) -> tuple[Ints, Ints]:
         """The nodes that follow these contexts, and for each, its context's place among them."""
@@ -110,6 +134,23 @@ def longest_ngram(words: Ints, first: Ints, suffix: Ints, context: int, word: in
             return node
         context = suffix[context]
     return 1 + word
+
+
+@kernel
+def _run_sums(first: Ints, values: Floats) -> Floats:
+    sums = np.zeros(len(first) - 1)
+    for run in range(len(sums)):
+        for index in range(first[run] - first[0], first[run + 1] - first[0]):
+            sums[run] += values[index]
+    return sums
+
+
+@kernel
+def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints) -> Ints:
+    nodes = np.empty_like(contexts)
+    for index, context in enumerate(contexts):
+        nodes[index] = successor(words, first, context, wanted[index])
+    return nodes
 
 
 @kernel

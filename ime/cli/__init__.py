@@ -10,6 +10,7 @@ import typer
 
 from ime.cli import (
     build,
+    compare,
     convert,
     evaluate,
     explain,
@@ -24,7 +25,7 @@ from ime.cli import (
     train,
     typing,
 )
-from ime.cli.options import with_groups
+from ime.cli.groups import with_groups
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
 
@@ -40,6 +41,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": sweep.sweep,
     "thresholds": thresholds.thresholds,
+    "compare": compare.compare,
     "build": build.build,
     "train": train.train,
     "prune": prune.prune,

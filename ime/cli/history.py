@@ -30,6 +30,8 @@ def history(
     """
     kept = ime.History.open(history_folder)
     if clear:
+        for path in dictionaries or ():  # so that a bad one clears nothing
+            ime.History().import_dictionary(path, encoding=encoding)
         kept.clear()
     for text in forget or ():
         if not kept.forget(text):

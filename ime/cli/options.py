@@ -1,19 +1,26 @@
 """Options that commands share."""
 
-import functools
-import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
 import ime
 
+T = TypeVar("T")
+
 CRITERION_NAMES = (
     "cutoff, probability, rank, entropy, relative-entropy, distribution[:K], poisson, "
-    "idf[:EXPONENT], rank-all, confusion, each also as abs-NAME"
+    "idf[:EXPONENT], rank-all, confusion, weighted-difference, each also as abs-NAME; "
+    "or alone, modified-weighted-difference or modified-weighted-difference-partial"
+)
+SMOOTHER_NAMES = (
+    "absolute, absolute-backoff, jelinek-mercer, katz, kneser-ney (modified), "
+    "kneser-ney-interpolated, kneser-ney-backoff, ordinary, ordinary-ney, ordinary-chen-goodman, "
+    "ordinary-delta or ordinary-kneser-ney. Add +tuned or +tied to tune it on held-out "
+    "text, and +selection to keep only significant n-grams."
 )
 SET_FORMS = "pinyin<TAB>hanzi lines, two parallel files or their folder, or Chinese text"
 
@@ -32,10 +39,13 @@ Encoding = Annotated[
 ]
 ModelIn = Annotated[
     Path | None,
-    Option("--model", "-m", metavar="FILE", help="An .ime model. With none, the shipped one."),
+    Option(
+        "--model", "-m", metavar="FILE", help="An .ime or ARPA model. With none, the shipped one."
+    ),
 ]
 ModelArgument = Annotated[
-    Path | None, Argument(metavar="[MODEL]", help="An .ime model. With none, the shipped one.")
+    Path | None,
+    Argument(metavar="[MODEL]", help="An .ime or ARPA model. With none, the shipped one."),
 ]
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
 Beam = Annotated[
@@ -90,6 +100,8 @@ class Personal:
     history_folder: HistoryFolder = None
 
     def open(self) -> "ime.History | None":
+        if self.history_folder and not self.history_folder.exists():
+            raise ime.ImeError(f"there is no folder {self.history_folder}; check --history-folder")
         wanted = self.history or self.history_folder
         return ime.History.open(self.history_folder) if wanted else None
 
@@ -141,17 +153,26 @@ class Dividing(Reading):
 
 
 @dataclass(frozen=True)
-class Training:
+class Units:
     unit: Annotated[str, Option(metavar="word|char", help="What a token is.")] = "word"
-    order: Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")] = 3
-    smoothing: Annotated[
-        str, Option(metavar="NAME", help="absolute (interpolated) or absolute-backoff.")
-    ] = "absolute"
     vocabulary: Annotated[
         int | None,
         Option(
             metavar="N",
             help="The most words to keep beside single characters: 25,000, or all if --segmented.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Training(Units):
+    order: Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")] = 3
+    smoothing: Annotated[str, Option(metavar="NAME", help=SMOOTHER_NAMES)] = "absolute"
+    discounts: Annotated[
+        str | None,
+        Option(
+            metavar="D,D,D[/...]",
+            help="For counts of 1, 2 and more, in place of the formula's. Slashes divide orders.",
         ),
     ] = None
 
@@ -178,7 +199,7 @@ class Study:
         list[Path] | None,
         Option(
             metavar="SET",
-            help="To tune on. With none, 20% of the test set is split off if need be.",
+            help="To tune on. With none, some text is split off if need be.",
         ),
     ] = None
     hold_out: Annotated[
@@ -188,10 +209,6 @@ class Study:
             help="Keep documents out of training, and test on them unless --test is given: "
             "domain=legal, or date=2024..2026.",
         ),
-    ] = None
-    points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = 8
-    sizes: Annotated[
-        str | None, Option(metavar="N,N", help="The n-gram counts to try, in place of --points.")
     ] = None
     lossless: Annotated[
         bool,
@@ -204,34 +221,21 @@ class Study:
     ] = None
     seed: Annotated[int, Option(metavar="N", help="For the bootstrap's resamples.")] = 0
 
+
+@dataclass(frozen=True)
+class SizeStudy(Study):
+    points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = 8
+    sizes: Annotated[
+        str | None, Option(metavar="N,N", help="The n-gram counts to try, in place of --points.")
+    ] = None
+
     def arguments(self) -> dict[str, Any]:
-        try:
-            sizes = None if self.sizes is None else [int(size) for size in self.sizes.split(",")]
-        except ValueError:
-            raise ime.ImeError(f"--sizes takes counts like 1000,5000, not {self.sizes!r}") from None
+        sizes = None if self.sizes is None else numbers("--sizes", self.sizes, int, "1000,5000")
         return asdict(self) | {"sizes": sizes}
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer reads one flat signature, so spread out each parameter that is a group of options."""
-    parameters = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        n: p.annotation for n, p in parameters.items() if is_dataclass(p.annotation)
-    }
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    flat = [
-        member.replace(kind=member.KEYWORD_ONLY)
-        for name, parameter in parameters.items()
-        for member in members.get(name, {name: parameter}).values()
-    ]
-
-    @functools.wraps(command)
-    def run(**given: Any) -> None:
-        built = {
-            n: groups[n](**{key: given.pop(key) for key in keys}) for n, keys in members.items()
-        }
-        command(**given, **built)
-
-    vars(run)["__signature__"] = inspect.Signature(flat)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return run
+def numbers(option: str, text: str, kind: Callable[[str], T], example: str) -> list[T]:
+    try:
+        return [kind(part) for part in text.split(",")]
+    except ValueError:
+        raise ime.ImeError(f"{option} takes numbers like {example}, not {text!r}") from None

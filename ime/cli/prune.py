@@ -10,7 +10,7 @@ from ime.data.files import check_writable
 
 
 def prune(
-    model: Annotated[Path, Argument(metavar="MODEL", help="A model from `ime train`.")],
+    model: Annotated[Path, Argument(metavar="MODEL", help="From `ime train`, or ARPA.")],
     output: options.ModelOut,
     criterion: Annotated[
         str | None,
@@ -25,7 +25,11 @@ def prune(
     ] = None,
     threshold: Annotated[
         str | None,
-        Option(metavar="T[,T]", help="Remove the n-grams whose every loss is under its threshold."),
+        Option(
+            metavar="T[,T]",
+            help="Remove the n-grams whose every loss is under its threshold. "
+            "T may be one for each order from 2, like 1/2/3.",
+        ),
     ] = None,
     ngrams: Annotated[
         int | None, Option(metavar="N", help="Keep at most this many n-grams above unigrams.")

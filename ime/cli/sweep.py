@@ -31,7 +31,7 @@ def sweep(
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
     ] = "2MB",
-    study: options.Study,
+    study: options.SizeStudy,
     training: options.Training,
     reading: options.Dividing,
 ) -> None:

@@ -18,7 +18,7 @@ def thresholds(
         bool,
         Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),
     ] = False,
-    study: options.Study,
+    study: options.SizeStudy,
     training: options.Training,
     reading: options.Dividing,
 ) -> None:

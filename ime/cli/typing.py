@@ -15,7 +15,7 @@ def type_(
             "--model",
             "-m",
             metavar="FILE",
-            help="An .ime model. With none, the shipped one; with two, both side by side.",
+            help="An .ime or ARPA model. With none, the shipped one; with two, both side by side.",
         ),
     ] = None,
     *,
@@ -23,7 +23,10 @@ def type_(
     page_size: Annotated[int, Option(metavar="N", help="Candidates on a page, up to 9.")] = 5,
     punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
     traditional: options.Traditional = False,
-    history: Annotated[bool, Option(help="Use your history, and learn from your picks.")] = True,
+    history: Annotated[
+        bool | None,
+        Option(help="Use your history, and learn from your picks. With two models, it is off."),
+    ] = None,
     history_folder: options.HistoryFolder = None,
 ) -> None:
     """Type Chinese in the terminal. Each finished line is printed.
@@ -36,11 +39,15 @@ def type_(
         raise ime.ImeError("`ime type` needs a terminal; to convert lines, use `ime convert`")
     from ime.terminal import Pane, Terminal
 
+    if history is None:  # it would hide how two models differ
+        history = len(models or ()) < 2 or history_folder is not None
     kept = ime.History.open(history_folder) if history else None
     panes = []
     for path in models or (None,):
         engine = decoding.engine(path, traditional=traditional, history=kept)
         session = ime.Session(engine, page_size=page_size, punctuation=punctuation)
         size = engine._model.file_bytes + engine._model.workspace_bytes
-        panes.append(Pane(path.name if path else "shipped model", size, session))
+        alike = sum(path.name == other.name for other in models or () if path) > 1
+        name = "shipped model" if not path else str(path) if alike else path.name
+        panes.append(Pane(name, size, session))
     Terminal(panes, kept).run()

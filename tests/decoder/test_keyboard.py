@@ -57,6 +57,7 @@ from toy import random_model
         ({"double": "xiaohe", "fuzzy": "z/zh"}, "zsgo", "中国"),
         ({"traditional": True}, "toufa he fazhan", "頭髮和發展"),
         ({"punctuation": True}, 'ta shuo: "ni hao, 3.5!"', "他说：“你好，3.5！”"),
+        ({"punctuation": True}, "1,000, www.a.cn, 'nihao'", "1,000，www.a.cn，‘你好’"),
     ],
 )
 def test_ways_of_typing(shipped, options, keys, text):

@@ -13,10 +13,9 @@ from ime.decoder.keyboard import Keyboard
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.decoder.workspace import plan_search
 from ime.lm.packing import pack
-from ime.lm.smoothing import SMOOTHERS
 from ime.lm.unpacking import unpack
 from oracles import best_strings, expanded_lattice
-from toy import CHARACTERS, random_model
+from toy import CHARACTERS, SMOOTHINGS, random_model
 
 seeds = st.integers(0, 10**6)
 letters = st.lists(st.sampled_from(sorted(CHARACTERS)), min_size=1, max_size=4).map("".join)
@@ -25,7 +24,7 @@ letters = st.lists(st.sampled_from(sorted(CHARACTERS)), min_size=1, max_size=4).
 @given(
     seeds,
     st.integers(1, 4),
-    st.sampled_from(sorted(SMOOTHERS)),
+    st.sampled_from(SMOOTHINGS),
     st.sampled_from([1, 0.5]),
     st.sampled_from([None, 3]),
     st.sampled_from([pack_lossless, pack_small]),

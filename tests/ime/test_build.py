@@ -8,7 +8,7 @@ import ime
 from ime.building import _Search
 from ime.data.corpus import Document
 from ime.data.han import gb2312
-from ime.data.heldout import split_off
+from ime.data.heldout import as_documents, split_off
 from ime.data.readings import annotate
 from ime.data.segment import segment
 from ime.design import Design
@@ -129,14 +129,13 @@ def test_held_out_text_leaves_the_training_text(documents):
     size = len(lines) // documents
     parts = [Document(lines[i : i + size], {"domain": str(i)}) for i in range(0, 2000, size)]
     rest, held_out = split_off(segment(parts, segmented=True))
-    held = [line for document in held_out for line in document.paragraphs]
+    held = [line for document in as_documents(held_out) for line in document.paragraphs]
     left = "".join(rest.types[word] for word in rest.stream).splitlines()
     assert len(held) == 100
     assert sorted(held + left) == sorted(line.replace(" ", "") for line in lines)
     assert (rest.document_ends[-1], len(rest.document_ends)) == (len(rest.stream), len(rest.fields))
 
 
-def test_sentences_are_held_out_of_long_documents(monkeypatch):
-    monkeypatch.setattr("ime.data.heldout._MOST_TUNING_WORDS", 300)
-    _, held_out = split_off(segment([Document(["我们 好"] * 20, {})] * 500, segmented=True))
-    assert [document.paragraphs for document in held_out] == [["我们好"]] * 100
+def test_sentences_are_held_out_of_long_documents():
+    _, held_out = split_off(segment([Document(["我们 好"] * 20, {})] * 500, segmented=True), 300)
+    assert [document.paragraphs for document in as_documents(held_out)] == [["我们好"]] * 100

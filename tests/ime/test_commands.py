@@ -7,6 +7,7 @@ import pytest
 
 from ime.cli import app, options
 from ime.lm.criteria import CRITERIA
+from ime.lm.smoothers import SMOOTHERS
 from toy import SENTENCES
 
 
@@ -61,7 +62,7 @@ def test_a_closed_pipe_is_no_error_to_show(packed_file):
         (["train", "file.txt", "-o", "."], "is a folder"),
         (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "finite number"),
         (["prune", "m.ime", "--function", "file.txt", "-o", "file.txt"], "also an input"),
-        (["info", "file.txt"], "not an .ime model"),
+        (["info", "file.txt"], "not an .ime or ARPA model"),
         (["score", "--ref", "file.txt", "--hyp", SENTENCES], "30 hypotheses for 1 references"),
     ],
 )
@@ -78,6 +79,7 @@ def test_help_is_useful_and_loads_no_numba(run):
     assert "numba" not in done.stderr
     assert all("Example: ime" in command.callback.__doc__ for command in app.registered_commands)
     assert all(name in options.CRITERION_NAMES for name in CRITERIA)
+    assert all(name in options.SMOOTHER_NAMES for name in SMOOTHERS)
 
 
 def test_converting_loads_no_training_library(run, packed_file):

@@ -58,7 +58,10 @@ def test_a_rime_dictionary_reads_back(run, full_file, tmp_path):
     rows = [line.split("\t") for line in lines if "\t" in line]
     weights = Counter({text: int(weight) for text, code, weight in rows if code == "ce lve"})
     assert weights.most_common(1)[0][0] == "策略"
-    assert ime.History().import_dictionary(tmp_path / "mine.dict.yaml") == len(rows)
+    assert ime.History().import_dictionary(tmp_path / "mine.dict.yaml") == sum(
+        "lue" not in code and "nue" not in code for _, code, _ in rows
+    )
+    assert ["策略", "ce lue", str(weights["策略"])] in rows
 
 
 def test_libime_without_its_tools_says_what_to_run(model, tmp_path, monkeypatch, warnings):

@@ -49,10 +49,72 @@ def test_recent_picks_win_and_can_be_forgotten(typing):
     assert not history.forget("尸检")
 
 
-def test_a_pick_does_not_override_a_separator(typing):
+@pytest.mark.parametrize(
+    ("keys", "pick", "options", "later"),
+    [
+        ("xian", "鲜", {}, "xi'an"),
+        ("fangan", "反感", {}, "fang'an"),
+        ("fangan", "反感", {}, "fang an"),
+        ("si", "十", {"fuzzy": "s/sh"}, "si"),
+        ("hc", "号", {"double": "xiaohe"}, "hc"),
+    ],
+)
+def test_a_pick_holds_only_where_the_keys_can_spell_it(shipped, keys, pick, options, later):
     history = ime.History()
-    typing(history, "xian", "鲜")
-    assert (typing(history, "xian"), typing(history, "xi'an")) == ("鲜", "西安")
+    picking = ime.Engine(shipped, history=history, **options)
+    session = ime.Session(picking)
+    session.press(keys)
+    while pick not in session.candidates:
+        assert session.turn_page()
+    session.pick(session.candidates.index(pick))
+    assert picking.convert(keys) == pick
+    plain = ime.Engine(shipped).convert(later)
+    assert ime.Engine(shipped, history=history).convert(later) == plain != pick
+
+
+def test_forgetting_a_candidate_leaves_the_phrases_that_hold_it(typing, shipped):
+    history = ime.History()
+    typing(history, "zhaomuxun", "赵", "牧", "荀")
+    session = ime.Session(ime.Engine(shipped, history=history))
+    session.press("zhao")
+    assert session.forget(session.candidates.index("赵"))
+    assert typing(history, "zhaomuxun") == "赵牧荀"
+
+
+def test_words_typed_one_at_a_time_are_paired_and_predicted(shipped):
+    session = ime.Session(ime.Engine(shipped, history=ime.History()))
+    assert session.press("women kafei ." * 2 + "women ") == "我们咖啡。我们咖啡。我们"
+    assert session.candidates[0] == "咖啡" and session.pick(0) == "咖啡"
+
+
+def test_a_list_has_all_the_users_words_for_its_keys(shipped, write):
+    history = ime.History()
+    history.import_dictionary(write("岚樵溪 lan'qiao'xi 1\n蓝桥曦 lan'qiao'xi 0.5\n"))
+    found = ime.Engine(shipped, history=history).candidates("lanqiaoxi", 5)
+    assert (set(found[:2]), len(set(found))) == ({"岚樵溪", "蓝桥曦"}, 5)
+
+
+def test_a_file_damaged_while_it_is_open_is_written_again(tmp_path):
+    history, path = ime.History.open(tmp_path), tmp_path / "history.json"
+    learn(history, "尸检", "shi jian")
+    history.save()
+    path.write_text("{")
+    learn(history, "牧荀", "mu xun")
+    history.save()
+    assert ime.History.open(tmp_path).phrases == 2
+    assert path.stat().st_mode & 0o077 == 0
+
+
+def test_other_files_in_the_folder_are_left_alone(run, write, tmp_path):
+    part, words = write("", "kept/.video.part"), write("你好 ni'hao 0\n")
+    run("history", "--history-folder", "kept", "--import", words)
+    run("history", "--history-folder", "kept", "--clear", "--import", "absent", status=1)
+    assert part.exists() and ime.History.open(tmp_path / "kept").dictionary_words == 1
+    theirs = write('{"a": 1}', "theirs/dictionary.json")
+    with pytest.raises(ime.ImeError, match="other program's"):
+        ime.History.open(theirs.parent)
+    assert theirs.exists()
+    assert "no folder" in run("convert", "a", "--history-folder", "absent", status=1).stderr
 
 
 def test_a_new_word_is_learnt_and_used_in_sentences(typing, shipped):
@@ -131,7 +193,7 @@ history.forget("尸检")
     [
         lambda text: text[: len(text) // 2],
         lambda text: "",
-        lambda text: "[]",
+        lambda text: '{"version": 1}',
         lambda text: text.replace("shi jian", "shi"),
         lambda text: text.replace('"clock":1', '"clock":-5'),
     ],
@@ -182,6 +244,9 @@ sort: by_weight
         RIME,
         "岚樵溪\tlan qiao xi\t999\n蓝桥曦\tlan qiao xi\t9\n策略甲\tce lve jia\t99\n银行丙\t\t5%\n",
         "岚樵溪 lan'qiao'xi 1\n蓝桥曦 lan'qiao'xi -1\n策略甲 ce'lve'jia 0\n银行丙 yin'hang'bing\n",
+        "岚樵溪\tlan'qiao'xi\t1\n蓝桥曦\tlan'qiao'xi\t-1\n策略甲\tce'lve'jia\t0\n银行丙\t0\n",
+        "# Rime user dictionary\n#@/db_name\tluna\nlan qiao xi \t岚樵溪\tc=999 d=0.5 t=9\n"
+        "lan qiao xi \t蓝桥曦\tc=9 d=1 t=1\nce lve jia \t策略甲\tc=99 d=1 t=1\n银行丙\t99\n",
     ],
 )
 def test_dictionaries_of_rime_and_libime(write, tmp_path, typing, warnings, text):
@@ -206,6 +271,12 @@ def test_a_bad_line_is_skipped_with_its_number(write, warnings, line):
     assert "file.txt, line 3" in warnings()[0]
     with pytest.raises(ime.ImeError, match=r"line 1.*write lines like"):
         ime.History().import_dictionary(write(line))
+
+
+def test_a_dictionary_may_spell_as_a_typist_does(write):
+    history = ime.History()
+    history.import_dictionary(write("嗯\tng\n橘子\tjv zi\n"))
+    assert list(history._terms) == [("嗯", "en"), ("橘子", "ju zi")]
 
 
 def test_commands_use_history_only_when_asked(run, write):

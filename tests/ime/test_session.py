@@ -100,6 +100,17 @@ def test_options(shipped):
             wrong()
 
 
+def test_every_traditional_form_is_offered_once_and_written_as_picked(shipped):
+    session, offered = ime.Session(ime.Engine(shipped, traditional=True, history=ime.History())), []
+    session.press("fa")
+    while "髮" not in session.candidates:
+        offered += session.candidates
+        assert session.turn_page()
+    assert offered.count("發") + session.candidates.count("發") == 1
+    assert session.pick(session.candidates.index("髮")) == "髮"
+    assert session._engine._history.forget("髮")
+
+
 def test_a_held_key_loses_nothing(session):
     assert len(session.press("a" * 1000) + session.commit()) == 1000
 
@@ -143,10 +154,7 @@ def test_the_budget_holds_for_every_style(shipped, options):
     common = [s for s in shipped._stored.syllables if s[0] not in "aeo"]
     syllables = [keyboard.keys_for(syllable) for syllable in rng.choices(common, k=64)]
     styles = [s for name, s in STYLES.items() if not keyboard.double or "initials" not in name]
-    # A slip that is not corrected is read as several initials, so fewer make 64 syllables.
-    lines = [
-        "".join(style(syllables[: 48 if style is STYLES["slips"] else 64], rng)) for style in styles
-    ]
+    lines = ["".join(style(syllables, rng)) for style in styles + [STYLES["slips"]] * 10]
 
     def work():
         engine = ime.Engine.load(**options)

@@ -53,7 +53,7 @@ class Screen:
 
 def test_typing_picking_paging_and_learning(tmp_path):
     screen = Screen("--history-folder", tmp_path)
-    screen.after("", r"1,99\d,\d{3} bytes · [\d.]+ ms · history 0 of 512KB")
+    screen.after("", r"1,99\d,\d{3} bytes · [\d.]+ ms · history 0KB of 512KB")
     screen.after("nihaox", r"^> ni hao x *$")
     screen.after("\x7f", r"^1\.你好 2\.")
     screen.after(" ,shijian", r"^> 你好，shi jian *\n.*\n1\.时间 2\.事件")
@@ -70,12 +70,21 @@ def test_typing_picking_paging_and_learning(tmp_path):
 def test_two_models_side_by_side(full_file, write, tmp_path):
     ime.train(write("尸检\n" * 9)).save(tmp_path / "odd.ime")
     out = tmp_path / "out.txt"
-    screen = Screen("-m", full_file, "-m", tmp_path / "odd.ime", "--no-history", redirect=f">{out}")
-    screen.after("shijian", r"▸ full\.ime +│odd\.ime *\n1\.时间 .*│1\.尸检 .*\n.*bytes.*│.*bytes")
+    screen = Screen("-m", full_file, "-m", tmp_path / "odd.ime", redirect=f">{out}")
+    screen.after("shijian", r"▸ full\.ime +│odd\.ime .*\n1\.时间 .*│1\.尸检 .*\n.*bytes.*│.*bytes")
     screen.after("\x14", "│▸ odd")
     screen.close(" \r\x03")
     assert out.read_text("utf-8") == "尸检\n"
     assert not (tmp_path / "data-home").exists()
+
+
+def test_a_paste_is_literal_and_a_line_that_cannot_be_written_is_shown(tmp_path):
+    screen = Screen("--history-folder", tmp_path, redirect=">/dev/full")
+    screen.after("nihao\x1b[200~ hello\x1b[201~", "^> 你好 hello")
+    screen.after("shijian\x06", "时间 is not in the history")
+    rest = screen.close(" \r")
+    assert "你好 hello时间" in rest and "No space left" in rest
+    assert (screen.child.exitstatus, ime.History.open(tmp_path).phrases) == (1, 2)
 
 
 def test_a_hang_up_saves_the_history(tmp_path):

@@ -7,24 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.data.lexicon import BOS, EOS, UNK
+from ime.data.lexicon import BOS, EOS
 from ime.lm.counts import count_ngrams
 from ime.lm.criteria import CRITERIA
 from ime.lm.model import shrunk
-from ime.lm.smoothing import SMOOTHERS
-from oracles import DictModel, ngram_tuples
-from toy import as_tokens, random_documents, random_model
+from oracles import DictModel, assert_sums_to_one, ngram_tuples
+from toy import SMOOTHINGS, as_tokens, random_documents, random_model
 
 seeds, orders = st.integers(0, 10**6), st.integers(1, 5)
 classes = st.sampled_from([None, 3])
-smoothers = st.sampled_from(sorted(SMOOTHERS))
-
-
-def assert_sums_to_one(model, most=None):
-    oracle = DictModel(model)
-    contexts = {ngram[:-1] for ngram in oracle.stored}
-    for history in [*sorted(contexts)[:most], (UNK, UNK)]:
-        assert sum(oracle.distribution(history)) == pytest.approx(1, abs=1e-9)
+smoothers = st.sampled_from(SMOOTHINGS)
 
 
 @given(seeds, orders)
@@ -39,7 +31,8 @@ def test_counts_equal_a_plain_tally(seed, order):
         occurrences.update(ngrams)
         subunits.update(set(ngrams))
     del occurrences[BOS,]
-    trie, counts = count_ngrams(as_tokens(documents), 9, order)
+    tally = count_ngrams(as_tokens(documents), range(9), order)
+    trie, counts = tally.trie, tally.counts
     ngrams = ngram_tuples(trie)
     assert ngrams == sorted(set(ngrams), key=lambda ngram: (len(ngram), ngram))
     assert Counter(dict(zip(ngrams, counts.occurrences.tolist(), strict=True))) == occurrences
@@ -71,7 +64,7 @@ def test_pruned_models_sum_to_one(criterion, seed, order, smoothing, share):
 def test_absolute_discounting_by_hand(write):
     # Bigrams: <s> a 3 times, a b twice, b </s> twice, a c once, c </s> once. So D = 2 / (2 + 4).
     corpus = ime.Corpus(write("a b\na b\na c\n"), segmented=True)
-    for smoothing in SMOOTHERS:
+    for smoothing in ("absolute", "absolute-backoff"):
         model = ime.train(corpus, order=2, smoothing=smoothing)._backoff
         a, b = model.lexicon.ids["a"], model.lexicon.ids["b"]
         oracle = DictModel(model)
@@ -95,7 +88,7 @@ def test_scores_equal_the_back_off_recursion(seed, order, kept, classes):
     assert model.score(as_tokens([sentences]).stream)[0] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("smoothing", SMOOTHERS)
+@pytest.mark.parametrize("smoothing", SMOOTHINGS)
 @pytest.mark.parametrize("unit", ["word", "char"])
 def test_a_tiny_corpus_trains_with_one_warning(write, warnings, smoothing, unit):
     assert_sums_to_one(ime.train(write("你好\n你们好\n"), unit=unit, smoothing=smoothing)._backoff)

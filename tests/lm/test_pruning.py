@@ -10,9 +10,8 @@ import ime
 from ime import ImeError, Model
 from ime.lm.criteria import CRITERIA, parse_criteria
 from ime.lm.pruning import judge
-from ime.lm.smoothing import SMOOTHERS
 from oracles import DictModel, losses_by_removal, ngram_tuples
-from toy import random_model
+from toy import SMOOTHINGS, random_model
 
 seeds = st.integers(0, 10**6)
 
@@ -30,7 +29,7 @@ def with_contexts(ngrams):
     return {ngram[:n] for ngram in ngrams for n in range(2, len(ngram) + 1)}
 
 
-@given(seeds, st.integers(2, 4), st.sampled_from(sorted(SMOOTHERS)), st.sampled_from([1, 0.6]))
+@given(seeds, st.integers(2, 4), st.sampled_from(SMOOTHINGS), st.sampled_from([1, 0.6]))
 def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
     model = random_model(seed, order, smoothing, share)
     oracle = DictModel(model)

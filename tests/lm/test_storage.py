@@ -56,7 +56,7 @@ def test_a_later_format_asks_for_an_upgrade(write, packed_file):
 
 
 def test_other_files_are_named(tmp_path):
-    with pytest.raises(ImeError, match=r"sentences\.txt is not an \.ime model"):
+    with pytest.raises(ImeError, match=r"sentences\.txt is not an \.ime or ARPA model"):
         Model.load(SENTENCES)
     with pytest.raises(ImeError, match="cannot read"):
         Model.load(tmp_path / "absent.ime")

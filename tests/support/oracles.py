@@ -4,8 +4,9 @@ import math
 from itertools import pairwise
 
 import networkx as nx
+import pytest
 
-from ime.data.lexicon import BOS, EOS
+from ime.data.lexicon import BOS, EOS, UNK
 
 
 def ngram_tuples(trie):
@@ -64,6 +65,13 @@ class DictModel:
         lower = [self.lower(history, w) for w in self.words]
         weight = (1 - sum(kept.values())) / sum(lower[w] for w in self.words if w not in kept)
         return [kept.get(w, weight * lower[w]) for w in self.words]
+
+
+def assert_sums_to_one(model, most=None):
+    oracle = DictModel(model)
+    contexts = {ngram[:-1] for ngram in oracle.stored}
+    for history in [*sorted(contexts)[:most], (UNK, UNK)]:
+        assert sum(oracle.distribution(history)) == pytest.approx(1, abs=1e-9)
 
 
 def losses_by_removal(model, ngram):

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,12 @@ from ime.data.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
 from ime.data.tokens import Tokens
 from ime.lm.clustering import bigrams_of, class_base
 from ime.lm.counts import count_ngrams
-from ime.lm.model import normalized
 from ime.lm.pruning import Ranking
-from ime.lm.smoothing import SMOOTHERS
+from ime.lm.smoothers import SMOOTHERS, parse_smoother
+from ime.lm.smoothing import smooth
 
 SENTENCES = Path(__file__).with_name("sentences.txt")
+SMOOTHINGS = [name + ending for name in SMOOTHERS for ending in ("", "+selection")]
 
 # These run together in many ways: xian is also xi'an, and fangan is fan'gan or fang'an.
 CHARACTERS = {"xi": "西希", "an": "安按", "xian": "先现", "fan": "反", "fang": "方", "gan": "感"}
@@ -46,6 +48,18 @@ def random_documents(seed, vocabulary):
     ]
 
 
+def markov_text(seed, lines, words=None):
+    """Segmented text in which each word has its own favourite successors, with a long tail."""
+    rng, words, text = random.Random(seed), words or [f"w{i}" for i in range(400)], []
+    for _ in range(lines):
+        line = [0]
+        for _ in range(rng.randint(1, 12)):
+            rank = int(rng.paretovariate(0.5))
+            line.append((rank + 7 * line[-1] * (rng.random() < 0.5)) % len(words))
+        text.append(" ".join(words[word] for word in line[1:]) + "\n")
+    return "".join(text)
+
+
 def as_tokens(documents):
     streams = [
         [t for sentence in document for t in (BOS, *sentence, EOS)] for document in documents
@@ -57,12 +71,14 @@ def random_model(seed, order, smoothing="absolute", kept=1.0, classes=None):
     """With `kept` under 1, a random share of the n-grams stays, so that some lack a suffix."""
     lexicon = random_lexicon(seed)
     tokens = as_tokens(random_documents(seed, len(lexicon)))
-    trie, counts = count_ngrams(tokens, len(lexicon), order)
-    base = class_base(bigrams_of(trie, counts), classes) if classes and order > 1 else None
-    log_prob = SMOOTHERS[smoothing](trie, counts, base)
-    model = normalized(lexicon, trie, log_prob, counts, {}, base and base.classes)
+    tally, smoother = count_ngrams(tokens, lexicon, order), parse_smoother(smoothing)
+    classed = classes and order > 1 and not smoother.selection
+    model = smooth(
+        tally, smoother, base=class_base(bigrams_of(tally), classes) if classed else None
+    )
+    model = replace(model, recipe={"smoothing": smoothing})
     if kept == 1:
         return model
-    total = sum(trie.sizes[1:])
+    total = model.trie.prunable_count
     shuffled = np.random.default_rng(seed).permutation(total).astype(np.int32)
     return Ranking(model, shuffled).keep(int(kept * total))

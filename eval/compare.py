@@ -1,0 +1,98 @@
+"""Perplexity, CER and size for each method, by order and by amount of training text."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ime.eval.bench import Scorer
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.comparisons import Record
+from ime.lm.container import Container
+from ime.lm.model import BackoffModel, Recipe
+from ime.lm.packed import PackedModel
+
+
+class Setting(NamedTuple):
+    method: str
+    order: int
+    share: float  # of the training text
+
+
+@dataclass(frozen=True)
+class MethodRow:
+    method: str
+    order: int
+    share: float
+    training_tokens: int
+    ngrams: int  # above unigrams
+    parameters: int  # probabilities and back-off weights
+    bytes: int | None  # file and workspace
+    cer: float | None
+    cer_low: float | None
+    cer_high: float | None
+    perplexity: float
+    perplexity_low: float | None
+    perplexity_high: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Its fields are the keys of results.json, which docs/studies.md describes."""
+
+    rows: list[MethodRow]
+    differences: list[Record]
+    tuned: list[Record]
+    budget: int | None
+    recipe: Recipe
+
+
+def measure(
+    scorer: Scorer, model: BackoffModel, pack: Callable[[BackoffModel], PackedModel] | None
+) -> Container:
+    """With nothing to `pack` it, there is no size in bytes and no CER."""
+    assert model.counts
+    trie, packed = model.trie, pack(model) if pack else None
+    header = {
+        "training_tokens": int(model.counts.occurrences[trie.nodes(1)].sum()),
+        "ngrams": trie.prunable_count,
+        "parameters": sum(trie.sizes) + int(np.count_nonzero(np.diff(trie.first)[1:])),
+        "bytes": packed and packed.total_bytes,
+    }
+    errors = scorer.errors(packed) if packed else np.full(len(scorer.characters), np.nan)
+    totals = {"errors": errors, "log_prob": scorer.by_line(model.score(scorer.stream)[0])}
+    return Container({"row": header, "tuned": model.recipe.get("parameters")}, totals)
+
+
+def compared(
+    scorer: Scorer,
+    trials: Mapping[Setting, Container],
+    budget: int | None,
+    seed: int,
+    recipe: Recipe,
+) -> Comparison:
+    bootstrap = Bootstrap(scorer.test, seed)
+
+    def rates(name: str, per: Any) -> Any:
+        return bootstrap.rates([trial.arrays[name] for trial in trials.values()], per)
+
+    cer = dict(zip(trials, rates("errors", scorer.characters), strict=True))
+    perplexity = dict(zip(trials, np.exp(-rates("log_prob", scorer.tokens)), strict=True))
+    methods = list(dict.fromkeys(setting.method for setting in trials))
+    rows, differences, tuned = [], [], []
+    for ours in sorted(trials, key=lambda setting: (methods.index(setting.method), setting)):
+        header, named = trials[ours].header, ours._asdict()
+        figures: Record = estimate("cer", cer[ours]) | estimate("perplexity", perplexity[ours])
+        rows.append(MethodRow(**named, **header["row"], **figures))
+        differences += [
+            named
+            | {"against": theirs.method}
+            | estimate("cer_difference", cer[ours] - cer[theirs])
+            | estimate("perplexity_ratio", perplexity[ours] / perplexity[theirs])
+            for theirs in (ours._replace(method=m) for m in methods[: methods.index(ours.method)])
+        ]
+        for level, values in enumerate(zip(*(header["tuned"] or {}).values(), strict=True), 1):
+            discounts = ",".join(f"{discount:g}" for discount in values[0])
+            tuned.append(named | {"level": level, "discounts": discounts, "weight": values[1]})
+    return Comparison(rows, differences, tuned, budget, recipe)

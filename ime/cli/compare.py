@@ -1,0 +1,68 @@
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+import ime
+from ime.cli import options
+from ime.cli.output import show_table
+
+
+def compare(
+    corpus: options.CorpusPaths = None,
+    *,
+    methods: Annotated[
+        str | None,
+        Option(
+            metavar="A,B",
+            help=f"From {options.SMOOTHER_NAMES} With none, five of the usual ones.",
+        ),
+    ] = None,
+    orders: Annotated[
+        str, Option("--orders", "--order", metavar="N,N", help="Each from 1 to 10.")
+    ] = "3",
+    shares: Annotated[
+        str, Option(metavar="F,F", help="Amounts of the training text, like 0.01,0.1,1.")
+    ] = "1",
+    budget: Annotated[
+        str | None, Option(metavar="SIZE", help="Prune every model to this size, like 2MB.")
+    ] = None,
+    criterion: Annotated[
+        str | None, Option(metavar="NAME", help="For --budget. With none, relative-entropy.")
+    ] = None,
+    perplexity_only: Annotated[
+        bool, Option("--perplexity-only", help="Skip packing and converting, which are slow.")
+    ] = False,
+    study: options.Study,
+    units: options.Units,
+    reading: options.Dividing,
+) -> None:
+    """Measure perplexity, CER and size for each smoother, by order and by amount of text.
+
+    Prints the table, and writes report.html, results.json, CSV tables and plots.
+
+    Example: ime compare corpus/ --methods katz,kneser-ney --orders 2,3,4 -o results
+    """
+    from ime.eval.compare_page import answer
+
+    result = ime.compare(
+        reading.corpus(corpus),
+        methods=methods,
+        orders=options.numbers("--orders", orders, int, "2,3,4"),
+        shares=options.numbers("--shares", shares, float, "0.1,1"),
+        budget=budget,
+        criterion=criterion,
+        perplexity_only=perplexity_only,
+        **asdict(study),
+        **asdict(units),
+    )
+    forms = {"method": "", "order": "", "training_tokens": ",", "ngrams": ",", "bytes": ","}
+    forms |= {"cer": ".2%", "perplexity": ".1f"}
+    show_table(
+        ("method", "order", "tokens", "n-grams", "bytes", "CER", "perplexity"),
+        *(
+            ["–" if row[name] is None else format(row[name], form) for name, form in forms.items()]
+            for row in map(asdict, result.rows)
+        ),
+    )
+    print(f"{answer(result)}\nReport: {study.output / 'report.html'}")

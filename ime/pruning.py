@@ -1,0 +1,105 @@
+"""Pruning a model."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ime.data.errors import ImeError, require_range
+from ime.data.files import StrPath
+from ime.data.progress import stage
+from ime.decoder.plans import pack_small
+from ime.eval.confusion import ready_for
+from ime.lm.budget import fit, parse_size
+from ime.lm.criteria import IN_SEARCH, Criterion, CriterionSpec, parse_criteria
+from ime.lm.model import BackoffModel
+from ime.lm.pairs import ThresholdFunction, along_function, read_function
+from ime.lm.pruning import Judged, Pruner, Threshold, above_thresholds, by_quantiles, judge
+from ime.lm.reselection import Reselection
+from ime.model import Model, as_model
+
+Criteria = Mapping[str, Criterion]
+
+
+def prune(
+    model: Model | StrPath,
+    criterion: CriterionSpec | None = None,
+    *,
+    function: StrPath | None = None,
+    threshold: float | Sequence[float] | str | None = None,
+    ngrams: int | None = None,
+    budget: int | str | None = None,
+) -> Model:
+    """Prune to a `threshold` for each criterion, to at most `ngrams`, or to a `budget`.
+
+    `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of two.
+    `function` is a file from `thresholds`, along which a pair's thresholds then lie. With a budget,
+    the result is packed.
+    """
+    learnt = None if function is None else read_function(function)
+    criteria = parse_criteria(criterion or (learnt.criteria if learnt else "relative-entropy"))
+    if learnt and tuple(criteria) != learnt.criteria:
+        raise ImeError(f"{function} is for {'+'.join(learnt.criteria)}; drop --criterion")
+    if sum(target is not None for target in (threshold, ngrams, budget)) != 1:
+        raise ImeError("give exactly one of --threshold, --ngrams and --budget")
+    if ngrams is not None:
+        require_range("--ngrams", ngrams, 0, 2**63 - 1)
+    size = None if budget is None else parse_size(budget)
+    limits = None if threshold is None else _thresholds(threshold, len(criteria), learnt)
+    source = as_model(model)
+    if source.packed:
+        raise ImeError("a packed model has rounded values; prune the model from `ime train`")
+
+    if limits:
+        return Model(_to_thresholds(source._backoff, criteria, limits))
+    pruner = pruner_for(source._backoff, criteria, learnt)
+    if size is None:
+        return Model(pruner.keep(int(ngrams or 0)))
+    return Model(fit(lambda count: pack_small(pruner.keep(count)), len(pruner), size))
+
+
+def pruner_for(
+    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None = None
+) -> Pruner:
+    if IN_SEARCH.keys() & criteria:
+        return Reselection(model, *criteria)
+    parts = _judged(model, criteria)
+    with stage("Ranking n-grams"):
+        return along_function(parts, learnt) if learnt else by_quantiles(parts)
+
+
+def _judged(model: BackoffModel, criteria: Criteria) -> list[Judged]:
+    model = ready_for(criteria, model)
+    return [judge(model, *item) for item in criteria.items()]
+
+
+def _to_thresholds(
+    model: BackoffModel, criteria: Criteria, given: Sequence[list[float]]
+) -> BackoffModel:
+    """Each criterion's last threshold holds for all higher orders."""
+    orders = model.trie.order - 1
+    if max(map(len, given)) > max(orders, 1):
+        raise ImeError(f"this model has {orders} orders to prune, from 2; give fewer thresholds")
+    limits: list[Threshold] = [
+        each + each[-1:] * (orders - len(each)) if each[1:] else each[0] for each in given
+    ]
+    if IN_SEARCH.keys() & criteria:
+        return Reselection(model, *criteria).at(*limits)
+    ranking = above_thresholds(_judged(model, criteria), limits)
+    return ranking.keep(len(ranking))
+
+
+def _thresholds(
+    given: float | Sequence[float] | str, criteria: int, learnt: ThresholdFunction | None
+) -> list[list[float]]:
+    """For each criterion, by order."""
+    try:
+        texts = ",".join(map(str, np.ravel(given))).split(",")
+        limits = [[float(number) for number in text.split("/")] for text in texts]
+    except (TypeError, ValueError):
+        limits = []
+    finite = all(math.isfinite(limit) for each in limits for limit in each)
+    if len(limits) != (1 if learnt else criteria) or not finite:
+        wanted = "one finite number" + " for each criterion" * (not learnt)
+        raise ImeError(f"--threshold takes {wanted}, like 1e-7, or 1/2 by order, not {given!r}")
+    return [limits[0], [*map(learnt.second, limits[0])]] if learnt else limits

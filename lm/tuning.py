@@ -1,0 +1,67 @@
+"""Tuning a smoother's discounts and weights on held-out text."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ime.data.arrays import Floats, Ints
+from ime.data.lexicon import BOS, UNK
+from ime.data.progress import stage
+from ime.lm.counts import Tally
+from ime.lm.positions import ngram_positions
+from ime.lm.smoothers import Smoother, backoff
+from ime.lm.smoothing import Parameters, smooth
+
+_MARGIN = 0.01  # keeps a value from its bounds, where some probability would be 0
+_MOST_PSEUDO_COUNT = 10
+_DIGITS = 3
+
+
+def tune(tally: Tally, smoother: Smoother, start: Parameters, held_out: Ints) -> Parameters:
+    """The parameters of least perplexity, by Powell's method (Goodman 2001, B.3).
+
+    It needs no gradient, which selection does not have.
+    """
+    width = max(map(len, start.discounts))
+    # A row for each order: its discounts, and then its weight.
+    padded = [np.pad(each, (0, width - len(each)), "edge") for each in start.discounts]
+    table = np.c_[padded, start.weights]
+    most = np.r_[1 : width + 1, _MOST_PSEUDO_COUNT if smoother.mixing is backoff else 1]
+    free = np.array([smoother.tunes_discounts] * width + [smoother.tunes_weight])
+    first = table[:, free].mean(axis=0, keepdims=True) if smoother.tied else table[:, free]
+    low, high = (np.broadcast_to(x, first.shape).ravel() for x in (_MARGIN, most[free] - _MARGIN))
+
+    def parameters(values: Floats) -> Parameters:
+        table[:, free] = values.reshape(first.shape).round(_DIGITS)
+        return Parameters(table[:, :-1].tolist(), table[:, -1].tolist())
+
+    needed = _needed(tally, smoother, held_out)
+    tokens = np.count_nonzero((held_out != BOS) & (held_out != UNK))
+
+    def entropy(values: Floats) -> float:
+        return float(-smooth(*needed, parameters(values)).score(held_out)[0].sum() / tokens)
+
+    with stage("Tuning on held-out text"):
+        found = minimize(
+            entropy,
+            guess := first.ravel().clip(low, high),
+            method="Powell",
+            bounds=np.c_[low, high],
+            options={"xtol": 0.01, "ftol": 1e-4},
+        )
+        # Its line searches span the bounds, and may miss a start that was better.
+        return parameters(found.x if found.fun < entropy(guess) else guess)
+
+
+def _needed(tally: Tally, smoother: Smoother, stream: Ints) -> tuple[Tally, Smoother]:
+    """The smoother's own counts, for just the contexts in a text (Goodman 2001, B.1)."""
+    trie = tally.trie
+    visited = np.zeros(len(trie), np.bool_)
+    nodes = ngram_positions(trie, stream)
+    for _ in range(trie.order + 1):
+        visited[nodes], nodes = True, trie.suffix[nodes]
+    kept = np.flatnonzero(visited[trie.context])
+    counts = replace(tally.counts, occurrences=tally.counted(smoother.continuation))
+    needed = Tally(tally.lexicon, trie.select(kept), counts.select(kept))
+    return needed, replace(smoother, continuation=False)
