@@ -19,7 +19,7 @@ from ime.lm.trie import first_at_least
 
 _TOLERANCE = 1e-10  # of a context's sum
 _NO_MASS = 1e-7  # less is left to back off than rounding would let a weight make up for
-_TIE = 1 + 1e-7  # an estimate often lies on a bound, and the tolerance must not put it outside
+_TIE = 1 + 1e-6  # an estimate often lies on a bound, and the tolerance must not put it outside
 _MOST_STEPS = 400
 _MOST_FROM_ONE_SIDE = 10
 
@@ -135,7 +135,10 @@ class Selector:
         nodes = nodes[trie.word[nodes] != BOS]
         seen = _Stored(trie.context[nodes], trie.word[nodes], prob[nodes])
         context, word, prob = _joined([seen, self._capped[-1]])
-        falling = np.lexsort((-prob, context))
+        # One key sorts sooner than two. The bits of a positive float rise with it.
+        falling = np.argsort(
+            (context.astype(np.int64) << 32) - prob.astype(np.float32).view(np.int32)
+        )
         first = run_starts(np.bincount(context - start, minlength=trie.bounds[order] - start))
         return first, word[falling], prob[falling]
 

@@ -82,8 +82,8 @@ class Trie:
         """With new n-grams, sorted as nodes are. Also gives the old node that each goes before."""
         keys = self.context[1:].astype(np.int64) << 32 | self.word[1:]
         places = 1 + keys.searchsorted(contexts.astype(np.int64) << 32 | words)
-        moved = np.arange(self.context_count)
-        moved = (moved + places.searchsorted(moved, "right")).astype(np.int32)
+        before = np.bincount(places, minlength=len(self))[: self.context_count]
+        moved = np.cumsum(1 + before, dtype=np.int32) - np.int32(1)
         context = moved[np.insert(self.context, places, contexts)]
         bounds = self.bounds + np.r_[0, contexts.searchsorted(self.bounds[:-1])]
         return Trie(context, np.insert(self.word, places, words), bounds), places

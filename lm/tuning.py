@@ -16,12 +16,13 @@ from ime.lm.smoothing import Parameters, smooth
 _MARGIN = 0.01  # keeps a value from its bounds, where some probability would be 0
 _MOST_PSEUDO_COUNT = 10
 _DIGITS = 3
+_STEPS = {"initial_tr_radius": 0.1, "final_tr_radius": 0.005}
 
 
 def tune(tally: Tally, smoother: Smoother, start: Parameters, held_out: Ints) -> Parameters:
-    """The parameters of least perplexity, by Powell's method (Goodman 2001, B.3).
+    """The parameters of least perplexity.
 
-    It needs no gradient, which selection does not have.
+    Selection has no gradient. COBYQA needs none, and tries far fewer models than Powell's method.
     """
     width = max(map(len, start.discounts))
     # A row for each order: its discounts, and then its weight.
@@ -42,16 +43,10 @@ def tune(tally: Tally, smoother: Smoother, start: Parameters, held_out: Ints) ->
     def entropy(values: Floats) -> float:
         return float(-smooth(*needed, parameters(values)).score(held_out)[0].sum() / tokens)
 
+    guess, bounds = first.ravel().clip(low, high), np.c_[low, high]
     with stage("Tuning on held-out text"):
-        found = minimize(
-            entropy,
-            guess := first.ravel().clip(low, high),
-            method="Powell",
-            bounds=np.c_[low, high],
-            options={"xtol": 0.01, "ftol": 1e-4},
-        )
-        # Its line searches span the bounds, and may miss a start that was better.
-        return parameters(found.x if found.fun < entropy(guess) else guess)
+        found = minimize(entropy, guess, method="COBYQA", bounds=bounds, options=_STEPS)
+    return parameters(found.x)
 
 
 def _needed(tally: Tally, smoother: Smoother, stream: Ints) -> tuple[Tally, Smoother]:

@@ -6,7 +6,7 @@ from functools import cache
 
 from ime.data.lexicon import BOS, EOS
 
-TIE = 1 + 1e-7
+TIE = 1 + 1e-6
 
 
 class Textbook:
