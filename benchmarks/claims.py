@@ -1,4 +1,4 @@
-"""The figures of docs/replication.md, as Markdown tables.
+"""The figures of the replication pages, as Markdown tables.
 
 usage: claims.py WORK
 
@@ -156,6 +156,31 @@ def distributions(studies):
         table(f"K mixtures against the cutoff, at {size:,} bigrams", heading, rows)
 
 
+def methods(name, study):
+    """Each against the first method, or if it has selection, against itself without."""
+    rows = []
+    for r in study["rows"]:
+        base = r["method"].removesuffix("+selection")
+        against = (
+            base if base != r["method"] and name == "selection" else study["rows"][0]["method"]
+        )
+        same = {key: r[key] for key in ("method", "order", "share")} | {"against": against}
+        gaps = [
+            text
+            for gap in study["differences"]
+            if same.items() <= gap.items()
+            for text in (
+                figure(gap, "perplexity_ratio", "+.1f", shift=-1),
+                figure(gap, "cer_difference", "+.2f"),
+            )
+        ]
+        sizes = (f"{r[key]:,}" for key in ("order", "training_tokens", "parameters"))
+        cer = f"{r['cer']:.2%}" if r["cer"] else ""
+        rows.append([r["method"], *sizes, f"{r['perplexity']:.1f}", cer, *gaps])
+    heading = ["method", "order", "tokens", "parameters", "perplexity", "CER", "change %", "points"]
+    table(name, heading, rows)
+
+
 def main(work):
     studies = {
         path.parent.name: json.loads(path.read_bytes()) for path in work.glob("*/results.json")
@@ -169,6 +194,9 @@ def main(work):
         searches(studies["searches"])
     other_models(studies)
     distributions(studies)
+    for name in ("eleven", "selection", "orders", "amounts", "2MB"):
+        if name in studies:
+            methods(name, studies[name])
 
 
 if __name__ == "__main__":

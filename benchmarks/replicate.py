@@ -1,4 +1,4 @@
-"""Run the studies behind docs/replication.md. `benchmarks/claims.py` then gives its figures.
+"""Run the studies behind the replication pages. `benchmarks/claims.py` then gives their figures.
 
 usage: replicate.py DATA WORK [STUDY...]
 
@@ -28,6 +28,17 @@ BIGRAM = "--order 2 --smoothing absolute-backoff --lossless --baseline cutoff"
 BIGRAM += " --sizes 100000,250000,500000,1000000,2000000"
 MIXTURES = "--criteria cutoff,distribution,distribution:2,distribution:3"
 
+# Moore and Quirk's methods, in the order of their tables.
+ELEVEN = (
+    "katz,absolute,absolute-backoff,absolute-backoff+tied,kneser-ney,kneser-ney-interpolated+tied,"
+    "ordinary-ney,ordinary-ney+tied,ordinary-chen-goodman,ordinary,ordinary-delta"
+)
+SEVEN = "absolute katz absolute-backoff absolute-backoff+tied kneser-ney ordinary ordinary-delta"
+SELECTED = ",".join(f"{name},{name}+selection" for name in SEVEN.split())
+GOODMAN = "jelinek-mercer,katz,absolute,kneser-ney-backoff,kneser-ney-interpolated,kneser-ney"
+AT_2MB = f"{GOODMAN},absolute-backoff,ordinary,ordinary-delta,katz+selection,ordinary+selection"
+PERPLEXITY = f"compare --perplexity-only --workers 1 {SETS}"
+
 STUDIES = {
     "rank-entropy": f"thresholds --criteria rank+entropy {PAPER_PAIRS}",
     "probability-entropy": f"thresholds --criteria probability+entropy {PAPER_PAIRS}",
@@ -56,6 +67,12 @@ STUDIES = {
     "new-domain": f"sweep {BIGRAM} --subunit domain --clusters 105 {MIXTURES} "
     "--hold-out domain=literature",
     "new-period": f"sweep {BIGRAM} --subunit time {MIXTURES} --hold-out date=2024..",
+    "eleven": f"compare --orders 4 --lossless --methods {ELEVEN},ordinary-kneser-ney {SETS}",
+    "selection": f"{PERPLEXITY} --orders 3,4,7 --methods {SELECTED}",
+    "orders": f"{PERPLEXITY} --orders 1,2,3,4,5,6,7,8,9,10 "
+    "--methods katz,kneser-ney,ordinary+selection",
+    "amounts": f"{PERPLEXITY} --shares 0.001,0.01,0.1,1 --methods {GOODMAN}",
+    "2MB": f"compare --budget 2MB --methods {AT_2MB} {SETS}",
     # For the times in docs/results.md.
     "timed-sweep": f"sweep --unit char --order 2 --points 10 {SETS}",
     "timed-pair": f"thresholds --unit char --order 2 {SETS}",

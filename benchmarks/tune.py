@@ -1,6 +1,6 @@
 """The dev-set trials behind the defaults. Each line is a 2MB model.
 
-usage: tune.py {ideas,scores,readings,vocabulary,bits,search,weights} DATA
+usage: tune.py {ideas,smoothers,scores,readings,vocabulary,bits,search,weights} DATA
 
 DATA is laid out as docs/results.md describes. Only its dev sets are read.
 """
@@ -29,6 +29,7 @@ from ime.lm.unpacking import unpack
 BUDGET = 2_000_000
 PLAIN = Design(25_000, 0, priced=False, shrink=1.0)  # much as `ime train` and `ime prune` make
 CLASSED = Design(51_300, 512)
+SMOOTHERS = "absolute-backoff", "katz", "kneser-ney", "ordinary", "ordinary-ney"
 
 
 class Trials:
@@ -51,6 +52,15 @@ class Trials:
         size, ranking = sum(packed.sizes[1:]), workshop.ranking(design)
         fewer = ranking.keep(int(size * packed.bits_per_ngram / 20))
         self._show("20 bits", pack(shrunk(fewer, design.shrink), packed.search, design.bits))
+
+    def smoothers(self):
+        """With classes and pruning, as in a build. Each is against `absolute`."""
+        workshop = self._workshop()
+        self._show("absolute", workshop.make(CLASSED, {}))
+        absolute = self.last
+        for name in SMOOTHERS:
+            self._show(name, workshop.make(CLASSED.having("smoothing", name), {}))
+            self.last = absolute
 
     def scores(self):
         """A word penalty, and a weight on the readings' log probabilities."""
