@@ -12,7 +12,7 @@ from typing import Any
 from ime.data.builtin import builtin_domain, builtin_files, builtin_lines
 from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.files import StrPath, as_paths
-from ime.data.han import HAN, han_only, mostly_traditional, normalize
+from ime.data.han import HAN, han_only, mostly_traditional, normalize, without_look_alikes
 from ime.data.progress import Advance, stage
 from ime.data.script import script_converter
 from ime.data.text import read_lines
@@ -171,7 +171,8 @@ def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[Document]:
     lines = enumerate(read_lines(file, corpus.encoding, advance), 1)
     first = next(([(number, line)] for number, line in lines if line.strip()), [])
     named_json = {".jsonl", ".ndjson", ".json"} & {suffix.lower() for suffix in file.suffixes}
-    if first and (named_json or is_json_line(first[0][1])):
+    tokens = corpus.segmented and first and '"text"' not in first[0][1]  # which may start with { "
+    if first and (named_json or (is_json_line(first[0][1]) and not tokens)):
         return (_record(file, n, line) for n, line in chain(first, lines) if line.strip())
     return map(Document, _blocks((line for _, line in chain(first, lines)), corpus.document))
 
@@ -213,7 +214,8 @@ def _wanted(corpus: Corpus, document: Document) -> bool:
 
 
 def _clean(corpus: Corpus, document: Document) -> Document:
-    text = normalize("\n".join(document.paragraphs))
+    # In other scripts, invisible characters are part of a token's spelling.
+    text = (without_look_alikes if corpus.segmented else normalize)("\n".join(document.paragraphs))
     if corpus.tagged:
         text = _TAG.sub("", text)
     if corpus.simplify:

@@ -23,9 +23,12 @@ _RADICALS = dict(
 
 def normalize(text: str) -> str:
     """Read look-alike code points as ordinary characters, and drop invisible ones."""
+    return without_look_alikes(_INVISIBLE.sub("", text))
+
+
+def without_look_alikes(text: str) -> str:
     return _LOOK_ALIKE.sub(
-        lambda match: _RADICALS.get(match[0]) or unicodedata.normalize("NFKC", match[0]),
-        _INVISIBLE.sub("", text),
+        lambda match: _RADICALS.get(match[0]) or unicodedata.normalize("NFKC", match[0]), text
     )
 
 

@@ -1,5 +1,6 @@
 """Cutting text into words."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable
@@ -15,6 +16,7 @@ from ime.data.polyphones import JOINED_WORDS
 from ime.data.tokens import Words
 
 _END = "\n"  # of a sentence; no word holds it
+_TOKEN = re.compile(r"\S+", re.ASCII)
 _JOINERS = {word[0] for word in JOINED_WORDS}
 
 
@@ -42,5 +44,11 @@ def _jieba_words(document: Document) -> list[str]:
 
 def _given_words(document: Document) -> list[str]:
     marks = MARKS[BOS], MARKS[EOS]
-    lines = ([word for word in line.split() if word not in marks] for line in document.paragraphs)
+    lines = ([word for word in _tokens(line) if word not in marks] for line in document.paragraphs)
     return [word for line in lines if line for word in (*line, _END)]
+
+
+def _tokens(line: str) -> list[str]:
+    """Between ASCII blanks, as in ARPA. A line with none of those may have full-width ones."""
+    tokens = _TOKEN.findall(line)
+    return tokens if tokens[1:] else _TOKEN.findall(line.replace("\u3000", " "))

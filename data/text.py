@@ -64,12 +64,14 @@ def _chunks(file: io.BufferedReader, advance: Advance | None) -> Iterator[bytes]
 
 def decode_lines(chunks: Iterator[bytes], name: str, encoding: str | None = None) -> Iterator[str]:
     """Lines without their endings, each as soon as its chunk has come."""
-    for block in _decode_blocks(chunks, name, encoding):
+    for block in _decode_blocks(chunks, name, encoding, ", or give --encoding"):
         # A byte-order mark may stand anywhere in files that were joined.
         yield from block.replace("\ufeff", "").split("\n")[:-1]
 
 
-def _decode_blocks(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[str]:
+def _decode_blocks(
+    chunks: Iterator[bytes], name: str, encoding: str | None, cure: str = ""
+) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     unfinished: list[str] = []
     number = 1
@@ -83,9 +85,7 @@ def _decode_blocks(chunks: Iterator[bytes], name: str, encoding: str | None) -> 
                 number += lines.count("\n") + 1
             unfinished.append(rest)
     except _Undecodable as error:
-        raise NotText(
-            f"{name}, line {number}: {error}; save it as UTF-8 text, or give --encoding"
-        ) from None
+        raise NotText(f"{name}, line {number}: {error}; save it as UTF-8 text{cure}") from None
     last = "".join(unfinished)
     if newlines.decode("", final=True) or last:
         yield last + "\n"

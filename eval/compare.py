@@ -55,7 +55,7 @@ def measure(
     assert model.counts
     trie, packed = model.trie, pack(model) if pack else None
     header = {
-        "training_tokens": int(model.counts.occurrences[trie.nodes(1)].sum()),
+        "training_tokens": model.counts.tokens(trie),
         "ngrams": trie.prunable_count,
         "parameters": sum(trie.sizes) + int(np.count_nonzero(np.diff(trie.first)[1:])),
         "bytes": packed and packed.total_bytes,
@@ -94,5 +94,7 @@ def compared(
         ]
         for level, values in enumerate(zip(*(header["tuned"] or {}).values(), strict=True), 1):
             discounts = ",".join(f"{discount:g}" for discount in values[0])
-            tuned.append(named | {"level": level, "discounts": discounts, "weight": values[1]})
+            tuned.append(
+                named | {"level": level, "discounts": discounts, "weight": values[1] or None}
+            )
     return Comparison(rows, differences, tuned, budget, recipe)

@@ -37,9 +37,11 @@ def answer(result: Comparison) -> str:
         text += (
             f"{best.method} at order {best.order} has the lowest {name.replace('cer', 'CER')}, "
             f"{getattr(best, name):{form}}"
-            + f", which this test set cannot tell from that of {', '.join(close)}" * bool(close)
+            + f"; at that order, this test set cannot tell it from {', '.join(close)}" * bool(close)
             + ". "
         )
+    if len({row.order for row in rows}) > 1:
+        text += "Orders are not tested against each other."
     return text.strip() + caveat(result.recipe)
 
 
@@ -60,7 +62,7 @@ def _sections(result: Comparison) -> Iterator[Section]:
     if against := [r for r in result.differences if r["against"] == first]:
         yield Section(
             f"Against {first}",
-            "Perplexity in percent of its, and the difference in points of CER. Bold marks an "
+            f"Perplexity as a percentage of that of {first}, and CER less its own. Bold marks an "
             "interval that leaves out “no difference”. differences.csv has every two methods.",
             [
                 _by_setting(against, "perplexity", "perplexity_ratio", ".1f", 1),
@@ -71,7 +73,7 @@ def _sections(result: Comparison) -> Iterator[Section]:
         )
     if result.tuned:
         table: Table = [[*result.tuned[0]]]
-        table += [[*map(str, r.values())] for r in result.tuned]
+        table += [[str(value or "–") for value in r.values()] for r in result.tuned]
         yield Section("Tuned values", "For the n-grams of each length, or level.", [table])
 
 

@@ -13,6 +13,7 @@ from ime.lm.budget import format_size
 
 Curve = Sequence[tuple[float, float]]
 
+_MOST_INSIDE = 8  # names in a legend that leaves the curves in view
 _MEASURES = {
     "bytes": "file plus workspace",
     "ngrams": "n-grams above unigrams",
@@ -40,7 +41,11 @@ def curves_against(
         axes.xaxis.set_major_locator(MultipleLocator(1))
     elif budget or any(x > 0 for curve in curves.values() for x, _ in curve):
         size_axis(axes, measure)
-    axes.legend()
+    if len(curves) > _MOST_INSIDE:
+        figure.set_figheight(figure.get_figheight() + 0.1 * len(curves))
+        figure.legend(loc="outside lower center", ncols=2, fontsize="small")
+    else:
+        axes.legend()
     return figure
 
 

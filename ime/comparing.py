@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ime.data.corpus import CorpusSource, as_corpus
-from ime.data.errors import ImeError, require_range
+from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath
 from ime.data.heldout import split
 from ime.data.parallel import run_all
@@ -58,7 +58,7 @@ def compare(
     """
     names = methods.split(",") if isinstance(methods, str) else methods or USUAL_METHODS
     smoothers = [parse_smoother(name) for name in names]
-    names = list(dict.fromkeys(name.strip() for name in names))
+    names = list(dict.fromkeys(name.strip().lower() for name in names))
     orders, shares = _checked(np.ravel(orders).tolist(), np.ravel(shares).tolist())
     if criterion and budget is None:
         raise ImeError("--criterion prunes to a size; give --budget too")
@@ -68,7 +68,10 @@ def compare(
     training = training_recipe(corpus, unit, orders[-1], names[0], vocabulary)
     setup = Setup(corpus, training, Path(output), *sets, hold_out, lossless, workers, seed)
 
-    material = gather(setup, smoothing_tunes=any(smoother.tuned for smoother in smoothers))
+    tunes = any(smoother.tuned for smoother in smoothers)
+    if dev and not tunes:
+        log.warning("none of the methods is tuned, so --dev is not used; add +tuned to one")
+    material = gather(setup, tunes)
     words = words_of(material.documents, material.training)
     lexicon = lexicon_of(words, material.training)
     scorer, lines = Scorer(lexicon, material.test), fingerprint(material.test.lines)

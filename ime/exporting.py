@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 from ime.data.errors import ImeError, choose, log
 from ime.data.files import StrPath, check_writable, replacing, write_text
+from ime.data.han import is_han
 from ime.data.progress import stage
 from ime.data.syllables import Reading
 from ime.lm.arpa import write_arpa
@@ -36,6 +37,11 @@ def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") 
 
 def _arpa(source: Model, path: Path) -> list[Path]:
     write_arpa(source._plain(), path)
+    return [path]
+
+
+def _ime(source: Model, path: Path) -> list[Path]:
+    source._container.save(path)
     return [path]
 
 
@@ -93,12 +99,15 @@ def _compile(command: list[str], source: Path, target: Path) -> list[Path]:
 
 def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
     """Each word that can be typed, with each reading and its log probability."""
+    if not any(map(is_han, model.lexicon.words)):
+        raise ImeError("this model has no Chinese words; export it as ARPA")
     for word, emissions in enumerate(model.lexicon.emissions):
         yield from ((word, reading, share) for reading, share in emissions.items() if reading)
 
 
 _FORMATS: dict[str, Callable[[Model, Path], list[Path]]] = {
     "arpa": _arpa,
+    "ime": _ime,
     "libime": _libime,
     "rime": _rime,
 }

@@ -150,7 +150,7 @@ def command_line(name: str, setup: Setup, **own: Any) -> str:
 def _describe(model: BackoffModel) -> Recipe:
     assert model.counts
     return {
-        "training_tokens": int(model.counts.occurrences[model.trie.nodes(1)].sum()),
+        "training_tokens": model.counts.tokens(model.trie),
         "subunits": model.counts.subunit_total,
         "unigrams": len(model.lexicon),
         "unpruned_ngrams": model.trie.prunable_count,

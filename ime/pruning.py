@@ -79,7 +79,9 @@ def _to_thresholds(
     """Each criterion's last threshold holds for all higher orders."""
     orders = model.trie.order - 1
     if max(map(len, given)) > max(orders, 1):
-        raise ImeError(f"this model has {orders} orders to prune, from 2; give fewer thresholds")
+        raise ImeError(
+            f"this model's order is {orders + 1}; give a threshold for each order from 2"
+        )
     limits: list[Threshold] = [
         each + each[-1:] * (orders - len(each)) if each[1:] else each[0] for each in given
     ]

@@ -11,7 +11,7 @@ from ime.data.arrays import Ints
 from ime.data.corpus import Corpus, CorpusSource, Document, as_corpus, corpus_recipe, read_documents
 from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.heldout import split_off
-from ime.data.lexicon import UNK, Lexicon
+from ime.data.lexicon import MARKS, UNK, Lexicon
 from ime.data.progress import stage
 from ime.data.segment import segment
 from ime.data.subunits import group_documents
@@ -81,9 +81,19 @@ def training_recipe(
         "vocabulary": usual if vocabulary is None else int(vocabulary),
     }
     if discounts is not None:
-        recipe["discounts"] = ",".join(map(str, np.ravel(discounts)))
+        recipe["discounts"] = _as_text(discounts)
         parse_discounts(recipe["discounts"], smoother, order)
     return recipe
+
+
+def _as_text(discounts: object) -> str:
+    """Numbers have commas between them, and lists of numbers slashes."""
+    if isinstance(discounts, str) or not isinstance(discounts, Iterable):
+        return str(discounts)
+    parts = list(discounts)
+    return ("/" if any(isinstance(part, Iterable) for part in parts) else ",").join(
+        map(_as_text, parts)
+    )
 
 
 def estimate(documents: Iterable[Document], recipe: Recipe, dev: Words | None) -> BackoffModel:
@@ -132,7 +142,7 @@ class Trainer:
 
     def _parameters(self, tally: Tally, smoother: Smoother) -> Parameters:
         given, order = self._recipe.get("discounts"), tally.trie.order
-        parameters = by_formulas(tally, smoother, warn=not (given or smoother.tuned))
+        parameters = by_formulas(tally, smoother, warn=not (given or smoother.has_tuned_discounts))
         if given:
             parameters = parameters._replace(discounts=parse_discounts(given, smoother, order))
         if not smoother.tuned:
@@ -140,7 +150,7 @@ class Trainer:
         with self._counting:
             tuning = self._tuning
         if tuning is None:
-            log.warning("too little text to tune on; falling back to formulas. Give more, or --dev")
+            log.warning("too little text to tune on; falling back to formulas. Give more, as --dev")
             return parameters
         from ime.lm.tuning import tune  # loads SciPy, which is slow
 
@@ -160,13 +170,13 @@ class Trainer:
     @cached_property
     def _tuning(self) -> tuple[Tally, Ints] | None:
         """Counts, and text that is not in them."""
-        if self._dev:
-            return self._tally, self._tokens(self._dev).stream
-        rest, held_out = split_off(self._words, _MOST_HELD_OUT)
-        if len(held_out.stream) < _FEWEST_HELD_OUT:
+        rest, held_out = (None, self._dev) if self._dev else split_off(self._words, _MOST_HELD_OUT)
+        stream = self._tokens(held_out).stream
+        if np.count_nonzero(stream >= len(MARKS)) < _FEWEST_HELD_OUT:
             return None
-        tally = count_ngrams(self._tokens(rest), self._lexicon, self._recipe["order"])
-        return tally, self._tokens(held_out).stream
+        if rest is None:
+            return self._tally, stream
+        return count_ngrams(self._tokens(rest), self._lexicon, self._recipe["order"]), stream
 
     def _tokens(self, words: Words) -> Tokens:
         return tokenize(words, self._lexicon, split=not self._recipe.get("closed_vocabulary"))

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +23,11 @@ from ime.lm.trie import MAX_ORDER, Trie
 _CURE = "get a whole copy, or write it again with its toolkit"
 _MARK = re.compile(rb"^[ \t]*\\(data|end|\d{1,9}-grams:)\\?[ \t]*\n", re.MULTILINE)
 _SIZE = re.compile(rb"\s*ngram\s+(\d{1,9})\s*=\s*(\d{1,18})\s*")
-_KENLM_BINARY = b"mmap lm "
+_OTHER_FORMS = {
+    rb"mmap lm ": "give the ARPA file that KenLM built it from",
+    rb"\s*([iq]ARPA|Q?blmt)": "have IRSTLM's `compile-lm --text=yes` make ARPA of it",
+}
+_HEAD_BYTES = 256
 _MOST_LINES_BEFORE_DATA = 1000
 _ROUNDING = 1e-3  # a log probability may be this far above 0
 _TOKENS = 30_000_000  # readings are estimated as if the unigrams were from so many
@@ -138,20 +141,21 @@ class _Reader:
         return model.inserted(contexts[by_key], words[by_key, -1], *values)
 
     def _data_mark(self, blocks: Iterator[_Block]) -> _Block:
-        cure = "make one with `ime train`"
-        with suppress(NotText):
+        with Path(self._path).open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        for form, cure in _OTHER_FORMS.items():
+            if re.match(form, head):
+                raise ImeError(f"{self._path} is in another toolkit's own form; {cure}")
+        try:
             for block in blocks:
                 if block.section == "data":
                     return block
                 if block.section or block.line > _MOST_LINES_BEFORE_DATA:
                     break
-                if re.match(rb"\s*[iq]ARPA", block.text):
-                    cure = "have IRSTLM's `compile-lm --text=yes` make ARPA of it"
-                    break
-        with Path(self._path).open("rb") as file:
-            if file.read(len(_KENLM_BINARY)) == _KENLM_BINARY:
-                cure = "give the ARPA file that KenLM built it from"
-        raise ImeError(f"{self._path} is not an .ime or ARPA model; {cure}")
+        except NotText:
+            if b"\\data\\" in head:
+                raise
+        raise ImeError(f"{self._path} is not an .ime or ARPA model; make one with `ime train`")
 
     def _sizes(self, block: _Block, known: int) -> list[tuple[int, int]]:
         sizes: list[tuple[int, int]] = []

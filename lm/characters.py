@@ -13,7 +13,7 @@ from ime.data.lexicon import MARKS, Lexicon, reading_order
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT, Trie
 
-_LEAST_LOG_PROB = math.log(1e-8)
+_LEAST_LOG_PROB = math.log(1e-12)  # less stands for 0
 
 # Every model pruned from one parent shares its lexicon, and this is slow to make.
 _made: WeakKeyDictionary[Lexicon, tuple[Lexicon, Ints, Floats]] = WeakKeyDictionary()
@@ -32,7 +32,8 @@ def with_characters(model: BackoffModel) -> BackoffModel:
     if len(lexicon) == len(model.lexicon):
         return model
     old, new = ids[: len(model.lexicon)], ids[len(model.lexicon) :]
-    rarest = max(model.log_prob[trie.nodes(1)][len(MARKS) :].min(), _LEAST_LOG_PROB)
+    words = model.log_prob[trie.nodes(1)][len(MARKS) :]
+    rarest = words.min(where=words > _LEAST_LOG_PROB, initial=0)
     renamed = Trie(trie.context, old[trie.word], trie.bounds)
     model = replace(model, lexicon=lexicon, trie=renamed, unselected=None)
     by_id = np.argsort(new)

@@ -28,11 +28,15 @@ class Counts:
         counts = np.asarray(self.occurrences[nodes] if counts is None else counts, np.float64)
         return counts if self.weight is None else counts * self.weight[nodes]
 
+    def tokens(self, trie: Trie) -> int:
+        """In the training text, sentence ends among them."""
+        return int(self.occurrences[trie.nodes(1)].sum())
+
     def frequencies(self, trie: Trie, nodes: slice | Ints) -> Floats:
         """Occurrences for each token of the text, where <s> has those of </s>."""
         counts = self.occurrences[nodes]
         counts = np.where(trie.word[nodes] == BOS, self.occurrences[1 + EOS], counts)
-        return np.asarray(counts / self.occurrences[trie.nodes(1)].sum())
+        return np.asarray(counts / self.tokens(trie))
 
     def inserted(self, places: Ints) -> "Counts":
         """With unseen n-grams before these nodes."""

@@ -49,7 +49,7 @@ class _Order(NamedTuple):
     counts: Ints
     smoothed: Floats
     lower: Floats  # P(w | h')
-    eligible: Mask  # whether (h', w) is stored
+    eligible: Mask  # for selection, only if (h', w) is stored
     first_below: Ints
     word_below: Ints  # after each h', likeliest first
     prob_below: Floats
@@ -86,7 +86,7 @@ class Selector:
             counts,
             prob[nodes],
             prob[trie.suffix[nodes]],
-            self._stored[trie.suffix[nodes]],
+            self._stored[trie.suffix[nodes]] | (not self._significance),
             *self._likeliest_first(order - 1, prob),
             self._significance,
             float(difference.thresholds[order - 2]) if difference else 0.0,

@@ -54,7 +54,7 @@ def quantization(h: Contexts, delta: float) -> tuple[Floats, Floats]:
 class Smoother:
     formula: Formula
     mixing: Mixing
-    weight: float = 0.5  # the mixing's, unless it is tuned
+    weight: float = 0.0  # the mixing's, if it has one, until it is tuned
     continuation: bool = False  # whether lower orders count the distinct words before an n-gram
     tunes_discounts: bool = True  # if it is tuned
     tunes_weight: bool = False
@@ -62,22 +62,27 @@ class Smoother:
     tied: bool = False  # whether all orders are tuned to the same values
     selection: bool = False
 
+    @property
+    def has_tuned_discounts(self) -> bool:
+        return self.tuned and self.tunes_discounts
 
-_ORDINARY_TUNED = Smoother(ney, quantization, tunes_weight=True, tuned=True, tied=True)
+
+_ORDINARY = Smoother(ney, quantization, weight=0.5)
+_ORDINARY_TUNED = replace(_ORDINARY, tunes_weight=True, tuned=True, tied=True)
 
 SMOOTHERS = {
     "absolute": Smoother(ney, interpolation),
     "absolute-backoff": Smoother(ney, backoff),
     "jelinek-mercer": Smoother(
-        undiscounted, linear, tunes_discounts=False, tunes_weight=True, tuned=True
+        undiscounted, linear, weight=0.5, tunes_discounts=False, tunes_weight=True, tuned=True
     ),
     "katz": Smoother(katz, backoff, weight=1.0, tunes_discounts=False, tunes_weight=True),
     "kneser-ney": Smoother(chen_goodman, interpolation, continuation=True),
     "kneser-ney-interpolated": Smoother(ney, interpolation, continuation=True),
     "kneser-ney-backoff": Smoother(ney, backoff, continuation=True),
-    "ordinary": Smoother(good_turing, quantization),
-    "ordinary-ney": Smoother(ney, quantization),
-    "ordinary-chen-goodman": Smoother(chen_goodman, quantization),
+    "ordinary": replace(_ORDINARY, formula=good_turing),
+    "ordinary-ney": _ORDINARY,
+    "ordinary-chen-goodman": replace(_ORDINARY, formula=chen_goodman),
     "ordinary-delta": _ORDINARY_TUNED,
     "ordinary-kneser-ney": replace(_ORDINARY_TUNED, continuation=True),
 }

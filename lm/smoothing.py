@@ -44,8 +44,8 @@ def by_formulas(tally: Tally, smoother: Smoother, warn: bool = True) -> Paramete
 
 def parse_discounts(text: str, smoother: Smoother, order: int) -> list[list[float]]:
     """From `0.7` or `0.5,1,1.5`, or one such for each order with slashes between."""
-    if smoother.tuned and smoother.tunes_discounts:
-        raise ImeError("this smoother tunes its discounts; drop --discounts, or choose another")
+    if smoother.has_tuned_discounts or not smoother.tunes_discounts:
+        raise ImeError("this smoother sets its own discounts; drop --discounts, or choose another")
     try:
         found = [[float(number) for number in part.split(",")] for part in text.split("/")]
     except ValueError:

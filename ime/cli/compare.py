@@ -31,7 +31,7 @@ def compare(
         str | None, Option(metavar="NAME", help="For --budget. With none, relative-entropy.")
     ] = None,
     perplexity_only: Annotated[
-        bool, Option("--perplexity-only", help="Skip packing and converting, which are slow.")
+        bool, Option("--perplexity-only", help="Give no CER and no bytes, which are slow.")
     ] = False,
     study: options.Study,
     units: options.Units,

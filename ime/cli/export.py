@@ -7,6 +7,8 @@ import ime
 from ime.cli import options
 from ime.data.files import check_writable
 
+_ENDINGS = {".dict.yaml": "rime", ".ime": "ime"}
+
 
 def export(
     model: options.ModelArgument = None,
@@ -16,14 +18,15 @@ def export(
     ],
     to: Annotated[
         str | None,
-        Option(metavar="arpa|libime|rime", help="With none, rime for a .dict.yaml, or else arpa."),
+        Option(metavar="arpa|ime|libime|rime", help="With none, as the name says, or else arpa."),
     ] = None,
 ) -> None:
     """Write a model for another engine.
 
     Example: ime export model.ime --to libime -o exported/
     """
-    to = to or ("rime" if output.name.endswith(".dict.yaml") else "arpa")
+    by_name = (form for end, form in _ENDINGS.items() if output.name.endswith(end))
+    to = to or next(by_name, "arpa")
     if model and to != "libime":
         check_writable(output, inputs=[model])
     for path in ime.export(model, output, to=to):

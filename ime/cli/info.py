@@ -16,7 +16,7 @@ def info(
     model = ime.Model.load(path)
     names = "file_bytes", "workspace_bytes", "ngrams", "packed", "recipe"
     lines = {
-        "file": f"{model.file_bytes:,} bytes, {'packed' if model.packed else 'not packed'}",
+        "file": f"{model.file_bytes:,} bytes as .ime, {'packed' if model.packed else 'not packed'}",
         "workspace": f"{model.workspace_bytes:,} bytes",
         "total": f"{model.file_bytes + model.workspace_bytes:,} bytes",
         "history": f"apart from these, up to {ime.History.most_bytes:,} bytes",

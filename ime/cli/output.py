@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -33,9 +34,9 @@ def show_score(score: "Score", as_json: bool, more: Mapping[str, str] | None = N
     show(as_json, {name: value for name, value in keys.items() if value is not None}, lines)
 
 
-def show_saved(model: "Model", path: object) -> None:
-    size = f"{model.file_bytes:,} bytes"
-    if model.packed:
+def show_saved(model: "Model", path: Path) -> None:
+    size = f"{path.stat().st_size:,} bytes"
+    if model.packed and path.stat().st_size == model.file_bytes:  # and not ARPA
         size += f" and a workspace of {model.workspace_bytes:,}"
     print(f"{path}: {ngram_counts(model)} n-grams, {size}")
 

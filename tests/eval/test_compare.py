@@ -60,9 +60,7 @@ def test_the_command_reports_by_order_and_share_and_can_be_repeated(corpus, run,
 
 def test_every_smoother_is_pruned_to_a_budget_and_decodes(corpus, tmp_path):
     options = {"unit": "char", "budget": "128KB", "output": tmp_path}
-    found = ime.compare(
-        corpus, methods=[n for n in SMOOTHINGS if "+" in n or "katz" in n], **options
-    )
+    found = ime.compare(corpus, methods=SMOOTHINGS, **options)
     assert all(127_000 < row.bytes <= 128_000 and 0 < row.cer < 0.5 for row in found.rows)
     assert "Within 128KB" in (tmp_path / "report.html").read_text("utf-8")
 
@@ -105,6 +103,7 @@ def test_every_key_of_version_1_stays(tmp_path):
     )
     for key, value in then.items():
         assert set(value[0]) <= set(now[key][0]) if isinstance(value, list) else key in now
+    assert set(then["recipe"]) <= set(now["recipe"])
 
 
 @pytest.mark.parametrize(

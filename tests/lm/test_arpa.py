@@ -115,6 +115,8 @@ def test_a_missing_context_is_never_written(write, tmp_path):
         (gzip.compress(CLEAN.encode())[:-20], "damaged archive"),
         (f"iARPA\n\n{CLEAN}", "compile-lm"),
         (b"mmap lm http://kheafield.com/code format version 5\n\0\0", "that KenLM built it from"),
+        (b"blmt 3 10 5\n\0", "compile-lm"),
+        (CLEAN.encode().replace("你".encode(), b"\xff"), "line 12: .*save it as UTF-8 text$"),
         ("", "not an .ime or ARPA model"),
     ],
 )
@@ -179,6 +181,31 @@ def test_a_chinese_model_is_pruned_scored_and_typed_on(chinese, run, write):
 def test_a_criterion_that_needs_counts_says_so(chinese, criterion):
     with pytest.raises(ime.ImeError, match=r"needs .*counts"):
         ime.prune(chinese, criterion, ngrams=5)
+
+
+def test_added_characters_share_the_rarest_word_that_is_possible(write):
+    model = ime.Model.load(write(changed("-2\t<unk>", "-99\t-pau-")))
+    before, after = (
+        np.exp(m.log_prob[m.trie.nodes(1)]).sum() for m in (model._backoff, model._typable)
+    )
+    assert after - before == pytest.approx(10**-0.8)
+
+
+def test_segmented_tokens_stand_as_they_are(write, tmp_path):
+    tokens = ["{", '"', "a\u200cb", "ab", "10\u00a0000", "\u3000", "❤\ufe0f"]
+    text = ime.Corpus(write(" ".join(tokens) + "\n我们\u3000好\n"), segmented=True)
+    [path] = ime.export(ime.train(text), tmp_path / "m.arpa")
+    assert sorted(ime.Model.load(path)._backoff.lexicon.words[3:]) == sorted(
+        [*tokens, "我们", "好"]
+    )
+    assert ime.perplexity(text, path).oov == 0
+
+
+def test_commands_convert_by_the_name_and_give_the_true_size(chinese, run, tmp_path):
+    run("export", chinese, "-o", "zh.ime")
+    said = run("prune", "zh.ime", "--budget", "1MB", "-o", "out.arpa").stdout
+    assert (tmp_path / "zh.ime").read_bytes().startswith(b"\x89IME")
+    assert said.endswith(f" {(tmp_path / 'out.arpa').stat().st_size:,} bytes\n")
 
 
 def test_a_model_of_another_language_works_but_types_nothing(write):

@@ -12,6 +12,8 @@ import ime
 from ime.data.corpus import Document
 from ime.data.segment import segment
 from ime.data.tokens import tokenize
+from ime.lm.smoothers import SMOOTHERS
+from ime.lm.smoothing import by_formulas
 from toy import SENTENCES, markov_text
 
 SAMPLES = Path(__file__).parents[1] / "samples/lmplz"
@@ -49,6 +51,15 @@ def test_modified_kneser_ney_equals_lmplz(order, tmp_path):
     ours, theirs = entries(ime.export(model, tmp_path / "m")[0].read_text()), entries(arpa)
     assert ours.keys() == theirs.keys()
     assert np.abs(np.array([*ours.values()]) - [*map(theirs.get, ours)]).max() < 1e-4
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
+def test_the_top_orders_discounts_are_lmplzs(order):
+    """Below it, `lmplz` counts one n-gram differently, which shows on so little text."""
+    stated = lzma.decompress((SAMPLES / f"{order}.arpa.xz").read_bytes()).split()[1].split(b"/")
+    tally = ime.train(TEXT, order=order)._backoff.tally
+    ours = by_formulas(tally, SMOOTHERS["kneser-ney"]).discounts
+    assert ours[-1] == pytest.approx([*map(float, stated[-1].split(b","))], abs=1e-5)
 
 
 @needs_kenlm

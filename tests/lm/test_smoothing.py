@@ -118,11 +118,29 @@ def test_more_freedom_fits_the_dev_text_better(texts, worse, better):
 
 
 def test_katzs_pseudo_count_is_tuned(texts, write):
-    """After `a` and `b` no count is discounted. 5 of 45 dev words there are new: 2.5 in 22.5."""
+    """After `a` and `b` no count is discounted. 10 of 90 dev words there are new: 2.5 in 22.5."""
     text = ime.Corpus(write(texts[0].paths[0].read_text() + "a b\n" * 20), segmented=True)
-    dev = write("a b\n" * 20 + "a w1\n" * 5, "dev")
+    dev = write("a b\n" * 40 + "a w1\n" * 10, "dev")
     model = ime.train(text, order=2, smoothing="katz+tuned", dev=dev)
     assert model.recipe["parameters"]["weights"][1] == pytest.approx(2.5, abs=0.1)
+
+
+@pytest.mark.parametrize("dev", ["w1 w2", "unknown " * 500])
+def test_too_little_dev_text_tunes_nothing(texts, write, warnings, dev):
+    plain = ime.train(texts[0], smoothing="kneser-ney")
+    tuned = ime.train(texts[0], smoothing="kneser-ney+tuned", dev=write(dev))
+    assert np.array_equal(tuned._backoff.log_prob, plain._backoff.log_prob)
+    assert "too little text" in warnings()[-1]
+
+
+def test_discounts_for_each_order(texts):
+    given = [[0.5], [0.7, 1.2], [0.8]]
+    assert ime.train(texts[0], discounts=given).recipe["parameters"]["discounts"] == given
+
+
+def test_katz_warns_of_a_fallback_that_it_does_not_tune(write, warnings):
+    ime.train(write("你好\n" * 3000), smoothing="katz+tuned")
+    assert "too few rare n-grams" in warnings()[0]
 
 
 def test_text_held_out_for_tuning_is_then_trained_on(texts):
@@ -138,6 +156,7 @@ def test_text_held_out_for_tuning_is_then_trained_on(texts):
         ({"smoothing": "katz+select"}, "choose from tuned"),
         ({"smoothing": "katz+tuned+tied"}, "two ways"),
         ({"smoothing": "absolute+tuned", "discounts": 0.5}, "drop --discounts"),
+        ({"smoothing": "jelinek-mercer", "discounts": 0.5}, "drop --discounts"),
         ({"dev": "x"}, "not tuned"),
         *(({"discounts": d}, "one for each count") for d in ("1.5", "0", "a", "nan", ".5/.5", [])),
     ],

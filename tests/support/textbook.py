@@ -71,7 +71,7 @@ def selected(seen, smoothed, lower, stored_below, weight, significance, least_ga
     `least_gain` is the pruning threshold over P(h).
     """
     stored, total = {}, sum(seen.values())
-    for word in stored_below:
+    for word in stored_below if significance else seen:
         count, estimate = seen.get(word, 0), weight * lower[word]
         low, high = count / (total + 1), (count + 1) / (total + 1)
         own = smoothed[word] if count else high
