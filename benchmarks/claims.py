@@ -194,7 +194,7 @@ def main(work):
         searches(studies["searches"])
     other_models(studies)
     distributions(studies)
-    for name in ("eleven", "selection", "orders", "amounts", "2MB"):
+    for name in ("eleven", "selection", "orders", "amounts", "2MB", "2MB-dev"):
         if name in studies:
             methods(name, studies[name])
 

@@ -73,6 +73,9 @@ STUDIES = {
     "--methods katz,kneser-ney,ordinary+selection",
     "amounts": f"{PERPLEXITY} --shares 0.001,0.01,0.1,1 --methods {GOODMAN}",
     "2MB": f"compare --budget 2MB --methods {AT_2MB} {SETS}",
+    # The best of those again, on dev text, to choose for `ime build`.
+    "2MB-dev": "compare --budget 2MB --test {data}/corpus/dev.jsonl.xz "
+    "--methods absolute,katz,absolute-backoff,ordinary,ordinary-ney,ordinary-delta",
     # For the times in docs/results.md.
     "timed-sweep": f"sweep --unit char --order 2 --points 10 {SETS}",
     "timed-pair": f"thresholds --unit char --order 2 {SETS}",
