@@ -24,7 +24,7 @@ from ime.eval.plot import render, size_axis
 from ime.training import Trainer, lexicon_of, training_recipe, words_of
 
 PLOT = Path(__file__).parents[1] / "docs/pruned-smoothers.svg"
-SIZES = (500_000, 1_000_000, 2_000_000, 4_000_000, 8_000_000)  # parameters
+SIZES = (1_000_000, 2_000_000, 4_000_000, 8_000_000)  # parameters
 BEST, FULLY, PARTLY = (
     "ordinary+selection",
     "modified-weighted-difference",
