@@ -7,11 +7,9 @@ from matplotlib.figure import Figure
 
 from ime.eval.compare import Comparison, MethodRow
 from ime.eval.comparisons import Record
-from ime.eval.plot import curves_against
+from ime.eval.plot import HEIGHTS, rows_against
 from ime.eval.report import Page, Section, Table, caveat, pivot, with_interval
 from ime.lm.budget import format_size
-
-_HEIGHTS = {"cer": ("character error rate (%)", 100), "perplexity": ("perplexity", 1)}
 
 
 def compare_page(result: Comparison) -> Page:
@@ -105,10 +103,6 @@ def _figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
     axes: dict[str, list[MethodRow]] = {"bytes" if last.bytes else "parameters": most_text}
     for measure, rows in (("order", most_text), ("training_tokens", highest)):
         axes |= {measure: rows} if len({getattr(row, measure) for row in rows}) > 1 else {}
-    for name, (label, scale) in _HEIGHTS.items():
+    for name in HEIGHTS:
         for measure, rows in axes.items() if getattr(last, name) is not None else ():
-            curves: dict[str, list[tuple[float, float]]] = {}
-            for row in rows:
-                point = getattr(row, measure), scale * getattr(row, name)
-                curves.setdefault(row.method, []).append(point)
-            yield f"{name}-{measure.split('_')[-1]}", curves_against(curves, measure, label)
+            yield f"{name}-{measure.split('_')[-1]}", rows_against(rows, "method", measure, name)

@@ -1,7 +1,7 @@
 """Plots."""
 
 import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import cycle
 
 from matplotlib import rc_context
@@ -13,6 +13,8 @@ from ime.lm.budget import format_size
 
 Curve = Sequence[tuple[float, float]]
 
+HEIGHTS = {"cer": ("character error rate (%)", 100), "perplexity": ("perplexity", 1)}
+
 _MOST_INSIDE = 8  # names in a legend that leaves the curves in view
 _MEASURES = {
     "bytes": "file plus workspace",
@@ -21,6 +23,18 @@ _MEASURES = {
     "order": "order",
     "training_tokens": "tokens of training text",
 }
+
+
+def rows_against(
+    rows: Iterable[object], name: str, measure: str, height: str, budget: int | None = None
+) -> Figure:
+    """A curve for each `name` among the rows. The three strings are attributes of a row."""
+    label, scale = HEIGHTS[height]
+    curves: dict[str, list[tuple[float, float]]] = {}
+    for row in rows:
+        point = getattr(row, measure), scale * getattr(row, height)
+        curves.setdefault(getattr(row, name), []).append(point)
+    return curves_against(curves, measure, label, budget)
 
 
 def curves_against(

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from ime.eval.bootstrap import RESAMPLES
 from ime.eval.comparisons import Record
-from ime.eval.plot import curves_against
+from ime.eval.plot import HEIGHTS, rows_against
 from ime.eval.report import Cell, Page, Section, Table, caveat, pivot, with_interval
-from ime.eval.sweep import Row, Sweep
+from ime.eval.sweep import Sweep
 from ime.lm.budget import format_size
 
 
@@ -101,16 +101,9 @@ def _contenders(sweep: Sweep) -> Table:
 
 
 def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
-    heights: dict[str, tuple[str, Callable[[Row], float]]] = {
-        "cer": ("character error rate (%)", lambda row: 100 * row.cer),
-        "perplexity": ("perplexity", lambda row: row.perplexity),
-    }
-    for name, (label, height) in heights.items():
+    for name in HEIGHTS:
         for measure, budget in (("bytes", sweep.budget), ("ngrams", None)):
-            curves: dict[str, list[tuple[float, float]]] = {}
-            for row in sweep.rows:
-                curves.setdefault(row.criterion, []).append((getattr(row, measure), height(row)))
-            yield f"{name}-{measure}", curves_against(curves, measure, label, budget)
+            yield f"{name}-{measure}", rows_against(sweep.rows, "criterion", measure, name, budget)
 
 
 def _against_baseline(sweep: Sweep) -> Iterator[Section]:

@@ -133,7 +133,7 @@ def given_paths(given: StrPath | Iterable[StrPath] | None) -> list[Path]:
 def command_line(name: str, setup: Setup, **own: Any) -> str:
     """The command that repeats a study, but for its folder. Workers change no figure."""
     shared = {key: getattr(setup, key) for key in ("test", "dev", "hold_out", "lossless", "seed")}
-    options = own | setup.training | shared | own
+    options = own | setup.training | shared | own  # its own options come first, and win
     del options["corpus"]
     words = ["ime", name, *map(str, setup.corpus.paths)]
     for key, given in options.items():

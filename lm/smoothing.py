@@ -73,7 +73,8 @@ def smooth(
     counts = tally.counted(smoother.continuation)
     prob, gamma = np.empty(len(trie)), np.ones(trie.context_count)
     prob[ROOT] = 1 / (trie.sizes[0] - 1)  # uniform over all but <s>
-    selector = Selector(tally, smoother.selection, difference)
+    selects = smoother.selection or difference
+    selector = Selector(tally, smoother.selection, difference) if selects else None
     for order, (discounts, weight) in enumerate(zip(*parameters, strict=True), 1):
         nodes, contexts = trie.nodes(order), trie.nodes(order - 1)
         lower = prob[trie.suffix[nodes]]
@@ -85,14 +86,14 @@ def smooth(
             prob[nodes] = base.prob if base else prob[nodes]
             continue
         gamma[contexts] = weights
-        if smoother.selection or difference:
+        if selector:
             selector.select(order, counts[nodes], prob, gamma)
     prob[ROOT] = prob[1 + BOS] = 1
     log_prob, log_backoff = np.log(prob, out=prob), np.log(gamma, out=gamma)
     log_prob[1 + BOS] = NEVER
     classes = base and base.classes
     model = BackoffModel(tally.lexicon, trie, log_prob, log_backoff, tally.counts, classes=classes)
-    return selector.selected(model) if smoother.selection or difference else model
+    return selector.selected(model) if selector else model
 
 
 def _schema(
