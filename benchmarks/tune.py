@@ -27,7 +27,7 @@ from ime.lm.packing import pack
 from ime.lm.unpacking import unpack
 
 BUDGET = 2_000_000
-PLAIN = Design(25_000, 0, priced=False, shrink=1.0)  # much as `ime train` and `ime prune` make
+PLAIN = Design(25_000, 0, 3, "absolute", priced=False, shrink=1.0)  # much as `train` and `prune`
 CLASSED = Design(51_300, 512)
 SMOOTHERS = "absolute-backoff", "katz", "kneser-ney", "ordinary", "ordinary-ney"
 
@@ -44,7 +44,8 @@ class Trials:
         """Each line adds one idea to the line before."""
         workshop, design = self._workshop(), PLAIN
         self._show("plain", workshop.make(design, {}))
-        changes = [("vocabulary", 51_300), ("classes", 512), ("rounds", 1), ("rounds", 2)]
+        changes = [("smoothing", "ordinary"), ("vocabulary", 51_300), ("classes", 512)]
+        changes += [("rounds", 1), ("rounds", 2)]
         for name, value in [*changes, ("priced", True), ("shrink", 0.9), ("shrink", 0.8)]:
             design = design.having(name, value)
             self._show(f"{name} {value}", packed := workshop.make(design, {}))
@@ -56,7 +57,7 @@ class Trials:
     def smoothers(self):
         """With classes and pruning, as in a build. Each is against `absolute`."""
         workshop = self._workshop()
-        self._show("absolute", workshop.make(CLASSED, {}))
+        self._show("absolute", workshop.make(CLASSED.having("smoothing", "absolute"), {}))
         absolute = self.last
         for name in SMOOTHERS:
             self._show(name, workshop.make(CLASSED.having("smoothing", name), {}))

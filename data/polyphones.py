@@ -16,6 +16,8 @@ from ime.data.tokens import split_word
 # The readings of common characters that stand alone as words. No dictionary says how often each
 # is meant, so these shares are a language model's estimates.
 _LONE_READINGS: dict[str, dict[str, float]] = {
+    "的": {"de": 0.999, "di": 0.001},
+    "给": {"gei": 0.99, "ji": 0.01},
     "了": {"le": 0.98, "liao": 0.02},
     "都": {"dou": 0.97, "du": 0.03},
     "呢": {"ne": 0.99, "ni": 0.01},

@@ -101,7 +101,7 @@ class Vocabulary:
         """
         prior, inside = self.prior, self._inside.get(character, _NOTHING)
         recorded = character_readings(character)
-        common = common_readings().get(character, set())
+        common, listed = common_readings().get(character, set()), lone_readings(character)
         syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
         evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
         alone = self.counts.get(character, 0) + 1  # so that one the corpus lacks has readings too
@@ -110,9 +110,10 @@ class Vocabulary:
         for syllable in syllables:
             share = (inside.get((syllable,), 0) + prior.pseudo_count) / evidence
             lone = prior.usual * (syllable == recorded[0]) + (1 - prior.usual) * share
-            lone = lone_readings(character).get(syllable, lone)
+            lone = listed.get(syllable, lone)
             weight = (alone * lone + heard.get((syllable,), 0)) / total
-            weights[syllable,] = max(weight, prior.floor) if syllable in common else weight
+            floored = syllable in common and syllable not in listed
+            weights[syllable,] = max(weight, prior.floor) if floored else weight
         return weights
 
 

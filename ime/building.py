@@ -34,7 +34,7 @@ _TRIAL_FILL = 0.996  # of the budget: too near for the rest to show in the error
 _LADDERS: dict[str, Sequence[Any]] = {
     "vocabulary": [0, *(int(round(2000 * 1.5**step, -2)) for step in range(16))],
     "classes": [0, *(2**step for step in range(2, 12))],
-    "smoothing": ["absolute", "absolute-backoff"],
+    "smoothing": ["katz", "ordinary", "absolute"],
     "order": [2, 3, 4],
     "rounds": range(MOST_ROUNDS + 1),
     "shrink": [0.7, 0.8, 0.9, 1.0],

@@ -40,7 +40,7 @@ class Design:
     vocabulary: int
     classes: int
     order: int = 3
-    smoothing: str = "absolute"
+    smoothing: str = "ordinary"
     rounds: int = 0  # of measuring errors for `confusion`. With none, relative entropy prunes
     priced: bool = True  # whether losses are divided by bits
     shrink: float = 0.8
