@@ -21,7 +21,8 @@ from ime.decoder.plans import pack_lossless
 from ime.eval.bench import Scorer
 from ime.eval.compare import measure
 from ime.eval.plot import render, size_axis
-from ime.training import Trainer, lexicon_of, training_recipe, words_of
+from ime.trainer import Trainer, lexicon_of, words_of
+from ime.training import training_recipe
 
 PLOT = Path(__file__).parents[1] / "docs/pruned-smoothers.svg"
 SIZES = (1_000_000, 2_000_000, 4_000_000, 8_000_000)  # parameters

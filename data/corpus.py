@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from itertools import chain, groupby, islice
@@ -86,8 +87,13 @@ class Corpus:
 
     def _for(self, paths: StrPath | Iterable[StrPath]) -> "Corpus":
         """Other text, read in the same way."""
-        options = ("encoding", "segmented", "tagged", "simplify")
+        options = ("encoding", "segmented", "tagged", "simplify", "document")
         return Corpus(*as_paths(paths), **{name: getattr(self, name) for name in options})
+
+    def _only(self, path: Path) -> "Corpus":
+        part = copy(self)
+        part.paths = [path]
+        return part
 
     def __str__(self) -> str:
         names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"

@@ -7,6 +7,7 @@ from functools import cache
 HAN = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U000323af"
 
 _CLAUSE = re.compile(f"[{HAN}]+")
+_STOP = re.compile(r"[。！？!?\n]|\.(?!\w)")
 
 # Radicals and compatibility ideographs, which PDFs hold in place of ordinary characters.
 _LOOK_ALIKE = re.compile("[\u2e80-\u2fdf\uf900-\ufaff\U0002f800-\U0002fa1f]")
@@ -35,6 +36,17 @@ def without_look_alikes(text: str) -> str:
 def clauses(text: str) -> list[str]:
     """The runs of Han characters in normalised text. Anything else ends a clause."""
     return _CLAUSE.findall(text)
+
+
+def joins(text: str) -> list[bool]:
+    """For each clause, whether its sentence goes on after it."""
+    gaps = _CLAUSE.split(text)[1:]
+    return [not ends_sentence(gap) for gap in gaps[:-1]] + [False] * bool(gaps)
+
+
+def ends_sentence(gap: str) -> bool:
+    """Of what stands between two clauses."""
+    return _STOP.search(gap) is not None
 
 
 def han_only(text: str) -> str:

@@ -1,17 +1,19 @@
 """Keeping some of a corpus out of training."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import compress, groupby
 
 import numpy as np
 
-from ime.data.arrays import run_starts
+from ime.data.arrays import Ints, Mask, run_starts
 from ime.data.corpus import FIELDS, Corpus, Document, month_of, read_documents, text_hash
 from ime.data.errors import ImeError, log
 from ime.data.han import clauses, han_only
 from ime.data.tokens import Words
+
+FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and discounts on
 
 _MOST_CHARACTERS = 60_000
 _MOST_SHARE = 0.1
@@ -123,11 +125,15 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
     """The rest of some text, and a part of up to `room` words from all over it.
 
     Whole documents are set aside if enough are short, since a model flatters the documents that
-    it has seen parts of. Otherwise sentences are, each as a document.
+    it has seen parts of. Otherwise clauses are, each as a document, or runs of whole
+    sentences where those are known.
     """
     ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
     if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
         ends = np.flatnonzero(words.stream == 0) + 1
+        if words.joined is not None:
+            ends = ends[~words.joined]
+            ends = np.union1d(ends[:-1][np.diff(ends // (1 + room / 20)) > 0], words.document_ends)
         lengths = np.diff(ends, prepend=0)
     drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
     drawn = drawn[lengths[drawn] <= room / 10]
@@ -138,10 +144,12 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
     left = np.add.reduceat(stays, np.r_[0, words.document_ends[:-1]], dtype=np.int64)
     fields = [words.fields[place] for place in np.searchsorted(words.document_ends, ends[chosen])]
     fields_left = list(compress(words.fields, left))
-    return (
-        Words(words.types, words.stream[stays], run_starts(left[left > 0])[1:], fields_left),
-        Words(words.types, words.stream[~stays], run_starts(lengths[chosen])[1:], fields),
-    )
+
+    def part(kept: Mask, sizes: Ints, fields: list[Mapping[str, str]]) -> Words:
+        joined = None if words.joined is None else words.joined[kept[words.stream == 0]]
+        return Words(words.types, words.stream[kept], run_starts(sizes)[1:], fields, joined)
+
+    return part(stays, left[left > 0], fields_left), part(~stays, lengths[chosen], fields)
 
 
 def as_documents(words: Words) -> list[Document]:

@@ -10,7 +10,7 @@ import numpy as np
 import rjieba
 
 from ime.data.corpus import Document
-from ime.data.han import clauses
+from ime.data.han import clauses, joins
 from ime.data.lexicon import BOS, EOS, MARKS
 from ime.data.polyphones import JOINED_WORDS
 from ime.data.tokens import Words
@@ -20,16 +20,23 @@ _TOKEN = re.compile(r"\S+", re.ASCII)
 _JOINERS = {word[0] for word in JOINED_WORDS}
 
 
-def segment(documents: Iterable[Document], segmented: bool) -> Words:
-    """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand."""
+def segment(documents: Iterable[Document], segmented: bool, whole: bool = False) -> Words:
+    """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand.
+
+    With `whole`, it also notes which clauses make up whole sentences.
+    """
     ids: defaultdict[str, int] = defaultdict(count(1).__next__, {_END: 0})
-    stream, ends, fields = array("i"), [], []
+    stream, ends, fields, joined = array("i"), [], [], array("B")
     for document in documents:
         if words := _given_words(document) if segmented else _jieba_words(document):
             stream.extend(map(ids.__getitem__, words))
             ends.append(len(stream))
             fields.append(document.fields)
-    return Words(list(ids), np.frombuffer(stream, np.int32), np.array(ends, np.int64), fields)
+            if whole:
+                text = _END.join(document.paragraphs)
+                joined.extend(bytes(words.count(_END)) if segmented else joins(text))
+    arrays = np.frombuffer(stream, np.int32), np.array(ends, np.int64)
+    return Words(list(ids), *arrays, fields, np.array(joined, np.bool_) if whole else None)
 
 
 def _jieba_words(document: Document) -> list[str]:

@@ -4,14 +4,14 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, groupby
 from pathlib import Path
 from typing import NamedTuple
 
 from ime.data.corpus import Corpus, Document, is_json_line, list_files, read_documents, text_hash
 from ime.data.errors import ImeError, log
 from ime.data.files import StrPath, as_paths
-from ime.data.han import clauses, han_only, mostly_traditional
+from ime.data.han import clauses, han_only, joins, mostly_traditional
 from ime.data.progress import track
 from ime.data.rows import Pair, parallel_pairs, table_pairs
 from ime.data.text import read_lines
@@ -28,6 +28,8 @@ class Line(NamedTuple):
     text: str  # Han characters only
     domain: str = ""
     passage: object = None  # lines that share one are not independent
+    document: object = None
+    joined: bool = False  # whether its sentence goes on in the next line
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,27 @@ class EvalSet:
         found = [firsts.setdefault(line.passage or i, i) for i, line in enumerate(self.lines)]
         return found if len(firsts) >= ENOUGH_PASSAGES else list(range(len(found)))
 
+    @cached_property
+    def sentences(self) -> list[slice]:
+        """The lines of each whole sentence."""
+        ends = [end for end, line in enumerate(self.lines, 1) if not line.joined]
+        return [*map(slice, [0, *ends], ends)]
+
+    @property
+    def documents(self) -> list[Document]:
+        """Its text, with a sentence to a paragraph. A table is one document."""
+        groups = groupby(self.sentences, lambda lines: self.lines[lines.start].document)
+        text = self.text
+        return [Document(["，".join(text[lines]) for lines in group]) for _, group in groups]
+
     def split(self) -> tuple["EvalSet", "EvalSet"]:
         """A fixed fifth to tune on, and the rest. A passage stays whole."""
         dev: list[Line] = []
         rest: list[Line] = []
-        for line, first in zip(self.lines, self.passages, strict=True):
-            # The hash is salted, since held-out text is that with the least plain ones.
-            (dev if text_hash(f"dev {self.lines[first].text}") < _DEV_SHARE else rest).append(line)
+        # The hash is salted, since held-out text is that with the least plain ones.
+        tunes = [text_hash(f"dev {self.lines[first].text}") < _DEV_SHARE for first in self.passages]
+        for line, own, following in zip(self.lines, tunes, [*tunes[1:], None], strict=True):
+            (dev if own else rest).append(line._replace(joined=line.joined and own == following))
         return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 
@@ -96,15 +112,18 @@ def annotated_set(name: str, documents: Iterable[Document]) -> EvalSet:
     documents = list(documents)
     lines, skipped, numbers = [], 0, count()
     for document in documents:
-        passage = name, next(numbers)
+        passage = whole = name, next(numbers)
         for paragraph in document.paragraphs:
             if document.bundle or len(documents) < _ENOUGH_DOCUMENTS:
                 passage = name, next(numbers)
-            found = " ".join(clauses(paragraph))
-            readable = "".join(c if character_readings(c) else " " for c in found)
-            skipped += readable.count(" ") - found.count(" ")
+            mute = [c for c in "".join(clauses(paragraph)) if not character_readings(c)]
+            readable = paragraph.translate(dict.fromkeys(map(ord, mute), " "))
+            skipped += len(mute)
             domain = document.fields.get("domain", "")
-            lines += [Line("", clause, domain, passage) for clause in readable.split()]
+            lines += [
+                Line("", clause, domain, passage, whole, joined)
+                for clause, joined in zip(clauses(readable), joins(readable), strict=True)
+            ]
     if skipped:
         log.warning(f"{name}: skipped {skipped:,} characters that have no known reading")
     annotated = (line._replace(pinyin=" ".join(annotate(line.text))) for line in lines)

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel, run_starts
+from ime.data.arrays import Floats, Ints, Mask, kernel, run_starts
 from ime.data.han import is_han
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
 
@@ -19,6 +19,7 @@ class Words:
     stream: Ints
     document_ends: Ints  # in the stream
     fields: list[Mapping[str, str]]  # by document
+    joined: Mask | None = None  # by clause, if it was asked for: whether a longer sentence goes on
 
     def counts(self) -> dict[str, int]:
         counts = np.bincount(self.stream, minlength=len(self.types)).tolist()

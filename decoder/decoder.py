@@ -7,7 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ime.data.arrays import Ints, lean_kernel, wide
+from ime.data.arrays import Floats, Ints, kernel, lean_kernel, wide
+from ime.data.lexicon import BOS, EOS
 from ime.decoder.found import Found, Plain
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.lattice import Lattice
@@ -75,9 +76,24 @@ class Decoder:
         """
         with self._lock:
             self._last = b"", None
-            work, first, last = self._run(self._lattice(keys, NO_PHRASES), _NO_CONTEXT, b"", n)
+            # A beam would cut a list short, so only the count of hypotheses narrows its search.
+            beam, lattice = self.beam if n == 1 else math.inf, self._lattice(keys, NO_PHRASES)
+            work, first, last = self._run(lattice, _NO_CONTEXT, b"", beam, n)
             results = [self._result(work, index) for index in range(first, last)]
         return sorted(results, key=lambda result: -result[1])
+
+    def paths(self, keys: bytes, n: int) -> tuple[Ints, Floats]:
+        """Up to `n` strings within the beam, as words from <s> to </s>, and their scores.
+
+        It has a workspace of its own, so threads do not wait for each other.
+        """
+        lattice, scale = self._lattice(keys, NO_PHRASES), _list_scale(n)
+        work, first, last = self._run(lattice, _NO_CONTEXT, b"", self.beam, n, scale=scale)
+        return _words(work.hypotheses, first, last), work.scores[first:last].astype(np.float64)
+
+    def list_bytes(self, n: int) -> int:
+        """The workspace that `paths` takes."""
+        return allocate(self.order, self._room, _list_scale(n)).nbytes
 
     @contextmanager
     def found(
@@ -97,7 +113,7 @@ class Decoder:
         with self._lock:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
-            work, first, last = self._run(lattice, before, known, 1, words)
+            work, first, last = self._run(lattice, before, known, self.beam, 1, words)
             yield Found(self.model, self._tables, lattice, phrases, work, range(first, last))
 
     def _use(self, rules: Rules) -> None:
@@ -108,21 +124,30 @@ class Decoder:
         return keys, self._plain, phrases[0].index[:], phrases[1].index[:]
 
     def _run(
-        self, lattice: Plain, context: Ints, known: bytes, n: int, words: int = 0
+        self,
+        lattice: Plain,
+        context: Ints,
+        known: bytes,
+        beam: float,
+        n: int,
+        words: int = 0,
+        scale: int = 1,
     ) -> tuple[Workspace, int, int]:
-        # A beam would cut a list short, so there only the count of hypotheses narrows the search.
-        limits = self.beam if n == 1 else math.inf, self.states, n
-        work, scale = self._work, 1
+        limits = beam, self.states, n
         while True:
+            work = self._work if scale == 1 else allocate(self.order, self._room, scale)
             first, last = _decode(self._tables, lattice, work[:], context, known, *limits)
             if first != _OUT_OF_ROOM and words < len(work.scores):
                 return work, first, last
             scale *= 2  # the input or the list is longer than the budget covers
-            work = allocate(self.order, self._room, scale)
 
     def _result(self, work: Workspace, index: int) -> tuple[str, float]:
         start = _read_back(self._tables, work.hypotheses, work.text, index)
         return work.text[start:].tobytes().decode("utf-32-le"), float(work.scores[index])
+
+
+def _list_scale(n: int) -> int:
+    return max(1 << ((n - 1) // BUDGETED_N).bit_length(), 2)
 
 
 @lean_kernel
@@ -180,3 +205,16 @@ def _read_back(model: Plain, hypotheses: Ints, text: Ints, result: int) -> int:
         start = spell(tables, wide(hypotheses[index, LAST_WORD]), text, start)
         index = hypotheses[index, PREVIOUS]
     return start
+
+
+@kernel
+def _words(hypotheses: Ints, first: int, last: int) -> Ints:
+    backwards = []
+    for result in range(last - 1, first - 1, -1):
+        backwards.append(EOS)
+        index = hypotheses[result, PREVIOUS]
+        while index > 0:
+            backwards.append(hypotheses[index, LAST_WORD])
+            index = hypotheses[index, PREVIOUS]
+        backwards.append(BOS)
+    return np.array(backwards[::-1], np.int32)

@@ -2,9 +2,10 @@
 
 import heapq
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import groupby, product
+from operator import itemgetter
 
 from ime.data.script import ADDRESS
 from ime.data.syllables import plain_keys
@@ -37,9 +38,15 @@ def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> 
     usual = len(keys) < KEYS and _PLAIN.fullmatch(keys)
     if usual and (options := _decode(decoder, keys, n, own)):
         return [text for text, _ in options]
-    line, keys = line.strip(), keys.strip()
+    found = stretches(decoder, keys.strip())
+    conversions = ((start, end, _decode(decoder, each, n, own)) for start, end, each in found)
+    return woven(line.strip(), conversions, n)
+
+
+def woven(line: str, conversions: Iterable[tuple[int, int, Options]], n: int) -> list[str]:
+    """The `n` best ways to put options in the place of some stretches of a line."""
     paths, done = [("", 0.0)], 0
-    for start, end, options in _conversions(decoder, keys, n, own):
+    for start, end, options in filter(itemgetter(2), conversions):
         best = heapq.nlargest(n, product(paths, options), key=lambda pair: pair[0][1] + pair[1][1])
         paths = [(so_far + line[done:start] + text, a + b) for (so_far, a), (text, b) in best]
         done = end
@@ -52,17 +59,15 @@ def clean_keys(decoder: Decoder, pinyin: str) -> str:
     return keys if _PLAIN.fullmatch(keys) and decoder.spells(encode(keys)) else ""
 
 
-def _conversions(
-    decoder: Decoder, line: str, n: int, own: OwnChoices
-) -> Iterator[tuple[int, int, Options]]:
-    """Each longest stretch of chunks that are pinyin: where it lies, and what it may be."""
+def stretches(decoder: Decoder, line: str) -> Iterator[tuple[int, int, str]]:
+    """Each longest stretch of chunks that are pinyin: where it lies, and its keys."""
     line = ADDRESS.sub(lambda address: "#" * len(address[0]), line)
     for run in (_RUNS_IN_QUOTES if _OPENING_QUOTE.search(line) else _RUNS).finditer(line):
         chunks = (chunk.span() for chunk in _CHUNKS.finditer(line, *run.span()))
         for is_pinyin, spans in groupby(chunks, lambda span: _spells(decoder, line, *span)):
             start, end = reduce(lambda first, last: (first[0], last[1]), spans)
-            if is_pinyin and (options := _decode(decoder, _keys(line[start:end]), n, own)):
-                yield start, end, options
+            if is_pinyin:
+                yield start, end, _keys(line[start:end])
 
 
 def _spells(decoder: Decoder, line: str, start: int, end: int) -> bool:

@@ -53,7 +53,8 @@ def _content(path: Path) -> bytes:
 
 @cache
 def _code() -> str:
-    packages = (import_module(f"ime{name}") for name in ("", ".data", ".lm", ".decoder", ".eval"))
+    names = "", ".data", ".lm", ".lm.composed", ".decoder", ".eval"
+    packages = (import_module(f"ime{name}") for name in names)
     sources = (
         file for package in packages for file in sorted(Path(*package.__path__).glob("*.py"))
     )

@@ -35,6 +35,8 @@ class MethodRow:
     perplexity: float
     perplexity_low: float | None
     perplexity_high: float | None
+    corrected_cer: float | None = None  # with caches of the corrected text
+    oracle_cer: float | None = None  # of the lists that were rescored
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Comparison:
     rows: list[MethodRow]
     differences: list[Record]
     tuned: list[Record]
+    composed: list[Record]
     budget: int | None
     recipe: Recipe
 
@@ -57,7 +60,7 @@ def measure(
     header = {
         "training_tokens": model.counts.tokens(trie),
         "ngrams": trie.prunable_count,
-        "parameters": sum(trie.sizes) + int(np.count_nonzero(np.diff(trie.first)[1:])),
+        "parameters": sum(trie.sizes) + trie.contexts_used,
         "bytes": packed and packed.total_bytes,
     }
     errors = scorer.errors(packed) if packed else np.full(len(scorer.characters), np.nan)
@@ -80,10 +83,15 @@ def compared(
     cer = dict(zip(trials, rates("errors", scorer.characters), strict=True))
     perplexity = dict(zip(trials, np.exp(-rates("log_prob", scorer.tokens)), strict=True))
     methods = list(dict.fromkeys(setting.method for setting in trials))
-    rows, differences, tuned = [], [], []
+    rows, differences, tuned, composed = [], [], [], []
     for ours in sorted(trials, key=lambda setting: (methods.index(setting.method), setting)):
         header, named = trials[ours].header, ours._asdict()
         figures: Record = estimate("cer", cer[ours]) | estimate("perplexity", perplexity[ours])
+        if "corrected" in trials[ours].arrays:
+            [corrected] = bootstrap.rates([trials[ours].arrays["corrected"]], scorer.characters)
+            figures["corrected_cer"] = float(corrected[0])
+        if "design" in header:
+            composed.append(named | header["design"])
         rows.append(MethodRow(**named, **header["row"], **figures))
         differences += [
             named
@@ -97,4 +105,4 @@ def compared(
             tuned.append(
                 named | {"level": level, "discounts": discounts, "weight": values[1] or None}
             )
-    return Comparison(rows, differences, tuned, budget, recipe)
+    return Comparison(rows, differences, tuned, composed, budget, recipe)

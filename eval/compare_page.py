@@ -65,14 +65,33 @@ def _sections(result: Comparison) -> Iterator[Section]:
             [
                 _by_setting(against, "perplexity", "perplexity_ratio", ".1f", 1),
                 _by_setting(
-                    against * bool(result.rows[0].bytes), "CER", "cer_difference", "+.2f", 0
+                    against * (result.rows[0].cer is not None), "CER", "cer_difference", "+.2f", 0
                 ),
             ],
+        )
+    if result.composed:
+        yield Section(
+            "Composed models",
+            "Each rescores the 100 best conversions of whole sentences, from a Kneser-Ney model of "
+            "the order shown. Its bytes include that model, and its own tables are not packed. "
+            "Its CER is with caches of its own output. The oracle picks the best of each list.",
+            [_composed(result)],
         )
     if result.tuned:
         table: Table = [[*result.tuned[0]]]
         table += [[str(value or "–") for value in r.values()] for r in result.tuned]
         yield Section("Tuned values", "For the n-grams of each length, or level.", [table])
+
+
+def _composed(result: Comparison) -> Table:
+    rows = {(row.method, row.order, row.share): row for row in result.rows}
+    heading = [*result.composed[0], "CER with corrected caches (%)", "oracle CER (%)"]
+    table: Table = [[*heading]]
+    for r in result.composed:
+        row = rows[r["method"], r["order"], r["share"]]
+        cers = ("–" if x is None else f"{100 * x:.2f}" for x in (row.corrected_cer, row.oracle_cer))
+        table.append([*(str(value or "–") for value in r.values()), *cers])
+    return table
 
 
 def _by_setting(records: list[Record], title: str, name: str, form: str, null: float) -> Table:
@@ -100,7 +119,7 @@ def _figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
     last = result.rows[-1]
     most_text = [row for row in result.rows if row.share == last.share]
     highest = [row for row in result.rows if row.order == last.order]
-    axes: dict[str, list[MethodRow]] = {"bytes" if last.bytes else "parameters": most_text}
+    axes: dict[str, list[MethodRow]] = {"parameters" if last.cer is None else "bytes": most_text}
     for measure, rows in (("order", most_text), ("training_tokens", highest)):
         axes |= {measure: rows} if len({getattr(row, measure) for row in rows}) > 1 else {}
     for name in HEIGHTS:

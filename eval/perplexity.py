@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ime.data.arrays import Floats, Ints
 from ime.data.lexicon import BOS, UNK
 from ime.data.tokens import Tokens
 from ime.lm.model import BackoffModel
@@ -24,6 +25,9 @@ def measure_perplexity(model: BackoffModel, tokens: Tokens, rounded: bool = Fals
     scores, contexts = model.score(tokens.stream)
     if rounded:
         scores -= model.log_totals()[contexts]
-    scores = scores[(tokens.stream != BOS) & (tokens.stream != UNK)]
-    oov = int(np.count_nonzero(tokens.stream == UNK))
+    return perplexity_of(scores, tokens.stream)
+
+
+def perplexity_of(log_probs: Floats, words: Ints) -> Perplexity:
+    scores, oov = log_probs[(words != BOS) & (words != UNK)], int(np.count_nonzero(words == UNK))
     return Perplexity(math.exp(-scores.mean()), len(scores), oov)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ime.explanation import explain
     from ime.exporting import export
     from ime.history import History
+    from ime.lm.composed.recipes import Recipe
     from ime.lm.level import Level
     from ime.measures import perplexity
     from ime.model import Model
@@ -34,6 +35,7 @@ __all__ = [
     "Level",
     "Model",
     "OutsideEngine",
+    "Recipe",
     "Session",
     "build",
     "compare",
@@ -57,6 +59,7 @@ _HOMES = {
     "Level": "lm.level",
     "Model": "model",
     "OutsideEngine": "eval.outside",
+    "Recipe": "lm.composed.recipes",
     "Session": "session",
     "build": "building",
     "compare": "comparing",

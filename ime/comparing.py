@@ -1,19 +1,20 @@
 """Comparing ways to estimate a model."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
 from functools import partial
-from itertools import product
 from numbers import Real
 from pathlib import Path
 
 import numpy as np
 
+from ime.composing import Composer, divided
 from ime.data.corpus import CorpusSource, as_corpus
 from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath
 from ime.data.heldout import split
 from ime.data.parallel import run_all
+from ime.data.progress import note
 from ime.data.sets import SetSource
 from ime.data.tokens import Words
 from ime.eval.bench import Scorer
@@ -22,22 +23,29 @@ from ime.eval.compare import Comparison, Setting, compared, measure
 from ime.eval.compare_page import compare_page
 from ime.eval.report import write_report
 from ime.lm.budget import fit, parse_size
+from ime.lm.composed.presets import FORMULAS
+from ime.lm.composed.recipes import Recipe, names_a_recipe
 from ime.lm.container import Container
 from ime.lm.criteria import parse_criteria
-from ime.lm.smoothers import parse_smoother
+from ime.lm.packed import PackedModel
+from ime.lm.smoothers import SMOOTHERS, Smoother, parse_smoother
 from ime.lm.trie import MAX_ORDER
 from ime.preparation import Setup, command_line, gather, given_paths
 from ime.pruning import pruner_for
-from ime.training import Trainer, lexicon_of, training_recipe, words_of
+from ime.trainer import Trainer, lexicon_of, words_of
+from ime.training import training_recipe
 
 USUAL_METHODS = ("absolute", "katz", "kneser-ney", "ordinary", "ordinary+selection")
+_FIRST_PASS = "kneser-ney"
+
+Method = Recipe | StrPath
 
 
 def compare(
     corpus: CorpusSource = None,
     *,
     output: StrPath,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[Method] | Method | None = None,
     orders: Sequence[int] = (3,),
     shares: Sequence[float] = (1,),
     budget: int | str | None = None,
@@ -54,25 +62,27 @@ def compare(
 ) -> Comparison:
     """Measure each method at each order and share of the text, and write to the folder `output`.
 
-    With a `budget`, each model is first pruned to it by the `criterion`.
+    A method is a smoother, or a composed model. With a `budget`, each model is first pruned to it
+    by the `criterion`.
     """
-    names = methods.split(",") if isinstance(methods, str) else methods or USUAL_METHODS
-    smoothers = [parse_smoother(name) for name in names]
-    names = list(dict.fromkeys(name.strip().lower() for name in names))
+    chosen = _parsed(methods or USUAL_METHODS)
+    names, designs = [*chosen], {name: m for name, m in chosen.items() if isinstance(m, Recipe)}
     orders, shares = _checked(np.ravel(orders).tolist(), np.ravel(shares).tolist())
     if criterion and budget is None:
         raise ImeError("--criterion prunes to a size; give --budget too")
+    if designs and budget is not None:
+        raise ImeError(f"composed models are not pruned; drop --budget, or {', '.join(designs)}")
     limit = None if budget is None else parse_size(budget)
     criteria = parse_criteria(criterion or "relative-entropy")
     corpus, sets = as_corpus(corpus), (given_paths(test), given_paths(dev))
-    training = training_recipe(corpus, unit, orders[-1], names[0], vocabulary)
+    training = training_recipe(corpus, unit, orders[-1], _FIRST_PASS, vocabulary)
     setup = Setup(corpus, training, Path(output), *sets, hold_out, lossless, workers, seed)
 
-    tunes = any(smoother.tuned for smoother in smoothers)
+    tunes = any(isinstance(method, Recipe) or method.tuned for method in chosen.values())
     if dev and not tunes:
         log.warning("none of the methods is tuned, so --dev is not used; add +tuned to one")
     material = gather(setup, tunes)
-    words = words_of(material.documents, material.training)
+    words = words_of(material.documents, material.training, whole=True)
     lexicon = lexicon_of(words, material.training)
     scorer, lines = Scorer(lexicon, material.test), fingerprint(material.test.lines)
 
@@ -84,20 +94,39 @@ def compare(
             model = pruner.keep(sum(filling.sizes[1:]))
         return measure(scorer, model, None if perplexity_only else setup.pack)
 
-    def saved(trainer: Trainer, setting: Setting) -> Container:
-        key = fingerprint(
-            material.key, setting, limit, [*criteria], perplexity_only, lossless, lines
-        )
-        return setup.checkpoint.step(key, lambda: trial(trainer, setting))
+    def saved(measured: Callable[[Setting], Container], setting: Setting) -> Container:
+        options = limit, [*criteria], perplexity_only, lossless, designs.get(setting.method)
+        key = fingerprint(material.key, setting, *options, lines)
+        return setup.checkpoint.step(key, partial(measured, setting))
 
-    trials: dict[Setting, Container] = {}
+    def smoothed(part: Words, share: float) -> dict[Setting, Container]:
+        clauses = replace(part, joined=None)  # to hold out the same text as `train` would
+        trainer = Trainer(clauses, lexicon, material.training, material.tuning_words)
+        settings = [Setting(m, order, share) for order in orders for m in names if m not in designs]
+        job, title = partial(saved, partial(trial, trainer)), f"Training on {share:.0%} of the text"
+        return dict(zip(settings, run_all(job, settings, title, workers), strict=True))
+
+    def composed(part: Words, share: float, order: int) -> Iterator[tuple[Setting, Container]]:
+        """One at a time, since each is large, and they share tables."""
+        part, held_out = divided(part, material.tuning_words)
+
+        def first_pass() -> PackedModel:
+            training = material.training | {"order": order}
+            return setup.pack(Trainer(part, lexicon, training, None).model(_FIRST_PASS, order))
+
+        composer = Composer(first_pass, part, held_out, scorer, not perplexity_only, workers)
+        for name in designs:
+            note(f"Composing {name} on {share:.0%} of the text")
+            setting = Setting(name, order, share)
+            yield setting, saved(lambda each: composer.measure(designs[each.method]), setting)
+
+    found: dict[Setting, Container] = {}
     for share in shares:
         part = _share_of(words, share)
-        trainer = Trainer(part, lexicon, material.training, material.tuning_words)
-        settings = [Setting(name, order, share) for order, name in product(orders, names)]
-        title = f"Training on {share:.0%} of the text"
-        found = run_all(partial(saved, trainer), settings, title, workers)
-        trials |= zip(settings, found, strict=True)
+        found |= smoothed(part, share)
+        for order in orders if designs else ():
+            found |= composed(part, share, order)
+    trials = dict(sorted(found.items(), key=lambda trial: names.index(trial[0].method)))
 
     own = {"methods": names, "orders": orders, "shares": shares, "budget": limit}
     own |= {"criterion": limit and "+".join(criteria), "perplexity_only": perplexity_only}
@@ -108,6 +137,26 @@ def compare(
     write_report(asdict(result), compare_page(result), setup.folder)
     setup.checkpoint.clear()
     return result
+
+
+def _parsed(methods: Sequence[Method] | Method) -> dict[str, Smoother | Recipe]:
+    """By name. A recipe from Python is named by its model and settings."""
+    methods = methods.split(",") if isinstance(methods, str) else methods
+    found: dict[str, Smoother | Recipe] = {}
+    for method in methods if isinstance(methods, Sequence) else [methods]:
+        name = str(method).strip()
+        if names_a_recipe(method):
+            found[
+                name if ".toml" in name.lower() or isinstance(method, Recipe) else name.lower()
+            ] = Recipe.load(method)
+        elif name.partition("+")[0].strip().lower() in SMOOTHERS:
+            found[name.lower()] = parse_smoother(name)
+        else:
+            raise ImeError(
+                f"unknown method {name!r}; give a smoother ({', '.join(SMOOTHERS)}), "
+                f"a composed model ({', '.join(FORMULAS)}) or a .toml recipe"
+            )
+    return found
 
 
 def _checked(orders: list[int], shares: list[float]) -> tuple[list[int], list[float]]:

@@ -26,7 +26,8 @@ class Engine:
     """Converts pinyin with one model.
 
     `beam` replaces the model's own beam width, in natural log probability. `exact` finds the true
-    best strings, slowly and outside the model's budget. docs/typing.md has the other options.
+    best strings, slowly and outside the model's budget. `rescore` is the length of a composed
+    model's lists. docs/typing.md has the other options.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Engine:
         punctuation: bool = False,
         traditional: bool = False,
         history: "History | None" = None,
+        rescore: int | None = None,
     ) -> None:
         if beam is not None and (exact or not beam > 0):
             raise ImeError("--beam takes a width above 0, such as 10, and does not go with --exact")
@@ -49,7 +51,17 @@ class Engine:
             raise ImeError(f"history takes an ime.History, like History.open(), not {history!r}")
         keyboard = Keyboard(bool(initials), fuzzy_pairs(fuzzy), bool(slips), double)
         self._model = as_model(model)
-        self._packed = self._model._searchable
+        self._packed, self._rescorer = self._model._searchable, None
+        if composed := self._model._composed:
+            from ime.decoder.rescoring import LIST_BEAM, LIST_SIZE, Rescorer
+
+            if history:
+                raise ImeError("a composed model has caches in place of a history; drop --history")
+            size = LIST_SIZE if rescore is None else rescore
+            require_range("--rescore", size, 1, _MOST_CANDIDATES)
+            self._rescorer, beam = Rescorer(composed, int(size)), beam or LIST_BEAM
+        elif rescore is not None:
+            raise ImeError("--rescore is for a composed model; drop it, or train with --recipe")
         self._decoder = Decoder(self._packed, beam, exact, keyboard)
         self._punctuation, self._traditional, self._history = (
             punctuation,
@@ -68,7 +80,12 @@ class Engine:
     def candidates(self, pinyin: str, n: int = 10) -> list[str]:
         """Up to `n` distinct conversions, best first."""
         require_range("the number of candidates", n, 1, _MOST_CANDIDATES)
-        found = convert(self._decoder, pinyin, n, self._own_choices if self._history else None)
+        if self._rescorer:
+            return self._finished(self._rescorer.convert(self._decoder, pinyin, n))
+        own = self._own_choices if self._history else None
+        return self._finished(convert(self._decoder, pinyin, n, own))
+
+    def _finished(self, found: list[str]) -> list[str]:
         if self._punctuation:
             found = [chinese_punctuation(text) for text in found]
         return list(dict.fromkeys(map(self._written, found))) if self._traditional else found
@@ -81,6 +98,9 @@ class Engine:
         for name, value in asdict(decoder.keyboard).items():
             if value != usual[name]:
                 parts.append(f"{name}:{','.join(value) if name == 'fuzzy' else str(value).lower()}")
+        if self._rescorer:
+            parts[0] = f"model:{self._model._container.checksum:08x}"
+            parts.append(f"rescore:{self._rescorer.size}")
         if self._history:
             parts.append(f"history:{self._history._checksum():08x}")
         return parts + ["traditional"] * self._traditional

@@ -14,10 +14,12 @@ from ime.data.progress import stage
 from ime.data.sets import EvalSet, SetSource, read_set
 from ime.data.syllables import plain_keys
 from ime.decoder.keyboard import Keyboard
+from ime.decoder.rescoring import Rescorer
 from ime.engine import Engine, as_engine
 from ime.eval.bootstrap import Bootstrap, estimate, p_value
 from ime.eval.metrics import Score, digest, line_errors, score
 from ime.eval.outside import OutsideEngine
+from ime.eval.rescoring import Lists
 from ime.eval.styles import Typed, typed_lines
 from ime.history import History
 from ime.model import Model
@@ -34,6 +36,7 @@ _NOT_KEYS = re.compile("'*(?:[^a-z']'*)+")
 class Evaluation(Score):
     """What was not asked for is None. docs/evaluation.md describes the fields."""
 
+    oracle_cer: float | None = None
     top_k: int | None = None
     top_k_accuracy: float | None = None
     keystrokes_per_character: float | None = None
@@ -58,18 +61,21 @@ def evaluate(
     top: int | None = None,
     typist: bool = False,
     learn: bool = False,
+    corrected: bool = False,
     against: System = None,
 ) -> Evaluation:
     """Convert a test set and score the result."""
     require_range("--seed", seed, 0, 2**32 - 1)
     require_range("--top", 1 if top is None else top, 1, 1000)
-    trial = _Trial(read_set(test, encoding), style, seed, lenient)
+    trial = _Trial(read_set(test, encoding), style, seed, lenient, corrected)
     system = _as_system(engine)
     rival = None if against is None else _as_system(against)
     if isinstance(system, OutsideEngine) and (top or typist or learn):
         raise ImeError(
             "an outside engine gives one line for each; drop --top, --typist and --learn"
         )
+    if corrected and not any(map(_has_caches, (system, rival))):
+        raise ImeError("--corrected fills a composed model's caches; for a history, give --learn")
 
     lists, more = trial.run(system, top or 1, typist, learn)
     firsts = [found[0] for found in lists]
@@ -88,6 +94,7 @@ class _Trial:
     style: str
     seed: int
     lenient: bool
+    corrected: bool
 
     def run(
         self, system: _System, n: int = 1, timed: bool = False, learn: bool = False
@@ -97,6 +104,11 @@ class _Trial:
             keys = (plain_keys("".join(typed)) for typed in self._typed(self.style, Keyboard()))
             lines = [_NOT_KEYS.sub(" ", each).strip(" '") for each in keys]
             return [[line] for line in system._convert(lines)], {}
+
+        if system._rescorer:
+            if timed or learn:
+                raise ImeError("a composed model rescores whole lines; drop --typist and --learn")
+            return self._rescore(system, system._rescorer, n)
 
         engine, keyboard = copy(system), system._decoder.keyboard
         if learn:  # only ever into a copy
@@ -112,6 +124,14 @@ class _Trial:
                     typist.write(text, typed, in_full)
                 advance(1)
         return lists, self._figures(typist) if timed else {}
+
+    def _rescore(
+        self, engine: Engine, rescorer: Rescorer, n: int
+    ) -> tuple[list[list[str]], dict[str, Any]]:
+        keys = ["".join(typed) for typed in self._typed(self.style, engine._decoder.keyboard)]
+        lists = Lists(self.test, keys, engine._decoder, rescorer.model.lister.model, rescorer.size)
+        outputs = map(engine._finished, lists.outputs(rescorer.model, self.corrected, n))
+        return [*outputs], {"oracle_cer": lists.oracle_cer(self.lenient)}
 
     def share_within(self, lists: list[list[str]]) -> float:
         pairs = zip(self.test.text, lists, strict=True)
@@ -131,7 +151,7 @@ class _Trial:
         if self.style != "spaced":
             seeded = self.style in ("half-initials", "slips")
             parts.append(f"style:{self.style}" + f",seed={self.seed}" * seeded)
-        parts += system._signature() + ["learning"] * learn
+        parts += system._signature() + ["learning"] * learn + ["corrected"] * self.corrected
         if rival:
             parts.append(f"against:({'|'.join(rival._signature())}),seed={self.seed}")
         return [*parts, f"ime:{version('pinyin-ime-lab')}"]
@@ -151,6 +171,10 @@ class _Trial:
             "latency_median_ms": float(median),
             "latency_p99_ms": float(p99),
         }
+
+
+def _has_caches(system: _System | None) -> bool:
+    return isinstance(system, Engine) and bool(system._rescorer and system._rescorer.model.cached)
 
 
 def _as_system(source: System) -> _System:

@@ -55,7 +55,7 @@ class History:
 
     @property
     def phrases(self) -> int:
-        return len(self._memory.uses)
+        return len(self._memory.kinds)
 
     @property
     def bytes(self) -> int:
@@ -99,7 +99,7 @@ class History:
         return len(new)
 
     def _has(self, word: Word) -> bool:
-        return word in self._terms or word in self._memory.uses
+        return word in self._terms or word in self._memory.kinds
 
     def _forget(self, terms: Container[str], unwanted: Callable[[str], bool]) -> bool:
         """Some imported words, and the learnt phrases that are `unwanted`."""
@@ -115,7 +115,7 @@ class History:
         changed = self._change(partial(Memory.learn, picks=picks, before=before))
         trimmed = memory.trim()
         for model, phrases in list(self._learnt.items()):
-            if trimmed or len(phrases.entries) > 2 * len(memory.uses) + _SPARE_ROWS:
+            if trimmed or len(phrases.entries) > 2 * len(memory.kinds) + _SPARE_ROWS:
                 del self._learnt[model]
             else:
                 phrases.add(model, map(memory.phrase, changed), memory.now)
@@ -123,7 +123,7 @@ class History:
     def _indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
         if model not in self._learnt:
             memory, self._learnt[model] = self._memory, Phrases()
-            self._learnt[model].add(model, map(memory.phrase, memory.uses), memory.now)
+            self._learnt[model].add(model, map(memory.phrase, memory.kinds), memory.now)
         if model not in self._imported:
             terms = (Phrase(*k, math.log(_USUAL_TERM * 10**v)) for k, v in self._terms.items())
             self._imported[model] = Phrases()

@@ -1,4 +1,4 @@
-"""What a user has typed: which phrases, how often and how lately."""
+"""What a user has typed: a cache of phrases, and what they last picked for some keys."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ime.data.lexicon import Lexicon
 from ime.decoder.found import Word, Words
 from ime.decoder.phrases import Phrase
+from ime.lm.cache import Cache
 
 MOST_BYTES = 512_000  # of its file
 
@@ -29,16 +30,10 @@ class Pick(NamedTuple):
     written: str = ""  # as it was shown
 
 
-class Use(NamedTuple):
-    times: int
-    last: int
-    kind: int
-
-
 @dataclass
 class Memory:
-    clock: int = 0
-    uses: dict[Word, Use] = field(default_factory=dict)
+    cache: Cache[Word] = field(default_factory=Cache)
+    kinds: dict[Word, int] = field(default_factory=dict)  # of the phrases in the cache
     favourites: dict[str, Word] = field(default_factory=dict)  # by keys, with no separators
 
     def __post_init__(self) -> None:
@@ -46,11 +41,11 @@ class Memory:
 
     @property
     def now(self) -> int:
-        return self.clock + _DELAY
+        return self.cache.clock + _DELAY
 
     def phrase(self, key: Word) -> Phrase:
-        times, last, kind = self.uses[key]
-        return Phrase(*key, math.log(_WEIGHT * times), last, kind != PAIR)
+        log_weight = math.log(_WEIGHT * self.cache.times[key])
+        return Phrase(*key, log_weight, self.cache.last[key], self.kinds[key] != PAIR)
 
     def favourite(self, keys: str) -> Word | None:
         """What was last picked for just these letters."""
@@ -59,11 +54,11 @@ class Memory:
     def followers(self, word: Word) -> list[Word]:
         """The words that have come after one more than once, likeliest first."""
         text, pinyin = word[0], word[1] + " "
-        pairs = [key for key in self.uses if key[0].startswith(text) and key[1].startswith(pinyin)]
-        pairs = [key for key in pairs if self.uses[key].kind == PAIR and self.uses[key].times > 1]
+        pairs = [key for key in self.kinds if key[0].startswith(text) and key[1].startswith(pinyin)]
+        pairs = [key for key in pairs if self.kinds[key] == PAIR and self.cache.times[key] > 1]
         pairs.sort(key=self._worth, reverse=True)
         rests = ((key[0].removeprefix(text), key[1].removeprefix(pinyin)) for key in pairs)
-        return [rest for rest in rests if rest in self.uses]
+        return [rest for rest in rests if rest in self.kinds]
 
     def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
         """From one commit, after some words. Returns the phrases that changed."""
@@ -71,7 +66,7 @@ class Memory:
         pairs = map(_joined, pairwise([*before[-1:], *words]))
         kinds = {key: PAIR for key in pairs if len(key[0]) <= _LONGEST_PAIR}
         for key in words:
-            kinds[key] = self.uses[key].kind if key in self.uses else WORD
+            kinds[key] = self.kinds.get(key, WORD)
         kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
 
         keys, whole = _letters("".join(pick.keys for pick in picks)), _joined(words)
@@ -80,55 +75,55 @@ class Memory:
             self.size += (len(keys) + _bytes(whole)) * (keys not in self.favourites)
             self.favourites[keys], kinds[whole] = whole, CHOSEN
 
-        self.clock += len(words)
+        self.cache.add(kinds, len(words))
         for key, kind in kinds.items():
-            self.size += _bytes(key) * (key not in self.uses)
-            times, _, old = self.uses.get(key, (0, 0, PAIR))
-            self.uses[key] = Use(times + 1, self.clock, max(kind, old))
+            self.size += _bytes(key) * (key not in self.kinds)
+            self.kinds[key] = max(kind, self.kinds.get(key, PAIR))
         return list(kinds)
 
     def forget(self, unwanted: Callable[[str], bool]) -> bool:
         """Phrases go by their text. Returns whether any did."""
-        return self._keep([key for key in self.uses if not unwanted(key[0])])
+        return self._keep([key for key in self.kinds if not unwanted(key[0])])
 
     def trim(self) -> bool:
         """Over the cap, the least likely go, a tenth at a time. Returns whether any did."""
         trimmed = False
         while self.size > MOST_BYTES:
-            trimmed = self._keep(sorted(self.uses, key=self._worth)[len(self.uses) // 10 + 1 :])
+            trimmed = self._keep(sorted(self.kinds, key=self._worth)[len(self.kinds) // 10 + 1 :])
         return trimmed
 
     def to_json(self) -> dict[str, Any]:
+        times, last = self.cache.times, self.cache.last
         return {
-            "clock": self.clock,
-            "phrases": [[*key, *use] for key, use in self.uses.items()],
+            "clock": self.cache.clock,
+            "phrases": [[*key, times[key], last[key], kind] for key, kind in self.kinds.items()],
             "favourites": [[keys, *key] for keys, key in self.favourites.items()],
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Memory":
         """Raises `ValueError`, `TypeError` or `KeyError` if it is not sound."""
-        clock = int(stored["clock"])
-        uses = {
-            checked(text, pinyin): Use(*map(int, use)) for text, pinyin, *use in stored["phrases"]
-        }
-        if not all(times > 0 and 0 <= last <= clock < 2**30 for times, last, _ in uses.values()):
-            raise ValueError("a count is out of range")
-        return cls(clock, uses, {str(keys): checked(*key) for keys, *key in stored["favourites"]})
+        cache, kinds = Cache[Word](int(stored["clock"])), {}
+        for text, pinyin, *use in stored["phrases"]:
+            key = checked(text, pinyin)
+            cache.times[key], cache.last[key], kinds[key] = map(int, use)
+            if not (cache.times[key] > 0 and 0 <= cache.last[key] <= cache.clock < 2**30):
+                raise ValueError("a count is out of range")
+        return cls(cache, kinds, {str(keys): checked(*key) for keys, *key in stored["favourites"]})
 
     def _worth(self, key: Word) -> float:
-        times, last, kind = self.uses[key]
-        return times / (self.now - last) * (_CHOSEN_WORTH if kind == CHOSEN else 1)
+        return self.cache.rate(key, _DELAY) * (_CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
 
     def _keep(self, kept: list[Word]) -> bool:
-        before, self.uses = len(self.uses), {key: self.uses[key] for key in kept}
-        self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.uses}
+        before, self.kinds = len(self.kinds), {key: self.kinds[key] for key in kept}
+        self.cache.keep(kept)
+        self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.kinds}
         self.size = self._measure()
         return len(kept) < before
 
     def _measure(self) -> int:
         favourites = (len(keys) + _bytes(key) for keys, key in self.favourites.items())
-        return 4 * _ROW_BYTES + sum(map(_bytes, self.uses)) + sum(favourites)
+        return 4 * _ROW_BYTES + sum(map(_bytes, self.kinds)) + sum(favourites)
 
 
 def checked(text: str, pinyin: str) -> Word:

@@ -2,9 +2,10 @@
 
 from copy import deepcopy
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ime.data.builtin import SHIPPED_MODEL
+from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.decoder.plans import pack_lossless
 from ime.lm.arpa import is_arpa, write_arpa
@@ -17,11 +18,14 @@ from ime.lm.storage import AnyModel, read_model, to_container
 from ime.lm.trie import MAX_ORDER
 from ime.lm.unpacking import unpack
 
+if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start of every command
+    from ime.lm.composed.model import ComposedModel
+
 
 class Model:
     """An n-gram model with its lexicon. Get one from `build`, `train`, `prune` or `Model.load`."""
 
-    def __init__(self, _stored: AnyModel) -> None:
+    def __init__(self, _stored: "AnyModel | ComposedModel") -> None:
         self._stored = _stored
 
     @classmethod
@@ -45,7 +49,7 @@ class Model:
     def ngrams(self) -> list[int]:
         """The number of n-grams of each order, unigrams first."""
         stored = self._stored
-        return stored.sizes if isinstance(stored, PackedModel) else stored.trie.sizes
+        return stored.trie.sizes if isinstance(stored, BackoffModel) else stored.sizes
 
     @property
     def file_bytes(self) -> int:
@@ -54,6 +58,10 @@ class Model:
     @property
     def workspace_bytes(self) -> int:
         """What decoding holds beside the file. For an unpacked model, that includes its tables."""
+        if self._composed:
+            from ime.decoder.rescoring import workspace_bytes
+
+            return workspace_bytes(self._composed)
         searchable = self._searchable
         return searchable.search.workspace_bytes if self.packed else searchable.total_bytes
 
@@ -66,8 +74,25 @@ class Model:
         return f"<{'packed ' * self.packed}Model with {self.ngrams} n-grams>"
 
     @property
+    def _composed(self) -> "ComposedModel | None":
+        return None if isinstance(self._stored, AnyModel) else self._stored
+
+    @property
+    def _single(self) -> AnyModel:
+        if not isinstance(self._stored, AnyModel):
+            raise ImeError(
+                "a composed model only rescores whole sentences, in convert, eval and ppl; "
+                "give a back-off model, which `ime train` makes without --recipe"
+            )
+        return self._stored
+
+    @property
     def _container(self) -> Container:
-        return to_container(self._stored)
+        if self._composed:
+            from ime.lm.composed import storage
+
+            return storage.to_container(self._composed)
+        return to_container(self._single)
 
     def _plain(self) -> BackoffModel:
         """With no classes and no rounded values."""
@@ -75,12 +100,12 @@ class Model:
 
     @cached_property
     def _searchable(self) -> PackedModel:
-        stored = self._stored
+        stored = self._composed.lister.packed if self._composed else self._single
         return stored if isinstance(stored, PackedModel) else pack_lossless(stored)
 
     @cached_property
     def _backoff(self) -> BackoffModel:
-        stored = self._stored
+        stored = self._single
         return unpack(stored) if isinstance(stored, PackedModel) else stored
 
     @cached_property

@@ -11,19 +11,19 @@ from ime.data.corpus import Corpus, Document, corpus_files, read_documents
 from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.heldout import Selector, sample, without
-from ime.data.segment import segment
 from ime.data.sets import EvalSet, annotated_set, read_set
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.eval.bench import Bench, Lab
 from ime.eval.checkpoint import Checkpoint, file_fingerprint, fingerprint
 from ime.eval.metrics import digest
+from ime.eval.rescoring import whole_words
 from ime.lm.container import Container
 from ime.lm.model import BackoffModel, Recipe
 from ime.lm.packed import PackedModel
 from ime.lm.smoothers import parse_smoother
 from ime.lm.storage import full_model, to_container
-from ime.training import estimate
+from ime.trainer import estimate
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def gather(
 
     dev = read_set(setup.dev, corpus.encoding) if setup.dev else None
     dev = dev if tunes or smoothing_tunes else None
-    tuning = dev.text if dev and smoothing_tunes else []
+    tuning = dev.lines if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
     held_out = sample(corpus, selector) if selector or not setup.test else []
     if setup.test:
@@ -121,7 +121,7 @@ def gather(
     recipe |= _describe_set("dev", dev) if dev else {}
     recipe |= {"lossless": setup.lossless, "seed": setup.seed, "ime": version("pinyin-ime-lab")}
     documents = without(read_documents(corpus), held_out, selector)
-    words = segment([Document(tuning)], segmented=False) if tuning else None
+    words = whole_words(dev) if dev and tuning else None
     key = fingerprint(text, training, held_out, tuning)
     return Material(documents, words, training, key, test, dev, recipe)
 

@@ -58,6 +58,7 @@ class Session:
     ) -> None:
         require_range("the page size", page_size, 1, 9)
         self._engine, self._size, self._punctuation = as_engine(engine), page_size, punctuation
+        _ = self._engine._model._single  # refuses a composed one
         self._learns, self._state, self._menu = learn, _State(), _Menu()
 
     @property

@@ -2,31 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from threading import Lock
 
-import numpy as np
-
-from ime.data.arrays import Ints
-from ime.data.corpus import Corpus, CorpusSource, Document, as_corpus, corpus_recipe, read_documents
-from ime.data.errors import ImeError, choose, log, require_range
-from ime.data.heldout import split_off
-from ime.data.lexicon import MARKS, UNK, Lexicon
-from ime.data.progress import stage
-from ime.data.segment import segment
-from ime.data.subunits import group_documents
-from ime.data.tokens import Tokens, Words, tokenize
-from ime.data.vocabulary import build_lexicon, closed_lexicon, warn_of_unreadable
-from ime.lm.counts import Tally, count_ngrams
-from ime.lm.model import BackoffModel, Recipe
-from ime.lm.smoothers import Smoother, parse_smoother
-from ime.lm.smoothing import Parameters, by_formulas, parse_discounts, smooth
+from ime.composing import compose, divided
+from ime.data.corpus import Corpus, CorpusSource, as_corpus, corpus_recipe, read_documents
+from ime.data.errors import ImeError, choose, require_range
+from ime.data.files import StrPath
+from ime.data.tokens import Words
+from ime.decoder.plans import pack_small
+from ime.lm.composed import recipes
+from ime.lm.composed.model import ComposedModel
+from ime.lm.model import Recipe
+from ime.lm.smoothers import parse_smoother
+from ime.lm.smoothing import parse_discounts
 from ime.lm.trie import MAX_ORDER
-from ime.model import Model
+from ime.mixing import mixed
+from ime.model import Model, as_model
+from ime.trainer import Trainer, estimate, lexicon_of, words_of
 
 _VOCABULARY = 25_000
 _MOST_WORDS = 10_000_000
-_FEWEST_HELD_OUT, _MOST_HELD_OUT = 100, 60_000  # words
 
 
 def train(
@@ -38,24 +32,57 @@ def train(
     discounts: str | float | Sequence[float] | None = None,
     vocabulary: int | None = None,
     dev: CorpusSource = None,
+    mix: bool = False,
+    recipe: "recipes.Recipe | StrPath | None" = None,
+    first_pass: Model | StrPath | None = None,
 ) -> Model:
     """An unpruned model of a corpus, or of the built-in one.
 
     `vocabulary` is the most words to keep beside single characters: by default 25,000, or just
-    the tokens of segmented text. A smoother that is tuned uses `dev`, or holds some text out.
+    the tokens of segmented text. What is tuned uses `dev`, or holds some text out. With `mix`, each
+    path of the corpus has a tuned weight. With a `recipe`, the model is composed, and the options
+    before `dev` are those of its first pass, unless a `first_pass` is given.
     """
-    corpus = as_corpus(corpus)
-    recipe = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
-    if recipe["vocabulary"] is None:
-        recipe["closed_vocabulary"] = True
+    corpus, design = as_corpus(corpus), None if recipe is None else recipes.Recipe.load(recipe)
+    options = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
+    if first_pass is not None and not design:
+        raise ImeError("--first-pass makes the lists for a composed model; give --recipe too")
+    if first_pass is not None and options != training_recipe(corpus, "word", 3, "absolute", None):
+        raise ImeError("--first-pass is trained already; drop --order and the options like it")
+    if mix and design:
+        raise ImeError("--mix makes a back-off model; train that, and give it as --first-pass")
+    if options["vocabulary"] is None:
+        options["closed_vocabulary"] = True
     held_out = None
     if dev is not None:
-        if not parse_smoother(smoothing).tuned:
+        if not (parse_smoother(smoothing).tuned or mix or design):
             raise ImeError(f"{smoothing} is not tuned; drop --dev, or give {smoothing}+tuned")
         text = dev if isinstance(dev, Corpus) else corpus._for(dev)
-        held_out = words_of(read_documents(text), corpus_recipe(text))
-        recipe["dev"] = str(text)
-    return Model(estimate(read_documents(corpus), recipe, held_out))
+        held_out = words_of(read_documents(text), corpus_recipe(text), whole=bool(design))
+        options["dev"] = str(text)
+    if design:
+        return Model(_composed(corpus, options, held_out, design, first_pass))
+    if mix:
+        return Model(mixed(corpus, options, held_out))
+    return Model(estimate(read_documents(corpus), options, held_out))
+
+
+def _composed(
+    corpus: Corpus,
+    options: Recipe,
+    dev: Words | None,
+    design: recipes.Recipe,
+    first_pass: Model | StrPath | None,
+) -> ComposedModel:
+    first = None if first_pass is None else as_model(first_pass)._searchable
+    whole = words_of(read_documents(corpus), options, whole=True)
+    words, held_out = divided(whole, dev)
+    if first is None:
+        trainer = Trainer(words, lexicon_of(whole, options), options, held_out)
+        first = pack_small(trainer.model(options["smoothing"], options["order"]))
+    model = compose(design, first, words, held_out)
+    made = corpus_recipe(corpus) | ({"dev": options["dev"]} if dev else {}) | model.design._given
+    return replace(model, recipe=made | {"first_pass": first.recipe})
 
 
 def training_recipe(
@@ -94,89 +121,3 @@ def _as_text(discounts: object) -> str:
     return ("/" if any(isinstance(part, Iterable) for part in parts) else ",").join(
         map(_as_text, parts)
     )
-
-
-def estimate(documents: Iterable[Document], recipe: Recipe, dev: Words | None) -> BackoffModel:
-    words = words_of(documents, recipe)
-    trainer = Trainer(words, lexicon_of(words, recipe), recipe, dev)
-    return trainer.model(recipe["smoothing"], recipe["order"])
-
-
-def words_of(documents: Iterable[Document], recipe: Recipe) -> Words:
-    words = segment(documents, recipe.get("segmented", False))
-    if not len(words.stream):
-        raise ImeError(
-            f"{recipe['corpus']} has no Chinese text; check the path and --encoding, "
-            "or give --segmented to train on other tokens"
-        )
-    return words
-
-
-def lexicon_of(words: Words, recipe: Recipe) -> Lexicon:
-    with stage("Building the lexicon"):
-        counts, closed = words.counts(), recipe.get("closed_vocabulary")
-        lexicon = closed_lexicon(counts) if closed else build_lexicon(counts, recipe["vocabulary"])
-    warn_of_unreadable(lexicon)
-    return lexicon
-
-
-class Trainer:
-    """Makes models of one text, up to the recipe's order. It counts the text when first asked."""
-
-    def __init__(self, words: Words, lexicon: Lexicon, recipe: Recipe, dev: Words | None) -> None:
-        self._words, self._lexicon, self._recipe, self._dev = words, lexicon, recipe, dev
-        self._up_to = lru_cache(2)(Tally.up_to)
-        self._counting = Lock()
-
-    def model(self, smoothing: str, order: int) -> BackoffModel:
-        smoother = parse_smoother(smoothing)
-        with self._counting:
-            tally = self._up_to(self._tally, order)
-        parameters = self._parameters(tally, smoother)
-        with stage("Smoothing"):
-            model = smooth(tally, smoother, parameters)
-        recipe = self._recipe | {"order": order, "smoothing": smoothing}
-        if smoother.tuned or "discounts" in recipe:
-            recipe["parameters"] = parameters._asdict()
-        return replace(model, recipe=recipe)
-
-    def _parameters(self, tally: Tally, smoother: Smoother) -> Parameters:
-        given, order = self._recipe.get("discounts"), tally.trie.order
-        parameters = by_formulas(tally, smoother, warn=not (given or smoother.has_tuned_discounts))
-        if given:
-            parameters = parameters._replace(discounts=parse_discounts(given, smoother, order))
-        if not smoother.tuned:
-            return parameters
-        with self._counting:
-            tuning = self._tuning
-        if tuning is None:
-            log.warning("too little text to tune on; falling back to formulas. Give more, as --dev")
-            return parameters
-        from ime.lm.tuning import tune  # loads SciPy, which is slow
-
-        return tune(self._up_to(tuning[0], order), smoother, parameters, tuning[1])
-
-    @cached_property
-    def _tally(self) -> Tally:
-        recipe, tokens = self._recipe, self._tokens(self._words)
-        if unknown := np.count_nonzero(tokens.stream == UNK):
-            log.warning(
-                f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>"
-            )
-        subunit, clusters = recipe.get("subunit", "record"), recipe.get("clusters")
-        tokens = group_documents(tokens, self._words.fields, subunit, clusters)
-        return count_ngrams(tokens, self._lexicon, recipe["order"])
-
-    @cached_property
-    def _tuning(self) -> tuple[Tally, Ints] | None:
-        """Counts, and text that is not in them."""
-        rest, held_out = (None, self._dev) if self._dev else split_off(self._words, _MOST_HELD_OUT)
-        stream = self._tokens(held_out).stream
-        if np.count_nonzero(stream >= len(MARKS)) < _FEWEST_HELD_OUT:
-            return None
-        if rest is None:
-            return self._tally, stream
-        return count_ngrams(self._tokens(rest), self._lexicon, self._recipe["order"]), stream
-
-    def _tokens(self, words: Words) -> Tokens:
-        return tokenize(words, self._lexicon, split=not self._recipe.get("closed_vocabulary"))

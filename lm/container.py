@@ -21,7 +21,7 @@ VERSION = 1
 # Magic, version, CRC-32 of all that follows it, file length, header length.
 _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
-_DTYPES = ("|u1", "<i4", "<i8", "<u8", "<f8")
+_DTYPES = ("|u1", "<i4", "<i8", "<u8", "<f4", "<f8")
 
 
 class NotContainer(ImeError):
@@ -35,7 +35,8 @@ class Container:
 
     @property
     def file_bytes(self) -> int:
-        return _PREAMBLE.size + sum(len(part) for part in self._body())
+        sizes = len(self._header_bytes()), *(array.nbytes for array in self.arrays.values())
+        return _PREAMBLE.size + sum(size + -size % 8 for size in sizes)
 
     @property
     def checksum(self) -> int:

@@ -13,6 +13,7 @@ from ime.data.arrays import Floats, Ints
 Formula = Callable[[Floats], Floats]
 
 _KATZ_LIMIT = 5
+SPECTRUM = _KATZ_LIMIT + 3  # the length of n. Its last is for all higher counts
 _FALLBACK = np.array([0.5, 1.0, 1.5])  # as in KenLM
 
 
@@ -52,11 +53,14 @@ def katz(n: Floats) -> Floats:
 
 def estimate_discounts(formula: Formula, counts: Ints) -> tuple[Floats, bool]:
     """A formula's discounts for one order's counts, and whether it failed and fell back."""
-    most = _KATZ_LIMIT + 2
+    return from_spectrum(formula, np.bincount(np.minimum(counts, SPECTRUM - 1), minlength=SPECTRUM))
+
+
+def from_spectrum(formula: Formula, n: Ints) -> tuple[Floats, bool]:
     with np.errstate(divide="ignore", invalid="ignore"):
-        found = formula(np.bincount(np.minimum(counts, most), minlength=most).astype(np.float64))
+        found = formula(n.astype(np.float64))
     if np.isnan(found).any():
-        return _FALLBACK[: len(found)], len(counts) > 0
+        return _FALLBACK[: len(found)], bool(n.any())
     return found, False
 
 

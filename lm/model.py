@@ -38,8 +38,8 @@ class BackoffModel:
 
     @property
     def tally(self) -> Tally | None:
-        """What it was smoothed from, unless it has been pruned since."""
-        if self.unselected or not self.counts or "pruning" in self.recipe:
+        """What it was smoothed from, unless it has been mixed or pruned since."""
+        if self.unselected or not self.counts or self.recipe.keys() & {"mix", "pruning"}:
             return self.unselected
         return Tally(self.lexicon, self.trie, self.counts)
 

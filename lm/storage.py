@@ -1,7 +1,7 @@
 """Both kinds of model, to and from `.ime` files."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from ime.lm.counts import Counts, Tally
 from ime.lm.model import BackoffModel
 from ime.lm.packed import PackedModel
 from ime.lm.trie import Trie
+
+if TYPE_CHECKING:
+    from ime.lm.composed.model import ComposedModel
 
 AnyModel = BackoffModel | PackedModel
 
@@ -39,7 +42,7 @@ def to_container(model: AnyModel) -> Container:
     return Container(header, arrays)
 
 
-def read_model(path: StrPath) -> AnyModel:
+def read_model(path: StrPath) -> "AnyModel | ComposedModel":
     """From an `.ime` file or an ARPA one."""
     try:
         container = read_container(path)
@@ -48,6 +51,10 @@ def read_model(path: StrPath) -> AnyModel:
 
         return read_arpa(path)
     try:
+        if container.header["kind"] == "composed":
+            from ime.lm.composed.storage import from_container
+
+            return from_container(container)
         if container.header["kind"] != "packed":
             return full_model(container)
         packed = PackedModel(container)

@@ -48,6 +48,11 @@ class Trie:
         return int(self.bounds[-2])
 
     @property
+    def contexts_used(self) -> int:
+        """Those with successors, which need a back-off weight."""
+        return int(np.count_nonzero(np.diff(self.first)[1:]))
+
+    @property
     def sizes(self) -> list[int]:
         """The number of n-grams of each order, unigrams first."""
         return [int(size) for size in np.diff(self.bounds[1:])]

@@ -29,7 +29,7 @@ def imported_modules(file):
 @pytest.mark.parametrize("folder", LAYERS[:-1])
 def test_a_folder_imports_only_from_those_below(folder):
     allowed = tuple(f"ime.{layer}." for layer in LAYERS[: LAYERS.index(folder) + 1])
-    names = {name for file in (ROOT / folder).glob("*.py") for name in imported_modules(file)}
+    names = {name for file in (ROOT / folder).rglob("*.py") for name in imported_modules(file)}
     ours = {name for name in names if name.split(".")[0] == "ime"}
     assert ours
     assert {name for name in ours if not name.startswith(allowed)} == set()

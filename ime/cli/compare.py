@@ -15,7 +15,8 @@ def compare(
         str | None,
         Option(
             metavar="A,B",
-            help=f"From {options.SMOOTHER_NAMES} With none, five of the usual ones.",
+            help=f"Smoothers: {options.SMOOTHER_NAMES} Composed models: {options.RECIPE_NAMES} "
+            "With none, five of the usual smoothers.",
         ),
     ] = None,
     orders: Annotated[
@@ -37,7 +38,7 @@ def compare(
     units: options.Units,
     reading: options.Dividing,
 ) -> None:
-    """Measure perplexity, CER and size for each smoother, by order and by amount of text.
+    """Measure perplexity, CER and size for each method, by order and by amount of text.
 
     Prints the table, and writes report.html, results.json, CSV tables and plots.
 
@@ -58,8 +59,12 @@ def compare(
     )
     forms = {"method": "", "order": "", "training_tokens": ",", "ngrams": ",", "bytes": ","}
     forms |= {"cer": ".2%", "perplexity": ".1f"}
+    heading = ["method", "order", "tokens", "n-grams", "bytes", "CER", "perplexity"]
+    for name, title in (("corrected_cer", "CER, corrected"), ("oracle_cer", "oracle")):
+        if any(getattr(row, name) is not None for row in result.rows):
+            forms[name], heading = ".2%", [*heading, title]
     show_table(
-        ("method", "order", "tokens", "n-grams", "bytes", "CER", "perplexity"),
+        heading,
         *(
             ["–" if row[name] is None else format(row[name], form) for name, form in forms.items()]
             for row in map(asdict, result.rows)

@@ -32,6 +32,10 @@ def evaluate(
     learn: Annotated[
         bool, Option("--learn", help="Learn from each line once it is scored. Nothing is saved.")
     ] = False,
+    corrected: Annotated[
+        bool,
+        Option("--corrected", help="Fill a composed model's caches from the reference text."),
+    ] = False,
     against: Annotated[
         Path | None, Option(metavar="FILE", help="Test the difference from this model.")
     ] = None,
@@ -73,6 +77,7 @@ def evaluate(
         top=top,
         typist=typist,
         learn=learn,
+        corrected=corrected,
         against=system(against, against_engine) if against or against_engine is not None else None,
     )
     show_score(result, as_json, _lines(result))
@@ -83,6 +88,8 @@ _USUAL = options.Decoding(), options.Personal()
 
 def _lines(result: "Evaluation") -> dict[str, str]:
     lines = {}
+    if result.oracle_cer is not None:
+        lines["oracle CER"] = f"{result.oracle_cer:.2%}, with the best of each list"
     if result.top_k:
         lines[f"top-{result.top_k} accuracy"] = f"{result.top_k_accuracy:.2%}"
     if result.keystrokes_per_character:

@@ -22,6 +22,10 @@ SMOOTHER_NAMES = (
     "ordinary-delta or ordinary-kneser-ney. Add +tuned or +tied to tune it on held-out "
     "text, and +selection to keep only significant n-grams."
 )
+RECIPE_NAMES = (
+    "a .toml recipe, or a preset like skip-pairs-4, ibm, fullibmpredict, cache-trigram, sentences "
+    "or everything. Settings may follow, as in sentences+types=16+katz."
+)
 SET_FORMS = "pinyin<TAB>hanzi lines, two parallel files or their folder, or Chinese text"
 
 CorpusPaths = Annotated[
@@ -87,6 +91,10 @@ class Decoding:
     ] = None
     beam: Beam = None
     exact: Exact = False
+    rescore: Annotated[
+        int | None,
+        Option(metavar="N", help="How many conversions a composed model chooses from, if not 100."),
+    ] = None
 
     def engine(self, model: Path | None, **more: Any) -> "ime.Engine":
         return ime.Engine.load(model, **asdict(self), **more)
@@ -127,10 +135,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Dividing(Reading):
-    share: Annotated[
-        float, Option(metavar="FRACTION", help="Read only this share of the documents.")
-    ] = 1.0
+class ReadingDocuments(Reading):
     document: Annotated[
         str,
         Option(
@@ -138,6 +143,13 @@ class Dividing(Reading):
             help="A document of plain text: a file, a block between blank lines, or N lines.",
         ),
     ] = "100"
+
+
+@dataclass(frozen=True)
+class Dividing(ReadingDocuments):
+    share: Annotated[
+        float, Option(metavar="FRACTION", help="Read only this share of the documents.")
+    ] = 1.0
     subunit: Annotated[
         str,
         Option(

@@ -13,7 +13,7 @@ def ppl(
     text: Annotated[
         list[Path], Argument(metavar="TEXT", help="Files or folders of text or JSON Lines.")
     ],
-    reading: options.Reading,
+    reading: options.ReadingDocuments,
     model: options.ModelIn = None,
     as_json: options.Json = False,
 ) -> None:

@@ -17,7 +17,21 @@ def train(
     training: options.Training,
     dev: Annotated[
         list[Path] | None,
-        Option(metavar="TEXT", help="To tune the smoother on. With none, some text is held out."),
+        Option(metavar="TEXT", help="To tune on. With none, some text is held out."),
+    ] = None,
+    mix: Annotated[
+        bool,
+        Option("--mix", help="Weight each CORPUS, to suit --dev or else the last of them."),
+    ] = False,
+    recipe: Annotated[
+        str | None,
+        Option(metavar="NAME|FILE", help=f"Make a composed model: {options.RECIPE_NAMES}"),
+    ] = None,
+    first_pass: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="The model whose lists it rescores. With none, one is trained."
+        ),
     ] = None,
     reading: options.Dividing,
 ) -> None:
@@ -25,7 +39,16 @@ def train(
 
     Example: ime train corpus/ -o full.ime
     """
-    check_writable(output, inputs=[*(corpus or ()), *(dev or ())])
-    model = ime.train(reading.corpus(corpus), dev=dev, **asdict(training))
+    check_writable(
+        output, inputs=[*(corpus or ()), *(dev or ()), *map(Path, filter(None, [recipe]))]
+    )
+    model = ime.train(
+        reading.corpus(corpus),
+        dev=dev,
+        mix=mix,
+        recipe=recipe,
+        first_pass=first_pass,
+        **asdict(training),
+    )
     model.save(output)
     show_saved(model, output)

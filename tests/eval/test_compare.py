@@ -109,7 +109,7 @@ def test_every_key_of_version_1_stays(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"methods": ["katz", "everyting"]}, "unknown smoother"),
+        ({"methods": ["katz", "everyting"]}, "unknown method"),
         ({"orders": [3, 11]}, "from 1 to 10"),
         ({"shares": [0]}, "above 0"),
         ({"shares": [1e-9]}, "too little"),

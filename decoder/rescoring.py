@@ -1,0 +1,146 @@
+"""N-best lists of whole sentences, and choosing from them with a composed model."""
+
+from collections.abc import Iterator
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.han import ends_sentence
+from ime.data.lexicon import BOS, EOS
+from ime.decoder.decoder import Decoder
+from ime.decoder.spelling import encode
+from ime.decoder.typed import Options, stretches, woven
+from ime.lm.composed.caching import Caches
+from ime.lm.composed.model import ComposedModel
+from ime.lm.composed.text import Text, ranges
+from ime.lm.model import BackoffModel
+
+LIST_BEAM = 10.0  # what lies further below a clause's best is seldom in its sentence's hundred
+LIST_SIZE = 100
+_MOST_CLAUSES = 16  # to a list, so that a line with no full stops takes linear time
+
+
+class Rivals(NamedTuple):
+    """The conversions of one sentence, best first."""
+
+    start: int  # in the line
+    end: int
+    texts: list[str]
+    sentences: Text
+    spelling: Floats  # the part of each score that is not the language model's
+
+
+class Draft(NamedTuple):
+    line: str
+    lists: list[Rivals]
+
+
+class _Clause(NamedTuple):
+    start: int
+    end: int
+    words: Ints  # of each conversion in turn, with its </s>
+    starts: Ints
+    scores: Floats
+    spelling: Floats
+
+
+class Rescorer:
+    """Takes the lines that it converts as one document, until one is blank."""
+
+    def __init__(self, model: ComposedModel, size: int) -> None:
+        self.model, self.size = model, size
+        self._caches, self._lock = model.caches(), Lock()
+
+    def convert(self, decoder: Decoder, line: str, n: int) -> list[str]:
+        lists = draft(decoder, self.model.lister.model, line, max(n, self.size))
+        with self._lock:
+            if not lists.line:
+                self._caches.clear()
+            return rescored(self.model, lists, self._caches, n)
+
+
+def draft(decoder: Decoder, model: BackoffModel, line: str, size: int = LIST_SIZE) -> Draft:
+    """The first pass. `model` is the decoder's, unpacked."""
+    line = line.strip()
+    sentences: list[list[_Clause]] = []
+    for clause in _clauses(decoder, model, line, size):
+        goes_on = sentences and not ends_sentence(line[sentences[-1][-1].end : clause.start])
+        if not goes_on or len(sentences[-1]) == _MOST_CLAUSES:
+            sentences.append([])
+        sentences[-1].append(clause)
+    return Draft(line, [_rivals(line, clauses, model, size) for clauses in sentences])
+
+
+def rescored(
+    model: ComposedModel, lists: Draft, caches: Caches, n: int = 1, learn: bool = True
+) -> list[str]:
+    """Up to `n` conversions of a line. With `learn`, the caches take each sentence's best."""
+
+    def conversions() -> Iterator[tuple[int, int, Options]]:
+        for rivals in lists.lists:
+            scores = rivals.spelling + model.rescore(rivals.sentences, caches)
+            ranked = np.argsort(-scores, kind="stable")[:n]
+            if learn and model.cached:
+                caches.add(rivals.sentences[slice(*rivals.sentences.starts[ranked[0] :][:2])])
+            yield rivals.start, rivals.end, [(rivals.texts[i], scores[i]) for i in ranked]
+
+    return woven(lists.line, conversions(), n)
+
+
+def workspace_bytes(model: ComposedModel) -> int:
+    """The first pass unpacked, and its search for a list. Caches are apart, as a history is."""
+    packed, unpacked = model.lister.packed, model.lister.model
+    trie = unpacked.trie
+    arrays = (
+        trie.context,
+        trie.word,
+        trie.suffix,
+        trie.first,
+        unpacked.log_prob,
+        unpacked.log_backoff,
+    )
+    searches = packed.search.workspace_bytes + Decoder(packed).list_bytes(LIST_SIZE)
+    return searches + sum(array.nbytes for array in arrays)
+
+
+def _clauses(decoder: Decoder, model: BackoffModel, line: str, size: int) -> Iterator[_Clause]:
+    for start, end, keys in stretches(decoder, decoder.keyboard.with_ing(line)):
+        stream, scores = decoder.paths(encode(keys), size)
+        if len(scores):
+            language = np.add.reduceat(model.score(stream)[0], np.flatnonzero(stream == BOS))
+            words = stream[stream != BOS]
+            starts = np.append(0, 1 + np.flatnonzero(words == EOS))
+            yield _Clause(start, end, words, starts, scores, scores - language)
+
+
+def _rivals(line: str, clauses: list[_Clause], model: BackoffModel, size: int) -> Rivals:
+    """The first pass scores clauses apart, so the best sentences are the best sums."""
+    picks, scores = np.zeros((1, 0), np.int64), np.zeros(1)
+    first = run_starts(np.array([len(clause.scores) for clause in clauses]))
+    for clause, offset in zip(clauses, first, strict=False):
+        sums = np.add.outer(scores, clause.scores).ravel()
+        best = np.sort(np.argpartition(-sums, min(size, len(sums)) - 1)[:size])
+        best = best[np.argsort(-sums[best], kind="stable")]
+        earlier, own = np.divmod(best, len(clause.scores))
+        picks, scores = np.column_stack([picks[earlier], offset + own]), sums[best]
+
+    words = np.concatenate([clause.words for clause in clauses])
+    lengths = np.concatenate([np.diff(clause.starts) for clause in clauses])
+    starts, spelling = run_starts(lengths), np.concatenate([clause.spelling for clause in clauses])
+    sentences = Text.sentences(
+        words[ranges(starts, picks.ravel())], run_starts(lengths[picks].sum(1))
+    )
+
+    gaps = [
+        line[a.end : b.start] for a, b in zip(clauses, [*clauses[1:], clauses[-1]], strict=True)
+    ]
+    spelt, gap_of = model.lexicon.words, np.repeat(range(len(gaps)), np.diff(first))
+    pieces = {
+        pick: "".join(spelt[w] for w in words[starts[pick] : starts[pick + 1] - 1])
+        + gaps[gap_of[pick]]
+        for pick in np.unique(picks).tolist()
+    }
+    texts = ["".join(map(pieces.__getitem__, row)) for row in picks.tolist()]
+    return Rivals(clauses[0].start, clauses[-1].end, texts, sentences, spelling[picks].sum(axis=1))

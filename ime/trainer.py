@@ -1,0 +1,109 @@
+"""From documents to smoothed back-off models."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from threading import Lock
+
+import numpy as np
+
+from ime.data.arrays import Ints
+from ime.data.corpus import Document
+from ime.data.errors import ImeError, log
+from ime.data.heldout import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
+from ime.data.lexicon import MARKS, UNK, Lexicon
+from ime.data.progress import stage
+from ime.data.segment import segment
+from ime.data.subunits import group_documents
+from ime.data.tokens import Tokens, Words, tokenize
+from ime.data.vocabulary import build_lexicon, closed_lexicon, warn_of_unreadable
+from ime.lm.counts import Tally, count_ngrams
+from ime.lm.model import BackoffModel, Recipe
+from ime.lm.smoothers import Smoother, parse_smoother
+from ime.lm.smoothing import Parameters, by_formulas, parse_discounts, smooth
+
+
+def estimate(documents: Iterable[Document], recipe: Recipe, dev: Words | None) -> BackoffModel:
+    words = words_of(documents, recipe)
+    trainer = Trainer(words, lexicon_of(words, recipe), recipe, dev)
+    return trainer.model(recipe["smoothing"], recipe["order"])
+
+
+def words_of(documents: Iterable[Document], recipe: Recipe, whole: bool = False) -> Words:
+    words = segment(documents, recipe.get("segmented", False), whole)
+    if not len(words.stream):
+        raise ImeError(
+            f"{recipe['corpus']} has no Chinese text; check the path and --encoding, "
+            "or give --segmented to train on other tokens"
+        )
+    return words
+
+
+def lexicon_of(words: Words, recipe: Recipe) -> Lexicon:
+    with stage("Building the lexicon"):
+        counts, closed = words.counts(), recipe.get("closed_vocabulary")
+        lexicon = closed_lexicon(counts) if closed else build_lexicon(counts, recipe["vocabulary"])
+    warn_of_unreadable(lexicon)
+    return lexicon
+
+
+class Trainer:
+    """Makes models of one text, up to the recipe's order. It counts the text when first asked."""
+
+    def __init__(self, words: Words, lexicon: Lexicon, recipe: Recipe, dev: Words | None) -> None:
+        self._words, self._lexicon, self._recipe, self._dev = words, lexicon, recipe, dev
+        self._up_to = lru_cache(2)(Tally.up_to)
+        self._counting = Lock()
+
+    def model(self, smoothing: str, order: int) -> BackoffModel:
+        smoother = parse_smoother(smoothing)
+        with self._counting:
+            tally = self._up_to(self._tally, order)
+        parameters = self._parameters(tally, smoother)
+        with stage("Smoothing"):
+            model = smooth(tally, smoother, parameters)
+        recipe = self._recipe | {"order": order, "smoothing": smoothing}
+        if smoother.tuned or "discounts" in recipe:
+            recipe["parameters"] = parameters._asdict()
+        return replace(model, recipe=recipe)
+
+    def _parameters(self, tally: Tally, smoother: Smoother) -> Parameters:
+        given, order = self._recipe.get("discounts"), tally.trie.order
+        parameters = by_formulas(tally, smoother, warn=not (given or smoother.has_tuned_discounts))
+        if given:
+            parameters = parameters._replace(discounts=parse_discounts(given, smoother, order))
+        if not smoother.tuned:
+            return parameters
+        with self._counting:
+            tuning = self._tuning
+        if tuning is None:
+            log.warning("too little text to tune on; falling back to formulas. Give more, as --dev")
+            return parameters
+        from ime.lm.tuning import tune  # loads SciPy, which is slow
+
+        return tune(self._up_to(tuning[0], order), smoother, parameters, tuning[1])
+
+    @cached_property
+    def _tally(self) -> Tally:
+        recipe, tokens = self._recipe, self._tokens(self._words)
+        if unknown := np.count_nonzero(tokens.stream == UNK):
+            log.warning(
+                f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>"
+            )
+        subunit, clusters = recipe.get("subunit", "record"), recipe.get("clusters")
+        tokens = group_documents(tokens, self._words.fields, subunit, clusters)
+        return count_ngrams(tokens, self._lexicon, recipe["order"])
+
+    @cached_property
+    def _tuning(self) -> tuple[Tally, Ints] | None:
+        """Counts, and text that is not in them."""
+        rest, held_out = (None, self._dev) if self._dev else split_off(self._words, MOST_HELD_OUT)
+        stream = self._tokens(held_out).stream
+        if np.count_nonzero(stream >= len(MARKS)) < FEWEST_HELD_OUT:
+            return None
+        if rest is None:
+            return self._tally, stream
+        return count_ngrams(self._tokens(rest), self._lexicon, self._recipe["order"]), stream
+
+    def _tokens(self, words: Words) -> Tokens:
+        return tokenize(words, self._lexicon, split=not self._recipe.get("closed_vocabulary"))

@@ -1,0 +1,30 @@
+"""A cache: how often and how lately things have been seen."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+K = TypeVar("K", bound=Hashable)
+
+
+@dataclass
+class Cache(Generic[K]):
+    clock: int = 0  # in words
+    times: Counter[K] = field(default_factory=Counter)
+    last: dict[K, int] = field(default_factory=dict)
+
+    def add(self, keys: Iterable[K], words: int) -> None:
+        """What was seen in so many more words."""
+        self.clock += words
+        for key in keys:
+            self.times[key] = self.times.get(key, 0) + 1
+            self.last[key] = self.clock
+
+    def rate(self, key: K, delay: int) -> float:
+        """Uses, for each word since the last one. The `delay` keeps a fresh one in bounds."""
+        return self.times[key] / (self.clock + delay - self.last[key])
+
+    def keep(self, keys: Iterable[K]) -> None:
+        self.times = Counter({key: self.times[key] for key in keys})
+        self.last = {key: self.last[key] for key in self.times}

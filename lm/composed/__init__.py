@@ -1,0 +1,1 @@
+"""Models composed of n-grams, classes, caches and sentence types (Goodman 2001)."""

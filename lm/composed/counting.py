@@ -1,0 +1,142 @@
+"""Counting targets after the contexts of any pattern."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from ime.lm.composed.sorting import LENGTH_BITS, Sorted, highest_by_column, sort_rows
+from ime.lm.discounts import SPECTRUM
+
+# The columns of a context's statistics. Three for its targets seen once, twice and more follow
+# the total. The last is for count that is given to the level below, whatever the discounts are.
+TOTAL, SPARE = 0, 4
+
+
+class Level(NamedTuple):
+    """The contexts of one length and their entries, each sorted by its first two arrays."""
+
+    parent: Ints  # the context that it backs off to
+    symbol: Ints
+    stats: Floats
+    context: Ints
+    target: Ints
+    counts: Ints
+    asked: Mask
+
+    def with_entries(self, kept: Mask) -> "Level":
+        context, target, counts = self.context[kept], self.target[kept], self.counts[kept]
+        return Level(*self[:3], context, target, counts, self.asked[kept])
+
+
+class Census(NamedTuple):
+    """By level, and of the whole text, whatever was kept of it."""
+
+    contexts: Ints
+    spectrum: Ints  # how many entries have each count
+
+    @property
+    def entries(self) -> Ints:
+        return np.asarray(self.spectrum.sum(axis=1))
+
+
+def count(
+    rows: Ints, training: int, continuation: bool, siblings: bool
+) -> tuple[list[Level], Census]:
+    """Count the first `training` rows. With `continuation`, as Kneser and Ney do.
+
+    If there are more rows, only the counts that those ask for are kept (Goodman 2001, B.1), or
+    with `siblings`, all the counts in their contexts.
+    """
+    levels, asking = rows.shape[1] - 1, len(rows) - training
+    highest = highest_by_column(rows)
+    in_order = sort_rows(rows, highest, training)
+    # Pages that are never written take no memory.
+    most = min(asking or training, training)
+    contexts = (
+        np.empty((levels, most, 2), np.int32),
+        np.zeros((levels, most, SPARE + 1), np.float32),
+    )
+    entries = np.empty((levels, training if siblings else most, 3), np.int32)
+    census = Census(np.zeros(levels, np.int64), np.zeros((levels, SPECTRUM), np.int64))
+    keeps = not asking, siblings or not asking
+    kept = _tally(rows, in_order, highest[-1] + 1, continuation, *keeps, *contexts, entries, census)
+
+    def level(number: int) -> Level:
+        parent, symbol = contexts[0][number, : kept[number, 0]].T.copy()
+        context, target, marked = entries[number, : kept[number, 1]].T.copy()
+        stats = contexts[1][number, : len(parent)].copy()
+        asked = (marked & 1 | (not asking)).astype(np.bool_)
+        return Level(parent, symbol, stats, context, target, marked >> 1, asked)
+
+    return [*map(level, range(levels))], census
+
+
+@kernel
+def _tally(
+    rows: Ints,
+    in_order: Sorted,
+    targets: int,
+    continuation: bool,
+    all_contexts: bool,
+    all_entries: bool,
+    links: Ints,
+    stats: Floats,
+    entries: Ints,
+    census: Census,
+) -> Ints:
+    """Walk the tree of contexts depth first. As each closes, its counts pass to its parent.
+
+    Returns the numbers of contexts and of entries that each level has kept.
+    """
+    levels, (contexts, spectrum), (order, shared, endings) = len(links), census, in_order
+    marked = np.zeros((levels, targets), np.int32)  # twice the count, plus 1 if it is asked for
+    touched, used = np.empty((levels, targets), np.int32), np.zeros(levels, np.int64)
+    kept, deepest = np.zeros((levels, 2), np.int64), -1
+    for place in range(len(order) + 1):
+        length = endings[place] & (1 << LENGTH_BITS) - 1 if place < len(order) else 0
+        for level in range(deepest, (min(shared[place], length) if length else 0) - 1, -1):
+            total, asked = 0, all_contexts
+            for index in range(used[level]):
+                total += marked[level, touched[level, index]] >> 1
+                asked |= marked[level, touched[level, index]] & 1 > 0
+            contexts[level] += total > 0
+            keeps, node = asked and total > 0, kept[level, 0]
+            if keeps:
+                links[level, node, 0] = kept[level - 1, 0] if level else 0
+                links[level, node, 1] = rows[order[place - 1], level]
+                stats[level, node, TOTAL] = total
+                kept[level, 0] += 1
+                if used[level] > 1:
+                    touched[level, : used[level]].sort()
+            for index in range(used[level]):
+                target = touched[level, index]
+                mark, marked[level, target] = marked[level, target], 0
+                times = mark >> 1
+                spectrum[level, min(times, SPECTRUM - 1)] += times > 0
+                if keeps and times:
+                    stats[level, node, min(times, 3)] += 1
+                    if all_entries or mark & 1:
+                        entry = kept[level, 1]
+                        entries[level, entry, 0], entries[level, entry, 1] = node, target
+                        entries[level, entry, 2] = mark
+                        kept[level, 1] += 1
+                if level:
+                    passed = min(times, 1) if continuation else times
+                    _mark(marked, touched, used, level - 1, target, passed, mark & 1)
+            used[level] = 0
+        deepest = length - 1
+        if length:
+            ending = endings[place] >> LENGTH_BITS
+            _mark(marked, touched, used, deepest, ending >> 1, 1 - (ending & 1), ending & 1)
+    return kept
+
+
+@inline_kernel
+def _mark(
+    marked: Ints, touched: Ints, used: Ints, level: int, target: int, times: int, asked: int
+) -> None:
+    if not marked[level, target]:
+        touched[level, used[level]] = target
+        used[level] += 1
+    marked[level, target] = marked[level, target] + 2 * times | asked

@@ -1,0 +1,147 @@
+"""Training composed models of one text. Those that are alike share the work."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from ime.data.arrays import Ints
+from ime.data.errors import log
+from ime.data.heldout import FEWEST_HELD_OUT
+from ime.data.lexicon import BOS, EOS
+from ime.data.parallel import run_all
+from ime.data.progress import stage
+from ime.lm.composed.formula import Pattern, Smoothed, patterns
+from ime.lm.composed.model import ComposedModel, Lister, untuned
+from ime.lm.composed.recipes import MOST, Recipe
+from ime.lm.composed.smoothing import SMOOTHERS
+from ime.lm.composed.table import Table
+from ime.lm.composed.text import ClassMaps, Text
+from ime.lm.composed.tuning import tuned
+from ime.lm.splitting import Items, Splitter
+
+_TYPES = 4  # as in Goodman's combinations
+_SIDES = "predictive", "conditional"
+_MOST_SOUGHT = 2048  # classes
+
+_Numbers = tuple[int, int, int]  # of predictive classes, conditional classes and sentence types
+
+
+class Fitter:
+    """With texts to be `scored`, its models keep only the counts that those need."""
+
+    def __init__(
+        self,
+        lister: Lister,
+        text: Text,
+        held_out: Text,
+        scored: Sequence[Text] | None = None,
+        workers: int | None = None,
+    ) -> None:
+        self._lister, self._text, self._held_out, self._workers = lister, text, held_out, workers
+        self._vocabulary, self.tokens = lister.packed.sizes[0], len(text)
+        self._scored = None if scored is None else Text.joining([held_out, *scored])
+        self._asked = lru_cache(None)(self._find_asked)
+        self._trial_table = lru_cache(200)(partial(self._count, lambda _: held_out))
+        self._table = lru_cache(32)(partial(self._count, self._asked))
+
+    def model(self, design: Recipe) -> ComposedModel:
+        sought = [name for name in _SIDES if name in design._needs and not getattr(design, name)]
+        # The square root of the text is a fair first guess.
+        guess = min(2 ** max(round(np.log2(len(self._text)) / 2) - 4, 0), _MOST_SOUGHT)
+        design = design._having(**dict.fromkeys(sought, guess))
+        if "types" in design._needs:
+            design = replace(design, types=design.types or _TYPES)
+        if len(self._held_out) < FEWEST_HELD_OUT:
+            log.warning("too little text to tune on; weights stay even. Give more, as --dev")
+            return self._assembled(design, self._table)
+        if sought:
+            best = self._search(design, sought)
+            return replace(self._assembled(best.design, self._table), values=best.values)
+        model = self._assembled(design, self._table)
+        with stage("Tuning on held-out text"):
+            return tuned(model, self._held_out)[0]
+
+    def _search(self, design: Recipe, sought: list[str]) -> ComposedModel:
+        """Double or halve each number of classes for as long as that helps (section 5.2)."""
+
+        def trial(design: Recipe, like: ComposedModel | None = None) -> tuple[ComposedModel, float]:
+            model = self._assembled(design, self._trial_table)
+            if like and not SMOOTHERS[design.smoothing].backs_off:
+                model = replace(model, values=like.values)
+            numbers = " and ".join(f"{getattr(design, name)} {name}" for name in sought)
+            with stage(f"Tuning with {numbers} classes"):
+                return tuned(model, self._held_out)
+
+        best, least = trial(design)
+        for name in sought:
+            for factor in (2, 0.5):
+                while 1 <= (size := int(getattr(best.design, name) * factor)) <= _MOST_SOUGHT:
+                    model, entropy = trial(best.design._having(**{name: size}), best)
+                    if entropy >= least or size > self._vocabulary:
+                        break
+                    best, least = model, entropy
+                if getattr(best.design, name) != getattr(design, name):
+                    break
+        return best
+
+    def _assembled(self, design: Recipe, table_of: Callable[..., Table]) -> ComposedModel:
+        def numbers(needs: set[str]) -> tuple[int, ...]:
+            return tuple(getattr(design, name) if name in needs else 1 for name in MOST)
+
+        def table(pattern: Pattern) -> Table:
+            return table_of(pattern, numbers(pattern.needs), design.smoothing, design.ngrams)
+
+        classes = self._classes(*numbers(design._needs)[:2])
+        if design.types:
+            self._sentences.clusters(design.types)  # before the threads that need them
+        counted = patterns(design._part, Smoothed)
+        found = run_all(table, counted, "Counting n-grams", self._workers)
+        tables = dict(zip(counted, found, strict=True))
+        return ComposedModel(design, self._lister, classes, tables, untuned(design, tables))
+
+    def _count(
+        self,
+        asked_within: Callable[[int], Text | None],
+        pattern: Pattern,
+        numbers: _Numbers,
+        smoothing: str,
+        ngrams: int | None,
+    ) -> Table:
+        text, asked, types = self._text, asked_within(pattern.reach), numbers[2]
+        if asked is None or len(asked) * types > len(text):  # then the whole is the less work
+            asked = text[:0]
+        classes = self._classes(*numbers[:2])
+        rows = np.empty((len(text) + len(asked) * types, len(pattern.context) + 2), np.int32)
+        own = self._sentences.clusters(types).repeat(np.diff(text.starts)) if types > 1 else 0
+        classes.fill(rows[: len(text)], pattern, text, own)
+        rows[len(text) :] = classes.rows(pattern, asked, types)
+        return Table.of(pattern, classes, SMOOTHERS[smoothing], rows, len(text), ngrams)
+
+    def _find_asked(self, reach: int) -> Text | None:
+        return None if self._scored is None else self._scored.distinct(reach)[0]
+
+    def _classes(self, *sizes: int) -> ClassMaps:
+        def side(place: int) -> Ints:
+            one = np.zeros(self._vocabulary, np.int32)
+            return splitters[place].clusters(sizes[place]) if sizes[place] > 1 else one
+
+        splitters = self._words if max(sizes) > 1 else []
+        return ClassMaps.of(*run_all(side, range(2), "Finding word classes", self._workers))
+
+    @cached_property
+    def _words(self) -> list[Splitter]:
+        """A predictive class tells most of the word before, and a conditional one of the next."""
+        words, vocabulary = self._text.words, self._vocabulary
+        before = np.roll(words, 1)
+        before[before == EOS] = BOS
+        # Each word also meets a made-up one, so that those never seen are alike (section 5.1).
+        every, fake = np.arange(vocabulary), np.full(vocabulary, vocabulary)
+        sides = (words, before), (before, words)
+        return [Splitter(Items.of(np.r_[a, every], np.r_[b, fake])) for a, b in sides]
+
+    @cached_property
+    def _sentences(self) -> Splitter:
+        sentence = np.cumsum(self._text.depth == 0, dtype=np.int32) - 1
+        return Splitter(Items.of(sentence, self._text.words))

@@ -1,0 +1,154 @@
+"""Describing a composed model: in Python, in a TOML file, or by the name of a preset."""
+
+import json
+import re
+import tomllib
+from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+from ime.data.errors import ImeError, choose, require_range
+from ime.data.files import StrPath, replacing
+from ime.data.text import read_lines
+from ime.lm.composed.formula import Part, parse, patterns
+from ime.lm.composed.presets import FORMULAS
+from ime.lm.composed.smoothing import SMOOTHERS
+
+VERSION = 1
+MOST = {"predictive": 4096, "conditional": 4096, "types": 128}
+_USERS = {"predictive": "W", "conditional": "W1 to W9", "types": "s"}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A composed model, to `train` or `compare`. docs/composing.md has the notation of `model`.
+
+    Numbers of `predictive` and `conditional` classes are tuned unless given. There are 4 sentence
+    `types` unless given. `ngrams` is the most that each part keeps above its unigrams.
+    """
+
+    model: str
+    _: KW_ONLY
+    smoothing: str = "kneser-ney"
+    predictive: int | None = None
+    conditional: int | None = None
+    types: int | None = None
+    ngrams: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            _check(name, value)
+        for name in MOST.keys() - self._needs:
+            if getattr(self, name) is not None:
+                raise _Fault(name, f"the model has no {_USERS[name]}; drop {name}")
+        if self.ngrams is not None and SMOOTHERS[self.smoothing].backs_off:
+            raise _Fault("ngrams", "ngrams needs an interpolated smoother; use absolute")
+
+    @classmethod
+    def load(cls, source: "StrPath | Recipe") -> "Recipe":
+        """From a `.toml` file or a preset's name. Settings may follow: `sentences+katz+types=8`."""
+        if isinstance(source, Recipe):
+            return source
+        name, settings = _name_and_settings(source)
+        if name.lower().endswith(".toml"):
+            recipe = _read(name)
+        else:
+            recipe = cls(choose("recipe", name.lower(), FORMULAS))
+        for setting in settings:
+            key, _, value = setting.lower().rpartition("=")
+            choose("setting", key or "smoothing", dict.fromkeys(_KEYS[1:]))
+            recipe = recipe._having(
+                **{key or "smoothing": int(value) if value.isdecimal() else value}
+            )
+        return recipe
+
+    def save(self, path: StrPath) -> None:
+        """As TOML."""
+        lines = (
+            f"{k} = {json.dumps(v)}\n" for k, v in ({"version": VERSION} | self._given).items()
+        )
+        with replacing(path) as file:
+            file.write("".join(lines).encode())
+
+    def __str__(self) -> str:
+        settings = (
+            f", {field.name}={getattr(self, field.name)}"
+            for field in fields(self)[1:]
+            if getattr(self, field.name) != field.default
+        )
+        return " ".join(self.model.split()) + "".join(settings)
+
+    def _having(self, **changes: Any) -> "Recipe":
+        return replace(self, **changes)
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: v if isinstance(v, str) else int(v) for name, v in given.items()}
+
+    @cached_property
+    def _part(self) -> Part:
+        return parse(self.model)
+
+    @property
+    def _needs(self) -> set[str]:
+        return {name for pattern in patterns(self._part) for name in pattern.needs}
+
+
+_KEYS = [field.name for field in fields(Recipe)]
+
+
+def names_a_recipe(source: object) -> bool:
+    name = _name_and_settings(source)[0].lower()
+    return isinstance(source, Recipe) or name.endswith(".toml") or name in FORMULAS
+
+
+def _name_and_settings(source: object) -> tuple[str, list[str]]:
+    """A file's own name may have a + in it."""
+    text = str(source).strip()
+    name = (re.findall(r"(?i)^.*\.toml(?=\s*\+|$)", text) or text.split("+"))[0]
+    return name.strip(), [setting.strip() for setting in text[len(name) :].split("+")[1:]]
+
+
+class _Fault(ImeError):
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def _check(key: str, value: Any) -> None:
+    try:
+        if key in ("model", "smoothing") and not isinstance(value, str):
+            raise ImeError(f"{key} takes text in quotes, not {value!r}")
+        if key == "model":
+            parse(value)
+        elif key == "smoothing":
+            choose("smoother of a composed model", value, SMOOTHERS)
+        elif isinstance(value, bool):
+            raise ImeError(f"{key} takes a number, not true or false")
+        elif value is not None:
+            require_range(key, value, 1, MOST.get(key, 2**30))
+    except ImeError as error:
+        raise _Fault(key, str(error)) from None
+
+
+def _read(path: str) -> Recipe:
+    lines = list(read_lines(path))
+    example = 'model = "P(w | w2 w1) + cache(w)"'
+    try:
+        found = tomllib.loads("\n".join([*lines, ""]))
+    except (ValueError, RecursionError) as error:
+        raise ImeError(f"{path} is not TOML: {error}; write lines like {example}") from None
+    try:
+        if found.pop("version", VERSION) != VERSION:
+            raise _Fault("version", f"this release reads version {VERSION}; upgrade pinyin-ime-lab")
+        for key in found:
+            if key not in _KEYS:
+                raise _Fault(key, f"unknown key {key!r}; choose from {', '.join(_KEYS)}")
+        if "model" not in found:
+            raise ImeError(f"{path} has no model; add a line like {example}")
+        return Recipe(**found)
+    except _Fault as fault:
+        start = re.compile(rf"""[\s"'\[]*{re.escape(fault.key)}\b""")
+        number = next((number for number, line in enumerate(lines, 1) if start.match(line)), 1)
+        raise ImeError(f"{path}, line {number}: {fault}") from None

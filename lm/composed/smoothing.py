@@ -1,0 +1,97 @@
+"""What smoothing needs from all the entries of a context, and so must work out before any go."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.data.arrays import Floats, Ints
+from ime.lm.composed.counting import SPARE, TOTAL, Census, Level
+from ime.lm.discounts import SPECTRUM, Formula, chen_goodman, discounted, from_spectrum, katz, ney
+
+
+class Smoother(NamedTuple):
+    formula: Formula
+    continuation: bool = False
+    backs_off: bool = False  # and so is not tuned. The lowest level always interpolates
+
+
+SMOOTHERS = {
+    "kneser-ney": Smoother(chen_goodman, continuation=True),
+    "absolute": Smoother(ney),
+    "katz": Smoother(katz, backs_off=True),
+}
+
+
+def by_formulas(census: Census, smoother: Smoother) -> Floats:
+    """The discounts of each level, for counts from 1. The last holds for all higher counts."""
+    width = SPECTRUM - 2 if smoother.backs_off else 3
+    found = (
+        from_spectrum(smoother.formula if level or smoother.continuation else ney, spectrum)[0]
+        for level, spectrum in enumerate(census.spectrum)
+    )
+    return np.array([np.pad(each, (0, width - len(each)), "edge") for each in found])
+
+
+def with_backoff_weights(levels: list[Level], discounts: Floats, choices: Floats) -> None:
+    """Katz's: each context's spare count becomes its total times its back-off weight."""
+    prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
+    for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
+        kept, choices = discounted(level.counts, taken), choices[level.parent]
+        freed, stored = _by_context(level, level.counts - kept), _by_context(level, kept)
+        freed[freed == 0] = 1  # a pseudo-count (B.5)
+        freed[level.stats[:, TOTAL + 1 : SPARE].sum(axis=1) == choices] = 0  # nothing is unseen
+        unseen = 1 - _by_context(level, prob[_shorter(level, below)])
+        level.stats[:, TOTAL], level.stats[:, TOTAL + 1 : SPARE] = stored + freed, 0
+        level.stats[:, SPARE] = freed / np.maximum(unseen, 1e-14)
+        prob = kept / (stored + freed)[level.context]
+
+
+def pruned(levels: list[Level], discounts: Floats, choices: Floats, size: int) -> list[Level]:
+    """The lowest level, and the `size` other entries of most weighted difference."""
+    losses = np.concatenate([np.zeros(0), *_losses(levels, discounts, choices)])
+    kept = np.zeros(len(losses), np.bool_)
+    kept[np.argsort(-losses, kind="stable")[:size]] = True
+    new: list[Level] = []
+    for level in levels[:0:-1]:
+        mine, kept = np.split(kept, [len(kept) - len(level.counts)])[::-1]
+        gone = level.with_entries(~mine)
+        level.stats[:, SPARE] = _by_context(gone, gone.counts)
+        for column in range(1, SPARE):
+            level.stats[:, column] -= _by_context(gone, gone.counts.clip(max=3) == column)
+        new.insert(0, _without_idle_contexts(level.with_entries(mine), new))
+    return [levels[0], *new]
+
+
+def _losses(levels: list[Level], discounts: Floats, choices: Floats) -> Iterator[Floats]:
+    """Seymore and Rosenfeld 1996."""
+    prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
+    for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
+        lower = prob[_shorter(level, below)]
+        prob = _interpolated(level, taken, lower)
+        yield discounted(level.counts, taken) * np.log(prob / lower)
+
+
+def _without_idle_contexts(level: Level, above: list[Level]) -> Level:
+    """Those with no entries and no children go. The level above is renumbered in place."""
+    parents = above[0].parent if above else level.context[:0]
+    used = np.union1d(level.context, parents)
+    parents[:] = used.searchsorted(parents)
+    context = used.searchsorted(level.context)
+    return Level(level.parent[used], level.symbol[used], level.stats[used], context, *level[4:])
+
+
+def _interpolated(level: Level, discounts: Floats, lower: Floats) -> Floats:
+    kept = discounted(level.counts, discounts)
+    freed = _by_context(level, level.counts - kept)[level.context]
+    return np.asarray((kept + freed * lower) / level.stats[level.context, TOTAL])
+
+
+def _shorter(level: Level, below: Level) -> Ints:
+    """The entry that each one backs off to."""
+    keys = below.context.astype(np.int64) << 32 | below.target
+    return keys.searchsorted(level.parent[level.context].astype(np.int64) << 32 | level.target)
+
+
+def _by_context(level: Level, values: Floats | Ints) -> Floats:
+    return np.bincount(level.context, values, len(level.parent)).astype(np.float64)

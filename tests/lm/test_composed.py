@@ -1,0 +1,194 @@
+import math
+from dataclasses import replace
+from itertools import repeat
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import ime
+from composed import Slow, as_text, design, documents, fitter, lister, shaken, tokens_of, vocabulary
+from ime.data.lexicon import BOS, EOS, UNK
+from ime.lm.composed import caching, estimates, sorting, storage
+from ime.lm.composed.fitting import Fitter
+from ime.lm.composed.presets import FORMULAS
+from ime.lm.composed.text import Text
+from ime.lm.counts import count_ngrams
+from ime.lm.smoothers import parse_smoother
+from ime.lm.smoothing import smooth
+from toy import as_tokens
+
+OWN = ime.Recipe("first + P(w | W3 w1 s) + (P(W | w9 W2) + cache(W | W1)) * P(w | W w2)")
+INTERPOLATED = [*FORMULAS, OWN, "everything+absolute"]
+EVERY = [*INTERPOLATED, "everything+katz", "allcombine+katz", "everything+ngrams=20"]
+
+
+@pytest.fixture(scope="module")
+def shared():
+    return fitter()
+
+
+def untuned(fitter, name):
+    return fitter._assembled(design(name), fitter._table)
+
+
+def after(model, earlier, start, word):
+    """The log probability of the last token of a document."""
+    words = [*(w for sentence in earlier for w in tokens_of(sentence)), *start, word]
+    starts = np.cumsum([0, *(len(tokens_of(sentence)) for sentence in earlier), len(start) + 1])
+    return model.score(Text.sentences(np.array(words), starts))[-1]
+
+
+@pytest.mark.parametrize("name", EVERY, ids=str)
+@pytest.mark.parametrize("size", [1, 40])
+def test_every_model_sums_to_one(shared, name, size):
+    model = shaken(untuned(shared if size > 1 else fitter(size=1), name))
+    seen, unseen = documents(0, 1)[0], documents(7, 1)[0]
+    histories = [([], []), (seen, tokens_of(seen[0])[:-1]), (unseen, [*tokens_of(unseen[0]), 5])]
+    words = np.array([word for word in range(vocabulary()) if word != BOS])
+    for earlier, start in histories:
+        caches = model.caches()
+        caches.add(as_text([earlier])) if earlier else None
+        rivals = np.c_[np.tile(start, (len(words), 1)), words].ravel()
+        text = Text.sentences(rivals, np.arange(len(words) + 1) * (len(start) + 1))
+        last = replace(text, places=text.places[len(start) :: len(start) + 1].copy())
+        evidence = model.evidence(last, caches.recall(last))
+        evidence.scored[:] = True
+        if len(first := evidence.first_pass):  # which gives <unk> no score
+            first[UNK - EOS] = 2 - first.sum()
+            assert 0 < first[UNK - EOS] < 0.1
+        by_type = estimates.log_probs(model.part, model.values, evidence)
+        assert np.exp(by_type).sum(axis=1) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["everything", "everything+katz", OWN], ids=str)
+def test_running_text_sums_to_one_over_its_hidden_types(shared, name):
+    model, earlier = shaken(untuned(shared, name)), documents(7, 1)[0]
+    probs = [math.exp(after(model, earlier, [4, 9, EOS, 4], w)) for w in range(EOS, vocabulary())]
+    unknown = 1 - (sum(probs) - probs[UNK - EOS])  # which is never scored
+    assert 0 < unknown < min(0.02, max(probs))
+
+
+@pytest.mark.parametrize("name", EVERY, ids=str)
+def test_no_model_sees_the_word_that_it_predicts_or_any_after(shared, name):
+    # With the sums above: the words after a place move nothing up to it.
+    model, text = shaken(untuned(shared, name)), as_text(documents(8, 2))
+    scores, rng = model.score(text), np.random.default_rng(0)
+    for cut in (1, 4, len(text) // 2):
+        words = text.words.copy()
+        changed = (text.places >= cut) & (words != EOS)
+        words[changed] = rng.integers(UNK + 1, vocabulary(), changed.sum())
+        found = model.score(replace(text, words=words))
+        assert found[:cut] == pytest.approx(scores[:cut], abs=1e-12)
+        assert found[cut:] != pytest.approx(scores[cut:])
+
+
+@pytest.mark.parametrize("name", INTERPOLATED, ids=str)
+def test_scores_are_those_of_the_slow_version(shared, name):
+    model, test = shaken(untuned(shared, name)), documents(9, 2)
+    types = shared._sentences.clusters(2) if model.design.types else repeat(0)
+    slow = Slow(model, documents(0, 40), types)
+    assert model.score(as_text(test)).sum() == pytest.approx(sum(map(slow.log_prob, test)), 1e-6)
+
+
+@pytest.mark.parametrize("smoothing", ["kneser-ney", "absolute", "katz"])
+@pytest.mark.parametrize("order", [2, 3, 5])
+def test_a_plain_pattern_over_lone_clauses_is_the_back_off_model(smoothing, order):
+    training, test = documents(1, 200, clauses=1), as_text(documents(2, 20, clauses=1))
+    context = " ".join(f"w{distance}" for distance in range(order - 1, 0, -1))
+    recipe = ime.Recipe(f"P(w | {context})", smoothing=smoothing)
+    ours = untuned(Fitter(lister(), as_text(training), test), recipe)
+    tokens = as_tokens([[sentence[0] for sentence in document] for document in training])
+    usual = smooth(count_ngrams(tokens, lister().model.lexicon, order), parse_smoother(smoothing))
+    assert ours.score(test) == pytest.approx(usual.score(test.stream)[0][test.stream != BOS], 1e-5)
+
+
+@pytest.mark.parametrize("name", ["everything", "everything+katz", "skip-5-all", OWN], ids=str)
+def test_only_the_counts_that_a_text_needs_score_it_as_all_counts_do(name):
+    test, other = as_text(documents(3, 3)), as_text(documents(4, 3))
+    whole, needed = (fitter(size=150, scored=s).model(design(name)) for s in (None, [test]))
+    assert needed.score(test) == pytest.approx(whole.score(test), abs=1e-9)
+    assert needed.score(other) != pytest.approx(whole.score(other), abs=1e-3)
+    assert storage.to_container(needed).file_bytes < storage.to_container(whole).file_bytes
+    blank = storage.to_container(needed, blank=True)
+    assert (blank.file_bytes, needed.sizes) == (storage.to_container(whole).file_bytes, whole.sizes)
+
+
+def test_sorting_in_slabs_and_passes_gives_the_order_of_one_sort():
+    rng = np.random.default_rng(0)
+    rows = np.c_[rng.zipf(3, (3 * sorting._SLAB, 4)).clip(max=2**20), np.zeros(3 * sorting._SLAB)]
+    rows = rows.astype(np.int32)
+    order, shared, _ = sorting.sort_rows(rows, np.full(5, 2**20), len(rows))
+    assert (order == np.lexsort(rows.T[::-1])).all()
+    alike = rows[order[1:], :-1] == rows[order[:-1], :-1]
+    assert (shared[1:] == alike.cumprod(axis=1).sum(axis=1)).all()
+
+
+@pytest.mark.parametrize("name", ["everything", "allcombine", "cache-trigram", OWN], ids=str)
+def test_the_gradient_is_that_of_small_steps(shared, name):
+    model, text = shaken(untuned(shared, name)), as_text(documents(5, 4))
+    evidence, rng = model.evidence(text, model.caches().follow(text)), np.random.default_rng(0)
+    _, slopes = estimates.likelihood(model.part, model.values, evidence, text.starts)
+    assert slopes.keys() == model.values.keys()
+    for path, value in model.values.items():
+        step = rng.normal(0, 1e-6, value.shape)
+        up, down = (
+            estimates.likelihood(model.part, model.values | {path: moved}, evidence, text.starts)[0]
+            for moved in (value + step, value - step)
+        )
+        assert (up - down) / 2 == pytest.approx((slopes[path] * step).sum(), rel=1e-3, abs=1e-11)
+
+
+def test_tuning_does_as_well_as_powells_method(shared):
+    recipe, text = ime.Recipe("P(w | w1) + P(w | w2)"), shared._held_out
+    start, ours = untuned(shared, recipe), shared.model(recipe)
+
+    def entropy(flat):
+        values = {"0": flat[:2].reshape(1, 1, 2), "0.0": flat[2:8], "0.1": flat[8:]}
+        values = {name: value.reshape(start.values[name].shape) for name, value in values.items()}
+        return -replace(start, values=start.values | values).score(text).mean()
+
+    bounds = [(-5, 5)] * 2 + [(0.01, 0.99), (0.01, 1.99), (0.01, 2.99)] * 4
+    powell = minimize(entropy, np.full(14, 0.5), method="Powell", bounds=bounds, tol=1e-3)
+    assert -ours.score(text).mean() < min(powell.fun + 1e-3, -start.score(text).mean() - 5e-3)
+
+
+def test_the_numbers_of_classes_are_sought_apart(shared):
+    def entropy(model):
+        return -model.score(shared._held_out).mean()
+
+    best = shared.model(ime.Recipe("P(W | W1) * P(w | W)", predictive=16))
+    assert best.design.predictive == 16
+    assert best.design.conditional > 4  # the first guess is 2
+    for conditional in (best.design.conditional // 2, best.design.conditional // 4):
+        other = shared.model(replace(best.design, conditional=conditional))
+        assert entropy(best) <= entropy(other) + 1e-3
+
+
+def test_a_cache_helps_and_starts_afresh_with_each_document(shared, monkeypatch):
+    plain, cached = (shared.model(design(name)) for name in ("trigram", "cache-trigram"))
+    test = documents(6, 30)
+    scores = cached.score(as_text(test))
+    assert scores.mean() > plain.score(as_text(test)).mean() + 0.05
+    assert scores == pytest.approx(np.concatenate([cached.score(as_text([d])) for d in test]))
+    monkeypatch.setattr(caching, "MOST_WORDS", 10)
+    assert cached.caches().follow(as_text([test[0] * 9])).words.max() == 9
+
+
+def test_rivals_score_as_running_text_does_where_there_is_no_cache(shared):
+    model = shaken(untuned(shared, "everything-no-caches"))
+    text = as_text(documents(10, 5) * 2)
+    assert len(text.distinct(model.reach)[0]) < len(text) / 2
+    totals = np.add.reduceat(model.score(text), text.starts[:-1])
+    assert model.rescore(text, model.caches()) == pytest.approx(totals)
+
+
+def test_a_part_keeps_no_more_ngrams_than_it_may_and_the_best(shared):
+    def entropy(size):
+        model = untuned(shared, f"trigram+absolute+ngrams={size}")
+        assert sum(next(iter(model.tables.values())).entries[1:]) <= size
+        return -model.score(shared._text).mean()
+
+    whole = -untuned(shared, "trigram+absolute").score(shared._text).mean()
+    assert entropy(1) > entropy(30) > entropy(200) > entropy(10**6) == pytest.approx(whole)
+    assert entropy(30) < (9 * entropy(1) + whole) / 10
