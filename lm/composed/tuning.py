@@ -15,6 +15,7 @@ from ime.lm.composed.text import Text
 _MARGIN = 0.01  # keeps a discount from its bounds, where some probability would be 0
 _MOST_LOG = 12
 _ROOT_STEP = 8
+_FIRST_STEP = 0.005  # of the gradient. A long one can starve a part before it is tuned (B.3)
 _MOST_STEPS = 200
 _FEW_STEPS, _LEAST_GAIN = 4, 3e-4  # in log probability for each token
 
@@ -26,7 +27,7 @@ def tuned(model: ComposedModel, held_out: Text) -> tuple[ComposedModel, float]:
     it moves the square roots of weights, along which the entropy curves evenly.
     """
     evidence = model.evidence(held_out, model.caches().follow(held_out))
-    starts, tokens = held_out.starts, np.count_nonzero(evidence.scored)
+    starts, scale = held_out.starts, _FIRST_STEP / np.count_nonzero(evidence.scored)
     free = [*likelihood(model.part, model.values, evidence, starts)[1]]
     sizes = np.array([model.values[name].size for name in free])
     discounts = {path for path, part in walk(model.part) if isinstance(part, Smoothed)}
@@ -46,10 +47,10 @@ def tuned(model: ComposedModel, held_out: Text) -> tuple[ComposedModel, float]:
 
     def entropy(point: Floats) -> tuple[float, Floats]:
         total, slopes = likelihood(model.part, values_at(point), evidence, starts)
-        return -total / tokens, -flat(slopes) * np.where(is_log, 2 / point, 1) / tokens
+        return -total * scale, -flat(slopes) * np.where(is_log, 2 / point, 1) * scale
 
     def check(intermediate_result: OptimizeResult) -> None:
-        entropies.append(intermediate_result.fun)
+        entropies.append(intermediate_result.fun / _FIRST_STEP)
         if len(entropies) > _FEW_STEPS and entropies[-1 - _FEW_STEPS] - entropies[-1] < _LEAST_GAIN:
             raise StopIteration
 
@@ -63,6 +64,6 @@ def tuned(model: ComposedModel, held_out: Text) -> tuple[ComposedModel, float]:
             jac=True,
             bounds=np.c_[point_of(low), point_of(high)],
             callback=check,
-            options={"maxiter": _MOST_STEPS, "maxcor": 30},
+            options={"maxiter": _MOST_STEPS, "maxcor": 30, "gtol": 0, "ftol": 0},
         )
-    return replace(model, values=values_at(found.x)), float(found.fun)
+    return replace(model, values=values_at(found.x)), float(found.fun / _FIRST_STEP)

@@ -16,6 +16,7 @@ from ime.lm.container import Container, read_container
 from toy import SENTENCES
 
 SAMPLES = Path(__file__).parents[1] / "samples"
+BIGRAM_CACHE = ime.Recipe("P(w | w2 w1) + cache(w | w1)")
 
 
 def documents(seed, count):
@@ -48,7 +49,7 @@ def trained(folder):
 
 @pytest.fixture(scope="module")
 def cached(trained):
-    return trained("cache-bigram")
+    return trained(BIGRAM_CACHE)
 
 
 def test_clauses_are_joined_into_sentences_up_to_a_stop(write):
@@ -111,11 +112,11 @@ def test_a_cache_of_corrected_text_mends_errors_that_its_own_output_locks_in(cac
 
 
 def test_converted_lines_are_one_document_until_a_blank_one(write):
-    topics = ["时间。" * 9, "事件。" * 8 + "这个事件。"] * 30
+    topics = ["时间。" * 9, "事件。" * 8 + "事件发生。"] * 30
     path = write("".join(f'{{"text": "{topic}"}}\n' for topic in topics), "own.jsonl")
-    engine = ime.Engine(ime.train(path, dev=path, recipe="cache-unigram"))
-    lines = ["shi jian", "", "zhe ge shi jian", "shi jian", " ", "shi jian"]
-    assert [*map(engine.convert, lines)] == ["时间", "", "这个事件", "事件", "", "时间"]
+    engine = ime.Engine(ime.train(path, dev=path, recipe=BIGRAM_CACHE))
+    lines = ["shi jian", "", "shi jian fa sheng", "shi jian", " ", "shi jian"]
+    assert [*map(engine.convert, lines)] == ["时间", "", "事件发生", "事件", "", "时间"]
 
 
 def test_threads_may_share_an_engine(trained):
