@@ -35,6 +35,7 @@ ADDITIONS = {
     "4 sentence types": ("P(w | w1 s)", {}),
 }
 CACHES = "first + cache(w) + (cache(w | w2 w1) + cache(w | w1))"
+CACHE_BYTES = 6 * 8  # for each word, in flat hash tables of its three n-grams and their contexts
 
 
 def training_words(data):
@@ -62,10 +63,11 @@ def budget(data, *builds):
         for name, (part, more) in ADDITIONS.items()
         for size in (20_000, 100_000)
     }
-    for name, recipe in (recipes | {"caches": ime.Recipe(CACHES)}).items():
+    recipes |= {f"caches of {size:,}": ime.Recipe(CACHES, cache=size) for size in (200, 5000)}
+    for name, recipe in recipes.items():
         found = composer.measure(recipe)
         added = found.header["row"]["ngrams"] - alone.header["row"]["ngrams"]
-        size = added * packed.bits_per_ngram / 8
+        size = added * packed.bits_per_ngram / 8 + (recipe.cache or 0) * CACHE_BYTES
         cost = -slope * math.log(1 - size / packed.total_bytes)
         for kind in sorted({"errors", "corrected"} & found.arrays.keys()):
             change = estimate("", cer(found.arrays[kind]) - cer(alone.arrays["errors"])).values()

@@ -11,7 +11,7 @@ from ime.data.arrays import Ints, Mask, run_starts
 from ime.data.corpus import FIELDS, Corpus, Document, month_of, read_documents, text_hash
 from ime.data.errors import ImeError, log
 from ime.data.han import clauses, han_only
-from ime.data.tokens import Words
+from ime.data.tokens import CLAUSE, Words
 
 FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and discounts on
 
@@ -131,8 +131,8 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
     ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
     if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
         ends = np.flatnonzero(words.stream == 0) + 1
-        if words.joined is not None:
-            ends = ends[~words.joined]
+        if words.breaks is not None:
+            ends = ends[words.breaks > CLAUSE]
             ends = np.union1d(ends[:-1][np.diff(ends // (1 + room / 20)) > 0], words.document_ends)
         lengths = np.diff(ends, prepend=0)
     drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
@@ -146,8 +146,8 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
     fields_left = list(compress(words.fields, left))
 
     def part(kept: Mask, sizes: Ints, fields: list[Mapping[str, str]]) -> Words:
-        joined = None if words.joined is None else words.joined[kept[words.stream == 0]]
-        return Words(words.types, words.stream[kept], run_starts(sizes)[1:], fields, joined)
+        breaks = None if words.breaks is None else words.breaks[kept[words.stream == 0]]
+        return Words(words.types, words.stream[kept], run_starts(sizes)[1:], fields, breaks)
 
     return part(stays, left[left > 0], fields_left), part(~stays, lengths[chosen], fields)
 
@@ -156,6 +156,13 @@ def as_documents(words: Words) -> list[Document]:
     """With no spaces between the words."""
     parts = np.split(np.array(words.types, object)[words.stream], words.document_ends)
     return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]
+
+
+def warn_if_copied(held_out: Words, words: Words) -> None:
+    if is_copied((line for each in as_documents(held_out) for line in each.paragraphs), words):
+        log.warning(
+            "the text to tune on is also trained on, which spoils the weights; keep it apart"
+        )
 
 
 def is_copied(lines: Iterable[str], words: Words) -> bool:

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import count
 
 import numpy as np
@@ -13,7 +13,7 @@ from ime.data.corpus import Document
 from ime.data.han import clauses, joins
 from ime.data.lexicon import BOS, EOS, MARKS
 from ime.data.polyphones import JOINED_WORDS
-from ime.data.tokens import Words
+from ime.data.tokens import CLAUSE, SENTENCE, TEXT, Words
 
 _END = "\n"  # of a sentence; no word holds it
 _TOKEN = re.compile(r"\S+", re.ASCII)
@@ -23,20 +23,31 @@ _JOINERS = {word[0] for word in JOINED_WORDS}
 def segment(documents: Iterable[Document], segmented: bool, whole: bool = False) -> Words:
     """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand.
 
-    With `whole`, it also notes which clauses make up whole sentences.
+    With `whole`, it also notes which clauses make up whole sentences and texts.
     """
     ids: defaultdict[str, int] = defaultdict(count(1).__next__, {_END: 0})
-    stream, ends, fields, joined = array("i"), [], [], array("B")
+    stream, ends, fields, breaks = array("i"), [], [], array("B")
     for document in documents:
         if words := _given_words(document) if segmented else _jieba_words(document):
             stream.extend(map(ids.__getitem__, words))
             ends.append(len(stream))
             fields.append(document.fields)
-            if whole:
-                text = _END.join(document.paragraphs)
-                joined.extend(bytes(words.count(_END)) if segmented else joins(text))
+            breaks.extend(_breaks(document, segmented) if whole else ())
     arrays = np.frombuffer(stream, np.int32), np.array(ends, np.int64)
-    return Words(list(ids), *arrays, fields, np.array(joined, np.bool_) if whole else None)
+    return Words(list(ids), *arrays, fields, np.array(breaks, np.uint8) if whole else None)
+
+
+def _breaks(document: Document, segmented: bool) -> Iterator[int]:
+    for text in (
+        [[each] for each in document.paragraphs] if document.bundle else [document.paragraphs]
+    ):
+        goes_on = (
+            [False] * _given_words(Document(text)).count(_END)
+            if segmented
+            else joins(_END.join(text))
+        )
+        yield from (CLAUSE if joined else SENTENCE for joined in goes_on[:-1])
+        yield from [TEXT] * bool(goes_on)
 
 
 def _jieba_words(document: Document) -> list[str]:

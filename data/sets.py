@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, groupby
-from pathlib import Path
 from typing import NamedTuple
 
 from ime.data.corpus import Corpus, Document, is_json_line, list_files, read_documents, text_hash
@@ -80,7 +79,7 @@ class EvalSet:
         return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 
-def read_set(source: SetSource, encoding: str | None = None) -> EvalSet:
+def read_set(source: SetSource, encoding: str | None = None, document: str | int = 100) -> EvalSet:
     """Read `pinyin<TAB>hanzi` lines, two parallel files or their folder, or Chinese text."""
     paths = as_paths(source)
     files = {file: list(read_lines(file, encoding)) for path in paths for file in list_files(path)}
@@ -97,7 +96,7 @@ def read_set(source: SetSource, encoding: str | None = None) -> EvalSet:
         lines = [
             line._replace(domain=line.domain or file.name * (len(files) > 1))
             for file, content in files.items()
-            for line in _file_lines(file, content, encoding)
+            for line in _file_lines(Corpus(file, encoding=encoding, document=document), content)
         ]
     found = EvalSet(str(Corpus(*paths)), lines)
     if mostly_traditional("".join(found.text)):
@@ -116,6 +115,7 @@ def annotated_set(name: str, documents: Iterable[Document]) -> EvalSet:
         for paragraph in document.paragraphs:
             if document.bundle or len(documents) < _ENOUGH_DOCUMENTS:
                 passage = name, next(numbers)
+            whole = passage if document.bundle else whole
             mute = [c for c in "".join(clauses(paragraph)) if not character_readings(c)]
             readable = paragraph.translate(dict.fromkeys(map(ord, mute), " "))
             skipped += len(mute)
@@ -138,11 +138,11 @@ def _lines(pairs: list[Pair]) -> list[Line]:
     return [Line(*pair) for pair in pairs]
 
 
-def _file_lines(file: Path, content: list[str], encoding: str | None) -> list[Line]:
-    first = next(filter(str.strip, content))
+def _file_lines(corpus: Corpus, content: list[str]) -> list[Line]:
+    [file], first = corpus.paths, next(filter(str.strip, content))
     if not is_json_line(first) and (pairs := table_pairs(file, content)):
         return _lines(pairs)
-    documents = list(read_documents(Corpus(file, encoding=encoding), advise=False))
+    documents = list(read_documents(corpus, advise=False))
     if is_json_line(first) and "pinyin" in json.loads(first):
         raise ImeError(f'{file}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines')
     return annotated_set(str(file), documents).lines

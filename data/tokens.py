@@ -6,9 +6,11 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, kernel, run_starts
+from ime.data.arrays import Floats, Ints, kernel, run_starts
 from ime.data.han import is_han
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
+
+CLAUSE, SENTENCE, TEXT = range(3)  # a text is a document, or a paragraph of a bundle
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Words:
     stream: Ints
     document_ends: Ints  # in the stream
     fields: list[Mapping[str, str]]  # by document
-    joined: Mask | None = None  # by clause, if it was asked for: whether a longer sentence goes on
+    breaks: Ints | None = None  # by clause, if they were asked for: the most that ends with it
 
     def counts(self) -> dict[str, int]:
         counts = np.bincount(self.stream, minlength=len(self.types)).tolist()

@@ -11,7 +11,7 @@ from ime.data.han import ends_sentence
 from ime.data.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
 from ime.decoder.spelling import encode
-from ime.decoder.typed import Options, stretches, woven
+from ime.decoder.typed import Options, convert, stretches, woven
 from ime.lm.composed.caching import Caches
 from ime.lm.composed.model import ComposedModel
 from ime.lm.composed.text import Text, ranges
@@ -58,7 +58,13 @@ class Rescorer:
         with self._lock:
             if not lists.line:
                 self._caches.clear()
-            return rescored(self.model, lists, self._caches, n)
+            found = rescored(self.model, lists, self._caches, n)
+        return filled(found, decoder, line, n)
+
+
+def filled(found: list[str], decoder: Decoder, line: str, n: int) -> list[str]:
+    """Where the beam left fewer than `n` conversions, the first pass's others follow."""
+    return [*dict.fromkeys([*found, *convert(decoder, line, n)])][:n] if len(found) < n else found
 
 
 def draft(decoder: Decoder, model: BackoffModel, line: str, size: int = LIST_SIZE) -> Draft:
@@ -90,7 +96,7 @@ def rescored(
 
 
 def workspace_bytes(model: ComposedModel) -> int:
-    """The first pass unpacked, and its search for a list. Caches are apart, as a history is."""
+    """The first pass unpacked, its search for a list, and full caches."""
     packed, unpacked = model.lister.packed, model.lister.model
     trie = unpacked.trie
     arrays = (
@@ -102,7 +108,7 @@ def workspace_bytes(model: ComposedModel) -> int:
         unpacked.log_backoff,
     )
     searches = packed.search.workspace_bytes + Decoder(packed).list_bytes(LIST_SIZE)
-    return searches + sum(array.nbytes for array in arrays)
+    return searches + model.caches().most_bytes + sum(array.nbytes for array in arrays)
 
 
 def _clauses(decoder: Decoder, model: BackoffModel, line: str, size: int) -> Iterator[_Clause]:

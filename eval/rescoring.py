@@ -1,6 +1,6 @@
 """Converting a set with a composed model: by whole sentences, in document order."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -25,8 +25,8 @@ _MANY = 1000
 
 
 def text_of(words: Words, lexicon: Lexicon, split: bool = True) -> Text:
-    assert words.joined is not None
-    return Text.of(tokenize(words, lexicon, split), words.joined)
+    assert words.breaks is not None
+    return Text.of(tokenize(words, lexicon, split), words.breaks)
 
 
 def whole_words(lines: EvalSet) -> Words:
@@ -72,11 +72,13 @@ class Lists:
                 advance(1)
         return outputs
 
-    def oracle_cer(self, lenient: bool = False) -> float:
+    def oracle_cer(self, lenient: bool = False, written: Callable[[str], str] = str) -> float:
         """With the best of each list chosen."""
         text, total = self._test.text, 0
         for lines, (line, lists) in zip(self._test.sentences, self._drafts, strict=True):
-            errors = cache(lambda right, output: line_errors([right], [output], lenient)[0])
+            errors = cache(
+                lambda right, output: line_errors([right], [written(output)], lenient)[0]
+            )
             chosen = [(start, end, [(texts[0], 0.0)]) for start, end, texts, *_ in lists]
             least = sum(map(errors, text[lines], _by_line(woven(line, chosen, 1)[0], lines)))
             for place, (start, end, texts, *_) in enumerate(lists):  # one at a time

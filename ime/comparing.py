@@ -100,7 +100,7 @@ def compare(
         return setup.checkpoint.step(key, partial(measured, setting))
 
     def smoothed(part: Words, share: float) -> dict[Setting, Container]:
-        clauses = replace(part, joined=None)  # to hold out the same text as `train` would
+        clauses = replace(part, breaks=None)  # to hold out the same text as `train` would
         trainer = Trainer(clauses, lexicon, material.training, material.tuning_words)
         settings = [Setting(m, order, share) for order in orders for m in names if m not in designs]
         job, title = partial(saved, partial(trial, trainer)), f"Training on {share:.0%} of the text"

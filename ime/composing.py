@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ime.data.arrays import Floats
-from ime.data.heldout import MOST_HELD_OUT, split, split_off
+from ime.data.heldout import MOST_HELD_OUT, split, split_off, warn_if_copied
 from ime.data.lexicon import BOS
 from ime.data.tokens import Words
 from ime.decoder.decoder import Decoder
@@ -28,6 +28,7 @@ def divided(words: Words, dev: Words | None) -> tuple[Words, Words]:
     """Text to count, and text to tune on."""
     if dev is None:
         return split_off(words, MOST_HELD_OUT)
+    warn_if_copied(dev, words)
     return words, split(dev, MOST_HELD_OUT)[1] if len(dev.stream) > MOST_HELD_OUT else dev
 
 

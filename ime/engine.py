@@ -43,25 +43,22 @@ class Engine:
         punctuation: bool = False,
         traditional: bool = False,
         history: "History | None" = None,
-        rescore: int | None = None,
+        rescore: int = 100,
     ) -> None:
         if beam is not None and (exact or not beam > 0):
             raise ImeError("--beam takes a width above 0, such as 10, and does not go with --exact")
         if history is not None and not hasattr(history, "_indexes"):
             raise ImeError(f"history takes an ime.History, like History.open(), not {history!r}")
+        require_range("--rescore", rescore, 1, _MOST_CANDIDATES)
         keyboard = Keyboard(bool(initials), fuzzy_pairs(fuzzy), bool(slips), double)
         self._model = as_model(model)
         self._packed, self._rescorer = self._model._searchable, None
         if composed := self._model._composed:
-            from ime.decoder.rescoring import LIST_BEAM, LIST_SIZE, Rescorer
+            from ime.decoder.rescoring import LIST_BEAM, Rescorer
 
             if history:
                 raise ImeError("a composed model has caches in place of a history; drop --history")
-            size = LIST_SIZE if rescore is None else rescore
-            require_range("--rescore", size, 1, _MOST_CANDIDATES)
-            self._rescorer, beam = Rescorer(composed, int(size)), beam or LIST_BEAM
-        elif rescore is not None:
-            raise ImeError("--rescore is for a composed model; drop it, or train with --recipe")
+            self._rescorer, beam = Rescorer(composed, int(rescore)), beam or LIST_BEAM
         self._decoder = Decoder(self._packed, beam, exact, keyboard)
         self._punctuation, self._traditional, self._history = (
             punctuation,

@@ -14,7 +14,7 @@ from ime.data.progress import stage
 from ime.data.sets import EvalSet, SetSource, read_set
 from ime.data.syllables import plain_keys
 from ime.decoder.keyboard import Keyboard
-from ime.decoder.rescoring import Rescorer
+from ime.decoder.rescoring import Rescorer, filled
 from ime.engine import Engine, as_engine
 from ime.eval.bootstrap import Bootstrap, estimate, p_value
 from ime.eval.metrics import Score, digest, line_errors, score
@@ -62,12 +62,13 @@ def evaluate(
     typist: bool = False,
     learn: bool = False,
     corrected: bool = False,
+    document: str | int = 100,
     against: System = None,
 ) -> Evaluation:
     """Convert a test set and score the result."""
     require_range("--seed", seed, 0, 2**32 - 1)
     require_range("--top", 1 if top is None else top, 1, 1000)
-    trial = _Trial(read_set(test, encoding), style, seed, lenient, corrected)
+    trial = _Trial(read_set(test, encoding, document), style, seed, lenient, corrected)
     system = _as_system(engine)
     rival = None if against is None else _as_system(against)
     if isinstance(system, OutsideEngine) and (top or typist or learn):
@@ -130,8 +131,11 @@ class _Trial:
     ) -> tuple[list[list[str]], dict[str, Any]]:
         keys = ["".join(typed) for typed in self._typed(self.style, engine._decoder.keyboard)]
         lists = Lists(self.test, keys, engine._decoder, rescorer.model.lister.model, rescorer.size)
-        outputs = map(engine._finished, lists.outputs(rescorer.model, self.corrected, n))
-        return [*outputs], {"oracle_cer": lists.oracle_cer(self.lenient)}
+        pairs = zip(lists.outputs(rescorer.model, self.corrected, n), keys, strict=True)
+        outputs = [
+            engine._finished(filled(found, engine._decoder, line, n)) for found, line in pairs
+        ]
+        return outputs, {"oracle_cer": lists.oracle_cer(self.lenient, engine._written)}
 
     def share_within(self, lists: list[list[str]]) -> float:
         pairs = zip(self.test.text, lists, strict=True)

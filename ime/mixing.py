@@ -7,9 +7,10 @@ import numpy as np
 
 from ime.data.corpus import Corpus, read_documents
 from ime.data.errors import ImeError
-from ime.data.heldout import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
+from ime.data.heldout import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off, warn_if_copied
 from ime.data.lexicon import MARKS
 from ime.data.progress import note, stage
+from ime.data.subunits import group_documents
 from ime.data.tokens import Tokens, Words, tokenize
 from ime.data.vocabulary import Vocabulary, closed_lexicon, warn_of_unreadable
 from ime.lm.counts import count_ngrams
@@ -37,13 +38,17 @@ def mixed(corpus: Corpus, recipe: Recipe, dev: Words | None) -> BackoffModel:
     warn_of_unreadable(lexicon)
 
     def model(words: Words) -> BackoffModel:
-        return Trainer(words, lexicon, recipe, dev).model(recipe["smoothing"], recipe["order"])
+        return Trainer(words, lexicon, recipe | {"subunit": "record"}, dev).model(
+            recipe["smoothing"], recipe["order"]
+        )
 
     rest, held_out = (None, dev) if dev else split_off(texts[-1], MOST_HELD_OUT)
     stream = tokenize(held_out, lexicon, not closed).stream
     if np.count_nonzero(stream >= len(MARKS)) < FEWEST_HELD_OUT:
         source = "--dev has" if dev else f"{parts[-1]} has"
         raise ImeError(f"{source} too little text to tune weights on; give more, as --dev")
+    for words in texts if dev else texts[:-1]:
+        warn_if_copied(held_out, words)
     models = [*map(model, texts)]
     weights = mixture_weights([*models[:-1], model(rest)] if rest else models, stream)
     named = [[str(part), round(float(w), 4)] for part, w in zip(parts, weights, strict=True)]
@@ -52,6 +57,8 @@ def mixed(corpus: Corpus, recipe: Recipe, dev: Words | None) -> BackoffModel:
     tokens = [tokenize(words, lexicon, not closed) for words in texts]
     lengths = np.concatenate([np.diff(each.document_ends, prepend=0) for each in tokens])
     whole = Tokens(np.concatenate([each.stream for each in tokens]), lengths.cumsum())
+    fields = [each for words in texts for each in words.fields]
+    whole = group_documents(whole, fields, corpus.subunit, corpus.clusters)
     with stage("Merging the models"):
         found = merged(models, weights, count_ngrams(whole, lexicon, recipe["order"]))
     return replace(found, recipe=recipe | {"mix": named})

@@ -96,13 +96,13 @@ def gather(
     corpus, selector = setup.corpus, Selector(setup.hold_out) if setup.hold_out else None
     check_writable(setup.folder / "results.json")
 
-    dev = read_set(setup.dev, corpus.encoding) if setup.dev else None
+    dev = read_set(setup.dev, corpus.encoding, corpus.document) if setup.dev else None
     dev = dev if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
     held_out = sample(corpus, selector) if selector or not setup.test else []
     if setup.test:
-        test, held_out = read_set(setup.test, corpus.encoding), []
+        test, held_out = read_set(setup.test, corpus.encoding, corpus.document), []
     else:
         joined = (
             replace(d, paragraphs=["".join(p.split()) for p in d.paragraphs]) for d in held_out

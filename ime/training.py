@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from ime.composing import compose, divided
 from ime.data.corpus import Corpus, CorpusSource, as_corpus, corpus_recipe, read_documents
-from ime.data.errors import ImeError, choose, require_range
+from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.files import StrPath
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_small
 from ime.lm.composed import recipes
+from ime.lm.composed.formula import FirstPass, walk
 from ime.lm.composed.model import ComposedModel
 from ime.lm.model import Recipe
 from ime.lm.smoothers import parse_smoother
@@ -75,6 +76,10 @@ def _composed(
     first_pass: Model | StrPath | None,
 ) -> ComposedModel:
     first = None if first_pass is None else as_model(first_pass)._searchable
+    if first and not dev and any(isinstance(part, FirstPass) for _, part in walk(design._part)):
+        log.warning(
+            "if the first pass has seen this corpus, its weight will be too high; give --dev"
+        )
     whole = words_of(read_documents(corpus), options, whole=True)
     words, held_out = divided(whole, dev)
     if first is None:

@@ -21,6 +21,13 @@ class Cache(Generic[K]):
             self.times[key] = self.times.get(key, 0) + 1
             self.last[key] = self.clock
 
+    def take_back(self, keys: Iterable[K]) -> None:
+        """One use of each."""
+        for key in keys:
+            self.times[key] -= 1
+            if not self.times[key]:
+                del self.times[key], self.last[key]
+
     def rate(self, key: K, delay: int) -> float:
         """Uses, for each word since the last one. The `delay` keeps a fresh one in bounds."""
         return self.times[key] / (self.clock + delay - self.last[key])

@@ -23,6 +23,7 @@ def convert(
     ] = 1,
     *,
     decoding: options.Decoding,
+    rescore: options.Rescore = 100,
     punctuation: Annotated[
         bool, Option("--punctuation", help="Write Chinese punctuation.")
     ] = False,
@@ -35,7 +36,11 @@ def convert(
     Example: ime convert "jintian tianqi hen hao"
     """
     engine = decoding.engine(
-        model, punctuation=punctuation, traditional=traditional, history=personal.open()
+        model,
+        rescore=rescore,
+        punctuation=punctuation,
+        traditional=traditional,
+        history=personal.open(),
     )
     engine.candidates("", n)  # refuses a bad -n before any input comes
     # Unbuffered reads, so that each line is answered before the next is typed.

@@ -36,6 +36,8 @@ def evaluate(
         bool,
         Option("--corrected", help="Fill a composed model's caches from the reference text."),
     ] = False,
+    rescore: options.Rescore = 100,
+    document: options.Document = "100",
     against: Annotated[
         Path | None, Option(metavar="FILE", help="Test the difference from this model.")
     ] = None,
@@ -64,7 +66,7 @@ def evaluate(
 
     def system(path: Path | None, command: str | None) -> "ime.Engine | ime.OutsideEngine":
         if command is None:
-            return decoding.engine(path, history=personal.open())
+            return decoding.engine(path, rescore=rescore, history=personal.open())
         return ime.OutsideEngine(command, timeout=timeout)
 
     result = ime.evaluate(
@@ -78,6 +80,7 @@ def evaluate(
         typist=typist,
         learn=learn,
         corrected=corrected,
+        document=document,
         against=system(against, against_engine) if against or against_engine is not None else None,
     )
     show_score(result, as_json, _lines(result))

@@ -23,4 +23,6 @@ def info(
         "n-grams": ngram_counts(model),
         "recipe": json.dumps(model.recipe, ensure_ascii=False),
     }
+    if model._composed:
+        del lines["history"]
     show(as_json, {name: getattr(model, name) for name in names}, lines)

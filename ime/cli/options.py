@@ -56,8 +56,18 @@ Beam = Annotated[
     float | None,
     Option(metavar="WIDTH", help="Beam width in natural log probability, if not the model's own."),
 ]
+Document = Annotated[
+    str,
+    Option(
+        metavar="file|block|N",
+        help="A document of plain text: a file, a block between blank lines, or N lines.",
+    ),
+]
 Exact = Annotated[bool, Option("--exact", help="Search with no beam: slow, and past the budget.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Rescore = Annotated[
+    int, Option(metavar="N", help="How many conversions a composed model chooses from.")
+]
 Lenient = Annotated[
     bool, Option("--lenient", help="Score 他, 她 and 它 as equal, and 的, 地 and 得.")
 ]
@@ -91,10 +101,6 @@ class Decoding:
     ] = None
     beam: Beam = None
     exact: Exact = False
-    rescore: Annotated[
-        int | None,
-        Option(metavar="N", help="How many conversions a composed model chooses from, if not 100."),
-    ] = None
 
     def engine(self, model: Path | None, **more: Any) -> "ime.Engine":
         return ime.Engine.load(model, **asdict(self), **more)
@@ -136,13 +142,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class ReadingDocuments(Reading):
-    document: Annotated[
-        str,
-        Option(
-            metavar="file|block|N",
-            help="A document of plain text: a file, a block between blank lines, or N lines.",
-        ),
-    ] = "100"
+    document: Document = "100"
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,8 @@ def train(
     Example: ime train corpus/ -o full.ime
     """
     check_writable(
-        output, inputs=[*(corpus or ()), *(dev or ()), *map(Path, filter(None, [recipe]))]
+        output,
+        inputs=[*(corpus or ()), *(dev or ()), *(Path(x) for x in (recipe, first_pass) if x)],
     )
     model = ime.train(
         reading.corpus(corpus),

@@ -1,7 +1,8 @@
 """The caches of the document in hand (Goodman 2001, section 6)."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ime.lm.cache import Cache
 from ime.lm.composed.formula import Pattern
 from ime.lm.composed.text import ClassMaps, Text
 
-MOST_WORDS = 50_000  # a longer document is taken as several, which bounds the memory
+_KEY_BYTES, _SYMBOL_BYTES = 320, 40  # at most, as Python's objects
 
 _Key = tuple[int, ...]  # a pattern's number, a context, and perhaps a target
 
@@ -22,36 +23,46 @@ class Recalled(NamedTuple):
 
 
 class Caches:
-    def __init__(self, patterns: Sequence[Pattern], classes: ClassMaps) -> None:
-        self._patterns, self._classes = patterns, classes
-        self._cache: Cache[_Key] = Cache()
+    """Of the last `size` words."""
+
+    def __init__(self, patterns: Sequence[Pattern], classes: ClassMaps, size: int) -> None:
+        self._patterns, self._classes, self._size = patterns, classes, size
+        self.clear()
+
+    @property
+    def most_bytes(self) -> int:
+        each = (2 * _KEY_BYTES + _SYMBOL_BYTES * (len(p.context) + 2) for p in self._patterns)
+        return self._size * sum(each)
 
     def clear(self) -> None:
-        self._cache = Cache()
+        self._cache: Cache[_Key] = Cache()
+        self._window: deque[Sequence[_Key]] = deque()
 
     def add(self, text: Text) -> None:
-        self._open(False)
-        self._cache.add(chain.from_iterable(self._keys(text)), len(text))
+        for keys in zip(*self._keys(text), strict=True):
+            self._add(keys)
 
     def recall(self, text: Text) -> Recalled:
         """As the caches stand."""
         counts = [[*map(self._cache.times.get, keys, repeat(0))] for keys in self._keys(text)]
-        return self._recalled(np.full(len(text), self._cache.clock), np.array(counts, np.float64))
+        return self._recalled(np.full(len(text), len(self._window)), np.array(counts, np.float64))
 
     def follow(self, text: Text) -> Recalled:
         """Each token is recalled, and then added."""
         words, counts = np.zeros(len(text), np.int64), []
-        tokens = zip(text.opens.tolist(), *self._keys(text), strict=True) if self._patterns else ()
-        for place, (opens, *keys) in enumerate(tokens):
-            self._open(opens)
-            words[place] = self._cache.clock
+        for place, keys in enumerate(zip(*self._keys(text), strict=True)):
+            if text.opens[place]:
+                self.clear()
+            words[place] = len(self._window)
             counts.append([*map(self._cache.times.get, keys, repeat(0))])
-            self._cache.add(keys, 1)
+            self._add(keys)
         return self._recalled(words, np.array(counts, np.float64).T)
 
-    def _open(self, new_document: bool) -> None:
-        if new_document or self._cache.clock >= MOST_WORDS:
-            self.clear()
+    def _add(self, keys: Sequence[_Key]) -> None:
+        self._cache.add(keys, 1)
+        self._window.append(keys)
+        if len(self._window) > self._size:
+            self._cache.take_back(self._window.popleft())
 
     def _keys(self, text: Text) -> Iterator[Iterator[_Key]]:
         for number, pattern in enumerate(self._patterns):

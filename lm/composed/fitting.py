@@ -14,14 +14,14 @@ from ime.data.parallel import run_all
 from ime.data.progress import stage
 from ime.lm.composed.formula import Pattern, Smoothed, patterns
 from ime.lm.composed.model import ComposedModel, Lister, untuned
-from ime.lm.composed.recipes import MOST, Recipe
+from ime.lm.composed.recipes import Recipe
 from ime.lm.composed.smoothing import SMOOTHERS
 from ime.lm.composed.table import Table
 from ime.lm.composed.text import ClassMaps, Text
 from ime.lm.composed.tuning import tuned
 from ime.lm.splitting import Items, Splitter
 
-_TYPES = 4  # as in Goodman's combinations
+_USUAL = {"types": 4, "cache": 5000}  # the types are as in Goodman's combinations
 _SIDES = "predictive", "conditional"
 _MOST_SOUGHT = 2048  # classes
 
@@ -47,12 +47,12 @@ class Fitter:
         self._table = lru_cache(32)(partial(self._count, self._asked))
 
     def model(self, design: Recipe) -> ComposedModel:
-        sought = [name for name in _SIDES if name in design._needs and not getattr(design, name)]
-        # The square root of the text is a fair first guess.
+        missing = {name for name in design._needs if not getattr(design, name)}
+        sought = [name for name in _SIDES if name in missing]
+        # The best numbers grow as the square root of the text.
         guess = min(2 ** max(round(np.log2(len(self._text)) / 2) - 4, 0), _MOST_SOUGHT)
         design = design._having(**dict.fromkeys(sought, guess))
-        if "types" in design._needs:
-            design = replace(design, types=design.types or _TYPES)
+        design = design._having(**{n: _USUAL[n] for n in missing if n in _USUAL})
         if len(self._held_out) < FEWEST_HELD_OUT:
             log.warning("too little text to tune on; weights stay even. Give more, as --dev")
             return self._assembled(design, self._table)
@@ -88,7 +88,9 @@ class Fitter:
 
     def _assembled(self, design: Recipe, table_of: Callable[..., Table]) -> ComposedModel:
         def numbers(needs: set[str]) -> tuple[int, ...]:
-            return tuple(getattr(design, name) if name in needs else 1 for name in MOST)
+            return tuple(
+                getattr(design, name) if name in needs else 1 for name in (*_SIDES, "types")
+            )
 
         def table(pattern: Pattern) -> Table:
             return table_of(pattern, numbers(pattern.needs), design.smoothing, design.ngrams)
@@ -124,8 +126,9 @@ class Fitter:
 
     def _classes(self, *sizes: int) -> ClassMaps:
         def side(place: int) -> Ints:
-            one = np.zeros(self._vocabulary, np.int32)
-            return splitters[place].clusters(sizes[place]) if sizes[place] > 1 else one
+            if sizes[place] == 1:
+                return np.zeros(self._vocabulary, np.int32)
+            return splitters[place].clusters(sizes[place])[self._stand_ins]
 
         splitters = self._words if max(sizes) > 1 else []
         return ClassMaps.of(*run_all(side, range(2), "Finding word classes", self._workers))
@@ -133,13 +136,22 @@ class Fitter:
     @cached_property
     def _words(self) -> list[Splitter]:
         """A predictive class tells most of the word before, and a conditional one of the next."""
-        words, vocabulary = self._text.words, self._vocabulary
+        words = self._text.words
         before = np.roll(words, 1)
         before[before == EOS] = BOS
-        # Each word also meets a made-up one, so that those never seen are alike (section 5.1).
-        every, fake = np.arange(vocabulary), np.full(vocabulary, vocabulary)
-        sides = (words, before), (before, words)
-        return [Splitter(Items.of(np.r_[a, every], np.r_[b, fake])) for a, b in sides]
+        return [Splitter(Items.of(words, before)), Splitter(Items.of(before, words))]
+
+    @cached_property
+    def _stand_ins(self) -> Ints:
+        """Unseen words take the classes of the rarest in turn.
+
+        Goodman put them together, but a class with no counts makes them far too unlikely.
+        """
+        words = np.arange(self._vocabulary)
+        counts = np.bincount(self._text.words, minlength=len(words))
+        unseen = (counts == 0) & (words != BOS)
+        words[unseen] = np.resize(np.flatnonzero(counts == counts[counts > 0].min()), unseen.sum())
+        return words
 
     @cached_property
     def _sentences(self) -> Splitter:

@@ -141,7 +141,7 @@ class _Parser:
 
     def expect(self, token: str) -> None:
         if not self._takes(token):
-            self._fail(repr(token) if token else "+, * or its end")
+            self._fail(repr(token) if token else "+ between parts, or * between two")
 
     def _product(self) -> Part:
         part = self._factor()
@@ -157,7 +157,7 @@ class _Parser:
                 raise ImeError("all sentence types share one cache; drop the s from cache(…)")
             return Cached(pattern)
         if not self._takes("("):
-            self._fail("P(…), cache(…), first or a bracket")
+            self._fail("P(…), cache(…), first or a bracket, with no weight")
         self._depth += 1
         if self._depth > _DEEPEST:
             raise ImeError(f"the model has brackets over {_DEEPEST} deep; use fewer")

@@ -95,7 +95,7 @@ class ComposedModel:
 
     def caches(self) -> Caches:
         """Empty ones."""
-        return Caches(self.cached, self.classes)
+        return Caches(self.cached, self.classes, self.design.cache or 0)
 
     def score(self, text: Text) -> Floats:
         """Each token's log probability, given all that is before it. <unk> has 0."""

@@ -10,21 +10,22 @@ from typing import Any
 from ime.data.errors import ImeError, choose, require_range
 from ime.data.files import StrPath, replacing
 from ime.data.text import read_lines
-from ime.lm.composed.formula import Part, parse, patterns
+from ime.lm.composed.formula import Cached, Part, parse, patterns
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.smoothing import SMOOTHERS
 
 VERSION = 1
-MOST = {"predictive": 4096, "conditional": 4096, "types": 128}
-_USERS = {"predictive": "W", "conditional": "W1 to W9", "types": "s"}
+MOST = {"predictive": 4096, "conditional": 4096, "types": 128, "cache": 1_000_000}
+_USERS = {"predictive": "W", "conditional": "W1 to W9", "types": "s", "cache": "cache(…)"}
 
 
 @dataclass(frozen=True)
 class Recipe:
     """A composed model, to `train` or `compare`. docs/composing.md has the notation of `model`.
 
-    Numbers of `predictive` and `conditional` classes are tuned unless given. There are 4 sentence
-    `types` unless given. `ngrams` is the most that each part keeps above its unigrams.
+    Numbers of `predictive` and `conditional` classes are tuned unless given. Otherwise there are 4
+    sentence `types`, and 5,000 words in the `cache`. `ngrams` is the most that each part keeps
+    above its unigrams.
     """
 
     model: str
@@ -33,6 +34,7 @@ class Recipe:
     predictive: int | None = None
     conditional: int | None = None
     types: int | None = None
+    cache: int | None = None
     ngrams: int | None = None
 
     def __post_init__(self) -> None:
@@ -65,7 +67,8 @@ class Recipe:
     def save(self, path: StrPath) -> None:
         """As TOML."""
         lines = (
-            f"{k} = {json.dumps(v)}\n" for k, v in ({"version": VERSION} | self._given).items()
+            f"{k} = {json.dumps(v, ensure_ascii=False)}\n"
+            for k, v in ({"version": VERSION} | self._given).items()
         )
         with replacing(path) as file:
             file.write("".join(lines).encode())
@@ -92,7 +95,8 @@ class Recipe:
 
     @property
     def _needs(self) -> set[str]:
-        return {name for pattern in patterns(self._part) for name in pattern.needs}
+        needs = {name for pattern in patterns(self._part) for name in pattern.needs}
+        return needs | {"cache"} if patterns(self._part, Cached) else needs
 
 
 _KEYS = [field.name for field in fields(Recipe)]
@@ -120,6 +124,8 @@ def _check(key: str, value: Any) -> None:
     try:
         if key in ("model", "smoothing") and not isinstance(value, str):
             raise ImeError(f"{key} takes text in quotes, not {value!r}")
+        if key == "model" and value.strip().lower() in FORMULAS:
+            raise ImeError(f"model takes a formula; give the preset {value} in place of a recipe")
         if key == "model":
             parse(value)
         elif key == "smoothing":

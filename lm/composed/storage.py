@@ -45,12 +45,13 @@ def from_container(container: Container) -> ComposedModel:
     _ = first.search, first.tables
     maps = arrays["predictive"], arrays["conditional"]
     sound = all(len(each) == first.sizes[0] and each.min() >= 0 for each in maps)
+    sound &= all(getattr(design, name) for name in design._needs)
 
     tables = {}
     for pattern in patterns(design._part, Smoothed):
         tree = Tree(*(arrays[f"{pattern}: {name}"] for name in Tree._fields))
         discounts = arrays[f"{pattern}: discounts"].reshape(len(pattern.context) + 1, -1)
-        sound &= tree.is_sound() and discounts.shape[1] >= 3 and bool(design.types) >= pattern.typed
+        sound &= tree.is_sound() and discounts.shape[1] >= 3
         entries = [*map(int, header["entries"][str(pattern)])]
         tables[pattern] = Table(tree, len(tree.symbol), entries, discounts.astype(np.float64))
     if not sound:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel, run_starts
 from ime.data.lexicon import BOS, EOS
-from ime.data.tokens import Tokens
+from ime.data.tokens import CLAUSE, TEXT, Tokens
 from ime.lm.composed.formula import CLASS, MEMBER, WORD, Pattern
 
 
@@ -23,12 +23,12 @@ class Text:
     places: Ints  # int32: those that are asked about
 
     @classmethod
-    def of(cls, tokens: Tokens, joined: Mask) -> "Text":
-        """`joined` says of each clause whether its sentence goes on."""
+    def of(cls, tokens: Tokens, breaks: Ints) -> "Text":
         opens, kept = np.zeros(len(tokens.stream) + 2, np.bool_), tokens.stream != BOS
         opens[np.r_[0, tokens.document_ends] + 1] = True
+        opens[np.flatnonzero(tokens.stream == EOS)[breaks == TEXT] + 2] = True
         words = tokens.stream[kept]
-        starts = np.r_[0, 1 + np.flatnonzero(words == EOS)[~joined]]
+        starts = np.r_[0, 1 + np.flatnonzero(words == EOS)[breaks > CLAUSE]]
         return replace(cls.sentences(words, starts), opens=opens[:-2][kept])
 
     @classmethod

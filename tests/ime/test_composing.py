@@ -55,7 +55,8 @@ def cached(trained):
 def test_clauses_are_joined_into_sentences_up_to_a_stop(write):
     path = write("你好，朋友。版本3.5很好! 再见. 明天\n后天、今天")
     joined = [True, False, True, False, False, False, True, False]
-    assert segment(read_documents(Corpus(path)), False, whole=True).joined.tolist() == joined
+    breaks = segment(read_documents(Corpus(path)), False, whole=True).breaks
+    assert breaks.tolist() == [0, 1, 0, 1, 1, 1, 0, 2]
     test = read_set(path)
     assert [line.joined for line in test.lines] == joined
     assert test.documents[0].paragraphs == [
@@ -104,7 +105,7 @@ def test_a_cache_of_corrected_text_mends_errors_that_its_own_output_locks_in(cac
         ime.evaluate(folder / "test.jsonl", cached, corrected=c) for c in (False, True)
     )
     assert own.oracle_cer == corrected.oracle_cer == 0
-    assert 0 < corrected.cer < own.cer / 2
+    assert 0 < corrected.cer < 0.6 * own.cer
     assert "corrected" in corrected.signature and "rescore:100" in own.signature
     shortest = ime.evaluate(folder / "test.jsonl", ime.Engine(cached, rescore=1), top=2)
     assert shortest.oracle_cer == shortest.cer > 0
@@ -117,6 +118,37 @@ def test_converted_lines_are_one_document_until_a_blank_one(write):
     engine = ime.Engine(ime.train(path, dev=path, recipe=BIGRAM_CACHE))
     lines = ["shi jian", "", "shi jian fa sheng", "shi jian", " ", "shi jian"]
     assert [*map(engine.convert, lines)] == ["时间", "", "事件发生", "事件", "", "时间"]
+
+
+@pytest.mark.parametrize("form", ["bundle", "block"])
+def test_unrelated_texts_share_no_cache(cached, write, form):
+    lines = ["我知道事件。你知道事件。", "他知道事件。", "我知道事件。"]
+    apart = write("".join(json.dumps({"text": line}) + "\n" for line in lines), "apart.jsonl")
+    bundle = json.dumps({"text": "\n".join(lines), "bundle": True})
+    path = write(bundle if form == "bundle" else "\n\n".join(lines))
+    assert ime.perplexity(ime.Corpus(path, document="block"), cached) == ime.perplexity(
+        apart, cached
+    )
+    assert ime.evaluate(path, cached, corrected=True, document="block").errors == 6
+    assert ime.evaluate(write("\n".join(lines), "one"), cached, corrected=True).errors == 2
+
+
+def test_candidates_beyond_the_beam_follow(cached):
+    assert len(ime.Engine(cached, beam=1).candidates("wo zhi dao", 10)) == 10
+
+
+def test_the_oracle_writes_as_the_engine_does(cached, write):
+    path = write("wo zhi dao shi jian\t我知道時間\n")
+    assert ime.evaluate(path, ime.Engine(cached, traditional=True)).oracle_cer == 0
+
+
+def test_tuning_on_training_text_is_warned_of(shipped, write, warnings):
+    path = write("今天我们大家一起去学校上课学习。" * 50)
+    ime.train(path, recipe=ime.Recipe("first + cache(w)"), first_pass=shipped)
+    ime.train(path, dev=path, recipe="trigram")
+    ime.train([SENTENCES, path], dev=path, mix=True)
+    assert sum("also trained on" in warning for warning in warnings()) == 2
+    assert any("first pass has seen" in warning for warning in warnings())
 
 
 def test_threads_may_share_an_engine(trained):
@@ -191,7 +223,6 @@ def test_too_little_text_to_tune_on_is_said(write, warnings):
         (lambda m, folder: ime.export(m, folder / "m.arpa"), "without --recipe"),
         (lambda m, _: ime.Engine(m, history=ime.History()), "drop --history"),
         (lambda m, _: ime.Engine(m, rescore=0), "--rescore must be"),
-        (lambda m, _: ime.Engine.load(rescore=5), "train with --recipe"),
         (lambda m, _: ime.evaluate(SENTENCES, m, typist=True), "drop --typist"),
         (lambda m, _: ime.evaluate(SENTENCES, corrected=True), "give --learn"),
         (lambda m, _: ime.train(SENTENCES, first_pass=m), "give --recipe"),

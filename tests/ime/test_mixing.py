@@ -49,6 +49,11 @@ def test_a_mix_suits_the_last_corpus_better_than_the_joined_text_does(corpora, r
         ime.prune(mixed, "modified-weighted-difference", ngrams=9)
 
 
+def test_subunits_are_those_of_the_joined_text(corpora):
+    corpus = ime.Corpus(*corpora[:2], subunit="time", clusters=3)
+    assert ime.train(corpus, mix=True)._backoff.counts.subunit_total == 3
+
+
 def test_dev_text_says_which_domain_is_wanted(corpora, write):
     dev = write(markov_text(3, 200, GENERAL).replace(" ", ""), "dev")
     assert dict(ime.train(corpora[:2], mix=True, dev=dev).recipe["mix"])["general"] > 0.9

@@ -1,6 +1,7 @@
-import math
+import tracemalloc
 from dataclasses import replace
 from itertools import repeat
+from types import FunctionType
 
 import numpy as np
 import pytest
@@ -9,7 +10,9 @@ from scipy.optimize import minimize
 import ime
 from composed import Slow, as_text, design, documents, fitter, lister, shaken, tokens_of, vocabulary
 from ime.data.lexicon import BOS, EOS, UNK
-from ime.lm.composed import caching, estimates, sorting, storage
+from ime.lm import model as backoff
+from ime.lm.composed import estimates, sorting, storage
+from ime.lm.composed import model as composed
 from ime.lm.composed.fitting import Fitter
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.text import Text
@@ -32,41 +35,29 @@ def untuned(fitter, name):
     return fitter._assembled(design(name), fitter._table)
 
 
-def after(model, earlier, start, word):
-    """The log probability of the last token of a document."""
-    words = [*(w for sentence in earlier for w in tokens_of(sentence)), *start, word]
-    starts = np.cumsum([0, *(len(tokens_of(sentence)) for sentence in earlier), len(start) + 1])
-    return model.score(Text.sentences(np.array(words), starts))[-1]
+def followed(document, words):
+    """By the start of another sentence."""
+    sentences = [*map(tokens_of, document), words]
+    text = Text.sentences(np.concatenate(sentences), np.cumsum([0, *map(len, sentences)]))
+    return replace(text, opens=text.places == 0)
 
 
 @pytest.mark.parametrize("name", EVERY, ids=str)
 @pytest.mark.parametrize("size", [1, 40])
-def test_every_model_sums_to_one(shared, name, size):
+def test_every_model_sums_to_one(shared, monkeypatch, name, size):
+    # In running text, so a model that looked at the word before it scored it would exceed 1.
     model = shaken(untuned(shared if size > 1 else fitter(size=1), name))
+    for module in (backoff, composed):  # so that <unk> is scored
+        monkeypatch.setattr(module, "UNK", -1)
+    monkeypatch.setattr(
+        backoff, "_score", FunctionType(backoff._score.py_func.__code__, vars(backoff))
+    )
     seen, unseen = documents(0, 1)[0], documents(7, 1)[0]
     histories = [([], []), (seen, tokens_of(seen[0])[:-1]), (unseen, [*tokens_of(unseen[0]), 5])]
-    words = np.array([word for word in range(vocabulary()) if word != BOS])
     for earlier, start in histories:
-        caches = model.caches()
-        caches.add(as_text([earlier])) if earlier else None
-        rivals = np.c_[np.tile(start, (len(words), 1)), words].ravel()
-        text = Text.sentences(rivals, np.arange(len(words) + 1) * (len(start) + 1))
-        last = replace(text, places=text.places[len(start) :: len(start) + 1].copy())
-        evidence = model.evidence(last, caches.recall(last))
-        evidence.scored[:] = True
-        if len(first := evidence.first_pass):  # which gives <unk> no score
-            first[UNK - EOS] = 2 - first.sum()
-            assert 0 < first[UNK - EOS] < 0.1
-        by_type = estimates.log_probs(model.part, model.values, evidence)
-        assert np.exp(by_type).sum(axis=1) == pytest.approx(1, abs=1e-6)
-
-
-@pytest.mark.parametrize("name", ["everything", "everything+katz", OWN], ids=str)
-def test_running_text_sums_to_one_over_its_hidden_types(shared, name):
-    model, earlier = shaken(untuned(shared, name)), documents(7, 1)[0]
-    probs = [math.exp(after(model, earlier, [4, 9, EOS, 4], w)) for w in range(EOS, vocabulary())]
-    unknown = 1 - (sum(probs) - probs[UNK - EOS])  # which is never scored
-    assert 0 < unknown < min(0.02, max(probs))
+        texts = [followed(earlier, [*start, word]) for word in range(EOS, vocabulary())]
+        scores = model.score(Text.joining(texts)).reshape(len(texts), -1)
+        assert np.exp(scores[:, -1]).sum() == pytest.approx(1, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", EVERY, ids=str)
@@ -165,14 +156,34 @@ def test_the_numbers_of_classes_are_sought_apart(shared):
         assert entropy(best) <= entropy(other) + 1e-3
 
 
-def test_a_cache_helps_and_starts_afresh_with_each_document(shared, monkeypatch):
-    plain, cached = (shared.model(design(name)) for name in ("trigram", "cache-trigram"))
+def test_a_cache_helps_and_starts_afresh_with_each_document(shared):
+    plain, cached = (shared.model(design(name)) for name in ("trigram", "cache-trigram+cache=99"))
     test = documents(6, 30)
     scores = cached.score(as_text(test))
     assert scores.mean() > plain.score(as_text(test)).mean() + 0.05
     assert scores == pytest.approx(np.concatenate([cached.score(as_text([d])) for d in test]))
-    monkeypatch.setattr(caching, "MOST_WORDS", 10)
-    assert cached.caches().follow(as_text([test[0] * 9])).words.max() == 9
+
+
+def test_caches_stay_within_their_bytes(shared):
+    model = untuned(shared, "everything+cache=300")
+    maps = model.classes._replace(predictive=np.arange(9000, dtype=np.int32))
+    words = np.random.default_rng(0).integers(1000, 9000, 3000)
+    caches = replace(model, classes=maps).caches()
+    caches.add(followed([], [5]))
+    tracemalloc.start()
+    for start in range(0, 3000, 20):
+        caches.add(followed([], words[start : start + 20]))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert caches.most_bytes / 3 < peak < caches.most_bytes
+
+
+def test_an_unseen_word_is_about_as_likely_with_classes_as_without(shared):
+    unseen = followed([], [vocabulary() - 1])
+    plain, classed = (
+        untuned(shared, name).score(unseen) for name in ("trigram", "predict+predictive=8")
+    )
+    assert classed > plain - 1
 
 
 def test_rivals_score_as_running_text_does_where_there_is_no_cache(shared):

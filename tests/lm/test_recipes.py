@@ -30,8 +30,10 @@ def test_the_leftmost_word_backs_off_first():
         ("P(w | w1 w1)", "once each"),
         ("P(w | )", "w1 to w9"),
         ("P(W | W) * P(w | W)", "W1 to W9, s"),
-        ("P(w | w1) P(w)", r"\+, \* or its end"),
+        ("P(w | w1) P(w)", "between parts"),
         ("P(w | w1", "ends after"),
+        ("0.7 * P(w)", "no weight"),
+        ("everything", "in place of a recipe"),
         ("P(w | W)", "multiply"),
         ("P(w) + P(W)", "mixes a class with a word"),
         ("P(w) * P(w)", "joins a class and a word"),
@@ -76,7 +78,7 @@ def test_a_fault_in_a_file_is_named_with_its_line(write, old, new, cause):
 
 
 def test_a_saved_recipe_loads_and_takes_settings(tmp_path):
-    recipe = ime.Recipe("P(w | w1)\n + P(W | W1) × P(w | W)", predictive=8, ngrams=9)
+    recipe = ime.Recipe("P(𝑤 | w1)\n + P(W | W1) × P(w | W)", predictive=8, ngrams=9)
     recipe.save(path := tmp_path / "a+b.toml")
     assert ime.Recipe.load(path) == recipe
     changed = ime.Recipe.load(f"{path}+absolute + conditional=2")

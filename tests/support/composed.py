@@ -49,8 +49,8 @@ def documents(seed, count, clauses=3):
 
 def as_text(documents):
     sentences = [sentence for document in documents for sentence in document]
-    joined = np.array([i + 1 < len(each) for each in sentences for i in range(len(each))])
-    return Text.of(as_tokens([[c for s in document for c in s] for document in documents]), joined)
+    breaks = np.array([i + 1 == len(each) for each in sentences for i in range(len(each))])
+    return Text.of(as_tokens([[c for s in document for c in s] for document in documents]), breaks)
 
 
 def fitter(seed=0, size=40, scored=None):
@@ -60,7 +60,7 @@ def fitter(seed=0, size=40, scored=None):
 def design(name):
     """With small numbers of classes, so that there is no search."""
     recipe = ime.Recipe.load(name) if isinstance(name, str) else name
-    numbers = {"predictive": 4, "conditional": 3, "types": 2}
+    numbers = {"predictive": 4, "conditional": 3, "types": 2, "cache": 12}
     return replace(recipe, **{n: getattr(recipe, n) or numbers[n] for n in recipe._needs})
 
 
@@ -118,7 +118,7 @@ class Slow:
                 joint *= [
                     self.prob(self.model.part, "0", token, j, seen) for j in range(len(joint))
                 ]
-                seen.append(token)
+                seen = [*seen, token][-(self.model.design.cache or 1) :]
             total += math.log(joint.sum())
         return total
 
