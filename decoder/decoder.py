@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel, lean_kernel, wide
+from ime.data.arrays import Floats, Ints, lean_kernel, wide
 from ime.data.lexicon import BOS, EOS
 from ime.decoder.found import Found, Plain
 from ime.decoder.keyboard import Keyboard
@@ -89,7 +89,9 @@ class Decoder:
         """
         lattice, scale = self._lattice(keys, NO_PHRASES), _list_scale(n)
         work, first, last = self._run(lattice, _NO_CONTEXT, b"", self.beam, n, scale=scale)
-        return _words(work.hypotheses, first, last), work.scores[first:last].astype(np.float64)
+        stream = np.empty((last - first) * (len(keys) + 2), np.int32)  # a word takes a key or more
+        start = _read_words(work.hypotheses, first, last, stream)
+        return stream[start:], work.scores[first:last].astype(np.float64)
 
     def list_bytes(self, n: int) -> int:
         """The workspace that `paths` takes."""
@@ -207,14 +209,16 @@ def _read_back(model: Plain, hypotheses: Ints, text: Ints, result: int) -> int:
     return start
 
 
-@kernel
-def _words(hypotheses: Ints, first: int, last: int) -> Ints:
-    backwards = []
+@lean_kernel
+def _read_words(hypotheses: Ints, first: int, last: int, stream: Ints) -> int:
+    """As `_read_back`, for the words of a range of them."""
+    start = len(stream)
     for result in range(last - 1, first - 1, -1):
-        backwards.append(EOS)
-        index = hypotheses[result, PREVIOUS]
+        index, start = hypotheses[result, PREVIOUS], start - 1
+        stream[start] = EOS
         while index > 0:
-            backwards.append(hypotheses[index, LAST_WORD])
-            index = hypotheses[index, PREVIOUS]
-        backwards.append(BOS)
-    return np.array(backwards[::-1], np.int32)
+            start -= 1
+            stream[start], index = hypotheses[index, LAST_WORD], hypotheses[index, PREVIOUS]
+        start -= 1
+        stream[start] = BOS
+    return start

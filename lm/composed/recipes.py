@@ -146,7 +146,8 @@ def _read(path: str) -> Recipe:
     except (ValueError, RecursionError) as error:
         raise ImeError(f"{path} is not TOML: {error}; write lines like {example}") from None
     try:
-        if found.pop("version", VERSION) != VERSION:
+        _check("version", version := found.pop("version", VERSION))
+        if version > VERSION:
             raise _Fault("version", f"this release reads version {VERSION}; upgrade pinyin-ime-lab")
         for key in found:
             if key not in _KEYS:

@@ -64,6 +64,7 @@ def test_a_file_reads_however_it_was_saved(write, encoding, ending):
         ("8", "129", "line 4: types must be a whole number from 1 to 128"),
         ("8", "true", "line 4: types takes a number"),
         ("8", "8\npredictive = 4", "line 5: the model has no W"),
+        ("8", '8\nversion = "1"', "line 5: version must be a whole number"),
         ("8", "8\nversion = 2", "line 5: .*upgrade"),
         ("8", '8\nsmoothing = "katz"\nngrams = 5', "line 6: .*use absolute"),
         ("8", '8\nsmoothing = "ordinary"', "line 5: .*choose from kneser-ney"),
