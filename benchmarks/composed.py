@@ -28,11 +28,12 @@ from ime.eval.rescoring import whole_words
 from ime.lm.splitting import Items, Splitter
 
 CLASSES = {"predictive": 512, "conditional": 512}
+# With the bits for each word: 9 for a class, and 6 for a unigram that is not the build's own.
 ADDITIONS = {
-    "a 5-gram": ("P(w | w4 w3 w2 w1)", {}),
-    "skipping": ("P(w | w2) + P(w | w3)", {}),
-    "a class trigram": ("P(W | W2 W1) * P(w | W)", CLASSES),
-    "4 sentence types": ("P(w | w1 s)", {}),
+    "a 5-gram": ("P(w | w4 w3 w2 w1)", {}, 0),
+    "skipping": ("P(w | w2) + P(w | w3)", {}, 0),
+    "a class trigram": ("P(W | W2 W1) * P(w | W)", CLASSES, 2 * 9 + 6),
+    "4 sentence types": ("P(w | w1 s)", {}, 4 * 6),
 }
 CACHES = "first + cache(w) + (cache(w | w2 w1) + cache(w | w1))"
 CACHE_BYTES = 6 * 8  # for each word, in flat hash tables of its three n-grams and their contexts
@@ -43,7 +44,7 @@ def training_words(data):
 
 
 def budget(data, *builds):
-    """Parts are priced as if they packed as well as the build does, and class maps were free."""
+    """Parts are priced as if they packed as well as the build does, and needed no lists."""
     (model, smaller), dev = map(ime.Model.load, builds), read_set(data / "corpus/dev.jsonl.xz")
     packed, scorer = model._searchable, Scorer(model._backoff.lexicon, dev)
     texts = divided(training_words(data), whole_words(dev))
@@ -60,7 +61,7 @@ def budget(data, *builds):
         f"{name}, {size:,}": ime.Recipe(
             f"first + {part}", smoothing="absolute", ngrams=size, **more
         )
-        for name, (part, more) in ADDITIONS.items()
+        for name, (part, more, _) in ADDITIONS.items()
         for size in (20_000, 100_000)
     }
     recipes |= {f"caches of {size:,}": ime.Recipe(CACHES, cache=size) for size in (200, 5000)}
@@ -68,6 +69,7 @@ def budget(data, *builds):
         found = composer.measure(recipe)
         added = found.header["row"]["ngrams"] - alone.header["row"]["ngrams"]
         size = added * packed.bits_per_ngram / 8 + (recipe.cache or 0) * CACHE_BYTES
+        size += ADDITIONS.get(name.partition(",")[0], [0])[-1] * packed.sizes[0] / 8
         cost = -slope * math.log(1 - size / packed.total_bytes)
         for kind in sorted({"errors", "corrected"} & found.arrays.keys()):
             change = estimate("", cer(found.arrays[kind]) - cer(alone.arrays["errors"])).values()
