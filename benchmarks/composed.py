@@ -57,19 +57,18 @@ def budget(data, *builds):
     slope = rise / math.log(packed.total_bytes / smaller._searchable.total_bytes)
     alone = composer.measure(ime.Recipe("first"))
     print(f"alone: CER {cer(alone.arrays['errors'])[0]:.2f}")
+    plain = {"smoothing": "absolute"}
     recipes = {
-        f"{name}, {size:,}": ime.Recipe(
-            f"first + {part}", smoothing="absolute", ngrams=size, **more
-        )
-        for name, (part, more, _) in ADDITIONS.items()
+        f"{name}, {size:,}": (ime.Recipe(f"first + {part}", ngrams=size, **plain, **more), bits)
+        for name, (part, more, bits) in ADDITIONS.items()
         for size in (20_000, 100_000)
     }
-    recipes |= {f"caches of {size:,}": ime.Recipe(CACHES, cache=size) for size in (200, 5000)}
-    for name, recipe in recipes.items():
+    recipes |= {f"caches of {size:,}": (ime.Recipe(CACHES, cache=size), 0) for size in (200, 5000)}
+    for name, (recipe, word_bits) in recipes.items():
         found = composer.measure(recipe)
         added = found.header["row"]["ngrams"] - alone.header["row"]["ngrams"]
         size = added * packed.bits_per_ngram / 8 + (recipe.cache or 0) * CACHE_BYTES
-        size += ADDITIONS.get(name.partition(",")[0], [0])[-1] * packed.sizes[0] / 8
+        size += word_bits * packed.sizes[0] / 8
         cost = -slope * math.log(1 - size / packed.total_bytes)
         for kind in sorted({"errors", "corrected"} & found.arrays.keys()):
             change = estimate("", cer(found.arrays[kind]) - cer(alone.arrays["errors"])).values()

@@ -66,3 +66,10 @@ def run_starts(lengths: Ints) -> Ints:
     starts = np.zeros(len(lengths) + 1, np.int64)
     np.add.accumulate(lengths, dtype=np.int64, out=starts[1:])
     return starts
+
+
+def in_runs(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The indexes in some of the runs that `starts` divides, and each one's place in `chosen`."""
+    sizes = starts[chosen + 1] - starts[chosen]
+    place = np.repeat(np.arange(len(chosen)), sizes)
+    return np.arange(len(place)) + (starts[chosen] - run_starts(sizes)[:-1])[place], place

@@ -38,14 +38,12 @@ def segment(documents: Iterable[Document], segmented: bool, whole: bool = False)
 
 
 def _breaks(document: Document, segmented: bool) -> Iterator[int]:
-    for text in (
-        [[each] for each in document.paragraphs] if document.bundle else [document.paragraphs]
-    ):
-        goes_on = (
-            [False] * _given_words(Document(text)).count(_END)
-            if segmented
-            else joins(_END.join(text))
-        )
+    texts = [[each] for each in document.paragraphs] if document.bundle else [document.paragraphs]
+    for text in texts:
+        if segmented:
+            goes_on = [False] * _given_words(Document(text)).count(_END)
+        else:
+            goes_on = joins(_END.join(text))
         yield from (CLAUSE if joined else SENTENCE for joined in goes_on[:-1])
         yield from [TEXT] * bool(goes_on)
 

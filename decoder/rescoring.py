@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.arrays import Floats, Ints, in_runs, run_starts
 from ime.data.han import ends_sentence
 from ime.data.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
@@ -14,7 +14,7 @@ from ime.decoder.spelling import encode
 from ime.decoder.typed import Options, convert, stretches, woven
 from ime.lm.composed.caching import Caches
 from ime.lm.composed.model import ComposedModel
-from ime.lm.composed.text import Text, ranges
+from ime.lm.composed.text import Text
 from ime.lm.model import BackoffModel
 
 LIST_BEAM = 10.0  # what lies further below a clause's best is seldom in its sentence's hundred
@@ -135,9 +135,8 @@ def _rivals(line: str, clauses: list[_Clause], model: BackoffModel, size: int) -
     words = np.concatenate([clause.words for clause in clauses])
     lengths = np.concatenate([np.diff(clause.starts) for clause in clauses])
     starts, spelling = run_starts(lengths), np.concatenate([clause.spelling for clause in clauses])
-    sentences = Text.sentences(
-        words[ranges(starts, picks.ravel())], run_starts(lengths[picks].sum(1))
-    )
+    places = in_runs(starts, picks.ravel())[0]
+    sentences = Text.sentences(words[places], run_starts(lengths[picks].sum(1)))
 
     gaps = [
         line[a.end : b.start] for a, b in zip(clauses, [*clauses[1:], clauses[-1]], strict=True)

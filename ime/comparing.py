@@ -146,9 +146,8 @@ def _parsed(methods: Sequence[Method] | Method) -> dict[str, Smoother | Recipe]:
     for method in methods if isinstance(methods, Sequence) else [methods]:
         name = str(method).strip()
         if names_a_recipe(method):
-            found[
-                name if ".toml" in name.lower() or isinstance(method, Recipe) else name.lower()
-            ] = Recipe.load(method)
+            is_preset = ".toml" not in name.lower() and not isinstance(method, Recipe)
+            found[name.lower() if is_preset else name] = Recipe.load(method)
         elif name.partition("+")[0].strip().lower() in SMOOTHERS:
             found[name.lower()] = parse_smoother(name)
         else:

@@ -38,9 +38,8 @@ def mixed(corpus: Corpus, recipe: Recipe, dev: Words | None) -> BackoffModel:
     warn_of_unreadable(lexicon)
 
     def model(words: Words) -> BackoffModel:
-        return Trainer(words, lexicon, recipe | {"subunit": "record"}, dev).model(
-            recipe["smoothing"], recipe["order"]
-        )
+        trainer = Trainer(words, lexicon, recipe | {"subunit": "record"}, dev)
+        return trainer.model(recipe["smoothing"], recipe["order"])
 
     rest, held_out = (None, dev) if dev else split_off(texts[-1], MOST_HELD_OUT)
     stream = tokenize(held_out, lexicon, not closed).stream

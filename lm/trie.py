@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, inline_kernel, kernel, run_starts, wide
+from ime.data.arrays import Floats, Ints, in_runs, inline_kernel, kernel, run_starts, wide
 
 ROOT = 0
 MAX_ORDER = 10
@@ -106,10 +106,7 @@ class Trie:
 
     def successors(self, contexts: Ints) -> tuple[Ints, Ints]:
         """The nodes that follow these contexts, and for each, its context's place among them."""
-        sizes = self.first[contexts + 1] - self.first[contexts]
-        place = np.repeat(np.arange(len(contexts)), sizes)
-        offsets = self.first[contexts] - run_starts(sizes)[:-1]
-        return np.arange(len(place)) + offsets[place], place
+        return in_runs(self.first, contexts)
 
 
 @inline_kernel

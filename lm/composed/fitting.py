@@ -42,6 +42,7 @@ class Fitter:
         self._lister, self._text, self._held_out, self._workers = lister, text, held_out, workers
         self._vocabulary, self.tokens = lister.packed.sizes[0], len(text)
         self._scored = None if scored is None else Text.joining([held_out, *scored])
+        self._classes = lru_cache(None)(self._find_classes)
         self._asked = lru_cache(None)(self._find_asked)
         self._trial_table = lru_cache(200)(partial(self._count, lambda _: held_out))
         self._table = lru_cache(32)(partial(self._count, self._asked))
@@ -75,11 +76,12 @@ class Fitter:
                 return tuned(model, self._held_out)
 
         best, least = trial(design)
+        most = min(_MOST_SOUGHT, self._vocabulary)
         for name in sought:
             for factor in (2, 0.5):
-                while 1 <= (size := int(getattr(best.design, name) * factor)) <= _MOST_SOUGHT:
+                while 1 <= (size := int(getattr(best.design, name) * factor)) <= most:
                     model, entropy = trial(best.design._having(**{name: size}), best)
-                    if entropy >= least or size > self._vocabulary:
+                    if entropy >= least:
                         break
                     best, least = model, entropy
                 if getattr(best.design, name) != getattr(design, name):
@@ -124,7 +126,7 @@ class Fitter:
     def _find_asked(self, reach: int) -> Text | None:
         return None if self._scored is None else self._scored.distinct(reach)[0]
 
-    def _classes(self, *sizes: int) -> ClassMaps:
+    def _find_classes(self, *sizes: int) -> ClassMaps:
         def side(place: int) -> Ints:
             if sizes[place] == 1:
                 return np.zeros(self._vocabulary, np.int32)

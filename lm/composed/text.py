@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel, run_starts
+from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel
 from ime.data.lexicon import BOS, EOS
 from ime.data.tokens import CLAUSE, TEXT, Tokens
 from ime.lm.composed.formula import CLASS, MEMBER, WORD, Pattern
@@ -111,14 +111,6 @@ class ClassMaps(NamedTuple):
             return self.members[(first_symbols - 1) % len(self.members)].astype(np.float64)
         size = len(self.predictive) - 1 if pattern.target == WORD else len(self.members)
         return np.full(len(first_symbols), size, np.float64)
-
-
-def ranges(starts: Ints, chosen: Ints) -> Ints:
-    """The indexes in some of the runs that `starts` divides."""
-    sizes = starts[chosen + 1] - starts[chosen]
-    return np.asarray(
-        np.arange(sizes.sum()) + (starts[chosen] - run_starts(sizes)[:-1]).repeat(sizes)
-    )
 
 
 @kernel
