@@ -12,17 +12,20 @@ Advance = Callable[[float], None]
 
 _SECONDS_BETWEEN_LINES = 10
 
-# Worker threads start with the default, and a stage turns it off, so only one bar shows at a time.
+# Worker threads and stages turn it off, so only one bar shows at a time.
 _visible = ContextVar("visible", default=False)
+_watched = ContextVar("watched", default=False)
+_explained: set[str] = set()
 
 
 @contextmanager
 def shown(visible: bool = True) -> Iterator[None]:
-    token = _visible.set(visible)
+    tokens = _visible.set(visible), _watched.set(visible or _watched.get())
     try:
         yield
     finally:
-        _visible.reset(token)
+        _visible.reset(tokens[0])
+        _watched.reset(tokens[1])
 
 
 @contextmanager
@@ -39,6 +42,13 @@ def note(text: str) -> None:
     """Show a finding between stages."""
     if _visible.get():
         print(text, file=sys.stderr)
+
+
+def explain_wait(reason: str) -> None:
+    """Once, from any thread, and only to someone who is watching."""
+    if _watched.get() and sys.stderr.isatty() and reason not in _explained:
+        _explained.add(reason)
+        print(reason, file=sys.stderr)
 
 
 def track(items: Iterable[T], title: str, total: int) -> list[T]:

@@ -8,6 +8,7 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from ime.data.encoding import detect
@@ -63,10 +64,17 @@ def _chunks(file: io.BufferedReader, advance: Advance | None) -> Iterator[bytes]
 
 
 def decode_lines(chunks: Iterator[bytes], name: str, encoding: str | None = None) -> Iterator[str]:
-    """Lines without their endings, each as soon as its chunk has come."""
+    """Lines without their endings."""
+    return chain.from_iterable(decode_batches(chunks, name, encoding))
+
+
+def decode_batches(
+    chunks: Iterator[bytes], name: str, encoding: str | None = None
+) -> Iterator[list[str]]:
+    """The lines that each chunk ends, as soon as it has come."""
     for block in _decode_blocks(chunks, name, encoding, ", or give --encoding"):
         # A byte-order mark may stand anywhere in files that were joined.
-        yield from block.replace("\ufeff", "").split("\n")[:-1]
+        yield block.replace("\ufeff", "").split("\n")[:-1]
 
 
 def _decode_blocks(

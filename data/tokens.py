@@ -6,8 +6,9 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel, run_starts
+from ime.data.arrays import Floats, Ints, run_starts
 from ime.data.han import is_han
+from ime.data.kernels import kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
 
 CLAUSE, SENTENCE, TEXT = range(3)  # a text is a document, or a paragraph of a bundle

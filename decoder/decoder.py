@@ -4,15 +4,17 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, lean_kernel, wide
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import BOS, EOS
 from ime.decoder.found import Found, Plain
 from ime.decoder.keyboard import Keyboard
-from ime.decoder.lattice import Lattice
-from ime.decoder.phrases import Index, Phrases
+from ime.decoder.lattice import Lattice, lattice_of
+from ime.decoder.phrases import Phrases
 from ime.decoder.search import begin, search
 from ime.decoder.spelling import (
     LONGEST_ARC,
@@ -20,6 +22,7 @@ from ime.decoder.spelling import (
     Rules,
     build_graph,
     fewest_syllables,
+    plain_end,
     rules_of,
 )
 from ime.decoder.workspace import (
@@ -37,7 +40,8 @@ from ime.lm.packed import PackedModel, Tables, spell
 
 NO_PHRASES = Phrases(), Phrases()
 
-_OUT_OF_ROOM = -1
+_OUT_OF_ROOM = _WHOLE = -1
+_NEWLINE = ord("\n")
 _MOST_PIECES = 2 * SYLLABLES  # that the budget covers, since a mistyped syllable is read as several
 _NO_CONTEXT = np.zeros(0, np.int64)
 
@@ -64,6 +68,13 @@ class Decoder:
         self._last: tuple[bytes, object] = b"", None  # what the workspace holds a search of
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
 
+    def twin(self) -> "Decoder":
+        """With a workspace of its own, for another thread."""
+        twin = copy(self)
+        twin._work, twin._last = allocate(self.order, self._room), (b"", None)
+        twin._lock = threading.Lock()
+        return twin
+
     def spells(self, keys: bytes, guessing: bool = True) -> bool:
         """Whether the keys are pinyin. Without `guessing`, initials and slips do not count."""
         arcs, costs = np.zeros((2, len(keys) + 1), np.uint8), np.zeros(len(keys) + 1, np.int32)
@@ -81,6 +92,18 @@ class Decoder:
             work, first, last = self._run(lattice, _NO_CONTEXT, b"", beam, n)
             results = [self._result(work, index) for index in range(first, last)]
         return sorted(results, key=lambda result: -result[1])
+
+    def convert_plain(self, lines: bytes, start: int = 0) -> tuple[str, int]:
+        """The best strings of lines of keys from `start` on, each with its newline.
+
+        It stops when the workspace is full of text, or at a line that is long or not plain pinyin.
+        Also gives the place where it stopped.
+        """
+        with self._lock:
+            self._last, work = (b"", None), self._work
+            lattice, limits = self._lattice(lines, NO_PHRASES), (self.beam, self.states, 1)
+            end, size = _decode(self._tables, lattice, work[:], _NO_CONTEXT, b"", *limits, start)
+            return work.text[:size].tobytes().decode("utf-32-le"), end
 
     def paths(self, keys: bytes, n: int) -> tuple[Ints, Floats]:
         """Up to `n` strings within the beam, as words from <s> to </s>, and their scores.
@@ -138,7 +161,7 @@ class Decoder:
         limits = beam, self.states, n
         while True:
             work = self._work if scale == 1 else allocate(self.order, self._room, scale)
-            first, last = _decode(self._tables, lattice, work[:], context, known, *limits)
+            first, last = _decode(self._tables, lattice, work[:], context, known, *limits, _WHOLE)
             if first != _OUT_OF_ROOM and words < len(work.scores):
                 return work, first, last
             scale *= 2  # the input or the list is longer than the budget covers
@@ -162,10 +185,40 @@ def _decode(
     beam: float,
     states: int,
     n: int,
+    start: int,
+) -> tuple[int, int]:
+    """Search the `_WHOLE` of the keys, or convert their lines. One kernel is compiled for both."""
+    tables, work, keys, size = Tables(*model), Workspace(*arrays), parts[0], 0
+    while True:
+        end = len(keys) if start == _WHOLE else plain_end(keys, start)
+        # A character takes a key or more.
+        if start != _WHOLE and (end == start or size + end - start >= len(work.text)):
+            return start, size
+        lattice = lattice_of(keys[max(start, 0) : end], parts)
+        first, last = _search(tables, lattice, work, context, known, beam, states, n)
+        if start == _WHOLE:
+            return first, last
+        if not 0 <= first < last:
+            return start, size
+        for place in range(_read_back(model, work.hypotheses, work.text, first), len(work.text)):
+            work.text[size] = work.text[place]
+            size += 1
+        work.text[size] = _NEWLINE
+        start, size = end + 1, size + 1
+
+
+@inline_kernel
+def _search(
+    tables: Tables,
+    lattice: Lattice,
+    work: Workspace,
+    context: Ints,
+    known: bytes,
+    beam: float,
+    states: int,
+    n: int,
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
-    tables, work = Tables(*model), Workspace(*arrays)
-    lattice = Lattice(parts[0], Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
     keys, draft, room = lattice.keys, work.drafts[0], len(work.arcs) - 2
     kept, work.kept[0] = work.kept[0], 0
     if len(keys) > room:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from ime.data.arrays import Ints, lean_kernel
-from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
-from ime.decoder.phrases import Index, Phrases
+from ime.data.arrays import Ints
+from ime.data.kernels import lean_kernel
+from ime.decoder.lattice import MODEL, begin_walk, lattice_of, next_reading
+from ime.decoder.phrases import Phrases
 from ime.decoder.search import first_words
-from ime.decoder.spelling import LONGEST_ARC, Rules
+from ime.decoder.spelling import LONGEST_ARC
 from ime.decoder.workspace import LAST_WORD, PREVIOUS, STATE, TAG, Workspace
 from ime.lm.columns import key_at
 from ime.lm.packed import MAIN_NODES, READING_TRIE, PackedModel, Tables, spell
@@ -141,7 +142,7 @@ class Found:
 
 @lean_kernel
 def _first_words(model: Plain, parts: Plain, arrays: Plain, end: int, count: int) -> int:
-    lattice = Lattice(parts[0], Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
+    lattice = lattice_of(parts[0], parts)
     return first_words(Tables(*model), lattice, Workspace(*arrays), end, count)
 
 
@@ -150,7 +151,7 @@ def _next(
     model: Plain, parts: Plain, arrays: Plain, source: int, start: int, end: int, top: int
 ) -> tuple[int, int, float]:
     work = Workspace(*arrays)
-    lattice = Lattice(parts[0], Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
+    lattice = lattice_of(parts[0], parts)
     top = begin_walk(lattice, work, source, start) if top < 0 else top
     return next_reading(Tables(*model), lattice, work, source, start, end, top)
 

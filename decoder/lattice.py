@@ -4,9 +4,9 @@ It is never stored, since initials make hundreds of edges at each place. The sea
 readings along the graph, and takes the edges one by one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ime.data.arrays import inline_kernel, lean_kernel, wide
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.decoder.phrases import Index, longer_phrase, root
 from ime.decoder.spelling import (
     COMPLETION,
@@ -29,6 +29,12 @@ class Lattice(NamedTuple):
     keys: bytes
     rules: Rules
     phrases: tuple[Index, Index]
+
+
+@inline_kernel
+def lattice_of(keys: bytes, parts: tuple[Any, ...]) -> Lattice:
+    """With the rules and phrases of one that came as plain tuples."""
+    return Lattice(keys, Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
 
 
 @inline_kernel

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Ints, inline_kernel, lean_kernel, run_starts, wide
+from ime.data.arrays import Ints, run_starts
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import UNK, Lexicon
 from ime.lm.columns import key_after, seek
 from ime.lm.packed import OTHER_READINGS, PackedModel, Tables, homophones, longer_reading, spell

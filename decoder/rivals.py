@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints, inline_kernel, lean_kernel, run_starts, wide
+from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import BOS, EOS, Lexicon
 from ime.data.parallel import run_all
 from ime.data.readingtrie import ReadingTrie, reading_trie

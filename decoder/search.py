@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Ints, inline_kernel, lean_kernel, wide
+from ime.data.arrays import Ints
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import BOS, EOS, Lexicon
 from ime.decoder.beam import Beam, close
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
@@ -116,7 +117,7 @@ def _cross_all(
                         word, origin = wide(phrase.first), ~(2 * row + source)
                         bonus = penalty + phrase.log_weight - np.log(index.now - phrase.time)
                         bonus -= value(tables.words, tables.lexicon[UNIGRAMS], word)
-                        edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last))
+                        edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last), np.inf)
                         beam = extend(tables, work, beam, edge)
     return beam
 
@@ -124,7 +125,7 @@ def _cross_all(
 @inline_kernel
 def _words(place: int, low: int, high: int) -> Edge:
     """An edge that takes no keys."""
-    return Edge(place, low, high, 0.0, wide(0), wide(-1))
+    return Edge(place, low, high, 0.0, wide(0), wide(-1), np.inf)
 
 
 @inline_kernel

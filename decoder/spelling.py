@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Ints, inline_kernel, lean_kernel, wide
+from ime.data.arrays import Ints
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.decoder.keyboard import ING, Keyboard, neighbours
 
 # A code has 5 bits for each letter, the first highest, so those that start alike are one range.
@@ -22,7 +23,7 @@ LONGEST_ARC = _LONGEST + 1
 NOWHERE, AT_CHUNK_ENDS, ANYWHERE = range(3)
 COMPLETION = -1
 
-_SPACE, _A = ord(" "), ord("a")
+_NEWLINE, _SPACE, _APOSTROPHE, _A, _Z = b"\n 'az"
 _VOWELS = sum(1 << ord(letter) - _A for letter in "aeiouv")
 _NEIGHBOURS = np.array([list(neighbours(chr(_A + i)).ljust(6, "`").encode()) for i in range(27)])
 _SLIPS_OF_A_KEY = 7  # a neighbour for it, or a swap with the next
@@ -42,6 +43,21 @@ class Rules(NamedTuple):
 def encode(keys: str) -> bytes:
     """Chunks of letters between single separators, as kernels take them."""
     return (keys + " ").replace(ING, "{").encode()
+
+
+@inline_kernel
+def plain_end(lines: bytes, start: int) -> int:
+    """The place of the next newline, if what comes before it is keys. Otherwise `start`."""
+    after_letter = False
+    for end in range(start, len(lines)):
+        key = lines[end]
+        if key == _NEWLINE:
+            return end
+        is_letter = _A <= key <= _Z
+        if not is_letter and not (after_letter and key in (_SPACE, _APOSTROPHE)):
+            break
+        after_letter = is_letter
+    return start
 
 
 def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> Rules:

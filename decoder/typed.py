@@ -2,11 +2,13 @@
 
 import heapq
 import re
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import groupby, product
+from itertools import chain, groupby, product
 from operator import itemgetter
 
+from ime.data.parallel import in_order
 from ime.data.script import ADDRESS
 from ime.data.syllables import plain_keys
 from ime.decoder.decoder import Decoder
@@ -27,6 +29,7 @@ _CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
 _GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
 _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
+_BATCH = 100  # lines
 
 Options = list[tuple[str, float]]  # strings and their scores, best first
 OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few for some keys
@@ -41,6 +44,33 @@ def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> 
     found = stretches(decoder, keys.strip())
     conversions = ((start, end, _decode(decoder, each, n, own)) for start, end, each in found)
     return woven(line.strip(), conversions, n)
+
+
+def convert_all(decoder: Decoder, lines: Sequence[str], workers: int = 1) -> Iterator[str]:
+    """The best conversion of each line. More `workers` take a workspace each."""
+    batches = (lines[start : start + _BATCH] for start in range(0, len(lines), _BATCH))
+    if workers == 1 or len(lines) <= _BATCH:
+        for batch in batches:
+            yield from _convert_batch(decoder, batch)
+        return
+    twin = threading.local()
+
+    def converted(batch: Sequence[str]) -> list[str]:
+        twin.decoder = getattr(twin, "decoder", None) or decoder.twin()
+        return [*_convert_batch(twin.decoder, batch)]
+
+    yield from chain.from_iterable(in_order(converted, batches, workers, _BATCH))
+
+
+def _convert_batch(decoder: Decoder, lines: Sequence[str]) -> Iterator[str]:
+    """Plain lines go through the kernel many at a time, and the rest through `convert`."""
+    keys = "".join([line.replace("\n", "\0") + " \n" for line in lines]).encode(errors="replace")
+    start = done = 0
+    while done < len(lines):
+        text, end = decoder.convert_plain(keys, start)
+        found = text.split("\n")[:-1] or convert(decoder, lines[done])
+        start, done = end if text else keys.index(b"\n", start) + 1, done + len(found)
+        yield from found
 
 
 def woven(line: str, conversions: Iterable[tuple[int, int, Options]], n: int) -> list[str]:

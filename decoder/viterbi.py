@@ -6,7 +6,9 @@ every context in the state, and the lift of every n-gram that is stored.
 
 from typing import NamedTuple
 
-from ime.data.arrays import inline_kernel, lean_kernel, wide
+import numpy as np
+
+from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import EOS
 from ime.decoder.beam import Beam, offer
 from ime.decoder.workspace import (
@@ -40,7 +42,9 @@ from ime.lm.packed import (
 
 _HASH_FACTOR = 0x01000193  # FNV's prime
 _LABEL_BITS = 4
-_USUAL_AFFINITY = 2.0  # few are higher, so a word that needs more to enter the beam is not tried
+# A word that needs more than these to enter the beam is not tried.
+_USUAL_AFFINITY = 1.0
+_OTHER_READINGS_LIFT = 0.5  # of the beam's width. They are many, and seldom meant
 
 
 class Edge(NamedTuple):
@@ -52,6 +56,7 @@ class Edge(NamedTuple):
     bonus: float
     origin: int  # the node of their reading, or for a phrase a number under 0
     last: int  # the word that the next one follows, if that is not the same word; or else -1
+    most: float  # that it is taken to add to a score
 
 
 @lean_kernel
@@ -80,15 +85,16 @@ def cross(
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
     low, high = homophones(tables, node)
     if low < high:
-        beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1)))
+        beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1), np.inf))
     base, best = node * tables.vocabulary, work.scores[span(work.hypothesis_ends, place)[0]]
     index, key = seek(words, others, base)
+    lift = _OTHER_READINGS_LIFT * beam.width
     while key < base + tables.vocabulary:
         word, bonus = key - base, penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
-        # Most other readings are too rare to be worth their seeks: context would have to lift
-        # them by more than the whole beam.
-        if best + bonus + value(words, tables.lexicon[UNIGRAMS], word) + beam.width > beam.floor:
-            beam = extend(tables, work, beam, Edge(place, word, word + 1, bonus, node, wide(-1)))
+        most = bonus + value(words, tables.lexicon[UNIGRAMS], word) + lift
+        if best + most > beam.floor:
+            edge = Edge(place, word, word + 1, bonus, node, wide(-1), most)
+            beam = extend(tables, work, beam, edge)
         index += 1
         key = key_after(words, others, index, key)
     return beam
@@ -106,6 +112,8 @@ def extend(tables: Tables, work: Workspace, beam: Beam, edge: Edge) -> Beam:
     first, last = span(work.hypothesis_ends, edge.place)
     low, high = edge.low, edge.high
     for previous in range(first, last):
+        if work.scores[previous] + edge.most <= beam.floor:
+            continue
         start = work.scores[previous] + edge.bonus
         before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
         before <<= lexicon[CLASS_AFTER].width

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints, inline_kernel, wide
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import inline_kernel, wide
 from ime.decoder.spelling import LONGEST_ARC, SPELLING
 from ime.lm.packed import Search
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import kernel
 from ime.decoder.rivals import error_chances
 from ime.lm.criteria import relative_entropy
 from ime.lm.model import BackoffModel

@@ -12,7 +12,7 @@ from ime.data.han import han_only
 from ime.data.progress import track
 from ime.data.sets import EvalSet
 from ime.decoder.decoder import Decoder
-from ime.decoder.typed import convert
+from ime.decoder.typed import convert_all
 
 _SCORING_VERSION = 1  # goes up when the same files would score differently
 _ALIKE = str.maketrans("她它地得", "他他的的")
@@ -69,7 +69,7 @@ def line_errors(
 
 
 def convert_set(decoder: Decoder, test: EvalSet) -> list[str]:
-    return track((convert(decoder, line)[0] for line in test.pinyin), "Converting", len(test.text))
+    return track(convert_all(decoder, test.pinyin), "Converting", len(test.text))
 
 
 def digest(lines: Iterable[str]) -> str:

@@ -1,19 +1,20 @@
 """Converting pinyin."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
+from ime.data.parallel import MOST_WORKERS, cores
 from ime.data.script import chinese_punctuation, script_converter, traditional_forms
 from ime.decoder.decoder import NO_PHRASES, Decoder
 from ime.decoder.found import Found, Word, Words
 from ime.decoder.keyboard import Keyboard, fuzzy_pairs
 from ime.decoder.phrases import last_word
 from ime.decoder.spelling import encode
-from ime.decoder.typed import convert
+from ime.decoder.typed import convert, convert_all
 from ime.model import Model, as_model
 
 if TYPE_CHECKING:
@@ -60,11 +61,8 @@ class Engine:
                 raise ImeError("a composed model has caches in place of a history; drop --history")
             self._rescorer, beam = Rescorer(composed, int(rescore)), beam or LIST_BEAM
         self._decoder = Decoder(self._packed, beam, exact, keyboard)
-        self._punctuation, self._traditional, self._history = (
-            punctuation,
-            bool(traditional),
-            history,
-        )
+        self._punctuation, self._traditional = punctuation, bool(traditional)
+        self._history = history
 
     @classmethod
     def load(cls, path: StrPath | None = None, **options: Any) -> "Engine":
@@ -73,6 +71,18 @@ class Engine:
     def convert(self, pinyin: str) -> str:
         """The likeliest text. What is not pinyin passes through."""
         return self.candidates(pinyin, 1)[0]
+
+    def convert_all(self, lines: Iterable[str], *, workers: int | None = None) -> list[str]:
+        """As `convert` for each, but quicker. By default there is a worker for each core."""
+        if isinstance(lines, str):
+            raise ImeError("convert_all takes a list of lines; for one, use convert")
+        require_range("--workers", 1 if workers is None else workers, 1, MOST_WORKERS)
+        if self._rescorer or self._history:
+            return [*map(self.convert, lines)]
+        found = convert_all(self._decoder, list(lines), workers or cores())
+        if self._punctuation or self._traditional:
+            return [self._finished([text])[0] for text in found]
+        return list(found)
 
     def candidates(self, pinyin: str, n: int = 10) -> list[str]:
         """Up to `n` distinct conversions, best first."""

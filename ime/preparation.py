@@ -11,6 +11,7 @@ from ime.data.corpus import Corpus, Document, corpus_files, read_documents
 from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.heldout import Selector, sample, without
+from ime.data.parallel import MOST_WORKERS
 from ime.data.sets import EvalSet, annotated_set, read_set
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_lossless, pack_small
@@ -91,7 +92,7 @@ def gather(
 
     `tuned_on` has the hashes of the dev sets behind any functions that it uses.
     """
-    require_range("--workers", 1 if setup.workers is None else setup.workers, 1, 1024)
+    require_range("--workers", 1 if setup.workers is None else setup.workers, 1, MOST_WORKERS)
     require_range("--seed", setup.seed, 0, 2**32 - 1)
     corpus, selector = setup.corpus, Selector(setup.hold_out) if setup.hold_out else None
     check_writable(setup.folder / "results.json")

@@ -6,7 +6,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from ime.data.arrays import Ints, inline_kernel, kernel
+from ime.data.arrays import Ints
+from ime.data.kernels import inline_kernel, kernel
 
 
 def _instruction(name: str) -> Any:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel, run_starts
+from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.kernels import kernel
 from ime.data.lexicon import BOS
 from ime.data.parallel import run_all
 from ime.data.progress import stage

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, inline_kernel, kernel, wide
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import inline_kernel, kernel, wide
 from ime.lm.bits import WINDOW, count_ones, field, pack_fields, select, trailing_zeros, window
 from ime.lm.quantize import codebook, nearest
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints, kernel, run_starts
+from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.kernels import kernel
 from ime.data.lexicon import BOS, EOS, Lexicon
 from ime.data.progress import stage
 from ime.data.tokens import Tokens

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, inline_kernel, kernel
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import inline_kernel, kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
 from ime.lm.classes import Classes, one_class
 from ime.lm.counts import Counts, Tally

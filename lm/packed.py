@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Ints, inline_kernel, lean_kernel
+from ime.data.arrays import Ints
+from ime.data.kernels import inline_kernel, lean_kernel
 from ime.lm.columns import COLUMN, integer, key_after, key_at, seek
 from ime.lm.container import Container
 from ime.lm.model import Recipe

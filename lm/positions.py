@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel, lean_kernel
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import kernel, lean_kernel
 from ime.data.lexicon import BOS
 from ime.data.parallel import run_all
 from ime.data.tokens import sentence_slices

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel
+from ime.data.arrays import Floats, Ints
 from ime.data.errors import ImeError
+from ime.data.kernels import kernel
 from ime.data.progress import stage
 from ime.lm.criteria import Criterion, Losses
 from ime.lm.level import Level

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import kernel
 
 _BINS = 4096
 _ROUNDS = 200

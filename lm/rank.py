@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, inline_kernel, kernel
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import inline_kernel, kernel
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, kernel, wide
+from ime.data.arrays import Floats, Ints
+from ime.data.kernels import kernel, wide
 from ime.data.lexicon import BOS, EOS
 from ime.data.progress import stage
 from ime.lm.model import BackoffModel

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel, lean_kernel, run_starts
+from ime.data.arrays import Floats, Ints, Mask, run_starts
+from ime.data.kernels import inline_kernel, kernel, lean_kernel
 from ime.data.lexicon import BOS, EOS
 from ime.lm.counts import Tally
 from ime.lm.model import BackoffModel

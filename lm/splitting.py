@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, inline_kernel, kernel, run_starts
+from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.kernels import inline_kernel, kernel
 from ime.data.progress import stage
 
 _FINAL_PASSES = 4

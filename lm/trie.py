@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, in_runs, inline_kernel, kernel, run_starts, wide
+from ime.data.arrays import Floats, Ints, in_runs, run_starts
+from ime.data.kernels import inline_kernel, kernel, wide
 
 ROOT = 0
 MAX_ORDER = 10

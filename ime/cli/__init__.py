@@ -1,5 +1,7 @@
 """The `ime` command. Each subcommand is a module, and a thin call of a public function."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -28,6 +30,8 @@ from ime.cli import (
 from ime.cli.groups import with_groups
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     help="How few errors can a pinyin input method make in a given amount of memory? "
@@ -60,6 +64,10 @@ for _name, _command in _COMMANDS.items():
 
 
 def main() -> None:
+    # Numba's imports make many objects and no garbage. Passes over them, at the start and at the
+    # exit, would take a fifth of a short command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             writes_chinese = "汉".encode(stream.encoding, "ignore")

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ime.cli import options
-from ime.data.text import decode_lines
+from ime.data.text import decode_batches
 
 
 def convert(
@@ -30,6 +30,10 @@ def convert(
     traditional: options.Traditional = False,
     personal: options.Personal,
     encoding: options.Encoding = None,
+    workers: Annotated[
+        int | None,
+        Option(metavar="N", help="Threads for many lines. With none, one for each core."),
+    ] = None,
 ) -> None:
     """Convert pinyin to Chinese: one line out for each line in.
 
@@ -42,9 +46,14 @@ def convert(
         traditional=traditional,
         history=personal.open(),
     )
-    engine.candidates("", n)  # refuses a bad -n before any input comes
+    # These refuse bad options before any input comes.
+    engine.candidates("", n)
+    engine.convert_all([], workers=workers)
     # Unbuffered reads, so that each line is answered before the next is typed.
     chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")
-    lines = [" ".join(pinyin)] if pinyin else decode_lines(chunks, "standard input", encoding)
-    for line in lines:
-        print("\t".join(engine.candidates(line, n)), flush=True)
+    batches = [[" ".join(pinyin)]] if pinyin else decode_batches(chunks, "standard input", encoding)
+    for lines in batches:
+        if n == 1:
+            print("\n".join(engine.convert_all(lines, workers=workers)), flush=True)
+        for line in lines if n > 1 else ():
+            print("\t".join(engine.candidates(line, n)), flush=True)

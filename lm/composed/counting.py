@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from ime.data.arrays import Floats, Ints, Mask
+from ime.data.kernels import inline_kernel, kernel
 from ime.lm.composed.sorting import LENGTH_BITS, Sorted, highest_by_column, sort_rows
 from ime.lm.discounts import SPECTRUM
 

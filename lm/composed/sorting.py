@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Ints, kernel
+from ime.data.arrays import Ints
+from ime.data.kernels import kernel
 
 LENGTH_BITS = 5
 

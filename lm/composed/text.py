@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask, inline_kernel, kernel
+from ime.data.arrays import Floats, Ints, Mask
+from ime.data.kernels import inline_kernel, kernel
 from ime.data.lexicon import BOS, EOS
 from ime.data.tokens import CLAUSE, TEXT, Tokens
 from ime.lm.composed.formula import CLASS, MEMBER, WORD, Pattern

@@ -92,9 +92,9 @@ def test_kernels_of_the_search_cannot_allocate():
     from ime.lm import packed
 
     modules = beam, decoder, found, lattice, phrases, search, spelling, viterbi, packed
-    kernels = [f for m in modules for f in vars(m).values() if hasattr(f, "targetoptions")]
+    kernels = [f for m in modules for f in vars(m).values() if hasattr(f, "options")]
     assert len(kernels) > 20
-    assert all(kernel.targetoptions["_nrt"] is False for kernel in kernels)
+    assert all(kernel.options["_nrt"] is False for kernel in kernels)
 
 
 def test_a_held_key_takes_memory_in_proportion(engine):

@@ -50,7 +50,7 @@ def test_every_model_sums_to_one(shared, monkeypatch, name, size):
     for module in (backoff, composed):  # so that <unk> is scored
         monkeypatch.setattr(module, "UNK", -1)
     monkeypatch.setattr(
-        backoff, "_score", FunctionType(backoff._score.py_func.__code__, vars(backoff))
+        backoff, "_score", FunctionType(backoff._score.__wrapped__.__code__, vars(backoff))
     )
     seen, unseen = documents(0, 1)[0], documents(7, 1)[0]
     histories = [([], []), (seen, tokens_of(seen[0])[:-1]), (unseen, [*tokens_of(unseen[0]), 5])]
