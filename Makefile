@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+DATA ?= ../shared
+WORK ?= $(or $(TMPDIR),/tmp)/ime-bench
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: $(VENV)/.installed
 	$(BIN)/ime sweep -o results
@@ -14,6 +16,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(VENV)/.installed
+	$(BIN)/python benchmarks/speed.py $(DATA) $(WORK) $(TRIALS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'

@@ -1,48 +1,214 @@
-"""Conversion speed on one core, as a ratio to another engine in the same run.
+"""Our speed and memory, as ratios to other programs in the same run.
 
-usage: speed.py MODEL SET PEER
+usage: speed.py DATA WORK [convert|start|train|score|prune]...
 
-PEER is a program that reads lines of spaced pinyin and writes a line for each. Both engines run
-as whole processes through pipes, and the time that each takes for one line is subtracted.
+DATA is laid out as docs/results.md describes. WORK keeps the peers, which DATA/peers/build.sh
+builds if they are not there, and some gigabytes of texts and models.
 """
 
+import json
 import os
-import statistics
+import shutil
 import subprocess
 import sys
-import time
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 
-import ime
-from ime.data.sets import read_set
+from running import IME, TEXTS, made, run
 
-ROUNDS = 7
-
-
-def timed(command, lines):
-    keys = "".join(f"{line}\n" for line in lines).encode()
-    start = time.perf_counter()
-    output = subprocess.run(command, input=keys, stdout=subprocess.PIPE, check=True).stdout
-    return time.perf_counter() - start, output.decode().splitlines()
+ENGINES = "googlepinyin", "libime", "libpinyin", "sunpinyin"
+ROUNDS, LONG_ROUNDS = 7, 3
+REPEATS = 5  # of the test set, so that our start-up's noise is small beside our work
+KNESER_NEY = "--segmented", "--smoothing", "kneser-ney"
+LMPLZ_MEMORY = "2G"
+THRESHOLD = "1e-7"
 
 
-def main(model, test, peer):
-    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    test = read_set(test)
-    syllables = sum(len(line.split()) for line in test.pinyin)
-    engines = {"ime": [sys.executable, "-m", "ime", "convert", "-m", model], "peer": [peer]}
-    cers = {name: ime.score(test.text, timed(c, test.pinyin)[1]).cer for name, c in engines.items()}
-    rates = {name: [] for name in engines}
-    for _ in range(ROUNDS):
-        for name, command in engines.items():
-            seconds = timed(command, test.pinyin)[0] - timed(command, test.pinyin[:1])[0]
-            rates[name].append(syllables / seconds)
-    for name in engines:
-        print(f"{name}: {statistics.median(rates[name]):,.0f} syllables/s, CER {cers[name]:.2%}")
-    ratios = sorted(ours / theirs for ours, theirs in zip(*rates.values(), strict=True))
-    print(f"ratio: {statistics.median(ratios):.2f} (from {ratios[0]:.2f} to {ratios[-1]:.2f})")
+def show(title, ratios, target=""):
+    spread = f" ({min(ratios):.2f} to {max(ratios):.2f})" * (len(ratios) > 1)
+    print(f"{title}: {median(ratios):.2f} ×{spread}{target and '; target '}{target}", flush=True)
+
+
+def middle(runs):
+    return sorted(runs)[len(runs) // 2]
+
+
+def in_turn(rounds, *jobs):
+    """Each job's results. They take turns, so that a slow spell falls on all alike."""
+    return list(zip(*([job() for job in jobs] for _ in range(rounds)), strict=True))
+
+
+def time_ratios(ours, theirs):
+    return [a.seconds / b.seconds for a, b in zip(ours, theirs, strict=True)]
+
+
+class Bench:
+    def __init__(self, data, work):
+        self.data, self.work, self.missing = Path(data).resolve(), Path(work).resolve(), set()
+        self.work.mkdir(parents=True, exist_ok=True)
+
+    def convert(self):
+        test = self.data / "testsets/balanced-test.tsv"
+        lines = [line.split("\t")[0] + "\n" for line in test.read_text("utf-8").splitlines()]
+
+        def rate(command, lines, cores=1):
+            syllables = len("".join(lines).split())
+            return syllables / self._beyond_start(command, "".join(lines), lines[0], cores)
+
+        ours = *IME, "convert"
+        run(*ours, "nihao")
+        peers = {name: program for name in ENGINES if (program := self._peer(name))}
+        jobs = [lambda n=n: rate(ours, lines * REPEATS, n) for n in (1, 2)]
+        for name, program in peers.items():
+            jobs.append(lambda p=program, n=name: rate([p], lines[:: 1 if n == ENGINES[0] else 20]))
+        one, two, *others = in_turn(ROUNDS, *jobs)
+        print(f"converting: {median(one):,.0f} syllables a second on one core")
+        for name, theirs in zip(peers, others, strict=True):
+            ratios = [a / b for a, b in zip(one, theirs, strict=True)]
+            show(f"  against {name}'s rate", ratios, "≥ 3" * (name == ENGINES[0]))
+        show("  two cores against one", [b / a for a, b in zip(one, two, strict=True)], "≥ 1.7")
+        beam, exact = (
+            100 * json.loads(run(*IME, "eval", test, "--json", *more).output)["cer"]
+            for more in ((), ("--exact",))
+        )
+        print(f"  CER {beam:.3f}, and {exact:.3f} by exact search; target within 0.05")
+
+    def start(self):
+        ours = *IME, "convert", "nihao"
+        with TemporaryDirectory() as empty:
+            print(f"first conversion: {run(*ours, NUMBA_CACHE_DIR=empty)}; target ≤ 15 s")
+        run(*ours)
+        for command, library, target in ((ours, "numba", 3.5), ((*IME, "--help"), "numpy", 2.5)):
+            peer = sys.executable, "-c", f"import {library}"
+            a, b = in_turn(ROUNDS, lambda c=command: run(*c), lambda p=peer: run(*p))
+            show(f"{' '.join(command[2:])} against {peer[2]}", time_ratios(a, b), f"≤ {target}")
+            print(f"  ours {middle(a)}; theirs {middle(b)}")
+
+    def train(self):
+        if not (lmplz := self._peer("kenlm/lmplz")):
+            return
+        for order, form in ((3, "ime"), (3, "arpa"), (5, "ime")):
+            output = self.work / f"ours.{form}"
+            ours = "train", *KNESER_NEY, "--order", order, "-o", output
+            run(*IME, *ours, self._sample(100_000))  # compiles the kernels
+            a, b = in_turn(
+                LONG_ROUNDS,
+                lambda ours=ours: run(*IME, *ours, self._text),
+                lambda order=order: self._lmplz(lmplz, order, self.work / "theirs.arpa"),
+            )
+            show(f"training order {order} to .{form}, against lmplz", time_ratios(a, b), "≤ 0.7")
+            print(f"  ours {middle(a)}; theirs {middle(b)}")
+            output.unlink()
+            (self.work / "theirs.arpa").unlink()
+
+    def score(self):
+        if not (query := self._peer("kenlm/query")):
+            return
+        build = query.with_name("build_binary"), "-T", self.work, "-S", "2G", "trie", self._arpa
+        trie = made(self.work / "model.trie", lambda path: run(*build, path))
+        text = self._sample(20_000_000)
+        ours = *IME, "ppl", "/dev/stdin", "--segmented", "-m", self._model, "--json"
+        theirs = query, "-v", "summary", trie
+        first = self._sample(10)
+        run(*ours, stdin=first)
+        jobs = [
+            lambda c=c, t=t: run(*c, stdin=t, cores=1)
+            for c in (ours, theirs)
+            for t in (text, first)
+        ]
+        a, a_start, b, b_start = in_turn(LONG_ROUNDS, *jobs)
+        rounds = zip(a, a_start, b, b_start, strict=True)
+        ratios = [(y.seconds - y0.seconds) / (x.seconds - x0.seconds) for x, x0, y, y0 in rounds]
+        show("scoring on one core, against query's rate, start-up aside", ratios, "≥ 1")
+        show("  with start-up", time_ratios(b, a))
+        print(f"  ours {middle(a)}; theirs {middle(b)}")
+        print(f"  {a[0].output.strip()}; {' '.join(b[0].output.split())}")
+
+    def prune(self):
+        if not shutil.which("irstlm"):
+            self.missing.add("irstlm (Debian's package of that name)")
+            return
+        tools = Path(run("irstlm", "path").output.strip())
+        sort = tools / "sort-lm.pl", "-ilm", self._arpa, "-tmpdir", self.work, "-olm"
+        arpa = made(self.work / "sorted.arpa", lambda path: run(*sort, path))
+        output = self.work / "pruned.arpa"
+        theirs = run(tools / "prune-lm", f"--threshold={THRESHOLD},{THRESHOLD}", arpa, output)
+        with output.open(encoding="utf-8") as file:
+            sizes = [line.split("=")[1].strip() for line in file.readlines(200) if "=" in line]
+        print(f"pruning by prune-lm: {theirs}; {' + '.join(sizes)} n-grams")
+        # Its threshold is for another measure, so we keep as many n-grams.
+        size = "--ngrams", sum(map(int, sizes[1:]))
+        for source in (arpa, self._model):
+            output = output.with_suffix(source.suffix)
+            run(*IME, "prune", self._small(source.suffix), "--ngrams", 100, "-o", output)
+            ours = run(*IME, "prune", source, *size, "-o", output)
+            show(
+                f"  ours, {source.suffix} to {source.suffix}, {ours}",
+                [ours[0] / theirs[0]],
+                "≤ 0.5",
+            )
+
+    def _beyond_start(self, command, text, first, cores):
+        """Seconds, less those for the first line alone."""
+        seconds, file = [], self.work / "keys.txt"
+        for keys in (text, first):
+            file.write_text(keys, "utf-8")
+            seconds.append(run(*command, stdin=file, cores=cores).seconds)
+        return seconds[0] - seconds[1]
+
+    def _lmplz(self, program, order, output):
+        options = "-o", order, "-S", LMPLZ_MEMORY, "-T", self.work
+        return run(program, *options, "--text", self._text, "--arpa", output)
+
+    def _peer(self, name):
+        program, script = self.work / "peers" / name, self.data / "peers/build.sh"
+        if not program.exists() and script.exists():
+            print(f"Building {name}, which installs Debian's packages", file=sys.stderr)
+            command = "bash", script, self.work / "peers", name.split("/")[0]
+            subprocess.run(command, stdout=sys.stderr, check=False)
+        if os.access(program, os.X_OK):
+            return program
+        self.missing.add(name)
+        return None
+
+    @property
+    def _text(self):
+        corpus = self.data / "corpus/train"
+        return made(self.work / "words.txt", lambda path: run(*TEXTS, "segmented", corpus, path))
+
+    @property
+    def _model(self):
+        train = *IME, "train", self._text, *KNESER_NEY, "-o"
+        return made(self.work / "model.ime", lambda path: run(*train, path))
+
+    @property
+    def _arpa(self):
+        export = *IME, "export", self._model, "-o"
+        return made(self.work / "model.arpa", lambda path: run(*export, path))
+
+    def _small(self, suffix):
+        train = *IME, "train", self._sample(100_000), *KNESER_NEY, "-o"
+        return made(self.work / f"small{suffix}", lambda path: run(*train, path))
+
+    def _sample(self, characters):
+        """New text like the corpus, from our model of it."""
+        draw = *TEXTS, "sampled", self._model
+        name = f"sample-{characters}.txt"
+        return made(self.work / name, lambda path: run(*draw, path, characters, "spaced"))
+
+
+def main(data, work, *trials):
+    if not Path(data, "corpus/train").is_dir():
+        sys.exit(f"{data} has no corpus/train; docs/results.md describes what DATA holds")
+    bench = Bench(data, work)
+    for trial in trials or ("convert", "start", "train", "score", "prune"):
+        getattr(bench, trial)()
+    if bench.missing:
+        print(f"Not found, and so not measured: {', '.join(sorted(bench.missing))}")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 4:
+    if len(sys.argv) < 3:
         sys.exit(__doc__)
     main(*sys.argv[1:])

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import chain, groupby, islice
 from pathlib import Path
@@ -174,13 +174,14 @@ def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[Document]:
     if not corpus.paths:
         blocks = _blocks(builtin_lines(file, advance), corpus.document)
         return (Document(block, {"domain": builtin_domain(file)}) for block in blocks)
-    lines = enumerate(read_lines(file, corpus.encoding, advance), 1)
-    first = next(([(number, line)] for number, line in lines if line.strip()), [])
+    lines = read_lines(file, corpus.encoding, advance)
+    start, first = next(((n, line) for n, line in enumerate(lines, 1) if line.strip()), (0, ""))
+    lines = chain([first], lines)
     named_json = {".jsonl", ".ndjson", ".json"} & {suffix.lower() for suffix in file.suffixes}
-    tokens = corpus.segmented and first and '"text"' not in first[0][1]  # which may start with { "
-    if first and (named_json or (is_json_line(first[0][1]) and not tokens)):
-        return (_record(file, n, line) for n, line in chain(first, lines) if line.strip())
-    return map(Document, _blocks((line for _, line in chain(first, lines)), corpus.document))
+    tokens = corpus.segmented and '"text"' not in first  # which may start with { "
+    if first and (named_json or (is_json_line(first) and not tokens)):
+        return (_record(file, n, line) for n, line in enumerate(lines, start) if line.strip())
+    return map(Document, _blocks(lines, corpus.document))
 
 
 def _blocks(lines: Iterable[str], document: str | int) -> Iterator[list[str]]:
@@ -221,12 +222,14 @@ def _wanted(corpus: Corpus, document: Document) -> bool:
 
 def _clean(corpus: Corpus, document: Document) -> Document:
     # In other scripts, invisible characters are part of a token's spelling.
-    text = (without_look_alikes if corpus.segmented else normalize)("\n".join(document.paragraphs))
+    given = "\n".join(document.paragraphs)
+    text = (without_look_alikes if corpus.segmented else normalize)(given)
     if corpus.tagged:
         text = _TAG.sub("", text)
     if corpus.simplify:
         text = script_converter("t2s")(text)
-    return replace(document, paragraphs=[line for line in text.split("\n") if line.strip()])
+    lines = document.paragraphs if text == given else text.split("\n")
+    return Document(list(filter(str.strip, lines)), document.fields, document.bundle)
 
 
 def _advice(corpus: Corpus, sample: str) -> Iterator[str]:

@@ -9,6 +9,13 @@ from ime.data.syllables import Reading
 MARKS = ("<s>", "</s>", "<unk>")
 BOS, EOS, UNK = range(len(MARKS))
 
+# Pairs that are made one word, with the syllable of the first character. Apart, the bigram would
+# be lost among those of its usual reading, and pruned.
+JOINED_WORDS = {
+    f"还{word}": "huan"
+    for word in ("钱", "书", "账", "回", "完", "了", "回去", "房贷", "贷款", "信用卡")
+}
+
 Emissions = dict[Reading, float]  # log P(reading | word), the main reading first
 
 

@@ -3,19 +3,20 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
-from typing import TYPE_CHECKING, ParamSpec, TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import Context, ContextVar, copy_context
+from functools import wraps
+from itertools import chain, islice
+from typing import TYPE_CHECKING, ParamSpec, TypeVar, TypeVarTuple
 
 from ime.data.progress import shown, track
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future
-
     from ime.data.cluster import Cluster
 
 T = TypeVar("T")
 R = TypeVar("R")
+A = TypeVarTuple("A")
 P = ParamSpec("P")
 
 MOST_WORKERS = 1024
@@ -27,28 +28,27 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def using(scheduler: str | None) -> Iterator[None]:
-    """Within it, `anywhere` is the Dask cluster of this scheduler, if there is one."""
-    if scheduler is None:
-        yield
-        return
-    from ime.data.cluster import Cluster
+def scheduled(work: Callable[P, R]) -> Callable[P, R]:
+    """Within the work, `anywhere` is the Dask cluster of its option `scheduler`, if given."""
 
-    with Cluster(scheduler) as cluster:
-        token = _cluster.set(cluster)
-        try:
-            yield
-        finally:
-            _cluster.reset(token)
+    @wraps(work)
+    def run(*arguments: P.args, **options: P.kwargs) -> R:
+        if options.get("scheduler") is None:
+            return work(*arguments, **options)
+        from ime.data.cluster import Cluster
+
+        with Cluster(str(options["scheduler"])) as cluster:
+            context = copy_context()
+            context.run(_cluster.set, cluster)
+            return context.run(work, *arguments, **options)
+
+    return run
 
 
-def anywhere(function: Callable[P, R], *arguments: P.args, **options: P.kwargs) -> R:
+def anywhere(function: Callable[[*A], R], *arguments: *A) -> R:
     """Call a function that needs nothing but its arguments: on the cluster, or else here."""
     cluster = _cluster.get()
-    if cluster is None:
-        return function(*arguments, **options)
-    return cluster.call(function, *arguments, **options)
+    return cluster.call(function, *arguments) if cluster else function(*arguments)
 
 
 def places() -> int:
@@ -64,16 +64,17 @@ def in_order(
 
     Threads will do, since kernels and NumPy free the GIL.
     """
-    from concurrent.futures import ThreadPoolExecutor
-
-    workers = workers or cores()
+    items = iter(items)
+    if len(first := list(islice(items, 2))) < 2:  # not worth a thread
+        yield from (_quiet_context().run(job, item) for item in first)
+        return
+    items, workers = chain(iter(first), items), workers or cores()
+    del first
     pool = ThreadPoolExecutor(workers)
     started: deque[Future[R]] = deque()
     try:
         for item in items:
-            with shown(False):
-                context = copy_context()
-            started.append(pool.submit(context.run, job, item))
+            started.append(pool.submit(_quiet_context().run, job, item))
             if len(started) >= workers + ahead:
                 yield started.popleft().result()
         while started:
@@ -89,3 +90,9 @@ def run_all(
     """All the results, with a bar."""
     items = list(items)
     return track(in_order(job, items, workers, len(items)), title, len(items))
+
+
+def _quiet_context() -> Context:
+    """A job has its caller's cluster and bound on memory, but shows no progress."""
+    with shown(False):
+        return copy_context()

@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import cache
-from itertools import islice, product, repeat
+from itertools import chain, islice, product, repeat
+from typing import cast
 
 from pypinyin.constants import PHRASES_DICT
 from pypinyin_dict.pinyin_data.cc_cedict import pinyin_dict
 
+from ime.data.lexicon import JOINED_WORDS
 from ime.data.readings import annotate, character_readings
 from ime.data.syllables import Reading, toneless
 from ime.data.tokens import split_word
@@ -56,13 +57,6 @@ _LONE_READINGS: dict[str, dict[str, float]] = {
     "朴": {"pu": 0.5, "piao": 0.5},
 }
 
-# Pairs that are made one word, with the syllable of the first character. Apart, the bigram would
-# be lost among those of its usual reading, and pruned.
-JOINED_WORDS = {
-    f"还{word}": "huan"
-    for word in ("钱", "书", "账", "回", "完", "了", "回去", "房贷", "贷款", "信用卡")
-}
-
 _MOST_READINGS = 16
 
 
@@ -76,6 +70,7 @@ def common_readings() -> dict[str, set[str]]:
     return dict(common)
 
 
+@cache
 def lone_readings(character: str) -> dict[str, float]:
     """The shares of a lone character's readings, or none if its usual one is not in doubt."""
     recorded = character_readings(character)
@@ -86,17 +81,21 @@ def lone_readings(character: str) -> dict[str, float]:
 
 def word_readings(word: str) -> dict[Reading, float]:
     """The share of each reading of a word. A character with no reading has an empty syllable."""
-    first = annotate(word)
-    if all(len(character_readings(character)) <= 1 for character in word):
-        return {first: 1.0}
-    options = map(_character_shares, word, first, _looked_up(word), repeat(word in PHRASES_DICT))
+    recorded = [*map(character_readings, word)]
+    if max(map(len, recorded)) <= 1:
+        return {tuple([each[0] if each else "" for each in recorded]): 1.0}
+    first, in_phrase = annotate(word), repeat(word in PHRASES_DICT)
+    options = [*map(_character_shares, word, first, _looked_up(word), in_phrase)]
+    if max(map(len, options)) == 1:  # as for most words
+        return {tuple(chain(*options)): 1.0}
     choices = islice(product(*(shares.items() for shares in options)), _MOST_READINGS)
     pairs = (zip(*choice, strict=True) for choice in choices)
     return {syllables: math.prod(shares) for syllables, shares in pairs}
 
 
+@cache
 def _character_shares(
-    character: str, first: str, listed: Sequence[str], in_phrase: bool
+    character: str, first: str, listed: Reading, in_phrase: bool
 ) -> dict[str, float]:
     """From pypinyin's syllable, and those that a dictionary lists.
 
@@ -110,11 +109,17 @@ def _character_shares(
     return lone_readings(character) if guessed and lone_readings(character) else {first: 1.0}
 
 
-def _looked_up(word: str) -> list[Sequence[str]]:
+def _looked_up(word: str) -> list[Reading]:
     """For each character, its syllables in the phrases of CC-CEDICT, if one holds it."""
+    phrases = _phrases()
+    if word in JOINED_WORDS:
+        return [(JOINED_WORDS[word],), *repeat((), len(word) - 1)]
+    pieces = (phrases[p] if len(p) > 1 else [()] for p in split_word(word, phrases))
+    return [(*map(toneless, syllables),) for piece in pieces for syllables in piece]
+
+
+@cache
+def _phrases() -> dict[str, list[list[str]]]:
     from pypinyin_dict.phrase_pinyin_data.cc_cedict import phrases_dict  # slow to load
 
-    if word in JOINED_WORDS:
-        return [[JOINED_WORDS[word]], *repeat((), len(word) - 1)]
-    pieces = (phrases_dict[p] if len(p) > 1 else [()] for p in split_word(word, phrases_dict))
-    return [[*map(toneless, syllables)] for piece in pieces for syllables in piece]
+    return cast(dict[str, list[list[str]]], phrases_dict)

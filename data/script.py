@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 _MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、～￥", strict=True))
 _MARKS |= {"^": "……", "_": "——"}
 _QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
+
+_CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at the one, and fails on the rest
 
 ADDRESS = re.compile(  # of a site or a mailbox
     r"(?:(?<![a-z])(?:[a-z]++://|www\.)|(?<![\w.+-])[\w.+-]++@(?=[\w-]++\.\w))"
@@ -57,5 +59,5 @@ def script_converter(name: str) -> Callable[[str], str]:
     """One of OpenCC's, such as `s2t` from simplified to traditional."""
     from opencc import OpenCC  # slow to load
 
-    convert: Callable[[str], str] = OpenCC(name).convert
-    return convert
+    convert = OpenCC(name).convert
+    return partial(_CONVERTIBLE.sub, lambda text: str(convert(text[0])))

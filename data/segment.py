@@ -1,23 +1,27 @@
 """Cutting text into words."""
 
 import re
-from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import count
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import compress, count
 
 import numpy as np
 import rjieba
 
 from ime.data.corpus import Document
 from ime.data.han import clauses, joins
-from ime.data.lexicon import BOS, EOS, MARKS
-from ime.data.polyphones import JOINED_WORDS
+from ime.data.interning import intern
+from ime.data.lexicon import BOS, EOS, JOINED_WORDS, MARKS
+from ime.data.parallel import anywhere, in_order, places
+from ime.data.spill import Spool, room
 from ime.data.tokens import CLAUSE, SENTENCE, TEXT, Words
 
 _END = "\n"  # of a sentence; no word holds it
 _TOKEN = re.compile(r"\S+", re.ASCII)
-_JOINERS = {word[0] for word in JOINED_WORDS}
+_MARK = re.compile(rf"(?<!\S)(?:{MARKS[BOS]}|{MARKS[EOS]})(?!\S)", re.ASCII)
+_JOINED = re.compile("|".join(rf"{w[0]}(?<!\S\S) {w[1:]}(?= )" for w in JOINED_WORDS))
+_BATCH = 2_000_000  # characters
+_CHARACTER_BYTES = 40  # while they are being cut
 
 
 def segment(documents: Iterable[Document], segmented: bool, whole: bool = False) -> Words:
@@ -25,46 +29,64 @@ def segment(documents: Iterable[Document], segmented: bool, whole: bool = False)
 
     With `whole`, it also notes which clauses make up whole sentences and texts.
     """
+
+    def cut(batch: list[Document]) -> Words:
+        return anywhere(_segment, batch, segmented, whole)
+
     ids: defaultdict[str, int] = defaultdict(count(1).__next__, {_END: 0})
-    stream, ends, fields, breaks = array("i"), [], [], array("B")
+    stream, ends, breaks = Spool(np.int32), Spool(np.int64), Spool(np.uint8)
+    fields: list[Mapping[str, str]] = []
+    alike: dict[object, Mapping[str, str]] = {}  # millions of documents share a few of these
+    workers = room(_BATCH * _CHARACTER_BYTES / 10, places())
+    for words in in_order(cut, _batches(documents, workers), workers):
+        ends.append(len(stream) + words.document_ends)
+        stream.append(np.fromiter(map(ids.__getitem__, words.types), np.int32).take(words.stream))
+        fields += (alike.setdefault((*each.items(),), each) for each in words.fields)
+        breaks.append(words.breaks if whole else ())
+    return Words(list(ids), stream.array(), ends.array(), fields, breaks.array() if whole else None)
+
+
+def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Document]]:
+    batch, size, most = [], 0, room(_CHARACTER_BYTES * (workers + 2), _BATCH)
     for document in documents:
-        if words := _given_words(document) if segmented else _jieba_words(document):
-            stream.extend(map(ids.__getitem__, words))
-            ends.append(len(stream))
-            fields.append(document.fields)
-            breaks.extend(_breaks(document, segmented) if whole else ())
-    arrays = np.frombuffer(stream, np.int32), np.array(ends, np.int64)
-    return Words(list(ids), *arrays, fields, np.array(breaks, np.uint8) if whole else None)
+        batch.append(document)
+        size += sum(map(len, document.paragraphs))
+        if size >= most:
+            yield batch
+            batch, size = [], 0
+    yield batch
+
+
+def _segment(documents: list[Document], segmented: bool, whole: bool) -> Words:
+    spaced = _given_words if segmented else _jieba_words
+    types, stream, ends = intern([spaced(each.paragraphs).encode() for each in documents])
+    has_words = np.diff(ends, prepend=0) > 0
+    documents = list(compress(documents, has_words))
+    breaks = [kind for each in documents if whole for kind in _breaks(each, segmented)]
+    fields = [each.fields for each in documents]
+    return Words(types, stream, ends[has_words], fields, np.array(breaks, np.uint8))
 
 
 def _breaks(document: Document, segmented: bool) -> Iterator[int]:
     texts = [[each] for each in document.paragraphs] if document.bundle else [document.paragraphs]
     for text in texts:
         if segmented:
-            goes_on = [False] * _given_words(Document(text)).count(_END)
+            goes_on = [False for line in _given_words(text).split(_END) if _TOKEN.search(line)]
         else:
             goes_on = joins(_END.join(text))
         yield from (CLAUSE if joined else SENTENCE for joined in goes_on[:-1])
         yield from [TEXT] * bool(goes_on)
 
 
-def _jieba_words(document: Document) -> list[str]:
+def _jieba_words(paragraphs: list[str]) -> str:
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
-    text = "".join(clause + _END for clause in clauses(_END.join(document.paragraphs)))
-    words = rjieba.cut(text, False)
-    for place in reversed([place for place, word in enumerate(words) if word in _JOINERS]):
-        if (joined := "".join(words[place : place + 2])) in JOINED_WORDS:
-            words[place : place + 2] = [joined]
-    return words
+    words = rjieba.cut(_END.join([*clauses(_END.join(paragraphs)), ""]), False)
+    return _JOINED.sub(lambda pair: pair[0].replace(" ", ""), " ".join(words))
 
 
-def _given_words(document: Document) -> list[str]:
-    marks = MARKS[BOS], MARKS[EOS]
-    lines = ([word for word in _tokens(line) if word not in marks] for line in document.paragraphs)
-    return [word for line in lines if line for word in (*line, _END)]
-
-
-def _tokens(line: str) -> list[str]:
+def _given_words(lines: list[str]) -> str:
     """Between ASCII blanks, as in ARPA. A line with none of those may have full-width ones."""
-    tokens = _TOKEN.findall(line)
-    return tokens if tokens[1:] else _TOKEN.findall(line.replace("\u3000", " "))
+    text = _END.join(lines)
+    if "\u3000" in text:
+        text = _END.join(n if _TOKEN.findall(n)[1:] else n.replace("\u3000", " ") for n in lines)
+    return _MARK.sub("", text) if "s>" in text else text

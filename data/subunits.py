@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ime.data.arrays import Ints
 from ime.data.corpus import SUBUNITS
 from ime.data.errors import log
 from ime.data.progress import stage
+from ime.data.spill import Spool, each_part
 from ime.data.tokens import Tokens
 
 _CLUSTERS = 100
@@ -28,7 +30,8 @@ def group_documents(
     if labels.max() == 0:
         log.warning(f"all the text is in one {subunit}; give --clusters N to divide it")
     documents = np.split(tokens.stream, tokens.document_ends[:-1])
-    stream = np.concatenate([documents[index] for index in np.argsort(labels, kind="stable")])
+    ordered = (documents[index] for index in np.argsort(labels, kind="stable"))
+    stream = Spool(np.int32, chain.from_iterable(map(each_part, ordered))).array()
     lengths = np.bincount(labels, np.diff(tokens.document_ends, prepend=0))
     return Tokens(stream, np.cumsum(lengths).astype(np.int64))
 

@@ -16,7 +16,7 @@ from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.data.progress import Advance
 
-_CHUNK_BYTES = 1 << 16
+_CHUNK_BYTES = 1 << 18
 _COMPRESSORS: dict[bytes, Callable[[io.BufferedReader], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
     rb"BZh[1-9](1AY|\x17rE)": bz2.BZ2File,

@@ -10,6 +10,8 @@ from ime.data.arrays import Floats, Ints, run_starts
 from ime.data.han import is_han
 from ime.data.kernels import kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
+from ime.data.parallel import in_order
+from ime.data.spill import Spool, each_part, forget, parts, read
 
 CLAUSE, SENTENCE, TEXT = range(3)  # a text is a document, or a paragraph of a bundle
 
@@ -25,8 +27,10 @@ class Words:
     breaks: Ints | None = None  # by clause, if they were asked for: the most that ends with it
 
     def counts(self) -> dict[str, int]:
-        counts = np.bincount(self.stream, minlength=len(self.types)).tolist()
-        return dict(zip(self.types[1:], counts[1:], strict=True))
+        counts = np.zeros(len(self.types), np.int64)
+        for part in each_part(self.stream):
+            counts += np.bincount(part, minlength=len(counts))
+        return dict(zip(self.types[1:], counts[1:].tolist(), strict=True))
 
     def spread(self, weights: Floats) -> tuple[Floats, Floats]:
         """By id: its occurrences, and the documents that hold it. Each document has a weight."""
@@ -43,9 +47,14 @@ class Tokens:
 
 def sentence_slices(stream: Ints, tokens: int = 500_000) -> list[slice]:
     """A stream in parts of whole sentences, each of about so many `tokens`."""
-    starts = np.flatnonzero(stream == BOS)
-    cuts = np.unique(starts[np.searchsorted(starts, np.arange(0, starts[-1] + 1, tokens))]).tolist()
-    return [slice(*ends) for ends in pairwise([*cuts, len(stream)])]
+    cuts = [0]
+    while cuts[-1] < len(stream):
+        end = cuts[-1] + tokens
+        while end < len(stream) and stream[end] != BOS:
+            end += 1
+        forget(stream[cuts[-1] : end])
+        cuts.append(min(end, len(stream)))
+    return [slice(*ends) for ends in pairwise(cuts)]
 
 
 def split_word(word: str, known: Container[str]) -> Sequence[str]:
@@ -71,7 +80,17 @@ def tokenize(words: Words, lexicon: Lexicon, split: bool = True) -> Tokens:
     ]
     starts = run_starts(np.array([len(each) for each in pieces]))
     flat = np.fromiter(chain.from_iterable(pieces), np.int32)
-    return Tokens(*_expand(words.stream, words.document_ends, starts, flat))
+
+    def expand(part: slice) -> tuple[Ints, Ints]:
+        low, high = words.document_ends.searchsorted([part.start, part.stop], "right")
+        own_ends = words.document_ends[low:high] - part.start
+        return _expand(read(words.stream, part), own_ends, starts, flat)
+
+    stream, ends = Spool(np.int32, [[BOS]]), Spool(np.int64)
+    for tokens, token_ends in in_order(expand, parts(len(words.stream))):
+        ends.append(len(stream) + token_ends - 1)
+        stream.append(tokens)
+    return Tokens(stream.array()[:-1], ends.array())  # less the <s> after the last sentence
 
 
 @kernel
@@ -87,17 +106,16 @@ def _spread(stream: Ints, ends: Ints, weights: Floats, types: int) -> tuple[Floa
 
 @kernel
 def _expand(words: Ints, ends: Ints, starts: Ints, pieces: Ints) -> tuple[Ints, Ints]:
-    size = 1
+    size = 0
     for word in words:
         size += starts[word + 1] - starts[word]
     tokens, token_ends = np.empty(size, np.int32), np.empty_like(ends)
-    tokens[0] = BOS
-    size, document = 1, 0
+    size = document = 0
     for position, word in enumerate(words):
         for piece in range(starts[word], starts[word + 1]):
             tokens[size] = pieces[piece]
             size += 1
-        if position + 1 == ends[document]:
-            token_ends[document] = size - 1
+        if document < len(ends) and position + 1 == ends[document]:
+            token_ends[document] = size
             document += 1
-    return tokens[:-1], token_ends  # less the <s> after the last sentence
+    return tokens, token_ends

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from ime.data.errors import log
 from ime.data.han import gb2312, is_han
-from ime.data.lexicon import MARKS, Emissions, Lexicon, reading_order
-from ime.data.polyphones import JOINED_WORDS, common_readings, lone_readings, word_readings
+from ime.data.lexicon import JOINED_WORDS, MARKS, Emissions, Lexicon
+from ime.data.polyphones import common_readings, lone_readings, word_readings
 from ime.data.readings import character_readings
 from ime.data.syllables import Reading
 from ime.data.tokens import split_word
@@ -45,7 +45,7 @@ class Vocabulary:
         """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's."""
         known = set(chosen)
         if not closed:
-            known.update(gb2312(), *filter(is_han, self.counts))
+            known.update(gb2312(), *self._chinese)
         frequency: Counter[str] = Counter()
         heard = _tally()  # tokens, as longer words or their parts
         for word, count in self.counts.items():
@@ -68,17 +68,22 @@ class Vocabulary:
             emissions[word] = _log_shares(weights or {(): 1})
 
         def place(word: str) -> tuple[object, ...]:
+            # The first key sorts as `reading_order` does, but quicker.
             # Of characters never seen alone, those that are common inside words come first.
             main = next(iter(emissions[word]))
             inside = self._inside.get(word, _NOTHING).get(main, 0)
-            return reading_order(main), -frequency[word], -inside, word
+            return " ".join([chr(len(main)), *main]), -frequency[word], -inside, word
 
         words = [*MARKS, *sorted(known, key=place)]
         return Lexicon(words, [emissions.get(word, {(): 0.0}) for word in words])
 
     @cached_property
     def _readings(self) -> dict[str, dict[Reading, float]]:
-        return {word: word_readings(word) for word in self.counts if len(word) > 1 and is_han(word)}
+        return {word: word_readings(word) for word in self._chinese if len(word) > 1}
+
+    @cached_property
+    def _chinese(self) -> list[str]:
+        return list(filter(is_han, self.counts))
 
     @cached_property
     def _inside(self) -> Tally:
@@ -153,6 +158,8 @@ def _is_character(word: str) -> bool:
 
 
 def _log_shares(weights: Mapping[Reading, float]) -> Emissions:
+    if len(weights) == 1:
+        return dict.fromkeys(weights, 0.0)
     total = sum(weights.values())
     ranked = sorted(weights, key=lambda reading: (-weights[reading], reading))
     return {reading: math.log(weights[reading] / total) for reading in ranked}

@@ -7,13 +7,14 @@ import numpy as np
 
 from ime.data.arrays import Floats
 from ime.data.corpus import Document
+from ime.data.fingerprints import fingerprint
 from ime.data.lexicon import BOS, UNK, Lexicon
-from ime.data.parallel import run_all
+from ime.data.parallel import anywhere, places, run_all
 from ime.data.segment import segment
 from ime.data.sets import EvalSet
 from ime.data.tokens import tokenize
 from ime.decoder.decoder import Decoder
-from ime.eval.checkpoint import Checkpoint, fingerprint
+from ime.eval.checkpoint import Checkpoint
 from ime.eval.metrics import convert_set, line_errors
 from ime.lm.container import Container
 from ime.lm.entropy import entropies
@@ -23,6 +24,7 @@ from ime.lm.pruning import Pruner, Ranking
 from ime.lm.rank import token_ranks
 from ime.lm.storage import to_container
 
+_Pack = Callable[[BackoffModel], PackedModel]
 _Point = tuple[Pruner, int]  # its model of so many n-grams
 
 
@@ -31,7 +33,7 @@ class Lab:
     """What the measurements of one study share."""
 
     model: BackoffModel
-    pack: Callable[[BackoffModel], PackedModel]
+    pack: _Pack
     checkpoint: Checkpoint
     workers: int | None
     seed: int
@@ -66,11 +68,21 @@ class Scorer:
         totals = np.bincount(self._line, values * self._scored, len(self.characters))
         return totals.astype(np.float64)
 
+    def measure(self, model: BackoffModel, pack: _Pack, cer_only: bool) -> Container:
+        packed = pack(model)
+        totals = {"errors": self.errors(packed)}
+        if not cer_only:
+            log_prob, contexts = model.score(self.stream)
+            totals["log_prob"] = self.by_line(log_prob)
+            totals["log_rank"] = self.by_line(np.log(token_ranks(model, contexts, log_prob)))
+            totals["entropy"] = self.by_line(entropies(model, model.trie.order)[contexts])
+        return Container({"ngrams": model.trie.prunable_count, "bytes": packed.total_bytes}, totals)
 
-class Bench(Scorer):
+
+class Bench:
     def __init__(self, lab: Lab, test: EvalSet) -> None:
-        super().__init__(lab.model.lexicon, test)
-        self.lab = lab
+        self.lab, self.test, self._scorer = lab, test, Scorer(lab.model.lexicon, test)
+        self.characters, self.tokens = self._scorer.characters, self._scorer.tokens
         self._key = fingerprint(to_container(lab.model).checksum, test.lines, lab.pack.__name__)
 
     def run(self, points: Sequence[_Point], title: str, cer_only: bool = False) -> list[Trial]:
@@ -82,14 +94,15 @@ class Bench(Scorer):
             saved = self.lab.checkpoint.step(key, lambda: self._measure(distinct[key], cer_only))
             return Trial(**saved.header, totals={k: v.copy() for k, v in saved.arrays.items()})
 
-        trials = dict(zip(distinct, run_all(trial, distinct, title, self.lab.workers), strict=True))
+        found = run_all(trial, distinct, title, self.lab.workers or places())
+        trials = dict(zip(distinct, found, strict=True))
         return [trials[key] for key in keys]
 
     def cer(self, trial: Trial) -> float:
         return float(trial.totals["errors"].sum() / self.characters.sum())
 
     def log_prob(self, model: BackoffModel) -> float:
-        return float(model.score(self.stream)[0].sum())
+        return float(model.score(self._scorer.stream)[0].sum())
 
     def _point_key(self, pruner: Pruner, size: int, cer_only: bool) -> str:
         if min(size, len(pruner)) == self.lab.model.trie.prunable_count:
@@ -98,15 +111,7 @@ class Bench(Scorer):
         return fingerprint(self._key, cer_only, pruner.step, kept)
 
     def _measure(self, point: _Point, cer_only: bool) -> Container:
-        model = point[0].keep(point[1])
-        packed = self.lab.pack(model)
-        totals = {"errors": self.errors(packed)}
-        if not cer_only:
-            log_prob, contexts = model.score(self.stream)
-            totals["log_prob"] = self.by_line(log_prob)
-            totals["log_rank"] = self.by_line(np.log(token_ranks(model, contexts, log_prob)))
-            totals["entropy"] = self.by_line(entropies(model, model.trie.order)[contexts])
-        return Container({"ngrams": model.trie.prunable_count, "bytes": packed.total_bytes}, totals)
+        return anywhere(self._scorer.measure, point[0].keep(point[1]), self.lab.pack, cer_only)
 
 
 def spaced_sizes(total: int, points: int, least: float, most: float) -> list[int]:

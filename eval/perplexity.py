@@ -7,7 +7,8 @@ import numpy as np
 
 from ime.data.arrays import Floats, Ints
 from ime.data.lexicon import BOS, UNK
-from ime.data.tokens import Tokens
+from ime.data.parallel import run_all
+from ime.data.tokens import Tokens, sentence_slices
 from ime.lm.model import BackoffModel
 
 
@@ -22,10 +23,15 @@ class Perplexity:
 
 def measure_perplexity(model: BackoffModel, tokens: Tokens, rounded: bool = False) -> Perplexity:
     """`rounded` values do not sum to 1, so each is divided by its context's total."""
-    scores, contexts = model.score(tokens.stream)
-    if rounded:
-        scores -= model.log_totals()[contexts]
-    return perplexity_of(scores, tokens.stream)
+    log_totals = model.log_totals() if rounded else None
+    _ = model.trie.suffix  # made once, before the threads
+
+    def scored(part: slice) -> Floats:
+        scores, contexts = model.score(tokens.stream[part])
+        return scores if log_totals is None else scores - log_totals[contexts]
+
+    scores = run_all(scored, sentence_slices(tokens.stream), "Scoring")
+    return perplexity_of(np.concatenate(scores), tokens.stream)
 
 
 def perplexity_of(log_probs: Floats, words: Ints) -> Perplexity:

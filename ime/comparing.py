@@ -12,13 +12,13 @@ from ime.composing import Composer, divided
 from ime.data.corpus import CorpusSource, as_corpus
 from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath
+from ime.data.fingerprints import fingerprint
 from ime.data.heldout import split
-from ime.data.parallel import run_all
+from ime.data.parallel import anywhere, run_all, scheduled
 from ime.data.progress import note
 from ime.data.sets import SetSource
 from ime.data.tokens import Words
 from ime.eval.bench import Scorer
-from ime.eval.checkpoint import fingerprint
 from ime.eval.compare import Comparison, Setting, compared, measure
 from ime.eval.compare_page import compare_page
 from ime.eval.report import write_report
@@ -41,6 +41,7 @@ _FIRST_PASS = "kneser-ney"
 Method = Recipe | StrPath
 
 
+@scheduled
 def compare(
     corpus: CorpusSource = None,
     *,
@@ -59,6 +60,7 @@ def compare(
     lossless: bool = False,
     workers: int | None = None,
     seed: int = 0,
+    scheduler: str | None = None,
 ) -> Comparison:
     """Measure each method at each order and share of the text, and write to the folder `output`.
 
@@ -92,7 +94,12 @@ def compare(
             pruner = pruner_for(model, criteria)
             filling = fit(lambda size: setup.pack(pruner.keep(size)), len(pruner), limit)
             model = pruner.keep(sum(filling.sizes[1:]))
-        return measure(scorer, model, None if perplexity_only else setup.pack)
+        return anywhere(
+            measure,
+            scorer,
+            replace(model, unselected=None),
+            None if perplexity_only else setup.pack,
+        )
 
     def saved(measured: Callable[[Setting], Container], setting: Setting) -> Container:
         options = limit, [*criteria], perplexity_only, lossless, designs.get(setting.method)

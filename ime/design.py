@@ -17,7 +17,8 @@ from ime.eval.confusion import error_rates
 from ime.lm.budget import FULL, fit
 from ime.lm.classes import Base
 from ime.lm.clustering import bigrams_of, class_base
-from ime.lm.counts import Tally, count_ngrams
+from ime.lm.counting import count_ngrams
+from ime.lm.counts import Tally
 from ime.lm.criteria import confusion, relative_entropy
 from ime.lm.model import BackoffModel, Recipe, shrunk
 from ime.lm.packed import PackedModel

@@ -13,7 +13,7 @@ from ime.data.progress import note, stage
 from ime.data.subunits import group_documents
 from ime.data.tokens import Tokens, Words, tokenize
 from ime.data.vocabulary import Vocabulary, closed_lexicon, warn_of_unreadable
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.merging import merged, mixture_weights
 from ime.lm.model import BackoffModel, Recipe
 from ime.trainer import Trainer, words_of

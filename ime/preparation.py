@@ -10,13 +10,14 @@ from typing import Any
 from ime.data.corpus import Corpus, Document, corpus_files, read_documents
 from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath, as_paths, check_writable
+from ime.data.fingerprints import file_fingerprint, fingerprint
 from ime.data.heldout import Selector, sample, without
 from ime.data.parallel import MOST_WORKERS
 from ime.data.sets import EvalSet, annotated_set, read_set
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.eval.bench import Bench, Lab
-from ime.eval.checkpoint import Checkpoint, file_fingerprint, fingerprint
+from ime.eval.checkpoint import Checkpoint
 from ime.eval.metrics import digest
 from ime.eval.rescoring import whole_words
 from ime.lm.container import Container

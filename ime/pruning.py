@@ -1,21 +1,24 @@
 """Pruning a model."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
 from ime.data.progress import stage
+from ime.data.spill import within
 from ime.decoder.plans import pack_small
 from ime.eval.confusion import ready_for
 from ime.lm.budget import fit, parse_size
-from ime.lm.criteria import IN_SEARCH, Criterion, CriterionSpec, parse_criteria
+from ime.lm.criteria import IN_SEARCH, NEED_WHOLE, Criterion, CriterionSpec, parse_criteria
 from ime.lm.model import BackoffModel
 from ime.lm.pairs import ThresholdFunction, along_function, read_function
-from ime.lm.pruning import Judged, Pruner, Threshold, above_thresholds, by_quantiles, judge
+from ime.lm.pruning import Judged, Pruner, Ranking, Threshold, above_thresholds, by_quantiles, judge
 from ime.lm.reselection import Reselection
+from ime.lm.shortlist import shortlist
 from ime.model import Model, as_model
 
 Criteria = Mapping[str, Criterion]
@@ -29,12 +32,13 @@ def prune(
     threshold: float | Sequence[float] | str | None = None,
     ngrams: int | None = None,
     budget: int | str | None = None,
+    memory: int | str | None = None,
 ) -> Model:
     """Prune to a `threshold` for each criterion, to at most `ngrams`, or to a `budget`.
 
     `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of two.
     `function` is a file from `thresholds`, along which a pair's thresholds then lie. With a budget,
-    the result is packed.
+    the result is packed. With a bound on `memory`, the model is read from its file in parts.
     """
     learnt = None if function is None else read_function(function)
     criteria = parse_criteria(criterion or (learnt.criteria if learnt else "relative-entropy"))
@@ -46,16 +50,20 @@ def prune(
         require_range("--ngrams", ngrams, 0, 2**63 - 1)
     size = None if budget is None else parse_size(budget)
     limits = None if threshold is None else _thresholds(threshold, len(criteria), learnt)
-    source = as_model(model)
-    if source.packed:
-        raise ImeError("a packed model has rounded values; prune the model from `ime train`")
-
-    if limits:
-        return Model(_to_thresholds(source._backoff, criteria, limits))
-    pruner = pruner_for(source._backoff, criteria, learnt)
+    bound = None if memory is None else parse_size(memory)
+    if bound is not None and (whole := NEED_WHOLE & {n.removeprefix("abs-") for n in criteria}):
+        raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
+    with within(bound):
+        source = as_model(model)
+        if source.packed:
+            raise ImeError("a packed model has rounded values; prune the model from `ime train`")
+        if limits:
+            return Model(_to_thresholds(source._backoff, criteria, limits))
+        most = int(ngrams or 0) if size is None else size  # an n-gram takes a byte or more
+        keep, available = _keeper(source._backoff, criteria, learnt, most)
     if size is None:
-        return Model(pruner.keep(int(ngrams or 0)))
-    return Model(fit(lambda count: pack_small(pruner.keep(count)), len(pruner), size))
+        return Model(keep(most))
+    return Model(fit(lambda count: pack_small(keep(count)), min(available, most), size))
 
 
 def pruner_for(
@@ -63,14 +71,30 @@ def pruner_for(
 ) -> Pruner:
     if IN_SEARCH.keys() & criteria:
         return Reselection(model, *criteria)
-    parts = _judged(model, criteria)
+    model = ready_for(criteria, model)
+    return _ranked([judge(model, *item) for item in criteria.items()], learnt)
+
+
+def _ranked(parts: Sequence[Judged], learnt: ThresholdFunction | None) -> Ranking:
     with stage("Ranking n-grams"):
         return along_function(parts, learnt) if learnt else by_quantiles(parts)
 
 
-def _judged(model: BackoffModel, criteria: Criteria) -> list[Judged]:
-    model = ready_for(criteria, model)
-    return [judge(model, *item) for item in criteria.items()]
+def _keeper(
+    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, most: int
+) -> tuple[Callable[[int], BackoffModel], int]:
+    """What makes models of up to `most` n-grams, and how many it has to choose from."""
+    if IN_SEARCH.keys() & criteria:
+        pruner = Reselection(model, *criteria)
+        return pruner.keep, len(pruner)
+    ranking = _ranked(shortlist(ready_for(criteria, model), criteria, most), learnt)
+    return partial(_kept, model, ranking), len(ranking)
+
+
+def _kept(model: BackoffModel, ranking: Ranking, size: int) -> BackoffModel:
+    """The ranking is of a shortlist from the model."""
+    whole = min(size, len(ranking)) == model.trie.prunable_count
+    return model if whole else ranking.selected(size)
 
 
 def _to_thresholds(
@@ -87,8 +111,8 @@ def _to_thresholds(
     ]
     if IN_SEARCH.keys() & criteria:
         return Reselection(model, *criteria).at(*limits)
-    ranking = above_thresholds(_judged(model, criteria), limits)
-    return ranking.keep(len(ranking))
+    ranking = above_thresholds(shortlist(ready_for(criteria, model), criteria, limits), limits)
+    return _kept(model, ranking, len(ranking))
 
 
 def _thresholds(

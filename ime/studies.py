@@ -8,7 +8,7 @@ from pathlib import Path
 from ime.data.corpus import CorpusSource, as_corpus
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath, check_writable
-from ime.data.parallel import run_all
+from ime.data.parallel import run_all, scheduled
 from ime.data.sets import SetSource
 from ime.eval.bench import spaced_sizes
 from ime.eval.confusion import ready_for
@@ -26,6 +26,7 @@ from ime.preparation import Setup, Study, command_line, given_paths, prepare
 from ime.training import training_recipe
 
 
+@scheduled
 def sweep(
     corpus: CorpusSource = None,
     *,
@@ -47,6 +48,7 @@ def sweep(
     lossless: bool = False,
     workers: int | None = None,
     seed: int = 0,
+    scheduler: str | None = None,
 ) -> Sweep:
     """Measure CER against size for each criterion, and write the results to the folder `output`.
 
@@ -97,6 +99,7 @@ def sweep(
     return result
 
 
+@scheduled
 def thresholds(
     corpus: CorpusSource = None,
     *,
@@ -116,6 +119,7 @@ def thresholds(
     lossless: bool = False,
     workers: int | None = None,
     seed: int = 0,
+    scheduler: str | None = None,
 ) -> Thresholds:
     """Learn the function from one criterion's threshold to another's, and write it to `output`.
 

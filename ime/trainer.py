@@ -14,10 +14,12 @@ from ime.data.heldout import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
 from ime.data.lexicon import MARKS, UNK, Lexicon
 from ime.data.progress import stage
 from ime.data.segment import segment
+from ime.data.spill import each_part
 from ime.data.subunits import group_documents
 from ime.data.tokens import Tokens, Words, tokenize
 from ime.data.vocabulary import build_lexicon, closed_lexicon, warn_of_unreadable
-from ime.lm.counts import Tally, count_ngrams
+from ime.lm.counting import count_ngrams
+from ime.lm.counts import Tally
 from ime.lm.model import BackoffModel, Recipe
 from ime.lm.smoothers import Smoother, parse_smoother
 from ime.lm.smoothing import Parameters, by_formulas, parse_discounts, smooth
@@ -86,7 +88,7 @@ class Trainer:
     @cached_property
     def _tally(self) -> Tally:
         recipe, tokens = self._recipe, self._tokens(self._words)
-        if unknown := np.count_nonzero(tokens.stream == UNK):
+        if unknown := sum(np.count_nonzero(part == UNK) for part in each_part(tokens.stream)):
             log.warning(
                 f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>"
             )

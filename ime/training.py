@@ -7,8 +7,11 @@ from ime.composing import compose, divided
 from ime.data.corpus import Corpus, CorpusSource, as_corpus, corpus_recipe, read_documents
 from ime.data.errors import ImeError, choose, log, require_range
 from ime.data.files import StrPath
+from ime.data.parallel import scheduled
+from ime.data.spill import resident, within
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_small
+from ime.lm.budget import parse_size
 from ime.lm.composed import recipes
 from ime.lm.composed.formula import FirstPass, walk
 from ime.lm.composed.model import ComposedModel
@@ -22,8 +25,10 @@ from ime.trainer import Trainer, estimate, lexicon_of, words_of
 
 _VOCABULARY = 25_000
 _MOST_WORDS = 10_000_000
+_USUAL_MEMORY = 10**9  # beside what the process has already
 
 
+@scheduled
 def train(
     corpus: CorpusSource = None,
     *,
@@ -36,13 +41,16 @@ def train(
     mix: bool = False,
     recipe: "recipes.Recipe | StrPath | None" = None,
     first_pass: Model | StrPath | None = None,
+    memory: int | str | None = None,
+    scheduler: str | None = None,
 ) -> Model:
     """An unpruned model of a corpus, or of the built-in one.
 
     `vocabulary` is the most words to keep beside single characters: by default 25,000, or just
     the tokens of segmented text. What is tuned uses `dev`, or holds some text out. With `mix`, each
     path of the corpus has a tuned weight. With a `recipe`, the model is composed, and the options
-    before `dev` are those of its first pass, unless a `first_pass` is given.
+    before `dev` are those of its first pass, unless a `first_pass` is given. `memory` bounds the
+    process, and `scheduler` is the address of a Dask cluster.
     """
     corpus, design = as_corpus(corpus), None if recipe is None else recipes.Recipe.load(recipe)
     options = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
@@ -61,11 +69,23 @@ def train(
         text = dev if isinstance(dev, Corpus) else corpus._for(dev)
         held_out = words_of(read_documents(text), corpus_recipe(text), whole=bool(design))
         options["dev"] = str(text)
-    if design:
-        return Model(_composed(corpus, options, held_out, design, first_pass))
-    if mix:
-        return Model(mixed(corpus, options, held_out))
-    return Model(estimate(read_documents(corpus), options, held_out))
+    smoother = parse_smoother(smoothing)
+    needs_all = {
+        "--recipe": design,
+        "--mix": mix,
+        "--clusters": corpus.clusters,
+        f"--smoothing {smoothing}": smoother.tuned or smoother.selection,
+    }
+    whole = next((name for name, given in needs_all.items() if given), None)
+    if whole and memory is not None:
+        raise ImeError(f"{whole} needs all the counts in memory; drop it, or drop --memory")
+    bound = resident() + _USUAL_MEMORY if memory is None else parse_size(memory)
+    with within(None if whole else bound, warn=memory is not None):
+        if design:
+            return Model(_composed(corpus, options, held_out, design, first_pass))
+        if mix:
+            return Model(mixed(corpus, options, held_out))
+        return Model(estimate(read_documents(corpus), options, held_out))
 
 
 def _composed(

@@ -13,12 +13,15 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ime.data.files import StrPath, replacing
+from ime.data.interning import word_table
+from ime.data.parallel import in_order
 from ime.data.progress import Advance, stage
+from ime.data.spill import parts, take
+from ime.lm.arpa_lines import format_lines
 from ime.lm.model import BackoffModel
 from ime.lm.restoring import with_suffixes
 
 _NEVER = -99.0
-_BATCH = 200_000
 _KENLM_ROOM = 1.5  # its hash tables have so many places for each n-gram
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
@@ -38,9 +41,9 @@ def write_arpa(model: BackoffModel, path: StrPath) -> None:
     with (
         replacing(path) as file,
         compress(file) as stream,
-        stage(f"Writing {path}", len(model.trie) - 1) as advance,
+        stage(f"Writing {path}", sum(len(parts(n)) for n in model.trie.sizes)) as advance,
     ):
-        stream.writelines(text.encode() for text in _text(model, advance))
+        stream.writelines(_text(model, advance))
 
 
 def _for_kenlm(model: BackoffModel) -> BackoffModel:
@@ -50,20 +53,21 @@ def _for_kenlm(model: BackoffModel) -> BackoffModel:
     return closed if any(own < needed >= int(_KENLM_ROOM * own) for own, needed in sizes) else model
 
 
-def _text(model: BackoffModel, advance: Advance) -> Iterator[str]:
-    trie, words = model.trie, np.array(model.lexicon.words, object)
+def _text(model: BackoffModel, advance: Advance) -> Iterator[bytes | memoryview]:
+    trie, known = model.trie, word_table(map(str.encode, model.lexicon.words))
+
+    def lines(order: int, part: slice) -> memoryview:
+        nodes = trie.bounds[order] + np.arange(part.start, part.stop)
+        columns = (model.log_prob, model.log_backoff)[: 1 + (order < trie.order)]
+        values = np.column_stack([take(column, nodes) for column in columns]) / math.log(10)
+        values[:, 0] = values[:, 0].clip(_NEVER, 0)
+        return format_lines(trie.ngrams(nodes, order), values, known).data
+
     sizes = trie.sizes + [0] * (trie.order == 1)  # KenLM needs bigrams
-    yield "\\data\\\n" + "".join(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
+    yield b"\\data\\\n" + b"".join(b"ngram %d=%d\n" % each for each in enumerate(sizes, 1))
     for order, size in enumerate(sizes, 1):
-        yield f"\n\\{order}-grams:\n"
-        for start in range(0, size, _BATCH):
-            nodes = trie.bounds[order] + np.arange(start, min(start + _BATCH, size))
-            columns = [(model.log_prob[nodes] / math.log(10)).clip(_NEVER, 0).tolist()]
-            columns += words[trie.ngrams(nodes, order).T].tolist()
-            form = "%.7g\t" + " ".join(["%s"] * order)
-            if order < trie.order:
-                columns.append((model.log_backoff[nodes] / math.log(10)).tolist())
-                form += "\t%.7g"
-            yield "".join(map(f"{form}\n".__mod__, zip(*columns, strict=True)))
-            advance(len(nodes))
-    yield "\n\\end\\\n"
+        yield b"\n\\%d-grams:\n" % order
+        for text in in_order(partial(lines, order), parts(size)):
+            yield text
+            advance(1)
+    yield b"\n\\end\\\n"

@@ -3,19 +3,21 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import cache, partial
 from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.arrays import Floats, Ints
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
+from ime.data.interning import word_table
 from ime.data.lexicon import BOS, EOS, MARKS, UNK
 from ime.data.progress import stage
 from ime.data.text import NotText, read_blocks
+from ime.lm.arpa_lines import parse_lines
 from ime.lm.model import NEVER, BackoffModel
 from ime.lm.restoring import with_ngrams
 from ime.lm.trie import MAX_ORDER, Trie
@@ -80,6 +82,7 @@ class _Reader:
     def __init__(self, path: StrPath) -> None:
         self._path = path
         self._places: dict[bytes, int] = {}  # of the words
+        self._table = word_table(())
 
     def orders(self, blocks: Iterator[_Block]) -> list[_Entries]:
         block = self._data_mark(blocks)
@@ -170,38 +173,31 @@ class _Reader:
         return sizes
 
     def _entries(self, block: _Block, order: int) -> _Entries:
-        """Only ASCII blanks divide fields, since a full-width space can be a word."""
-        fields, letters = np.array(block.text.split(), object), np.frombuffer(block.text, np.uint8)
-        blank = (letters == ord(" ")) | ((letters >= ord("\t")) & (letters <= ord("\r")))
-        ends = np.flatnonzero(blank[1:] & ~blank[:-1])
-        widths = np.diff(ends.searchsorted(np.flatnonzero(letters == ord("\n"))), prepend=0)
-        line, widths = block.line + np.flatnonzero(widths), widths[widths > 0]
-        if (bad := (widths <= order) | (widths > order + 2)).any():
+        if order > 1 and len(self._table.spans) <= len(self._places):
+            self._table = word_table(self._places)
+        number, width, words, values = parse_lines(block.text, order, self._table)
+        line, texts = block.line + number, cache(partial(block.text.split, b"\n"))
+
+        def field(row: int, column: int) -> bytes:
+            return texts()[int(number[row])].split()[column]
+
+        if (bad := (width <= order) | (width > order + 2)).any():
             wanted = f"a log probability, {order} word{'s' * (order > 1)} and maybe a back-off"
             raise self._bad(line[bad.argmax()], f"expected {wanted}")
-
-        starts, log_backoff = run_starts(widths)[:-1], np.zeros(len(line))
-        log_prob, has = self._numbers(fields[starts], line, _ROUNDING), widths == order + 2
-        log_backoff[has] = self._numbers(fields[starts[has] + order + 1], line[has], 99)
-        words = fields[starts[:, None] + np.arange(1, order + 1)].ravel().tolist()
-        if order == 1:
-            for number, word in zip(line.tolist(), words, strict=True):
-                if word in self._places:
-                    raise self._bad(number, "this n-gram is repeated")
-                self._places[word] = len(self._places)
-        places = np.fromiter(map(self._places.get, words, repeat(-1)), np.int32, len(words))
-        if places.min(initial=0) < 0:
-            word = words[places.argmin()].decode()
-            raise self._bad(line[places.argmin() // order], f"{word[:50]!r} is not a unigram")
-        return _Entries(line, places.reshape(-1, order), log_prob.clip(max=0), log_backoff)
-
-    def _numbers(self, fields: NDArray[np.object_], line: Ints, most: float) -> Floats:
-        """As natural logarithms. −99 and all below it stand for a probability of 0."""
-        numbers = np.fromiter(map(_number, fields), np.float64, len(fields))
-        if (bad := ~(numbers <= most)).any():
-            text = fields[bad.argmax()].decode()[:50]
-            raise self._bad(line[bad.argmax()], f"{text!r} is not a log10 value that can be used")
-        return np.maximum(numbers * math.log(10), NEVER)
+        for row, column in np.argwhere(np.isnan(values)).tolist():
+            values[row, column] = _number(field(row, -column))
+        for row, column in np.argwhere(~(values <= (_ROUNDING, 99)))[:1]:
+            text = field(row, -column).decode()[:50]
+            raise self._bad(line[row], f"{text!r} is not a log10 value that can be used")
+        for row in range(len(line) if order == 1 else 0):
+            if field(row, 1) in self._places:
+                raise self._bad(line[row], "this n-gram is repeated")
+            words[row] = self._places[field(row, 1)] = len(self._places)
+        for row, column in np.argwhere(words < 0)[:1]:
+            raise self._bad(line[row], f"{field(row, 1 + column).decode()[:50]!r} is not a unigram")
+        # −99 and all below it stand for a probability of 0.
+        log_prob, log_backoff = np.maximum(values * math.log(10), NEVER).T
+        return _Entries(line, words, log_prob.clip(max=0), log_backoff)
 
     def _bad(self, line: int, problem: str, cure: str = _CURE) -> ImeError:
         return ImeError(f"{self._path}, line {line}: {problem}; {cure}")

@@ -4,8 +4,11 @@ import json
 import mmap
 import struct
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +17,7 @@ from numpy.typing import NDArray
 
 from ime.data.errors import ImeError
 from ime.data.files import StrPath, replacing
+from ime.data.spill import forget, parts
 
 MAGIC = b"\x89IME\r\n\x1a\n"  # as in PNG, a transfer that changes line endings breaks it
 VERSION = 1
@@ -21,6 +25,7 @@ VERSION = 1
 # Magic, version, CRC-32 of all that follows it, file length, header length.
 _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
+_PART = 1 << 20
 _DTYPES = ("|u1", "<i4", "<i8", "<u8", "<f4", "<f8")
 
 
@@ -41,26 +46,36 @@ class Container:
     @property
     def checksum(self) -> int:
         lengths = struct.pack("<QQ", self.file_bytes, len(self._header_bytes()))
-        checksum = zlib.crc32(lengths)
-        for part in self._body():
-            checksum = zlib.crc32(part, checksum)
-        return checksum
+        return _checksum(chain([lengths], self._body()))
 
     def save(self, path: StrPath) -> None:
         lengths = self.file_bytes, len(self._header_bytes())
-        with replacing(path) as file:
-            file.write(_PREAMBLE.pack(MAGIC, VERSION, self.checksum, *lengths))
+        with replacing(path) as file, ThreadPoolExecutor(1) as pool:
+            checksum = pool.submit(lambda: self.checksum)
+            file.seek(_PREAMBLE.size)
             file.writelines(self._body())
+            file.seek(0)
+            file.write(_PREAMBLE.pack(MAGIC, VERSION, checksum.result(), *lengths))
 
     def _header_bytes(self) -> bytes:
         index = [[name, array.dtype.str, len(array)] for name, array in self.arrays.items()]
         return json.dumps(self.header | {"arrays": index}, separators=(",", ":")).encode()
 
     def _body(self) -> Iterator[bytes | memoryview]:
-        arrays = (np.ascontiguousarray(array).view(np.uint8).data for array in self.arrays.values())
-        for part in (memoryview(self._header_bytes()), *arrays):
-            yield part
-            yield bytes(-len(part) % 8)
+        for array in (np.frombuffer(self._header_bytes(), np.uint8), *self.arrays.values()):
+            yield from _bytes_of(np.ascontiguousarray(array))
+            yield bytes(-array.nbytes % 8)
+
+
+def _bytes_of(array: NDArray[Any]) -> Iterator[memoryview]:
+    """In parts, so that a mapped array is never in memory as a whole."""
+    for part in parts(len(array), _PART):
+        yield array[part].view(np.uint8).data
+        forget(array[part])
+
+
+def _checksum(pieces: Iterable[bytes | memoryview]) -> int:
+    return reduce(lambda checksum, piece: zlib.crc32(piece, checksum), pieces, 0)
 
 
 def read_container(path: StrPath) -> Container:
@@ -84,7 +99,8 @@ def read_container(path: StrPath) -> Container:
     if len(data) != file_bytes:
         problem = "it is cut short" if len(data) < file_bytes else "it is too long"
         raise damaged(path, f"{problem}, at {len(data):,} bytes for {file_bytes:,}")
-    if version < 1 or zlib.crc32(data[_CHECKED_FROM:]) != checksum:
+    checked = np.frombuffer(data[_CHECKED_FROM:], np.uint8)
+    if version < 1 or _checksum(_bytes_of(checked)) != checksum:
         raise damaged(path, "its checksum is wrong")
     try:
         return _parse(data, header_bytes)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ime.data.arrays import Floats, Ints
+from ime.data.spill import each_part
 
 Formula = Callable[[Floats], Floats]
 
@@ -53,7 +54,10 @@ def katz(n: Floats) -> Floats:
 
 def estimate_discounts(formula: Formula, counts: Ints) -> tuple[Floats, bool]:
     """A formula's discounts for one order's counts, and whether it failed and fell back."""
-    return from_spectrum(formula, np.bincount(np.minimum(counts, SPECTRUM - 1), minlength=SPECTRUM))
+    n = np.zeros(SPECTRUM, np.int64)
+    for part in each_part(counts):
+        n += np.bincount(np.minimum(part, SPECTRUM - 1), minlength=SPECTRUM)
+    return from_spectrum(formula, n)
 
 
 def from_spectrum(formula: Formula, n: Ints) -> tuple[Floats, bool]:

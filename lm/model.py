@@ -14,7 +14,7 @@ from ime.lm.counts import Counts, Tally
 from ime.lm.trie import ROOT, Trie, successor
 
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
-_LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
+LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
 
 Recipe = dict[str, Any]
 
@@ -161,7 +161,7 @@ def shrunk(model: BackoffModel, factor: float) -> BackoffModel:
 
 def unseen_mass(trie: Trie, order: int, prob: Floats) -> Floats:
     """What the n-grams of `order` leave of 1, in each context."""
-    return np.maximum(1 - trie.sum_by_context(order, prob), _LEAST_MASS)
+    return np.maximum(1 - trie.sum_by_context(order, prob), LEAST_MASS)
 
 
 @inline_kernel

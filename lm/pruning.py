@@ -1,13 +1,13 @@
 """Pruning by one criterion or a pair, to thresholds or to a size."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
+from ime.data.arrays import Floats, Ints, Mask
 from ime.data.errors import ImeError
 from ime.data.kernels import kernel
 from ime.data.progress import stage
@@ -25,15 +25,21 @@ class Judged:
     model: BackoffModel
     name: str
     losses: Losses
+    nodes: Ints | None = None  # if the model is part of another, which they are of that
 
     @cached_property
     def order(self) -> Ints:
-        """Indices by falling loss. Ties go by falling count, then in a fixed shuffled order."""
-        order = np.random.default_rng(0).permutation(len(self.losses)).astype(np.int32)
-        if counts := self.model.counts:
-            occurrences = counts.occurrences[self.model.trie.prunable]
-            order = order[np.argsort(-occurrences[order], kind="stable")]
-        return order[np.argsort(-self.losses[order], kind="stable")]
+        trie, counts = self.model.trie, self.model.counts
+        nodes = np.arange(len(trie))[trie.prunable] if self.nodes is None else self.nodes
+        occurrences = counts.occurrences[trie.prunable] if counts else np.zeros_like(nodes)
+        return by_falling_loss(self.losses, occurrences, nodes)
+
+
+def by_falling_loss(losses: Losses, occurrences: Ints, nodes: Ints) -> Ints:
+    """Indices. Ties go by falling count, and then in a fixed shuffle of the nodes."""
+    shuffled = nodes.astype(np.uint32) * np.uint32(0x9E3779B1)  # one to one
+    order = np.argsort(-(occurrences.astype(np.int64) << 32 | shuffled)).astype(np.int32)
+    return order[np.argsort(-losses[order], kind="stable")]
 
 
 def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:
@@ -86,10 +92,12 @@ class Ranking:
 
     def keep(self, size: int) -> BackoffModel:
         """The model with the first `size` of them."""
-        model, size = self.model, min(size, len(self))
-        if size == model.trie.prunable_count:
-            return model
-        return recorded(model.select(self.kept(size)), self.step)
+        whole = min(size, len(self)) == self.model.trie.prunable_count
+        return self.model if whole else self.selected(size)
+
+    def selected(self, size: int) -> BackoffModel:
+        """Likewise, but renormalised even if that is all of them."""
+        return recorded(self.model.select(self.kept(size)), self.step)
 
 
 def recorded(pruned: BackoffModel, step: Recipe) -> BackoffModel:
@@ -118,12 +126,14 @@ def by_quantiles(parts: Sequence[Judged]) -> Ranking:
 def above_thresholds(parts: Sequence[Judged], thresholds: Sequence[Threshold]) -> Ranking:
     """What stays when an n-gram goes only if each of its losses is under its threshold."""
     sizes = parts[0].model.trie.sizes[1:]
-    above = [
-        part.losses >= (np.repeat(limit, sizes) if isinstance(limit, list) else limit)
-        for part, limit in zip(parts, thresholds, strict=True)
-    ]
-    stays = np.flatnonzero(np.any(above, axis=0))
+    stays = np.flatnonzero(reaching([part.losses for part in parts], thresholds, sizes))
     return Ranking(parts[0].model, stays, criterion=pair_name(parts), thresholds=list(thresholds))
+
+
+def reaching(losses: Iterable[Losses], thresholds: Sequence[Threshold], sizes: list[int]) -> Mask:
+    """Whether any loss of each n-gram is at its threshold or above. `sizes` are by order."""
+    limits = (np.repeat(each, sizes) if isinstance(each, list) else each for each in thresholds)
+    return np.asarray(np.any([a >= b for a, b in zip(losses, limits, strict=True)], axis=0))
 
 
 @kernel

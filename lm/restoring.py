@@ -3,6 +3,7 @@
 import numpy as np
 
 from ime.data.arrays import Ints
+from ime.data.spill import each_part
 from ime.lm.model import BackoffModel
 
 
@@ -25,6 +26,7 @@ def with_suffixes(model: BackoffModel) -> BackoffModel:
     """A model that stores (h', w) for each (h, w)."""
     for order in range(model.trie.order, 2, -1):
         trie, nodes = model.trie, model.trie.nodes(order)
-        lacking = nodes.start + np.flatnonzero(trie.suffix[nodes] < trie.bounds[order - 1])
-        model = with_ngrams(model, trie.ngrams(lacking, order)[:, 1:])[0]
+        if any(part.min() < trie.bounds[order - 1] for part in each_part(trie.suffix[nodes])):
+            lacking = nodes.start + np.flatnonzero(trie.suffix[nodes] < trie.bounds[order - 1])
+            model = with_ngrams(model, trie.ngrams(lacking, order)[:, 1:])[0]
     return model

@@ -67,18 +67,22 @@ class _Choice(NamedTuple):
 
 
 class Selector:
-    """Takes the orders from 2 up, since each backs off to the selected one below."""
+    """Takes the orders from 1 up, since each backs off to the selected one below."""
 
     def __init__(self, tally: Tally, significance: bool, difference: Difference | None) -> None:
         self._tally, self._significance, self._difference = tally, significance, difference
         self._stored = np.ones(len(tally.trie), np.bool_)
         self._capped = [_Stored(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
+        self._prob = np.ones(len(tally.trie))
         self._history: Floats = np.ones(1)
 
-    def select(self, order: int, counts: Ints, prob: Floats, backoff: Floats) -> None:
-        """Change the order's smoothed `prob`, and its contexts' `backoff`, to the selected ones."""
-        trie, difference = self._tally.trie, self._difference
+    def select(self, order: int, counts: Ints, smoothed: Floats, backoff: Floats) -> None:
+        """Change the order's `smoothed` values, and its contexts' `backoff`, to selected ones."""
+        trie, difference, prob = self._tally.trie, self._difference, self._prob
         nodes, contexts = trie.nodes(order), trie.nodes(order - 1)
+        prob[nodes] = smoothed
+        if order == 1:
+            return
         tables = _Order(
             trie.first[contexts.start : contexts.stop + 1] - nodes.start,
             self._next_history(order - 1, prob),
@@ -92,9 +96,8 @@ class Selector:
             self._significance,
             float(difference.thresholds[order - 2]) if difference else 0.0,
         )
-        context, word, cap = _select(
-            tables, trie.sizes[0], backoff[contexts], self._stored[nodes]
-        ).T
+        context, word, cap = _select(tables, trie.sizes[0], backoff, self._stored[nodes]).T
+        smoothed[:] = prob[nodes]
         self._capped.append(
             _Stored(context.astype(np.int32) + contexts.start, word.astype(np.int32), cap)
         )

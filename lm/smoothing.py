@@ -1,21 +1,25 @@
 """From counts to a model, by the schema of `smoothers.py`."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats
+from ime.data.arrays import Floats, Ints, Mask, run_starts
 from ime.data.errors import ImeError, log
 from ime.data.lexicon import BOS
+from ime.data.parallel import cores, in_order
+from ime.data.spill import PART, Spool, lookup, read, room
 from ime.lm.classes import Base
 from ime.lm.counts import Tally
 from ime.lm.discounts import discounted, estimate_discounts, ney, undiscounted
-from ime.lm.model import NEVER, BackoffModel, unseen_mass
+from ime.lm.model import LEAST_MASS, NEVER, BackoffModel
 from ime.lm.selection import Difference, Selector
 from ime.lm.smoothers import Contexts, Smoother, backoff
-from ime.lm.trie import ROOT
+from ime.lm.trie import run_sums
+
+_NODE_BYTES = 200  # while it is smoothed
 
 
 class Parameters(NamedTuple):
@@ -26,12 +30,13 @@ class Parameters(NamedTuple):
 
 
 def by_formulas(tally: Tally, smoother: Smoother, warn: bool = True) -> Parameters:
-    counts, found, failed = tally.counted(smoother.continuation), [], []
+    found, failed = [], []
     for order in range(1, tally.trie.order + 1):
         # A vocabulary leaves out rare words, whose number the finer formulas need.
         plain = order == 1 and not smoother.continuation and smoother.formula is not undiscounted
         formula = ney if plain else smoother.formula
-        discounts, fell_back = estimate_discounts(formula, counts[tally.trie.nodes(order)])
+        counts = tally.counted(smoother.continuation, order)
+        discounts, fell_back = estimate_discounts(formula, counts)
         found.append(discounts.tolist())
         failed += [str(order)] * fell_back
     if failed and warn:
@@ -70,51 +75,76 @@ def smooth(
 ) -> BackoffModel:
     """A `base` takes the place of the unigrams. A `difference` prunes, within the selection."""
     trie, parameters = tally.trie, parameters or by_formulas(tally, smoother)
-    counts = tally.counted(smoother.continuation)
-    prob, gamma = np.empty(len(trie)), np.ones(trie.context_count)
-    prob[ROOT] = 1 / (trie.sizes[0] - 1)  # uniform over all but <s>
+    log_prob, log_backoff = Spool(np.float64, [[0]]), Spool(np.float64)
     selects = smoother.selection or difference
     selector = Selector(tally, smoother.selection, difference) if selects else None
-    for order, (discounts, weight) in enumerate(zip(*parameters, strict=True), 1):
-        nodes, contexts = trie.nodes(order), trie.nodes(order - 1)
-        lower = prob[trie.suffix[nodes]]
-        if base and order == 2:
-            lower *= np.exp(base.classes.between(trie.context[nodes] - 1, trie.word[nodes]))
-        kept = discounted(counts[nodes], np.array(discounts))
-        prob[nodes], weights = _schema(tally, smoother, order, kept, lower, weight)
-        if order == 1:
-            prob[nodes] = base.prob if base else prob[nodes]
-            continue
-        gamma[contexts] = weights
+    for order in range(1, trie.order + 1):
+        found = _smooth_order(tally, smoother, parameters, base, order, log_prob.array())
         if selector:
-            selector.select(order, counts[nodes], prob, gamma)
-    prob[ROOT] = prob[1 + BOS] = 1
-    log_prob, log_backoff = np.log(prob, out=prob), np.log(gamma, out=gamma)
-    log_prob[1 + BOS] = NEVER
-    classes = base and base.classes
-    model = BackoffModel(tally.lexicon, trie, log_prob, log_backoff, tally.counts, classes=classes)
+            prob, gamma = map(np.concatenate, zip(*found, strict=True))
+            selector.select(order, tally.counted(smoother.continuation, order), prob, gamma)
+            found = iter([(prob, gamma)])
+        for prob, gamma in found:
+            if order == 1:
+                prob[BOS] = 1
+            log_prob.append(np.log(prob))
+            log_backoff.append(np.log(gamma))
+    values, classes = (log_prob.array(), log_backoff.array()), base and base.classes
+    values[0][1 + BOS] = NEVER
+    model = BackoffModel(tally.lexicon, trie, *values, tally.counts, classes=classes)
     return selector.selected(model) if selector else model
 
 
+def _smooth_order(
+    tally: Tally,
+    smoother: Smoother,
+    parameters: Parameters,
+    base: Base | None,
+    order: int,
+    log_prob: Floats,
+) -> Iterator[tuple[Floats, Floats]]:
+    """P(w | h) and γ(h), for a few contexts at a time. `log_prob` is that of the orders below."""
+    trie, counts = tally.trie, tally.counted(smoother.continuation, order)
+    start, below, words = trie.nodes(order).start, trie.nodes(order - 1), trie.sizes[0] - 1
+    log_lower = lookup(log_prob[below], trie.suffix[trie.nodes(order)], below.start)
+    discounts, weight = np.array(parameters.discounts[order - 1]), parameters.weights[order - 1]
+
+    def smooth_part(family: tuple[slice, slice]) -> tuple[Floats, Floats]:
+        contexts, nodes = family
+        part, context = slice(nodes.start - start, nodes.stop - start), read(trie.context, nodes)
+        lower = np.exp(log_lower(part))
+        if order == 1:
+            if base:
+                return base.prob.copy(), np.ones(1)
+            lower /= words  # uniform over all but <s>
+        elif order == 2 and base:
+            lower *= np.exp(base.classes.between(context - 1, trie.word[nodes]))
+        own = read(counts, part)
+        kept = discounted(own, discounts)
+        weighted = (tally.counts.weighted(nodes, each) for each in (own, kept, own - kept, own > 0))
+        successors = np.bincount(context - contexts.start, minlength=contexts.stop - contexts.start)
+        return _schema(smoother, weight, successors, successors >= words, lower, *weighted)
+
+    return in_order(smooth_part, trie.families(order), room(2 * PART * _NODE_BYTES, cores()))
+
+
 def _schema(
-    tally: Tally, smoother: Smoother, order: int, kept: Floats, lower: Floats, weight: float
+    smoother: Smoother,
+    weight: float,
+    successors: Ints,
+    full: Mask,
+    lower: Floats,
+    *counts: Floats,
 ) -> tuple[Floats, Floats]:
-    """P(w | h) for each n-gram, from its discounted count and P(w | h'); and γ for each context."""
-    trie, nodes = tally.trie, tally.trie.nodes(order)
-    counts = tally.counted(smoother.continuation)[nodes]
-    total, freed, distinct = (
-        trie.sum_by_context(order, tally.counts.weighted(nodes, each))
-        for each in (counts, counts - kept, counts > 0)
-    )
+    """From P(w | h') and the counts: whole, kept, freed and distinct. `full` h have every word."""
+    first, (whole, kept, *others) = run_starts(successors), counts
+    total, freed, distinct, below = (run_sums(first, each) for each in (whole, *others, lower))
     seen = total > 0
     total[~seen] = 1
     alpha, beta = smoother.mixing(Contexts(total, freed / total, distinct), weight)
     spare = alpha * (freed / total) + ((1 - alpha) - beta)  # for unseen words, beyond their β
 
     # Where no word is unseen, as among unigrams, all share it.
-    successors = np.diff(trie.first[trie.bounds[order - 1] : trie.bounds[order] + 1])
-    beta = np.where(full := successors >= trie.sizes[0] - 1, beta + spare, beta)
-    gamma = np.where(seen & ~full, beta + spare / unseen_mass(trie, order, lower), 1)
-    prob = (alpha / total).repeat(successors) * tally.counts.weighted(nodes, kept)
-    prob += beta.repeat(successors) * lower
-    return prob, gamma
+    beta = np.where(full, beta + spare, beta)
+    gamma = np.where(seen & ~full, beta + spare / np.maximum(1 - below, LEAST_MASS), 1)
+    return (alpha / total).repeat(successors) * kept + beta.repeat(successors) * lower, gamma

@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from ime.data.arrays import Floats, Ints, in_runs, run_starts
 from ime.data.kernels import inline_kernel, kernel, wide
+from ime.data.spill import PART, read, take
 
 ROOT = 0
 MAX_ORDER = 10
+MOST_NODES = 2**31 - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,7 @@ class Trie:
     context: Ints  # int32, by node
     word: Ints  # int32, by node
     bounds: Ints  # order n is the nodes from bounds[n] up to bounds[n + 1]
+    known_suffix: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.word)
@@ -66,12 +70,14 @@ class Trie:
     @cached_property
     def suffix(self) -> Ints:
         """For each node, the longest stored n-gram that it ends with, other than itself."""
+        if self.known_suffix is not None:
+            return self.known_suffix
         return _suffixes(self.context, self.word, self.first)
 
     def sum_by_context(self, order: int, values: Floats) -> Floats:
         """Add up one value for each n-gram of `order`, giving one for each of the order below."""
         first = self.first[self.bounds[order - 1] : self.bounds[order] + 1]
-        return _run_sums(first, np.asarray(values, np.float64))
+        return run_sums(first, np.asarray(values, np.float64))
 
     def find(self, contexts: Ints, words: Ints) -> Ints:
         """The node of each context followed by its word, or -1."""
@@ -81,7 +87,7 @@ class Trie:
         """A row of words for each of some nodes of one order."""
         words = np.empty((len(nodes), order), np.int32)
         for column in words.T[::-1]:
-            column[:], nodes = self.word[nodes], self.context[nodes]
+            column[:], nodes = take(self.word, nodes), take(self.context, nodes)
         return words
 
     def inserted(self, contexts: Ints, words: Ints) -> tuple["Trie", Ints]:
@@ -103,7 +109,19 @@ class Trie:
 
     def up_to(self, order: int) -> "Trie":
         bounds = self.bounds[: order + 2]
-        return Trie(self.context[: bounds[-1]], self.word[: bounds[-1]], bounds)
+        suffix = None if self.known_suffix is None else self.known_suffix[: bounds[-1]]
+        return Trie(self.context[: bounds[-1]], self.word[: bounds[-1]], bounds, suffix)
+
+    def families(self, order: int) -> list[tuple[slice, slice]]:
+        """The order below in parts, each with the nodes that follow it."""
+        contexts, nodes = self.nodes(order - 1), self.nodes(order)
+        cuts = [(contexts.start, nodes.start)]
+        for end in range(nodes.start + PART, nodes.stop, PART):
+            window = read(self.context, slice(end - PART, end + 1))
+            if window[0] < window[-1]:
+                cuts.append((int(window[-1]), end - PART + int(window.searchsorted(window[-1]))))
+        cuts.append((contexts.stop, nodes.stop))
+        return [(slice(a[0], b[0]), slice(a[1], b[1])) for a, b in pairwise(cuts)]
 
     def successors(self, contexts: Ints) -> tuple[Ints, Ints]:
         """The nodes that follow these contexts, and for each, its context's place among them."""
@@ -140,7 +158,7 @@ def longest_ngram(words: Ints, first: Ints, suffix: Ints, context: int, word: in
 
 
 @kernel
-def _run_sums(first: Ints, values: Floats) -> Floats:
+def run_sums(first: Ints, values: Floats) -> Floats:
     sums = np.zeros(len(first) - 1)
     for run in range(len(sums)):
         for index in range(first[run] - first[0], first[run + 1] - first[0]):

@@ -57,6 +57,7 @@ def _needed(tally: Tally, smoother: Smoother, stream: Ints) -> tuple[Tally, Smoo
     for _ in range(trie.order + 1):
         visited[nodes], nodes = True, trie.suffix[nodes]
     kept = np.flatnonzero(visited[trie.context])
-    counts = replace(tally.counts, occurrences=tally.counted(smoother.continuation))
+    levels = (tally.counted(smoother.continuation, order) for order in range(trie.order + 1)[1:])
+    counts = replace(tally.counts, occurrences=np.concatenate([[0], *levels], dtype=np.int32))
     needed = Tally(tally.lexicon, trie.select(kept), counts.select(kept))
     return needed, replace(smoother, continuation=False)

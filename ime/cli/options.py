@@ -71,6 +71,14 @@ Rescore = Annotated[
 Lenient = Annotated[
     bool, Option("--lenient", help="Score 他, 她 and 它 as equal, and 的, 地 and 得.")
 ]
+Memory = Annotated[
+    str | None,
+    Option(metavar="SIZE", help="The most for the whole process, like 4GB. The rest is on disk."),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="A Dask cluster to work on. With none, this machine's cores."),
+]
 Traditional = Annotated[bool, Option("--traditional", help="Write traditional characters.")]
 HistoryFolder = Annotated[
     Path | None,
@@ -232,6 +240,7 @@ class Study:
         int | None, Option(metavar="N", help="Models at a time. With none, one for each core.")
     ] = None
     seed: Annotated[int, Option(metavar="N", help="For the bootstrap's resamples.")] = 0
+    scheduler: Scheduler = None
 
 
 @dataclass(frozen=True)

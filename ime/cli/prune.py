@@ -38,6 +38,7 @@ def prune(
         str | None,
         Option(metavar="SIZE", help="Prune and pack, so that file and workspace fit, like 2MB."),
     ] = None,
+    memory: options.Memory = None,
 ) -> None:
     """Prune a model to a threshold, an n-gram count or a budget.
 
@@ -45,7 +46,13 @@ def prune(
     """
     check_writable(output, inputs=filter(None, [model, function]))
     pruned = ime.prune(
-        model, criterion, function=function, threshold=threshold, ngrams=ngrams, budget=budget
+        model,
+        criterion,
+        function=function,
+        threshold=threshold,
+        ngrams=ngrams,
+        budget=budget,
+        memory=memory,
     )
     pruned.save(output)
     show_saved(pruned, output)

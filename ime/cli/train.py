@@ -34,6 +34,8 @@ def train(
         ),
     ] = None,
     reading: options.Dividing,
+    memory: options.Memory = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Train an unpruned model, with the counts that pruning needs.
 
@@ -49,6 +51,8 @@ def train(
         mix=mix,
         recipe=recipe,
         first_pass=first_pass,
+        memory=memory,
+        scheduler=scheduler,
         **asdict(training),
     )
     model.save(output)

@@ -3,7 +3,7 @@ import pytest
 
 import ime
 from ime.data.lexicon import BOS
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.merging import merged, mixture_weights
 from ime.lm.smoothers import parse_smoother
 from ime.lm.smoothing import smooth

@@ -10,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
+from ime.data.interning import word_table
+from ime.lm.arpa_lines import format_lines, parse_lines
 from ime.lm.restoring import with_suffixes
 from oracles import DictModel, assert_sums_to_one, ngram_tuples
 from toy import SMOOTHINGS, random_model
@@ -214,3 +216,18 @@ def test_a_model_of_another_language_works_but_types_nothing(write):
     assert model.ngrams == small.ngrams == [7, 6, 6]
     assert ime.Engine(small).convert("nihao") == "nihao"
     assert_sums_to_one(ime.prune(model, ngrams=4)._backoff)
+
+
+@given(st.lists(st.floats(-200, 200), min_size=2, max_size=2), st.sampled_from("efgr"))
+def test_the_kernels_read_and_write_numbers_as_python_does(values, form):
+    known = word_table([b"a", "好".encode()])
+    written = format_lines(np.array([[1, 0]], np.int32), np.array([values]), known).tobytes()
+    first, words, second = written.decode().split("\t")
+    assert words == "好 a"
+    assert [float(first), float(second)] == pytest.approx(values, rel=5.1e-7, abs=1e-22)
+
+    texts = [f"%{form}" % value for value in values]
+    [found] = parse_lines("\n {} 好 b {}\n".format(*texts).encode(), 2, known).values
+    for text, number in zip(texts, found, strict=True):
+        plain = form == "f"  # the others may be left to Python
+        assert number == pytest.approx(float(text), rel=1e-15) or (np.isnan(number) and not plain)

@@ -3,7 +3,7 @@ import random
 import numpy as np
 
 from ime.lm.clustering import bigrams_of, class_base
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from toy import as_tokens
 
 GROUPS = [range(3, 13), range(13, 23), range(23, 33)]

@@ -16,7 +16,7 @@ from ime.lm.composed import model as composed
 from ime.lm.composed.fitting import Fitter
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.text import Text
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.smoothers import parse_smoother
 from ime.lm.smoothing import smooth
 from toy import as_tokens

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import ime
 from ime.data.lexicon import BOS, EOS
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.criteria import CRITERIA
 from ime.lm.model import shrunk
 from oracles import DictModel, assert_sums_to_one, ngram_tuples

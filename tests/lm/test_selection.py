@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import ime
 from ime.data.lexicon import BOS, EOS
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.criteria import IN_SEARCH
 from ime.lm.selection import Difference
 from ime.lm.smoothers import parse_smoother

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import ime
 from ime.data.lexicon import UNK
 from ime.lm import discounts as formulas
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.smoothers import SMOOTHERS, parse_smoother
 from ime.lm.smoothing import Parameters, by_formulas, smooth
 from ime.lm.tuning import _needed

@@ -10,7 +10,7 @@ import numpy as np
 from ime.data.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
 from ime.data.tokens import Tokens
 from ime.lm.clustering import bigrams_of, class_base
-from ime.lm.counts import count_ngrams
+from ime.lm.counting import count_ngrams
 from ime.lm.pruning import Ranking
 from ime.lm.smoothers import SMOOTHERS, parse_smoother
 from ime.lm.smoothing import smooth
