@@ -40,6 +40,6 @@ class Lexicon:
         return {word: index for index, word in enumerate(self.words)}
 
 
-def reading_order(reading: Reading) -> tuple[int, Reading]:
+def reading_order(reading: Reading) -> str:
     """The order of readings in a lexicon: that of a breadth-first walk of their trie."""
-    return len(reading), reading
+    return " ".join([chr(len(reading)), *reading])

@@ -1,13 +1,13 @@
 """Arrays that outgrow a bound on memory: they go to temporary files, and are read in parts.
 
-Such an array is mapped, so any code can use it. Code that keeps to the bound uses only `read`,
-`take` and `lookup`, which let go of the pages that they touch.
+Such an array is mapped, so any code can use it. Code that keeps to the bound reads it through this
+module, which lets go of the pages that it touches.
 """
 
 import mmap
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import pairwise
@@ -121,11 +121,16 @@ def read(array: Array, part: slice = slice(None)) -> Array:
     view = array[part]
     if _mapping(view) is None:
         return view
-    copy = np.empty_like(view)
-    for step in parts(len(view), 2 * _LARGEST_PAGE // view.itemsize):
-        copy[step] = view[step]
-        forget(view[step])
-    return copy
+    return joined([view[:0], *(view[step] for step in parts(len(view), 8 * PART))])
+
+
+def joined(pieces: Sequence[Array]) -> Array:
+    """End to end, in memory."""
+    whole, end = np.empty((sum(map(len, pieces)), *pieces[0].shape[1:]), pieces[0].dtype), 0
+    for piece in pieces:
+        whole[end : end + len(piece)], end = piece, end + len(piece)
+        forget(piece)
+    return whole
 
 
 def each_part(array: Array) -> Iterator[Array]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
@@ -74,12 +74,10 @@ def split_word(word: str, known: Container[str]) -> Sequence[str]:
 def tokenize(words: Words, lexicon: Lexicon, split: bool = True) -> Tokens:
     """With `split`, a Chinese word outside the lexicon is its known parts, and not unknown."""
     ids = lexicon.ids
-    pieces = [[EOS, BOS]] + [
-        [ids.get(piece, UNK) for piece in (split_word(word, ids) if split else [word])]
-        for word in words.types[1:]
-    ]
-    starts = run_starts(np.array([len(each) for each in pieces]))
-    flat = np.fromiter(chain.from_iterable(pieces), np.int32)
+    pieces = [split_word(word, ids) if split else (word,) for word in words.types[1:]]
+    starts = run_starts(np.fromiter(map(len, [(EOS, BOS), *pieces]), np.int64))
+    known = map(ids.get, chain.from_iterable(pieces), repeat(UNK))
+    flat = np.fromiter(chain([EOS, BOS], known), np.int32)
 
     def expand(part: slice) -> tuple[Ints, Ints]:
         low, high = words.document_ends.searchsorted([part.start, part.stop], "right")

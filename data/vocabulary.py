@@ -1,14 +1,14 @@
 """Building a lexicon from the words of a corpus."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from ime.data.errors import log
 from ime.data.han import gb2312, is_han
-from ime.data.lexicon import JOINED_WORDS, MARKS, Emissions, Lexicon
+from ime.data.lexicon import JOINED_WORDS, MARKS, Emissions, Lexicon, reading_order
 from ime.data.polyphones import common_readings, lone_readings, word_readings
 from ime.data.readings import character_readings
 from ime.data.syllables import Reading
@@ -46,36 +46,37 @@ class Vocabulary:
         known = set(chosen)
         if not closed:
             known.update(gb2312(), *self._chinese)
-        frequency: Counter[str] = Counter()
+        frequency: dict[str, int] = {}
         heard = _tally()  # tokens, as longer words or their parts
         for word, count in self.counts.items():
-            start = 0
+            readings, start = self._readings.get(word, _NOTHING), 0
             for piece in split_word(word, known):
-                frequency[piece] += count
-                for reading, share in self._readings.get(word, {}).items():
+                frequency[piece] = frequency.get(piece, 0) + count
+                for reading, share in readings.items():
                     part = reading[start : start + len(piece)]
                     if all(part) and len(part) <= Lexicon.LONGEST_WORD:
                         heard[piece][part] += count * share
                 start += len(piece)
 
-        emissions = {}
-        for word in known:
+        def entry(word: str) -> tuple[str, int, float, str, Emissions]:
+            """What it is sorted by, and then its readings."""
+            count, weights = frequency.get(word, 0), heard.get(word, _NOTHING)
             if _is_character(word) and character_readings(word):
-                weights = self._character_weights(word, heard[word])
+                weights = self._character_weights(word, weights)
             else:
-                least = _LEAST_WORD_SHARE * frequency[word]
-                weights = {reading: n for reading, n in heard[word].items() if n >= least}
-            emissions[word] = _log_shares(weights or {(): 1})
-
-        def place(word: str) -> tuple[object, ...]:
-            # The first key sorts as `reading_order` does, but quicker.
+                weights = {r: n for r, n in weights.items() if n >= _LEAST_WORD_SHARE * count}
+            emissions = _log_shares(weights or {(): 1})
+            main = next(iter(emissions))
             # Of characters never seen alone, those that are common inside words come first.
-            main = next(iter(emissions[word]))
             inside = self._inside.get(word, _NOTHING).get(main, 0)
-            return " ".join([chr(len(main)), *main]), -frequency[word], -inside, word
+            return reading_order(main), -count, -inside, word, emissions
 
-        words = [*MARKS, *sorted(known, key=place)]
-        return Lexicon(words, [emissions.get(word, {(): 0.0}) for word in words])
+        # In the order of the text, which is that of memory, and much quicker than a set's.
+        entries = sorted(
+            map(entry, [*filter(known.__contains__, frequency), *known.difference(frequency)])
+        )
+        words, emissions = [each[-2] for each in entries], [each[-1] for each in entries]
+        return Lexicon([*MARKS, *words], [*({(): 0.0} for _ in MARKS), *emissions])
 
     @cached_property
     def _readings(self) -> dict[str, dict[Reading, float]]:
@@ -88,12 +89,16 @@ class Vocabulary:
     @cached_property
     def _inside(self) -> Tally:
         """How each character is read inside longer words."""
-        inside = _tally()
+        pairs: defaultdict[tuple[str, str], float] = defaultdict(float)
         for word, readings in self._readings.items():
             for reading, share in readings.items():
-                for character, syllable in zip(word, reading, strict=True):
-                    if syllable:
-                        inside[character][syllable,] += self.counts[word] * share
+                count = self.counts[word] * share
+                for pair in zip(word, reading, strict=True):
+                    pairs[pair] += count
+        inside = _tally()
+        for (character, syllable), count in pairs.items():
+            if syllable:
+                inside[character][syllable,] = count
         return inside
 
     def _character_weights(

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,127 +11,125 @@ from ime.data.kernels import lean_kernel
 from ime.data.lexicon import BOS, Lexicon
 from ime.data.parallel import anywhere, cores, in_order, places
 from ime.data.progress import stage, track
-from ime.data.spill import PART, Spool, read, room
+from ime.data.spill import PART, Spool, forget, joined, read, room
 from ime.data.tokens import Tokens, sentence_slices
 from ime.lm.counts import Counts, Tally
-from ime.lm.runs import IN_FIRST, IN_LAST, TYPES, Ngrams, count_run, run_bytes
+from ime.lm.runs import (
+    CONTEXT,
+    FIELDS,
+    IN_FIRST,
+    IN_LAST,
+    OCCURRENCES,
+    ONE_SUBUNIT,
+    SUBUNITS,
+    SUFFIX,
+    WORD,
+    count_run,
+    run_bytes,
+)
 from ime.lm.trie import MOST_NODES, ROOT, Trie
 
 _RUN = 80  # tokens, times the text's square root. Short runs count quickly, and few merge quickly
-_ENTRY_BYTES = 100  # while it is merged
+_ROW_BYTES = 80  # while it is merged
 _SAMPLES = 16  # of each run, for each part of a merge
-
-
-class _Runs(NamedTuple):
-    """The n-grams of one order, from each run in turn."""
-
-    ngrams: Ngrams
-    spans: list[slice]
 
 
 def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> Tally:
     """Every n-gram within a sentence, and a unigram for every word, seen or not."""
     levels, subunits = _sorted_runs(tokens, len(lexicon), order)
-    columns = [Spool(np.int32, [[0]]) for _ in Ngrams._fields[:-1]]
-    bounds = [0, 1]
+    columns, bounds = [Spool(np.int32, [[0]]) for _ in range(FIELDS)], [0, 1]
     nodes: list[list[Ints]] = [[np.array([ROOT], np.int32)]] * len(subunits)
-    with stage("Merging counts", sum(len(runs.ngrams.word) for runs in levels)) as advance:
+    with stage("Merging counts", sum(len(run) for runs in levels for run in runs)) as advance:
         while levels:
-            runs, cuts = _renumbered(levels.pop(0), nodes)
-            found, pieces = Spool(np.int32), []
+            runs, found, starts = levels.pop(0), Spool(np.int32), []
+            cuts = _line_up(runs, nodes)
             for merged, own in _merge(runs, cuts, subunits):
-                if len(columns[0]) + len(merged.word) > MOST_NODES:
+                if (size := len(columns[0])) + merged.shape[1] > MOST_NODES:
                     raise ImeError(
                         f"the text has over {MOST_NODES:,} n-grams, which is the most for a model; "
                         "give a lower --order or --vocabulary"
                     )
-                pieces.append(len(found))
-                found.append(own + len(columns[0]) if levels else ())
-                for column, values in zip(columns, merged[:-1], strict=True):
+                starts.append(len(found))
+                found.append(size + own if levels else ())
+                for column, values in zip(columns, merged, strict=True):
                     column.append(values)
                 advance(len(own))
             bounds.append(len(columns[0]))
-            nodes = _by_run(found.array(), np.array(pieces), cuts) if levels else []
+            nodes = _by_run(found.array(), np.array(starts), cuts) if levels else []
     context, word, suffix, occurrences, spread = (column.array() for column in columns)
     occurrences[1 + BOS] = 0  # it is given, never predicted
     trie = Trie(context, word, np.array(bounds), suffix)
     return Tally(lexicon, trie, Counts(occurrences, spread, len(tokens.document_ends)))
 
 
-def _sorted_runs(tokens: Tokens, vocabulary: int, order: int) -> tuple[list[_Runs], Ints]:
+def _sorted_runs(tokens: Tokens, vocabulary: int, order: int) -> tuple[list[list[Ints]], Ints]:
     """By order. Also gives each run's first and last subunits, which others may share."""
     workers = room(PART * run_bytes(order), places())
     longest = max(_RUN * math.isqrt(len(tokens.stream)), PART)
-    slices = sentence_slices(tokens.stream, room((workers + 1) * run_bytes(order), longest))
+    slices = sentence_slices(tokens.stream, room((workers + 2) * run_bytes(order), longest))
     ends = np.array([(part.start, part.stop - 1) for part in slices], np.int64).reshape(-1, 2)
     subunits = tokens.document_ends.searchsorted(ends, "right")
+    spools = [Spool(np.int32) for _ in range(order)]
 
-    def count(run: int) -> list[Ngrams]:
+    def count(run: int) -> list[Ints]:
         part, (first, last) = slices[run], subunits[run]
         own_ends = tokens.document_ends[first : last + 1].clip(max=part.stop) - part.start
         return anywhere(count_run, read(tokens.stream, part), own_ends, vocabulary, order)
 
-    spools = [[Spool(dtype) for dtype in TYPES] for _ in range(order)]
+    def keep(run: list[Ints]) -> list[int]:
+        for spool, rows in zip(spools, run, strict=True):
+            spool.append(rows.ravel())
+        return [len(spool) // FIELDS for spool in spools]
 
-    def keep(run: list[Ngrams]) -> list[int]:
-        for columns, ngrams in zip(spools, run, strict=False):
-            for column, values in zip(columns, ngrams, strict=True):
-                column.append(values)
-        return [len(columns[0]) for columns in spools]
-
-    runs = in_order(count, range(len(slices)), workers, ahead=0)
-    sizes = [[0] * order, *track(map(keep, runs), "Counting n-grams", len(slices))]
+    runs = in_order(count, range(len(slices)), workers)
+    sizes = track(map(keep, runs), "Counting n-grams", len(slices))
     # One more run has every word, with no count.
-    unseen = Ngrams(*(np.zeros(vocabulary, dtype) for dtype in TYPES))
-    sizes.append(keep([unseen._replace(word=np.arange(vocabulary))]))
+    unseen = np.zeros((vocabulary, FIELDS), np.int32)
+    unseen[:, WORD] = np.arange(vocabulary)
+    keep([unseen, *[unseen[:0]] * (order - 1)])
     levels = [
-        _Runs(Ngrams(*(column.array() for column in columns)), [slice(*s) for s in pairwise(own)])
-        for columns, own in zip(spools, zip(*sizes, strict=True), strict=True)
+        np.split(spool.array().reshape(-1, FIELDS), [each[level] for each in sizes])
+        for level, spool in enumerate(spools)
     ]
     return levels, np.r_[subunits, [[-1, -1]]]
 
 
-def _renumbered(runs: _Runs, nodes: list[list[Ints]]) -> tuple[_Runs, Ints]:
-    """With the `nodes` that each run's shorter n-grams became, which keeps it sorted.
+def _line_up(runs: list[Ints], nodes: list[list[Ints]]) -> Ints:
+    """Put in the `nodes` that each run's shorter n-grams became, which keeps it sorted.
 
-    Also gives a row of places in each run, which cut all of them at the same keys.
+    Returns a row of places in each run, which cut all of them at the same keys.
     """
     # With many runs, larger parts keep each one's share worth a read.
-    size = room((cores() + 1) * _ENTRY_BYTES, PART * (1 + len(runs.spans) // 32))
-    ngrams, step = runs.ngrams, max(size // _SAMPLES // len(runs.spans), 1)
-    workers = room(32 * max(span.stop - span.start + 1 for span in runs.spans), cores())
+    size = room((cores() + 2) * _ROW_BYTES, PART * (1 + len(runs) // 32))
+    step = max(size // _SAMPLES // len(runs), 1)
 
-    def renumber(run: int) -> tuple[Ints, Ints, Ints]:
-        span, own = runs.spans[run], np.concatenate([read(piece) for piece in nodes[run]])
-        context, suffix = own.take(read(ngrams.context, span)), own.take(read(ngrams.suffix, span))
-        return context, suffix, _keys(context[::step], read(ngrams.word, span)[::step])
+    def renumber(run: int) -> Ints:
+        _renumber(runs[run], joined(nodes[run]))
+        sample = _keys(runs[run][::step])
+        forget(runs[run])
+        return sample
 
-    contexts, suffixes, samples = Spool(np.int32), Spool(np.int32), []
-    for context, suffix, sample in in_order(renumber, range(len(nodes)), workers, ahead=0):
-        contexts.append(context)
-        suffixes.append(suffix)
-        samples.append(sample)
-    new = ngrams._replace(context=contexts.array(), suffix=suffixes.array())
-    keys = np.sort(np.concatenate(samples))[:: size // step][1:]
+    def cut(rows: Ints) -> Ints:
+        places = _keys(rows).searchsorted(keys)
+        forget(rows)
+        return np.concatenate([[0], places, [len(rows)]])
 
-    def cut(span: slice) -> Ints:
-        own = _keys(read(new.context, span), read(new.word, span)).searchsorted(keys)
-        return np.concatenate([[span.start], span.start + own, [span.stop]])
-
-    return _Runs(new, runs.spans), np.array([*in_order(cut, runs.spans, workers)])
+    workers = room(_ROW_BYTES * (1 + max(map(len, runs))), cores())
+    samples = np.concatenate([*in_order(renumber, range(len(runs)), workers, len(runs))])
+    keys = np.sort(samples)[:: size // step][1:]
+    return np.array([*in_order(cut, runs, workers, len(runs))])
 
 
-def _merge(runs: _Runs, cuts: Ints, subunits: Ints) -> Iterator[tuple[Ngrams, Ints]]:
-    """Each part's distinct n-grams, and the place among them of each that it has from the runs."""
+def _merge(runs: list[Ints], cuts: Ints, subunits: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """The columns of each part's distinct n-grams, and the place among them of each given row."""
 
-    def merge(part: int) -> tuple[Ngrams, Ints]:
-        spans = [slice(*ends) for ends in cuts[:, part : part + 2].tolist()]
-        given = Ngrams(*(np.concatenate([read(c, span) for span in spans]) for c in runs.ngrams))
-        run = np.repeat(np.arange(len(spans)), cuts[:, part + 1] - cuts[:, part])
-        order = np.argsort(_keys(given.context, given.word), kind="stable")  # it merges runs
-        merged, own = Ngrams(*map(np.empty_like, given)), np.empty(len(order), np.int32)
-        size = _add_up(given, order, run, subunits, merged, own)
-        return Ngrams(*(column[:size] for column in merged)), own
+    def merge(part: int) -> tuple[Ints, Ints]:
+        starts, ends = cuts[:, part], cuts[:, part + 1]
+        rows = joined([run[a:b] for run, a, b in zip(runs, starts, ends, strict=True)])
+        order = np.argsort(_keys(rows), kind="stable")  # which merges the runs that it finds
+        run = np.repeat(np.arange(len(runs), dtype=np.int32), ends - starts)
+        merged, own = np.empty((FIELDS, len(rows)), np.int32), np.empty(len(rows), np.int32)
+        return merged[:, : _add_up(rows, order, run, subunits, merged, own)], own
 
     return in_order(merge, range(cuts.shape[1] - 1))
 
@@ -147,23 +143,29 @@ def _by_run(nodes: Ints, parts: Ints, cuts: Ints) -> list[list[Ints]]:
     ]
 
 
-def _keys(contexts: Ints, words: Ints) -> Ints:
-    return contexts.astype(np.int64) << 32 | words
+def _keys(rows: Ints) -> Ints:
+    return rows[:, CONTEXT].astype(np.int64) << 32 | rows[:, WORD]
 
 
 @lean_kernel
-def _add_up(given: Ngrams, order: Ints, run: Ints, subunits: Ints, sums: Ngrams, own: Ints) -> int:
+def _renumber(rows: Ints, nodes: Ints) -> None:
+    for row in range(len(rows)):
+        rows[row, CONTEXT], rows[row, SUFFIX] = nodes[rows[row, CONTEXT]], nodes[rows[row, SUFFIX]]
+
+
+@lean_kernel
+def _add_up(rows: Ints, order: Ints, run: Ints, subunits: Ints, sums: Ints, own: Ints) -> int:
     last, subunit = -1, -1
     for index in order:
-        context, word, edges = given.context[index], given.word[index], given.edges[index]
-        if last < 0 or context != sums.context[last] or word != sums.word[last]:
+        context, word, spread = rows[index, CONTEXT], rows[index, WORD], rows[index, SUBUNITS]
+        if last < 0 or context != sums[CONTEXT, last] or word != sums[WORD, last]:
             last, subunit = last + 1, -1
-            sums.context[last], sums.word[last] = context, word
-            sums.suffix[last] = given.suffix[index]
-            sums.occurrences[last] = sums.subunits[last] = 0
-        counted = edges & IN_FIRST and subunits[run[index], 0] == subunit
-        sums.occurrences[last] += given.occurrences[index]
-        sums.subunits[last] += given.subunits[index] - counted
-        subunit = subunits[run[index], 1] if edges & IN_LAST else -1
+            sums[CONTEXT, last], sums[WORD, last] = context, word
+            sums[SUFFIX, last] = rows[index, SUFFIX]
+            sums[OCCURRENCES, last] = sums[SUBUNITS, last] = 0
+        counted = (spread & IN_FIRST > 0) & (subunits[run[index], 0] == subunit)
+        sums[OCCURRENCES, last] += rows[index, OCCURRENCES]
+        sums[SUBUNITS, last] += spread // ONE_SUBUNIT - counted
+        subunit = subunits[run[index], 1] if spread & IN_LAST else -1
         own[index] = last
     return last + 1

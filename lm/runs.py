@@ -1,54 +1,42 @@
 """Counting the n-grams of a text that fits in memory, as one sorted run."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from ime.data.arrays import Ints, run_starts
 from ime.data.kernels import lean_kernel
 from ime.data.lexicon import BOS
 
-IN_FIRST, IN_LAST = 1, 2
+# A run has a row for each n-gram, by context and word. Its context and suffix are rows of the order
+# below. Under its number of subunits, two bits say if it is in the text's first one, and last one.
+CONTEXT, WORD, SUFFIX, OCCURRENCES, SUBUNITS = range(FIELDS := 5)
+IN_FIRST, IN_LAST, ONE_SUBUNIT = 1, 2, 4
 
-
-class Ngrams(NamedTuple):
-    """Those of one order, by context and word."""
-
-    context: Ints  # a place in the order below,
-    word: Ints
-    suffix: Ints  # and another
-    occurrences: Ints
-    subunits: Ints
-    edges: Ints  # whether it is `IN_FIRST` and `IN_LAST` of the text's subunits
-
-
-TYPES: tuple[Any, ...] = (np.int32,) * 5 + (np.uint8,)
+# What is known of each position, side by side, so that one fetch from memory brings it all.
+# `_ENDING` is the n-gram of the order below that ends there, or -1, and `_LONGER` that of this one.
+_TOKEN, _SUBUNIT, _ENDING, _LONGER = range(4)
 
 
 def run_bytes(order: int) -> int:
     """The most that counting takes for each token."""
-    return 57 + 21 * (order - 1)
+    return 40 + 4 * FIELDS * order
 
 
-def count_run(stream: Ints, subunit_ends: Ints, vocabulary: int, order: int) -> list[Ngrams]:
-    lengths = np.diff(subunit_ends, prepend=0)
-    subunit = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
-    # `ending_at` has the n-gram of the order below that ends at each position, or -1.
-    by_word, ordered, ending_at, longer = np.zeros((4, len(stream)), np.int32)
+def count_run(stream: Ints, subunit_ends: Ints, vocabulary: int, order: int) -> list[Ints]:
+    """The rows of each order."""
+    text, lengths = np.zeros((len(stream), 4), np.int32), np.diff(subunit_ends, prepend=0)
+    text[:, _TOKEN], text[:, _SUBUNIT] = stream, np.repeat(np.arange(len(lengths)), lengths)
+    by_word, ordered = np.empty((2, len(stream)), np.int32)
     starts = run_starts(np.bincount(stream, minlength=vocabulary))
     following = by_word[starts[BOS + 1] :]
     _sort_by_word(stream, starts, by_word)
-    levels: list[Ngrams] = []
-    level = Ngrams(*(np.empty(len(stream), dtype) for dtype in TYPES))
+    levels: list[Ints] = []
+    rows = np.empty((len(stream), FIELDS), np.int32)
     for _ in range(order):
         positions = by_word
         if levels:
-            slots = np.zeros(len(levels[-1].word) + 1, np.int32)
-            positions = ordered[: _sort_by_context(stream, following, ending_at, slots, ordered)]
-        longer[:] = -1
-        size = _count(stream, subunit, positions, ending_at, longer, level)
-        levels.append(Ngrams(*(column[:size].copy() for column in level)))
-        ending_at, longer = longer, ending_at
+            slots = np.zeros(len(levels[-1]) + 1, np.int32)
+            positions = ordered[: _sort_by_context(text, following, slots, ordered)]
+        levels.append(rows[: _count(text, positions, rows)].copy())
     return levels
 
 
@@ -60,35 +48,37 @@ def _sort_by_word(stream: Ints, slots: Ints, positions: Ints) -> None:
 
 
 @lean_kernel
-def _sort_by_context(stream: Ints, by_word: Ints, ending_at: Ints, slots: Ints, order: Ints) -> int:
-    """A counting sort of the positions that have a context, which keeps the order of words."""
-    for position in range(1, len(stream)):
-        slots[ending_at[position - 1] + 1] += stream[position] != BOS
+def _sort_by_context(text: Ints, by_word: Ints, slots: Ints, ordered: Ints) -> int:
+    """Go up an order, and sort the positions that have a context. That keeps the order of words."""
+    context = -1
+    for position in range(len(text)):
+        slots[context + 1] += text[position, _TOKEN] != BOS
+        context = text[position, _ENDING] = text[position, _LONGER]
+        text[position, _LONGER] = -1
     slots[0] = 0
     for index in range(1, len(slots)):
         slots[index] += slots[index - 1]
     for position in by_word:
-        context = ending_at[position - 1]
+        context = text[position - 1, _ENDING]
         if context >= 0:
-            order[slots[context]] = position
+            ordered[slots[context]] = position
             slots[context] += 1
     return int(slots[-1])
 
 
 @lean_kernel
-def _count(
-    stream: Ints, subunit: Ints, ordered: Ints, ending_at: Ints, longer: Ints, new: Ngrams
-) -> int:
+def _count(text: Ints, ordered: Ints, rows: Ints) -> int:
     """It has no branch, so the processor can fetch many far-flung positions at once."""
-    last = context = word = unit = -1
-    occurrences = subunits = edges = 0
+    last = context = word = subunit = -1
+    occurrences = subunits = 0
     for position in ordered:
-        same = (ending_at[position - 1] == context) & (stream[position] == word)
-        subunits = same * subunits + ((not same) | (subunit[position] != unit))
-        context, word, unit = ending_at[position - 1], stream[position], subunit[position]
-        edges = same * edges | IN_FIRST * (unit == 0) | IN_LAST * (unit == subunit[-1])
-        occurrences, last = same * occurrences + 1, last + 1 - same
-        new.context[last], new.word[last], new.suffix[last] = context, word, ending_at[position]
-        new.occurrences[last], new.subunits[last], new.edges[last] = occurrences, subunits, edges
-        longer[position] = last
+        same = (text[position - 1, _ENDING] == context) & (text[position, _TOKEN] == word)
+        again = same & (text[position, _SUBUNIT] == subunit)
+        context, word = text[position - 1, _ENDING], text[position, _TOKEN]
+        subunit, last = text[position, _SUBUNIT], last + 1 - same
+        occurrences, subunits = same * occurrences + 1, same * subunits + ONE_SUBUNIT * (1 - again)
+        subunits |= IN_FIRST * (subunit == 0) | IN_LAST * (subunit == text[-1, _SUBUNIT])
+        rows[last, CONTEXT], rows[last, WORD] = context, word
+        rows[last, SUFFIX], text[position, _LONGER] = text[position, _ENDING], last
+        rows[last, OCCURRENCES], rows[last, SUBUNITS] = occurrences, subunits
     return last + 1
