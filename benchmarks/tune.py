@@ -97,7 +97,7 @@ class Trials:
     def search(self):
         packed = self._workshop().make(CLASSED, {})
         model = unpack(packed)
-        for beam, states in ((5, 16), (6, 8), (6, 16), (7, 16), (10, 64)):
+        for beam, states in ((5, 16), (6, 8), (6, 16), (6, 24), (7, 16), (10, 64)):
             self._show((beam, states), pack(model, plan_search(3, beam, states), None))
 
     def weights(self):

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from itertools import chain, groupby, islice
 from pathlib import Path
@@ -206,7 +206,8 @@ def _record(file: Path, number: int, line: str) -> Document:
     fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
     if date := month_of(fields.pop("date", "")):
         fields["date"] = date
-    return Document(_encodable(record["text"]).splitlines(), fields, record.get("bundle") is True)
+    paragraphs = list(filter(str.strip, _encodable(record["text"]).splitlines()))
+    return Document(paragraphs, fields, record.get("bundle") is True)
 
 
 def _encodable(value: object) -> str:
@@ -228,8 +229,9 @@ def _clean(corpus: Corpus, document: Document) -> Document:
         text = _TAG.sub("", text)
     if corpus.simplify:
         text = script_converter("t2s")(text)
-    lines = document.paragraphs if text == given else text.split("\n")
-    return Document(list(filter(str.strip, lines)), document.fields, document.bundle)
+    if text == given:
+        return document
+    return replace(document, paragraphs=list(filter(str.strip, text.split("\n"))))
 
 
 def _advice(corpus: Corpus, sample: str) -> Iterator[str]:

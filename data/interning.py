@@ -22,15 +22,14 @@ class WordTable(NamedTuple):
     slots: Ints  # a hash table of ids, with -1 for none
 
 
-def intern(texts: list[bytes]) -> tuple[list[str], Ints, Ints]:
-    """The distinct words, their ids in turn, and where each text ends among those.
+def intern(texts: list[bytes]) -> tuple[bytes, Ints, Ints]:
+    """The distinct words with a space after each, their ids in turn, and where each text ends.
 
-    Words lie between ASCII blanks. Id 0 is a newline, and ends each line that has words.
+    Words lie between ASCII blanks. Ids are from 1, and a 0 ends each line that has words.
     """
     table, stream, ends = _interned(texts)
     spelt = np.empty(len(table.letters), np.uint8)
-    words = spelt[: _join(table, spelt)].tobytes().decode().split("\n")
-    return ["\n", *words[:-1]], stream[: ends.max(initial=0)].copy(), ends
+    return spelt[: _join(table, spelt)].tobytes(), stream[: ends.max(initial=0)].copy(), ends
 
 
 def word_table(words: Iterable[bytes]) -> WordTable:
@@ -106,6 +105,6 @@ def _join(table: WordTable, joined: Ints) -> int:
         for place in range(table.spans[word, 0], table.spans[word, 1]):
             joined[size] = table.letters[place]
             size += 1
-        joined[size] = NEWLINE
+        joined[size] = _SPACE
         size += 1
     return size

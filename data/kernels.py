@@ -83,7 +83,12 @@ def _stamp(name: str) -> int:
 class _Whole(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         explain_wait("Compiling for this machine. That takes some seconds, and is done only once.")
-        return super().compile_extra(function)
+        # Our loops are short or far-flung, and vector code for them is slower to make and to run.
+        usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
+        try:
+            return super().compile_extra(function)
+        finally:
+            numba.config.LOOP_VECTORIZE = usual
 
 
 class _Part(Compiler):  # type: ignore[misc]

@@ -1,7 +1,9 @@
 """Readings of characters and words, from pypinyin."""
 
+from collections.abc import Iterable
 from functools import cache
 from itertools import groupby
+from typing import cast
 
 from pypinyin.constants import PHRASES_DICT, PINYIN_DICT
 from pypinyin.seg.mmseg import seg
@@ -21,12 +23,18 @@ def annotate(text: str) -> Reading:
 
     They are those of `lazy_pinyin`, which would take five times as long.
     """
-    runs = groupby(text, lambda character: bool(character_readings(character)))
     syllables: list[str] = []
-    for run in [text] if all(map(character_readings, text)) else ("".join(r) for _, r in runs):
-        for piece in seg.cut(run):
-            if piece in PHRASES_DICT:
-                syllables += [toneless(choices[0]) for choices in PHRASES_DICT[piece]]
-            else:
-                syllables += character_readings(piece)[:1] or [""]
+    for piece in [text] if text in PHRASES_DICT else text if len(text) < 3 else _cut(text):
+        if piece in PHRASES_DICT:
+            syllables += [toneless(choices[0]) for choices in PHRASES_DICT[piece]]
+        else:
+            syllables += character_readings(piece)[:1] or [""]
     return tuple(syllables)
+
+
+def _cut(text: str) -> Iterable[str]:
+    """Into pypinyin's phrases, and characters."""
+    if all(map(character_readings, text)):
+        return cast(Iterable[str], seg.cut(text))
+    runs = groupby(text, lambda character: bool(character_readings(character)))
+    return [piece for _, run in runs for piece in seg.cut("".join(run))]

@@ -1,12 +1,10 @@
 """Cutting text into words."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import compress, count
+from itertools import compress
 
 import numpy as np
-import rjieba
 
 from ime.data.corpus import Document
 from ime.data.han import clauses, joins
@@ -30,20 +28,21 @@ def segment(documents: Iterable[Document], segmented: bool, whole: bool = False)
     With `whole`, it also notes which clauses make up whole sentences and texts.
     """
 
-    def cut(batch: list[Document]) -> Words:
+    def cut(batch: list[Document]) -> tuple[bytes, Words]:
         return anywhere(_segment, batch, segmented, whole)
 
-    ids: defaultdict[str, int] = defaultdict(count(1).__next__, {_END: 0})
-    stream, ends, breaks = Spool(np.int32), Spool(np.int64), Spool(np.uint8)
+    known, stream, ends, breaks = b"", Spool(np.int32), Spool(np.int64), Spool(np.uint8)
     fields: list[Mapping[str, str]] = []
     alike: dict[object, Mapping[str, str]] = {}  # millions of documents share a few of these
     workers = room(_BATCH * _CHARACTER_BYTES / 10, places())
-    for words in in_order(cut, _batches(documents, workers), workers):
+    for own, words in in_order(cut, _batches(documents, workers), workers):
+        known, ids, (old, _) = intern([known, own])
         ends.append(len(stream) + words.document_ends)
-        stream.append(np.fromiter(map(ids.__getitem__, words.types), np.int32).take(words.stream))
+        stream.append(np.r_[0, ids[old:]].take(words.stream))
         fields += (alike.setdefault((*each.items(),), each) for each in words.fields)
-        breaks.append(words.breaks if whole else ())
-    return Words(list(ids), stream.array(), ends.array(), fields, breaks.array() if whole else None)
+        breaks.append(words.breaks)
+    types = [_END, *known.decode().split(" ")[:-1]]
+    return Words(types, stream.array(), ends.array(), fields, breaks.array() if whole else None)
 
 
 def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Document]]:
@@ -57,14 +56,15 @@ def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Docum
     yield batch
 
 
-def _segment(documents: list[Document], segmented: bool, whole: bool) -> Words:
+def _segment(documents: list[Document], segmented: bool, whole: bool) -> tuple[bytes, Words]:
+    """The types come apart, as `intern` gives them."""
     spaced = _given_words if segmented else _jieba_words
     types, stream, ends = intern([spaced(each.paragraphs).encode() for each in documents])
     has_words = np.diff(ends, prepend=0) > 0
     documents = list(compress(documents, has_words))
     breaks = [kind for each in documents if whole for kind in _breaks(each, segmented)]
     fields = [each.fields for each in documents]
-    return Words(types, stream, ends[has_words], fields, np.array(breaks, np.uint8))
+    return types, Words([], stream, ends[has_words], fields, np.array(breaks, np.uint8))
 
 
 def _breaks(document: Document, segmented: bool) -> Iterator[int]:
@@ -79,6 +79,8 @@ def _breaks(document: Document, segmented: bool) -> Iterator[int]:
 
 
 def _jieba_words(paragraphs: list[str]) -> str:
+    import rjieba  # loads its dictionary
+
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
     words = rjieba.cut(_END.join([*clauses(_END.join(paragraphs)), ""]), False)
     return _JOINED.sub(lambda pair: pair[0].replace(" ", ""), " ".join(words))

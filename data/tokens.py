@@ -61,6 +61,8 @@ def split_word(word: str, known: Container[str]) -> Sequence[str]:
     """A Chinese word as known words, longest first, and characters. Other tokens stay whole."""
     if word in known or not is_han(word):
         return [word]
+    if len(word) == 2:
+        return [*word]
     pieces, start = [], 0
     while start < len(word):
         end = min(len(word), start + Lexicon.LONGEST_WORD)

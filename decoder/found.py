@@ -152,7 +152,7 @@ def _next(
 ) -> tuple[int, int, float]:
     work = Workspace(*arrays)
     lattice = lattice_of(parts[0], parts)
-    top = begin_walk(lattice, work, source, start) if top < 0 else top
+    top = begin_walk(lattice, work, source, start, start) if top < 0 else top
     return next_reading(Tables(*model), lattice, work, source, start, end, top)
 
 

@@ -6,7 +6,7 @@ readings along the graph, and takes the edges one by one.
 
 from typing import Any, NamedTuple
 
-from ime.data.kernels import inline_kernel, lean_kernel, wide
+from ime.data.kernels import inline_kernel, wide
 from ime.decoder.phrases import Index, longer_phrase, root
 from ime.decoder.spelling import (
     COMPLETION,
@@ -38,15 +38,21 @@ def lattice_of(keys: bytes, parts: tuple[Any, ...]) -> Lattice:
 
 
 @inline_kernel
-def begin_walk(lattice: Lattice, work: Workspace, source: int, start: int) -> int:
-    """Returns the height of the stack, for `next_reading`."""
+def begin_walk(lattice: Lattice, work: Workspace, source: int, start: int, via: int) -> int:
+    """Returns the height of the stack, for `next_reading`.
+
+    If every path goes `via` the place where the last walk ended, one that found a single plain
+    reading is taken up there.
+    """
     step = work.stack[0]
     step.node = 0 if source == MODEL else root(lattice.phrases[source])
     step.place, step.penalty = start, 0
+    if source == MODEL and start < via and work.costs[start] > 0:
+        step.node, step.place = work.costs[start], via
     return int(source == MODEL or step.node > 0)
 
 
-@lean_kernel
+@inline_kernel
 def next_reading(
     tables: Tables, lattice: Lattice, work: Workspace, source: int, start: int, end: int, top: int
 ) -> tuple[int, int, float]:

@@ -8,7 +8,7 @@ from ime.lm.packing import Precision, pack
 
 
 def small_search(order: int) -> Search:
-    return plan_search(order, beam=6.0, states=16)
+    return plan_search(order, beam=6.0, states=24, fewest=16)
 
 
 def pack_small(model: BackoffModel) -> PackedModel:

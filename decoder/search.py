@@ -45,7 +45,7 @@ def search(
     With `states` at 0 there is no such limit, and the result is False if room runs out.
     """
     ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
-    vertices = 0
+    vertices, before = 0, -1
     for place in range(done + 1, length + 1):
         vertices += work.arcs[place] > 0
     for place in range(done + 1, length + 1):
@@ -57,9 +57,10 @@ def search(
         vertices -= 1
         beam = Beam(first, first, limit, -np.inf, width, n, n > 1)
         nearest = place - _longest_arc(work, place)
+        via, before = before if nearest == before and _is_one_arc(work, place) else -1, place
         for start in range(max(place - _LONGEST_EDGE, 0), place):  # long words set a high floor
             if work.reach[start] >= nearest:
-                beam = _cross_all(tables, lattice, work, beam, start, place, wide(0))
+                beam = _cross_all(tables, lattice, work, beam, start, via, place, wide(0))
         ends[place] = close(work, beam)
         settle(tables, work, first, wide(ends[place]))
         if not states and beam.end == room:
@@ -79,7 +80,7 @@ def first_words(tables: Tables, lattice: Lattice, work: Workspace, end: int, cou
     first, start = len(work.scores) - count, wide(0)
     beam = Beam(first, first, first + count, -np.inf, np.inf, count, _BY_ORIGIN)
     if end:
-        return close(work, _cross_all(tables, lattice, work, beam, start, end, wide(1)))
+        return close(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
     # Those stored after the context, and then the characters, which are most of the common rest.
     typable = homophones(tables, wide(0))[1]
     beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
@@ -90,23 +91,26 @@ def first_words(tables: Tables, lattice: Lattice, work: Workspace, end: int, cou
     return close(work, beam)
 
 
-@lean_kernel
+@inline_kernel
 def _cross_all(
     tables: Tables,
     lattice: Lattice,
     work: Workspace,
     beam: Beam,
     start: int,
+    via: int,
     end: int,
     listed: int,
 ) -> Beam:
     """Extend by every word and phrase between two places, or by the `listed` ones alone."""
+    only = 0  # the one plain reading of the model's, or -1 if there are others
     for source in range(MODEL, len(lattice.phrases)):
-        top = begin_walk(lattice, work, source, start)
+        top = begin_walk(lattice, work, source, start, via)
         while top:
             top, node, penalty = next_reading(tables, lattice, work, source, start, end, top)
             if node >= 0 and source == MODEL:
                 beam = cross(tables, work, beam, start, node, penalty)
+                only = -1 if only or penalty else node
             elif node >= 0:
                 index = lattice.phrases[source]
                 low, high = phrases_at(index, node)
@@ -119,6 +123,7 @@ def _cross_all(
                         bonus -= value(tables.words, tables.lexicon[UNIGRAMS], word)
                         edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last), np.inf)
                         beam = extend(tables, work, beam, edge)
+    work.costs[start] = only
     return beam
 
 
@@ -134,3 +139,8 @@ def _longest_arc(work: Workspace, end: int) -> int:
     while not work.arcs[end] >> length:
         length -= 1
     return length
+
+
+@inline_kernel
+def _is_one_arc(work: Workspace, end: int) -> bool:
+    return not work.arcs[end] & (work.arcs[end] - 1)

@@ -77,7 +77,7 @@ def settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
                 rows[index, STATE + level] = row << _LABEL_BITS | label if tier[KEYS].size else -1
 
 
-@lean_kernel
+@inline_kernel
 def cross(
     tables: Tables, work: Workspace, beam: Beam, place: int, node: int, penalty: float
 ) -> Beam:

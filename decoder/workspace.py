@@ -36,7 +36,7 @@ _OBJECT_BYTES = 42_400
 class Workspace(NamedTuple):
     arcs: Ints  # by place in the keys: the spelling graph
     drafts: Ints  # two rows like that, and
-    costs: Ints  # a number for each place, to build the next graph with
+    costs: Ints  # a number for each place, to build the next graph with, and then to walk it
     reach: Ints  # by place: the furthest that a reading from there has come
     hypothesis_ends: Ints  # by place, and then for whole sentences: from the entry before to this
     kept: Ints  # one number: how many places a search of like keys may take as they are
@@ -73,9 +73,10 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
     )
 
 
-def plan_search(order: int, beam: float, states: int) -> Search:
-    """A search with the workspace to keep `states` hypotheses at each of 64 syllables."""
-    return Search(beam, states, _bytes_for(order, max(states * SYLLABLES, _FEWEST_HYPOTHESES)))
+def plan_search(order: int, beam: float, states: int, fewest: int | None = None) -> Search:
+    """A search that keeps `states` hypotheses at each place, or the `fewest` with 64 syllables."""
+    room = max((fewest or states) * SYLLABLES, _FEWEST_HYPOTHESES)
+    return Search(beam, states, _bytes_for(order, room))
 
 
 def hypotheses_within(order: int, workspace_bytes: int, spellings: int) -> int:

@@ -3,7 +3,9 @@
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 from ime.data.arrays import Ints
@@ -33,7 +35,27 @@ def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> An
 # The eight bytes from any byte of an array, as one load.
 _load: Any = intrinsic(lambda _, words, byte: (types.int64(words, types.int64), _emit_load))
 
+
+def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    byte = builder.gep(builder.bitcast(data, context.get_value_type(types.voidptr)), [arguments[1]])
+    hints = [
+        context.get_constant(types.int32, hint) for hint in (0, 3, 1)
+    ]  # to read, keep, as data
+    kind = ir.FunctionType(ir.VoidType(), [each.type for each in (byte, *hints)])
+    builder.call(get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [byte, *hints])
+    return context.get_dummy_value()
+
+
+# Start to fetch any byte of an array, or beyond it, into the processor's cache.
+prefetch: Any = intrinsic(lambda _, words, byte: (types.none(words, types.int64), _emit_prefetch))
+
 WINDOW = 56  # the bits that one load gives from any bit position
+
+_BYTES = 0x01010101010101  # a 1 in each byte of a window
+_TOPS = 0x80 * _BYTES
+_CLEAR_BITS = ~np.arange(256)[:, None] >> np.arange(8) & 1
+_SELECT_IN_BYTE = np.argsort(_CLEAR_BITS, kind="stable").astype(np.uint8)
 
 
 @inline_kernel
@@ -50,14 +72,12 @@ def field(words: Ints, start: int, width: int, index: int) -> int:
 
 @inline_kernel
 def select(word: int, rank: int) -> int:
-    """The position of the set bit that has `rank` set bits below it."""
-    position = 0
-    for width in (32, 16, 8, 4, 2, 1):
-        below = count_ones((word >> position) & ((1 << width) - 1))
-        further = (below - rank - 1) >> 63  # a mask, since a branch here would be a coin toss
-        rank -= below & further
-        position += width & further
-    return position
+    """The position of the set bit of a window that has `rank` set bits below it (Vigna 2008)."""
+    counts = word - (word >> 1 & 0x55 * _BYTES)
+    counts = (counts & 0x33 * _BYTES) + (counts >> 2 & 0x33 * _BYTES)
+    sums = (counts + (counts >> 4) & 0x0F * _BYTES) * _BYTES  # in each byte, up to and with it
+    start = 8 * count_ones((rank * _BYTES | _TOPS) - sums & _TOPS)
+    return int(start + _SELECT_IN_BYTE[word >> start & 0xFF, rank - (sums << 8 >> start & 0xFF)])
 
 
 def pack_fields(values: Ints, width: int) -> Ints:

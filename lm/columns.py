@@ -12,7 +12,16 @@ import numpy as np
 
 from ime.data.arrays import Floats, Ints
 from ime.data.kernels import inline_kernel, kernel, wide
-from ime.lm.bits import WINDOW, count_ones, field, pack_fields, select, trailing_zeros, window
+from ime.lm.bits import (
+    WINDOW,
+    count_ones,
+    field,
+    pack_fields,
+    prefetch,
+    select,
+    trailing_zeros,
+    window,
+)
 from ime.lm.quantize import codebook, nearest
 
 # `data`, `table` and `highs` are places in the buffer, in words. The table holds a codebook,
@@ -137,7 +146,10 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
     """
     bucket, highs = key >> column.width, 64 * column.highs
     sample, zeros = bucket // _SAMPLE_BUCKETS, bucket % _SAMPLE_BUCKETS
-    position = highs + field(words, column.table, column.table_width, sample) + bucket - zeros
+    before = field(words, column.table, column.table_width, sample)
+    position, near = highs + before + bucket - zeros, 8 * column.data + (before * column.width >> 3)
+    for line in range(3):  # the low bits are about there, and far from the high ones
+        prefetch(words, near + 64 * line)
     while zeros:
         ends = window(words, position) ^ (1 << WINDOW) - 1
         if count_ones(ends) >= zeros:

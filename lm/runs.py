@@ -3,8 +3,9 @@
 import numpy as np
 
 from ime.data.arrays import Ints, run_starts
-from ime.data.kernels import lean_kernel
+from ime.data.kernels import inline_kernel, lean_kernel
 from ime.data.lexicon import BOS
+from ime.lm.bits import prefetch
 
 # A run has a row for each n-gram, by context and word. Its context and suffix are rows of the order
 # below. Under its number of subunits, two bits say if it is in the text's first one, and last one.
@@ -14,6 +15,7 @@ IN_FIRST, IN_LAST, ONE_SUBUNIT = 1, 2, 4
 # What is known of each position, side by side, so that one fetch from memory brings it all.
 # `_ENDING` is the n-gram of the order below that ends there, or -1, and `_LONGER` that of this one.
 _TOKEN, _SUBUNIT, _ENDING, _LONGER = range(4)
+_AHEAD = 24  # positions, which are on their way from memory
 
 
 def run_bytes(order: int) -> int:
@@ -58,7 +60,8 @@ def _sort_by_context(text: Ints, by_word: Ints, slots: Ints, ordered: Ints) -> i
     slots[0] = 0
     for index in range(1, len(slots)):
         slots[index] += slots[index - 1]
-    for position in by_word:
+    for index, position in enumerate(by_word):
+        _look_ahead(text, by_word, index)
         context = text[position - 1, _ENDING]
         if context >= 0:
             ordered[slots[context]] = position
@@ -68,10 +71,11 @@ def _sort_by_context(text: Ints, by_word: Ints, slots: Ints, ordered: Ints) -> i
 
 @lean_kernel
 def _count(text: Ints, ordered: Ints, rows: Ints) -> int:
-    """It has no branch, so the processor can fetch many far-flung positions at once."""
+    """It has no branch, which would be a coin toss."""
     last = context = word = subunit = -1
     occurrences = subunits = 0
-    for position in ordered:
+    for index, position in enumerate(ordered):
+        _look_ahead(text, ordered, index)
         same = (text[position - 1, _ENDING] == context) & (text[position, _TOKEN] == word)
         again = same & (text[position, _SUBUNIT] == subunit)
         context, word = text[position - 1, _ENDING], text[position, _TOKEN]
@@ -82,3 +86,10 @@ def _count(text: Ints, ordered: Ints, rows: Ints) -> int:
         rows[last, SUFFIX], text[position, _LONGER] = text[position, _ENDING], last
         rows[last, OCCURRENCES], rows[last, SUBUNITS] = occurrences, subunits
     return last + 1
+
+
+@inline_kernel
+def _look_ahead(text: Ints, positions: Ints, index: int) -> None:
+    start = text.strides[0] * positions[min(index + _AHEAD, len(positions) - 1)]
+    prefetch(text, start - text.strides[0])
+    prefetch(text, start)

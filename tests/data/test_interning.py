@@ -39,7 +39,7 @@ def test_the_table_grows_with_the_words(monkeypatch):
     monkeypatch.setattr(interning, "_FIRST_WORDS", 2)
     words = [*map(str, range(100))]
     types, stream, _ = interning.intern([" ".join(words * 2).encode()])
-    assert (types, [*stream]) == (["\n", *words], [*range(1, 101)] * 2 + [0])
+    assert (types, [*stream]) == (" ".join([*words, ""]).encode(), [*range(1, 101)] * 2 + [0])
 
 
 def test_annotation_is_pypinyins():
