@@ -38,6 +38,7 @@ def sampled(model, output, characters, spaced=""):
     with Path(output).open("w", encoding="utf-8") as file:
         for stream in in_order(lambda seed: sample_text(model, TOKENS, seed), count(), ahead=0):
             stream = stream[: lengths[stream].cumsum().searchsorted(left) + 1]
+            stream = stream[(stream != EOS) | (np.roll(stream, 1) != BOS)]  # no empty clause
             text = words[stream]
             text[np.flatnonzero(stream == EOS)[7::8]] = "\n" if spaced else "。\n"
             file.write("".join(text).rstrip("\n") + "\n")

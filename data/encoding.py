@@ -27,16 +27,17 @@ def detect(sample: bytes, at_start: bool) -> str:
         for mark, encoding in _MARKS:
             if sample.startswith(mark):
                 return encoding
-    if b"\0" in sample:
-        candidates: tuple[str, ...] = _UTF16
-    elif _decode(sample, "utf-8") is not None:
+    if is_utf8(sample):
         return "utf-8"
-    else:
-        candidates = _LEGACY + _UTF16
+    candidates = _UTF16 if b"\0" in sample else _LEGACY + _UTF16
     # Wrong decodings often succeed, but they give rare characters.
     shares = {name: _ordinary_share(_decode(sample, name) or "") for name in candidates}
     best = max(shares, key=shares.__getitem__)
     return best if shares[best] >= _LEAST_ORDINARY_SHARE else "utf-8"
+
+
+def is_utf8(sample: bytes) -> bool:
+    return b"\0" not in sample and _decode(sample, "utf-8") is not None
 
 
 def _decode(sample: bytes, encoding: str) -> str | None:

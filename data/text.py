@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from ime.data.encoding import detect
+from ime.data.encoding import detect, is_utf8
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.data.progress import Advance
@@ -32,31 +32,43 @@ def read_lines(
     path: StrPath, encoding: str | None = None, advance: Advance | None = None
 ) -> Iterator[str]:
     """Stream the lines of a plain or compressed file. `advance` is told of the bytes read."""
-    return decode_lines(_file_chunks(path, advance), str(path), encoding)
+    return decode_lines(_file_chunks(path, advance, _CHUNK_BYTES), str(path), encoding)
 
 
-def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[str]:
-    """As `read_lines`, but many lines at a time, with their endings."""
-    return _decode_blocks(_file_chunks(path, advance), str(path), None)
+def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[bytes]:
+    """Many lines at a time, with their endings, in UTF-8. What starts as that is not checked."""
+    chunks = _file_chunks(path, advance, 8 * _CHUNK_BYTES)
+    first = next(chunks, b"")
+    chunks = chain([first], chunks)
+    if first.isascii() or b"\n" not in first or not is_utf8(first):
+        yield from map(str.encode, _decode_blocks(chunks, str(path), None))
+        return
+    unfinished: list[bytes] = []
+    for chunk in chunks:
+        if end := chunk.rfind(b"\n") + 1:
+            yield b"".join([*unfinished, memoryview(chunk)[:end]]).removeprefix(codecs.BOM_UTF8)
+            unfinished.clear()
+        unfinished.append(chunk[end:])
+    yield b"".join([*unfinished, b"\n"]) if any(unfinished) else b""
 
 
-def _file_chunks(path: StrPath, advance: Advance | None) -> Iterator[bytes]:
+def _file_chunks(path: StrPath, advance: Advance | None, size: int) -> Iterator[bytes]:
     try:
         with Path(path).open("rb") as file:
-            yield from _chunks(file, advance)
+            yield from _chunks(file, advance, size)
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         if isinstance(error, OSError) and error.strerror:
             raise ImeError(f"cannot read {path}: {error.strerror}; check the path") from error
         raise ImeError(f"{path} is a damaged archive ({error}); get a whole copy") from error
 
 
-def _chunks(file: io.BufferedReader, advance: Advance | None) -> Iterator[bytes]:
+def _chunks(file: io.BufferedReader, advance: Advance | None, size: int) -> Iterator[bytes]:
     head = file.peek(8)
     stream = next(
         (open_(file) for magic, open_ in _COMPRESSORS.items() if re.match(magic, head)), file
     )
     done = 0
-    while chunk := stream.read(_CHUNK_BYTES):
+    while chunk := stream.read(size):
         if advance and file.seekable():
             advance(file.tell() - done)
             done = file.tell()

@@ -76,7 +76,8 @@ class Vocabulary:
             map(entry, [*filter(known.__contains__, frequency), *known.difference(frequency)])
         )
         words, emissions = [each[-2] for each in entries], [each[-1] for each in entries]
-        return Lexicon([*MARKS, *words], [*({(): 0.0} for _ in MARKS), *emissions])
+        mute: list[Emissions] = [{(): 0.0} for _ in MARKS]
+        return Lexicon([*MARKS, *words], mute + emissions)
 
     @cached_property
     def _readings(self) -> dict[str, dict[Reading, float]]:

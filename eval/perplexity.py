@@ -8,6 +8,7 @@ import numpy as np
 from ime.data.arrays import Floats, Ints
 from ime.data.lexicon import BOS, UNK
 from ime.data.parallel import run_all
+from ime.data.spill import PART
 from ime.data.tokens import Tokens, sentence_slices
 from ime.lm.model import BackoffModel
 
@@ -24,13 +25,13 @@ class Perplexity:
 def measure_perplexity(model: BackoffModel, tokens: Tokens, rounded: bool = False) -> Perplexity:
     """`rounded` values do not sum to 1, so each is divided by its context's total."""
     log_totals = model.log_totals() if rounded else None
-    _ = model.trie.suffix  # made once, before the threads
+    _ = model.trie.first  # made once, before the threads
 
     def scored(part: slice) -> Floats:
         scores, contexts = model.score(tokens.stream[part])
         return scores if log_totals is None else scores - log_totals[contexts]
 
-    scores = run_all(scored, sentence_slices(tokens.stream), "Scoring")
+    scores = run_all(scored, sentence_slices(tokens.stream, PART), "Scoring")
     return perplexity_of(np.concatenate(scores), tokens.stream)
 
 

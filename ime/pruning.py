@@ -51,16 +51,18 @@ def prune(
     size = None if budget is None else parse_size(budget)
     limits = None if threshold is None else _thresholds(threshold, len(criteria), learnt)
     bound = None if memory is None else parse_size(memory)
-    if bound is not None and (whole := NEED_WHOLE & {n.removeprefix("abs-") for n in criteria}):
+    whole = NEED_WHOLE & {name.removeprefix("abs-") for name in criteria}
+    if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
     with within(bound):
         source = as_model(model)
         if source.packed:
             raise ImeError("a packed model has rounded values; prune the model from `ime train`")
+        full = source._backoff if size is not None or whole else source._unread
         if limits:
-            return Model(_to_thresholds(source._backoff, criteria, limits))
+            return Model(_to_thresholds(full, criteria, limits))
         most = int(ngrams or 0) if size is None else size  # an n-gram takes a byte or more
-        keep, available = _keeper(source._backoff, criteria, learnt, most)
+        keep, available = _keeper(full, criteria, learnt, most)
     if size is None:
         return Model(keep(most))
     return Model(fit(lambda count: pack_small(keep(count)), min(available, most), size))

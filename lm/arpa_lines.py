@@ -24,9 +24,13 @@ class Lines(NamedTuple):
     values: Floats  # a row of two for each, with NaN for what is not a plain number
 
 
+def count_lines(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == NEWLINE))
+
+
 def parse_lines(text: bytes, order: int, known: WordTable) -> Lines:
     """Only ASCII blanks divide fields, since a full-width space can be a word."""
-    most = text.count(b"\n")
+    most = count_lines(text)
     number, width = np.empty((2, most), np.int32)
     lines = Lines(number, width, np.empty((most, order), np.int32), np.zeros((most, 2)))
     size = _parse(np.frombuffer(text, np.uint8), known, lines)

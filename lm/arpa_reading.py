@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import repeat
 from pathlib import Path
@@ -10,20 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
+from ime.data.arrays import Floats, Ints, Mask
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.data.interning import word_table
-from ime.data.lexicon import BOS, EOS, MARKS, UNK
+from ime.data.lexicon import BOS, EOS, MARKS, UNK, Lexicon
+from ime.data.parallel import in_order
 from ime.data.progress import stage
+from ime.data.spill import Array
 from ime.data.text import NotText, read_blocks
-from ime.lm.arpa_lines import parse_lines
+from ime.lm.arpa_lines import Lines, count_lines, parse_lines
 from ime.lm.model import NEVER, BackoffModel
 from ime.lm.restoring import with_ngrams
 from ime.lm.trie import MAX_ORDER, Trie
 
 _CURE = "get a whole copy, or write it again with its toolkit"
-_MARK = re.compile(rb"^[ \t]*\\(data|end|\d{1,9}-grams:)\\?[ \t]*\n", re.MULTILINE)
+_MARK = re.compile(rb"^[ \t]*\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n", re.MULTILINE)
 _SIZE = re.compile(rb"\s*ngram\s+(\d{1,9})\s*=\s*(\d{1,18})\s*")
 _OTHER_FORMS = {
     rb"mmap lm ": "give the ARPA file that KenLM built it from",
@@ -32,116 +35,163 @@ _OTHER_FORMS = {
 _HEAD_BYTES = 256
 _MOST_LINES_BEFORE_DATA = 1000
 _ROUNDING = 1e-3  # a log probability may be this far above 0
-_TOKENS = 30_000_000  # readings are estimated as if the unigrams were from so many
 
 
 class _Block(NamedTuple):
     """Whole lines of one section."""
 
     section: str
-    line: int  # the first one's number
+    line: int  # the first one's number,
+    end: int  # and that of the next after them
     text: bytes
 
 
 class _Entries(NamedTuple):
     line: Ints
-    words: Ints  # a row for each, of places among the file's unigrams
+    key: Ints  # the node of its context, or -1 if the file lacks that, and then its word
     log_prob: Floats
     log_backoff: Floats
+    lacking: Ints  # a row of words for each of those contexts
 
 
 def read_arpa(path: StrPath) -> BackoffModel:
-    """A model with the file's scores, and readings from our lexicon."""
-    reader = _Reader(path)
+    """A model with the file's scores. Its words are in the file's order, and have no readings."""
     with stage(f"Reading {path}", Path(path).stat().st_size) as advance:
-        orders = reader.orders(_sections(read_blocks(path, advance)))
-    with stage("Finding readings"):
-        model, ids = reader.unigram_model(orders[0], len(orders))
-    with stage("Sorting n-grams"):
-        while len(orders) > 1:
-            model = reader.add(model, ids, orders.pop(1))
-    return model
+        return _Reader(path).model(_sections(read_blocks(path, advance)))
 
 
-def _sections(blocks: Iterator[str]) -> Iterator[_Block]:
+def _sections(blocks: Iterator[bytes]) -> Iterator[_Block]:
     """Each mark, like \\2-grams:, starts a section with an empty block. Any after that follow."""
     section, line = "", 1
     for block in blocks:
-        marks = _MARK.split(block.encode()) if "\\" in block else [block.encode()]
-        for index, text in enumerate(marks):
+        for index, text in enumerate(_MARK.split(block) if b"\\" in block else [block]):
             if index % 2:
                 section = text.decode()
-                yield _Block(section, line, b"")
+                yield _Block(section, line, line + 1, b"")
                 line += 1
             elif text:
-                yield _Block(section, line, text)
-                line += text.count(b"\n")
+                start, line = line, line + count_lines(text)
+                yield _Block(section, start, line, text)
 
 
 class _Reader:
     def __init__(self, path: StrPath) -> None:
         self._path = path
-        self._places: dict[bytes, int] = {}  # of the words
         self._table = word_table(())
+        self._mark = _Block("", 0, 0, b"")  # the one that ended the last section
+        self._has_end = False
 
-    def orders(self, blocks: Iterator[_Block]) -> list[_Entries]:
-        block = self._data_mark(blocks)
+    def model(self, blocks: Iterator[_Block]) -> BackoffModel:
+        start = self._data_mark(blocks)
         sizes: list[tuple[int, int]] = []  # with the lines that state them
-        found: list[list[_Entries]] = []
-        for block in blocks:
-            if block.section == "end":
-                break
-            if block.section == "data" and not found:
-                sizes += self._sizes(block, len(sizes))
-            elif block.text:
-                found[-1].append(self._entries(block, len(found)))
-            elif block.section == f"{len(found) + 1}-grams:" and len(found) < len(sizes):
-                found.append([self._entries(block, len(found) + 1)])
-            else:
-                raise self._bad(block.line, f"\\{block.section} is out of place")
-        if block.section != "end":
-            raise self._bad(block.line + block.text.count(b"\n"), "it stops before \\end\\")
-
-        orders = []
+        for block in self._section(start, blocks):
+            sizes += self._sizes(block, len(sizes))
+        model = None
         for order, (line, size) in enumerate(sizes, 1):
-            parts = found.pop(0) if found else [self._entries(block, order)]
-            orders.append(_Entries(*map(np.concatenate, zip(*parts, strict=True))))
-            if (there := len(orders[-1].line)) != size:
+            own = self._section(self._mark, blocks) if self._is_at(f"{order}-grams:") else ()
+            if model is None:
+                model, there = self._unigrams(own, len(sizes))
+            else:
+                model, there = self._added(model, order, own)
+            if there != size:
                 raise self._bad(line, f"it states {size:,} {order}-grams, and has {there:,}")
-        if MARKS[EOS].encode() not in self._places:
-            raise self._bad(block.line, "no unigram is </s>", "train it with sentence marks")
-        return orders
+        self._is_at("end")
+        if model is None or not self._has_end:
+            raise self._bad(self._mark.line, "no unigram is </s>", "train it with sentence marks")
+        return model
 
-    def unigram_model(self, unigrams: _Entries, order: int) -> tuple[BackoffModel, Ints]:
-        """With empty higher orders. Also gives the id of each of the file's words."""
-        from ime.data.vocabulary import closed_lexicon  # loads pypinyin, which is slow
+    def _section(self, mark: _Block, blocks: Iterator[_Block]) -> Iterator[_Block]:
+        """Those after a mark, up to the next."""
+        block = mark
+        for block in blocks:
+            if not block.text:
+                self._mark = block
+                return
+            yield block
+        raise self._bad(block.end, "it stops before \\end\\")
 
-        words = [word.decode() for word in self._places]
-        if MARKS[UNK] not in words and "<UNK>" in words:
-            words[words.index("<UNK>")] = MARKS[UNK]
-        counts = np.ceil(_TOKENS * np.exp(unigrams.log_prob)).astype(np.int64).tolist()
-        lexicon = closed_lexicon(dict(zip(words, counts, strict=True)))
-        ids, size = np.array([lexicon.ids[word] for word in words], np.int32), 1 + len(lexicon)
+    def _is_at(self, section: str) -> bool:
+        """The end may come early."""
+        if self._mark.section not in (section, "end"):
+            raise self._bad(self._mark.line, f"\\{self._mark.section} is out of place")
+        return self._mark.section == section
 
+    def _unigrams(self, blocks: Iterable[_Block], order: int) -> tuple[BackoffModel, int]:
+        """With empty higher orders. Also gives how many the file has."""
+        found: dict[bytes, list[float]] = {}
+        for block in blocks:
+            lines, texts = self._lines(block, 1), block.text.split(b"\n")
+            for number, values in zip(lines.number.tolist(), lines.values.tolist(), strict=True):
+                word = texts[number].split()[1]
+                if word in found:
+                    raise self._bad(block.line + number, "this n-gram is repeated")
+                if not word.isascii() and word.decode(errors="replace").encode() != word:
+                    raise self._bad(block.line + number, "it is not UTF-8", "save it as that")
+                found[word] = values
+        marks = [mark.encode() for mark in MARKS]
+        if marks[UNK] not in found and b"<UNK>" in found:
+            marks[UNK] = b"<UNK>"
+        words = [*dict.fromkeys([*marks, *found])]
+        self._table, self._has_end = word_table(words), marks[EOS] in found
+
+        size = 1 + len(words)
         bounds = np.array([0, 1, *repeat(size, order)])
         trie = Trie(np.zeros(size, np.int32), np.r_[0, : size - 1].astype(np.int32), bounds)
-        log_prob, log_backoff = np.full(size, NEVER), np.zeros(size)
-        log_prob[1 + ids], log_backoff[1 + ids] = unigrams.log_prob, unigrams.log_backoff
-        log_prob[0], log_prob[1 + BOS] = 0, NEVER
+        values = np.array([(0, 0), *(found.get(word, (NEVER, 0)) for word in words)], np.float64)
+        log_prob, log_backoff = values[:, 0].copy(), values[: bounds[-2], 1].copy()
+        log_prob[1 + BOS] = NEVER
+        lexicon = Lexicon([*MARKS, *map(bytes.decode, words[len(MARKS) :])], [])
         recipe = {"arpa": Path(self._path).name, "order": order, "closed_vocabulary": True}
-        return BackoffModel(lexicon, trie, log_prob, log_backoff[: bounds[-2]], None, recipe), ids
+        return BackoffModel(lexicon, trie, log_prob, log_backoff, None, recipe), len(found)
 
-    def add(self, model: BackoffModel, ids: Ints, entries: _Entries) -> BackoffModel:
-        """Missing contexts are restored. What has <s> past its start is never used, and goes."""
-        used = np.flatnonzero((ids[entries.words[:, 1:]] != BOS).all(axis=1))
-        words = ids[entries.words[used]]
-        model, contexts = with_ngrams(model, words[:, :-1])
-        keys = contexts.astype(np.int64) * len(model.lexicon) + words[:, -1]
-        by_key = np.argsort(keys, kind="stable")
-        if len(again := np.flatnonzero(np.diff(keys[by_key]) == 0)):
-            raise self._bad(entries.line[used[by_key[again + 1]]].min(), "this n-gram is repeated")
-        values = entries.log_prob[used[by_key]], entries.log_backoff[used[by_key]]
-        return model.inserted(contexts[by_key], words[by_key, -1], *values)
+    def _added(
+        self, model: BackoffModel, order: int, blocks: Iterable[_Block]
+    ) -> tuple[BackoffModel, int]:
+        """With one more order, and its missing contexts restored."""
+        _ = model.trie.first  # made once, before the threads
+        found = [*in_order(partial(self._entries, model.trie, order), blocks)]
+        if not found:
+            return model, 0
+        there = sum(count for _, count in found)
+        columns = zip(*(entries for entries, _ in found), strict=True)
+        line, keys, log_prob, log_backoff, lacking = map(np.concatenate, columns)
+        del found, columns
+        if len(lacking):
+            words = model.trie.ngrams((keys >> 32).clip(0), order - 1)
+            words[keys < 0] = lacking
+            model, contexts = with_ngrams(model, words)
+            keys = contexts.astype(np.int64) << 32 | keys.astype(np.int32)
+        by_key = np.argsort(keys, kind="stable")  # quick if the file is nearly in order
+        keys = keys.take(by_key)
+        if len(again := np.flatnonzero(keys[1:] == keys[:-1])):
+            raise self._bad(line[by_key[again + 1]].min(), "this n-gram is repeated")
+
+        def longer(old: Array, new: Array) -> Array:
+            return np.concatenate([old, new], dtype=old.dtype, casting="unsafe")
+
+        trie, bounds = model.trie, model.trie.bounds.copy()
+        bounds[order + 1 :] += len(keys)
+        return replace(
+            model,
+            trie=Trie(longer(trie.context, keys >> 32), longer(trie.word, keys), bounds),
+            log_prob=longer(model.log_prob, log_prob.take(by_key)),
+            log_backoff=longer(model.log_backoff, log_backoff.take(by_key[: len(log_backoff)])),
+        ), there
+
+    def _entries(self, trie: Trie, order: int, block: _Block) -> tuple[_Entries, int]:
+        """What has <s> past its start is never used, and goes. Also gives how many there were."""
+        number, _, words, values = self._lines(block, order)
+        there = len(words)
+        if (words[:, 1:] == BOS).any():
+            used = (words[:, 1:] != BOS).all(axis=1)
+            number, words, values = number[used], words[used], values[used]
+        nodes = 1 + words[:, 0]
+        for column in words.T[1:-1]:
+            nodes = trie.find(nodes, column)
+        keys, log_backoff = nodes.astype(np.int64) << 32 | words[:, -1], values[:, 1]
+        log_backoff = log_backoff[: len(keys) * (order < trie.order)].copy()
+        lacking = words[nodes < 0, :-1]
+        return _Entries(block.line + number, keys, values[:, 0].copy(), log_backoff, lacking), there
 
     def _data_mark(self, blocks: Iterator[_Block]) -> _Block:
         with Path(self._path).open("rb") as file:
@@ -172,38 +222,43 @@ class _Reader:
                 sizes.append((line, int(stated[2])))
         return sizes
 
-    def _entries(self, block: _Block, order: int) -> _Entries:
-        if order > 1 and len(self._table.spans) <= len(self._places):
-            self._table = word_table(self._places)
-        number, width, words, values = parse_lines(block.text, order, self._table)
-        line, texts = block.line + number, cache(partial(block.text.split, b"\n"))
+    def _lines(self, block: _Block, order: int) -> Lines:
+        """Checked, and with natural logarithms."""
+        lines = parse_lines(block.text, order, self._table)
+        (number, width, words, values), texts = lines, cache(partial(block.text.split, b"\n"))
 
-        def field(row: int, column: int) -> bytes:
-            return texts()[int(number[row])].split()[column]
+        def field(row: int, column: int) -> str:
+            return texts()[int(number[row])].split()[column].decode(errors="replace")
 
-        if (bad := (width <= order) | (width > order + 2)).any():
+        def bad(row: int, problem: str) -> ImeError:
+            return self._bad(block.line + number[row], problem)
+
+        for row in np.flatnonzero((width <= order) | (width > order + 2)).tolist():
             wanted = f"a log probability, {order} word{'s' * (order > 1)} and maybe a back-off"
-            raise self._bad(line[bad.argmax()], f"expected {wanted}")
-        for row, column in np.argwhere(np.isnan(values)).tolist():
+            raise bad(row, f"expected {wanted}")
+        for row, column in _where(np.isnan(values)):
             values[row, column] = _number(field(row, -column))
-        for row, column in np.argwhere(~(values <= (_ROUNDING, 99)))[:1]:
-            text = field(row, -column).decode()[:50]
-            raise self._bad(line[row], f"{text!r} is not a log10 value that can be used")
-        for row in range(len(line) if order == 1 else 0):
-            if field(row, 1) in self._places:
-                raise self._bad(line[row], "this n-gram is repeated")
-            words[row] = self._places[field(row, 1)] = len(self._places)
-        for row, column in np.argwhere(words < 0)[:1]:
-            raise self._bad(line[row], f"{field(row, 1 + column).decode()[:50]!r} is not a unigram")
+        for column, most in enumerate((_ROUNDING, 99)):
+            for row in np.flatnonzero(~(values[:, column] <= most)).tolist():
+                raise bad(
+                    row, f"{field(row, -column)[:50]!r} is not a log10 value that can be used"
+                )
+        for row, column in _where(words < 0) if order > 1 else ():
+            raise bad(row, f"{field(row, 1 + column)[:50]!r} is not a unigram")
         # −99 and all below it stand for a probability of 0.
-        log_prob, log_backoff = np.maximum(values * math.log(10), NEVER).T
-        return _Entries(line, words, log_prob.clip(max=0), log_backoff)
+        np.maximum(values * math.log(10), NEVER, out=values)
+        np.minimum(values[:, 0], 0, out=values[:, 0])
+        return lines
 
     def _bad(self, line: int, problem: str, cure: str = _CURE) -> ImeError:
         return ImeError(f"{self._path}, line {line}: {problem}; {cure}")
 
 
-def _number(text: bytes) -> float:
+def _where(table: Mask) -> Iterator[tuple[int, int]]:
+    return (divmod(place, table.shape[1]) for place in np.flatnonzero(table).tolist())
+
+
+def _number(text: str) -> float:
     try:
         return float(text)
     except ValueError:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ime.data.errors import ImeError
 from ime.data.files import StrPath, replacing
-from ime.data.spill import forget, parts
+from ime.data.spill import forget, is_bounded, parts
 
 MAGIC = b"\x89IME\r\n\x1a\n"  # as in PNG, a transfer that changes line endings breaks it
 VERSION = 1
@@ -87,7 +87,10 @@ def read_container(path: StrPath) -> Container:
                 raise NotContainer(f"{path} is not an .ime file")
             if len(preamble) < _PREAMBLE.size:
                 raise damaged(path, "it is cut short")
-            data = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            # Kernels would be compiled again for read-only arrays. But a file that is larger than
+            # memory can be mapped in no other way.
+            access = mmap.ACCESS_READ if is_bounded() else mmap.ACCESS_COPY
+            data = memoryview(mmap.mmap(file.fileno(), 0, access=access))
     except OSError as error:
         raise ImeError(f"cannot read {path}: {error.strerror}; check the path") from error
     _, version, checksum, file_bytes, header_bytes = _PREAMBLE.unpack(preamble)

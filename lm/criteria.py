@@ -112,6 +112,8 @@ CRITERIA: dict[str, Criterion] = {
 }
 # These prune while each back-off weight is sought. The value says whether P(h) is a frequency.
 IN_SEARCH = {"modified-weighted-difference": False, "modified-weighted-difference-partial": True}
+# These may be given a few contexts at a time, which is quicker.
+BY_CONTEXT = probability, relative_entropy
 # These need the whole model at once: its counts of counts, or text drawn from it.
 NEED_WHOLE = {"confusion", "weighted-difference", *IN_SEARCH}
 USUAL_CRITERIA = list(CRITERIA)[:6]

@@ -9,8 +9,9 @@ from ime.data.errors import ImeError
 from ime.lm.counts import Counts
 from ime.lm.discounts import discounted, estimate_discounts, katz
 from ime.lm.entropy import entropy_changes
-from ime.lm.model import BackoffModel, unseen_mass
+from ime.lm.model import LEAST_MASS, BackoffModel
 from ime.lm.rank import others_rank_changes, ranks
+from ime.lm.trie import Family, run_sums
 
 
 class Level:
@@ -20,10 +21,10 @@ class Level:
     with the other orders fixed. Logarithms are natural.
     """
 
-    def __init__(self, model: BackoffModel, order: int) -> None:
+    def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:
         self.order = order
         self._model = model
-        self._nodes = model.trie.nodes(order)
+        self._below, self._nodes = _family or (model.trie.nodes(order - 1), model.trie.nodes(order))
         self._contexts = model.trie.context[self._nodes]
 
     def __len__(self) -> int:
@@ -125,13 +126,13 @@ class Level:
 
     @cached_property
     def _log_lower(self) -> Floats:
-        return self._model.log_lower(self.order)
+        return self._model.log_lower(self.order, self._nodes)
 
     @cached_property
     def _unseen_below(self) -> Floats:
-        trie = self._model.trie
-        mass = unseen_mass(trie, self.order, np.exp(self._log_lower))
-        return np.asarray(mass[self._contexts - trie.bounds[self.order - 1]])
+        first = self._model.trie.first[self._below.start : self._below.stop + 1]
+        mass = np.maximum(1 - run_sums(first, np.exp(self._log_lower)), LEAST_MASS)
+        return np.asarray(mass.take(self._contexts - self._below.start))
 
     @cached_property
     def _ranks(self) -> tuple[Ints, Ints]:

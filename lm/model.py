@@ -9,12 +9,15 @@ import numpy as np
 from ime.data.arrays import Floats, Ints
 from ime.data.kernels import inline_kernel, kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
+from ime.lm.bits import prefetch
 from ime.lm.classes import Classes, one_class
 from ime.lm.counts import Counts, Tally
-from ime.lm.trie import ROOT, Trie, successor
+from ime.lm.trie import ROOT, Trie
 
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
 LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
+
+_AHEAD = 16  # nodes, whose values are on their way from memory
 
 Recipe = dict[str, Any]
 
@@ -76,9 +79,9 @@ class BackoffModel:
     def word_classes(self) -> Classes:
         return self.classes or one_class(len(self.lexicon))
 
-    def log_lower(self, order: int) -> Floats:
-        """log P(w | h') for each n-gram (h, w) of `order`, from 2."""
-        trie, nodes = self.trie, self.trie.nodes(order)
+    def log_lower(self, order: int, part: slice | None = None) -> Floats:
+        """log P(w | h') for each n-gram (h, w) of `order`, from 2, or of a part of its nodes."""
+        trie, nodes = self.trie, part or self.trie.nodes(order)
         links, values = (trie.context, trie.word, trie.suffix), (self.log_prob, self.log_backoff)
         return _log_lower(*links, *values, self.word_classes, nodes.start, nodes.stop)
 
@@ -121,8 +124,17 @@ class BackoffModel:
 
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
-        trie, values = self.trie, (self.log_prob, self.log_backoff)
-        return _score(trie.word, trie.first, trie.suffix, *values, self.word_classes, stream)
+        nodes, contexts = 1 + stream, np.zeros(len(stream), np.int32)
+        scores = self.log_prob.take(nodes)
+        if self.classes:
+            scores += self.classes.between(np.roll(stream, 1), stream)
+        for _ in range(1, self.trie.order):  # an order at a time, so that many searches overlap
+            before = np.where(stream == BOS, -1, np.concatenate([[-1], nodes])[:-1])
+            nodes, stored = self.trie.find(before, stream), before >= 0
+            scores += stored * self.log_backoff.take(before)
+            scores = np.where(nodes >= 0, self.log_prob.take(nodes), scores)
+            contexts = np.where(stored, before, contexts)
+        return np.where((stream == BOS) | (stream == UNK), 0, scores), contexts.astype(np.int32)
 
 
 def normalized(
@@ -182,6 +194,7 @@ def _log_lower(
 ) -> Floats:
     lower = np.empty(stop - start)
     for node in range(start, stop):
+        prefetch(log_prob, log_prob.itemsize * suffix[min(node + _AHEAD, stop - 1)])
         total = log_prob[suffix[node]]
         context = suffix[contexts[node]]
         while context != contexts[suffix[node]]:  # pruning took the n-gram one shorter
@@ -191,30 +204,3 @@ def _log_lower(
             total += _log_affinity(classes, words[contexts[node]], words[node])
         lower[node - start] = total
     return lower
-
-
-@kernel
-def _score(
-    words: Ints,
-    first: Ints,
-    suffix: Ints,
-    log_prob: Floats,
-    log_backoff: Floats,
-    classes: Classes,
-    stream: Ints,
-) -> tuple[Floats, Ints]:
-    scores, contexts = np.zeros(len(stream)), np.zeros(len(stream), np.int32)
-    context = ROOT
-    for position, word in enumerate(stream):
-        total, contexts[position] = 0.0, context
-        node = successor(words, first, ROOT if word == BOS else context, word)
-        while node < 0:
-            total += log_backoff[context]
-            context = suffix[context]
-            node = successor(words, first, context, word)
-        if word != BOS and word != UNK:
-            scores[position] = total + log_prob[node]
-            if context == ROOT:
-                scores[position] += _log_affinity(classes, stream[position - 1], word)
-        context = node if node < len(log_backoff) else suffix[node]
-    return scores, contexts

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,10 +10,12 @@ import numpy as np
 from ime.data.arrays import Floats, Ints, Mask
 from ime.data.errors import ImeError
 from ime.data.kernels import kernel
+from ime.data.parallel import in_order
 from ime.data.progress import stage
-from ime.lm.criteria import Criterion, Losses
+from ime.lm.criteria import BY_CONTEXT, Criterion, Losses
 from ime.lm.level import Level
 from ime.lm.model import BackoffModel, Recipe
+from ime.lm.trie import Family
 
 Threshold = float | list[float]  # one, or one for each order from 2
 
@@ -43,19 +45,26 @@ def by_falling_loss(losses: Losses, occurrences: Ints, nodes: Ints) -> Ints:
 
 
 def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:
-    losses = [np.empty(0)]
-    with stage(f"Computing {name} losses", model.trie.order - 1) as advance:
-        for order in range(2, model.trie.order + 1):
-            level = Level(model, order)
-            loss = np.asarray(criterion(level), np.float64)
-            if loss.shape != (len(level),) or np.isnan(loss).any():
-                raise ImeError(
-                    f"the criterion {name} must give one number, not NaN, for each of the "
-                    f"{len(level):,} n-grams of order {order}"
-                )
-            losses.append(loss)
+    trie = model.trie
+    losses, first = np.empty(trie.prunable_count), trie.prunable.start
+    _ = trie.suffix, model.log_history, model.word_classes  # made once, before the threads
+
+    def fill(order: int, family: Family | None) -> None:
+        level = Level(model, order, family)
+        loss = np.asarray(criterion(level), np.float64)
+        if loss.shape != (len(level),) or np.isnan(loss).any():
+            raise ImeError(
+                f"the criterion {name} must give one number, not NaN, for each of the "
+                f"{len(level):,} n-grams of order {order}"
+            )
+        losses[level._nodes.start - first : level._nodes.stop - first] = loss
+
+    with stage(f"Computing {name} losses", trie.order - 1) as advance:
+        for order in range(2, trie.order + 1):
+            families = trie.families(order) if criterion in BY_CONTEXT else [None]
+            list(in_order(partial(fill, order), families))
             advance(1)
-    return Judged(model, name, np.concatenate(losses))
+    return Judged(model, name, losses)
 
 
 class Pruner(Protocol):

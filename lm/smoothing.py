@@ -17,7 +17,7 @@ from ime.lm.discounts import discounted, estimate_discounts, ney, undiscounted
 from ime.lm.model import LEAST_MASS, NEVER, BackoffModel
 from ime.lm.selection import Difference, Selector
 from ime.lm.smoothers import Contexts, Smoother, backoff
-from ime.lm.trie import run_sums
+from ime.lm.trie import Family, run_sums
 
 _NODE_BYTES = 200  # while it is smoothed
 
@@ -109,7 +109,7 @@ def _smooth_order(
     log_lower = lookup(log_prob[below], trie.suffix[trie.nodes(order)], below.start)
     discounts, weight = np.array(parameters.discounts[order - 1]), parameters.weights[order - 1]
 
-    def smooth_part(family: tuple[slice, slice]) -> tuple[Floats, Floats]:
+    def smooth_part(family: Family) -> tuple[Floats, Floats]:
         contexts, nodes = family
         part, context = slice(nodes.start - start, nodes.stop - start), read(trie.context, nodes)
         lower = np.exp(log_lower(part))

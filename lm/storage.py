@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ime.data.arrays import Ints
 from ime.data.files import StrPath
 from ime.data.lexicon import Lexicon
-from ime.data.spill import is_bounded, read
 from ime.lm.container import Container, NotContainer, damaged, read_container
 from ime.lm.counts import Counts, Tally
 from ime.lm.model import BackoffModel
@@ -66,9 +65,7 @@ def read_model(path: StrPath) -> "AnyModel | ComposedModel":
 
 
 def full_model(container: Container) -> BackoffModel:
-    header, arrays = container.header, dict(container.arrays)
-    if not is_bounded():  # kernels compiled for mapped, read-only arrays would be a second set
-        arrays = {name: np.require(read(array), None, "W") for name, array in arrays.items()}
+    header, arrays = container.header, container.arrays
     lexicon = _load_lexicon(arrays["lexicon"].tobytes())
 
     def trie(of: str = "") -> Trie:

@@ -6,13 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, in_runs, run_starts
-from ime.data.kernels import inline_kernel, kernel, wide
+from ime.data.arrays import Floats, Ints, in_runs
+from ime.data.kernels import inline_kernel, kernel, lean_kernel, wide
+from ime.data.parallel import in_order
 from ime.data.spill import PART, read, take
 
 ROOT = 0
 MAX_ORDER = 10
 MOST_NODES = 2**31 - 1
+
+Family = tuple[slice, slice]  # some contexts, and the nodes that follow them
+
+_IN_STEP = 64  # searches
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +70,25 @@ class Trie:
     @cached_property
     def first(self) -> Ints:
         """The successors of context `h` are the nodes from first[h] up to first[h + 1]."""
-        return 1 + run_starts(np.bincount(self.context[1:], minlength=self.context_count))
+        first = np.zeros(self.context_count + 1, np.int64)
+        _count_successors(self.context, first)
+        return np.cumsum(first, out=first)
 
     @cached_property
     def suffix(self) -> Ints:
         """For each node, the longest stored n-gram that it ends with, other than itself."""
         if self.known_suffix is not None:
             return self.known_suffix
-        return _suffixes(self.context, self.word, self.first)
+        suffix, first = np.zeros(len(self), np.int32), self.first
+
+        def fill(nodes: slice) -> None:
+            shorter = suffix.take(self.context[nodes])
+            suffix[nodes] = self.find(shorter, self.word[nodes])
+            _back_off(self.word, first, suffix, shorter, nodes.start)
+
+        for order in range(2, self.order + 1):
+            list(in_order(fill, [nodes for _, nodes in self.families(order)]))
+        return suffix
 
     def sum_by_context(self, order: int, values: Floats) -> Floats:
         """Add up one value for each n-gram of `order`, giving one for each of the order below."""
@@ -80,8 +96,12 @@ class Trie:
         return run_sums(first, np.asarray(values, np.float64))
 
     def find(self, contexts: Ints, words: Ints) -> Ints:
-        """The node of each context followed by its word, or -1."""
-        return _find(self.word, self.first, contexts.astype(np.int32), words.astype(np.int32))
+        """The node of each context followed by its word, or -1. So may a context be."""
+        nodes, sizes = np.empty(len(contexts), np.int32), np.empty(_IN_STEP, np.int32)
+        _find(
+            self.word, self.first, contexts.astype(np.int32), words.astype(np.int32), nodes, sizes
+        )
+        return nodes
 
     def ngrams(self, nodes: Ints, order: int) -> Ints:
         """A row of words for each of some nodes of one order."""
@@ -112,8 +132,8 @@ class Trie:
         suffix = None if self.known_suffix is None else self.known_suffix[: bounds[-1]]
         return Trie(self.context[: bounds[-1]], self.word[: bounds[-1]], bounds, suffix)
 
-    def families(self, order: int) -> list[tuple[slice, slice]]:
-        """The order below in parts, each with the nodes that follow it."""
+    def families(self, order: int) -> list[Family]:
+        """An order in parts."""
         contexts, nodes = self.nodes(order - 1), self.nodes(order)
         cuts = [(contexts.start, nodes.start)]
         for end in range(nodes.start + PART, nodes.stop, PART):
@@ -157,6 +177,13 @@ def longest_ngram(words: Ints, first: Ints, suffix: Ints, context: int, word: in
     return 1 + word
 
 
+@lean_kernel
+def _count_successors(contexts: Ints, counts: Ints) -> None:
+    counts[0] = 1  # the root is nobody's
+    for context in contexts[1:]:
+        counts[context + 1] += 1
+
+
 @kernel
 def run_sums(first: Ints, values: Floats) -> Floats:
     sums = np.zeros(len(first) - 1)
@@ -166,17 +193,33 @@ def run_sums(first: Ints, values: Floats) -> Floats:
     return sums
 
 
-@kernel
-def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints) -> Ints:
-    nodes = np.empty_like(contexts)
-    for index, context in enumerate(contexts):
-        nodes[index] = successor(words, first, context, wanted[index])
-    return nodes
+@lean_kernel
+def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, sizes: Ints) -> None:
+    """Many binary searches in step, so that they wait for memory together."""
+    for start in range(0, len(contexts), len(sizes)):
+        count, most = min(len(sizes), len(contexts) - start), 0
+        for index in range(count):
+            context, low = contexts[start + index], 1 + wanted[start + index]
+            nodes[start + index] = first[context] - 1 if context > ROOT else low - 1
+            sizes[index] = first[context + 1] - first[context] + 1 if context > ROOT else 1
+            most = max(most, sizes[index])
+        # Each node comes to be the last that is before the successors or has an earlier word.
+        while most > 1:
+            most -= most >> 1
+            for index in range(count):
+                half, node = sizes[index] >> 1, nodes[start + index]
+                nodes[start + index] = node + half * (words[node + half] < wanted[start + index])
+                sizes[index] -= half
+        for index in range(start, start + count):
+            context, node = contexts[index], nodes[index] + 1
+            found = node < first[context + 1] and words[node] == wanted[index]
+            nodes[index] = node if found and context >= ROOT else -1
 
 
-@kernel
-def _suffixes(contexts: Ints, words: Ints, first: Ints) -> Ints:
-    suffix = np.zeros(len(words), np.int32)
-    for node in range(first[1], len(words)):
-        suffix[node] = longest_ngram(words, first, suffix, suffix[contexts[node]], words[node])
-    return suffix
+@lean_kernel
+def _back_off(words: Ints, first: Ints, suffix: Ints, shorter: Ints, start: int) -> None:
+    """For the nodes from `start` whose word was not found after the `shorter` context."""
+    for node in range(start, start + len(shorter)):
+        if suffix[node] < 0:
+            context = suffix[shorter[node - start]]
+            suffix[node] = longest_ngram(words, first, suffix, context, words[node])

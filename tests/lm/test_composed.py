@@ -1,7 +1,6 @@
 import tracemalloc
 from dataclasses import replace
 from itertools import repeat
-from types import FunctionType
 
 import numpy as np
 import pytest
@@ -49,9 +48,6 @@ def test_every_model_sums_to_one(shared, monkeypatch, name, size):
     model = shaken(untuned(shared if size > 1 else fitter(size=1), name))
     for module in (backoff, composed):  # so that <unk> is scored
         monkeypatch.setattr(module, "UNK", -1)
-    monkeypatch.setattr(
-        backoff, "_score", FunctionType(backoff._score.__wrapped__.__code__, vars(backoff))
-    )
     seen, unseen = documents(0, 1)[0], documents(7, 1)[0]
     histories = [([], []), (seen, tokens_of(seen[0])[:-1]), (unseen, [*tokens_of(unseen[0]), 5])]
     for earlier, start in histories:
