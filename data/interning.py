@@ -10,8 +10,11 @@ from ime.data.kernels import inline_kernel, lean_kernel
 
 NEWLINE, _TAB, _RETURN, _SPACE = b"\n\t\r "
 
+ID, _KEY = range(2)
+
+_SHORT = 7  # bytes. No other word has the key of one so short, so its letters need not be fetched
 _HASH_FACTOR = 0x2545F4914F6CDD1D
-_FIRST_WORDS = 100_000
+_FIRST_WORDS = 85_000
 
 
 class WordTable(NamedTuple):
@@ -19,7 +22,7 @@ class WordTable(NamedTuple):
 
     letters: Ints  # a text that has them all, in UTF-8
     spans: Ints  # where each starts and ends in that
-    slots: Ints  # a hash table of ids, with -1 for none
+    slots: Ints  # a hash table: rows of an `ID`, or 0 for none, and a key
 
 
 def intern(texts: list[bytes]) -> tuple[bytes, Ints, Ints]:
@@ -43,7 +46,7 @@ def _interned(texts: list[bytes]) -> tuple[WordTable, Ints, Ints]:
     stream, sizes = np.empty(len(letters), np.int32), np.empty_like(ends)
     most = min(_FIRST_WORDS, len(letters))
     while True:
-        slots = np.full(2 << most.bit_length(), -1, np.int32)
+        slots = np.zeros((1 << (3 * most // 2).bit_length(), 2), np.int64)
         table = WordTable(letters, np.zeros((most, 2), np.int64), slots)
         if count := _intern(table, ends, stream, sizes):
             return table._replace(spans=table.spans[:count]), stream, sizes
@@ -52,26 +55,29 @@ def _interned(texts: list[bytes]) -> tuple[WordTable, Ints, Ints]:
 
 @inline_kernel
 def is_blank(letter: int) -> bool:
-    return letter == _SPACE or _TAB <= letter <= _RETURN
+    return letter <= _SPACE and (letter == _SPACE or _TAB <= letter <= _RETURN)
 
 
 @inline_kernel
-def find_word(table: WordTable, text: Ints, start: int) -> tuple[int, int]:
-    """The slot for the word of a text from `start`, and the word's end."""
-    end, mixed, (letters, spans, slots) = start, 0, table
-    while not is_blank(text[end]):
-        mixed = (mixed + text[end]) * _HASH_FACTOR
-        end += 1
-    slot = (mixed >> 33) & (len(slots) - 1)
-    while slots[slot] >= 0:
-        other = spans[slots[slot], 0]
-        same = spans[slots[slot], 1] - other == end - start
-        for index in range(same * (end - start)):
-            same &= letters[other + index] == text[start + index]
+def find_word(table: WordTable, text: Ints, start: int) -> tuple[int, int, int]:
+    """The slot for the word of a text from `start`, its key, and its end."""
+    end, key, (letters, spans, slots) = start, 0, table
+    while not is_blank(text[np.uint64(end)]):
+        key, end = key * 257 + text[np.uint64(end)] + 1, end + 1
+    long = end - start > _SHORT
+    key |= long << 63
+    slot = (key * _HASH_FACTOR >> 33) & (len(slots) - 1)
+    while slots[slot, ID]:
+        same = slots[slot, _KEY] == key
+        if same and long:
+            other, other_end = spans[slots[slot, ID], 0], spans[slots[slot, ID], 1]
+            same = other_end - other == end - start
+            for index in range(same * (end - start)):
+                same &= letters[other + index] == text[start + index]
         if same:
             break
         slot = (slot + 1) & (len(slots) - 1)
-    return slot, end
+    return slot, key, end
 
 
 @lean_kernel
@@ -86,13 +92,14 @@ def _intern(table: WordTable, ends: Ints, stream: Ints, sizes: Ints) -> int:
                     size += 1
                 place += 1
                 continue
-            slot, end = find_word(table, letters, place)
-            if slots[slot] < 0:
+            slot, key, end = find_word(table, letters, place)
+            if not slots[slot, ID]:
                 if count == len(spans):
                     return 0
-                slots[slot], spans[count, 0], spans[count, 1] = count, place, end
+                slots[slot, ID], slots[slot, _KEY] = count, key
+                spans[count, 0], spans[count, 1] = place, end
                 count += 1
-            stream[size], place = slots[slot], end
+            stream[size], place = slots[slot, ID], end
             size += 1
         sizes[text] = size
     return count

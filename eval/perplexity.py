@@ -27,14 +27,23 @@ def measure_perplexity(model: BackoffModel, tokens: Tokens, rounded: bool = Fals
     log_totals = model.log_totals() if rounded else None
     _ = model.trie.first  # made once, before the threads
 
-    def scored(part: slice) -> Floats:
+    def totals(part: slice) -> tuple[float, int, int]:
         scores, contexts = model.score(tokens.stream[part])
-        return scores if log_totals is None else scores - log_totals[contexts]
+        scores -= 0 if log_totals is None else log_totals[contexts]
+        return _totals(scores, tokens.stream[part])
 
-    scores = run_all(scored, sentence_slices(tokens.stream, PART), "Scoring")
-    return perplexity_of(np.concatenate(scores), tokens.stream)
+    found = run_all(totals, sentence_slices(tokens.stream, PART), "Scoring")
+    return _perplexity(*map(sum, zip(*found, strict=True)))
 
 
 def perplexity_of(log_probs: Floats, words: Ints) -> Perplexity:
-    scores, oov = log_probs[(words != BOS) & (words != UNK)], int(np.count_nonzero(words == UNK))
-    return Perplexity(math.exp(-scores.mean()), len(scores), oov)
+    return _perplexity(*_totals(log_probs, words))
+
+
+def _totals(log_probs: Floats, words: Ints) -> tuple[float, int, int]:
+    scores = log_probs[(words != BOS) & (words != UNK)]
+    return float(scores.sum()), len(scores), int(np.count_nonzero(words == UNK))
+
+
+def _perplexity(log_prob: float, tokens: int, oov: int) -> Perplexity:
+    return Perplexity(math.exp(-log_prob / tokens), tokens, oov)

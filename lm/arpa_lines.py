@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.data.arrays import Floats, Ints
-from ime.data.interning import NEWLINE, WordTable, find_word, is_blank
+from ime.data.interning import ID, NEWLINE, WordTable, find_word, is_blank
 from ime.data.kernels import inline_kernel, lean_kernel, wide
 
 _TAB, _SPACE, _MINUS, _POINT, _ZERO, _E = b"\t -.0e"
@@ -55,8 +55,8 @@ def _parse(text: Ints, known: WordTable, lines: Lines) -> int:
             place += 1
             continue
         if 0 < field <= order:
-            slot, place = find_word(known, text, place)
-            lines.words[size, field - 1] = max(known.slots[slot] - 1, -1)
+            slot, _, place = find_word(known, text, place)
+            lines.words[size, field - 1] = known.slots[slot, ID] - 1
         else:
             lines.values[size, min(field, 1)], place = _read_number(text, place)
         field += 1

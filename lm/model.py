@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ime.data.arrays import Floats, Ints
-from ime.data.kernels import inline_kernel, kernel
+from ime.data.kernels import inline_kernel, kernel, lean_kernel
 from ime.data.lexicon import BOS, EOS, UNK, Lexicon
 from ime.lm.bits import prefetch
 from ime.lm.classes import Classes, one_class
@@ -124,17 +124,18 @@ class BackoffModel:
 
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
-        nodes, contexts = 1 + stream, np.zeros(len(stream), np.int32)
-        scores = self.log_prob.take(nodes)
+        # By token: its n-gram of the order reached, or -1; and its longest so far.
+        nodes: Ints = (1 + stream).astype(np.int32)
+        longest, contexts, scores = nodes.copy(), np.full_like(nodes, ROOT), np.zeros(len(stream))
         if self.classes:
             scores += self.classes.between(np.roll(stream, 1), stream)
         for _ in range(1, self.trie.order):  # an order at a time, so that many searches overlap
-            before = np.where(stream == BOS, -1, np.concatenate([[-1], nodes])[:-1])
-            nodes, stored = self.trie.find(before, stream), before >= 0
-            scores += stored * self.log_backoff.take(before)
-            scores = np.where(nodes >= 0, self.log_prob.take(nodes), scores)
-            contexts = np.where(stored, before, contexts)
-        return np.where((stream == BOS) | (stream == UNK), 0, scores), contexts.astype(np.int32)
+            before = np.where(stream == BOS, -1, np.roll(nodes, 1))
+            nodes = self.trie.find(before, stream)
+            _lengthen(before, nodes, self.log_backoff, longest, contexts, scores)
+        scores += self.log_prob.take(longest)
+        scores[(stream == BOS) | (stream == UNK)] = 0
+        return scores, contexts
 
 
 def normalized(
@@ -204,3 +205,18 @@ def _log_lower(
             total += _log_affinity(classes, words[contexts[node]], words[node])
         lower[node - start] = total
     return lower
+
+
+@lean_kernel
+def _lengthen(
+    before: Ints, nodes: Ints, log_backoff: Floats, longest: Ints, contexts: Ints, weights: Floats
+) -> None:
+    """Each token takes its longer n-gram, or else the weight of its longer context."""
+    for token, node in enumerate(nodes):
+        prefetch(log_backoff, log_backoff.itemsize * before[min(token + _AHEAD, len(nodes) - 1)])
+        weight = (before[token] >= 0) * log_backoff[before[token]]
+        weights[token] = (node < 0) * (weights[token] + weight)
+        longest[token], contexts[token] = (
+            max(longest[token], node),
+            max(contexts[token], before[token]),
+        )

@@ -14,7 +14,7 @@ import numpy as np
 from ime.data.arrays import Floats, Ints, Mask
 from ime.data.parallel import cores, in_order
 from ime.data.progress import stage
-from ime.data.spill import PART, is_bounded, read, room, take
+from ime.data.spill import PART, is_bounded, parts, read, room, take
 from ime.lm.counts import Counts
 from ime.lm.criteria import Criterion
 from ime.lm.model import BackoffModel
@@ -32,7 +32,10 @@ class _Listed(NamedTuple):
     losses: Floats  # a column for each criterion
 
     def where(self, chosen: Ints | Mask) -> "_Listed":
-        return _Listed(self.nodes[chosen], self.occurrences[chosen], self.losses[chosen])
+        rows = np.flatnonzero(chosen) if chosen.dtype == np.bool_ else chosen
+        return _Listed(
+            self.nodes.take(rows), self.occurrences.take(rows), self.losses.take(rows, 0)
+        )
 
 
 def shortlist(
@@ -44,16 +47,17 @@ def shortlist(
 
     def cut(listed: _Listed) -> _Listed:
         if isinstance(wanted, int):
-            return _best(listed, wanted)
+            return listed.where(reaching(listed.losses.T, floors.tolist(), []))
         sizes = np.diff(listed.nodes.searchsorted(model.trie.bounds[2:]))
         return listed.where(reaching(listed.losses.T, wanted, sizes.tolist()))
 
     found: list[_Listed] = []
+    floors = np.full(len(criteria), -np.inf)  # enough are known to be at these or above
     for listed in _judged_shards(model, criteria, cut):
         found.append(listed)
-        if isinstance(wanted, int) and len(found) > 1:
-            found = [_best(_joined(found), wanted)]
-    listed = _joined(found)
+        if isinstance(wanted, int) and sum(len(f.nodes) for f in found) > 2 * wanted * len(floors):
+            found = [_best(_joined(found), wanted, floors)]
+    listed = _best(_joined(found), wanted, floors) if isinstance(wanted, int) else _joined(found)
     listed = listed.where(np.argsort(listed.nodes, kind="stable"))
     nodes = _with_contexts(model.trie, listed.nodes)
     part, numbers = _extract(model, nodes), nodes[model.trie.prunable.start :]
@@ -67,24 +71,29 @@ def _judged_shards(
 ) -> Iterator[_Listed]:
     trie, first = model.trie, model.trie.prunable.start
 
-    def judged(part: BackoffModel, nodes: Ints, own: Ints | slice) -> _Listed:
-        losses = np.column_stack([judge(part, *each).losses[own] for each in criteria.items()])
-        counts = part.counts.occurrences[first:][own] if part.counts else np.zeros_like(nodes)
-        return cut(_Listed(nodes, counts, losses))
+    def listed(found: list[Judged], own: Ints | slice, nodes: Ints) -> _Listed:
+        counts = found[0].model.counts
+        occurrences = counts.occurrences[first:][own] if counts else np.zeros_like(nodes)
+        return cut(_Listed(nodes, occurrences, np.column_stack([p.losses[own] for p in found])))
+
+    def judged(part: BackoffModel) -> list[Judged]:
+        return [judge(part, *each) for each in criteria.items()]
 
     def shard(words: tuple[int, int]) -> _Listed:
         contexts, own = _ending_in(trie, *words)
         nodes = _with_contexts(trie, _union(contexts, own))
-        return judged(_extract(model, nodes), own, nodes[first:].searchsorted(own))
+        return listed(judged(_extract(model, nodes)), nodes[first:].searchsorted(own), own)
 
     if not is_bounded():
-        yield judged(model, np.arange(first, len(trie), dtype=np.int32), slice(None))
+        whole = judged(model)
+        for own in parts(trie.prunable_count) or [slice(0, 0)]:
+            yield listed(whole, own, first + np.arange(own.start, own.stop, dtype=np.int32))
         return
     workers = room(8 * PART * _NGRAM_BYTES, cores())
     shards = _shards(trie, room(workers * _NGRAM_BYTES, len(trie) // workers + PART))
     with stage(f"Computing {'+'.join(criteria)} losses", len(shards)) as advance:
-        for listed in in_order(shard, shards, workers, ahead=0):
-            yield listed
+        for found in in_order(shard, shards, workers, ahead=0):
+            yield found
             advance(1)
 
 
@@ -150,13 +159,13 @@ def _extract(model: BackoffModel, nodes: Ints) -> BackoffModel:
     )
 
 
-def _best(listed: _Listed, count: int) -> _Listed:
-    """The first so many by each criterion."""
+def _best(listed: _Listed, count: int, floors: Floats) -> _Listed:
+    """The first so many by each criterion. The `floors` rise to the loss of the next."""
     if len(listed.nodes) <= count:
         return listed
     chosen = np.zeros(len(listed.nodes), np.bool_)
-    for losses in listed.losses.T:
-        least = np.partition(losses, -count - 1)[-count - 1]
+    for criterion, losses in enumerate(listed.losses.T):
+        floors[criterion] = least = np.partition(losses, -count - 1)[-count - 1]
         above, tied = losses > least, np.flatnonzero(losses == least)
         order = by_falling_loss(losses[tied], listed.occurrences[tied], listed.nodes[tied])
         chosen |= above

@@ -10,6 +10,7 @@ from ime.data.arrays import Floats, Ints, in_runs
 from ime.data.kernels import inline_kernel, kernel, lean_kernel, wide
 from ime.data.parallel import in_order
 from ime.data.spill import PART, read, take
+from ime.lm.bits import prefetch
 
 ROOT = 0
 MAX_ORDER = 10
@@ -17,7 +18,7 @@ MOST_NODES = 2**31 - 1
 
 Family = tuple[slice, slice]  # some contexts, and the nodes that follow them
 
-_IN_STEP = 64  # searches
+_IN_STEP = 128  # searches
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +98,9 @@ class Trie:
 
     def find(self, contexts: Ints, words: Ints) -> Ints:
         """The node of each context followed by its word, or -1. So may a context be."""
-        nodes, sizes = np.empty(len(contexts), np.int32), np.empty(_IN_STEP, np.int32)
+        nodes, under = np.empty(len(contexts), np.int32), np.empty((_IN_STEP, 2), np.int32)
         _find(
-            self.word, self.first, contexts.astype(np.int32), words.astype(np.int32), nodes, sizes
+            self.word, self.first, contexts.astype(np.int32), words.astype(np.int32), nodes, under
         )
         return nodes
 
@@ -194,26 +195,34 @@ def run_sums(first: Ints, values: Floats) -> Floats:
 
 
 @lean_kernel
-def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, sizes: Ints) -> None:
-    """Many binary searches in step, so that they wait for memory together."""
-    for start in range(0, len(contexts), len(sizes)):
-        count, most = min(len(sizes), len(contexts) - start), 0
-        for index in range(count):
-            context, low = contexts[start + index], 1 + wanted[start + index]
-            nodes[start + index] = first[context] - 1 if context > ROOT else low - 1
-            sizes[index] = first[context + 1] - first[context] + 1 if context > ROOT else 1
-            most = max(most, sizes[index])
-        # Each node comes to be the last that is before the successors or has an earlier word.
-        while most > 1:
-            most -= most >> 1
-            for index in range(count):
-                half, node = sizes[index] >> 1, nodes[start + index]
-                nodes[start + index] = node + half * (words[node + half] < wanted[start + index])
-                sizes[index] -= half
-        for index in range(start, start + count):
-            context, node = contexts[index], nodes[index] + 1
-            found = node < first[context + 1] and words[node] == wanted[index]
-            nodes[index] = node if found and context >= ROOT else -1
+def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, under: Ints) -> None:
+    """Many binary searches take steps in turn, so that they wait for memory together.
+
+    A row `under` way has the search's number, and the number of nodes that it may yet end at.
+    """
+    for start in range(0, len(contexts), len(under)):
+        end, going = min(start + len(under), len(contexts)), 0
+        for index in range(start, end):
+            prefetch(first, first.itemsize * contexts[min(index + len(under), len(contexts) - 1)])
+            context = contexts[index]
+            size = first[context + 1] - first[context] if context > ROOT else 0
+            nodes[index] = first[context] if context > ROOT else 1 + wanted[index]
+            under[going, 0], under[going, 1] = index, size
+            prefetch(words, words.itemsize * (nodes[index] + (size >> 1)))
+            going += size > 1
+        while going:
+            count, going = going, 0
+            for row in range(count):
+                own, size = np.uint32(under[row, 0]), under[row, 1]
+                half, node = size >> 1, nodes[own]
+                node += half * (words[np.uint32(node + half)] <= wanted[own])
+                nodes[own], under[going, 0], under[going, 1] = node, own, size - half
+                prefetch(words, words.itemsize * (node + (size - half >> 1)))
+                going += size - half > 1
+        for index in range(start, end):
+            node = nodes[index]
+            found = node < first[contexts[index] + 1] and words[node] == wanted[index]
+            nodes[index] = node if found else -1
 
 
 @lean_kernel

@@ -1,5 +1,6 @@
 """Options that commands share."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -260,3 +261,11 @@ def numbers(option: str, text: str, kind: Callable[[str], T], example: str) -> l
         return [kind(part) for part in text.split(",")]
     except ValueError:
         raise ime.ImeError(f"{option} takes numbers like {example}, not {text!r}") from None
+
+
+def use_small_pages() -> None:
+    """For a command that passes over most of its memory once, before it loads NumPy.
+
+    Huge pages gain it little, and a virtual machine may take seconds to hand out a gigabyte.
+    """
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")

@@ -21,6 +21,7 @@ def ppl(
 
     Example: ime ppl held-out.txt -m full.ime
     """
+    options.use_small_pages()
     result = ime.perplexity(reading.corpus(text), model)
     lines = {
         "perplexity": f"{result.perplexity:.2f}",

@@ -45,6 +45,7 @@ def prune(
     Example: ime prune full.ime -o small.ime --criterion rank+entropy --budget 2MB
     """
     check_writable(output, inputs=filter(None, [model, function]))
+    options.use_small_pages()
     pruned = ime.prune(
         model,
         criterion,
