@@ -13,6 +13,7 @@ from running import IME, TEXTS, made, run
 
 CHARACTERS = 54_000_000
 MEMORY = "4GB"
+MEGABYTES = {MEMORY: 4000, "700MB": 700}
 
 
 def to_2mb(text, work, name, training, pruning):
@@ -23,6 +24,9 @@ def to_2mb(text, work, name, training, pruning):
     pruned = run(*IME, "prune", full, "-o", small, "--budget", "2MB", *bound)
     size = trained.output.partition(": ")[2].strip()
     print(f"{name}: {size}; training {trained}; pruning {pruned}", flush=True)
+    if pruning:
+        peak = max(trained.megabytes, pruned.megabytes)
+        print(f"  within the bound: {peak <= MEGABYTES[pruning]}")
     return (full, small), trained.seconds + pruned.seconds
 
 
@@ -31,7 +35,7 @@ def main(data, work):
     work.mkdir(parents=True, exist_ok=True)
     # Under so high a bound nothing spills. This run also compiles the kernels.
     whole, _ = to_2mb(corpus, work, "in-memory", "1000GB", None)
-    for memory in (MEMORY, "700MB"):
+    for memory in MEGABYTES:
         bounded, _ = to_2mb(corpus, work, f"within-{memory}", memory, memory)
         same = all(filecmp.cmp(*pair, shallow=False) for pair in zip(whole, bounded, strict=True))
         print(f"  both files equal those made in memory: {same}")

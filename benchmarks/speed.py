@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -22,6 +23,7 @@ ROUNDS, LONG_ROUNDS = 7, 3
 REPEATS = 5  # of the test set, so that our start-up's noise is small beside our work
 KNESER_NEY = "--segmented", "--smoothing", "kneser-ney"
 LMPLZ_MEMORY = "2G"
+FORMS = "ime", "arpa"
 THRESHOLD = "1e-7"
 
 
@@ -88,19 +90,21 @@ class Bench:
     def train(self):
         if not (lmplz := self._peer("kenlm/lmplz")):
             return
-        for order, form in ((3, "ime"), (3, "arpa"), (5, "ime")):
-            output = self.work / f"ours.{form}"
-            ours = "train", *KNESER_NEY, "--order", order, "-o", output
-            run(*IME, *ours, self._sample(100_000))  # compiles the kernels
-            a, b = in_turn(
-                LONG_ROUNDS,
-                lambda ours=ours: run(*IME, *ours, self._text),
-                lambda order=order: self._lmplz(lmplz, order, self.work / "theirs.arpa"),
-            )
-            show(f"training order {order} to .{form}, against lmplz", time_ratios(a, b), "≤ 0.7")
-            print(f"  ours {middle(a)}; theirs {middle(b)}")
+        ours, outputs = (*IME, "train", *KNESER_NEY), [self.work / f"ours.{f}" for f in FORMS]
+        for output in outputs:  # compiles the kernels
+            run(*ours, self._sample(100_000), "-o", output)
+        for order in (3, 5):
+            jobs = [partial(run, *ours, self._text, "--order", order, "-o", o) for o in outputs]
+            options = "-o", order, "-S", LMPLZ_MEMORY, "-T", self.work, "--text", self._text
+            theirs = partial(run, lmplz, *options, "--arpa", outputs[-1])
+            *each, peer = in_turn(LONG_ROUNDS, *jobs, theirs)
+            print(f"training order {order} by lmplz, to .arpa: {middle(peer)}")
+            for form, own in zip(FORMS, each, strict=True):
+                show(f"  ours, to .{form}, {middle(own)}", time_ratios(own, peer), "≤ 0.7")
+                memory = [a.megabytes / b.megabytes for a, b in zip(own, peer, strict=True)]
+                show("    memory", memory, "≤ 1")
+        for output in outputs:
             output.unlink()
-            (self.work / "theirs.arpa").unlink()
 
     def score(self):
         if not (query := self._peer("kenlm/query")):
@@ -133,21 +137,20 @@ class Bench:
         sort = tools / "sort-lm.pl", "-ilm", self._arpa, "-tmpdir", self.work, "-olm"
         arpa = made(self.work / "sorted.arpa", lambda path: run(*sort, path))
         output = self.work / "pruned.arpa"
-        theirs = run(tools / "prune-lm", f"--threshold={THRESHOLD},{THRESHOLD}", arpa, output)
+        theirs = partial(run, tools / "prune-lm", f"-t={THRESHOLD},{THRESHOLD}", arpa, output)
+        theirs()
         with output.open(encoding="utf-8") as file:
             sizes = [line.split("=")[1].strip() for line in file.readlines(200) if "=" in line]
-        print(f"pruning by prune-lm: {theirs}; {' + '.join(sizes)} n-grams")
-        # Its threshold is for another measure, so we keep as many n-grams.
-        size = "--ngrams", sum(map(int, sizes[1:]))
-        for source in (arpa, self._model):
-            output = output.with_suffix(source.suffix)
-            run(*IME, "prune", self._small(source.suffix), "--ngrams", 100, "-o", output)
-            ours = run(*IME, "prune", source, *size, "-o", output)
-            show(
-                f"  ours, {source.suffix} to {source.suffix}, {ours}",
-                [ours[0] / theirs[0]],
-                "≤ 0.5",
-            )
+        jobs = []
+        for source in (self._model, arpa):
+            ours = *IME, "prune", "-o", output.with_suffix(source.suffix), "--ngrams"
+            run(*ours, 100, self._small(source.suffix))
+            # Its threshold is for another measure, so we keep as many n-grams.
+            jobs.append(partial(run, *ours, sum(map(int, sizes[1:])), source))
+        *each, peer = in_turn(LONG_ROUNDS, *jobs, theirs)
+        print(f"pruning by prune-lm, .arpa to .arpa: {middle(peer)}; {' + '.join(sizes)} n-grams")
+        for form, own in zip(FORMS, each, strict=True):
+            show(f"  ours, .{form} to .{form}, {middle(own)}", time_ratios(own, peer), "≤ 0.5")
 
     def _beyond_start(self, command, text, first, cores):
         """Seconds, less those for the first line alone."""
@@ -156,10 +159,6 @@ class Bench:
             file.write_text(keys, "utf-8")
             seconds.append(run(*command, stdin=file, cores=cores).seconds)
         return seconds[0] - seconds[1]
-
-    def _lmplz(self, program, order, output):
-        options = "-o", order, "-S", LMPLZ_MEMORY, "-T", self.work
-        return run(program, *options, "--text", self._text, "--arpa", output)
 
     def _peer(self, name):
         program, script = self.work / "peers" / name, self.data / "peers/build.sh"

@@ -1,8 +1,11 @@
 """Calling functions on a Dask cluster. Each call carries its data, so workers share no storage."""
 
+import logging
 import pickle
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
 from ime.data.errors import ImeError
@@ -22,10 +25,11 @@ class Cluster:
         except ImportError:
             raise ImeError("--scheduler needs Dask; run pip install 'dask[distributed]'") from None
         warnings.filterwarnings("ignore", "Sending large graph")  # those are the calls' data
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it repeats our errors
         self._address = address
         try:
             self._client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
+        except (OSError, ValueError, RuntimeError, TypeError) as error:
             raise ImeError(
                 f"cannot reach a Dask scheduler at {address!r}; start `dask scheduler`, and give "
                 "the address that it prints, like tcp://127.0.0.1:8786"
@@ -35,7 +39,12 @@ class Cluster:
         except TimeoutError:
             self._client.close()
             raise ImeError(f"{address} has no workers; start `dask worker {address}`") from None
-        self.threads = max(sum(self._client.nthreads().values()), 1)
+
+    @property
+    def threads(self) -> int:
+        """Of the workers that it has now."""
+        with self._explained():
+            return max(int(sum((self._client.nthreads() or {}).values())), 1)
 
     def __enter__(self) -> Self:
         return self
@@ -45,26 +54,31 @@ class Cluster:
 
     def call(self, function: Callable[..., R], *arguments: Any) -> R:
         """The scheduler keeps the call until it is answered, and repeats it if a worker dies."""
-        from concurrent.futures import CancelledError
-
-        from distributed import KilledWorker
-
         # Pickled here, since Dask's own way would make arrays read-only.
         call = pickle.dumps((function, arguments))
-        try:
+        with self._explained():
             answer = self._client.submit(_answer, code_fingerprint(), call, pure=False).result()
+        result: R = pickle.loads(answer)
+        return result
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        try:
+            yield
         except KilledWorker:
             raise ImeError(
                 f"a task killed several workers of {self._address}; give each more memory"
             ) from None
-        except (ImportError, RuntimeError) as error:
-            raise ImeError(f"{self._address} cannot run a task ({error}); {_SAME_CODE}") from error
-        except (OSError, CancelledError) as error:
-            raise ImeError(
-                f"lost the scheduler at {self._address}; start it and run the command again"
-            ) from error
-        result: R = pickle.loads(answer)
-        return result
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise ImeError(
+                    f"lost the scheduler at {self._address}; start it and run the command again"
+                ) from error
+            if isinstance(error, ImportError | RuntimeError):
+                raise ImeError(f"a worker cannot run a task ({error}); {_SAME_CODE}") from error
+            raise
 
 
 def _answer(code: str, call: bytes) -> bytes:

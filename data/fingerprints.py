@@ -35,5 +35,5 @@ def code_fingerprint() -> str:
     sources = (
         file for package in packages for file in sorted(Path(*package.__path__).glob("*.py"))
     )
-    libraries = ("numpy", "opencc", "pypinyin", "rjieba", "scikit-learn")
+    libraries = "numba", "numpy", "opencc", "pypinyin", "rjieba", "scikit-learn", "scipy"
     return fingerprint(file_fingerprint(sources), *map(version, libraries))

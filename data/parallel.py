@@ -38,9 +38,11 @@ def scheduled(work: Callable[P, R]) -> Callable[P, R]:
         from ime.data.cluster import Cluster
 
         with Cluster(str(options["scheduler"])) as cluster:
-            context = copy_context()
-            context.run(_cluster.set, cluster)
-            return context.run(work, *arguments, **options)
+            token = _cluster.set(cluster)
+            try:
+                return work(*arguments, **options)
+            finally:
+                _cluster.reset(token)
 
     return run
 

@@ -5,11 +5,14 @@ module, which lets go of the pages that it touches.
 """
 
 import mmap
+import os
+import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import IO, Any
 
@@ -28,17 +31,37 @@ _SPARE = 0.2  # of a bound, for the parts at hand and what the allocator keeps
 _HELD = 1 / 256  # of a bound: what one array may take before it spills
 _LARGEST_PAGE = 1 << 21
 
-_bound: ContextVar[tuple[int, bool] | None] = ContextVar("bound", default=None)
+
+@dataclass
+class _Bound:
+    memory: int
+    warns: bool
+    earlier_peak: int
+
+    def check(self) -> None:
+        peak = _peak()
+        if self.warns and (used := peak if peak > self.earlier_peak else resident()) > self.memory:
+            self.warns = False
+            log.warning(
+                f"--memory is too low for what must be held at once ({used / 1e6:,.0f}MB so far); "
+                "going on all the same"
+            )
+
+
+_bound: ContextVar[_Bound | None] = ContextVar("bound", default=None)
 
 
 @contextmanager
 def within(memory: int | None, warn: bool = True) -> Iterator[None]:
     """Keep the whole process under so many bytes, and `warn` if that cannot be done."""
-    token = _bound.set(None if memory is None else (memory, warn))
+    bound = None if memory is None else _Bound(memory, warn, _peak())
+    token = _bound.set(bound)
     try:
         yield
     finally:
         _bound.reset(token)
+    if bound:
+        bound.check()
 
 
 def is_bounded() -> bool:
@@ -51,17 +74,24 @@ def resident() -> int:
     return int(psutil.Process().memory_info().rss)
 
 
-def room(item_bytes: float, most: int) -> int:
-    """How many more items there is memory for, up to `most`."""
+def _peak() -> int:
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    scale = 1 if sys.platform == "darwin" else 1024
+    return scale * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def room(item_bytes: float, most: int, reserved: int = 0) -> int:
+    """How many more items there is memory for, up to `most`, beside some `reserved` bytes."""
     if not (bound := _bound.get()):
         return max(most, 1)
-    (memory, warn), used = bound, resident()
-    if warn and used + _LEAST_ROOM > memory:
-        log.warning(
-            "--memory is too low for Python, its libraries and the lexicon, so it is exceeded; "
-            "going on in the smallest steps. 1GB is usually enough"
-        )
-    return max(min(int(max((1 - _SPARE) * memory - used, _LEAST_ROOM) / item_bytes), most), 1)
+    bound.check()
+    free = max((1 - _SPARE) * bound.memory - resident() - reserved, _LEAST_ROOM)
+    return max(min(int(free / item_bytes), most), 1)
 
 
 def parts(length: int, size: int | None = None) -> list[slice]:
@@ -88,7 +118,7 @@ class Spool:
         self._held.append(np.ascontiguousarray(values, self._dtype))
         self._length += len(self._held[-1])
         bound = _bound.get()
-        if self._file or (bound and self._length * self._dtype.itemsize > _HELD * bound[0]):
+        if self._file or (bound and self._length * self._dtype.itemsize > _HELD * bound.memory):
             self._spill()
 
     def array(self) -> Array:
@@ -99,10 +129,11 @@ class Spool:
         return self._held[0]
 
     def _spill(self) -> None:
+        folder = os.environ.get("TMPDIR") or tempfile.gettempdir()  # which passes over a bad one
         try:
             if not self._file:
                 # It has no name, so nothing is left if the process is killed.
-                self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+                self._file = tempfile.TemporaryFile(buffering=0, dir=folder)  # noqa: SIM115
                 weakref.finalize(self, self._file.close)
             for values in self._held:
                 left = values.view(np.uint8).data
@@ -110,7 +141,7 @@ class Spool:
                     left = left[self._file.write(left) :]
         except OSError as error:
             raise ImeError(
-                f"cannot write temporary files in {tempfile.gettempdir()}: {error.strerror}; "
+                f"cannot write temporary files in {folder}: {error.strerror}; "
                 "free some space, or set TMPDIR to a folder on a larger disk"
             ) from error
         self._held.clear()

@@ -17,7 +17,7 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
     if not len(words.stream):
         raise ImeError(f"{corpus} has no Chinese text; for other tokens, give --segmented")
     composed = model._composed
-    backoff = composed.lister.model if composed else model._unread
+    backoff = composed.lister.model if composed else model._scores
     split = not (corpus.segmented and backoff.recipe.get("closed_vocabulary"))
     if composed:
         sentences = text_of(words, backoff.lexicon, split)

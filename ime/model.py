@@ -25,8 +25,8 @@ if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start 
 class Model:
     """An n-gram model with its lexicon. Get one from `build`, `train`, `prune` or `Model.load`."""
 
-    def __init__(self, _held: "AnyModel | ComposedModel") -> None:
-        self._held = _held  # if it is from ARPA, with no readings
+    def __init__(self, _given: "AnyModel | ComposedModel") -> None:
+        self._given = _given  # one from ARPA has no readings. `_stored` finds them when first asked
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
@@ -43,12 +43,12 @@ class Model:
     @property
     def packed(self) -> bool:
         """Whether it was packed to a budget, and so has rounded values and no counts."""
-        return isinstance(self._held, PackedModel)
+        return isinstance(self._given, PackedModel)
 
     @property
     def ngrams(self) -> list[int]:
         """The number of n-grams of each order, unigrams first."""
-        stored = self._held
+        stored = self._given
         return stored.trie.sizes if isinstance(stored, BackoffModel) else stored.sizes
 
     @property
@@ -68,14 +68,14 @@ class Model:
     @property
     def recipe(self) -> dict[str, Any]:
         """How it was made."""
-        return deepcopy(self._held.recipe)
+        return deepcopy(self._given.recipe)
 
     def __repr__(self) -> str:
         return f"<{'packed ' * self.packed}Model with {self.ngrams} n-grams>"
 
     @property
     def _composed(self) -> "ComposedModel | None":
-        return None if isinstance(self._held, AnyModel) else self._held
+        return None if isinstance(self._given, AnyModel) else self._given
 
     @property
     def _single(self) -> AnyModel:
@@ -96,21 +96,20 @@ class Model:
 
     def _plain(self) -> BackoffModel:
         """With no classes and no rounded values."""
-        return flattened(self._backoff, MAX_ORDER) if self.packed else self._unread
+        return flattened(self._backoff, MAX_ORDER) if self.packed else self._scores
 
     @property
-    def _unread(self) -> BackoffModel:
-        """For work that needs no readings."""
-        return self._held if isinstance(self._held, BackoffModel) else self._backoff
+    def _scores(self) -> BackoffModel:
+        """As `_backoff`, for work that needs no readings."""
+        return self._given if isinstance(self._given, BackoffModel) else self._backoff
 
     @cached_property
     def _stored(self) -> "AnyModel | ComposedModel":
-        if not isinstance(self._held, BackoffModel) or self._held.lexicon.emissions:
-            return self._held
+        if not isinstance(self._given, BackoffModel) or self._given.lexicon.emissions:
+            return self._given
         from ime.lm.ordering import with_readings  # loads pypinyin, which is slow
 
-        self._held = with_readings(self._held)
-        return self._held
+        return with_readings(self._given)
 
     @cached_property
     def _searchable(self) -> PackedModel:

@@ -58,14 +58,14 @@ def prune(
         source = as_model(model)
         if source.packed:
             raise ImeError("a packed model has rounded values; prune the model from `ime train`")
-        full = source._backoff if size is not None or whole else source._unread
+        full = source._backoff if size is not None or whole else source._scores
         if limits:
             return Model(_to_thresholds(full, criteria, limits))
         most = int(ngrams or 0) if size is None else size  # an n-gram takes a byte or more
         keep, available = _keeper(full, criteria, learnt, most)
-    if size is None:
-        return Model(keep(most))
-    return Model(fit(lambda count: pack_small(keep(count)), min(available, most), size))
+        if size is None:
+            return Model(keep(most))
+        return Model(fit(lambda count: pack_small(keep(count)), min(available, most), size))
 
 
 def pruner_for(

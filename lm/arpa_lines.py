@@ -115,7 +115,7 @@ def _write_number(text: Ints, start: int, value: float) -> int:
     """With no exponent. Returns its end."""
     size = abs(value)
     places = _DIGITS - 1 - math.floor(math.log10(size)) if size else 0
-    places = min(max(places, 0), len(_POWERS) - 1)
+    places = min(max(places, 0), len(_POWERS) - 2)
     number = wide(min(size * _POWERS[places] + 0.5, 1e18))
     while places and number % 10 == 0:
         number, places = number // 10, places - 1

@@ -8,8 +8,9 @@ from ime.data.errors import ImeError
 from ime.data.progress import stage
 from ime.lm.packed import PackedModel
 
-_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
-_SIZE = re.compile(r"\s*(\d[\d_]{0,20}(?:\.\d*)?|\.\d+)\s*([kmg]i?|)b?\s*", re.IGNORECASE)
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_UNITS |= {"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
+_SIZE = re.compile(r"\s*(\d[\d_]{0,20}(?:\.\d*)?|\.\d+)\s*([kmgt]i?|)b?\s*", re.IGNORECASE)
 _THOUSANDS = re.compile(r",(?=\d{3}(?!\d))")
 _BYTES_PER_NGRAM = 2.1  # only a first guess
 FULL = 0.9995  # of a budget

@@ -57,6 +57,8 @@ def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> Tally:
             bounds.append(len(columns[0]))
             nodes = _by_run(found.array(), np.array(starts), cuts) if levels else []
     context, word, suffix, occurrences, spread = (column.array() for column in columns)
+    if occurrences[1 : bounds[2]].sum(dtype=np.int64) != len(tokens.stream):  # one has wrapped
+        raise ImeError(f"a word or </s> occurs over {MOST_NODES:,} times; give a lower --share")
     occurrences[1 + BOS] = 0  # it is given, never predicted
     trie = Trie(context, word, np.array(bounds), suffix)
     return Tally(lexicon, trie, Counts(occurrences, spread, len(tokens.document_ends)))

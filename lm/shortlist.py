@@ -22,6 +22,7 @@ from ime.lm.pruning import Judged, Threshold, by_falling_loss, judge, reaching
 from ime.lm.trie import Trie
 
 _NGRAM_BYTES = 260  # while it is judged
+_LISTED_BYTES = 150  # for each that is wanted, while the list is cut back
 
 
 class _Listed(NamedTuple):
@@ -53,11 +54,13 @@ def shortlist(
 
     found: list[_Listed] = []
     floors = np.full(len(criteria), -np.inf)  # enough are known to be at these or above
-    for listed in _judged_shards(model, criteria, cut):
+    held = min(wanted, model.trie.prunable_count) if isinstance(wanted, int) else 0
+    for listed in _judged_shards(model, criteria, cut, held * len(criteria) * _LISTED_BYTES):
         found.append(listed)
         if isinstance(wanted, int) and sum(len(f.nodes) for f in found) > 2 * wanted * len(floors):
             found = [_best(_joined(found), wanted, floors)]
     listed = _best(_joined(found), wanted, floors) if isinstance(wanted, int) else _joined(found)
+    del found
     listed = listed.where(np.argsort(listed.nodes, kind="stable"))
     nodes = _with_contexts(model.trie, listed.nodes)
     part, numbers = _extract(model, nodes), nodes[model.trie.prunable.start :]
@@ -67,7 +70,10 @@ def shortlist(
 
 
 def _judged_shards(
-    model: BackoffModel, criteria: Mapping[str, Criterion], cut: Callable[[_Listed], _Listed]
+    model: BackoffModel,
+    criteria: Mapping[str, Criterion],
+    cut: Callable[[_Listed], _Listed],
+    reserved: int,
 ) -> Iterator[_Listed]:
     trie, first = model.trie, model.trie.prunable.start
 
@@ -89,8 +95,8 @@ def _judged_shards(
         for own in parts(trie.prunable_count) or [slice(0, 0)]:
             yield listed(whole, own, first + np.arange(own.start, own.stop, dtype=np.int32))
         return
-    workers = room(8 * PART * _NGRAM_BYTES, cores())
-    shards = _shards(trie, room(workers * _NGRAM_BYTES, len(trie) // workers + PART))
+    workers = room(8 * PART * _NGRAM_BYTES, cores(), reserved)
+    shards = _shards(trie, room(workers * _NGRAM_BYTES, len(trie) // workers + PART, reserved))
     with stage(f"Computing {'+'.join(criteria)} losses", len(shards)) as advance:
         for found in in_order(shard, shards, workers, ahead=0):
             yield found

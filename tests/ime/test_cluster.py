@@ -2,11 +2,13 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import asdict
 
 import pytest
@@ -57,14 +59,22 @@ def wait_until(ready):
     return found
 
 
+@contextmanager
+def running(folder):
+    dask = Dask(folder)
+    try:
+        yield dask
+    finally:
+        dask.client.close()
+        for process in (*dask.workers, dask.scheduler):
+            process.kill()
+            process.wait()
+
+
 @pytest.fixture(scope="module")
 def started(tmp_path_factory):
-    dask = Dask(tmp_path_factory.mktemp("dask"))
-    yield dask
-    dask.client.close()
-    for process in (*dask.workers, dask.scheduler):
-        process.kill()
-        process.wait()
+    with running(tmp_path_factory.mktemp("dask")) as dask:
+        yield dask
 
 
 @pytest.fixture
@@ -138,3 +148,26 @@ def test_without_dask_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ime.ImeError, match="needs Dask; run pip install"):
         ime.train(SENTENCES, scheduler="tcp://127.0.0.1:1")
+
+
+def test_a_workers_address_is_no_schedulers(dask):
+    with pytest.raises(ime.ImeError, match="cannot reach a Dask scheduler"):
+        ime.train(SENTENCES, scheduler=next(iter(dask.client.nthreads())))
+
+
+@pytest.mark.parametrize("fault", ["interrupt", "lost scheduler"])
+def test_a_fault_while_reading_shows_no_traceback(tmp_path, fault):
+    with running(tmp_path) as dask:
+        dask.add_workers()
+        command = [sys.executable, "-m", "ime", "train", "/dev/stdin", "-o", tmp_path / "m.ime"]
+        pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+        train = subprocess.Popen([*command, "--scheduler", dask.address], **pipes)
+        assert train.stderr.readline() == b"Reading text\n"
+        if fault == "interrupt":
+            train.send_signal(signal.SIGINT)
+        else:
+            dask.client.close()
+            dask.scheduler.kill()
+        said = train.communicate(SENTENCES.read_bytes() * 3000, timeout=120)[1].decode()
+    assert train.returncode and len(said.strip().splitlines()) <= 1, said
+    assert ("lost the scheduler" in said) == (fault == "lost scheduler")

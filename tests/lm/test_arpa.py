@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import ime
 from ime.data.interning import word_table
+from ime.lm import arpa_lines
 from ime.lm.arpa_lines import format_lines, parse_lines
 from ime.lm.restoring import with_suffixes
 from oracles import DictModel, assert_sums_to_one, ngram_tuples
@@ -224,10 +225,31 @@ def test_the_kernels_read_and_write_numbers_as_python_does(values, form):
     written = format_lines(np.array([[1, 0]], np.int32), np.array([values]), known).tobytes()
     first, words, second = written.decode().split("\t")
     assert words == "好 a"
-    assert [float(first), float(second)] == pytest.approx(values, rel=5.1e-7, abs=1e-22)
+    assert [float(first), float(second)] == pytest.approx(values, rel=5.1e-7, abs=1e-21)
 
     texts = [f"%{form}" % value for value in values]
     [found] = parse_lines("\n {} 好 b {}\n".format(*texts).encode(), 2, known).values
     for text, number in zip(texts, found, strict=True):
         plain = form == "f"  # the others may be left to Python
         assert number == pytest.approx(float(text), rel=1e-15) or (np.isnan(number) and not plain)
+
+
+def test_writing_a_tiny_number_stays_within_the_table_of_powers():
+    text = np.zeros(40, np.uint8)
+    end = arpa_lines._write_number.__wrapped__(text, 0, -9.643275e-17)  # Python checks bounds
+    assert text[:end].tobytes() == b"-0.000000000000000096433"
+
+
+def test_using_a_model_does_not_change_how_it_is_pruned(write):
+    words = "我他你"
+    bigrams = "".join(f"-1 {a} {b}\n" for a in words for b in words)
+    unigrams = "".join(f"-0.7 {word} 0\n" for word in ("</s>", *words))
+    head = "\\data\\\nngram 1=4\nngram 2=9\n"
+    model = ime.Model.load(write(f"{head}\\1-grams:\n{unigrams}\\2-grams:\n{bigrams}\\end\\\n"))
+
+    def kept():
+        return [ime.prune(model, ngrams=n)._backoff.trie.word.tolist() for n in range(9)]
+
+    before = kept()
+    assert ime.Engine(model).convert("wo") == "我"
+    assert kept() == before

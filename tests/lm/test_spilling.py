@@ -145,3 +145,22 @@ def test_a_full_disk_names_the_folder_and_the_cure(monkeypatch):
     monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: Full())
     with pytest.raises(ime.ImeError, match=r"temporary files in .*No space left.*TMPDIR"):
         ime.train(SENTENCES, memory=1)
+
+
+def test_a_missing_temporary_folder_is_not_passed_over(monkeypatch, tmp_path):
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "mistyped"))
+    with pytest.raises(ime.ImeError, match=r"temporary files in .*mistyped"):
+        ime.train(SENTENCES, memory=1)
+
+
+def test_room_is_what_the_bound_leaves_and_a_peak_over_it_is_told_once(monkeypatch, warnings):
+    monkeypatch.setattr(spill, "resident", lambda: 300_000_000)
+    monkeypatch.setattr(spill, "_peak", lambda: 5 * 10**9)  # from before, so not ours
+    with within(10**9):
+        assert spill.room(1000, 10**9) == 500_000
+        assert spill.room(1000, 10**9, reserved=10**8) == 400_000
+        assert (spill.room(1000, 7), warnings()) == (7, [])
+        monkeypatch.setattr(spill, "_peak", lambda: 6 * 10**9)
+        spill.room(1, 1)
+    [warning] = warnings()
+    assert "6,000MB" in warning
