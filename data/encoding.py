@@ -16,6 +16,7 @@ _UTF16 = ("utf-16-le", "utf-16-be")
 _LEGACY = ("gb18030", "cp950")  # supersets of GBK and of Big5
 _SAMPLE_CHARACTERS = 4000
 _LEAST_ORDINARY_SHARE = 0.75
+_FEWEST_LISTED = 100
 
 
 def detect(sample: bytes, at_start: bool) -> str:
@@ -33,7 +34,13 @@ def detect(sample: bytes, at_start: bool) -> str:
     # Wrong decodings often succeed, but they give rare characters.
     shares = {name: _ordinary_share(_decode(sample, name) or "") for name in candidates}
     best = max(shares, key=shares.__getitem__)
-    return best if shares[best] >= _LEAST_ORDINARY_SHARE else "utf-8"
+    if shares[best] >= _LEAST_ORDINARY_SHARE:
+        return best
+    # A list of characters, as in a model or a dictionary, has as many rare ones as common ones.
+    listed = [c for c in _decode(sample, "gb18030") or "" if not c.isascii()][:_SAMPLE_CHARACTERS]
+    known = sum(bool(c.encode("gb2312", "ignore")) for c in listed)
+    is_list = known >= max(_LEAST_ORDINARY_SHARE * len(listed), _FEWEST_LISTED)
+    return "gb18030" if is_list and "gb18030" in candidates else "utf-8"
 
 
 def is_utf8(sample: bytes) -> bool:

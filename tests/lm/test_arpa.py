@@ -253,3 +253,9 @@ def test_using_a_model_does_not_change_how_it_is_pruned(write):
     before = kept()
     assert ime.Engine(model).convert("wo") == "我"
     assert kept() == before
+
+
+def test_a_list_of_all_the_characters_is_known_for_gbk(model, write, tmp_path):
+    model.save(tmp_path / "plain.arpa")
+    legacy = write((tmp_path / "plain.arpa").read_text("utf-8").encode("gb18030"))
+    assert ime.Model.load(legacy)._scores.lexicon.words == model._backoff.lexicon.words
