@@ -2,7 +2,7 @@
 
 usage: scale.py DATA WORK
 
-DATA is laid out as docs/results.md describes. WORK needs 7GB, and temporary files 15GB.
+DATA is laid out as docs/results.md describes. WORK needs 7GB, and temporary files 10GB.
 """
 
 import filecmp

@@ -29,7 +29,7 @@ _CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
 _GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
 _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
-_BATCH = 100  # lines
+_BATCH = 64  # lines
 
 Options = list[tuple[str, float]]  # strings and their scores, best first
 OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few for some keys
@@ -59,7 +59,7 @@ def convert_all(decoder: Decoder, lines: Sequence[str], workers: int = 1) -> Ite
         twin.decoder = getattr(twin, "decoder", None) or decoder.twin()
         return [*_convert_batch(twin.decoder, batch)]
 
-    yield from chain.from_iterable(in_order(converted, batches, workers, _BATCH))
+    yield from chain.from_iterable(in_order(converted, batches, workers, len(lines)))
 
 
 def _convert_batch(decoder: Decoder, lines: Sequence[str]) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from ime.data.arrays import Floats, Ints
 from ime.data.interning import ID, NEWLINE, WordTable, find_word, is_blank
 from ime.data.kernels import inline_kernel, lean_kernel, wide
+from ime.lm.bits import prefetch
 
 _TAB, _SPACE, _MINUS, _POINT, _ZERO, _E = b"\t -.0e"
 _POWERS = 10.0 ** np.arange(23)  # all that are exact
@@ -95,6 +96,11 @@ def _read_digits(text: Ints, start: int, number: int) -> tuple[int, int, int]:
 def _format(words: Ints, values: Floats, known: WordTable, text: Ints) -> int:
     size = wide(0)
     for row in range(len(words)):
+        # Last words lie far apart, so their places and then their letters are sent for early.
+        prefetch(
+            known.spans, known.spans.strides[0] * (1 + words[min(row + 8, len(words) - 1), -1])
+        )
+        prefetch(known.letters, known.spans[1 + words[min(row + 4, len(words) - 1), -1], 0])
         size = _write_number(text, size, values[row, 0])
         for column, word in enumerate(words[row]):
             text[size] = _SPACE if column else _TAB

@@ -50,7 +50,7 @@ def convert(
     engine.candidates("", n)
     engine.convert_all([], workers=workers)
     # Unbuffered reads, so that each line is answered before the next is typed.
-    chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")
+    chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 20), b"")
     batches = [[" ".join(pinyin)]] if pinyin else decode_batches(chunks, "standard input", encoding)
     for lines in batches:
         if n == 1:
