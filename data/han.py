@@ -11,6 +11,7 @@ _STOP = re.compile(r"[。！？!?\n]|\.(?!\w)")
 
 # Radicals and compatibility ideographs, which PDFs hold in place of ordinary characters.
 _LOOK_ALIKE = re.compile("[\u2e80-\u2fdf\uf900-\ufaff\U0002f800-\U0002fa1f]")
+_OTHER_HIGH_BYTES = bytes(set(range(256)) - set(b"\x2e\x2f\xf9\xfa\xd8"))
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufe00-\ufe0f\ufeff\U000e0100-\U000e01ef]")
 # Radicals that are whole simplified characters, and that NFKC leaves or makes traditional.
 _RADICALS = dict(
@@ -28,6 +29,9 @@ def normalize(text: str) -> str:
 
 
 def without_look_alikes(text: str) -> str:
+    # A look at the high bytes clears most text, in a third of the time of a search.
+    if not text.encode("utf-16-le", "surrogatepass")[1::2].translate(None, _OTHER_HIGH_BYTES):
+        return text
     return _LOOK_ALIKE.sub(
         lambda match: _RADICALS.get(match[0]) or unicodedata.normalize("NFKC", match[0]), text
     )

@@ -30,7 +30,7 @@ class Lexicon:
     LONGEST_WORD: ClassVar[int] = 16  # in syllables; longer ones have no reading
 
     words: list[str]
-    emissions: list[Emissions]  # none for the words of an ARPA file, until they are needed
+    emissions: list[Emissions]  # none on the way from ARPA or to it, and then ids are in any order
 
     def __len__(self) -> int:
         return len(self.words)

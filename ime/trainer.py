@@ -25,9 +25,16 @@ from ime.lm.smoothers import Smoother, parse_smoother
 from ime.lm.smoothing import Parameters, by_formulas, parse_discounts, smooth
 
 
-def estimate(documents: Iterable[Document], recipe: Recipe, dev: Words | None) -> BackoffModel:
+def estimate(
+    documents: Iterable[Document], recipe: Recipe, dev: Words | None, for_arpa: bool = False
+) -> BackoffModel:
+    """ARPA holds no readings, so `for_arpa`, a closed vocabulary does without them."""
     words = words_of(documents, recipe)
-    trainer = Trainer(words, lexicon_of(words, recipe), recipe, dev)
+    if for_arpa and recipe.get("closed_vocabulary"):
+        lexicon = Lexicon([*dict.fromkeys([*MARKS, *words.types[1:]])], [])
+    else:
+        lexicon = lexicon_of(words, recipe)
+    trainer = Trainer(words, lexicon, recipe, dev)
     return trainer.model(recipe["smoothing"], recipe["order"])
 
 

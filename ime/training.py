@@ -43,6 +43,7 @@ def train(
     first_pass: Model | StrPath | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
+    _for_arpa: bool = False,
 ) -> Model:
     """An unpruned model of a corpus, or of the built-in one.
 
@@ -85,7 +86,7 @@ def train(
             return Model(_composed(corpus, options, held_out, design, first_pass))
         if mix:
             return Model(mixed(corpus, options, held_out))
-        return Model(estimate(read_documents(corpus), options, held_out))
+        return Model(estimate(read_documents(corpus), options, held_out, _for_arpa))
 
 
 def _composed(

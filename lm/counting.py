@@ -128,7 +128,7 @@ def _merge(runs: list[Ints], cuts: Ints, subunits: Ints) -> Iterator[tuple[Ints,
     def merge(part: int) -> tuple[Ints, Ints]:
         starts, ends = cuts[:, part], cuts[:, part + 1]
         rows = joined([run[a:b] for run, a, b in zip(runs, starts, ends, strict=True)])
-        order = np.argsort(_keys(rows), kind="stable")  # which merges the runs that it finds
+        order = _in_key_order(rows)
         run = np.repeat(np.arange(len(runs), dtype=np.int32), ends - starts)
         merged, own = np.empty((FIELDS, len(rows)), np.int32), np.empty(len(rows), np.int32)
         return merged[:, : _add_up(rows, order, run, subunits, merged, own)], own
@@ -147,6 +147,31 @@ def _by_run(nodes: Ints, parts: Ints, cuts: Ints) -> list[list[Ints]]:
 
 def _keys(rows: Ints) -> Ints:
     return rows[:, CONTEXT].astype(np.int64) << 32 | rows[:, WORD]
+
+
+def _in_key_order(rows: Ints) -> Ints:
+    """Equal keys keep their order. Sorting them with their places is the quickest, if both fit."""
+    keys = np.empty(len(rows), np.int64)
+    if not (bits := _with_places(rows, keys)):
+        return np.argsort(_keys(rows), kind="stable")
+    keys.sort()
+    return np.bitwise_and(keys, (1 << bits) - 1, out=keys)
+
+
+@lean_kernel
+def _with_places(rows: Ints, keys: Ints) -> int:
+    """Returns the bits of a place, or 0 if there is no room for them."""
+    least, most, words, bits = MOST_NODES, 0, 0, 1
+    for row in range(len(rows)):
+        least, most = min(least, rows[row, CONTEXT]), max(most, rows[row, CONTEXT])
+        words = max(words, rows[row, WORD] + 1)
+    while len(rows) >> bits:
+        bits += 1
+    if (most - least + 1) * words >> 63 - bits:
+        return 0
+    for row in range(len(rows)):
+        keys[row] = ((rows[row, CONTEXT] - least) * words + rows[row, WORD]) << bits | row
+    return bits
 
 
 @lean_kernel

@@ -45,6 +45,10 @@ def train(
         output,
         inputs=[*(corpus or ()), *(dev or ()), *(Path(x) for x in (recipe, first_pass) if x)],
     )
+    if recipe is None:
+        options.use_small_pages()
+    from ime.lm.arpa import is_arpa  # loads NumPy
+
     model = ime.train(
         reading.corpus(corpus),
         dev=dev,
@@ -53,6 +57,7 @@ def train(
         first_pass=first_pass,
         memory=memory,
         scheduler=scheduler,
+        _for_arpa=is_arpa(output),
         **asdict(training),
     )
     model.save(output)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pypinyin import Style, lazy_pinyin
 
-from ime.data import interning
+from ime.data import han, interning
 from ime.data.corpus import Document
 from ime.data.han import clauses
 from ime.data.readings import annotate
@@ -50,3 +50,9 @@ def test_annotation_is_pypinyins():
         "一不做",
     ]:
         assert annotate(clause) == tuple(map(toneless, lazy_pinyin(clause, Style.TONE)))
+
+
+def test_the_quick_look_misses_no_look_alike():
+    every = "".join(map(chr, range(0x30000)))
+    for character in han._LOOK_ALIKE.findall(every):
+        assert han.without_look_alikes(character) == han.without_look_alikes(f"⼤{character}")[1:]

@@ -259,3 +259,11 @@ def test_a_list_of_all_the_characters_is_known_for_gbk(model, write, tmp_path):
     model.save(tmp_path / "plain.arpa")
     legacy = write((tmp_path / "plain.arpa").read_text("utf-8").encode("gb18030"))
     assert ime.Model.load(legacy)._scores.lexicon.words == model._backoff.lexicon.words
+
+
+def test_training_straight_to_arpa_gives_the_same_lines(run, write, tmp_path):
+    text = write("我 爱 你\n你 爱 <unk> 他\n他 爱 银行 a\n")
+    run("train", text, "--segmented", "-o", "straight.arpa")
+    ime.train(ime.Corpus(text, segmented=True)).save(tmp_path / "saved.arpa")
+    straight, saved = ((tmp_path / f"{n}.arpa").read_text("utf-8") for n in ("straight", "saved"))
+    assert sorted(straight.splitlines()) == sorted(saved.splitlines())

@@ -164,3 +164,9 @@ def test_room_is_what_the_bound_leaves_and_a_peak_over_it_is_told_once(monkeypat
         spill.room(1, 1)
     [warning] = warnings()
     assert "6,000MB" in warning
+
+
+@pytest.mark.parametrize("scale", [1, 2**29])
+def test_rows_sort_stably_whether_or_not_their_places_fit_in_the_keys(scale):
+    rows = scale * np.random.default_rng(0).integers(0, 4, (100, 5), np.int32)
+    assert [*counting._in_key_order(rows)] == sorted(range(100), key=lambda i: [*rows[i, :2]])
