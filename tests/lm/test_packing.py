@@ -158,7 +158,7 @@ def test_sizes(text, size):
     assert parse_size(text) == size
 
 
-@pytest.mark.parametrize("text", ["", "MB", "-1MB", "1,5MB", "2TB"])
+@pytest.mark.parametrize("text", ["", "MB", "-1MB", "1,5MB", "2PB"])
 def test_what_is_not_a_size(text):
     with pytest.raises(ime.ImeError, match="write it like 2MB"):
         parse_size(text)
