@@ -72,7 +72,7 @@ def field(words: Ints, start: int, width: int, index: int) -> int:
 
 @inline_kernel
 def select(word: int, rank: int) -> int:
-    """The position of the set bit of a window that has `rank` set bits below it (Vigna 2008)."""
+    """The position of the set bit of a window that has `rank` set bits below it, with no branch."""
     counts = word - (word >> 1 & 0x55 * _BYTES)
     counts = (counts & 0x33 * _BYTES) + (counts >> 2 & 0x33 * _BYTES)
     sums = (counts + (counts >> 4) & 0x0F * _BYTES) * _BYTES  # in each byte, up to and with it
