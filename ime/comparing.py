@@ -14,7 +14,7 @@ from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath
 from ime.data.fingerprints import fingerprint
 from ime.data.heldout import split
-from ime.data.parallel import anywhere, run_all, scheduled
+from ime.data.parallel import anywhere, places, run_all, scheduled
 from ime.data.progress import note
 from ime.data.sets import SetSource
 from ime.data.tokens import Words
@@ -111,7 +111,7 @@ def compare(
         trainer = Trainer(clauses, lexicon, material.training, material.tuning_words)
         settings = [Setting(m, order, share) for order in orders for m in names if m not in designs]
         job, title = partial(saved, partial(trial, trainer)), f"Training on {share:.0%} of the text"
-        return dict(zip(settings, run_all(job, settings, title, workers), strict=True))
+        return dict(zip(settings, run_all(job, settings, title, workers or places()), strict=True))
 
     def composed(part: Words, share: float, order: int) -> Iterator[tuple[Setting, Container]]:
         """One at a time, since each is large, and they share tables."""
