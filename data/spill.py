@@ -105,14 +105,11 @@ class Spool:
         self._dtype, self._length = np.dtype(dtype), 0
         self._held: list[Array] = [np.zeros(0, dtype)]
         self._file: IO[bytes] | None = None
-        self.extend(start)
+        for values in start:
+            self.append(values)
 
     def __len__(self) -> int:
         return self._length
-
-    def extend(self, arrays: Iterable[Any]) -> None:
-        for values in arrays:
-            self.append(values)
 
     def append(self, values: Any) -> None:
         self._held.append(np.ascontiguousarray(values, self._dtype))

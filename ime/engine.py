@@ -1,6 +1,6 @@
 """Converting pinyin."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -77,12 +77,7 @@ class Engine:
         if isinstance(lines, str):
             raise ImeError("convert_all takes a list of lines; for one, use convert")
         require_range("--workers", 1 if workers is None else workers, 1, MOST_WORKERS)
-        if self._rescorer or self._history:
-            return [*map(self.convert, lines)]
-        found = convert_all(self._decoder, list(lines), workers or cores())
-        if self._punctuation or self._traditional:
-            return [self._finished([text])[0] for text in found]
-        return list(found)
+        return list(self._converted(list(lines), workers))
 
     def candidates(self, pinyin: str, n: int = 10) -> list[str]:
         """Up to `n` distinct conversions, best first."""
@@ -91,6 +86,14 @@ class Engine:
             return self._finished(self._rescorer.convert(self._decoder, pinyin, n))
         own = self._own_choices if self._history else None
         return self._finished(convert(self._decoder, pinyin, n, own))
+
+    def _converted(self, lines: Sequence[str], workers: int | None = None) -> Iterator[str]:
+        if self._rescorer or self._history:
+            return map(self.convert, lines)
+        found = convert_all(self._decoder, lines, workers or cores())
+        if self._punctuation or self._traditional:
+            return (self._finished([text])[0] for text in found)
+        return found
 
     def _finished(self, found: list[str]) -> list[str]:
         if self._punctuation:

@@ -10,13 +10,11 @@ import numpy as np
 
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
-from ime.data.parallel import cores
 from ime.data.progress import stage, track
 from ime.data.sets import EvalSet, SetSource, read_set
 from ime.data.syllables import plain_keys
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.rescoring import Rescorer, filled
-from ime.decoder.typed import convert_all
 from ime.engine import Engine, as_engine
 from ime.eval.bootstrap import Bootstrap, estimate, p_value
 from ime.eval.metrics import Score, digest, line_errors, score
@@ -114,10 +112,10 @@ class _Trial:
             return self._rescore(system, system._rescorer, n)
 
         engine, keyboard = copy(system), system._decoder.keyboard
-        if n == 1 and not (timed or learn or engine._history):
+        if n == 1 and not (timed or learn):
             lines = ["".join(typed) for typed in self._typed(self.style, keyboard)]
-            found = convert_all(engine._decoder, lines, cores())
-            return [engine._finished([text]) for text in track(found, "Converting", len(lines))], {}
+            found = track(engine._converted(lines), "Converting", len(lines))
+            return [[text] for text in found], {}
 
         if learn:  # only ever into a copy
             engine._history = system._history._copy() if system._history else History()

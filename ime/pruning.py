@@ -90,13 +90,7 @@ def _keeper(
         pruner = Reselection(model, *criteria)
         return pruner.keep, len(pruner)
     ranking = _ranked(shortlist(ready_for(criteria, model), criteria, most), learnt)
-    return partial(_kept, model, ranking), len(ranking)
-
-
-def _kept(model: BackoffModel, ranking: Ranking, size: int) -> BackoffModel:
-    """The ranking is of a shortlist from the model."""
-    whole = min(size, len(ranking)) == model.trie.prunable_count
-    return model if whole else ranking.selected(size)
+    return partial(ranking.keep, whole=model), len(ranking)
 
 
 def _to_thresholds(
@@ -114,7 +108,7 @@ def _to_thresholds(
     if IN_SEARCH.keys() & criteria:
         return Reselection(model, *criteria).at(*limits)
     ranking = above_thresholds(shortlist(ready_for(criteria, model), criteria, limits), limits)
-    return _kept(model, ranking, len(ranking))
+    return ranking.keep(len(ranking), model)
 
 
 def _thresholds(

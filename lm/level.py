@@ -9,7 +9,7 @@ from ime.data.errors import ImeError
 from ime.lm.counts import Counts
 from ime.lm.discounts import discounted, estimate_discounts, katz
 from ime.lm.entropy import entropy_changes
-from ime.lm.model import LEAST_MASS, BackoffModel
+from ime.lm.model import BackoffModel, left_by
 from ime.lm.rank import others_rank_changes, ranks
 from ime.lm.trie import Family, run_sums
 
@@ -131,7 +131,7 @@ class Level:
     @cached_property
     def _unseen_below(self) -> Floats:
         first = self._model.trie.first[self._below.start : self._below.stop + 1]
-        mass = np.maximum(1 - run_sums(first, np.exp(self._log_lower)), LEAST_MASS)
+        mass = left_by(run_sums(first, np.exp(self._log_lower)))
         return np.asarray(mass.take(self._contexts - self._below.start))
 
     @cached_property

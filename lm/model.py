@@ -15,7 +15,7 @@ from ime.lm.counts import Counts, Tally
 from ime.lm.trie import ROOT, Trie
 
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
-LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
+_LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
 
 _AHEAD = 16  # nodes, whose values are on their way from memory
 
@@ -174,7 +174,11 @@ def shrunk(model: BackoffModel, factor: float) -> BackoffModel:
 
 def unseen_mass(trie: Trie, order: int, prob: Floats) -> Floats:
     """What the n-grams of `order` leave of 1, in each context."""
-    return np.maximum(1 - trie.sum_by_context(order, prob), LEAST_MASS)
+    return left_by(trie.sum_by_context(order, prob))
+
+
+def left_by(mass: Floats) -> Floats:
+    return np.maximum(1 - mass, _LEAST_MASS)
 
 
 @inline_kernel

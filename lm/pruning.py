@@ -99,13 +99,11 @@ class Ranking:
             [np.arange(self.model.trie.prunable.start), np.sort(self.nodes[:size])]
         )
 
-    def keep(self, size: int) -> BackoffModel:
-        """The model with the first `size` of them."""
-        whole = min(size, len(self)) == self.model.trie.prunable_count
-        return self.model if whole else self.selected(size)
-
-    def selected(self, size: int) -> BackoffModel:
-        """Likewise, but renormalised even if that is all of them."""
+    def keep(self, size: int, whole: BackoffModel | None = None) -> BackoffModel:
+        """The model with the first `size` of them. If it ranks a shortlist, that is of `whole`."""
+        whole = whole or self.model
+        if min(size, len(self)) == whole.trie.prunable_count:
+            return whole
         return recorded(self.model.select(self.kept(size)), self.step)
 
 

@@ -14,7 +14,7 @@ from ime.data.spill import PART, Spool, lookup, read, room
 from ime.lm.classes import Base
 from ime.lm.counts import Tally
 from ime.lm.discounts import discounted, estimate_discounts, ney, undiscounted
-from ime.lm.model import LEAST_MASS, NEVER, BackoffModel
+from ime.lm.model import NEVER, BackoffModel, left_by
 from ime.lm.selection import Difference, Selector
 from ime.lm.smoothers import Contexts, Smoother, backoff
 from ime.lm.trie import Family, run_sums
@@ -146,5 +146,5 @@ def _schema(
 
     # Where no word is unseen, as among unigrams, all share it.
     beta = np.where(full, beta + spare, beta)
-    gamma = np.where(seen & ~full, beta + spare / np.maximum(1 - below, LEAST_MASS), 1)
+    gamma = np.where(seen & ~full, beta + spare / left_by(below), 1)
     return (alpha / total).repeat(successors) * kept + beta.repeat(successors) * lower, gamma
