@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 import ime
 from ime.composing import Composer, divided
-from ime.data.corpus import read_documents
+from ime.data.documents import read_documents
 from ime.data.segment import segment
 from ime.data.sets import read_set
 from ime.data.tokens import tokenize

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import ime
-from ime.data.corpus import read_documents
+from ime.data.documents import read_documents
 from ime.data.segment import segment
 
 TESTS = Path(__file__).parents[1] / "tests"

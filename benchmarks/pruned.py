@@ -15,13 +15,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import ime
-from ime.data.corpus import read_documents
 from ime.data.sets import read_set
 from ime.decoder.plans import pack_lossless
 from ime.eval.bench import Scorer
 from ime.eval.compare import measure
 from ime.eval.plot import render, size_axis
-from ime.trainer import Trainer, lexicon_of, words_of
+from ime.reading import words_of
+from ime.trainer import Trainer, lexicon_of
 from ime.training import training_recipe
 
 PLOT = Path(__file__).parents[1] / "docs/pruned-smoothers.svg"
@@ -56,7 +56,7 @@ CURVES = {
 def measurer(data):
     corpus = ime.Corpus(data / "corpus/train")
     recipe = training_recipe(corpus, "word", 10, BEST, None)
-    words = words_of(read_documents(corpus), recipe)
+    words = words_of(corpus)
     lexicon = lexicon_of(words, recipe)
     scorer = Scorer(lexicon, read_set(data / "testsets/balanced-test.tsv"))
     unpruned = lru_cache(1)(Trainer(words, lexicon, recipe, None).model)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import ime
-from ime.data.corpus import read_documents
+from ime.data.documents import read_documents
 from ime.data.lexicon import BOS, EOS, UNK
 from ime.data.parallel import in_order
 from ime.data.segment import segment

@@ -13,7 +13,8 @@ import numpy as np
 from polyphones import polyphone_errors, read_polyphones
 from ship import WEIGHTS, licensed_corpus
 
-from ime.data.corpus import Corpus, read_documents
+from ime.data.corpus import Corpus
+from ime.data.documents import read_documents
 from ime.data.segment import segment
 from ime.data.sets import read_set
 from ime.data.vocabulary import ReadingPrior, Vocabulary

@@ -12,7 +12,8 @@ from tempfile import TemporaryDirectory
 
 import ime
 from ime import memory
-from ime.data.corpus import Corpus, read_documents
+from ime.data.corpus import Corpus
+from ime.data.documents import read_documents
 
 LINES = 2500
 

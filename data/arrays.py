@@ -22,3 +22,8 @@ def in_runs(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     sizes = starts[chosen + 1] - starts[chosen]
     place = np.repeat(np.arange(len(chosen)), sizes)
     return np.arange(len(place)) + (starts[chosen] - run_starts(sizes)[:-1])[place], place
+
+
+def pair_keys(first: Ints, second: Ints) -> Ints:
+    """One key for each two numbers of up to 32 bits, which sorts as the pairs do."""
+    return first.astype(np.int64) << 32 | second

@@ -9,6 +9,9 @@ T = TypeVar("T")
 
 log = logging.getLogger("ime")
 
+# What stored values of the wrong kind or shape may raise while they are read.
+MALFORMED = ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError
+
 
 class ImeError(ValueError):
     """Bad input. The message names the cause and the cure, and is fit to show to a user."""

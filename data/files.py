@@ -1,6 +1,8 @@
 """Writing files so that a failure never harms what was there."""
 
+import errno
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -34,11 +36,11 @@ def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise _unwritable(path, error.strerror) from error
+        raise _unwritable(path, error) from error
     if path.exists() and not path.is_file():
-        raise _unwritable(path, "it is not an ordinary file")
+        raise ImeError(f"cannot write {path}: it is not an ordinary file; name one that is")
     if not os.access(path.parent, os.W_OK):
-        raise _unwritable(path, "its folder is read-only")
+        raise ImeError(f"cannot write {path}: its folder is read-only; choose another place")
 
 
 @contextmanager
@@ -49,7 +51,8 @@ def replacing(path: StrPath, private: bool = False) -> Iterator[BinaryIO]:
     """
     check_writable(path)
     target = Path(path).resolve()
-    draft = target.with_name(f".{target.name[:_NAMED]}.{secrets.token_hex(8)}.part")
+    _remove_dead_drafts(target)
+    draft = target.with_name(f".{target.name[:_NAMED]}.{os.getpid()}.{secrets.token_hex(4)}.part")
     try:
         draft.touch(0o600 if private else 0o666, exist_ok=False)
         with draft.open("wb") as file:
@@ -58,15 +61,10 @@ def replacing(path: StrPath, private: bool = False) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise _unwritable(path, error.strerror) from error
+        raise _unwritable(path, error) from error
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def drafts_of(path: Path) -> list[Path]:
-    """Those that `replacing` has not finished."""
-    return list(path.parent.glob(f".{path.name[:_NAMED]}.*.part"))
 
 
 def write_text(path: StrPath, text: str) -> None:
@@ -74,5 +72,19 @@ def write_text(path: StrPath, text: str) -> None:
         file.write(text.encode(errors="replace"))
 
 
-def _unwritable(path: StrPath, reason: str | None) -> ImeError:
-    return ImeError(f"cannot write {path}: {reason}; free some space or choose another place")
+def _remove_dead_drafts(target: Path) -> None:
+    """Those of processes that were killed while they wrote."""
+    name = re.compile(re.escape(f".{target.name[:_NAMED]}.") + r"(\d{1,9})\.\w+\.part")
+    with suppress(OSError):
+        for found in filter(None, (name.fullmatch(each.name) for each in target.parent.iterdir())):
+            import psutil  # slow to load
+
+            if not psutil.pid_exists(int(found[1])):
+                target.with_name(found[0]).unlink()
+
+
+def _unwritable(path: StrPath, error: OSError) -> ImeError:
+    cure = "free some space, or " * (error.errno in (errno.ENOSPC, errno.EDQUOT))
+    if isinstance(error, PermissionError):  # as on Windows, for a file that is open or mapped
+        cure = "close any program that uses it, or "
+    return ImeError(f"cannot write {path}: {error.strerror}; {cure}choose another place")

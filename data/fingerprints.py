@@ -35,5 +35,5 @@ def code_fingerprint() -> str:
     sources = (
         file for package in packages for file in sorted(Path(*package.__path__).glob("*.py"))
     )
-    libraries = "numba", "numpy", "opencc", "pypinyin", "rjieba", "scikit-learn", "scipy"
-    return fingerprint(file_fingerprint(sources), *map(version, libraries))
+    libraries = "numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scikit-learn scipy"
+    return fingerprint(file_fingerprint(sources), *map(version, libraries.split()))

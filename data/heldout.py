@@ -8,7 +8,8 @@ from itertools import compress, groupby
 import numpy as np
 
 from ime.data.arrays import Ints, Mask, run_starts
-from ime.data.corpus import FIELDS, Corpus, Document, month_of, read_documents, text_hash
+from ime.data.corpus import Corpus
+from ime.data.documents import FIELDS, Document, month_of, read_documents, text_hash
 from ime.data.errors import ImeError, log
 from ime.data.han import clauses, han_only
 from ime.data.tokens import CLAUSE, Words

@@ -1,9 +1,10 @@
 """Kernels: loops that numba compiles on first use, and whose machine code is cached."""
 
+import re
 import sys
 import zlib
 from collections.abc import Callable
-from functools import cached_property, partial, update_wrapper
+from functools import cache, cached_property, partial, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,8 +21,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 # In a kernel, int() keeps a narrow type, and each type compiles its callees again.
 wide = cast(Callable[[Any], int], np.int64)
 
+CHECKS_BOUNDS = bool(numba.config.BOUNDSCHECK)
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": False}
-_stamps: dict[str, int] = {}
+_IMPORT = re.compile(rb"\nfrom (ime[\w.]* import \w*)")
+_NEVER_COMPILED = {f"ime.data.{name}" for name in ("errors", "files", "parallel", "progress")}
 
 
 def kernel(function: F) -> F:
@@ -46,14 +50,18 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         # Numba names a cache after the function and checks only that function's own file. With
-        # the stamp in the name, it is also rebuilt when a kernel of another file changes.
-        function.__qualname__ += f"_{_stamp(function.__module__):08x}"
+        # the stamp in the name, it is also rebuilt when a file that it imports changes.
+        function.__qualname__ += f"_{_stamp(function.__module__):08x}" + "c" * CHECKS_BOUNDS
         update_wrapper(self, function)
         self.options = _OPTIONS | options
         self._jit = partial(numba.njit, function, **self.options)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._whole(*arguments)
+        try:
+            return self._whole(*arguments)
+        except OSError:  # from its cache, as on a full disk
+            self._whole = self._jit(pipeline_class=_Whole)
+            return self._whole(*arguments)
 
     @cached_property
     def _whole(self) -> Any:
@@ -70,14 +78,15 @@ class Kernel:
 typeof_impl.register(Kernel)(lambda kernel, _: numba.typeof(kernel.part))
 
 
+@cache
 def _stamp(name: str) -> int:
-    """A checksum of a module's source and of the kernel modules that it imports from."""
-    if name not in _stamps:
-        module = sys.modules[name]
-        origins = {getattr(value, "__module__", None) for value in vars(module).values()}
-        imported = [_stamps[origin] for origin in sorted(_stamps) if origin in origins]
-        _stamps[name] = zlib.crc32(Path(str(module.__file__)).read_bytes() + str(imported).encode())
-    return _stamps[name]
+    """A checksum of a module's source, and of each of ours that it takes code or constants from."""
+    if not name.startswith("ime.") or name in _NEVER_COMPILED:
+        return 0
+    source = Path(str(sys.modules[name].__file__)).read_bytes()
+    imports = (found.decode().replace(" import ", ".") for found in _IMPORT.findall(source))
+    modules = (each if each in sys.modules else each.rpartition(".")[0] for each in imports)
+    return zlib.crc32(source + str([*map(_stamp, modules)]).encode())
 
 
 class _Whole(Compiler):  # type: ignore[misc]

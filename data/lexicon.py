@@ -43,3 +43,10 @@ class Lexicon:
 def reading_order(reading: Reading) -> str:
     """The order of readings in a lexicon: that of a breadth-first walk of their trie."""
     return " ".join([chr(len(reading)), *reading])
+
+
+def are_words(words: list[str]) -> bool:
+    """Whether they start with the marks, and are distinct tokens with no blank in them."""
+    tokens = {*" ".join(words).encode().split()}
+    whole = len(tokens) == len(words) and tokens == {*map(str.encode, words)}
+    return whole and tuple(words[: len(MARKS)]) == MARKS

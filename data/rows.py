@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ime.data.errors import ImeError, log
 from ime.data.han import HAN, clauses, han_only, normalize
+from ime.data.limits import require_short
 from ime.data.syllables import plain_keys
-from ime.data.text import align
 
 Pair = tuple[str, str, str]  # pinyin, Han characters, and a domain or ""
 
@@ -21,10 +21,27 @@ _SAMPLE_ROWS = 500
 _MOST_LINES_NAMED = 5
 
 
+def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:
+    """Two files' lines, less any blank ones by which one runs past the other's end."""
+    size = min(len(first), len(second))
+    if any(line.strip() for line in first[size:] + second[size:]):
+        return first, second
+    return first[:size], second[:size]
+
+
+def one_column(file: Path, lines: list[str]) -> list[str]:
+    """Lines of text. Any second column of Chinese would be taken as more of the first."""
+    columns = [sum(bool(han_only(field)) for field in line.split("\t")) for line in lines]
+    several = [number for number, count in enumerate(columns, 1) if count > 1]
+    if 2 * len(several) > sum(map(bool, columns)):
+        raise ImeError(f"{file}, line {several[0]}: Chinese in several columns; keep only one")
+    return lines
+
+
 def parallel_pairs(
     pinyin_file: Path, pinyin: list[str], text_file: Path, text: list[str]
 ) -> list[Pair]:
-    pinyin, text = align(pinyin, text)
+    pinyin, text = align(pinyin, one_column(text_file, text))
     if len(pinyin) != len(text):
         raise ImeError(
             f"{pinyin_file} has {len(pinyin):,} lines and {text_file} has {len(text):,}; "
@@ -116,6 +133,8 @@ def _plausible(pinyin: str, text: str) -> bool:
 
 
 def _checked(file: Path, pairs: dict[int, Pair]) -> list[Pair]:
+    for number, (pinyin, text, _) in pairs.items():
+        require_short(max(pinyin, text, key=len), f"{file}, line {number}")
     odd = [str(number) for number, pair in pairs.items() if not _plausible(*pair[:2])]
     if odd:
         more = len(odd) - _MOST_LINES_NAMED

@@ -16,7 +16,8 @@ ADDRESS = re.compile(  # of a site or a mailbox
     re.ASCII,
 )
 _ANY_MARK = re.compile(
-    f"{ADDRESS.pattern}|(?<=\\d),(?=\\d)|[ ]*([{re.escape(''.join([*_MARKS, *_QUOTES]))}])[ ]*",
+    f"{ADDRESS.pattern}|(?<=\\d),(?=\\d)|"
+    f"(?:(?<![ ])[ ]*+)?([{re.escape(''.join([*_MARKS, *_QUOTES]))}])[ ]*",
     re.ASCII,
 )
 
@@ -25,19 +26,25 @@ def chinese_mark(key: str, before: str) -> str:
     """What a key writes after some text. Quotes open and close, and 3.5 and x.cn keep their dot."""
     if key in _QUOTES:
         opening, closing = _QUOTES[key]
-        return closing if before.rfind(opening) > before.rfind(closing) else opening
+        return closing if _is_open(opening, closing, before) else opening
     latin = before[-1:].isascii() and before[-1:].isalnum()
     return key if latin and key in ".:_" else _MARKS.get(key, key)
 
 
 def chinese_punctuation(text: str) -> str:
     """Full-width marks have their own space, so that around them goes."""
-    done, place = "", 0
+    pieces, place, before = [], 0, ""  # its last character, after any quotes that are still open
     for found in _ANY_MARK.finditer(text):
-        done += text[place : found.start()]
-        mark = found[1] and chinese_mark(found[1], done)
-        done, place = done + (found[0] if mark == found[1] else mark), found.end()
-    return done + text[place:]
+        plain, place = text[place : found.start()], found.end()
+        mark = found[1] and chinese_mark(found[1], before + plain)
+        pieces.append(plain + (found[0] if mark == found[1] else mark))
+        before += pieces[-1]
+        before = "".join(a for a, b in _QUOTES.values() if _is_open(a, b, before)) + before[-1]
+    return "".join([*pieces, text[place:]])
+
+
+def _is_open(opening: str, closing: str, text: str) -> bool:
+    return text.rfind(opening) > text.rfind(closing)
 
 
 def traditional_forms(text: str) -> list[str]:

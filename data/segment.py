@@ -6,10 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from ime.data.corpus import Document
+from ime.data.documents import Document
+from ime.data.errors import ImeError
 from ime.data.han import clauses, joins
 from ime.data.interning import intern
 from ime.data.lexicon import BOS, EOS, JOINED_WORDS, MARKS
+from ime.data.limits import MOST_WORDS
 from ime.data.parallel import anywhere, in_order, places
 from ime.data.spill import Spool, room
 from ime.data.tokens import CLAUSE, SENTENCE, TEXT, Words
@@ -31,18 +33,22 @@ def segment(documents: Iterable[Document], segmented: bool, whole: bool = False)
     def cut(batch: list[Document]) -> tuple[bytes, Words]:
         return anywhere(_segment, batch, segmented, whole)
 
-    known, stream, ends, breaks = b"", Spool(np.int32), Spool(np.int64), Spool(np.uint8)
+    known, stream, ends, breaks = {_END: 0}, Spool(np.int32), Spool(np.int64), Spool(np.uint8)
     fields: list[Mapping[str, str]] = []
     alike: dict[object, Mapping[str, str]] = {}  # millions of documents share a few of these
     workers = room(_BATCH * _CHARACTER_BYTES / 10, places())
     for own, words in in_order(cut, _batches(documents, workers), workers):
-        known, ids, (old, _) = intern([known, own])
+        ids = [0, *(known.setdefault(word, len(known)) for word in own.decode().split(" ")[:-1])]
+        if len(known) - 1 > MOST_WORDS:
+            raise ImeError(
+                f"the text has over {MOST_WORDS:,} distinct words; check that it is text, and "
+                "give less with --share"
+            )
         ends.append(len(stream) + words.document_ends)
-        stream.append(np.r_[0, ids[old:]].take(words.stream))
+        stream.append(np.array(ids, np.int32).take(words.stream))
         fields += (alike.setdefault((*each.items(),), each) for each in words.fields)
         breaks.append(words.breaks)
-    types = [_END, *known.decode().split(" ")[:-1]]
-    return Words(types, stream.array(), ends.array(), fields, breaks.array() if whole else None)
+    return Words([*known], stream.array(), ends.array(), fields, breaks.array() if whole else None)
 
 
 def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Document]]:

@@ -7,12 +7,15 @@ from functools import cached_property
 from itertools import count, groupby
 from typing import NamedTuple
 
-from ime.data.corpus import Corpus, Document, is_json_line, list_files, read_documents, text_hash
+from ime.data.corpus import Corpus, as_corpus, corpus_files
+from ime.data.documents import Document, is_json_line, read_documents, text_hash
 from ime.data.errors import ImeError, log
-from ime.data.files import StrPath, as_paths
+from ime.data.files import StrPath
 from ime.data.han import clauses, han_only, joins, mostly_traditional
+from ime.data.limits import require_short
 from ime.data.progress import track
 from ime.data.rows import Pair, parallel_pairs, table_pairs
+from ime.data.script import script_converter
 from ime.data.text import read_lines
 
 SetSource = StrPath | Iterable[StrPath]
@@ -79,10 +82,10 @@ class EvalSet:
         return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 
-def read_set(source: SetSource, encoding: str | None = None, document: str | int = 100) -> EvalSet:
+def read_set(source: Corpus | SetSource) -> EvalSet:
     """Read `pinyin<TAB>hanzi` lines, two parallel files or their folder, or Chinese text."""
-    paths = as_paths(source)
-    files = {file: list(read_lines(file, encoding)) for path in paths for file in list_files(path)}
+    corpus = as_corpus(source)
+    files = {file: list(read_lines(file, corpus.encoding)) for file in corpus_files(corpus)}
     unwritten = [file for file, lines in files.items() if not _has_han(lines)]
     if len(files) == 2 and len(unwritten) == 1:
         pinyin = files.pop(unwritten[0])
@@ -96,15 +99,17 @@ def read_set(source: SetSource, encoding: str | None = None, document: str | int
         lines = [
             line._replace(domain=line.domain or file.name * (len(files) > 1))
             for file, content in files.items()
-            for line in _file_lines(Corpus(file, encoding=encoding, document=document), content)
+            for line in _file_lines(corpus._only(file), content)
         ]
-    found = EvalSet(str(Corpus(*paths)), lines)
-    if mostly_traditional("".join(found.text)):
-        log.warning(f"{found.name} is in traditional script, which a simplified model gets wrong")
-    return found
+    if mostly_traditional("".join(line.text for line in lines)):
+        if corpus.simplify:
+            lines = [line._replace(text=script_converter("t2s")(line.text)) for line in lines]
+        else:
+            log.warning(f"{corpus} is in traditional script; give --simplify to convert it")
+    return EvalSet(str(corpus), lines)
 
 
-def annotated_set(name: str, documents: Iterable[Document]) -> EvalSet:
+def annotated_set(name: str, documents: Iterable[Document], segmented: bool = False) -> EvalSet:
     """The clauses of some Chinese text, with pypinyin's readings."""
     from ime.data.readings import annotate, character_readings  # slow to load, and seldom needed
 
@@ -113,6 +118,7 @@ def annotated_set(name: str, documents: Iterable[Document]) -> EvalSet:
     for document in documents:
         passage = whole = name, next(numbers)
         for paragraph in document.paragraphs:
+            paragraph = "".join(paragraph.split()) if segmented else paragraph
             if document.bundle or len(documents) < _ENOUGH_DOCUMENTS:
                 passage = name, next(numbers)
             whole = passage if document.bundle else whole
@@ -126,8 +132,15 @@ def annotated_set(name: str, documents: Iterable[Document]) -> EvalSet:
             ]
     if skipped:
         log.warning(f"{name}: skipped {skipped:,} characters that have no known reading")
-    annotated = (line._replace(pinyin=" ".join(annotate(line.text))) for line in lines)
-    return EvalSet(name, track(annotated, f"Annotating {name} with pypinyin", len(lines)))
+
+    def annotated(line: Line) -> Line:
+        where = f"in {name}, the clause from {line.text[:10]}"
+        require_short(line.text, where)
+        require_short(pinyin := " ".join(annotate(line.text)), f"{where}, as pinyin,")
+        return line._replace(pinyin=pinyin)
+
+    title = f"Annotating {name} with pypinyin"
+    return EvalSet(name, track(map(annotated, lines), title, len(lines)))
 
 
 def _has_han(lines: list[str]) -> bool:
@@ -142,7 +155,7 @@ def _file_lines(corpus: Corpus, content: list[str]) -> list[Line]:
     [file], first = corpus.paths, next(filter(str.strip, content))
     if not is_json_line(first) and (pairs := table_pairs(file, content)):
         return _lines(pairs)
-    documents = list(read_documents(corpus, advise=False))
+    documents = list(read_documents(corpus))
     if is_json_line(first) and "pinyin" in json.loads(first):
         raise ImeError(f'{file}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines')
-    return annotated_set(str(file), documents).lines
+    return annotated_set(str(file), documents, corpus.segmented).lines

@@ -199,7 +199,7 @@ def lookup(values: Array, indexes: Ints, first: int = 0) -> Callable[[slice], Ar
 def forget(view: Array) -> None:
     """Let go of the pages of a mapped array, and of any near them that came along."""
     mapping = _mapping(view)
-    if mapping is not None and len(view) and hasattr(mmap, "MADV_DONTNEED"):
+    if sys.platform != "win32" and mapping is not None and len(view):
         offset = view.ctypes.data - np.frombuffer(mapping, np.uint8).ctypes.data
         start = max(offset - _LARGEST_PAGE, 0) // mmap.PAGESIZE * mmap.PAGESIZE
         mapping.madvise(mmap.MADV_DONTNEED, start, offset - start + view.nbytes + _LARGEST_PAGE)

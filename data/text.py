@@ -14,6 +14,7 @@ from pathlib import Path
 from ime.data.encoding import detect, is_utf8
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
+from ime.data.limits import LONGEST_LINE
 from ime.data.progress import Advance
 
 _CHUNK_BYTES = 1 << 18
@@ -41,7 +42,7 @@ def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[bytes
     first = next(chunks, b"")
     chunks = chain([first], chunks)
     if first.isascii() or b"\n" not in first or not is_utf8(first):
-        yield from map(str.encode, _decode_blocks(chunks, str(path), None))
+        yield from map(str.encode, _decode_blocks(chunks, str(path), None, LONGEST_LINE))
         return
     unfinished: list[bytes] = []
     for chunk in chunks:
@@ -49,6 +50,8 @@ def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[bytes
             yield b"".join([*unfinished, memoryview(chunk)[:end]]).removeprefix(codecs.BOM_UTF8)
             unfinished.clear()
         unfinished.append(chunk[end:])
+        if sum(map(len, unfinished)) > 4 * LONGEST_LINE:
+            raise _too_long(f"a line of {path}", LONGEST_LINE)
     yield b"".join([*unfinished, b"\n"]) if any(unfinished) else b""
 
 
@@ -81,42 +84,44 @@ def decode_lines(chunks: Iterator[bytes], name: str, encoding: str | None = None
 
 
 def decode_batches(
-    chunks: Iterator[bytes], name: str, encoding: str | None = None
+    chunks: Iterator[bytes], name: str, encoding: str | None = None, longest: int = LONGEST_LINE
 ) -> Iterator[list[str]]:
     """The lines that each chunk ends, as soon as it has come."""
-    for block in _decode_blocks(chunks, name, encoding, ", or give --encoding"):
+    done = 0
+    for block in _decode_blocks(chunks, name, encoding, longest, ", or give --encoding"):
         # A byte-order mark may stand anywhere in files that were joined.
-        yield block.replace("\ufeff", "").split("\n")[:-1]
+        lines = block.replace("\ufeff", "").split("\n")[:-1]
+        for number, line in enumerate(lines if len(block) > longest else (), done + 1):
+            if len(line) > longest:
+                raise _too_long(f"{name}, line {number}", longest)
+        done += len(lines)
+        yield lines
 
 
 def _decode_blocks(
-    chunks: Iterator[bytes], name: str, encoding: str | None, cure: str = ""
+    chunks: Iterator[bytes], name: str, encoding: str | None, longest: int, cure: str = ""
 ) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
-    unfinished: list[str] = []
-    number = 1
+    unfinished, number = io.StringIO(), 1
     try:
         for text in _decode(chunks, encoding):
             text = text.removeprefix("\ufeff") if number == 1 else text
             lines, end, rest = newlines.decode(text).rpartition("\n")
             if end:
-                yield "".join([*unfinished, lines, end])
-                unfinished.clear()
-                number += lines.count("\n") + 1
-            unfinished.append(rest)
+                yield "".join([unfinished.getvalue(), lines, end])
+                unfinished, number = io.StringIO(), number + lines.count("\n") + 1
+            unfinished.write(rest)
+            if unfinished.tell() > longest:
+                raise _too_long(f"{name}, line {number}", longest)
     except _Undecodable as error:
         raise NotText(f"{name}, line {number}: {error}; save it as UTF-8 text{cure}") from None
-    last = "".join(unfinished)
+    last = unfinished.getvalue()
     if newlines.decode("", final=True) or last:
         yield last + "\n"
 
 
-def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:
-    """Two files' lines, less any blank ones by which one runs past the other's end."""
-    size = min(len(first), len(second))
-    if any(line.strip() for line in first[size:] + second[size:]):
-        return first, second
-    return first[:size], second[:size]
+def _too_long(where: str, longest: int) -> ImeError:
+    return ImeError(f"{where} has over {longest:,} characters; divide it into lines")
 
 
 class _Undecodable(Exception):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ime.data.arrays import Ints
 from ime.data.kernels import lean_kernel
@@ -13,11 +13,7 @@ from ime.decoder.search import first_words
 from ime.decoder.spelling import LONGEST_ARC
 from ime.decoder.workspace import LAST_WORD, PREVIOUS, STATE, TAG, Workspace
 from ime.lm.columns import key_at
-from ime.lm.packed import MAIN_NODES, READING_TRIE, PackedModel, Tables, spell
-
-# Named tuples enter kernels as plain ones: numba looks up their names again on every call.
-Plain = tuple[Any, ...]
-
+from ime.lm.packed import MAIN_NODES, READING_TRIE, PackedModel, Plain, Tables, spell
 
 Word = tuple[str, str]  # text, and spaced pinyin
 
@@ -62,11 +58,8 @@ class Found:
         """The best path. Ask of it before `first_words`, which may write over it."""
         text, pinyin, sizes = "", "", b""
         for _, _, word in self._backwards():
-            text, pinyin, sizes = (
-                word[0] + text,
-                f"{word[1]} {pinyin}",
-                bytes([len(word[0])]) + sizes,
-            )
+            text, pinyin = word[0] + text, f"{word[1]} {pinyin}"
+            sizes = bytes([len(word[0])]) + sizes
         return Words(text, pinyin.rstrip(), sizes, len(self.lattice[0]))
 
     def syllable_starts(self) -> list[int]:
@@ -123,10 +116,8 @@ class Found:
             index, end = rows[index, PREVIOUS], start
 
     def _word(self, index: int, field: int) -> Word:
-        word, origin = (
-            int(self.work.hypotheses[index, field]),
-            int(self.work.hypotheses[index, TAG]),
-        )
+        word = int(self.work.hypotheses[index, field])
+        origin = int(self.work.hypotheses[index, TAG])
         if origin < 0:
             row, source = divmod(~origin, 2)
             phrases = self.phrases[source]

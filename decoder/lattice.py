@@ -4,7 +4,7 @@ It is never stored, since initials make hundreds of edges at each place. The sea
 readings along the graph, and takes the edges one by one.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ime.data.kernels import inline_kernel, wide
 from ime.decoder.phrases import Index, longer_phrase, root
@@ -18,7 +18,7 @@ from ime.decoder.spelling import (
 )
 from ime.decoder.workspace import Workspace
 from ime.lm.columns import seek
-from ime.lm.packed import READING_TRIE, Tables
+from ime.lm.packed import READING_TRIE, Plain, Tables
 
 MODEL = -1  # as a source of words. The others are indexes of phrases
 
@@ -32,7 +32,7 @@ class Lattice(NamedTuple):
 
 
 @inline_kernel
-def lattice_of(keys: bytes, parts: tuple[Any, ...]) -> Lattice:
+def lattice_of(keys: bytes, parts: Plain) -> Lattice:
     """With the rules and phrases of one that came as plain tuples."""
     return Lattice(keys, Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
 

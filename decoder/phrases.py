@@ -11,7 +11,15 @@ from ime.data.arrays import Ints, run_starts
 from ime.data.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon import UNK, Lexicon
 from ime.lm.columns import key_after, seek
-from ime.lm.packed import OTHER_READINGS, PackedModel, Tables, homophones, longer_reading, spell
+from ime.lm.packed import (
+    OTHER_READINGS,
+    PackedModel,
+    Plain,
+    Tables,
+    homophones,
+    longer_reading,
+    spell,
+)
 
 # `first` and `last` are the model's words at its ends, which tie it to its context. `last` is -1
 # if the phrase is that one word. `entry` is its number, and only `listed` ones are candidates.
@@ -125,7 +133,7 @@ def _first_row(index: Index, low: int, high: int, depth: int, least: int) -> int
 
 @lean_kernel
 def _fill(
-    model: tuple[Any, ...],
+    model: Plain,
     text: Ints,
     syllables: Ints,
     starts: Ints,

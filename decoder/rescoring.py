@@ -9,6 +9,7 @@ import numpy as np
 from ime.data.arrays import Floats, Ints, in_runs, run_starts
 from ime.data.han import ends_sentence
 from ime.data.lexicon import BOS, EOS
+from ime.data.limits import LIST_SIZE
 from ime.decoder.decoder import Decoder
 from ime.decoder.spelling import encode
 from ime.decoder.typed import Options, convert, stretches, woven
@@ -18,7 +19,6 @@ from ime.lm.composed.text import Text
 from ime.lm.model import BackoffModel
 
 LIST_BEAM = 10.0  # what lies further below a clause's best is seldom in its sentence's hundred
-LIST_SIZE = 100
 _MOST_CLAUSES = 16  # to a list, so that a line with no full stops takes linear time
 
 
@@ -99,14 +99,8 @@ def workspace_bytes(model: ComposedModel) -> int:
     """The first pass unpacked, its search for a list, and full caches."""
     packed, unpacked = model.lister.packed, model.lister.model
     trie = unpacked.trie
-    arrays = (
-        trie.context,
-        trie.word,
-        trie.suffix,
-        trie.first,
-        unpacked.log_prob,
-        unpacked.log_backoff,
-    )
+    links = trie.context, trie.word, trie.suffix, trie.first
+    arrays = *links, unpacked.log_prob, unpacked.log_backoff
     searches = packed.search.workspace_bytes + Decoder(packed).list_bytes(LIST_SIZE)
     return searches + model.caches().most_bytes + sum(array.nbytes for array in arrays)
 

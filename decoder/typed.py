@@ -5,7 +5,7 @@ import re
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import chain, groupby, product
+from itertools import chain, groupby
 from operator import itemgetter
 
 from ime.data.parallel import in_order
@@ -30,8 +30,10 @@ _GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-
 _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
 _BATCH = 64  # lines
+_PIECE = 500  # characters
 
 Options = list[tuple[str, float]]  # strings and their scores, best first
+_Pieces = tuple["_Pieces | None", str]  # a text: its start, and its last piece
 OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few for some keys
 
 
@@ -75,12 +77,31 @@ def _convert_batch(decoder: Decoder, lines: Sequence[str]) -> Iterator[str]:
 
 def woven(line: str, conversions: Iterable[tuple[int, int, Options]], n: int) -> list[str]:
     """The `n` best ways to put options in the place of some stretches of a line."""
-    paths, done = [("", 0.0)], 0
+    paths: list[tuple[_Pieces, float]] = [((None, ""), 0.0)]
+    done = 0
     for start, end, options in filter(itemgetter(2), conversions):
-        best = heapq.nlargest(n, product(paths, options), key=lambda pair: pair[0][1] + pair[1][1])
-        paths = [(so_far + line[done:start] + text, a + b) for (so_far, a), (text, b) in best]
+        # Both are best first, so the ith path with the jth option has i · j pairs as good.
+        pairs = ((path, each) for i, path in enumerate(paths, 1) for each in options[: n // i])
+        best = heapq.nlargest(n, pairs, key=lambda pair: pair[0][1] + pair[1][1])
+        paths = [
+            (_longer(so_far, line[done:start] + text), a + b) for (so_far, a), (text, b) in best
+        ]
         done = end
-    return list(dict.fromkeys(text + line[done:] for text, _ in paths))
+    return list(dict.fromkeys(_joined(pieces) + line[done:] for pieces, _ in paths))
+
+
+def _longer(pieces: _Pieces, text: str) -> _Pieces:
+    """Only a short last piece is copied, so a long line takes linear time."""
+    earlier, last = pieces
+    return (earlier, last + text) if len(last) < _PIECE else (pieces, text)
+
+
+def _joined(pieces: _Pieces | None) -> str:
+    texts = []
+    while pieces:
+        pieces, last = pieces
+        texts.append(last)
+    return "".join(texts[::-1])
 
 
 def clean_keys(decoder: Decoder, pinyin: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ime.data.arrays import Floats
-from ime.data.corpus import Document
+from ime.data.documents import Document
 from ime.data.fingerprints import fingerprint
 from ime.data.lexicon import BOS, UNK, Lexicon
 from ime.data.parallel import anywhere, places, run_all
@@ -14,8 +14,8 @@ from ime.data.segment import segment
 from ime.data.sets import EvalSet
 from ime.data.tokens import tokenize
 from ime.decoder.decoder import Decoder
-from ime.eval.checkpoint import Checkpoint
 from ime.eval.metrics import convert_set, line_errors
+from ime.lm.checkpoint import Checkpoint
 from ime.lm.container import Container
 from ime.lm.entropy import entropies
 from ime.lm.model import BackoffModel

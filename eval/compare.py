@@ -10,7 +10,7 @@ from ime.eval.bench import Scorer
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.comparisons import Record
 from ime.lm.container import Container
-from ime.lm.model import BackoffModel, Recipe
+from ime.lm.model import BackoffModel, Settings
 from ime.lm.packed import PackedModel
 
 
@@ -48,7 +48,7 @@ class Comparison:
     tuned: list[Record]
     composed: list[Record]
     budget: int | None
-    recipe: Recipe
+    recipe: Settings
 
 
 def measure(
@@ -73,7 +73,7 @@ def compared(
     trials: Mapping[Setting, Container],
     budget: int | None,
     seed: int,
-    recipe: Recipe,
+    recipe: Settings,
 ) -> Comparison:
     bootstrap = Bootstrap(scorer.test, seed)
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from matplotlib.figure import Figure
 
+from ime.data.limits import LIST_SIZE
 from ime.eval.compare import Comparison, MethodRow
 from ime.eval.comparisons import Record
 from ime.eval.plot import HEIGHTS, rows_against
@@ -72,8 +73,8 @@ def _sections(result: Comparison) -> Iterator[Section]:
     if result.composed:
         yield Section(
             "Composed models",
-            "Each rescores the 100 best conversions of whole sentences, from a Kneser-Ney model of "
-            "the order shown. Its bytes include that model, and its own tables are not packed. "
+            f"Each rescores the {LIST_SIZE} best conversions of whole sentences, from a Kneser-Ney "
+            "model of the order shown. Its bytes include that model, and its tables are unpacked. "
             "Its CER is with caches of its own output. The oracle picks the best of each list.",
             [_composed(result)],
         )

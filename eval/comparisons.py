@@ -171,10 +171,8 @@ def confusions(references: Sequence[str], outputs: Sequence[str]) -> list[Record
             if edit.tag == "replace":
                 pair = reference[edit.src_pos], output[edit.dest_pos]
                 found.setdefault(pair, []).append((reference, output))
-    records = []
-    for (right, wrong), cases in sorted(found.items(), key=lambda item: -len(item[1]))[
-        :_CONFUSIONS
-    ]:
+    records, commonest = [], sorted(found.items(), key=lambda item: -len(item[1]))
+    for (right, wrong), cases in commonest[:_CONFUSIONS]:
         # A lone word shows nothing of why its context failed.
         reference, output = min(cases, key=lambda case: abs(len(case[0]) - 7))
         example = {"example": reference, "example_output": output}

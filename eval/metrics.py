@@ -9,6 +9,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ime.data.errors import ImeError
 from ime.data.han import han_only
+from ime.data.limits import require_short
 from ime.data.progress import track
 from ime.data.sets import EvalSet
 from ime.decoder.decoder import Decoder
@@ -50,6 +51,8 @@ def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool
             f"{len(hypotheses):,} hypotheses for {len(references):,} references; "
             "give one line of output for each reference, blank if need be"
         )
+    for number, lines in enumerate(zip(references, hypotheses, strict=True), 1):
+        require_short(max(lines, key=len), f"line {number}")
     references = [han_only(line) for line in references]
     if not any(references):
         raise ImeError("the references have no Chinese characters, so there is nothing to score")

@@ -5,6 +5,7 @@ import queue
 import shlex
 import signal
 import subprocess
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -25,13 +26,7 @@ class OutsideEngine:
     """
 
     def __init__(self, command: str | Sequence[str], *, timeout: float = 30) -> None:
-        try:
-            split = (
-                shlex.split(command, posix=os.name == "posix") if isinstance(command, str) else None
-            )
-        except ValueError as error:
-            raise ImeError(f"cannot read the command {command!r}: {error}") from None
-        self._command = [str(part) for part in (command if split is None else split)]
+        self._command = _split(command) if isinstance(command, str) else [*map(str, command)]
         if not self._command:
             raise ImeError("--engine takes a command, such as './myengine --raw'")
         if not 0 < timeout <= 86_400:
@@ -91,14 +86,26 @@ class OutsideEngine:
         try:
             yield process, questions, answers
         finally:
-            with suppress(OSError, AttributeError):
-                os.killpg(process.pid, signal.SIGKILL)  # with whatever it started
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    os.killpg(process.pid, signal.SIGKILL)  # with whatever it started
             process.kill()
             process.wait()
             questions.put(b"")
 
     def _fault(self, what: str) -> ImeError:
         return ImeError(f"the engine `{self._name}` {what}")
+
+
+def _split(command: str) -> list[str]:
+    """On Windows, a backslash is part of a path."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    words.escape = "" if sys.platform == "win32" else words.escape
+    try:
+        return list(words)
+    except ValueError as error:
+        raise ImeError(f"cannot read the command {command!r}: {error}; check its quotes") from None
 
 
 def _write(pipe: IO[bytes], questions: "queue.Queue[bytes]") -> None:

@@ -1,6 +1,7 @@
 """Plots."""
 
 import io
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import cycle
 
@@ -88,7 +89,9 @@ def threshold_pairs(names: Sequence[str], tried: Curve, best: Curve, function: C
 
 def render(figure: Figure, format: str) -> bytes:
     image = io.BytesIO()
-    with rc_context({"svg.hashsalt": "ime"}):  # with no date either, equal rows give equal files
+    # With one salt and no date, equal rows give equal files.
+    with rc_context({"svg.hashsalt": "ime"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a Chinese name shows in the tables
         figure.savefig(image, format=format, dpi=150, metadata={"Date": None})
     return image.getvalue()
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from ime.data.arrays import run_starts
 from ime.data.lexicon import EOS, Lexicon
+from ime.data.limits import LIST_SIZE, MOST_CANDIDATES
 from ime.data.parallel import run_all
 from ime.data.progress import stage
 from ime.data.segment import segment
 from ime.data.sets import EvalSet
 from ime.data.tokens import Words, tokenize
 from ime.decoder.decoder import Decoder
-from ime.decoder.rescoring import LIST_SIZE, draft, rescored
+from ime.decoder.rescoring import draft, rescored
 from ime.decoder.typed import woven
 from ime.eval.metrics import line_errors
 from ime.lm.composed.model import ComposedModel
@@ -21,7 +22,6 @@ from ime.lm.composed.text import Text
 from ime.lm.model import BackoffModel
 
 _COMMA = "，"
-_MANY = 1000
 
 
 def text_of(words: Words, lexicon: Lexicon, split: bool = True) -> Text:
@@ -64,7 +64,8 @@ class Lists:
             for lines, lists in zip(test.sentences, self._drafts, strict=True):
                 if document != (document := test.lines[lines.start].document):
                     caches.clear()
-                ranked = rescored(model, lists, caches, n if n == 1 else _MANY, not corrected)
+                wanted = 1 if n == 1 else MOST_CANDIDATES  # many differ only in other lines
+                ranked = rescored(model, lists, caches, wanted, not corrected)
                 by_line = zip(*(_by_line(text, lines) for text in ranked), strict=True)
                 outputs += [list(dict.fromkeys(texts))[:n] for texts in by_line]
                 if corrected:

@@ -13,7 +13,7 @@ from ime.eval.comparisons import Record, Samples
 from ime.eval.metrics import convert_set
 from ime.lm.budget import fit
 from ime.lm.criteria import idf
-from ime.lm.model import Recipe
+from ime.lm.model import Settings
 from ime.lm.packed import PackedModel
 from ime.lm.pruning import Pruner, by_quantiles, judge
 
@@ -41,7 +41,7 @@ class Sweep:
     best: Row
     budget: int
     baseline: str
-    recipe: Recipe
+    recipe: Settings
     contenders: list[Record]
     differences: list[Record]
     size_ratios: list[Record]
@@ -52,7 +52,11 @@ class Sweep:
 
 
 def run_sweep(
-    bench: Bench, rankings: Mapping[str, Pruner], sizes: Sequence[int], budget: int, recipe: Recipe
+    bench: Bench,
+    rankings: Mapping[str, Pruner],
+    sizes: Sequence[int],
+    budget: int,
+    recipe: Settings,
 ) -> tuple[Sweep, PackedModel]:
     """The results, and the best model within the budget. The first ranking is the baseline."""
     lab, baseline = bench.lab, next(iter(rankings))

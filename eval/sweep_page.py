@@ -174,10 +174,8 @@ def _rows(sweep: Sweep) -> Table:
         ["criterion", "n-grams", "bytes", "CER (%)", "perplexity", "mean log rank", "mean entropy"]
     ]
     for row in sweep.rows:
-        sizes, cer = (
-            (f"{row.ngrams:,}", f"{row.bytes:,}"),
-            with_interval(asdict(row), "cer", ".2f", 100),
-        )
+        sizes = f"{row.ngrams:,}", f"{row.bytes:,}"
+        cer = with_interval(asdict(row), "cer", ".2f", 100)
         scores = f"{row.perplexity:.1f}", f"{row.mean_log_rank:.3f}", f"{row.mean_entropy:.3f}"
         table.append([row.criterion, *sizes, cer, *scores])
     return table

@@ -14,7 +14,7 @@ from ime.data.parallel import run_all
 from ime.eval.bench import Bench
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.comparisons import Record
-from ime.lm.model import Recipe
+from ime.lm.model import Settings
 from ime.lm.pairs import ThresholdFunction, along_function, has_logs, in_ratio, least_thresholds
 from ime.lm.pruning import Judged, Ranking, above_thresholds, by_quantiles
 
@@ -39,7 +39,7 @@ class Thresholds:
     samples: list[Record]
     tests: list[Record]
     trials: list[Record]
-    recipe: Recipe
+    recipe: Settings
 
 
 class _Tried(NamedTuple):
@@ -53,7 +53,7 @@ def learn_function(
     parts: Sequence[Judged],
     sizes: Sequence[int],
     grid: bool,
-    recipe: Recipe,
+    recipe: Settings,
 ) -> Thresholds:
     """Search pairs on `dev`, fit a function to the best at each size, and score it on `test`."""
     points = (_grid if grid else _lines)(dev, parts, sizes)

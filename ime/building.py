@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ime.data.arrays import Floats
-from ime.data.corpus import CorpusSource, as_corpus, corpus_recipe, read_documents
+from ime.data.corpus import CorpusSource, as_corpus, corpus_recipe
 from ime.data.errors import ImeError, log
+from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.han import han_only
 from ime.data.heldout import as_documents, is_copied, split_off
 from ime.data.progress import note, stage
-from ime.data.segment import segment
 from ime.data.sets import EvalSet, SetSource, annotated_set, read_set
 from ime.data.tokens import Words
 from ime.data.vocabulary import warn_of_unreadable
@@ -21,7 +22,10 @@ from ime.decoder.decoder import Decoder
 from ime.design import MOST_ROUNDS, Design, Workshop
 from ime.eval.metrics import convert_set, line_errors
 from ime.lm.budget import TooSmall, parse_size
+from ime.lm.checkpoint import Checkpoint, folder_beside
+from ime.lm.container import Container
 from ime.model import Model
+from ime.reading import words_of
 
 _LEAST_BUDGET = 256_000
 _LEAST_TUNING_CHARACTERS = 200
@@ -48,6 +52,7 @@ _LADDERS: dict[str, Sequence[Any]] = {
 def build(
     corpus: CorpusSource = None,
     *,
+    output: StrPath | None = None,
     budget: int | str = "2MB",
     dev: SetSource | None = None,
     weights: Mapping[str, float] | None = None,
@@ -55,7 +60,8 @@ def build(
     """The packed model of a corpus that makes the fewest errors within `budget`.
 
     Its settings are chosen on `dev`, or on text held out of the corpus, and go into its recipe.
-    `weights` make the documents of some domains count for more or less than 1.
+    `weights` make the documents of some domains count for more or less than 1. With an `output`,
+    it is saved there, and an interrupted build resumes.
     """
     corpus, size, weights = as_corpus(corpus), parse_size(budget), _checked(weights or {})
     if size < _LEAST_BUDGET:
@@ -63,8 +69,10 @@ def build(
             f"a budget of {size:,} bytes is too small: the smallest size possible is "
             f"{_LEAST_BUDGET:,} bytes; raise --budget to 256KB or more"
         )
-    tuning = None if dev is None else read_set(dev, corpus.encoding)
-    words = segment(read_documents(corpus), corpus.segmented)
+    if output is not None:
+        check_writable(output, inputs=[*corpus.paths, *([] if dev is None else as_paths(dev))])
+    tuning = None if dev is None else read_set(corpus._for(dev))
+    words = words_of(corpus)
     if not any(map(han_only, words.types)):
         raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
     _check_domains(weights, words)
@@ -78,19 +86,21 @@ def build(
 
     workshop = Workshop(rest, size, weights)
     recipe = corpus_recipe(corpus) | {"budget": size} | ({"weights": weights} if weights else {})
-    design = first_design(workshop)
+    design, checkpoint = first_design(workshop), Checkpoint(folder_beside(output))
     if tuning:
         recipe |= {"tuned_on": tuning.name, "tuning_characters": sum(map(len, tuning.text))}
-        search = _Search(
-            workshop, tuning, np.array([weights.get(n.domain, 1) for n in tuning.lines])
-        )
-        design = search.best(design)
+        by_line = np.array([weights.get(line.domain, 1) for line in tuning.lines])
+        design = _Search(workshop, tuning, by_line, checkpoint).best(design)
     else:
         design = replace(design, rounds=MOST_ROUNDS)
     if len(rest.stream) < _NEARLY_ALL * len(words.stream):
         workshop = Workshop(words, size, weights)
     warn_of_unreadable(workshop.lexicon(design.vocabulary))
-    return Model(workshop.make(design, recipe))
+    model = Model(workshop.make(design, recipe))
+    if output is not None:
+        model.save(output)
+        checkpoint.clear()
+    return model
 
 
 def first_design(workshop: Workshop) -> Design:
@@ -105,7 +115,12 @@ def first_design(workshop: Workshop) -> Design:
 class _Search:
     """Climbs each setting's ladder in turn, for as long as the errors clearly fall."""
 
-    def __init__(self, workshop: Workshop, tuning: EvalSet, weights: Floats) -> None:
+    def __init__(
+        self, workshop: Workshop, tuning: EvalSet, weights: Floats, checkpoint: Checkpoint
+    ) -> None:
+        self.checkpoint = replace(
+            checkpoint, inputs=cache(lambda: (workshop.key, tuning.pinyin, tuning.text))
+        )
         self.workshop, self.tuning, self.weights = workshop, tuning, weights
         self.characters = float(np.sum(weights * [len(text) for text in tuning.text]))
 
@@ -131,10 +146,15 @@ class _Search:
 
     def _errors(self, design: Design, change: str) -> Floats | None:
         """By passage, or None if the design does not fit."""
-        try:
+
+        def trial() -> Container:
             with stage(f"Trying {change}"):
                 packed = self.workshop.make(design, {}, _TRIAL_FILL)
                 errors = line_errors(self.tuning.text, convert_set(Decoder(packed), self.tuning))
+            return Container({}, {"errors": np.array(errors, np.int64)})
+
+        try:
+            errors = self.checkpoint.step(design, trial).arrays["errors"]
         except TooSmall:
             return None
         by_passage = np.bincount(self.tuning.passages, self.weights * errors).astype(np.float64)

@@ -32,7 +32,8 @@ from ime.lm.smoothers import SMOOTHERS, Smoother, parse_smoother
 from ime.lm.trie import MAX_ORDER
 from ime.preparation import Setup, command_line, gather, given_paths
 from ime.pruning import pruner_for
-from ime.trainer import Trainer, lexicon_of, words_of
+from ime.reading import words_of
+from ime.trainer import Trainer, lexicon_of
 from ime.training import training_recipe
 
 USUAL_METHODS = ("absolute", "katz", "kneser-ney", "ordinary", "ordinary+selection")
@@ -84,7 +85,7 @@ def compare(
     if dev and not tunes:
         log.warning("none of the methods is tuned, so --dev is not used; add +tuned to one")
     material = gather(setup, tunes)
-    words = words_of(material.documents, material.training, whole=True)
+    words = words_of(corpus, True, material.documents)
     lexicon = lexicon_of(words, material.training)
     scorer, lines = Scorer(lexicon, material.test), fingerprint(material.test.lines)
 
@@ -94,12 +95,8 @@ def compare(
             pruner = pruner_for(model, criteria)
             filling = fit(lambda size: setup.pack(pruner.keep(size)), len(pruner), limit)
             model = pruner.keep(sum(filling.sizes[1:]))
-        return anywhere(
-            measure,
-            scorer,
-            replace(model, unselected=None),
-            None if perplexity_only else setup.pack,
-        )
+        pack = None if perplexity_only else setup.pack
+        return anywhere(measure, scorer, replace(model, unselected=None), pack)
 
     def saved(measured: Callable[[Setting], Container], setting: Setting) -> Container:
         options = limit, [*criteria], perplexity_only, lossless, designs.get(setting.method)

@@ -15,6 +15,7 @@ from ime.decoder.rescoring import LIST_BEAM, workspace_bytes
 from ime.eval.bench import Scorer
 from ime.eval.metrics import line_errors
 from ime.eval.rescoring import Lists, text_of, whole_words
+from ime.lm.checkpoint import Checkpoint
 from ime.lm.composed.fitting import Fitter
 from ime.lm.composed.model import ComposedModel, Lister
 from ime.lm.composed.recipes import Recipe
@@ -32,10 +33,12 @@ def divided(words: Words, dev: Words | None) -> tuple[Words, Words]:
     return words, split(dev, MOST_HELD_OUT)[1] if len(dev.stream) > MOST_HELD_OUT else dev
 
 
-def compose(design: Recipe, first: PackedModel, words: Words, held_out: Words) -> ComposedModel:
+def compose(
+    design: Recipe, first: PackedModel, words: Words, held_out: Words, checkpoint: Checkpoint
+) -> ComposedModel:
     lister = Lister(first)
     text, tuning = _texts(lister, words, held_out)
-    return Fitter(lister, text, tuning).model(design)
+    return Fitter(lister, text, tuning, checkpoint=checkpoint).model(design)
 
 
 class Composer:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ime.data.arrays import Floats
+from ime.data.fingerprints import fingerprint
 from ime.data.lexicon import Lexicon
 from ime.data.progress import stage
 from ime.data.tokens import Words, tokenize
@@ -20,7 +21,7 @@ from ime.lm.clustering import bigrams_of, class_base
 from ime.lm.counting import count_ngrams
 from ime.lm.counts import Tally
 from ime.lm.criteria import confusion, relative_entropy
-from ime.lm.model import BackoffModel, Recipe, shrunk
+from ime.lm.model import BackoffModel, Settings, shrunk
 from ime.lm.packed import PackedModel
 from ime.lm.packing import Precision, pack
 from ime.lm.positions import mean_by_ngram
@@ -62,7 +63,7 @@ class Design:
         return replace(self, **{name: value})
 
     @property
-    def recipe(self) -> Recipe:
+    def recipe(self) -> Settings:
         criterion = "confusion" if self.rounds else "relative-entropy"
         return {"unit": "word", "criterion": criterion} | asdict(self)
 
@@ -82,6 +83,12 @@ class Workshop:
         self._rates = lru_cache(len(_RIVAL_MODELS))(self._measure_rates)
         self._counted: tuple[tuple[int, int], Tally] | None = None
 
+    @property
+    def key(self) -> str:
+        """Changes with anything that would change its models."""
+        arrays = self.words.stream, self.words.document_ends, self.weights
+        return fingerprint(self.words.types, self.budget, *(each.tobytes() for each in arrays))
+
     @cached_property
     def ranked_words(self) -> list[str]:
         """By how common they are, where a word that crowds into few documents counts for less."""
@@ -89,7 +96,7 @@ class Workshop:
         counts, spread = words.spread(self.weights)
         return self.vocabulary.ranked(dict(zip(words.types, counts * spread, strict=True)))
 
-    def make(self, design: Design, recipe: Recipe, fill: float = FULL) -> PackedModel:
+    def make(self, design: Design, recipe: Settings, fill: float = FULL) -> PackedModel:
         ranking, search = self.ranking(design), small_search(design.order)
 
         def packed_with(size: int) -> PackedModel:

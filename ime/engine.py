@@ -1,12 +1,13 @@
 """Converting pinyin."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ime.data.errors import ImeError, require_range
 from ime.data.files import StrPath
+from ime.data.limits import LIST_SIZE, LONGEST_INPUT, MOST_CANDIDATES, require_short
 from ime.data.parallel import MOST_WORKERS, cores
 from ime.data.script import chinese_punctuation, script_converter, traditional_forms
 from ime.decoder.decoder import NO_PHRASES, Decoder
@@ -19,8 +20,6 @@ from ime.model import Model, as_model
 
 if TYPE_CHECKING:
     from ime.history import History
-
-_MOST_CANDIDATES = 1000
 
 
 class Engine:
@@ -44,13 +43,13 @@ class Engine:
         punctuation: bool = False,
         traditional: bool = False,
         history: "History | None" = None,
-        rescore: int = 100,
+        rescore: int = LIST_SIZE,
     ) -> None:
         if beam is not None and (exact or not beam > 0):
             raise ImeError("--beam takes a width above 0, such as 10, and does not go with --exact")
         if history is not None and not hasattr(history, "_indexes"):
             raise ImeError(f"history takes an ime.History, like History.open(), not {history!r}")
-        require_range("--rescore", rescore, 1, _MOST_CANDIDATES)
+        require_range("--rescore", rescore, 1, MOST_CANDIDATES)
         keyboard = Keyboard(bool(initials), fuzzy_pairs(fuzzy), bool(slips), double)
         self._model = as_model(model)
         self._packed, self._rescorer = self._model._searchable, None
@@ -77,11 +76,16 @@ class Engine:
         if isinstance(lines, str):
             raise ImeError("convert_all takes a list of lines; for one, use convert")
         require_range("--workers", 1 if workers is None else workers, 1, MOST_WORKERS)
-        return list(self._converted(list(lines), workers))
+        lines = list(lines)
+        for number, line in enumerate(lines, 1):
+            if not isinstance(line, str) or len(line) > LONGEST_INPUT:
+                _check_line(line, f"line {number}")
+        return list(self._converted(lines, workers))
 
     def candidates(self, pinyin: str, n: int = 10) -> list[str]:
         """Up to `n` distinct conversions, best first."""
-        require_range("the number of candidates", n, 1, _MOST_CANDIDATES)
+        require_range("the number of candidates", n, 1, MOST_CANDIDATES)
+        _check_line(pinyin, "the line")
         if self._rescorer:
             return self._finished(self._rescorer.convert(self._decoder, pinyin, n))
         own = self._own_choices if self._history else None
@@ -134,8 +138,21 @@ class Engine:
         self, keys: str, before: Sequence[Word] = (), words: int = 0
     ) -> AbstractContextManager[Found]:
         context = [last_word(self._packed, *word) for word in before]
-        phrases = self._history._indexes(self._packed) if self._history else NO_PHRASES
-        return self._decoder.found(encode(keys) if keys else b"", context, phrases, words)
+        encoded = encode(keys) if keys else b""
+        if self._history:
+            return self._search_with(self._history, encoded, context, words)
+        return self._decoder.found(encoded, context, NO_PHRASES, words)
+
+    @contextmanager
+    def _search_with(
+        self, history: "History", keys: bytes, context: list[int], words: int
+    ) -> Iterator[Found]:
+        """No other thread may change the history until the words have been read."""
+        with (
+            history._lock,
+            self._decoder.found(keys, context, history._indexes(self._packed), words) as found,
+        ):
+            yield found
 
     def _sentence(self, keys: str, found: Found) -> Words:
         """What the user last picked for just these keys comes before the best path."""
@@ -143,6 +160,12 @@ class Engine:
         if picked and found.spells_learnt(picked[1]):  # separators or the keyboard may rule it out
             return Words.of(picked, len(keys) + 1)
         return found.best()
+
+
+def _check_line(line: object, name: str) -> None:
+    if not isinstance(line, str):
+        raise ImeError(f"{name} is {type(line).__name__}; give pinyin as a str")
+    require_short(line, name)
 
 
 def as_engine(source: Engine | Model | StrPath | None) -> Engine:

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ime.data.corpus import Corpus
 from ime.data.errors import ImeError, require_range
-from ime.data.files import StrPath
+from ime.data.files import StrPath, as_paths
+from ime.data.limits import MOST_CANDIDATES
 from ime.data.progress import stage, track
 from ime.data.sets import EvalSet, SetSource, read_set
 from ime.data.syllables import plain_keys
@@ -29,7 +31,7 @@ from ime.typist import Typist
 _System = Engine | OutsideEngine
 System = _System | Model | StrPath | None
 
-_NOT_KEYS = re.compile("'*(?:[^a-z']'*)+")
+_NOT_KEYS = re.compile("(?<!')'*+[^a-z'][^a-z]*")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Evaluation(Score):
 
 
 def evaluate(
-    test: SetSource,
+    test: Corpus | SetSource,
     engine: System = None,
     *,
     encoding: str | None = None,
@@ -67,8 +69,13 @@ def evaluate(
 ) -> Evaluation:
     """Convert a test set and score the result."""
     require_range("--seed", seed, 0, 2**32 - 1)
-    require_range("--top", 1 if top is None else top, 1, 1000)
-    trial = _Trial(read_set(test, encoding, document), style, seed, lenient, corrected)
+    require_range("--top", 1 if top is None else top, 1, MOST_CANDIDATES)
+    given = (
+        test
+        if isinstance(test, Corpus)
+        else Corpus(*as_paths(test), encoding=encoding, document=document)
+    )
+    trial = _Trial(read_set(given), style, seed, lenient, corrected)
     system = _as_system(engine)
     rival = None if against is None else _as_system(against)
     if isinstance(system, OutsideEngine) and (top or typist or learn):

@@ -118,14 +118,14 @@ def _path(model: BackoffModel, lattice: "nx.DiGraph[int]", text: str) -> tuple[S
                 step = Step(word, pinyin, start, end, *_terms(model, history, last), *scores)
                 state = done + len(word), (*history, last)[-max(model.trie.order - 1, 1) :]
                 found = (*steps, step), states[end].get(state)
-                states[end][state] = max(filter(None, found), key=total)
+                states[end][state] = max(filter(None, found), key=_total)
     end, mark = max(lattice), model.lexicon.words[EOS]
     paths = [
         (*steps, Step(mark, "", end, end, *_terms(model, history, EOS), 0, 0))
         for (done, history), steps in states[end].items()
         if done == len(text)
     ]
-    return max(paths, key=total, default=())
+    return max(paths, key=_total, default=())
 
 
 def _next_words(
@@ -155,7 +155,7 @@ def _terms(
     return ngram, float(model.log_prob[node]), float(backoff), float(affinity)
 
 
-def total(steps: tuple[Step, ...]) -> float:
+def _total(steps: tuple[Step, ...]) -> float:
     return sum(step.score for step in steps)
 
 
@@ -174,7 +174,7 @@ def _verdict(
         cause = f"the model lacks {lacking[0]}" if lacking else "none of its readings is these keys"
         cause += ", as their spaces divide them" * (" " in keys and not lacking)
         return f"{rival} is not in the lattice: {cause}."
-    margin = total(best) - total(other)
+    margin = _total(best) - _total(other)
     if margin < -1e-3:
         return f"{rival} scores {-margin:.2f} higher, but fell out of the search; try --exact."
     cuts = sorted({step.start for step in best} & {step.start for step in other})
@@ -182,8 +182,8 @@ def _verdict(
         [tuple(step for step in path if start <= step.start < end) for path in (best, other)]
         for start, end in pairwise([*cuts, math.inf])
     )
-    widest = max(stretches, key=lambda pair: total(pair[0]) - total(pair[1]))
-    won, lost = (f"{' '.join(s.word for s in steps)} ({total(steps):.2f})" for steps in widest)
+    widest = max(stretches, key=lambda pair: _total(pair[0]) - _total(pair[1]))
+    won, lost = (f"{' '.join(s.word for s in steps)} ({_total(steps):.2f})" for steps in widest)
     if widest[0][0].start:
         ours, theirs = (
             path[path.index(s[0]) - 1].word for path, s in zip((best, other), widest, strict=True)

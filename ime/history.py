@@ -4,9 +4,10 @@ import math
 import zlib
 from collections.abc import Callable, Container, Sequence
 from copy import deepcopy
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any
+from threading import RLock
+from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from platformdirs import user_data_path
@@ -20,13 +21,24 @@ from ime.decoder.phrases import Phrase, Phrases
 from ime.lm.packed import PackedModel
 from ime.memory import MOST_BYTES, Memory, Pick, checked
 
+M = TypeVar("M", bound=Callable[..., Any])
+
 _HISTORY, _DICTIONARY = "history.json", "dictionary.json"
 _USUAL_TERM = 1e-6  # the probability of a dictionary's word with no offset
 _SPARE_ROWS = 2000
 
 
+def _in_turn(method: M) -> M:
+    @wraps(method)
+    def locked(history: "History", *arguments: Any, **options: Any) -> Any:
+        with history._lock:
+            return method(history, *arguments, **options)
+
+    return cast(M, locked)
+
+
 class History:
-    """What a user has picked, and the words that they have imported. One thread may use it.
+    """What a user has picked, and the words that they have imported. Threads take turns.
 
     `History()` is empty and stays in memory. `History.open()` is kept on disk.
     """
@@ -35,7 +47,7 @@ class History:
 
     def __init__(self) -> None:
         self.folder: Path | None = None
-        self._memory = Memory()
+        self._lock, self._memory = RLock(), Memory()
         self._terms: dict[Word, float] = {}  # with their offsets
         self._unsaved: list[Callable[[Memory], object]] = []
         self._stamp: object = None  # of the file that the memory came from
@@ -66,6 +78,7 @@ class History:
     def dictionary_words(self) -> int:
         return len(self._terms)
 
+    @_in_turn
     def save(self) -> None:
         """Write what was learnt since the last save, on top of what other programs have saved."""
         if self.folder and self._unsaved:
@@ -101,6 +114,7 @@ class History:
     def _has(self, word: Word) -> bool:
         return word in self._terms or word in self._memory.kinds
 
+    @_in_turn
     def _forget(self, terms: Container[str], unwanted: Callable[[str], bool]) -> bool:
         """Some imported words, and the learnt phrases that are `unwanted`."""
         if imported := any(text in terms for text, _ in self._terms):
@@ -110,6 +124,7 @@ class History:
         self.save()
         return bool(found) or imported
 
+    @_in_turn
     def _learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> None:
         memory = self._memory
         changed = self._change(partial(Memory.learn, picks=picks, before=before))
@@ -130,9 +145,11 @@ class History:
             self._imported[model].add(model, terms)
         return self._learnt[model], self._imported[model]
 
+    @_in_turn
     def _checksum(self) -> int:
         return zlib.crc32(repr((self._memory, self._terms)).encode())
 
+    @_in_turn
     def _copy(self) -> "History":
         """In memory, so that what it learns is never saved."""
         copy = History()
@@ -154,6 +171,7 @@ class History:
         self._learnt.clear()
         return True
 
+    @_in_turn
     def _edit_terms(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
         if self.folder:
             with userfiles.locked(self.folder / _DICTIONARY):

@@ -102,7 +102,7 @@ class Memory:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Memory":
-        """Raises `ValueError`, `TypeError` or `KeyError` if it is not sound."""
+        """Raises one of `MALFORMED` if it is not sound."""
         cache, kinds = Cache[Word](int(stored["clock"])), {}
         for text, pinyin, *use in stored["phrases"]:
             key = checked(text, pinyin)

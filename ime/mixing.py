@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ime.data.corpus import Corpus, read_documents
+from ime.data.corpus import Corpus
 from ime.data.errors import ImeError
 from ime.data.heldout import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off, warn_if_copied
 from ime.data.lexicon import MARKS
@@ -13,18 +13,22 @@ from ime.data.progress import note, stage
 from ime.data.subunits import group_documents
 from ime.data.tokens import Tokens, Words, tokenize
 from ime.data.vocabulary import Vocabulary, closed_lexicon, warn_of_unreadable
+from ime.lm.checkpoint import Checkpoint
 from ime.lm.counting import count_ngrams
 from ime.lm.merging import merged, mixture_weights
-from ime.lm.model import BackoffModel, Recipe
-from ime.trainer import Trainer, words_of
+from ime.lm.model import BackoffModel, Settings
+from ime.reading import words_of
+from ime.trainer import Trainer
 
 
-def mixed(corpus: Corpus, recipe: Recipe, dev: Words | None) -> BackoffModel:
+def mixed(
+    corpus: Corpus, recipe: Settings, dev: Words | None, checkpoint: Checkpoint
+) -> BackoffModel:
     """Each path is a corpus. With no `dev`, the weights are tuned on some of the last."""
     if len(corpus.paths) < 2:
         raise ImeError("--mix takes two corpora or more; name the general one, and then your own")
     parts = [corpus._only(path) for path in corpus.paths]
-    texts = [words_of(read_documents(part), recipe | {"corpus": str(part)}) for part in parts]
+    texts = [words_of(part, checkpoint=checkpoint) for part in parts]
     closed = bool(recipe.get("closed_vocabulary"))
     with stage("Building the lexicon"):
         counts, shares = Counter[str](), Counter[str]()

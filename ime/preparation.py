@@ -2,12 +2,13 @@
 
 import shlex
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ime.data.corpus import Corpus, Document, corpus_files, read_documents
+from ime.data.corpus import Corpus, corpus_files
+from ime.data.documents import Document, read_documents
 from ime.data.errors import ImeError, log, require_range
 from ime.data.files import StrPath, as_paths, check_writable
 from ime.data.fingerprints import file_fingerprint, fingerprint
@@ -17,14 +18,15 @@ from ime.data.sets import EvalSet, annotated_set, read_set
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_lossless, pack_small
 from ime.eval.bench import Bench, Lab
-from ime.eval.checkpoint import Checkpoint
 from ime.eval.metrics import digest
 from ime.eval.rescoring import whole_words
+from ime.lm.checkpoint import Checkpoint
 from ime.lm.container import Container
-from ime.lm.model import BackoffModel, Recipe
+from ime.lm.model import BackoffModel, Settings
 from ime.lm.packed import PackedModel
 from ime.lm.smoothers import parse_smoother
 from ime.lm.storage import full_model, to_container
+from ime.reading import words_of
 from ime.trainer import estimate
 
 
@@ -33,7 +35,7 @@ class Setup:
     """The options that studies share."""
 
     corpus: Corpus
-    training: Recipe
+    training: Settings
     folder: Path
     test: list[Path]
     dev: list[Path]
@@ -48,7 +50,7 @@ class Setup:
 
     @property
     def checkpoint(self) -> Checkpoint:
-        return Checkpoint(self.folder)
+        return Checkpoint(self.folder / ".resume")
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,11 @@ class Material:
 
     documents: Iterator[Document]  # to train on
     tuning_words: Words | None  # for the smoother
-    training: Recipe
+    training: Settings
     key: str  # changes with any of the above
     test: EvalSet
     dev: EvalSet | None
-    recipe: Recipe
+    recipe: Settings
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Study:
     lab: Lab
     test: Bench
     dev: Bench  # the test bench itself, if nothing is to be tuned
-    recipe: Recipe
+    recipe: Settings
 
 
 def prepare(setup: Setup, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
@@ -77,7 +79,8 @@ def prepare(setup: Setup, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
     text = gather(setup, parse_smoother(setup.training["smoothing"]).tuned, tunes, tuned_on)
 
     def train() -> Container:
-        return to_container(estimate(text.documents, text.training, text.tuning_words))
+        words = words_of(setup.corpus, documents=text.documents)
+        return to_container(estimate(words, text.training, text.tuning_words))
 
     model = full_model(setup.checkpoint.step(text.key, train))
     lab = Lab(model, setup.pack, setup.checkpoint, setup.workers, setup.seed)
@@ -98,19 +101,16 @@ def gather(
     corpus, selector = setup.corpus, Selector(setup.hold_out) if setup.hold_out else None
     check_writable(setup.folder / "results.json")
 
-    dev = read_set(setup.dev, corpus.encoding, corpus.document) if setup.dev else None
+    dev = read_set(corpus._for(setup.dev)) if setup.dev else None
     dev = dev if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
     held_out = sample(corpus, selector) if selector or not setup.test else []
     if setup.test:
-        test, held_out = read_set(setup.test, corpus.encoding, corpus.document), []
+        test, held_out = read_set(corpus._for(setup.test)), []
     else:
-        joined = (
-            replace(d, paragraphs=["".join(p.split()) for p in d.paragraphs]) for d in held_out
-        )
         name = f"held-out text of {corpus}" + f" ({setup.hold_out})" * bool(selector)
-        test = annotated_set(name, joined if corpus.segmented else held_out)
+        test = annotated_set(name, held_out, corpus.segmented)
     if _hash(test) in [*tuned_on, dev and _hash(dev)]:
         log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
     if (tunes and not dev) or _has_fifth(test, tuned_on):
@@ -149,7 +149,7 @@ def command_line(name: str, setup: Setup, **own: Any) -> str:
     return shlex.join([*words, "-o", "DIR"])
 
 
-def _describe(model: BackoffModel) -> Recipe:
+def _describe(model: BackoffModel) -> Settings:
     assert model.counts
     return {
         "training_tokens": model.counts.tokens(model.trie),
@@ -159,7 +159,7 @@ def _describe(model: BackoffModel) -> Recipe:
     }
 
 
-def _describe_set(role: str, lines: EvalSet) -> Recipe:
+def _describe_set(role: str, lines: EvalSet) -> Settings:
     return {
         role: lines.name,
         f"{role}_characters": sum(map(len, lines.text)),

@@ -1,7 +1,6 @@
 """The screen and keys of `ime type`."""
 
 import re
-import signal
 import sys
 import time
 from collections.abc import Callable
@@ -55,9 +54,6 @@ class Terminal:
             output=create_output(always_prefer_tty=True),  # so that the lines can go to a file
         )
         application.ttimeoutlen = application.timeoutlen = 0.05  # or Esc is slow
-        for name in ("SIGTERM", "SIGHUP"):
-            with suppress(AttributeError):
-                signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
         try:
             with suppress(EOFError):
                 application.run()
@@ -163,9 +159,8 @@ class Terminal:
             if character == "\n":
                 self._unwritten.append(self.line)
                 run_in_terminal(self._finish)
-            self.line = {"\n": "", "\b": self.line[:-1], "\x1b": self.line}.get(
-                character, self.line + character
-            )
+            edited = {"\n": "", "\b": self.line[:-1], "\x1b": self.line}
+            self.line = edited.get(character, self.line + character)
 
     def _swap(self) -> None:
         self.leader = self.panes[self.panes.index(self.leader) - 1]

@@ -1,6 +1,5 @@
-"""From documents to smoothed back-off models."""
+"""From words to smoothed back-off models."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from threading import Lock
@@ -8,47 +7,40 @@ from threading import Lock
 import numpy as np
 
 from ime.data.arrays import Ints
-from ime.data.corpus import Document
-from ime.data.errors import ImeError, log
+from ime.data.errors import log
 from ime.data.heldout import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
 from ime.data.lexicon import MARKS, UNK, Lexicon
 from ime.data.progress import stage
-from ime.data.segment import segment
 from ime.data.spill import each_part
 from ime.data.subunits import group_documents
 from ime.data.tokens import Tokens, Words, tokenize
 from ime.data.vocabulary import build_lexicon, closed_lexicon, warn_of_unreadable
+from ime.lm.checkpoint import Checkpoint
 from ime.lm.counting import count_ngrams
 from ime.lm.counts import Tally
-from ime.lm.model import BackoffModel, Recipe
+from ime.lm.model import BackoffModel, Settings
 from ime.lm.smoothers import Smoother, parse_smoother
 from ime.lm.smoothing import Parameters, by_formulas, parse_discounts, smooth
+from ime.lm.storage import read_tally, tally_container
 
 
 def estimate(
-    documents: Iterable[Document], recipe: Recipe, dev: Words | None, for_arpa: bool = False
+    words: Words,
+    recipe: Settings,
+    dev: Words | None,
+    checkpoint: Checkpoint = Checkpoint(),
+    readings: bool = True,
 ) -> BackoffModel:
-    """ARPA holds no readings, so `for_arpa`, a closed vocabulary does without them."""
-    words = words_of(documents, recipe)
-    if for_arpa and recipe.get("closed_vocabulary"):
-        lexicon = Lexicon([*dict.fromkeys([*MARKS, *words.types[1:]])], [])
-    else:
+    """A closed vocabulary can do without `readings`, which are slow to find."""
+    if readings or not recipe.get("closed_vocabulary"):
         lexicon = lexicon_of(words, recipe)
-    trainer = Trainer(words, lexicon, recipe, dev)
+    else:
+        lexicon = Lexicon([*dict.fromkeys([*MARKS, *words.types[1:]])], [])
+    trainer = Trainer(words, lexicon, recipe, dev, checkpoint)
     return trainer.model(recipe["smoothing"], recipe["order"])
 
 
-def words_of(documents: Iterable[Document], recipe: Recipe, whole: bool = False) -> Words:
-    words = segment(documents, recipe.get("segmented", False), whole)
-    if not len(words.stream):
-        raise ImeError(
-            f"{recipe['corpus']} has no Chinese text; check the path and --encoding, "
-            "or give --segmented to train on other tokens"
-        )
-    return words
-
-
-def lexicon_of(words: Words, recipe: Recipe) -> Lexicon:
+def lexicon_of(words: Words, recipe: Settings) -> Lexicon:
     with stage("Building the lexicon"):
         counts, closed = words.counts(), recipe.get("closed_vocabulary")
         lexicon = closed_lexicon(counts) if closed else build_lexicon(counts, recipe["vocabulary"])
@@ -59,10 +51,17 @@ def lexicon_of(words: Words, recipe: Recipe) -> Lexicon:
 class Trainer:
     """Makes models of one text, up to the recipe's order. It counts the text when first asked."""
 
-    def __init__(self, words: Words, lexicon: Lexicon, recipe: Recipe, dev: Words | None) -> None:
+    def __init__(
+        self,
+        words: Words,
+        lexicon: Lexicon,
+        recipe: Settings,
+        dev: Words | None,
+        checkpoint: Checkpoint = Checkpoint(),
+    ) -> None:
         self._words, self._lexicon, self._recipe, self._dev = words, lexicon, recipe, dev
         self._up_to = lru_cache(2)(Tally.up_to)
-        self._counting = Lock()
+        self._counting, self._checkpoint = Lock(), checkpoint
 
     def model(self, smoothing: str, order: int) -> BackoffModel:
         smoother = parse_smoother(smoothing)
@@ -94,6 +93,11 @@ class Trainer:
 
     @cached_property
     def _tally(self) -> Tally:
+        key = "counts", self._recipe, self._lexicon.words
+        saved = self._checkpoint.step(key, lambda: tally_container(self._count()))
+        return read_tally(saved, self._lexicon)
+
+    def _count(self) -> Tally:
         recipe, tokens = self._recipe, self._tokens(self._words)
         if unknown := sum(np.count_nonzero(part == UNK) for part in each_part(tokens.stream)):
             log.warning(

@@ -2,29 +2,37 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
+from os import PathLike
+from pathlib import Path
 
 from ime.composing import compose, divided
-from ime.data.corpus import Corpus, CorpusSource, as_corpus, corpus_recipe, read_documents
+from ime.data.corpus import Corpus, CorpusSource, as_corpus, corpus_files, corpus_recipe
 from ime.data.errors import ImeError, choose, log, require_range
-from ime.data.files import StrPath
+from ime.data.files import StrPath, check_writable
+from ime.data.fingerprints import file_fingerprint
+from ime.data.limits import MOST_WORDS
 from ime.data.parallel import scheduled
 from ime.data.spill import resident, within
 from ime.data.tokens import Words
 from ime.decoder.plans import pack_small
+from ime.lm.arpa import is_arpa
 from ime.lm.budget import parse_size
-from ime.lm.composed import recipes
+from ime.lm.checkpoint import Checkpoint, folder_beside
 from ime.lm.composed.formula import FirstPass, walk
 from ime.lm.composed.model import ComposedModel
-from ime.lm.model import Recipe
+from ime.lm.composed.recipes import Recipe
+from ime.lm.model import Settings
 from ime.lm.smoothers import parse_smoother
 from ime.lm.smoothing import parse_discounts
 from ime.lm.trie import MAX_ORDER
 from ime.mixing import mixed
 from ime.model import Model, as_model
-from ime.trainer import Trainer, estimate, lexicon_of, words_of
+from ime.reading import words_of
+from ime.trainer import Trainer, estimate, lexicon_of
 
 _VOCABULARY = 25_000
-_MOST_WORDS = 10_000_000
+_SECONDS_WORTH_SAVING = 60
 _USUAL_MEMORY = 10**9  # beside what the process has already
 
 
@@ -32,6 +40,7 @@ _USUAL_MEMORY = 10**9  # beside what the process has already
 def train(
     corpus: CorpusSource = None,
     *,
+    output: StrPath | None = None,
     unit: str = "word",
     order: int = 3,
     smoothing: str = "absolute",
@@ -39,11 +48,10 @@ def train(
     vocabulary: int | None = None,
     dev: CorpusSource = None,
     mix: bool = False,
-    recipe: "recipes.Recipe | StrPath | None" = None,
+    recipe: Recipe | StrPath | None = None,
     first_pass: Model | StrPath | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
-    _for_arpa: bool = False,
 ) -> Model:
     """An unpruned model of a corpus, or of the built-in one.
 
@@ -51,9 +59,10 @@ def train(
     the tokens of segmented text. What is tuned uses `dev`, or holds some text out. With `mix`, each
     path of the corpus has a tuned weight. With a `recipe`, the model is composed, and the options
     before `dev` are those of its first pass, unless a `first_pass` is given. `memory` bounds the
-    process, and `scheduler` is the address of a Dask cluster.
+    process, and `scheduler` is the address of a Dask cluster. With an `output`, the model is
+    saved there, and interrupted training resumes.
     """
-    corpus, design = as_corpus(corpus), None if recipe is None else recipes.Recipe.load(recipe)
+    corpus, design = as_corpus(corpus), None if recipe is None else Recipe.load(recipe)
     options = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
     if first_pass is not None and not design:
         raise ImeError("--first-pass makes the lists for a composed model; give --recipe too")
@@ -63,14 +72,11 @@ def train(
         raise ImeError("--mix makes a back-off model; train that, and give it as --first-pass")
     if options["vocabulary"] is None:
         options["closed_vocabulary"] = True
-    held_out = None
-    if dev is not None:
-        if not (parse_smoother(smoothing).tuned or mix or design):
+    smoother, tuning = parse_smoother(smoothing), None if dev is None else corpus._for(dev)
+    if tuning:
+        if not (smoother.tuned or mix or design):
             raise ImeError(f"{smoothing} is not tuned; drop --dev, or give {smoothing}+tuned")
-        text = dev if isinstance(dev, Corpus) else corpus._for(dev)
-        held_out = words_of(read_documents(text), corpus_recipe(text), whole=bool(design))
-        options["dev"] = str(text)
-    smoother = parse_smoother(smoothing)
+        options["dev"] = str(tuning)
     needs_all = {
         "--recipe": design,
         "--mix": mix,
@@ -81,32 +87,57 @@ def train(
     if whole and memory is not None:
         raise ImeError(f"{whole} needs all the counts in memory; drop it, or drop --memory")
     bound = resident() + _USUAL_MEMORY if memory is None else parse_size(memory)
+    to_arpa = output is not None and is_arpa(output)
+    if output is not None:
+        others = (Path(x) for x in (recipe, first_pass) if isinstance(x, str | PathLike))
+        check_writable(output, inputs=[*corpus.paths, *(tuning.paths if tuning else ()), *others])
+    if design and to_arpa:
+        raise ImeError("ARPA cannot hold a composed model; name the output like model.ime")
+
+    checkpoint = _checkpoint(output, [corpus, *filter(None, [tuning])], options, mix)
+    held_out = words_of(tuning, whole=bool(design)) if tuning else None
     with within(None if whole else bound, warn=memory is not None):
         if design:
-            return Model(_composed(corpus, options, held_out, design, first_pass))
-        if mix:
-            return Model(mixed(corpus, options, held_out))
-        return Model(estimate(read_documents(corpus), options, held_out, _for_arpa))
+            model = Model(_composed(corpus, options, held_out, design, first_pass, checkpoint))
+        elif mix:
+            model = Model(mixed(corpus, options, held_out, checkpoint))
+        else:
+            words = words_of(corpus, checkpoint=checkpoint)
+            found = estimate(words, options, held_out, checkpoint, readings=not to_arpa)
+            model = Model(replace(found, counts=None, unselected=None) if to_arpa else found)
+    if output is not None:
+        model.save(output)
+        checkpoint.clear()
+    return model
+
+
+def _checkpoint(output: StrPath | None, texts: list[Corpus], *options: object) -> Checkpoint:
+    """Text is hashed only when a step is saved or sought, so it may have changed by then."""
+    files = [file for text in texts for file in corpus_files(text)]
+    as_read = [file.stat().st_mtime_ns for file in files], [*map(corpus_recipe, texts)]
+    inputs = cache(lambda: (file_fingerprint(files), as_read, options))
+    return Checkpoint(folder_beside(output), inputs, _SECONDS_WORTH_SAVING)
 
 
 def _composed(
     corpus: Corpus,
-    options: Recipe,
+    options: Settings,
     dev: Words | None,
-    design: recipes.Recipe,
+    design: Recipe,
     first_pass: Model | StrPath | None,
+    checkpoint: Checkpoint,
 ) -> ComposedModel:
     first = None if first_pass is None else as_model(first_pass)._searchable
     if first and not dev and any(isinstance(part, FirstPass) for _, part in walk(design._part)):
         log.warning(
             "if the first pass has seen this corpus, its weight will be too high; give --dev"
         )
-    whole = words_of(read_documents(corpus), options, whole=True)
+    whole = words_of(corpus, whole=True, checkpoint=checkpoint)
     words, held_out = divided(whole, dev)
     if first is None:
         trainer = Trainer(words, lexicon_of(whole, options), options, held_out)
         first = pack_small(trainer.model(options["smoothing"], options["order"]))
-    model = compose(design, first, words, held_out)
+    model = compose(design, first, words, held_out, checkpoint)
     made = corpus_recipe(corpus) | ({"dev": options["dev"]} if dev else {}) | model.design._given
     return replace(model, recipe=made | {"first_pass": first.recipe})
 
@@ -118,7 +149,7 @@ def training_recipe(
     smoothing: str,
     vocabulary: int | None,
     discounts: str | float | Sequence[float] | None = None,
-) -> Recipe:
+) -> Settings:
     """The options of training, checked and with their defaults filled in."""
     smoother = parse_smoother(smoothing)
     require_range("--order", order, 1, MAX_ORDER)
@@ -126,7 +157,7 @@ def training_recipe(
     if vocabulary is not None:
         if unit == "char":
             raise ImeError("--vocabulary counts words; drop it, or use --unit word")
-        require_range("--vocabulary", vocabulary, 0, _MOST_WORDS)
+        require_range("--vocabulary", vocabulary, 0, MOST_WORDS)
     recipe = corpus_recipe(corpus) | {
         "unit": unit,
         "order": int(order),

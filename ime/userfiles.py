@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from filelock import FileLock, Timeout
 
-from ime.data.errors import ImeError, log
-from ime.data.files import check_writable, drafts_of, replacing
+from ime.data.errors import MALFORMED, ImeError, log
+from ime.data.files import check_writable, replacing
 
 T = TypeVar("T")
 
@@ -25,11 +25,11 @@ def locked(path: Path) -> Iterator[None]:
     check_writable(lock)
     try:
         with FileLock(lock, timeout=_LOCK_SECONDS):
-            for draft in drafts_of(path):  # of a save that was killed
-                draft.unlink()
             yield
     except Timeout:
         raise ImeError(f"another program holds {lock}; close it and try again") from None
+    except OSError as error:
+        raise ImeError(f"cannot lock {lock}: {error.strerror}; choose another folder") from error
 
 
 def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
@@ -45,7 +45,7 @@ def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
         ours = isinstance(stored, dict) and type(stored.get("version")) is int
         if ours and stored["version"] <= VERSION:
             return parse(stored)
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+    except MALFORMED:
         names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
         aside = next(name for name in names if not name.exists())
         with suppress(OSError):

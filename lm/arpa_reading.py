@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
+from ime.data.arrays import Floats, Ints, pair_keys
 from ime.data.files import StrPath
 from ime.data.interning import word_table
 from ime.data.lexicon import BOS, EOS, MARKS, UNK, Lexicon
+from ime.data.limits import MOST_WORDS
 from ime.data.parallel import in_order
 from ime.data.progress import stage
 from ime.data.spill import Array
@@ -85,6 +86,8 @@ class _Reader:
                 if not word.isascii() and word.decode(errors="replace").encode() != word:
                     raise self._text.bad(block.line + number, "it is not UTF-8", "save it as that")
                 found[word] = values
+            if len(found) > MOST_WORDS:
+                raise self._text.bad(block.line, f"it has over {MOST_WORDS:,} words")
         marks = [mark.encode() for mark in MARKS]
         if marks[UNK] not in found and b"<UNK>" in found:
             marks[UNK] = b"<UNK>"
@@ -107,7 +110,7 @@ class _Reader:
         """With one more order, of about `size` n-grams, and its missing contexts restored."""
         trie, start = model.trie, len(model.trie)
         _ = trie.first  # made once, before the threads
-        size = min(size, Path(self._path).stat().st_size)  # it may be far too high
+        size = min(size, Path(self._path).stat().st_size // order)  # it may be far too high
         old = trie.context, trie.word, model.log_prob, model.log_backoff, np.zeros(0, np.int32)
         columns, lacking, there = [_Column(each, size) for each in old], [], 0
         for entries in in_order(partial(self._entries, trie, order), blocks):
@@ -139,7 +142,7 @@ class _Reader:
         rising = (context[1:] == context[:-1]) & (word[1:] > word[:-1])
         if (rising | (context[1:] > context[:-1])).all():
             return
-        order = np.argsort(context.astype(np.int64) << 32 | word, kind="stable")
+        order = np.argsort(pair_keys(context, word), kind="stable")
         for column in columns:
             column[:] = column.take(order[: len(column)])
         if (again := (context[1:] == context[:-1]) & (word[1:] == word[:-1])).any():

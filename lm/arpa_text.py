@@ -13,11 +13,12 @@ from ime.data.arrays import Mask
 from ime.data.errors import ImeError
 from ime.data.files import StrPath
 from ime.data.interning import WordTable
+from ime.data.limits import MOST_WORDS
 from ime.data.progress import Advance
 from ime.data.text import NotText, read_blocks
 from ime.lm.arpa_lines import Lines, count_lines, parse_lines
 from ime.lm.model import NEVER
-from ime.lm.trie import MAX_ORDER
+from ime.lm.trie import MAX_ORDER, MOST_NODES
 
 _CURE = "get a whole copy, or write it again with its toolkit"
 _MARK = re.compile(rb"^[ \t]*\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n", re.MULTILINE)
@@ -94,6 +95,9 @@ class ArpaText:
                     raise self.bad(line, f"expected a line like ngram {order}=1000")
                 if order > MAX_ORDER:
                     raise self.bad(line, "the order is too high", f"use up to {MAX_ORDER}")
+                if int(stated[2]) > (most := MOST_WORDS if order == 1 else MOST_NODES):
+                    problem = f"it states over {most:,} {order}-grams"
+                    raise self.bad(line, problem, "prune it first with its toolkit")
                 sizes.append((line, int(stated[2])))
         return sizes
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
+from numba.core.cgutils import do_boundscheck, get_or_insert_function
 from numba.extending import intrinsic
 
 from ime.data.arrays import Ints
-from ime.data.kernels import inline_kernel, kernel
+from ime.data.kernels import CHECKS_BOUNDS, inline_kernel, kernel
 
 
 def _instruction(name: str) -> Any:
@@ -19,7 +19,7 @@ def _instruction(name: str) -> Any:
         zero_is_undefined = [context.get_constant(types.boolean, False)] * (name == "cttz")
         return getattr(builder, name)(*arguments, *zero_is_undefined)
 
-    return intrinsic(lambda typing_context, word: (types.int64(types.int64), emit))
+    return intrinsic(lambda _, word: (types.int64(types.int64), emit))
 
 
 count_ones = _instruction("ctpop")
@@ -27,9 +27,15 @@ trailing_zeros = _instruction("cttz")
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    first = builder.bitcast(data, context.get_value_type(types.voidptr))
-    return builder.load(builder.bitcast(builder.gep(first, [arguments[1]]), data.type), align=1)
+    array, byte = (
+        context.make_array(signature.args[0])(context, builder, arguments[0]),
+        arguments[1],
+    )
+    if CHECKS_BOUNDS:
+        starts = builder.sub(builder.mul(array.nitems, array.itemsize), byte.type(7))
+        do_boundscheck(context, builder, byte, starts)
+    first = builder.bitcast(array.data, context.get_value_type(types.voidptr))
+    return builder.load(builder.bitcast(builder.gep(first, [byte]), array.data.type), align=1)
 
 
 # The eight bytes from any byte of an array, as one load.
@@ -39,9 +45,7 @@ _load: Any = intrinsic(lambda _, words, byte: (types.int64(words, types.int64), 
 def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     byte = builder.gep(builder.bitcast(data, context.get_value_type(types.voidptr)), [arguments[1]])
-    hints = [
-        context.get_constant(types.int32, hint) for hint in (0, 3, 1)
-    ]  # to read, keep, as data
+    hints = [context.get_constant(types.int32, n) for n in (0, 3, 1)]  # to read, keep, as data
     kind = ir.FunctionType(ir.VoidType(), [each.type for each in (byte, *hints)])
     builder.call(get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [byte, *hints])
     return context.get_dummy_value()

@@ -33,8 +33,8 @@ Column = Any  # one record of that type
 FLOAT_BITS = 32
 LABEL_WIDTHS = (0, 1, 2, 4)
 
-_SAMPLE_BUCKETS = 128
-_SAMPLE_LABELS = 128
+SAMPLE_BUCKETS = 128
+SAMPLE_LABELS = 128
 _LOWEST_BITS = (0, -1, 0x5555555555555555, 0, 0x1111111111111111)  # of each field, by its width
 
 
@@ -75,7 +75,7 @@ class Writer:
         keys = np.append(keys.astype(np.int64), universe)
         width = max(universe // len(keys), 1).bit_length() - 1
         buckets = keys >> width
-        samples = np.searchsorted(buckets, np.arange(0, buckets[-1] + 1, _SAMPLE_BUCKETS))
+        samples = np.searchsorted(buckets, np.arange(0, buckets[-1] + 1, SAMPLE_BUCKETS))
         highs = np.zeros(buckets[-1] + len(keys) + 1, np.uint8)
         highs[buckets + np.arange(len(keys))] = 1
         table = pack_fields(samples, _width(samples))
@@ -84,9 +84,9 @@ class Writer:
 
     def labels(self, labels: Ints, width: int, first: int = 0) -> None:
         """`width` is one of `LABEL_WIDTHS`."""
-        counts = np.zeros((len(labels) // _SAMPLE_LABELS + 2, 1 << width), np.int64)
+        counts = np.zeros((len(labels) // SAMPLE_LABELS + 2, 1 << width), np.int64)
         if width:
-            np.add.at(counts, (np.arange(len(labels)) // _SAMPLE_LABELS + 1, labels), 1)
+            np.add.at(counts, (np.arange(len(labels)) // SAMPLE_LABELS + 1, labels), 1)
         before = counts.cumsum(axis=0)[:-1].ravel()
         parts = pack_fields(labels, width), pack_fields(before, _width(before))
         self._add((len(labels), first, width, _width(before), len(before)), *parts)
@@ -127,9 +127,9 @@ def label_rank(words: Ints, column: Column, index: int) -> tuple[int, int]:
     label, width = integer(words, column, index), wide(column.width)
     if not width:
         return 0, index
-    sample, lowest = index // _SAMPLE_LABELS, _LOWEST_BITS[width]
+    sample, lowest = index // SAMPLE_LABELS, _LOWEST_BITS[width]
     rank = field(words, column.table, column.table_width, (sample << width) + label)
-    for start in range(sample * _SAMPLE_LABELS * width, index * width, WINDOW):
+    for start in range(sample * SAMPLE_LABELS * width, index * width, WINDOW):
         unlike = window(words, 64 * column.data + start) ^ (label * lowest)
         unlike |= unlike >> (width >> 1)  # gathers each field's differences into its lowest bit
         unlike |= unlike >> (width >> 2)
@@ -145,7 +145,7 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
     equal high bits is a run of ones, which a zero ends.
     """
     bucket, highs = key >> column.width, 64 * column.highs
-    sample, zeros = bucket // _SAMPLE_BUCKETS, bucket % _SAMPLE_BUCKETS
+    sample, zeros = bucket // SAMPLE_BUCKETS, bucket % SAMPLE_BUCKETS
     before = field(words, column.table, column.table_width, sample)
     position, near = highs + before + bucket - zeros, 8 * column.data + (before * column.width >> 3)
     for line in range(3):  # the low bits are about there, and far from the high ones
@@ -193,7 +193,7 @@ def key_at(words: Ints, column: Column, index: int) -> int:
         sample += half * (field(words, column.table, column.table_width, sample + half) <= index)
         samples -= half
     before = field(words, column.table, column.table_width, sample)
-    position, ones = before + sample * _SAMPLE_BUCKETS, index - before
+    position, ones = before + sample * SAMPLE_BUCKETS, index - before
     while True:
         highs = window(words, 64 * column.highs + position)
         if count_ones(highs) > ones:

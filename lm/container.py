@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.errors import ImeError
+from ime.data.errors import MALFORMED, ImeError
 from ime.data.files import StrPath, replacing
 from ime.data.spill import forget, is_bounded, parts
 
@@ -25,6 +25,7 @@ VERSION = 1
 # Magic, version, CRC-32 of all that follows it, file length, header length.
 _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
+_LONGEST_HEADER = 10_000_000
 _PART = 1 << 20
 _DTYPES = ("|u1", "<i4", "<i8", "<u8", "<f4", "<f8")
 
@@ -105,9 +106,11 @@ def read_container(path: StrPath) -> Container:
     checked = np.frombuffer(data[_CHECKED_FROM:], np.uint8)
     if version < 1 or _checksum(_bytes_of(checked)) != checksum:
         raise damaged(path, "its checksum is wrong")
+    if header_bytes > _LONGEST_HEADER:
+        raise damaged(path, f"it claims a header of over {_LONGEST_HEADER:,} bytes")
     try:
         return _parse(data, header_bytes)
-    except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
+    except MALFORMED as error:
         raise damaged(path, "its header is malformed") from error
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ime.data.arrays import Ints, run_starts
+from ime.data.arrays import Ints, pair_keys, run_starts
 from ime.data.errors import ImeError
 from ime.data.kernels import lean_kernel
 from ime.data.lexicon import BOS, Lexicon
@@ -146,7 +146,7 @@ def _by_run(nodes: Ints, parts: Ints, cuts: Ints) -> list[list[Ints]]:
 
 
 def _keys(rows: Ints) -> Ints:
-    return rows[:, CONTEXT].astype(np.int64) << 32 | rows[:, WORD]
+    return pair_keys(rows[:, CONTEXT], rows[:, WORD])
 
 
 def _in_key_order(rows: Ints) -> Ints:

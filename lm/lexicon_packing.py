@@ -3,11 +3,12 @@
 import numpy as np
 
 from ime.data.arrays import Floats, Ints, run_starts
-from ime.data.lexicon import Lexicon
+from ime.data.lexicon import Lexicon, are_words
 from ime.data.readingtrie import ReadingTrie
 from ime.data.syllables import Reading
 from ime.lm import packed as layout
 from ime.lm.columns import Writer, all_integers, all_keys, all_values
+from ime.lm.container import damaged
 from ime.lm.packed import PackedModel, spell
 
 _CODE_POINTS = 0x110000
@@ -83,4 +84,6 @@ def read_lexicon(packed: PackedModel) -> Lexicon:
     text = np.zeros(Lexicon.LONGEST_WORD, np.uint32)
     for word in range(len(spelled), tables.vocabulary):
         spelled.append(text[spell(tables, word, text, len(text)) :].tobytes().decode("utf-32-le"))
+    if not are_words(spelled):  # which the decoder needs no check of, so that loading is quick
+        raise damaged("the model", "its words are not distinct")
     return Lexicon(spelled, emissions)

@@ -19,7 +19,7 @@ _LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
 
 _AHEAD = 16  # nodes, whose values are on their way from memory
 
-Recipe = dict[str, Any]
+Settings = dict[str, Any]  # how something was made, as JSON
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class BackoffModel:
     log_prob: Floats  # by node
     log_backoff: Floats  # by node, below the top order
     counts: Counts | None = None
-    recipe: Recipe = field(default_factory=dict)
+    recipe: Settings = field(default_factory=dict)
     classes: Classes | None = None
     error_rates: Floats | None = None  # by node, for the `confusion` criterion
     unselected: Tally | None = None  # all the n-grams of the text, if the trie has a selection
@@ -69,11 +69,9 @@ class BackoffModel:
         model = normalized(
             self.lexicon, trie, self.log_prob[kept], counts, self.recipe, self.classes
         )
-        return (
-            model
-            if self.error_rates is None
-            else replace(model, error_rates=self.error_rates[kept])
-        )
+        if self.error_rates is None:
+            return model
+        return replace(model, error_rates=self.error_rates[kept])
 
     @cached_property
     def word_classes(self) -> Classes:
@@ -143,7 +141,7 @@ def normalized(
     trie: Trie,
     log_prob: Floats,
     counts: Counts | None,
-    recipe: Recipe,
+    recipe: Settings,
     classes: Classes | None = None,
 ) -> BackoffModel:
     """The model with these probabilities whose back-off weights make each context sum to 1."""
@@ -220,7 +218,5 @@ def _lengthen(
         prefetch(log_backoff, log_backoff.itemsize * before[min(token + _AHEAD, len(nodes) - 1)])
         weight = (before[token] >= 0) * log_backoff[before[token]]
         weights[token] = (node < 0) * (weights[token] + weight)
-        longest[token], contexts[token] = (
-            max(longest[token], node),
-            max(contexts[token], before[token]),
-        )
+        longest[token] = max(longest[token], node)
+        contexts[token] = max(contexts[token], before[token])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ime.data.arrays import Ints
+from ime.data.arrays import Ints, pair_keys
 from ime.data.progress import stage
 from ime.data.vocabulary import closed_lexicon
 from ime.lm.model import BackoffModel
@@ -24,7 +24,7 @@ def with_readings(model: BackoffModel) -> BackoffModel:
     new: Ints = np.zeros(len(trie), np.int32)
     with stage("Sorting n-grams"):
         for nodes in map(trie.nodes, range(1, trie.order + 1)):
-            keys = new[trie.context[nodes]].astype(np.int64) << 32 | ids[trie.word[nodes]]
+            keys = pair_keys(new[trie.context[nodes]], ids[trie.word[nodes]])
             old[nodes] = nodes.start + np.argsort(keys)
             new[old[nodes]] = np.arange(nodes.start, nodes.stop)
     return replace(

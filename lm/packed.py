@@ -11,7 +11,7 @@ from ime.data.arrays import Ints
 from ime.data.kernels import inline_kernel, lean_kernel
 from ime.lm.columns import COLUMN, integer, key_after, key_at, seek
 from ime.lm.container import Container
-from ime.lm.model import Recipe
+from ime.lm.model import Settings
 
 # The columns about words. A node is a reading: 0 is the empty one, and 1 + i has trie key i.
 (
@@ -45,6 +45,10 @@ from ime.lm.model import Recipe
 ) = range(TIER_COLUMNS := 3)
 
 
+# Named tuples enter kernels as plain ones: numba looks up their names again on every call.
+Plain = tuple[Any, ...]
+
+
 class Tables(NamedTuple):
     words: Ints  # the buffer
     lexicon: NDArray[np.void]  # columns
@@ -67,7 +71,7 @@ class PackedModel:
     container: Container
 
     @property
-    def recipe(self) -> Recipe:
+    def recipe(self) -> Settings:
         return dict(self.container.header["recipe"])
 
     @property
@@ -102,7 +106,7 @@ class PackedModel:
             lexicon,
             arrays["orders"].view(COLUMN).reshape(-1, ORDER_COLUMNS),
             arrays["tiers"].view(COLUMN).reshape(-1, TIER_COLUMNS),
-            len(self.syllables),
+            len(self._syllable_starts) - 1 if self.container.header["syllables"] else 0,
             int(lexicon[UNIGRAMS]["size"]),
         )
 
@@ -173,5 +177,7 @@ def spell(tables: Tables, word: int, text: Ints, end: int) -> int:
     for index in range(start, end):
         place += 1
         before, total = total, key_after(words, lexicon[LETTERS], place, total)
-        text[index] = integer(words, lexicon[ALPHABET], text[index] + total - before)
+        # Checking every word's letters would slow each start, so a damaged file is stopped here.
+        letter = min(text[index] + total - before, lexicon[ALPHABET].size - 1)
+        text[index] = integer(words, lexicon[ALPHABET], letter)
     return start

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ime.data.arrays import Floats, Ints
-from ime.data.errors import ImeError
+from ime.data.errors import MALFORMED, ImeError
 from ime.data.files import StrPath
 from ime.data.text import read_lines
 from ime.lm.pruning import Judged, Ranking, pair_name
@@ -51,7 +51,7 @@ def read_function(path: StrPath) -> ThresholdFunction:
             search, dev_hash = str(saved["search"]), str(saved.get("recipe", {}).get("dev_hash"))
     except json.JSONDecodeError as error:
         raise ImeError(f"{path}, line {error.lineno}: not JSON ({error.msg}); {cure}") from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except MALFORMED:
         raise ImeError(f"{path} holds no threshold function; {cure}") from None
     if later:
         raise ImeError(f"{path} is from a later release; upgrade pinyin-ime-lab")

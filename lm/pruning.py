@@ -7,14 +7,14 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask
+from ime.data.arrays import Floats, Ints, Mask, pair_keys
 from ime.data.errors import ImeError
 from ime.data.kernels import kernel
 from ime.data.parallel import in_order
 from ime.data.progress import stage
 from ime.lm.criteria import BY_CONTEXT, Criterion, Losses
 from ime.lm.level import Level
-from ime.lm.model import BackoffModel, Recipe
+from ime.lm.model import BackoffModel, Settings
 from ime.lm.trie import Family
 
 Threshold = float | list[float]  # one, or one for each order from 2
@@ -40,7 +40,7 @@ class Judged:
 def by_falling_loss(losses: Losses, occurrences: Ints, nodes: Ints) -> Ints:
     """Indices. Ties go by falling count, and then in a fixed shuffle of the nodes."""
     shuffled = nodes.astype(np.uint32) * np.uint32(0x9E3779B1)  # one to one
-    order = np.argsort(-(occurrences.astype(np.int64) << 32 | shuffled)).astype(np.int32)
+    order = np.argsort(-pair_keys(occurrences, shuffled)).astype(np.int32)
     return order[np.argsort(-losses[order], kind="stable")]
 
 
@@ -70,7 +70,7 @@ def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:
 class Pruner(Protocol):
     """Makes a model of any size up to its length. `step` describes the pruning, for recipes."""
 
-    step: Recipe
+    step: Settings
 
     def __len__(self) -> int: ...
 
@@ -107,7 +107,7 @@ class Ranking:
         return recorded(self.model.select(self.kept(size)), self.step)
 
 
-def recorded(pruned: BackoffModel, step: Recipe) -> BackoffModel:
+def recorded(pruned: BackoffModel, step: Settings) -> BackoffModel:
     """With one more step of pruning in its recipe."""
     steps = [*pruned.recipe.get("pruning", []), step | {"ngrams": pruned.trie.prunable_count}]
     return replace(pruned, recipe=pruned.recipe | {"pruning": steps})

@@ -13,6 +13,7 @@ from ime.data.progress import stage
 from ime.lm.criteria import CRITERIA, IN_SEARCH
 from ime.lm.model import BackoffModel
 from ime.lm.pruning import Threshold, judge, most_worth, recorded
+from ime.lm.restoring import has_suffixes
 from ime.lm.selection import Difference
 from ime.lm.smoothers import parse_smoother
 from ime.lm.smoothing import Parameters, by_formulas, smooth
@@ -25,11 +26,11 @@ _MOST_EXCESS = 0.01
 
 class Reselection:
     def __init__(self, model: BackoffModel, name: str) -> None:
-        if not model.tally:
+        if not model.tally or not has_suffixes(model.tally.trie):
             raise ImeError(f"{name} needs all the counts; prune a model made by `ime train`")
         self.model, self._tally, self._name = model, model.tally, name
         self.step: dict[str, Any] = {"criterion": name}
-        self._smoother = parse_smoother(model.recipe["smoothing"])
+        self._smoother = parse_smoother(str(model.recipe.get("smoothing")))
         given = model.recipe.get("parameters")
         self._parameters = (
             Parameters(**given) if given else by_formulas(self._tally, self._smoother, warn=False)

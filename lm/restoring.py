@@ -5,6 +5,7 @@ import numpy as np
 from ime.data.arrays import Ints
 from ime.data.spill import each_part
 from ime.lm.model import BackoffModel
+from ime.lm.trie import Trie
 
 
 def with_ngrams(model: BackoffModel, ngrams: Ints) -> tuple[BackoffModel, Ints]:
@@ -22,11 +23,21 @@ def with_ngrams(model: BackoffModel, ngrams: Ints) -> tuple[BackoffModel, Ints]:
     return model, nodes
 
 
+def has_suffixes(trie: Trie) -> bool:
+    """Whether it stores (h', w) for each (h, w), as the counts of a text do."""
+    return all(
+        part.min() >= trie.bounds[order - 1]
+        for order in range(3, trie.order + 1)
+        for part in each_part(trie.suffix[trie.nodes(order)])
+    )
+
+
 def with_suffixes(model: BackoffModel) -> BackoffModel:
-    """A model that stores (h', w) for each (h, w)."""
+    """A model that has them."""
+    if has_suffixes(model.trie):
+        return model
     for order in range(model.trie.order, 2, -1):
         trie, nodes = model.trie, model.trie.nodes(order)
-        if any(part.min() < trie.bounds[order - 1] for part in each_part(trie.suffix[nodes])):
-            lacking = nodes.start + np.flatnonzero(trie.suffix[nodes] < trie.bounds[order - 1])
-            model = with_ngrams(model, trie.ngrams(lacking, order)[:, 1:])[0]
+        lacking = nodes.start + np.flatnonzero(trie.suffix[nodes] < trie.bounds[order - 1])
+        model = with_ngrams(model, trie.ngrams(lacking, order)[:, 1:])[0]
     return model

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, run_starts
+from ime.data.arrays import Floats, Ints, pair_keys, run_starts
 from ime.data.kernels import inline_kernel, kernel
 from ime.data.progress import stage
 
@@ -28,7 +28,7 @@ class Items(NamedTuple):
     @classmethod
     def of(cls, item: Ints, feature: Ints) -> "Items":
         """From each time that an item has a feature."""
-        pairs, times = np.unique(item.astype(np.int64) << 32 | feature, return_counts=True)
+        pairs, times = np.unique(pair_keys(item, feature), return_counts=True)
         first, total = run_starts(np.bincount(pairs >> 32)), np.bincount(item)
         return cls(first, pairs.astype(np.int32), times.astype(np.int32), total)
 

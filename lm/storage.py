@@ -1,14 +1,17 @@
-"""Both kinds of model, to and from `.ime` files."""
+"""Every kind of model, to and from `.ime` files."""
 
 import json
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ime.data.arrays import Ints
+from ime.data.errors import MALFORMED
 from ime.data.files import StrPath
 from ime.data.lexicon import Lexicon
+from ime.lm import packed_checks
 from ime.lm.container import Container, NotContainer, damaged, read_container
 from ime.lm.counts import Counts, Tally
 from ime.lm.model import BackoffModel
@@ -51,39 +54,64 @@ def read_model(path: StrPath) -> "AnyModel | ComposedModel":
 
         return read_arpa(path)
     try:
-        if container.header["kind"] == "composed":
-            from ime.lm.composed.storage import from_container
+        if model := _checked(container):
+            return model
+    except MALFORMED:
+        pass
+    raise damaged(path, "its parts do not fit together")
 
-            return from_container(container)
-        if container.header["kind"] != "packed":
-            return full_model(container)
+
+def _checked(container: Container) -> "AnyModel | ComposedModel | None":
+    kind = container.header["kind"]
+    if kind == "packed":
         packed = PackedModel(container)
-        _ = packed.recipe, packed.search, packed.tables
-    except (ValueError, KeyError, TypeError, IndexError) as error:
-        raise damaged(path, "its parts do not fit together") from error
-    return packed
+        return packed if packed_checks.is_sound(packed) else None
+    if kind == "full":
+        from ime.lm import full_checks
+
+        full = full_model(container)
+        return full if full_checks.is_sound(full) else None
+    from ime.lm.composed.storage import from_container
+
+    return from_container(container) if kind == "composed" else None
 
 
 def full_model(container: Container) -> BackoffModel:
     header, arrays = container.header, container.arrays
     lexicon = _load_lexicon(arrays["lexicon"].tobytes())
 
-    def trie(of: str = "") -> Trie:
-        return Trie(arrays[of + "context"], arrays[of + "word"], arrays[of + "bounds"])
-
-    def counts(of: str = "") -> Counts:
-        return Counts(arrays[of + "occurrences"], arrays[of + "subunits"], header["subunit_total"])
-
-    selected = _UNSELECTED + "word" in arrays
+    unselected = None
+    if _UNSELECTED + "word" in arrays:
+        unselected = Tally(lexicon, _trie(container, _UNSELECTED), _counts(container, _UNSELECTED))
     return BackoffModel(
         lexicon,
-        trie(),
+        _trie(container),
         arrays["log_prob"],
         arrays["log_backoff"],
-        counts() if "occurrences" in arrays else None,
+        _counts(container) if "occurrences" in arrays else None,
         header["recipe"],
-        unselected=Tally(lexicon, trie(_UNSELECTED), counts(_UNSELECTED)) if selected else None,
+        unselected=unselected,
     )
+
+
+def tally_container(tally: Tally) -> Container:
+    """For a checkpoint, with the suffixes that a model's file does without."""
+    arrays = _trie_arrays(tally.trie) | _count_arrays(tally.counts) | {"suffix": tally.trie.suffix}
+    return Container({"subunit_total": tally.counts.subunit_total}, arrays)
+
+
+def read_tally(container: Container, lexicon: Lexicon) -> Tally:
+    trie = replace(_trie(container), known_suffix=container.arrays["suffix"])
+    return Tally(lexicon, trie, _counts(container))
+
+
+def _trie(container: Container, of: str = "") -> Trie:
+    return Trie(*(container.arrays[of + name] for name in ("context", "word", "bounds")))
+
+
+def _counts(container: Container, of: str = "") -> Counts:
+    arrays, total = container.arrays, container.header["subunit_total"]
+    return Counts(arrays[of + "occurrences"], arrays[of + "subunits"], total)
 
 
 def _trie_arrays(trie: Trie) -> dict[str, Ints]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, in_runs
+from ime.data.arrays import Floats, Ints, in_runs, pair_keys
 from ime.data.kernels import inline_kernel, kernel, lean_kernel, wide
 from ime.data.parallel import in_order
 from ime.data.spill import PART, read, take
@@ -113,8 +113,8 @@ class Trie:
 
     def inserted(self, contexts: Ints, words: Ints) -> tuple["Trie", Ints]:
         """With new n-grams, sorted as nodes are. Also gives the old node that each goes before."""
-        keys = self.context[1:].astype(np.int64) << 32 | self.word[1:]
-        places = 1 + keys.searchsorted(contexts.astype(np.int64) << 32 | words)
+        keys = pair_keys(self.context[1:], self.word[1:])
+        places = 1 + keys.searchsorted(pair_keys(contexts, words))
         before = np.bincount(places, minlength=len(self))[: self.context_count]
         moved = np.cumsum(1 + before, dtype=np.int32) - np.int32(1)
         context = moved[np.insert(self.context, places, contexts)]

@@ -1,13 +1,21 @@
+import io
 import logging
 import os
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
 import ime
-from toy import SENTENCES
+from ime.cli import app
+from ime.data.progress import shown
+
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before anything loads numba
+
+SENTENCES = Path(__file__).with_name("support") / "sentences.txt"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -97,3 +105,21 @@ def run(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch, capsys, caplog):
+    """Runs a command in this process, which is quicker. An error is raised as it is."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NUMPY_MADVISE_HUGEPAGE", "0")  # or a command would leave it set
+
+    def call(*arguments, stdin=b""):
+        capsys.readouterr(), caplog.clear()
+        (tmp_path / ".stdin").write_bytes(stdin)
+        with (tmp_path / ".stdin").open("rb") as file, monkeypatch.context() as patch, shown():
+            patch.setattr(sys, "stdin", io.TextIOWrapper(file, "utf-8"))
+            app([*map(str, arguments)], standalone_mode=False)
+        out, err = capsys.readouterr()
+        return SimpleNamespace(stdout=out, stderr=err, warnings=caplog.messages)
+
+    return call

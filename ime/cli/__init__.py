@@ -7,6 +7,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import typer
 
@@ -27,7 +28,8 @@ from ime.cli import (
     train,
     typing,
 )
-from ime.cli.groups import with_groups
+from ime.cli.spreading import with_groups
+from ime.cli.stopping import stop_on_signals
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
 
@@ -68,11 +70,15 @@ def main() -> None:
     # exit, would take a fifth of a short command's time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed, or under a program with no console
+            setattr(sys, name, Path(os.devnull).open(mode, encoding="utf-8"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             writes_chinese = "汉".encode(stream.encoding, "ignore")
             stream.reconfigure(encoding=None if writes_chinese else "utf-8", errors="replace")
     log.addHandler(_Warnings())
+    stop_on_signals()
     try:
         try:
             with shown():
@@ -85,7 +91,13 @@ def main() -> None:
         sys.exit("error: out of memory; use less text, a lower --order or a narrower search")
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting flushes again
-        sys.exit(1 if isinstance(error, BrokenPipeError) else f"error: {error}")
+        sys.exit(1 if isinstance(error, BrokenPipeError) else f"error: {_explained(error)}")
+
+
+def _explained(error: OSError) -> str:
+    if error.filename:
+        return f"cannot use {error.filename}: {error.strerror}; check the path and its permissions"
+    return f"{error.strerror or error}; check where the input and the output go"
 
 
 class _Warnings(logging.Handler):

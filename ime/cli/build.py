@@ -4,9 +4,8 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import options
+from ime.cli import groups, options
 from ime.cli.output import show_saved
-from ime.data.files import check_writable
 
 
 def build(
@@ -30,17 +29,19 @@ def build(
             help="How much each domain counts, like chat=3,legal=0.5. The rest count 1.",
         ),
     ] = None,
-    reading: options.Reading,
+    reading: groups.Reading,
 ) -> None:
     """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
 
     Example: ime build corpus/ --budget 2MB -o model.ime
     """
-    check_writable(output, inputs=[*(corpus or ()), *(dev or ())])
     model = ime.build(
-        reading.corpus(corpus), budget=budget, dev=dev or None, weights=_parse(weights)
+        reading.corpus(corpus),
+        output=output,
+        budget=budget,
+        dev=dev or None,
+        weights=_parse(weights),
     )
-    model.save(output)
     show_saved(model, output)
 
 

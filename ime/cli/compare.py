@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import options
+from ime.cli import groups, options
 from ime.cli.output import show_table
 
 
@@ -34,9 +34,9 @@ def compare(
     perplexity_only: Annotated[
         bool, Option("--perplexity-only", help="Give no CER and no bytes, which are slow.")
     ] = False,
-    study: options.Study,
-    units: options.Units,
-    reading: options.Dividing,
+    study: groups.Study,
+    units: groups.Units,
+    reading: groups.Dividing,
 ) -> None:
     """Measure perplexity, CER and size for each method, by order and by amount of text.
 

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ime.cli import options
+from ime.cli import groups, options
+from ime.data.limits import LIST_SIZE, LONGEST_INPUT
 from ime.data.text import decode_batches
 
 
@@ -22,13 +23,13 @@ def convert(
         int, Option("--nbest", "-n", metavar="N", help="Give up to N candidates, between tabs.")
     ] = 1,
     *,
-    decoding: options.Decoding,
-    rescore: options.Rescore = 100,
+    decoding: groups.Decoding,
+    rescore: options.Rescore = LIST_SIZE,
     punctuation: Annotated[
         bool, Option("--punctuation", help="Write Chinese punctuation.")
     ] = False,
     traditional: options.Traditional = False,
-    personal: options.Personal,
+    personal: groups.Personal,
     encoding: options.Encoding = None,
     workers: Annotated[
         int | None,
@@ -51,9 +52,10 @@ def convert(
     engine.convert_all([], workers=workers)
     # Unbuffered reads, so that each line is answered before the next is typed.
     chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 20), b"")
-    batches = [[" ".join(pinyin)]] if pinyin else decode_batches(chunks, "standard input", encoding)
-    for lines in batches:
+    batches = decode_batches(chunks, "standard input", encoding, LONGEST_INPUT)
+    for lines in [[" ".join(pinyin)]] if pinyin else batches:
         if n == 1:
             print("\n".join(engine.convert_all(lines, workers=workers)), flush=True)
-        for line in lines if n > 1 else ():
-            print("\t".join(engine.candidates(line, n)), flush=True)
+        else:
+            for line in lines:
+                print("\t".join(engine.candidates(line, n)), flush=True)

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import ime
-from ime.cli import options
+from ime.cli import groups, options
 from ime.cli.output import show_score
+from ime.data.limits import LIST_SIZE
 
 if TYPE_CHECKING:
     from ime.evaluation import Evaluation
@@ -36,8 +37,7 @@ def evaluate(
         bool,
         Option("--corrected", help="Fill a composed model's caches from the reference text."),
     ] = False,
-    rescore: options.Rescore = 100,
-    document: options.Document = "100",
+    rescore: options.Rescore = LIST_SIZE,
     against: Annotated[
         Path | None, Option(metavar="FILE", help="Test the difference from this model.")
     ] = None,
@@ -50,9 +50,9 @@ def evaluate(
         float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
     ] = 30,
     *,
-    decoding: options.Decoding,
-    personal: options.Personal,
-    encoding: options.Encoding = None,
+    decoding: groups.Decoding,
+    personal: groups.Personal,
+    reading: groups.ReadingDocuments,
     as_json: options.Json = False,
 ) -> None:
     """Convert a test set, and give its character error rate.
@@ -70,9 +70,8 @@ def evaluate(
         return ime.OutsideEngine(command, timeout=timeout)
 
     result = ime.evaluate(
-        test,
+        reading.corpus(test),
         system(model, engine),
-        encoding=encoding,
         style=style,
         seed=seed,
         lenient=lenient,
@@ -80,13 +79,12 @@ def evaluate(
         typist=typist,
         learn=learn,
         corrected=corrected,
-        document=document,
         against=system(against, against_engine) if against or against_engine is not None else None,
     )
     show_score(result, as_json, _lines(result))
 
 
-_USUAL = options.Decoding(), options.Personal()
+_USUAL = groups.Decoding(), groups.Personal()
 
 
 def _lines(result: "Evaluation") -> dict[str, str]:

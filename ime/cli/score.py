@@ -6,7 +6,7 @@ from typer import Option
 import ime
 from ime.cli import options
 from ime.cli.output import show_score
-from ime.data.text import align, read_lines
+from ime.data.text import read_lines
 
 
 def score(
@@ -20,7 +20,9 @@ def score(
 
     Example: ime score --ref right.txt --hyp output.txt
     """
-    lines = align(list(read_lines(ref, encoding)), list(read_lines(hyp, encoding)))
+    from ime.data.rows import align, one_column
+
+    lines = align(*(one_column(file, list(read_lines(file, encoding))) for file in (ref, hyp)))
     try:
         result = ime.score(*lines, lenient=lenient)
     except ime.ImeError as error:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import options
+from ime.cli import groups, options
 from ime.cli.output import show_table
 
 
@@ -31,9 +31,9 @@ def sweep(
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
     ] = "2MB",
-    study: options.SizeStudy,
-    training: options.Training,
-    reading: options.Dividing,
+    study: groups.SizeStudy,
+    training: groups.Training,
+    reading: groups.Dividing,
 ) -> None:
     """Measure CER against size for each pruning criterion.
 

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import options
+from ime.cli import groups, options
 from ime.cli.output import show_table
 
 
@@ -18,9 +18,9 @@ def thresholds(
         bool,
         Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),
     ] = False,
-    study: options.SizeStudy,
-    training: options.Training,
-    reading: options.Dividing,
+    study: groups.SizeStudy,
+    training: groups.Training,
+    reading: groups.Dividing,
 ) -> None:
     """Learn a function from one criterion's threshold to another's.
 

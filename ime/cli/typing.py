@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import options
+from ime.cli import groups, options
 
 
 def type_(
@@ -19,7 +19,7 @@ def type_(
         ),
     ] = None,
     *,
-    decoding: options.Decoding,
+    decoding: groups.Decoding,
     page_size: Annotated[int, Option(metavar="N", help="Candidates on a page, up to 9.")] = 5,
     punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
     traditional: options.Traditional = False,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ime.data.heldout import FEWEST_HELD_OUT
 from ime.data.lexicon import BOS, EOS
 from ime.data.parallel import run_all
 from ime.data.progress import stage
+from ime.lm.checkpoint import Checkpoint
+from ime.lm.composed.estimates import Values
 from ime.lm.composed.formula import Pattern, Smoothed, patterns
 from ime.lm.composed.model import ComposedModel, Lister, untuned
 from ime.lm.composed.recipes import Recipe
@@ -19,6 +22,7 @@ from ime.lm.composed.smoothing import SMOOTHERS
 from ime.lm.composed.table import Table
 from ime.lm.composed.text import ClassMaps, Text
 from ime.lm.composed.tuning import tuned
+from ime.lm.container import Container
 from ime.lm.splitting import Items, Splitter
 
 _USUAL = {"types": 4, "cache": 5000}  # the types are as in Goodman's combinations
@@ -26,6 +30,12 @@ _SIDES = "predictive", "conditional"
 _MOST_SOUGHT = 2048  # classes
 
 _Numbers = tuple[int, int, int]  # of predictive classes, conditional classes and sentence types
+
+
+class _Trial(NamedTuple):
+    design: Recipe
+    values: Values
+    entropy: float
 
 
 class Fitter:
@@ -38,7 +48,9 @@ class Fitter:
         held_out: Text,
         scored: Sequence[Text] | None = None,
         workers: int | None = None,
+        checkpoint: Checkpoint = Checkpoint(),
     ) -> None:
+        self._checkpoint = checkpoint
         self._lister, self._text, self._held_out, self._workers = lister, text, held_out, workers
         self._vocabulary, self.tokens = lister.packed.sizes[0], len(text)
         self._scored = None if scored is None else Text.joining([held_out, *scored])
@@ -64,29 +76,37 @@ class Fitter:
         with stage("Tuning on held-out text"):
             return tuned(model, self._held_out)[0]
 
-    def _search(self, design: Recipe, sought: list[str]) -> ComposedModel:
+    def _search(self, design: Recipe, sought: list[str]) -> _Trial:
         """Double or halve each number of classes for as long as that helps (section 5.2)."""
+        best, most = self._trial(design, sought), min(_MOST_SOUGHT, self._vocabulary)
+        for name in sought:
+            for factor in (2, 0.5):
+                while 1 <= (size := int(getattr(best.design, name) * factor)) <= most:
+                    tried = self._trial(best.design._having(**{name: size}), sought, best)
+                    if tried.entropy >= best.entropy:
+                        break
+                    best = tried
+                if getattr(best.design, name) != getattr(design, name):
+                    break
+        return best
 
-        def trial(design: Recipe, like: ComposedModel | None = None) -> tuple[ComposedModel, float]:
+    def _trial(self, design: Recipe, sought: list[str], like: _Trial | None = None) -> _Trial:
+        def tune() -> Container:
             model = self._assembled(design, self._trial_table)
             if like and not SMOOTHERS[design.smoothing].backs_off:
                 model = replace(model, values=like.values)
             numbers = " and ".join(f"{getattr(design, name)} {name}" for name in sought)
             with stage(f"Tuning with {numbers} classes"):
-                return tuned(model, self._held_out)
+                model, entropy = tuned(model, self._held_out)
+            shapes = {name: value.shape for name, value in model.values.items()}
+            arrays = {name: value.ravel() for name, value in model.values.items()}
+            return Container({"entropy": entropy, "shapes": shapes}, arrays)
 
-        best, least = trial(design)
-        most = min(_MOST_SOUGHT, self._vocabulary)
-        for name in sought:
-            for factor in (2, 0.5):
-                while 1 <= (size := int(getattr(best.design, name) * factor)) <= most:
-                    model, entropy = trial(best.design._having(**{name: size}), best)
-                    if entropy >= least:
-                        break
-                    best, least = model, entropy
-                if getattr(best.design, name) != getattr(design, name):
-                    break
-        return best
+        key = design, like and like.entropy, self._lister.packed.container.checksum
+        saved = self._checkpoint.step(key, tune)
+        shapes = saved.header["shapes"]
+        values = {name: value.reshape(shapes[name]).copy() for name, value in saved.arrays.items()}
+        return _Trial(design, values, saved.header["entropy"])
 
     def _assembled(self, design: Recipe, table_of: Callable[..., Table]) -> ComposedModel:
         def numbers(needs: set[str]) -> tuple[int, ...]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
+from ime.data.arrays import Floats, Ints, pair_keys
 from ime.lm.composed.counting import SPARE, TOTAL, Census, Level
 from ime.lm.discounts import SPECTRUM, Formula, chen_goodman, discounted, from_spectrum, katz, ney
 
@@ -89,8 +89,8 @@ def _interpolated(level: Level, discounts: Floats, lower: Floats) -> Floats:
 
 def _shorter(level: Level, below: Level) -> Ints:
     """The entry that each one backs off to."""
-    keys = below.context.astype(np.int64) << 32 | below.target
-    return keys.searchsorted(level.parent[level.context].astype(np.int64) << 32 | level.target)
+    keys = pair_keys(below.context, below.target)
+    return keys.searchsorted(pair_keys(level.parent[level.context], level.target))
 
 
 def _by_context(level: Level, values: Floats | Ints) -> Floats:

@@ -13,6 +13,7 @@ from ime.lm.composed.table import Table, Tree
 from ime.lm.composed.text import ClassMaps
 from ime.lm.container import Container
 from ime.lm.packed import PackedModel
+from ime.lm.packed_checks import is_sound
 
 _FIRST = "first "
 
@@ -38,13 +39,16 @@ def to_container(model: ComposedModel, blank: bool = False) -> Container:
 
 
 def from_container(container: Container) -> ComposedModel:
-    """Raises `ValueError`, `TypeError` or `KeyError` if it is not sound."""
+    """Raises one of `MALFORMED` if it is not sound."""
     header, arrays = container.header, container.arrays
     own = {name.removeprefix(_FIRST): a for name, a in arrays.items() if name.startswith(_FIRST)}
     first, design = PackedModel(Container(header["first"], own)), Recipe(**header["design"])
-    _ = first.search, first.tables
+    if not is_sound(first):
+        raise ValueError("its first pass is not sound")
     maps = arrays["predictive"], arrays["conditional"]
-    sound = all(len(each) == first.sizes[0] and each.min() >= 0 for each in maps)
+    sound = all(
+        len(each) == first.sizes[0] and 0 <= each.min() <= each.max() < 2**20 for each in maps
+    )
     sound &= all(getattr(design, name) for name in design._needs)
 
     tables = {}

@@ -83,10 +83,8 @@ class Table:
         """The arguments are as for `count`. A table that is pruned to `ngrams` is kept whole."""
         rows = rows[:training] if ngrams else rows
         levels, census = count(rows, training, smoother.continuation, smoother.backs_off)
-        discounts, choices = (
-            by_formulas(census, smoother),
-            classes.choices(pattern, levels[0].symbol),
-        )
+        discounts = by_formulas(census, smoother)
+        choices = classes.choices(pattern, levels[0].symbol)
         contexts, entries = int(census.contexts.sum()), census.entries.tolist()
         if smoother.backs_off:
             with_backoff_weights(levels, discounts, choices)

@@ -5,7 +5,7 @@ import pytest
 
 import ime
 from ime import Corpus, ImeError
-from ime.data.corpus import read_documents
+from ime.data.documents import read_documents
 from ime.data.han import clauses, han_only
 from ime.data.segment import segment
 from ime.data.tokens import split_word

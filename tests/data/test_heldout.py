@@ -4,7 +4,7 @@ import random
 import pytest
 
 from ime import Corpus, ImeError
-from ime.data.corpus import Document, read_documents
+from ime.data.documents import Document, read_documents
 from ime.data.han import han_only
 from ime.data.heldout import Selector, sample, without
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pypinyin import Style, lazy_pinyin
 
 from ime.data import han, interning
-from ime.data.corpus import Document
+from ime.data.documents import Document
 from ime.data.han import clauses
 from ime.data.readings import annotate
 from ime.data.segment import segment

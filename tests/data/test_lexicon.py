@@ -3,7 +3,7 @@ import math
 import pytest
 
 import ime
-from ime.data.corpus import Document
+from ime.data.documents import Document
 from ime.data.han import gb2312
 from ime.data.lexicon import MARKS, reading_order
 from ime.data.polyphones import _LONE_READINGS, word_readings

@@ -88,10 +88,10 @@ def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n
 
 def test_kernels_of_the_search_cannot_allocate():
     # Memory that compiled code takes could escape the test above.
-    from ime.decoder import beam, decoder, found, lattice, phrases, search, spelling, viterbi
+    from ime.decoder import beam, found, lattice, phrases, search, spelling, stages, viterbi
     from ime.lm import packed
 
-    modules = beam, decoder, found, lattice, phrases, search, spelling, viterbi, packed
+    modules = beam, found, lattice, phrases, search, spelling, stages, viterbi, packed
     kernels = [f for m in modules for f in vars(m).values() if hasattr(f, "options")]
     assert len(kernels) > 20
     assert all(kernel.options["_nrt"] is False for kernel in kernels)

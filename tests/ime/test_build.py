@@ -6,7 +6,7 @@ import pytest
 
 import ime
 from ime.building import _Search
-from ime.data.corpus import Document
+from ime.data.documents import Document
 from ime.data.han import gb2312
 from ime.data.heldout import as_documents, split_off
 from ime.data.readings import annotate

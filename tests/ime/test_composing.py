@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import ime
-from ime.data.corpus import Corpus, read_documents
+from ime.data.corpus import Corpus
+from ime.data.documents import read_documents
 from ime.data.segment import segment
 from ime.data.sets import read_set
 from ime.decoder.rescoring import draft

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ime
-from ime.data.corpus import Document
+from ime.data.documents import Document
 from ime.data.segment import segment
 from ime.design import Design, Workshop
 from ime.lm.packing import Precision

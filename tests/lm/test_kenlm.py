@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ime
-from ime.data.corpus import Document
+from ime.data.documents import Document
 from ime.data.segment import segment
 from ime.data.tokens import tokenize
 from ime.lm.smoothers import SMOOTHERS
