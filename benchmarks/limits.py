@@ -24,7 +24,7 @@ HAN = "".join(map(chr, range(0x4E00, 0x4E00 + 3000)))
 def capped(command, content=b"", status=0):
     """`content` is the file `in`, and standard input too."""
     Path("in").write_bytes(content if isinstance(content, bytes) else content.encode())
-    shell = f'ulimit -v {GB * 10**6}; timeout {SECONDS} "$@" 2>errors; test $? = {status}'
+    shell = f'ulimit -v {GB * 10**6}; timeout -s KILL {SECONDS} "$@" 2>errors; test $? = {status}'
     shell += " || { cat errors >&2; exit 1; }"
     return run("sh", "-c", shell, "sh", *IME, *command.split(), stdin="in")
 

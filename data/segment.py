@@ -20,6 +20,8 @@ _END = "\n"  # of a sentence; no word holds it
 _TOKEN = re.compile(r"\S+", re.ASCII)
 _MARK = re.compile(rf"(?<!\S)(?:{MARKS[BOS]}|{MARKS[EOS]})(?!\S)", re.ASCII)
 _JOINED = re.compile("|".join(rf"{w[0]}(?<!\S\S) {w[1:]}(?= )" for w in JOINED_WORDS))
+# jieba takes much memory for each character. It gets whole clauses, unless one is endless.
+_STRETCH = re.compile(".{1,100000}\n|.{1,100000}", re.DOTALL)
 _BATCH = 2_000_000  # characters
 _CHARACTER_BYTES = 40  # while they are being cut
 
@@ -88,8 +90,9 @@ def _jieba_words(paragraphs: list[str]) -> str:
     import rjieba  # loads its dictionary
 
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
-    words = rjieba.cut(_END.join([*clauses(_END.join(paragraphs)), ""]), False)
-    return _JOINED.sub(lambda pair: pair[0].replace(" ", ""), " ".join(words))
+    stretches = _STRETCH.findall(_END.join([*clauses(_END.join(paragraphs)), ""]))
+    spaced = " ".join(" ".join(rjieba.cut(stretch, False)) for stretch in stretches)
+    return _JOINED.sub(lambda pair: pair[0].replace(" ", ""), spaced)
 
 
 def _given_words(lines: list[str]) -> str:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 
-import ime
 from toy import SENTENCES
 
 ROOT = Path(__file__).parents[1]
@@ -32,13 +31,6 @@ def test_a_folder_imports_only_from_those_below(folder):
     ours = {name for name in names if name.split(".")[0] == "ime"}
     assert ours
     assert {name for name in ours if not name.startswith(allowed)} == set()
-
-
-def test_every_public_name_loads_and_is_documented():
-    manual = (ROOT / "docs/api.md").read_text("utf-8")
-    for name in ime.__all__:
-        assert getattr(ime, name).__doc__
-        assert f"`{name}" in manual
 
 
 def call(*command, **options):

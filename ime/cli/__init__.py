@@ -29,7 +29,7 @@ from ime.cli import (
     typing,
 )
 from ime.cli.spreading import with_groups
-from ime.cli.stopping import stop_on_signals
+from ime.cli.stopping import stop_on
 from ime.data.errors import ImeError, log
 from ime.data.progress import shown
 
@@ -78,7 +78,7 @@ def main() -> None:
             writes_chinese = "汉".encode(stream.encoding, "ignore")
             stream.reconfigure(encoding=None if writes_chinese else "utf-8", errors="replace")
     log.addHandler(_Warnings())
-    stop_on_signals()
+    stop_on("SIGINT")
     try:
         try:
             with shown():

@@ -9,8 +9,9 @@ _SECONDS_TO_TIDY = 2
 _SHOW_CURSOR = b"\x1b[?25h\n"  # which a progress bar hides
 
 
-def stop_on_signals() -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+def stop_on(*signals: str) -> None:
+    """Others end the process at once, even within compiled code, which no handler can do."""
+    for name in signals:
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
             signal.signal(number, _stop)

@@ -6,6 +6,7 @@ from typer import Option
 
 import ime
 from ime.cli import groups, options
+from ime.cli.stopping import stop_on
 
 
 def type_(
@@ -50,4 +51,5 @@ def type_(
         alike = sum(path.name == other.name for other in models or () if path) > 1
         name = "shipped model" if not path else str(path) if alike else path.name
         panes.append(Pane(name, size, session))
+    stop_on("SIGTERM", "SIGHUP")  # so that the history is saved
     Terminal(panes, kept).run()

@@ -132,3 +132,8 @@ def test_a_list_of_paths_is_a_corpus_and_a_model_in_a_folder_is_not(write, tmp_p
     path = write("你好\n")
     ime.train([path]).save(tmp_path / "model.ime")
     assert words_of(Corpus(tmp_path)) == "你好 |"
+
+
+def test_a_long_document_is_cut_into_words_as_a_short_one_is(write):
+    assert words_of(Corpus(write("我们学习，" * 50_000))) == " ".join(["我们 学习 |"] * 50_000)
+    assert words_of(Corpus(write("我们" * 100_001))) == "我们 " * 100_001 + "|"

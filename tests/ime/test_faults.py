@@ -58,8 +58,9 @@ def test_a_failed_write_leaves_the_earlier_file(call, write, full_file, monkeypa
 
 def stopped_while_writing(folder, model, number, busy=False):
     script = f"""
-import os, threading, time
+import os, signal, threading, time
 from ime.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 if {busy}:
     threading.Thread(target=time.sleep, args=[600]).start()
 os.fsync = lambda _: (os.kill(os.getpid(), {number}), time.sleep(600))
@@ -69,11 +70,11 @@ main()
     return subprocess.run(command, cwd=folder, capture_output=True, timeout=120)
 
 
-@pytest.mark.parametrize(("number", "busy"), [(signal.SIGINT, True), (signal.SIGTERM, False)])
-def test_a_signal_stops_a_command_cleanly_though_a_thread_is_busy(write, full_file, number, busy):
+@pytest.mark.parametrize("busy", [False, True])
+def test_ctrl_c_stops_a_command_cleanly_though_a_thread_is_busy(write, full_file, busy):
     earlier = write(EARLIER, "m.ime")
-    done = stopped_while_writing(earlier.parent, full_file, int(number), busy)
-    assert (done.returncode, done.stderr) == (128 + number, b"")
+    done = stopped_while_writing(earlier.parent, full_file, int(signal.SIGINT), busy)
+    assert (done.returncode, done.stderr) == (130, b"")
     assert (earlier.read_bytes(), [*earlier.parent.iterdir()]) == (EARLIER, [earlier])
 
 

@@ -1,0 +1,125 @@
+"""The manual's examples run, its links lead somewhere, and it names all that is public."""
+
+import ast
+import inspect
+import json
+import random
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+import ime
+from ime.cli import app
+from toy import SENTENCES
+
+ROOT = Path(__file__).parents[1]
+PAGES = {p.relative_to(ROOT).as_posix(): p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+TEXTS = {name: PAGES[name].read_text("utf-8") for name in sorted(PAGES)}
+BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+COMMANDS = typer.main.get_command(app).commands
+# These need a terminal, a cluster or another program, so only their options are checked here.
+ONLY_PARSED = re.compile("^ime type|--scheduler|--engine")
+
+
+@pytest.fixture(scope="module")
+def lines():
+    clauses, rng = re.findall("[^，。？！\n]+", SENTENCES.read_text("utf-8")), random.Random(0)
+    clauses += ["重大事件", "我们"]
+    return ["，".join(rng.sample(clauses, 2)) + rng.choice(clauses) + "。" for _ in range(150)]
+
+
+@pytest.fixture
+def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
+    """Small files with the names that the examples use."""
+    text = "\n".join(lines)
+    records = "\n".join(
+        json.dumps({"text": line, "domain": ("chat", "legal")[i % 2], "date": str(2020 + i % 5)})
+        for i, line in enumerate(lines)
+    )
+    pairs = "wo men qu gong yuan\t我们去公园\nni hao\t你好\n"
+    for names, content in {
+        "corpus/a.jsonl chat.jsonl.xz": records,
+        "test.jsonl dev.jsonl": json.dumps({"text": "我们明天去西安，今天先写作业。"}),
+        "news/a.txt general/a.txt": text,
+        "mine.txt": text * 4,
+        "chat.txt sentences.txt": "我们明天去公园\n",
+        "test.tsv": pairs,
+        "dev.tsv": "ming tian xia yu\t明天下雨\n",
+        "tokens.txt": "我们 去 公园\n",
+        "words.dict.yaml": "策略\tce lve\t100\n",
+        "model.ime new.ime old.ime": packed_file.read_bytes(),
+    }.items():
+        for name in names.split():
+            write(content, name)
+    for name in ("zh.arpa.gz", "en.arpa"):
+        model.save(tmp_path / name)
+    monkeypatch.setattr("ime.data.corpus.builtin_files", lambda: [tmp_path / "news/a.txt"])
+    monkeypatch.setattr("ime.eval.report.render", lambda *_: b"")  # most of a small study's time
+    monkeypatch.setattr("ime.building._LADDERS", {"vocabulary": [0, 2000], "classes": [0]})
+    monkeypatch.setattr("ime.exporting.shutil.which", lambda _: None)
+
+
+def run_commands(block, call):
+    for line in block.replace("\\\n", " ").splitlines():
+        program, name, *arguments = shlex.split(line, comments=True) or ["", ""]
+        if program == "ime" and ONLY_PARSED.search(line):
+            COMMANDS[name].make_context(name, arguments)
+        elif program == "ime":
+            printed = call(name, *arguments).stdout
+            assert printed.startswith(line.partition("# prints ")[2]), line
+
+
+def run_python(block, names):
+    """An expression must have the value that its comment starts with, if that is one."""
+    for statement in ast.parse(block).body:
+        line, source = block.splitlines()[statement.end_lineno - 1], ast.unparse(statement)
+        stated = re.search(r"# ('[^']*'|\[.*\])", line)
+        if stated and isinstance(statement, ast.Expr):
+            pattern = re.escape(stated[1]).replace("…", ".*")
+            assert re.fullmatch(pattern, repr(eval(source, names))), line
+        else:
+            exec(source, names)
+
+
+@pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if BLOCK.search(text)])
+def test_the_examples_run(page, call, users_files, write):
+    names, blocks = {"ime": ime}, BLOCK.findall(TEXTS[page])
+    for language, block in sorted(blocks, key=lambda each: each[0] != "toml"):
+        if language == "toml":
+            write(block, "mine.toml")
+        elif language == "python":
+            run_python(block, names)
+        elif "benchmarks/" not in block:
+            run_commands(block, call)
+
+
+@pytest.mark.parametrize("page", TEXTS)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", TEXTS[page]):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        headings = re.findall("(?m)^#+ (.*)", path.read_text("utf-8").lower())
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings
+        ]
+
+
+def test_every_option_is_in_the_manual():
+    manual, options = "".join(TEXTS.values()), [p for c in COMMANDS.values() for p in c.params]
+    spellings = [o.opts + o.secondary_opts for o in options if o.opts[0].startswith("-")]
+    assert len(spellings) > 100
+    assert not [each for each in spellings if not re.search(f"({'|'.join(each)})\\b", manual)]
+
+
+@pytest.mark.parametrize("name", ime.__all__)
+def test_all_that_is_public_is_in_the_manual(name):
+    public, manual = getattr(ime, name), BLOCK.sub("", "".join(TEXTS.values()))
+    in_code = set(re.findall(r"\w+", " ".join(re.findall("`([^`\n]+)`", manual))))
+    assert public.__doc__
+    assert f"`{name}" in TEXTS["docs/api.md"]
+    if name != "ImeError":
+        members = [*inspect.signature(public).parameters] if name != "Level" else []
+        members += dir(public) if inspect.isclass(public) else []
+        assert not [m for m in members if m[0] != "_" and m not in in_code]
