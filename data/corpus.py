@@ -107,7 +107,7 @@ def list_files(path: Path) -> list[Path]:
         file
         for file in path.rglob("*")
         if file.is_file()
-        and file.suffix != ".ime"
+        and not {".ime", ".arpa"} & {suffix.lower() for suffix in file.suffixes}
         and not any(part[0] == "." for part in file.relative_to(path).parts)
     ]
     if not found:

@@ -18,6 +18,7 @@ from ime.data.text import read_lines
 
 _COLUMNS = ("text", "code", "weight")
 _SYNCED = re.compile(r"(?P<code>[a-z ]+)\t(?P<text>\S+)\tc=(?P<weight>-?\d+)")  # in a .userdb.txt
+_RIME = re.compile(r"\t|[a-z]\s[a-z]")
 _ALIASES = {"lue": "lve", "nue": "nve"}
 _MOST_OFFSET = 3.0
 _MOST_WARNINGS = 10
@@ -58,6 +59,11 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
     # Frequencies have no unit, so they count from the file's median.
     counts = [weight for *_, weight in found if weight is not None]
     usual = statistics.median(counts or [0])
+    if not is_rime and max(counts, default=0) > _MOST_OFFSET:
+        log.warning(
+            f"{path} is read as libime's, whose third column is a log10 offset of up to "
+            f"{_MOST_OFFSET:g}; if those are frequencies, put tabs between the columns"
+        )
     terms = []
     for text, pinyin, weight in found:
         offset = (
@@ -75,8 +81,8 @@ def _rows(lines: list[str]) -> tuple[bool, list[tuple[int, dict[str, str]]]]:
     body = stripped.index("...") + 1 if "..." in stripped else 0
     columns = _columns(stripped[:body])
     rows = {n: line for n, line in enumerate(lines[body:], body + 1) if line.strip()[:1] not in "#"}
-    # libime reads tabs as spaces, so its apostrophes tell it apart.
-    marks = (("\t" in line.strip()) - 2 * ("'" in line) for line in rows.values())
+    # libime reads tabs as spaces, and has apostrophes where Rime has spaces between syllables.
+    marks = (bool(_RIME.search(line.strip())) - 2 * ("'" in line) for line in rows.values())
     return bool(body) or sum(marks) > 0, [(n, _fields(line, columns)) for n, line in rows.items()]
 
 

@@ -1,10 +1,12 @@
 """Rows of pinyin and text, in the forms that people save them."""
 
+import csv
 import re
 from collections import Counter
 from itertools import permutations
 from pathlib import Path
 
+from ime.data.documents import is_json_line
 from ime.data.errors import ImeError, log
 from ime.data.han import HAN, clauses, han_only, normalize
 from ime.data.limits import require_short
@@ -31,7 +33,10 @@ def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:
 
 def one_column(file: Path, lines: list[str]) -> list[str]:
     """Lines of text. Any second column of Chinese would be taken as more of the first."""
-    columns = [sum(bool(han_only(field)) for field in line.split("\t")) for line in lines]
+    if any(map(is_json_line, lines[:1])):
+        raise ImeError(f"{file} is JSON Lines; give its text alone, a sentence to a line")
+    delimiter = "," if ".csv" in file.name.lower() else "\t"
+    columns = [sum(bool(han_only(cell)) for cell in _cells(line, delimiter)) for line in lines]
     several = [number for number, count in enumerate(columns, 1) if count > 1]
     if 2 * len(several) > sum(map(bool, columns)):
         raise ImeError(f"{file}, line {several[0]}: Chinese in several columns; keep only one")
@@ -57,13 +62,10 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
     filled = _join_alternating(filled)
     tabs = sum("\t" in line.strip() for line in filled.values())
     tabbed = 2 * tabs > len(filled)
-    rows = {n: _fields(line, tabbed) for n, line in filled.items()}
-    votes = Counter(
-        columns
-        for row in list(rows.values())[:_SAMPLE_ROWS]
-        for columns in permutations(range(min(len(row), 8)), 2)
-        if not clauses(row[columns[0]]) and _plausible(row[columns[0]], han_only(row[columns[1]]))
-    )
+    sample = list(filled.values())[:_SAMPLE_ROWS]
+    delimiter = "\t" if tabbed else _delimiter(sample)
+    rows = {n: _cells(line, delimiter) for n, line in filled.items()}
+    votes = _votes(sample, delimiter)
     [(columns, agreeing)] = votes.most_common(1) or [((0, 1), 0)]
     if not agreeing or not (tabs or 2 * agreeing >= min(len(rows), _SAMPLE_ROWS)):
         if tabs == len(rows) and any(map(_chunks, filled.values())):
@@ -73,7 +75,7 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
             )
         return []
 
-    pairs = {number: _pair(row, *columns, labelled=tabbed) for number, row in rows.items()}
+    pairs = {number: _pair(row, *columns, labelled=bool(delimiter)) for number, row in rows.items()}
     start = next(number for number, pair in pairs.items() if _plausible(*pair[:2]))
     for number, (pinyin, text, _) in list(pairs.items()):
         whole = bool(_chunks(pinyin) and text)
@@ -100,12 +102,37 @@ def _join_alternating(lines: dict[int, str]) -> dict[int, str]:
     return lines
 
 
-def _fields(line: str, tabbed: bool) -> list[str]:
-    """Columns between tabs. Without tabs, whatever lies before, within and after the Han text."""
-    around = _AROUND_HAN.match(line)
-    return [
-        f.strip(_PADDING) for f in (line.split("\t") if tabbed or not around else around.groups())
-    ]
+def _delimiter(lines: list[str]) -> str:
+    """The mark between three columns or more, unless it is punctuation within two."""
+    whole = max(_votes(lines, "").values(), default=0)
+    for delimiter in ",;|":
+        if 2 * sum(sum(map(bool, _cells(line, delimiter))) > 2 for line in lines) > len(lines):
+            votes = _votes(lines, delimiter)
+            best = {pinyin for (pinyin, _), count in votes.items() if count == max(votes.values())}
+            if len(best) == 1 and max(votes.values()) >= whole:
+                return delimiter
+    return ""
+
+
+def _votes(lines: list[str], delimiter: str) -> Counter[tuple[int, int]]:
+    """For each two columns, the rows in which the first may be the pinyin of the second."""
+    return Counter(
+        (pinyin, text)
+        for row in (_cells(line, delimiter) for line in lines)
+        for pinyin, text in permutations(range(min(len(row), 8)), 2)
+        if not clauses(row[pinyin]) and _plausible(row[pinyin], han_only(row[text]))
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """With no `delimiter`, whatever lies before, within and after the Han text."""
+    if not delimiter:
+        cells = _AROUND_HAN.findall(line)[0]
+    elif delimiter == "\t" or len(line) > csv.field_size_limit():
+        cells = line.split(delimiter)
+    else:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip(_PADDING) for cell in cells]
 
 
 def _pair(row: list[str], pinyin: int, text: int, labelled: bool) -> Pair:

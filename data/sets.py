@@ -1,6 +1,7 @@
 """Test sets: pinyin, and the text that it should become."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,12 +15,13 @@ from ime.data.files import StrPath
 from ime.data.han import clauses, han_only, joins, mostly_traditional
 from ime.data.limits import require_short
 from ime.data.progress import track
-from ime.data.rows import Pair, parallel_pairs, table_pairs
+from ime.data.rows import Pair, one_column, parallel_pairs, table_pairs
 from ime.data.script import script_converter
 from ime.data.text import read_lines
 
 SetSource = StrPath | Iterable[StrPath]
 
+_LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
 _ENOUGH_DOCUMENTS = 100
 ENOUGH_PASSAGES = 30  # to resample
@@ -101,11 +103,10 @@ def read_set(source: Corpus | SetSource) -> EvalSet:
             for file, content in files.items()
             for line in _file_lines(corpus._only(file), content)
         ]
-    if mostly_traditional("".join(line.text for line in lines)):
-        if corpus.simplify:
-            lines = [line._replace(text=script_converter("t2s")(line.text)) for line in lines]
-        else:
-            log.warning(f"{corpus} is in traditional script; give --simplify to convert it")
+    if corpus.simplify:
+        lines = [line._replace(text=script_converter("t2s")(line.text)) for line in lines]
+    elif mostly_traditional("".join(line.text for line in lines)):
+        log.warning(f"{corpus} is in traditional script; give --simplify to convert it")
     return EvalSet(str(corpus), lines)
 
 
@@ -153,9 +154,17 @@ def _lines(pairs: list[Pair]) -> list[Line]:
 
 def _file_lines(corpus: Corpus, content: list[str]) -> list[Line]:
     [file], first = corpus.paths, next(filter(str.strip, content))
-    if not is_json_line(first) and (pairs := table_pairs(file, content)):
-        return _lines(pairs)
+    if not is_json_line(first):
+        if pairs := table_pairs(file, content):
+            return _lines(pairs)
+        one_column(file, content)
     documents = list(read_documents(corpus))
     if is_json_line(first) and "pinyin" in json.loads(first):
         raise ImeError(f'{file}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines')
+    text = "".join(paragraph for document in documents for paragraph in document.paragraphs)
+    if len(_LETTER.findall(text)) >= len(han_only(text)):
+        log.warning(
+            f"{file} is read as Chinese text, and its Latin letters are not used; if they are "
+            "its pinyin, write pinyin<TAB>hanzi lines with a syllable for each character"
+        )
     return annotated_set(str(file), documents, corpus.segmented).lines

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ime.data.arrays import Floats
-from ime.data.corpus import CorpusSource, as_corpus, corpus_recipe
+from ime.data.corpus import CorpusSource, as_corpus, corpus_files, corpus_recipe
 from ime.data.errors import ImeError, log
-from ime.data.files import StrPath, as_paths, check_writable
+from ime.data.files import StrPath, check_writable
 from ime.data.han import han_only
 from ime.data.heldout import as_documents, is_copied, split_off
 from ime.data.progress import note, stage
@@ -70,7 +70,9 @@ def build(
             f"{_LEAST_BUDGET:,} bytes; raise --budget to 256KB or more"
         )
     if output is not None:
-        check_writable(output, inputs=[*corpus.paths, *([] if dev is None else as_paths(dev))])
+        texts = [corpus] if dev is None else [corpus, corpus._for(dev)]
+        check_writable(output, inputs=[file for text in texts for file in corpus_files(text)])
+    checkpoint = Checkpoint(folder_beside(output))
     tuning = None if dev is None else read_set(corpus._for(dev))
     words = words_of(corpus)
     if not any(map(han_only, words.types)):
@@ -86,7 +88,7 @@ def build(
 
     workshop = Workshop(rest, size, weights)
     recipe = corpus_recipe(corpus) | {"budget": size} | ({"weights": weights} if weights else {})
-    design, checkpoint = first_design(workshop), Checkpoint(folder_beside(output))
+    design = first_design(workshop)
     if tuning:
         recipe |= {"tuned_on": tuning.name, "tuning_characters": sum(map(len, tuning.text))}
         by_line = np.array([weights.get(line.domain, 1) for line in tuning.lines])

@@ -70,6 +70,8 @@ def evaluate(
     """Convert a test set and score the result."""
     require_range("--seed", seed, 0, 2**32 - 1)
     require_range("--top", 1 if top is None else top, 1, MOST_CANDIDATES)
+    if isinstance(test, Corpus) and (encoding, document) != (None, 100):
+        raise ImeError("a Corpus has its own encoding and document; give them to it")
     given = (
         test
         if isinstance(test, Corpus)

@@ -72,7 +72,10 @@ def explain(
     decoder, model = engine._decoder, engine._model._typable
     keys = clean_keys(decoder, pinyin)
     if not keys or len(keys) > _MOST_KEYS:
-        raise ImeError(f"{pinyin[:60]!r} is not one short clause of pinyin; give one like nihao")
+        raise ImeError(
+            f"{pinyin[:60]!r} is not one short clause of pinyin; give up to {_MOST_KEYS} keys, "
+            "like nihao"
+        )
     if expect is not None and not han_only(expect):
         raise ImeError(f"--expect takes Chinese text, not {expect!r}")
     lattice = _lattice(engine, keys)

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,7 @@ class Setup:
     def pack(self) -> Callable[[BackoffModel], PackedModel]:
         return pack_lossless if self.lossless else pack_small
 
-    @property
+    @cached_property
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self.folder / ".resume")
 
@@ -100,6 +101,7 @@ def gather(
     require_range("--seed", setup.seed, 0, 2**32 - 1)
     corpus, selector = setup.corpus, Selector(setup.hold_out) if setup.hold_out else None
     check_writable(setup.folder / "results.json")
+    _ = setup.checkpoint  # which notes the code before any slow work
 
     dev = read_set(corpus._for(setup.dev)) if setup.dev else None
     dev = dev if tunes or smoothing_tunes else None

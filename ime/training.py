@@ -87,14 +87,16 @@ def train(
     if whole and memory is not None:
         raise ImeError(f"{whole} needs all the counts in memory; drop it, or drop --memory")
     bound = resident() + _USUAL_MEMORY if memory is None else parse_size(memory)
+    texts = [corpus, *filter(None, [tuning])]
+    files = [file for text in texts for file in corpus_files(text)]
     to_arpa = output is not None and is_arpa(output)
     if output is not None:
         others = (Path(x) for x in (recipe, first_pass) if isinstance(x, str | PathLike))
-        check_writable(output, inputs=[*corpus.paths, *(tuning.paths if tuning else ()), *others])
+        check_writable(output, inputs=[*files, *others])
     if design and to_arpa:
         raise ImeError("ARPA cannot hold a composed model; name the output like model.ime")
 
-    checkpoint = _checkpoint(output, [corpus, *filter(None, [tuning])], options, mix)
+    checkpoint = _checkpoint(output, files, [*map(corpus_recipe, texts)], options, mix)
     held_out = words_of(tuning, whole=bool(design)) if tuning else None
     with within(None if whole else bound, warn=memory is not None):
         if design:
@@ -111,10 +113,9 @@ def train(
     return model
 
 
-def _checkpoint(output: StrPath | None, texts: list[Corpus], *options: object) -> Checkpoint:
+def _checkpoint(output: StrPath | None, files: list[Path], *options: object) -> Checkpoint:
     """Text is hashed only when a step is saved or sought, so it may have changed by then."""
-    files = [file for text in texts for file in corpus_files(text)]
-    as_read = [file.stat().st_mtime_ns for file in files], [*map(corpus_recipe, texts)]
+    as_read = [file.stat().st_mtime_ns for file in files]
     inputs = cache(lambda: (file_fingerprint(files), as_read, options))
     return Checkpoint(folder_beside(output), inputs, _SECONDS_WORTH_SAVING)
 

@@ -21,8 +21,10 @@ from ime.lm.model import NEVER
 from ime.lm.trie import MAX_ORDER, MOST_NODES
 
 _CURE = "get a whole copy, or write it again with its toolkit"
-_MARK = re.compile(rb"^[ \t]*\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n", re.MULTILINE)
-_SIZE = re.compile(rb"\s*ngram\s+(\d{1,9})\s*=\s*(\d{1,18})\s*")
+_MARK = re.compile(
+    rb"^[ \t]*\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n", re.MULTILINE | re.IGNORECASE
+)
+_SIZE = re.compile(rb"\s*ngram\s+(\d{1,9})\s*=\s*(\d{1,18})\s*", re.IGNORECASE)
 _OTHER_FORMS = {
     rb"mmap lm ": "give the ARPA file that KenLM built it from",
     rb"\s*([iq]ARPA|Q?blmt)": "have IRSTLM's `compile-lm --text=yes` make ARPA of it",
@@ -150,7 +152,7 @@ def _sections(blocks: Iterator[bytes]) -> Iterator[Block]:
     for block in blocks:
         for index, text in enumerate(_MARK.split(block) if b"\\" in block else [block]):
             if index % 2:
-                section = text.decode()
+                section = text.decode().lower()
                 yield Block(section, line, line + 1, b"")
                 line += 1
             elif text:

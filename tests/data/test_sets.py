@@ -1,6 +1,7 @@
 import pytest
 
 from ime import ImeError
+from ime.data.corpus import Corpus
 from ime.data.sets import read_set
 
 ROWS = [("ni hao", "你好"), ("lv se de shu", "绿色的树"), ("hao", "好")]
@@ -100,3 +101,37 @@ def test_a_fifth_is_split_off_and_shares_no_line_with_the_rest(write):
     assert sorted(dev.text + rest.text) == sorted(whole.text)
     assert not set(dev.text) & set(rest.text)
     assert len(dev.text) == pytest.approx(200, abs=50)
+
+
+@pytest.mark.parametrize(
+    ("row", "domain"),
+    [("news,{},{}", ""), ("{},{},新闻", "新闻"), ('"{}";"{}";news', "news"), ("0|{}|{}", "")],
+)
+def test_a_third_column_is_no_part_of_the_other_two(write, warnings, row, domain):
+    pairs = [("ni hao", "你好"), ("wo men qu xi an", "我们去西安"), ("dui", "对")]
+    found = read_set(write("\n".join(row.format(*pair) for pair in pairs)))
+    assert [line[:3] for line in found.lines] == [(*pair, domain) for pair in pairs]
+    assert not warnings()
+
+
+def test_commas_within_both_sides_are_no_columns(write):
+    assert read_set(write("ni hao,shi jie,你好,世界\n")).text == ["你好世界"]
+
+
+@pytest.mark.parametrize(
+    "text", ["你好\nni hao\n我们\nwo men\n", "title\nni hao\n你好\n", "wmq,我们去\nxa,西安\n"]
+)
+def test_pinyin_that_is_not_recognised_is_not_dropped_in_silence(write, warnings, text):
+    read_set(write(text))
+    assert "Latin letters are not used" in warnings()[0]
+
+
+def test_a_label_is_not_scored_as_text(write):
+    for path in (write("你好\t新闻\n"), write("1,你好,新闻\n", "a.csv")):
+        with pytest.raises(ImeError, match="line 1: Chinese in several columns"):
+            read_set(path)
+
+
+def test_simplify_converts_a_table_with_little_traditional_script(write):
+    path = write("wo men\t我们\n" * 20 + "wo men\t我們\n")
+    assert set(read_set(Corpus(path, simplify=True)).text) == {"我们"}

@@ -6,7 +6,7 @@ import random
 import signal
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import pytest
@@ -204,6 +204,15 @@ def test_threads_convert_while_a_history_learns(shipped):
     finally:
         sys.setswitchinterval(usual)
     assert engine._history.phrases >= 8
+
+
+def test_a_history_does_not_change_while_a_search_reads_it(shipped):
+    history = ime.History()
+    with ThreadPoolExecutor(1) as pool:
+        with ime.Engine(shipped, history=history)._search("nihao"):
+            cleared = pool.submit(history.clear)
+            assert not wait([cleared], 0.2).done
+        cleared.result()
 
 
 def test_a_windows_command_keeps_its_backslashes(monkeypatch):

@@ -207,7 +207,8 @@ def test_a_model_is_read_alike_by_every_command(result, arpa, full_file, tmp_pat
     command = command.replace("nihao", "xian").format("model")
     arpa.save(tmp_path / "clean.arpa")
     clean, whole = (tmp_path / "clean.arpa").read_text("utf-8"), full_file.read_bytes()
-    other = clean.replace("\t", " ").replace("\n", "\r\n").encode("utf-8-sig")
+    other = re.sub("data|grams|ngram|end", lambda word: word[0].upper(), clean)
+    other = other.replace("\t", " ").replace("\n", "\r\n").encode("utf-8-sig")
     assert result(command, {"model": other}) == result(command, {"model": clean})
     for message, content in {
         "model, line 2: it states": clean.replace("ngram 1=", "ngram 1=1"),
@@ -228,3 +229,24 @@ def test_names_stay_text_in_every_report(result, tmp_path, name):
     tables = [path.read_text("utf-8-sig") for path in tmp_path.glob("out/*.csv")]
     assert tables
     assert not [text for text in tables if re.search('(?m)(^|,)"?=', text)]
+
+
+@pytest.mark.parametrize("name", ["train", "build"])
+def test_a_file_within_a_corpus_is_not_written_over(call, write, name):
+    path = write(TEXT, "corpus/a.txt")
+    with pytest.raises(ime.ImeError, match="also an input"):
+        call(name, "corpus", "-o", "corpus/a.txt")
+    assert path.read_text("utf-8") == TEXT
+
+
+def test_a_model_within_a_corpus_is_not_trained_on(call, write):
+    write(TEXT, "corpus/a.txt")
+    first, second = (call("train", "corpus", "-o", "corpus/m.arpa").stdout for _ in range(2))
+    assert first == second
+
+
+def test_a_dictionary_with_spaces_for_tabs_keeps_its_frequencies(result):
+    spaced = {"words.txt": FILES["words.txt"].replace("\t", " ")}
+    assert result(COMMANDS["history"], spaced) == result(COMMANDS["history"])
+    result(COMMANDS["history"], {"words.txt": "策略 ce'lve 100\n"})
+    assert "if those are frequencies" in result.warnings[0]
