@@ -137,7 +137,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _pair(row: list[str], pinyin: int, text: int, labelled: bool) -> Pair:
     cells = dict(enumerate(row))
-    domain = cells.get(2, "") if labelled and max(pinyin, text) == 1 else ""
+    others = (cell for place, cell in enumerate(row) if labelled and place not in (pinyin, text))
+    domain = next((cell for cell in others if not cell.isdecimal()), "")  # and not a row's number
     return cells.get(pinyin, ""), han_only(cells.get(text, "")), domain
 
 

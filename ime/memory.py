@@ -109,7 +109,9 @@ class Memory:
             cache.times[key], cache.last[key], kinds[key] = map(int, use)
             if not (cache.times[key] > 0 and 0 <= cache.last[key] <= cache.clock < 2**30):
                 raise ValueError("a count is out of range")
-        return cls(cache, kinds, {str(keys): checked(*key) for keys, *key in stored["favourites"]})
+        favourites = {keys: checked(*key) for keys, *key in stored["favourites"]}
+        "".join(favourites).encode()  # half of a surrogate pair could not be saved again
+        return cls(cache, kinds, favourites)
 
     def _worth(self, key: Word) -> float:
         return self.cache.rate(key, _DELAY) * (_CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)

@@ -105,7 +105,7 @@ def test_a_fifth_is_split_off_and_shares_no_line_with_the_rest(write):
 
 @pytest.mark.parametrize(
     ("row", "domain"),
-    [("news,{},{}", ""), ("{},{},新闻", "新闻"), ('"{}";"{}";news', "news"), ("0|{}|{}", "")],
+    [("news,{},{}", "news"), ("{},{},新闻", "新闻"), ('"{}";"{}";news', "news"), ("0|{}|{}", "")],
 )
 def test_a_third_column_is_no_part_of_the_other_two(write, warnings, row, domain):
     pairs = [("ni hao", "你好"), ("wo men qu xi an", "我们去西安"), ("dui", "对")]

@@ -187,3 +187,10 @@ def test_any_keys_convert_and_what_is_not_pinyin_stays(shipped, double, more):
         assert all(text.count(c) == line.count(c) for text in found for c in "@😀\0"), repr(line)
         session = ime.Session(engine)
         assert (session.press(line[:60]) + session.commit()).count("😀") == line[:60].count("😀")
+
+
+def test_keys_that_could_not_be_saved_again_are_damage(write):
+    stored = {"version": 1, "clock": 0, "phrases": [], "favourites": [["\ud800", "我", "wo"]]}
+    path = write(json.dumps(stored), "history.json")
+    ime.History.open(path.parent)
+    assert not path.exists()
