@@ -10,7 +10,7 @@ from ime.data.files import StrPath
 from ime.decoder.plans import pack_lossless
 from ime.lm.arpa import is_arpa, write_arpa
 from ime.lm.characters import with_characters
-from ime.lm.container import Container
+from ime.lm.container import Container, read_container
 from ime.lm.flatten import flattened
 from ime.lm.model import BackoffModel
 from ime.lm.packed import PackedModel
@@ -31,7 +31,9 @@ class Model:
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
         """From an `.ime` or ARPA file. With no `path`, the 2MB one that comes with the package."""
-        return cls(read_model(SHIPPED_MODEL if path is None else path))
+        if path is None:  # a test checks its structure, which would slow a first run by seconds
+            return cls(PackedModel(read_container(SHIPPED_MODEL)))
+        return cls(read_model(path))
 
     def save(self, path: StrPath) -> None:
         """Write an `.ime` file, or ARPA if so named. An earlier file stays whole if this fails."""

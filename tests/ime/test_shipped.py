@@ -3,6 +3,7 @@ import json
 import pytest
 
 import ime
+from ime.lm.packed_checks import is_sound
 
 
 def test_it_converts_with_no_model_named(run):
@@ -35,3 +36,7 @@ def test_true_readings_convert(pinyin, text):
 
 def test_de_is_offered_where_writers_differ():
     assert set(ime.Engine.load().candidates("man man de zou", 2)) == {"慢慢的走", "慢慢地走"}
+
+
+def test_it_passes_the_checks_that_loading_it_leaves_out(shipped):
+    assert is_sound(shipped._given)
