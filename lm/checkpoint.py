@@ -13,7 +13,7 @@ from ime.data.fingerprints import code_fingerprint, fingerprint
 from ime.lm.container import Container, read_container
 
 
-@dataclass
+@dataclass(frozen=True)
 class Checkpoint:
     """A folder of steps, each named by a hash of all that it depends on, the code included.
 
@@ -23,26 +23,28 @@ class Checkpoint:
     folder: Path | None = None
     inputs: Callable[[], object] = tuple  # of every step. It is asked only if need be
     least_seconds: float = 0  # a quicker step is not worth saving
-    code: str = ""
 
     def __post_init__(self) -> None:
         if self.folder:  # at the start, since the files may be edited while the old code runs
-            self.code = code_fingerprint()
+            code_fingerprint()  # which is cached
 
     def step(self, key: object, compute: Callable[[], Container]) -> Container:
         if not self.folder:
             return compute()
         if self.folder.is_dir():
             with suppress(ImeError):  # not saved yet, or damaged
-                return read_container(self.folder / fingerprint(key, self.inputs(), self.code))
+                return read_container(self.folder / self._name(key))
         start, result = time.monotonic(), compute()
         if time.monotonic() - start >= self.least_seconds:
-            result.save(self.folder / fingerprint(key, self.inputs(), self.code))
+            result.save(self.folder / self._name(key))
         return result
 
     def clear(self) -> None:
         if self.folder:
             shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _name(self, key: object) -> str:
+        return fingerprint(key, self.inputs(), code_fingerprint())
 
 
 def folder_beside(output: StrPath | None) -> Path | None:

@@ -98,6 +98,17 @@ def use(model, text, folder):
             action()
 
 
+def loads_and_works(path, refusal, text):
+    """Or else it is refused, in these words."""
+    try:
+        model = ime.Model.load(path)
+    except ime.ImeError as error:
+        assert refusal in str(error)
+        return False
+    use(model, text, path.parent)
+    return True
+
+
 def with_tiers(monkeypatch):
     """Larger than the samples, so that its columns have several samples and tiers."""
     monkeypatch.setattr("ime.lm.packing._TIER_OVERHEAD", 0)
@@ -123,13 +134,7 @@ def test_a_damaged_model_is_refused_or_works(write, tmp_path, monkeypatch, kind)
     for seed in range(TRIALS):
         path = tmp_path / f"{seed}.ime"
         damaged(random.Random(seed), sound).save(path)
-        try:
-            model = ime.Model.load(path)
-        except ime.ImeError as error:
-            assert f"{seed}.ime is damaged" in str(error)
-        else:
-            loaded += 1
-            use(model, text, tmp_path)
+        loaded += loads_and_works(path, f"{seed}.ime is damaged", text)
     assert 0 < loaded < TRIALS
 
 
@@ -147,13 +152,7 @@ def test_a_damaged_arpa_file_is_refused_or_works(write, tmp_path):
             lines[first] = lines[first][:start] + rng.choice(pieces) + lines[first][end:]
         else:
             lines[first], lines[second] = lines[second], rng.choice([lines[first], b""])
-        try:
-            model = ime.Model.load(write(b"".join(lines), f"{seed}.arpa"))
-        except ime.ImeError as error:
-            assert f"{seed}.arpa" in str(error)
-        else:
-            loaded += 1
-            use(model, text, tmp_path)
+        loaded += loads_and_works(write(b"".join(lines), f"{seed}.arpa"), f"{seed}.arpa", text)
     assert 0 < loaded < TRIALS
 
 
