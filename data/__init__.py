@@ -1,1 +1,1 @@
-"""Text, corpora, syllables, readings and the lexicon."""
+"""Chinese as data: the lexicon, text of every kind, and the shipped model's file."""

@@ -1,1 +1,1 @@
-"""Keys to spelling graph to word lattice to the best strings."""
+"""From keys to text: the spelling graph, the word lattice, and the Viterbi search of it."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.kernels import inline_kernel, lean_kernel
+from ime.base.kernels import inline_kernel, lean_kernel
 from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, Workspace
 
 

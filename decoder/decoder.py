@@ -8,24 +8,31 @@ from copy import copy
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
-from ime.data.errors import ImeError
-from ime.decoder.found import Found
+from ime.base.arrays import Floats, Ints
+from ime.base.errors import ImeError
+from ime.decoder.entry_kernels import (
+    OUT_OF_ROOM,
+    WHOLE,
+    is_spelt,
+    read_back,
+    read_words,
+    run_stages,
+)
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.phrases import Phrases
-from ime.decoder.spelling import (
+from ime.decoder.search_result import Found
+from ime.decoder.spelling_graph import (
     NOWHERE,
     Rules,
     rules_of,
 )
-from ime.decoder.stages import OUT_OF_ROOM, WHOLE, is_spelt, read_back, read_words, run_stages
 from ime.decoder.workspace import (
     BUDGETED_N,
     Workspace,
     allocate,
     hypotheses_within,
 )
-from ime.lm.packed import PackedModel, Plain
+from ime.lm.packing.layout import PackedModel, Plain
 
 NO_PHRASES = Phrases(), Phrases()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from ime.data.errors import ImeError, choose
+from ime.base.errors import ImeError, choose
 
 _FUZZY_INITIALS = ("z/zh", "c/ch", "s/sh", "n/l", "f/h")
 _FUZZY_FINALS = ("an/ang", "en/eng", "in/ing")

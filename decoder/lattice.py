@@ -6,9 +6,9 @@ readings along the graph, and takes the edges one by one.
 
 from typing import NamedTuple
 
-from ime.data.kernels import inline_kernel, wide
+from ime.base.kernels import inline_kernel, wide
 from ime.decoder.phrases import Index, longer_phrase, root
-from ime.decoder.spelling import (
+from ime.decoder.spelling_graph import (
     COMPLETION,
     LONGEST_ARC,
     Rules,
@@ -17,8 +17,8 @@ from ime.decoder.spelling import (
     slip_count,
 )
 from ime.decoder.workspace import Workspace
-from ime.lm.columns import seek
-from ime.lm.packed import READING_TRIE, Plain, Tables
+from ime.lm.packing.columns import seek
+from ime.lm.packing.layout import READING_TRIE, Plain, Tables
 
 MODEL = -1  # as a source of words. The others are indexes of phrases
 

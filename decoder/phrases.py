@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Ints, run_starts
-from ime.data.kernels import inline_kernel, lean_kernel, wide
-from ime.data.lexicon import UNK, Lexicon
-from ime.lm.columns import key_after, seek
-from ime.lm.packed import (
+from ime.base.arrays import Ints, run_starts
+from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.data.lexicon.lexicon import UNK, Lexicon
+from ime.lm.packing.columns import key_after, seek
+from ime.lm.packing.layout import (
     OTHER_READINGS,
     PackedModel,
     Plain,

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, in_runs, run_starts
-from ime.data.han import ends_sentence
-from ime.data.lexicon import BOS, EOS
-from ime.data.limits import LIST_SIZE
+from ime.base.arrays import Floats, Ints, in_runs, run_starts
+from ime.base.limits import LIST_SIZE
+from ime.data.lexicon.han import ends_sentence
+from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
-from ime.decoder.spelling import encode
-from ime.decoder.typed import Options, convert, stretches, woven
-from ime.lm.composed.caching import Caches
+from ime.decoder.lines import Options, convert, stretches, woven
+from ime.decoder.spelling_graph import encode
+from ime.lm.composed.caches import Caches
 from ime.lm.composed.model import ComposedModel
 from ime.lm.composed.text import Text
 from ime.lm.model import BackoffModel

@@ -1,190 +1,146 @@
-"""One step of the Viterbi search, with the language model read in place.
+"""Searches of the lattice: for whole sentences, for first words, and for the word to come."""
 
-A word's score is a sum: its unigram, its affinity with the word before, the back-off weight of
-every context in the state, and the lift of every n-gram that is stored.
-"""
-
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ime.data.kernels import inline_kernel, lean_kernel, wide
-from ime.data.lexicon import EOS
-from ime.decoder.beam import Beam, offer
-from ime.decoder.workspace import (
-    BASE,
-    INDEX,
-    LAST_WORD,
-    NEXT_WORD,
-    STATE,
-    TAG,
-    TIER,
-    Workspace,
-    span,
-)
-from ime.lm.columns import integer, key_after, label_rank, seek, value
-from ime.lm.packed import (
-    AFFINITIES,
-    CLASS_AFTER,
-    CLASS_BEFORE,
-    CONTEXTS,
-    KEYS,
-    LIFTS,
-    LOG_BACKOFF,
-    OTHER_EMISSIONS,
-    OTHER_READINGS,
-    TIERS,
-    UNIGRAMS,
-    Tables,
-    homophones,
-    spell,
-)
+from ime.base.arrays import Ints
+from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
+from ime.decoder.beam import Beam, close
+from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
+from ime.decoder.phrases import phrases_at
+from ime.decoder.spelling_graph import LONGEST_ARC
+from ime.decoder.transitions import Edge, cross, extend, settle
+from ime.decoder.workspace import STATE, Workspace
+from ime.lm.packing.columns import value
+from ime.lm.packing.layout import UNIGRAMS, Tables, homophones, longer_reading
 
-_HASH_FACTOR = 0x01000193  # FNV's prime
-_LABEL_BITS = 4
-# A word that needs more than these to enter the beam is not tried.
-_USUAL_AFFINITY = 1.0
-_OTHER_READINGS_LIFT = 0.5  # of the beam's width. They are many, and seldom meant
-
-
-class Edge(NamedTuple):
-    """Words with one reading, from a place."""
-
-    place: int
-    low: int  # they are from this word
-    high: int  # up to this
-    bonus: float
-    origin: int  # the node of their reading, or for a phrase a number under 0
-    last: int  # the word that the next one follows, if that is not the same word; or else -1
-    most: float  # that it is taken to add to a score
+_LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
+_BY_ORIGIN: Any = np.False_  # a plain False would have a type of its own, and compile all again
 
 
 @lean_kernel
-def settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
-    """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
-
-    Each context becomes its row and label, and its back-off weight is charged.
-    """
-    words, rows = tables.words, work.hypotheses
-    for index in range(start, end):
-        rows[index, LAST_WORD] = rows[index, STATE]
-        for level in range(len(tables.orders)):
-            if rows[index, STATE + level] >= 0:
-                labels = tables.orders[level, TIERS]
-                label, row = label_rank(words, labels, wide(rows[index, STATE + level]))
-                tier = tables.tiers[labels.first + label]
-                work.scores[index] += value(words, tier[LOG_BACKOFF], row)
-                rows[index, STATE + level] = row << _LABEL_BITS | label if tier[KEYS].size else -1
-
-
-@inline_kernel
-def cross(
-    tables: Tables, work: Workspace, beam: Beam, place: int, node: int, penalty: float
-) -> Beam:
-    """Extend the hypotheses at a place by every word with one reading."""
-    words, others = tables.words, tables.lexicon[OTHER_READINGS]
-    low, high = homophones(tables, node)
-    if low < high:
-        beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1), np.inf))
-    base, best = node * tables.vocabulary, work.scores[span(work.hypothesis_ends, place)[0]]
-    index, key = seek(words, others, base)
-    lift = _OTHER_READINGS_LIFT * beam.width
-    while key < base + tables.vocabulary:
-        word, bonus = key - base, penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
-        most = bonus + value(words, tables.lexicon[UNIGRAMS], word) + lift
-        if best + most > beam.floor:
-            edge = Edge(place, word, word + 1, bonus, node, wide(-1), most)
-            beam = extend(tables, work, beam, edge)
-        index += 1
-        key = key_after(words, others, index, key)
-    return beam
+def begin(tables: Tables, work: Workspace, context: Ints) -> None:
+    """Make the first hypothesis: the start of a clause, and then the words of `context`."""
+    rows = work.hypotheses
+    rows[0, :] = -1
+    rows[0, STATE], work.scores[0], work.hypothesis_ends[0], work.reach[0] = BOS, 0, 1, 0
+    settle(tables, work, wide(0), wide(1))
+    for word in context:
+        beam = Beam(wide(1), wide(1), wide(2), -np.inf, np.inf, wide(1), _BY_ORIGIN)
+        close(work, extend(tables, work, beam, _words(wide(0), word, word + 1)))
+        for field in range(STATE, rows.shape[1]):
+            rows[0, field] = rows[1, field]
+        settle(tables, work, wide(0), wide(1))
 
 
 @lean_kernel
-def extend(tables: Tables, work: Workspace, beam: Beam, edge: Edge) -> Beam:
-    """Extend each hypothesis at the edge's place by its words.
+def search(
+    tables: Tables, lattice: Lattice, work: Workspace, done: int, width: float, states: int, n: int
+) -> bool:
+    """Find the `n` best strings, going on from the place `done`. They end after the last place.
 
-    One seek an order finds the words stored after its state. Unigrams fall along the range, so
-    after the first that is too far under the floor, only stored words are tried.
+    Each vertex keeps up to `states` hypotheses for each string wanted, or fewer if room is short.
+    With `states` at 0 there is no such limit, and the result is False if room runs out.
     """
-    words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
-    slack = _USUAL_AFFINITY if lexicon[AFFINITIES].size > 1 else 0.0
-    first, last = span(work.hypothesis_ends, edge.place)
-    low, high = edge.low, edge.high
-    for previous in range(first, last):
-        if work.scores[previous] + edge.most <= beam.floor:
+    ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
+    vertices, before = 0, -1
+    for place in range(done + 1, length + 1):
+        vertices += work.arcs[place] > 0
+    for place in range(done + 1, length + 1):
+        first = ends[place] = wide(ends[place - 1])
+        work.reach[place] = place if work.arcs[place] else -LONGEST_ARC
+        if not work.arcs[place]:
             continue
-        start = work.scores[previous] + edge.bonus
-        before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
-        before <<= lexicon[CLASS_AFTER].width
-        _open_cursors(tables, work, previous, low, high)
-        word, unstored = low, True
-        while word < high:
-            score = start + value(words, lexicon[UNIGRAMS], word)
-            unstored &= score + slack > beam.floor
-            for level in range(len(cursors)):
-                if cursors[level, NEXT_WORD] == word:
-                    lifts = tables.tiers[cursors[level, TIER], LIFTS]
-                    score += value(words, lifts, cursors[level, INDEX])
-            cell = before + integer(words, lexicon[CLASS_AFTER], word)
-            score += value(words, lexicon[AFFINITIES], cell)
-            if score > beam.floor:
-                _set_state(tables, work, word)
-                if edge.last >= 0:
-                    work.state[:], work.state[0] = -1, edge.last
-                tag = _hash(tables, work, previous, word) if beam.hashed else edge.origin
-                beam = offer(work, beam, score, previous, tag)
-            word = _advance(tables, work, word, word + 1 if unstored else high)
+        limit = first + min(states * n, (room - first) // vertices) if states else room
+        vertices -= 1
+        beam = Beam(first, first, limit, -np.inf, width, n, n > 1)
+        nearest = place - _longest_arc(work, place)
+        via, before = before if nearest == before and _is_one_arc(work, place) else -1, place
+        for start in range(max(place - _LONGEST_EDGE, 0), place):  # long words set a high floor
+            if work.reach[start] >= nearest:
+                beam = _cross_all(tables, lattice, work, beam, start, via, place, wide(0))
+        ends[place] = close(work, beam)
+        settle(tables, work, first, wide(ends[place]))
+        if not states and beam.end == room:
+            return False
+    first = wide(ends[length])
+    beam = Beam(first, first, first + n, -np.inf, width, n, n > 1)
+    ends[length + 1] = close(work, extend(tables, work, beam, _words(length, wide(EOS), EOS + 1)))
+    return True
+
+
+@lean_kernel
+def first_words(tables: Tables, lattice: Lattice, work: Workspace, end: int, count: int) -> int:
+    """The likeliest words from the start to a place, or with `end` at 0 of any reading.
+
+    They take the last `count` hypotheses of the workspace, up to the one returned.
+    """
+    first, start = len(work.scores) - count, wide(0)
+    beam = Beam(first, first, first + count, -np.inf, np.inf, count, _BY_ORIGIN)
+    if end:
+        return close(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
+    # Those stored after the context, and then the characters, which are most of the common rest.
+    typable = homophones(tables, wide(0))[1]
+    beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
+    for syllable in range(tables.syllables):
+        low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
+        if low < high:
+            beam = extend(tables, work, beam, _words(start, low, high))
+    return close(work, beam)
+
+
+@inline_kernel
+def _cross_all(
+    tables: Tables,
+    lattice: Lattice,
+    work: Workspace,
+    beam: Beam,
+    start: int,
+    via: int,
+    end: int,
+    listed: int,
+) -> Beam:
+    """Extend by every word and phrase between two places, or by the `listed` ones alone."""
+    only = 0  # the one plain reading of the model's, or -1 if there are others
+    for source in range(MODEL, len(lattice.phrases)):
+        top = begin_walk(lattice, work, source, start, via)
+        while top:
+            top, node, penalty = next_reading(tables, lattice, work, source, start, end, top)
+            if node >= 0 and source == MODEL:
+                beam = cross(tables, work, beam, start, node, penalty)
+                only = -1 if only or penalty else node
+            elif node >= 0:
+                index = lattice.phrases[source]
+                low, high = phrases_at(index, node)
+                for row in range(low, high):
+                    phrase = index.rows[row]
+                    if phrase.listed >= listed:
+                        # Its own probability stands for the unigram, and context adds to that.
+                        word, origin = wide(phrase.first), ~(2 * row + source)
+                        bonus = penalty + phrase.log_weight - np.log(index.now - phrase.time)
+                        bonus -= value(tables.words, tables.lexicon[UNIGRAMS], word)
+                        edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last), np.inf)
+                        beam = extend(tables, work, beam, edge)
+    work.costs[start] = only
     return beam
 
 
 @inline_kernel
-def _open_cursors(tables: Tables, work: Workspace, previous: int, low: int, high: int) -> None:
-    """Point a cursor of each order at the first word from `low` that follows a state."""
-    for level in range(len(work.cursors)):
-        cursor, context = work.cursors[level], work.hypotheses[previous, STATE + level]
-        cursor[NEXT_WORD] = high
-        if context >= 0:
-            tier = tables.orders[level, TIERS].first + (context & (1 << _LABEL_BITS) - 1)
-            base = (context >> _LABEL_BITS) * tables.vocabulary
-            index, key = seek(tables.words, tables.tiers[tier, KEYS], base + low)
-            cursor[TIER], cursor[BASE], cursor[INDEX] = tier, base, index
-            cursor[NEXT_WORD] = key - base
+def _words(place: int, low: int, high: int) -> Edge:
+    """An edge that takes no keys."""
+    return Edge(place, low, high, 0.0, wide(0), wide(-1), np.inf)
 
 
 @inline_kernel
-def _advance(tables: Tables, work: Workspace, word: int, following: int) -> int:
-    """Move the cursors past a word. Gives the next word that any is at, or else `following`."""
-    for level in range(len(work.cursors)):
-        cursor = work.cursors[level]
-        if cursor[NEXT_WORD] == word:
-            cursor[INDEX] += 1
-            keys = tables.tiers[cursor[TIER], KEYS]
-            key = key_after(tables.words, keys, cursor[INDEX], cursor[BASE] + word)
-            cursor[NEXT_WORD] = key - cursor[BASE]
-        following = min(following, cursor[NEXT_WORD])
-    return int(following)
+def _longest_arc(work: Workspace, end: int) -> int:
+    length = LONGEST_ARC
+    while not work.arcs[end] >> length:
+        length -= 1
+    return length
 
 
 @inline_kernel
-def _set_state(tables: Tables, work: Workspace, word: int) -> None:
-    """The state after a word is as short as the model allows, so that hypotheses merge."""
-    work.state[0] = word
-    for level in range(1, len(work.state)):
-        cursor, work.state[level] = work.cursors[level - 1], -1
-        if cursor[NEXT_WORD] == word:
-            ngram = tables.tiers[cursor[TIER], KEYS].first + cursor[INDEX]
-            number, found = seek(tables.words, tables.orders[level, CONTEXTS], ngram)
-            if found == ngram:
-                work.state[level] = number
-
-
-@lean_kernel
-def _hash(tables: Tables, work: Workspace, previous: int, word: int) -> int:
-    """A hash of the characters so far, the same however they are cut into words."""
-    text_hash, end = int(work.hypotheses[previous, TAG]), len(work.text)
-    if word != EOS:
-        for place in range(spell(tables, word, work.text, end), end):
-            text_hash = (text_hash ^ wide(work.text[place])) * _HASH_FACTOR & 0x7FFFFFFF
-            text_hash ^= text_hash >> 15
-    return text_hash
+def _is_one_arc(work: Workspace, end: int) -> bool:
+    return not work.arcs[end] & (work.arcs[end] - 1)

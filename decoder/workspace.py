@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints
-from ime.data.kernels import inline_kernel, wide
-from ime.decoder.spelling import LONGEST_ARC, SPELLING
-from ime.lm.packed import Search
+from ime.base.arrays import Floats, Ints
+from ime.base.kernels import inline_kernel, wide
+from ime.decoder.spelling_graph import LONGEST_ARC, SPELLING
+from ime.lm.packing.layout import Search
 
 SYLLABLES = 64  # the longest input that the budget covers
 KEYS = SYLLABLES * LONGEST_ARC

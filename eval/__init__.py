@@ -1,1 +1,1 @@
-"""Metrics, studies and their reports."""
+"""Measures and statistics: CER, perplexity, intervals, size curves and the threshold search."""

@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ime.data.arrays import Floats
-from ime.data.documents import Document
-from ime.data.fingerprints import fingerprint
-from ime.data.lexicon import BOS, UNK, Lexicon
-from ime.data.parallel import anywhere, places, run_all
-from ime.data.segment import segment
-from ime.data.sets import EvalSet
-from ime.data.tokens import tokenize
+from ime.base.arrays import Floats
+from ime.base.checkpoint import Checkpoint
+from ime.base.container import Container
+from ime.base.fingerprints import fingerprint
+from ime.base.parallel import anywhere, places, run_all
+from ime.data.lexicon.lexicon import BOS, UNK, Lexicon
+from ime.data.text.documents import Document
+from ime.data.text.eval_sets import EvalSet
+from ime.data.text.segmentation import segment
+from ime.data.text.tokens import tokenize
 from ime.decoder.decoder import Decoder
-from ime.eval.metrics import convert_set, line_errors
-from ime.lm.checkpoint import Checkpoint
-from ime.lm.container import Container
-from ime.lm.entropy import entropies
+from ime.eval.cer import convert_set, line_errors
+from ime.lm.files.ime_file import to_container
 from ime.lm.model import BackoffModel
-from ime.lm.packed import PackedModel
-from ime.lm.pruning import Pruner, Ranking
-from ime.lm.rank import token_ranks
-from ime.lm.storage import to_container
+from ime.lm.packing.layout import PackedModel
+from ime.lm.pruning.pruner import Pruner, Ranking
+from ime.lm.statistics.entropy import entropies
+from ime.lm.statistics.word_ranks import token_ranks
 
 _Pack = Callable[[BackoffModel], PackedModel]
 _Point = tuple[Pruner, int]  # its model of so many n-grams

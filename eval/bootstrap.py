@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ime.data.arrays import Floats
-from ime.data.sets import EvalSet
+from ime.base.arrays import Floats
+from ime.data.text.eval_sets import EvalSet
 
 RESAMPLES = 1000
 CONFIDENCE = 0.95

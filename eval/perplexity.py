@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
-from ime.data.lexicon import BOS, UNK
-from ime.data.parallel import run_all
-from ime.data.spill import PART
-from ime.data.tokens import Tokens, sentence_slices
+from ime.base.arrays import Floats, Ints
+from ime.base.parallel import run_all
+from ime.base.spill import PART
+from ime.data.lexicon.lexicon import BOS, UNK
+from ime.data.text.tokens import Tokens, sentence_slices
 from ime.lm.model import BackoffModel
 
 

@@ -7,25 +7,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ime.building import build
-    from ime.comparing import compare
-    from ime.data.corpus import Corpus
-    from ime.data.errors import ImeError
-    from ime.engine import Engine
-    from ime.eval.metrics import score
-    from ime.eval.outside import OutsideEngine
-    from ime.evaluation import evaluate
-    from ime.explanation import explain
-    from ime.exporting import export
-    from ime.history import History
+    from ime.base.errors import ImeError
+    from ime.data.text.corpus import Corpus
+    from ime.eval.cer import score
+    from ime.eval.outside_engine import OutsideEngine
+    from ime.experiments.compare import compare
+    from ime.experiments.evaluate import evaluate
+    from ime.experiments.perplexity import perplexity
+    from ime.experiments.sweep import sweep, thresholds
+    from ime.input.engine import Engine
+    from ime.input.explain import explain
+    from ime.input.history import History
+    from ime.input.session import Session
     from ime.lm.composed.recipes import Recipe
-    from ime.lm.level import Level
-    from ime.measures import perplexity
-    from ime.model import Model
-    from ime.pruning import prune
-    from ime.session import Session
-    from ime.studies import sweep, thresholds
-    from ime.training import train
+    from ime.lm.pruning.level import Level
+    from ime.models.build import build
+    from ime.models.export import export
+    from ime.models.model import Model
+    from ime.models.prune import prune
+    from ime.models.train import train
 
 __all__ = [
     "Corpus",
@@ -52,26 +52,26 @@ __all__ = [
 
 # Imported on first use, so that `ime --help` loads no numba and converting loads no pypinyin.
 _HOMES = {
-    "Corpus": "data.corpus",
-    "Engine": "engine",
-    "History": "history",
-    "ImeError": "data.errors",
-    "Level": "lm.level",
-    "Model": "model",
-    "OutsideEngine": "eval.outside",
+    "Corpus": "data.text.corpus",
+    "Engine": "input.engine",
+    "History": "input.history",
+    "ImeError": "base.errors",
+    "Level": "lm.pruning.level",
+    "Model": "models.model",
+    "OutsideEngine": "eval.outside_engine",
     "Recipe": "lm.composed.recipes",
-    "Session": "session",
-    "build": "building",
-    "compare": "comparing",
-    "evaluate": "evaluation",
-    "explain": "explanation",
-    "export": "exporting",
-    "perplexity": "measures",
-    "prune": "pruning",
-    "score": "eval.metrics",
-    "sweep": "studies",
-    "thresholds": "studies",
-    "train": "training",
+    "Session": "input.session",
+    "build": "models.build",
+    "compare": "experiments.compare",
+    "evaluate": "experiments.evaluate",
+    "explain": "input.explain",
+    "export": "models.export",
+    "perplexity": "experiments.perplexity",
+    "prune": "models.prune",
+    "score": "eval.cer",
+    "sweep": "experiments.sweep",
+    "thresholds": "experiments.sweep",
+    "train": "models.train",
 }
 
 if not TYPE_CHECKING:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
+from ime.base.arrays import Floats, Ints
 
 
 class Classes(NamedTuple):

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints
-from ime.data.kernels import lean_kernel
-from ime.data.lexicon import BOS, EOS, Lexicon
-from ime.data.spill import Spool, each_part, parts, read, room
+from ime.base.arrays import Floats, Ints
+from ime.base.kernels import lean_kernel
+from ime.base.spill import Spool, each_part, parts, read, room
+from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
 from ime.lm.trie import Trie
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints
-from ime.data.kernels import inline_kernel, kernel, lean_kernel
-from ime.data.lexicon import BOS, EOS, UNK, Lexicon
-from ime.lm.bits import prefetch
+from ime.base.arrays import Floats, Ints
+from ime.base.bits import prefetch
+from ime.base.kernels import inline_kernel, kernel, lean_kernel
+from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.lm.classes import Classes, one_class
 from ime.lm.counts import Counts, Tally
 from ime.lm.trie import ROOT, Trie

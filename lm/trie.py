@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, in_runs, pair_keys
-from ime.data.kernels import inline_kernel, kernel, lean_kernel, wide
-from ime.data.parallel import in_order
-from ime.data.spill import PART, read, take
-from ime.lm.bits import prefetch
+from ime.base.arrays import Floats, Ints, in_runs, pair_keys
+from ime.base.bits import prefetch
+from ime.base.kernels import inline_kernel, kernel, lean_kernel, wide
+from ime.base.parallel import in_order
+from ime.base.spill import PART, read, take
 
 ROOT = 0
 MAX_ORDER = 10

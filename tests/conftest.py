@@ -10,8 +10,8 @@ import pytest
 from hypothesis import settings
 
 import ime
+from ime.base.progress import shown
 from ime.cli import app
-from ime.data.progress import shown
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before anything loads numba
 

@@ -56,10 +56,12 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
             write(content, name)
     for name in ("zh.arpa.gz", "en.arpa"):
         model.save(tmp_path / name)
-    monkeypatch.setattr("ime.data.corpus.builtin_files", lambda: [tmp_path / "news/a.txt"])
-    monkeypatch.setattr("ime.eval.report.render", lambda *_: b"")  # most of a small study's time
-    monkeypatch.setattr("ime.building._LADDERS", {"vocabulary": [0, 2000], "classes": [0]})
-    monkeypatch.setattr("ime.exporting.shutil.which", lambda _: None)
+    monkeypatch.setattr("ime.data.text.corpus.builtin_files", lambda: [tmp_path / "news/a.txt"])
+    monkeypatch.setattr(
+        "ime.eval.reports.report.render", lambda *_: b""
+    )  # most of a small study's time
+    monkeypatch.setattr("ime.models.build._LADDERS", {"vocabulary": [0, 2000], "classes": [0]})
+    monkeypatch.setattr("ime.models.export.shutil.which", lambda _: None)
 
 
 def run_commands(block, call):

@@ -12,7 +12,7 @@ import pytest
 from toy import SENTENCES
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["data", "lm", "decoder", "eval", "ime"]
+LAYERS = ["base", "data", "lm", "decoder", "eval", "ime"]
 
 
 def imported_modules(file):

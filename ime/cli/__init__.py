@@ -11,6 +11,8 @@ from pathlib import Path
 
 import typer
 
+from ime.base.errors import ImeError, log
+from ime.base.progress import shown
 from ime.cli import (
     build,
     compare,
@@ -28,10 +30,8 @@ from ime.cli import (
     train,
     typing,
 )
-from ime.cli.spreading import with_groups
-from ime.cli.stopping import stop_on
-from ime.data.errors import ImeError, log
-from ime.data.progress import shown
+from ime.cli.group_expansion import with_groups
+from ime.cli.signals import stop_on
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 

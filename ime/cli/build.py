@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show_saved
 
 
@@ -29,7 +29,7 @@ def build(
             help="How much each domain counts, like chat=3,legal=0.5. The rest count 1.",
         ),
     ] = None,
-    reading: groups.Reading,
+    reading: option_groups.Reading,
 ) -> None:
     """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
 

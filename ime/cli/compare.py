@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
 
@@ -34,9 +34,9 @@ def compare(
     perplexity_only: Annotated[
         bool, Option("--perplexity-only", help="Give no CER and no bytes, which are slow.")
     ] = False,
-    study: groups.Study,
-    units: groups.Units,
-    reading: groups.Dividing,
+    study: option_groups.Study,
+    units: option_groups.Units,
+    reading: option_groups.Dividing,
 ) -> None:
     """Measure perplexity, CER and size for each method, by order and by amount of text.
 
@@ -44,7 +44,7 @@ def compare(
 
     Example: ime compare corpus/ --methods katz,kneser-ney --orders 2,3,4 -o results
     """
-    from ime.eval.compare_page import answer
+    from ime.eval.reports.compare_page import answer
 
     result = ime.compare(
         reading.corpus(corpus),

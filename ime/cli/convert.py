@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ime.cli import groups, options
-from ime.data.limits import LIST_SIZE, LONGEST_INPUT
-from ime.data.text import decode_batches
+from ime.base.limits import LIST_SIZE, LONGEST_INPUT
+from ime.cli import option_groups, options
+from ime.data.text.lines import decode_batches
 
 
 def convert(
@@ -23,13 +23,13 @@ def convert(
         int, Option("--nbest", "-n", metavar="N", help="Give up to N candidates, between tabs.")
     ] = 1,
     *,
-    decoding: groups.Decoding,
+    decoding: option_groups.Decoding,
     rescore: options.Rescore = LIST_SIZE,
     punctuation: Annotated[
         bool, Option("--punctuation", help="Write Chinese punctuation.")
     ] = False,
     traditional: options.Traditional = False,
-    personal: groups.Personal,
+    personal: option_groups.Personal,
     encoding: options.Encoding = None,
     workers: Annotated[
         int | None,

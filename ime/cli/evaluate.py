@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import ime
-from ime.cli import groups, options
+from ime.base.limits import LIST_SIZE
+from ime.cli import option_groups, options
 from ime.cli.output import show_score
-from ime.data.limits import LIST_SIZE
 
 if TYPE_CHECKING:
-    from ime.evaluation import Evaluation
+    from ime.experiments.evaluate import Evaluation
 
 
 def evaluate(
@@ -50,9 +50,9 @@ def evaluate(
         float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
     ] = 30,
     *,
-    decoding: groups.Decoding,
-    personal: groups.Personal,
-    reading: groups.ReadingDocuments,
+    decoding: option_groups.Decoding,
+    personal: option_groups.Personal,
+    reading: option_groups.ReadingDocuments,
     as_json: options.Json = False,
 ) -> None:
     """Convert a test set, and give its character error rate.
@@ -84,7 +84,7 @@ def evaluate(
     show_score(result, as_json, _lines(result))
 
 
-_USUAL = groups.Decoding(), groups.Personal()
+_USUAL = option_groups.Decoding(), option_groups.Personal()
 
 
 def _lines(result: "Evaluation") -> dict[str, str]:

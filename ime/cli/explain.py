@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
 _TERMS = ("log_prob", "backoff", "affinity", "reading", "spelling", "score")
@@ -22,7 +22,7 @@ def explain(
         Option("--output", "-o", metavar="FILE", help="Draw the lattice: .svg, .png or .pdf."),
     ] = None,
     *,
-    decoding: groups.Decoding,
+    decoding: option_groups.Decoding,
 ) -> None:
     """Show why one conversion beat another, n-gram by n-gram. Scores are natural logarithms.
 

@@ -4,8 +4,8 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base.files import check_writable
 from ime.cli import options
-from ime.data.files import check_writable
 
 _ENDINGS = {".dict.yaml": "rime", ".ime": "ime"}
 

@@ -4,9 +4,9 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base.progress import note, stage
 from ime.cli import options
 from ime.cli.output import show
-from ime.data.progress import note, stage
 
 
 def history(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ime.eval.metrics import Score
-    from ime.model import Model
+    from ime.eval.cer import Score
+    from ime.models.model import Model
 
 
 def show(as_json: bool, keys: Mapping[str, object], lines: Mapping[str, str]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show
 
 
@@ -13,7 +13,7 @@ def ppl(
     text: Annotated[
         list[Path], Argument(metavar="TEXT", help="Files or folders of text or JSON Lines.")
     ],
-    reading: groups.ReadingDocuments,
+    reading: option_groups.ReadingDocuments,
     model: options.ModelIn = None,
     as_json: options.Json = False,
 ) -> None:

@@ -4,9 +4,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import ime
+from ime.base.files import check_writable
 from ime.cli import options
 from ime.cli.output import show_saved
-from ime.data.files import check_writable
 
 
 def prune(

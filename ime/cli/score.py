@@ -6,7 +6,7 @@ from typer import Option
 import ime
 from ime.cli import options
 from ime.cli.output import show_score
-from ime.data.text import read_lines
+from ime.data.text.lines import read_lines
 
 
 def score(
@@ -20,7 +20,7 @@ def score(
 
     Example: ime score --ref right.txt --hyp output.txt
     """
-    from ime.data.rows import align, one_column
+    from ime.data.text.set_tables import align, one_column
 
     lines = align(*(one_column(file, list(read_lines(file, encoding))) for file in (ref, hyp)))
     try:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
 
@@ -31,9 +31,9 @@ def sweep(
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
     ] = "2MB",
-    study: groups.SizeStudy,
-    training: groups.Training,
-    reading: groups.Dividing,
+    study: option_groups.SizeStudy,
+    training: option_groups.Training,
+    reading: option_groups.Dividing,
 ) -> None:
     """Measure CER against size for each pruning criterion.
 
@@ -41,7 +41,7 @@ def sweep(
 
     Example: ime sweep corpus/ --test test.tsv --criteria rank,probability -o results
     """
-    from ime.eval.sweep_page import answer
+    from ime.eval.reports.sweep_page import answer
 
     result = ime.sweep(
         reading.corpus(corpus),

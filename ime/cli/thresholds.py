@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
 
@@ -18,9 +18,9 @@ def thresholds(
         bool,
         Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),
     ] = False,
-    study: groups.SizeStudy,
-    training: groups.Training,
-    reading: groups.Dividing,
+    study: option_groups.SizeStudy,
+    training: option_groups.Training,
+    reading: option_groups.Dividing,
 ) -> None:
     """Learn a function from one criterion's threshold to another's.
 
@@ -28,7 +28,7 @@ def thresholds(
 
     Example: ime thresholds corpus/ --criteria rank+entropy --dev dev.tsv --test test.tsv -o pair
     """
-    from ime.eval.thresholds_page import answer, sample_rows
+    from ime.eval.reports.thresholds_page import answer, sample_rows
 
     result = ime.thresholds(
         reading.corpus(corpus),

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import groups, options
+from ime.cli import option_groups, options
 from ime.cli.output import show_saved
 
 
@@ -13,7 +13,7 @@ def train(
     corpus: options.CorpusPaths = None,
     *,
     output: options.ModelOut,
-    training: groups.Training,
+    training: option_groups.Training,
     dev: Annotated[
         list[Path] | None,
         Option(metavar="TEXT", help="To tune on. With none, some text is held out."),
@@ -32,7 +32,7 @@ def train(
             metavar="FILE", help="The model whose lists it rescores. With none, one is trained."
         ),
     ] = None,
-    reading: groups.Dividing,
+    reading: option_groups.Dividing,
     memory: options.Memory = None,
     scheduler: options.Scheduler = None,
 ) -> None:

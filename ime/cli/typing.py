@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.cli import groups, options
-from ime.cli.stopping import stop_on
+from ime.cli import option_groups, options
+from ime.cli.signals import stop_on
 
 
 def type_(
@@ -20,7 +20,7 @@ def type_(
         ),
     ] = None,
     *,
-    decoding: groups.Decoding,
+    decoding: option_groups.Decoding,
     page_size: Annotated[int, Option(metavar="N", help="Candidates on a page, up to 9.")] = 5,
     punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
     traditional: options.Traditional = False,
@@ -38,7 +38,7 @@ def type_(
         raise ime.ImeError("two models fit side by side; give -m once or twice")
     if not sys.stdin.isatty():
         raise ime.ImeError("`ime type` needs a terminal; to convert lines, use `ime convert`")
-    from ime.terminal import Pane, Terminal
+    from ime.input.terminal import Pane, Terminal
 
     if history is None:  # it would hide how two models differ
         history = len(models or ()) < 2 or history_folder is not None

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask
-from ime.data.kernels import inline_kernel, kernel
-from ime.lm.composed.sorting import LENGTH_BITS, Sorted, highest_by_column, sort_rows
-from ime.lm.discounts import SPECTRUM
+from ime.base.arrays import Floats, Ints, Mask
+from ime.base.kernels import inline_kernel, kernel
+from ime.lm.composed.row_sort import LENGTH_BITS, Sorted, highest_by_column, sort_rows
+from ime.lm.smoothing.discounting import SPECTRUM
 
 # The columns of a context's statistics. Three for its targets seen once, twice and more follow
 # the total. The last is for count that is given to the level below, whatever the discounts are.

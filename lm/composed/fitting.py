@@ -7,23 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Ints
-from ime.data.errors import log
-from ime.data.heldout import FEWEST_HELD_OUT
-from ime.data.lexicon import BOS, EOS
-from ime.data.parallel import run_all
-from ime.data.progress import stage
-from ime.lm.checkpoint import Checkpoint
-from ime.lm.composed.estimates import Values
+from ime.base.arrays import Ints
+from ime.base.checkpoint import Checkpoint
+from ime.base.container import Container
+from ime.base.errors import log
+from ime.base.parallel import run_all
+from ime.base.progress import stage
+from ime.data.lexicon.lexicon import BOS, EOS
+from ime.data.text.held_out import FEWEST_HELD_OUT
+from ime.lm.clustering.top_down import Items, Splitter
 from ime.lm.composed.formula import Pattern, Smoothed, patterns
+from ime.lm.composed.likelihood import Values
 from ime.lm.composed.model import ComposedModel, Lister, untuned
 from ime.lm.composed.recipes import Recipe
 from ime.lm.composed.smoothing import SMOOTHERS
 from ime.lm.composed.table import Table
 from ime.lm.composed.text import ClassMaps, Text
 from ime.lm.composed.tuning import tuned
-from ime.lm.container import Container
-from ime.lm.splitting import Items, Splitter
 
 _USUAL = {"types": 4, "cache": 5000}  # the types are as in Goodman's combinations
 _SIDES = "predictive", "conditional"

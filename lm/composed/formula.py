@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
-from ime.data.errors import ImeError
+from ime.base.errors import ImeError
 from ime.lm.trie import MAX_ORDER
 
 WORD, CLASS, MEMBER = "a word", "a class", "a word given its class"  # what a part predicts

@@ -8,18 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ime.data.arrays import Floats
-from ime.data.lexicon import BOS, UNK
-from ime.lm.composed.caching import Caches, Recalled
-from ime.lm.composed.estimates import (
-    FULL,
-    PRIORS,
-    Evidence,
-    Values,
-    log_priors,
-    log_probs,
-    shape_of,
-)
+from ime.base.arrays import Floats
+from ime.data.lexicon.lexicon import BOS, UNK
+from ime.lm.composed.caches import Caches, Recalled
 from ime.lm.composed.formula import (
     Cached,
     FirstPass,
@@ -30,13 +21,22 @@ from ime.lm.composed.formula import (
     patterns,
     walk,
 )
+from ime.lm.composed.likelihood import (
+    FULL,
+    PRIORS,
+    Evidence,
+    Values,
+    log_priors,
+    log_probs,
+    shape_of,
+)
 from ime.lm.composed.recipes import Recipe
 from ime.lm.composed.smoothing import SMOOTHERS
 from ime.lm.composed.table import Found, Table
 from ime.lm.composed.text import ClassMaps, Text
 from ime.lm.model import BackoffModel
-from ime.lm.packed import PackedModel
-from ime.lm.unpacking import unpack
+from ime.lm.packing.layout import PackedModel
+from ime.lm.packing.unpack import unpack
 
 _BATCH = 200_000  # tokens, times sentence types
 _FULL_CACHE = 500  # words, until it is tuned

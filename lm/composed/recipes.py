@@ -7,9 +7,9 @@ from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
-from ime.data.errors import ImeError, choose, require_range
-from ime.data.files import StrPath, replacing
-from ime.data.text import read_lines
+from ime.base.errors import ImeError, choose, require_range
+from ime.base.files import StrPath, replacing
+from ime.data.text.lines import read_lines
 from ime.lm.composed.formula import Cached, Part, parse, patterns
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.smoothing import SMOOTHERS

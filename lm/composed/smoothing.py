@@ -5,9 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, pair_keys
+from ime.base.arrays import Floats, Ints, pair_keys
 from ime.lm.composed.counting import SPARE, TOTAL, Census, Level
-from ime.lm.discounts import SPECTRUM, Formula, chen_goodman, discounted, from_spectrum, katz, ney
+from ime.lm.smoothing.discounting import (
+    SPECTRUM,
+    Formula,
+    chen_goodman,
+    discounted,
+    from_spectrum,
+    katz,
+    ney,
+)
 
 
 class Smoother(NamedTuple):

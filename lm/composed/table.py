@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ime.data.arrays import Floats, Ints, run_starts
-from ime.data.kernels import kernel
+from ime.base.arrays import Floats, Ints, run_starts
+from ime.base.kernels import kernel
 from ime.lm.composed.counting import SPARE, TOTAL, Level, count
 from ime.lm.composed.formula import Pattern
 from ime.lm.composed.smoothing import Smoother, by_formulas, pruned, with_backoff_weights

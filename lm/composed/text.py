@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.data.arrays import Floats, Ints, Mask
-from ime.data.kernels import inline_kernel, kernel
-from ime.data.lexicon import BOS, EOS
-from ime.data.tokens import CLAUSE, TEXT, Tokens
+from ime.base.arrays import Floats, Ints, Mask
+from ime.base.kernels import inline_kernel, kernel
+from ime.data.lexicon.lexicon import BOS, EOS
+from ime.data.text.tokens import CLAUSE, TEXT, Tokens
 from ime.lm.composed.formula import CLASS, MEMBER, WORD, Pattern
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 from threadpoolctl import threadpool_limits
 
-from ime.data.arrays import Floats, run_starts
-from ime.lm.composed.estimates import Values, likelihood
+from ime.base.arrays import Floats, run_starts
 from ime.lm.composed.formula import Smoothed, walk
+from ime.lm.composed.likelihood import Values, likelihood
 from ime.lm.composed.model import ComposedModel
 from ime.lm.composed.text import Text
 

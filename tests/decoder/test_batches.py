@@ -37,8 +37,8 @@ def test_one_string_is_not_taken_for_lines(engine):
 def test_compiling_is_announced_once_and_only_on_a_terminal(write, tmp_path):
     pexpect = pytest.importorskip("pexpect")
     script = write(
-        "from ime.data.kernels import kernel\n"
-        "from ime.data.progress import shown\n"
+        "from ime.base.kernels import kernel\n"
+        "from ime.base.progress import shown\n"
         "@kernel\ndef same(x): return x\n"
         "with shown(): print(same(1), same(2.5))\n",
         "script.py",

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.data.lexicon import BOS, EOS
+from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import DOUBLE_SCHEMES, FUZZY_PAIRS, Keyboard, neighbours
-from ime.decoder.plans import pack_lossless
+from ime.decoder.search_limits import pack_lossless
 from oracles import DictModel
 from toy import random_model
 

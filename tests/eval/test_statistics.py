@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ime.data.sets import EvalSet, Line
-from ime.eval import comparisons
+from ime.data.text.eval_sets import EvalSet, Line
+from ime.eval import curve_statistics
 from ime.eval.bench import Trial
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.thresholds import _best_by_size, _Tried, fit_line
-from ime.lm.pruning import Ranking
+from ime.eval.threshold_search import _best_by_size, _Tried, fit_line
+from ime.lm.pruning.pruner import Ranking
 from toy import random_model
 
 LINES = 400
@@ -61,7 +61,7 @@ def test_lines_of_one_passage_are_not_taken_as_independent():
 )
 def test_a_curve_is_interpolated_and_never_extrapolated(target, size):
     cers = np.array([[10], [8], [8.5], [6.5]])
-    assert comparisons.first_reaching(np.arange(1.0, 5), cers, np.array([target])) == [size]
+    assert curve_statistics.first_reaching(np.arange(1.0, 5), cers, np.array([target])) == [size]
 
 
 def samples_of(curves):
@@ -81,14 +81,14 @@ def samples_of(curves):
     lines = EvalSet("", [Line("a", "啊")] * LINES)
     ones = np.ones(LINES)
     bench = SimpleNamespace(test=lines, lab=SimpleNamespace(seed=0), characters=ones, tokens=ones)
-    return comparisons.Samples(bench, [t for curve in trials.values() for t in curve]), trials
+    return curve_statistics.Samples(bench, [t for curve in trials.values() for t in curve]), trials
 
 
 def test_size_ratios_by_hand():
     samples, curves = samples_of(
         {"base": [(100, 8), (400, 6), (1600, 2), (6400, 1)], "new": [(100, 7), (400, 5), (1600, 3)]}
     )
-    records = comparisons.size_ratios(samples, curves, "base", 6400)
+    records = curve_statistics.size_ratios(samples, curves, "base", 6400)
     assert [r["ngrams_ratio"] for r in records] == [None, pytest.approx(0.5), None]
     assert records[1]["bytes_ratio"] == pytest.approx(math.sqrt(1100 * 1400) / 1400)
     assert records[1]["ngrams_ratio_low"] == pytest.approx(0.5)
@@ -100,11 +100,11 @@ def test_noise_is_not_read_as_a_ranking():
     samples, curves = samples_of(
         {"worse": [(1, noise + 1)], "a": [(1, noise)], "b": [(1, shuffled)]}
     )
-    a, b, worse = comparisons.contenders(samples, {name: c[0] for name, c in curves.items()})
+    a, b, worse = curve_statistics.contenders(samples, {name: c[0] for name, c in curves.items()})
     assert [r["criterion"] for r in (a, b, worse)] == ["a", "b", "worse"]
     assert b["behind_low"] < 0 < b["behind"] < worse["behind_low"]
     assert (a["share_best"], worse["share_best"]) == pytest.approx((0.5, 0), abs=0.1)
-    first = comparisons.differences(samples, curves)[0]
+    first = curve_statistics.differences(samples, curves)[0]
     assert (first["criterion"], first["against"], first["cer_difference"]) == (
         "a",
         "worse",
@@ -115,7 +115,7 @@ def test_noise_is_not_read_as_a_ranking():
 
 def test_correlations_equal_scipys():
     cers = np.array([5.0, 4, 2, 1.5, 1])
-    records = comparisons.correlations(samples_of({"a": list(enumerate(cers))})[0])
+    records = curve_statistics.correlations(samples_of({"a": list(enumerate(cers))})[0])
     for record, values in zip(records, (cers, np.exp(cers), -(cers**3)), strict=True):
         assert record["pearson"] == pytest.approx(stats.pearsonr(values, cers).statistic)
         assert record["spearman"] == pytest.approx(stats.spearmanr(values, cers).statistic)
@@ -127,7 +127,7 @@ def test_overlap_is_a_share_of_the_pruned():
     model, rng = random_model(3, 3), np.random.default_rng(0)
     total = model.trie.prunable_count
     rankings = {name: Ranking(model, rng.permutation(total)) for name in "ab"}
-    records = comparisons.overlaps(rankings, [20, 5, total])
+    records = curve_statistics.overlaps(rankings, [20, 5, total])
     assert [record["ngrams"] for record in records] == [5, 20]
     for record in records:
         a, b = (set(ranking.nodes[record["ngrams"] :]) for ranking in rankings.values())
@@ -135,7 +135,9 @@ def test_overlap_is_a_share_of_the_pruned():
 
 
 def test_confusions_are_counted_after_alignment():
-    found = comparisons.confusions(["她的书", "是她", "我在家"], ["他的书", "啊是他", "我再家"])
+    found = curve_statistics.confusions(
+        ["她的书", "是她", "我在家"], ["他的书", "啊是他", "我再家"]
+    )
     assert [(r["reference"], r["output"], r["count"]) for r in found] == [
         ("她", "他", 2),
         ("在", "再", 1),

@@ -9,11 +9,11 @@ from functools import cache
 import numpy as np
 
 import ime
-from ime.data.lexicon import BOS, EOS, MARKS
-from ime.decoder.plans import pack_small
-from ime.lm.composed.estimates import FULL, PRIORS
+from ime.data.lexicon.lexicon import BOS, EOS, MARKS
+from ime.decoder.search_limits import pack_small
 from ime.lm.composed.fitting import Fitter
 from ime.lm.composed.formula import CLASS, MEMBER, Cached, FirstPass, Product, Smoothed
+from ime.lm.composed.likelihood import FULL, PRIORS
 from ime.lm.composed.model import Lister
 from ime.lm.composed.text import Text
 from toy import as_tokens, random_model

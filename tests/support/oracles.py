@@ -6,7 +6,7 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from ime.data.lexicon import BOS, EOS, UNK
+from ime.data.lexicon.lexicon import BOS, EOS, UNK
 
 
 def ngram_tuples(trie):

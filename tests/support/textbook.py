@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from functools import cache
 
-from ime.data.lexicon import BOS, EOS
+from ime.data.lexicon.lexicon import BOS, EOS
 
 TIE = 1 + 1e-6
 

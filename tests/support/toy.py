@@ -7,15 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ime.data.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
-from ime.data.tokens import Tokens
-from ime.lm.clustering import bigrams_of, class_base
-from ime.lm.counting import count_ngrams
-from ime.lm.pruning import Ranking
-from ime.lm.smoothers import SMOOTHERS, parse_smoother
-from ime.lm.smoothing import smooth
+from ime.data.lexicon.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
+from ime.data.text.tokens import Tokens
+from ime.lm.clustering.exchange import bigrams_of, class_base
+from ime.lm.counting.ngrams import count_ngrams
+from ime.lm.pruning.pruner import Ranking
+from ime.lm.smoothing.estimation import smooth
+from ime.lm.smoothing.methods import SMOOTHERS, parse_smoother
 
 SENTENCES = Path(__file__).with_name("sentences.txt")
+SAMPLES = Path(__file__).parents[1] / "samples"
 SMOOTHINGS = [name + ending for name in SMOOTHERS for ending in ("", "+selection")]
 
 # These run together in many ways: xian is also xi'an, and fangan is fan'gan or fang'an.

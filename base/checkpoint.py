@@ -1,0 +1,52 @@
+"""Saved steps of long work, so that it resumes after an interruption."""
+
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ime.base.container import Container, read_container
+from ime.base.errors import ImeError
+from ime.base.files import StrPath
+from ime.base.fingerprints import code_fingerprint, fingerprint
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A folder of steps, each named by a hash of all that it depends on, the code included.
+
+    With no folder, nothing is saved.
+    """
+
+    folder: Path | None = None
+    inputs: Callable[[], object] = tuple  # of every step. It is asked only if need be
+    least_seconds: float = 0  # a quicker step is not worth saving
+
+    def __post_init__(self) -> None:
+        if self.folder:  # at the start, since the files may be edited while the old code runs
+            code_fingerprint()  # which is cached
+
+    def step(self, key: object, compute: Callable[[], Container]) -> Container:
+        if not self.folder:
+            return compute()
+        if self.folder.is_dir():
+            with suppress(ImeError):  # not saved yet, or damaged
+                return read_container(self.folder / self._name(key))
+        start, result = time.monotonic(), compute()
+        if time.monotonic() - start >= self.least_seconds:
+            result.save(self.folder / self._name(key))
+        return result
+
+    def clear(self) -> None:
+        if self.folder:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _name(self, key: object) -> str:
+        return fingerprint(key, self.inputs(), code_fingerprint())
+
+
+def folder_beside(output: StrPath | None) -> Path | None:
+    """For the steps toward one file."""
+    return None if output is None else Path(output).with_name(f".{Path(output).name[:200]}.resume")

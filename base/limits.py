@@ -1,0 +1,17 @@
+"""Limits on input, far above real use. docs/limits.md lists these and the smaller ones."""
+
+from ime.base.errors import ImeError
+
+LONGEST_LINE = 20_000_000  # of any file, in characters
+LONGEST_INPUT = 100_000  # to convert or to score, in keys or characters
+MOST_WORDS = 10_000_000  # distinct ones, in a text or a model
+MOST_CANDIDATES = 1000
+LIST_SIZE = 100  # the conversions that a composed model chooses from, unless it is told
+
+
+def require_short(line: str, where: str) -> None:
+    if len(line) > LONGEST_INPUT:
+        raise ImeError(
+            f"{where} is {len(line):,} characters long, and the most is {LONGEST_INPUT:,}; "
+            "divide it into lines"
+        )

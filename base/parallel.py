@@ -1,0 +1,100 @@
+"""Running independent jobs on every core, or on a cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import Context, ContextVar, copy_context
+from functools import wraps
+from itertools import chain, islice
+from typing import TYPE_CHECKING, ParamSpec, TypeVar, TypeVarTuple
+
+from ime.base.progress import shown, track
+
+if TYPE_CHECKING:
+    from ime.base.dask_cluster import Cluster
+
+T = TypeVar("T")
+R = TypeVar("R")
+A = TypeVarTuple("A")
+P = ParamSpec("P")
+
+MOST_WORKERS = 1024
+
+_cluster: ContextVar["Cluster | None"] = ContextVar("cluster", default=None)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def scheduled(work: Callable[P, R]) -> Callable[P, R]:
+    """Within the work, `anywhere` is the Dask cluster of its option `scheduler`, if given."""
+
+    @wraps(work)
+    def run(*arguments: P.args, **options: P.kwargs) -> R:
+        if options.get("scheduler") is None:
+            return work(*arguments, **options)
+        from ime.base.dask_cluster import Cluster
+
+        with Cluster(str(options["scheduler"])) as cluster:
+            token = _cluster.set(cluster)
+            try:
+                return work(*arguments, **options)
+            finally:
+                _cluster.reset(token)
+
+    return run
+
+
+def anywhere(function: Callable[[*A], R], *arguments: *A) -> R:
+    """Call a function that needs nothing but its arguments: on the cluster, or else here."""
+    cluster = _cluster.get()
+    return cluster.call(function, *arguments) if cluster else function(*arguments)
+
+
+def places() -> int:
+    """How many calls can run `anywhere` at once."""
+    cluster = _cluster.get()
+    return cluster.threads if cluster else cores()
+
+
+def in_order(
+    job: Callable[[T], R], items: Iterable[T], workers: int | None = None, ahead: int = 1
+) -> Iterator[R]:
+    """A stream of results. Beside those being worked on, it holds so many items `ahead`.
+
+    Threads will do, since kernels and NumPy free the GIL.
+    """
+    items = iter(items)
+    if len(first := list(islice(items, 2))) < 2:  # not worth a thread
+        yield from (_quiet_context().run(job, item) for item in first)
+        return
+    items, workers = chain(iter(first), items), workers or cores()
+    del first
+    pool = ThreadPoolExecutor(workers)
+    started: deque[Future[R]] = deque()
+    try:
+        for item in items:
+            started.append(pool.submit(_quiet_context().run, job, item))
+            if len(started) >= workers + ahead:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
+    finally:
+        # Those that wait for a cluster end when it is left.
+        pool.shutdown(wait=_cluster.get() is None, cancel_futures=True)
+
+
+def run_all(
+    job: Callable[[T], R], items: Iterable[T], title: str, workers: int | None = None
+) -> list[R]:
+    """All the results, with a bar."""
+    items = list(items)
+    return track(in_order(job, items, workers, len(items)), title, len(items))
+
+
+def _quiet_context() -> Context:
+    """A job has its caller's cluster and bound on memory, but shows no progress."""
+    with shown(False):
+        return copy_context()

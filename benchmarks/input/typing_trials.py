@@ -1,0 +1,108 @@
+"""The shipped model under each way of typing, beside other engines.
+
+usage: typists.py {styles,latency,history,export} DATA [NAME=COMMAND…]
+
+DATA is laid out as docs/results.md describes. Each COMMAND is a peer that takes raw keys.
+"""
+
+import random
+import sys
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import ime
+from benchmarks.input.tune_typing import longest_documents
+from ime.data.text.eval_sets import read_set
+from ime.decoder.keyboard import Keyboard
+from ime.eval.typing_styles import STYLES, typed_lines
+
+BATCH = 2500
+LONG_LINES = 150
+SYLLABLES = 30
+
+
+def some_lines(folder, lines):
+    path = Path(folder, "lines.tsv")
+    path.write_text("\n".join(f"{pinyin}\t{text}" for pinyin, text in lines), "utf-8")
+    return path
+
+
+def styles(data, peers):
+    """A line on which a peer aborts counts as right for it."""
+    path = data / "testsets/balanced-test.tsv"
+    for name, options in {"ours": {}, "ours, --slips": {"slips": True}}.items():
+        engine = ime.Engine.load(**options)
+        cers = (f"{s} {ime.evaluate(path, engine, style=s).cer:.2%}" for s in STYLES)
+        print(name, *cers, sep=" | ", flush=True)
+    test = read_set(path)
+    for (name, command), style in product(peers.items(), ("run-together", "half-initials")):
+        keys = ["".join(typed) for typed in typed_lines(test, style, Keyboard(), seed=0)]
+        found = answers(ime.OutsideEngine(command), keys)
+        outputs = [text if it is None else it for it, text in zip(found, test.text, strict=True)]
+        cer = ime.score(test.text, outputs).cer
+        print(f"{name} | {style} {cer:.2%} | aborted on {found.count(None)} lines", flush=True)
+
+
+def answers(engine, lines):
+    """None for each line that the engine dies on."""
+    try:
+        if len(lines) <= BATCH:
+            return engine._convert(lines)
+    except ime.ImeError:
+        if len(lines) == 1:
+            return [None]
+    return answers(engine, lines[: len(lines) // 2]) + answers(engine, lines[len(lines) // 2 :])
+
+
+def latency(data, _):
+    """On the set's first clauses, and on clauses joined to every length up to 30 syllables."""
+    test, rng = read_set(data / "testsets/balanced-test.tsv"), random.Random(0)
+    usual = [(line.pinyin, line.text) for line in test.lines if len(line.text) <= SYLLABLES]
+    long = []
+    for number in range(LONG_LINES):
+        pinyin, text = zip(*rng.sample(usual, SYLLABLES), strict=True)
+        size = 1 + number % SYLLABLES
+        long.append((" ".join(" ".join(pinyin).split()[:size]), "".join(text)[:size]))
+    trials = [(style, {}) for style in ("run-together", "half-initials", "initials")]
+    with TemporaryDirectory() as folder:
+        for style, options in [*trials, ("slips", {"slips": True, "fuzzy": "all"})]:
+            engine = ime.Engine.load(**options)
+            short, timed = (
+                ime.evaluate(some_lines(folder, lines), engine, style=style, top=5, typist=True)
+                for lines in (usual[:1000], long)
+            )
+            print(
+                f"{style} {options}: top-5 {short.top_k_accuracy:.1%}, "
+                f"{short.keystrokes_per_character:.2f} keys for each character, "
+                f"median {timed.latency_median_ms:.2f} ms, 99% {timed.latency_p99_ms:.2f} ms",
+                flush=True,
+            )
+
+
+def history(data, _):
+    with TemporaryDirectory() as folder:
+        for document in longest_documents(data / "corpus/test.jsonl.xz", folder, 4):
+            result = ime.evaluate(document, learn=True, against=ime.Model.load())
+            print(
+                f"{document.stem}, {result.characters:,} characters: {result.against_cer:.2%} to "
+                f"{result.cer:.2%} ({result.difference_low:+.2%} to {result.difference_high:+.2%})"
+            )
+
+
+def export(data, _):
+    sys.path.append(str(Path(__file__).parents[2] / "tests/support"))
+    import libime
+
+    with TemporaryDirectory() as folder:
+        sizes = {path.name: path.stat().st_size for path in ime.export(None, folder, to="libime")}
+        engine = ime.OutsideEngine(libime.command(Path(folder)))
+        cer = ime.evaluate(data / "testsets/balanced-test.tsv", engine).cer
+    print(f"libime with our export: {cer:.2%}, {sizes['zh_CN.lm'] + sizes['sc.dict']:,} bytes")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    trial = {each.__name__: each for each in (styles, latency, history, export)}[sys.argv[1]]
+    trial(Path(sys.argv[2]), dict(peer.split("=", 1) for peer in sys.argv[3:]))

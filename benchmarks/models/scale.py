@@ -1,0 +1,58 @@
+"""Training and pruning within a bound on memory, on the corpus and on ten times as much text.
+
+usage: scale.py DATA WORK
+
+DATA is laid out as docs/results.md describes. WORK needs 7GB, and temporary files 10GB.
+"""
+
+import filecmp
+import sys
+from pathlib import Path
+
+from benchmarks.support.processes import IME, TEXTS, made, run
+
+CHARACTERS = 54_000_000
+MEMORY = "4GB"
+MEGABYTES = {MEMORY: 4000, "700MB": 700}
+
+
+def to_2mb(text, work, name, training, pruning):
+    """The two models, and the time for both. `training` and `pruning` are bounds on memory."""
+    full, small = work / f"{name}.ime", work / f"{name}-2MB.ime"
+    trained = run(*IME, "train", text, "-o", full, "--memory", training)
+    bound = ("--memory", pruning) if pruning else ()
+    pruned = run(*IME, "prune", full, "-o", small, "--budget", "2MB", *bound)
+    size = trained.output.partition(": ")[2].strip()
+    print(f"{name}: {size}; training {trained}; pruning {pruned}", flush=True)
+    if pruning:
+        peak = max(trained.megabytes, pruned.megabytes)
+        print(f"  within the bound: {peak <= MEGABYTES[pruning]}")
+    return (full, small), trained.seconds + pruned.seconds
+
+
+def main(data, work):
+    corpus, work = Path(data, "corpus/train"), Path(work)
+    work.mkdir(parents=True, exist_ok=True)
+    # Under so high a bound nothing spills. This run also compiles the kernels.
+    whole, _ = to_2mb(corpus, work, "in-memory", "1000GB", None)
+    for memory in MEGABYTES:
+        bounded, _ = to_2mb(corpus, work, f"within-{memory}", memory, memory)
+        same = all(filecmp.cmp(*pair, shallow=False) for pair in zip(whole, bounded, strict=True))
+        print(f"  both files equal those made in memory: {same}")
+        bounded[0].unlink()
+
+    seconds, draw = [], (*TEXTS, "sampled", whole[0])
+    for size in (CHARACTERS, 10 * CHARACTERS):
+        text = made(work / f"plain-{size}.txt", lambda path, size=size: run(*draw, path, size))
+        (full, small), taken = to_2mb(text, work, f"sampled-{size}", MEMORY, MEMORY)
+        scored = run(*IME, "eval", Path(data, "testsets/balanced-dev.tsv"), "-m", small)
+        print("  on balanced-dev,", " ".join(scored.output.split()[:2]))
+        seconds.append(taken)
+        full.unlink()
+    print(f"ten times the text takes {seconds[1] / seconds[0]:.1f} × the time; target ≤ 12")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,0 +1,142 @@
+"""The dev-set trials behind the defaults. Each line is a 2MB model.
+
+usage: tune.py {ideas,smoothers,scores,readings,vocabulary,bits,search,weights} DATA
+
+DATA is laid out as docs/results.md describes. Only its dev sets are read.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.models.polyphones import polyphone_errors, read_polyphones
+from benchmarks.models.ship import WEIGHTS, licensed_corpus
+from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
+from ime.data.text.corpus import Corpus
+from ime.data.text.documents import read_documents
+from ime.data.text.eval_sets import read_set
+from ime.data.text.segmentation import segment
+from ime.decoder.decoder import Decoder
+from ime.decoder.workspace import plan_search
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.cer import convert_set, line_errors
+from ime.lm.model import shrunk
+from ime.lm.packing.pack import pack
+from ime.lm.packing.unpack import unpack
+from ime.models.design import Design, Workshop
+
+BUDGET = 2_000_000
+PLAIN = Design(25_000, 0, 3, "absolute", priced=False, shrink=1.0)  # much as `train` and `prune`
+CLASSED = Design(51_300, 512)
+SMOOTHERS = "absolute-backoff", "katz", "kneser-ney", "ordinary", "ordinary-ney"
+
+
+class Trials:
+    def __init__(self, data):
+        self.data = data
+        self.dev = read_set(data / "corpus/dev.jsonl.xz")
+        self.lengths = np.array([len(text) for text in self.dev.text])
+        self.bootstrap = Bootstrap(self.dev, seed=0)
+        self.last = None
+
+    def ideas(self):
+        """Each line adds one idea to the line before."""
+        workshop, design = self._workshop(), PLAIN
+        self._show("plain", workshop.make(design, {}))
+        changes = [("smoothing", "ordinary"), ("vocabulary", 51_300), ("classes", 512)]
+        changes += [("rounds", 1), ("rounds", 2)]
+        for name, value in [*changes, ("priced", True), ("shrink", 0.9), ("shrink", 0.8)]:
+            design = design.having(name, value)
+            self._show(f"{name} {value}", packed := workshop.make(design, {}))
+        # At 20 bits each, the same bytes would hold fewer n-grams.
+        size, ranking = sum(packed.sizes[1:]), workshop.ranking(design)
+        fewer = ranking.keep(int(size * packed.bits_per_ngram / 20))
+        self._show("20 bits", pack(shrunk(fewer, design.shrink), packed.search, design.bits))
+
+    def smoothers(self):
+        """With classes and pruning, as in a build. Each is against `absolute`."""
+        workshop = self._workshop()
+        self._show("absolute", workshop.make(CLASSED.having("smoothing", "absolute"), {}))
+        absolute = self.last
+        for name in SMOOTHERS:
+            self._show(name, workshop.make(CLASSED.having("smoothing", name), {}))
+            self.last = absolute
+
+    def scores(self):
+        """A word penalty, and a weight on the readings' log probabilities."""
+        packed = self._workshop().make(CLASSED, {})
+        model = unpack(packed)
+        self._show("neither", pack(model, packed.search, None), cpp=True)
+        for penalty in (-0.3, 0.3):
+            changed = replace(model, log_prob=model.log_prob - penalty)
+            self._show(f"penalty {penalty}", pack(changed, packed.search, None), cpp=True)
+        for weight in (0.7, 1.3):
+            emissions = [{r: weight * p for r, p in e.items()} for e in model.lexicon.emissions]
+            changed = replace(model, lexicon=replace(model.lexicon, emissions=emissions))
+            self._show(f"emission weight {weight}", pack(changed, packed.search, None), cpp=True)
+
+    def readings(self):
+        words = self._words()
+        for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
+            workshop = Workshop(words, BUDGET, {})
+            workshop.vocabulary = Vocabulary(words.counts(), replace(ReadingPrior(), **change))
+            self._show(change, workshop.make(PLAIN, {}), cpp=True)
+
+    def vocabulary(self):
+        workshop = self._workshop()
+        for size in (15_000, 25_000, 35_000, 50_000):
+            self._show(size, workshop.make(PLAIN.having("vocabulary", size), {}))
+
+    def bits(self):
+        workshop = self._workshop()
+        for name, usual in CLASSED.bits._asdict().items():
+            for bits in (usual - 1, usual, usual + 1):
+                self._show(f"{name} {bits}", workshop.make(CLASSED.having(name, bits), {}))
+
+    def search(self):
+        packed = self._workshop().make(CLASSED, {})
+        model = unpack(packed)
+        for beam, states in ((5, 16), (6, 8), (6, 16), (6, 24), (7, 16), (10, 64)):
+            self._show((beam, states), pack(model, plan_search(3, beam, states), None))
+
+    def weights(self):
+        """For the shipped model. Its corpus has no text of some of the domains."""
+        with licensed_corpus(self.data) as corpus:
+            words = self._words(corpus)
+        for power in (0, 0.5, 1, 2):
+            workshop = Workshop(words, BUDGET, {d: w**power for d, w in WEIGHTS.items()})
+            errors = self._show(f"weights^{power}", workshop.make(CLASSED, {}))
+            domains = np.array([line.domain for line in self.dev.lines])
+            for domain in np.unique(domains):
+                cer = errors[domains == domain].sum() / self.lengths[domains == domain].sum()
+                print(f"  {domain} {cer:.2%}", end="")
+            print()
+
+    def _words(self, corpus=None):
+        return segment(read_documents(Corpus(corpus or self.data / "corpus/train")), False)
+
+    def _workshop(self):
+        return Workshop(self._words(), BUDGET, {})
+
+    def _show(self, setting, packed, cpp=False):
+        """Prints the CER, and its change from the line before with an interval, in points."""
+        decoder = Decoder(packed)
+        errors = np.array(line_errors(self.dev.text, convert_set(decoder, self.dev)))
+        [cer] = 100 * self.bootstrap.rates([errors], self.lengths)
+        change = estimate("", cer - (cer if self.last is None else self.last)).values()
+        line = f"{setting}: CER {cer[0]:.2f}, " + "{:+.2f} ({:+.2f} to {:+.2f})".format(*change)
+        line += f", {sum(packed.sizes[1:]):,} n-grams of {packed.bits_per_ngram:.1f} bits"
+        if cpp:
+            wrong = polyphone_errors(decoder, read_polyphones(self.data / "testsets/cpp-dev"))
+            line += ", CPP {:.2%}, misread by pypinyin {:.1%}".format(*wrong)
+        print(line, flush=True)
+        self.last = cer
+        return errors
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    getattr(Trials(Path(sys.argv[2])), sys.argv[1])()

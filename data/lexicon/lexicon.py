@@ -1,0 +1,70 @@
+"""A model's words, and how each is read."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from ime.data.lexicon.han import is_han
+from ime.data.lexicon.syllables import Reading
+
+MARKS = ("<s>", "</s>", "<unk>")
+BOS, EOS, UNK = range(len(MARKS))
+
+# Pairs that are made one word, with the syllable of the first character. Apart, the bigram would
+# be lost among those of its usual reading, and pruned.
+JOINED_WORDS = {
+    f"还{word}": "huan"
+    for word in ("钱", "书", "账", "回", "完", "了", "回去", "房贷", "贷款", "信用卡")
+}
+
+Emissions = dict[Reading, float]  # log P(reading | word), the main reading first
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    """Words by id: the marks, then by main reading (shorter first), then by falling frequency.
+
+    So homophones are one range of ids, likeliest first. A word that cannot be typed, like a
+    mark, has the empty reading.
+    """
+
+    LONGEST_WORD: ClassVar[int] = 16  # in syllables; longer ones have no reading
+
+    words: list[str]
+    emissions: list[Emissions]  # none on the way from ARPA or to it, and then ids are in any order
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.words)}
+
+
+def reading_order(reading: Reading) -> str:
+    """The order of readings in a lexicon: that of a breadth-first walk of their trie."""
+    return " ".join([chr(len(reading)), *reading])
+
+
+def are_words(words: list[str]) -> bool:
+    """Whether they start with the marks, and are distinct tokens with no blank in them."""
+    tokens = {*" ".join(words).encode().split()}
+    whole = len(tokens) == len(words) and tokens == {*map(str.encode, words)}
+    return whole and tuple(words[: len(MARKS)]) == MARKS
+
+
+def split_word(word: str, known: Container[str]) -> Sequence[str]:
+    """A Chinese word as known words, longest first, and characters. Other tokens stay whole."""
+    if word in known or not is_han(word):
+        return [word]
+    if len(word) == 2:
+        return [*word]
+    pieces, start = [], 0
+    while start < len(word):
+        end = min(len(word), start + Lexicon.LONGEST_WORD)
+        while end > start + 1 and word[start:end] not in known:
+            end -= 1
+        pieces.append(word[start:end])
+        start = end
+    return pieces

@@ -1,0 +1,177 @@
+"""Building a lexicon from the words of a corpus."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from ime.base.errors import log
+from ime.data.lexicon.han import gb2312, is_han
+from ime.data.lexicon.lexicon import (
+    JOINED_WORDS,
+    MARKS,
+    Emissions,
+    Lexicon,
+    reading_order,
+    split_word,
+)
+from ime.data.lexicon.polyphones import common_readings, lone_readings, word_readings
+from ime.data.lexicon.readings import character_readings
+from ime.data.lexicon.syllables import Reading
+
+_LEAST_WORD_SHARE = 0.03  # a longer word's rarer readings are mostly slips of annotation
+
+Tally = defaultdict[str, defaultdict[Reading, float]]
+
+
+@dataclass(frozen=True)
+class ReadingPrior:
+    """How a lone character is taken to be read. Tuned by `benchmarks/tune.py readings`."""
+
+    usual: float = 0.5  # the share for its usual reading; the rest follows the longer words
+    floor: float = 0.01  # the least probability of a common reading
+    pseudo_count: float = 0.5  # for every recorded reading, so that archaic ones can be typed
+
+
+class Vocabulary:
+    """All the words of a corpus, with their counts. Lexicons of any size are cut from it."""
+
+    def __init__(self, counts: Mapping[str, int], prior: ReadingPrior = ReadingPrior()) -> None:
+        self.counts = counts
+        self.prior = prior
+
+    def ranked(self, worth: Mapping[str, float]) -> list[str]:
+        """The words that are not single Chinese characters, by falling worth. Joined ones lead."""
+        seen = (word for word, count in self.counts.items() if count and word not in MARKS)
+        longer = (word for word in seen if not _is_character(word))
+        return sorted(longer, key=lambda word: (word not in JOINED_WORDS, -worth[word], word))
+
+    def lexicon(self, chosen: Iterable[str], closed: bool = False) -> Lexicon:
+        """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's."""
+        known = set(chosen)
+        if not closed:
+            known.update(gb2312(), *self._chinese)
+        frequency: dict[str, int] = {}
+        heard = _tally()  # tokens, as longer words or their parts
+        for word, count in self.counts.items():
+            readings, start = self._readings.get(word, _NOTHING), 0
+            for piece in split_word(word, known):
+                frequency[piece] = frequency.get(piece, 0) + count
+                for reading, share in readings.items():
+                    part = reading[start : start + len(piece)]
+                    if all(part) and len(part) <= Lexicon.LONGEST_WORD:
+                        heard[piece][part] += count * share
+                start += len(piece)
+
+        def entry(word: str) -> tuple[str, int, float, str, Emissions]:
+            """What it is sorted by, and then its readings."""
+            count, weights = frequency.get(word, 0), heard.get(word, _NOTHING)
+            if _is_character(word) and character_readings(word):
+                weights = self._character_weights(word, weights)
+            else:
+                weights = {r: n for r, n in weights.items() if n >= _LEAST_WORD_SHARE * count}
+            emissions = _log_shares(weights or {(): 1})
+            main = next(iter(emissions))
+            # Of characters never seen alone, those that are common inside words come first.
+            inside = self._inside.get(word, _NOTHING).get(main, 0)
+            return reading_order(main), -count, -inside, word, emissions
+
+        # In the order of the text, which is that of memory, and much quicker than a set's.
+        entries = sorted(
+            map(entry, [*filter(known.__contains__, frequency), *known.difference(frequency)])
+        )
+        words, emissions = [each[-2] for each in entries], [each[-1] for each in entries]
+        mute: list[Emissions] = [{(): 0.0} for _ in MARKS]
+        return Lexicon([*MARKS, *words], mute + emissions)
+
+    @cached_property
+    def _readings(self) -> dict[str, dict[Reading, float]]:
+        return {word: word_readings(word) for word in self._chinese if len(word) > 1}
+
+    @cached_property
+    def _chinese(self) -> list[str]:
+        return list(filter(is_han, self.counts))
+
+    @cached_property
+    def _inside(self) -> Tally:
+        """How each character is read inside longer words."""
+        pairs: defaultdict[tuple[str, str], float] = defaultdict(float)
+        for word, readings in self._readings.items():
+            for reading, share in readings.items():
+                count = self.counts[word] * share
+                for pair in zip(word, reading, strict=True):
+                    pairs[pair] += count
+        inside = _tally()
+        for (character, syllable), count in pairs.items():
+            if syllable:
+                inside[character][syllable,] = count
+        return inside
+
+    def _character_weights(
+        self, character: str, heard: Mapping[Reading, float]
+    ) -> dict[Reading, float]:
+        """P(reading | character), over the words split into it and the times that it stood alone.
+
+        pypinyin gives a lone character its usual reading whatever the context, so how often it
+        has the others is looked up, or estimated from its readings inside longer words.
+        """
+        prior, inside = self.prior, self._inside.get(character, _NOTHING)
+        recorded = character_readings(character)
+        common, listed = common_readings().get(character, set()), lone_readings(character)
+        syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
+        evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
+        alone = self.counts.get(character, 0) + 1  # so that one the corpus lacks has readings too
+        total = alone + sum(heard.values())
+        weights: dict[Reading, float] = {}
+        for syllable in syllables:
+            share = (inside.get((syllable,), 0) + prior.pseudo_count) / evidence
+            lone = prior.usual * (syllable == recorded[0]) + (1 - prior.usual) * share
+            lone = listed.get(syllable, lone)
+            weight = (alone * lone + heard.get((syllable,), 0)) / total
+            floored = syllable in common and syllable not in listed
+            weights[syllable,] = max(weight, prior.floor) if floored else weight
+        return weights
+
+
+def build_lexicon(counts: Mapping[str, int], size: int | None) -> Lexicon:
+    """Every character, and the `size` commonest other words."""
+    vocabulary = Vocabulary(counts)
+    return vocabulary.lexicon(vocabulary.ranked(counts)[:size])
+
+
+def closed_lexicon(counts: Mapping[str, int]) -> Lexicon:
+    """Just these words."""
+    counts = {word: count for word, count in counts.items() if word not in MARKS}
+    return Vocabulary(counts).lexicon(counts, closed=True)
+
+
+def warn_of_unreadable(lexicon: Lexicon) -> None:
+    entries = zip(lexicon.words, lexicon.emissions, strict=True)
+    mute = [
+        word for word, readings in entries if () in readings and len(word) == 1 and is_han(word)
+    ]
+    if mute:
+        log.warning(
+            f"characters with no known reading, which cannot be typed: {len(mute):,} "
+            f"({' '.join(mute[:5])}{' ...' * (len(mute) > 5)})"
+        )
+
+
+_NOTHING: Mapping[Reading, float] = {}
+
+
+def _tally() -> Tally:
+    return defaultdict(lambda: defaultdict(float))
+
+
+def _is_character(word: str) -> bool:
+    return len(word) == 1 and is_han(word)
+
+
+def _log_shares(weights: Mapping[Reading, float]) -> Emissions:
+    if len(weights) == 1:
+        return dict.fromkeys(weights, 0.0)
+    total = sum(weights.values())
+    ranked = sorted(weights, key=lambda reading: (-weights[reading], reading))
+    return {reading: math.log(weights[reading] / total) for reading in ranked}

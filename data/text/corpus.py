@@ -1,0 +1,115 @@
+"""A corpus: its files, and how they are to be read."""
+
+from collections.abc import Iterable
+from copy import copy
+from pathlib import Path
+from typing import Any
+
+from ime.base.errors import ImeError, choose, require_range
+from ime.base.files import StrPath, as_paths
+from ime.data.text.builtin_corpus import builtin_files
+
+SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
+
+_DEFAULTS = {"document": 100, "subunit": "record", "share": 1.0}
+_NAME_LENGTH = 120  # the name goes into a model's recipe, and so into its budget
+
+
+class Corpus:
+    """Files or folders of plain text or JSON Lines. With no paths, the built-in corpus.
+
+    `encoding` overrides detection. `segmented` takes each line as a sentence and its
+    space-separated tokens as they stand; `tagged` does so after stripping tags like `/v`.
+    `simplify` converts traditional script. `share` reads only that fraction of the documents.
+
+    A `document` of plain text is a `"file"`, a `"block"` between blank lines, or so many lines.
+    `subunit` and `clusters` group the documents for distribution-based pruning.
+    """
+
+    def __init__(
+        self,
+        *paths: StrPath,
+        encoding: str | None = None,
+        segmented: bool = False,
+        tagged: bool = False,
+        simplify: bool = False,
+        share: float = 1.0,
+        document: str | int = 100,
+        subunit: str = "record",
+        clusters: int | None = None,
+    ) -> None:
+        if not paths and (segmented or tagged):
+            raise ImeError("the built-in corpus is plain text; drop --segmented and --tagged")
+        if not 0 < share <= 1:
+            raise ImeError(f"--share must be above 0 and at most 1, not {share}")
+        if str(document).isdecimal() and int(document) > 0:
+            document = int(document)
+        elif document not in ("file", "block"):
+            raise ImeError(f"--document is file, block or a number of lines, not {document!r}")
+        grouped = choose("subunit", subunit, SUBUNITS)
+        if clusters is not None:
+            require_range("--clusters", clusters, 2, 10_000)
+            if not grouped:
+                raise ImeError("--clusters goes with --subunit domain, style or time")
+        self.paths = [path for each in paths for path in as_paths(each)]
+        self.encoding = encoding
+        self.segmented = segmented or tagged
+        self.tagged = tagged
+        self.simplify = simplify
+        self.share = share
+        self.document = document
+        self.subunit = subunit
+        self.clusters = clusters
+
+    def _for(self, paths: "Corpus | StrPath | Iterable[StrPath]") -> "Corpus":
+        """Other text, read in the same way unless it has its own."""
+        if isinstance(paths, Corpus):
+            return paths
+        options = ("encoding", "segmented", "tagged", "simplify", "document")
+        return Corpus(*as_paths(paths), **{name: getattr(self, name) for name in options})
+
+    def _only(self, path: Path) -> "Corpus":
+        part = copy(self)
+        part.paths = [path]
+        return part
+
+    def __str__(self) -> str:
+        names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"
+        return names if len(names) <= _NAME_LENGTH else names[:_NAME_LENGTH] + "..."
+
+
+CorpusSource = Corpus | StrPath | Iterable[StrPath] | None
+
+
+def as_corpus(source: CorpusSource) -> Corpus:
+    if isinstance(source, Corpus):
+        return source
+    return Corpus() if source is None else Corpus(*as_paths(source))
+
+
+def corpus_recipe(corpus: Corpus) -> dict[str, Any]:
+    """Its name, and each option that is not the default."""
+    options = {name: value for name, value in vars(corpus).items() if name != "paths" and value}
+    return {"corpus": str(corpus)} | {k: v for k, v in options.items() if v != _DEFAULTS.get(k)}
+
+
+def corpus_files(corpus: Corpus) -> list[Path]:
+    return [file for path in corpus.paths for file in list_files(path)] or builtin_files()
+
+
+def list_files(path: Path) -> list[Path]:
+    """A file, or those under a folder that are neither hidden nor models."""
+    if not path.exists():
+        raise ImeError(f"cannot read {path}: no such file or folder; check the path")
+    if not path.is_dir():
+        return [path]
+    found = [
+        file
+        for file in path.rglob("*")
+        if file.is_file()
+        and not {".ime", ".arpa"} & {suffix.lower() for suffix in file.suffixes}
+        and not any(part[0] == "." for part in file.relative_to(path).parts)
+    ]
+    if not found:
+        raise ImeError(f"{path} has no files; name a folder of text or JSON Lines")
+    return sorted(found, key=Path.as_posix)

@@ -1,0 +1,103 @@
+"""Cutting text into words."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import compress
+
+import numpy as np
+
+from ime.base.errors import ImeError
+from ime.base.limits import MOST_WORDS
+from ime.base.parallel import anywhere, in_order, places
+from ime.base.spill import Spool, room
+from ime.data.lexicon.han import clauses, joins
+from ime.data.lexicon.lexicon import BOS, EOS, JOINED_WORDS, MARKS
+from ime.data.text.documents import Document
+from ime.data.text.interning import intern
+from ime.data.text.tokens import CLAUSE, SENTENCE, TEXT, Words
+
+_END = "\n"  # of a sentence; no word holds it
+_TOKEN = re.compile(r"\S+", re.ASCII)
+_MARK = re.compile(rf"(?<!\S)(?:{MARKS[BOS]}|{MARKS[EOS]})(?!\S)", re.ASCII)
+_JOINED = re.compile("|".join(rf"{w[0]}(?<!\S\S) {w[1:]}(?= )" for w in JOINED_WORDS))
+# jieba takes much memory for each character. It gets whole clauses, unless one is endless.
+_STRETCH = re.compile(".{1,100000}\n|.{1,100000}", re.DOTALL)
+_BATCH = 2_000_000  # characters
+_CHARACTER_BYTES = 40  # while they are being cut
+
+
+def segment(documents: Iterable[Document], segmented: bool, whole: bool = False) -> Words:
+    """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand.
+
+    With `whole`, it also notes which clauses make up whole sentences and texts.
+    """
+
+    def cut(batch: list[Document]) -> tuple[bytes, Words]:
+        return anywhere(_segment, batch, segmented, whole)
+
+    known, stream, ends, breaks = {_END: 0}, Spool(np.int32), Spool(np.int64), Spool(np.uint8)
+    fields: list[Mapping[str, str]] = []
+    alike: dict[object, Mapping[str, str]] = {}  # millions of documents share a few of these
+    workers = room(_BATCH * _CHARACTER_BYTES / 10, places())
+    for own, words in in_order(cut, _batches(documents, workers), workers):
+        ids = [0, *(known.setdefault(word, len(known)) for word in own.decode().split(" ")[:-1])]
+        if len(known) - 1 > MOST_WORDS:
+            raise ImeError(
+                f"the text has over {MOST_WORDS:,} distinct words; check that it is text, and "
+                "give less with --share"
+            )
+        ends.append(len(stream) + words.document_ends)
+        stream.append(np.array(ids, np.int32).take(words.stream))
+        fields += (alike.setdefault((*each.items(),), each) for each in words.fields)
+        breaks.append(words.breaks)
+    return Words([*known], stream.array(), ends.array(), fields, breaks.array() if whole else None)
+
+
+def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Document]]:
+    batch, size, most = [], 0, room(_CHARACTER_BYTES * (workers + 2), _BATCH)
+    for document in documents:
+        batch.append(document)
+        size += sum(map(len, document.paragraphs))
+        if size >= most:
+            yield batch
+            batch, size = [], 0
+    yield batch
+
+
+def _segment(documents: list[Document], segmented: bool, whole: bool) -> tuple[bytes, Words]:
+    """The types come apart, as `intern` gives them."""
+    spaced = _given_words if segmented else _jieba_words
+    types, stream, ends = intern([spaced(each.paragraphs).encode() for each in documents])
+    has_words = np.diff(ends, prepend=0) > 0
+    documents = list(compress(documents, has_words))
+    breaks = [kind for each in documents if whole for kind in _breaks(each, segmented)]
+    fields = [each.fields for each in documents]
+    return types, Words([], stream, ends[has_words], fields, np.array(breaks, np.uint8))
+
+
+def _breaks(document: Document, segmented: bool) -> Iterator[int]:
+    texts = [[each] for each in document.paragraphs] if document.bundle else [document.paragraphs]
+    for text in texts:
+        if segmented:
+            goes_on = [False for line in _given_words(text).split(_END) if _TOKEN.search(line)]
+        else:
+            goes_on = joins(_END.join(text))
+        yield from (CLAUSE if joined else SENTENCE for joined in goes_on[:-1])
+        yield from [TEXT] * bool(goes_on)
+
+
+def _jieba_words(paragraphs: list[str]) -> str:
+    import rjieba  # loads its dictionary
+
+    # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
+    stretches = _STRETCH.findall(_END.join([*clauses(_END.join(paragraphs)), ""]))
+    spaced = " ".join(" ".join(rjieba.cut(stretch, False)) for stretch in stretches)
+    return _JOINED.sub(lambda pair: pair[0].replace(" ", ""), spaced)
+
+
+def _given_words(lines: list[str]) -> str:
+    """Between ASCII blanks, as in ARPA. A line with none of those may have full-width ones."""
+    text = _END.join(lines)
+    if "\u3000" in text:
+        text = _END.join(n if _TOKEN.findall(n)[1:] else n.replace("\u3000", " ") for n in lines)
+    return _MARK.sub("", text) if "s>" in text else text

@@ -1,0 +1,92 @@
+"""Grouping documents into the subunits of distribution-based pruning (Gao and Lee 2000, §4)."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ime.base.arrays import Ints
+from ime.base.errors import log
+from ime.base.progress import stage
+from ime.base.spill import Spool, each_part
+from ime.data.text.corpus import SUBUNITS
+from ime.data.text.tokens import Tokens
+
+_CLUSTERS = 100
+_DOCUMENTS_PER_CLUSTER = 10
+_FUNCTION_WORDS = 200  # the commonest tokens, which tell more of style than of topic
+_DIMENSIONS = 100
+
+
+def group_documents(
+    tokens: Tokens, fields: Sequence[Mapping[str, str]], subunit: str, clusters: int | None
+) -> Tokens:
+    """The same sentences, with the documents of each subunit joined into one."""
+    if not SUBUNITS[subunit]:
+        return tokens
+    labels = label_documents(tokens, fields, subunit, clusters)
+    if labels.max() == 0:
+        log.warning(f"all the text is in one {subunit}; give --clusters N to divide it")
+    documents = np.split(tokens.stream, tokens.document_ends[:-1])
+    ordered = (documents[index] for index in np.argsort(labels, kind="stable"))
+    stream = Spool(np.int32, chain.from_iterable(map(each_part, ordered))).array()
+    lengths = np.bincount(labels, np.diff(tokens.document_ends, prepend=0))
+    return Tokens(stream, np.cumsum(lengths).astype(np.int64))
+
+
+def label_documents(
+    tokens: Tokens, fields: Sequence[Mapping[str, str]], subunit: str, clusters: int | None
+) -> Ints:
+    """Each document's subunit, numbered from 0.
+
+    It is the document's field. Those without it, or all if `clusters` is given, are clustered.
+    """
+    name = str(SUBUNITS[subunit])
+    given = np.array([each.get(name, "") for each in fields])
+    labels = np.unique(given, return_inverse=True)[1]
+    unknown = np.flatnonzero((given == "") | bool(clusters))
+    if len(unknown):
+        count = clusters or min(_CLUSTERS, -(-len(unknown) // _DOCUMENTS_PER_CLUSTER))
+        count = min(count, len(unknown))
+        if not clusters:
+            log.warning(f"{len(unknown):,} documents have no {name}; grouping them into {count}")
+        if subunit == "time":  # words do not give a date, but a corpus is often in order
+            unknown = unknown[np.argsort(given[unknown], kind="stable")]
+            found: Ints = np.arange(len(unknown)) * count // len(unknown)
+        else:
+            with stage(f"Clustering documents by {subunit}"):
+                found = _cluster(_word_counts(tokens)[unknown], subunit, count)
+        labels[unknown] = labels.max() + 1 + found
+    return np.asarray(np.unique(labels, return_inverse=True)[1])
+
+
+def _word_counts(tokens: Tokens) -> Any:
+    """A sparse matrix: a row for each document, and a column for each token by falling count."""
+    from scipy.sparse import csr_array
+
+    column = np.argsort(np.argsort(-np.bincount(tokens.stream), kind="stable")).astype(np.int32)
+    starts = np.append(0, tokens.document_ends).astype(np.int32)
+    counts = csr_array((np.ones(len(tokens.stream), np.float32), column[tokens.stream], starts))
+    counts.sum_duplicates()
+    return counts
+
+
+def _cluster(counts: Any, subunit: str, clusters: int) -> Ints:
+    """K-means: on the shares of function words for style, and on TF-IDF topics for domain."""
+    from sklearn.cluster import KMeans
+    from sklearn.decomposition import TruncatedSVD
+    from sklearn.feature_extraction.text import TfidfTransformer
+    from sklearn.preprocessing import normalize
+    from threadpoolctl import threadpool_limits
+
+    # One thread, since the order of sums would move the clusters. Warnings are of equal documents.
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        if subunit == "style":
+            points = np.sqrt(counts[:, :_FUNCTION_WORDS].toarray())
+        else:
+            weighted = TfidfTransformer(sublinear_tf=True).fit_transform(counts)
+            topics = TruncatedSVD(min(_DIMENSIONS, *counts.shape), random_state=0)
+            points = topics.fit_transform(weighted)
+        return np.asarray(KMeans(clusters, random_state=0).fit_predict(normalize(points)))

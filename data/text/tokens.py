@@ -1,0 +1,104 @@
+"""Text as a stream of word ids, and that stream in a model's own tokens."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain, pairwise, repeat
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints, run_starts
+from ime.base.kernels import kernel
+from ime.base.parallel import in_order
+from ime.base.spill import Spool, each_part, forget, parts, read
+from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon, split_word
+
+CLAUSE, SENTENCE, TEXT = range(3)  # a text is a document, or a paragraph of a bundle
+
+
+@dataclass(frozen=True)
+class Words:
+    """Segmented text. Id 0 stands after each sentence."""
+
+    types: list[str]  # by id
+    stream: Ints
+    document_ends: Ints  # in the stream
+    fields: list[Mapping[str, str]]  # by document
+    breaks: Ints | None = None  # by clause, if they were asked for: the most that ends with it
+
+    def counts(self) -> dict[str, int]:
+        counts = np.zeros(len(self.types), np.int64)
+        for part in each_part(self.stream):
+            counts += np.bincount(part, minlength=len(counts))
+        return dict(zip(self.types[1:], counts[1:].tolist(), strict=True))
+
+    def spread(self, weights: Floats) -> tuple[Floats, Floats]:
+        """By id: its occurrences, and the documents that hold it. Each document has a weight."""
+        return _spread(self.stream, self.document_ends, weights, len(self.types))
+
+
+@dataclass(frozen=True)
+class Tokens:
+    """Sentences as lexicon ids, each from <s> to </s>."""
+
+    stream: Ints
+    document_ends: Ints
+
+
+def sentence_slices(stream: Ints, tokens: int = 500_000) -> list[slice]:
+    """A stream in parts of whole sentences, each of about so many `tokens`."""
+    cuts = [0]
+    while cuts[-1] < len(stream):
+        end = cuts[-1] + tokens
+        while end < len(stream) and stream[end] != BOS:
+            end += 1
+        forget(stream[cuts[-1] : end])
+        cuts.append(min(end, len(stream)))
+    return [slice(*ends) for ends in pairwise(cuts)]
+
+
+def tokenize(words: Words, lexicon: Lexicon, split: bool = True) -> Tokens:
+    """With `split`, a Chinese word outside the lexicon is its known parts, and not unknown."""
+    ids = lexicon.ids
+    pieces = [split_word(word, ids) if split else (word,) for word in words.types[1:]]
+    starts = run_starts(np.fromiter(map(len, [(EOS, BOS), *pieces]), np.int64))
+    known = map(ids.get, chain.from_iterable(pieces), repeat(UNK))
+    flat = np.fromiter(chain([EOS, BOS], known), np.int32)
+
+    def expand(part: slice) -> tuple[Ints, Ints]:
+        low, high = words.document_ends.searchsorted([part.start, part.stop], "right")
+        own_ends = words.document_ends[low:high] - part.start
+        return _expand(read(words.stream, part), own_ends, starts, flat)
+
+    stream, ends = Spool(np.int32, [[BOS]]), Spool(np.int64)
+    for tokens, token_ends in in_order(expand, parts(len(words.stream))):
+        ends.append(len(stream) + token_ends - 1)
+        stream.append(tokens)
+    return Tokens(stream.array()[:-1], ends.array())  # less the <s> after the last sentence
+
+
+@kernel
+def _spread(stream: Ints, ends: Ints, weights: Floats, types: int) -> tuple[Floats, Floats]:
+    counts, documents, last = np.zeros(types), np.zeros(types), np.full(types, -1)
+    for document, end in enumerate(ends):
+        for word in stream[ends[document - 1] if document else 0 : end]:
+            counts[word] += weights[document]
+            documents[word] += weights[document] * (last[word] != document)
+            last[word] = document
+    return counts, documents
+
+
+@kernel
+def _expand(words: Ints, ends: Ints, starts: Ints, pieces: Ints) -> tuple[Ints, Ints]:
+    size = 0
+    for word in words:
+        size += starts[word + 1] - starts[word]
+    tokens, token_ends = np.empty(size, np.int32), np.empty_like(ends)
+    size = document = 0
+    for position, word in enumerate(words):
+        for piece in range(starts[word], starts[word + 1]):
+            tokens[size] = pieces[piece]
+            size += 1
+        if document < len(ends) and position + 1 == ends[document]:
+            token_ends[document] = size
+            document += 1
+    return tokens, token_ends

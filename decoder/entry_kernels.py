@@ -1,0 +1,130 @@
+"""The kernels that a `Decoder` calls: every stage from keys to hypotheses, and back to text."""
+
+from ime.base.arrays import Ints
+from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.data.lexicon.lexicon import BOS, EOS
+from ime.decoder.lattice import Lattice, lattice_of
+from ime.decoder.spelling_graph import (
+    LONGEST_ARC,
+    Rules,
+    build_graph,
+    fewest_syllables,
+    plain_end,
+)
+from ime.decoder.viterbi import begin, search
+from ime.decoder.workspace import (
+    BUDGETED_N,
+    KEYS,
+    LAST_WORD,
+    PREVIOUS,
+    SYLLABLES,
+    Workspace,
+    span,
+)
+from ime.lm.packing.layout import Plain, Tables, spell
+
+OUT_OF_ROOM = WHOLE = -1
+_NEWLINE = ord("\n")
+_MOST_PIECES = 2 * SYLLABLES  # that the budget covers, since a mistyped syllable is read as several
+
+
+@lean_kernel
+def run_stages(
+    model: Plain,
+    parts: Plain,
+    arrays: Plain,
+    context: Ints,
+    known: bytes,
+    beam: float,
+    states: int,
+    n: int,
+    start: int,
+) -> tuple[int, int]:
+    """Search the `WHOLE` of the keys, or convert their lines. One kernel is compiled for both."""
+    tables, work, keys, size = Tables(*model), Workspace(*arrays), parts[0], 0
+    while True:
+        end = len(keys) if start == WHOLE else plain_end(keys, start)
+        # A character takes a key or more.
+        if start != WHOLE and (end == start or size + end - start >= len(work.text)):
+            return start, size
+        lattice = lattice_of(keys[max(start, 0) : end], parts)
+        first, last = _search(tables, lattice, work, context, known, beam, states, n)
+        if start == WHOLE:
+            return first, last
+        if not 0 <= first < last:
+            return start, size
+        for place in range(read_back(model, work.hypotheses, work.text, first), len(work.text)):
+            work.text[size] = work.text[place]
+            size += 1
+        work.text[size] = _NEWLINE
+        start, size = end + 1, size + 1
+
+
+@inline_kernel
+def _search(
+    tables: Tables,
+    lattice: Lattice,
+    work: Workspace,
+    context: Ints,
+    known: bytes,
+    beam: float,
+    states: int,
+    n: int,
+) -> tuple[int, int]:
+    """Run every stage, and give the range of hypotheses that are results."""
+    keys, draft, room = lattice.keys, work.drafts[0], len(work.arcs) - 2
+    kept, work.kept[0] = work.kept[0], 0
+    if len(keys) > room:
+        return OUT_OF_ROOM, 0
+    vertices = build_graph(lattice.rules, keys, draft, work.drafts[1], work.costs)
+    syllables = fewest_syllables(draft, len(keys), work.costs) if vertices else 0
+    needed = syllables * LONGEST_ARC if syllables > _MOST_PIECES else KEYS
+    if needed * -(-n // BUDGETED_N) > room:
+        return OUT_OF_ROOM, 0
+
+    # Where no vertex is short of room, the hypotheses at a place depend only on what is before it.
+    roomy = n == 1 and vertices * states < len(work.scores) - n
+    done, most = 0, min(kept, len(known), len(keys)) - 1 if roomy else 0
+    while done < most and keys[done] == known[done] and draft[done + 1] == work.arcs[done + 1]:
+        done += 1
+    for place in range(done + 1, len(keys) + 1):
+        work.arcs[place] = draft[place]
+    if not done:
+        begin(tables, work, context)
+    if not vertices:
+        return 0, 0
+    if not search(tables, lattice, work, done, beam, states, n):
+        return OUT_OF_ROOM, 0
+    work.kept[0] = len(keys) * roomy
+    return span(work.hypothesis_ends, len(keys) + 1)
+
+
+@lean_kernel
+def is_spelt(rules: Plain, keys: bytes, arcs: Ints, costs: Ints) -> bool:
+    return build_graph(Rules(*rules), keys, arcs[0], arcs[1], costs) > 0
+
+
+@lean_kernel
+def read_back(model: Plain, hypotheses: Ints, text: Ints, result: int) -> int:
+    """Write a finished hypothesis at the end of `text`, and give the place where it starts."""
+    tables, start = Tables(*model), len(text)
+    index = hypotheses[result, PREVIOUS]
+    while index > 0:
+        start = spell(tables, wide(hypotheses[index, LAST_WORD]), text, start)
+        index = hypotheses[index, PREVIOUS]
+    return start
+
+
+@lean_kernel
+def read_words(hypotheses: Ints, first: int, last: int, stream: Ints) -> int:
+    """As `read_back`, for the words of a range of them."""
+    start = len(stream)
+    for result in range(last - 1, first - 1, -1):
+        index, start = hypotheses[result, PREVIOUS], start - 1
+        stream[start] = EOS
+        while index > 0:
+            start -= 1
+            stream[start], index = hypotheses[index, LAST_WORD], hypotheses[index, PREVIOUS]
+        start -= 1
+        stream[start] = BOS
+    return start

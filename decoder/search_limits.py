@@ -1,0 +1,21 @@
+"""The two ways to ready a model for decoding. `benchmarks/tune.py search` tuned the beams."""
+
+from ime.decoder.workspace import plan_search
+from ime.lm.model import BackoffModel
+from ime.lm.packing.layout import PackedModel, Search
+from ime.lm.packing.pack import Precision, pack
+from ime.lm.repair.missing_characters import with_characters
+
+
+def small_search(order: int) -> Search:
+    return plan_search(order, beam=6.0, states=24, fewest=16)
+
+
+def pack_small(model: BackoffModel) -> PackedModel:
+    """For a budget: rounded values, and a search that is narrow and quick."""
+    return pack(with_characters(model), small_search(model.trie.order), Precision())
+
+
+def pack_lossless(model: BackoffModel) -> PackedModel:
+    """Where size does not matter: float32 values, and a wide search."""
+    return pack(with_characters(model), plan_search(model.trie.order, beam=10.0, states=64), None)

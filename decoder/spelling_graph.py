@@ -1,0 +1,236 @@
+"""The spelling graph: every way to read keys as syllables.
+
+Keys are lower-case letters in chunks, each ended by an apostrophe or a space. Places between keys
+are the vertices, and an arc takes one spelling with the separator after it, if there is one.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ime.base.arrays import Ints
+from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.decoder.keyboard import ING, Keyboard, neighbours
+
+# A code has 5 bits for each letter, the first highest, so those that start alike are one range.
+SPELLING = np.dtype([("code", "<i4"), ("syllable", "<i2"), ("penalty", "i1"), ("whole", "?")])
+
+_LONGEST = len("zhuang")
+LONGEST_ARC = _LONGEST + 1
+
+NOWHERE, AT_CHUNK_ENDS, ANYWHERE = range(3)
+COMPLETION = -1
+
+_NEWLINE, _SPACE, _APOSTROPHE, _A, _Z = b"\n 'az"
+_VOWELS = sum(1 << ord(letter) - _A for letter in "aeiouv")
+_NEIGHBOURS = np.array([list(neighbours(chr(_A + i)).ljust(6, "`").encode()) for i in range(27)])
+_SLIPS_OF_A_KEY = 7  # a neighbour for it, or a swap with the next
+_NO_PATH = 1 << 30
+
+
+class Rules(NamedTuple):
+    table: NDArray[Any]  # of spellings, by code
+    partial: int  # where the start of a spelling may stand for it
+    slips: bool
+    # Natural logarithms, tuned by `benchmarks/tune_typing.py`.
+    slip_penalty: float = -7.0
+    partial_penalty: float = -0.5
+    completion_penalty: float = -5.0
+
+
+def encode(keys: str) -> bytes:
+    """Chunks of letters between single separators, as kernels take them."""
+    return (keys + " ").replace(ING, "{").encode()
+
+
+@inline_kernel
+def plain_end(lines: bytes, start: int) -> int:
+    """The place of the next newline, if what comes before it is keys. Otherwise `start`."""
+    after_letter = False
+    for end in range(start, len(lines)):
+        key = lines[end]
+        if key == _NEWLINE:
+            return end
+        is_letter = _A <= key <= _Z
+        if not is_letter and not (after_letter and key in (_SPACE, _APOSTROPHE)):
+            break
+        after_letter = is_letter
+    return start
+
+
+def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> Rules:
+    def code(keys: str) -> int:
+        letters = enumerate(encode(keys)[:-1], 1)
+        return sum((key - _A + 1) << 5 * (_LONGEST - place) for place, key in letters)
+
+    rows = (
+        (code(keys), index, penalty, whole)
+        for index, syllable in enumerate(syllables)
+        for keys, penalty, whole in keyboard.spellings(syllable)
+    )
+    table = np.fromiter(rows, SPELLING)
+    partial = AT_CHUNK_ENDS if keyboard.double else ANYWHERE
+    table = table[np.argsort(table["code"], kind="stable")]
+    return Rules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
+
+
+@inline_kernel
+def slip_count(keys: bytes, start: int, end: int) -> int:
+    """How many slips to try on an arc. Those of a lone letter would be wild guesses."""
+    letters = end - start - (keys[end - 1] < _A)
+    return _SLIPS_OF_A_KEY * letters if letters > 1 else 0
+
+
+@inline_kernel
+def may_be_unfinished(rules: Rules, keys: bytes, start: int, end: int) -> bool:
+    """Whether an arc is the last, and typed without a space before it."""
+    return rules.partial != NOWHERE and end == len(keys) and keys[start - 1] != _SPACE
+
+
+@lean_kernel
+def matches(rules: Rules, keys: bytes, start: int, end: int, slip: int) -> tuple[int, int, float]:
+    """The range of rows that an arc spells, and a penalty for them all.
+
+    A `slip` from 1 to `slip_count` is undone first. `COMPLETION` gives the longer syllables that a
+    whole one starts, as yo does you.
+    """
+    letters, code = end - start - (keys[end - 1] < _A), 0
+    at, kind = (slip - 1) // _SLIPS_OF_A_KEY, (slip - 1) % _SLIPS_OF_A_KEY
+    swapped = kind == _SLIPS_OF_A_KEY - 1 and 0 <= at < letters - 1
+    for index in range(letters):
+        key = wide(keys[start + index + swapped * ((index == at) - (index == at + 1))])
+        if index == at and not swapped:
+            key = _NEIGHBOURS[key - _A, kind] if kind < _SLIPS_OF_A_KEY - 1 else _A - 1
+            if key < _A:
+                return 0, 0, 0.0
+        code |= (key - _A + 1) << 5 * (_LONGEST - 1 - index)
+    low = high = _first_row(rules, code)
+    while high < len(rules.table) and rules.table[high].code == code:
+        high += 1
+    lone = letters == 1 and rules.partial == ANYWHERE and _follows_an_initial(keys, start)
+    beyond = code + (1 << 5 * (_LONGEST - letters))
+    if low < high and rules.table[low].whole and not lone:
+        if slip == COMPLETION:
+            return high, _first_row(rules, beyond), rules.completion_penalty
+        return low, high, rules.slip_penalty if slip else 0.0
+    if slip:
+        return 0, 0, 0.0
+    unfinished = rules.partial != NOWHERE and letters < end - start
+    if unfinished or (rules.partial == ANYWHERE and _bare(keys, start, end)):
+        high = _first_row(rules, beyond)
+    return low, high, rules.partial_penalty
+
+
+@inline_kernel
+def _first_row(rules: Rules, code: int) -> int:
+    low, size = 0, len(rules.table)
+    while size > 1:
+        half = size >> 1
+        low += half * (rules.table[low + half].code < code)
+        size -= half
+    return int(low + (size == 1 and rules.table[low].code < code))
+
+
+@inline_kernel
+def _follows_an_initial(keys: bytes, start: int) -> bool:
+    """In w'a'n, the a is an initial too, though it spells a whole syllable."""
+    if start < 2 or keys[start - 1] >= _A or (start > 2 and keys[start - 3] >= _A):
+        return False
+    return _bare(keys, start - 2, start) > 0
+
+
+@inline_kernel
+def _bare(keys: bytes, start: int, end: int) -> int:
+    """The number of an arc's letters if none is a vowel, and otherwise 0."""
+    letters = 0
+    for place in range(start, end - (keys[end - 1] < _A)):
+        if _VOWELS >> keys[place] - _A & 1:
+            return 0
+        letters += 1
+    return letters
+
+
+@lean_kernel
+def build_graph(rules: Rules, keys: bytes, arcs: Ints, spare: Ints, costs: Ints) -> int:
+    """Set bit n of arcs[end] for each arc of n keys that ends there and lies on a whole path.
+
+    Returns the number of vertices after the first, which is 0 if the keys are not pinyin.
+    """
+    if not _spaced(rules, keys, arcs):
+        arcs[: len(keys) + 1] = 0
+        # Slips and initials each explain much that is the other, so neither may crowd it out.
+        for slips in range(1 + rules.slips):
+            _cheapest_splits(rules, keys, slips, spare, costs)
+            for end in range(1, len(keys) + 1):
+                arcs[end] |= spare[end]
+    vertices = 0
+    for end in range(1, len(keys) + 1):
+        vertices += arcs[end] > 0
+    return vertices
+
+
+@lean_kernel
+def _spaced(rules: Rules, keys: bytes, arcs: Ints) -> bool:
+    """Someone who puts a space after every syllable has chosen the split: `xian` is not xi'an."""
+    start = chunks = 0
+    for end in range(1, len(keys) + 1):
+        arcs[end] = 0
+        if keys[end - 1] < _A:
+            if keys[end - 1] != _SPACE or end - start > LONGEST_ARC:
+                return False
+            low, high, _ = matches(rules, keys, wide(start), end, wide(0))
+            if low == high:
+                return False
+            arcs[end] = 1 << (end - start)
+            start = end
+            chunks += 1
+    return chunks > 1
+
+
+@lean_kernel
+def _cheapest_splits(rules: Rules, keys: bytes, slips: int, arcs: Ints, costs: Ints) -> None:
+    """The paths with the fewest slips and bare letters. So `zh` is also z'h, but `shi` no s'hi."""
+    arcs[0] = costs[0] = 0
+    for end in range(1, len(keys) + 1):
+        arcs[end], costs[end] = 0, _NO_PATH
+        if end < len(keys) and keys[end] < _A:
+            continue
+        letters_end = end - (keys[end - 1] < _A)
+        for start in range(letters_end - 1, max(letters_end - _LONGEST, 0) - 1, -1):
+            if keys[start] < _A:
+                break
+            if costs[start] <= min(costs[end], _NO_PATH - 1):
+                cost = costs[start] + _cost(rules, keys, start, end, slips)
+                if cost <= min(costs[end], _NO_PATH - 1):
+                    arcs[end] = arcs[end] * (cost == costs[end]) | 1 << (end - start)
+                    costs[end] = cost
+    # Going back from the end, bit 0 marks the vertices that lead to it.
+    arcs[len(keys)] |= arcs[len(keys)] > 0
+    for end in range(len(keys), 0, -1):
+        arcs[end] = arcs[end] - 1 if arcs[end] & 1 else 0
+        for length in range(1, LONGEST_ARC + 1):
+            if arcs[end] >> length & 1:
+                arcs[end - length] |= 1
+
+
+@inline_kernel
+def _cost(rules: Rules, keys: bytes, start: int, end: int, slips: int) -> int:
+    for slip in range(1 + slips * slip_count(keys, start, end)):
+        low, high, penalty = matches(rules, keys, start, end, slip)
+        if low < high:
+            return 1 if slip else _bare(keys, start, end) * (penalty < 0)
+    return _NO_PATH
+
+
+@lean_kernel
+def fewest_syllables(arcs: Ints, length: int, scratch: Ints) -> int:
+    """The arcs on the shortest path through the graph of `length` keys."""
+    scratch[0] = 0
+    for end in range(1, length + 1):
+        scratch[end] = length
+        for size in range(1, LONGEST_ARC + 1):
+            if arcs[end] >> size & 1:
+                scratch[end] = min(scratch[end], scratch[end - size] + 1)
+    return int(scratch[length])

@@ -1,0 +1,190 @@
+"""One step of the Viterbi search, with the language model read in place.
+
+A word's score is a sum: its unigram, its affinity with the word before, the back-off weight of
+every context in the state, and the lift of every n-gram that is stored.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.data.lexicon.lexicon import EOS
+from ime.decoder.beam import Beam, offer
+from ime.decoder.workspace import (
+    BASE,
+    INDEX,
+    LAST_WORD,
+    NEXT_WORD,
+    STATE,
+    TAG,
+    TIER,
+    Workspace,
+    span,
+)
+from ime.lm.packing.columns import integer, key_after, label_rank, seek, value
+from ime.lm.packing.layout import (
+    AFFINITIES,
+    CLASS_AFTER,
+    CLASS_BEFORE,
+    CONTEXTS,
+    KEYS,
+    LIFTS,
+    LOG_BACKOFF,
+    OTHER_EMISSIONS,
+    OTHER_READINGS,
+    TIERS,
+    UNIGRAMS,
+    Tables,
+    homophones,
+    spell,
+)
+
+_HASH_FACTOR = 0x01000193  # FNV's prime
+_LABEL_BITS = 4
+# A word that needs more than these to enter the beam is not tried.
+_USUAL_AFFINITY = 1.0
+_OTHER_READINGS_LIFT = 0.5  # of the beam's width. They are many, and seldom meant
+
+
+class Edge(NamedTuple):
+    """Words with one reading, from a place."""
+
+    place: int
+    low: int  # they are from this word
+    high: int  # up to this
+    bonus: float
+    origin: int  # the node of their reading, or for a phrase a number under 0
+    last: int  # the word that the next one follows, if that is not the same word; or else -1
+    most: float  # that it is taken to add to a score
+
+
+@lean_kernel
+def settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
+    """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
+
+    Each context becomes its row and label, and its back-off weight is charged.
+    """
+    words, rows = tables.words, work.hypotheses
+    for index in range(start, end):
+        rows[index, LAST_WORD] = rows[index, STATE]
+        for level in range(len(tables.orders)):
+            if rows[index, STATE + level] >= 0:
+                labels = tables.orders[level, TIERS]
+                label, row = label_rank(words, labels, wide(rows[index, STATE + level]))
+                tier = tables.tiers[labels.first + label]
+                work.scores[index] += value(words, tier[LOG_BACKOFF], row)
+                rows[index, STATE + level] = row << _LABEL_BITS | label if tier[KEYS].size else -1
+
+
+@inline_kernel
+def cross(
+    tables: Tables, work: Workspace, beam: Beam, place: int, node: int, penalty: float
+) -> Beam:
+    """Extend the hypotheses at a place by every word with one reading."""
+    words, others = tables.words, tables.lexicon[OTHER_READINGS]
+    low, high = homophones(tables, node)
+    if low < high:
+        beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1), np.inf))
+    base, best = node * tables.vocabulary, work.scores[span(work.hypothesis_ends, place)[0]]
+    index, key = seek(words, others, base)
+    lift = _OTHER_READINGS_LIFT * beam.width
+    while key < base + tables.vocabulary:
+        word, bonus = key - base, penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
+        most = bonus + value(words, tables.lexicon[UNIGRAMS], word) + lift
+        if best + most > beam.floor:
+            edge = Edge(place, word, word + 1, bonus, node, wide(-1), most)
+            beam = extend(tables, work, beam, edge)
+        index += 1
+        key = key_after(words, others, index, key)
+    return beam
+
+
+@lean_kernel
+def extend(tables: Tables, work: Workspace, beam: Beam, edge: Edge) -> Beam:
+    """Extend each hypothesis at the edge's place by its words.
+
+    One seek an order finds the words stored after its state. Unigrams fall along the range, so
+    after the first that is too far under the floor, only stored words are tried.
+    """
+    words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
+    slack = _USUAL_AFFINITY if lexicon[AFFINITIES].size > 1 else 0.0
+    first, last = span(work.hypothesis_ends, edge.place)
+    low, high = edge.low, edge.high
+    for previous in range(first, last):
+        if work.scores[previous] + edge.most <= beam.floor:
+            continue
+        start = work.scores[previous] + edge.bonus
+        before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
+        before <<= lexicon[CLASS_AFTER].width
+        _open_cursors(tables, work, previous, low, high)
+        word, unstored = low, True
+        while word < high:
+            score = start + value(words, lexicon[UNIGRAMS], word)
+            unstored &= score + slack > beam.floor
+            for level in range(len(cursors)):
+                if cursors[level, NEXT_WORD] == word:
+                    lifts = tables.tiers[cursors[level, TIER], LIFTS]
+                    score += value(words, lifts, cursors[level, INDEX])
+            cell = before + integer(words, lexicon[CLASS_AFTER], word)
+            score += value(words, lexicon[AFFINITIES], cell)
+            if score > beam.floor:
+                _set_state(tables, work, word)
+                if edge.last >= 0:
+                    work.state[:], work.state[0] = -1, edge.last
+                tag = _hash(tables, work, previous, word) if beam.hashed else edge.origin
+                beam = offer(work, beam, score, previous, tag)
+            word = _advance(tables, work, word, word + 1 if unstored else high)
+    return beam
+
+
+@inline_kernel
+def _open_cursors(tables: Tables, work: Workspace, previous: int, low: int, high: int) -> None:
+    """Point a cursor of each order at the first word from `low` that follows a state."""
+    for level in range(len(work.cursors)):
+        cursor, context = work.cursors[level], work.hypotheses[previous, STATE + level]
+        cursor[NEXT_WORD] = high
+        if context >= 0:
+            tier = tables.orders[level, TIERS].first + (context & (1 << _LABEL_BITS) - 1)
+            base = (context >> _LABEL_BITS) * tables.vocabulary
+            index, key = seek(tables.words, tables.tiers[tier, KEYS], base + low)
+            cursor[TIER], cursor[BASE], cursor[INDEX] = tier, base, index
+            cursor[NEXT_WORD] = key - base
+
+
+@inline_kernel
+def _advance(tables: Tables, work: Workspace, word: int, following: int) -> int:
+    """Move the cursors past a word. Gives the next word that any is at, or else `following`."""
+    for level in range(len(work.cursors)):
+        cursor = work.cursors[level]
+        if cursor[NEXT_WORD] == word:
+            cursor[INDEX] += 1
+            keys = tables.tiers[cursor[TIER], KEYS]
+            key = key_after(tables.words, keys, cursor[INDEX], cursor[BASE] + word)
+            cursor[NEXT_WORD] = key - cursor[BASE]
+        following = min(following, cursor[NEXT_WORD])
+    return int(following)
+
+
+@inline_kernel
+def _set_state(tables: Tables, work: Workspace, word: int) -> None:
+    """The state after a word is as short as the model allows, so that hypotheses merge."""
+    work.state[0] = word
+    for level in range(1, len(work.state)):
+        cursor, work.state[level] = work.cursors[level - 1], -1
+        if cursor[NEXT_WORD] == word:
+            ngram = tables.tiers[cursor[TIER], KEYS].first + cursor[INDEX]
+            number, found = seek(tables.words, tables.orders[level, CONTEXTS], ngram)
+            if found == ngram:
+                work.state[level] = number
+
+
+@lean_kernel
+def _hash(tables: Tables, work: Workspace, previous: int, word: int) -> int:
+    """A hash of the characters so far, the same however they are cut into words."""
+    text_hash, end = int(work.hypotheses[previous, TAG]), len(work.text)
+    if word != EOS:
+        for place in range(spell(tables, word, work.text, end), end):
+            text_hash = (text_hash ^ wide(work.text[place])) * _HASH_FACTOR & 0x7FFFFFFF
+            text_hash ^= text_hash >> 15
+    return text_hash

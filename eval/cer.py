@@ -1,0 +1,81 @@
+"""Character error rate."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from unicodedata import normalize
+
+from rapidfuzz.distance import Levenshtein
+
+from ime.base.errors import ImeError
+from ime.base.limits import require_short
+from ime.base.progress import track
+from ime.data.lexicon.han import han_only
+from ime.data.text.eval_sets import EvalSet
+from ime.decoder.decoder import Decoder
+from ime.decoder.lines import convert_all
+
+_SCORING_VERSION = 1  # goes up when the same files would score differently
+_ALIKE = str.maketrans("她它地得", "他他的的")
+
+
+@dataclass(frozen=True)
+class Score:
+    """Counts over a whole set. `signature` names all that moves them."""
+
+    errors: int
+    characters: int
+    sentences: int
+    correct_sentences: int
+    signature: str
+
+    @property
+    def cer(self) -> float:
+        """Insertions, deletions and substitutions, as a fraction of the reference characters."""
+        return self.errors / self.characters
+
+    @property
+    def sentence_accuracy(self) -> float:
+        return self.correct_sentences / self.sentences
+
+
+def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool = False) -> Score:
+    """Score lines against their references, on the Han characters of both.
+
+    `lenient` takes 他, 她 and 它 as one character, and 的, 地 and 得 as another.
+    """
+    if isinstance(references, str) or isinstance(hypotheses, str):
+        raise ImeError("give lists of lines, not one string: score([reference], [hypothesis])")
+    if len(references) != len(hypotheses):
+        raise ImeError(
+            f"{len(hypotheses):,} hypotheses for {len(references):,} references; "
+            "give one line of output for each reference, blank if need be"
+        )
+    for number, lines in enumerate(zip(references, hypotheses, strict=True), 1):
+        require_short(max(lines, key=len), f"line {number}")
+    references = [han_only(line) for line in references]
+    if not any(references):
+        raise ImeError("the references have no Chinese characters, so there is nothing to score")
+    errors = line_errors(references, hypotheses, lenient)
+    signature = f"cer:{_SCORING_VERSION}|chars:han|ref:{digest(references)}"
+    signature += "|lenient" * lenient
+    return Score(sum(errors), sum(map(len, references)), len(errors), errors.count(0), signature)
+
+
+def line_errors(
+    references: Sequence[str], hypotheses: Sequence[str], lenient: bool = False
+) -> list[int]:
+    pairs = zip(references, map(han_only, hypotheses), strict=True)
+    if lenient:
+        return [Levenshtein.distance(a.translate(_ALIKE), b.translate(_ALIKE)) for a, b in pairs]
+    return [Levenshtein.distance(*pair) for pair in pairs]
+
+
+def convert_set(decoder: Decoder, test: EvalSet) -> list[str]:
+    return track(convert_all(decoder, test.pinyin), "Converting", len(test.text))
+
+
+def digest(lines: Iterable[str]) -> str:
+    """A short hash, blind to case, spacing and Unicode form, which move no score."""
+    text = "\n".join(" ".join(normalize("NFKC", line).lower().split()) for line in lines)
+    return blake2b(text.encode(errors="replace"), digest_size=4).hexdigest()

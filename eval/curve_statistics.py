@@ -1,0 +1,180 @@
+"""Comparing the curves of a sweep. Each function gives the records of one table."""
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+from scipy import stats
+
+from ime.base.arrays import Floats
+from ime.data.lexicon.han import han_only
+from ime.eval.bench import Bench, Trial
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.lm.pruning.pruner import Pruner, Ranking
+
+Record = dict[str, Any]
+Curves = Mapping[str, Sequence[Trial]]  # by criterion, each by rising size
+
+_MOST_DOMAINS = 50
+_CONFUSIONS = 20
+
+
+class Samples:
+    """Each trial's figures, on the real set and on every resample."""
+
+    def __init__(self, bench: Bench, trials: Sequence[Trial]) -> None:
+        self.bootstrap = Bootstrap(bench.test, bench.lab.seed)
+        self.trials = list(dict.fromkeys(trials))
+
+        def rates(name: str, per: Floats) -> dict[Trial, Floats]:
+            rows = self.bootstrap.rates([trial.totals[name] for trial in self.trials], per)
+            return dict(zip(self.trials, rows, strict=True))
+
+        self.cer = rates("errors", bench.characters)
+        self.perplexity = {t: np.exp(-r) for t, r in rates("log_prob", bench.tokens).items()}
+        self.mean_log_rank = rates("log_rank", bench.tokens)
+        self.mean_entropy = rates("entropy", bench.tokens)
+
+
+def contenders(samples: Samples, best: Mapping[str, Trial]) -> list[Record]:
+    """Each criterion's best model within the budget, against the best of all. Best first."""
+    names = sorted(best, key=lambda name: (samples.cer[best[name]][0], best[name].bytes))
+    cers = np.array([samples.cer[best[name]] for name in names])
+    lowest = cers[:, 1:] == np.fmin.reduce(cers[:, 1:])
+    shares = (lowest / np.maximum(lowest.sum(axis=0), 1)).mean(axis=1)
+    return [
+        {"criterion": name, "ngrams": best[name].ngrams, "bytes": best[name].bytes}
+        | estimate("cer", cer)
+        | estimate("behind", cer - cers[0])
+        | {"share_best": float(share)}
+        for name, cer, share in zip(names, cers, shares, strict=True)
+    ]
+
+
+def differences(samples: Samples, curves: Curves) -> list[Record]:
+    """Each criterion against each one before it, at every n-gram count that both have."""
+    return [
+        {"criterion": name, "against": other, "ngrams": ours.ngrams}
+        | estimate("cer_difference", samples.cer[ours] - samples.cer[theirs])
+        | estimate("perplexity_ratio", samples.perplexity[ours] / samples.perplexity[theirs])
+        for other, name in combinations(curves, 2)
+        for ours in curves[name]
+        for theirs in curves[other]
+        if ours.ngrams == theirs.ngrams and ours is not theirs
+    ]
+
+
+def size_ratios(samples: Samples, curves: Curves, baseline: str, total: int) -> list[Record]:
+    """The size that each criterion needs for each CER of the baseline, as a share of its size.
+
+    The whole model, of `total` n-grams, is on every curve, so its CER says nothing.
+    """
+
+    def log_size(name: str, measure: str, target: Floats) -> Floats:
+        curve = [trial for trial in curves[name] if trial.ngrams]
+        sizes = np.log([getattr(trial, measure) for trial in curve])
+        return first_reaching(sizes, np.array([samples.cer[trial] for trial in curve]), target)
+
+    records, anchors = [], [trial for trial in curves[baseline] if 0 < trial.ngrams < total]
+    for name in curves:
+        for anchor in anchors if name != baseline else ():
+            target = samples.cer[anchor]
+            record: Record = {"criterion": name, "baseline_ngrams": anchor.ngrams}
+            record["cer"] = float(target[0])
+            for measure in ("ngrams", "bytes"):
+                with np.errstate(invalid="ignore"):
+                    gap = log_size(name, measure, target) - log_size(baseline, measure, target)
+                record |= estimate(f"{measure}_ratio", np.where(gap == -np.inf, gap, np.exp(gap)))
+            records.append(record)
+    return records
+
+
+def first_reaching(sizes: Floats, cers: Floats, target: Floats) -> Floats:
+    """The least size at which a curve, joined by straight lines, is down to the target.
+
+    `cers` has a row for each size and a column for each target. Nothing is extrapolated: the answer
+    is −∞ if the curve starts below the target, and ∞ if it never gets there.
+    """
+    reached = cers <= target
+    after = reached.argmax(axis=0)
+    before, columns = np.maximum(after - 1, 0), np.arange(len(target))
+    high, low = cers[before, columns], cers[after, columns]
+    along = (high - target) / np.where(high > low, high - low, 1)
+    found = sizes[before] + along * (sizes[after] - sizes[before])
+    return np.select([~reached.any(axis=0), cers[0] < target], [np.inf, -np.inf], found)
+
+
+def overlaps(rankings: Mapping[str, Pruner], sizes: Sequence[int]) -> list[Record]:
+    """The share of the n-grams pruned by one criterion that another prunes too, at equal size."""
+    records, nested = [], {name: r for name, r in rankings.items() if isinstance(r, Ranking)}
+    for (first, ours), (second, theirs) in combinations(nested.items(), 2):
+        total = len(ours)
+        kept = np.zeros(len(ours.model.trie), np.bool_)
+        for size in sorted(size for size in sizes if size < total):
+            kept[ours.nodes[:size]] = True
+            pruned = total - size
+            by_both = pruned - (size - int(np.count_nonzero(kept[theirs.nodes[:size]])))
+            shares = {"overlap": by_both / pruned, "chance": pruned / total}
+            records.append({"first": first, "second": second, "ngrams": size} | shares)
+    return records
+
+
+def correlations(samples: Samples) -> list[Record]:
+    """How each measure of a language model goes with CER, over all the distinct models."""
+    if len(samples.trials) < 3:
+        return []
+    cer = np.array(list(samples.cer.values()))
+    measures = ("mean_log_rank", "perplexity", "mean_entropy")
+    methods = {"pearson": stats.pearsonr, "spearman": _spearman, "kendall": stats.kendalltau}
+    records: list[Record] = [{"measure": measure} for measure in measures]
+    for name, method in methods.items():
+        values = (np.array(list(getattr(samples, measure).values())) for measure in measures)
+        with warnings.catch_warnings(action="ignore"):  # of constant input, which gives NaN
+            found = np.array([method(each, cer, axis=0).statistic for each in values])
+        strongest = np.abs(found[:, 1:]) == np.abs(found[:, 1:]).max(axis=0)
+        for record, sampled, wins in zip(records, found, strongest, strict=True):
+            record |= estimate(name, sampled) | {f"{name}_share_best": float(wins.mean())}
+    return records
+
+
+def _spearman(x: Floats, y: Floats, axis: int) -> Any:
+    return stats.pearsonr(stats.rankdata(x, axis=axis), stats.rankdata(y, axis=axis), axis=axis)
+
+
+def by_domain(bench: Bench, samples: Samples, best: Mapping[str, Trial]) -> list[Record]:
+    """CER in each domain of the test set, largest first, if it has more than one."""
+    domains = np.array([line.domain for line in bench.test.lines])
+    sizes: Counter[str] = Counter()
+    for line in bench.test.lines:
+        sizes[line.domain] += len(line.text)
+    records = []
+    for domain, size in (+sizes).most_common(_MOST_DOMAINS if len(sizes) > 1 else 0):
+        within = domains == domain
+        errors = [trial.totals["errors"] * within for trial in best.values()]
+        rates = samples.bootstrap.rates(errors, bench.characters * within)
+        records += [
+            {"domain": domain, "characters": size, "criterion": name} | estimate("cer", cer)
+            for name, cer in zip(best, rates, strict=True)
+        ]
+    return records
+
+
+def confusions(references: Sequence[str], outputs: Sequence[str]) -> list[Record]:
+    """The commonest substitutions, each with an example."""
+    found: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    for reference, output in zip(references, map(han_only, outputs), strict=True):
+        for edit in Levenshtein.editops(reference, output):
+            if edit.tag == "replace":
+                pair = reference[edit.src_pos], output[edit.dest_pos]
+                found.setdefault(pair, []).append((reference, output))
+    records, commonest = [], sorted(found.items(), key=lambda item: -len(item[1]))
+    for (right, wrong), cases in commonest[:_CONFUSIONS]:
+        # A lone word shows nothing of why its context failed.
+        reference, output = min(cases, key=lambda case: abs(len(case[0]) - 7))
+        example = {"example": reference, "example_output": output}
+        records.append({"reference": right, "output": wrong, "count": len(cases)} | example)
+    return records

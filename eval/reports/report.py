@@ -1,0 +1,125 @@
+"""Writing a study's results: JSON, CSV, plots and one HTML page."""
+
+import base64
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from ime.base.files import replacing, write_text
+from ime.data.text.eval_sets import ENOUGH_PASSAGES
+from ime.eval.curve_statistics import Record
+from ime.eval.reports.plots import render
+from ime.lm.pruning.threshold_pairs import RESULTS_VERSION
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    interval: str = ""
+    strong: bool = False
+
+
+Table = list[list[Cell | str]]  # its first row is the heading
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str
+    tables: Sequence[Table] = ()
+    figures: Mapping[str, Figure] = field(default_factory=dict)  # by file name
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    answer: str
+    sections: Sequence[Section]
+
+
+def write_report(results: Mapping[str, Any], page: Page, folder: Path) -> None:
+    """Each list of records in `results` also becomes a CSV file, and the first is results.csv."""
+    versioned = {"version": RESULTS_VERSION, **results}
+    write_text(folder / "results.json", json.dumps(versioned, indent=2, allow_nan=False) + "\n")
+    tables = {name: value for name, value in results.items() if isinstance(value, list)}
+    for index, (name, records) in enumerate(tables.items()):
+        path = folder / f"{name.replace('_', '-') if index else 'results'}.csv"
+        if records:
+            write_text(path, _csv(records))
+        else:
+            path.unlink(missing_ok=True)  # an earlier study's would pass for this one's
+
+    plots = {}
+    for name, figure in (item for section in page.sections for item in section.figures.items()):
+        for format in ("png", "svg"):
+            image = render(figure, format)
+            with replacing(folder / f"{name}.{format}") as file:
+                file.write(image)
+        plots[name] = base64.b64encode(image).decode()
+    environment = Environment(autoescape=True, undefined=StrictUndefined)
+    template = environment.from_string(
+        (files("ime.eval.reports") / "report.html").read_text("utf-8")
+    )
+    html = template.render(page=page, plots=plots, recipe=results["recipe"])
+    write_text(folder / "report.html", html)
+
+
+def with_interval(
+    record: Record, name: str, form: str, scale: float = 1, null: float | None = None
+) -> Cell:
+    """A figure and its interval, strong if the interval leaves out `null`."""
+    value, low, high = (record[name + end] for end in ("", "_low", "_high"))
+    if value is None:
+        return Cell("–")
+    bounds = ("?" if bound is None else format(bound * scale, form) for bound in (low, high))
+    clear = null is not None and (
+        (low is not None and low > null) or (high is not None and high < null)
+    )
+    return Cell(format(value * scale, form), " to ".join(bounds), clear)
+
+
+def caveat(recipe: Record) -> str:
+    few = recipe["test_passages"] < ENOUGH_PASSAGES
+    return " The test set has too few lines for these intervals to be trusted." if few else ""
+
+
+def pivot(
+    records: Iterable[Record],
+    corner: str,
+    row: Callable[[Record], str],
+    column: Callable[[Record], str],
+    cell: Callable[[Record], Cell | str],
+) -> Table:
+    cells = {(row(record), column(record)): cell(record) for record in records}
+    rows, columns = (dict.fromkeys(key[axis] for key in cells) for axis in (0, 1))
+    body: Table = [[name, *(cells.get((name, other), "") for other in columns)] for name in rows]
+    return [[corner, *columns], *body]
+
+
+def _csv(records: Sequence[Record]) -> str:
+    rows = [dict(_flat(record)) for record in records]
+    text = io.StringIO()
+    csv.writer(text).writerows([rows[0], *(map(_inert, row.values()) for row in rows)])
+    # Excel reads Chinese as UTF-8 only after a byte-order mark.
+    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+
+
+def _flat(record: Record) -> Iterable[tuple[str, object]]:
+    for name, value in record.items():
+        if isinstance(value, list):
+            yield from ((f"{name}_{number}", each) for number, each in enumerate(value, 1))
+        else:
+            yield name, value
+
+
+def _inert(cell: object) -> object:
+    """Keeps a spreadsheet from running text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

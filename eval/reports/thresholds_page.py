@@ -1,0 +1,104 @@
+"""The report of a search for a threshold-pair function."""
+
+import math
+from collections.abc import Sequence
+
+from ime.eval.curve_statistics import Record
+from ime.eval.reports.plots import Curve, curves_against, threshold_pairs
+from ime.eval.reports.report import Cell, Page, Section, Table, caveat, pivot, with_interval
+from ime.eval.threshold_search import Thresholds
+from ime.lm.pruning.threshold_pairs import has_logs
+
+
+def thresholds_page(result: Thresholds) -> Page:
+    sections = [_samples(result), _tests(result)]
+    title = f"Threshold pairs for {'+'.join(result.criteria)}: {result.recipe['corpus']}"
+    return Page(title, answer(result), sections)
+
+
+def answer(result: Thresholds) -> str:
+    first, second = result.criteria
+    fit = "undefined" if result.r_squared is None else f"{result.r_squared:.2f}"
+    fitted = sum(sample["fitted"] for sample in result.samples)
+    sign = "−+"[result.intercept >= 0]
+    text = (
+        f"log10 θ({second}) = {result.slope:.3f} · log10 θ({first}) {sign} "
+        f"{abs(result.intercept):.3f}, with R² {fit} over {fitted} samples. "
+        f"On {result.recipe['test']}, averaged over "
+        "the sizes, its CER (lower is better) differs by "
+    )
+    means = {
+        r["method"]: r for r in result.tests if r["ngrams"] is None and r["method"] != "function"
+    }
+    gaps = {name: with_interval(r, "function_above", "+.2f", 100) for name, r in means.items()}
+    text += (
+        ", ".join(f"{gap.text} points ({gap.interval}) from {n}" for n, gap in gaps.items()) + "."
+    )
+    if result.alone:
+        text += f" At most sizes, {result.alone} alone was the best on the dev set."
+    unbeaten = [
+        name for name in result.criteria if not (means[name]["function_above_high"] or 0) < 0
+    ]
+    if unbeaten:
+        text += f" The pair is not clearly better than {' or '.join(unbeaten)} alone."
+    else:
+        text += " The pair beats both its parts."
+    return text + caveat(result.recipe)
+
+
+def sample_rows(result: Thresholds) -> list[list[str]]:
+    """The samples as text, after a heading."""
+    rows = [
+        ["n-grams", *(f"θ({name})" for name in result.criteria), "CER", "function's CER", "alone"]
+    ]
+    for r in result.samples:
+        cers = f"{r['cer']:.2%}", f"{r['function_cer']:.2%}"
+        rows.append(
+            [f"{r['ngrams']:,}", *(f"{t:.2e}" for t in r["thresholds"]), *cers, r["alone"] or ""]
+        )
+    return rows
+
+
+def _samples(result: Thresholds) -> Section:
+    def logs(records: Sequence[Record]) -> Curve:
+        pairs = filter(has_logs, (r["thresholds"] for r in records))
+        return [(math.log10(x), math.log10(y)) for x, y in pairs]
+
+    best = logs(result.samples)
+    line = [(x, result.slope * x + result.intercept) for x in (min(best)[0], max(best)[0])]
+    table: Table = [[*row] for row in sample_rows(result)]
+    return Section(
+        "The best pair at each size",
+        f"Of {len(result.trials)} models, decoded on {result.recipe['dev']}. The last column names "
+        "a criterion where it was best alone. Each CER is the lowest of several, so it flatters.",
+        [table],
+        {"thresholds": threshold_pairs(result.criteria, logs(result.trials), best, line)},
+    )
+
+
+def _tests(result: Thresholds) -> Section:
+    def table(
+        corner: str, records: Sequence[Record], name: str, form: str, null: int | None
+    ) -> Table:
+        def cell(record: Record) -> Cell:
+            return with_interval(record, name, form, 100, null)
+
+        def size(record: Record) -> str:
+            return "mean" if record["ngrams"] is None else f"{record['ngrams']:,}"
+
+        return pivot(records, corner, size, lambda r: r["method"], cell)
+
+    curves: dict[str, list[tuple[float, float]]] = {}
+    for r in (r for r in result.tests if r["ngrams"] is not None):
+        curves.setdefault(r["method"], []).append((r["ngrams"], 100 * r["cer"]))
+    rivals = [r for r in result.tests if r["method"] != "function"]
+    return Section(
+        "On the test set",
+        "CER in percent, then the function's CER less each rival's, in points. Small figures are "
+        "95% paired bootstrap intervals, and bold marks one that leaves out 0.",
+        [
+            table("CER, at n-grams", result.tests, "cer", ".2f", None),
+            table("function less rival", rivals, "function_above", "+.2f", 0),
+        ],
+        {"cer-ngrams": curves_against(curves, "ngrams", "character error rate (%)")},
+    )

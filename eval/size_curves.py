@@ -1,0 +1,120 @@
+"""CER against size, for each pruning criterion."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ime.base.parallel import run_all
+from ime.decoder.decoder import Decoder
+from ime.eval import curve_statistics
+from ime.eval.bench import Bench, Trial
+from ime.eval.bootstrap import estimate
+from ime.eval.cer import convert_set
+from ime.eval.curve_statistics import Record, Samples
+from ime.lm.model import Settings
+from ime.lm.packing.budget import fit
+from ime.lm.packing.layout import PackedModel
+from ime.lm.pruning.criteria import idf
+from ime.lm.pruning.pruner import Pruner, by_quantiles, judge
+
+_IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
+
+
+@dataclass(frozen=True)
+class Row:
+    criterion: str
+    ngrams: int  # above unigrams
+    bytes: int  # file and workspace
+    cer: float
+    perplexity: float
+    cer_low: float | None
+    cer_high: float | None
+    mean_log_rank: float
+    mean_entropy: float
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Its fields are the keys of results.json, which docs/studies.md describes."""
+
+    rows: list[Row]
+    best: Row
+    budget: int
+    baseline: str
+    recipe: Settings
+    contenders: list[Record]
+    differences: list[Record]
+    size_ratios: list[Record]
+    overlaps: list[Record]
+    correlations: list[Record]
+    domains: list[Record]
+    confusions: list[Record]
+
+
+def run_sweep(
+    bench: Bench,
+    rankings: Mapping[str, Pruner],
+    sizes: Sequence[int],
+    budget: int,
+    recipe: Settings,
+) -> tuple[Sweep, PackedModel]:
+    """The results, and the best model within the budget. The first ranking is the baseline."""
+    lab, baseline = bench.lab, next(iter(rankings))
+
+    def sizes_for(ranking: Pruner) -> list[int]:
+        filling = fit(lambda size: lab.pack(ranking.keep(size)), len(ranking), budget)
+        return sorted({*sizes, sum(filling.sizes[1:])})
+
+    each = run_all(sizes_for, rankings.values(), "Fitting the budget", lab.workers)
+    points = [(name, size) for name, own in zip(rankings, each, strict=True) for size in own]
+    trials = bench.run([(rankings[name], size) for name, size in points], "Scoring models")
+    curves: dict[str, list[Trial]] = {name: [] for name in rankings}
+    for (name, _), trial in zip(points, trials, strict=True):
+        curves[name].append(trial)
+
+    samples = Samples(bench, trials)
+    best = {
+        name: min((trial for trial in curve if trial.bytes <= budget), key=bench.cer)
+        for name, curve in curves.items()
+    }
+    contenders = curve_statistics.contenders(samples, best)
+    winner = contenders[0]["criterion"]
+    packed = lab.pack(rankings[winner].keep(best[winner].ngrams))
+    sweep = Sweep(
+        rows=[_row(samples, name, trial) for name, curve in curves.items() for trial in curve],
+        best=_row(samples, winner, best[winner]),
+        budget=budget,
+        baseline=baseline,
+        recipe=recipe,
+        contenders=contenders,
+        differences=curve_statistics.differences(samples, curves),
+        size_ratios=curve_statistics.size_ratios(
+            samples, curves, baseline, len(rankings[baseline])
+        ),
+        overlaps=curve_statistics.overlaps(rankings, sizes),
+        correlations=curve_statistics.correlations(samples),
+        domains=curve_statistics.by_domain(bench, samples, best),
+        confusions=curve_statistics.confusions(
+            bench.test.text, convert_set(Decoder(packed), bench.test)
+        ),
+    )
+    return sweep, packed
+
+
+def _row(samples: Samples, criterion: str, trial: Trial) -> Row:
+    _, low, high = estimate("cer", samples.cer[trial]).values()
+    figures = samples.cer, samples.perplexity, samples.mean_log_rank, samples.mean_entropy
+    cer, perplexity, log_rank, entropy = (float(figure[trial][0]) for figure in figures)
+    return Row(criterion, trial.ngrams, trial.bytes, cer, perplexity, low, high, log_rank, entropy)
+
+
+def tune_idf(dev: Bench, sizes: Sequence[int]) -> float:
+    """The exponent that gives the lowest perplexity on dev text, over all the sizes."""
+    model = dev.lab.model
+
+    def log_prob(exponent: float) -> float:
+        ranking = by_quantiles([judge(model, "idf", partial(idf, exponent=exponent))])
+        return sum(dev.log_prob(ranking.keep(size)) for size in sizes)
+
+    found = run_all(log_prob, _IDF_EXPONENTS, "Tuning the IDF exponent", dev.lab.workers)
+    return _IDF_EXPONENTS[found.index(max(found))]

@@ -1,0 +1,77 @@
+"""The ways in which a test set may be typed."""
+
+import random
+from collections.abc import Callable
+from itertools import pairwise
+
+from ime.base.errors import ImeError, choose, log
+from ime.data.lexicon.syllables import split_syllables
+from ime.data.text.eval_sets import EvalSet
+from ime.decoder.keyboard import Keyboard, neighbours
+
+_SLIP_RATE = 0.1  # of syllables
+_SWAP_SHARE = 0.25  # of slips. The rest hit a neighbouring key
+
+Typed = list[str]  # the keys of each syllable, with any separator after it
+Style = Callable[[list[str], random.Random], Typed]
+
+
+def spaced(syllables: list[str], _: random.Random) -> Typed:
+    return [f"{syllable} " for syllable in syllables[:-1]] + syllables[-1:]
+
+
+def run_together(syllables: list[str], _: random.Random) -> Typed:
+    return syllables
+
+
+def initials(syllables: list[str], rng: random.Random, share: float = 1) -> Typed:
+    """A syllable with no initial is typed whole, and set off from a bare one by an apostrophe."""
+    typed = [s if rng.random() >= share or s[0] in "aeo" else s[0] for s in syllables]
+    pairs = zip(syllables, pairwise([*typed, " "]), strict=True)
+    return [keys + "'" * (keys != whole and after[0] in "aeo") for whole, (keys, after) in pairs]
+
+
+def half_initials(syllables: list[str], rng: random.Random) -> Typed:
+    return initials(syllables, rng, 0.5)
+
+
+def slips(syllables: list[str], rng: random.Random) -> Typed:
+    return [_slip(each, rng) if rng.random() < _SLIP_RATE else each for each in syllables]
+
+
+STYLES: dict[str, Style] = {
+    "spaced": spaced,
+    "run-together": run_together,
+    "initials": initials,
+    "half-initials": half_initials,
+    "slips": slips,
+}
+
+
+def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[Typed]:
+    """A line that is not one syllable for each character stays in one piece, with no style."""
+    how, rng = choose("style", style, STYLES), random.Random(seed)
+    if keyboard.double and "initials" in style:
+        raise ImeError("double pinyin has no initials; choose another --style")
+    lines, whole = [], 0
+    for line in test.lines:
+        syllables = split_syllables(line.pinyin)
+        if len(syllables) == len(line.text) and all(map(str.isalpha, syllables)):
+            keys = map(keyboard.keys_for, syllables) if keyboard.double else syllables
+            lines.append(how(list(keys), rng))
+            whole += 1
+        else:
+            lines.append([line.pinyin])
+    if whole < len(lines) and (style != "spaced" or keyboard.double):
+        cure = "put a space after each syllable"
+        if 2 * whole < len(lines):
+            raise ImeError(f"{test.name} cannot be typed that way; {cure}")
+        log.warning(f"{len(lines) - whole:,} lines of {test.name} are typed as they stand; {cure}")
+    return lines
+
+
+def _slip(keys: str, rng: random.Random) -> str:
+    at = rng.randrange(len(keys))
+    if at and rng.random() < _SWAP_SHARE:
+        return keys[: at - 1] + keys[at] + keys[at - 1] + keys[at + 1 :]
+    return keys[:at] + rng.choice(neighbours(keys[at]) or keys[at]) + keys[at + 1 :]

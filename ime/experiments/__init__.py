@@ -1,0 +1,1 @@
+"""The public functions that measure: evaluate, perplexity, sweep, thresholds and compare."""

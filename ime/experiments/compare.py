@@ -1,0 +1,178 @@
+"""Comparing ways to estimate a model."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
+from functools import partial
+from numbers import Real
+from pathlib import Path
+
+import numpy as np
+
+from ime.base.container import Container
+from ime.base.errors import ImeError, log, require_range
+from ime.base.files import StrPath
+from ime.base.fingerprints import fingerprint
+from ime.base.parallel import anywhere, places, run_all, scheduled
+from ime.base.progress import note
+from ime.base.sizes import parse_size
+from ime.data.text.corpus import CorpusSource, as_corpus
+from ime.data.text.corpus_words import words_of
+from ime.data.text.eval_sets import SetSource
+from ime.data.text.held_out import split
+from ime.data.text.tokens import Words
+from ime.eval.bench import Scorer
+from ime.eval.method_comparison import Comparison, Setting, compared, measure
+from ime.eval.reports.compare_page import compare_page
+from ime.eval.reports.report import write_report
+from ime.experiments.study import Setup, command_line, gather, given_paths
+from ime.lm.composed.presets import FORMULAS
+from ime.lm.composed.recipes import Recipe, names_a_recipe
+from ime.lm.packing.budget import fit
+from ime.lm.packing.layout import PackedModel
+from ime.lm.pruning.criteria import parse_criteria
+from ime.lm.smoothing.methods import SMOOTHERS, Smoother, parse_smoother
+from ime.lm.trie import MAX_ORDER
+from ime.models.prune import pruner_for
+from ime.models.train import training_recipe
+from ime.models.train_backoff import Trainer, lexicon_of
+from ime.models.train_composed import Composer, divided
+
+USUAL_METHODS = ("absolute", "katz", "kneser-ney", "ordinary", "ordinary+selection")
+_FIRST_PASS = "kneser-ney"
+
+Method = Recipe | StrPath
+
+
+@scheduled
+def compare(
+    corpus: CorpusSource = None,
+    *,
+    output: StrPath,
+    methods: Sequence[Method] | Method | None = None,
+    orders: Sequence[int] = (3,),
+    shares: Sequence[float] = (1,),
+    budget: int | str | None = None,
+    criterion: str | None = None,
+    perplexity_only: bool = False,
+    test: SetSource | None = None,
+    dev: SetSource | None = None,
+    hold_out: str | None = None,
+    unit: str = "word",
+    vocabulary: int | None = None,
+    lossless: bool = False,
+    workers: int | None = None,
+    seed: int = 0,
+    scheduler: str | None = None,
+) -> Comparison:
+    """Measure each method at each order and share of the text, and write to the folder `output`.
+
+    A method is a smoother, or a composed model. With a `budget`, each model is first pruned to it
+    by the `criterion`.
+    """
+    chosen = _parsed(methods or USUAL_METHODS)
+    names, designs = [*chosen], {name: m for name, m in chosen.items() if isinstance(m, Recipe)}
+    orders, shares = _checked(np.ravel(orders).tolist(), np.ravel(shares).tolist())
+    if criterion and budget is None:
+        raise ImeError("--criterion prunes to a size; give --budget too")
+    if designs and budget is not None:
+        raise ImeError(f"composed models are not pruned; drop --budget, or {', '.join(designs)}")
+    limit = None if budget is None else parse_size(budget)
+    criteria = parse_criteria(criterion or "relative-entropy")
+    corpus, sets = as_corpus(corpus), (given_paths(test), given_paths(dev))
+    training = training_recipe(corpus, unit, orders[-1], _FIRST_PASS, vocabulary)
+    setup = Setup(corpus, training, Path(output), *sets, hold_out, lossless, workers, seed)
+
+    tunes = any(isinstance(method, Recipe) or method.tuned for method in chosen.values())
+    if dev and not tunes:
+        log.warning("none of the methods is tuned, so --dev is not used; add +tuned to one")
+    material = gather(setup, tunes)
+    words = words_of(corpus, True, material.documents)
+    lexicon = lexicon_of(words, material.training)
+    scorer, lines = Scorer(lexicon, material.test), fingerprint(material.test.lines)
+
+    def trial(trainer: Trainer, setting: Setting) -> Container:
+        model = trainer.model(setting.method, setting.order)
+        if limit is not None:
+            pruner = pruner_for(model, criteria)
+            filling = fit(lambda size: setup.pack(pruner.keep(size)), len(pruner), limit)
+            model = pruner.keep(sum(filling.sizes[1:]))
+        pack = None if perplexity_only else setup.pack
+        return anywhere(measure, scorer, replace(model, unselected=None), pack)
+
+    def saved(measured: Callable[[Setting], Container], setting: Setting) -> Container:
+        options = limit, [*criteria], perplexity_only, lossless, designs.get(setting.method)
+        key = fingerprint(material.key, setting, *options, lines)
+        return setup.checkpoint.step(key, partial(measured, setting))
+
+    def smoothed(part: Words, share: float) -> dict[Setting, Container]:
+        clauses = replace(part, breaks=None)  # to hold out the same text as `train` would
+        trainer = Trainer(clauses, lexicon, material.training, material.tuning_words)
+        settings = [Setting(m, order, share) for order in orders for m in names if m not in designs]
+        job, title = partial(saved, partial(trial, trainer)), f"Training on {share:.0%} of the text"
+        return dict(zip(settings, run_all(job, settings, title, workers or places()), strict=True))
+
+    def composed(part: Words, share: float, order: int) -> Iterator[tuple[Setting, Container]]:
+        """One at a time, since each is large, and they share tables."""
+        part, held_out = divided(part, material.tuning_words)
+
+        def first_pass() -> PackedModel:
+            training = material.training | {"order": order}
+            return setup.pack(Trainer(part, lexicon, training, None).model(_FIRST_PASS, order))
+
+        composer = Composer(first_pass, part, held_out, scorer, not perplexity_only, workers)
+        for name in designs:
+            note(f"Composing {name} on {share:.0%} of the text")
+            setting = Setting(name, order, share)
+            yield setting, saved(lambda each: composer.measure(designs[each.method]), setting)
+
+    found: dict[Setting, Container] = {}
+    for share in shares:
+        part = _share_of(words, share)
+        found |= smoothed(part, share)
+        for order in orders if designs else ():
+            found |= composed(part, share, order)
+    trials = dict(sorted(found.items(), key=lambda trial: names.index(trial[0].method)))
+
+    own = {"methods": names, "orders": orders, "shares": shares, "budget": limit}
+    own |= {"criterion": limit and "+".join(criteria), "perplexity_only": perplexity_only}
+    replaced = {"order": None, "smoothing": None}
+    recipe = {"command": command_line("compare", setup, **own, **replaced)} | material.recipe
+    recipe = {key: value for key, value in recipe.items() if key not in replaced}
+    result = compared(scorer, trials, limit, seed, recipe | {"unigrams": len(lexicon)})
+    write_report(asdict(result), compare_page(result), setup.folder)
+    setup.checkpoint.clear()
+    return result
+
+
+def _parsed(methods: Sequence[Method] | Method) -> dict[str, Smoother | Recipe]:
+    """By name. A recipe from Python is named by its model and settings."""
+    methods = methods.split(",") if isinstance(methods, str) else methods
+    found: dict[str, Smoother | Recipe] = {}
+    for method in methods if isinstance(methods, Sequence) else [methods]:
+        name = str(method).strip()
+        if names_a_recipe(method):
+            is_preset = ".toml" not in name.lower() and not isinstance(method, Recipe)
+            found[name.lower() if is_preset else name] = Recipe.load(method)
+        elif name.partition("+")[0].strip().lower() in SMOOTHERS:
+            found[name.lower()] = parse_smoother(name)
+        else:
+            raise ImeError(
+                f"unknown method {name!r}; give a smoother ({', '.join(SMOOTHERS)}), "
+                f"a composed model ({', '.join(FORMULAS)}) or a .toml recipe"
+            )
+    return found
+
+
+def _checked(orders: list[int], shares: list[float]) -> tuple[list[int], list[float]]:
+    for order in orders or [0]:
+        require_range("each of --orders", order, 1, MAX_ORDER)
+    if not shares or not all(isinstance(share, Real) and 0 < share <= 1 for share in shares):
+        raise ImeError(f"each of --shares must be above 0 and at most 1, not {shares}")
+    return sorted(set(orders)), sorted(set(map(float, shares)))
+
+
+def _share_of(words: Words, share: float) -> Words:
+    part = words if share == 1 else split(words, share * len(words.stream))[1]
+    if not len(part.stream):
+        raise ImeError(f"{share:g} of the corpus is too little to train on; raise --shares")
+    return part

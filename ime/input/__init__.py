@@ -1,0 +1,1 @@
+"""The input method: converting lines, typing sessions, and learning from a user's picks."""

@@ -1,0 +1,195 @@
+"""Why one conversion beat another."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import networkx as nx
+import numpy as np
+
+from ime.base.errors import ImeError
+from ime.base.files import StrPath
+from ime.data.lexicon.han import han_only
+from ime.data.lexicon.lexicon import BOS, EOS
+from ime.decoder.keyboard import ING
+from ime.decoder.lines import clean_keys
+from ime.decoder.spelling_graph import encode
+from ime.input.engine import Engine, as_engine
+from ime.lm.model import BackoffModel
+from ime.lm.trie import ROOT, successor
+from ime.models.model import Model
+
+_MOST_KEYS = 200
+
+
+@dataclass(frozen=True)
+class Step:
+    """One word of a path. Its scores are natural logarithms, and add up to `score`."""
+
+    word: str
+    pinyin: str
+    start: int  # places in the keys
+    end: int
+    ngram: tuple[str, ...]  # the longest that is stored
+    log_prob: float  # of that n-gram
+    backoff: float  # the weights paid on the way down to it
+    affinity: float  # of the word's class with the class before
+    reading: float  # P(reading | word)
+    spelling: float  # for initials, fuzzy sounds and slips
+
+    @property
+    def score(self) -> float:
+        return self.log_prob + self.backoff + self.affinity + self.reading + self.spelling
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`other` is the expected text's path, or the runner-up's. It is empty if there is none."""
+
+    keys: str
+    best: tuple[Step, ...]
+    other: tuple[Step, ...]
+    verdict: str
+    lattice: "nx.DiGraph[int]"
+
+    def draw(self, path: StrPath) -> None:
+        """The lattice as a picture: .svg, .png or .pdf."""
+        from ime.eval.reports.lattice_picture import draw_lattice  # loads matplotlib
+
+        paths = (
+            {(s.start, s.end): s.word for s in steps[:-1]} for steps in (self.best, self.other)
+        )
+        draw_lattice(self.lattice, self.keys, *paths, path=path)
+
+
+def explain(
+    pinyin: str, engine: Engine | Model | StrPath | None = None, *, expect: str | None = None
+) -> Explanation:
+    """The static model's scores for its conversion of one clause, and for a rival."""
+    engine = as_engine(engine)
+    decoder, model = engine._decoder, engine._model._typable
+    keys = clean_keys(decoder, pinyin)
+    if not keys or len(keys) > _MOST_KEYS:
+        raise ImeError(
+            f"{pinyin[:60]!r} is not one short clause of pinyin; give up to {_MOST_KEYS} keys, "
+            "like nihao"
+        )
+    if expect is not None and not han_only(expect):
+        raise ImeError(f"--expect takes Chinese text, not {expect!r}")
+    lattice = _lattice(engine, keys)
+    [(text, _)] = decoder.decode(encode(keys))
+    rivals = [rival for rival, _ in decoder.decode(encode(keys), 2) if rival != text]
+    rival = han_only(expect) if expect and han_only(expect) != text else "".join(rivals[:1])
+    best, other = (_path(model, lattice, each) for each in (text, rival))
+    verdict = _verdict(model, keys, text, rival, best, other)
+    return Explanation(keys.replace(ING, ";"), best, other, verdict, lattice)
+
+
+def _lattice(engine: Engine, keys: str) -> "nx.DiGraph[int]":
+    """Each edge has `words`: for each, its pinyin and its reading and spelling scores."""
+    model, by_pinyin = engine._model._typable, defaultdict(list)
+    for word, emissions in enumerate(model.lexicon.emissions):
+        for reading, share in emissions.items():
+            by_pinyin[" ".join(reading)].append((word, share))
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    with engine._decoder.found(encode(keys)) as found:
+        graph.add_nodes_from([0, *found.vertices])
+        for start, end in combinations(graph, 2):
+            ranked = sorted(
+                (-model.log_prob[1 + word] - share - penalty, word, pinyin, share, penalty)
+                for pinyin, penalty in found.readings(start, end)
+                for word, share in by_pinyin[pinyin]
+            )
+            words: dict[str, tuple[str, float, float]] = {}
+            for _, word, pinyin, share, penalty in ranked:
+                words.setdefault(model.lexicon.words[word], (pinyin, share, penalty))
+            if words:
+                graph.add_edge(start, end, words=words)
+    return graph
+
+
+def _path(model: BackoffModel, lattice: "nx.DiGraph[int]", text: str) -> tuple[Step, ...]:
+    """The best that spells a text. States are the characters done and the last words."""
+    States = dict[tuple[int, tuple[int, ...]], tuple[Step, ...]]
+    states: defaultdict[int, States] = defaultdict(dict, {0: {(0, (BOS,)): ()}})
+    for start in lattice:
+        for (done, history), steps in states[start].items():
+            for end, word, (pinyin, *scores) in _next_words(lattice, start, text[done:]):
+                last = model.lexicon.ids[word]
+                step = Step(word, pinyin, start, end, *_terms(model, history, last), *scores)
+                state = done + len(word), (*history, last)[-max(model.trie.order - 1, 1) :]
+                found = (*steps, step), states[end].get(state)
+                states[end][state] = max(filter(None, found), key=_total)
+    end, mark = max(lattice), model.lexicon.words[EOS]
+    paths = [
+        (*steps, Step(mark, "", end, end, *_terms(model, history, EOS), 0, 0))
+        for (done, history), steps in states[end].items()
+        if done == len(text)
+    ]
+    return max(paths, key=_total, default=())
+
+
+def _next_words(
+    lattice: "nx.DiGraph[int]", start: int, text: str
+) -> Iterator[tuple[int, str, tuple[str, float, float]]]:
+    for end, edge in lattice[start].items():
+        yield from ((end, w, each) for w, each in edge["words"].items() if text.startswith(w))
+
+
+def _terms(
+    model: BackoffModel, history: tuple[int, ...], word: int
+) -> tuple[tuple[str, ...], float, float, float]:
+    """The stored n-gram, its log probability, the back-off weights and the affinity."""
+    trie, backoff, context = model.trie, 0.0, history[: model.trie.order - 1]
+
+    def node_of(words: tuple[int, ...]) -> int:
+        node = ROOT
+        for each in words:
+            node = successor(trie.word, trie.first, node, each) if node >= 0 else node
+        return node
+
+    while (node := node_of((*context, word))) < 0:
+        backoff += model.log_backoff[node_of(context)] if node_of(context) >= 0 else 0
+        context = context[1:]
+    affinity = 0 if context else model.word_classes.between(np.array(history[-1]), np.array(word))
+    ngram = tuple(model.lexicon.words[each] for each in (*context, word))
+    return ngram, float(model.log_prob[node]), float(backoff), float(affinity)
+
+
+def _total(steps: tuple[Step, ...]) -> float:
+    return sum(step.score for step in steps)
+
+
+def _verdict(
+    model: BackoffModel,
+    keys: str,
+    text: str,
+    rival: str,
+    best: tuple[Step, ...],
+    other: tuple[Step, ...],
+) -> str:
+    if not rival:
+        return f"{text} has no rival."
+    if not other:
+        lacking = [character for character in rival if character not in model.lexicon.ids]
+        cause = f"the model lacks {lacking[0]}" if lacking else "none of its readings is these keys"
+        cause += ", as their spaces divide them" * (" " in keys and not lacking)
+        return f"{rival} is not in the lattice: {cause}."
+    margin = _total(best) - _total(other)
+    if margin < -1e-3:
+        return f"{rival} scores {-margin:.2f} higher, but fell out of the search; try --exact."
+    cuts = sorted({step.start for step in best} & {step.start for step in other})
+    stretches = (
+        [tuple(step for step in path if start <= step.start < end) for path in (best, other)]
+        for start, end in pairwise([*cuts, math.inf])
+    )
+    widest = max(stretches, key=lambda pair: _total(pair[0]) - _total(pair[1]))
+    won, lost = (f"{' '.join(s.word for s in steps)} ({_total(steps):.2f})" for steps in widest)
+    if widest[0][0].start:
+        ours, theirs = (
+            path[path.index(s[0]) - 1].word for path, s in zip((best, other), widest, strict=True)
+        )
+        won, lost = f"{won} after {ours}", f"{lost} after {theirs}"
+    return f"{text} beats {rival} by {margin:.2f}. The widest gap is {won} against {lost}."

@@ -1,0 +1,155 @@
+"""What a user has typed: a cache of phrases, and what they last picked for some keys."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from ime.data.lexicon.lexicon import Lexicon
+from ime.decoder.phrases import Phrase
+from ime.decoder.search_result import Word, Words
+from ime.lm.cache import Cache
+
+MOST_BYTES = 512_000  # of its file
+
+# A phrase's probability is weight · count / (age + delay), with its age in words typed.
+# Tuned by `benchmarks/tune_typing.py`.
+_WEIGHT, _DELAY = 0.1, 300
+_LONGEST_PAIR = 8  # characters
+_CHOSEN_WORTH = 100  # times that of other phrases, when some must go
+_ROW_BYTES = 32  # at most, beside its text
+
+PAIR, WORD, CHOSEN = range(3)  # the kinds of phrase. Pairs only help sentences, and are not listed
+
+
+class Pick(NamedTuple):
+    words: Words
+    keys: str
+    first: bool  # whether it was the first candidate
+    written: str = ""  # as it was shown
+
+
+@dataclass
+class Memory:
+    cache: Cache[Word] = field(default_factory=Cache)
+    kinds: dict[Word, int] = field(default_factory=dict)  # of the phrases in the cache
+    favourites: dict[str, Word] = field(default_factory=dict)  # by keys, with no separators
+
+    def __post_init__(self) -> None:
+        self.size = self._measure()
+
+    @property
+    def now(self) -> int:
+        return self.cache.clock + _DELAY
+
+    def phrase(self, key: Word) -> Phrase:
+        log_weight = math.log(_WEIGHT * self.cache.times[key])
+        return Phrase(*key, log_weight, self.cache.last[key], self.kinds[key] != PAIR)
+
+    def favourite(self, keys: str) -> Word | None:
+        """What was last picked for just these letters."""
+        return self.favourites.get(_letters(keys))
+
+    def followers(self, word: Word) -> list[Word]:
+        """The words that have come after one more than once, likeliest first."""
+        text, pinyin = word[0], word[1] + " "
+        pairs = [key for key in self.kinds if key[0].startswith(text) and key[1].startswith(pinyin)]
+        pairs = [key for key in pairs if self.kinds[key] == PAIR and self.cache.times[key] > 1]
+        pairs.sort(key=self._worth, reverse=True)
+        rests = ((key[0].removeprefix(text), key[1].removeprefix(pinyin)) for key in pairs)
+        return [rest for rest in rests if rest in self.kinds]
+
+    def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
+        """From one commit, after some words. Returns the phrases that changed."""
+        words = [word for pick in picks for word in pick.words.each()]
+        pairs = map(_joined, pairwise([*before[-1:], *words]))
+        kinds = {key: PAIR for key in pairs if len(key[0]) <= _LONGEST_PAIR}
+        for key in words:
+            kinds[key] = self.kinds.get(key, WORD)
+        kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
+
+        keys, whole = _letters("".join(pick.keys for pick in picks)), _joined(words)
+        corrected = keys in self.favourites or not all(pick.first for pick in picks)
+        if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
+            self.size += (len(keys) + _bytes(whole)) * (keys not in self.favourites)
+            self.favourites[keys], kinds[whole] = whole, CHOSEN
+
+        self.cache.add(kinds, len(words))
+        for key, kind in kinds.items():
+            self.size += _bytes(key) * (key not in self.kinds)
+            self.kinds[key] = max(kind, self.kinds.get(key, PAIR))
+        return list(kinds)
+
+    def forget(self, unwanted: Callable[[str], bool]) -> bool:
+        """Phrases go by their text. Returns whether any did."""
+        return self._keep([key for key in self.kinds if not unwanted(key[0])])
+
+    def trim(self) -> bool:
+        """Over the cap, the least likely go, a tenth at a time. Returns whether any did."""
+        trimmed = False
+        while self.size > MOST_BYTES:
+            trimmed = self._keep(sorted(self.kinds, key=self._worth)[len(self.kinds) // 10 + 1 :])
+        return trimmed
+
+    def to_json(self) -> dict[str, Any]:
+        times, last = self.cache.times, self.cache.last
+        return {
+            "clock": self.cache.clock,
+            "phrases": [[*key, times[key], last[key], kind] for key, kind in self.kinds.items()],
+            "favourites": [[keys, *key] for keys, key in self.favourites.items()],
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Memory":
+        """Raises one of `MALFORMED` if it is not sound."""
+        cache, kinds = Cache[Word](int(stored["clock"])), {}
+        for text, pinyin, *use in stored["phrases"]:
+            key = checked(text, pinyin)
+            cache.times[key], cache.last[key], kinds[key] = map(int, use)
+            if not (cache.times[key] > 0 and 0 <= cache.last[key] <= cache.clock < 2**30):
+                raise ValueError("a count is out of range")
+        favourites = {keys: checked(*key) for keys, *key in stored["favourites"]}
+        "".join(favourites).encode()  # half of a surrogate pair could not be saved again
+        return cls(cache, kinds, favourites)
+
+    def _worth(self, key: Word) -> float:
+        return self.cache.rate(key, _DELAY) * (_CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
+
+    def _keep(self, kept: list[Word]) -> bool:
+        before, self.kinds = len(self.kinds), {key: self.kinds[key] for key in kept}
+        self.cache.keep(kept)
+        self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.kinds}
+        self.size = self._measure()
+        return len(kept) < before
+
+    def _measure(self) -> int:
+        favourites = (len(keys) + _bytes(key) for keys, key in self.favourites.items())
+        return 4 * _ROW_BYTES + sum(map(_bytes, self.kinds)) + sum(favourites)
+
+
+def checked(text: str, pinyin: str) -> Word:
+    """Kernels trust a phrase to have one syllable for each character."""
+    if not 0 < len(str.encode(text).decode()) == len(str.split(pinyin)) <= Lexicon.LONGEST_WORD:
+        raise ValueError(f"{pinyin!r} does not match {text!r}")
+    return text, pinyin
+
+
+def _new_words(picks: Sequence[Pick]) -> Iterator[Word]:
+    """A word that the model lacks is put together by picking its parts one by one."""
+    for single, run in groupby(picks, lambda pick: len(pick.words.sizes) == 1):
+        words = [pick.words[:2] for pick in run] if single else []
+        if len(words) > 1 and len((key := _joined(words))[0]) <= Lexicon.LONGEST_WORD:
+            yield key
+
+
+def _joined(words: Sequence[Word]) -> Word:
+    return "".join(text for text, _ in words), " ".join(pinyin for _, pinyin in words)
+
+
+def _letters(keys: str) -> str:
+    return keys.replace("'", "").replace(" ", "")
+
+
+def _bytes(key: Word) -> int:
+    return len("".join(key).encode()) + _ROW_BYTES

@@ -1,0 +1,199 @@
+"""The screen and keys of `ime type`."""
+
+import re
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from prompt_toolkit import Application
+from prompt_toolkit.application import get_app, run_in_terminal
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.layout import Dimension, FormattedTextControl, HSplit, Layout, VSplit, Window
+from prompt_toolkit.output import create_output
+
+from ime.base.errors import ImeError, log
+from ime.base.progress import stage
+from ime.base.sizes import format_size
+from ime.input.history import History
+from ime.input.session import Session
+
+_HELP = "1-9 pick · -/= page · Tab next word · Ctrl-F forget · Esc cancel · Ctrl-D quit"
+_DIM = "fg:ansibrightblack"
+_CHARACTERS = {"backspace": "\b", "enter": "\n", "escape": "\x1b"}
+_PAGE_KEYS = {"up": -1, "pageup": -1, "down": 1, "pagedown": 1}
+
+
+@dataclass
+class Pane:
+    name: str
+    model_bytes: int
+    session: Session
+    seconds: float = 0  # over the last key
+
+
+class Terminal:
+    """Keys go to the leading pane. The other shows what its own model makes of the same state."""
+
+    def __init__(self, panes: list[Pane], history: History | None) -> None:
+        self.panes, self.history = panes, history
+        self.leader, self.line, self.notice = panes[0], "", ""
+        self._unwritten: list[str] = []  # finished lines
+
+    def run(self) -> None:
+        with stage("Loading"):
+            for pane in self.panes:
+                pane.session._warm_up()
+        application: Application[None] = Application(
+            self._layout(),
+            key_bindings=self._keys(),
+            erase_when_done=True,
+            output=create_output(always_prefer_tty=True),  # so that the lines can go to a file
+        )
+        application.ttimeoutlen = application.timeoutlen = 0.05  # or Esc is slow
+        try:
+            with suppress(EOFError):
+                application.run()
+        finally:
+            self._save()
+            self._unwritten += filter(None, [self.line])
+            if error := self._write():
+                print(*self._unwritten, sep="\n", file=sys.stderr)
+                raise ImeError(
+                    f"the text above is not written: {error.strerror}; copy it from here"
+                )
+
+    def _layout(self) -> Layout:
+        def text(parts: Callable[[], StyleAndTextTuples], focusable: bool = False) -> Window:
+            control = FormattedTextControl(parts, focusable=focusable)
+            width = Dimension(weight=1, preferred=0)  # equal panes, whatever they hold
+            return Window(control, wrap_lines=True, dont_extend_height=True, width=width)
+
+        panes = [
+            HSplit([text(partial(part, pane)) for part in (self._title, self._bar, self._status)])
+            for pane in self.panes
+        ]
+        hints = text(lambda: [("", self.notice) if self.notice else (_DIM, _HELP)])
+        sides = VSplit(panes, padding=1, padding_char="│", padding_style=_DIM)
+        return Layout(HSplit([text(self._typed, focusable=True), sides, hints]))
+
+    def _typed(self) -> StyleAndTextTuples:
+        preedit = self.leader.session.preedit
+        return [
+            ("bold", "> "),
+            ("", self.line),
+            ("underline", preedit),
+            ("[SetCursorPosition]", " "),
+        ]
+
+    def _title(self, pane: Pane) -> StyleAndTextTuples:
+        if pane is not self.leader:
+            return [(_DIM, f"{pane.name} · Ctrl-T to lead")]
+        return [("bold", f"▸ {pane.name}") if len(self.panes) > 1 else (_DIM, pane.name)]
+
+    def _bar(self, pane: Pane) -> StyleAndTextTuples:
+        session, parts = pane.session, StyleAndTextTuples()
+        for number, text in enumerate(session.candidates, 1):
+            if session.preedit:
+                chosen = number == 1 and pane is self.leader
+                parts += [("fg:ansicyan", f"{number}."), ("reverse" * chosen, text), ("", " ")]
+            else:
+                parts += [(_DIM, f"Alt-{number}." if number > 1 else "Tab."), ("", f"{text} ")]
+        more = "‹" * bool(session.page) + "›" * session.has_next_page
+        return [*parts, (_DIM, more or " ")]
+
+    def _status(self, pane: Pane) -> StyleAndTextTuples:
+        parts = [f"{pane.model_bytes:,} bytes", f"{1000 * pane.seconds:.1f} ms"]
+        if history := self.history:
+            used, most = f"{history.bytes / 1000:.0f}KB", format_size(history.most_bytes)
+            parts.append(f"history {used} of {most}")
+        return [(_DIM, " · ".join(parts))]
+
+    def _keys(self) -> KeyBindings:
+        keys = KeyBindings()
+
+        def bind(*names: str, action: Callable[[Session], object]) -> None:
+            keys.add(*names)(lambda _: self._act(action))
+
+        def pressed(event: KeyPressEvent) -> None:
+            if not event.data.startswith("\x1b"):  # as the codes of other keys do
+                self._act(partial(Session.press, keys="".join(filter(str.isprintable, event.data))))
+
+        def pasted(event: KeyPressEvent) -> None:
+            lines = ("".join(filter(_is_text, line)) for line in re.split("\r\n?|\n", event.data))
+            self._act(partial(Session._insert, text="\n".join(lines)))
+
+        keys.add("<any>")(pressed)
+        keys.add("<bracketed-paste>")(pasted)
+        for name, character in _CHARACTERS.items():
+            bind(name, action=partial(Session.press, keys=character))
+        bind("c-j", action=partial(Session.press, keys="\n"))
+        for name, step in _PAGE_KEYS.items():
+            bind(name, action=partial(Session.turn_page, step=step))
+        bind("tab", action=partial(_predict, index=0))
+        for index in range(9):
+            bind("escape", str(index + 1), action=partial(_predict, index=index))
+        bind("c-f", action=self._forget)
+        bind("c-t", action=lambda _: self._swap())
+        for name in ("c-c", "c-d"):
+            keys.add(name)(lambda event: event.app.exit())
+        return keys
+
+    def _act(self, action: Callable[[Session], object]) -> None:
+        leader, done, self.notice = self.leader, None, ""
+        for pane in sorted(self.panes, key=lambda pane: pane is not leader):
+            start = time.perf_counter()
+            if pane is leader:
+                try:
+                    done = action(pane.session)
+                except ImeError as error:
+                    run_in_terminal(partial(log.warning, error))
+            else:
+                pane.session._follow(leader.session)
+            _ = pane.session.candidates
+            pane.seconds = time.perf_counter() - start
+        for character in done if isinstance(done, str) else "":
+            if character == "\n":
+                self._unwritten.append(self.line)
+                run_in_terminal(self._finish)
+            edited = {"\n": "", "\b": self.line[:-1], "\x1b": self.line}
+            self.line = edited.get(character, self.line + character)
+
+    def _swap(self) -> None:
+        self.leader = self.panes[self.panes.index(self.leader) - 1]
+
+    def _forget(self, session: Session) -> None:
+        for text in session.candidates[:1]:
+            self.notice = f"{text} is {'forgotten' if session.forget(0) else 'not in the history'}"
+
+    def _finish(self) -> None:
+        if self._write() and get_app().is_running and not get_app().is_done:
+            get_app().exit()
+        self._save()
+
+    def _write(self) -> OSError | None:
+        try:
+            while self._unwritten:
+                print(self._unwritten[0], flush=True)
+                del self._unwritten[0]
+        except OSError as error:
+            return error
+        return None
+
+    def _save(self) -> None:
+        try:
+            if self.history:
+                self.history.save()
+        except ImeError as error:  # typing goes on, and the next save tries again
+            log.warning(f"the history is not saved: {error}")
+
+
+def _is_text(character: str) -> bool:
+    return character.isprintable() or character in "\t\u3000"
+
+
+def _predict(session: Session, index: int) -> str:
+    return session.pick(index) if index < len(session.candidates) else ""

@@ -1,0 +1,113 @@
+"""Taking a model into other engines."""
+
+import json
+import math
+import shlex
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from ime.base.errors import ImeError, choose, log
+from ime.base.files import StrPath, check_writable, replacing, write_text
+from ime.base.progress import stage
+from ime.data.lexicon.han import is_han
+from ime.data.lexicon.syllables import Reading
+from ime.lm.files.arpa_writer import write_arpa
+from ime.lm.files.plain_ngrams import flattened, word_shares
+from ime.lm.model import BackoffModel
+from ime.models.model import Model, as_model
+
+_RIME_TOTAL = 1e8  # of all words' weights
+_LIBIME_ORDER = 3
+_NOT_IN_LIBIME = {"len"}  # syllables
+_LIBIME_TOOLS = {  # by the file that each makes: its command, and the file that it reads
+    "zh_CN.lm": ("libime_slm_build_binary -s -a 22 -q 8 trie", "zh_CN.arpa"),
+    "sc.dict": ("libime_pinyindict", "sc.txt"),
+}
+
+
+def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") -> list[Path]:
+    """Write a model for another engine, and give the files. For libime, `output` is a folder."""
+    write = choose("format", to, _FORMATS)
+    check_writable(Path(output, "zh_CN.arpa") if to == "libime" else output)
+    return write(as_model(model), Path(output))
+
+
+def _arpa(source: Model, path: Path) -> list[Path]:
+    write_arpa(source._plain(), path)
+    return [path]
+
+
+def _ime(source: Model, path: Path) -> list[Path]:
+    source._container.save(path)
+    return [path]
+
+
+def _rime(source: Model, path: Path) -> list[Path]:
+    model = source._typable
+    if not path.name.endswith(".dict.yaml"):
+        raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
+    name, shares = json.dumps(path.name.removesuffix(".dict.yaml")), word_shares(model)
+    lines = [f'# Rime dictionary\n---\nname: {name}\nversion: "1"\nsort: by_weight\n...\n']
+    for word, reading, log_share in _entries(model):
+        weight = round(_RIME_TOTAL * shares[word] * math.exp(log_share))
+        # Schemas differ on which of lve and lue they derive from the other.
+        for code in dict.fromkeys([" ".join(reading), " ".join(reading).replace("ve", "ue")]):
+            lines.append(f"{model.lexicon.words[word]}\t{code}\t{weight}")
+    write_text(path, "\n".join(lines) + "\n")
+    return [path]
+
+
+def _libime(source: Model, folder: Path) -> list[Path]:
+    model = source._typable
+    if model.trie.order < 2:
+        raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
+    if model.trie.order > _LIBIME_ORDER:
+        log.warning(f"libime reads up to trigrams, so the {model.trie.order}-grams are left out")
+    lines = (
+        " ".join((model.lexicon.words[word], "'".join(reading), f"{log_share / math.log(10):.4g}"))
+        for word, reading, log_share in _entries(model)
+        if _NOT_IN_LIBIME.isdisjoint(reading)
+    )
+    write_text(folder / "sc.txt", "\n".join(lines) + "\n")
+    write_arpa(flattened(model, _LIBIME_ORDER), folder / "zh_CN.arpa")
+    files = [folder / "sc.txt", folder / "zh_CN.arpa"]
+    for name, (command, text) in _LIBIME_TOOLS.items():
+        files += _compile(command.split(), folder / text, folder / name)
+    return files
+
+
+def _compile(command: list[str], source: Path, target: Path) -> list[Path]:
+    if not shutil.which(command[0]):
+        by_hand = shlex.join([*command, str(source), str(target)])
+        log.warning(
+            f"{target} is not made; install libime's tools (libime-bin), and run: {by_hand}"
+        )
+        return []
+    with TemporaryDirectory() as folder, stage(f"Running {command[0]}"):
+        draft = Path(folder, target.name)
+        done = subprocess.run([*command, source.resolve(), draft], capture_output=True)
+        if done.returncode:
+            said = done.stderr.decode(errors="replace").strip()[-300:]
+            raise ImeError(f"{command[0]} refused {source}: {said}; check libime's version")
+        with replacing(target) as file, draft.open("rb") as made:
+            shutil.copyfileobj(made, file)
+    return [target]
+
+
+def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
+    """Each word that can be typed, with each reading and its log probability."""
+    if not any(map(is_han, model.lexicon.words)):
+        raise ImeError("this model has no Chinese words; export it as ARPA")
+    for word, emissions in enumerate(model.lexicon.emissions):
+        yield from ((word, reading, share) for reading, share in emissions.items() if reading)
+
+
+_FORMATS: dict[str, Callable[[Model, Path], list[Path]]] = {
+    "arpa": _arpa,
+    "ime": _ime,
+    "libime": _libime,
+    "rime": _rime,
+}

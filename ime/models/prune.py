@@ -1,0 +1,136 @@
+"""Pruning a model."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from ime.base.errors import ImeError, require_range
+from ime.base.files import StrPath
+from ime.base.progress import stage
+from ime.base.sizes import parse_size
+from ime.base.spill import within
+from ime.decoder.search_limits import pack_small
+from ime.eval.ngram_errors import ready_for
+from ime.lm.model import BackoffModel
+from ime.lm.packing.budget import fit
+from ime.lm.pruning.criteria import IN_SEARCH, NEED_WHOLE, Criterion, CriterionSpec, parse_criteria
+from ime.lm.pruning.modified_difference import Reselection
+from ime.lm.pruning.pruner import (
+    Judged,
+    Pruner,
+    Ranking,
+    Threshold,
+    above_thresholds,
+    by_quantiles,
+    judge,
+)
+from ime.lm.pruning.shortlist import shortlist
+from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
+from ime.models.model import Model, as_model
+
+Criteria = Mapping[str, Criterion]
+
+
+def prune(
+    model: Model | StrPath,
+    criterion: CriterionSpec | None = None,
+    *,
+    function: StrPath | None = None,
+    threshold: float | Sequence[float] | str | None = None,
+    ngrams: int | None = None,
+    budget: int | str | None = None,
+    memory: int | str | None = None,
+) -> Model:
+    """Prune to a `threshold` for each criterion, to at most `ngrams`, or to a `budget`.
+
+    `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of two.
+    `function` is a file from `thresholds`, along which a pair's thresholds then lie. With a budget,
+    the result is packed. With a bound on `memory`, the model is read from its file in parts.
+    """
+    learnt = None if function is None else read_function(function)
+    criteria = parse_criteria(criterion or (learnt.criteria if learnt else "relative-entropy"))
+    if learnt and tuple(criteria) != learnt.criteria:
+        raise ImeError(f"{function} is for {'+'.join(learnt.criteria)}; drop --criterion")
+    if sum(target is not None for target in (threshold, ngrams, budget)) != 1:
+        raise ImeError("give exactly one of --threshold, --ngrams and --budget")
+    if ngrams is not None:
+        require_range("--ngrams", ngrams, 0, 2**63 - 1)
+    size = None if budget is None else parse_size(budget)
+    limits = None if threshold is None else _thresholds(threshold, len(criteria), learnt)
+    bound = None if memory is None else parse_size(memory)
+    whole = NEED_WHOLE & {name.removeprefix("abs-") for name in criteria}
+    if bound is not None and whole:
+        raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
+    with within(bound):
+        source = as_model(model)
+        if source.packed:
+            raise ImeError("a packed model has rounded values; prune the model from `ime train`")
+        full = source._backoff if size is not None or whole else source._scores
+        if limits:
+            return Model(_to_thresholds(full, criteria, limits))
+        most = int(ngrams or 0) if size is None else size  # an n-gram takes a byte or more
+        keep, available = _keeper(full, criteria, learnt, most)
+        if size is None:
+            return Model(keep(most))
+        return Model(fit(lambda count: pack_small(keep(count)), min(available, most), size))
+
+
+def pruner_for(
+    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None = None
+) -> Pruner:
+    if IN_SEARCH.keys() & criteria:
+        return Reselection(model, *criteria)
+    model = ready_for(criteria, model)
+    return _ranked([judge(model, *item) for item in criteria.items()], learnt)
+
+
+def _ranked(parts: Sequence[Judged], learnt: ThresholdFunction | None) -> Ranking:
+    with stage("Ranking n-grams"):
+        return along_function(parts, learnt) if learnt else by_quantiles(parts)
+
+
+def _keeper(
+    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, most: int
+) -> tuple[Callable[[int], BackoffModel], int]:
+    """What makes models of up to `most` n-grams, and how many it has to choose from."""
+    if IN_SEARCH.keys() & criteria:
+        pruner = Reselection(model, *criteria)
+        return pruner.keep, len(pruner)
+    ranking = _ranked(shortlist(ready_for(criteria, model), criteria, most), learnt)
+    return partial(ranking.keep, whole=model), len(ranking)
+
+
+def _to_thresholds(
+    model: BackoffModel, criteria: Criteria, given: Sequence[list[float]]
+) -> BackoffModel:
+    """Each criterion's last threshold holds for all higher orders."""
+    orders = model.trie.order - 1
+    if max(map(len, given)) > max(orders, 1):
+        raise ImeError(
+            f"this model's order is {orders + 1}; give a threshold for each order from 2"
+        )
+    limits: list[Threshold] = [
+        each + each[-1:] * (orders - len(each)) if each[1:] else each[0] for each in given
+    ]
+    if IN_SEARCH.keys() & criteria:
+        return Reselection(model, *criteria).at(*limits)
+    ranking = above_thresholds(shortlist(ready_for(criteria, model), criteria, limits), limits)
+    return ranking.keep(len(ranking), model)
+
+
+def _thresholds(
+    given: float | Sequence[float] | str, criteria: int, learnt: ThresholdFunction | None
+) -> list[list[float]]:
+    """For each criterion, by order."""
+    try:
+        texts = ",".join(map(str, np.ravel(given))).split(",")
+        limits = [[float(number) for number in text.split("/")] for text in texts]
+    except (TypeError, ValueError):
+        limits = []
+    finite = all(math.isfinite(limit) for each in limits for limit in each)
+    if len(limits) != (1 if learnt else criteria) or not finite:
+        wanted = "one finite number" + " for each criterion" * (not learnt)
+        raise ImeError(f"--threshold takes {wanted}, like 1e-7, or 1/2 by order, not {given!r}")
+    return [limits[0], [*map(learnt.second, limits[0])]] if learnt else limits

@@ -1,0 +1,1 @@
+"""Putting words into classes, and sentences into types."""

@@ -1,0 +1,198 @@
+"""Counting n-grams: parts of a text become sorted runs, and those are merged an order at a time."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ime.base.arrays import Ints, pair_keys, run_starts
+from ime.base.errors import ImeError
+from ime.base.kernels import lean_kernel
+from ime.base.parallel import anywhere, cores, in_order, places
+from ime.base.progress import stage, track
+from ime.base.spill import PART, Spool, forget, joined, read, room
+from ime.data.lexicon.lexicon import BOS, Lexicon
+from ime.data.text.tokens import Tokens, sentence_slices
+from ime.lm.counting.sorted_runs import (
+    CONTEXT,
+    FIELDS,
+    IN_FIRST,
+    IN_LAST,
+    OCCURRENCES,
+    ONE_SUBUNIT,
+    SUBUNITS,
+    SUFFIX,
+    WORD,
+    count_run,
+    run_bytes,
+)
+from ime.lm.counts import Counts, Tally
+from ime.lm.trie import MOST_NODES, ROOT, Trie
+
+_RUN = 80  # tokens, times the text's square root. Short runs count quickly, and few merge quickly
+_ROW_BYTES = 80  # while it is merged
+_SAMPLES = 16  # of each run, for each part of a merge
+
+
+def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> Tally:
+    """Every n-gram within a sentence, and a unigram for every word, seen or not."""
+    levels, subunits = _sorted_runs(tokens, len(lexicon), order)
+    columns, bounds = [Spool(np.int32, [[0]]) for _ in range(FIELDS)], [0, 1]
+    nodes: list[list[Ints]] = [[np.array([ROOT], np.int32)]] * len(subunits)
+    with stage("Merging counts", sum(len(run) for runs in levels for run in runs)) as advance:
+        while levels:
+            runs, found, starts = levels.pop(0), Spool(np.int32), []
+            cuts = _line_up(runs, nodes)
+            for merged, own in _merge(runs, cuts, subunits):
+                if (size := len(columns[0])) + merged.shape[1] > MOST_NODES:
+                    raise ImeError(
+                        f"the text has over {MOST_NODES:,} n-grams, which is the most for a model; "
+                        "give a lower --order or --vocabulary"
+                    )
+                starts.append(len(found))
+                found.append(size + own if levels else ())
+                for column, values in zip(columns, merged, strict=True):
+                    column.append(values)
+                advance(len(own))
+            bounds.append(len(columns[0]))
+            nodes = _by_run(found.array(), np.array(starts), cuts) if levels else []
+    context, word, suffix, occurrences, spread = (column.array() for column in columns)
+    if occurrences[1 : bounds[2]].sum(dtype=np.int64) != len(tokens.stream):  # one has wrapped
+        raise ImeError(f"a word or </s> occurs over {MOST_NODES:,} times; give a lower --share")
+    occurrences[1 + BOS] = 0  # it is given, never predicted
+    trie = Trie(context, word, np.array(bounds), suffix)
+    return Tally(lexicon, trie, Counts(occurrences, spread, len(tokens.document_ends)))
+
+
+def _sorted_runs(tokens: Tokens, vocabulary: int, order: int) -> tuple[list[list[Ints]], Ints]:
+    """By order. Also gives each run's first and last subunits, which others may share."""
+    workers = room(PART * run_bytes(order), places())
+    longest = max(_RUN * math.isqrt(len(tokens.stream)), PART)
+    slices = sentence_slices(tokens.stream, room((workers + 2) * run_bytes(order), longest))
+    ends = np.array([(part.start, part.stop - 1) for part in slices], np.int64).reshape(-1, 2)
+    subunits = tokens.document_ends.searchsorted(ends, "right")
+    spools = [Spool(np.int32) for _ in range(order)]
+
+    def count(run: int) -> list[Ints]:
+        part, (first, last) = slices[run], subunits[run]
+        own_ends = tokens.document_ends[first : last + 1].clip(max=part.stop) - part.start
+        return anywhere(count_run, read(tokens.stream, part), own_ends, vocabulary, order)
+
+    def keep(run: list[Ints]) -> list[int]:
+        for spool, rows in zip(spools, run, strict=True):
+            spool.append(rows.ravel())
+        return [len(spool) // FIELDS for spool in spools]
+
+    runs = in_order(count, range(len(slices)), workers)
+    sizes = track(map(keep, runs), "Counting n-grams", len(slices))
+    # One more run has every word, with no count.
+    unseen = np.zeros((vocabulary, FIELDS), np.int32)
+    unseen[:, WORD] = np.arange(vocabulary)
+    keep([unseen, *[unseen[:0]] * (order - 1)])
+    levels = [
+        np.split(spool.array().reshape(-1, FIELDS), [each[level] for each in sizes])
+        for level, spool in enumerate(spools)
+    ]
+    return levels, np.r_[subunits, [[-1, -1]]]
+
+
+def _line_up(runs: list[Ints], nodes: list[list[Ints]]) -> Ints:
+    """Put in the `nodes` that each run's shorter n-grams became, which keeps it sorted.
+
+    Returns a row of places in each run, which cut all of them at the same keys.
+    """
+    # With many runs, larger parts keep each one's share worth a read.
+    size = room((cores() + 2) * _ROW_BYTES, PART * (1 + len(runs) // 32))
+    step = max(size // _SAMPLES // len(runs), 1)
+
+    def renumber(run: int) -> Ints:
+        _renumber(runs[run], joined(nodes[run]))
+        sample = _keys(runs[run][::step])
+        forget(runs[run])
+        return sample
+
+    def cut(rows: Ints) -> Ints:
+        places = _keys(rows).searchsorted(keys)
+        forget(rows)
+        return np.concatenate([[0], places, [len(rows)]])
+
+    workers = room(_ROW_BYTES * (1 + max(map(len, runs))), cores())
+    samples = np.concatenate([*in_order(renumber, range(len(runs)), workers, len(runs))])
+    keys = np.sort(samples)[:: size // step][1:]
+    return np.array([*in_order(cut, runs, workers, len(runs))])
+
+
+def _merge(runs: list[Ints], cuts: Ints, subunits: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """The columns of each part's distinct n-grams, and the place among them of each given row."""
+
+    def merge(part: int) -> tuple[Ints, Ints]:
+        starts, ends = cuts[:, part], cuts[:, part + 1]
+        rows = joined([run[a:b] for run, a, b in zip(runs, starts, ends, strict=True)])
+        order = _in_key_order(rows)
+        run = np.repeat(np.arange(len(runs), dtype=np.int32), ends - starts)
+        merged, own = np.empty((FIELDS, len(rows)), np.int32), np.empty(len(rows), np.int32)
+        return merged[:, : _add_up(rows, order, run, subunits, merged, own)], own
+
+    return in_order(merge, range(cuts.shape[1] - 1))
+
+
+def _by_run(nodes: Ints, parts: Ints, cuts: Ints) -> list[list[Ints]]:
+    """Each run's pieces of what is laid out by part, and then by run."""
+    starts = parts[:, None] + np.array([*map(run_starts, np.diff(cuts).T)])
+    return [
+        [nodes[start:end] for start, end in starts[:, run : run + 2].tolist()]
+        for run in range(len(cuts))
+    ]
+
+
+def _keys(rows: Ints) -> Ints:
+    return pair_keys(rows[:, CONTEXT], rows[:, WORD])
+
+
+def _in_key_order(rows: Ints) -> Ints:
+    """Equal keys keep their order. Sorting them with their places is the quickest, if both fit."""
+    keys = np.empty(len(rows), np.int64)
+    if not (bits := _with_places(rows, keys)):
+        return np.argsort(_keys(rows), kind="stable")
+    keys.sort()
+    return np.bitwise_and(keys, (1 << bits) - 1, out=keys)
+
+
+@lean_kernel
+def _with_places(rows: Ints, keys: Ints) -> int:
+    """Returns the bits of a place, or 0 if there is no room for them."""
+    least, most, words, bits = MOST_NODES, 0, 0, 1
+    for row in range(len(rows)):
+        least, most = min(least, rows[row, CONTEXT]), max(most, rows[row, CONTEXT])
+        words = max(words, rows[row, WORD] + 1)
+    while len(rows) >> bits:
+        bits += 1
+    if (most - least + 1) * words >> 63 - bits:
+        return 0
+    for row in range(len(rows)):
+        keys[row] = ((rows[row, CONTEXT] - least) * words + rows[row, WORD]) << bits | row
+    return bits
+
+
+@lean_kernel
+def _renumber(rows: Ints, nodes: Ints) -> None:
+    for row in range(len(rows)):
+        rows[row, CONTEXT], rows[row, SUFFIX] = nodes[rows[row, CONTEXT]], nodes[rows[row, SUFFIX]]
+
+
+@lean_kernel
+def _add_up(rows: Ints, order: Ints, run: Ints, subunits: Ints, sums: Ints, own: Ints) -> int:
+    last, subunit = -1, -1
+    for index in order:
+        context, word, spread = rows[index, CONTEXT], rows[index, WORD], rows[index, SUBUNITS]
+        if last < 0 or context != sums[CONTEXT, last] or word != sums[WORD, last]:
+            last, subunit = last + 1, -1
+            sums[CONTEXT, last], sums[WORD, last] = context, word
+            sums[SUFFIX, last] = rows[index, SUFFIX]
+            sums[OCCURRENCES, last] = sums[SUBUNITS, last] = 0
+        counted = (spread & IN_FIRST > 0) & (subunits[run[index], 0] == subunit)
+        sums[OCCURRENCES, last] += rows[index, OCCURRENCES]
+        sums[SUBUNITS, last] += spread // ONE_SUBUNIT - counted
+        subunit = subunits[run[index], 1] if spread & IN_LAST else -1
+        own[index] = last
+    return last + 1

@@ -1,0 +1,1 @@
+"""Reading and writing models, as `.ime` files and as ARPA."""

@@ -1,0 +1,163 @@
+"""Reading the ARPA text format."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints, pair_keys
+from ime.base.files import StrPath
+from ime.base.limits import MOST_WORDS
+from ime.base.parallel import in_order
+from ime.base.progress import stage
+from ime.base.spill import Array
+from ime.data.lexicon.lexicon import BOS, EOS, MARKS, UNK, Lexicon
+from ime.data.text.interning import word_table
+from ime.lm.files.arpa_sections import ArpaText, Block
+from ime.lm.model import NEVER, BackoffModel
+from ime.lm.repair.missing_ngrams import with_ngrams
+from ime.lm.trie import Trie
+
+
+class _Entries(NamedTuple):
+    context: Ints  # a node, or -1 if the file lacks it
+    word: Ints
+    log_prob: Floats
+    log_backoff: Floats  # none at the top order
+    line: Ints
+    lacking: Ints  # a row of words for each context that is
+    lines: int  # how many there were
+
+
+class _Column:
+    """An array with room to grow, since copying it would take as much memory again."""
+
+    def __init__(self, start: Array, room: int) -> None:
+        self._whole = np.empty(len(start) + room, start.dtype)
+        self.array = self._whole[:0]
+        self.append(start)
+
+    def append(self, values: Array) -> None:
+        start, end = len(self.array), len(self.array) + len(values)
+        if end > len(self._whole):
+            self._whole = np.resize(self._whole, 2 * end)
+        self._whole[start:end], self.array = values, self._whole[:end]
+
+
+def read_arpa(path: StrPath) -> BackoffModel:
+    """A model with the file's scores. Its words are in the file's order, and have no readings."""
+    with stage(f"Reading {path}", Path(path).stat().st_size) as advance:
+        return _Reader(path, ArpaText(path, advance)).model()
+
+
+class _Reader:
+    def __init__(self, path: StrPath, text: ArpaText) -> None:
+        self._path, self._text = path, text
+        self._table, self._has_end = word_table(()), False
+
+    def model(self) -> BackoffModel:
+        text, model = self._text, None
+        for order, (line, size) in enumerate(sizes := text.sizes(), 1):
+            blocks = text.section(f"{order}-grams:")
+            if model is None:
+                model, there = self._unigrams(blocks, len(sizes))
+            else:
+                model, there = self._added(model, order, size, blocks)
+            if there != size:
+                raise text.bad(line, f"it states {size:,} {order}-grams, and has {there:,}")
+        list(text.section("end"))
+        if model is None or not self._has_end:
+            raise text.bad(text.mark.line, "no unigram is </s>", "train it with sentence marks")
+        return model
+
+    def _unigrams(self, blocks: Iterable[Block], order: int) -> tuple[BackoffModel, int]:
+        """With empty higher orders. Also gives how many the file has."""
+        found: dict[bytes, list[float]] = {}
+        for block in blocks:
+            lines, texts = self._text.lines(block, 1, self._table), block.text.split(b"\n")
+            for number, values in zip(lines.number.tolist(), lines.values.tolist(), strict=True):
+                word = texts[number].split()[1]
+                if word in found:
+                    raise self._text.bad(block.line + number, "this n-gram is repeated")
+                if not word.isascii() and word.decode(errors="replace").encode() != word:
+                    raise self._text.bad(block.line + number, "it is not UTF-8", "save it as that")
+                found[word] = values
+            if len(found) > MOST_WORDS:
+                raise self._text.bad(block.line, f"it has over {MOST_WORDS:,} words")
+        marks = [mark.encode() for mark in MARKS]
+        if marks[UNK] not in found and b"<UNK>" in found:
+            marks[UNK] = b"<UNK>"
+        words = [*dict.fromkeys([*marks, *found])]
+        self._table, self._has_end = word_table(words), marks[EOS] in found
+
+        size = 1 + len(words)
+        bounds = np.array([0, 1, *repeat(size, order)])
+        trie = Trie(np.zeros(size, np.int32), np.r_[0, : size - 1].astype(np.int32), bounds)
+        values = np.array([(0, 0), *(found.get(word, (NEVER, 0)) for word in words)], np.float64)
+        log_prob, log_backoff = values[:, 0].copy(), values[: bounds[-2], 1].copy()
+        log_prob[1 + BOS] = NEVER
+        lexicon = Lexicon([*MARKS, *map(bytes.decode, words[len(MARKS) :])], [])
+        recipe = {"arpa": Path(self._path).name, "order": order, "closed_vocabulary": True}
+        return BackoffModel(lexicon, trie, log_prob, log_backoff, None, recipe), len(found)
+
+    def _added(
+        self, model: BackoffModel, order: int, size: int, blocks: Iterable[Block]
+    ) -> tuple[BackoffModel, int]:
+        """With one more order, of about `size` n-grams, and its missing contexts restored."""
+        trie, start = model.trie, len(model.trie)
+        _ = trie.first  # made once, before the threads
+        size = min(size, Path(self._path).stat().st_size // order)  # it may be far too high
+        old = trie.context, trie.word, model.log_prob, model.log_backoff, np.zeros(0, np.int32)
+        columns, lacking, there = [_Column(each, size) for each in old], [], 0
+        for entries in in_order(partial(self._entries, trie, order), blocks):
+            for column, values in zip(columns, entries[:5], strict=True):
+                column.append(values)
+            lacking.append(entries.lacking)
+            there += entries.lines
+        context, word, log_prob, log_backoff, line = (column.array for column in columns)
+        new = [context[start:], word[start:], log_prob[start:], log_backoff[start:], line]
+        if sum(map(len, lacking)):
+            contexts = trie.ngrams(new[0].clip(0), order - 1)
+            contexts[new[0] < 0] = np.concatenate(lacking)
+            model, new[0][:] = with_ngrams(model, contexts)
+            old = model.trie.context, model.trie.word, model.log_prob, model.log_backoff, line[:0]
+            self._sort(new)
+            context, word, log_prob, log_backoff, _ = map(
+                np.concatenate, zip(old, new, strict=True)
+            )
+        else:
+            self._sort(new)
+        bounds = model.trie.bounds.copy()
+        bounds[order + 1 :] = len(word)
+        trie = Trie(context, word, bounds)
+        return replace(model, trie=trie, log_prob=log_prob, log_backoff=log_backoff), there
+
+    def _sort(self, columns: list[Array]) -> None:
+        """In place, by the first two."""
+        context, word, *_, line = columns
+        rising = (context[1:] == context[:-1]) & (word[1:] > word[:-1])
+        if (rising | (context[1:] > context[:-1])).all():
+            return
+        order = np.argsort(pair_keys(context, word), kind="stable")
+        for column in columns:
+            column[:] = column.take(order[: len(column)])
+        if (again := (context[1:] == context[:-1]) & (word[1:] == word[:-1])).any():
+            raise self._text.bad(line[1:][again].min(), "this n-gram is repeated")
+
+    def _entries(self, trie: Trie, order: int, block: Block) -> _Entries:
+        """What has <s> past its start is never used, and goes."""
+        number, _, words, values = self._text.lines(block, order, self._table)
+        lines = len(words)
+        if (words[:, 1:] == BOS).any():
+            used = (words[:, 1:] != BOS).all(axis=1)
+            number, words, values = number[used], words[used], values[used]
+        nodes = 1 + words[:, 0]
+        for column in words.T[1:-1]:
+            nodes = trie.find(nodes, column)
+        log_backoff, lacking = values[: len(nodes) * (order < trie.order), 1], words[nodes < 0, :-1]
+        line = block.line + number
+        return _Entries(nodes, words[:, -1], values[:, 0], log_backoff, line, lacking, lines)

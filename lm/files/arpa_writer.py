@@ -1,0 +1,73 @@
+"""Writing the ARPA text format."""
+
+import bz2
+import gzip
+import lzma
+import math
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ime.base.files import StrPath, replacing
+from ime.base.parallel import in_order
+from ime.base.progress import Advance, stage
+from ime.base.spill import parts, take
+from ime.data.text.interning import word_table
+from ime.lm.files.arpa_lines import format_lines
+from ime.lm.model import BackoffModel
+from ime.lm.repair.missing_ngrams import with_suffixes
+
+_NEVER = -99.0
+_KENLM_ROOM = 1.5  # its hash tables have so many places for each n-gram
+_COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
+    ".bz2": partial(bz2.BZ2File, mode="wb"),
+    ".xz": partial(lzma.LZMAFile, mode="wb", preset=1),
+}
+
+
+def is_arpa(path: StrPath) -> bool:
+    """By its name."""
+    return Path(path).name.lower().endswith(tuple(f".arpa{end}" for end in ("", *_COMPRESSORS)))
+
+
+def write_arpa(model: BackoffModel, path: StrPath) -> None:
+    """A model with no classes. The name says how it is compressed."""
+    model, compress = _for_kenlm(model), _COMPRESSORS.get(Path(path).suffix.lower(), nullcontext)
+    with (
+        replacing(path) as file,
+        compress(file) as stream,
+        stage(f"Writing {path}", sum(len(parts(n)) for n in model.trie.sizes)) as advance,
+    ):
+        stream.writelines(_text(model, advance))
+
+
+def _for_kenlm(model: BackoffModel) -> BackoffModel:
+    """KenLM stores (h', w) for every (h, w), and fails if pruning left out too many of those."""
+    closed = with_suffixes(model)
+    sizes = zip(model.trie.sizes, closed.trie.sizes, strict=True)
+    return closed if any(own < needed >= int(_KENLM_ROOM * own) for own, needed in sizes) else model
+
+
+def _text(model: BackoffModel, advance: Advance) -> Iterator[bytes | memoryview]:
+    trie, known = model.trie, word_table(map(str.encode, model.lexicon.words))
+
+    def lines(order: int, part: slice) -> memoryview:
+        nodes = trie.bounds[order] + np.arange(part.start, part.stop)
+        columns = (model.log_prob, model.log_backoff)[: 1 + (order < trie.order)]
+        values = np.column_stack([take(column, nodes) for column in columns]) / math.log(10)
+        values[:, 0] = values[:, 0].clip(_NEVER, 0)
+        return format_lines(trie.ngrams(nodes, order), values, known).data
+
+    sizes = trie.sizes + [0] * (trie.order == 1)  # KenLM needs bigrams
+    yield b"\\data\\\n" + b"".join(b"ngram %d=%d\n" % each for each in enumerate(sizes, 1))
+    for order, size in enumerate(sizes, 1):
+        yield b"\n\\%d-grams:\n" % order
+        for text in in_order(partial(lines, order), parts(size)):
+            yield text
+            advance(1)
+    yield b"\n\\end\\\n"

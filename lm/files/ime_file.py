@@ -1,0 +1,136 @@
+"""Every kind of model, to and from `.ime` files."""
+
+import json
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ime.base.arrays import Ints
+from ime.base.container import Container, NotContainer, damaged, read_container
+from ime.base.errors import MALFORMED
+from ime.base.files import StrPath
+from ime.data.lexicon.lexicon import Lexicon
+from ime.lm.counts import Counts, Tally
+from ime.lm.model import BackoffModel
+from ime.lm.packing import checks
+from ime.lm.packing.layout import PackedModel
+from ime.lm.trie import Trie
+
+if TYPE_CHECKING:
+    from ime.lm.composed.model import ComposedModel
+
+AnyModel = BackoffModel | PackedModel
+
+_UNSELECTED = "unselected_"
+
+
+def to_container(model: AnyModel) -> Container:
+    if isinstance(model, PackedModel):
+        return model.container
+    header: dict[str, Any] = {"kind": "full", "recipe": model.recipe}
+    arrays: dict[str, NDArray[Any]] = {
+        "lexicon": np.frombuffer(_dump_lexicon(model.lexicon), np.uint8),
+        **_trie_arrays(model.trie),
+        "log_prob": model.log_prob,
+        "log_backoff": model.log_backoff,
+    }
+    if model.counts:
+        arrays |= _count_arrays(model.counts)
+        header["subunit_total"] = model.counts.subunit_total
+    if tally := model.unselected:
+        unselected = _trie_arrays(tally.trie) | _count_arrays(tally.counts)
+        arrays |= {_UNSELECTED + name: array for name, array in unselected.items()}
+    return Container(header, arrays)
+
+
+def read_model(path: StrPath) -> "AnyModel | ComposedModel":
+    """From an `.ime` file or an ARPA one."""
+    try:
+        container = read_container(path)
+    except NotContainer:
+        from ime.lm.files.arpa_reader import read_arpa  # seldom needed
+
+        return read_arpa(path)
+    try:
+        if model := _checked(container):
+            return model
+    except MALFORMED:
+        pass
+    raise damaged(path, "its parts do not fit together")
+
+
+def _checked(container: Container) -> "AnyModel | ComposedModel | None":
+    kind = container.header["kind"]
+    if kind == "packed":
+        packed = PackedModel(container)
+        return packed if checks.is_sound(packed) else None
+    if kind == "full":
+        from ime.lm.files import ime_checks
+
+        full = full_model(container)
+        return full if ime_checks.is_sound(full) else None
+    from ime.lm.files.ime_composed import from_container
+
+    return from_container(container) if kind == "composed" else None
+
+
+def full_model(container: Container) -> BackoffModel:
+    header, arrays = container.header, container.arrays
+    lexicon = _load_lexicon(arrays["lexicon"].tobytes())
+
+    unselected = None
+    if _UNSELECTED + "word" in arrays:
+        unselected = Tally(lexicon, _trie(container, _UNSELECTED), _counts(container, _UNSELECTED))
+    return BackoffModel(
+        lexicon,
+        _trie(container),
+        arrays["log_prob"],
+        arrays["log_backoff"],
+        _counts(container) if "occurrences" in arrays else None,
+        header["recipe"],
+        unselected=unselected,
+    )
+
+
+def tally_container(tally: Tally) -> Container:
+    """For a checkpoint, with the suffixes that a model's file does without."""
+    arrays = _trie_arrays(tally.trie) | _count_arrays(tally.counts) | {"suffix": tally.trie.suffix}
+    return Container({"subunit_total": tally.counts.subunit_total}, arrays)
+
+
+def read_tally(container: Container, lexicon: Lexicon) -> Tally:
+    trie = replace(_trie(container), known_suffix=container.arrays["suffix"])
+    return Tally(lexicon, trie, _counts(container))
+
+
+def _trie(container: Container, of: str = "") -> Trie:
+    return Trie(*(container.arrays[of + name] for name in ("context", "word", "bounds")))
+
+
+def _counts(container: Container, of: str = "") -> Counts:
+    arrays, total = container.arrays, container.header["subunit_total"]
+    return Counts(arrays[of + "occurrences"], arrays[of + "subunits"], total)
+
+
+def _trie_arrays(trie: Trie) -> dict[str, Ints]:
+    return {"bounds": trie.bounds, "context": trie.context, "word": trie.word}
+
+
+def _count_arrays(counts: Counts) -> dict[str, Ints]:
+    return {"occurrences": counts.occurrences, "subunits": counts.subunits}
+
+
+def _dump_lexicon(lexicon: Lexicon) -> bytes:
+    entries = {
+        word: {" ".join(reading): emission for reading, emission in emissions.items()}
+        for word, emissions in zip(lexicon.words, lexicon.emissions, strict=True)
+    }
+    return json.dumps(entries, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def _load_lexicon(dump: bytes) -> Lexicon:
+    entries = json.loads(dump)
+    emissions = [{tuple(r.split()): e for r, e in entry.items()} for entry in entries.values()]
+    return Lexicon(list(entries), emissions)

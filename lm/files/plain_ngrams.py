@@ -1,0 +1,72 @@
+"""A model as plain back-off n-grams that sum to 1, which is all that ARPA can hold."""
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints, run_starts
+from ime.base.progress import stage
+from ime.data.lexicon.lexicon import BOS, EOS
+from ime.lm.model import BackoffModel, normalized
+from ime.lm.repair.missing_ngrams import with_ngrams
+
+_PAIRS_FOR_EACH_NGRAM = 4
+_MOST_PAIRS = 5_000_000
+_ITERATIONS = 12
+
+
+def flattened(model: BackoffModel, order: int) -> BackoffModel:
+    """Up to `order`. In place of classes, it stores the pairs of words that they change most."""
+    if model.classes and min(order, model.trie.order) > 1:
+        with stage("Making plain n-grams"):
+            before, after = np.divmod(_telling_pairs(model), len(model.lexicon))
+            model = with_ngrams(model, np.c_[before - 1, after])[0]
+    trie = model.trie.up_to(order)
+    log_prob = model.log_prob[: len(trie)] - model.log_totals()[trie.context]
+    return normalized(model.lexicon, trie, log_prob, None, model.recipe)
+
+
+def word_shares(model: BackoffModel) -> Floats:
+    """How much of its text each word is, by the model's bigrams. Its unigrams may not say."""
+    trie, (before, after, log_affinity) = model.trie, model.word_classes
+    shares = unigrams = np.exp(model.log_prob[trie.nodes(1)])
+    if trie.order == 1:
+        return np.asarray(shares / shares.sum())
+    bigrams, backoff = trie.nodes(2), np.exp(model.log_backoff[trie.nodes(1)])
+    source, target = trie.context[bigrams] - 1, trie.word[bigrams]
+    excess = np.exp(model.log_prob[bigrams]) - backoff[source] * np.exp(model.log_lower(2))
+    for _ in range(_ITERATIONS):
+        last = shares.copy()
+        last[BOS], last[EOS] = shares[EOS], 0
+        by_class = np.bincount(before, last * backoff, len(log_affinity)) @ np.exp(log_affinity)
+        shares = unigrams * by_class[after] + np.bincount(target, last[source] * excess, len(last))
+        shares = shares / shares.sum()
+    return shares
+
+
+def _telling_pairs(model: BackoffModel) -> Ints:
+    """As node · vocabulary + word, by the relative entropy that losing each affinity adds."""
+    (before, after, log_affinity), nodes = model.word_classes, model.trie.nodes(1)
+    shares, size = word_shares(model), len(model.lexicon)
+    shares[BOS], shares[EOS] = shares[EOS], 0
+    backing_off, unigrams = shares * np.exp(model.log_backoff[nodes]), np.exp(model.log_prob[nodes])
+    change = np.exp(log_affinity) * (log_affinity - 1) + 1
+    by_class = np.lexsort((-unigrams, after))
+    members = np.split(by_class, np.cumsum(np.bincount(after))[:-1])
+
+    def taken(members: Ints, least: float) -> Ints:
+        """For each word before: how many of a class's words, likeliest first, are worth so much."""
+        with np.errstate(divide="ignore"):
+            needed = least / (backing_off * change[before, after[members[0]]].clip(0))
+        return np.asarray(np.searchsorted(-unigrams[members], -needed))
+
+    members = [each for each in members if len(each)]
+    wanted, low, high = min(_PAIRS_FOR_EACH_NGRAM * len(model.trie), _MOST_PAIRS), -14.0, -4.0
+    for _ in range(7):
+        middle = (low + high) / 2
+        count = sum(int(taken(each, 10**middle).sum()) for each in members)
+        low, high = (middle, high) if count > wanted else (low, middle)
+    pairs = []
+    for each in members:
+        counts = taken(each, 10**high)
+        place = np.arange(counts.sum()) - np.repeat(run_starts(counts)[:-1], counts)
+        pairs.append(np.repeat(1 + np.arange(size), counts) * size + each[place])
+    return np.concatenate(pairs)

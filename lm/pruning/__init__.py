@@ -1,0 +1,1 @@
+"""Choosing the n-grams to keep: the criteria, and pruning to a threshold or a size."""

@@ -1,0 +1,159 @@
+"""Pruning criteria: the loss from removing each n-gram. Those with the least go first."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ime.base.arrays import Floats
+from ime.base.errors import ImeError, choose
+from ime.lm.pruning.level import Level
+from ime.lm.statistics.word_ranks import RANK_OFFSET
+
+Losses = Floats
+Criterion = Callable[[Level], Losses]
+CriterionSpec = str | Criterion | Sequence[str | Criterion]
+
+_CONFUSION_FLOOR = 0.04
+
+
+def cutoff(level: Level) -> Losses:
+    """The count in the training text."""
+    return level.count
+
+
+def probability(level: Level) -> Losses:
+    """The weighted fall in the n-gram's own log probability (Gao and Zhang 2002, eq. 3)."""
+    return level.joint * (level.log_prob - level.log_prob_if_pruned)
+
+
+def rank(level: Level) -> Losses:
+    """The weighted rise in the word's log rank (Gao and Zhang 2002, eq. 4)."""
+    return level.joint * np.log((level.rank_if_pruned + RANK_OFFSET) / level.rank)
+
+
+def rank_all(level: Level) -> Losses:
+    """The other reading of eq. 4, whose sum also covers the context's words that change rank."""
+    return rank(level) + level.history * level.others_rank_change
+
+
+def entropy(level: Level) -> Losses:
+    """The weighted rise in the context's entropy (Gao and Zhang 2002, eq. 5).
+
+    The paper prints a leading minus, which would remove the most useful n-grams first.
+    """
+    return level.history * level.entropy_change
+
+
+def relative_entropy(level: Level) -> Losses:
+    """The divergence of the pruned model from the whole one (Stolcke 1998)."""
+    others = level.unseen * (level.log_backoff - level.log_backoff_if_pruned)
+    return probability(level) + level.history * others
+
+
+def confusion(level: Level) -> Losses:
+    """Relative entropy, counted as far as the n-gram settles a choice among homophones.
+
+    The floor keeps common n-grams that seldom go wrong, whose error rates are mostly noise.
+    """
+    return relative_entropy(level) * (_CONFUSION_FLOOR + level._error_rate)
+
+
+def weighted_difference(level: Level) -> Losses:
+    """The discounted count times the log gain over backing off (Seymore and Rosenfeld 1996)."""
+    return level._good_turing_count * level._log_lift
+
+
+def modified_difference(level: Level) -> Losses:
+    """Its form in Moore and Quirk 2009. `IN_SEARCH` says where it is really applied."""
+    return level.joint * np.abs(level._log_lift)
+
+
+def partial_difference(level: Level) -> Losses:
+    """Their partially smoothed form, whose P(h) is a relative frequency."""
+    return level._history_frequency * np.exp(level.log_prob) * np.abs(level._log_lift)
+
+
+def distribution(level: Level, k: float = 1) -> Losses:
+    """The chance of k or more occurrences in a new subunit: a K mixture (Gao and Lee 2000, eq. 13).
+
+    As printed, the paper's sum starts at 1 and would keep the rarest n-grams.
+    """
+    again = 1 - level.subunit_count / np.maximum(level.count, 1)  # selection stores unseen ones
+    return level.subunit_count / level.subunit_total * again ** (k - 1)
+
+
+def poisson(level: Level) -> Losses:
+    """The chance of occurring in a new subunit, were occurrences independent (their eq. 4)."""
+    return -np.expm1(-level.count / level.subunit_total)
+
+
+def idf(level: Level, exponent: float = 8) -> Losses:
+    """The count over a power of the inverse document frequency (their eq. 7)."""
+    with np.errstate(divide="ignore"):  # infinite for an n-gram that every subunit has
+        return level.count / np.log(level.subunit_total / level.subunit_count) ** exponent
+
+
+CRITERIA: dict[str, Criterion] = {
+    "cutoff": cutoff,
+    "probability": probability,
+    "rank": rank,
+    "entropy": entropy,
+    "relative-entropy": relative_entropy,
+    "distribution": distribution,
+    "poisson": poisson,
+    "idf": idf,
+    "rank-all": rank_all,
+    "confusion": confusion,
+    "weighted-difference": weighted_difference,
+    "modified-weighted-difference": modified_difference,
+    "modified-weighted-difference-partial": partial_difference,
+}
+# These prune while each back-off weight is sought. The value says whether P(h) is a frequency.
+IN_SEARCH = {"modified-weighted-difference": False, "modified-weighted-difference-partial": True}
+# These may be given a few contexts at a time, which is quicker.
+BY_CONTEXT = probability, relative_entropy
+# These need the whole model at once: its counts of counts, or text drawn from it.
+NEED_WHOLE = {"confusion", "weighted-difference", *IN_SEARCH}
+USUAL_CRITERIA = list(CRITERIA)[:6]
+
+# Those that take a number after a colon: its name, and its least and greatest values.
+_PARAMETERS = {"distribution": ("k", 1, 10), "idf": ("exponent", 0, 32)}
+
+
+def parse_criteria(spec: CriterionSpec) -> dict[str, Criterion]:
+    """One criterion or a pair, by name: from `"rank+entropy"`, a function, or a list of either."""
+    parts = spec.split("+") if isinstance(spec, str) else [spec] if callable(spec) else spec
+    found: dict[str, Criterion] = {}
+    for part in parts:
+        if isinstance(part, str):
+            name = part.strip().lower()
+            found[name] = _named(name)
+        else:
+            name = getattr(part, "__name__", "custom")
+            found[name + "'" * (name in found)] = part
+    if not 1 <= len(found) <= 2 or len(found) != len(parts):
+        raise ImeError("give one criterion, or two different ones, like rank+entropy")
+    for name in IN_SEARCH.keys() & {name.removeprefix("abs-") for name in found}:
+        if list(found) != [name]:
+            raise ImeError(f"{name} prunes inside the search for back-off weights; give it alone")
+    return found
+
+
+def _named(name: str) -> Criterion:
+    """From a name like `rank`, `abs-entropy` or `distribution:2`."""
+    if name.startswith("abs-"):
+        signed = _named(name.removeprefix("abs-"))
+        return lambda level: np.abs(signed(level))
+    base, colon, text = name.partition(":")
+    criterion = choose("criterion", base, CRITERIA)
+    if not colon:
+        return criterion
+    if base not in _PARAMETERS:
+        raise ImeError(f"{base} takes no number; only {' and '.join(_PARAMETERS)} do")
+    parameter, low, high = _PARAMETERS[base]
+    number = float(text) if text.replace(".", "", 1).isdecimal() else math.nan
+    if not low <= number <= high:
+        raise ImeError(f"{base} takes a number from {low} to {high}, like {base}:2, not {text!r}")
+    return partial(criterion, **{parameter: number})

@@ -1,0 +1,145 @@
+"""One order of a model, as a pruning criterion sees it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints
+from ime.base.errors import ImeError
+from ime.lm.counts import Counts
+from ime.lm.model import BackoffModel, left_by
+from ime.lm.smoothing.discounting import discounted, estimate_discounts, katz
+from ime.lm.statistics.entropy import entropy_changes
+from ime.lm.statistics.word_ranks import others_rank_changes, ranks
+from ime.lm.trie import Family, run_sums
+
+
+class Level:
+    """The n-grams (h, w) of one order. Each array has a value for each of them.
+
+    `..._if_pruned` is the value after that one n-gram is removed and its context renormalised,
+    with the other orders fixed. Logarithms are natural.
+    """
+
+    def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:
+        self.order = order
+        self._model = model
+        self._below, self._nodes = _family or (model.trie.nodes(order - 1), model.trie.nodes(order))
+        self._contexts = model.trie.context[self._nodes]
+
+    def __len__(self) -> int:
+        return len(self._contexts)
+
+    @property
+    def log_prob(self) -> Floats:
+        """log P(w | h)."""
+        return _read_only(self._model.log_prob[self._nodes])
+
+    @property
+    def log_prob_if_pruned(self) -> Floats:
+        return self.log_backoff_if_pruned + self._log_lower
+
+    @property
+    def history(self) -> Floats:
+        """P(h)."""
+        return np.exp(self._model.log_history[self._contexts])
+
+    @property
+    def joint(self) -> Floats:
+        """P(h, w)."""
+        return np.exp(self._model.log_history[self._contexts] + self.log_prob)
+
+    @property
+    def log_backoff(self) -> Floats:
+        return self._model.log_backoff[self._contexts]
+
+    @cached_property
+    def log_backoff_if_pruned(self) -> Floats:
+        below = self._unseen_below + np.exp(self._log_lower)
+        return _read_only(np.log((self.unseen + np.exp(self.log_prob)) / below))
+
+    @property
+    def unseen(self) -> Floats:
+        """The probability of all the words that back off from h."""
+        return np.exp(self.log_backoff) * self._unseen_below
+
+    @property
+    def rank(self) -> Ints:
+        """1 plus the number of words in the whole vocabulary that are likelier than w after h."""
+        return self._ranks[0]
+
+    @property
+    def rank_if_pruned(self) -> Ints:
+        return self._ranks[1]
+
+    @property
+    def others_rank_change(self) -> Floats:
+        """Σ P(v | h) · log((R'(v) + 0.1) / R(v)) over h's other stored v that change rank."""
+        return others_rank_changes(self._model, self.order, self.log_backoff_if_pruned)
+
+    @property
+    def entropy_change(self) -> Floats:
+        """H'(h) − H(h): how pruning changes the entropy of the word after h."""
+        return entropy_changes(self._model, self.order, self.log_backoff_if_pruned)
+
+    @property
+    def count(self) -> Floats:
+        """Occurrences in the training text."""
+        return self._counts.occurrences[self._nodes].astype(np.float64)
+
+    @property
+    def subunit_count(self) -> Floats:
+        """How many subunits of the training text hold the n-gram."""
+        return self._counts.subunits[self._nodes].astype(np.float64)
+
+    @property
+    def subunit_total(self) -> int:
+        return self._counts.subunit_total
+
+    @property
+    def _counts(self) -> Counts:
+        if self._model.counts is None:
+            raise ImeError(
+                "this criterion needs counts, which only a model from `ime train` has; "
+                "use one that does not, like relative-entropy"
+            )
+        return self._model.counts
+
+    @property
+    def _good_turing_count(self) -> Floats:
+        counts, tally = self._counts.occurrences[self._nodes], self._model.tally
+        seen = tally.counts.occurrences[tally.trie.nodes(self.order)] if tally else counts
+        return discounted(counts, estimate_discounts(katz, seen)[0])
+
+    @property
+    def _history_frequency(self) -> Floats:
+        return self._counts.frequencies(self._model.trie, self._contexts)
+
+    @property
+    def _log_lift(self) -> Floats:
+        return self._model.log_lift(self.order)
+
+    @property
+    def _error_rate(self) -> Floats:
+        assert self._model.error_rates is not None
+        return self._model.error_rates[self._nodes]
+
+    @cached_property
+    def _log_lower(self) -> Floats:
+        return self._model.log_lower(self.order, self._nodes)
+
+    @cached_property
+    def _unseen_below(self) -> Floats:
+        first = self._model.trie.first[self._below.start : self._below.stop + 1]
+        mass = left_by(run_sums(first, np.exp(self._log_lower)))
+        return np.asarray(mass.take(self._contexts - self._below.start))
+
+    @cached_property
+    def _ranks(self) -> tuple[Ints, Ints]:
+        return ranks(self._model, self.order, self.log_backoff_if_pruned)
+
+
+def _read_only(values: Floats) -> Floats:
+    """Keeps a user's criterion from changing the model by accident."""
+    values.flags.writeable = False
+    return values

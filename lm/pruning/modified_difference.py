@@ -1,0 +1,81 @@
+"""Modified weighted-difference pruning, to thresholds or to a size (Moore and Quirk 2009).
+
+It happens inside the search for each back-off weight, so every model is made anew from the counts.
+"""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from ime.base.errors import ImeError
+from ime.base.progress import stage
+from ime.lm.model import BackoffModel
+from ime.lm.pruning.criteria import CRITERIA, IN_SEARCH
+from ime.lm.pruning.pruner import Threshold, judge, most_worth, recorded
+from ime.lm.repair.missing_ngrams import has_suffixes
+from ime.lm.smoothing.estimation import Parameters, by_formulas, smooth
+from ime.lm.smoothing.methods import parse_smoother
+from ime.lm.smoothing.significance_selection import Difference
+from ime.lm.trie import MAX_ORDER
+
+_STEPS_IN_A_DECADE = 200  # thresholds lie on a grid, so that searches for like sizes share models
+_LEAST_STEP, _MOST_STEP = -20 * _STEPS_IN_A_DECADE, 3 * _STEPS_IN_A_DECADE
+_MOST_EXCESS = 0.01
+
+
+class Reselection:
+    def __init__(self, model: BackoffModel, name: str) -> None:
+        if not model.tally or not has_suffixes(model.tally.trie):
+            raise ImeError(f"{name} needs all the counts; prune a model made by `ime train`")
+        self.model, self._tally, self._name = model, model.tally, name
+        self.step: dict[str, Any] = {"criterion": name}
+        self._smoother = parse_smoother(str(model.recipe.get("smoothing")))
+        given = model.recipe.get("parameters")
+        self._parameters = (
+            Parameters(**given) if given else by_formulas(self._tally, self._smoother, warn=False)
+        )
+        self._at_step = lru_cache(2)(self._make_at_step)
+        self._size_at = lru_cache(None)(lambda step: self._at_step(step).trie.prunable_count)
+
+    def __len__(self) -> int:
+        return self.model.trie.prunable_count
+
+    def at(self, threshold: Threshold) -> BackoffModel:
+        return recorded(self._make(threshold), self.step | {"thresholds": [threshold]})
+
+    def keep(self, size: int) -> BackoffModel:
+        """A threshold gives up to 1% more than `size`, and those of least loss are then removed."""
+        if size >= len(self):
+            return self.model
+        near = self._at_step(self._step_for(size)) if size else self.model
+        ranking = most_worth(near, judge(near, self._name, CRITERIA[self._name]).losses, size)
+        return recorded(near.select(ranking.kept(size)), self.step)
+
+    def _step_for(self, size: int) -> int:
+        """By secants, since log size is nearly straight in log threshold."""
+        wanted = math.log10(size * (1 + _MOST_EXCESS / 2) + 1)
+        low, high, slope, last = _LEAST_STEP, _MOST_STEP, -1 / _STEPS_IN_A_DECADE, None
+        step = round((wanted + 0.5) / slope)
+        while high - low > 1:
+            found = self._size_at(step := min(max(step, low + 1), high - 1))
+            if size <= found <= size * (1 + _MOST_EXCESS):
+                return step
+            low, high = (step, high) if found > size else (low, step)
+            height = math.log10(found + 1)
+            if last:
+                slope = min((height - last[1]) / (step - last[0]), slope / 3)
+            last = step, height
+            step += round((wanted - height) / slope)
+            step = step if low <= step <= high else (low + high) // 2
+        return low
+
+    def _make_at_step(self, step: int) -> BackoffModel:
+        return self._make(10 ** (step / _STEPS_IN_A_DECADE) if step > _LEAST_STEP else 0)
+
+    def _make(self, threshold: Threshold) -> BackoffModel:
+        by_order = threshold if isinstance(threshold, list) else [threshold] * MAX_ORDER
+        difference = Difference(by_order, partial=IN_SEARCH[self._name])
+        with stage("Selecting n-grams"):
+            model = smooth(self._tally, self._smoother, self._parameters, difference=difference)
+        return replace(model, recipe=self.model.recipe, unselected=None)

@@ -1,0 +1,106 @@
+"""Pairs of thresholds, and functions from one to the other (Gao and Zhang 2002, §5)."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints
+from ime.base.errors import MALFORMED, ImeError
+from ime.base.files import StrPath
+from ime.data.text.lines import read_lines
+from ime.lm.pruning.pruner import Judged, Ranking, pair_name
+
+RESULTS_VERSION = 1  # of every results.json
+
+_FLAT = 1e-9  # stands in for a slope of 0, so that the function has an inverse
+_HUGE = 1e300  # stands in for an infinite threshold, which JSON cannot hold
+
+
+@dataclass(frozen=True)
+class ThresholdFunction:
+    """log10 θ2 = slope · log10 θ1 + intercept. The slope is not negative."""
+
+    criteria: tuple[str, str]
+    slope: float
+    intercept: float
+    search: str  # how it was learnt
+    dev_hash: str = ""  # and on what
+
+    @property
+    def name(self) -> str:
+        return f"{'+'.join(self.criteria)} ({self.search})"
+
+    def second(self, first: float) -> float:
+        if not first > 0:
+            raise ImeError("along a function, --threshold is one number above 0")
+        return float(10 ** min(self.slope * math.log10(first) + self.intercept, 300))
+
+
+def read_function(path: StrPath) -> ThresholdFunction:
+    cure = "give the results.json that `ime thresholds` wrote"
+    text = "\n".join(read_lines(path))
+    try:
+        saved = json.loads(text)
+        later = saved["version"] > RESULTS_VERSION
+        if not later:
+            first, second = map(str, saved["criteria"])
+            slope, intercept = float(saved["slope"]), float(saved["intercept"])
+            search, dev_hash = str(saved["search"]), str(saved.get("recipe", {}).get("dev_hash"))
+    except json.JSONDecodeError as error:
+        raise ImeError(f"{path}, line {error.lineno}: not JSON ({error.msg}); {cure}") from None
+    except MALFORMED:
+        raise ImeError(f"{path} holds no threshold function; {cure}") from None
+    if later:
+        raise ImeError(f"{path} is from a later release; upgrade pinyin-ime-lab")
+    if not (0 <= slope < math.inf and math.isfinite(intercept)):
+        raise ImeError(f"{path} needs a finite intercept and a slope of 0 or more; {cure}")
+    return ThresholdFunction((first, second), slope, intercept, search, dev_hash)
+
+
+def along_function(parts: Sequence[Judged], function: ThresholdFunction) -> Ranking:
+    """In the order in which n-grams come back as both thresholds fall along the function."""
+    first, second = parts
+    # Each criterion's order, as the log θ1 at which its n-grams stay.
+    levels = _log10(first.losses[first.order]), _log10(second.losses[second.order])
+    steps = -levels[0], (function.intercept - levels[1]) / max(function.slope, _FLAT)
+    learnt = [function.slope, function.intercept]
+    return Ranking(first.model, _merge(parts, steps), criterion=pair_name(parts), function=learnt)
+
+
+def in_ratio(parts: Sequence[Judged], ratio: float, most: int) -> Ranking:
+    """The second criterion keeps `ratio` times as many as the first: from 0 to infinity.
+
+    At one size, the ratio runs along the whole line of threshold pairs that give that size.
+    """
+    places = np.arange(1.0, min(most, len(parts[0].losses)) + 1)
+    with np.errstate(divide="ignore"):
+        steps = places * max(ratio, 1), places / min(ratio, 1)
+    return Ranking(parts[0].model, _merge(parts, steps), criterion=pair_name(parts))
+
+
+def least_thresholds(parts: Sequence[Judged], ranking: Ranking, size: int) -> list[float]:
+    """The lowest thresholds under which lie the losses of all but the first `size` n-grams."""
+    pruned = np.ones(len(parts[0].losses), np.bool_)
+    pruned[ranking.nodes[:size] - ranking.model.trie.prunable.start] = False
+    highest = (part.losses.max(where=pruned, initial=-np.inf) for part in parts)
+    return [float(np.nextafter(min(loss, _HUGE), np.inf)) for loss in highest]
+
+
+def has_logs(thresholds: Sequence[float]) -> bool:
+    """Whether none of these stands for 0 or less, or for infinity."""
+    return 1 / _HUGE < min(thresholds) <= max(thresholds) < _HUGE
+
+
+def _merge(parts: Sequence[Judged], steps: Sequence[Floats]) -> Ints:
+    """Both orders in one, by the rising step of each place. At equal steps they take turns."""
+    turns = np.column_stack([part.order[: len(steps[0])] for part in parts]).ravel()
+    return turns[np.argsort(np.column_stack(steps).ravel(), kind="stable")]
+
+
+def _log10(losses: Floats) -> Floats:
+    """A loss of 0 or less is under every threshold of a function."""
+    with np.errstate(divide="ignore"):
+        return np.log10(np.maximum(losses, 0))

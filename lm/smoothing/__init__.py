@@ -1,0 +1,1 @@
+"""From counts to probabilities: discounting, the smoothing methods, and tuning them."""

@@ -1,0 +1,150 @@
+"""From counts to a model, by the schema of `smoothers.py`."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints, Mask, run_starts
+from ime.base.errors import ImeError, log
+from ime.base.parallel import cores, in_order
+from ime.base.spill import PART, Spool, lookup, read, room
+from ime.data.lexicon.lexicon import BOS
+from ime.lm.classes import Base
+from ime.lm.counts import Tally
+from ime.lm.model import NEVER, BackoffModel, left_by
+from ime.lm.smoothing.discounting import discounted, estimate_discounts, ney, undiscounted
+from ime.lm.smoothing.methods import Contexts, Smoother, backoff
+from ime.lm.smoothing.significance_selection import Difference, Selector
+from ime.lm.trie import Family, run_sums
+
+_NODE_BYTES = 200  # while it is smoothed
+
+
+class Parameters(NamedTuple):
+    """For each order from 1."""
+
+    discounts: Sequence[Sequence[float]]
+    weights: Sequence[float]
+
+
+def by_formulas(tally: Tally, smoother: Smoother, warn: bool = True) -> Parameters:
+    found, failed = [], []
+    for order in range(1, tally.trie.order + 1):
+        # A vocabulary leaves out rare words, whose number the finer formulas need.
+        plain = order == 1 and not smoother.continuation and smoother.formula is not undiscounted
+        formula = ney if plain else smoother.formula
+        counts = tally.counted(smoother.continuation, order)
+        discounts, fell_back = estimate_discounts(formula, counts)
+        found.append(discounts.tolist())
+        failed += [str(order)] * fell_back
+    if failed and warn:
+        log.warning(
+            f"too few rare n-grams to estimate a discount for order {', '.join(failed)}; "
+            "falling back to fixed ones. More varied text would avoid this"
+        )
+    return Parameters(found, [smoother.weight] * len(found))
+
+
+def parse_discounts(text: str, smoother: Smoother, order: int) -> list[list[float]]:
+    """From `0.7` or `0.5,1,1.5`, or one such for each order with slashes between."""
+    if smoother.has_tuned_discounts or not smoother.tunes_discounts:
+        raise ImeError("this smoother sets its own discounts; drop --discounts, or choose another")
+    try:
+        found = [[float(number) for number in part.split(",")] for part in text.split("/")]
+    except ValueError:
+        found = []
+    # Pure back-off has nothing else to give an n-gram whose whole count is taken.
+    fits = operator.lt if smoother.mixing is backoff else operator.le
+    sound = (d > 0 and fits(d, count) for part in found for count, d in enumerate(part, 1))
+    if len(found) not in (1, order) or not all(sound):
+        raise ImeError(
+            "--discounts takes one for each count from 1, above 0 and under that count, like "
+            f"0.5,1,1.5, or {order} such lists with slashes between, not {text!r}"
+        )
+    return found * (order // len(found))
+
+
+def smooth(
+    tally: Tally,
+    smoother: Smoother,
+    parameters: Parameters | None = None,
+    base: Base | None = None,
+    difference: Difference | None = None,
+) -> BackoffModel:
+    """A `base` takes the place of the unigrams. A `difference` prunes, within the selection."""
+    trie, parameters = tally.trie, parameters or by_formulas(tally, smoother)
+    log_prob, log_backoff = Spool(np.float64, [[0]]), Spool(np.float64)
+    selects = smoother.selection or difference
+    selector = Selector(tally, smoother.selection, difference) if selects else None
+    for order in range(1, trie.order + 1):
+        found = _smooth_order(tally, smoother, parameters, base, order, log_prob.array())
+        if selector:
+            prob, gamma = map(np.concatenate, zip(*found, strict=True))
+            selector.select(order, tally.counted(smoother.continuation, order), prob, gamma)
+            found = iter([(prob, gamma)])
+        for prob, gamma in found:
+            if order == 1:
+                prob[BOS] = 1
+            log_prob.append(np.log(prob))
+            log_backoff.append(np.log(gamma))
+    values, classes = (log_prob.array(), log_backoff.array()), base and base.classes
+    values[0][1 + BOS] = NEVER
+    model = BackoffModel(tally.lexicon, trie, *values, tally.counts, classes=classes)
+    return selector.selected(model) if selector else model
+
+
+def _smooth_order(
+    tally: Tally,
+    smoother: Smoother,
+    parameters: Parameters,
+    base: Base | None,
+    order: int,
+    log_prob: Floats,
+) -> Iterator[tuple[Floats, Floats]]:
+    """P(w | h) and γ(h), for a few contexts at a time. `log_prob` is that of the orders below."""
+    trie, counts = tally.trie, tally.counted(smoother.continuation, order)
+    start, below, words = trie.nodes(order).start, trie.nodes(order - 1), trie.sizes[0] - 1
+    log_lower = lookup(log_prob[below], trie.suffix[trie.nodes(order)], below.start)
+    discounts, weight = np.array(parameters.discounts[order - 1]), parameters.weights[order - 1]
+
+    def smooth_part(family: Family) -> tuple[Floats, Floats]:
+        contexts, nodes = family
+        part, context = slice(nodes.start - start, nodes.stop - start), read(trie.context, nodes)
+        lower = np.exp(log_lower(part))
+        if order == 1:
+            if base:
+                return base.prob.copy(), np.ones(1)
+            lower /= words  # uniform over all but <s>
+        elif order == 2 and base:
+            lower *= np.exp(base.classes.between(context - 1, trie.word[nodes]))
+        own = read(counts, part)
+        kept = discounted(own, discounts)
+        weighted = (tally.counts.weighted(nodes, each) for each in (own, kept, own - kept, own > 0))
+        successors = np.bincount(context - contexts.start, minlength=contexts.stop - contexts.start)
+        return _schema(smoother, weight, successors, successors >= words, lower, *weighted)
+
+    return in_order(smooth_part, trie.families(order), room(2 * PART * _NODE_BYTES, cores()))
+
+
+def _schema(
+    smoother: Smoother,
+    weight: float,
+    successors: Ints,
+    full: Mask,
+    lower: Floats,
+    *counts: Floats,
+) -> tuple[Floats, Floats]:
+    """From P(w | h') and the counts: whole, kept, freed and distinct. `full` h have every word."""
+    first, (whole, kept, *others) = run_starts(successors), counts
+    total, freed, distinct, below = (run_sums(first, each) for each in (whole, *others, lower))
+    seen = total > 0
+    total[~seen] = 1
+    alpha, beta = smoother.mixing(Contexts(total, freed / total, distinct), weight)
+    spare = alpha * (freed / total) + ((1 - alpha) - beta)  # for unseen words, beyond their β
+
+    # Where no word is unseen, as among unigrams, all share it.
+    beta = np.where(full, beta + spare, beta)
+    gamma = np.where(seen & ~full, beta + spare / left_by(below), 1)
+    return (alpha / total).repeat(successors) * kept + beta.repeat(successors) * lower, gamma

@@ -1,0 +1,173 @@
+"""A word's rank among all words in a context, without a pass over the vocabulary.
+
+The words likelier than x after h are the stored ones above x, and those above x / backoff(h)
+after h', less the stored ones among them. With each context's values sorted, that is two binary
+searches an order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints
+from ime.base.kernels import inline_kernel, kernel
+from ime.lm.model import BackoffModel
+from ime.lm.trie import ROOT
+
+TIE = 1e-9  # log probabilities this close are equal, but for rounding
+RANK_OFFSET = 0.1  # Gao and Zhang's k, which orders the n-grams whose rank does not change
+
+
+class Ranker(NamedTuple):
+    first: Ints
+    suffix: Ints
+    log_backoff: Floats
+    sorted_prob: Floats  # log P(w | h) of the successors of each context, rising
+    sorted_lower: Floats  # and their log P(w | h'), rising
+
+
+def ranker(model: BackoffModel, order: int) -> Ranker:
+    """Tables for ranking words in the contexts of the n-grams of up to `order`."""
+    trie = model.trie
+    lower = np.concatenate([np.zeros(trie.bounds[2]), *map(model.log_lower, range(2, order + 1))])
+    prob = model.log_prob[: len(lower)].copy()
+    for values in (prob, lower):
+        _sort_runs(values, trie.first[: trie.bounds[order] + 1])
+    return Ranker(trie.first, trie.suffix, model.log_backoff, prob, lower)
+
+
+def ranks(model: BackoffModel, order: int, new_log_backoff: Floats) -> tuple[Ints, Ints]:
+    """Each n-gram's rank, and its rank once its removal gives h that back-off weight."""
+    nodes = model.trie.nodes(order)
+    values = model.log_prob[nodes], model.log_lower(order), new_log_backoff
+    return _ranks(ranker(model, order), model.trie.context[nodes], *values)
+
+
+def token_ranks(model: BackoffModel, contexts: Ints, log_prob: Floats) -> Ints:
+    """The rank of words with these log probabilities, each in its context."""
+    return _token_ranks(ranker(model, model.trie.order), contexts, log_prob)
+
+
+def others_rank_changes(model: BackoffModel, order: int, new_log_backoff: Floats) -> Floats:
+    """For each n-gram, the weighted change in the log ranks of its context's other stored words."""
+    nodes, contexts = model.trie.nodes(order), model.trie.nodes(order - 1)
+    values = model.log_prob[nodes], model.log_lower(order), new_log_backoff
+    return _others_changes(ranker(model, order), contexts.start, contexts.stop, *values)
+
+
+@kernel
+def _sort_runs(values: Floats, starts: Ints) -> None:
+    for run in range(len(starts) - 1):
+        if starts[run + 1] - starts[run] > 1:
+            values[starts[run] : starts[run + 1]].sort()
+
+
+@inline_kernel
+def _above(values: Floats, first: Ints, context: int, level: float) -> int:
+    low, high = first[context], first[context + 1]
+    while low < high:
+        middle = (low + high) // 2
+        if values[middle] > level + TIE:
+            high = middle
+        else:
+            low = middle + 1
+    return int(first[context + 1] - low)
+
+
+@inline_kernel
+def likelier(tables: Ranker, context: int, log_prob: float, log_backoff: float) -> int:
+    """How many words beat `log_prob` after `context`, were its back-off weight as given."""
+    total = _above(tables.sorted_prob, tables.first, context, log_prob)
+    while context != ROOT:
+        log_prob -= log_backoff
+        total -= _above(tables.sorted_lower, tables.first, context, log_prob)
+        context = tables.suffix[context]
+        total += _above(tables.sorted_prob, tables.first, context, log_prob)
+        log_backoff = tables.log_backoff[context]
+    return total
+
+
+@kernel
+def _ranks(
+    tables: Ranker, contexts: Ints, log_prob: Floats, log_lower: Floats, new_log_backoff: Floats
+) -> tuple[Ints, Ints]:
+    found = np.empty((2, len(contexts)), np.int32)
+    for i, context in enumerate(contexts):
+        found[0, i] = 1 + likelier(tables, context, log_prob[i], tables.log_backoff[context])
+        pruned = new_log_backoff[i] + log_lower[i]
+        itself = log_prob[i] > pruned + TIE  # still in the tables, at its old probability
+        found[1, i] = 1 + likelier(tables, context, pruned, new_log_backoff[i]) - itself
+    return found[0], found[1]
+
+
+@kernel
+def _token_ranks(tables: Ranker, contexts: Ints, log_prob: Floats) -> Ints:
+    found = np.empty(len(contexts), np.int32)
+    for i, context in enumerate(contexts):
+        found[i] = 1 + likelier(tables, context, log_prob[i], tables.log_backoff[context])
+    return found
+
+
+@kernel
+def _others_changes(
+    tables: Ranker,
+    start: int,
+    stop: int,
+    log_prob: Floats,
+    log_lower: Floats,
+    new_log_backoff: Floats,
+) -> Floats:
+    changes = np.zeros(len(log_prob))
+    for context in range(start, stop):
+        low, high = tables.first[context : context + 2] - tables.first[start]
+        if high - low > 1:
+            nodes = low + np.argsort(new_log_backoff[low:high])
+            weights = new_log_backoff[nodes]
+            pruned = weights + log_lower[nodes]
+            changes[nodes] = _context_changes(tables, context, log_prob[nodes], pruned, weights)
+    return changes
+
+
+@kernel
+def _context_changes(
+    tables: Ranker, context: int, before: Floats, after: Floats, weights: Floats
+) -> Floats:
+    """One context's words, with their values before and after their own removal.
+
+    They come by rising new back-off weight. Along that order the words that back off overtake any
+    other word in steps, so its rank is looked up only to find each step.
+    """
+    size = len(before)
+    changes = np.zeros(size)
+    for other, level in enumerate(before):
+        old = likelier(tables, context, level, tables.log_backoff[context])
+        own, start = changes[other], 0
+        while start < size:
+            new = likelier(tables, context, level, weights[start])
+            last, stride = start, 1
+            while stride:  # gallop to the last weight that gives the same rank
+                ahead = last + stride
+                if ahead < size and likelier(tables, context, level, weights[ahead]) == new:
+                    last, stride = ahead, stride * 2
+                else:
+                    stride //= 2
+            # The removed word itself may fall below the other, or rise above it.
+            fell, stayed, rose = (
+                _term(level, old, new - 1),
+                _term(level, old, new),
+                _term(level, old, new + 1),
+            )
+            for word in range(start, last + 1):
+                was, now = before[word] > level + TIE, after[word] > level + TIE
+                changes[word] += stayed if was == now else fell if was else rose
+            start = last + 1
+        changes[other] = own
+    return changes
+
+
+@inline_kernel
+def _term(log_prob: float, old: int, new: int) -> float:
+    """For a word that had `old` likelier words and has `new`."""
+    return (
+        0.0 if new == old else float(np.exp(log_prob) * np.log((1 + new + RANK_OFFSET) / (1 + old)))
+    )

@@ -1,0 +1,74 @@
+import json
+import random
+
+import pytest
+
+from ime import Corpus, ImeError
+from ime.data.lexicon.han import han_only
+from ime.data.text.documents import Document, read_documents
+from ime.data.text.held_out import Selector, sample, without
+
+
+def paragraphs(documents):
+    return {han_only(paragraph) for document in documents for paragraph in document.paragraphs}
+
+
+def test_held_out_text_shares_no_paragraph_with_training(write):
+    rng = random.Random(0)
+    lines = ["".join(rng.choices("天地人山水火", k=9)) for _ in range(300)]
+    corpus = Corpus(write("\n".join(lines + [f"“{line}”！" for line in lines])))
+    held = sample(corpus)
+    assert len(paragraphs(held)) == 30
+    assert paragraphs(without(read_documents(corpus), held)) == set(lines) - paragraphs(held)
+    assert paragraphs(sample(Corpus(write("\n".join(reversed(lines)))))) == paragraphs(held)
+
+
+@pytest.mark.parametrize("length", [500, 8000])
+def test_a_long_paragraph_is_left_to_training(write, length):
+    assert paragraphs(sample(Corpus(write("你好\n" + "山" * length)))) == {"你好"}
+
+
+def test_one_paragraph_cannot_be_split(write):
+    with pytest.raises(ImeError, match="--test"):
+        sample(Corpus(write("你好\n你好！\n")))
+
+
+@pytest.mark.parametrize(
+    ("text", "picked"),
+    [
+        ("date=2023", ["2023", "2023-02", "2023-11"]),
+        ("date=2023/3/1..2024", ["2023-11", "2024-12"]),
+        ("date=..2022,2025..", ["2022-12", "2025-01"]),
+    ],
+)
+def test_a_period_includes_both_its_ends(text, picked):
+    dates = ["", "2022-12", "2023", "2023-02", "2023-11", "2024-12", "2025-01"]
+    assert [d for d in dates if Selector(text)(Document([], {"date": d}))] == picked
+
+
+@pytest.mark.parametrize("date", ["2023-05", "2023/5/17", "2023年5月", 202305])
+def test_dates_are_read_to_the_month(write, date):
+    [document] = read_documents(Corpus(write(json.dumps({"text": "好", "date": date}))))
+    assert document.fields == {"date": "2023-05"}
+
+
+def test_a_held_out_domain_is_tested_on_and_not_trained_on(write):
+    records = [("law", "法律\n你好"), ("news", "新闻\n你好"), ("chat", "再见")]
+    corpus = Corpus(write("\n".join(json.dumps({"domain": d, "text": t}) for d, t in records)))
+    selector = Selector("domain=law")
+    held = sample(corpus, selector)
+    assert paragraphs(held) == {"法律", "你好"}
+    assert paragraphs(without(read_documents(corpus), held, selector)) == {"新闻", "再见"}
+    with pytest.raises(ImeError, match="matches --hold-out"):
+        sample(corpus, Selector("domain=law,sport"))
+
+
+@pytest.mark.parametrize("text", ["law", "domain=", "date=2023..abc", "date=2020..2021..2022"])
+def test_a_malformed_selector_is_refused(text):
+    with pytest.raises(ImeError, match="like domain=news"):
+        Selector(text)
+
+
+def test_documents_without_the_field_get_a_warning(write, warnings):
+    sample(Corpus(write('{"text": "一", "date": "2024"}\n{"text": "二"}')), Selector("date=2024"))
+    assert warnings() == ["1 documents have no date, and stay in training"]

@@ -1,0 +1,88 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from ime.cli import app, options
+from ime.lm.pruning.criteria import CRITERIA
+from ime.lm.smoothing.methods import SMOOTHERS
+from toy import SENTENCES
+
+
+def test_train_prune_and_measure(run, write, tmp_path):
+    run("train", SENTENCES, "-o", "new/full.ime", "--unit", "char", "--order", 2)
+    run("prune", "new/full.ime", "-o", "m.ime", "--criterion", "rank+entropy", "--budget", "1MiB")
+    info = json.loads(run("info", "m.ime", "--json").stdout)
+    assert info["file_bytes"] == (tmp_path / "m.ime").stat().st_size
+    assert info["workspace_bytes"] > 0
+    assert len(info["ngrams"]) == 2
+
+    test = write("wo men\t我们\nni hao\t拟好\n")
+    scored = json.loads(run("eval", test, "-m", "m.ime", "--json").stdout)
+    output = write(run("convert", "-m", "m.ime", stdin=b"wo men\nni hao\n").stdout, "output")
+    again = json.loads(run("score", "--ref", test, "--hyp", output, "--json").stdout)
+    assert scored.pop("signature").startswith(again.pop("signature"))
+    expected = {"cer": 0.25, "errors": 1, "characters": 4, "sentence_accuracy": 0.5}
+    assert scored == again == expected | {"sentences": 2}
+
+    result = json.loads(run("ppl", write("我们\n"), "-m", "m.ime", "--json").stdout)
+    assert (result["tokens"], result["oov"]) == (3, 0)
+    assert 1 < result["perplexity"] < 50
+
+
+def test_convert_gives_a_line_for_a_line_and_no_chatter(run, packed_file):
+    done = run("convert", "-m", packed_file, stdin="ni hao\r\n\r\nxyzq@\r\ncelüe".encode("utf-16"))
+    assert (done.stdout, done.stderr) == ("你好\n\nxyzq@\n策略\n", "")
+    assert run("convert", "-m", packed_file, "-n", 2, "shi", "jian").stdout == "时间\t事件\n"
+
+
+def test_convert_on_other_consoles(run, packed_file):
+    command = "convert", "-m", packed_file, "nihao😀"
+    assert run(*command, encoding="gbk", PYTHONIOENCODING="gbk").stdout == "你好?\n"
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert run(*command, **ascii_only).stdout.startswith("你好")
+
+
+def test_a_closed_pipe_is_no_error_to_show(packed_file):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "ime", "convert", "-m", packed_file]
+    done = subprocess.run(command, input=b"nihao\n" * 9, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert done.stderr == b""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["train", "absent.txt", "-o", "m.ime"], "cannot read absent.txt"),
+        (["train", "file.txt", "-o", "file.txt"], "also an input"),
+        (["train", "file.txt", "-o", "."], "is a folder"),
+        (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "finite number"),
+        (["prune", "m.ime", "--function", "file.txt", "-o", "file.txt"], "also an input"),
+        (["info", "file.txt"], "not an .ime or ARPA model"),
+        (["score", "--ref", "file.txt", "--hyp", SENTENCES], "30 hypotheses for 1 references"),
+    ],
+)
+def test_errors_are_one_clear_line(run, write, arguments, message):
+    path = write("你好\n")
+    done = run(*arguments, status=1)
+    assert message in done.stderr.splitlines()[-1]
+    assert (done.stdout, path.read_text("utf-8")) == ("", "你好\n")
+
+
+def test_help_is_useful_and_loads_no_numba(run):
+    done = run("--help", PYTHONPROFILEIMPORTTIME="1")
+    assert "typer" in done.stderr
+    assert "numba" not in done.stderr
+    assert all("Example: ime" in command.callback.__doc__ for command in app.registered_commands)
+    assert all(name in options.CRITERION_NAMES for name in CRITERIA)
+    assert all(name in options.SMOOTHER_NAMES for name in SMOOTHERS)
+
+
+def test_converting_loads_no_training_library(run, packed_file):
+    imports = run("convert", "-m", packed_file, "nihao", PYTHONPROFILEIMPORTTIME="1").stderr
+    assert "numba" in imports
+    assert not [name for name in ("pypinyin", "jieba", "matplotlib") if name in imports]

@@ -1,0 +1,286 @@
+import json
+import random
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import ime
+from ime.data.lexicon.han import gb2312
+from ime.decoder.search_result import Words
+from ime.input.learning import Pick
+from toy import SAMPLES
+
+
+@pytest.fixture
+def typing(shipped):
+    """Types some keys with a history, and picks these candidates. Gives the first one before."""
+
+    def typing(history, keys, *picks):
+        session = ime.Session(ime.Engine(shipped, history=history))
+        session.press(keys)
+        first = session.candidates[0]
+        for text in picks:
+            while text not in session.candidates:
+                assert session.turn_page()
+            session.pick(session.candidates.index(text))
+        return first
+
+    return typing
+
+
+def learn(history, text, pinyin):
+    history._learn([Pick(Words.of((text, pinyin), 0), pinyin.replace(" ", ""), False)])
+
+
+def test_recent_picks_win_and_can_be_forgotten(typing):
+    history = ime.History()
+    assert typing(history, "shijian", "事件") == "时间"
+    assert [typing(history, "shijian", "时间") for _ in range(3)] == ["事件", "时间", "时间"]
+    assert typing(history, "shijian", "尸检") == "时间"
+    session = ime.Session(ime.Engine.load(history=history))
+    session.press("shijian")
+    assert session.candidates[0] == "尸检" and session.forget(0)
+    assert session.candidates[0] == "时间"
+    assert not history.forget("尸检")
+
+
+@pytest.mark.parametrize(
+    ("keys", "pick", "options", "later"),
+    [
+        ("xian", "鲜", {}, "xi'an"),
+        ("fangan", "反感", {}, "fang'an"),
+        ("fangan", "反感", {}, "fang an"),
+        ("si", "十", {"fuzzy": "s/sh"}, "si"),
+        ("hc", "号", {"double": "xiaohe"}, "hc"),
+    ],
+)
+def test_a_pick_holds_only_where_the_keys_can_spell_it(shipped, keys, pick, options, later):
+    history = ime.History()
+    picking = ime.Engine(shipped, history=history, **options)
+    session = ime.Session(picking)
+    session.press(keys)
+    while pick not in session.candidates:
+        assert session.turn_page()
+    session.pick(session.candidates.index(pick))
+    assert picking.convert(keys) == pick
+    plain = ime.Engine(shipped).convert(later)
+    assert ime.Engine(shipped, history=history).convert(later) == plain != pick
+
+
+def test_forgetting_a_candidate_leaves_the_phrases_that_hold_it(typing, shipped):
+    history = ime.History()
+    typing(history, "zhaomuxun", "赵", "牧", "荀")
+    session = ime.Session(ime.Engine(shipped, history=history))
+    session.press("zhao")
+    assert session.forget(session.candidates.index("赵"))
+    assert typing(history, "zhaomuxun") == "赵牧荀"
+
+
+def test_words_typed_one_at_a_time_are_paired_and_predicted(shipped):
+    session = ime.Session(ime.Engine(shipped, history=ime.History()))
+    assert session.press("women kafei ." * 2 + "women ") == "我们咖啡。我们咖啡。我们"
+    assert session.candidates[0] == "咖啡" and session.pick(0) == "咖啡"
+
+
+def test_a_list_has_all_the_users_words_for_its_keys(shipped, write):
+    history = ime.History()
+    history.import_dictionary(write("岚樵溪 lan'qiao'xi 1\n蓝桥曦 lan'qiao'xi 0.5\n"))
+    found = ime.Engine(shipped, history=history).candidates("lanqiaoxi", 5)
+    assert (set(found[:2]), len(set(found))) == ({"岚樵溪", "蓝桥曦"}, 5)
+
+
+def test_a_file_damaged_while_it_is_open_is_written_again(tmp_path):
+    history, path = ime.History.open(tmp_path), tmp_path / "history.json"
+    learn(history, "尸检", "shi jian")
+    history.save()
+    path.write_text("{")
+    learn(history, "牧荀", "mu xun")
+    history.save()
+    assert ime.History.open(tmp_path).phrases == 2
+    assert path.stat().st_mode & 0o077 == 0
+
+
+def test_other_files_in_the_folder_are_left_alone(run, write, tmp_path):
+    part, words = write("", "kept/.video.part"), write("你好 ni'hao 0\n")
+    run("history", "--history-folder", "kept", "--import", words)
+    run("history", "--history-folder", "kept", "--clear", "--import", "absent", status=1)
+    assert part.exists() and ime.History.open(tmp_path / "kept").dictionary_words == 1
+    theirs = write('{"a": 1}', "theirs/dictionary.json")
+    with pytest.raises(ime.ImeError, match="other program's"):
+        ime.History.open(theirs.parent)
+    assert theirs.exists()
+    assert "no folder" in run("convert", "a", "--history-folder", "absent", status=1).stderr
+
+
+def test_a_new_word_is_learnt_and_used_in_sentences(typing, shipped):
+    history = ime.History()
+    assert typing(history, "zhaomuxun", "赵", "牧", "荀") != "赵牧荀"
+    engine = ime.Engine(shipped, history=history)
+    assert engine.convert("zhaomuxun shi wo de pengyou") == "赵牧荀是我的朋友"
+    assert engine.candidates("zmx", 3)[0] == "赵牧荀"
+    assert ime.Engine(shipped).convert("zhaomuxun") != "赵牧荀"
+
+
+def test_a_session_need_not_learn(shipped):
+    history = ime.History()
+    assert ime.Session(ime.Engine(shipped, history=history), learn=False).press("nihao ") == "你好"
+    assert history.phrases == 0
+
+
+def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypatch):
+    monkeypatch.setattr("ime.input.learning.MOST_BYTES", 20_000)
+    history, rng = ime.History.open(tmp_path), random.Random(0)
+    learn(history, "牧荀", "mu xun")
+    for _ in range(400):
+        text = "".join(rng.choices(sorted(gb2312()), k=3))
+        history._learn([Pick(Words(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", True)])
+    history.save()
+    assert 10_000 < (tmp_path / "history.json").stat().st_size <= history.bytes <= 20_000
+    assert ime.History.open(tmp_path).forget("牧荀")
+
+
+def test_two_programs_keep_each_others_picks(tmp_path):
+    script = """
+import sys, ime
+from ime.decoder.search_result import Words
+from ime.input.learning import Pick
+history = ime.History.open(sys.argv[1])
+print(flush=True), input()
+for number in range(60):
+    history._learn([Pick(Words.of((chr(int(sys.argv[2]) + number), "a"), 0), "a", True)])
+    history.save()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    both = [
+        subprocess.Popen([sys.executable, "-c", script, tmp_path, str(first)], **pipes)
+        for first in (0x4E00, 0x5000)
+    ]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        process.stdin.write(b"\n")
+        process.stdin.flush()
+    assert [process.communicate() and process.returncode for process in both] == [0, 0]
+    assert ime.History.open(tmp_path).phrases == 120
+
+
+@pytest.mark.parametrize("call", ["os.fsync", "pathlib.Path.replace"])
+def test_a_kill_during_a_save_loses_nothing_saved(tmp_path, typing, warnings, call):
+    history = ime.History.open(tmp_path)
+    learn(history, "尸检", "shi jian")
+    history.save()
+    script = f"""
+import os, pathlib, sys, ime
+history = ime.History.open(sys.argv[1])
+{call} = lambda *_: os.kill(os.getpid(), 9)
+history.forget("尸检")
+"""
+    assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == -signal.SIGKILL
+    assert list(tmp_path.glob(".*.part"))
+    history = ime.History.open(tmp_path)
+    assert typing(history, "shijian", "实践") == "尸检"
+    history.save()
+    assert not list(tmp_path.glob(".*.part")) and not warnings()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: text[: len(text) // 2],
+        lambda text: "",
+        lambda text: '{"version": 1}',
+        lambda text: text.replace("shi jian", "shi"),
+        lambda text: text.replace('"clock":1', '"clock":-5'),
+    ],
+)
+def test_a_damaged_file_is_set_aside(tmp_path, warnings, damage):
+    history, path = ime.History.open(tmp_path), tmp_path / "history.json"
+    learn(history, "尸检", "shi jian")
+    history.save()
+    path.write_text(damaged := damage(path.read_text("utf-8")), "utf-8")
+    assert ime.History.open(tmp_path).phrases == 0
+    assert "history.json.damaged-1" in warnings()[0]
+    assert (tmp_path / "history.json.damaged-1").read_text("utf-8") == damaged
+
+
+def test_a_later_version_is_left_alone(write, tmp_path):
+    path = write('{"version": 2}', "history.json")
+    with pytest.raises(ime.ImeError, match="later release"):
+        ime.History.open(tmp_path)
+    assert path.exists()
+
+
+def test_version_1_opens(tmp_path, typing):
+    history = ime.History.open(shutil.copytree(SAMPLES / "history-v1", tmp_path / "kept"))
+    assert (history.phrases, history.dictionary_words) == (6, 1)
+    assert (typing(history, "zhaomuxun"), typing(history, "lanqiaoxi")) == ("赵牧荀", "岚樵溪")
+
+
+RIME = """# Rime dictionary
+---
+name: mine
+columns:
+  - text
+  - weight
+  - code
+sort: by_weight
+...
+岚樵溪\t999\tlan qiao xi
+蓝桥曦\t9\tlan qiao xi
+# a comment
+策略甲\t99\tce lue jia
+银行丙
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RIME,
+        "岚樵溪\tlan qiao xi\t999\n蓝桥曦\tlan qiao xi\t9\n策略甲\tce lve jia\t99\n银行丙\t\t5%\n",
+        "岚樵溪 lan'qiao'xi 1\n蓝桥曦 lan'qiao'xi -1\n策略甲 ce'lve'jia 0\n银行丙 yin'hang'bing\n",
+        "岚樵溪\tlan'qiao'xi\t1\n蓝桥曦\tlan'qiao'xi\t-1\n策略甲\tce'lve'jia\t0\n银行丙\t0\n",
+        "# Rime user dictionary\n#@/db_name\tluna\nlan qiao xi \t岚樵溪\tc=999 d=0.5 t=9\n"
+        "lan qiao xi \t蓝桥曦\tc=9 d=1 t=1\nce lve jia \t策略甲\tc=99 d=1 t=1\n银行丙\t99\n",
+    ],
+)
+def test_dictionaries_of_rime_and_libime(write, tmp_path, typing, warnings, text):
+    assert ime.History.open(tmp_path).import_dictionary(write(text)) == 4
+    history = ime.History.open(tmp_path)
+    assert history._terms == {
+        ("岚樵溪", "lan qiao xi"): 1,
+        ("蓝桥曦", "lan qiao xi"): -1,
+        ("策略甲", "ce lve jia"): 0,
+        ("银行丙", "yin hang bing"): 0,
+    }
+    assert typing(history, "wozhuzailanqiaoxi") == "我住在岚樵溪" and not warnings()
+    assert history.forget("岚樵溪") and ime.History.open(tmp_path).dictionary_words == 3
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["电脑 dian'n 7", "电脑 dian 7", "电脑 dian'nao 7..", "PC pi'xi 0", "电脑\tdian nao\tnan"],
+)
+def test_a_bad_line_is_skipped_with_its_number(write, warnings, line):
+    assert ime.History().import_dictionary(write(f"你好 ni'hao 0\n\n{line}\n")) == 1
+    assert "file.txt, line 3" in warnings()[0]
+    with pytest.raises(ime.ImeError, match=r"line 1.*write lines like"):
+        ime.History().import_dictionary(write(line))
+
+
+def test_a_dictionary_may_spell_as_a_typist_does(write):
+    history = ime.History()
+    history.import_dictionary(write("嗯\tng\n橘子\tjv zi\n"))
+    assert list(history._terms) == [("嗯", "en"), ("橘子", "ju zi")]
+
+
+def test_commands_use_history_only_when_asked(run, write):
+    words, test = write("岚樵溪 lan'qiao'xi 0\n"), write("lan qiao xi\t岚樵溪\n", "test.tsv")
+    shown = json.loads(run("history", "--import", words, "--json").stdout)
+    assert (shown["dictionary_words"], shown["most_bytes"]) == (1, 512_000)
+    assert json.loads(run("eval", test, "--json").stdout)["errors"] > 0
+    assert json.loads(run("eval", test, "--history", "--json").stdout)["errors"] == 0
+    assert "0 words" in run("history", "--clear").stdout

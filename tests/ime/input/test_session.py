@@ -1,0 +1,178 @@
+import gc
+import random
+import tracemalloc
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ime
+from ime.decoder.keyboard import Keyboard
+from ime.eval.typing_styles import STYLES
+
+
+@pytest.fixture
+def session(shipped):
+    return ime.Session(shipped)
+
+
+def take(session, text):
+    """Page on to a candidate, and pick it."""
+    while text not in session.candidates:
+        assert session.turn_page()
+    return session.pick(session.candidates.index(text))
+
+
+def test_the_sentence_comes_first_then_words_then_characters(session):
+    assert session.press("zhongguorenmin") == ""
+    assert session.preedit == "zhong guo ren min"
+    assert session.candidates[:2] == ["中国人民", "中国"]
+    listed = session.candidates
+    while session.turn_page():
+        listed += session.candidates
+    assert len(set(listed)) == len(listed) > 20 and "钟" in listed
+    assert [len(text) for text in listed] == sorted(map(len, listed), reverse=True)
+    assert not session.has_next_page and session.turn_page(-1) and session.has_next_page
+
+
+def test_a_pick_decodes_the_rest_in_its_context(session):
+    for keys, first, rest in (("tufa", "突发", "事件"), ("xiuxi", "休息", "时间")):
+        session.reset()
+        session.press(keys + "shijian")
+        assert take(session, first) == ""
+        assert (session.preedit, session.candidates[0]) == (f"{first}shi jian", rest)
+        assert session.commit() == first + rest
+        assert session.preedit == ""
+
+
+def test_committed_text_is_context_until_the_clause_ends(session):
+    assert session.press("tufa shijian ") == "突发事件"
+    assert session.press(",shijian ") == "，时间"
+
+
+def test_next_words_follow_a_commit(session):
+    assert session.candidates == []
+    session.press("langfei ")
+    assert session.pick(session.candidates.index("了")) == "了"
+    assert session.turn_page(8) and not session.has_next_page
+    assert session.press("3") == "3"
+    assert session.candidates == []
+
+
+def test_backspace_undoes_a_pick_and_then_keys(session):
+    session.press("xi'anren")
+    take(session, "西")
+    assert session.backspace() and session.preedit == "xi'an ren"
+    assert session.press("\b" * 5) == "" and session.preedit == "xi'"
+    assert session.press("\b" * 4) == "\b"
+    assert not session.backspace()
+
+
+@pytest.mark.parametrize(
+    ("keys", "text"),
+    [
+        ("nihao1", "你好"),
+        ("nihao9 ", "你好"),
+        ("nihao=- ", "你好"),
+        ("nihao\n\n", "nihao\n"),
+        ("nihao\x1bwomen ", "我们"),
+        ('"nihao!"', "“你好！”"),
+        ("nihao 3.5,", "你好3.5，"),
+        ("womenOK ", "我们OK "),
+        ("nihaoiv,", "你好iv，"),
+        ("ni''hao' ", "你好"),
+        ("ivu ", "ivu"),
+    ],
+)
+def test_keys(session, keys, text):
+    assert session.press(keys) == text
+    assert session.preedit == ""
+
+
+def test_options(shipped):
+    engine = ime.Engine(shipped, double="microsoft", traditional=True)
+    session = ime.Session(engine, page_size=2, punctuation=False)
+    session.press("dmy;")
+    assert (session.preedit, session.candidates[0], len(session.candidates)) == ("dm y;", "電影", 2)
+    assert session.press(";") == "電影;"
+    for wrong in (lambda: session.pick(0), lambda: ime.Session(engine, page_size=10)):
+        with pytest.raises(ime.ImeError):
+            wrong()
+
+
+def test_every_traditional_form_is_offered_once_and_written_as_picked(shipped):
+    session, offered = ime.Session(ime.Engine(shipped, traditional=True, history=ime.History())), []
+    session.press("fa")
+    while "髮" not in session.candidates:
+        offered += session.candidates
+        assert session.turn_page()
+    assert offered.count("發") + session.candidates.count("發") == 1
+    assert session.pick(session.candidates.index("髮")) == "髮"
+    assert session._engine._history.forget("髮")
+
+
+def test_a_held_key_loses_nothing(session):
+    assert len(session.press("a" * 1000) + session.commit()) == 1000
+
+
+@given(st.text("nihaozgxuse'\b", max_size=25), st.booleans())
+def test_a_search_that_goes_on_equals_a_fresh_one(shipped, keys, slips):
+    watched, fresh = (ime.Session(ime.Engine(shipped, slips=slips)) for _ in range(2))
+    for key in keys:
+        watched.press(key)
+        _ = watched.candidates
+    fresh.press(keys)
+    assert (watched.preedit, watched.candidates) == (fresh.preedit, fresh.candidates)
+
+
+def test_a_keystroke_leaves_the_earlier_lattice_alone(session):
+    session.press("jintiantianqihenha")
+    assert session.candidates
+    scores = session._engine._decoder._work.scores
+    scores[1] = marker = scores[1] - 1
+    session.press("o")
+    assert session.candidates[0] == "今天天气很好" and scores[1] == marker
+
+
+@given(st.text("nihaoz'vg;12 =-\b\x1b\n,.好A", max_size=30), st.sampled_from([None, "microsoft"]))
+def test_any_keys_leave_a_session_sound(model, keys, double):
+    session = ime.Session(ime.Engine(model, double=double, history=ime.History()))
+    for key in keys:
+        session.press(key)
+        typed = session._picked + session._state.keys
+        assert session.preedit.replace(" ", "") == typed
+        assert bool(session.candidates) or not typed
+    session.commit()
+    assert session.preedit == ""
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"fuzzy": "all", "slips": True}, {"double": "microsoft", "fuzzy": "all"}]
+)
+def test_the_budget_holds_for_every_style(shipped, options):
+    rng, keyboard = random.Random(0), Keyboard(double=options.get("double"))
+    common = [s for s in shipped._stored.syllables if s[0] not in "aeo"]
+    syllables = [keyboard.keys_for(syllable) for syllable in rng.choices(common, k=64)]
+    styles = [s for name, s in STYLES.items() if not keyboard.double or "initials" not in name]
+    lines = ["".join(style(syllables, rng)) for style in styles + [STYLES["slips"]] * 10]
+
+    def work():
+        engine = ime.Engine.load(**options)
+        for keys in lines:
+            assert engine.candidates(keys, 10)
+            session = ime.Session(engine)
+            session.press(keys.replace(" ", "'"))
+            assert session.candidates and session.turn_page()
+            session.pick(0)
+            assert session.commit()
+            _ = session.candidates
+
+    work()  # compiles the kernels and fills the interpreter's own caches
+    gc.collect()
+    tracemalloc.start()
+    try:
+        work()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 0.6 < peak / shipped.workspace_bytes <= 1

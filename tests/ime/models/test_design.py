@@ -1,0 +1,62 @@
+"""Each setting of a design does what its name says."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ime
+from ime.data.text.documents import Document
+from ime.data.text.segmentation import segment
+from ime.lm.packing.ngram_costs import bits_by_ngram
+from ime.lm.packing.pack import Precision
+from ime.lm.packing.unpack import unpack
+from ime.models.design import Design, Workshop
+
+PLAIN = Design(2000, 0, order=2, priced=False, shrink=1.0)
+
+
+def workshop_of(lines):
+    return Workshop(segment([Document([line], {}) for line in lines], True), 256_000, {})
+
+
+def convert(model, pinyin):
+    return ime.Engine(ime.Model(model)).convert(pinyin)
+
+
+def test_classes_settle_a_pair_that_was_never_seen():
+    lines = [f"{a} {b}" for a in ("重大", "突发", "严重") for b in ("事件", "事故", "灾害", "案情")]
+    lines.remove("严重 事件")
+    others = ("没有", "浪费", "节省", "花费", "需要", "缺少")
+    lines += [f"{a} {b}" for a in others for b in ("时间", "金钱", "精力")]
+    workshop = workshop_of(lines * 20)
+    models = (workshop.make(replace(PLAIN, classes=size), {}) for size in (0, 16))
+    assert [convert(model, "yan zhong shi jian") for model in models] == ["严重时间", "严重事件"]
+
+
+@pytest.mark.parametrize(("rounds", "text"), [(0, "重大时间"), (1, "重大事件"), (2, "重大事件")])
+def test_rounds_prune_by_confusion(rounds, text):
+    workshop = workshop_of(["谢谢 朋友"] * 300 + ["重大 事件"] * 100 + ["没有 时间"] * 130)
+    model = workshop.ranking(replace(PLAIN, rounds=rounds)).keep(3)
+    assert convert(model, "zhong da shi jian") == text
+
+
+@pytest.fixture(scope="module")
+def skewed():
+    rng, words = random.Random(0), [f"w{i}" for i in range(1500)]
+    weights = [1 / rank for rank in range(1, len(words) + 1)]
+    return workshop_of([" ".join(rng.choices(words, weights, k=8)) for _ in range(9000)])
+
+
+def test_prices_are_near_the_packed_size_and_buy_more_ngrams(skewed):
+    plain, priced = (skewed.make(replace(PLAIN, order=3, priced=p), {}) for p in (False, True))
+    assert sum(priced.sizes) > sum(plain.sizes) + 200
+    trie = unpack(priced).trie
+    prices = bits_by_ngram(trie, np.arange(len(trie)), Precision())
+    assert prices.mean() == pytest.approx(priced.bits_per_ngram, rel=0.15)
+
+
+def test_shrinking_scales_the_lifts(skewed):
+    whole, half = (unpack(skewed.make(replace(PLAIN, shrink=s), {})) for s in (1.0, 0.5))
+    assert half.log_lift(2).mean() == pytest.approx(whole.log_lift(2).mean() / 2, rel=0.05)

@@ -1,0 +1,42 @@
+import json
+
+import pytest
+
+import ime
+from ime.lm.packing.checks import is_sound
+
+
+def test_it_converts_with_no_model_named(run):
+    done = run("convert", "nihao")
+    assert (done.stdout, done.stderr) == ("你好\n", "")
+    info = json.loads(run("info", "--json").stdout)
+    assert 1_990_000 < info["file_bytes"] + info["workspace_bytes"] <= 2_000_000
+
+
+def test_it_stores_an_ngram_in_under_18_bits():
+    assert 10 < ime.Model.load()._stored.bits_per_ngram < 18
+
+
+@pytest.mark.parametrize(
+    ("pinyin", "text"),
+    [
+        ("lao shi nai xin de jie shi", "老师耐心地解释"),
+        ("wo dei zou le", "我得走了"),
+        ("zhe tiao lu hen chang", "这条路很长"),
+        ("hai zi zhang da le", "孩子长大了"),
+        ("ji de huan qian", "记得还钱"),
+        ("ni shi shei", "你是谁"),
+        ("ni shi shui", "你是谁"),
+        ("wo qu yin hang", "我去银行"),
+    ],
+)
+def test_true_readings_convert(pinyin, text):
+    assert ime.Engine.load().convert(pinyin) == text
+
+
+def test_de_is_offered_where_writers_differ():
+    assert set(ime.Engine.load().candidates("man man de zou", 2)) == {"慢慢的走", "慢慢地走"}
+
+
+def test_it_passes_the_checks_that_loading_it_leaves_out(shipped):
+    assert is_sound(shipped._given)
