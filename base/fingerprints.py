@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGES = "base data lm decoder eval models input experiments"
-_LIBRARIES = "numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scikit-learn scipy"
+_LIBRARIES = "numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scipy"
 
 
 def fingerprint(*parts: object) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ime.base.arrays import Ints
+from ime.base.arrays import Floats, Ints
 from ime.base.errors import log
 from ime.base.progress import stage
 from ime.base.spill import Spool, each_part
@@ -18,6 +18,8 @@ _CLUSTERS = 100
 _DOCUMENTS_PER_CLUSTER = 10
 _FUNCTION_WORDS = 200  # the commonest tokens, which tell more of style than of topic
 _DIMENSIONS = 100
+_ROUNDS = 50  # of k-means
+_TRIES = 8  # points, for each seed
 
 
 def group_documents(
@@ -75,18 +77,45 @@ def _word_counts(tokens: Tokens) -> Any:
 
 def _cluster(counts: Any, subunit: str, clusters: int) -> Ints:
     """K-means: on the shares of function words for style, and on TF-IDF topics for domain."""
-    from sklearn.cluster import KMeans
-    from sklearn.decomposition import TruncatedSVD
-    from sklearn.feature_extraction.text import TfidfTransformer
-    from sklearn.preprocessing import normalize
+    from scipy.cluster.vq import kmeans2
     from threadpoolctl import threadpool_limits
 
-    # One thread, since the order of sums would move the clusters. Warnings are of equal documents.
+    # One thread, since the order of sums would move the clusters. Warnings are of empty clusters.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        if subunit == "style":
-            points = np.sqrt(counts[:, :_FUNCTION_WORDS].toarray())
-        else:
-            weighted = TfidfTransformer(sublinear_tf=True).fit_transform(counts)
-            topics = TruncatedSVD(min(_DIMENSIONS, *counts.shape), random_state=0)
-            points = topics.fit_transform(weighted)
-        return np.asarray(KMeans(clusters, random_state=0).fit_predict(normalize(points)))
+        style = subunit == "style"
+        points = np.sqrt(counts[:, :_FUNCTION_WORDS].toarray()) if style else _topics(counts)
+        points /= np.linalg.norm(points, axis=1, keepdims=True).clip(min=1e-12)
+        seeds = _spread_seeds(points, clusters)
+        return np.asarray(kmeans2(points, seeds, _ROUNDS, minit="matrix")[1])
+
+
+def _topics(counts: Any) -> Floats:
+    """Latent semantic analysis: each document's TF-IDF, along the main directions of them all."""
+    from scipy.sparse.linalg import norm, svds
+
+    holders = np.bincount(counts.indices, minlength=counts.shape[1])
+    idf = 1 + np.log((1 + counts.shape[0]) / (1 + holders), dtype=np.float32)
+    weighted = counts.copy()
+    weighted.data = (1 + np.log(counts.data)) * idf[counts.indices]
+    weighted.data /= norm(weighted, axis=1).repeat(np.diff(counts.indptr))
+    if min(counts.shape) <= _DIMENSIONS:  # no direction would be left out
+        left, strengths, _ = np.linalg.svd(weighted.toarray(), full_matrices=False)
+    else:
+        left, strengths, _ = svds(weighted, _DIMENSIONS, rng=0)
+    return np.ascontiguousarray(left * strengths)
+
+
+def _spread_seeds(points: Floats, count: int) -> Floats:
+    """Greedy k-means++ (Arthur and Vassilvitskii 2007), on points of unit length.
+
+    SciPy's own seeding measures every distance again for each seed, which would take minutes.
+    """
+    rng, seeds = np.random.default_rng(0), []
+    nearest = np.full(len(points), 4.0)  # squared distances, which are at most this
+    for _ in range(count):
+        tried = rng.choice(len(points), _TRIES, p=nearest / nearest.sum())
+        distances = np.minimum(2 - 2 * points[tried] @ points.T, nearest).clip(min=1e-12)
+        best = distances.sum(axis=1).argmin()
+        seeds.append(tried[best])
+        nearest = distances[best]
+    return points[seeds]
