@@ -27,3 +27,8 @@ def in_runs(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
 def pair_keys(first: Ints, second: Ints) -> Ints:
     """One key for each two numbers of up to 32 bits, which sorts as the pairs do."""
     return first.astype(np.int64) << 32 | second
+
+
+def pairs_of(keys: Ints) -> tuple[Ints, Ints]:
+    """The inverse of `pair_keys`."""
+    return keys >> 32, keys & 0xFFFFFFFF

@@ -45,6 +45,11 @@ def inline_kernel(function: F) -> F:
     return cast(F, Kernel(function, _nrt=False, forceinline=True))
 
 
+def as_python(compiled: F) -> F:
+    """A kernel's own function, for Python to run on numbers or on whole arrays."""
+    return cast(F, vars(compiled)["__wrapped__"])
+
+
 class Kernel:
     """Python calls it as a whole program, and another kernel takes it in as a part."""
 

@@ -6,7 +6,6 @@ LONGEST_LINE = 20_000_000  # of any file, in characters
 LONGEST_INPUT = 100_000  # to convert or to score, in keys or characters
 MOST_WORDS = 10_000_000  # distinct ones, in a text or a model
 MOST_CANDIDATES = 1000
-LIST_SIZE = 100  # the conversions that a composed model chooses from, unless it is told
 
 
 def require_short(line: str, where: str) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.base.kernels import inline_kernel, lean_kernel
-from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, Workspace
+from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, SearchArrays
 
 
 class Beam(NamedTuple):
@@ -23,7 +23,7 @@ class Beam(NamedTuple):
 
 
 @inline_kernel
-def offer(work: Workspace, beam: Beam, score: float, previous: int, tag: int) -> Beam:
+def offer(work: SearchArrays, beam: Beam, score: float, previous: int, tag: int) -> Beam:
     """Enter a hypothesis in `work.state`, whose score is above the floor, if it earns a place."""
     rows, scores, end = work.hypotheses, work.scores, beam.end
     head = _head(work, work.state[0], work.state[-1])
@@ -61,7 +61,7 @@ def offer(work: Workspace, beam: Beam, score: float, previous: int, tag: int) ->
 
 
 @lean_kernel
-def close(work: Workspace, beam: Beam) -> int:
+def close(work: SearchArrays, beam: Beam) -> int:
     """Drop what has fallen out of the beam, and put the best first. Returns the new end."""
     rows, scores = work.hypotheses, work.scores
     best = -np.inf
@@ -79,12 +79,12 @@ def close(work: Workspace, beam: Beam) -> int:
 
 
 @inline_kernel
-def _head(work: Workspace, word: int, longest_context: int) -> int:
+def _head(work: SearchArrays, word: int, longest_context: int) -> int:
     return (word + 30 * longest_context) & (len(work.heads) - 1)
 
 
 @inline_kernel
-def _in_state(work: Workspace, index: int) -> bool:
+def _in_state(work: SearchArrays, index: int) -> bool:
     same = True
     for field in range(len(work.state)):
         same &= work.hypotheses[index, STATE + field] == work.state[field]
@@ -92,7 +92,7 @@ def _in_state(work: Workspace, index: int) -> bool:
 
 
 @inline_kernel
-def _worst(work: Workspace, start: int, end: int) -> int:
+def _worst(work: SearchArrays, start: int, end: int) -> int:
     worst = start
     for index in range(start + 1, end):
         if work.scores[index] < work.scores[worst]:
@@ -101,7 +101,7 @@ def _worst(work: Workspace, start: int, end: int) -> int:
 
 
 @inline_kernel
-def _unlink(work: Workspace, slot: int) -> None:
+def _unlink(work: SearchArrays, slot: int) -> None:
     rows = work.hypotheses
     head = _head(work, rows[slot, STATE], rows[slot, -1])
     index = work.heads[head]
@@ -114,7 +114,7 @@ def _unlink(work: Workspace, slot: int) -> None:
 
 
 @inline_kernel
-def _swap(work: Workspace, i: int, j: int) -> None:
+def _swap(work: SearchArrays, i: int, j: int) -> None:
     rows, scores = work.hypotheses, work.scores
     scores[i], scores[j] = scores[j], scores[i]
     for field in range(rows.shape[1]):

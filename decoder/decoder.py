@@ -19,20 +19,22 @@ from ime.decoder.entry_kernels import (
     run_stages,
 )
 from ime.decoder.keyboard import Keyboard
+from ime.decoder.lattice import Lattice
 from ime.decoder.phrases import Phrases
-from ime.decoder.search_result import Found
+from ime.decoder.search_result import SearchResult
 from ime.decoder.spelling_graph import (
     NOWHERE,
-    Rules,
+    SpellingRules,
+    graph_arrays,
     rules_of,
 )
 from ime.decoder.workspace import (
     BUDGETED_N,
-    Workspace,
+    SearchArrays,
     allocate,
     hypotheses_within,
 )
-from ime.lm.packing.layout import PackedModel, Plain
+from ime.lm.packing.layout import PackedModel, PlainTuple
 
 NO_PHRASES = Phrases(), Phrases()
 
@@ -50,34 +52,37 @@ class Decoder:
         exact: bool = False,
         keyboard: Keyboard = Keyboard(),
     ) -> None:
-        self.beam = math.inf if exact else float(model.search.beam if beam is None else beam)
-        self.states = 0 if exact else model.search.states
+        self.beam = math.inf if exact else float(model.search_limits.beam if beam is None else beam)
+        self.states = 0 if exact else model.search_limits.states
         self.model, self.keyboard, self.order = model, keyboard, len(model.sizes)
         self._tables = tuple(model.tables)
-        self._use(rules_of(keyboard, model.syllables))
+        self.use_rules(rules_of(keyboard, model.syllables))
         self._room = hypotheses_within(
-            self.order, model.search.workspace_bytes, len(self._rules.table)
+            self.order, model.search_limits.workspace_bytes, len(self.rules.table)
         )
-        self._work = allocate(self.order, self._room)
+        self._workspace = allocate(self.order, self._room)
         self._last: tuple[bytes, object] = b"", None  # what the workspace holds a search of
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
+
+    def use_rules(self, rules: SpellingRules) -> None:
+        self.rules, self._strict_rules = rules, rules._replace(partial=NOWHERE, slips=False)
 
     def twin(self) -> "Decoder":
         """With a workspace of its own, for another thread."""
         twin = copy(self)
-        twin._work, twin._last = allocate(self.order, self._room), (b"", None)
+        twin._workspace, twin._last = allocate(self.order, self._room), (b"", None)
         twin._lock = threading.Lock()
         return twin
 
     def spells(self, keys: bytes, guessing: bool = True) -> bool:
         """Whether the keys are pinyin. Without `guessing`, initials and slips do not count."""
-        arcs, costs = np.zeros((2, len(keys) + 1), np.uint8), np.zeros(len(keys) + 1, np.int32)
-        return is_spelt(self._plain if guessing else self._strict, keys, arcs, costs)
+        rules = self.rules if guessing else self._strict_rules
+        return is_spelt(rules[:], keys, graph_arrays(len(keys) + 1)[:])
 
     def decode(self, keys: bytes, n: int = 1) -> list[tuple[str, float]]:
         """Up to `n` distinct strings with their log probabilities, best first.
 
-        `keys` are as `spelling` describes them. The list is empty if they are not pinyin.
+        `keys` are as `spelling_graph` describes them. The list is empty if they are not pinyin.
         """
         with self._lock:
             self._last = b"", None
@@ -94,9 +99,11 @@ class Decoder:
         Also gives the place where it stopped.
         """
         with self._lock:
-            self._last, work = (b"", None), self._work
+            self._last, (graph, work) = (b"", None), self._workspace
             lattice, limits = self._lattice(lines, NO_PHRASES), (self.beam, self.states, 1)
-            end, size = run_stages(self._tables, lattice, work[:], _NO_CONTEXT, b"", *limits, start)
+            end, size = run_stages(
+                self._tables, lattice, graph[:], work[:], _NO_CONTEXT, b"", *limits, start
+            )
             return work.text[:size].tobytes().decode("utf-32-le"), end
 
     def paths(self, keys: bytes, n: int) -> tuple[Ints, Floats]:
@@ -115,13 +122,13 @@ class Decoder:
         return allocate(self.order, self._room, _list_scale(n)).nbytes
 
     @contextmanager
-    def found(
+    def search(
         self,
         keys: bytes,
         context: Sequence[int] = (),
         phrases: tuple[Phrases, Phrases] = NO_PHRASES,
         words: int = 0,
-    ) -> Iterator[Found]:
+    ) -> Iterator[SearchResult]:
         """A search after the words of `context`, to read words from, up to `words` at a time.
 
         It goes on from the last one, as far as their keys are the same.
@@ -133,39 +140,40 @@ class Decoder:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
             work, first, last = self._run(lattice, before, known, self.beam, 1, words)
-            yield Found(self.model, self._tables, lattice, phrases, work, range(first, last))
+            yield SearchResult(
+                self.model, self._tables, keys, lattice, phrases, work, range(first, last)
+            )
 
-    def _use(self, rules: Rules) -> None:
-        self._rules, self._plain = rules, tuple(rules)
-        self._strict = tuple(rules._replace(partial=NOWHERE, slips=False))
-
-    def _lattice(self, keys: bytes, phrases: tuple[Phrases, Phrases]) -> Plain:
-        return keys, self._plain, phrases[0].index[:], phrases[1].index[:]
+    def _lattice(self, keys: bytes, phrases: tuple[Phrases, Phrases]) -> PlainTuple:
+        return Lattice(keys, self.rules, (phrases[0].index, phrases[1].index)).plain()
 
     def _run(
         self,
-        lattice: Plain,
+        lattice: PlainTuple,
         context: Ints,
         known: bytes,
         beam: float,
         n: int,
         words: int = 0,
         scale: int = 1,
-    ) -> tuple[Workspace, int, int]:
+    ) -> tuple[SearchArrays, int, int]:
         limits = beam, self.states, n
         while True:
             if scale * self._room > _MOST_HYPOTHESES:
+                keys = lattice[0]
                 raise ImeError(
-                    f"searching {len(lattice[0]):,} keys from {lattice[0][:20].decode()!r} would "
+                    f"searching {len(keys):,} keys from {keys[:20].decode()!r} would "
                     "take too much memory; divide them, ask for fewer candidates, or drop --exact"
                 )
-            work = self._work if scale == 1 else allocate(self.order, self._room, scale)
-            first, last = run_stages(self._tables, lattice, work[:], context, known, *limits, WHOLE)
+            graph, work = self._workspace if scale == 1 else allocate(self.order, self._room, scale)
+            first, last = run_stages(
+                self._tables, lattice, graph[:], work[:], context, known, *limits, WHOLE
+            )
             if first != OUT_OF_ROOM and words < len(work.scores):
                 return work, first, last
             scale *= 2  # the input or the list is longer than the budget covers
 
-    def _result(self, work: Workspace, index: int) -> tuple[str, float]:
+    def _result(self, work: SearchArrays, index: int) -> tuple[str, float]:
         start = read_back(self._tables, work.hypotheses, work.text, index)
         return work.text[start:].tobytes().decode("utf-32-le"), float(work.scores[index])
 

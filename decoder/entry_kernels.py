@@ -6,7 +6,8 @@ from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.lattice import Lattice, lattice_of
 from ime.decoder.spelling_graph import (
     LONGEST_ARC,
-    Rules,
+    GraphArrays,
+    SpellingRules,
     build_graph,
     fewest_syllables,
     plain_end,
@@ -18,10 +19,10 @@ from ime.decoder.workspace import (
     LAST_WORD,
     PREVIOUS,
     SYLLABLES,
-    Workspace,
+    SearchArrays,
     span,
 )
-from ime.lm.packing.layout import Plain, Tables, spell
+from ime.lm.packing.layout import PackedTables, PlainTuple, spell
 
 OUT_OF_ROOM = WHOLE = -1
 _NEWLINE = ord("\n")
@@ -30,9 +31,10 @@ _MOST_PIECES = 2 * SYLLABLES  # that the budget covers, since a mistyped syllabl
 
 @lean_kernel
 def run_stages(
-    model: Plain,
-    parts: Plain,
-    arrays: Plain,
+    model: PlainTuple,
+    parts: PlainTuple,
+    graph_arrays: PlainTuple,
+    arrays: PlainTuple,
     context: Ints,
     known: bytes,
     beam: float,
@@ -41,14 +43,15 @@ def run_stages(
     start: int,
 ) -> tuple[int, int]:
     """Search the `WHOLE` of the keys, or convert their lines. One kernel is compiled for both."""
-    tables, work, keys, size = Tables(*model), Workspace(*arrays), parts[0], 0
+    tables, whole, work = PackedTables(*model), lattice_of(parts), SearchArrays(*arrays)
+    graph, keys, size = GraphArrays(*graph_arrays), whole.keys, 0
     while True:
         end = len(keys) if start == WHOLE else plain_end(keys, start)
         # A character takes a key or more.
         if start != WHOLE and (end == start or size + end - start >= len(work.text)):
             return start, size
-        lattice = lattice_of(keys[max(start, 0) : end], parts)
-        first, last = _search(tables, lattice, work, context, known, beam, states, n)
+        lattice = Lattice(keys[max(start, 0) : end], whole.rules, whole.phrases)
+        first, last = _search(tables, lattice, graph, work, context, known, beam, states, n)
         if start == WHOLE:
             return first, last
         if not 0 <= first < last:
@@ -62,9 +65,10 @@ def run_stages(
 
 @inline_kernel
 def _search(
-    tables: Tables,
+    tables: PackedTables,
     lattice: Lattice,
-    work: Workspace,
+    graph: GraphArrays,
+    work: SearchArrays,
     context: Ints,
     known: bytes,
     beam: float,
@@ -72,12 +76,12 @@ def _search(
     n: int,
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
-    keys, draft, room = lattice.keys, work.drafts[0], len(work.arcs) - 2
+    keys, room = lattice.keys, len(work.arcs) - 2
     kept, work.kept[0] = work.kept[0], 0
     if len(keys) > room:
         return OUT_OF_ROOM, 0
-    vertices = build_graph(lattice.rules, keys, draft, work.drafts[1], work.costs)
-    syllables = fewest_syllables(draft, len(keys), work.costs) if vertices else 0
+    vertices = build_graph(lattice.rules, keys, graph)
+    syllables = fewest_syllables(graph, len(keys)) if vertices else 0
     needed = syllables * LONGEST_ARC if syllables > _MOST_PIECES else KEYS
     if needed * -(-n // BUDGETED_N) > room:
         return OUT_OF_ROOM, 0
@@ -85,10 +89,10 @@ def _search(
     # Where no vertex is short of room, the hypotheses at a place depend only on what is before it.
     roomy = n == 1 and vertices * states < len(work.scores) - n
     done, most = 0, min(kept, len(known), len(keys)) - 1 if roomy else 0
-    while done < most and keys[done] == known[done] and draft[done + 1] == work.arcs[done + 1]:
+    while done < most and keys[done] == known[done] and graph.arcs[done + 1] == work.arcs[done + 1]:
         done += 1
     for place in range(done + 1, len(keys) + 1):
-        work.arcs[place] = draft[place]
+        work.arcs[place] = graph.arcs[place]
     if not done:
         begin(tables, work, context)
     if not vertices:
@@ -100,14 +104,14 @@ def _search(
 
 
 @lean_kernel
-def is_spelt(rules: Plain, keys: bytes, arcs: Ints, costs: Ints) -> bool:
-    return build_graph(Rules(*rules), keys, arcs[0], arcs[1], costs) > 0
+def is_spelt(rules: PlainTuple, keys: bytes, graph: PlainTuple) -> bool:
+    return build_graph(SpellingRules(*rules), keys, GraphArrays(*graph)) > 0
 
 
 @lean_kernel
-def read_back(model: Plain, hypotheses: Ints, text: Ints, result: int) -> int:
+def read_back(model: PlainTuple, hypotheses: Ints, text: Ints, result: int) -> int:
     """Write a finished hypothesis at the end of `text`, and give the place where it starts."""
-    tables, start = Tables(*model), len(text)
+    tables, start = PackedTables(*model), len(text)
     index = hypotheses[result, PREVIOUS]
     while index > 0:
         start = spell(tables, wide(hypotheses[index, LAST_WORD]), text, start)

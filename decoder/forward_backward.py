@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from ime.base.arrays import Floats, Ints, run_starts
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.base.parallel import run_all
+from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
 from ime.data.lexicon.reading_trie import ReadingTrie, reading_trie
 from ime.data.text.tokens import sentence_slices
 from ime.lm.classes import Classes
 from ime.lm.model import BackoffModel
-from ime.lm.trie import MAX_ORDER, first_at_least, successor
+from ime.lm.trie import MAX_ORDER, successor
 
 _SYLLABLES = 64  # a longer clause is cut
 _ARCS_AT_A_PLACE = 256

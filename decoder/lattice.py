@@ -7,18 +7,18 @@ readings along the graph, and takes the edges one by one.
 from typing import NamedTuple
 
 from ime.base.kernels import inline_kernel, wide
-from ime.decoder.phrases import Index, longer_phrase, root
+from ime.decoder.phrases import PhraseIndex, longer_phrase, root
 from ime.decoder.spelling_graph import (
     COMPLETION,
     LONGEST_ARC,
-    Rules,
+    SpellingRules,
     matches,
     may_be_unfinished,
     slip_count,
 )
-from ime.decoder.workspace import Workspace
+from ime.decoder.workspace import SearchArrays
 from ime.lm.packing.columns import seek
-from ime.lm.packing.layout import READING_TRIE, Plain, Tables
+from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple
 
 MODEL = -1  # as a source of words. The others are indexes of phrases
 
@@ -27,18 +27,23 @@ class Lattice(NamedTuple):
     """What makes the edges, beside the model and the graph in the workspace."""
 
     keys: bytes
-    rules: Rules
-    phrases: tuple[Index, Index]
+    rules: SpellingRules
+    phrases: tuple[PhraseIndex, PhraseIndex]
+
+    def plain(self) -> PlainTuple:
+        """As a kernel takes it from Python."""
+        return self.keys, self.rules[:], self.phrases[0][:], self.phrases[1][:]
 
 
 @inline_kernel
-def lattice_of(keys: bytes, parts: Plain) -> Lattice:
-    """With the rules and phrases of one that came as plain tuples."""
-    return Lattice(keys, Rules(*parts[1]), (Index(*parts[2]), Index(*parts[3])))
+def lattice_of(plain: PlainTuple) -> Lattice:
+    """The inverse of `Lattice.plain`."""
+    keys, rules, learnt, imported = plain
+    return Lattice(keys, SpellingRules(*rules), (PhraseIndex(*learnt), PhraseIndex(*imported)))
 
 
 @inline_kernel
-def begin_walk(lattice: Lattice, work: Workspace, source: int, start: int, via: int) -> int:
+def begin_walk(lattice: Lattice, work: SearchArrays, source: int, start: int, via: int) -> int:
     """Returns the height of the stack, for `next_reading`.
 
     If every path goes `via` the place where the last walk ended, one that found a single plain
@@ -47,14 +52,20 @@ def begin_walk(lattice: Lattice, work: Workspace, source: int, start: int, via: 
     step = work.stack[0]
     step.node = 0 if source == MODEL else root(lattice.phrases[source])
     step.place, step.penalty = start, 0
-    if source == MODEL and start < via and work.costs[start] > 0:
-        step.node, step.place = work.costs[start], via
+    if source == MODEL and start < via and work.open_readings[start] > 0:
+        step.node, step.place = work.open_readings[start], via
     return int(source == MODEL or step.node > 0)
 
 
 @inline_kernel
 def next_reading(
-    tables: Tables, lattice: Lattice, work: Workspace, source: int, start: int, end: int, top: int
+    tables: PackedTables,
+    lattice: Lattice,
+    work: SearchArrays,
+    source: int,
+    start: int,
+    end: int,
+    top: int,
 ) -> tuple[int, int, float]:
     """The stack's new height, a node spelt from `start` to `end` or else -1, and its penalty."""
     while top:
@@ -73,9 +84,9 @@ def next_reading(
 
 @inline_kernel
 def _push(
-    tables: Tables,
+    tables: PackedTables,
     lattice: Lattice,
-    work: Workspace,
+    work: SearchArrays,
     source: int,
     node: int,
     inside: bool,

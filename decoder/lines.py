@@ -32,9 +32,9 @@ _SEPARATORS = re.compile(r"[\s']+")
 _BATCH = 64  # lines
 _PIECE = 500  # characters
 
-Options = list[tuple[str, float]]  # strings and their scores, best first
+Conversions = list[tuple[str, float]]  # strings and their scores, best first
 _Pieces = tuple["_Pieces | None", str]  # a text: its start, and its last piece
-OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few for some keys
+OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few, if the keys are pinyin
 
 
 def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> list[str]:
@@ -45,7 +45,7 @@ def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> 
         return [text for text, _ in options]
     found = stretches(decoder, keys.strip())
     conversions = ((start, end, _decode(decoder, each, n, own)) for start, end, each in found)
-    return woven(line.strip(), conversions, n)
+    return splice(line.strip(), conversions, n)
 
 
 def convert_all(decoder: Decoder, lines: Sequence[str], workers: int = 1) -> Iterator[str]:
@@ -75,7 +75,7 @@ def _convert_batch(decoder: Decoder, lines: Sequence[str]) -> Iterator[str]:
         yield from found
 
 
-def woven(line: str, conversions: Iterable[tuple[int, int, Options]], n: int) -> list[str]:
+def splice(line: str, conversions: Iterable[tuple[int, int, Conversions]], n: int) -> list[str]:
     """The `n` best ways to put options in the place of some stretches of a line."""
     paths: list[tuple[_Pieces, float]] = [((None, ""), 0.0)]
     done = 0
@@ -135,14 +135,17 @@ def _keys(pinyin: str) -> str:
     return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", plain)
 
 
-def _decode(decoder: Decoder, keys: str, n: int, own: OwnChoices) -> Options:
+def _decode(decoder: Decoder, keys: str, n: int, own: OwnChoices) -> Conversions:
+    if own and n == 1:  # a lone option needs no score, and so no second search
+        return [(text, 0.0) for text in own(keys, 1)]
     encoded = encode(keys)
     best = decoder.decode(encoded)
-    if not best or (n == 1 and not own):
+    if not best or n == 1:
         return best
     # A list shares its room among more strings, and may narrow differently. It keeps the same head.
     [(head, top)] = best
-    options = dict.fromkeys(own(keys, n) if own else [head], top)
-    for text, score in decoder.decode(encoded, n) if n > 1 else ():
+    # Each dict.fromkeys would leave a dead dictionary behind for reuse, which the budget counts.
+    options = {text: top for text in (own(keys, n) if own else [head])}  # noqa: C420
+    for text, score in decoder.decode(encoded, n):
         options.setdefault(text, min(score, top))
     return [*options.items()][:n]

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ime.base.arrays import Ints, run_starts
-from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.kernels import as_python, inline_kernel, lean_kernel, wide
+from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import UNK, Lexicon
 from ime.lm.packing.columns import key_after, seek
 from ime.lm.packing.layout import (
     OTHER_READINGS,
     PackedModel,
-    Plain,
-    Tables,
+    PackedTables,
+    PlainTuple,
     homophones,
     longer_reading,
     spell,
@@ -43,7 +44,7 @@ class Phrase(NamedTuple):
     listed: bool = True
 
 
-class Index(NamedTuple):
+class PhraseIndex(NamedTuple):
     """Sorted by reading, so a node of the readings' trie is a range of rows and a depth."""
 
     readings: Ints  # a row for each phrase: its syllables from 1, then zeros
@@ -56,7 +57,7 @@ class Phrases:
 
     def __init__(self) -> None:
         self.entries: list[Phrase] = []
-        self.index = Index(np.zeros((0, _COLUMNS), np.int16), np.zeros(0, PHRASE), 1)
+        self.index = PhraseIndex(np.zeros((0, _COLUMNS), np.int16), np.zeros(0, PHRASE), 1)
 
     def add(self, model: PackedModel, phrases: Iterable[Phrase], now: int = 1) -> None:
         """A phrase that is there already then has two rows, and the likelier counts."""
@@ -74,11 +75,11 @@ class Phrases:
         readings = np.concatenate([self.index.readings, readings])
         order = readings.astype(">i2").view(f"S{2 * _COLUMNS}").ravel().argsort(kind="stable")
         rows = np.concatenate([self.index.rows, rows])
-        self.index = Index(readings.take(order, axis=0), rows.take(order), now)
+        self.index = PhraseIndex(readings.take(order, axis=0), rows.take(order), now)
 
     def pinyin_at(self, node: int) -> str:
         """The reading of a node of the index."""
-        first, depth = node >> _DEPTH_BITS + _ROW_BITS, node % (1 << _DEPTH_BITS)
+        first, _, depth = as_python(_parts)(node)
         return " ".join(self.entries[self.index.rows[first]["entry"]].pinyin.split()[:depth])
 
 
@@ -92,12 +93,12 @@ def last_word(model: PackedModel, text: str, pinyin: str) -> int:
 
 
 @inline_kernel
-def root(index: Index) -> int:
+def root(index: PhraseIndex) -> int:
     return len(index.rows) << _DEPTH_BITS
 
 
 @inline_kernel
-def longer_phrase(index: Index, node: int, syllable: int) -> int:
+def longer_phrase(index: PhraseIndex, node: int, syllable: int) -> int:
     """The node for a reading and one more syllable, or -1 if no phrase starts so."""
     low, high, depth = _parts(node)
     low = _first_row(index, low, high, depth, syllable + 1)
@@ -108,7 +109,7 @@ def longer_phrase(index: Index, node: int, syllable: int) -> int:
 
 
 @inline_kernel
-def phrases_at(index: Index, node: int) -> tuple[int, int]:
+def phrases_at(index: PhraseIndex, node: int) -> tuple[int, int]:
     """The range of rows with just this reading."""
     low, high, depth = _parts(node)
     return low, _first_row(index, low, high, depth, wide(1))
@@ -121,19 +122,13 @@ def _parts(node: int) -> tuple[int, int, int]:
 
 
 @inline_kernel
-def _first_row(index: Index, low: int, high: int, depth: int, least: int) -> int:
-    while low < high:
-        middle = (low + high) >> 1
-        if index.readings[middle, depth] < least:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+def _first_row(index: PhraseIndex, low: int, high: int, depth: int, least: int) -> int:
+    return first_at_least(index.readings[:, depth], low, high, least)
 
 
 @lean_kernel
 def _fill(
-    model: Plain,
+    model: PlainTuple,
     text: Ints,
     syllables: Ints,
     starts: Ints,
@@ -141,7 +136,7 @@ def _fill(
     readings: Ints,
     rows: NDArray[Any],
 ) -> None:
-    tables = Tables(*model)
+    tables = PackedTables(*model)
     for row in range(len(rows)):
         start, end = starts[row], starts[row + 1]
         first = last = UNK
@@ -155,7 +150,7 @@ def _fill(
 
 
 @lean_kernel
-def _word_of(tables: Tables, text: Ints, syllables: Ints, scratch: Ints) -> int:
+def _word_of(tables: PackedTables, text: Ints, syllables: Ints, scratch: Ints) -> int:
     """The word with this text whose reading the syllables start with, or -1."""
     node = 0
     for place in range(len(text)):
@@ -177,7 +172,7 @@ def _word_of(tables: Tables, text: Ints, syllables: Ints, scratch: Ints) -> int:
 
 
 @inline_kernel
-def _is_spelt(tables: Tables, word: int, text: Ints, scratch: Ints) -> bool:
+def _is_spelt(tables: PackedTables, word: int, text: Ints, scratch: Ints) -> bool:
     same = spell(tables, word, scratch, len(text)) == 0
     for place in range(len(text)):
         same &= scratch[place] == text[place]

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.base.arrays import Floats, Ints, in_runs, run_starts
-from ime.base.limits import LIST_SIZE
+from ime.base.defaults import LIST_SIZE
 from ime.data.lexicon.han import ends_sentence
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
-from ime.decoder.lines import Options, convert, stretches, woven
+from ime.decoder.lines import Conversions, convert, splice, stretches
 from ime.decoder.spelling_graph import encode
 from ime.lm.composed.caches import Caches
 from ime.lm.composed.model import ComposedModel
@@ -22,7 +22,7 @@ LIST_BEAM = 10.0  # what lies further below a clause's best is seldom in its sen
 _MOST_CLAUSES = 16  # to a list, so that a line with no full stops takes linear time
 
 
-class Rivals(NamedTuple):
+class NbestList(NamedTuple):
     """The conversions of one sentence, best first."""
 
     start: int  # in the line
@@ -32,9 +32,9 @@ class Rivals(NamedTuple):
     spelling: Floats  # the part of each score that is not the language model's
 
 
-class Draft(NamedTuple):
+class SentenceLists(NamedTuple):
     line: str
-    lists: list[Rivals]
+    lists: list[NbestList]
 
 
 class _Clause(NamedTuple):
@@ -54,7 +54,7 @@ class Rescorer:
         self._caches, self._lock = model.caches(), Lock()
 
     def convert(self, decoder: Decoder, line: str, n: int) -> list[str]:
-        lists = draft(decoder, self.model.lister.model, line, max(n, self.size))
+        lists = sentence_lists(decoder, self.model.first_pass.model, line, max(n, self.size))
         with self._lock:
             if not lists.line:
                 self._caches.clear()
@@ -67,7 +67,9 @@ def filled(found: list[str], decoder: Decoder, line: str, n: int) -> list[str]:
     return [*dict.fromkeys([*found, *convert(decoder, line, n)])][:n] if len(found) < n else found
 
 
-def draft(decoder: Decoder, model: BackoffModel, line: str, size: int = LIST_SIZE) -> Draft:
+def sentence_lists(
+    decoder: Decoder, model: BackoffModel, line: str, size: int = LIST_SIZE
+) -> SentenceLists:
     """The first pass. `model` is the decoder's, unpacked."""
     line = line.strip()
     sentences: list[list[_Clause]] = []
@@ -76,32 +78,32 @@ def draft(decoder: Decoder, model: BackoffModel, line: str, size: int = LIST_SIZ
         if not goes_on or len(sentences[-1]) == _MOST_CLAUSES:
             sentences.append([])
         sentences[-1].append(clause)
-    return Draft(line, [_rivals(line, clauses, model, size) for clauses in sentences])
+    return SentenceLists(line, [_nbest_list(line, clauses, model, size) for clauses in sentences])
 
 
 def rescored(
-    model: ComposedModel, lists: Draft, caches: Caches, n: int = 1, learn: bool = True
+    model: ComposedModel, lists: SentenceLists, caches: Caches, n: int = 1, learn: bool = True
 ) -> list[str]:
     """Up to `n` conversions of a line. With `learn`, the caches take each sentence's best."""
 
-    def conversions() -> Iterator[tuple[int, int, Options]]:
-        for rivals in lists.lists:
-            scores = rivals.spelling + model.rescore(rivals.sentences, caches)
+    def conversions() -> Iterator[tuple[int, int, Conversions]]:
+        for nbest in lists.lists:
+            scores = nbest.spelling + model.rescore(nbest.sentences, caches)
             ranked = np.argsort(-scores, kind="stable")[:n]
             if learn and model.cached:
-                caches.add(rivals.sentences[slice(*rivals.sentences.starts[ranked[0] :][:2])])
-            yield rivals.start, rivals.end, [(rivals.texts[i], scores[i]) for i in ranked]
+                caches.add(nbest.sentences[slice(*nbest.sentences.starts[ranked[0] :][:2])])
+            yield nbest.start, nbest.end, [(nbest.texts[i], scores[i]) for i in ranked]
 
-    return woven(lists.line, conversions(), n)
+    return splice(lists.line, conversions(), n)
 
 
 def workspace_bytes(model: ComposedModel) -> int:
     """The first pass unpacked, its search for a list, and full caches."""
-    packed, unpacked = model.lister.packed, model.lister.model
+    packed, unpacked = model.first_pass.packed, model.first_pass.model
     trie = unpacked.trie
     links = trie.context, trie.word, trie.suffix, trie.first
     arrays = *links, unpacked.log_prob, unpacked.log_backoff
-    searches = packed.search.workspace_bytes + Decoder(packed).list_bytes(LIST_SIZE)
+    searches = packed.search_limits.workspace_bytes + Decoder(packed).list_bytes(LIST_SIZE)
     return searches + model.caches().most_bytes + sum(array.nbytes for array in arrays)
 
 
@@ -115,7 +117,7 @@ def _clauses(decoder: Decoder, model: BackoffModel, line: str, size: int) -> Ite
             yield _Clause(start, end, words, starts, scores, scores - language)
 
 
-def _rivals(line: str, clauses: list[_Clause], model: BackoffModel, size: int) -> Rivals:
+def _nbest_list(line: str, clauses: list[_Clause], model: BackoffModel, size: int) -> NbestList:
     """The first pass scores clauses apart, so the best sentences are the best sums."""
     picks, scores = np.zeros((1, 0), np.int64), np.zeros(1)
     first = run_starts(np.array([len(clause.scores) for clause in clauses]))
@@ -142,4 +144,6 @@ def _rivals(line: str, clauses: list[_Clause], model: BackoffModel, size: int) -
         for pick in np.unique(picks).tolist()
     }
     texts = ["".join(map(pieces.__getitem__, row)) for row in picks.tolist()]
-    return Rivals(clauses[0].start, clauses[-1].end, texts, sentences, spelling[picks].sum(axis=1))
+    return NbestList(
+        clauses[0].start, clauses[-1].end, texts, sentences, spelling[picks].sum(axis=1)
+    )

@@ -1,13 +1,13 @@
-"""The two ways to ready a model for decoding. `benchmarks/tune.py search` tuned the beams."""
+"""Packing a model with its search limits. `benchmarks/models/tune_build.py search` tuned them."""
 
 from ime.decoder.workspace import plan_search
 from ime.lm.model import BackoffModel
-from ime.lm.packing.layout import PackedModel, Search
+from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.repair.missing_characters import with_characters
 
 
-def small_search(order: int) -> Search:
+def small_search(order: int) -> SearchLimits:
     return plan_search(order, beam=6.0, states=24, fewest=16)
 
 

@@ -11,14 +11,21 @@ from ime.decoder.lattice import MODEL, begin_walk, lattice_of, next_reading
 from ime.decoder.phrases import Phrases
 from ime.decoder.spelling_graph import LONGEST_ARC
 from ime.decoder.viterbi import first_words
-from ime.decoder.workspace import LAST_WORD, PREVIOUS, STATE, TAG, Workspace
+from ime.decoder.workspace import LAST_WORD, PREVIOUS, STATE, TAG, SearchArrays
 from ime.lm.packing.columns import key_at
-from ime.lm.packing.layout import MAIN_NODES, READING_TRIE, PackedModel, Plain, Tables, spell
+from ime.lm.packing.layout import (
+    MAIN_NODES,
+    READING_TRIE,
+    PackedModel,
+    PackedTables,
+    PlainTuple,
+    spell,
+)
 
 Word = tuple[str, str]  # text, and spaced pinyin
 
 
-class Words(NamedTuple):
+class Candidate(NamedTuple):
     """One word or many, from the start of the keys. Joined, they take little of the budget."""
 
     text: str
@@ -27,7 +34,7 @@ class Words(NamedTuple):
     end: int  # the place in the keys
 
     @classmethod
-    def of(cls, word: Word, end: int) -> "Words":
+    def of(cls, word: Word, end: int) -> "Candidate":
         return cls(word[0], word[1], bytes([len(word[0])]), end)
 
     def each(self) -> Iterator[Word]:
@@ -37,30 +44,31 @@ class Words(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     model: PackedModel
-    tables: Plain
-    lattice: Plain
+    tables: PlainTuple
+    keys: bytes
+    lattice: PlainTuple
     phrases: tuple[Phrases, Phrases]
-    work: Workspace
-    results: range  # empty if the keys are not pinyin
+    work: SearchArrays
+    sentences: range  # the hypotheses that are whole. Empty if the keys are not pinyin
 
     @property
     def vertices(self) -> list[int]:
-        return [*map(int, self.work.arcs[: len(self.lattice[0]) + 1].nonzero()[0])]
+        return [*map(int, self.work.arcs[: len(self.keys) + 1].nonzero()[0])]
 
     @property
     def first_ends(self) -> list[int]:
         """The vertices where a first word may end, furthest first."""
         return [end for end in self.vertices[::-1] if end <= self.work.reach[0]]
 
-    def best(self) -> Words:
+    def best(self) -> Candidate:
         """The best path. Ask of it before `first_words`, which may write over it."""
         text, pinyin, sizes = "", "", b""
         for _, _, word in self._backwards():
             text, pinyin = word[0] + text, f"{word[1]} {pinyin}"
             sizes = bytes([len(word[0])]) + sizes
-        return Words(text, pinyin.rstrip(), sizes, len(self.lattice[0]))
+        return Candidate(text, pinyin.rstrip(), sizes, len(self.keys))
 
     def syllable_starts(self) -> list[int]:
         """On the best path. In each word, they are of the arcs whose keys are most like it."""
@@ -69,7 +77,7 @@ class Found:
             paths = {end: (0, starts)}
             for syllable in pinyin.encode().split()[::-1]:
                 steps = (
-                    (like + syllable.startswith(self.lattice[0][at:to].strip(b" '")), at, later)
+                    (like + syllable.startswith(self.keys[at:to].strip(b" '")), at, later)
                     for to, (like, later) in paths.items()
                     for at in range(max(to - LONGEST_ARC, start), to)
                     if self.work.arcs[to] >> (to - at) & 1
@@ -78,7 +86,7 @@ class Found:
             starts = paths[start][1]
         return starts
 
-    def first_words(self, end: int, count: int) -> Iterator[Words]:
+    def first_words(self, end: int, count: int) -> Iterator[Candidate]:
         """The likeliest from the start to a place, best first. With `end` at 0, of any reading."""
         work, first = self.work, len(self.work.scores) - count
         if work.hypothesis_ends[work.kept[0]] > first:
@@ -87,16 +95,16 @@ class Found:
         ranked = sorted(
             range(first, last), key=lambda i: (-work.scores[i], work.hypotheses[i, STATE])
         )
-        return (Words.of(self._word(index, STATE), end) for index in ranked)
+        return (Candidate.of(self._word(index, STATE), end) for index in ranked)
 
     def readings(self, start: int, end: int) -> Iterator[tuple[str, float]]:
         """Those between two places that start a word of the model, each with its penalty."""
         for node, penalty in self._walk(MODEL, start, end):
-            yield self._pinyin(_syllables(self.tables, node, self.work.costs)), penalty
+            yield self._pinyin(_syllables(self.tables, node, self.work.syllables)), penalty
 
     def spells_learnt(self, pinyin: str) -> bool:
         """Whether all the keys may be this reading, which is that of a learnt phrase."""
-        nodes = (node for node, _ in self._walk(0, 0, len(self.lattice[0])))
+        nodes = (node for node, _ in self._walk(0, 0, len(self.keys)))
         return pinyin in map(self.phrases[0].pinyin_at, nodes)
 
     def _walk(self, source: int, start: int, end: int) -> Iterator[tuple[int, float]]:
@@ -108,8 +116,8 @@ class Found:
 
     def _backwards(self) -> Iterator[tuple[int, int, Word]]:
         """The words of the best path, each after the places where it starts and ends."""
-        rows, end = self.work.hypotheses, len(self.lattice[0])
-        ends, index = self.work.hypothesis_ends[: end + 1], rows[self.results[0], PREVIOUS]
+        rows, end = self.work.hypotheses, len(self.keys)
+        ends, index = self.work.hypothesis_ends[: end + 1], rows[self.sentences[0], PREVIOUS]
         while index > 0:
             start = int(ends.searchsorted(rows[index, PREVIOUS], "right"))
             yield start, end, self._word(index, LAST_WORD)
@@ -123,34 +131,42 @@ class Found:
             phrases = self.phrases[source]
             phrase = phrases.entries[phrases.index.rows[row]["entry"]]
             return phrase.text, phrase.pinyin
-        length = _describe(self.tables, word, origin, self.work.text, self.work.costs)
+        length = _describe(self.tables, word, origin, self.work.text, self.work.syllables)
         text = self.work.text[:length].tobytes().decode("utf-32-le")
         return text, self._pinyin(length)
 
     def _pinyin(self, length: int) -> str:
-        return " ".join(map(self.model.syllable, self.work.costs[:length][::-1].tolist()))
+        return " ".join(map(self.model.syllable, self.work.syllables[:length][::-1].tolist()))
 
 
 @lean_kernel
-def _first_words(model: Plain, parts: Plain, arrays: Plain, end: int, count: int) -> int:
-    lattice = lattice_of(parts[0], parts)
-    return first_words(Tables(*model), lattice, Workspace(*arrays), end, count)
+def _first_words(
+    model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, end: int, count: int
+) -> int:
+    lattice = lattice_of(parts)
+    return first_words(PackedTables(*model), lattice, SearchArrays(*arrays), end, count)
 
 
 @lean_kernel
 def _next(
-    model: Plain, parts: Plain, arrays: Plain, source: int, start: int, end: int, top: int
+    model: PlainTuple,
+    parts: PlainTuple,
+    arrays: PlainTuple,
+    source: int,
+    start: int,
+    end: int,
+    top: int,
 ) -> tuple[int, int, float]:
-    work = Workspace(*arrays)
-    lattice = lattice_of(parts[0], parts)
+    work = SearchArrays(*arrays)
+    lattice = lattice_of(parts)
     top = begin_walk(lattice, work, source, start, start) if top < 0 else top
-    return next_reading(Tables(*model), lattice, work, source, start, end, top)
+    return next_reading(PackedTables(*model), lattice, work, source, start, end, top)
 
 
 @lean_kernel
-def _describe(model: Plain, word: int, node: int, text: Ints, syllables: Ints) -> int:
+def _describe(model: PlainTuple, word: int, node: int, text: Ints, syllables: Ints) -> int:
     """Write a word, and its reading `node` or else its main one. Returns their length."""
-    tables = Tables(*model)
+    tables = PackedTables(*model)
     length = _syllables(
         model, node or key_at(tables.words, tables.lexicon[MAIN_NODES], word), syllables
     )
@@ -159,9 +175,9 @@ def _describe(model: Plain, word: int, node: int, text: Ints, syllables: Ints) -
 
 
 @lean_kernel
-def _syllables(model: Plain, node: int, syllables: Ints) -> int:
+def _syllables(model: PlainTuple, node: int, syllables: Ints) -> int:
     """Write a reading from its end to its start. Returns its length."""
-    tables, length = Tables(*model), 0
+    tables, length = PackedTables(*model), 0
     while node:
         key = key_at(tables.words, tables.lexicon[READING_TRIE], node - 1)
         node, syllables[length] = key // tables.syllables, key % tables.syllables

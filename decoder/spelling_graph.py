@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.searching import first_at_least
 from ime.decoder.keyboard import ING, Keyboard, neighbours
 
 # A code has 5 bits for each letter, the first highest, so those that start alike are one range.
@@ -30,14 +30,27 @@ _SLIPS_OF_A_KEY = 7  # a neighbour for it, or a swap with the next
 _NO_PATH = 1 << 30
 
 
-class Rules(NamedTuple):
-    table: NDArray[Any]  # of spellings, by code
+class SpellingRules(NamedTuple):
+    table: Any  # records of `SPELLING`, by code
     partial: int  # where the start of a spelling may stand for it
     slips: bool
     # Natural logarithms, tuned by `benchmarks/tune_typing.py`.
     slip_penalty: float = -7.0
     partial_penalty: float = -0.5
     completion_penalty: float = -5.0
+
+
+class GraphArrays(NamedTuple):
+    """What a graph is built in. Each is by place in the keys."""
+
+    arcs: Ints  # bit n is set for each arc of n keys that ends here
+    splits: Ints  # likewise, for the cheapest splits of one kind, which then join the arcs
+    costs: Ints  # of the cheapest path to here
+
+
+def graph_arrays(places: int) -> GraphArrays:
+    arcs, splits = np.zeros(places, np.uint8), np.zeros(places, np.uint8)
+    return GraphArrays(arcs, splits, np.zeros(places, np.int32))
 
 
 def encode(keys: str) -> bytes:
@@ -60,7 +73,7 @@ def plain_end(lines: bytes, start: int) -> int:
     return start
 
 
-def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> Rules:
+def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
     def code(keys: str) -> int:
         letters = enumerate(encode(keys)[:-1], 1)
         return sum((key - _A + 1) << 5 * (_LONGEST - place) for place, key in letters)
@@ -73,7 +86,7 @@ def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> Rules:
     table = np.fromiter(rows, SPELLING)
     partial = AT_CHUNK_ENDS if keyboard.double else ANYWHERE
     table = table[np.argsort(table["code"], kind="stable")]
-    return Rules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
+    return SpellingRules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
 
 
 @inline_kernel
@@ -84,13 +97,15 @@ def slip_count(keys: bytes, start: int, end: int) -> int:
 
 
 @inline_kernel
-def may_be_unfinished(rules: Rules, keys: bytes, start: int, end: int) -> bool:
+def may_be_unfinished(rules: SpellingRules, keys: bytes, start: int, end: int) -> bool:
     """Whether an arc is the last, and typed without a space before it."""
     return rules.partial != NOWHERE and end == len(keys) and keys[start - 1] != _SPACE
 
 
 @lean_kernel
-def matches(rules: Rules, keys: bytes, start: int, end: int, slip: int) -> tuple[int, int, float]:
+def matches(
+    rules: SpellingRules, keys: bytes, start: int, end: int, slip: int
+) -> tuple[int, int, float]:
     """The range of rows that an arc spells, and a penalty for them all.
 
     A `slip` from 1 to `slip_count` is undone first. `COMPLETION` gives the longer syllables that a
@@ -124,13 +139,8 @@ def matches(rules: Rules, keys: bytes, start: int, end: int, slip: int) -> tuple
 
 
 @inline_kernel
-def _first_row(rules: Rules, code: int) -> int:
-    low, size = 0, len(rules.table)
-    while size > 1:
-        half = size >> 1
-        low += half * (rules.table[low + half].code < code)
-        size -= half
-    return int(low + (size == 1 and rules.table[low].code < code))
+def _first_row(rules: SpellingRules, code: int) -> int:
+    return first_at_least(rules.table.code, wide(0), len(rules.table), code)
 
 
 @inline_kernel
@@ -153,18 +163,19 @@ def _bare(keys: bytes, start: int, end: int) -> int:
 
 
 @lean_kernel
-def build_graph(rules: Rules, keys: bytes, arcs: Ints, spare: Ints, costs: Ints) -> int:
-    """Set bit n of arcs[end] for each arc of n keys that ends there and lies on a whole path.
+def build_graph(rules: SpellingRules, keys: bytes, graph: GraphArrays) -> int:
+    """Find the arcs that lie on a whole path through the keys.
 
     Returns the number of vertices after the first, which is 0 if the keys are not pinyin.
     """
+    arcs, splits, costs = graph
     if not _spaced(rules, keys, arcs):
         arcs[: len(keys) + 1] = 0
         # Slips and initials each explain much that is the other, so neither may crowd it out.
         for slips in range(1 + rules.slips):
-            _cheapest_splits(rules, keys, slips, spare, costs)
+            _cheapest_splits(rules, keys, slips, splits, costs)
             for end in range(1, len(keys) + 1):
-                arcs[end] |= spare[end]
+                arcs[end] |= splits[end]
     vertices = 0
     for end in range(1, len(keys) + 1):
         vertices += arcs[end] > 0
@@ -172,7 +183,7 @@ def build_graph(rules: Rules, keys: bytes, arcs: Ints, spare: Ints, costs: Ints)
 
 
 @lean_kernel
-def _spaced(rules: Rules, keys: bytes, arcs: Ints) -> bool:
+def _spaced(rules: SpellingRules, keys: bytes, arcs: Ints) -> bool:
     """Someone who puts a space after every syllable has chosen the split: `xian` is not xi'an."""
     start = chunks = 0
     for end in range(1, len(keys) + 1):
@@ -190,7 +201,9 @@ def _spaced(rules: Rules, keys: bytes, arcs: Ints) -> bool:
 
 
 @lean_kernel
-def _cheapest_splits(rules: Rules, keys: bytes, slips: int, arcs: Ints, costs: Ints) -> None:
+def _cheapest_splits(
+    rules: SpellingRules, keys: bytes, slips: int, arcs: Ints, costs: Ints
+) -> None:
     """The paths with the fewest slips and bare letters. So `zh` is also z'h, but `shi` no s'hi."""
     arcs[0] = costs[0] = 0
     for end in range(1, len(keys) + 1):
@@ -216,7 +229,7 @@ def _cheapest_splits(rules: Rules, keys: bytes, slips: int, arcs: Ints, costs: I
 
 
 @inline_kernel
-def _cost(rules: Rules, keys: bytes, start: int, end: int, slips: int) -> int:
+def _cost(rules: SpellingRules, keys: bytes, start: int, end: int, slips: int) -> int:
     for slip in range(1 + slips * slip_count(keys, start, end)):
         low, high, penalty = matches(rules, keys, start, end, slip)
         if low < high:
@@ -225,12 +238,13 @@ def _cost(rules: Rules, keys: bytes, start: int, end: int, slips: int) -> int:
 
 
 @lean_kernel
-def fewest_syllables(arcs: Ints, length: int, scratch: Ints) -> int:
+def fewest_syllables(graph: GraphArrays, length: int) -> int:
     """The arcs on the shortest path through the graph of `length` keys."""
-    scratch[0] = 0
+    arcs, _, costs = graph
+    costs[0] = 0
     for end in range(1, length + 1):
-        scratch[end] = length
+        costs[end] = length
         for size in range(1, LONGEST_ARC + 1):
             if arcs[end] >> size & 1:
-                scratch[end] = min(scratch[end], scratch[end - size] + 1)
-    return int(scratch[length])
+                costs[end] = min(costs[end], costs[end - size] + 1)
+    return int(costs[length])

@@ -1,4 +1,4 @@
-"""One step of the Viterbi search, with the language model read in place.
+"""Extending hypotheses by the words of an edge, with the language model read in place.
 
 A word's score is a sum: its unigram, its affinity with the word before, the back-off weight of
 every context in the state, and the lift of every n-gram that is stored.
@@ -19,7 +19,7 @@ from ime.decoder.workspace import (
     STATE,
     TAG,
     TIER,
-    Workspace,
+    SearchArrays,
     span,
 )
 from ime.lm.packing.columns import integer, key_after, label_rank, seek, value
@@ -35,7 +35,7 @@ from ime.lm.packing.layout import (
     OTHER_READINGS,
     TIERS,
     UNIGRAMS,
-    Tables,
+    PackedTables,
     homophones,
     spell,
 )
@@ -60,7 +60,7 @@ class Edge(NamedTuple):
 
 
 @lean_kernel
-def settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
+def settle(tables: PackedTables, work: SearchArrays, start: int, end: int) -> None:
     """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
 
     Each context becomes its row and label, and its back-off weight is charged.
@@ -79,7 +79,7 @@ def settle(tables: Tables, work: Workspace, start: int, end: int) -> None:
 
 @inline_kernel
 def cross(
-    tables: Tables, work: Workspace, beam: Beam, place: int, node: int, penalty: float
+    tables: PackedTables, work: SearchArrays, beam: Beam, place: int, node: int, penalty: float
 ) -> Beam:
     """Extend the hypotheses at a place by every word with one reading."""
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
@@ -101,7 +101,7 @@ def cross(
 
 
 @lean_kernel
-def extend(tables: Tables, work: Workspace, beam: Beam, edge: Edge) -> Beam:
+def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> Beam:
     """Extend each hypothesis at the edge's place by its words.
 
     One seek an order finds the words stored after its state. Unigrams fall along the range, so
@@ -139,7 +139,9 @@ def extend(tables: Tables, work: Workspace, beam: Beam, edge: Edge) -> Beam:
 
 
 @inline_kernel
-def _open_cursors(tables: Tables, work: Workspace, previous: int, low: int, high: int) -> None:
+def _open_cursors(
+    tables: PackedTables, work: SearchArrays, previous: int, low: int, high: int
+) -> None:
     """Point a cursor of each order at the first word from `low` that follows a state."""
     for level in range(len(work.cursors)):
         cursor, context = work.cursors[level], work.hypotheses[previous, STATE + level]
@@ -153,7 +155,7 @@ def _open_cursors(tables: Tables, work: Workspace, previous: int, low: int, high
 
 
 @inline_kernel
-def _advance(tables: Tables, work: Workspace, word: int, following: int) -> int:
+def _advance(tables: PackedTables, work: SearchArrays, word: int, following: int) -> int:
     """Move the cursors past a word. Gives the next word that any is at, or else `following`."""
     for level in range(len(work.cursors)):
         cursor = work.cursors[level]
@@ -167,7 +169,7 @@ def _advance(tables: Tables, work: Workspace, word: int, following: int) -> int:
 
 
 @inline_kernel
-def _set_state(tables: Tables, work: Workspace, word: int) -> None:
+def _set_state(tables: PackedTables, work: SearchArrays, word: int) -> None:
     """The state after a word is as short as the model allows, so that hypotheses merge."""
     work.state[0] = word
     for level in range(1, len(work.state)):
@@ -180,7 +182,7 @@ def _set_state(tables: Tables, work: Workspace, word: int) -> None:
 
 
 @lean_kernel
-def _hash(tables: Tables, work: Workspace, previous: int, word: int) -> int:
+def _hash(tables: PackedTables, work: SearchArrays, previous: int, word: int) -> int:
     """A hash of the characters so far, the same however they are cut into words."""
     text_hash, end = int(work.hypotheses[previous, TAG]), len(work.text)
     if word != EOS:

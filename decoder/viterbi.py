@@ -1,4 +1,4 @@
-"""Searches of the lattice: for whole sentences, for first words, and for the word to come."""
+"""The Viterbi search of the lattice: for whole sentences, first words, and the word to come."""
 
 from typing import Any
 
@@ -12,16 +12,16 @@ from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import phrases_at
 from ime.decoder.spelling_graph import LONGEST_ARC
 from ime.decoder.transitions import Edge, cross, extend, settle
-from ime.decoder.workspace import STATE, Workspace
+from ime.decoder.workspace import STATE, SearchArrays
 from ime.lm.packing.columns import value
-from ime.lm.packing.layout import UNIGRAMS, Tables, homophones, longer_reading
+from ime.lm.packing.layout import UNIGRAMS, PackedTables, homophones, longer_reading
 
 _LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
 _BY_ORIGIN: Any = np.False_  # a plain False would have a type of its own, and compile all again
 
 
 @lean_kernel
-def begin(tables: Tables, work: Workspace, context: Ints) -> None:
+def begin(tables: PackedTables, work: SearchArrays, context: Ints) -> None:
     """Make the first hypothesis: the start of a clause, and then the words of `context`."""
     rows = work.hypotheses
     rows[0, :] = -1
@@ -37,7 +37,13 @@ def begin(tables: Tables, work: Workspace, context: Ints) -> None:
 
 @lean_kernel
 def search(
-    tables: Tables, lattice: Lattice, work: Workspace, done: int, width: float, states: int, n: int
+    tables: PackedTables,
+    lattice: Lattice,
+    work: SearchArrays,
+    done: int,
+    width: float,
+    states: int,
+    n: int,
 ) -> bool:
     """Find the `n` best strings, going on from the place `done`. They end after the last place.
 
@@ -72,7 +78,9 @@ def search(
 
 
 @lean_kernel
-def first_words(tables: Tables, lattice: Lattice, work: Workspace, end: int, count: int) -> int:
+def first_words(
+    tables: PackedTables, lattice: Lattice, work: SearchArrays, end: int, count: int
+) -> int:
     """The likeliest words from the start to a place, or with `end` at 0 of any reading.
 
     They take the last `count` hypotheses of the workspace, up to the one returned.
@@ -93,9 +101,9 @@ def first_words(tables: Tables, lattice: Lattice, work: Workspace, end: int, cou
 
 @inline_kernel
 def _cross_all(
-    tables: Tables,
+    tables: PackedTables,
     lattice: Lattice,
-    work: Workspace,
+    work: SearchArrays,
     beam: Beam,
     start: int,
     via: int,
@@ -123,7 +131,7 @@ def _cross_all(
                         bonus -= value(tables.words, tables.lexicon[UNIGRAMS], word)
                         edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last), np.inf)
                         beam = extend(tables, work, beam, edge)
-    work.costs[start] = only
+    work.open_readings[start] = only
     return beam
 
 
@@ -134,7 +142,7 @@ def _words(place: int, low: int, high: int) -> Edge:
 
 
 @inline_kernel
-def _longest_arc(work: Workspace, end: int) -> int:
+def _longest_arc(work: SearchArrays, end: int) -> int:
     length = LONGEST_ARC
     while not work.arcs[end] >> length:
         length -= 1
@@ -142,5 +150,5 @@ def _longest_arc(work: Workspace, end: int) -> int:
 
 
 @inline_kernel
-def _is_one_arc(work: Workspace, end: int) -> bool:
+def _is_one_arc(work: SearchArrays, end: int) -> bool:
     return not work.arcs[end] & (work.arcs[end] - 1)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ime.base.arrays import Floats, Ints
 from ime.base.kernels import inline_kernel, wide
-from ime.decoder.spelling_graph import LONGEST_ARC, SPELLING
-from ime.lm.packing.layout import Search
+from ime.decoder.spelling_graph import LONGEST_ARC, SPELLING, GraphArrays, graph_arrays
+from ime.lm.packing.layout import SearchLimits
 
 SYLLABLES = 64  # the longest input that the budget covers
 KEYS = SYLLABLES * LONGEST_ARC
@@ -33,50 +33,64 @@ _USUAL_SPELLINGS = 502  # any more take the room of hypotheses
 _OBJECT_BYTES = 42_400
 
 
-class Workspace(NamedTuple):
-    arcs: Ints  # by place in the keys: the spelling graph
-    drafts: Ints  # two rows like that, and
-    costs: Ints  # a number for each place, to build the next graph with, and then to walk it
-    reach: Ints  # by place: the furthest that a reading from there has come
-    hypothesis_ends: Ints  # by place, and then for whole sentences: from the entry before to this
+class SearchArrays(NamedTuple):
+    # By place in the keys:
+    arcs: Ints  # the spelling graph that is searched
+    open_readings: Ints  # the node of the one plain reading from here so far, if there is one
+    reach: Ints  # the furthest that a reading from here has come
+    hypothesis_ends: Ints  # its hypotheses are from the entry before to this. Whole ones are last
+
     kept: Ints  # one number: how many places a search of like keys may take as they are
-    stack: NDArray[Any]
+    stack: NDArray[Any]  # the steps that a walk of the lattice has yet to take
     scores: Floats  # by hypothesis
     hypotheses: Ints  # a row for each
     heads: Ints  # a hash table from state to a chain of the hypotheses being gathered
     cursors: Ints  # a row for each order from 2
     state: Ints  # of the hypothesis being made
-    text: Ints  # code points of a result
+    text: Ints  # the code points of the words being spelt out
+
+    @property
+    def syllables(self) -> Ints:
+        """Those of a word being read out. The search is over, so this takes over an array."""
+        return self.open_readings
+
+
+class Workspace(NamedTuple):
+    """A graph is built before it is searched, so its `costs` share with `open_readings`."""
+
+    graph: GraphArrays
+    search: SearchArrays
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in self)
+        return sum(array.nbytes for array in (*self.graph, *self.search)) - self.graph.costs.nbytes
 
 
 def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
     """The workspace that a budget pays for, or `scale` (a power of 2) times as much."""
     places, state = KEYS * scale + 2, max(order - 1, 1)
-    return Workspace(
-        np.zeros(places, np.uint8),
-        np.zeros((2, places), np.uint8),
-        np.zeros(places, np.int32),
-        np.zeros(places, np.int32),
-        np.zeros(places, np.int32),
-        np.zeros(1, np.int32),
-        np.zeros(_STEPS * scale, STEP),
-        np.zeros(hypotheses * scale, np.float32),
-        np.zeros((hypotheses * scale, STATE + state), np.int32),
-        np.full(_HEADS * scale, -1, np.int32),
-        np.zeros((order - 1, 4), np.int64),
-        np.zeros(state, np.int32),
-        np.zeros(places, np.uint32),
+    graph = graph_arrays(places)
+    search = SearchArrays(
+        arcs=np.zeros(places, np.uint8),
+        open_readings=graph.costs,
+        reach=np.zeros(places, np.int32),
+        hypothesis_ends=np.zeros(places, np.int32),
+        kept=np.zeros(1, np.int32),
+        stack=np.zeros(_STEPS * scale, STEP),
+        scores=np.zeros(hypotheses * scale, np.float32),
+        hypotheses=np.zeros((hypotheses * scale, STATE + state), np.int32),
+        heads=np.full(_HEADS * scale, -1, np.int32),
+        cursors=np.zeros((order - 1, 4), np.int64),
+        state=np.zeros(state, np.int32),
+        text=np.zeros(places, np.uint32),
     )
+    return Workspace(graph, search)
 
 
-def plan_search(order: int, beam: float, states: int, fewest: int | None = None) -> Search:
+def plan_search(order: int, beam: float, states: int, fewest: int | None = None) -> SearchLimits:
     """A search that keeps `states` hypotheses at each place, or the `fewest` with 64 syllables."""
     room = max((fewest or states) * SYLLABLES, _FEWEST_HYPOTHESES)
-    return Search(beam, states, _bytes_for(order, room))
+    return SearchLimits(beam, states, _bytes_for(order, room))
 
 
 def hypotheses_within(order: int, workspace_bytes: int, spellings: int) -> int:

@@ -19,6 +19,7 @@ from ime.decoder.decoder import Decoder
 from ime.eval.cer import convert_set, line_errors
 from ime.lm.files.ime_file import to_container
 from ime.lm.model import BackoffModel
+from ime.lm.packing.budget import total_bytes
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.pruner import Pruner, Ranking
 from ime.lm.statistics.entropy import entropies
@@ -29,7 +30,7 @@ _Point = tuple[Pruner, int]  # its model of so many n-grams
 
 
 @dataclass(frozen=True, eq=False)
-class Lab:
+class StudySetup:
     """What the measurements of one study share."""
 
     model: BackoffModel
@@ -40,7 +41,7 @@ class Lab:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Measurement:
     """One model's results, with a total for each line, so that lines can be resampled."""
 
     ngrams: int
@@ -48,7 +49,7 @@ class Trial:
     totals: dict[str, Floats]  # errors; and log_prob, log_rank and entropy over scored tokens
 
 
-class Scorer:
+class SetScorer:
     """One set, for models of one lexicon. Its results have a total for each line."""
 
     def __init__(self, lexicon: Lexicon, test: EvalSet) -> None:
@@ -76,44 +77,45 @@ class Scorer:
             totals["log_prob"] = self.by_line(log_prob)
             totals["log_rank"] = self.by_line(np.log(token_ranks(model, contexts, log_prob)))
             totals["entropy"] = self.by_line(entropies(model, model.trie.order)[contexts])
-        return Container({"ngrams": model.trie.prunable_count, "bytes": packed.total_bytes}, totals)
+        return Container(
+            {"ngrams": model.trie.prunable_count, "bytes": total_bytes(packed)}, totals
+        )
 
 
 class Bench:
-    def __init__(self, lab: Lab, test: EvalSet) -> None:
-        self.lab, self.test, self._scorer = lab, test, Scorer(lab.model.lexicon, test)
+    def __init__(self, setup: StudySetup, test: EvalSet) -> None:
+        self.setup, self.test, self._scorer = setup, test, SetScorer(setup.model.lexicon, test)
         self.characters, self.tokens = self._scorer.characters, self._scorer.tokens
-        self._key = fingerprint(to_container(lab.model).checksum, test.lines, lab.pack.__name__)
+        self._key = fingerprint(to_container(setup.model).checksum, test.lines, setup.pack.__name__)
 
-    def run(self, points: Sequence[_Point], title: str, cer_only: bool = False) -> list[Trial]:
+    def run(
+        self, points: Sequence[_Point], title: str, cer_only: bool = False
+    ) -> list[Measurement]:
         """A trial for each point. Equal models are measured once, and give the same object."""
         keys = [self._point_key(*point, cer_only) for point in points]
         distinct = dict(zip(keys, points, strict=True))
 
-        def trial(key: str) -> Trial:
-            saved = self.lab.checkpoint.step(key, lambda: self._measure(distinct[key], cer_only))
-            return Trial(**saved.header, totals={k: v.copy() for k, v in saved.arrays.items()})
+        def trial(key: str) -> Measurement:
+            saved = self.setup.checkpoint.step(key, lambda: self._measure(distinct[key], cer_only))
+            return Measurement(
+                **saved.header, totals={k: v.copy() for k, v in saved.arrays.items()}
+            )
 
-        found = run_all(trial, distinct, title, self.lab.workers or places())
+        found = run_all(trial, distinct, title, self.setup.workers or places())
         trials = dict(zip(distinct, found, strict=True))
         return [trials[key] for key in keys]
 
-    def cer(self, trial: Trial) -> float:
+    def cer(self, trial: Measurement) -> float:
         return float(trial.totals["errors"].sum() / self.characters.sum())
 
     def log_prob(self, model: BackoffModel) -> float:
         return float(model.score(self._scorer.stream)[0].sum())
 
     def _point_key(self, pruner: Pruner, size: int, cer_only: bool) -> str:
-        if min(size, len(pruner)) == self.lab.model.trie.prunable_count:
+        if min(size, len(pruner)) == self.setup.model.trie.prunable_count:
             return fingerprint(self._key, cer_only)
         kept = np.sort(pruner.nodes[:size]).tobytes() if isinstance(pruner, Ranking) else size
         return fingerprint(self._key, cer_only, pruner.step, kept)
 
     def _measure(self, point: _Point, cer_only: bool) -> Container:
-        return anywhere(self._scorer.measure, point[0].keep(point[1]), self.lab.pack, cer_only)
-
-
-def spaced_sizes(total: int, points: int, least: float, most: float) -> list[int]:
-    """N-gram counts in equal ratios, between two shares of `total`."""
-    return sorted({round(total * share) for share in np.geomspace(most, least, points)})
+        return anywhere(self._scorer.measure, point[0].keep(point[1]), self.setup.pack, cer_only)

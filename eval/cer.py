@@ -1,4 +1,4 @@
-"""Character error rate."""
+"""Character error rate (CER)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -12,25 +12,25 @@ from scipy import stats
 
 from ime.base.arrays import Floats
 from ime.data.lexicon.han import han_only
-from ime.eval.bench import Bench, Trial
+from ime.eval.bench import Bench, Measurement
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.lm.pruning.pruner import Pruner, Ranking
 
 Record = dict[str, Any]
-Curves = Mapping[str, Sequence[Trial]]  # by criterion, each by rising size
+Curves = Mapping[str, Sequence[Measurement]]  # by criterion, each by rising size
 
 _MOST_DOMAINS = 50
 _CONFUSIONS = 20
 
 
-class Samples:
+class ResampledFigures:
     """Each trial's figures, on the real set and on every resample."""
 
-    def __init__(self, bench: Bench, trials: Sequence[Trial]) -> None:
-        self.bootstrap = Bootstrap(bench.test, bench.lab.seed)
+    def __init__(self, bench: Bench, trials: Sequence[Measurement]) -> None:
+        self.bootstrap = Bootstrap(bench.test, bench.setup.seed)
         self.trials = list(dict.fromkeys(trials))
 
-        def rates(name: str, per: Floats) -> dict[Trial, Floats]:
+        def rates(name: str, per: Floats) -> dict[Measurement, Floats]:
             rows = self.bootstrap.rates([trial.totals[name] for trial in self.trials], per)
             return dict(zip(self.trials, rows, strict=True))
 
@@ -40,7 +40,7 @@ class Samples:
         self.mean_entropy = rates("entropy", bench.tokens)
 
 
-def contenders(samples: Samples, best: Mapping[str, Trial]) -> list[Record]:
+def contenders(samples: ResampledFigures, best: Mapping[str, Measurement]) -> list[Record]:
     """Each criterion's best model within the budget, against the best of all. Best first."""
     names = sorted(best, key=lambda name: (samples.cer[best[name]][0], best[name].bytes))
     cers = np.array([samples.cer[best[name]] for name in names])
@@ -55,7 +55,7 @@ def contenders(samples: Samples, best: Mapping[str, Trial]) -> list[Record]:
     ]
 
 
-def differences(samples: Samples, curves: Curves) -> list[Record]:
+def differences(samples: ResampledFigures, curves: Curves) -> list[Record]:
     """Each criterion against each one before it, at every n-gram count that both have."""
     return [
         {"criterion": name, "against": other, "ngrams": ours.ngrams}
@@ -68,7 +68,9 @@ def differences(samples: Samples, curves: Curves) -> list[Record]:
     ]
 
 
-def size_ratios(samples: Samples, curves: Curves, baseline: str, total: int) -> list[Record]:
+def size_ratios(
+    samples: ResampledFigures, curves: Curves, baseline: str, total: int
+) -> list[Record]:
     """The size that each criterion needs for each CER of the baseline, as a share of its size.
 
     The whole model, of `total` n-grams, is on every curve, so its CER says nothing.
@@ -123,7 +125,7 @@ def overlaps(rankings: Mapping[str, Pruner], sizes: Sequence[int]) -> list[Recor
     return records
 
 
-def correlations(samples: Samples) -> list[Record]:
+def correlations(samples: ResampledFigures) -> list[Record]:
     """How each measure of a language model goes with CER, over all the distinct models."""
     if len(samples.trials) < 3:
         return []
@@ -145,7 +147,9 @@ def _spearman(x: Floats, y: Floats, axis: int) -> Any:
     return stats.pearsonr(stats.rankdata(x, axis=axis), stats.rankdata(y, axis=axis), axis=axis)
 
 
-def by_domain(bench: Bench, samples: Samples, best: Mapping[str, Trial]) -> list[Record]:
+def by_domain(
+    bench: Bench, samples: ResampledFigures, best: Mapping[str, Measurement]
+) -> list[Record]:
     """CER in each domain of the test set, largest first, if it has more than one."""
     domains = np.array([line.domain for line in bench.test.lines])
     sizes: Counter[str] = Counter()

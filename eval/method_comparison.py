@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ime.base.container import Container
-from ime.eval.bench import Scorer
+from ime.eval.bench import SetScorer
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.curve_statistics import Record
-from ime.lm.model import BackoffModel, Settings
+from ime.lm.model import BackoffModel, Provenance
+from ime.lm.packing.budget import total_bytes
 from ime.lm.packing.layout import PackedModel
 
 
-class Setting(NamedTuple):
+class MethodSetting(NamedTuple):
     method: str
     order: int
     share: float  # of the training text
@@ -48,32 +49,34 @@ class Comparison:
     tuned: list[Record]
     composed: list[Record]
     budget: int | None
-    recipe: Settings
+    recipe: Provenance
 
 
-def measure(
-    scorer: Scorer, model: BackoffModel, pack: Callable[[BackoffModel], PackedModel] | None
+def measure_method(
+    scorer: SetScorer,
+    model: BackoffModel,
+    packing: PackedModel | Callable[[BackoffModel], PackedModel] | None,
 ) -> Container:
-    """With nothing to `pack` it, there is no size in bytes and no CER."""
+    """`packing` is the packed model, or packs it. With neither, there are no bytes and no CER."""
     assert model.counts
-    trie, packed = model.trie, pack(model) if pack else None
+    trie, packed = model.trie, packing(model) if callable(packing) else packing
     header = {
         "training_tokens": model.counts.tokens(trie),
         "ngrams": trie.prunable_count,
         "parameters": sum(trie.sizes) + trie.contexts_used,
-        "bytes": packed and packed.total_bytes,
+        "bytes": packed and total_bytes(packed),
     }
     errors = scorer.errors(packed) if packed else np.full(len(scorer.characters), np.nan)
     totals = {"errors": errors, "log_prob": scorer.by_line(model.score(scorer.stream)[0])}
-    return Container({"row": header, "tuned": model.recipe.get("parameters")}, totals)
+    return Container({"row": header, "tuned": model.provenance.get("parameters")}, totals)
 
 
-def compared(
-    scorer: Scorer,
-    trials: Mapping[Setting, Container],
+def compare_methods(
+    scorer: SetScorer,
+    trials: Mapping[MethodSetting, Container],
     budget: int | None,
     seed: int,
-    recipe: Settings,
+    provenance: Provenance,
 ) -> Comparison:
     bootstrap = Bootstrap(scorer.test, seed)
 
@@ -105,4 +108,4 @@ def compared(
             tuned.append(
                 named | {"level": level, "discounts": discounts, "weight": values[1] or None}
             )
-    return Comparison(rows, differences, tuned, composed, budget, recipe)
+    return Comparison(rows, differences, tuned, composed, budget, provenance)

@@ -6,34 +6,25 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from ime.base.arrays import run_starts
-from ime.base.limits import LIST_SIZE, MOST_CANDIDATES
+from ime.base.defaults import LIST_SIZE
+from ime.base.limits import MOST_CANDIDATES
 from ime.base.parallel import run_all
 from ime.base.progress import stage
-from ime.data.lexicon.lexicon import EOS, Lexicon
+from ime.data.lexicon.lexicon import EOS
+from ime.data.text.corpus_words import whole_words
 from ime.data.text.eval_sets import EvalSet
-from ime.data.text.segmentation import segment
-from ime.data.text.tokens import Words, tokenize
 from ime.decoder.decoder import Decoder
-from ime.decoder.lines import woven
-from ime.decoder.rescoring import draft, rescored
+from ime.decoder.lines import splice
+from ime.decoder.rescoring import rescored, sentence_lists
 from ime.eval.cer import line_errors
 from ime.lm.composed.model import ComposedModel
-from ime.lm.composed.text import Text
+from ime.lm.composed.text import Text, text_of
 from ime.lm.model import BackoffModel
 
 _COMMA = "，"
 
 
-def text_of(words: Words, lexicon: Lexicon, split: bool = True) -> Text:
-    assert words.breaks is not None
-    return Text.of(tokenize(words, lexicon, split), words.breaks)
-
-
-def whole_words(lines: EvalSet) -> Words:
-    return segment(lines.documents, segmented=False, whole=True)
-
-
-class Lists:
+class NbestLists:
     """The first pass over a set, whose lines are typed as `keys`."""
 
     def __init__(
@@ -47,21 +38,24 @@ class Lists:
     ) -> None:
         self._test, self._lexicon = test, first_pass.lexicon
         typed = [_COMMA.join(keys[lines]) for lines in test.sentences]
-        self._drafts = run_all(
-            partial(draft, decoder, first_pass, size=size), typed, "Making n-best lists", workers
+        self._lists = run_all(
+            partial(sentence_lists, decoder, first_pass, size=size),
+            typed,
+            "Making n-best lists",
+            workers,
         )
 
     @property
     def texts(self) -> list[Text]:
-        return [rivals.sentences for each in self._drafts for rivals in each.lists]
+        return [nbest.sentences for each in self._lists for nbest in each.lists]
 
     def outputs(self, model: ComposedModel, corrected: bool = False, n: int = 1) -> list[list[str]]:
         """Up to `n` for each line. The caches hold what was chosen, or the `corrected` text."""
         test, caches, document = self._test, model.caches(), object()
         corrected = corrected and bool(model.cached)
         outputs: list[list[str]] = []
-        with stage("Rescoring", len(self._drafts)) as advance:
-            for lines, lists in zip(test.sentences, self._drafts, strict=True):
+        with stage("Rescoring", len(self._lists)) as advance:
+            for lines, lists in zip(test.sentences, self._lists, strict=True):
                 if document != (document := test.lines[lines.start].document):
                     caches.clear()
                 wanted = 1 if n == 1 else MOST_CANDIDATES  # many differ only in other lines
@@ -76,16 +70,18 @@ class Lists:
     def oracle_cer(self, lenient: bool = False, written: Callable[[str], str] = str) -> float:
         """With the best of each list chosen."""
         text, total = self._test.text, 0
-        for lines, (line, lists) in zip(self._test.sentences, self._drafts, strict=True):
+        for lines, (line, lists) in zip(self._test.sentences, self._lists, strict=True):
             errors = cache(
                 lambda right, output: line_errors([right], [written(output)], lenient)[0]
             )
             chosen = [(start, end, [(texts[0], 0.0)]) for start, end, texts, *_ in lists]
-            least = sum(map(errors, text[lines], _by_line(woven(line, chosen, 1)[0], lines)))
+            least = sum(map(errors, text[lines], _by_line(splice(line, chosen, 1)[0], lines)))
             for place, (start, end, texts, *_) in enumerate(lists):  # one at a time
                 for option in texts[1:] if least else ():
                     trial = [*chosen[:place], (start, end, [(option, 0.0)]), *chosen[place + 1 :]]
-                    found = sum(map(errors, text[lines], _by_line(woven(line, trial, 1)[0], lines)))
+                    found = sum(
+                        map(errors, text[lines], _by_line(splice(line, trial, 1)[0], lines))
+                    )
                     if found < least:
                         chosen, least = trial, found
             total += least

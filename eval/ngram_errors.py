@@ -11,7 +11,8 @@ from ime.decoder.forward_backward import error_chances
 from ime.lm.counting.positions import ngram_positions
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import relative_entropy
-from ime.lm.pruning.pruner import judge, most_worth
+from ime.lm.pruning.losses import compute_losses
+from ime.lm.pruning.pruner import top_ranking
 from ime.lm.statistics.sampling import sample_text
 
 _BEAM = 3.0
@@ -36,18 +37,18 @@ def error_rates(model: BackoffModel, kept: Ints, stream: Ints) -> Floats:
     return _mean_chances(ngram_positions(trie, stream), chances, odds, trie.suffix, trie.bounds)
 
 
-def ready_for(criteria: Iterable[str], model: BackoffModel) -> BackoffModel:
+def with_error_rates(criteria: Iterable[str], model: BackoffModel) -> BackoffModel:
     """The model with its error rates, if a criterion needs them.
 
     A model does not keep its training text, so text is drawn from the model itself.
     """
     if not any(name.removeprefix("abs-") == "confusion" for name in criteria):
         return model
-    losses = judge(model, "relative-entropy", relative_entropy).losses
+    losses = compute_losses(model, "relative-entropy", relative_entropy).losses
     size = min(_NGRAMS_FOR_EACH_WORD * len(model.lexicon), len(losses) // 10)
     tokens = min(_SAMPLED_FOR_EACH_NGRAM * len(model.trie), _MOST_SAMPLED)
     rates = error_rates(
-        model, most_worth(model, losses, size).kept(size), sample_text(model, tokens)
+        model, top_ranking(model, losses, size).kept(size), sample_text(model, tokens)
     )
     return replace(model, error_rates=rates)
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from tempfile import TemporaryFile
 from typing import IO
 
+from ime.base import defaults
 from ime.base.errors import ImeError
 from ime.base.progress import track
 
@@ -25,18 +26,29 @@ class OutsideEngine:
     `timeout` is the most seconds for one line, start-up included.
     """
 
-    def __init__(self, command: str | Sequence[str], *, timeout: float = 30) -> None:
-        self._command = _split(command) if isinstance(command, str) else [*map(str, command)]
-        if not self._command:
+    def __init__(self, command: str | Sequence[str], *, timeout: float = defaults.TIMEOUT) -> None:
+        self._program = OutsideProgram(command, timeout)
+
+
+def program_of(engine: OutsideEngine) -> "OutsideProgram":
+    return engine._program
+
+
+class OutsideProgram:
+    """Runs the program of an `OutsideEngine`."""
+
+    def __init__(self, command: str | Sequence[str], timeout: float) -> None:
+        self.command = _split(command) if isinstance(command, str) else [*map(str, command)]
+        if not self.command:
             raise ImeError("--engine takes a command, such as './myengine --raw'")
         if not 0 < timeout <= 86_400:
             raise ImeError(f"--timeout takes seconds above 0 and up to a day, not {timeout!r}")
-        self._name, self._timeout = shlex.join(self._command), timeout
+        self._name, self._timeout = shlex.join(self.command), timeout
 
-    def _signature(self) -> list[str]:
+    def signature(self) -> list[str]:
         return [f"engine:{self._name}"]
 
-    def _convert(self, lines: Sequence[str]) -> list[str]:
+    def convert_all(self, lines: Sequence[str]) -> list[str]:
         with TemporaryFile() as errors, self._running(errors) as (process, questions, answers):
 
             def answer(number: int, line: str) -> str:
@@ -55,7 +67,7 @@ class OutsideEngine:
                 raise self._fault(f"ended before it answered {where}{_remains(process, errors)}")
 
             numbered = (answer(*each) for each in enumerate(lines, 1))
-            found = track(numbered, f"Converting with {self._command[0]}", len(lines))
+            found = track(numbered, f"Converting with {self.command[0]}", len(lines))
             questions.put(b"")
             with suppress(queue.Empty):
                 if answers.get(timeout=_LAST_WORDS_SECONDS):
@@ -71,7 +83,7 @@ class OutsideEngine:
         """Threads do the reading and writing, since either may block. Empty bytes end a queue."""
         try:
             process = subprocess.Popen(
-                self._command,
+                self.command,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

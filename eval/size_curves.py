@@ -1,4 +1,4 @@
-"""CER against size, for each pruning criterion."""
+"""The curves of a sweep: each criterion's models, measured at each size."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,15 +7,16 @@ from functools import partial
 from ime.base.parallel import run_all
 from ime.decoder.decoder import Decoder
 from ime.eval import curve_statistics
-from ime.eval.bench import Bench, Trial
+from ime.eval.bench import Bench, Measurement
 from ime.eval.bootstrap import estimate
 from ime.eval.cer import convert_set
-from ime.eval.curve_statistics import Record, Samples
-from ime.lm.model import Settings
-from ime.lm.packing.budget import fit
+from ime.eval.curve_statistics import Record, ResampledFigures
+from ime.lm.model import Provenance
+from ime.lm.packing.budget import fit_budget
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import idf
-from ime.lm.pruning.pruner import Pruner, by_quantiles, judge
+from ime.lm.pruning.losses import compute_losses
+from ime.lm.pruning.pruner import Pruner, by_quantiles
 
 _IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
@@ -41,7 +42,7 @@ class Sweep:
     best: Row
     budget: int
     baseline: str
-    recipe: Settings
+    recipe: Provenance
     contenders: list[Record]
     differences: list[Record]
     size_ratios: list[Record]
@@ -56,36 +57,36 @@ def run_sweep(
     rankings: Mapping[str, Pruner],
     sizes: Sequence[int],
     budget: int,
-    recipe: Settings,
+    provenance: Provenance,
 ) -> tuple[Sweep, PackedModel]:
     """The results, and the best model within the budget. The first ranking is the baseline."""
-    lab, baseline = bench.lab, next(iter(rankings))
+    setup, baseline = bench.setup, next(iter(rankings))
 
     def sizes_for(ranking: Pruner) -> list[int]:
-        filling = fit(lambda size: lab.pack(ranking.keep(size)), len(ranking), budget)
+        filling = fit_budget(lambda size: setup.pack(ranking.keep(size)), len(ranking), budget)
         return sorted({*sizes, sum(filling.sizes[1:])})
 
-    each = run_all(sizes_for, rankings.values(), "Fitting the budget", lab.workers)
+    each = run_all(sizes_for, rankings.values(), "Fitting the budget", setup.workers)
     points = [(name, size) for name, own in zip(rankings, each, strict=True) for size in own]
     trials = bench.run([(rankings[name], size) for name, size in points], "Scoring models")
-    curves: dict[str, list[Trial]] = {name: [] for name in rankings}
+    curves: dict[str, list[Measurement]] = {name: [] for name in rankings}
     for (name, _), trial in zip(points, trials, strict=True):
         curves[name].append(trial)
 
-    samples = Samples(bench, trials)
+    samples = ResampledFigures(bench, trials)
     best = {
         name: min((trial for trial in curve if trial.bytes <= budget), key=bench.cer)
         for name, curve in curves.items()
     }
     contenders = curve_statistics.contenders(samples, best)
     winner = contenders[0]["criterion"]
-    packed = lab.pack(rankings[winner].keep(best[winner].ngrams))
+    packed = setup.pack(rankings[winner].keep(best[winner].ngrams))
     sweep = Sweep(
         rows=[_row(samples, name, trial) for name, curve in curves.items() for trial in curve],
         best=_row(samples, winner, best[winner]),
         budget=budget,
         baseline=baseline,
-        recipe=recipe,
+        recipe=provenance,
         contenders=contenders,
         differences=curve_statistics.differences(samples, curves),
         size_ratios=curve_statistics.size_ratios(
@@ -101,7 +102,7 @@ def run_sweep(
     return sweep, packed
 
 
-def _row(samples: Samples, criterion: str, trial: Trial) -> Row:
+def _row(samples: ResampledFigures, criterion: str, trial: Measurement) -> Row:
     _, low, high = estimate("cer", samples.cer[trial]).values()
     figures = samples.cer, samples.perplexity, samples.mean_log_rank, samples.mean_entropy
     cer, perplexity, log_rank, entropy = (float(figure[trial][0]) for figure in figures)
@@ -110,11 +111,11 @@ def _row(samples: Samples, criterion: str, trial: Trial) -> Row:
 
 def tune_idf(dev: Bench, sizes: Sequence[int]) -> float:
     """The exponent that gives the lowest perplexity on dev text, over all the sizes."""
-    model = dev.lab.model
+    model = dev.setup.model
 
     def log_prob(exponent: float) -> float:
-        ranking = by_quantiles([judge(model, "idf", partial(idf, exponent=exponent))])
+        ranking = by_quantiles([compute_losses(model, "idf", partial(idf, exponent=exponent))])
         return sum(dev.log_prob(ranking.keep(size)) for size in sizes)
 
-    found = run_all(log_prob, _IDF_EXPONENTS, "Tuning the IDF exponent", dev.lab.workers)
+    found = run_all(log_prob, _IDF_EXPONENTS, "Tuning the IDF exponent", dev.setup.workers)
     return _IDF_EXPONENTS[found.index(max(found))]

@@ -1,4 +1,7 @@
-"""Learning a threshold-pair function (Gao and Zhang 2002, §5.2)."""
+"""The search for the best pair of thresholds at each size, and the function fitted to those pairs.
+
+It follows Gao and Zhang 2002, §5.2.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,8 +17,9 @@ from ime.base.parallel import run_all
 from ime.eval.bench import Bench
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.curve_statistics import Record
-from ime.lm.model import Settings
-from ime.lm.pruning.pruner import Judged, Ranking, above_thresholds, by_quantiles
+from ime.lm.model import Provenance
+from ime.lm.pruning.losses import NgramLosses
+from ime.lm.pruning.pruner import Ranking, above_thresholds, by_quantiles
 from ime.lm.pruning.threshold_pairs import (
     ThresholdFunction,
     along_function,
@@ -45,7 +49,7 @@ class Thresholds:
     samples: list[Record]
     tests: list[Record]
     trials: list[Record]
-    recipe: Settings
+    recipe: Provenance
 
 
 class _Tried(NamedTuple):
@@ -56,10 +60,10 @@ class _Tried(NamedTuple):
 def learn_function(
     dev: Bench,
     test: Bench,
-    parts: Sequence[Judged],
+    parts: Sequence[NgramLosses],
     sizes: Sequence[int],
     grid: bool,
-    recipe: Settings,
+    provenance: Provenance,
 ) -> Thresholds:
     """Search pairs on `dev`, fit a function to the best at each size, and score it on `test`."""
     points = (_grid if grid else _lines)(dev, parts, sizes)
@@ -98,22 +102,22 @@ def learn_function(
         samples=samples,
         tests=_test(test, rivals),
         trials=[_record(parts, each) for each in tried],
-        recipe=recipe,
+        recipe=provenance,
     )
 
 
-def _lines(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Point]:
+def _lines(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
     """A few pairs along the line of those that give each size."""
     rankings = run_all(
-        lambda r: in_ratio(parts, r, max(sizes)), _RATIOS, "Ranking", dev.lab.workers
+        lambda r: in_ratio(parts, r, max(sizes)), _RATIOS, "Ranking", dev.setup.workers
     )
     return [(ranking, size) for size in sizes for ranking in rankings]
 
 
-def _grid(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Point]:
+def _grid(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
     """Every pair of round thresholds whose model is about as large as some of the sizes."""
 
-    def axis(part: Judged) -> list[float]:
+    def axis(part: NgramLosses) -> list[float]:
         top = float(part.losses[part.order[min(sizes) // 4]])
         decade = math.ceil(math.log10(top)) if 0 < top < math.inf else 0
         decades = range(decade + 1 - _GRID_DECADES, decade + 1)
@@ -128,7 +132,7 @@ def _grid(dev: Bench, parts: Sequence[Judged], sizes: Sequence[int]) -> list[Poi
         )
 
     pairs = product(axis(parts[0]), axis(parts[1]))
-    if points := [p for p in run_all(point, pairs, "Laying out the grid", dev.lab.workers) if p]:
+    if points := [p for p in run_all(point, pairs, "Laying out the grid", dev.setup.workers) if p]:
         return points
     raise ImeError("no pair on the grid gives one of these sizes; drop --grid, or widen --sizes")
 
@@ -148,7 +152,7 @@ def _best_by_size(tried: Sequence[_Tried], sizes: Sequence[int]) -> list[_Tried]
     return [tried[int(index)] for index in best]
 
 
-def _record(parts: Sequence[Judged], tried: _Tried) -> Record:
+def _record(parts: Sequence[NgramLosses], tried: _Tried) -> Record:
     thresholds = least_thresholds(parts, *tried.point)
     return {"ngrams": tried.point[1], "thresholds": thresholds, "cer": tried.cer}
 
@@ -185,7 +189,7 @@ def _test(test: Bench, rivals: dict[str, list[Point]]) -> list[Record]:
     errors = [
         t.totals["errors"] for t in test.run(points, "Scoring on the test set", cer_only=True)
     ]
-    sampled = Bootstrap(test.test, test.lab.seed).rates(errors, test.characters)
+    sampled = Bootstrap(test.test, test.setup.seed).rates(errors, test.characters)
     cers = sampled.reshape(len(rivals), -1, sampled.shape[1])
     cers = np.concatenate([cers, cers.mean(axis=1, keepdims=True)], axis=1)
     return [

@@ -12,30 +12,30 @@ from ime.decoder.keyboard import Keyboard, neighbours
 _SLIP_RATE = 0.1  # of syllables
 _SWAP_SHARE = 0.25  # of slips. The rest hit a neighbouring key
 
-Typed = list[str]  # the keys of each syllable, with any separator after it
-Style = Callable[[list[str], random.Random], Typed]
+TypedKeys = list[str]  # the keys of each syllable, with any separator after it
+Style = Callable[[list[str], random.Random], TypedKeys]
 
 
-def spaced(syllables: list[str], _: random.Random) -> Typed:
+def spaced(syllables: list[str], _: random.Random) -> TypedKeys:
     return [f"{syllable} " for syllable in syllables[:-1]] + syllables[-1:]
 
 
-def run_together(syllables: list[str], _: random.Random) -> Typed:
+def run_together(syllables: list[str], _: random.Random) -> TypedKeys:
     return syllables
 
 
-def initials(syllables: list[str], rng: random.Random, share: float = 1) -> Typed:
+def initials(syllables: list[str], rng: random.Random, share: float = 1) -> TypedKeys:
     """A syllable with no initial is typed whole, and set off from a bare one by an apostrophe."""
     typed = [s if rng.random() >= share or s[0] in "aeo" else s[0] for s in syllables]
     pairs = zip(syllables, pairwise([*typed, " "]), strict=True)
     return [keys + "'" * (keys != whole and after[0] in "aeo") for whole, (keys, after) in pairs]
 
 
-def half_initials(syllables: list[str], rng: random.Random) -> Typed:
+def half_initials(syllables: list[str], rng: random.Random) -> TypedKeys:
     return initials(syllables, rng, 0.5)
 
 
-def slips(syllables: list[str], rng: random.Random) -> Typed:
+def slips(syllables: list[str], rng: random.Random) -> TypedKeys:
     return [_slip(each, rng) if rng.random() < _SLIP_RATE else each for each in syllables]
 
 
@@ -48,7 +48,7 @@ STYLES: dict[str, Style] = {
 }
 
 
-def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[Typed]:
+def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[TypedKeys]:
     """A line that is not one syllable for each character stays in one piece, with no style."""
     how, rng = choose("style", style, STYLES), random.Random(seed)
     if keyboard.double and "initials" in style:

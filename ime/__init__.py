@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ime.experiments.compare import compare
     from ime.experiments.evaluate import evaluate
     from ime.experiments.perplexity import perplexity
-    from ime.experiments.sweep import sweep, thresholds
+    from ime.experiments.sweep import sweep
+    from ime.experiments.thresholds import thresholds
     from ime.input.engine import Engine
     from ime.input.explain import explain
     from ime.input.history import History
@@ -70,7 +71,7 @@ _HOMES = {
     "prune": "models.prune",
     "score": "eval.cer",
     "sweep": "experiments.sweep",
-    "thresholds": "experiments.sweep",
+    "thresholds": "experiments.thresholds",
     "train": "models.train",
 }
 

@@ -22,7 +22,7 @@ class Classes(NamedTuple):
         return self.log_affinity[self.before[before], self.after[after]]
 
 
-class Base(NamedTuple):
+class ClassModel(NamedTuple):
     """What bigrams back off to. It sums to 1 after every word."""
 
     prob: Floats  # by word

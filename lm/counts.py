@@ -49,16 +49,16 @@ class Counts:
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class CountTrie:
     """The n-grams of a text, with their counts."""
 
     lexicon: Lexicon
     trie: Trie
     counts: Counts
 
-    def up_to(self, order: int) -> "Tally":
+    def up_to(self, order: int) -> "CountTrie":
         trie = self.trie.up_to(order)
-        return Tally(self.lexicon, trie, self.counts.select(slice(len(trie))))
+        return CountTrie(self.lexicon, trie, self.counts.select(slice(len(trie))))
 
     def counted(self, continuation: bool, order: int) -> Ints:
         """By n-gram of one order: its occurrences, or the counts of Kneser and Ney 1995."""

@@ -11,7 +11,7 @@ from ime.base.bits import prefetch
 from ime.base.kernels import inline_kernel, kernel, lean_kernel
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.lm.classes import Classes, one_class
-from ime.lm.counts import Counts, Tally
+from ime.lm.counts import Counts, CountTrie
 from ime.lm.trie import ROOT, Trie
 
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
@@ -19,7 +19,7 @@ _LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
 
 _AHEAD = 16  # nodes, whose values are on their way from memory
 
-Settings = dict[str, Any]  # how something was made, as JSON
+Provenance = dict[str, Any]  # how something was made, as JSON. Users and files know it as `recipe`
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +35,22 @@ class BackoffModel:
     log_prob: Floats  # by node
     log_backoff: Floats  # by node, below the top order
     counts: Counts | None = None
-    recipe: Settings = field(default_factory=dict)
+    provenance: Provenance = field(default_factory=dict)
     classes: Classes | None = None
     error_rates: Floats | None = None  # by node, for the `confusion` criterion
-    unselected: Tally | None = None  # all the n-grams of the text, if the trie has a selection
+    unselected: CountTrie | None = None  # all the n-grams of the text, if the trie has a selection
 
     @property
-    def tally(self) -> Tally | None:
+    def count_trie(self) -> CountTrie | None:
         """What it was smoothed from, unless it has been mixed or pruned since."""
-        if self.unselected or not self.counts or self.recipe.keys() & {"mix", "pruning"}:
+        if self.unselected or not self.counts or self.provenance.keys() & {"mix", "pruning"}:
             return self.unselected
-        return Tally(self.lexicon, self.trie, self.counts)
+        return CountTrie(self.lexicon, self.trie, self.counts)
+
+    @property
+    def closed_vocabulary(self) -> bool:
+        """Whether it has only its text's own tokens, so that any other is <unk>."""
+        return bool(self.provenance.get("closed_vocabulary"))
 
     def inserted(
         self, contexts: Ints, words: Ints, log_prob: Floats, log_backoff: Floats | None = None
@@ -67,7 +72,7 @@ class BackoffModel:
         """The model of these nodes, which are in order and include their own contexts."""
         trie, counts = self.trie.select(kept), self.counts and self.counts.select(kept)
         model = normalized(
-            self.lexicon, trie, self.log_prob[kept], counts, self.recipe, self.classes
+            self.lexicon, trie, self.log_prob[kept], counts, self.provenance, self.classes
         )
         if self.error_rates is None:
             return model
@@ -141,12 +146,12 @@ def normalized(
     trie: Trie,
     log_prob: Floats,
     counts: Counts | None,
-    recipe: Settings,
+    provenance: Provenance,
     classes: Classes | None = None,
 ) -> BackoffModel:
     """The model with these probabilities whose back-off weights make each context sum to 1."""
     log_backoff = np.zeros(trie.context_count)
-    model = BackoffModel(lexicon, trie, log_prob, log_backoff, counts, recipe, classes)
+    model = BackoffModel(lexicon, trie, log_prob, log_backoff, counts, provenance, classes)
     for order in range(2, trie.order + 1):
         left = unseen_mass(trie, order, np.exp(log_prob[trie.nodes(order)]))
         left_below = unseen_mass(trie, order, np.exp(model.log_lower(order)))

@@ -8,8 +8,9 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints, in_runs, pair_keys
 from ime.base.bits import prefetch
-from ime.base.kernels import inline_kernel, kernel, lean_kernel, wide
+from ime.base.kernels import inline_kernel, kernel, lean_kernel
 from ime.base.parallel import in_order
+from ime.base.searching import first_at_least
 from ime.base.spill import PART, read, take
 
 ROOT = 0
@@ -113,8 +114,8 @@ class Trie:
 
     def inserted(self, contexts: Ints, words: Ints) -> tuple["Trie", Ints]:
         """With new n-grams, sorted as nodes are. Also gives the old node that each goes before."""
-        keys = pair_keys(self.context[1:], self.word[1:])
-        places = 1 + keys.searchsorted(pair_keys(contexts, words))
+        keys = node_keys(self.context[1:], self.word[1:])
+        places = 1 + keys.searchsorted(node_keys(contexts, words))
         before = np.bincount(places, minlength=len(self))[: self.context_count]
         moved = np.cumsum(1 + before, dtype=np.int32) - np.int32(1)
         context = moved[np.insert(self.context, places, contexts)]
@@ -149,15 +150,20 @@ class Trie:
         return in_runs(self.first, contexts)
 
 
-@inline_kernel
-def first_at_least(rising: Ints | Floats, low: int, high: int, wanted: float) -> int:
-    """The first index from `low` whose item is at least `wanted`, or else `high`."""
-    index, size = wide(low), wide(high) - low
-    while size > 1:  # with no branch on the items, which a processor could not foresee
-        half = size >> 1
-        index += half * (rising[index + half - 1] < wanted)
-        size -= half
-    return index + (size > 0 and rising[index] < wanted)
+def node_keys(contexts: Ints, words: Ints) -> Ints:
+    """A key for each n-gram, which rises as the nodes of a trie do: by context, and then word."""
+    return pair_keys(contexts, words)
+
+
+def node_order(contexts: Ints, words: Ints) -> Ints:
+    """The indexes that sort n-grams as the nodes of a trie are. Equal ones keep their order."""
+    return np.argsort(node_keys(contexts, words), kind="stable")
+
+
+def are_in_node_order(contexts: Ints, words: Ints) -> bool:
+    """Whether n-grams are sorted so, and none is repeated. It takes less memory than their keys."""
+    same_context = contexts[1:] == contexts[:-1]
+    return bool(((contexts[1:] > contexts[:-1]) | same_context & (words[1:] > words[:-1])).all())
 
 
 @inline_kernel

@@ -60,7 +60,9 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
     monkeypatch.setattr(
         "ime.eval.reports.report.render", lambda *_: b""
     )  # most of a small study's time
-    monkeypatch.setattr("ime.models.build._LADDERS", {"vocabulary": [0, 2000], "classes": [0]})
+    monkeypatch.setattr(
+        "ime.models.design_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
+    )
     monkeypatch.setattr("ime.models.export.shutil.which", lambda _: None)
 
 

@@ -18,11 +18,12 @@ import ime
 from ime.data.text.corpus_words import words_of
 from ime.data.text.eval_sets import read_set
 from ime.decoder.search_limits import pack_lossless
-from ime.eval.bench import Scorer
-from ime.eval.method_comparison import measure
+from ime.eval.bench import SetScorer
+from ime.eval.method_comparison import measure_method
 from ime.eval.reports.plots import render, size_axis
-from ime.models.train import training_recipe
-from ime.models.train_backoff import Trainer, lexicon_of
+from ime.models.model import forms_of
+from ime.models.train_backoff import BackoffTrainer, lexicon_of
+from ime.models.training_options import TrainingOptions
 
 PLOT = Path(__file__).parents[2] / "docs/pruned-smoothers.svg"
 SIZES = (1_000_000, 2_000_000, 4_000_000, 8_000_000)  # parameters
@@ -55,15 +56,15 @@ CURVES = {
 
 def measurer(data):
     corpus = ime.Corpus(data / "corpus/train")
-    recipe = training_recipe(corpus, "word", 10, BEST, None)
+    options = TrainingOptions(corpus, order=10, smoothing=BEST)
     words = words_of(corpus)
-    lexicon = lexicon_of(words, recipe)
-    scorer = Scorer(lexicon, read_set(data / "testsets/balanced-test.tsv"))
-    unpruned = lru_cache(1)(Trainer(words, lexicon, recipe, None).model)
+    lexicon = lexicon_of(words.counts, options)
+    scorer = SetScorer(lexicon, read_set(data / "testsets/balanced-test.tsv"))
+    unpruned = lru_cache(1)(BackoffTrainer(words, lexicon, options, None).model)
 
     def point(smoother, order, criterion, threshold):
         model = ime.prune(ime.Model(unpruned(smoother, order)), criterion, threshold=threshold)
-        trial = measure(scorer, model._backoff, pack_lossless)
+        trial = measure_method(scorer, forms_of(model).backoff, pack_lossless)
         perplexity = np.exp(-trial.arrays["log_prob"].sum() / scorer.tokens.sum())
         cer = 100 * trial.arrays["errors"].sum() / scorer.characters.sum()
         return trial.header["row"]["parameters"], perplexity, cer

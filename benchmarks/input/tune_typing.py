@@ -14,14 +14,15 @@ import ime
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents
 from ime.input import learning
+from ime.input.engine import converter_of
 
 LINES = 2500
 
 
 def with_rules(changes, **options):
     engine = ime.Engine.load(**options)
-    decoder = engine._decoder
-    decoder._use(decoder._rules._replace(**changes))
+    decoder = converter_of(engine).decoder
+    decoder.use_rules(decoder.rules._replace(**changes))
     return engine
 
 

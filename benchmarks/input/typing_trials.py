@@ -15,6 +15,7 @@ import ime
 from benchmarks.input.tune_typing import longest_documents
 from ime.data.text.eval_sets import read_set
 from ime.decoder.keyboard import Keyboard
+from ime.eval.outside_engine import program_of
 from ime.eval.typing_styles import STYLES, typed_lines
 
 BATCH = 2500
@@ -48,7 +49,7 @@ def answers(engine, lines):
     """None for each line that the engine dies on."""
     try:
         if len(lines) <= BATCH:
-            return engine._convert(lines)
+            return program_of(engine).convert_all(lines)
     except ime.ImeError:
         if len(lines) == 1:
             return [None]

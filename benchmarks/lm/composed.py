@@ -17,15 +17,18 @@ from tempfile import TemporaryDirectory
 
 import ime
 from ime.data.lexicon.vocabulary import build_lexicon
+from ime.data.text.corpus_words import whole_words
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
-from ime.eval.bench import Scorer
+from ime.eval.bench import SetScorer
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.nbest_lists import whole_words
-from ime.lm.clustering.top_down import Items, Splitter
-from ime.models.train_composed import Composer, divided
+from ime.experiments.composed_trials import ComposedTrials
+from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
+from ime.lm.packing.budget import total_bytes
+from ime.models.model import forms_of
+from ime.models.train_composed import split_for_tuning
 
 CLASSES = {"predictive": 512, "conditional": 512}
 # With the bits for each word: 9 for a class, and 6 for a unigram that is not the build's own.
@@ -46,15 +49,18 @@ def training_words(data):
 def budget(data, *builds):
     """Parts are priced as if they packed as well as the build does, and needed no lists."""
     (model, smaller), dev = map(ime.Model.load, builds), read_set(data / "corpus/dev.jsonl.xz")
-    packed, scorer = model._searchable, Scorer(model._backoff.lexicon, dev)
-    texts = divided(training_words(data), whole_words(dev))
-    composer, bootstrap = Composer(lambda: packed, *texts, scorer, True, None), Bootstrap(dev, 0)
+    packed, scorer = forms_of(model).decodable, SetScorer(forms_of(model).backoff.lexicon, dev)
+    texts = split_for_tuning(training_words(data), whole_words(dev))
+    composer, bootstrap = (
+        ComposedTrials(lambda: packed, *texts, scorer, True, None),
+        Bootstrap(dev, 0),
+    )
 
     def cer(errors):
         return 100 * bootstrap.rates([errors], scorer.characters)[0]
 
-    rise = cer(scorer.errors(smaller._searchable))[0] - cer(scorer.errors(packed))[0]
-    slope = rise / math.log(packed.total_bytes / smaller._searchable.total_bytes)
+    rise = cer(scorer.errors(forms_of(smaller).decodable))[0] - cer(scorer.errors(packed))[0]
+    slope = rise / math.log(total_bytes(packed) / total_bytes(forms_of(smaller).decodable))
     alone = composer.measure(ime.Recipe("first"))
     print(f"alone: CER {cer(alone.arrays['errors'])[0]:.2f}")
     plain = {"smoothing": "absolute"}
@@ -69,7 +75,7 @@ def budget(data, *builds):
         added = found.header["row"]["ngrams"] - alone.header["row"]["ngrams"]
         size = added * packed.bits_per_ngram / 8 + (recipe.cache or 0) * CACHE_BYTES
         size += word_bits * packed.sizes[0] / 8
-        cost = -slope * math.log(1 - size / packed.total_bytes)
+        cost = -slope * math.log(1 - size / total_bytes(packed))
         for kind in sorted({"errors", "corrected"} & found.arrays.keys()):
             change = estimate("", cer(found.arrays[kind]) - cer(alone.arrays["errors"])).values()
             print(f"{name} ({kind}):", "{:+.2f} ({:+.2f} to {:+.2f})".format(*change), end="")
@@ -78,9 +84,9 @@ def budget(data, *builds):
 
 def clusters(data):
     words = training_words(data)
-    stream = tokenize(words, lexicon := build_lexicon(words.counts(), 25_000)).stream
+    stream = tokenize(words, lexicon := build_lexicon(words.counts, 25_000)).stream
     start = time.perf_counter()
-    Splitter(Items.of(stream[:-1], stream[1:])).clusters(256)
+    TopDownClustering(ItemFeatures.of(stream[:-1], stream[1:])).clusters(256)
     print(f"{len(lexicon):,} words: {time.perf_counter() - start:.0f} s on one core")
 
 

@@ -17,6 +17,7 @@ import numpy as np
 import ime
 from ime.data.text.documents import read_documents
 from ime.data.text.segmentation import segment
+from ime.models.model import forms_of
 
 TESTS = Path(__file__).parents[2] / "tests"
 ORDERS = range(2, 6)
@@ -40,7 +41,7 @@ def corpus(folder, program, data, share=0.1):
     for order in ORDERS:
         lmplz(program, text, order, folder / "theirs.arpa")
         ours = ime.train(ime.Corpus(text, segmented=True), order=order, smoothing="kneser-ney")
-        models = ours._backoff, ime.Model.load(folder / "theirs.arpa")._backoff
+        models = forms_of(ours).backoff, forms_of(ime.Model.load(folder / "theirs.arpa")).backoff
         same, gaps = differences(*models)
         print(
             f"order {order}: {sum(ours.ngrams):,} n-grams, the same: {same}; log10 probabilities "

@@ -25,6 +25,7 @@ from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.cer import convert_set, line_errors
 from ime.eval.reports.plots import render, size_axis
 from ime.lm.files.ime_file import read_model
+from ime.lm.packing.budget import total_bytes
 
 BUDGETS = (256_000, 512_000, 1_071_858, 2_000_000, 8_000_000, 32_000_000)
 PLOT = Path(__file__).parents[2] / "docs/cer-against-bytes.svg"
@@ -93,7 +94,7 @@ def main(data, work, *only):
         packed = read_model(model)
         decoder = Decoder(packed)
         scores.append([cer(decoder, test) for test in tests])
-        print(model.name, f"{packed.total_bytes:,} bytes", packed.sizes, packed.recipe)
+        print(model.name, f"{total_bytes(packed):,} bytes", packed.sizes, packed.provenance)
         print(f"  {packed.bits_per_ngram:.2f} bits for each n-gram")
         print("  " + " | ".join("{:.2f} ({:.2f} to {:.2f})".format(*each) for each in scores[-1]))
         for stem in (data / "testsets/cpp-dev", EVERYDAY):

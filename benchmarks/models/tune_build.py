@@ -25,7 +25,8 @@ from ime.eval.cer import convert_set, line_errors
 from ime.lm.model import shrunk
 from ime.lm.packing.pack import pack
 from ime.lm.packing.unpack import unpack
-from ime.models.design import Design, Workshop
+from ime.models.design import Design
+from ime.models.model_builder import ModelBuilder
 
 BUDGET = 2_000_000
 PLAIN = Design(25_000, 0, 3, "absolute", priced=False, shrink=1.0)  # much as `train` and `prune`
@@ -43,60 +44,62 @@ class Trials:
 
     def ideas(self):
         """Each line adds one idea to the line before."""
-        workshop, design = self._workshop(), PLAIN
-        self._show("plain", workshop.make(design, {}))
+        builder, design = self._builder(), PLAIN
+        self._show("plain", builder.make(design, {}))
         changes = [("smoothing", "ordinary"), ("vocabulary", 51_300), ("classes", 512)]
         changes += [("rounds", 1), ("rounds", 2)]
         for name, value in [*changes, ("priced", True), ("shrink", 0.9), ("shrink", 0.8)]:
             design = design.having(name, value)
-            self._show(f"{name} {value}", packed := workshop.make(design, {}))
+            self._show(f"{name} {value}", packed := builder.make(design, {}))
         # At 20 bits each, the same bytes would hold fewer n-grams.
-        size, ranking = sum(packed.sizes[1:]), workshop.ranking(design)
+        size, ranking = sum(packed.sizes[1:]), builder.ranking(design)
         fewer = ranking.keep(int(size * packed.bits_per_ngram / 20))
-        self._show("20 bits", pack(shrunk(fewer, design.shrink), packed.search, design.bits))
+        self._show("20 bits", pack(shrunk(fewer, design.shrink), packed.search_limits, design.bits))
 
     def smoothers(self):
         """With classes and pruning, as in a build. Each is against `absolute`."""
-        workshop = self._workshop()
-        self._show("absolute", workshop.make(CLASSED.having("smoothing", "absolute"), {}))
+        builder = self._builder()
+        self._show("absolute", builder.make(CLASSED.having("smoothing", "absolute"), {}))
         absolute = self.last
         for name in SMOOTHERS:
-            self._show(name, workshop.make(CLASSED.having("smoothing", name), {}))
+            self._show(name, builder.make(CLASSED.having("smoothing", name), {}))
             self.last = absolute
 
     def scores(self):
         """A word penalty, and a weight on the readings' log probabilities."""
-        packed = self._workshop().make(CLASSED, {})
+        packed = self._builder().make(CLASSED, {})
         model = unpack(packed)
-        self._show("neither", pack(model, packed.search, None), cpp=True)
+        self._show("neither", pack(model, packed.search_limits, None), cpp=True)
         for penalty in (-0.3, 0.3):
             changed = replace(model, log_prob=model.log_prob - penalty)
-            self._show(f"penalty {penalty}", pack(changed, packed.search, None), cpp=True)
+            self._show(f"penalty {penalty}", pack(changed, packed.search_limits, None), cpp=True)
         for weight in (0.7, 1.3):
             emissions = [{r: weight * p for r, p in e.items()} for e in model.lexicon.emissions]
             changed = replace(model, lexicon=replace(model.lexicon, emissions=emissions))
-            self._show(f"emission weight {weight}", pack(changed, packed.search, None), cpp=True)
+            self._show(
+                f"emission weight {weight}", pack(changed, packed.search_limits, None), cpp=True
+            )
 
     def readings(self):
         words = self._words()
         for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
-            workshop = Workshop(words, BUDGET, {})
-            workshop.vocabulary = Vocabulary(words.counts(), replace(ReadingPrior(), **change))
-            self._show(change, workshop.make(PLAIN, {}), cpp=True)
+            builder = ModelBuilder(words, BUDGET, {})
+            builder.vocabulary = Vocabulary(words.counts, replace(ReadingPrior(), **change))
+            self._show(change, builder.make(PLAIN, {}), cpp=True)
 
     def vocabulary(self):
-        workshop = self._workshop()
+        builder = self._builder()
         for size in (15_000, 25_000, 35_000, 50_000):
-            self._show(size, workshop.make(PLAIN.having("vocabulary", size), {}))
+            self._show(size, builder.make(PLAIN.having("vocabulary", size), {}))
 
     def bits(self):
-        workshop = self._workshop()
+        builder = self._builder()
         for name, usual in CLASSED.bits._asdict().items():
             for bits in (usual - 1, usual, usual + 1):
-                self._show(f"{name} {bits}", workshop.make(CLASSED.having(name, bits), {}))
+                self._show(f"{name} {bits}", builder.make(CLASSED.having(name, bits), {}))
 
     def search(self):
-        packed = self._workshop().make(CLASSED, {})
+        packed = self._builder().make(CLASSED, {})
         model = unpack(packed)
         for beam, states in ((5, 16), (6, 8), (6, 16), (6, 24), (7, 16), (10, 64)):
             self._show((beam, states), pack(model, plan_search(3, beam, states), None))
@@ -106,8 +109,8 @@ class Trials:
         with licensed_corpus(self.data) as corpus:
             words = self._words(corpus)
         for power in (0, 0.5, 1, 2):
-            workshop = Workshop(words, BUDGET, {d: w**power for d, w in WEIGHTS.items()})
-            errors = self._show(f"weights^{power}", workshop.make(CLASSED, {}))
+            builder = ModelBuilder(words, BUDGET, {d: w**power for d, w in WEIGHTS.items()})
+            errors = self._show(f"weights^{power}", builder.make(CLASSED, {}))
             domains = np.array([line.domain for line in self.dev.lines])
             for domain in np.unique(domains):
                 cer = errors[domains == domain].sum() / self.lengths[domains == domain].sum()
@@ -117,8 +120,8 @@ class Trials:
     def _words(self, corpus=None):
         return segment(read_documents(Corpus(corpus or self.data / "corpus/train")), False)
 
-    def _workshop(self):
-        return Workshop(self._words(), BUDGET, {})
+    def _builder(self):
+        return ModelBuilder(self._words(), BUDGET, {})
 
     def _show(self, setting, packed, cpp=False):
         """Prints the CER, and its change from the line before with an interval, in points."""

@@ -22,7 +22,7 @@ from ime.data.lexicon.syllables import Reading
 
 _LEAST_WORD_SHARE = 0.03  # a longer word's rarer readings are mostly slips of annotation
 
-Tally = defaultdict[str, defaultdict[Reading, float]]
+_ReadingCounts = defaultdict[str, defaultdict[Reading, float]]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Vocabulary:
         if not closed:
             known.update(gb2312(), *self._chinese)
         frequency: dict[str, int] = {}
-        heard = _tally()  # tokens, as longer words or their parts
+        heard = _no_counts()  # tokens, as longer words or their parts
         for word, count in self.counts.items():
             readings, start = self._readings.get(word, _NOTHING), 0
             for piece in split_word(word, known):
@@ -94,7 +94,7 @@ class Vocabulary:
         return list(filter(is_han, self.counts))
 
     @cached_property
-    def _inside(self) -> Tally:
+    def _inside(self) -> _ReadingCounts:
         """How each character is read inside longer words."""
         pairs: defaultdict[tuple[str, str], float] = defaultdict(float)
         for word, readings in self._readings.items():
@@ -102,7 +102,7 @@ class Vocabulary:
                 count = self.counts[word] * share
                 for pair in zip(word, reading, strict=True):
                     pairs[pair] += count
-        inside = _tally()
+        inside = _no_counts()
         for (character, syllable), count in pairs.items():
             if syllable:
                 inside[character][syllable,] = count
@@ -134,10 +134,12 @@ class Vocabulary:
         return weights
 
 
-def build_lexicon(counts: Mapping[str, int], size: int | None) -> Lexicon:
-    """Every character, and the `size` commonest other words."""
+def build_lexicon(
+    counts: Mapping[str, int], size: int | None, worth: Mapping[str, float] | None = None
+) -> Lexicon:
+    """Every character, and the `size` other words of most `worth`, or else the commonest."""
     vocabulary = Vocabulary(counts)
-    return vocabulary.lexicon(vocabulary.ranked(counts)[:size])
+    return vocabulary.lexicon(vocabulary.ranked(worth or counts)[:size])
 
 
 def closed_lexicon(counts: Mapping[str, int]) -> Lexicon:
@@ -161,7 +163,7 @@ def warn_of_unreadable(lexicon: Lexicon) -> None:
 _NOTHING: Mapping[Reading, float] = {}
 
 
-def _tally() -> Tally:
+def _no_counts() -> _ReadingCounts:
     return defaultdict(lambda: defaultdict(float))
 
 

@@ -5,14 +5,15 @@ from copy import copy
 from pathlib import Path
 from typing import Any
 
+from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath, as_paths
 from ime.data.text.builtin_corpus import builtin_files
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
 
-_DEFAULTS = {"document": 100, "subunit": "record", "share": 1.0}
-_NAME_LENGTH = 120  # the name goes into a model's recipe, and so into its budget
+_DEFAULTS = {"document": defaults.DOCUMENT, "subunit": defaults.SUBUNIT, "share": 1.0}
+_NAME_LENGTH = 120  # the name goes into a model's provenance, and so into its budget
 
 
 class Corpus:
@@ -34,8 +35,8 @@ class Corpus:
         tagged: bool = False,
         simplify: bool = False,
         share: float = 1.0,
-        document: str | int = 100,
-        subunit: str = "record",
+        document: str | int = defaults.DOCUMENT,
+        subunit: str = defaults.SUBUNIT,
         clusters: int | None = None,
     ) -> None:
         if not paths and (segmented or tagged):
@@ -61,18 +62,6 @@ class Corpus:
         self.subunit = subunit
         self.clusters = clusters
 
-    def _for(self, paths: "Corpus | StrPath | Iterable[StrPath]") -> "Corpus":
-        """Other text, read in the same way unless it has its own."""
-        if isinstance(paths, Corpus):
-            return paths
-        options = ("encoding", "segmented", "tagged", "simplify", "document")
-        return Corpus(*as_paths(paths), **{name: getattr(self, name) for name in options})
-
-    def _only(self, path: Path) -> "Corpus":
-        part = copy(self)
-        part.paths = [path]
-        return part
-
     def __str__(self) -> str:
         names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"
         return names if len(names) <= _NAME_LENGTH else names[:_NAME_LENGTH] + "..."
@@ -87,7 +76,22 @@ def as_corpus(source: CorpusSource) -> Corpus:
     return Corpus() if source is None else Corpus(*as_paths(source))
 
 
-def corpus_recipe(corpus: Corpus) -> dict[str, Any]:
+def corpus_like(corpus: Corpus, other: Corpus | StrPath | Iterable[StrPath]) -> Corpus:
+    """Other text, which is read as `corpus` is unless it has options of its own."""
+    if isinstance(other, Corpus):
+        return other
+    options = ("encoding", "segmented", "tagged", "simplify", "document")
+    return Corpus(*as_paths(other), **{name: getattr(corpus, name) for name in options})
+
+
+def corpus_part(corpus: Corpus, path: Path) -> Corpus:
+    """One of a corpus's files or folders, with all its options."""
+    part = copy(corpus)
+    part.paths = [path]
+    return part
+
+
+def corpus_provenance(corpus: Corpus) -> dict[str, Any]:
     """Its name, and each option that is not the default."""
     options = {name: value for name, value in vars(corpus).items() if name != "paths" and value}
     return {"corpus": str(corpus)} | {k: v for k, v in options.items() if v != _DEFAULTS.get(k)}

@@ -10,6 +10,7 @@ from ime.base.errors import ImeError
 from ime.base.progress import note
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import Document, read_documents
+from ime.data.text.eval_sets import EvalSet
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import Words
 
@@ -21,20 +22,27 @@ def words_of(
     checkpoint: Checkpoint = Checkpoint(),
 ) -> Words:
     """Of all its text, or of some of its `documents`. `whole` is as for `segment`."""
+    key = "words", corpus.paths, whole
+    saved = checkpoint.step(key, lambda: _segmented(corpus, documents, whole))
+    words = _from_container(saved)
+    if not corpus.segmented:
+        han = sum(len(word) * count for word, count in words.counts.items())
+        others = saved.header["characters"] - han
+        note(f"Read {han:,} Chinese characters, and skipped {others:,} others")
+    return words
 
-    def read() -> Container:
-        given = read_documents(corpus) if documents is None else documents
-        return _to_container(_segmented(corpus, given, whole))
 
-    return _from_container(checkpoint.step(("words", corpus.paths, whole), read))
+def whole_words(lines: EvalSet) -> Words:
+    """A set's text, with where its sentences end."""
+    return segment(lines.documents, segmented=False, whole=True)
 
 
-def _segmented(corpus: Corpus, documents: Iterable[Document], whole: bool) -> Words:
+def _segmented(corpus: Corpus, documents: Iterable[Document] | None, whole: bool) -> Container:
     characters = 0
 
     def counted() -> Iterator[Document]:
         nonlocal characters
-        for document in documents:
+        for document in read_documents(corpus) if documents is None else documents:
             characters += sum(map(len, document.paragraphs))
             yield document
 
@@ -44,13 +52,10 @@ def _segmented(corpus: Corpus, documents: Iterable[Document], whole: bool) -> Wo
             f"{corpus} has no Chinese text; check the path and --encoding, "
             "or give --segmented for other tokens"
         )
-    if not corpus.segmented:
-        han = sum(len(word) * count for word, count in words.counts().items())
-        note(f"Read {han:,} Chinese characters, and skipped {characters - han:,} others")
-    return words
+    return _to_container(words, characters)
 
 
-def _to_container(words: Words) -> Container:
+def _to_container(words: Words, characters: int) -> Container:
     distinct = {id(each): each for each in words.fields}
     places = {key: place for place, key in enumerate(distinct)}
     arrays = {
@@ -60,7 +65,7 @@ def _to_container(words: Words) -> Container:
         "fields": np.array([places[id(each)] for each in words.fields], np.int32),
     }
     breaks = {} if words.breaks is None else {"breaks": words.breaks}
-    return Container({"fields": [*distinct.values()]}, arrays | breaks)
+    return Container({"fields": [*distinct.values()], "characters": characters}, arrays | breaks)
 
 
 def _from_container(saved: Container) -> Words:

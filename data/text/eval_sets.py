@@ -13,7 +13,7 @@ from ime.base.files import StrPath
 from ime.base.limits import require_short
 from ime.base.progress import track
 from ime.data.lexicon.han import clauses, han_only, joins, mostly_traditional
-from ime.data.text.corpus import Corpus, as_corpus, corpus_files
+from ime.data.text.corpus import Corpus, as_corpus, corpus_files, corpus_part
 from ime.data.text.documents import Document, is_json_line, read_documents, text_hash
 from ime.data.text.lines import read_lines
 from ime.data.text.script import script_converter
@@ -91,7 +91,7 @@ def read_set(source: Corpus | SetSource) -> EvalSet:
     unwritten = [file for file, lines in files.items() if not _has_han(lines)]
     if len(files) == 2 and len(unwritten) == 1:
         pinyin = files.pop(unwritten[0])
-        lines = _lines(parallel_pairs(unwritten[0], pinyin, *files.popitem()))
+        lines = _lines(corpus, parallel_pairs(unwritten[0], pinyin, *files.popitem()))
     elif unwritten:
         raise ImeError(
             f"{unwritten[0]} has no Chinese text; give "
@@ -101,11 +101,9 @@ def read_set(source: Corpus | SetSource) -> EvalSet:
         lines = [
             line._replace(domain=line.domain or file.name * (len(files) > 1))
             for file, content in files.items()
-            for line in _file_lines(corpus._only(file), content)
+            for line in _file_lines(corpus_part(corpus, file), content)
         ]
-    if corpus.simplify:
-        lines = [line._replace(text=script_converter("t2s")(line.text)) for line in lines]
-    elif mostly_traditional("".join(line.text for line in lines)):
+    if not corpus.simplify and mostly_traditional("".join(line.text for line in lines)):
         log.warning(f"{corpus} is in traditional script; give --simplify to convert it")
     return EvalSet(str(corpus), lines)
 
@@ -151,15 +149,17 @@ def _has_han(lines: list[str]) -> bool:
     return any(han_only(line) or is_json_line(line) for line in lines)
 
 
-def _lines(pairs: list[Pair]) -> list[Line]:
-    return [Line(*pair) for pair in pairs]
+def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
+    """Of a table. Chinese text is simplified as its documents are read."""
+    written = script_converter("t2s") if corpus.simplify else str
+    return [Line(pinyin, written(text), domain) for pinyin, text, domain in pairs]
 
 
 def _file_lines(corpus: Corpus, content: list[str]) -> list[Line]:
     [file], first = corpus.paths, next(filter(str.strip, content))
     if not is_json_line(first):
         if pairs := table_pairs(file, content):
-            return _lines(pairs)
+            return _lines(corpus, pairs)
         one_column(file, content)
     documents = list(read_documents(corpus))
     if is_json_line(first) and "pinyin" in json.loads(first):

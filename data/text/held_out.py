@@ -25,7 +25,7 @@ _LONG_CLAUSE = 10  # characters. Shorter ones often recur by chance
 _LONGEST_PARAGRAPH = _MOST_CHARACTERS // 10
 
 
-class Selector:
+class DocumentFilter:
     """Picks documents, as in `domain=news,legal` or `date=2023-07..`. A range includes its ends."""
 
     def __init__(self, text: str) -> None:
@@ -67,8 +67,8 @@ class Selector:
         return ends[0] <= found and found[: len(ends[-1])] <= ends[-1]
 
 
-def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
-    """Distinct paragraphs to test on, from the documents that `selector` picks, if there is one.
+def sample(corpus: Corpus, wanted: DocumentFilter | None = None) -> list[Document]:
+    """Distinct paragraphs to test on, from the documents that are `wanted`, or else from all.
 
     They have about 60,000 characters, or a tenth of a small corpus. They are those with the least
     hashes, so they do not depend on the order of the text.
@@ -77,7 +77,7 @@ def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
     found: dict[str, tuple[int, str, Document]] = {}  # by Han characters
     total = held = 0
     documents = read_documents(corpus, "Choosing held-out text", advise=False)
-    for number, document in enumerate(filter(selector, documents)):
+    for number, document in enumerate(filter(wanted, documents)):
         for paragraph in document.paragraphs:
             han = han_only(paragraph)
             total += len(han) * (han not in found)
@@ -89,9 +89,9 @@ def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
                     held -= len(dropped := heapq.heappop(heap)[1])
                     del found[dropped]
 
-    if selector:
-        selector.check()
-    room, chosen = total if selector else _MOST_SHARE * total, []
+    if wanted:
+        wanted.check()
+    room, chosen = total if wanted else _MOST_SHARE * total, []
     for _, han in sorted(heap, reverse=True):
         if len(han) <= room:
             room -= len(han)
@@ -107,13 +107,15 @@ def sample(corpus: Corpus, selector: Selector | None = None) -> list[Document]:
 
 
 def without(
-    documents: Iterable[Document], held_out: list[Document], selector: Selector | None = None
+    documents: Iterable[Document],
+    held_out: list[Document],
+    unwanted: DocumentFilter | None = None,
 ) -> Iterator[Document]:
-    """Less those that `selector` picks, and paragraphs with the characters of a held-out one."""
+    """Less those that are `unwanted`, and paragraphs with the characters of a held-out one."""
     banned = {han_only(paragraph) for document in held_out for paragraph in document.paragraphs}
     for document in documents:
         kept = [p for p in document.paragraphs if not banned or han_only(p) not in banned]
-        if kept and not (selector and selector(document)):
+        if kept and not (unwanted and unwanted(document)):
             yield replace(document, paragraphs=kept)
 
 

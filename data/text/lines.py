@@ -87,15 +87,9 @@ def decode_batches(
     chunks: Iterator[bytes], name: str, encoding: str | None = None, longest: int = LONGEST_LINE
 ) -> Iterator[list[str]]:
     """The lines that each chunk ends, as soon as it has come."""
-    done = 0
     for block in _decode_blocks(chunks, name, encoding, longest, ", or give --encoding"):
         # A byte-order mark may stand anywhere in files that were joined.
-        lines = block.replace("\ufeff", "").split("\n")[:-1]
-        for number, line in enumerate(lines if len(block) > longest else (), done + 1):
-            if len(line) > longest:
-                raise _too_long(f"{name}, line {number}", longest)
-        done += len(lines)
-        yield lines
+        yield block.replace("\ufeff", "").split("\n")[:-1]
 
 
 def _decode_blocks(
@@ -106,18 +100,27 @@ def _decode_blocks(
     try:
         for text in _decode(chunks, encoding):
             text = text.removeprefix("\ufeff") if number == 1 else text
-            lines, end, rest = newlines.decode(text).rpartition("\n")
+            text = newlines.decode(text)
+            if (long := _first_long_line(unfinished.tell(), text, longest)) is not None:
+                raise _too_long(f"{name}, line {number + long}", longest)
+            lines, end, rest = text.rpartition("\n")
             if end:
                 yield "".join([unfinished.getvalue(), lines, end])
                 unfinished, number = io.StringIO(), number + lines.count("\n") + 1
             unfinished.write(rest)
-            if unfinished.tell() > longest:
-                raise _too_long(f"{name}, line {number}", longest)
     except _Undecodable as error:
         raise NotText(f"{name}, line {number}: {error}; save it as UTF-8 text{cure}") from None
     last = unfinished.getvalue()
     if newlines.decode("", final=True) or last:
         yield last + "\n"
+
+
+def _first_long_line(begun: int, text: str, longest: int) -> int | None:
+    """Its place among the lines of `text`, the first of which has `begun` characters already."""
+    if begun + len(text) <= longest:
+        return None
+    first, *others = map(len, text.split("\n"))
+    return next((i for i, size in enumerate([begun + first, *others]) if size > longest), None)
 
 
 def _too_long(where: str, longest: int) -> ImeError:

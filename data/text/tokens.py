@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, pairwise, repeat
 
 import numpy as np
@@ -25,6 +26,7 @@ class Words:
     fields: list[Mapping[str, str]]  # by document
     breaks: Ints | None = None  # by clause, if they were asked for: the most that ends with it
 
+    @cached_property
     def counts(self) -> dict[str, int]:
         counts = np.zeros(len(self.types), np.int64)
         for part in each_part(self.stream):

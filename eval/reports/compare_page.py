@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from matplotlib.figure import Figure
 
-from ime.base.limits import LIST_SIZE
+from ime.base.defaults import LIST_SIZE
 from ime.base.sizes import format_size
 from ime.eval.curve_statistics import Record
 from ime.eval.method_comparison import Comparison, MethodRow

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from ime.base.errors import ImeError, choose
 from ime.base.files import StrPath, replacing
 
-Words = Mapping[tuple[int, int], str]  # by edge
+EdgeWords = Mapping[tuple[int, int], str]  # by edge
 
 _FORMATS = ("svg", "png", "pdf")
 _SHOWN = 3  # words on an edge
@@ -21,7 +21,7 @@ _BEND = "arc3,rad=-0.45"
 
 
 def draw_lattice(
-    lattice: "nx.DiGraph[int]", keys: str, best: Words, other: Words, *, path: StrPath
+    lattice: "nx.DiGraph[int]", keys: str, best: EdgeWords, other: EdgeWords, *, path: StrPath
 ) -> None:
     """The best path is red, and the other blue. Their words come first on each edge."""
     format = choose("picture type", Path(path).suffix.lower(), {f".{n}": n for n in _FORMATS})

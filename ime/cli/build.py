@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base import defaults
 from ime.cli import option_groups, options
 from ime.cli.output import show_saved
 
@@ -14,7 +15,7 @@ def build(
     output: options.ModelOut,
     budget: Annotated[
         str, Option(metavar="SIZE", help="For the file and its workspace, from 256KB up.")
-    ] = "2MB",
+    ] = defaults.BUDGET,
     dev: Annotated[
         list[Path] | None,
         Option(

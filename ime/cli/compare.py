@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base import defaults
 from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
@@ -21,7 +22,7 @@ def compare(
     ] = None,
     orders: Annotated[
         str, Option("--orders", "--order", metavar="N,N", help="Each from 1 to 10.")
-    ] = "3",
+    ] = str(defaults.ORDER),
     shares: Annotated[
         str, Option(metavar="F,F", help="Amounts of the training text, like 0.01,0.1,1.")
     ] = "1",

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ime.base.limits import LIST_SIZE, LONGEST_INPUT
+from ime.base import defaults
+from ime.base.limits import LONGEST_INPUT
 from ime.cli import option_groups, options
 from ime.data.text.lines import decode_batches
 
@@ -24,7 +25,7 @@ def convert(
     ] = 1,
     *,
     decoding: option_groups.Decoding,
-    rescore: options.Rescore = LIST_SIZE,
+    rescore: options.Rescore = defaults.LIST_SIZE,
     punctuation: Annotated[
         bool, Option("--punctuation", help="Write Chinese punctuation.")
     ] = False,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import ime
-from ime.base.limits import LIST_SIZE
+from ime.base import defaults
 from ime.cli import option_groups, options
 from ime.cli.output import show_score
 
@@ -37,7 +37,7 @@ def evaluate(
         bool,
         Option("--corrected", help="Fill a composed model's caches from the reference text."),
     ] = False,
-    rescore: options.Rescore = LIST_SIZE,
+    rescore: options.Rescore = defaults.LIST_SIZE,
     against: Annotated[
         Path | None, Option(metavar="FILE", help="Test the difference from this model.")
     ] = None,
@@ -45,10 +45,12 @@ def evaluate(
         str | None, Option(metavar="CMD", help="Test the difference from this program.")
     ] = None,
     lenient: options.Lenient = False,
-    seed: Annotated[int, Option(metavar="N", help="For styles and for the paired test.")] = 0,
+    seed: Annotated[
+        int, Option(metavar="N", help="For styles and for the paired test.")
+    ] = defaults.SEED,
     timeout: Annotated[
         float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
-    ] = 30,
+    ] = defaults.TIMEOUT,
     *,
     decoding: option_groups.Decoding,
     personal: option_groups.Personal,

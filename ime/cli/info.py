@@ -13,6 +13,8 @@ def info(
 
     Example: ime info results/best.ime
     """
+    from ime.models.model import forms_of
+
     model = ime.Model.load(path)
     names = "file_bytes", "workspace_bytes", "ngrams", "packed", "recipe"
     lines = {
@@ -23,6 +25,6 @@ def info(
         "n-grams": ngram_counts(model),
         "recipe": json.dumps(model.recipe, ensure_ascii=False),
     }
-    if model._composed:
+    if forms_of(model).composed:
         del lines["history"]
     show(as_json, {name: getattr(model, name) for name in names}, lines)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import ime
+from ime.base import defaults
 from ime.cli.options import (
     SET_FORMS,
     SMOOTHER_NAMES,
@@ -91,7 +92,7 @@ class ReadingDocuments(Reading):
             metavar="file|block|N",
             help="A document of plain text: a file, a block between blank lines, or N lines.",
         ),
-    ] = "100"
+    ] = str(defaults.DOCUMENT)
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Dividing(ReadingDocuments):
             help="For distribution-based criteria: record (each one), document (bundles left out "
             "of training), domain, style or time.",
         ),
-    ] = "record"
+    ] = defaults.SUBUNIT
     clusters: Annotated[
         int | None,
         Option(metavar="N", help="Cluster documents into N subunits, whatever their fields say."),
@@ -115,7 +116,7 @@ class Dividing(ReadingDocuments):
 
 @dataclass(frozen=True)
 class Units:
-    unit: Annotated[str, Option(metavar="word|char", help="What a token is.")] = "word"
+    unit: Annotated[str, Option(metavar="word|char", help="What a token is.")] = defaults.UNIT
     vocabulary: Annotated[
         int | None,
         Option(
@@ -127,8 +128,10 @@ class Units:
 
 @dataclass(frozen=True)
 class Training(Units):
-    order: Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")] = 3
-    smoothing: Annotated[str, Option(metavar="NAME", help=SMOOTHER_NAMES)] = "absolute"
+    order: Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")] = (
+        defaults.ORDER
+    )
+    smoothing: Annotated[str, Option(metavar="NAME", help=SMOOTHER_NAMES)] = defaults.SMOOTHING
     discounts: Annotated[
         str | None,
         Option(
@@ -180,13 +183,15 @@ class Study:
     workers: Annotated[
         int | None, Option(metavar="N", help="Models at a time. With none, one for each core.")
     ] = None
-    seed: Annotated[int, Option(metavar="N", help="For the bootstrap's resamples.")] = 0
+    seed: Annotated[int, Option(metavar="N", help="For the bootstrap's resamples.")] = defaults.SEED
     scheduler: Scheduler = None
 
 
 @dataclass(frozen=True)
 class SizeStudy(Study):
-    points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = 8
+    points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = (
+        defaults.POINTS
+    )
     sizes: Annotated[
         str | None, Option(metavar="N,N", help="The n-gram counts to try, in place of --points.")
     ] = None

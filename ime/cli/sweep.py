@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base import defaults
 from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
@@ -30,7 +31,7 @@ def sweep(
     ] = None,
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
-    ] = "2MB",
+    ] = defaults.BUDGET,
     study: option_groups.SizeStudy,
     training: option_groups.Training,
     reading: option_groups.Dividing,

@@ -4,6 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base import defaults
 from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
@@ -13,7 +14,7 @@ def thresholds(
     *,
     criteria: Annotated[
         str, Option(metavar="A+B", help=f"Two of {options.CRITERION_NAMES}.")
-    ] = "rank+entropy",
+    ] = defaults.PAIR,
     grid: Annotated[
         bool,
         Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),

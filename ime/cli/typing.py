@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
+from ime.base import defaults
 from ime.cli import option_groups, options
 from ime.cli.signals import stop_on
 
@@ -21,7 +22,9 @@ def type_(
     ] = None,
     *,
     decoding: option_groups.Decoding,
-    page_size: Annotated[int, Option(metavar="N", help="Candidates on a page, up to 9.")] = 5,
+    page_size: Annotated[
+        int, Option(metavar="N", help="Candidates on a page, up to 9.")
+    ] = defaults.PAGE_SIZE,
     punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
     traditional: options.Traditional = False,
     history: Annotated[
@@ -38,6 +41,7 @@ def type_(
         raise ime.ImeError("two models fit side by side; give -m once or twice")
     if not sys.stdin.isatty():
         raise ime.ImeError("`ime type` needs a terminal; to convert lines, use `ime convert`")
+    from ime.input.session import editor_of
     from ime.input.terminal import Pane, Terminal
 
     if history is None:  # it would hide how two models differ
@@ -47,9 +51,11 @@ def type_(
     for path in models or (None,):
         engine = decoding.engine(path, traditional=traditional, history=kept)
         session = ime.Session(engine, page_size=page_size, punctuation=punctuation)
-        size = engine._model.file_bytes + engine._model.workspace_bytes
+        editor = editor_of(session)
+        forms = editor.converter.forms
+        size = forms.container.file_bytes + forms.workspace_bytes
         alike = sum(path.name == other.name for other in models or () if path) > 1
         name = "shipped model" if not path else str(path) if alike else path.name
-        panes.append(Pane(name, size, session))
+        panes.append(Pane(name, size, editor))
     stop_on("SIGTERM", "SIGHUP")  # so that the history is saved
     Terminal(panes, kept).run()

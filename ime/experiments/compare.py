@@ -1,4 +1,4 @@
-"""Comparing ways to estimate a model."""
+"""The `compare` study: smoothers and composed models, by order and by amount of text."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ime.base import defaults
 from ime.base.container import Container
 from ime.base.errors import ImeError, log, require_range
 from ime.base.files import StrPath
@@ -20,22 +21,24 @@ from ime.data.text.corpus_words import words_of
 from ime.data.text.eval_sets import SetSource
 from ime.data.text.held_out import split
 from ime.data.text.tokens import Words
-from ime.eval.bench import Scorer
-from ime.eval.method_comparison import Comparison, Setting, compared, measure
+from ime.eval.bench import SetScorer
+from ime.eval.method_comparison import Comparison, MethodSetting, compare_methods, measure_method
 from ime.eval.reports.compare_page import compare_page
 from ime.eval.reports.report import write_report
-from ime.experiments.study import Setup, command_line, gather, given_paths
+from ime.experiments.composed_trials import ComposedTrials
+from ime.experiments.study import read_texts
+from ime.experiments.study_options import StudyOptions, given_paths
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.recipes import Recipe, names_a_recipe
-from ime.lm.packing.budget import fit
+from ime.lm.packing.budget import fit_budget
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import parse_criteria
 from ime.lm.smoothing.methods import SMOOTHERS, Smoother, parse_smoother
 from ime.lm.trie import MAX_ORDER
 from ime.models.prune import pruner_for
-from ime.models.train import training_recipe
-from ime.models.train_backoff import Trainer, lexicon_of
-from ime.models.train_composed import Composer, divided
+from ime.models.train_backoff import BackoffTrainer, lexicon_of
+from ime.models.train_composed import split_for_tuning
+from ime.models.training_options import TrainingOptions
 
 USUAL_METHODS = ("absolute", "katz", "kneser-ney", "ordinary", "ordinary+selection")
 _FIRST_PASS = "kneser-ney"
@@ -49,7 +52,7 @@ def compare(
     *,
     output: StrPath,
     methods: Sequence[Method] | Method | None = None,
-    orders: Sequence[int] = (3,),
+    orders: Sequence[int] = (defaults.ORDER,),
     shares: Sequence[float] = (1,),
     budget: int | str | None = None,
     criterion: str | None = None,
@@ -57,11 +60,11 @@ def compare(
     test: SetSource | None = None,
     dev: SetSource | None = None,
     hold_out: str | None = None,
-    unit: str = "word",
+    unit: str = defaults.UNIT,
     vocabulary: int | None = None,
     lossless: bool = False,
     workers: int | None = None,
-    seed: int = 0,
+    seed: int = defaults.SEED,
     scheduler: str | None = None,
 ) -> Comparison:
     """Measure each method at each order and share of the text, and write to the folder `output`.
@@ -70,77 +73,83 @@ def compare(
     by the `criterion`.
     """
     chosen = _parsed(methods or USUAL_METHODS)
-    names, designs = [*chosen], {name: m for name, m in chosen.items() if isinstance(m, Recipe)}
+    names, recipes = [*chosen], {name: m for name, m in chosen.items() if isinstance(m, Recipe)}
     orders, shares = _checked(np.ravel(orders).tolist(), np.ravel(shares).tolist())
     if criterion and budget is None:
         raise ImeError("--criterion prunes to a size; give --budget too")
-    if designs and budget is not None:
-        raise ImeError(f"composed models are not pruned; drop --budget, or {', '.join(designs)}")
+    if recipes and budget is not None:
+        raise ImeError(f"composed models are not pruned; drop --budget, or {', '.join(recipes)}")
     limit = None if budget is None else parse_size(budget)
     criteria = parse_criteria(criterion or "relative-entropy")
     corpus, sets = as_corpus(corpus), (given_paths(test), given_paths(dev))
-    training = training_recipe(corpus, unit, orders[-1], _FIRST_PASS, vocabulary)
-    setup = Setup(corpus, training, Path(output), *sets, hold_out, lossless, workers, seed)
+    training = TrainingOptions(corpus, unit, orders[-1], _FIRST_PASS, vocabulary=vocabulary)
+    options = StudyOptions(training, Path(output), *sets, hold_out, lossless, workers, seed)
 
     tunes = any(isinstance(method, Recipe) or method.tuned for method in chosen.values())
     if dev and not tunes:
         log.warning("none of the methods is tuned, so --dev is not used; add +tuned to one")
-    material = gather(setup, tunes)
-    words = words_of(corpus, True, material.documents)
-    lexicon = lexicon_of(words, material.training)
-    scorer, lines = Scorer(lexicon, material.test), fingerprint(material.test.lines)
+    texts = read_texts(options, tunes)
+    words = words_of(corpus, True, texts.documents)
+    lexicon = lexicon_of(words.counts, texts.training)
+    scorer, lines = SetScorer(lexicon, texts.test), fingerprint(texts.test.lines)
 
-    def trial(trainer: Trainer, setting: Setting) -> Container:
+    def trial(trainer: BackoffTrainer, setting: MethodSetting) -> Container:
         model = trainer.model(setting.method, setting.order)
+        packed = None
         if limit is not None:
             pruner = pruner_for(model, criteria)
-            filling = fit(lambda size: setup.pack(pruner.keep(size)), len(pruner), limit)
-            model = pruner.keep(sum(filling.sizes[1:]))
-        pack = None if perplexity_only else setup.pack
-        return anywhere(measure, scorer, replace(model, unselected=None), pack)
+            packed = fit_budget(lambda size: options.pack(pruner.keep(size)), len(pruner), limit)
+            model = pruner.keep(sum(packed.sizes[1:]))
+        packing = None if perplexity_only else packed or options.pack
+        return anywhere(measure_method, scorer, replace(model, unselected=None), packing)
 
-    def saved(measured: Callable[[Setting], Container], setting: Setting) -> Container:
-        options = limit, [*criteria], perplexity_only, lossless, designs.get(setting.method)
-        key = fingerprint(material.key, setting, *options, lines)
-        return setup.checkpoint.step(key, partial(measured, setting))
+    def saved(measured: Callable[[MethodSetting], Container], setting: MethodSetting) -> Container:
+        given = limit, [*criteria], perplexity_only, lossless, recipes.get(setting.method)
+        key = fingerprint(texts.key, setting, *given, lines)
+        return options.checkpoint.step(key, partial(measured, setting))
 
-    def smoothed(part: Words, share: float) -> dict[Setting, Container]:
+    def smoothed(part: Words, share: float) -> dict[MethodSetting, Container]:
         clauses = replace(part, breaks=None)  # to hold out the same text as `train` would
-        trainer = Trainer(clauses, lexicon, material.training, material.tuning_words)
-        settings = [Setting(m, order, share) for order in orders for m in names if m not in designs]
+        trainer = BackoffTrainer(clauses, lexicon, texts.training, texts.tuning_words)
+        settings = [
+            MethodSetting(m, order, share) for order in orders for m in names if m not in recipes
+        ]
         job, title = partial(saved, partial(trial, trainer)), f"Training on {share:.0%} of the text"
         return dict(zip(settings, run_all(job, settings, title, workers or places()), strict=True))
 
-    def composed(part: Words, share: float, order: int) -> Iterator[tuple[Setting, Container]]:
+    def composed(
+        part: Words, held_out: Words, share: float, order: int
+    ) -> Iterator[tuple[MethodSetting, Container]]:
         """One at a time, since each is large, and they share tables."""
-        part, held_out = divided(part, material.tuning_words)
 
         def first_pass() -> PackedModel:
-            training = material.training | {"order": order}
-            return setup.pack(Trainer(part, lexicon, training, None).model(_FIRST_PASS, order))
+            training = replace(texts.training, order=order)
+            return options.pack(BackoffTrainer(part, lexicon, training, None).model())
 
-        composer = Composer(first_pass, part, held_out, scorer, not perplexity_only, workers)
-        for name in designs:
+        trials = ComposedTrials(first_pass, part, held_out, scorer, not perplexity_only, workers)
+        for name in recipes:
             note(f"Composing {name} on {share:.0%} of the text")
-            setting = Setting(name, order, share)
-            yield setting, saved(lambda each: composer.measure(designs[each.method]), setting)
+            setting = MethodSetting(name, order, share)
+            yield setting, saved(lambda each: trials.measure(recipes[each.method]), setting)
 
-    found: dict[Setting, Container] = {}
+    found: dict[MethodSetting, Container] = {}
     for share in shares:
         part = _share_of(words, share)
         found |= smoothed(part, share)
-        for order in orders if designs else ():
-            found |= composed(part, share, order)
+        if recipes:
+            rest, held_out = split_for_tuning(part, texts.tuning_words)
+            for order in orders:
+                found |= composed(rest, held_out, share, order)
     trials = dict(sorted(found.items(), key=lambda trial: names.index(trial[0].method)))
 
     own = {"methods": names, "orders": orders, "shares": shares, "budget": limit}
     own |= {"criterion": limit and "+".join(criteria), "perplexity_only": perplexity_only}
     replaced = {"order": None, "smoothing": None}
-    recipe = {"command": command_line("compare", setup, **own, **replaced)} | material.recipe
-    recipe = {key: value for key, value in recipe.items() if key not in replaced}
-    result = compared(scorer, trials, limit, seed, recipe | {"unigrams": len(lexicon)})
-    write_report(asdict(result), compare_page(result), setup.folder)
-    setup.checkpoint.clear()
+    provenance = {"command": options.command_line("compare", **own, **replaced)} | texts.provenance
+    provenance = {key: value for key, value in provenance.items() if key not in replaced}
+    result = compare_methods(scorer, trials, limit, seed, provenance | {"unigrams": len(lexicon)})
+    write_report(asdict(result), compare_page(result), options.folder)
+    options.checkpoint.clear()
     return result
 
 

@@ -1,13 +1,15 @@
 """Measuring an engine on a test set."""
 
 import re
+from collections.abc import Callable
 from copy import copy
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ime.base import defaults
 from ime.base.errors import ImeError, require_range
 from ime.base.files import StrPath, as_paths
 from ime.base.limits import MOST_CANDIDATES
@@ -19,17 +21,18 @@ from ime.decoder.keyboard import Keyboard
 from ime.decoder.rescoring import Rescorer, filled
 from ime.eval.bootstrap import Bootstrap, estimate, p_value
 from ime.eval.cer import Score, digest, line_errors, score
-from ime.eval.nbest_lists import Lists
-from ime.eval.outside_engine import OutsideEngine
-from ime.eval.typing_styles import Typed, typed_lines
+from ime.eval.nbest_lists import NbestLists
+from ime.eval.outside_engine import OutsideEngine, OutsideProgram, program_of
+from ime.eval.typing_styles import TypedKeys, typed_lines
 from ime.experiments.typist import Typist
-from ime.input.engine import Engine, as_engine
-from ime.input.history import History
-from ime.input.session import Session
+from ime.input.converter import Converter
+from ime.input.editor import Editor
+from ime.input.engine import Engine, converter_of
+from ime.input.user_store import UserStore
 from ime.models.model import Model
 
-_System = Engine | OutsideEngine
-System = _System | Model | StrPath | None
+_System = Converter | OutsideProgram
+System = Engine | OutsideEngine | Model | StrPath | None
 
 _NOT_KEYS = re.compile("(?<!')'*+[^a-z'][^a-z]*")
 
@@ -58,98 +61,104 @@ def evaluate(
     *,
     encoding: str | None = None,
     style: str = "spaced",
-    seed: int = 0,
+    seed: int = defaults.SEED,
     lenient: bool = False,
     top: int | None = None,
     typist: bool = False,
     learn: bool = False,
     corrected: bool = False,
-    document: str | int = 100,
+    document: str | int = defaults.DOCUMENT,
     against: System = None,
 ) -> Evaluation:
     """Convert a test set and score the result."""
     require_range("--seed", seed, 0, 2**32 - 1)
     require_range("--top", 1 if top is None else top, 1, MOST_CANDIDATES)
-    if isinstance(test, Corpus) and (encoding, document) != (None, 100):
+    if isinstance(test, Corpus) and (encoding, document) != (None, defaults.DOCUMENT):
         raise ImeError("a Corpus has its own encoding and document; give them to it")
     given = (
         test
         if isinstance(test, Corpus)
         else Corpus(*as_paths(test), encoding=encoding, document=document)
     )
-    trial = _Trial(read_set(given), style, seed, lenient, corrected)
+    evaluator = _Evaluator(read_set(given), style, seed, lenient, corrected)
     system = _as_system(engine)
     rival = None if against is None else _as_system(against)
-    if isinstance(system, OutsideEngine) and (top or typist or learn):
+    if isinstance(system, OutsideProgram) and (top or typist or learn):
         raise ImeError(
             "an outside engine gives one line for each; drop --top, --typist and --learn"
         )
     if corrected and not any(map(_has_caches, (system, rival))):
         raise ImeError("--corrected fills a composed model's caches; for a history, give --learn")
 
-    lists, more = trial.run(system, top or 1, typist, learn)
+    lists, figures = evaluator.run(system, top or 1, typist, learn)
+    more = figures()
     firsts = [found[0] for found in lists]
     if top:
-        more |= {"top_k": top, "top_k_accuracy": trial.share_within(lists)}
+        more |= {"top_k": top, "top_k_accuracy": evaluator.share_within(lists)}
     if rival:
-        more |= trial.compare(firsts, [found[0] for found in trial.run(rival)[0]])
-    result = asdict(score(trial.test.text, firsts, lenient=lenient))
-    result["signature"] = "|".join([result["signature"], *trial.signature(system, learn, rival)])
+        more |= evaluator.compare(firsts, [found[0] for found in evaluator.run(rival).candidates])
+    result = asdict(score(evaluator.test.text, firsts, lenient=lenient))
+    result["signature"] = "|".join(
+        [result["signature"], *evaluator.signature(system, learn, rival)]
+    )
     return Evaluation(**result, **more)
 
 
+class _Run(NamedTuple):
+    candidates: list[list[str]]  # for each line
+    figures: Callable[[], dict[str, Any]] = dict  # the typist's or the oracle's, which can be slow
+
+
 @dataclass(frozen=True)
-class _Trial:
+class _Evaluator:
     test: EvalSet
     style: str
     seed: int
     lenient: bool
     corrected: bool
 
-    def run(
-        self, system: _System, n: int = 1, timed: bool = False, learn: bool = False
-    ) -> tuple[list[list[str]], dict[str, Any]]:
-        """The candidates for each line, and the typist's figures."""
-        if isinstance(system, OutsideEngine):
-            keys = (plain_keys("".join(typed)) for typed in self._typed(self.style, Keyboard()))
+    def run(self, system: _System, n: int = 1, timed: bool = False, learn: bool = False) -> _Run:
+        if isinstance(system, OutsideProgram):
+            keys = map(plain_keys, self._keys(Keyboard()))
             lines = [_NOT_KEYS.sub(" ", each).strip(" '") for each in keys]
-            return [[line] for line in system._convert(lines)], {}
-
-        if system._rescorer:
+            return _Run([[line] for line in system.convert_all(lines)])
+        if system.rescorer:
             if timed or learn:
                 raise ImeError("a composed model rescores whole lines; drop --typist and --learn")
-            return self._rescore(system, system._rescorer, n)
+            return self._rescore(system, system.rescorer, n)
+        if timed or learn:
+            return self._type(system, n, timed, learn)
+        lines = self._keys(system.decoder.keyboard)
+        if n == 1:
+            return _Run([[t] for t in track(system.convert_all(lines), "Converting", len(lines))])
+        return _Run(track((system.candidates(line, n) for line in lines), "Converting", len(lines)))
 
-        engine, keyboard = copy(system), system._decoder.keyboard
-        if n == 1 and not (timed or learn):
-            lines = ["".join(typed) for typed in self._typed(self.style, keyboard)]
-            found = track(engine._converted(lines), "Converting", len(lines))
-            return [[text] for text in found], {}
-
+    def _type(self, converter: Converter, n: int, timed: bool, learn: bool) -> _Run:
+        """A simulated typist writes each line, once its candidates are noted."""
         if learn:  # only ever into a copy
-            engine._history = system._history._copy() if system._history else History()
-        typist, lists = Typist(Session(engine, learn=learn), timed), []
+            converter = copy(converter)
+            converter.store = (converter.store or UserStore()).in_memory_copy()
+        typist, lists = Typist(Editor(converter, learn=learn), timed), []
         if timed:
-            typist.session._warm_up()
+            typist.editor.warm_up()
+        keyboard = converter.decoder.keyboard
         typings = self._typed(self.style, keyboard), self._typed("spaced", keyboard)
-        with stage("Typing" if timed or learn else "Converting", len(self.test.lines)) as advance:
+        with stage("Typing", len(self.test.lines)) as advance:
             for text, typed, in_full in zip(self.test.text, *typings, strict=True):
-                lists.append(engine.candidates("".join(typed), n))
-                if timed or learn:
-                    typist.write(text, typed, in_full)
+                lists.append(converter.candidates("".join(typed), n))
+                typist.write(text, typed, in_full)
                 advance(1)
-        return lists, self._figures(typist) if timed else {}
+        return _Run(lists, lambda: self._figures(typist) if timed else {})
 
-    def _rescore(
-        self, engine: Engine, rescorer: Rescorer, n: int
-    ) -> tuple[list[list[str]], dict[str, Any]]:
-        keys = ["".join(typed) for typed in self._typed(self.style, engine._decoder.keyboard)]
-        lists = Lists(self.test, keys, engine._decoder, rescorer.model.lister.model, rescorer.size)
-        pairs = zip(lists.outputs(rescorer.model, self.corrected, n), keys, strict=True)
-        outputs = [
-            engine._finished(filled(found, engine._decoder, line, n)) for found, line in pairs
-        ]
-        return outputs, {"oracle_cer": lists.oracle_cer(self.lenient, engine._written)}
+    def _rescore(self, converter: Converter, rescorer: Rescorer, n: int) -> _Run:
+        decoder, model = converter.decoder, rescorer.model
+        keys = self._keys(decoder.keyboard)
+        lists = NbestLists(self.test, keys, decoder, model.first_pass.model, rescorer.size)
+        pairs = zip(lists.outputs(model, self.corrected, n), keys, strict=True)
+        return _Run(
+            [converter.finished(filled(texts, decoder, line, n)) for texts, line in pairs],
+            lambda: {"oracle_cer": lists.oracle_cer(self.lenient, converter.in_script)},
+        )
 
     def share_within(self, lists: list[list[str]]) -> float:
         pairs = zip(self.test.text, lists, strict=True)
@@ -169,13 +178,16 @@ class _Trial:
         if self.style != "spaced":
             seeded = self.style in ("half-initials", "slips")
             parts.append(f"style:{self.style}" + f",seed={self.seed}" * seeded)
-        parts += system._signature() + ["learning"] * learn + ["corrected"] * self.corrected
+        parts += system.signature() + ["learning"] * learn + ["corrected"] * self.corrected
         if rival:
-            parts.append(f"against:({'|'.join(rival._signature())}),seed={self.seed}")
+            parts.append(f"against:({'|'.join(rival.signature())}),seed={self.seed}")
         return [*parts, f"ime:{version('pinyin-ime-lab')}"]
 
-    def _typed(self, style: str, keyboard: Keyboard) -> list[Typed]:
+    def _typed(self, style: str, keyboard: Keyboard) -> list[TypedKeys]:
         return typed_lines(self.test, style, keyboard, self.seed)
+
+    def _keys(self, keyboard: Keyboard) -> list[str]:
+        return ["".join(typed) for typed in self._typed(self.style, keyboard)]
 
     def _figures(self, typist: Typist) -> dict[str, float]:
         if not typist.characters:
@@ -192,8 +204,8 @@ class _Trial:
 
 
 def _has_caches(system: _System | None) -> bool:
-    return isinstance(system, Engine) and bool(system._rescorer and system._rescorer.model.cached)
+    return isinstance(system, Converter) and bool(system.rescorer and system.rescorer.model.cached)
 
 
 def _as_system(source: System) -> _System:
-    return source if isinstance(source, OutsideEngine) else as_engine(source)
+    return program_of(source) if isinstance(source, OutsideEngine) else converter_of(source)

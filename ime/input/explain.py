@@ -13,10 +13,11 @@ from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.data.lexicon.han import han_only
 from ime.data.lexicon.lexicon import BOS, EOS
+from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import ING
 from ime.decoder.lines import clean_keys
 from ime.decoder.spelling_graph import encode
-from ime.input.engine import Engine, as_engine
+from ime.input.engine import Engine, converter_of
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT, successor
 from ime.models.model import Model
@@ -68,8 +69,8 @@ def explain(
     pinyin: str, engine: Engine | Model | StrPath | None = None, *, expect: str | None = None
 ) -> Explanation:
     """The static model's scores for its conversion of one clause, and for a rival."""
-    engine = as_engine(engine)
-    decoder, model = engine._decoder, engine._model._typable
+    converter = converter_of(engine)
+    decoder, model = converter.decoder, converter.forms.typable
     keys = clean_keys(decoder, pinyin)
     if not keys or len(keys) > _MOST_KEYS:
         raise ImeError(
@@ -78,28 +79,29 @@ def explain(
         )
     if expect is not None and not han_only(expect):
         raise ImeError(f"--expect takes Chinese text, not {expect!r}")
-    lattice = _lattice(engine, keys)
+    lattice = _lattice(decoder, model, keys)
     [(text, _)] = decoder.decode(encode(keys))
-    rivals = [rival for rival, _ in decoder.decode(encode(keys), 2) if rival != text]
-    rival = han_only(expect) if expect and han_only(expect) != text else "".join(rivals[:1])
+    rival = han_only(expect or "")
+    if rival in ("", text):
+        rival = next((each for each, _ in decoder.decode(encode(keys), 2) if each != text), "")
     best, other = (_path(model, lattice, each) for each in (text, rival))
     verdict = _verdict(model, keys, text, rival, best, other)
     return Explanation(keys.replace(ING, ";"), best, other, verdict, lattice)
 
 
-def _lattice(engine: Engine, keys: str) -> "nx.DiGraph[int]":
+def _lattice(decoder: Decoder, model: BackoffModel, keys: str) -> "nx.DiGraph[int]":
     """Each edge has `words`: for each, its pinyin and its reading and spelling scores."""
-    model, by_pinyin = engine._model._typable, defaultdict(list)
+    by_pinyin = defaultdict(list)
     for word, emissions in enumerate(model.lexicon.emissions):
         for reading, share in emissions.items():
             by_pinyin[" ".join(reading)].append((word, share))
     graph: nx.DiGraph[int] = nx.DiGraph()
-    with engine._decoder.found(encode(keys)) as found:
-        graph.add_nodes_from([0, *found.vertices])
+    with decoder.search(encode(keys)) as result:
+        graph.add_nodes_from([0, *result.vertices])
         for start, end in combinations(graph, 2):
             ranked = sorted(
                 (-model.log_prob[1 + word] - share - penalty, word, pinyin, share, penalty)
-                for pinyin, penalty in found.readings(start, end)
+                for pinyin, penalty in result.readings(start, end)
                 for word, share in by_pinyin[pinyin]
             )
             words: dict[str, tuple[str, float, float]] = {}

@@ -1,4 +1,4 @@
-"""What a user has typed: a cache of phrases, and what they last picked for some keys."""
+"""Learning from picks: a cache of the phrases that a user typed, and their last pick for keys."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ime.data.lexicon.lexicon import Lexicon
 from ime.decoder.phrases import Phrase
-from ime.decoder.search_result import Word, Words
+from ime.decoder.search_result import Candidate, Word
 from ime.lm.cache import Cache
 
 MOST_BYTES = 512_000  # of its file
@@ -24,14 +24,14 @@ PAIR, WORD, CHOSEN = range(3)  # the kinds of phrase. Pairs only help sentences,
 
 
 class Pick(NamedTuple):
-    words: Words
+    candidate: Candidate
     keys: str
     first: bool  # whether it was the first candidate
     written: str = ""  # as it was shown
 
 
 @dataclass
-class Memory:
+class LearntPhrases:
     cache: Cache[Word] = field(default_factory=Cache)
     kinds: dict[Word, int] = field(default_factory=dict)  # of the phrases in the cache
     favourites: dict[str, Word] = field(default_factory=dict)  # by keys, with no separators
@@ -62,7 +62,7 @@ class Memory:
 
     def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
         """From one commit, after some words. Returns the phrases that changed."""
-        words = [word for pick in picks for word in pick.words.each()]
+        words = [word for pick in picks for word in pick.candidate.each()]
         pairs = map(_joined, pairwise([*before[-1:], *words]))
         kinds = {key: PAIR for key in pairs if len(key[0]) <= _LONGEST_PAIR}
         for key in words:
@@ -101,7 +101,7 @@ class Memory:
         }
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Memory":
+    def from_json(cls, stored: dict[str, Any]) -> "LearntPhrases":
         """Raises one of `MALFORMED` if it is not sound."""
         cache, kinds = Cache[Word](int(stored["clock"])), {}
         for text, pinyin, *use in stored["phrases"]:
@@ -137,8 +137,8 @@ def checked(text: str, pinyin: str) -> Word:
 
 def _new_words(picks: Sequence[Pick]) -> Iterator[Word]:
     """A word that the model lacks is put together by picking its parts one by one."""
-    for single, run in groupby(picks, lambda pick: len(pick.words.sizes) == 1):
-        words = [pick.words[:2] for pick in run] if single else []
+    for single, run in groupby(picks, lambda pick: len(pick.candidate.sizes) == 1):
+        words = [pick.candidate[:2] for pick in run] if single else []
         if len(words) > 1 and len((key := _joined(words))[0]) <= Lexicon.LONGEST_WORD:
             yield key
 

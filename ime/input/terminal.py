@@ -18,8 +18,8 @@ from prompt_toolkit.output import create_output
 from ime.base.errors import ImeError, log
 from ime.base.progress import stage
 from ime.base.sizes import format_size
+from ime.input.editor import Editor
 from ime.input.history import History
-from ime.input.session import Session
 
 _HELP = "1-9 pick · -/= page · Tab next word · Ctrl-F forget · Esc cancel · Ctrl-D quit"
 _DIM = "fg:ansibrightblack"
@@ -31,7 +31,7 @@ _PAGE_KEYS = {"up": -1, "pageup": -1, "down": 1, "pagedown": 1}
 class Pane:
     name: str
     model_bytes: int
-    session: Session
+    editor: Editor
     seconds: float = 0  # over the last key
 
 
@@ -46,7 +46,7 @@ class Terminal:
     def run(self) -> None:
         with stage("Loading"):
             for pane in self.panes:
-                pane.session._warm_up()
+                pane.editor.warm_up()
         application: Application[None] = Application(
             self._layout(),
             key_bindings=self._keys(),
@@ -81,7 +81,7 @@ class Terminal:
         return Layout(HSplit([text(self._typed, focusable=True), sides, hints]))
 
     def _typed(self) -> StyleAndTextTuples:
-        preedit = self.leader.session.preedit
+        preedit = self.leader.editor.preedit
         return [
             ("bold", "> "),
             ("", self.line),
@@ -95,14 +95,14 @@ class Terminal:
         return [("bold", f"▸ {pane.name}") if len(self.panes) > 1 else (_DIM, pane.name)]
 
     def _bar(self, pane: Pane) -> StyleAndTextTuples:
-        session, parts = pane.session, StyleAndTextTuples()
-        for number, text in enumerate(session.candidates, 1):
-            if session.preedit:
+        editor, parts = pane.editor, StyleAndTextTuples()
+        for number, text in enumerate(editor.candidates, 1):
+            if editor.preedit:
                 chosen = number == 1 and pane is self.leader
                 parts += [("fg:ansicyan", f"{number}."), ("reverse" * chosen, text), ("", " ")]
             else:
                 parts += [(_DIM, f"Alt-{number}." if number > 1 else "Tab."), ("", f"{text} ")]
-        more = "‹" * bool(session.page) + "›" * session.has_next_page
+        more = "‹" * bool(editor.page) + "›" * editor.has_next_page
         return [*parts, (_DIM, more or " ")]
 
     def _status(self, pane: Pane) -> StyleAndTextTuples:
@@ -115,24 +115,24 @@ class Terminal:
     def _keys(self) -> KeyBindings:
         keys = KeyBindings()
 
-        def bind(*names: str, action: Callable[[Session], object]) -> None:
+        def bind(*names: str, action: Callable[[Editor], object]) -> None:
             keys.add(*names)(lambda _: self._act(action))
 
         def pressed(event: KeyPressEvent) -> None:
             if not event.data.startswith("\x1b"):  # as the codes of other keys do
-                self._act(partial(Session.press, keys="".join(filter(str.isprintable, event.data))))
+                self._act(partial(Editor.press, keys="".join(filter(str.isprintable, event.data))))
 
         def pasted(event: KeyPressEvent) -> None:
             lines = ("".join(filter(_is_text, line)) for line in re.split("\r\n?|\n", event.data))
-            self._act(partial(Session._insert, text="\n".join(lines)))
+            self._act(partial(Editor.insert, text="\n".join(lines)))
 
         keys.add("<any>")(pressed)
         keys.add("<bracketed-paste>")(pasted)
         for name, character in _CHARACTERS.items():
-            bind(name, action=partial(Session.press, keys=character))
-        bind("c-j", action=partial(Session.press, keys="\n"))
+            bind(name, action=partial(Editor.press, keys=character))
+        bind("c-j", action=partial(Editor.press, keys="\n"))
         for name, step in _PAGE_KEYS.items():
-            bind(name, action=partial(Session.turn_page, step=step))
+            bind(name, action=partial(Editor.turn_page, step=step))
         bind("tab", action=partial(_predict, index=0))
         for index in range(9):
             bind("escape", str(index + 1), action=partial(_predict, index=index))
@@ -142,18 +142,18 @@ class Terminal:
             keys.add(name)(lambda event: event.app.exit())
         return keys
 
-    def _act(self, action: Callable[[Session], object]) -> None:
+    def _act(self, action: Callable[[Editor], object]) -> None:
         leader, done, self.notice = self.leader, None, ""
         for pane in sorted(self.panes, key=lambda pane: pane is not leader):
             start = time.perf_counter()
             if pane is leader:
                 try:
-                    done = action(pane.session)
+                    done = action(pane.editor)
                 except ImeError as error:
                     run_in_terminal(partial(log.warning, error))
             else:
-                pane.session._follow(leader.session)
-            _ = pane.session.candidates
+                pane.editor.follow(leader.editor)
+            _ = pane.editor.candidates
             pane.seconds = time.perf_counter() - start
         for character in done if isinstance(done, str) else "":
             if character == "\n":
@@ -165,9 +165,9 @@ class Terminal:
     def _swap(self) -> None:
         self.leader = self.panes[self.panes.index(self.leader) - 1]
 
-    def _forget(self, session: Session) -> None:
-        for text in session.candidates[:1]:
-            self.notice = f"{text} is {'forgotten' if session.forget(0) else 'not in the history'}"
+    def _forget(self, editor: Editor) -> None:
+        for text in editor.candidates[:1]:
+            self.notice = f"{text} is {'forgotten' if editor.forget(0) else 'not in the history'}"
 
     def _finish(self) -> None:
         if self._write() and get_app().is_running and not get_app().is_done:
@@ -195,5 +195,5 @@ def _is_text(character: str) -> bool:
     return character.isprintable() or character in "\t\u3000"
 
 
-def _predict(session: Session, index: int) -> str:
-    return session.pick(index) if index < len(session.candidates) else ""
+def _predict(editor: Editor, index: int) -> str:
+    return editor.pick(index) if index < len(editor.candidates) else ""

@@ -15,9 +15,10 @@ from ime.base.progress import stage
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
 from ime.lm.files.arpa_writer import write_arpa
-from ime.lm.files.plain_ngrams import flattened, word_shares
+from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.model import BackoffModel
-from ime.models.model import Model, as_model
+from ime.models.model import Model, forms_of
+from ime.models.model_forms import ModelForms
 
 _RIME_TOTAL = 1e8  # of all words' weights
 _LIBIME_ORDER = 3
@@ -32,21 +33,21 @@ def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") 
     """Write a model for another engine, and give the files. For libime, `output` is a folder."""
     write = choose("format", to, _FORMATS)
     check_writable(Path(output, "zh_CN.arpa") if to == "libime" else output)
-    return write(as_model(model), Path(output))
+    return write(forms_of(model), Path(output))
 
 
-def _arpa(source: Model, path: Path) -> list[Path]:
-    write_arpa(source._plain(), path)
+def _arpa(source: ModelForms, path: Path) -> list[Path]:
+    write_arpa(source.for_arpa(), path)
     return [path]
 
 
-def _ime(source: Model, path: Path) -> list[Path]:
-    source._container.save(path)
+def _ime(source: ModelForms, path: Path) -> list[Path]:
+    source.container.save(path)
     return [path]
 
 
-def _rime(source: Model, path: Path) -> list[Path]:
-    model = source._typable
+def _rime(source: ModelForms, path: Path) -> list[Path]:
+    model = source.typable
     if not path.name.endswith(".dict.yaml"):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
     name, shares = json.dumps(path.name.removesuffix(".dict.yaml")), word_shares(model)
@@ -60,8 +61,8 @@ def _rime(source: Model, path: Path) -> list[Path]:
     return [path]
 
 
-def _libime(source: Model, folder: Path) -> list[Path]:
-    model = source._typable
+def _libime(source: ModelForms, folder: Path) -> list[Path]:
+    model = source.typable
     if model.trie.order < 2:
         raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
     if model.trie.order > _LIBIME_ORDER:
@@ -72,7 +73,7 @@ def _libime(source: Model, folder: Path) -> list[Path]:
         if _NOT_IN_LIBIME.isdisjoint(reading)
     )
     write_text(folder / "sc.txt", "\n".join(lines) + "\n")
-    write_arpa(flattened(model, _LIBIME_ORDER), folder / "zh_CN.arpa")
+    write_arpa(as_plain_ngrams(model, _LIBIME_ORDER), folder / "zh_CN.arpa")
     files = [folder / "sc.txt", folder / "zh_CN.arpa"]
     for name, (command, text) in _LIBIME_TOOLS.items():
         files += _compile(command.split(), folder / text, folder / name)
@@ -105,7 +106,7 @@ def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
         yield from ((word, reading, share) for reading, share in emissions.items() if reading)
 
 
-_FORMATS: dict[str, Callable[[Model, Path], list[Path]]] = {
+_FORMATS: dict[str, Callable[[ModelForms, Path], list[Path]]] = {
     "arpa": _arpa,
     "ime": _ime,
     "libime": _libime,

@@ -12,23 +12,16 @@ from ime.base.progress import stage
 from ime.base.sizes import parse_size
 from ime.base.spill import within
 from ime.decoder.search_limits import pack_small
-from ime.eval.ngram_errors import ready_for
+from ime.eval.ngram_errors import with_error_rates
 from ime.lm.model import BackoffModel
-from ime.lm.packing.budget import fit
+from ime.lm.packing.budget import fit_budget
 from ime.lm.pruning.criteria import IN_SEARCH, NEED_WHOLE, Criterion, CriterionSpec, parse_criteria
-from ime.lm.pruning.modified_difference import Reselection
-from ime.lm.pruning.pruner import (
-    Judged,
-    Pruner,
-    Ranking,
-    Threshold,
-    above_thresholds,
-    by_quantiles,
-    judge,
-)
+from ime.lm.pruning.losses import NgramLosses, compute_losses
+from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
+from ime.lm.pruning.pruner import Pruner, Ranking, Threshold, above_thresholds, by_quantiles
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
-from ime.models.model import Model, as_model
+from ime.models.model import Model, forms_of
 
 Criteria = Mapping[str, Criterion]
 
@@ -64,29 +57,29 @@ def prune(
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
     with within(bound):
-        source = as_model(model)
-        if source.packed:
+        source = forms_of(model)
+        if source.is_packed:
             raise ImeError("a packed model has rounded values; prune the model from `ime train`")
-        full = source._backoff if size is not None or whole else source._scores
+        full = source.backoff if size is not None or whole else source.scorable
         if limits:
             return Model(_to_thresholds(full, criteria, limits))
         most = int(ngrams or 0) if size is None else size  # an n-gram takes a byte or more
         keep, available = _keeper(full, criteria, learnt, most)
         if size is None:
             return Model(keep(most))
-        return Model(fit(lambda count: pack_small(keep(count)), min(available, most), size))
+        return Model(fit_budget(lambda count: pack_small(keep(count)), min(available, most), size))
 
 
 def pruner_for(
     model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None = None
 ) -> Pruner:
     if IN_SEARCH.keys() & criteria:
-        return Reselection(model, *criteria)
-    model = ready_for(criteria, model)
-    return _ranked([judge(model, *item) for item in criteria.items()], learnt)
+        return ModifiedDifferencePruner(model, *criteria)
+    model = with_error_rates(criteria, model)
+    return _ranked([compute_losses(model, *item) for item in criteria.items()], learnt)
 
 
-def _ranked(parts: Sequence[Judged], learnt: ThresholdFunction | None) -> Ranking:
+def _ranked(parts: Sequence[NgramLosses], learnt: ThresholdFunction | None) -> Ranking:
     with stage("Ranking n-grams"):
         return along_function(parts, learnt) if learnt else by_quantiles(parts)
 
@@ -96,9 +89,9 @@ def _keeper(
 ) -> tuple[Callable[[int], BackoffModel], int]:
     """What makes models of up to `most` n-grams, and how many it has to choose from."""
     if IN_SEARCH.keys() & criteria:
-        pruner = Reselection(model, *criteria)
+        pruner = ModifiedDifferencePruner(model, *criteria)
         return pruner.keep, len(pruner)
-    ranking = _ranked(shortlist(ready_for(criteria, model), criteria, most), learnt)
+    ranking = _ranked(shortlist(with_error_rates(criteria, model), criteria, most), learnt)
     return partial(ranking.keep, whole=model), len(ranking)
 
 
@@ -115,8 +108,10 @@ def _to_thresholds(
         each + each[-1:] * (orders - len(each)) if each[1:] else each[0] for each in given
     ]
     if IN_SEARCH.keys() & criteria:
-        return Reselection(model, *criteria).at(*limits)
-    ranking = above_thresholds(shortlist(ready_for(criteria, model), criteria, limits), limits)
+        return ModifiedDifferencePruner(model, *criteria).at(*limits)
+    ranking = above_thresholds(
+        shortlist(with_error_rates(criteria, model), criteria, limits), limits
+    )
     return ranking.keep(len(ranking), model)
 
 

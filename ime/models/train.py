@@ -1,37 +1,35 @@
-"""Training unpruned models."""
+"""Training an unpruned model: from one corpus, from a mix of several, or composed of parts."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cache
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
 
+from ime.base import defaults
 from ime.base.checkpoint import Checkpoint, folder_beside
-from ime.base.errors import ImeError, choose, log, require_range
+from ime.base.errors import ImeError
 from ime.base.files import StrPath, check_writable
 from ime.base.fingerprints import file_fingerprint
-from ime.base.limits import MOST_WORDS
 from ime.base.parallel import scheduled
 from ime.base.sizes import parse_size
 from ime.base.spill import resident, within
-from ime.data.text.corpus import Corpus, CorpusSource, as_corpus, corpus_files, corpus_recipe
-from ime.data.text.corpus_words import words_of
-from ime.data.text.tokens import Words
-from ime.decoder.search_limits import pack_small
-from ime.lm.composed.formula import FirstPass, walk
-from ime.lm.composed.model import ComposedModel
+from ime.data.text.corpus import (
+    Corpus,
+    CorpusSource,
+    as_corpus,
+    corpus_files,
+    corpus_like,
+    corpus_provenance,
+)
 from ime.lm.composed.recipes import Recipe
 from ime.lm.files.arpa_writer import is_arpa
-from ime.lm.model import Settings
-from ime.lm.smoothing.estimation import parse_discounts
-from ime.lm.smoothing.methods import parse_smoother
-from ime.lm.trie import MAX_ORDER
-from ime.models.model import Model, as_model
-from ime.models.train_backoff import Trainer, estimate, lexicon_of
-from ime.models.train_composed import compose, divided
-from ime.models.train_mixed import mixed
+from ime.models.model import Model
+from ime.models.train_backoff import train_backoff
+from ime.models.train_composed import train_composed
+from ime.models.train_mixed import train_mixed
+from ime.models.training_options import Discounts, TrainingOptions
 
-_VOCABULARY = 25_000
 _SECONDS_WORTH_SAVING = 60
 _USUAL_MEMORY = 10**9  # beside what the process has already
 
@@ -41,10 +39,10 @@ def train(
     corpus: CorpusSource = None,
     *,
     output: StrPath | None = None,
-    unit: str = "word",
-    order: int = 3,
-    smoothing: str = "absolute",
-    discounts: str | float | Sequence[float] | None = None,
+    unit: str = defaults.UNIT,
+    order: int = defaults.ORDER,
+    smoothing: str = defaults.SMOOTHING,
+    discounts: Discounts | None = None,
     vocabulary: int | None = None,
     dev: CorpusSource = None,
     mix: bool = False,
@@ -62,120 +60,94 @@ def train(
     process, and `scheduler` is the address of a Dask cluster. With an `output`, the model is
     saved there, and interrupted training resumes.
     """
-    corpus, design = as_corpus(corpus), None if recipe is None else Recipe.load(recipe)
-    options = training_recipe(corpus, unit, order, smoothing, vocabulary, discounts)
-    if first_pass is not None and not design:
-        raise ImeError("--first-pass makes the lists for a composed model; give --recipe too")
-    if first_pass is not None and options != training_recipe(corpus, "word", 3, "absolute", None):
-        raise ImeError("--first-pass is trained already; drop --order and the options like it")
-    if mix and design:
-        raise ImeError("--mix makes a back-off model; train that, and give it as --first-pass")
-    if options["vocabulary"] is None:
-        options["closed_vocabulary"] = True
-    smoother, tuning = parse_smoother(smoothing), None if dev is None else corpus._for(dev)
-    if tuning:
-        if not (smoother.tuned or mix or design):
-            raise ImeError(f"{smoothing} is not tuned; drop --dev, or give {smoothing}+tuned")
-        options["dev"] = str(tuning)
-    needs_all = {
-        "--recipe": design,
-        "--mix": mix,
-        "--clusters": corpus.clusters,
-        f"--smoothing {smoothing}": smoother.tuned or smoother.selection,
-    }
-    whole = next((name for name, given in needs_all.items() if given), None)
-    if whole and memory is not None:
-        raise ImeError(f"{whole} needs all the counts in memory; drop it, or drop --memory")
-    bound = resident() + _USUAL_MEMORY if memory is None else parse_size(memory)
-    texts = [corpus, *filter(None, [tuning])]
-    files = [file for text in texts for file in corpus_files(text)]
-    to_arpa = output is not None and is_arpa(output)
-    if output is not None:
-        others = (Path(x) for x in (recipe, first_pass) if isinstance(x, str | PathLike))
-        check_writable(output, inputs=[*files, *others])
-    if design and to_arpa:
-        raise ImeError("ARPA cannot hold a composed model; name the output like model.ime")
-
-    checkpoint = _checkpoint(output, files, [*map(corpus_recipe, texts)], options, mix)
-    held_out = words_of(tuning, whole=bool(design)) if tuning else None
-    with within(None if whole else bound, warn=memory is not None):
-        if design:
-            model = Model(_composed(corpus, options, held_out, design, first_pass, checkpoint))
+    corpus = as_corpus(corpus)
+    dev = None if dev is None else corpus_like(corpus, dev)
+    options = TrainingOptions(
+        corpus, unit, order, smoothing, discounts, vocabulary, may_close=True, dev=dev
+    )
+    job = _Job(options, output, mix, recipe, first_pass, memory)
+    with job.bounded():
+        if job.recipe:
+            model = Model(train_composed(options, job.recipe, first_pass, job.checkpoint))
         elif mix:
-            model = Model(mixed(corpus, options, held_out, checkpoint))
+            model = Model(train_mixed(options, job.checkpoint))
         else:
-            words = words_of(corpus, checkpoint=checkpoint)
-            found = estimate(words, options, held_out, checkpoint, readings=not to_arpa)
-            model = Model(replace(found, counts=None, unselected=None) if to_arpa else found)
+            model = Model(train_backoff(options, job.checkpoint, job.writes_arpa))
     if output is not None:
         model.save(output)
-        checkpoint.clear()
+        job.checkpoint.clear()
     return model
 
 
-def _checkpoint(output: StrPath | None, files: list[Path], *options: object) -> Checkpoint:
-    """Text is hashed only when a step is saved or sought, so it may have changed by then."""
-    as_read = [file.stat().st_mtime_ns for file in files]
-    inputs = cache(lambda: (file_fingerprint(files), as_read, options))
-    return Checkpoint(folder_beside(output), inputs, _SECONDS_WORTH_SAVING)
+@dataclass(frozen=True)
+class _Job:
+    """One call of `train`. Making it refuses options that clash, before any slow work."""
 
+    options: TrainingOptions
+    output: StrPath | None
+    mix: bool
+    recipe_source: Recipe | StrPath | None
+    first_pass: Model | StrPath | None
+    memory: int | str | None
 
-def _composed(
-    corpus: Corpus,
-    options: Settings,
-    dev: Words | None,
-    design: Recipe,
-    first_pass: Model | StrPath | None,
-    checkpoint: Checkpoint,
-) -> ComposedModel:
-    first = None if first_pass is None else as_model(first_pass)._searchable
-    if first and not dev and any(isinstance(part, FirstPass) for _, part in walk(design._part)):
-        log.warning(
-            "if the first pass has seen this corpus, its weight will be too high; give --dev"
-        )
-    whole = words_of(corpus, whole=True, checkpoint=checkpoint)
-    words, held_out = divided(whole, dev)
-    if first is None:
-        trainer = Trainer(words, lexicon_of(whole, options), options, held_out)
-        first = pack_small(trainer.model(options["smoothing"], options["order"]))
-    model = compose(design, first, words, held_out, checkpoint)
-    made = corpus_recipe(corpus) | ({"dev": options["dev"]} if dev else {}) | model.design._given
-    return replace(model, recipe=made | {"first_pass": first.recipe})
+    def __post_init__(self) -> None:
+        options, recipe = self.options, self.recipe
+        if self.first_pass is not None and not recipe:
+            raise ImeError("--first-pass makes the lists for a composed model; give --recipe too")
+        if self.first_pass is not None and not options.is_default:
+            raise ImeError("--first-pass is trained already; drop --order and the options like it")
+        if self.mix and recipe:
+            raise ImeError("--mix makes a back-off model; train that, and give it as --first-pass")
+        if options.dev and not (options.smoother.tuned or self.mix or recipe):
+            name = options.smoothing
+            raise ImeError(f"{name} is not tuned; drop --dev, or give {name}+tuned")
+        if (unbounded := self._unbounded_option) and self.memory is not None:
+            raise ImeError(f"{unbounded} needs all the counts in memory; drop it, or drop --memory")
+        if self.output is not None:
+            sources = self.recipe_source, self.first_pass
+            others = (Path(each) for each in sources if isinstance(each, str | PathLike))
+            check_writable(self.output, inputs=[*self._files, *others])
+        if recipe and self.writes_arpa:
+            raise ImeError("ARPA cannot hold a composed model; name the output like model.ime")
 
+    @cached_property
+    def recipe(self) -> Recipe | None:
+        return None if self.recipe_source is None else Recipe.load(self.recipe_source)
 
-def training_recipe(
-    corpus: Corpus,
-    unit: str,
-    order: int,
-    smoothing: str,
-    vocabulary: int | None,
-    discounts: str | float | Sequence[float] | None = None,
-) -> Settings:
-    """The options of training, checked and with their defaults filled in."""
-    smoother = parse_smoother(smoothing)
-    require_range("--order", order, 1, MAX_ORDER)
-    usual = choose("unit", unit, {"word": None if corpus.segmented else _VOCABULARY, "char": 0})
-    if vocabulary is not None:
-        if unit == "char":
-            raise ImeError("--vocabulary counts words; drop it, or use --unit word")
-        require_range("--vocabulary", vocabulary, 0, MOST_WORDS)
-    recipe = corpus_recipe(corpus) | {
-        "unit": unit,
-        "order": int(order),
-        "smoothing": smoothing,
-        "vocabulary": usual if vocabulary is None else int(vocabulary),
-    }
-    if discounts is not None:
-        recipe["discounts"] = _as_text(discounts)
-        parse_discounts(recipe["discounts"], smoother, order)
-    return recipe
+    @property
+    def writes_arpa(self) -> bool:
+        return self.output is not None and is_arpa(self.output)
 
+    def bounded(self) -> AbstractContextManager[None]:
+        """Keeps the process to `memory`, or to a usual amount where the options allow that."""
+        if self.memory is not None:
+            return within(parse_size(self.memory))
+        return within(None if self._unbounded_option else resident() + _USUAL_MEMORY, warn=False)
 
-def _as_text(discounts: object) -> str:
-    """Numbers have commas between them, and lists of numbers slashes."""
-    if isinstance(discounts, str) or not isinstance(discounts, Iterable):
-        return str(discounts)
-    parts = list(discounts)
-    return ("/" if any(isinstance(part, Iterable) for part in parts) else ",").join(
-        map(_as_text, parts)
-    )
+    @cached_property
+    def checkpoint(self) -> Checkpoint:
+        """Text is hashed only when a step is saved or sought, so it may have changed by then."""
+        as_read = [file.stat().st_mtime_ns for file in self._files]
+        options = [*map(corpus_provenance, self._texts)], self.options.provenance, self.mix
+        inputs = cache(lambda: (file_fingerprint(self._files), as_read, options))
+        return Checkpoint(folder_beside(self.output), inputs, _SECONDS_WORTH_SAVING)
+
+    @property
+    def _unbounded_option(self) -> str | None:
+        """The first of those given that needs all the counts in memory."""
+        smoother = self.options.smoother
+        given = {
+            "--recipe": self.recipe,
+            "--mix": self.mix,
+            "--clusters": self.options.corpus.clusters,
+            f"--smoothing {self.options.smoothing}": smoother.tuned or smoother.selection,
+        }
+        return next((name for name, value in given.items() if value), None)
+
+    @property
+    def _texts(self) -> list[Corpus]:
+        return [text for text in (self.options.corpus, self.options.dev) if text]
+
+    @cached_property
+    def _files(self) -> list[Path]:
+        return [file for text in self._texts for file in corpus_files(text)]

@@ -1,8 +1,10 @@
-"""From words to smoothed back-off models."""
+"""Training a back-off model of one corpus: its words, their counts, and then smoothing."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,110 +15,131 @@ from ime.base.progress import stage
 from ime.base.spill import each_part
 from ime.data.lexicon.lexicon import MARKS, UNK, Lexicon
 from ime.data.lexicon.vocabulary import build_lexicon, closed_lexicon, warn_of_unreadable
+from ime.data.text.corpus_words import words_of
 from ime.data.text.held_out import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
 from ime.data.text.subunits import group_documents
 from ime.data.text.tokens import Tokens, Words, tokenize
 from ime.lm.counting.ngrams import count_ngrams
-from ime.lm.counts import Tally
-from ime.lm.files.ime_file import read_tally, tally_container
-from ime.lm.model import BackoffModel, Settings
-from ime.lm.smoothing.estimation import Parameters, by_formulas, parse_discounts, smooth
-from ime.lm.smoothing.methods import Smoother, parse_smoother
+from ime.lm.counts import CountTrie
+from ime.lm.files.ime_file import counts_container, read_counts
+from ime.lm.model import BackoffModel
+from ime.lm.smoothing.estimation import SmoothingParameters, by_formulas, smooth
+from ime.models.training_options import TrainingOptions
 
 
-def estimate(
-    words: Words,
-    recipe: Settings,
-    dev: Words | None,
-    checkpoint: Checkpoint = Checkpoint(),
-    readings: bool = True,
-) -> BackoffModel:
-    """A closed vocabulary can do without `readings`, which are slow to find."""
-    if readings or not recipe.get("closed_vocabulary"):
-        lexicon = lexicon_of(words, recipe)
-    else:
+def train_backoff(options: TrainingOptions, checkpoint: Checkpoint, for_arpa: bool) -> BackoffModel:
+    """ARPA holds no counts, and no readings, which are slow to find."""
+    dev = words_of(options.dev) if options.dev else None
+    words = words_of(options.corpus, checkpoint=checkpoint)
+    if for_arpa and options.closed_vocabulary:
         lexicon = Lexicon([*dict.fromkeys([*MARKS, *words.types[1:]])], [])
-    trainer = Trainer(words, lexicon, recipe, dev, checkpoint)
-    return trainer.model(recipe["smoothing"], recipe["order"])
+    else:
+        lexicon = lexicon_of(words.counts, options)
+    model = BackoffTrainer(words, lexicon, options, dev, checkpoint).model()
+    return replace(model, counts=None, unselected=None) if for_arpa else model
 
 
-def lexicon_of(words: Words, recipe: Settings) -> Lexicon:
+def lexicon_of(
+    counts: Mapping[str, int], options: TrainingOptions, worth: Mapping[str, float] | None = None
+) -> Lexicon:
+    """Words are chosen by their `worth`, or else by their counts."""
     with stage("Building the lexicon"):
-        counts, closed = words.counts(), recipe.get("closed_vocabulary")
-        lexicon = closed_lexicon(counts) if closed else build_lexicon(counts, recipe["vocabulary"])
+        if options.closed_vocabulary:
+            lexicon = closed_lexicon(counts)
+        else:
+            lexicon = build_lexicon(counts, options.most_words, worth)
     warn_of_unreadable(lexicon)
     return lexicon
 
 
-class Trainer:
-    """Makes models of one text, up to the recipe's order. It counts the text when first asked."""
+class TuningText(NamedTuple):
+    words: Words
+    stream: Ints  # the same text, in a model's tokens
+    rest: Words | None  # the training text without it, unless it is dev text
+
+    @property
+    def is_enough(self) -> bool:
+        return bool(np.count_nonzero(self.stream >= len(MARKS)) >= FEWEST_HELD_OUT)
+
+
+class BackoffTrainer:
+    """Makes models of one text, up to the options' order. It counts the text when first asked."""
 
     def __init__(
         self,
         words: Words,
         lexicon: Lexicon,
-        recipe: Settings,
+        options: TrainingOptions,
         dev: Words | None,
         checkpoint: Checkpoint = Checkpoint(),
+        tokens: Tokens | None = None,
     ) -> None:
-        self._words, self._lexicon, self._recipe, self._dev = words, lexicon, recipe, dev
-        self._up_to = lru_cache(2)(Tally.up_to)
+        """A caller that has the `tokens` of these words may give them, to save making them."""
+        self._words, self._lexicon, self._options, self._dev = words, lexicon, options, dev
+        self._up_to, self._given_tokens = lru_cache(2)(CountTrie.up_to), tokens
         self._counting, self._checkpoint = Lock(), checkpoint
 
-    def model(self, smoothing: str, order: int) -> BackoffModel:
-        smoother = parse_smoother(smoothing)
+    def model(self, smoothing: str | None = None, order: int | None = None) -> BackoffModel:
+        """By default, with the smoothing and the order of the options."""
+        options = self._options
+        options = replace(
+            options, smoothing=smoothing or options.smoothing, order=order or options.order
+        )
         with self._counting:
-            tally = self._up_to(self._tally, order)
-        parameters = self._parameters(tally, smoother)
+            count_trie = self._up_to(self._count_trie, options.order)
+        parameters = self._parameters(count_trie, options)
         with stage("Smoothing"):
-            model = smooth(tally, smoother, parameters)
-        recipe = self._recipe | {"order": order, "smoothing": smoothing}
-        if smoother.tuned or "discounts" in recipe:
-            recipe["parameters"] = parameters._asdict()
-        return replace(model, recipe=recipe)
+            model = smooth(count_trie, options.smoother, parameters)
+        provenance = options.provenance
+        if options.smoother.tuned or options.given_discounts:
+            provenance["parameters"] = parameters._asdict()
+        return replace(model, provenance=provenance)
 
-    def _parameters(self, tally: Tally, smoother: Smoother) -> Parameters:
-        given, order = self._recipe.get("discounts"), tally.trie.order
-        parameters = by_formulas(tally, smoother, warn=not (given or smoother.has_tuned_discounts))
+    @cached_property
+    def tuning_text(self) -> TuningText:
+        """The dev text, or else some that is held out."""
+        rest, held_out = (None, self._dev) if self._dev else split_off(self._words, MOST_HELD_OUT)
+        return TuningText(held_out, self._tokenize(held_out).stream, rest)
+
+    def _parameters(self, count_trie: CountTrie, options: TrainingOptions) -> SmoothingParameters:
+        given, smoother = options.given_discounts, options.smoother
+        warn = not (given or smoother.has_tuned_discounts)
+        parameters = by_formulas(count_trie, smoother, warn)
         if given:
-            parameters = parameters._replace(discounts=parse_discounts(given, smoother, order))
+            parameters = parameters._replace(discounts=given)
         if not smoother.tuned:
             return parameters
         with self._counting:
-            tuning = self._tuning
-        if tuning is None:
+            counts = self._tuning_counts if self.tuning_text.is_enough else None
+        if counts is None:
             log.warning("too little text to tune on; falling back to formulas. Give more, as --dev")
             return parameters
         from ime.lm.smoothing.tuning import tune  # loads SciPy, which is slow
 
-        return tune(self._up_to(tuning[0], order), smoother, parameters, tuning[1])
+        counts = self._up_to(counts, options.order)
+        return tune(counts, smoother, parameters, self.tuning_text.stream)
 
     @cached_property
-    def _tally(self) -> Tally:
-        key = "counts", self._recipe, self._lexicon.words
-        saved = self._checkpoint.step(key, lambda: tally_container(self._count()))
-        return read_tally(saved, self._lexicon)
+    def _count_trie(self) -> CountTrie:
+        key = "counts", self._options.provenance, self._lexicon.words
+        saved = self._checkpoint.step(key, lambda: counts_container(self._count()))
+        return read_counts(saved, self._lexicon)
 
-    def _count(self) -> Tally:
-        recipe, tokens = self._recipe, self._tokens(self._words)
+    def _count(self) -> CountTrie:
+        corpus, tokens = self._options.corpus, self._given_tokens or self._tokenize(self._words)
         if unknown := sum(np.count_nonzero(part == UNK) for part in each_part(tokens.stream)):
             log.warning(
                 f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>"
             )
-        subunit, clusters = recipe.get("subunit", "record"), recipe.get("clusters")
-        tokens = group_documents(tokens, self._words.fields, subunit, clusters)
-        return count_ngrams(tokens, self._lexicon, recipe["order"])
+        tokens = group_documents(tokens, self._words.fields, corpus.subunit, corpus.clusters)
+        return count_ngrams(tokens, self._lexicon, self._options.order)
 
     @cached_property
-    def _tuning(self) -> tuple[Tally, Ints] | None:
-        """Counts, and text that is not in them."""
-        rest, held_out = (None, self._dev) if self._dev else split_off(self._words, MOST_HELD_OUT)
-        stream = self._tokens(held_out).stream
-        if np.count_nonzero(stream >= len(MARKS)) < FEWEST_HELD_OUT:
-            return None
-        if rest is None:
-            return self._tally, stream
-        return count_ngrams(self._tokens(rest), self._lexicon, self._recipe["order"]), stream
+    def _tuning_counts(self) -> CountTrie:
+        """Without those of the tuning text."""
+        if (rest := self.tuning_text.rest) is None:
+            return self._count_trie
+        return count_ngrams(self._tokenize(rest), self._lexicon, self._options.order)
 
-    def _tokens(self, words: Words) -> Tokens:
-        return tokenize(words, self._lexicon, split=not self._recipe.get("closed_vocabulary"))
+    def _tokenize(self, words: Words) -> Tokens:
+        return tokenize(words, self._lexicon, split=not self._options.closed_vocabulary)

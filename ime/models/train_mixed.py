@@ -8,60 +8,63 @@ import numpy as np
 from ime.base.checkpoint import Checkpoint
 from ime.base.errors import ImeError
 from ime.base.progress import note, stage
-from ime.data.lexicon.lexicon import MARKS
-from ime.data.lexicon.vocabulary import Vocabulary, closed_lexicon, warn_of_unreadable
-from ime.data.text.corpus import Corpus
+from ime.data.lexicon.lexicon import Lexicon
+from ime.data.text.corpus import corpus_like, corpus_part
 from ime.data.text.corpus_words import words_of
-from ime.data.text.held_out import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off, warn_if_copied
+from ime.data.text.held_out import warn_if_copied
 from ime.data.text.subunits import group_documents
 from ime.data.text.tokens import Tokens, Words, tokenize
 from ime.lm.counting.ngrams import count_ngrams
-from ime.lm.model import BackoffModel, Settings
+from ime.lm.model import BackoffModel
 from ime.lm.smoothing.mixture import merged, mixture_weights
-from ime.models.train_backoff import Trainer
+from ime.models.train_backoff import BackoffTrainer, lexicon_of
+from ime.models.training_options import TrainingOptions
 
 
-def mixed(
-    corpus: Corpus, recipe: Settings, dev: Words | None, checkpoint: Checkpoint
-) -> BackoffModel:
-    """Each path is a corpus. With no `dev`, the weights are tuned on some of the last."""
+def train_mixed(options: TrainingOptions, checkpoint: Checkpoint) -> BackoffModel:
+    """Each path is a corpus. With no dev text, the weights are tuned on some of the last."""
+    corpus = options.corpus
     if len(corpus.paths) < 2:
         raise ImeError("--mix takes two corpora or more; name the general one, and then your own")
-    parts = [corpus._only(path) for path in corpus.paths]
+    dev = words_of(options.dev) if options.dev else None
+    parts = [corpus_part(corpus, path) for path in corpus.paths]
     texts = [words_of(part, checkpoint=checkpoint) for part in parts]
-    closed = bool(recipe.get("closed_vocabulary"))
-    with stage("Building the lexicon"):
-        counts, shares = Counter[str](), Counter[str]()
-        for words in texts:
-            counts.update(own := words.counts())
-            # A small corpus has as much say in the vocabulary as a large one.
-            shares.update({word: times / len(words.stream) for word, times in own.items()})
-        vocabulary = Vocabulary(counts)
-        chosen = vocabulary.ranked(shares)[: recipe["vocabulary"]]
-        lexicon = closed_lexicon(counts) if closed else vocabulary.lexicon(chosen)
-    warn_of_unreadable(lexicon)
+    lexicon = _shared_lexicon(texts, options)
+    tokens = [tokenize(words, lexicon, not options.closed_vocabulary) for words in texts]
+    ungrouped = replace(options, corpus=corpus_like(corpus, corpus.paths))  # subunits come last
 
-    def model(words: Words) -> BackoffModel:
-        trainer = Trainer(words, lexicon, recipe | {"subunit": "record"}, dev)
-        return trainer.model(recipe["smoothing"], recipe["order"])
+    def trainer(words: Words, tokens: Tokens | None = None) -> BackoffTrainer:
+        return BackoffTrainer(words, lexicon, ungrouped, dev, tokens=tokens)
 
-    rest, held_out = (None, dev) if dev else split_off(texts[-1], MOST_HELD_OUT)
-    stream = tokenize(held_out, lexicon, not closed).stream
-    if np.count_nonzero(stream >= len(MARKS)) < FEWEST_HELD_OUT:
+    tuning = trainer(texts[-1]).tuning_text
+    if not tuning.is_enough:
         source = "--dev has" if dev else f"{parts[-1]} has"
         raise ImeError(f"{source} too little text to tune weights on; give more, as --dev")
     for words in texts if dev else texts[:-1]:
-        warn_if_copied(held_out, words)
-    models = [*map(model, texts)]
-    weights = mixture_weights([*models[:-1], model(rest)] if rest else models, stream)
+        warn_if_copied(tuning.words, words)
+    models = [each.model() for each in map(trainer, texts, tokens)]
+    blind = [*models[:-1], trainer(tuning.rest).model()] if tuning.rest else models
+    weights = mixture_weights(blind, tuning.stream)
+    del blind  # so that its last model is freed
     named = [[str(part), round(float(w), 4)] for part, w in zip(parts, weights, strict=True)]
     note("Weights: " + ", ".join(f"{name} {weight:.3f}" for name, weight in named))
 
-    tokens = [tokenize(words, lexicon, not closed) for words in texts]
-    lengths = np.concatenate([np.diff(each.document_ends, prepend=0) for each in tokens])
-    whole = Tokens(np.concatenate([each.stream for each in tokens]), lengths.cumsum())
     fields = [each for words in texts for each in words.fields]
-    whole = group_documents(whole, fields, corpus.subunit, corpus.clusters)
+    whole = group_documents(_joined(tokens), fields, corpus.subunit, corpus.clusters)
     with stage("Merging the models"):
-        found = merged(models, weights, count_ngrams(whole, lexicon, recipe["order"]))
-    return replace(found, recipe=recipe | {"mix": named})
+        model = merged(models, weights, count_ngrams(whole, lexicon, options.order))
+    return replace(model, provenance=options.provenance | {"mix": named})
+
+
+def _shared_lexicon(texts: list[Words], options: TrainingOptions) -> Lexicon:
+    """A small corpus has as much say in the vocabulary as a large one."""
+    counts, shares = Counter[str](), Counter[str]()
+    for words in texts:
+        counts.update(words.counts)
+        shares.update({word: times / len(words.stream) for word, times in words.counts.items()})
+    return lexicon_of(counts, options, worth=shares)
+
+
+def _joined(texts: list[Tokens]) -> Tokens:
+    lengths = np.concatenate([np.diff(each.document_ends, prepend=0) for each in texts])
+    return Tokens(np.concatenate([each.stream for each in texts]), lengths.cumsum())

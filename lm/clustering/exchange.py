@@ -9,8 +9,8 @@ from ime.base.kernels import kernel
 from ime.base.parallel import run_all
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import BOS
-from ime.lm.classes import Base, Classes
-from ime.lm.counts import Tally
+from ime.lm.classes import Classes, ClassModel
+from ime.lm.counts import CountTrie
 
 _ROUNDS = 8
 _SHORTLIST = 6  # the classes whose gain is worked out exactly, for each word
@@ -26,18 +26,18 @@ class Bigrams(NamedTuple):
     vocabulary: int
 
 
-def bigrams_of(tally: Tally) -> Bigrams:
+def bigrams_of(count_trie: CountTrie) -> Bigrams:
     """Each weighs the square root of the number of subunits that hold it.
 
     Pruning keeps the common bigrams, so the classes should follow the rare ones, much as the
     lower orders of Kneser-Ney smoothing do.
     """
-    trie, counts, nodes = tally.trie, tally.counts, tally.trie.nodes(2)
+    trie, counts, nodes = count_trie.trie, count_trie.counts, count_trie.trie.nodes(2)
     weight = counts.weighted(nodes, np.sqrt(counts.subunits[nodes]))
     return Bigrams(trie.context[nodes] - 1, trie.word[nodes], weight, trie.sizes[0])
 
 
-def class_base(bigrams: Bigrams, size: int) -> Base:
+def class_model(bigrams: Bigrams, size: int) -> ClassModel:
     """The model of these bigrams with `size` classes of each kind."""
     before, after = _cluster(bigrams, size)
     prob = np.bincount(bigrams.after, bigrams.weight, bigrams.vocabulary) + _WORD_PRIOR
@@ -47,7 +47,7 @@ def class_base(bigrams: Bigrams, size: int) -> Base:
     by_chance = np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / pairs.sum()
     affinity = (pairs + _AFFINITY_PRIOR) / (by_chance + _AFFINITY_PRIOR)
     affinity /= (affinity * np.bincount(after, prob, size)).sum(axis=1, keepdims=True)
-    return Base(prob, Classes(before, after, np.log(affinity)))
+    return ClassModel(prob, Classes(before, after, np.log(affinity)))
 
 
 class _Side(NamedTuple):

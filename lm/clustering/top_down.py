@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.arrays import Floats, Ints, pair_keys, run_starts
+from ime.base.arrays import Floats, Ints, pair_keys, pairs_of, run_starts
 from ime.base.kernels import inline_kernel, kernel
 from ime.base.progress import stage
 
@@ -19,24 +19,25 @@ _FIRST_FEW = 8
 _TABULATED = 1 << 22
 
 
-class Items(NamedTuple):
+class ItemFeatures(NamedTuple):
     first: Ints  # by item: where its features start
     feature: Ints
     times: Ints
     total: Ints  # by item
 
     @classmethod
-    def of(cls, item: Ints, feature: Ints) -> "Items":
+    def of(cls, item: Ints, feature: Ints) -> "ItemFeatures":
         """From each time that an item has a feature."""
-        pairs, times = np.unique(pair_keys(item, feature), return_counts=True)
-        first, total = run_starts(np.bincount(pairs >> 32)), np.bincount(item)
-        return cls(first, pairs.astype(np.int32), times.astype(np.int32), total)
+        keys, times = np.unique(pair_keys(item, feature), return_counts=True)
+        items, features = pairs_of(keys)
+        first, total = run_starts(np.bincount(items)), np.bincount(item)
+        return cls(first, features.astype(np.int32), times.astype(np.int32), total)
 
 
-class Splitter:
+class TopDownClustering:
     """Any number of clusters, from one tree that grows when it has to."""
 
-    def __init__(self, items: Items) -> None:
+    def __init__(self, items: ItemFeatures) -> None:
         self._items, self._features = items, int(items.feature.max()) + 1
         counts = np.arange(min(items.total.sum() + 1, _TABULATED))
         self._n_log_n = counts * np.log(np.maximum(counts, 1))
@@ -90,14 +91,14 @@ class Splitter:
 
 
 @kernel
-def _place(items: Items, members: Ints, labels: Ints, counts: Ints, totals: Ints) -> None:
+def _place(items: ItemFeatures, members: Ints, labels: Ints, counts: Ints, totals: Ints) -> None:
     for item in members:
         _add(items, item, labels[item], 1, counts, totals)
 
 
 @kernel
 def _swap(
-    items: Items, members: Ints, labels: Ints, counts: Ints, totals: Ints, table: Floats
+    items: ItemFeatures, members: Ints, labels: Ints, counts: Ints, totals: Ints, table: Floats
 ) -> int:
     """Move each item to its best cluster, from its own or from none. Returns how many moved."""
     gains, moved = np.empty(len(totals)), 0
@@ -128,7 +129,9 @@ def _growth(table: Floats, count: int, more: int) -> float:
 
 
 @inline_kernel
-def _add(items: Items, item: int, cluster: int, sign: int, counts: Ints, totals: Ints) -> None:
+def _add(
+    items: ItemFeatures, item: int, cluster: int, sign: int, counts: Ints, totals: Ints
+) -> None:
     totals[cluster] += sign * items.total[item]
     for index in range(items.first[item], items.first[item + 1]):
         counts[items.feature[index], cluster] += sign * items.times[index]

@@ -17,7 +17,7 @@ _KEY_BYTES, _SYMBOL_BYTES = 320, 40  # at most, as Python's objects
 _Key = tuple[int, ...]  # a pattern's number, a context, and perhaps a target
 
 
-class Recalled(NamedTuple):
+class CacheCounts(NamedTuple):
     words: Ints  # by token: how many the cache held
     counts: dict[Pattern, Floats]  # two rows: of each token's context, and of it in that context
 
@@ -42,12 +42,12 @@ class Caches:
         for keys in zip(*self._keys(text), strict=True):
             self._add(keys)
 
-    def recall(self, text: Text) -> Recalled:
+    def recall(self, text: Text) -> CacheCounts:
         """As the caches stand."""
         counts = [[*map(self._cache.times.get, keys, repeat(0))] for keys in self._keys(text)]
         return self._recalled(np.full(len(text), len(self._window)), np.array(counts, np.float64))
 
-    def follow(self, text: Text) -> Recalled:
+    def follow(self, text: Text) -> CacheCounts:
         """Each token is recalled, and then added."""
         words, counts = np.zeros(len(text), np.int64), []
         for place, keys in enumerate(zip(*self._keys(text), strict=True)):
@@ -70,6 +70,6 @@ class Caches:
             yield zip(repeat(number), *context)
             yield zip(repeat(number), *context, target)
 
-    def _recalled(self, words: Ints, counts: Floats) -> Recalled:
+    def _recalled(self, words: Ints, counts: Floats) -> CacheCounts:
         pairs = counts.reshape(len(self._patterns), 2, len(words))
-        return Recalled(words, dict(zip(self._patterns, pairs, strict=True)))
+        return CacheCounts(words, dict(zip(self._patterns, pairs, strict=True)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints, Mask
 from ime.base.kernels import inline_kernel, kernel
-from ime.lm.composed.row_sort import LENGTH_BITS, Sorted, highest_by_column, sort_rows
+from ime.lm.composed.row_sort import LENGTH_BITS, SortedRows, highest_by_column, sort_rows
 from ime.lm.smoothing.discounting import SPECTRUM
 
 # The columns of a context's statistics. Three for its targets seen once, twice and more follow
@@ -14,7 +14,7 @@ from ime.lm.smoothing.discounting import SPECTRUM
 TOTAL, SPARE = 0, 4
 
 
-class Level(NamedTuple):
+class CountLevel(NamedTuple):
     """The contexts of one length and their entries, each sorted by its first two arrays."""
 
     parent: Ints  # the context that it backs off to
@@ -25,12 +25,12 @@ class Level(NamedTuple):
     counts: Ints
     asked: Mask
 
-    def with_entries(self, kept: Mask) -> "Level":
+    def with_entries(self, kept: Mask) -> "CountLevel":
         context, target, counts = self.context[kept], self.target[kept], self.counts[kept]
-        return Level(*self[:3], context, target, counts, self.asked[kept])
+        return CountLevel(*self[:3], context, target, counts, self.asked[kept])
 
 
-class Census(NamedTuple):
+class CountsOfCounts(NamedTuple):
     """By level, and of the whole text, whatever was kept of it."""
 
     contexts: Ints
@@ -43,7 +43,7 @@ class Census(NamedTuple):
 
 def count(
     rows: Ints, training: int, continuation: bool, siblings: bool
-) -> tuple[list[Level], Census]:
+) -> tuple[list[CountLevel], CountsOfCounts]:
     """Count the first `training` rows. With `continuation`, as Kneser and Ney do.
 
     If there are more rows, only the counts that those ask for are kept (Goodman 2001, B.1), or
@@ -59,16 +59,16 @@ def count(
         np.zeros((levels, most, SPARE + 1), np.float32),
     )
     entries = np.empty((levels, training if siblings else most, 3), np.int32)
-    census = Census(np.zeros(levels, np.int64), np.zeros((levels, SPECTRUM), np.int64))
+    census = CountsOfCounts(np.zeros(levels, np.int64), np.zeros((levels, SPECTRUM), np.int64))
     keeps = not asking, siblings or not asking
     kept = _tally(rows, in_order, highest[-1] + 1, continuation, *keeps, *contexts, entries, census)
 
-    def level(number: int) -> Level:
+    def level(number: int) -> CountLevel:
         parent, symbol = contexts[0][number, : kept[number, 0]].T.copy()
         context, target, marked = entries[number, : kept[number, 1]].T.copy()
         stats = contexts[1][number, : len(parent)].copy()
         asked = (marked & 1 | (not asking)).astype(np.bool_)
-        return Level(parent, symbol, stats, context, target, marked >> 1, asked)
+        return CountLevel(parent, symbol, stats, context, target, marked >> 1, asked)
 
     return [*map(level, range(levels))], census
 
@@ -76,7 +76,7 @@ def count(
 @kernel
 def _tally(
     rows: Ints,
-    in_order: Sorted,
+    in_order: SortedRows,
     targets: int,
     continuation: bool,
     all_contexts: bool,
@@ -84,7 +84,7 @@ def _tally(
     links: Ints,
     stats: Floats,
     entries: Ints,
-    census: Census,
+    census: CountsOfCounts,
 ) -> Ints:
     """Walk the tree of contexts depth first. As each closes, its counts pass to its parent.
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, NoReturn
 
 from ime.base.errors import ImeError
@@ -90,6 +91,7 @@ def patterns(part: Part, *kinds: type[Smoothed] | type[Cached]) -> list[Pattern]
     return list(dict.fromkeys(leaf.pattern for leaf in leaves))
 
 
+@lru_cache
 def parse(text: str) -> Part:
     """A formula whose probabilities sum to 1, whatever its weights."""
     parser = _Parser(text)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.base.arrays import Floats, Ints, Mask
-from ime.lm.composed.caches import Recalled
+from ime.lm.composed.caches import CacheCounts
 from ime.lm.composed.formula import Cached, FirstPass, Mixture, Part, Pattern, Smoothed, patterns
-from ime.lm.composed.table import Found
+from ime.lm.composed.table import Lookup
 
 # By the path of a part: its discounts, or its log weights by fullness of the cache, sentence type
 # and place. Beside those are the log size of a full cache, and the types' log priors.
@@ -20,8 +20,8 @@ FULL, PRIORS = " full", "priors"
 class Evidence(NamedTuple):
     """What the parts know of some tokens."""
 
-    found: dict[Pattern, Found]  # for a typed pattern, the tokens under each type in turn
-    recalled: Recalled
+    found: dict[Pattern, Lookup]  # for a typed pattern, the tokens under each type in turn
+    recalled: CacheCounts
     first_pass: Floats
     scored: Mask  # the tokens that count
 

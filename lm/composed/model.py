@@ -10,7 +10,7 @@ import numpy as np
 
 from ime.base.arrays import Floats
 from ime.data.lexicon.lexicon import BOS, UNK
-from ime.lm.composed.caches import Caches, Recalled
+from ime.lm.composed.caches import CacheCounts, Caches
 from ime.lm.composed.formula import (
     Cached,
     FirstPass,
@@ -18,6 +18,7 @@ from ime.lm.composed.formula import (
     Part,
     Pattern,
     Smoothed,
+    parse,
     patterns,
     walk,
 )
@@ -31,8 +32,8 @@ from ime.lm.composed.likelihood import (
     shape_of,
 )
 from ime.lm.composed.recipes import Recipe
-from ime.lm.composed.smoothing import SMOOTHERS
-from ime.lm.composed.table import Found, Table
+from ime.lm.composed.smoothing import TABLE_SMOOTHERS
+from ime.lm.composed.table import Lookup, Table
 from ime.lm.composed.text import ClassMaps, Text
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
@@ -42,7 +43,7 @@ _BATCH = 200_000  # tokens, times sentence types
 _FULL_CACHE = 500  # words, until it is tuned
 
 
-class Lister:
+class FirstPassModel:
     """The first pass: the back-off model that makes the lists. Its word ids serve every part."""
 
     def __init__(self, packed: PackedModel) -> None:
@@ -66,21 +67,21 @@ class Lister:
 
 @dataclass(frozen=True, eq=False)
 class ComposedModel:
-    design: Recipe  # with every number that it needs
-    lister: Lister
+    recipe: Recipe  # with every number that it needs
+    first_pass: FirstPassModel
     classes: ClassMaps
     tables: Mapping[Pattern, Table]
     values: Values
-    recipe: dict[str, Any] = field(default_factory=dict)  # how it was made
+    provenance: dict[str, Any] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def part(self) -> Part:
-        return self.design._part
+        return parse(self.recipe.model)
 
     @property
     def sizes(self) -> list[int]:
         """The n-grams of each order, in all its tables and the first pass."""
-        sizes = self.lister.packed.sizes, *(table.entries for table in self.tables.values())
+        sizes = self.first_pass.packed.sizes, *(table.entries for table in self.tables.values())
         return [*map(sum, zip_longest(*sizes, fillvalue=0))]
 
     @cached_property
@@ -90,12 +91,12 @@ class ComposedModel:
     @cached_property
     def reach(self) -> int:
         """How far back it looks."""
-        first_pass = len(self.lister.packed.sizes) - 1 if self._has_first_pass else 0
+        first_pass = len(self.first_pass.packed.sizes) - 1 if self._has_first_pass else 0
         return max([first_pass, *(pattern.reach for pattern in patterns(self.part))])
 
     def caches(self) -> Caches:
         """Empty ones."""
-        return Caches(self.cached, self.classes, self.design.cache or 0)
+        return Caches(self.cached, self.classes, self.recipe.cache or 0)
 
     def score(self, text: Text) -> Floats:
         """Each token's log probability, given all that is before it. <unk> has 0."""
@@ -115,16 +116,16 @@ class ComposedModel:
         totals = np.add.reduceat(by_type.take(stand_ins, axis=1), sentences.starts[:-1], axis=1)
         return np.asarray(np.logaddexp.reduce(totals + log_priors(self.values)))
 
-    def evidence(self, text: Text, recalled: Recalled) -> Evidence:
+    def evidence(self, text: Text, recalled: CacheCounts) -> Evidence:
         found = {pattern: self._look_up(pattern, text) for pattern in self.tables}
-        first_pass = self.lister.prob(text) if self._has_first_pass else np.zeros(0)
+        first_pass = self.first_pass.prob(text) if self._has_first_pass else np.zeros(0)
         return Evidence(found, recalled, first_pass, text.words[text.places] != UNK)
 
-    def _look_up(self, pattern: Pattern, text: Text) -> Found:
-        rows = self.classes.rows(pattern, text, self.design.types)
+    def _look_up(self, pattern: Pattern, text: Text) -> Lookup:
+        rows = self.classes.rows(pattern, text, self.recipe.types)
         choices = self.classes.choices(pattern, rows[:, 0])
         return self.tables[pattern].look_up(
-            rows, choices, SMOOTHERS[self.design.smoothing].backs_off
+            rows, choices, TABLE_SMOOTHERS[self.recipe.smoothing].backs_off
         )
 
     @cached_property
@@ -132,15 +133,15 @@ class ComposedModel:
         return any(isinstance(part, FirstPass) for _, part in walk(self.part))
 
 
-def untuned(design: Recipe, tables: Mapping[Pattern, Table]) -> Values:
+def untuned(recipe: Recipe, tables: Mapping[Pattern, Table]) -> Values:
     """Discounts by formula, and even weights but for the caches'."""
-    values: Values = {PRIORS: np.zeros(1 + (design.types or 0))}
-    for path, part in walk(design._part):
+    values: Values = {PRIORS: np.zeros(1 + (recipe.types or 0))}
+    for path, part in walk(parse(recipe.model)):
         if isinstance(part, Smoothed):
             values[path] = tables[part.pattern].discounts
         elif isinstance(part, Mixture):
             lowered = [-2.0 * _is_cache(each) for each in part.parts]
-            values[path] = np.zeros(shape_of(part, design.types or 0)) + lowered
+            values[path] = np.zeros(shape_of(part, recipe.types or 0)) + lowered
             if len(values[path]) > 1:
                 values[path + FULL] = np.log([_FULL_CACHE])
     return values

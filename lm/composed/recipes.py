@@ -4,15 +4,14 @@ import json
 import re
 import tomllib
 from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
-from functools import cached_property
 from typing import Any
 
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath, replacing
 from ime.data.text.lines import read_lines
-from ime.lm.composed.formula import Cached, Part, parse, patterns
+from ime.lm.composed.formula import Cached, parse, patterns
 from ime.lm.composed.presets import FORMULAS
-from ime.lm.composed.smoothing import SMOOTHERS
+from ime.lm.composed.smoothing import TABLE_SMOOTHERS
 
 VERSION = 1
 MOST = {"predictive": 4096, "conditional": 4096, "types": 128, "cache": 1_000_000}
@@ -40,10 +39,10 @@ class Recipe:
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
             _check(name, value)
-        for name in MOST.keys() - self._needs:
+        for name in MOST.keys() - needed_numbers(self):
             if getattr(self, name) is not None:
                 raise _Fault(name, f"the model has no {_USERS[name]}; drop {name}")
-        if self.ngrams is not None and SMOOTHERS[self.smoothing].backs_off:
+        if self.ngrams is not None and TABLE_SMOOTHERS[self.smoothing].backs_off:
             raise _Fault("ngrams", "ngrams needs an interpolated smoother; use absolute")
 
     @classmethod
@@ -59,16 +58,17 @@ class Recipe:
         for setting in settings:
             key, _, value = setting.lower().rpartition("=")
             choose("setting", key or "smoothing", dict.fromkeys(_KEYS[1:]))
-            recipe = recipe._having(
-                **{key or "smoothing": int(value) if value.isdecimal() else value}
-            )
+            change: dict[str, Any] = {
+                key or "smoothing": int(value) if value.isdecimal() else value
+            }
+            recipe = replace(recipe, **change)
         return recipe
 
     def save(self, path: StrPath) -> None:
         """As TOML."""
         lines = (
             f"{k} = {json.dumps(v, ensure_ascii=False)}\n"
-            for k, v in ({"version": VERSION} | self._given).items()
+            for k, v in ({"version": VERSION} | given_settings(self)).items()
         )
         with replacing(path) as file:
             file.write("".join(lines).encode())
@@ -81,25 +81,21 @@ class Recipe:
         )
         return " ".join(self.model.split()) + "".join(settings)
 
-    def _having(self, **changes: Any) -> "Recipe":
-        return replace(self, **changes)
-
-    @property
-    def _given(self) -> dict[str, Any]:
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        return {name: v if isinstance(v, str) else int(v) for name, v in given.items()}
-
-    @cached_property
-    def _part(self) -> Part:
-        return parse(self.model)
-
-    @property
-    def _needs(self) -> set[str]:
-        needs = {name for pattern in patterns(self._part) for name in pattern.needs}
-        return needs | {"cache"} if patterns(self._part, Cached) else needs
-
 
 _KEYS = [field.name for field in fields(Recipe)]
+
+
+def given_settings(recipe: Recipe) -> dict[str, Any]:
+    """Its formula and every setting that has a value, for a file."""
+    given = {name: value for name, value in asdict(recipe).items() if value is not None}
+    return {name: v if isinstance(v, str) else int(v) for name, v in given.items()}
+
+
+def needed_numbers(recipe: Recipe) -> set[str]:
+    """Which of `predictive`, `conditional`, `types` and `cache` its formula uses."""
+    formula = parse(recipe.model)
+    needs = {name for pattern in patterns(formula) for name in pattern.needs}
+    return needs | {"cache"} if patterns(formula, Cached) else needs
 
 
 def names_a_recipe(source: object) -> bool:
@@ -129,7 +125,7 @@ def _check(key: str, value: Any) -> None:
         if key == "model":
             parse(value)
         elif key == "smoothing":
-            choose("smoother of a composed model", value, SMOOTHERS)
+            choose("smoother of a composed model", value, TABLE_SMOOTHERS)
         elif isinstance(value, bool):
             raise ImeError(f"{key} takes a number, not true or false")
         elif value is not None:

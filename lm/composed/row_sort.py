@@ -13,7 +13,7 @@ _SLAB = 1 << 15  # rows, which sort within the processor's cache
 _SYMBOL_BITS = 33  # of a key, beside a row's group and place in a slab, or its place in one group
 
 
-class Sorted(NamedTuple):
+class SortedRows(NamedTuple):
     """By place in the order."""
 
     row: Ints
@@ -21,13 +21,13 @@ class Sorted(NamedTuple):
     ending: Ints  # its target, a bit for whether it only asks, and the length of its context
 
 
-def sort_rows(rows: Ints, highest: Ints, training: int) -> Sorted:
+def sort_rows(rows: Ints, highest: Ints, training: int) -> SortedRows:
     """Each pass sorts by a few more symbols, within the groups that are alike so far."""
     widths = np.array([int(symbol).bit_length() for symbol in highest[:-1]])
     size = len(rows)
-    whole = Sorted(np.empty(size, np.int32), np.zeros(size, np.uint8), np.empty(size, np.int32))
+    whole = SortedRows(np.empty(size, np.int32), np.zeros(size, np.uint8), np.empty(size, np.int32))
 
-    def sort(rows: Ints, numbers: Ints | None, part: Sorted, done: int) -> None:
+    def sort(rows: Ints, numbers: Ints | None, part: SortedRows, done: int) -> None:
         if numbers is not None and done == len(widths):
             part.row[:] = numbers
             _fill_endings(rows, part.row, training, part.ending)
@@ -41,7 +41,7 @@ def sort_rows(rows: Ints, highest: Ints, training: int) -> Sorted:
         while low < len(rows):  # so a row is fetched from afar only once
             slab = slice(low, low := _slab_end(part.shared, low, done))
             own = keys[slab] if numbers is None else numbers.take(keys[slab])
-            sort(rows.take(keys[slab], axis=0), own, Sorted(*(a[slab] for a in part)), done)
+            sort(rows.take(keys[slab], axis=0), own, SortedRows(*(a[slab] for a in part)), done)
 
     sort(rows, None, whole, 0)
     return whole

@@ -6,42 +6,44 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.base.arrays import Floats, Ints, pair_keys
-from ime.lm.composed.counting import SPARE, TOTAL, Census, Level
+from ime.lm.composed.counting import SPARE, TOTAL, CountLevel, CountsOfCounts
 from ime.lm.smoothing.discounting import (
     SPECTRUM,
     Formula,
+    absolute_discount,
     chen_goodman,
     discounted,
     from_spectrum,
     katz,
-    ney,
 )
 
 
-class Smoother(NamedTuple):
+class TableSmoother(NamedTuple):
     formula: Formula
     continuation: bool = False
     backs_off: bool = False  # and so is not tuned. The lowest level always interpolates
 
 
-SMOOTHERS = {
-    "kneser-ney": Smoother(chen_goodman, continuation=True),
-    "absolute": Smoother(ney),
-    "katz": Smoother(katz, backs_off=True),
+TABLE_SMOOTHERS = {
+    "kneser-ney": TableSmoother(chen_goodman, continuation=True),
+    "absolute": TableSmoother(absolute_discount),
+    "katz": TableSmoother(katz, backs_off=True),
 }
 
 
-def by_formulas(census: Census, smoother: Smoother) -> Floats:
+def formula_discounts(census: CountsOfCounts, smoother: TableSmoother) -> Floats:
     """The discounts of each level, for counts from 1. The last holds for all higher counts."""
     width = SPECTRUM - 2 if smoother.backs_off else 3
     found = (
-        from_spectrum(smoother.formula if level or smoother.continuation else ney, spectrum)[0]
+        from_spectrum(
+            smoother.formula if level or smoother.continuation else absolute_discount, spectrum
+        )[0]
         for level, spectrum in enumerate(census.spectrum)
     )
     return np.array([np.pad(each, (0, width - len(each)), "edge") for each in found])
 
 
-def with_backoff_weights(levels: list[Level], discounts: Floats, choices: Floats) -> None:
+def with_backoff_weights(levels: list[CountLevel], discounts: Floats, choices: Floats) -> None:
     """Katz's: each context's spare count becomes its total times its back-off weight."""
     prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
     for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
@@ -55,12 +57,14 @@ def with_backoff_weights(levels: list[Level], discounts: Floats, choices: Floats
         prob = kept / (stored + freed)[level.context]
 
 
-def pruned(levels: list[Level], discounts: Floats, choices: Floats, size: int) -> list[Level]:
+def pruned(
+    levels: list[CountLevel], discounts: Floats, choices: Floats, size: int
+) -> list[CountLevel]:
     """The lowest level, and the `size` other entries of most weighted difference."""
     losses = np.concatenate([np.zeros(0), *_losses(levels, discounts, choices)])
     kept = np.zeros(len(losses), np.bool_)
     kept[np.argsort(-losses, kind="stable")[:size]] = True
-    new: list[Level] = []
+    new: list[CountLevel] = []
     for level in levels[:0:-1]:
         mine, kept = np.split(kept, [len(kept) - len(level.counts)])[::-1]
         gone = level.with_entries(~mine)
@@ -71,7 +75,7 @@ def pruned(levels: list[Level], discounts: Floats, choices: Floats, size: int) -
     return [levels[0], *new]
 
 
-def _losses(levels: list[Level], discounts: Floats, choices: Floats) -> Iterator[Floats]:
+def _losses(levels: list[CountLevel], discounts: Floats, choices: Floats) -> Iterator[Floats]:
     """Seymore and Rosenfeld 1996."""
     prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
     for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
@@ -80,26 +84,28 @@ def _losses(levels: list[Level], discounts: Floats, choices: Floats) -> Iterator
         yield discounted(level.counts, taken) * np.log(prob / lower)
 
 
-def _without_idle_contexts(level: Level, above: list[Level]) -> Level:
+def _without_idle_contexts(level: CountLevel, above: list[CountLevel]) -> CountLevel:
     """Those with no entries and no children go. The level above is renumbered in place."""
     parents = above[0].parent if above else level.context[:0]
     used = np.union1d(level.context, parents)
     parents[:] = used.searchsorted(parents)
     context = used.searchsorted(level.context)
-    return Level(level.parent[used], level.symbol[used], level.stats[used], context, *level[4:])
+    return CountLevel(
+        level.parent[used], level.symbol[used], level.stats[used], context, *level[4:]
+    )
 
 
-def _interpolated(level: Level, discounts: Floats, lower: Floats) -> Floats:
+def _interpolated(level: CountLevel, discounts: Floats, lower: Floats) -> Floats:
     kept = discounted(level.counts, discounts)
     freed = _by_context(level, level.counts - kept)[level.context]
     return np.asarray((kept + freed * lower) / level.stats[level.context, TOTAL])
 
 
-def _shorter(level: Level, below: Level) -> Ints:
+def _shorter(level: CountLevel, below: CountLevel) -> Ints:
     """The entry that each one backs off to."""
     keys = pair_keys(below.context, below.target)
     return keys.searchsorted(pair_keys(level.parent[level.context], level.target))
 
 
-def _by_context(level: Level, values: Floats | Ints) -> Floats:
+def _by_context(level: CountLevel, values: Floats | Ints) -> Floats:
     return np.bincount(level.context, values, len(level.parent)).astype(np.float64)

@@ -8,16 +8,16 @@ from numpy.typing import NDArray
 
 from ime.base.arrays import Floats, Ints, run_starts
 from ime.base.kernels import kernel
-from ime.lm.composed.counting import SPARE, TOTAL, Level, count
+from ime.lm.composed.counting import SPARE, TOTAL, CountLevel, count
 from ime.lm.composed.formula import Pattern
-from ime.lm.composed.smoothing import Smoother, by_formulas, pruned, with_backoff_weights
+from ime.lm.composed.smoothing import TableSmoother, formula_discounts, pruned, with_backoff_weights
 from ime.lm.composed.text import ClassMaps
 from ime.lm.trie import ROOT, successor
 
 _STATS = SPARE + 1
 
 
-class Tree(NamedTuple):
+class ContextTree(NamedTuple):
     """Contexts by length, each a child of the one that it backs off to. All are read-only."""
 
     symbol: Ints  # by context
@@ -28,7 +28,7 @@ class Tree(NamedTuple):
     counts: Ints
 
     @classmethod
-    def of(cls, levels: list[Level]) -> "Tree":
+    def of(cls, levels: list[CountLevel]) -> "ContextTree":
         sizes = [1, *(len(level.parent) for level in levels)]
         children = [np.bincount(x.parent, minlength=n) for x, n in zip(levels, sizes, strict=False)]
         entries = [np.bincount(level.context, minlength=len(level.parent)) for level in levels]
@@ -46,7 +46,7 @@ class Tree(NamedTuple):
         return tree
 
     @classmethod
-    def blank(cls, contexts: int, entries: int) -> "Tree":
+    def blank(cls, contexts: int, entries: int) -> "ContextTree":
         """Arrays of the right types and lengths, which take no memory."""
         lengths = contexts, contexts + 1, contexts + 1, _STATS * contexts, entries, entries
         zeros = (np.float32(0) if name == "stats" else np.int32(0) for name in cls._fields)
@@ -55,7 +55,7 @@ class Tree(NamedTuple):
 
     def is_sound(self) -> bool:
         """Whether a kernel stays within its arrays."""
-        blank = Tree.blank(len(self.symbol), len(self.target))
+        blank = ContextTree.blank(len(self.symbol), len(self.target))
         if any((a.dtype, a.shape) != (b.dtype, b.shape) for a, b in zip(self, blank, strict=True)):
             return False
         runs = (self.first_child, len(self.symbol)), (self.first_entry, len(self.target))
@@ -65,7 +65,7 @@ class Tree(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    tree: Tree  # perhaps with only what some text needs
+    tree: ContextTree  # perhaps with only what some text needs
     contexts: int  # of the whole tree
     entries: list[int]  # of the whole tree, by level
     discounts: Floats  # by formula
@@ -75,7 +75,7 @@ class Table:
         cls,
         pattern: Pattern,
         classes: ClassMaps,
-        smoother: Smoother,
+        smoother: TableSmoother,
         rows: Ints,
         training: int,
         ngrams: int | None = None,
@@ -83,7 +83,7 @@ class Table:
         """The arguments are as for `count`. A table that is pruned to `ngrams` is kept whole."""
         rows = rows[:training] if ngrams else rows
         levels, census = count(rows, training, smoother.continuation, smoother.backs_off)
-        discounts = by_formulas(census, smoother)
+        discounts = formula_discounts(census, smoother)
         choices = classes.choices(pattern, levels[0].symbol)
         contexts, entries = int(census.contexts.sum()), census.entries.tolist()
         if smoother.backs_off:
@@ -92,13 +92,13 @@ class Table:
         if ngrams:
             levels = pruned(levels, discounts, choices, ngrams)
             contexts, entries = sum(len(x.parent) for x in levels), [len(x.counts) for x in levels]
-        return cls(Tree.of(levels), 1 + contexts, entries, discounts)
+        return cls(ContextTree.of(levels), 1 + contexts, entries, discounts)
 
-    def look_up(self, rows: Ints, choices: Floats, backs_off: bool) -> "Found":
-        return Found(self.tree.stats, *_look_up(*self.tree, rows), choices, backs_off)
+    def look_up(self, rows: Ints, choices: Floats, backs_off: bool) -> "Lookup":
+        return Lookup(self.tree.stats, *_look_up(*self.tree, rows), choices, backs_off)
 
 
-class Found(NamedTuple):
+class Lookup(NamedTuple):
     """All that the probabilities of some rows depend on, but for the discounts."""
 
     stats: Floats

@@ -9,8 +9,8 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints, Mask
 from ime.base.kernels import inline_kernel, kernel
-from ime.data.lexicon.lexicon import BOS, EOS
-from ime.data.text.tokens import CLAUSE, TEXT, Tokens
+from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
+from ime.data.text.tokens import CLAUSE, TEXT, Tokens, Words, tokenize
 from ime.lm.composed.formula import CLASS, MEMBER, WORD, Pattern
 
 
@@ -170,3 +170,8 @@ def _alike(words: Ints, depth: Ints, reach: int, one: int, other: int) -> bool:
     for distance in range(seen + 1):
         same &= words[one - distance] == words[other - distance]
     return same
+
+
+def text_of(words: Words, lexicon: Lexicon, split: bool = True) -> Text:
+    assert words.breaks is not None
+    return Text.of(tokenize(words, lexicon, split), words.breaks)

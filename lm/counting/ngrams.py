@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ime.base.arrays import Ints, pair_keys, run_starts
+from ime.base.arrays import Ints, run_starts
 from ime.base.errors import ImeError
 from ime.base.kernels import lean_kernel
 from ime.base.parallel import anywhere, cores, in_order, places
@@ -26,15 +26,15 @@ from ime.lm.counting.sorted_runs import (
     count_run,
     run_bytes,
 )
-from ime.lm.counts import Counts, Tally
-from ime.lm.trie import MOST_NODES, ROOT, Trie
+from ime.lm.counts import Counts, CountTrie
+from ime.lm.trie import MOST_NODES, ROOT, Trie, node_keys, node_order
 
 _RUN = 80  # tokens, times the text's square root. Short runs count quickly, and few merge quickly
 _ROW_BYTES = 80  # while it is merged
 _SAMPLES = 16  # of each run, for each part of a merge
 
 
-def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> Tally:
+def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> CountTrie:
     """Every n-gram within a sentence, and a unigram for every word, seen or not."""
     levels, subunits = _sorted_runs(tokens, len(lexicon), order)
     columns, bounds = [Spool(np.int32, [[0]]) for _ in range(FIELDS)], [0, 1]
@@ -61,7 +61,7 @@ def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> Tally:
         raise ImeError(f"a word or </s> occurs over {MOST_NODES:,} times; give a lower --share")
     occurrences[1 + BOS] = 0  # it is given, never predicted
     trie = Trie(context, word, np.array(bounds), suffix)
-    return Tally(lexicon, trie, Counts(occurrences, spread, len(tokens.document_ends)))
+    return CountTrie(lexicon, trie, Counts(occurrences, spread, len(tokens.document_ends)))
 
 
 def _sorted_runs(tokens: Tokens, vocabulary: int, order: int) -> tuple[list[list[Ints]], Ints]:
@@ -146,14 +146,14 @@ def _by_run(nodes: Ints, parts: Ints, cuts: Ints) -> list[list[Ints]]:
 
 
 def _keys(rows: Ints) -> Ints:
-    return pair_keys(rows[:, CONTEXT], rows[:, WORD])
+    return node_keys(rows[:, CONTEXT], rows[:, WORD])
 
 
 def _in_key_order(rows: Ints) -> Ints:
     """Equal keys keep their order. Sorting them with their places is the quickest, if both fit."""
     keys = np.empty(len(rows), np.int64)
     if not (bits := _with_places(rows, keys)):
-        return np.argsort(_keys(rows), kind="stable")
+        return node_order(rows[:, CONTEXT], rows[:, WORD])
     keys.sort()
     return np.bitwise_and(keys, (1 << bits) - 1, out=keys)
 

@@ -16,7 +16,7 @@ _DIGITS = 7
 _NUMBER_BYTES = 32
 
 
-class Lines(NamedTuple):
+class ArpaLines(NamedTuple):
     """Those that are not blank."""
 
     number: Ints  # from 0
@@ -29,13 +29,13 @@ def count_lines(text: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(text, np.uint8) == NEWLINE))
 
 
-def parse_lines(text: bytes, order: int, known: WordTable) -> Lines:
+def parse_lines(text: bytes, order: int, known: WordTable) -> ArpaLines:
     """Only ASCII blanks divide fields, since a full-width space can be a word."""
     most = count_lines(text)
     number, width = np.empty((2, most), np.int32)
-    lines = Lines(number, width, np.empty((most, order), np.int32), np.zeros((most, 2)))
+    lines = ArpaLines(number, width, np.empty((most, order), np.int32), np.zeros((most, 2)))
     size = _parse(np.frombuffer(text, np.uint8), known, lines)
-    return Lines(number[:size], width[:size], lines.words[:size], lines.values[:size])
+    return ArpaLines(number[:size], width[:size], lines.words[:size], lines.values[:size])
 
 
 def format_lines(words: Ints, values: Floats, known: WordTable) -> Ints:
@@ -46,7 +46,7 @@ def format_lines(words: Ints, values: Floats, known: WordTable) -> Ints:
 
 
 @lean_kernel
-def _parse(text: Ints, known: WordTable, lines: Lines) -> int:
+def _parse(text: Ints, known: WordTable, lines: ArpaLines) -> int:
     order, size, number, field, place = lines.words.shape[1], 0, 0, 0, 0
     while place < len(text):
         if is_blank(text[place]):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.arrays import Floats, Ints, pair_keys
+from ime.base.arrays import Floats, Ints
 from ime.base.files import StrPath
 from ime.base.limits import MOST_WORDS
 from ime.base.parallel import in_order
@@ -17,10 +17,10 @@ from ime.base.progress import stage
 from ime.base.spill import Array
 from ime.data.lexicon.lexicon import BOS, EOS, MARKS, UNK, Lexicon
 from ime.data.text.interning import word_table
-from ime.lm.files.arpa_sections import ArpaText, Block
+from ime.lm.files.arpa_sections import ArpaSections, Block
 from ime.lm.model import NEVER, BackoffModel
 from ime.lm.repair.missing_ngrams import with_ngrams
-from ime.lm.trie import Trie
+from ime.lm.trie import Trie, are_in_node_order, node_order
 
 
 class _Entries(NamedTuple):
@@ -51,11 +51,11 @@ class _Column:
 def read_arpa(path: StrPath) -> BackoffModel:
     """A model with the file's scores. Its words are in the file's order, and have no readings."""
     with stage(f"Reading {path}", Path(path).stat().st_size) as advance:
-        return _Reader(path, ArpaText(path, advance)).model()
+        return _Reader(path, ArpaSections(path, advance)).model()
 
 
 class _Reader:
-    def __init__(self, path: StrPath, text: ArpaText) -> None:
+    def __init__(self, path: StrPath, text: ArpaSections) -> None:
         self._path, self._text = path, text
         self._table, self._has_end = word_table(()), False
 
@@ -101,8 +101,8 @@ class _Reader:
         log_prob, log_backoff = values[:, 0].copy(), values[: bounds[-2], 1].copy()
         log_prob[1 + BOS] = NEVER
         lexicon = Lexicon([*MARKS, *map(bytes.decode, words[len(MARKS) :])], [])
-        recipe = {"arpa": Path(self._path).name, "order": order, "closed_vocabulary": True}
-        return BackoffModel(lexicon, trie, log_prob, log_backoff, None, recipe), len(found)
+        provenance = {"arpa": Path(self._path).name, "order": order, "closed_vocabulary": True}
+        return BackoffModel(lexicon, trie, log_prob, log_backoff, None, provenance), len(found)
 
     def _added(
         self, model: BackoffModel, order: int, size: int, blocks: Iterable[Block]
@@ -139,10 +139,9 @@ class _Reader:
     def _sort(self, columns: list[Array]) -> None:
         """In place, by the first two."""
         context, word, *_, line = columns
-        rising = (context[1:] == context[:-1]) & (word[1:] > word[:-1])
-        if (rising | (context[1:] > context[:-1])).all():
+        if are_in_node_order(context, word):
             return
-        order = np.argsort(pair_keys(context, word), kind="stable")
+        order = node_order(context, word)
         for column in columns:
             column[:] = column.take(order[: len(column)])
         if (again := (context[1:] == context[:-1]) & (word[1:] == word[:-1])).any():

@@ -16,7 +16,7 @@ from ime.base.limits import MOST_WORDS
 from ime.base.progress import Advance
 from ime.data.text.interning import WordTable
 from ime.data.text.lines import NotText, read_blocks
-from ime.lm.files.arpa_lines import Lines, count_lines, parse_lines
+from ime.lm.files.arpa_lines import ArpaLines, count_lines, parse_lines
 from ime.lm.model import NEVER
 from ime.lm.trie import MAX_ORDER, MOST_NODES
 
@@ -43,7 +43,7 @@ class Block(NamedTuple):
     text: bytes
 
 
-class ArpaText:
+class ArpaSections:
     """Its sections are read in turn."""
 
     def __init__(self, path: StrPath, advance: Advance) -> None:
@@ -103,7 +103,7 @@ class ArpaText:
                 sizes.append((line, int(stated[2])))
         return sizes
 
-    def lines(self, block: Block, order: int, known: WordTable) -> Lines:
+    def lines(self, block: Block, order: int, known: WordTable) -> ArpaLines:
         """Checked, and with natural logarithms."""
         lines = parse_lines(block.text, order, known)
         (number, width, words, values), texts = lines, cache(partial(block.text.split, b"\n"))

@@ -12,20 +12,20 @@ from ime.data.lexicon.lexicon import MARKS, Lexicon, are_words, reading_order
 from ime.lm.counts import Counts
 from ime.lm.model import BackoffModel
 from ime.lm.packing.checks import MOST_LOG, SYLLABLE
-from ime.lm.smoothing.estimation import Parameters
-from ime.lm.trie import MAX_ORDER, ROOT, Trie
+from ime.lm.smoothing.estimation import SmoothingParameters
+from ime.lm.trie import MAX_ORDER, ROOT, Trie, are_in_node_order
 
 
 def is_sound(model: BackoffModel) -> bool:
     """May raise one of `MALFORMED` in place of False."""
-    trie, tally, size = model.trie, model.unselected, len(model.lexicon)
+    trie, count_trie, size = model.trie, model.unselected, len(model.lexicon)
     return (
-        isinstance(model.recipe, dict)
-        and isinstance(model.recipe.get("pruning", []), list)
+        isinstance(model.provenance, dict)
+        and isinstance(model.provenance.get("pruning", []), list)
         and _has_readings(model.lexicon)
         and _is_trie(trie, model.counts, size)
-        and _has_parameters(model.recipe.get("parameters"), trie.order)
-        and (not tally or _is_trie(tally.trie, tally.counts, size))
+        and _has_parameters(model.provenance.get("parameters"), trie.order)
+        and (not count_trie or _is_trie(count_trie.trie, count_trie.counts, size))
         and _are(model.log_prob, np.float64, len(trie), -MOST_LOG, 1)
         and _are(model.log_backoff, np.float64, trie.context_count, -MOST_LOG, MOST_LOG)
     )
@@ -54,7 +54,7 @@ def _has_parameters(given: Any, order: int) -> bool:
     """Those that it was smoothed with, if it keeps them. Pruning may smooth again from them."""
     if not given:
         return True
-    discounts, weights = Parameters(**given)
+    discounts, weights = SmoothingParameters(**given)
     return len(discounts) == len(weights) == order and all(
         len(each) and 0 <= weight <= MOST_LOG and all(0 <= d <= r for r, d in enumerate(each, 1))
         for each, weight in zip(discounts, weights, strict=True)
@@ -79,8 +79,7 @@ def _is_trie(trie: Trie, counts: Counts | None, vocabulary: int) -> bool:
             return False
         for part in parts(len(context)):
             own = slice(part.start, part.stop + 1)
-            steps, words = np.diff(read(context, own)), read(word, own)
-            if not ((steps > 0) | (steps == 0) & (words[1:] > words[:-1])).all():
+            if not are_in_node_order(read(context, own), read(word, own)):
                 return False
     return not counts or (
         type(counts.subunit_total) is int

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ime.base.container import Container
-from ime.lm.composed.formula import Smoothed, patterns
+from ime.lm.composed.formula import Smoothed, parse, patterns
 from ime.lm.composed.likelihood import Values
-from ime.lm.composed.model import ComposedModel, Lister, untuned
-from ime.lm.composed.recipes import Recipe
-from ime.lm.composed.table import Table, Tree
+from ime.lm.composed.model import ComposedModel, FirstPassModel, untuned
+from ime.lm.composed.recipes import Recipe, given_settings, needed_numbers
+from ime.lm.composed.table import ContextTree, Table
 from ime.lm.composed.text import ClassMaps
 from ime.lm.packing.checks import is_sound
 from ime.lm.packing.layout import PackedModel
@@ -18,42 +18,42 @@ from ime.lm.packing.layout import PackedModel
 _FIRST = "first "
 
 
-def to_container(model: ComposedModel, blank: bool = False) -> Container:
+def composed_container(model: ComposedModel, blank: bool = False) -> Container:
     """A `blank` one has only the size of the whole model, even if its tables are not whole."""
-    first = model.lister.packed.container
+    first = model.first_pass.packed.container
     arrays: dict[str, NDArray[Any]] = {_FIRST + name: each for name, each in first.arrays.items()}
     arrays |= {"predictive": model.classes.predictive, "conditional": model.classes.conditional}
     arrays |= {f"values {name}": value.ravel() for name, value in model.values.items()}
     for pattern, table in model.tables.items():
-        tree = Tree.blank(table.contexts, sum(table.entries)) if blank else table.tree
+        tree = ContextTree.blank(table.contexts, sum(table.entries)) if blank else table.tree
         arrays |= {f"{pattern}: {name}": each for name, each in tree._asdict().items()}
         arrays[f"{pattern}: discounts"] = table.discounts.ravel()
     header = {
         "kind": "composed",
-        "recipe": model.recipe,
-        "design": model.design._given,
+        "recipe": model.provenance,
+        "design": given_settings(model.recipe),
         "first": first.header,
         "entries": {str(pattern): table.entries for pattern, table in model.tables.items()},
     }
     return Container(header, arrays)
 
 
-def from_container(container: Container) -> ComposedModel:
+def composed_model(container: Container) -> ComposedModel:
     """Raises one of `MALFORMED` if it is not sound."""
     header, arrays = container.header, container.arrays
     own = {name.removeprefix(_FIRST): a for name, a in arrays.items() if name.startswith(_FIRST)}
-    first, design = PackedModel(Container(header["first"], own)), Recipe(**header["design"])
+    first, recipe = PackedModel(Container(header["first"], own)), Recipe(**header["design"])
     if not is_sound(first):
         raise ValueError("its first pass is not sound")
     maps = arrays["predictive"], arrays["conditional"]
     sound = all(
         len(each) == first.sizes[0] and 0 <= each.min() <= each.max() < 2**20 for each in maps
     )
-    sound &= all(getattr(design, name) for name in design._needs)
+    sound &= all(getattr(recipe, name) for name in needed_numbers(recipe))
 
     tables = {}
-    for pattern in patterns(design._part, Smoothed):
-        tree = Tree(*(arrays[f"{pattern}: {name}"] for name in Tree._fields))
+    for pattern in patterns(parse(recipe.model), Smoothed):
+        tree = ContextTree(*(arrays[f"{pattern}: {name}"] for name in ContextTree._fields))
         discounts = arrays[f"{pattern}: discounts"].reshape(len(pattern.context) + 1, -1)
         sound &= tree.is_sound() and discounts.shape[1] >= 3
         entries = [*map(int, header["entries"][str(pattern)])]
@@ -62,9 +62,11 @@ def from_container(container: Container) -> ComposedModel:
         raise ValueError("its tables are not sound")
     values: Values = {
         name: arrays[f"values {name}"].astype(np.float64).reshape(like.shape)
-        for name, like in untuned(design, tables).items()
+        for name, like in untuned(recipe, tables).items()
     }
     if not all(arrays[f"values {name}"].dtype == np.float64 for name in values):
         raise ValueError("its values are not numbers of the right kind")
     classes = ClassMaps.of(*maps)
-    return ComposedModel(design, Lister(first), classes, tables, values, dict(header["recipe"]))
+    return ComposedModel(
+        recipe, FirstPassModel(first), classes, tables, values, dict(header["recipe"])
+    )

@@ -12,7 +12,7 @@ from ime.base.container import Container, NotContainer, damaged, read_container
 from ime.base.errors import MALFORMED
 from ime.base.files import StrPath
 from ime.data.lexicon.lexicon import Lexicon
-from ime.lm.counts import Counts, Tally
+from ime.lm.counts import Counts, CountTrie
 from ime.lm.model import BackoffModel
 from ime.lm.packing import checks
 from ime.lm.packing.layout import PackedModel
@@ -29,7 +29,7 @@ _UNSELECTED = "unselected_"
 def to_container(model: AnyModel) -> Container:
     if isinstance(model, PackedModel):
         return model.container
-    header: dict[str, Any] = {"kind": "full", "recipe": model.recipe}
+    header: dict[str, Any] = {"kind": "full", "recipe": model.provenance}
     arrays: dict[str, NDArray[Any]] = {
         "lexicon": np.frombuffer(_dump_lexicon(model.lexicon), np.uint8),
         **_trie_arrays(model.trie),
@@ -39,8 +39,8 @@ def to_container(model: AnyModel) -> Container:
     if model.counts:
         arrays |= _count_arrays(model.counts)
         header["subunit_total"] = model.counts.subunit_total
-    if tally := model.unselected:
-        unselected = _trie_arrays(tally.trie) | _count_arrays(tally.counts)
+    if count_trie := model.unselected:
+        unselected = _trie_arrays(count_trie.trie) | _count_arrays(count_trie.counts)
         arrays |= {_UNSELECTED + name: array for name, array in unselected.items()}
     return Container(header, arrays)
 
@@ -71,9 +71,9 @@ def _checked(container: Container) -> "AnyModel | ComposedModel | None":
 
         full = full_model(container)
         return full if ime_checks.is_sound(full) else None
-    from ime.lm.files.ime_composed import from_container
+    from ime.lm.files.ime_composed import composed_model
 
-    return from_container(container) if kind == "composed" else None
+    return composed_model(container) if kind == "composed" else None
 
 
 def full_model(container: Container) -> BackoffModel:
@@ -82,7 +82,9 @@ def full_model(container: Container) -> BackoffModel:
 
     unselected = None
     if _UNSELECTED + "word" in arrays:
-        unselected = Tally(lexicon, _trie(container, _UNSELECTED), _counts(container, _UNSELECTED))
+        unselected = CountTrie(
+            lexicon, _trie(container, _UNSELECTED), _counts(container, _UNSELECTED)
+        )
     return BackoffModel(
         lexicon,
         _trie(container),
@@ -94,15 +96,19 @@ def full_model(container: Container) -> BackoffModel:
     )
 
 
-def tally_container(tally: Tally) -> Container:
+def counts_container(count_trie: CountTrie) -> Container:
     """For a checkpoint, with the suffixes that a model's file does without."""
-    arrays = _trie_arrays(tally.trie) | _count_arrays(tally.counts) | {"suffix": tally.trie.suffix}
-    return Container({"subunit_total": tally.counts.subunit_total}, arrays)
+    arrays = (
+        _trie_arrays(count_trie.trie)
+        | _count_arrays(count_trie.counts)
+        | {"suffix": count_trie.trie.suffix}
+    )
+    return Container({"subunit_total": count_trie.counts.subunit_total}, arrays)
 
 
-def read_tally(container: Container, lexicon: Lexicon) -> Tally:
+def read_counts(container: Container, lexicon: Lexicon) -> CountTrie:
     trie = replace(_trie(container), known_suffix=container.arrays["suffix"])
-    return Tally(lexicon, trie, _counts(container))
+    return CountTrie(lexicon, trie, _counts(container))
 
 
 def _trie(container: Container, of: str = "") -> Trie:

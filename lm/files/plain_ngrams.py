@@ -13,7 +13,7 @@ _MOST_PAIRS = 5_000_000
 _ITERATIONS = 12
 
 
-def flattened(model: BackoffModel, order: int) -> BackoffModel:
+def as_plain_ngrams(model: BackoffModel, order: int) -> BackoffModel:
     """Up to `order`. In place of classes, it stores the pairs of words that they change most."""
     if model.classes and min(order, model.trie.order) > 1:
         with stage("Making plain n-grams"):
@@ -21,7 +21,7 @@ def flattened(model: BackoffModel, order: int) -> BackoffModel:
             model = with_ngrams(model, np.c_[before - 1, after])[0]
     trie = model.trie.up_to(order)
     log_prob = model.log_prob[: len(trie)] - model.log_totals()[trie.context]
-    return normalized(model.lexicon, trie, log_prob, None, model.recipe)
+    return normalized(model.lexicon, trie, log_prob, None, model.provenance)
 
 
 def word_shares(model: BackoffModel) -> Floats:

@@ -1,4 +1,8 @@
-"""Finding the largest pruned model that fits in a number of bytes."""
+"""A budget's arithmetic: the bytes that it counts, and the largest pruned model that fits in it.
+
+A budget covers the packed file and the workspace, which is all the memory that decoding takes.
+`decoder/workspace.py` lists the arrays of the workspace, and a packed model records their total.
+"""
 
 from collections.abc import Callable
 
@@ -14,7 +18,12 @@ class TooSmall(ImeError):
     """A budget with no room for the unigrams."""
 
 
-def fit(
+def total_bytes(model: PackedModel) -> int:
+    """What a budget counts."""
+    return model.container.file_bytes + model.search_limits.workspace_bytes
+
+
+def fit_budget(
     packed_with: Callable[[int], PackedModel], most: int, budget: int, fill: float = FULL
 ) -> PackedModel:
     """The model of up to `most` n-grams that takes the share `fill` of `budget`, or a little more.
@@ -23,20 +32,20 @@ def fit(
     """
     with stage(f"Fitting {budget:,} bytes"):
         best = last = packed_with(0)
-        if best.total_bytes > budget:
+        if total_bytes(best) > budget:
             raise TooSmall(
                 f"a budget of {budget:,} bytes is too small: the smallest size possible is "
-                f"{best.total_bytes:,} bytes, with unigrams alone; raise --budget, or give "
+                f"{total_bytes(best):,} bytes, with unigrams alone; raise --budget, or give "
                 "`ime train` a smaller --vocabulary"
             )
         fits, too_many, size, rate = 0, most + 1, 0, _BYTES_PER_NGRAM
-        while too_many - fits > 1 and best.total_bytes < fill * budget:
-            guess = size + int((budget * (1 + fill) / 2 - last.total_bytes) / rate)
+        while too_many - fits > 1 and total_bytes(best) < fill * budget:
+            guess = size + int((budget * (1 + fill) / 2 - total_bytes(last)) / rate)
             guess = min(max(guess, fits + 1), too_many - 1)
             tried = packed_with(guess)
-            rate = max((tried.total_bytes - last.total_bytes) / (guess - size), 1.0)
+            rate = max((total_bytes(tried) - total_bytes(last)) / (guess - size), 1.0)
             last, size = tried, guess
-            if tried.total_bytes <= budget:
+            if total_bytes(tried) <= budget:
                 best, fits = tried, guess
             else:
                 too_many = guess

@@ -21,7 +21,7 @@ from ime.lm.packing.columns import (
     seek,
     value,
 )
-from ime.lm.packing.layout import PackedModel, Plain, Tables
+from ime.lm.packing.layout import PackedModel, PackedTables, PlainTuple
 from ime.lm.trie import MAX_ORDER
 
 SYLLABLE = "[a-z]{1,6}"
@@ -35,7 +35,7 @@ _MARKS, _LONGEST, _NEWLINE = len(MARKS), Lexicon.LONGEST_WORD, ord("\n")
 
 def is_sound(model: PackedModel) -> bool:
     """May raise one of `MALFORMED` in place of False."""
-    header, (beam, states, workspace) = model.container.header, model.search
+    header, (beam, states, workspace) = model.container.header, model.search_limits
     types = {name: array.dtype.str for name, array in model.container.arrays.items()}
     return (
         types == {"lexicon": "<i4", "orders": "<i4", "tiers": "<i4", "words": "<i8"}
@@ -50,8 +50,8 @@ def is_sound(model: PackedModel) -> bool:
 
 
 @lean_kernel
-def _is_sound(model: Plain) -> bool:
-    tables = Tables(*model)
+def _is_sound(model: PlainTuple) -> bool:
+    tables = PackedTables(*model)
     words, below, tiers = tables.words, tables.vocabulary, 0
     for column in tables.lexicon:
         if not _fits(words, column):
@@ -82,7 +82,7 @@ def _is_sound(model: Plain) -> bool:
 
 
 @inline_kernel
-def _has_readings(tables: Tables) -> bool:
+def _has_readings(tables: PackedTables) -> bool:
     """Each word's readings are as long as it is, and each node is after its parent."""
     words, size, syllables = tables.words, tables.vocabulary, tables.syllables
     trie, mains = tables.lexicon[layout.READING_TRIE], tables.lexicon[layout.MAIN_NODES]
@@ -111,7 +111,7 @@ def _has_readings(tables: Tables) -> bool:
 
 
 @inline_kernel
-def _has_text(tables: Tables) -> bool:
+def _has_text(tables: PackedTables) -> bool:
     words, lengths = tables.words, tables.lexicon[layout.LENGTHS]
     letters, alphabet = tables.lexicon[layout.LETTERS], tables.lexicon[layout.ALPHABET]
     total, mute = 0, integer(words, lengths, wide(0))
@@ -129,7 +129,7 @@ def _has_text(tables: Tables) -> bool:
 
 
 @inline_kernel
-def _has_unigrams(tables: Tables) -> bool:
+def _has_unigrams(tables: PackedTables) -> bool:
     words, size, rows = tables.words, tables.vocabulary, 0
     before, after = tables.lexicon[layout.CLASS_BEFORE], tables.lexicon[layout.CLASS_AFTER]
     if before.size != size or after.size != size or max(before.width, after.width) > 16:

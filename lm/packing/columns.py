@@ -38,7 +38,7 @@ SAMPLE_LABELS = 128
 _LOWEST_BITS = (0, -1, 0x5555555555555555, 0, 0x1111111111111111)  # of each field, by its width
 
 
-class Writer:
+class ColumnWriter:
     """Lays columns end to end."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ime.base.arrays import Ints
 from ime.base.container import Container
 from ime.base.kernels import inline_kernel, lean_kernel
-from ime.lm.model import Settings
+from ime.lm.model import Provenance
 from ime.lm.packing.columns import COLUMN, integer, key_after, key_at, seek
 
 # The columns about words. A node is a reading: 0 is the empty one, and 1 + i has trie key i.
@@ -46,10 +46,10 @@ from ime.lm.packing.columns import COLUMN, integer, key_after, key_at, seek
 
 
 # Named tuples enter kernels as plain ones: numba looks up their names again on every call.
-Plain = tuple[Any, ...]
+PlainTuple = tuple[Any, ...]
 
 
-class Tables(NamedTuple):
+class PackedTables(NamedTuple):
     words: Ints  # the buffer
     lexicon: NDArray[np.void]  # columns
     orders: NDArray[np.void]  # columns, with a row for each order from 2
@@ -58,8 +58,8 @@ class Tables(NamedTuple):
     vocabulary: int
 
 
-class Search(NamedTuple):
-    """How a model is to be searched."""
+class SearchLimits(NamedTuple):
+    """How widely the decoder searches a model, and the memory that this takes."""
 
     beam: float  # hypotheses this far below the best, in log probability, are dropped
     states: int  # the most that are kept at one place in the input
@@ -71,7 +71,7 @@ class PackedModel:
     container: Container
 
     @property
-    def recipe(self) -> Settings:
+    def provenance(self) -> Provenance:
         return dict(self.container.header["recipe"])
 
     @property
@@ -94,14 +94,14 @@ class PackedModel:
         return np.flatnonzero(letters == ord(" ")).astype(np.int16)
 
     @property
-    def search(self) -> Search:
-        return Search(**self.container.header["search"])
+    def search_limits(self) -> SearchLimits:
+        return SearchLimits(**self.container.header["search"])
 
     @cached_property
-    def tables(self) -> Tables:
+    def tables(self) -> PackedTables:
         arrays = {name: _frozen(array) for name, array in self.container.arrays.items()}
         lexicon = arrays["lexicon"].view(COLUMN).reshape(WORD_COLUMNS)
-        return Tables(
+        return PackedTables(
             arrays["words"],
             lexicon,
             arrays["orders"].view(COLUMN).reshape(-1, ORDER_COLUMNS),
@@ -124,13 +124,8 @@ class PackedModel:
         start = tables.orders["data"].min(initial=len(tables.words))
         return float(64 * (len(tables.words) - start) / max(sum(self.sizes[1:]), 1))
 
-    @property
-    def total_bytes(self) -> int:
-        """What a budget counts."""
-        return self.container.file_bytes + self.search.workspace_bytes
 
-
-def tiers_by_order(tables: Tables) -> list[NDArray[np.void]]:
+def tiers_by_order(tables: PackedTables) -> list[NDArray[np.void]]:
     return np.split(tables.tiers, tables.orders[:, TIERS]["first"])[1:]
 
 
@@ -142,7 +137,7 @@ def _frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 
 @inline_kernel
-def longer_reading(tables: Tables, node: int, syllable: int) -> int:
+def longer_reading(tables: PackedTables, node: int, syllable: int) -> int:
     """The node for a reading and one more syllable, or -1 if no word starts so."""
     key = node * tables.syllables + syllable
     index, found = seek(tables.words, tables.lexicon[READING_TRIE], key)
@@ -150,14 +145,14 @@ def longer_reading(tables: Tables, node: int, syllable: int) -> int:
 
 
 @inline_kernel
-def homophones(tables: Tables, node: int) -> tuple[int, int]:
+def homophones(tables: PackedTables, node: int) -> tuple[int, int]:
     """The range of words whose main reading this is."""
     column = tables.lexicon[MAIN_NODES]
     return seek(tables.words, column, node)[0], seek(tables.words, column, node + 1)[0]
 
 
 @lean_kernel
-def spell(tables: Tables, word: int, text: Ints, end: int) -> int:
+def spell(tables: PackedTables, word: int, text: Ints, end: int) -> int:
     """Write a word that has a reading into `text`, up to `end`. Returns where it starts."""
     words, lexicon = tables.words, tables.lexicon
     length, place, later = 0, 0, word

@@ -8,14 +8,14 @@ from ime.data.lexicon.lexicon import Lexicon, are_words
 from ime.data.lexicon.reading_trie import ReadingTrie
 from ime.data.lexicon.syllables import Reading
 from ime.lm.packing import layout
-from ime.lm.packing.columns import Writer, all_integers, all_keys, all_values
+from ime.lm.packing.columns import ColumnWriter, all_integers, all_keys, all_values
 from ime.lm.packing.layout import PackedModel, spell
 
 _CODE_POINTS = 0x110000
 
 
 def write_lexicon(
-    writer: Writer, trie: ReadingTrie, syllables: int, words: Ints, bits: int | None
+    writer: ColumnWriter, trie: ReadingTrie, syllables: int, words: Ints, bits: int | None
 ) -> Floats:
     """Write the columns up to the alphabet. `words` are the lexicon's ids in their packed order.
 
@@ -41,7 +41,9 @@ def write_lexicon(
     return np.asarray(-np.log1p(np.bincount(owner, np.exp(rounded), vocabulary)))
 
 
-def _write_text(writer: Writer, trie: ReadingTrie, syllables: int, words: Ints, mute: int) -> None:
+def _write_text(
+    writer: ColumnWriter, trie: ReadingTrie, syllables: int, words: Ints, mute: int
+) -> None:
     """A word's reading is known, so each character is only its place among its homophones."""
     lengths = np.diff(trie.first_letter)[words]
     ends = run_starts(lengths)[1:]

@@ -10,8 +10,8 @@ from ime.base.container import Container
 from ime.data.lexicon.lexicon import BOS
 from ime.data.lexicon.reading_trie import reading_trie
 from ime.lm.model import BackoffModel
-from ime.lm.packing.columns import FLOAT_BITS, LABEL_WIDTHS, Writer
-from ime.lm.packing.layout import PackedModel, Search
+from ime.lm.packing.columns import FLOAT_BITS, LABEL_WIDTHS, ColumnWriter
+from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.lexicon_columns import write_lexicon
 
 _TIER_OVERHEAD = 1600  # bits, for the records and codebooks of one more tier
@@ -27,7 +27,9 @@ class Precision(NamedTuple):
     emission: int = 4
 
 
-def pack(model: BackoffModel, search: Search, precision: Precision | None) -> PackedModel:
+def pack(
+    model: BackoffModel, search_limits: SearchLimits, precision: Precision | None
+) -> PackedModel:
     """With no `precision`, values are kept as float32."""
     packer = _Packer(model, precision)
     arrays = {"lexicon": packer.write_words()}
@@ -36,8 +38,8 @@ def pack(model: BackoffModel, search: Search, precision: Precision | None) -> Pa
         arrays[name] = np.concatenate([np.zeros(0, np.int32), *(each[part] for each in orders)])
     header = {
         "kind": "packed",
-        "recipe": model.recipe | {"bits": precision and precision._asdict()},
-        "search": search._asdict(),
+        "recipe": model.provenance | {"bits": precision and precision._asdict()},
+        "search": search_limits._asdict(),
         "syllables": " ".join(reading_trie(model.lexicon)[1]),
     }
     return PackedModel(Container(header, arrays | {"words": packer.writer.buffer()}))
@@ -50,7 +52,7 @@ class _Packer:
     """
 
     def __init__(self, model: BackoffModel, precision: Precision | None) -> None:
-        self.model, self.writer = model, Writer()
+        self.model, self.writer = model, ColumnWriter()
         self.bits = precision._asdict() if precision else dict.fromkeys(Precision._fields)
         self.rounded = replace(
             model, log_prob=model.log_prob.copy(), log_backoff=np.zeros_like(model.log_backoff)

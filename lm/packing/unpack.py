@@ -8,7 +8,15 @@ from ime.lm.classes import Classes
 from ime.lm.model import NEVER, BackoffModel
 from ime.lm.packing import layout
 from ime.lm.packing.columns import all_integers, all_keys, all_values
-from ime.lm.packing.layout import CONTEXTS, KEYS, LIFTS, LOG_BACKOFF, TIERS, PackedModel, Tables
+from ime.lm.packing.layout import (
+    CONTEXTS,
+    KEYS,
+    LIFTS,
+    LOG_BACKOFF,
+    TIERS,
+    PackedModel,
+    PackedTables,
+)
 from ime.lm.packing.lexicon_columns import read_lexicon
 from ime.lm.trie import Trie
 
@@ -44,7 +52,7 @@ def unpack(packed: PackedModel) -> BackoffModel:
         below = nodes.start + np.argsort(by_key)
 
     model = BackoffModel(
-        lexicon, trie, log_prob, log_backoff, None, packed.recipe, _classes(tables)
+        lexicon, trie, log_prob, log_backoff, None, packed.provenance, _classes(tables)
     )
     for order in range(2, trie.order + 1):
         nodes = trie.nodes(order)
@@ -52,7 +60,7 @@ def unpack(packed: PackedModel) -> BackoffModel:
     return model
 
 
-def _classes(tables: Tables) -> Classes | None:
+def _classes(tables: PackedTables) -> Classes | None:
     words, columns = tables.words, tables.lexicon
     before, after = (
         all_integers(words, columns[c]) for c in (layout.CLASS_BEFORE, layout.CLASS_AFTER)

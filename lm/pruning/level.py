@@ -23,45 +23,43 @@ class Level:
 
     def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:
         self.order = order
-        self._model = model
-        self._below, self._nodes = _family or (model.trie.nodes(order - 1), model.trie.nodes(order))
-        self._contexts = model.trie.context[self._nodes]
+        self._ngrams = LevelNgrams(model, order, _family)
 
     def __len__(self) -> int:
-        return len(self._contexts)
+        return len(self._ngrams.contexts)
 
     @property
     def log_prob(self) -> Floats:
         """log P(w | h)."""
-        return _read_only(self._model.log_prob[self._nodes])
+        return _read_only(self._ngrams.model.log_prob[self._ngrams.nodes])
 
     @property
     def log_prob_if_pruned(self) -> Floats:
-        return self.log_backoff_if_pruned + self._log_lower
+        return self.log_backoff_if_pruned + self._ngrams.log_lower
 
     @property
     def history(self) -> Floats:
         """P(h)."""
-        return np.exp(self._model.log_history[self._contexts])
+        return np.exp(self._ngrams.model.log_history[self._ngrams.contexts])
 
     @property
     def joint(self) -> Floats:
         """P(h, w)."""
-        return np.exp(self._model.log_history[self._contexts] + self.log_prob)
+        return np.exp(self._ngrams.model.log_history[self._ngrams.contexts] + self.log_prob)
 
     @property
     def log_backoff(self) -> Floats:
-        return self._model.log_backoff[self._contexts]
+        return self._ngrams.model.log_backoff[self._ngrams.contexts]
 
     @cached_property
     def log_backoff_if_pruned(self) -> Floats:
-        below = self._unseen_below + np.exp(self._log_lower)
+        below = self._ngrams.unseen_below + np.exp(self._ngrams.log_lower)
         return _read_only(np.log((self.unseen + np.exp(self.log_prob)) / below))
 
     @property
     def unseen(self) -> Floats:
         """The probability of all the words that back off from h."""
-        return np.exp(self.log_backoff) * self._unseen_below
+        return np.exp(self.log_backoff) * self._ngrams.unseen_below
 
     @property
     def rank(self) -> Ints:
@@ -75,68 +73,85 @@ class Level:
     @property
     def others_rank_change(self) -> Floats:
         """Σ P(v | h) · log((R'(v) + 0.1) / R(v)) over h's other stored v that change rank."""
-        return others_rank_changes(self._model, self.order, self.log_backoff_if_pruned)
+        return others_rank_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
 
     @property
     def entropy_change(self) -> Floats:
         """H'(h) − H(h): how pruning changes the entropy of the word after h."""
-        return entropy_changes(self._model, self.order, self.log_backoff_if_pruned)
+        return entropy_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
 
     @property
     def count(self) -> Floats:
         """Occurrences in the training text."""
-        return self._counts.occurrences[self._nodes].astype(np.float64)
+        return self._ngrams.counts.occurrences[self._ngrams.nodes].astype(np.float64)
 
     @property
     def subunit_count(self) -> Floats:
         """How many subunits of the training text hold the n-gram."""
-        return self._counts.subunits[self._nodes].astype(np.float64)
+        return self._ngrams.counts.subunits[self._ngrams.nodes].astype(np.float64)
 
     @property
     def subunit_total(self) -> int:
-        return self._counts.subunit_total
+        return self._ngrams.counts.subunit_total
+
+    @cached_property
+    def _ranks(self) -> tuple[Ints, Ints]:
+        return ranks(self._ngrams.model, self.order, self.log_backoff_if_pruned)
+
+
+class LevelNgrams:
+    """The n-grams behind a `Level`, with the values that only our own criteria use."""
+
+    def __init__(self, model: BackoffModel, order: int, family: Family | None) -> None:
+        self.model, self.order = model, order
+        self.below, self.nodes = family or (model.trie.nodes(order - 1), model.trie.nodes(order))
+        self.contexts = model.trie.context[self.nodes]
 
     @property
-    def _counts(self) -> Counts:
-        if self._model.counts is None:
+    def counts(self) -> Counts:
+        if self.model.counts is None:
             raise ImeError(
                 "this criterion needs counts, which only a model from `ime train` has; "
                 "use one that does not, like relative-entropy"
             )
-        return self._model.counts
+        return self.model.counts
 
     @property
-    def _good_turing_count(self) -> Floats:
-        counts, tally = self._counts.occurrences[self._nodes], self._model.tally
-        seen = tally.counts.occurrences[tally.trie.nodes(self.order)] if tally else counts
+    def good_turing_count(self) -> Floats:
+        counts, count_trie = self.counts.occurrences[self.nodes], self.model.count_trie
+        seen = (
+            count_trie.counts.occurrences[count_trie.trie.nodes(self.order)]
+            if count_trie
+            else counts
+        )
         return discounted(counts, estimate_discounts(katz, seen)[0])
 
     @property
-    def _history_frequency(self) -> Floats:
-        return self._counts.frequencies(self._model.trie, self._contexts)
+    def history_frequency(self) -> Floats:
+        return self.counts.frequencies(self.model.trie, self.contexts)
 
     @property
-    def _log_lift(self) -> Floats:
-        return self._model.log_lift(self.order)
+    def log_lift(self) -> Floats:
+        return self.model.log_lift(self.order)
 
     @property
-    def _error_rate(self) -> Floats:
-        assert self._model.error_rates is not None
-        return self._model.error_rates[self._nodes]
+    def error_rate(self) -> Floats:
+        assert self.model.error_rates is not None
+        return self.model.error_rates[self.nodes]
 
     @cached_property
-    def _log_lower(self) -> Floats:
-        return self._model.log_lower(self.order, self._nodes)
+    def log_lower(self) -> Floats:
+        return self.model.log_lower(self.order, self.nodes)
 
     @cached_property
-    def _unseen_below(self) -> Floats:
-        first = self._model.trie.first[self._below.start : self._below.stop + 1]
-        mass = left_by(run_sums(first, np.exp(self._log_lower)))
-        return np.asarray(mass.take(self._contexts - self._below.start))
+    def unseen_below(self) -> Floats:
+        first = self.model.trie.first[self.below.start : self.below.stop + 1]
+        mass = left_by(run_sums(first, np.exp(self.log_lower)))
+        return np.asarray(mass.take(self.contexts - self.below.start))
 
-    @cached_property
-    def _ranks(self) -> tuple[Ints, Ints]:
-        return ranks(self._model, self.order, self.log_backoff_if_pruned)
+
+def ngrams_of(level: Level) -> LevelNgrams:
+    return level._ngrams
 
 
 def _read_only(values: Floats) -> Floats:

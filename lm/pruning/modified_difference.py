@@ -12,11 +12,12 @@ from ime.base.errors import ImeError
 from ime.base.progress import stage
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import CRITERIA, IN_SEARCH
-from ime.lm.pruning.pruner import Threshold, judge, most_worth, recorded
+from ime.lm.pruning.losses import compute_losses
+from ime.lm.pruning.pruner import Threshold, top_ranking, with_pruning_step
 from ime.lm.repair.missing_ngrams import has_suffixes
-from ime.lm.smoothing.estimation import Parameters, by_formulas, smooth
+from ime.lm.smoothing.estimation import SmoothingParameters, by_formulas, smooth
 from ime.lm.smoothing.methods import parse_smoother
-from ime.lm.smoothing.significance_selection import Difference
+from ime.lm.smoothing.significance_selection import DifferenceThresholds
 from ime.lm.trie import MAX_ORDER
 
 _STEPS_IN_A_DECADE = 200  # thresholds lie on a grid, so that searches for like sizes share models
@@ -24,16 +25,18 @@ _LEAST_STEP, _MOST_STEP = -20 * _STEPS_IN_A_DECADE, 3 * _STEPS_IN_A_DECADE
 _MOST_EXCESS = 0.01
 
 
-class Reselection:
+class ModifiedDifferencePruner:
     def __init__(self, model: BackoffModel, name: str) -> None:
-        if not model.tally or not has_suffixes(model.tally.trie):
+        if not model.count_trie or not has_suffixes(model.count_trie.trie):
             raise ImeError(f"{name} needs all the counts; prune a model made by `ime train`")
-        self.model, self._tally, self._name = model, model.tally, name
+        self.model, self._count_trie, self._name = model, model.count_trie, name
         self.step: dict[str, Any] = {"criterion": name}
-        self._smoother = parse_smoother(str(model.recipe.get("smoothing")))
-        given = model.recipe.get("parameters")
+        self._smoother = parse_smoother(str(model.provenance.get("smoothing")))
+        given = model.provenance.get("parameters")
         self._parameters = (
-            Parameters(**given) if given else by_formulas(self._tally, self._smoother, warn=False)
+            SmoothingParameters(**given)
+            if given
+            else by_formulas(self._count_trie, self._smoother, warn=False)
         )
         self._at_step = lru_cache(2)(self._make_at_step)
         self._size_at = lru_cache(None)(lambda step: self._at_step(step).trie.prunable_count)
@@ -42,15 +45,17 @@ class Reselection:
         return self.model.trie.prunable_count
 
     def at(self, threshold: Threshold) -> BackoffModel:
-        return recorded(self._make(threshold), self.step | {"thresholds": [threshold]})
+        return with_pruning_step(self._make(threshold), self.step | {"thresholds": [threshold]})
 
     def keep(self, size: int) -> BackoffModel:
         """A threshold gives up to 1% more than `size`, and those of least loss are then removed."""
         if size >= len(self):
             return self.model
         near = self._at_step(self._step_for(size)) if size else self.model
-        ranking = most_worth(near, judge(near, self._name, CRITERIA[self._name]).losses, size)
-        return recorded(near.select(ranking.kept(size)), self.step)
+        ranking = top_ranking(
+            near, compute_losses(near, self._name, CRITERIA[self._name]).losses, size
+        )
+        return with_pruning_step(near.select(ranking.kept(size)), self.step)
 
     def _step_for(self, size: int) -> int:
         """By secants, since log size is nearly straight in log threshold."""
@@ -75,7 +80,9 @@ class Reselection:
 
     def _make(self, threshold: Threshold) -> BackoffModel:
         by_order = threshold if isinstance(threshold, list) else [threshold] * MAX_ORDER
-        difference = Difference(by_order, partial=IN_SEARCH[self._name])
+        difference = DifferenceThresholds(by_order, partial=IN_SEARCH[self._name])
         with stage("Selecting n-grams"):
-            model = smooth(self._tally, self._smoother, self._parameters, difference=difference)
-        return replace(model, recipe=self.model.recipe, unselected=None)
+            model = smooth(
+                self._count_trie, self._smoother, self._parameters, difference=difference
+            )
+        return replace(model, provenance=self.model.provenance, unselected=None)

@@ -1,76 +1,24 @@
 """Pruning by one criterion or a pair, to thresholds or to a size."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from ime.base.arrays import Floats, Ints, Mask, pair_keys
-from ime.base.errors import ImeError
+from ime.base.arrays import Floats, Ints, Mask
 from ime.base.kernels import kernel
-from ime.base.parallel import in_order
-from ime.base.progress import stage
-from ime.lm.model import BackoffModel, Settings
-from ime.lm.pruning.criteria import BY_CONTEXT, Criterion, Losses
-from ime.lm.pruning.level import Level
-from ime.lm.trie import Family
+from ime.lm.model import BackoffModel, Provenance
+from ime.lm.pruning.criteria import Losses
+from ime.lm.pruning.losses import NgramLosses
 
 Threshold = float | list[float]  # one, or one for each order from 2
 
 
-@dataclass(frozen=True, eq=False)
-class Judged:
-    """A model's n-grams above unigrams, in the trie's order, with one criterion's losses."""
-
-    model: BackoffModel
-    name: str
-    losses: Losses
-    nodes: Ints | None = None  # if the model is part of another, which they are of that
-
-    @cached_property
-    def order(self) -> Ints:
-        trie, counts = self.model.trie, self.model.counts
-        nodes = np.arange(len(trie))[trie.prunable] if self.nodes is None else self.nodes
-        occurrences = counts.occurrences[trie.prunable] if counts else np.zeros_like(nodes)
-        return by_falling_loss(self.losses, occurrences, nodes)
-
-
-def by_falling_loss(losses: Losses, occurrences: Ints, nodes: Ints) -> Ints:
-    """Indices. Ties go by falling count, and then in a fixed shuffle of the nodes."""
-    shuffled = nodes.astype(np.uint32) * np.uint32(0x9E3779B1)  # one to one
-    order = np.argsort(-pair_keys(occurrences, shuffled)).astype(np.int32)
-    return order[np.argsort(-losses[order], kind="stable")]
-
-
-def judge(model: BackoffModel, name: str, criterion: Criterion) -> Judged:
-    trie = model.trie
-    losses, first = np.empty(trie.prunable_count), trie.prunable.start
-    _ = trie.suffix, model.log_history, model.word_classes  # made once, before the threads
-
-    def fill(order: int, family: Family | None) -> None:
-        level = Level(model, order, family)
-        loss = np.asarray(criterion(level), np.float64)
-        if loss.shape != (len(level),) or np.isnan(loss).any():
-            raise ImeError(
-                f"the criterion {name} must give one number, not NaN, for each of the "
-                f"{len(level):,} n-grams of order {order}"
-            )
-        losses[level._nodes.start - first : level._nodes.stop - first] = loss
-
-    with stage(f"Computing {name} losses", trie.order - 1) as advance:
-        for order in range(2, trie.order + 1):
-            families = trie.families(order) if criterion in BY_CONTEXT else [None]
-            list(in_order(partial(fill, order), families))
-            advance(1)
-    return Judged(model, name, losses)
-
-
 class Pruner(Protocol):
-    """Makes a model of any size up to its length. `step` describes the pruning, for recipes."""
+    """Makes a model of any size up to its length. `step` goes into each model's provenance."""
 
-    step: Settings
+    step: Provenance
 
     def __len__(self) -> int: ...
 
@@ -104,33 +52,33 @@ class Ranking:
         whole = whole or self.model
         if min(size, len(self)) == whole.trie.prunable_count:
             return whole
-        return recorded(self.model.select(self.kept(size)), self.step)
+        return with_pruning_step(self.model.select(self.kept(size)), self.step)
 
 
-def recorded(pruned: BackoffModel, step: Settings) -> BackoffModel:
-    """With one more step of pruning in its recipe."""
-    steps = [*pruned.recipe.get("pruning", []), step | {"ngrams": pruned.trie.prunable_count}]
-    return replace(pruned, recipe=pruned.recipe | {"pruning": steps})
+def with_pruning_step(pruned: BackoffModel, step: Provenance) -> BackoffModel:
+    """With one more step of pruning in its provenance."""
+    steps = [*pruned.provenance.get("pruning", []), step | {"ngrams": pruned.trie.prunable_count}]
+    return replace(pruned, provenance=pruned.provenance | {"pruning": steps})
 
 
-def most_worth(model: BackoffModel, worth: Floats, size: int) -> Ranking:
+def top_ranking(model: BackoffModel, worth: Floats, size: int) -> Ranking:
     """A ranking of at least the first `size` n-grams, which is quicker than one of them all."""
     least = -np.inf if size >= len(worth) else np.partition(worth, -size - 1)[-size - 1]
     best = np.flatnonzero(worth >= least)
     return Ranking(model, best[np.argsort(-worth[best], kind="stable")])
 
 
-def pair_name(parts: Sequence[Judged]) -> str:
+def pair_name(parts: Sequence[NgramLosses]) -> str:
     return "+".join(part.name for part in parts)
 
 
-def by_quantiles(parts: Sequence[Judged]) -> Ranking:
+def by_quantiles(parts: Sequence[NgramLosses]) -> Ranking:
     """By one criterion, or by two that take turns, which holds them at equal quantiles."""
     turns = np.column_stack([part.order for part in parts]).ravel()
     return Ranking(parts[0].model, turns, criterion=pair_name(parts))
 
 
-def above_thresholds(parts: Sequence[Judged], thresholds: Sequence[Threshold]) -> Ranking:
+def above_thresholds(parts: Sequence[NgramLosses], thresholds: Sequence[Threshold]) -> Ranking:
     """What stays when an n-gram goes only if each of its losses is under its threshold."""
     sizes = parts[0].model.trie.sizes[1:]
     stays = np.flatnonzero(reaching([part.losses for part in parts], thresholds, sizes))

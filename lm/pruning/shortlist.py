@@ -18,7 +18,8 @@ from ime.base.spill import PART, is_bounded, parts, read, room, take
 from ime.lm.counts import Counts
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import Criterion
-from ime.lm.pruning.pruner import Judged, Threshold, by_falling_loss, judge, reaching
+from ime.lm.pruning.losses import NgramLosses, by_falling_loss, compute_losses
+from ime.lm.pruning.pruner import Threshold, reaching
 from ime.lm.trie import Trie
 
 _NGRAM_BYTES = 260  # while it is judged
@@ -41,7 +42,7 @@ class _Listed(NamedTuple):
 
 def shortlist(
     model: BackoffModel, criteria: Mapping[str, Criterion], wanted: int | Sequence[Threshold]
-) -> list[Judged]:
+) -> list[NgramLosses]:
     """The part of a model with each criterion's first so many n-grams, or with those that reach
     its threshold. It is to be ranked and selected from, and does not sum to 1.
     """
@@ -66,7 +67,7 @@ def shortlist(
     part, numbers = _extract(model, nodes), nodes[model.trie.prunable.start :]
     losses = np.full((len(criteria), len(numbers)), -np.inf)
     losses[:, numbers.searchsorted(listed.nodes)] = listed.losses.T
-    return [Judged(part, *each, numbers) for each in zip(criteria, losses, strict=True)]
+    return [NgramLosses(part, *each, numbers) for each in zip(criteria, losses, strict=True)]
 
 
 def _judged_shards(
@@ -77,13 +78,13 @@ def _judged_shards(
 ) -> Iterator[_Listed]:
     trie, first = model.trie, model.trie.prunable.start
 
-    def listed(found: list[Judged], own: Ints | slice, nodes: Ints) -> _Listed:
+    def listed(found: list[NgramLosses], own: Ints | slice, nodes: Ints) -> _Listed:
         counts = found[0].model.counts
         occurrences = counts.occurrences[first:][own] if counts else np.zeros_like(nodes)
         return cut(_Listed(nodes, occurrences, np.column_stack([p.losses[own] for p in found])))
 
-    def judged(part: BackoffModel) -> list[Judged]:
-        return [judge(part, *each) for each in criteria.items()]
+    def judged(part: BackoffModel) -> list[NgramLosses]:
+        return [compute_losses(part, *each) for each in criteria.items()]
 
     def shard(words: tuple[int, int]) -> _Listed:
         contexts, own = _ending_in(trie, *words)

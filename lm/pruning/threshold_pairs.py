@@ -11,7 +11,8 @@ from ime.base.arrays import Floats, Ints
 from ime.base.errors import MALFORMED, ImeError
 from ime.base.files import StrPath
 from ime.data.text.lines import read_lines
-from ime.lm.pruning.pruner import Judged, Ranking, pair_name
+from ime.lm.pruning.losses import NgramLosses
+from ime.lm.pruning.pruner import Ranking, pair_name
 
 RESULTS_VERSION = 1  # of every results.json
 
@@ -60,7 +61,7 @@ def read_function(path: StrPath) -> ThresholdFunction:
     return ThresholdFunction((first, second), slope, intercept, search, dev_hash)
 
 
-def along_function(parts: Sequence[Judged], function: ThresholdFunction) -> Ranking:
+def along_function(parts: Sequence[NgramLosses], function: ThresholdFunction) -> Ranking:
     """In the order in which n-grams come back as both thresholds fall along the function."""
     first, second = parts
     # Each criterion's order, as the log θ1 at which its n-grams stay.
@@ -70,7 +71,7 @@ def along_function(parts: Sequence[Judged], function: ThresholdFunction) -> Rank
     return Ranking(first.model, _merge(parts, steps), criterion=pair_name(parts), function=learnt)
 
 
-def in_ratio(parts: Sequence[Judged], ratio: float, most: int) -> Ranking:
+def in_ratio(parts: Sequence[NgramLosses], ratio: float, most: int) -> Ranking:
     """The second criterion keeps `ratio` times as many as the first: from 0 to infinity.
 
     At one size, the ratio runs along the whole line of threshold pairs that give that size.
@@ -81,7 +82,7 @@ def in_ratio(parts: Sequence[Judged], ratio: float, most: int) -> Ranking:
     return Ranking(parts[0].model, _merge(parts, steps), criterion=pair_name(parts))
 
 
-def least_thresholds(parts: Sequence[Judged], ranking: Ranking, size: int) -> list[float]:
+def least_thresholds(parts: Sequence[NgramLosses], ranking: Ranking, size: int) -> list[float]:
     """The lowest thresholds under which lie the losses of all but the first `size` n-grams."""
     pruned = np.ones(len(parts[0].losses), np.bool_)
     pruned[ranking.nodes[:size] - ranking.model.trie.prunable.start] = False
@@ -94,7 +95,7 @@ def has_logs(thresholds: Sequence[float]) -> bool:
     return 1 / _HUGE < min(thresholds) <= max(thresholds) < _HUGE
 
 
-def _merge(parts: Sequence[Judged], steps: Sequence[Floats]) -> Ints:
+def _merge(parts: Sequence[NgramLosses], steps: Sequence[Floats]) -> Ints:
     """Both orders in one, by the rising step of each place. At equal steps they take turns."""
     turns = np.column_stack([part.order[: len(steps[0])] for part in parts]).ravel()
     return turns[np.argsort(np.column_stack(steps).ravel(), kind="stable")]

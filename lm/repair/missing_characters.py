@@ -24,7 +24,7 @@ def with_characters(model: BackoffModel) -> BackoffModel:
 
     The new ones share as much probability as its rarest word has. The rest keep their scores.
     """
-    if not model.recipe.get("closed_vocabulary") or not any(map(is_han, model.lexicon.words)):
+    if not model.closed_vocabulary or not any(map(is_han, model.lexicon.words)):
         return model
     if model.lexicon not in _made:
         _made[model.lexicon] = _extended(model.lexicon)

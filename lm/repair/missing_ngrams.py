@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from ime.base.arrays import Ints
+from ime.base.arrays import Ints, pairs_of
 from ime.base.spill import each_part
 from ime.lm.model import BackoffModel
-from ime.lm.trie import Trie
+from ime.lm.trie import Trie, node_keys
 
 
 def with_ngrams(model: BackoffModel, ngrams: Ints) -> tuple[BackoffModel, Ints]:
     """A model that stores these rows of words and their contexts, and their nodes in it."""
-    nodes, size = 1 + ngrams[:, 0], len(model.lexicon)
+    nodes = 1 + ngrams[:, 0]
     for order, words in enumerate(ngrams.T[1:], 2):
         found = model.trie.find(nodes, words)
         if (missing := found < 0).any():
-            keys = np.unique(nodes[missing].astype(np.int64) * size + words[missing])
-            model = model.inserted(*np.divmod(keys, size), np.zeros(len(keys)))
+            keys = np.unique(node_keys(nodes[missing], words[missing]))
+            model = model.inserted(*pairs_of(keys), np.zeros(len(keys)))
             found = model.trie.find(nodes, words)
             lower = model.log_lower(order)[found[missing] - model.trie.bounds[order]]
             model.log_prob[found[missing]] = model.log_backoff[nodes[missing]] + lower

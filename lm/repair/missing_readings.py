@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ime.base.arrays import Ints, pair_keys
+from ime.base.arrays import Ints
 from ime.base.progress import stage
 from ime.data.lexicon.vocabulary import closed_lexicon
 from ime.lm.model import BackoffModel
-from ime.lm.trie import Trie
+from ime.lm.trie import Trie, node_keys
 
 _TOKENS = 30_000_000  # readings are estimated as if the unigrams were from so many
 
@@ -24,7 +24,7 @@ def with_readings(model: BackoffModel) -> BackoffModel:
     new: Ints = np.zeros(len(trie), np.int32)
     with stage("Sorting n-grams"):
         for nodes in map(trie.nodes, range(1, trie.order + 1)):
-            keys = pair_keys(new[trie.context[nodes]], ids[trie.word[nodes]])
+            keys = node_keys(new[trie.context[nodes]], ids[trie.word[nodes]])
             old[nodes] = nodes.start + np.argsort(keys)
             new[old[nodes]] = np.arange(nodes.start, nodes.stop)
     return replace(

@@ -1,7 +1,9 @@
-"""Formulas for what is taken from each count.
+"""Discounting: absolute, Good-Turing, Katz's, and that of modified Kneser-Ney.
 
-Each takes n, where n[r] n-grams were seen r times. It gives the discount for counts of 1, 2 and so
-on, of which the last holds for all higher counts.
+A formula says what is taken from each count. `methods.py` makes smoothers of them.
+
+Each formula takes n, where n[r] n-grams were seen r times. It gives the discount for counts of 1, 2
+and so on, of which the last holds for all higher counts.
 """
 
 from collections.abc import Callable
@@ -22,8 +24,8 @@ def undiscounted(n: Floats) -> Floats:
     return np.zeros(1)
 
 
-def ney(n: Floats) -> Floats:
-    """One discount, by leaving one out (Ney, Essen and Kneser 1994)."""
+def absolute_discount(n: Floats) -> Floats:
+    """One discount for every count, found by leaving one out (Ney, Essen and Kneser 1994)."""
     return np.array([n[1] / (n[1] + 2 * n[2]) if n[1] and n[2] else np.nan])
 
 
@@ -36,7 +38,7 @@ def good_turing(n: Floats) -> Floats:
 def chen_goodman(n: Floats) -> Floats:
     """Good-Turing's three, with Ney's discount as a factor (Chen and Goodman 1998)."""
     r = np.arange(1, 4)
-    return _within_counts(r - (r + 1) * ney(n) * n[r + 1] / n[r])
+    return _within_counts(r - (r + 1) * absolute_discount(n) * n[r + 1] / n[r])
 
 
 def katz(n: Floats) -> Floats:

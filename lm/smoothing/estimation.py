@@ -1,4 +1,4 @@
-"""From counts to a model, by the schema of `smoothers.py`."""
+"""From counts to a model, by the schema of `methods.py`."""
 
 import operator
 from collections.abc import Iterator, Sequence
@@ -11,31 +11,38 @@ from ime.base.errors import ImeError, log
 from ime.base.parallel import cores, in_order
 from ime.base.spill import PART, Spool, lookup, read, room
 from ime.data.lexicon.lexicon import BOS
-from ime.lm.classes import Base
-from ime.lm.counts import Tally
+from ime.lm.classes import ClassModel
+from ime.lm.counts import CountTrie
 from ime.lm.model import NEVER, BackoffModel, left_by
-from ime.lm.smoothing.discounting import discounted, estimate_discounts, ney, undiscounted
+from ime.lm.smoothing.discounting import (
+    absolute_discount,
+    discounted,
+    estimate_discounts,
+    undiscounted,
+)
 from ime.lm.smoothing.methods import Contexts, Smoother, backoff
-from ime.lm.smoothing.significance_selection import Difference, Selector
+from ime.lm.smoothing.significance_selection import DifferenceThresholds, SignificanceSelector
 from ime.lm.trie import Family, run_sums
 
 _NODE_BYTES = 200  # while it is smoothed
 
 
-class Parameters(NamedTuple):
+class SmoothingParameters(NamedTuple):
     """For each order from 1."""
 
     discounts: Sequence[Sequence[float]]
     weights: Sequence[float]
 
 
-def by_formulas(tally: Tally, smoother: Smoother, warn: bool = True) -> Parameters:
+def by_formulas(
+    count_trie: CountTrie, smoother: Smoother, warn: bool = True
+) -> SmoothingParameters:
     found, failed = [], []
-    for order in range(1, tally.trie.order + 1):
+    for order in range(1, count_trie.trie.order + 1):
         # A vocabulary leaves out rare words, whose number the finer formulas need.
         plain = order == 1 and not smoother.continuation and smoother.formula is not undiscounted
-        formula = ney if plain else smoother.formula
-        counts = tally.counted(smoother.continuation, order)
+        formula = absolute_discount if plain else smoother.formula
+        counts = count_trie.counted(smoother.continuation, order)
         discounts, fell_back = estimate_discounts(formula, counts)
         found.append(discounts.tolist())
         failed += [str(order)] * fell_back
@@ -44,7 +51,7 @@ def by_formulas(tally: Tally, smoother: Smoother, warn: bool = True) -> Paramete
             f"too few rare n-grams to estimate a discount for order {', '.join(failed)}; "
             "falling back to fixed ones. More varied text would avoid this"
         )
-    return Parameters(found, [smoother.weight] * len(found))
+    return SmoothingParameters(found, [smoother.weight] * len(found))
 
 
 def parse_discounts(text: str, smoother: Smoother, order: int) -> list[list[float]]:
@@ -67,22 +74,22 @@ def parse_discounts(text: str, smoother: Smoother, order: int) -> list[list[floa
 
 
 def smooth(
-    tally: Tally,
+    count_trie: CountTrie,
     smoother: Smoother,
-    parameters: Parameters | None = None,
-    base: Base | None = None,
-    difference: Difference | None = None,
+    parameters: SmoothingParameters | None = None,
+    base: ClassModel | None = None,
+    difference: DifferenceThresholds | None = None,
 ) -> BackoffModel:
     """A `base` takes the place of the unigrams. A `difference` prunes, within the selection."""
-    trie, parameters = tally.trie, parameters or by_formulas(tally, smoother)
+    trie, parameters = count_trie.trie, parameters or by_formulas(count_trie, smoother)
     log_prob, log_backoff = Spool(np.float64, [[0]]), Spool(np.float64)
     selects = smoother.selection or difference
-    selector = Selector(tally, smoother.selection, difference) if selects else None
+    selector = SignificanceSelector(count_trie, smoother.selection, difference) if selects else None
     for order in range(1, trie.order + 1):
-        found = _smooth_order(tally, smoother, parameters, base, order, log_prob.array())
+        found = _smooth_order(count_trie, smoother, parameters, base, order, log_prob.array())
         if selector:
             prob, gamma = map(np.concatenate, zip(*found, strict=True))
-            selector.select(order, tally.counted(smoother.continuation, order), prob, gamma)
+            selector.select(order, count_trie.counted(smoother.continuation, order), prob, gamma)
             found = iter([(prob, gamma)])
         for prob, gamma in found:
             if order == 1:
@@ -91,20 +98,20 @@ def smooth(
             log_backoff.append(np.log(gamma))
     values, classes = (log_prob.array(), log_backoff.array()), base and base.classes
     values[0][1 + BOS] = NEVER
-    model = BackoffModel(tally.lexicon, trie, *values, tally.counts, classes=classes)
+    model = BackoffModel(count_trie.lexicon, trie, *values, count_trie.counts, classes=classes)
     return selector.selected(model) if selector else model
 
 
 def _smooth_order(
-    tally: Tally,
+    count_trie: CountTrie,
     smoother: Smoother,
-    parameters: Parameters,
-    base: Base | None,
+    parameters: SmoothingParameters,
+    base: ClassModel | None,
     order: int,
     log_prob: Floats,
 ) -> Iterator[tuple[Floats, Floats]]:
     """P(w | h) and γ(h), for a few contexts at a time. `log_prob` is that of the orders below."""
-    trie, counts = tally.trie, tally.counted(smoother.continuation, order)
+    trie, counts = count_trie.trie, count_trie.counted(smoother.continuation, order)
     start, below, words = trie.nodes(order).start, trie.nodes(order - 1), trie.sizes[0] - 1
     log_lower = lookup(log_prob[below], trie.suffix[trie.nodes(order)], below.start)
     discounts, weight = np.array(parameters.discounts[order - 1]), parameters.weights[order - 1]
@@ -121,7 +128,9 @@ def _smooth_order(
             lower *= np.exp(base.classes.between(context - 1, trie.word[nodes]))
         own = read(counts, part)
         kept = discounted(own, discounts)
-        weighted = (tally.counts.weighted(nodes, each) for each in (own, kept, own - kept, own > 0))
+        weighted = (
+            count_trie.counts.weighted(nodes, each) for each in (own, kept, own - kept, own > 0)
+        )
         successors = np.bincount(context - contexts.start, minlength=contexts.stop - contexts.start)
         return _schema(smoother, weight, successors, successors >= words, lower, *weighted)
 

@@ -14,7 +14,14 @@ import numpy as np
 
 from ime.base.arrays import Floats
 from ime.base.errors import ImeError, choose
-from ime.lm.smoothing.discounting import Formula, chen_goodman, good_turing, katz, ney, undiscounted
+from ime.lm.smoothing.discounting import (
+    Formula,
+    absolute_discount,
+    chen_goodman,
+    good_turing,
+    katz,
+    undiscounted,
+)
 
 
 class Contexts(NamedTuple):
@@ -67,19 +74,19 @@ class Smoother:
         return self.tuned and self.tunes_discounts
 
 
-_ORDINARY = Smoother(ney, quantization, weight=0.5)
+_ORDINARY = Smoother(absolute_discount, quantization, weight=0.5)
 _ORDINARY_TUNED = replace(_ORDINARY, tunes_weight=True, tuned=True, tied=True)
 
 SMOOTHERS = {
-    "absolute": Smoother(ney, interpolation),
-    "absolute-backoff": Smoother(ney, backoff),
+    "absolute": Smoother(absolute_discount, interpolation),
+    "absolute-backoff": Smoother(absolute_discount, backoff),
     "jelinek-mercer": Smoother(
         undiscounted, linear, weight=0.5, tunes_discounts=False, tunes_weight=True, tuned=True
     ),
     "katz": Smoother(katz, backoff, weight=1.0, tunes_discounts=False, tunes_weight=True),
     "kneser-ney": Smoother(chen_goodman, interpolation, continuation=True),
-    "kneser-ney-interpolated": Smoother(ney, interpolation, continuation=True),
-    "kneser-ney-backoff": Smoother(ney, backoff, continuation=True),
+    "kneser-ney-interpolated": Smoother(absolute_discount, interpolation, continuation=True),
+    "kneser-ney-backoff": Smoother(absolute_discount, backoff, continuation=True),
     "ordinary": replace(_ORDINARY, formula=good_turing),
     "ordinary-ney": _ORDINARY,
     "ordinary-chen-goodman": replace(_ORDINARY, formula=chen_goodman),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints
 from ime.data.lexicon.lexicon import BOS, UNK
-from ime.lm.counts import Tally
+from ime.lm.counts import CountTrie
 from ime.lm.model import NEVER, BackoffModel, normalized
 from ime.lm.trie import ROOT, Trie
 
@@ -28,7 +28,7 @@ def mixture_weights(models: Sequence[BackoffModel], held_out: Ints) -> Floats:
     return weights
 
 
-def merged(models: Sequence[BackoffModel], weights: Floats, whole: Tally) -> BackoffModel:
+def merged(models: Sequence[BackoffModel], weights: Floats, whole: CountTrie) -> BackoffModel:
     """`whole` has the n-grams of them all. Each takes the mixture's probability.
 
     Other words back off, which is near to the mixture but not the same.

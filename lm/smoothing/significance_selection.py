@@ -7,16 +7,19 @@ context's weight is searched for.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ime.base.arrays import Floats, Ints, Mask, run_starts
 from ime.base.kernels import inline_kernel, kernel, lean_kernel
+from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import BOS, EOS
-from ime.lm.counts import Tally
+from ime.lm.counts import CountTrie
 from ime.lm.model import BackoffModel
-from ime.lm.trie import first_at_least
+from ime.lm.trie import node_order
+
+Values = TypeVar("Values", float, Floats)
 
 _TOLERANCE = 1e-10  # of a context's sum
 _NO_MASS = 1e-7  # less is left to back off than rounding would let a weight make up for
@@ -25,11 +28,17 @@ _MOST_STEPS = 400
 _MOST_FROM_ONE_SIDE = 10
 
 
-class Difference(NamedTuple):
-    """Also drop an n-gram if P(h, w) · |log P(w | h) − log(its back-off estimate)| is small."""
+class DifferenceThresholds(NamedTuple):
+    """Also drop an n-gram if its `modified_loss` is under a threshold."""
 
     thresholds: Sequence[float]  # for each order from 2
     partial: bool  # whether P(h) is a relative frequency, and not the model's own
+
+
+@inline_kernel
+def modified_loss(joint: Values, log_lift: Values) -> Values:
+    """The modified weighted difference, from P(h, w) and the log gain over backing off."""
+    return joint * abs(log_lift)
 
 
 class _Stored(NamedTuple):
@@ -66,19 +75,25 @@ class _Choice(NamedTuple):
     capped: int  # how many of the stored words were not seen there
 
 
-class Selector:
+class SignificanceSelector:
     """Takes the orders from 1 up, since each backs off to the selected one below."""
 
-    def __init__(self, tally: Tally, significance: bool, difference: Difference | None) -> None:
-        self._tally, self._significance, self._difference = tally, significance, difference
-        self._stored = np.ones(len(tally.trie), np.bool_)
+    def __init__(
+        self, count_trie: CountTrie, significance: bool, difference: DifferenceThresholds | None
+    ) -> None:
+        self._count_trie, self._significance, self._difference = (
+            count_trie,
+            significance,
+            difference,
+        )
+        self._stored = np.ones(len(count_trie.trie), np.bool_)
         self._capped = [_Stored(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
-        self._prob = np.ones(len(tally.trie))
+        self._prob = np.ones(len(count_trie.trie))
         self._history: Floats = np.ones(1)
 
     def select(self, order: int, counts: Ints, smoothed: Floats, backoff: Floats) -> None:
         """Change the order's `smoothed` values, and its contexts' `backoff`, to selected ones."""
-        trie, difference, prob = self._tally.trie, self._difference, self._prob
+        trie, difference, prob = self._count_trie.trie, self._difference, self._prob
         nodes, contexts = trie.nodes(order), trie.nodes(order - 1)
         prob[nodes] = smoothed
         if order == 1:
@@ -115,27 +130,30 @@ class Selector:
             trie=trie.select(nodes),
             log_prob=model.log_prob[nodes],
             log_backoff=model.log_backoff[kept[: trie.context_count]],
-            counts=self._tally.counts.select(nodes),
-            unselected=self._tally,
+            counts=self._count_trie.counts.select(nodes),
+            unselected=self._count_trie,
         )
-        by_key = np.lexsort((word, context))
+        by_key = node_order(context, word)
         return model.inserted(
             nodes.searchsorted(context[by_key]), word[by_key], np.log(cap[by_key])
         )
 
     def _next_history(self, order: int, prob: Floats) -> Floats:
         """P(h) for the n-grams of `order`, taking P(<s>) as P(</s>)."""
-        trie, nodes = self._tally.trie, self._tally.trie.nodes(order)
+        trie, nodes = self._count_trie.trie, self._count_trie.trie.nodes(order)
         if self._difference and self._difference.partial:
-            return self._tally.counts.frequencies(trie, nodes)
+            return self._count_trie.counts.frequencies(trie, nodes)
         self._history = self._history[trie.context[nodes] - trie.bounds[order - 1]] * prob[nodes]
         if order == 1:
             self._history[BOS] = self._history[EOS]
         return self._history
 
     def _likeliest_first(self, order: int, prob: Floats) -> tuple[Ints, Ints, Floats]:
-        trie, start = self._tally.trie, self._tally.trie.bounds[order - 1]
-        nodes = trie.bounds[order] + np.flatnonzero(self._stored[trie.nodes(order)])
+        trie, start = self._count_trie.trie, self._count_trie.trie.bounds[order - 1]
+        # Only significance caps unseen words, so without it none is looked at.
+        nodes = trie.bounds[order] + np.flatnonzero(
+            self._stored[trie.nodes(order)] & self._significance
+        )
         nodes = nodes[trie.word[nodes] != BOS]
         seen = _Stored(trie.context[nodes], trie.word[nodes], prob[nodes])
         context, word, prob = _joined([seen, self._capped[-1]])
@@ -243,8 +261,10 @@ def _choose(
 
 @inline_kernel
 def _matters(order: _Order, context: int, own: float, estimate: float) -> bool:
+    if order.threshold <= 0:
+        return True
     joint = order.history[context] * own
-    return bool(order.threshold <= 0 or joint * abs(np.log(own / estimate)) >= order.threshold)
+    return bool(modified_loss(joint, np.log(own / estimate)) >= order.threshold)
 
 
 @inline_kernel

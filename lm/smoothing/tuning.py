@@ -9,8 +9,8 @@ from ime.base.arrays import Floats, Ints
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import BOS, UNK
 from ime.lm.counting.positions import ngram_positions
-from ime.lm.counts import Tally
-from ime.lm.smoothing.estimation import Parameters, smooth
+from ime.lm.counts import CountTrie
+from ime.lm.smoothing.estimation import SmoothingParameters, smooth
 from ime.lm.smoothing.methods import Smoother, backoff
 
 _MARGIN = 0.01  # keeps a value from its bounds, where some probability would be 0
@@ -19,7 +19,9 @@ _DIGITS = 3
 _STEPS = {"initial_tr_radius": 0.1, "final_tr_radius": 0.005}
 
 
-def tune(tally: Tally, smoother: Smoother, start: Parameters, held_out: Ints) -> Parameters:
+def tune(
+    count_trie: CountTrie, smoother: Smoother, start: SmoothingParameters, held_out: Ints
+) -> SmoothingParameters:
     """The parameters of least perplexity.
 
     Selection has no gradient. COBYQA needs none, and tries far fewer models than Powell's method.
@@ -33,11 +35,11 @@ def tune(tally: Tally, smoother: Smoother, start: Parameters, held_out: Ints) ->
     first = table[:, free].mean(axis=0, keepdims=True) if smoother.tied else table[:, free]
     low, high = (np.broadcast_to(x, first.shape).ravel() for x in (_MARGIN, most[free] - _MARGIN))
 
-    def parameters(values: Floats) -> Parameters:
+    def parameters(values: Floats) -> SmoothingParameters:
         table[:, free] = values.reshape(first.shape).round(_DIGITS)
-        return Parameters(table[:, :-1].tolist(), table[:, -1].tolist())
+        return SmoothingParameters(table[:, :-1].tolist(), table[:, -1].tolist())
 
-    needed = _needed(tally, smoother, held_out)
+    needed = _needed(count_trie, smoother, held_out)
     tokens = np.count_nonzero((held_out != BOS) & (held_out != UNK))
 
     def entropy(values: Floats) -> float:
@@ -49,15 +51,17 @@ def tune(tally: Tally, smoother: Smoother, start: Parameters, held_out: Ints) ->
     return parameters(found.x)
 
 
-def _needed(tally: Tally, smoother: Smoother, stream: Ints) -> tuple[Tally, Smoother]:
+def _needed(count_trie: CountTrie, smoother: Smoother, stream: Ints) -> tuple[CountTrie, Smoother]:
     """The smoother's own counts, for just the contexts in a text (Goodman 2001, B.1)."""
-    trie = tally.trie
+    trie = count_trie.trie
     visited = np.zeros(len(trie), np.bool_)
     nodes = ngram_positions(trie, stream)
     for _ in range(trie.order + 1):
         visited[nodes], nodes = True, trie.suffix[nodes]
     kept = np.flatnonzero(visited[trie.context])
-    levels = (tally.counted(smoother.continuation, order) for order in range(trie.order + 1)[1:])
-    counts = replace(tally.counts, occurrences=np.concatenate([[0], *levels], dtype=np.int32))
-    needed = Tally(tally.lexicon, trie.select(kept), counts.select(kept))
+    levels = (
+        count_trie.counted(smoother.continuation, order) for order in range(trie.order + 1)[1:]
+    )
+    counts = replace(count_trie.counts, occurrences=np.concatenate([[0], *levels], dtype=np.int32))
+    needed = CountTrie(count_trie.lexicon, trie.select(kept), counts.select(kept))
     return needed, replace(smoother, continuation=False)

@@ -18,7 +18,7 @@ TIE = 1e-9  # log probabilities this close are equal, but for rounding
 RANK_OFFSET = 0.1  # Gao and Zhang's k, which orders the n-grams whose rank does not change
 
 
-class Ranker(NamedTuple):
+class RankTables(NamedTuple):
     first: Ints
     suffix: Ints
     log_backoff: Floats
@@ -26,33 +26,33 @@ class Ranker(NamedTuple):
     sorted_lower: Floats  # and their log P(w | h'), rising
 
 
-def ranker(model: BackoffModel, order: int) -> Ranker:
+def rank_tables(model: BackoffModel, order: int) -> RankTables:
     """Tables for ranking words in the contexts of the n-grams of up to `order`."""
     trie = model.trie
     lower = np.concatenate([np.zeros(trie.bounds[2]), *map(model.log_lower, range(2, order + 1))])
     prob = model.log_prob[: len(lower)].copy()
     for values in (prob, lower):
         _sort_runs(values, trie.first[: trie.bounds[order] + 1])
-    return Ranker(trie.first, trie.suffix, model.log_backoff, prob, lower)
+    return RankTables(trie.first, trie.suffix, model.log_backoff, prob, lower)
 
 
 def ranks(model: BackoffModel, order: int, new_log_backoff: Floats) -> tuple[Ints, Ints]:
     """Each n-gram's rank, and its rank once its removal gives h that back-off weight."""
     nodes = model.trie.nodes(order)
     values = model.log_prob[nodes], model.log_lower(order), new_log_backoff
-    return _ranks(ranker(model, order), model.trie.context[nodes], *values)
+    return _ranks(rank_tables(model, order), model.trie.context[nodes], *values)
 
 
 def token_ranks(model: BackoffModel, contexts: Ints, log_prob: Floats) -> Ints:
     """The rank of words with these log probabilities, each in its context."""
-    return _token_ranks(ranker(model, model.trie.order), contexts, log_prob)
+    return _token_ranks(rank_tables(model, model.trie.order), contexts, log_prob)
 
 
 def others_rank_changes(model: BackoffModel, order: int, new_log_backoff: Floats) -> Floats:
     """For each n-gram, the weighted change in the log ranks of its context's other stored words."""
     nodes, contexts = model.trie.nodes(order), model.trie.nodes(order - 1)
     values = model.log_prob[nodes], model.log_lower(order), new_log_backoff
-    return _others_changes(ranker(model, order), contexts.start, contexts.stop, *values)
+    return _others_changes(rank_tables(model, order), contexts.start, contexts.stop, *values)
 
 
 @kernel
@@ -75,7 +75,7 @@ def _above(values: Floats, first: Ints, context: int, level: float) -> int:
 
 
 @inline_kernel
-def likelier(tables: Ranker, context: int, log_prob: float, log_backoff: float) -> int:
+def likelier(tables: RankTables, context: int, log_prob: float, log_backoff: float) -> int:
     """How many words beat `log_prob` after `context`, were its back-off weight as given."""
     total = _above(tables.sorted_prob, tables.first, context, log_prob)
     while context != ROOT:
@@ -89,7 +89,7 @@ def likelier(tables: Ranker, context: int, log_prob: float, log_backoff: float) 
 
 @kernel
 def _ranks(
-    tables: Ranker, contexts: Ints, log_prob: Floats, log_lower: Floats, new_log_backoff: Floats
+    tables: RankTables, contexts: Ints, log_prob: Floats, log_lower: Floats, new_log_backoff: Floats
 ) -> tuple[Ints, Ints]:
     found = np.empty((2, len(contexts)), np.int32)
     for i, context in enumerate(contexts):
@@ -101,7 +101,7 @@ def _ranks(
 
 
 @kernel
-def _token_ranks(tables: Ranker, contexts: Ints, log_prob: Floats) -> Ints:
+def _token_ranks(tables: RankTables, contexts: Ints, log_prob: Floats) -> Ints:
     found = np.empty(len(contexts), np.int32)
     for i, context in enumerate(contexts):
         found[i] = 1 + likelier(tables, context, log_prob[i], tables.log_backoff[context])
@@ -110,7 +110,7 @@ def _token_ranks(tables: Ranker, contexts: Ints, log_prob: Floats) -> Ints:
 
 @kernel
 def _others_changes(
-    tables: Ranker,
+    tables: RankTables,
     start: int,
     stop: int,
     log_prob: Floats,
@@ -130,7 +130,7 @@ def _others_changes(
 
 @kernel
 def _context_changes(
-    tables: Ranker, context: int, before: Floats, after: Floats, weights: Floats
+    tables: RankTables, context: int, before: Floats, after: Floats, weights: Floats
 ) -> Floats:
     """One context's words, with their values before and after their own removal.
 

@@ -15,6 +15,8 @@ import ime
 from ime.base import kernels
 from ime.base.checkpoint import Checkpoint
 from ime.base.container import Container
+from ime.eval.outside_engine import program_of
+from ime.input.engine import converter_of
 from toy import SENTENCES, markov_text
 
 WRITERS = {
@@ -124,7 +126,9 @@ JOBS = {
 
 @pytest.mark.parametrize("name", JOBS)
 def test_a_long_job_resumes_unless_its_text_has_changed(steps, write, tmp_path, monkeypatch, name):
-    monkeypatch.setattr("ime.models.build._LADDERS", {"vocabulary": [0], "classes": [0, 4, 8]})
+    monkeypatch.setattr(
+        "ime.models.design_search._LADDERS", {"vocabulary": [0], "classes": [0, 4, 8]}
+    )
     lines = markov_text(0, 900, [*"的一是了我不人在他有这个上们来到时大地为"]).replace(" ", "")
     text, output = write(lines), tmp_path / "out/m.ime"
 
@@ -187,7 +191,7 @@ def test_a_kernel_runs_though_its_cache_cannot_be_written(monkeypatch):
 
 
 def test_threads_convert_while_a_history_learns(shipped):
-    engine = ime.Engine(shipped, history=ime.History())
+    engine = ime.Engine(shipped, history=(history := ime.History()))
     rng, stable = random.Random(0), ["jintian tianqi", "women", "xuexi"] * 30
     expected = [engine.candidates(keys, 3) for keys in stable]
     typed = [rng.choice(["bo", "zhua", "pie", "nuo"]) * 2 + "22 " for _ in stable]
@@ -203,13 +207,13 @@ def test_threads_convert_while_a_history_learns(shipped):
             assert [*pool.map(work, zip(stable, typed, strict=True))] == expected
     finally:
         sys.setswitchinterval(usual)
-    assert engine._history.phrases >= 8
+    assert history.phrases >= 8
 
 
 def test_a_history_does_not_change_while_a_search_reads_it(shipped):
     history = ime.History()
     with ThreadPoolExecutor(1) as pool:
-        with ime.Engine(shipped, history=history)._search("nihao"):
+        with converter_of(ime.Engine(shipped, history=history)).search("nihao"):
             cleared = pool.submit(history.clear)
             assert not wait([cleared], 0.2).done
         cleared.result()
@@ -218,4 +222,4 @@ def test_a_history_does_not_change_while_a_search_reads_it(shipped):
 def test_a_windows_command_keeps_its_backslashes(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     engine = ime.OutsideEngine(r'"C:\Program Files\x.exe" -m a\b#1')
-    assert engine._command == [r"C:\Program Files\x.exe", "-m", r"a\b#1"]
+    assert program_of(engine).command == [r"C:\Program Files\x.exe", "-m", r"a\b#1"]

@@ -10,7 +10,7 @@ import pytest
 
 import ime
 from ime.data.text.script import chinese_mark, chinese_punctuation
-from ime.decoder.lines import woven
+from ime.decoder.lines import splice
 
 
 @pytest.mark.parametrize("command", ["train {} -o m.ime", "ppl {}", "eval {}", "info {}"])
@@ -93,7 +93,7 @@ def test_weaving_in_linear_time_equals_trying_every_way(seed):
     options = [[*zip("vwxyz", each, strict=False)] for each in scores]
     ways = sorted(product(*options), key=lambda way: -sum(score for _, score in way))
     expected = ["".join(text + "-" * 399 for text, _ in way) for way in ways[:n]]
-    assert woven(line, [(400 * i, 400 * i + 1, o) for i, o in enumerate(options)], n) == expected
+    assert splice(line, [(400 * i, 400 * i + 1, o) for i, o in enumerate(options)], n) == expected
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -20,10 +20,12 @@ from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.files.ime_file import to_container
 from ime.lm.pruning import shortlist
 from ime.lm.pruning.criteria import CRITERIA, NEED_WHOLE, parse_criteria
-from ime.lm.pruning.pruner import above_thresholds, judge
+from ime.lm.pruning.losses import compute_losses
+from ime.lm.pruning.pruner import above_thresholds
 from ime.lm.smoothing import estimation
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import SMOOTHERS
+from ime.models.model import forms_of
 from ime.models.prune import pruner_for
 from toy import SENTENCES, as_tokens, random_documents, random_model
 
@@ -83,9 +85,9 @@ def test_a_subunit_counts_once_though_runs_without_the_ngram_lie_between():
     text = as_tokens([[[3, 4]] + [[5]] * 6 + [[3, 4]], [[3, 4]]])
     with cramped(4, 1), within(1, warn=False):
         assert len(tokens.sentence_slices(text.stream, 1)) == 9
-        tally = count_ngrams(text, range(6), 2)
-    [node] = tally.trie.find(np.array([1 + 3]), np.array([4]))
-    assert (tally.counts.occurrences[node], tally.counts.subunits[node]) == (3, 2)
+        count_trie = count_ngrams(text, range(6), 2)
+    [node] = count_trie.trie.find(np.array([1 + 3]), np.array([4]))
+    assert (count_trie.counts.occurrences[node], count_trie.counts.subunits[node]) == (3, 2)
 
 
 @pytest.mark.parametrize("criterion", [*sorted(CRITERIA.keys() - NEED_WHOLE), "rank+entropy"])
@@ -94,15 +96,15 @@ def test_a_subunit_counts_once_though_runs_without_the_ngram_lie_between():
 def test_pruning_by_shards_keeps_what_a_whole_ranking_does(criterion, seed, order, kept, share):
     model, criteria = random_model(seed, order, kept=kept), parse_criteria(criterion)
     size, judged = int(share * model.trie.prunable_count), [*criteria.items()]
-    judged = [judge(model, *each) for each in judged]
+    judged = [compute_losses(model, *each) for each in judged]
     limits = [float(np.median(np.r_[0, each.losses].clip(-1e9, 1e9))) for each in judged]
     ranking = above_thresholds(judged, limits)
     for memory in (None, 1):
         with cramped(8, 5000):
             by_size = ime.prune(ime.Model(model), criterion, ngrams=size, memory=memory)
             by_limit = ime.prune(ime.Model(model), criterion, threshold=limits, memory=memory)
-        assert_same(by_size._stored, pruner_for(model, criteria).keep(size))
-        assert_same(by_limit._stored, ranking.keep(len(ranking)))
+        assert_same(forms_of(by_size).given, pruner_for(model, criteria).keep(size))
+        assert_same(forms_of(by_limit).given, ranking.keep(len(ranking)))
 
 
 @pytest.mark.parametrize("corpus", [{}, {"document": "file"}, {"document": 2, "subunit": "time"}])

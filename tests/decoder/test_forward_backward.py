@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import ime
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.forward_backward import error_chances
+from ime.models.model import forms_of
 from oracles import paths
 from toy import as_tokens, random_model
 
@@ -36,15 +37,15 @@ def test_error_chances_equal_a_sum_over_every_path(seed, order, kept, classes):
 
 
 def test_a_word_is_read_in_each_of_its_ways(write):
-    model = ime.train(write("张\n" * 500 + "长\n" * 20))._backoff
+    model = forms_of(ime.train(write("张\n" * 500 + "长\n" * 20))).backoff
     stream = np.tile(np.array([BOS, model.lexicon.ids["长"], EOS], np.int32), 1000)
     wrong = error_chances(model, stream, 8.0)[1::3] > 0.9  # as zhang, 张 always wins
     assert wrong.mean() == pytest.approx(0.4, abs=0.03)
 
 
 def test_long_clauses_and_mute_words_are_passed_over(model):
-    ids = model._backoff.lexicon.ids
+    ids = forms_of(model).backoff.lexicon.ids
     stream = np.array([BOS, *[ids["事"]] * 300, UNK, ids["试"], EOS], np.int32)
-    chances = error_chances(model._backoff, stream, 4.0)
+    chances = error_chances(forms_of(model).backoff, stream, 4.0)
     assert (chances[np.isin(stream, [BOS, EOS, UNK])] == 0).all()
     assert (chances[stream > UNK] > 0.01).all() and chances.max() <= 1.0001

@@ -12,6 +12,7 @@ from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import DOUBLE_SCHEMES, FUZZY_PAIRS, Keyboard, neighbours
 from ime.decoder.search_limits import pack_lossless
+from ime.models.model import forms_of
 from oracles import DictModel
 from toy import random_model
 
@@ -81,7 +82,7 @@ def test_a_fuzzy_pair_is_only_on_request(pair):
 
 @pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
 def test_double_pinyin_gives_each_syllable_two_keys_of_its_own(shipped, scheme):
-    syllables = set(shipped._stored.syllables) - {"lo"}  # which every scheme types as luo
+    syllables = set(forms_of(shipped).given.syllables) - {"lo"}  # which every scheme types as luo
     keys = {Keyboard(double=scheme).keys_for(syllable) for syllable in syllables}
     assert len(keys) == len(syllables) and {len(each) for each in keys} == {2}
 
@@ -169,4 +170,4 @@ def test_exact_search_equals_trying_every_split(seed, parts, fuzzy, slips):
     keyboard = Keyboard(fuzzy=("all",) * fuzzy, slips=slips)
     decoder = Decoder(pack_lossless(model), exact=True, keyboard=keyboard)
     scores = [score for _, score in decoder.decode(f"{keys} ".encode())] or [-math.inf]
-    assert scores == pytest.approx([best_score(model, keys, keyboard, decoder._rules)], abs=1e-3)
+    assert scores == pytest.approx([best_score(model, keys, keyboard, decoder.rules)], abs=1e-3)

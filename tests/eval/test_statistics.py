@@ -7,7 +7,7 @@ from scipy import stats
 
 from ime.data.text.eval_sets import EvalSet, Line
 from ime.eval import curve_statistics
-from ime.eval.bench import Trial
+from ime.eval.bench import Measurement
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.threshold_search import _best_by_size, _Tried, fit_line
 from ime.lm.pruning.pruner import Ranking
@@ -75,13 +75,15 @@ def samples_of(curves):
             "log_rank": errors,
             "entropy": -(errors**3),
         }
-        return Trial(ngrams, 1000 + ngrams, totals)
+        return Measurement(ngrams, 1000 + ngrams, totals)
 
     trials = {name: [trial(*point) for point in curve] for name, curve in curves.items()}
     lines = EvalSet("", [Line("a", "啊")] * LINES)
     ones = np.ones(LINES)
-    bench = SimpleNamespace(test=lines, lab=SimpleNamespace(seed=0), characters=ones, tokens=ones)
-    return curve_statistics.Samples(bench, [t for curve in trials.values() for t in curve]), trials
+    bench = SimpleNamespace(test=lines, setup=SimpleNamespace(seed=0), characters=ones, tokens=ones)
+    return curve_statistics.ResampledFigures(
+        bench, [t for curve in trials.values() for t in curve]
+    ), trials
 
 
 def test_size_ratios_by_hand():

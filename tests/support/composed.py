@@ -11,21 +11,22 @@ import numpy as np
 import ime
 from ime.data.lexicon.lexicon import BOS, EOS, MARKS
 from ime.decoder.search_limits import pack_small
-from ime.lm.composed.fitting import Fitter
 from ime.lm.composed.formula import CLASS, MEMBER, Cached, FirstPass, Product, Smoothed
 from ime.lm.composed.likelihood import FULL, PRIORS
-from ime.lm.composed.model import Lister
+from ime.lm.composed.model import FirstPassModel
+from ime.lm.composed.recipes import needed_numbers
 from ime.lm.composed.text import Text
+from ime.lm.composed.training import ComposedTrainer
 from toy import as_tokens, random_model
 
 
 @cache
-def lister():
-    return Lister(pack_small(random_model(0, 3, classes=2)))
+def first_pass_model():
+    return FirstPassModel(pack_small(random_model(0, 3, classes=2)))
 
 
 def vocabulary():
-    return len(lister().model.lexicon)
+    return len(first_pass_model().model.lexicon)
 
 
 def documents(seed, count, clauses=3):
@@ -53,15 +54,17 @@ def as_text(documents):
     return Text.of(as_tokens([[c for s in document for c in s] for document in documents]), breaks)
 
 
-def fitter(seed=0, size=40, scored=None):
-    return Fitter(lister(), as_text(documents(seed, size)), as_text(documents(100, 12)), scored)
+def trainer(seed=0, size=40, scored=None):
+    return ComposedTrainer(
+        first_pass_model(), as_text(documents(seed, size)), as_text(documents(100, 12)), scored
+    )
 
 
-def design(name):
+def small_recipe(name):
     """With small numbers of classes, so that there is no search."""
     recipe = ime.Recipe.load(name) if isinstance(name, str) else name
     numbers = {"predictive": 4, "conditional": 3, "types": 2, "cache": 12}
-    return replace(recipe, **{n: getattr(recipe, n) or numbers[n] for n in recipe._needs})
+    return replace(recipe, **{n: getattr(recipe, n) or numbers[n] for n in needed_numbers(recipe)})
 
 
 def shaken(model, seed=0):
@@ -91,7 +94,7 @@ class Slow:
                     context, target = self.event(pattern, sentence[:place], word, kind)
                     while context:
                         counts[context][target] += 1
-                        if counts[context][target] > 1 and model.design.smoothing == "kneser-ney":
+                        if counts[context][target] > 1 and model.recipe.smoothing == "kneser-ney":
                             break
                         context = context[:-1]
 
@@ -118,7 +121,7 @@ class Slow:
                 joint *= [
                     self.prob(self.model.part, "0", token, j, seen) for j in range(len(joint))
                 ]
-                seen = [*seen, token][-(self.model.design.cache or 1) :]
+                seen = [*seen, token][-(self.model.recipe.cache or 1) :]
             total += math.log(joint.sum())
         return total
 
@@ -126,7 +129,7 @@ class Slow:
         """None if the part has no say."""
         if isinstance(part, FirstPass):
             words = np.array([*token[0], token[1]])
-            return self.model.lister.prob(Text.sentences(words, np.array([0, len(words)])))[-1]
+            return self.model.first_pass.prob(Text.sentences(words, np.array([0, len(words)])))[-1]
         if isinstance(part, Smoothed):
             absent = part.pattern.typed and not kind
             return None if absent else self.smoothed(part.pattern, path, token, kind - 1)

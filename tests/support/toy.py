@@ -9,7 +9,7 @@ import numpy as np
 
 from ime.data.lexicon.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
 from ime.data.text.tokens import Tokens
-from ime.lm.clustering.exchange import bigrams_of, class_base
+from ime.lm.clustering.exchange import bigrams_of, class_model
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.pruning.pruner import Ranking
 from ime.lm.smoothing.estimation import smooth
@@ -72,12 +72,12 @@ def random_model(seed, order, smoothing="absolute", kept=1.0, classes=None):
     """With `kept` under 1, a random share of the n-grams stays, so that some lack a suffix."""
     lexicon = random_lexicon(seed)
     tokens = as_tokens(random_documents(seed, len(lexicon)))
-    tally, smoother = count_ngrams(tokens, lexicon, order), parse_smoother(smoothing)
+    count_trie, smoother = count_ngrams(tokens, lexicon, order), parse_smoother(smoothing)
     classed = classes and order > 1 and not smoother.selection
     model = smooth(
-        tally, smoother, base=class_base(bigrams_of(tally), classes) if classed else None
+        count_trie, smoother, base=class_model(bigrams_of(count_trie), classes) if classed else None
     )
-    model = replace(model, recipe={"smoothing": smoothing})
+    model = replace(model, provenance={"smoothing": smoothing})
     if kept == 1:
         return model
     total = model.trie.prunable_count

@@ -6,7 +6,7 @@ import pytest
 from ime import Corpus, ImeError
 from ime.data.lexicon.han import han_only
 from ime.data.text.documents import Document, read_documents
-from ime.data.text.held_out import Selector, sample, without
+from ime.data.text.held_out import DocumentFilter, sample, without
 
 
 def paragraphs(documents):
@@ -43,7 +43,7 @@ def test_one_paragraph_cannot_be_split(write):
 )
 def test_a_period_includes_both_its_ends(text, picked):
     dates = ["", "2022-12", "2023", "2023-02", "2023-11", "2024-12", "2025-01"]
-    assert [d for d in dates if Selector(text)(Document([], {"date": d}))] == picked
+    assert [d for d in dates if DocumentFilter(text)(Document([], {"date": d}))] == picked
 
 
 @pytest.mark.parametrize("date", ["2023-05", "2023/5/17", "2023年5月", 202305])
@@ -55,20 +55,22 @@ def test_dates_are_read_to_the_month(write, date):
 def test_a_held_out_domain_is_tested_on_and_not_trained_on(write):
     records = [("law", "法律\n你好"), ("news", "新闻\n你好"), ("chat", "再见")]
     corpus = Corpus(write("\n".join(json.dumps({"domain": d, "text": t}) for d, t in records)))
-    selector = Selector("domain=law")
+    selector = DocumentFilter("domain=law")
     held = sample(corpus, selector)
     assert paragraphs(held) == {"法律", "你好"}
     assert paragraphs(without(read_documents(corpus), held, selector)) == {"新闻", "再见"}
     with pytest.raises(ImeError, match="matches --hold-out"):
-        sample(corpus, Selector("domain=law,sport"))
+        sample(corpus, DocumentFilter("domain=law,sport"))
 
 
 @pytest.mark.parametrize("text", ["law", "domain=", "date=2023..abc", "date=2020..2021..2022"])
 def test_a_malformed_selector_is_refused(text):
     with pytest.raises(ImeError, match="like domain=news"):
-        Selector(text)
+        DocumentFilter(text)
 
 
 def test_documents_without_the_field_get_a_warning(write, warnings):
-    sample(Corpus(write('{"text": "一", "date": "2024"}\n{"text": "二"}')), Selector("date=2024"))
+    sample(
+        Corpus(write('{"text": "一", "date": "2024"}\n{"text": "二"}')), DocumentFilter("date=2024")
+    )
     assert warnings() == ["1 documents have no date, and stay in training"]

@@ -60,7 +60,9 @@ def result(call, write, tmp_path, monkeypatch):
     monkeypatch.setattr(
         "ime.eval.reports.report.render", lambda *_: b""
     )  # most of a small study's time
-    monkeypatch.setattr("ime.models.build._LADDERS", {"vocabulary": [0, 2000], "classes": [0]})
+    monkeypatch.setattr(
+        "ime.models.design_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
+    )
 
     def result(command, changed=(), *options):
         for name, content in (FILES | dict(changed)).items():

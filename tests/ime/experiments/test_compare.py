@@ -63,7 +63,7 @@ def test_every_smoother_is_pruned_to_a_budget_and_decodes(corpus, tmp_path):
 
 
 def test_it_resumes(corpus, tmp_path, monkeypatch):
-    done, measure = [], ime.experiments.compare.measure
+    done, measure = [], ime.experiments.compare.measure_method
 
     def counted(*arguments):
         done.append(1)
@@ -71,7 +71,7 @@ def test_it_resumes(corpus, tmp_path, monkeypatch):
             raise KeyboardInterrupt
         return measure(*arguments)
 
-    monkeypatch.setattr(ime.experiments.compare, "measure", counted)
+    monkeypatch.setattr(ime.experiments.compare, "measure_method", counted)
     options = {
         "methods": "katz,absolute",
         "workers": 1,

@@ -11,6 +11,8 @@ import ime.experiments.study
 from ime.data.lexicon.han import clauses
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.eval.bench import Bench
+from ime.models.model import forms_of
+from ime.models.train_backoff import BackoffTrainer
 from oracles import DictModel
 from toy import SAMPLES, SENTENCES
 
@@ -54,7 +56,7 @@ def test_an_interrupted_sweep_resumes_unless_its_text_has_changed(
     corpus, tmp_path, write, monkeypatch
 ):
     corpus, done, trained = write(corpus.read_bytes(), "text.jsonl"), [], []
-    measure, estimate = Bench._measure, ime.experiments.study.estimate
+    measure, train = Bench._measure, BackoffTrainer.model
     options = SMALL | {"criteria": ["rank", "cutoff"], "workers": 1}
 
     def run(folder, stop_after=math.inf):
@@ -67,9 +69,7 @@ def test_an_interrupted_sweep_resumes_unless_its_text_has_changed(
         done.clear()
         trained.clear()
         monkeypatch.setattr(Bench, "_measure", counted)
-        monkeypatch.setattr(
-            ime.experiments.study, "estimate", lambda *a: trained.append(1) or estimate(*a)
-        )
+        monkeypatch.setattr(BackoffTrainer, "model", lambda *a: trained.append(1) or train(*a))
         ime.sweep(corpus, output=tmp_path / folder, **options)
         return len(trained), len(done)
 
@@ -100,7 +100,7 @@ def test_a_rows_measures_equal_their_definitions(write, tmp_path):
     [row] = ime.sweep(
         SENTENCES, output=tmp_path, test=test, unit="char", criteria="cutoff", points=1
     ).rows
-    model = ime.train(SENTENCES, unit="char")._backoff
+    model = forms_of(ime.train(SENTENCES, unit="char")).backoff
     tokens = (BOS, *(model.lexicon.ids[c] for c in "我们看书"), EOS)
     steps = [(np.array(DictModel(model).distribution(tokens[:i])), tokens[i]) for i in range(1, 6)]
     assert row.perplexity == pytest.approx(np.prod([p[w] for p, w in steps]) ** -0.2)

@@ -9,7 +9,8 @@ import pytest
 
 import ime
 from ime.data.lexicon.han import gb2312
-from ime.decoder.search_result import Words
+from ime.decoder.search_result import Candidate
+from ime.input.history import store_of
 from ime.input.learning import Pick
 from toy import SAMPLES
 
@@ -32,7 +33,7 @@ def typing(shipped):
 
 
 def learn(history, text, pinyin):
-    history._learn([Pick(Words.of((text, pinyin), 0), pinyin.replace(" ", ""), False)])
+    store_of(history).learn([Pick(Candidate.of((text, pinyin), 0), pinyin.replace(" ", ""), False)])
 
 
 def test_recent_picks_win_and_can_be_forgotten(typing):
@@ -136,7 +137,9 @@ def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypat
     learn(history, "牧荀", "mu xun")
     for _ in range(400):
         text = "".join(rng.choices(sorted(gb2312()), k=3))
-        history._learn([Pick(Words(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", True)])
+        store_of(history).learn(
+            [Pick(Candidate(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", True)]
+        )
     history.save()
     assert 10_000 < (tmp_path / "history.json").stat().st_size <= history.bytes <= 20_000
     assert ime.History.open(tmp_path).forget("牧荀")
@@ -145,12 +148,14 @@ def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypat
 def test_two_programs_keep_each_others_picks(tmp_path):
     script = """
 import sys, ime
-from ime.decoder.search_result import Words
+from ime.input.history import store_of
+from ime.decoder.search_result import Candidate
 from ime.input.learning import Pick
 history = ime.History.open(sys.argv[1])
 print(flush=True), input()
 for number in range(60):
-    history._learn([Pick(Words.of((chr(int(sys.argv[2]) + number), "a"), 0), "a", True)])
+    word = chr(int(sys.argv[2]) + number), "a"
+    store_of(history).learn([Pick(Candidate.of(word, 0), "a", True)])
     history.save()
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -250,7 +255,7 @@ sort: by_weight
 def test_dictionaries_of_rime_and_libime(write, tmp_path, typing, warnings, text):
     assert ime.History.open(tmp_path).import_dictionary(write(text)) == 4
     history = ime.History.open(tmp_path)
-    assert history._terms == {
+    assert store_of(history).dictionary == {
         ("岚樵溪", "lan qiao xi"): 1,
         ("蓝桥曦", "lan qiao xi"): -1,
         ("策略甲", "ce lve jia"): 0,
@@ -274,7 +279,7 @@ def test_a_bad_line_is_skipped_with_its_number(write, warnings, line):
 def test_a_dictionary_may_spell_as_a_typist_does(write):
     history = ime.History()
     history.import_dictionary(write("嗯\tng\n橘子\tjv zi\n"))
-    assert list(history._terms) == [("嗯", "en"), ("橘子", "ju zi")]
+    assert list(store_of(history).dictionary) == [("嗯", "en"), ("橘子", "ju zi")]
 
 
 def test_commands_use_history_only_when_asked(run, write):

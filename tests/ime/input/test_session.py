@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import ime
 from ime.decoder.keyboard import Keyboard
 from ime.eval.typing_styles import STYLES
+from ime.input.session import editor_of
+from ime.models.model import forms_of
 
 
 @pytest.fixture
@@ -101,14 +103,15 @@ def test_options(shipped):
 
 
 def test_every_traditional_form_is_offered_once_and_written_as_picked(shipped):
-    session, offered = ime.Session(ime.Engine(shipped, traditional=True, history=ime.History())), []
+    history, offered = ime.History(), []
+    session = ime.Session(ime.Engine(shipped, traditional=True, history=history))
     session.press("fa")
     while "髮" not in session.candidates:
         offered += session.candidates
         assert session.turn_page()
     assert offered.count("發") + session.candidates.count("發") == 1
     assert session.pick(session.candidates.index("髮")) == "髮"
-    assert session._engine._history.forget("髮")
+    assert history.forget("髮")
 
 
 def test_a_held_key_loses_nothing(session):
@@ -128,7 +131,7 @@ def test_a_search_that_goes_on_equals_a_fresh_one(shipped, keys, slips):
 def test_a_keystroke_leaves_the_earlier_lattice_alone(session):
     session.press("jintiantianqihenha")
     assert session.candidates
-    scores = session._engine._decoder._work.scores
+    scores = editor_of(session).converter.decoder._workspace.search.scores
     scores[1] = marker = scores[1] - 1
     session.press("o")
     assert session.candidates[0] == "今天天气很好" and scores[1] == marker
@@ -139,7 +142,7 @@ def test_any_keys_leave_a_session_sound(model, keys, double):
     session = ime.Session(ime.Engine(model, double=double, history=ime.History()))
     for key in keys:
         session.press(key)
-        typed = session._picked + session._state.keys
+        typed = editor_of(session).picked + editor_of(session).keys
         assert session.preedit.replace(" ", "") == typed
         assert bool(session.candidates) or not typed
     session.commit()
@@ -151,7 +154,7 @@ def test_any_keys_leave_a_session_sound(model, keys, double):
 )
 def test_the_budget_holds_for_every_style(shipped, options):
     rng, keyboard = random.Random(0), Keyboard(double=options.get("double"))
-    common = [s for s in shipped._stored.syllables if s[0] not in "aeo"]
+    common = [s for s in forms_of(shipped).given.syllables if s[0] not in "aeo"]
     syllables = [keyboard.keys_for(syllable) for syllable in rng.choices(common, k=64)]
     styles = [s for name, s in STYLES.items() if not keyboard.double or "initials" not in name]
     lines = ["".join(style(syllables, rng)) for style in styles + [STYLES["slips"]] * 10]

@@ -11,8 +11,8 @@ from ime.data.text.documents import Document
 from ime.data.text.held_out import as_documents, split_off
 from ime.data.text.segmentation import segment
 from ime.lm.packing.pack import Precision
-from ime.models.build import _Search
 from ime.models.design import Design
+from ime.models.design_search import DesignSearch
 from toy import SENTENCES
 
 
@@ -100,7 +100,7 @@ def test_bad_options(write, options, message):
         ime.build(write(records(("你好", "chat", 1))), **options)
 
 
-class Hill(_Search):
+class Hill(DesignSearch):
     """Errors that are least at one design. Large vocabularies do not fit."""
 
     def __init__(self, best, passages):

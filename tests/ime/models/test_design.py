@@ -12,13 +12,14 @@ from ime.data.text.segmentation import segment
 from ime.lm.packing.ngram_costs import bits_by_ngram
 from ime.lm.packing.pack import Precision
 from ime.lm.packing.unpack import unpack
-from ime.models.design import Design, Workshop
+from ime.models.design import Design
+from ime.models.model_builder import ModelBuilder
 
 PLAIN = Design(2000, 0, order=2, priced=False, shrink=1.0)
 
 
 def workshop_of(lines):
-    return Workshop(segment([Document([line], {}) for line in lines], True), 256_000, {})
+    return ModelBuilder(segment([Document([line], {}) for line in lines], True), 256_000, {})
 
 
 def convert(model, pinyin):
@@ -30,15 +31,15 @@ def test_classes_settle_a_pair_that_was_never_seen():
     lines.remove("严重 事件")
     others = ("没有", "浪费", "节省", "花费", "需要", "缺少")
     lines += [f"{a} {b}" for a in others for b in ("时间", "金钱", "精力")]
-    workshop = workshop_of(lines * 20)
-    models = (workshop.make(replace(PLAIN, classes=size), {}) for size in (0, 16))
+    builder = workshop_of(lines * 20)
+    models = (builder.make(replace(PLAIN, classes=size), {}) for size in (0, 16))
     assert [convert(model, "yan zhong shi jian") for model in models] == ["严重时间", "严重事件"]
 
 
 @pytest.mark.parametrize(("rounds", "text"), [(0, "重大时间"), (1, "重大事件"), (2, "重大事件")])
 def test_rounds_prune_by_confusion(rounds, text):
-    workshop = workshop_of(["谢谢 朋友"] * 300 + ["重大 事件"] * 100 + ["没有 时间"] * 130)
-    model = workshop.ranking(replace(PLAIN, rounds=rounds)).keep(3)
+    builder = workshop_of(["谢谢 朋友"] * 300 + ["重大 事件"] * 100 + ["没有 时间"] * 130)
+    model = builder.ranking(replace(PLAIN, rounds=rounds)).keep(3)
     assert convert(model, "zhong da shi jian") == text
 
 

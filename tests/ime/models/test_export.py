@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 import ime
 import libime
 from ime.data.lexicon.lexicon import BOS
-from ime.lm.files.plain_ngrams import flattened, word_shares
+from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.statistics.sampling import sample_text
+from ime.models.model import forms_of
 from oracles import DictModel, ngram_tuples
 from toy import SENTENCES, random_model
 
@@ -20,7 +21,7 @@ def test_a_small_model_flattens_to_the_same_distributions(seed, order, classes):
     model = random_model(seed, order, kept=0.9, classes=classes)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("ime.lm.files.plain_ngrams._PAIRS_FOR_EACH_NGRAM", 100)
-        plain = flattened(model, order)
+        plain = as_plain_ngrams(model, order)
     assert plain.classes is None
     before, after = DictModel(model), DictModel(plain)
     for context in ngram_tuples(model.trie)[1 : model.trie.context_count]:
@@ -32,7 +33,7 @@ def test_a_small_model_flattens_to_the_same_distributions(seed, order, classes):
 
 def test_word_shares_are_those_of_the_models_text():
     model = random_model(0, 2, kept=0.5, classes=3)
-    text = sample_text(flattened(model, 2), 200_000)
+    text = sample_text(as_plain_ngrams(model, 2), 200_000)
     counts = np.bincount(text[text != BOS], minlength=len(model.lexicon))
     assert word_shares(model) == pytest.approx(counts / counts.sum(), abs=0.01)
 
@@ -42,7 +43,7 @@ def test_arpa_has_every_ngram(model, tmp_path):
     head, *orders, end = path.read_text("utf-8").strip().split("\n\n")
     assert head.splitlines()[1:] == [f"ngram {n}={size}" for n, size in enumerate(model.ngrams, 1)]
     rows = {r[1]: r for order in orders for r in (x.split("\t") for x in order.splitlines()[1:])}
-    oracle, words = DictModel(model._backoff), model._backoff.lexicon.words
+    oracle, words = DictModel(forms_of(model).backoff), forms_of(model).backoff.lexicon.words
     assert (len(rows), end) == (len(oracle.stored), "\\end\\")
     for ngram, prob in oracle.stored.items():
         log_prob, _, *backoff = rows[" ".join(words[word] for word in ngram)]

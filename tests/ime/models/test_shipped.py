@@ -4,6 +4,7 @@ import pytest
 
 import ime
 from ime.lm.packing.checks import is_sound
+from ime.models.model import forms_of
 
 
 def test_it_converts_with_no_model_named(run):
@@ -14,7 +15,7 @@ def test_it_converts_with_no_model_named(run):
 
 
 def test_it_stores_an_ngram_in_under_18_bits():
-    assert 10 < ime.Model.load()._stored.bits_per_ngram < 18
+    assert 10 < forms_of(ime.Model.load()).given.bits_per_ngram < 18
 
 
 @pytest.mark.parametrize(
@@ -39,4 +40,4 @@ def test_de_is_offered_where_writers_differ():
 
 
 def test_it_passes_the_checks_that_loading_it_leaves_out(shipped):
-    assert is_sound(shipped._given)
+    assert is_sound(forms_of(shipped).given)

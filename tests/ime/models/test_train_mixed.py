@@ -7,6 +7,7 @@ from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import parse_smoother
 from ime.lm.smoothing.mixture import merged, mixture_weights
+from ime.models.model import forms_of
 from toy import as_tokens, markov_text, random_documents, random_lexicon
 
 GENERAL, OWN = "一二三四五六七八九十百千万", "万千百十九八七六五四三二一病药"
@@ -18,7 +19,7 @@ def test_each_ngram_has_the_mixtures_probability_and_all_sum_to_one(smoothing, o
     lexicon, weights = random_lexicon(0), np.array([0.2, 0.5, 0.3])
     texts = [random_documents(seed, len(lexicon)) for seed in range(3)]
     tallies = (count_ngrams(as_tokens(text), lexicon, order) for text in texts)
-    models = [smooth(tally, parse_smoother(smoothing)) for tally in tallies]
+    models = [smooth(count_trie, parse_smoother(smoothing)) for count_trie in tallies]
     tokens = as_tokens([document for text in texts for document in text])
     model = merged(models, weights, count_ngrams(tokens, lexicon, order))
     mixture = weights @ np.exp([each.score(tokens.stream)[0] for each in models])
@@ -51,7 +52,7 @@ def test_a_mix_suits_the_last_corpus_better_than_the_joined_text_does(corpora, r
 
 def test_subunits_are_those_of_the_joined_text(corpora):
     corpus = ime.Corpus(*corpora[:2], subunit="time", clusters=3)
-    assert ime.train(corpus, mix=True)._backoff.counts.subunit_total == 3
+    assert forms_of(ime.train(corpus, mix=True)).backoff.counts.subunit_total == 3
 
 
 def test_dev_text_says_which_domain_is_wanted(corpora, write):
@@ -61,8 +62,11 @@ def test_dev_text_says_which_domain_is_wanted(corpora, write):
 
 def test_a_small_corpus_has_its_say_in_the_vocabulary(write):
     paths = write("我们今天明天\n" * 2000, "general"), write("医生医生看病\n" * 100, "own")
-    words = ime.train(paths, mix=True, vocabulary=2, dev=paths[1])._backoff.lexicon.ids
-    assert "医生" in words and "医生" not in ime.train(paths, vocabulary=2)._backoff.lexicon.ids
+    words = forms_of(ime.train(paths, mix=True, vocabulary=2, dev=paths[1])).backoff.lexicon.ids
+    assert (
+        "医生" in words
+        and "医生" not in forms_of(ime.train(paths, vocabulary=2)).backoff.lexicon.ids
+    )
 
 
 def test_one_corpus_or_too_little_to_tune_on_is_refused(corpora, write):

@@ -7,14 +7,24 @@ import pytest
 from scipy.optimize import minimize
 
 import ime
-from composed import Slow, as_text, design, documents, fitter, lister, shaken, tokens_of, vocabulary
+from composed import (
+    Slow,
+    as_text,
+    documents,
+    first_pass_model,
+    shaken,
+    small_recipe,
+    tokens_of,
+    trainer,
+    vocabulary,
+)
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.lm import model as backoff
 from ime.lm.composed import likelihood, row_sort
 from ime.lm.composed import model as composed
-from ime.lm.composed.fitting import Fitter
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.text import Text
+from ime.lm.composed.training import ComposedTrainer
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.files import ime_composed
 from ime.lm.smoothing.estimation import smooth
@@ -28,11 +38,11 @@ EVERY = [*INTERPOLATED, "everything+katz", "allcombine+katz", "everything+ngrams
 
 @pytest.fixture(scope="module")
 def shared():
-    return fitter()
+    return trainer()
 
 
-def untuned(fitter, name):
-    return fitter._assembled(design(name), fitter._table)
+def untuned(trainer, name):
+    return trainer._assembled(small_recipe(name), trainer._table)
 
 
 def followed(document, words):
@@ -46,7 +56,7 @@ def followed(document, words):
 @pytest.mark.parametrize("size", [1, 40])
 def test_every_model_sums_to_one(shared, monkeypatch, name, size):
     # In running text, so a model that looked at the word before it scored it would exceed 1.
-    model = shaken(untuned(shared if size > 1 else fitter(size=1), name))
+    model = shaken(untuned(shared if size > 1 else trainer(size=1), name))
     for module in (backoff, composed):  # so that <unk> is scored
         monkeypatch.setattr(module, "UNK", -1)
     seen, unseen = documents(0, 1)[0], documents(7, 1)[0]
@@ -74,7 +84,7 @@ def test_no_model_sees_the_word_that_it_predicts_or_any_after(shared, name):
 @pytest.mark.parametrize("name", INTERPOLATED, ids=str)
 def test_scores_are_those_of_the_slow_version(shared, name):
     model, test = shaken(untuned(shared, name)), documents(9, 2)
-    types = shared._sentences.clusters(2) if model.design.types else repeat(0)
+    types = shared._sentences.clusters(2) if model.recipe.types else repeat(0)
     slow = Slow(model, documents(0, 40), types)
     assert model.score(as_text(test)).sum() == pytest.approx(sum(map(slow.log_prob, test)), 1e-6)
 
@@ -85,24 +95,27 @@ def test_a_plain_pattern_over_lone_clauses_is_the_back_off_model(smoothing, orde
     training, test = documents(1, 200, clauses=1), as_text(documents(2, 20, clauses=1))
     context = " ".join(f"w{distance}" for distance in range(order - 1, 0, -1))
     recipe = ime.Recipe(f"P(w | {context})", smoothing=smoothing)
-    ours = untuned(Fitter(lister(), as_text(training), test), recipe)
+    ours = untuned(ComposedTrainer(first_pass_model(), as_text(training), test), recipe)
     tokens = as_tokens([[sentence[0] for sentence in document] for document in training])
-    usual = smooth(count_ngrams(tokens, lister().model.lexicon, order), parse_smoother(smoothing))
+    usual = smooth(
+        count_ngrams(tokens, first_pass_model().model.lexicon, order), parse_smoother(smoothing)
+    )
     assert ours.score(test) == pytest.approx(usual.score(test.stream)[0][test.stream != BOS], 1e-5)
 
 
 @pytest.mark.parametrize("name", ["everything", "everything+katz", "skip-5-all", OWN], ids=str)
 def test_only_the_counts_that_a_text_needs_score_it_as_all_counts_do(name):
     test, other = as_text(documents(3, 3)), as_text(documents(4, 3))
-    whole, needed = (fitter(size=150, scored=s).model(design(name)) for s in (None, [test]))
+    whole, needed = (trainer(size=150, scored=s).model(small_recipe(name)) for s in (None, [test]))
     assert needed.score(test) == pytest.approx(whole.score(test), abs=1e-9)
     assert needed.score(other) != pytest.approx(whole.score(other), abs=1e-3)
     assert (
-        ime_composed.to_container(needed).file_bytes < ime_composed.to_container(whole).file_bytes
+        ime_composed.composed_container(needed).file_bytes
+        < ime_composed.composed_container(whole).file_bytes
     )
-    blank = ime_composed.to_container(needed, blank=True)
+    blank = ime_composed.composed_container(needed, blank=True)
     assert (blank.file_bytes, needed.sizes) == (
-        ime_composed.to_container(whole).file_bytes,
+        ime_composed.composed_container(whole).file_bytes,
         whole.sizes,
     )
 
@@ -153,15 +166,17 @@ def test_the_numbers_of_classes_are_sought_apart(shared):
         return -model.score(shared._held_out).mean()
 
     best = shared.model(ime.Recipe("P(W | W1) * P(w | W)", predictive=16))
-    assert best.design.predictive == 16
-    assert best.design.conditional > 4  # the first guess is 2
-    for conditional in (best.design.conditional // 2, best.design.conditional // 4):
-        other = shared.model(replace(best.design, conditional=conditional))
+    assert best.recipe.predictive == 16
+    assert best.recipe.conditional > 4  # the first guess is 2
+    for conditional in (best.recipe.conditional // 2, best.recipe.conditional // 4):
+        other = shared.model(replace(best.recipe, conditional=conditional))
         assert entropy(best) <= entropy(other) + 1e-3
 
 
 def test_a_cache_helps_and_starts_afresh_with_each_document(shared):
-    plain, cached = (shared.model(design(name)) for name in ("trigram", "cache-trigram+cache=99"))
+    plain, cached = (
+        shared.model(small_recipe(name)) for name in ("trigram", "cache-trigram+cache=99")
+    )
     test = documents(6, 30)
     scores = cached.score(as_text(test))
     assert scores.mean() > plain.score(as_text(test)).mean() + 0.05

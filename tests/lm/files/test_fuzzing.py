@@ -113,8 +113,8 @@ def with_tiers(monkeypatch):
     lines = markov_text(0, 300, [*"西希安按先现反方感", *(f"w{i}" for i in range(90))]).splitlines()
     lexicon = closed_lexicon(Counter(" ".join(lines).split()))
     tokens = as_tokens([[[*map(lexicon.ids.get, line.split())] for line in lines]])
-    tally = count_ngrams(tokens, lexicon, 3)
-    packed = pack_small(smooth(tally, parse_smoother("absolute")))
+    count_trie = count_ngrams(tokens, lexicon, 3)
+    packed = pack_small(smooth(count_trie, parse_smoother("absolute")))
     assert len(packed.tables.tiers) > 2 * len(packed.tables.orders)
     return packed.container
 

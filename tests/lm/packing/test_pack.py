@@ -14,7 +14,7 @@ from ime.eval.perplexity import measure_perplexity
 from ime.lm.packing.columns import (
     COLUMN,
     LABEL_WIDTHS,
-    Writer,
+    ColumnWriter,
     all_integers,
     all_keys,
     all_values,
@@ -25,6 +25,7 @@ from ime.lm.packing.columns import (
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.packing.quantization import codebook, nearest
 from ime.lm.packing.unpack import unpack
+from ime.models.model import forms_of
 from oracles import DictModel, histories, ngram_tuples
 from toy import as_tokens, random_documents, random_model
 
@@ -32,7 +33,7 @@ seeds = st.integers(0, 10**6)
 
 
 def written(method, *arguments):
-    writer = Writer()
+    writer = ColumnWriter()
     writer.integers(np.arange(5))  # so that the column is not at the start
     getattr(writer, method)(*arguments)
     return writer.buffer(), writer.records().view(COLUMN)[1]
@@ -99,7 +100,9 @@ def test_a_model_with_many_tiers_and_mute_words_comes_back(write, monkeypatch):
     words = [*"的一是了我不人在他有这个上们来到时大地为", "银行", "长大", "𠮷", "iPhone", "，"]
     words += [f"w{i}" for i in range(400)]
     lines = (" ".join(words[i % len(words)] for i in rng.zipf(1.3, 8)) for _ in range(6000))
-    model = ime.train(ime.Corpus(write("\n".join(lines)), segmented=True), order=4)._typable
+    model = forms_of(
+        ime.train(ime.Corpus(write("\n".join(lines)), segmented=True), order=4)
+    ).typable
     packed = pack_lossless(model)
     assert len(packed.tables.tiers) > 2 * len(packed.tables.orders)
     back = unpack(packed)
@@ -111,7 +114,7 @@ def test_a_model_with_many_tiers_and_mute_words_comes_back(write, monkeypatch):
 def test_lifts_make_up_for_the_rounding_of_lower_orders(seed, order, kept, classes):
     model = random_model(seed, order, kept=kept, classes=classes)
     coarse = Precision(unigram=1, lift=12, backoff=1, affinity=1, emission=1)
-    back = unpack(pack(model, pack_small(model).search, coarse))
+    back = unpack(pack(model, pack_small(model).search_limits, coarse))
     true, rounded = by_text(model, model.log_prob), by_text(back, back.log_prob)
     errors = {ngram: abs(true[ngram] - rounded[ngram]) for ngram in true}
     assert max((e for ngram, e in errors.items() if len(ngram) > 1), default=0) < 0.01

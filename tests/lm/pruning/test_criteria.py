@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import ime
 from ime import ImeError, Model
 from ime.lm.pruning.criteria import CRITERIA, parse_criteria
-from ime.lm.pruning.pruner import judge
+from ime.lm.pruning.losses import compute_losses
+from ime.models.model import forms_of
 from oracles import DictModel, losses_by_removal, ngram_tuples
 from toy import SMOOTHINGS, random_model
 
@@ -18,11 +19,13 @@ seeds = st.integers(0, 10**6)
 
 def losses(model, name):
     ngrams = ngram_tuples(model.trie)[model.trie.prunable]
-    return dict(zip(ngrams, judge(model, name, parse_criteria(name)[name]).losses, strict=True))
+    return dict(
+        zip(ngrams, compute_losses(model, name, parse_criteria(name)[name]).losses, strict=True)
+    )
 
 
 def kept(model):
-    return {ngram for ngram in ngram_tuples(model._backoff.trie) if len(ngram) > 1}
+    return {ngram for ngram in ngram_tuples(forms_of(model).backoff.trie) if len(ngram) > 1}
 
 
 def with_contexts(ngrams):
@@ -51,7 +54,9 @@ def test_relative_entropy_sees_word_classes(seed, order):
 
 def test_cutoff_counts_occurrences_and_distribution_counts_documents(write):
     records = ['{"text": "a b\\na b\\na b"}', '{"text": "c d"}', '{"text": "c d"}']
-    model = ime.train(ime.Corpus(write("\n".join(records)), segmented=True), order=2)._backoff
+    model = forms_of(
+        ime.train(ime.Corpus(write("\n".join(records)), segmented=True), order=2)
+    ).backoff
     ab, cd = (tuple(model.lexicon.ids[word] for word in pair) for pair in ("ab", "cd"))
     assert [losses(model, "cutoff")[ngram] for ngram in (ab, cd)] == [3, 2]
     assert [losses(model, "distribution")[ngram] for ngram in (ab, cd)] == [1 / 3, 2 / 3]

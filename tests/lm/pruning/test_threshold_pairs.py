@@ -8,13 +8,15 @@ from hypothesis import strategies as st
 
 import ime
 from ime.lm.pruning.criteria import CRITERIA
-from ime.lm.pruning.pruner import Judged, above_thresholds, judge
+from ime.lm.pruning.losses import NgramLosses, compute_losses
+from ime.lm.pruning.pruner import above_thresholds
 from ime.lm.pruning.threshold_pairs import (
     ThresholdFunction,
     along_function,
     in_ratio,
     least_thresholds,
 )
+from ime.models.model import forms_of
 from toy import random_model
 
 seeds = st.integers(0, 10**6)
@@ -31,7 +33,7 @@ def untied(seed, order):
     """Two criteria with no equal losses, some of them negative."""
     model, rng = random_model(seed, order), np.random.default_rng(seed)
     size = model.trie.prunable_count
-    return [Judged(model, name, rng.lognormal(size=size) - 0.2) for name in "ab"]
+    return [NgramLosses(model, name, rng.lognormal(size=size) - 0.2) for name in "ab"]
 
 
 @given(seeds, st.sampled_from([0, 0.3, 1, 2.5]), st.floats(-1, 1), st.floats(0.01, 5))
@@ -60,13 +62,13 @@ def test_the_ends_of_a_line_are_each_criterion_alone():
 
 def test_prune_follows_a_saved_function_to_a_threshold_a_count_or_a_budget(model, write):
     path = write(json.dumps(SAVED))
-    losses = judge(model._backoff, "rank", CRITERIA["rank"]).losses
+    losses = compute_losses(forms_of(model).backoff, "rank", CRITERIA["rank"]).losses
     first = float(np.quantile(losses, 0.8)) * 1.001
     by_pair = ime.prune(model, "rank+entropy", threshold=[first, first**0.8 * 10**0.5])
     assert 0 < sum(by_pair.ngrams[1:]) < len(losses)
     for target in ({"threshold": first}, {"ngrams": sum(by_pair.ngrams[1:])}):
         pruned = ime.prune(model, function=path, **target)
-        assert np.array_equal(pruned._backoff.log_prob, by_pair._backoff.log_prob)
+        assert np.array_equal(forms_of(pruned).backoff.log_prob, forms_of(by_pair).backoff.log_prob)
     whole = ime.prune(model, budget="1MB")
     budget = whole.file_bytes + whole.workspace_bytes - 300
     packed = ime.prune(model, function=path, budget=budget)

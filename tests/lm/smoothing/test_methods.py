@@ -10,9 +10,10 @@ import ime
 from ime.data.lexicon.lexicon import UNK
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.smoothing import discounting
-from ime.lm.smoothing.estimation import Parameters, by_formulas, smooth
+from ime.lm.smoothing.estimation import SmoothingParameters, by_formulas, smooth
 from ime.lm.smoothing.methods import SMOOTHERS, parse_smoother
 from ime.lm.smoothing.tuning import _needed
+from ime.models.model import forms_of
 from oracles import DictModel, assert_sums_to_one
 from textbook import Textbook
 from toy import SMOOTHINGS, as_tokens, markov_text, random_documents
@@ -32,14 +33,14 @@ def texts(tmp_path_factory):
 @given(seeds, st.integers(1, 4))
 def test_each_smoother_equals_its_textbook_formula(name, seed, order):
     documents, rng = random_documents(seed, 9), random.Random(seed)
-    tally = count_ngrams(as_tokens(documents), range(9), order)
+    count_trie = count_ngrams(as_tokens(documents), range(9), order)
     width = 0 if name == "jelinek-mercer" else rng.randint(1, 3)
     discounts = [
         [rng.uniform(0.1, 0.9) * (r + 1) for r in range(width)] or [0] for _ in range(order)
     ]
     discounts[1:] = [[*each, 0] if name == "katz" else each for each in discounts[1:]]
-    parameters = Parameters(discounts, [rng.uniform(0.1, 0.9) for _ in range(order)])
-    ours = DictModel(smooth(tally, SMOOTHERS[name], parameters))
+    parameters = SmoothingParameters(discounts, [rng.uniform(0.1, 0.9) for _ in range(order)])
+    ours = DictModel(smooth(count_trie, SMOOTHERS[name], parameters))
     book = Textbook(name, [s for document in documents for s in document], 9, *parameters)
     for history in rng.sample(sorted(book.histories), min(8, len(book.histories))):
         assert ours.distribution(history)[1:] == pytest.approx(book.distribution(history))
@@ -51,7 +52,7 @@ def test_the_formulas_by_hand():
     good_turing = [2 * 300 / 1000, 3 * 140 / 300, 4 * 80 / 140, 5 * 50 / 80, 6 * 35 / 50]
     ratios = [(star / r - kept) / (1 - kept) for r, star in enumerate(good_turing, 1)]
     for formula, expected in {
-        discounting.ney: [y],
+        discounting.absolute_discount: [y],
         discounting.good_turing: [r - star for r, star in enumerate(good_turing[:3], 1)],
         discounting.chen_goodman: [r - y * star for r, star in enumerate(good_turing[:3], 1)],
         discounting.katz: [*(r - r * ratio for r, ratio in enumerate(ratios, 1)), 0],
@@ -77,18 +78,20 @@ def test_degenerate_text_sums_to_one(name, sentences, data):
     """With so few words, a context has often seen them all. Repeats leave no rare n-grams."""
     repeats, order = data.draw(st.sampled_from([1, 2, 300])), data.draw(st.sampled_from([2, 3, 10]))
     size = 1 + max(map(max, sentences))
-    tally = count_ngrams(as_tokens([sentences * repeats]), range(size), order)
-    assert_sums_to_one(smooth(tally, parse_smoother(name)), most=25)
+    count_trie = count_ngrams(as_tokens([sentences * repeats]), range(size), order)
+    assert_sums_to_one(smooth(count_trie, parse_smoother(name)), most=25)
 
 
 @pytest.mark.parametrize("name", ["kneser-ney", "katz+selection", "ordinary-kneser-ney+selection"])
 @given(seeds, orders)
 def test_the_counts_that_a_text_needs_give_it_the_same_scores(name, seed, order):
-    tally = count_ngrams(as_tokens(random_documents(seed, 9)), range(9), order)
+    count_trie = count_ngrams(as_tokens(random_documents(seed, 9)), range(9), order)
     smoother, text = parse_smoother(name), as_tokens(random_documents(seed + 1, 9)[:1]).stream
-    parameters = by_formulas(tally, smoother)
-    few = smooth(*_needed(tally, smoother, text), parameters)
-    assert few.score(text)[0] == pytest.approx(smooth(tally, smoother, parameters).score(text)[0])
+    parameters = by_formulas(count_trie, smoother)
+    few = smooth(*_needed(count_trie, smoother, text), parameters)
+    assert few.score(text)[0] == pytest.approx(
+        smooth(count_trie, smoother, parameters).score(text)[0]
+    )
 
 
 def test_tuning_finds_the_best_discount(texts):
@@ -129,7 +132,7 @@ def test_katzs_pseudo_count_is_tuned(texts, write):
 def test_too_little_dev_text_tunes_nothing(texts, write, warnings, dev):
     plain = ime.train(texts[0], smoothing="kneser-ney")
     tuned = ime.train(texts[0], smoothing="kneser-ney+tuned", dev=write(dev))
-    assert np.array_equal(tuned._backoff.log_prob, plain._backoff.log_prob)
+    assert np.array_equal(forms_of(tuned).backoff.log_prob, forms_of(plain).backoff.log_prob)
     assert "too little text" in warnings()[-1]
 
 

@@ -8,9 +8,10 @@ import ime
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.pruning.criteria import IN_SEARCH
-from ime.lm.smoothing.estimation import Parameters, smooth
+from ime.lm.smoothing.estimation import SmoothingParameters, smooth
 from ime.lm.smoothing.methods import parse_smoother
-from ime.lm.smoothing.significance_selection import Difference
+from ime.lm.smoothing.significance_selection import DifferenceThresholds
+from ime.models.model import forms_of
 from oracles import DictModel, assert_sums_to_one
 from textbook import Textbook, selected
 from toy import SMOOTHINGS, as_tokens, markov_text, random_documents, random_model
@@ -33,12 +34,14 @@ def test_each_context_stores_what_its_own_weight_selects(
 ):
     documents, size = random_documents(seed, 14) * 2 + random_documents(seed + 1, 14), 14
     sentences = [sentence for document in documents for sentence in document]
-    parameters = Parameters([[0.613, 1.017]] * order, [0.47] * order)
+    parameters = SmoothingParameters([[0.613, 1.017]] * order, [0.47] * order)
     book = Textbook(name, sentences, size, *parameters)
     occurrences = Textbook("absolute", sentences, size, *parameters).after
-    tally = count_ngrams(as_tokens(documents), range(size), order)
+    count_trie = count_ngrams(as_tokens(documents), range(size), order)
     smoother = parse_smoother(name + "+selection" * significance)
-    model = smooth(tally, smoother, parameters, difference=Difference([threshold] * 3, partial))
+    model = smooth(
+        count_trie, smoother, parameters, difference=DifferenceThresholds([threshold] * 3, partial)
+    )
     assert_sums_to_one(model)
 
     ours, stored = DictModel(model), {(): book.words}
@@ -60,7 +63,7 @@ def test_each_context_stores_what_its_own_weight_selects(
 
 
 def named(model):
-    ours, ids = DictModel(model._backoff), model._backoff.lexicon.ids
+    ours, ids = DictModel(forms_of(model).backoff), forms_of(model).backoff.lexicon.ids
     return lambda text: ours.stored.get(tuple(ids[word] for word in text.split()))
 
 
@@ -97,12 +100,14 @@ def test_modified_difference_takes_a_threshold_or_a_size(text, tmp_path, criteri
     model = ime.train(text, smoothing=smoothing)
     model.save(tmp_path / "m")
     whole = ime.prune(tmp_path / "m", criterion, threshold=0)
-    assert whole._backoff.log_prob == pytest.approx(model._backoff.log_prob)
+    assert forms_of(whole).backoff.log_prob == pytest.approx(forms_of(model).backoff.log_prob)
     by_threshold = ime.prune(tmp_path / "m", criterion, threshold=1e-4)
     size = sum(by_threshold.ngrams[1:])
     by_size = ime.prune(model, criterion, ngrams=size)
     assert 100 < sum(by_size.ngrams[1:]) == size < sum(model.ngrams[1:]) / 2
-    ours, theirs = (set(DictModel(each._backoff).stored) for each in (by_size, by_threshold))
+    ours, theirs = (
+        set(DictModel(forms_of(each).backoff).stored) for each in (by_size, by_threshold)
+    )
     assert len(ours - theirs) < 0.02 * size
     _, bigrams, trigrams = ime.prune(model, criterion, threshold="0/1").ngrams
     assert bigrams > by_threshold.ngrams[1] and trigrams == 0
@@ -122,14 +127,16 @@ def test_modified_difference_stands_alone(model, spec):
 def test_cutoffs_for_each_order(seed, smoothing):
     model = random_model(seed, 4, smoothing)
     counts = dict(zip(DictModel(model).stored, model.counts.occurrences[1:], strict=True))
-    pruned = DictModel(ime.prune(ime.Model(model), "cutoff", threshold="1/2")._backoff)
+    pruned = DictModel(forms_of(ime.prune(ime.Model(model), "cutoff", threshold="1/2")).backoff)
     assert set(pruned.stored) == {g for g, n in counts.items() if n >= min(len(g) - 1, 2)}
 
 
 def test_the_original_weighted_difference(text):
     model = ime.train(text, order=2, smoothing="katz")
-    ours = DictModel(model._backoff)
-    counts = dict(zip(ours.stored, model._backoff.counts.occurrences[1:].tolist(), strict=True))
+    ours = DictModel(forms_of(model).backoff)
+    counts = dict(
+        zip(ours.stored, forms_of(model).backoff.counts.occurrences[1:].tolist(), strict=True)
+    )
     bigrams = [ngram for ngram in counts if len(ngram) == 2]
     totals, least = {}, {}
     for ngram in bigrams:
@@ -142,7 +149,9 @@ def test_the_original_weighted_difference(text):
             ours.stored[ngram] / ours.backoff[ngram[:1]] / ours.stored[ngram[1:]]
         )
 
-    kept = DictModel(ime.prune(model, "weighted-difference", threshold=1.5)._backoff).stored
+    kept = DictModel(
+        forms_of(ime.prune(model, "weighted-difference", threshold=1.5)).backoff
+    ).stored
     judged = [ngram for ngram in bigrams if least[ngram[0]] == 1]  # with no pseudo-count
     assert [ngram in kept for ngram in judged] == [loss(ngram) >= 1.5 for ngram in judged]
     assert 0.1 < len(kept) / len(counts) < 0.9

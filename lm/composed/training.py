@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,12 @@ from ime.base.parallel import run_all
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.data.text.held_out import FEWEST_HELD_OUT
-from ime.lm.clustering.top_down import Items, Splitter
-from ime.lm.composed.formula import Pattern, Smoothed, patterns
+from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
+from ime.lm.composed.formula import Pattern, Smoothed, parse, patterns
 from ime.lm.composed.likelihood import Values
-from ime.lm.composed.model import ComposedModel, Lister, untuned
-from ime.lm.composed.recipes import Recipe
-from ime.lm.composed.smoothing import SMOOTHERS
+from ime.lm.composed.model import ComposedModel, FirstPassModel, untuned
+from ime.lm.composed.recipes import Recipe, needed_numbers
+from ime.lm.composed.smoothing import TABLE_SMOOTHERS
 from ime.lm.composed.table import Table
 from ime.lm.composed.text import ClassMaps, Text
 from ime.lm.composed.tuning import tuned
@@ -33,17 +33,17 @@ _Numbers = tuple[int, int, int]  # of predictive classes, conditional classes an
 
 
 class _Trial(NamedTuple):
-    design: Recipe
+    recipe: Recipe
     values: Values
     entropy: float
 
 
-class Fitter:
+class ComposedTrainer:
     """With texts to be `scored`, its models keep only the counts that those need."""
 
     def __init__(
         self,
-        lister: Lister,
+        first_pass: FirstPassModel,
         text: Text,
         held_out: Text,
         scored: Sequence[Text] | None = None,
@@ -51,79 +51,84 @@ class Fitter:
         checkpoint: Checkpoint = Checkpoint(),
     ) -> None:
         self._checkpoint = checkpoint
-        self._lister, self._text, self._held_out, self._workers = lister, text, held_out, workers
-        self._vocabulary, self.tokens = lister.packed.sizes[0], len(text)
+        self._first_pass, self._text, self._held_out, self._workers = (
+            first_pass,
+            text,
+            held_out,
+            workers,
+        )
+        self._vocabulary, self.tokens = first_pass.packed.sizes[0], len(text)
         self._scored = None if scored is None else Text.joining([held_out, *scored])
         self._classes = lru_cache(None)(self._find_classes)
         self._asked = lru_cache(None)(self._find_asked)
         self._trial_table = lru_cache(200)(partial(self._count, lambda _: held_out))
         self._table = lru_cache(32)(partial(self._count, self._asked))
 
-    def model(self, design: Recipe) -> ComposedModel:
-        missing = {name for name in design._needs if not getattr(design, name)}
+    def model(self, recipe: Recipe) -> ComposedModel:
+        missing = {name for name in needed_numbers(recipe) if not getattr(recipe, name)}
         sought = [name for name in _SIDES if name in missing]
         # The best numbers grow as the square root of the text.
         guess = min(2 ** max(round(np.log2(len(self._text)) / 2) - 4, 0), _MOST_SOUGHT)
-        design = design._having(**dict.fromkeys(sought, guess))
-        design = design._having(**{n: _USUAL[n] for n in missing if n in _USUAL})
+        recipe = _with_numbers(recipe, dict.fromkeys(sought, guess))
+        recipe = _with_numbers(recipe, {n: _USUAL[n] for n in missing if n in _USUAL})
         if len(self._held_out) < FEWEST_HELD_OUT:
             log.warning("too little text to tune on; weights stay even. Give more, as --dev")
-            return self._assembled(design, self._table)
+            return self._assembled(recipe, self._table)
         if sought:
-            best = self._search(design, sought)
-            return replace(self._assembled(best.design, self._table), values=best.values)
-        model = self._assembled(design, self._table)
+            best = self._search(recipe, sought)
+            return replace(self._assembled(best.recipe, self._table), values=best.values)
+        model = self._assembled(recipe, self._table)
         with stage("Tuning on held-out text"):
             return tuned(model, self._held_out)[0]
 
-    def _search(self, design: Recipe, sought: list[str]) -> _Trial:
+    def _search(self, recipe: Recipe, sought: list[str]) -> _Trial:
         """Double or halve each number of classes for as long as that helps (section 5.2)."""
-        best, most = self._trial(design, sought), min(_MOST_SOUGHT, self._vocabulary)
+        best, most = self._trial(recipe, sought), min(_MOST_SOUGHT, self._vocabulary)
         for name in sought:
             for factor in (2, 0.5):
-                while 1 <= (size := int(getattr(best.design, name) * factor)) <= most:
-                    tried = self._trial(best.design._having(**{name: size}), sought, best)
+                while 1 <= (size := int(getattr(best.recipe, name) * factor)) <= most:
+                    tried = self._trial(_with_numbers(best.recipe, {name: size}), sought, best)
                     if tried.entropy >= best.entropy:
                         break
                     best = tried
-                if getattr(best.design, name) != getattr(design, name):
+                if getattr(best.recipe, name) != getattr(recipe, name):
                     break
         return best
 
-    def _trial(self, design: Recipe, sought: list[str], like: _Trial | None = None) -> _Trial:
+    def _trial(self, recipe: Recipe, sought: list[str], like: _Trial | None = None) -> _Trial:
         def tune() -> Container:
-            model = self._assembled(design, self._trial_table)
-            if like and not SMOOTHERS[design.smoothing].backs_off:
+            model = self._assembled(recipe, self._trial_table)
+            if like and not TABLE_SMOOTHERS[recipe.smoothing].backs_off:
                 model = replace(model, values=like.values)
-            numbers = " and ".join(f"{getattr(design, name)} {name}" for name in sought)
+            numbers = " and ".join(f"{getattr(recipe, name)} {name}" for name in sought)
             with stage(f"Tuning with {numbers} classes"):
                 model, entropy = tuned(model, self._held_out)
             shapes = {name: value.shape for name, value in model.values.items()}
             arrays = {name: value.ravel() for name, value in model.values.items()}
             return Container({"entropy": entropy, "shapes": shapes}, arrays)
 
-        key = design, like and like.entropy, self._lister.packed.container.checksum
+        key = recipe, like and like.entropy, self._first_pass.packed.container.checksum
         saved = self._checkpoint.step(key, tune)
         shapes = saved.header["shapes"]
         values = {name: value.reshape(shapes[name]).copy() for name, value in saved.arrays.items()}
-        return _Trial(design, values, saved.header["entropy"])
+        return _Trial(recipe, values, saved.header["entropy"])
 
-    def _assembled(self, design: Recipe, table_of: Callable[..., Table]) -> ComposedModel:
+    def _assembled(self, recipe: Recipe, table_of: Callable[..., Table]) -> ComposedModel:
         def numbers(needs: set[str]) -> tuple[int, ...]:
             return tuple(
-                getattr(design, name) if name in needs else 1 for name in (*_SIDES, "types")
+                getattr(recipe, name) if name in needs else 1 for name in (*_SIDES, "types")
             )
 
         def table(pattern: Pattern) -> Table:
-            return table_of(pattern, numbers(pattern.needs), design.smoothing, design.ngrams)
+            return table_of(pattern, numbers(pattern.needs), recipe.smoothing, recipe.ngrams)
 
-        classes = self._classes(*numbers(design._needs)[:2])
-        if design.types:
-            self._sentences.clusters(design.types)  # before the threads that need them
-        counted = patterns(design._part, Smoothed)
+        classes = self._classes(*numbers(needed_numbers(recipe))[:2])
+        if recipe.types:
+            self._sentences.clusters(recipe.types)  # before the threads that need them
+        counted = patterns(parse(recipe.model), Smoothed)
         found = run_all(table, counted, "Counting n-grams", self._workers)
         tables = dict(zip(counted, found, strict=True))
-        return ComposedModel(design, self._lister, classes, tables, untuned(design, tables))
+        return ComposedModel(recipe, self._first_pass, classes, tables, untuned(recipe, tables))
 
     def _count(
         self,
@@ -141,7 +146,7 @@ class Fitter:
         own = self._sentences.clusters(types).repeat(np.diff(text.starts)) if types > 1 else 0
         classes.fill(rows[: len(text)], pattern, text, own)
         rows[len(text) :] = classes.rows(pattern, asked, types)
-        return Table.of(pattern, classes, SMOOTHERS[smoothing], rows, len(text), ngrams)
+        return Table.of(pattern, classes, TABLE_SMOOTHERS[smoothing], rows, len(text), ngrams)
 
     def _find_asked(self, reach: int) -> Text | None:
         return None if self._scored is None else self._scored.distinct(reach)[0]
@@ -156,12 +161,15 @@ class Fitter:
         return ClassMaps.of(*run_all(side, range(2), "Finding word classes", self._workers))
 
     @cached_property
-    def _words(self) -> list[Splitter]:
+    def _words(self) -> list[TopDownClustering]:
         """A predictive class tells most of the word before, and a conditional one of the next."""
         words = self._text.words
         before = np.roll(words, 1)
         before[before == EOS] = BOS
-        return [Splitter(Items.of(words, before)), Splitter(Items.of(before, words))]
+        return [
+            TopDownClustering(ItemFeatures.of(words, before)),
+            TopDownClustering(ItemFeatures.of(before, words)),
+        ]
 
     @cached_property
     def _stand_ins(self) -> Ints:
@@ -176,6 +184,10 @@ class Fitter:
         return words
 
     @cached_property
-    def _sentences(self) -> Splitter:
+    def _sentences(self) -> TopDownClustering:
         sentence = np.cumsum(self._text.depth == 0, dtype=np.int32) - 1
-        return Splitter(Items.of(sentence, self._text.words))
+        return TopDownClustering(ItemFeatures.of(sentence, self._text.words))
+
+
+def _with_numbers(recipe: Recipe, numbers: dict[str, Any]) -> Recipe:
+    return replace(recipe, **numbers)

@@ -1,0 +1,87 @@
+"""The options that `sweep`, `thresholds` and `compare` share. Making them checks them."""
+
+import shlex
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ime.base.checkpoint import Checkpoint
+from ime.base.errors import require_range
+from ime.base.files import StrPath, as_paths
+from ime.base.parallel import MOST_WORKERS
+from ime.data.text.corpus import Corpus
+from ime.decoder.search_limits import pack_lossless, pack_small
+from ime.lm.model import BackoffModel
+from ime.lm.packing.layout import PackedModel
+from ime.models.training_options import TrainingOptions
+
+
+@dataclass(frozen=True)
+class StudyOptions:
+    training: TrainingOptions
+    folder: Path
+    test: list[Path]
+    dev: list[Path]
+    hold_out: str | None
+    lossless: bool
+    workers: int | None
+    seed: int
+
+    def __post_init__(self) -> None:
+        require_range("--workers", 1 if self.workers is None else self.workers, 1, MOST_WORKERS)
+        require_range("--seed", self.seed, 0, 2**32 - 1)
+
+    @property
+    def corpus(self) -> Corpus:
+        return self.training.corpus
+
+    @property
+    def pack(self) -> Callable[[BackoffModel], PackedModel]:
+        return pack_lossless if self.lossless else pack_small
+
+    @cached_property
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.folder / ".resume")
+
+    def command_line(self, name: str, **own: Any) -> str:
+        """The command that repeats a study, but for its folder. Workers change no figure."""
+        shared = {
+            key: getattr(self, key) for key in ("test", "dev", "hold_out", "lossless", "seed")
+        }
+        options = own | self.training.provenance | shared | own  # its own come first, and win
+        del options["corpus"]
+        words = ["ime", name, *map(str, self.corpus.paths)]
+        for key, given in options.items():
+            flag = f"--{key.replace('_', '-')}"
+            if key in ("test", "dev", "function"):
+                words += (word for path in given for word in (flag, str(path)))
+            elif given is True:
+                words.append(flag)
+            elif given or (key, given, options["unit"]) == ("vocabulary", 0, "word"):
+                words += flag, ",".join(map(str, given)) if isinstance(given, list) else str(given)
+        return shlex.join([*words, "-o", "DIR"])
+
+
+@dataclass(frozen=True)
+class SizeOptions:
+    """The n-gram counts to try: these `sizes`, or else so many `points`."""
+
+    points: int
+    sizes: Sequence[int] | None
+
+    def __post_init__(self) -> None:
+        require_range("--points", self.points, 1, 1000)
+        for size in self.sizes or ():
+            require_range("each of --sizes", size, 0, 2**31)
+
+    def counts(self, total: int, least: float, most: float) -> Sequence[int]:
+        """Points lie in equal ratios, between two shares of `total`."""
+        return self.sizes or [round(total * x) for x in np.geomspace(most, least, self.points)]
+
+
+def given_paths(given: StrPath | Iterable[StrPath] | None) -> list[Path]:
+    return as_paths(given) if given else []

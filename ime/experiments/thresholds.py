@@ -1,0 +1,68 @@
+"""The `thresholds` study. `eval/threshold_search.py` has the search itself."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from ime.base import defaults
+from ime.base.errors import ImeError
+from ime.base.files import StrPath
+from ime.base.parallel import scheduled
+from ime.data.text.corpus import CorpusSource, as_corpus
+from ime.data.text.eval_sets import SetSource
+from ime.eval.reports.report import write_report
+from ime.eval.reports.thresholds_page import thresholds_page
+from ime.eval.threshold_search import Thresholds, learn_function
+from ime.experiments.study import prepare_study, study_losses
+from ime.experiments.study_options import SizeOptions, StudyOptions, given_paths
+from ime.lm.pruning.criteria import CriterionSpec, parse_criteria
+from ime.models.training_options import Discounts, TrainingOptions
+
+
+@scheduled
+def thresholds(
+    corpus: CorpusSource = None,
+    *,
+    output: StrPath,
+    criteria: CriterionSpec = defaults.PAIR,
+    test: SetSource | None = None,
+    dev: SetSource | None = None,
+    hold_out: str | None = None,
+    grid: bool = False,
+    points: int = defaults.POINTS,
+    sizes: Sequence[int] | None = None,
+    unit: str = defaults.UNIT,
+    order: int = defaults.ORDER,
+    smoothing: str = defaults.SMOOTHING,
+    discounts: Discounts | None = None,
+    vocabulary: int | None = None,
+    lossless: bool = False,
+    workers: int | None = None,
+    seed: int = defaults.SEED,
+    scheduler: str | None = None,
+) -> Thresholds:
+    """Learn the function from one criterion's threshold to another's, and write it to `output`.
+
+    Pairs are searched on `dev`, or on a fifth of the test set, which the final score leaves out.
+    """
+    training = TrainingOptions(as_corpus(corpus), unit, order, smoothing, discounts, vocabulary)
+    sets = given_paths(test), given_paths(dev)
+    options = StudyOptions(training, Path(output), *sets, hold_out, lossless, workers, seed)
+    wanted, pair = SizeOptions(points, sizes), parse_criteria(criteria)
+    if len(pair) != 2:
+        raise ImeError("--criteria takes a pair here, like rank+entropy")
+    study = prepare_study(options, tunes=True)
+    total = study.setup.model.trie.prunable_count
+    sizes = sorted({n for n in wanted.counts(total, 0.03, 0.6) if 0 < n < total})
+    if not sizes:
+        raise ImeError(
+            f"the model has {total:,} n-grams to prune; give more text, or smaller --sizes"
+        )
+
+    parts = list(study_losses(study, pair, sizes).values())
+    command = options.command_line("thresholds", criteria="+".join(pair), grid=grid, sizes=sizes)
+    provenance = {"command": command} | study.provenance
+    result = learn_function(study.dev, study.test, parts, sizes, grid, provenance)
+    write_report(asdict(result), thresholds_page(result), options.folder)
+    options.checkpoint.clear()
+    return result

@@ -1,0 +1,141 @@
+"""Keeping a user's learnt phrases and dictionary: on disk, and indexed for the decoder."""
+
+import math
+import zlib
+from collections.abc import Callable, Container, Sequence
+from copy import deepcopy
+from functools import partial, wraps
+from pathlib import Path
+from threading import RLock
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+from ime.base.errors import ImeError
+from ime.decoder.phrases import Phrase, Phrases
+from ime.decoder.search_result import Word
+from ime.input import user_files
+from ime.input.learning import LearntPhrases, Pick, checked
+from ime.lm.packing.layout import PackedModel
+
+M = TypeVar("M", bound=Callable[..., Any])
+
+_HISTORY, _DICTIONARY = "history.json", "dictionary.json"
+_USUAL_TERM = 1e-6  # the probability of a dictionary's word with no offset
+_SPARE_ROWS = 2000
+
+
+def _locked(method: M) -> M:
+    @wraps(method)
+    def locked(store: "UserStore", *arguments: Any, **options: Any) -> Any:
+        with store.lock:
+            return method(store, *arguments, **options)
+
+    return cast(M, locked)
+
+
+class UserStore:
+    """With no folder it stays in memory. Threads take turns, by its `lock`."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder
+        self.lock, self.learnt = RLock(), LearntPhrases()
+        self.dictionary: dict[Word, float] = {}  # words, with their offsets
+        self._unsaved: list[Callable[[LearntPhrases], object]] = []
+        self._stamp: object = None  # of the file that the learnt phrases came from
+        self._learnt_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
+        self._dictionary_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
+        if folder:
+            if folder.exists() and not folder.is_dir():
+                raise ImeError(f"{folder} is a file; name a folder for the history")
+            self._read(folder / _HISTORY)
+            self.dictionary = user_files.read(folder / _DICTIONARY, _parse_dictionary) or {}
+
+    @_locked
+    def save(self) -> None:
+        """Write what was learnt since the last save, on top of what other programs have saved."""
+        if self.folder and self._unsaved:
+            path = self.folder / _HISTORY
+            with user_files.locked(path):
+                if user_files.stamp(path) != self._stamp and self._read(path):
+                    for change in self._unsaved:
+                        change(self.learnt)
+                    self.learnt.trim()
+                user_files.write(path, self.learnt.to_json())
+                self._stamp, self._unsaved = user_files.stamp(path), []
+
+    def has(self, word: Word) -> bool:
+        return word in self.dictionary or word in self.learnt.kinds
+
+    @_locked
+    def forget(self, terms: Container[str], unwanted: Callable[[str], bool]) -> bool:
+        """Some imported words, and the learnt phrases that are `unwanted`."""
+        if imported := any(text in terms for text, _ in self.dictionary):
+            self.edit_dictionary(lambda kept: {k: v for k, v in kept.items() if k[0] not in terms})
+        found = self._change(partial(LearntPhrases.forget, unwanted=unwanted))
+        self._learnt_indexes.clear()
+        self.save()
+        return bool(found) or imported
+
+    @_locked
+    def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> None:
+        learnt = self.learnt
+        changed = self._change(partial(LearntPhrases.learn, picks=picks, before=before))
+        trimmed = learnt.trim()
+        for model, phrases in list(self._learnt_indexes.items()):
+            if trimmed or len(phrases.entries) > 2 * len(learnt.kinds) + _SPARE_ROWS:
+                del self._learnt_indexes[model]
+            else:
+                phrases.add(model, map(learnt.phrase, changed), learnt.now)
+
+    def indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
+        if model not in self._learnt_indexes:
+            learnt, self._learnt_indexes[model] = self.learnt, Phrases()
+            self._learnt_indexes[model].add(model, map(learnt.phrase, learnt.kinds), learnt.now)
+        if model not in self._dictionary_indexes:
+            terms = (Phrase(*k, math.log(_USUAL_TERM * 10**v)) for k, v in self.dictionary.items())
+            self._dictionary_indexes[model] = Phrases()
+            self._dictionary_indexes[model].add(model, terms)
+        return self._learnt_indexes[model], self._dictionary_indexes[model]
+
+    @_locked
+    def checksum(self) -> int:
+        return zlib.crc32(repr((self.learnt, self.dictionary)).encode())
+
+    @_locked
+    def in_memory_copy(self) -> "UserStore":
+        """What it learns is never saved."""
+        copy = UserStore()
+        copy.learnt, copy.dictionary = deepcopy(self.learnt), self.dictionary
+        return copy
+
+    def _change(self, change: Callable[[LearntPhrases], Any]) -> Any:
+        if self.folder:
+            self._unsaved.append(change)
+        return change(self.learnt)
+
+    def _read(self, path: Path) -> bool:
+        """Returns whether it did. What is in memory outlives a damaged file."""
+        stamp = user_files.stamp(path)  # first, so that a save in between is seen as a change
+        stored = user_files.read(path, LearntPhrases.from_json)
+        if stamp and not stored:
+            return False
+        self.learnt, self._stamp = stored or LearntPhrases(), stamp
+        self._learnt_indexes.clear()
+        return True
+
+    @_locked
+    def edit_dictionary(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
+        if self.folder:
+            with user_files.locked(self.folder / _DICTIONARY):
+                terms = edit(user_files.read(self.folder / _DICTIONARY, _parse_dictionary) or {})
+                rows = [[*key, offset] for key, offset in terms.items()]
+                user_files.write(self.folder / _DICTIONARY, {"words": rows})
+        self.dictionary = terms if self.folder else edit(self.dictionary)
+        self._dictionary_indexes.clear()
+
+
+def _parse_dictionary(stored: dict[str, Any]) -> dict[Word, float]:
+    terms = {checked(text, pinyin): float(offset) for text, pinyin, offset in stored["words"]}
+    if not all(abs(offset) < 10 for offset in terms.values()):
+        raise ValueError("an offset is out of range")
+    return terms

@@ -1,0 +1,107 @@
+"""Choosing a design for a budget, by the errors that each makes on held-out text."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ime.base.arrays import Floats
+from ime.base.checkpoint import Checkpoint
+from ime.base.container import Container
+from ime.base.progress import note, stage
+from ime.data.text.eval_sets import EvalSet
+from ime.decoder.decoder import Decoder
+from ime.eval.cer import convert_set, line_errors
+from ime.lm.packing.budget import TooSmall
+from ime.models.design import Design
+from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
+
+_TRIAL_FILL = 0.996  # of the budget: too near for the rest to show in the errors
+
+# The values that each setting may take, in the order that the settings are chosen. Those that are
+# slow to change come first, since the later ones share their work.
+_LADDERS: dict[str, Sequence[Any]] = {
+    "vocabulary": [0, *(int(round(2000 * 1.5**step, -2)) for step in range(16))],
+    "classes": [0, *(2**step for step in range(2, 12))],
+    "smoothing": ["katz", "ordinary", "absolute"],
+    "order": [2, 3, 4],
+    "rounds": range(MOST_ROUNDS + 1),
+    "shrink": [0.7, 0.8, 0.9, 1.0],
+    "lift": [2, 3, 4, 5, 6],
+    "backoff": [1, 2, 3, 4],
+    "unigram": [4, 5, 6, 8],
+    "affinity": [2, 3, 4, 5],
+}
+
+
+def first_design(builder: ModelBuilder) -> Design:
+    """Where the search starts: about what it chose for our own corpus at each size."""
+    budget, tokens = builder.budget, len(builder.words.stream)
+    enough = (step for step in _LADDERS["vocabulary"] if step >= len(builder.ranked_words))
+    words = min((budget - 100_000) / 42, next(enough, math.inf))
+    classes = min(math.sqrt((budget - 150_000) / 8), math.sqrt(tokens) / 8)
+    return Design(_nearest("vocabulary", words), _nearest("classes", classes))
+
+
+class DesignSearch:
+    """Climbs each setting's ladder in turn, for as long as the errors clearly fall."""
+
+    def __init__(
+        self, builder: ModelBuilder, tuning: EvalSet, weights: Floats, checkpoint: Checkpoint
+    ) -> None:
+        self.checkpoint = replace(
+            checkpoint, inputs=cache(lambda: (builder.key, tuning.pinyin, tuning.text))
+        )
+        self.builder, self.tuning, self.weights = builder, tuning, weights
+        self.characters = float(np.sum(weights * [len(text) for text in tuning.text]))
+
+    def best(self, design: Design) -> Design:
+        errors = self._errors(design, "a first design")
+        for name, ladder in _LADDERS.items():
+            start = ladder.index(design.setting(name))
+            for steps in (ladder[start + 1 :], ladder[:start][::-1]):
+                for step in filter(self._differs(name, design), steps):
+                    tried = self._errors(design.having(name, step), f"{name} {step}")
+                    if self._clearly_fewer(tried, errors):
+                        design, errors = design.having(name, step), tried
+                    elif errors is not None or step > design.setting(name):
+                        break  # but while nothing fits, it goes on down
+                if design.setting(name) != ladder[start]:
+                    break
+        return design
+
+    def _differs(self, name: str, design: Design) -> Callable[[Any], bool]:
+        """Past the number of words that there are, vocabularies are all the same."""
+        words = len(self.builder.ranked_words)
+        return lambda step: name != "vocabulary" or min(step, design.vocabulary) < words
+
+    def _errors(self, design: Design, change: str) -> Floats | None:
+        """By passage, or None if the design does not fit."""
+
+        def trial() -> Container:
+            with stage(f"Trying {change}"):
+                packed = self.builder.make(design, {}, _TRIAL_FILL)
+                errors = line_errors(self.tuning.text, convert_set(Decoder(packed), self.tuning))
+            return Container({}, {"errors": np.array(errors, np.int64)})
+
+        try:
+            errors = self.checkpoint.step(design, trial).arrays["errors"]
+        except TooSmall:
+            return None
+        by_passage = np.bincount(self.tuning.passages, self.weights * errors).astype(np.float64)
+        note(f"  {change}: CER {by_passage.sum() / self.characters:.2%}")
+        return by_passage
+
+    @staticmethod
+    def _clearly_fewer(tried: Floats | None, errors: Floats | None) -> bool:
+        """By more than the standard error of the difference, so that noise seldom decides."""
+        if tried is None or errors is None:
+            return tried is not None
+        return bool(np.sum(errors - tried) > np.sqrt(np.sum((errors - tried) ** 2)))
+
+
+def _nearest(name: str, wanted: float) -> int:
+    return int(min(_LADDERS[name], key=lambda step: abs(math.log((step + 1) / (wanted + 1)))))

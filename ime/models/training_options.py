@@ -1,0 +1,99 @@
+"""The options of training, which `train` and the studies share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ime.base import defaults
+from ime.base.errors import ImeError, choose, require_range
+from ime.base.limits import MOST_WORDS
+from ime.data.text.corpus import Corpus, corpus_provenance
+from ime.lm.model import Provenance
+from ime.lm.smoothing.estimation import parse_discounts
+from ime.lm.smoothing.methods import Smoother, parse_smoother
+from ime.lm.trie import MAX_ORDER
+
+Discounts = str | float | Sequence[float]
+
+_USUAL_WORDS = 25_000
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    """How to estimate a back-off model from a corpus. Making one checks the options."""
+
+    corpus: Corpus
+    unit: str = defaults.UNIT
+    order: int = defaults.ORDER
+    smoothing: str = defaults.SMOOTHING
+    discounts: Discounts | None = None
+    vocabulary: int | None = None
+    may_close: bool = False  # whether segmented text's own tokens may be the whole vocabulary
+    dev: Corpus | None = None  # to tune on
+    hold_out: str | None = None  # which documents a study keeps out
+
+    def __post_init__(self) -> None:
+        parse_smoother(self.smoothing)
+        require_range("--order", self.order, 1, MAX_ORDER)
+        choose("unit", self.unit, dict.fromkeys(("word", "char")))
+        if self.vocabulary is not None:
+            if self.unit == "char":
+                raise ImeError("--vocabulary counts words; drop it, or use --unit word")
+            require_range("--vocabulary", self.vocabulary, 0, MOST_WORDS)
+        _ = self.given_discounts
+
+    @property
+    def smoother(self) -> Smoother:
+        return parse_smoother(self.smoothing)
+
+    @property
+    def given_discounts(self) -> list[list[float]] | None:
+        """For each order, if they replace those of the smoother's formula."""
+        if self.discounts is None:
+            return None
+        return parse_discounts(_as_text(self.discounts), self.smoother, self.order)
+
+    @property
+    def most_words(self) -> int | None:
+        """How many to keep beside single characters. None keeps them all."""
+        if self.unit == "char":
+            return 0
+        if self.vocabulary is not None:
+            return int(self.vocabulary)
+        return None if self.corpus.segmented else _USUAL_WORDS
+
+    @property
+    def closed_vocabulary(self) -> bool:
+        return self.may_close and self.most_words is None
+
+    @property
+    def is_default(self) -> bool:
+        """Whether it makes the model that the corpus alone would."""
+        usual = TrainingOptions(self.corpus, may_close=self.may_close, dev=self.dev)
+        return self.provenance == usual.provenance
+
+    @property
+    def provenance(self) -> Provenance:
+        """The options as a model records them, with the defaults filled in."""
+        always = {
+            "unit": self.unit,
+            "order": int(self.order),
+            "smoothing": self.smoothing,
+            "vocabulary": self.most_words,
+        }
+        if_given = {
+            "discounts": self.discounts is not None and _as_text(self.discounts),
+            "closed_vocabulary": self.closed_vocabulary,
+            "dev": self.dev and str(self.dev),
+            "hold_out": self.hold_out,
+        }
+        return corpus_provenance(self.corpus) | always | {k: v for k, v in if_given.items() if v}
+
+
+def _as_text(discounts: object) -> str:
+    """Numbers have commas between them, and lists of numbers slashes."""
+    if isinstance(discounts, str) or not isinstance(discounts, Iterable):
+        return str(discounts)
+    parts = list(discounts)
+    return ("/" if any(isinstance(part, Iterable) for part in parts) else ",").join(
+        map(_as_text, parts)
+    )
