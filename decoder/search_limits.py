@@ -1,4 +1,4 @@
-"""Packing a model with its search limits. `benchmarks/models/tune_build.py search` tuned them."""
+"""Packing a model with its search limits. `benchmarks.models.tune_build search` tuned them."""
 
 from ime.decoder.workspace import plan_search
 from ime.lm.model import BackoffModel

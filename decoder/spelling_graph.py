@@ -34,7 +34,7 @@ class SpellingRules(NamedTuple):
     table: Any  # records of `SPELLING`, by code
     partial: int  # where the start of a spelling may stand for it
     slips: bool
-    # Natural logarithms, tuned by `benchmarks/tune_typing.py`.
+    # Natural logarithms, tuned by `benchmarks.input.tune_typing`.
     slip_penalty: float = -7.0
     partial_penalty: float = -0.5
     completion_penalty: float = -5.0

@@ -1,6 +1,7 @@
 """Build, prune, pack and test n-gram models for Chinese pinyin input.
 
-The names in `__all__` are the public API (docs/api.md). Every submodule is private.
+The names in `__all__`, and `__version__`, are the public API (docs/api.md).
+Every submodule is private.
 """
 
 from importlib import import_module
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from ime.models.model import Model
     from ime.models.prune import prune
     from ime.models.train import train
+
+    __version__: str
 
 __all__ = [
     "Corpus",
@@ -78,6 +81,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("pinyin-ime-lab")
         if name not in _HOMES:
             raise AttributeError(f"module 'ime' has no attribute {name!r}")
         return getattr(import_module(f"ime.{_HOMES[name]}"), name)

@@ -16,7 +16,7 @@ from ime.cli import app
 from toy import SENTENCES
 
 ROOT = Path(__file__).parents[1]
-PAGES = {p.relative_to(ROOT).as_posix(): p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {p.relative_to(ROOT).as_posix(): p for p in [*ROOT.glob("*.md"), *ROOT.glob("[bd]*/*.md")]}
 TEXTS = {name: PAGES[name].read_text("utf-8") for name in sorted(PAGES)}
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
@@ -96,7 +96,7 @@ def test_the_examples_run(page, call, users_files, write):
             write(block, "mine.toml")
         elif language == "python":
             run_python(block, names)
-        elif "benchmarks/" not in block:
+        elif "benchmarks." not in block:
             run_commands(block, call)
 
 

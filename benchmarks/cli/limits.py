@@ -1,6 +1,6 @@
 """Input past each limit, and awkward input at a tenth of it and in full. See docs/limits.md.
 
-usage: limits.py [refusals] [growth]
+usage: python -m benchmarks.cli.limits [refusals] [growth]
 
 Every run has a cap on its memory and its time.
 """

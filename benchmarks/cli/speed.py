@@ -1,6 +1,6 @@
 """Our speed and memory, as ratios to other programs in the same run.
 
-usage: speed.py DATA WORK [convert|start|train|score|prune]...
+usage: python -m benchmarks.cli.speed DATA WORK [convert|start|train|score|prune]...
 
 DATA is laid out as docs/results.md describes. WORK keeps the peers, which DATA/peers/build.sh
 builds if they are not there, and some gigabytes of texts and models.

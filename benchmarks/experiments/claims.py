@@ -1,8 +1,8 @@
 """The figures of the replication pages, as Markdown tables.
 
-usage: claims.py WORK
+usage: python -m benchmarks.experiments.claims WORK
 
-WORK holds the studies of benchmarks/replicate.py. Those not yet run are left out.
+WORK holds the studies of benchmarks.experiments.replicate. Those not yet run are left out.
 """
 
 import json

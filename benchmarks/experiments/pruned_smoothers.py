@@ -1,6 +1,6 @@
 """Perplexity and CER against size for Moore and Quirk's pruned models (their figures 4 to 6).
 
-usage: pruned.py DATA WORK
+usage: python -m benchmarks.experiments.pruned_smoothers DATA WORK
 
 DATA is laid out as docs/results.md describes. Finished points wait in the folder WORK. It prints
 each curve at some sizes, and draws the plot in docs/replication-smoothing.md.

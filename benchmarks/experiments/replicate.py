@@ -1,6 +1,6 @@
-"""Run the studies behind the replication pages. `benchmarks/claims.py` then gives their figures.
+"""Run the studies of the replication pages. `benchmarks.experiments.claims` gives their figures.
 
-usage: replicate.py DATA WORK [STUDY...]
+usage: python -m benchmarks.experiments.replicate DATA WORK [STUDY...]
 
 DATA is laid out as docs/results.md describes. Each study is one `ime` command, and writes to
 WORK/STUDY. Finished ones are skipped.

@@ -1,6 +1,6 @@
 """Run the studies behind docs/replication-techniques.md, and print its tables.
 
-usage: techniques.py DATA WORK [STUDY...]
+usage: python -m benchmarks.experiments.techniques DATA WORK [STUDY...]
 
 DATA is laid out as docs/results.md describes. Each study is one `ime compare`, and writes to
 WORK/STUDY. Finished ones are skipped. With no STUDY it runs all, and then prints and plots.

@@ -1,6 +1,6 @@
 """The dev-set trials behind the defaults of typing, with the shipped model.
 
-usage: tune_typing.py {initials,slips,history} DATA
+usage: python -m benchmarks.input.tune_typing {initials,slips,history} DATA
 
 DATA is laid out as docs/results.md describes. Only its dev sets are read.
 """

@@ -1,6 +1,6 @@
 """The shipped model under each way of typing, beside other engines.
 
-usage: typists.py {styles,latency,history,export} DATA [NAME=COMMAND…]
+usage: python -m benchmarks.input.typing_trials {styles,latency,history,export} DATA [NAME=COMMAND…]
 
 DATA is laid out as docs/results.md describes. Each COMMAND is a peer that takes raw keys.
 """

@@ -1,10 +1,13 @@
 """Smaller measures of composed and mixed models.
 
-usage: composed.py budget DATA MODEL SMALLER    what each technique adds to a build, on dev text
-       composed.py clusters DATA                the time to put 30,000 words in 256 classes
-       composed.py mix DATA                     adapting to a little legal text
+usage: python -m benchmarks.lm.composed TRIAL DATA …
 
-DATA is laid out as docs/results.md describes. MODEL and SMALLER are two builds from budgets.py.
+  budget DATA MODEL SMALLER    what each technique adds to a build, on dev text
+  clusters DATA                the time to put 30,000 words in 256 classes
+  mix DATA                     adapting to a little legal text
+
+DATA is laid out as docs/results.md describes. MODEL and SMALLER are two of the builds that
+benchmarks.models.budgets makes.
 """
 
 import json

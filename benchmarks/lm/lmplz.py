@@ -1,7 +1,9 @@
 """Our modified Kneser-Ney beside KenLM's `lmplz`, at orders 2 to 5.
 
-usage: lmplz.py corpus LMPLZ DATA [SHARE]    compare on that share of the corpus (0.1)
-       lmplz.py samples LMPLZ                write the files that the tests compare with
+usage: python -m benchmarks.lm.lmplz TRIAL LMPLZ …
+
+  corpus LMPLZ DATA [SHARE]    compare on that share of the corpus (0.1)
+  samples LMPLZ                write the files that the tests compare with
 
 DATA is laid out as docs/results.md describes.
 """

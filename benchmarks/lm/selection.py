@@ -1,6 +1,6 @@
 """The time and memory of significance-based selection for a word 5-gram, from raw text to its file.
 
-usage: selection.py DATA
+usage: python -m benchmarks.lm.selection DATA
 
 DATA is laid out as docs/results.md describes.
 """

@@ -1,6 +1,6 @@
 """CER against bytes for `ime build`, with intervals, and the plot in docs/results.md.
 
-usage: budgets.py DATA WORK [BYTES…]
+usage: python -m benchmarks.models.budgets DATA WORK [BYTES…]
 
 DATA is laid out as docs/results.md describes. Models are kept in the folder WORK, and one that is
 there is not built again. With BYTES, it only builds those.

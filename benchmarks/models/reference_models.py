@@ -1,6 +1,6 @@
 """CER of the reference models, with the time and memory that the 2MB one takes to make.
 
-usage: accuracy.py DATA WORK
+usage: python -m benchmarks.models.reference_models DATA WORK
 
 DATA is laid out as docs/results.md describes. Models are written to the folder WORK.
 """

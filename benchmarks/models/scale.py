@@ -1,6 +1,6 @@
 """Training and pruning within a bound on memory, on the corpus and on ten times as much text.
 
-usage: scale.py DATA WORK
+usage: python -m benchmarks.models.scale DATA WORK
 
 DATA is laid out as docs/results.md describes. WORK needs 7GB, and temporary files 10GB.
 """

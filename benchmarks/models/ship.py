@@ -1,6 +1,6 @@
 """Rebuild the shipped model, byte for byte. docs/model-card.md describes it.
 
-usage: ship.py DATA [OUTPUT]
+usage: python -m benchmarks.models.ship DATA [OUTPUT]
 
 DATA is laid out as docs/results.md describes. OUTPUT is data/default.ime unless given.
 """
@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from ime.data.shipped_model import SHIPPED_MODEL
 
 LICENCE_CLASSES = ("A", "B")
-# Toward messages and everyday prose. `tune.py weights` measures them.
+# Toward messages and everyday prose. `benchmarks.models.tune_build weights` measures them.
 WEIGHTS = {
     "conversation": 3,
     "reviews": 3,

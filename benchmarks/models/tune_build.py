@@ -1,7 +1,8 @@
 """The dev-set trials behind the defaults. Each line is a 2MB model.
 
-usage: tune.py {ideas,smoothers,scores,readings,vocabulary,bits,search,weights} DATA
+usage: python -m benchmarks.models.tune_build TRIAL DATA
 
+TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search or weights.
 DATA is laid out as docs/results.md describes. Only its dev sets are read.
 """
 

@@ -1,7 +1,7 @@
-"""Write the texts that speed.py and scale.py work on.
+"""Write the texts that benchmarks.cli.speed and benchmarks.models.scale work on.
 
-usage: texts.py segmented CORPUS OUTPUT
-       texts.py sampled MODEL OUTPUT CHARACTERS [spaced]
+usage: python -m benchmarks.support.texts segmented CORPUS OUTPUT
+       python -m benchmarks.support.texts sampled MODEL OUTPUT CHARACTERS [spaced]
 """
 
 import sys

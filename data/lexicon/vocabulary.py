@@ -27,7 +27,7 @@ _ReadingCounts = defaultdict[str, defaultdict[Reading, float]]
 
 @dataclass(frozen=True)
 class ReadingPrior:
-    """How a lone character is taken to be read. Tuned by `benchmarks/tune.py readings`."""
+    """How a lone character is read. Tuned by `benchmarks.models.tune_build readings`."""
 
     usual: float = 0.5  # the share for its usual reading; the rest follows the longer words
     floor: float = 0.01  # the least probability of a common reading

@@ -14,7 +14,7 @@ from ime.lm.cache import Cache
 MOST_BYTES = 512_000  # of its file
 
 # A phrase's probability is weight · count / (age + delay), with its age in words typed.
-# Tuned by `benchmarks/tune_typing.py`.
+# Tuned by `benchmarks.input.tune_typing`.
 _WEIGHT, _DELAY = 0.1, 300
 _LONGEST_PAIR = 8  # characters
 _CHOSEN_WORTH = 100  # times that of other phrases, when some must go

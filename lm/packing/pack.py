@@ -18,7 +18,7 @@ _TIER_OVERHEAD = 1600  # bits, for the records and codebooks of one more tier
 
 
 class Precision(NamedTuple):
-    """Bits for each kind of value. Tuned by `benchmarks/tune.py bits`."""
+    """Bits for each kind of value. Tuned by `benchmarks.models.tune_build bits`."""
 
     unigram: int = 6
     lift: int = 3

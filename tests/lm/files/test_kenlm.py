@@ -1,4 +1,4 @@
-"""KenLM as an outside oracle. `benchmarks/lmplz.py samples` had its `lmplz` write the samples."""
+"""KenLM as an outside oracle. `benchmarks.lm.lmplz samples` had its `lmplz` write the samples."""
 
 import importlib.util
 import lzma

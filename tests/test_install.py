@@ -1,4 +1,3 @@
-import ast
 import json
 import shutil
 import subprocess
@@ -12,25 +11,7 @@ import pytest
 from toy import SENTENCES
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["base", "data", "lm", "decoder", "eval", "ime"]
-
-
-def imported_modules(file):
-    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{file} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize("folder", LAYERS[:-1])
-def test_a_folder_imports_only_from_those_below(folder):
-    allowed = tuple(f"ime.{layer}." for layer in LAYERS[: LAYERS.index(folder) + 1])
-    names = {name for file in (ROOT / folder).rglob("*.py") for name in imported_modules(file)}
-    ours = {name for name in names if name.split(".")[0] == "ime"}
-    assert ours
-    assert {name for name in ours if not name.startswith(allowed)} == set()
+FOLDERS = ["base", "data", "lm", "decoder", "eval", "ime"]
 
 
 def call(*command, **options):
@@ -59,16 +40,16 @@ def install(tmp_path, target):
 
 
 def copy_of_the_source(tree, links):
-    for folder in LAYERS:
-        left_out = shutil.ignore_patterns("__pycache__", *LAYERS * (not links))
+    for folder in FOLDERS:
+        left_out = shutil.ignore_patterns("__pycache__", *FOLDERS * (not links))
         shutil.copytree(ROOT / folder, tree / folder, symlinks=True, ignore=left_out)
-    for file in ("pyproject.toml", "README.md"):
+    for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, tree)
     return tree
 
 
 def files_under(package):
-    folders = (package, *(package / layer for layer in LAYERS[:-1]))
+    folders = (package, *(package / layer for layer in FOLDERS[:-1]))
     found = (path for folder in folders for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(package) for path in found if "__pycache__" not in path.parts}
 
@@ -89,6 +70,11 @@ def test_an_install_has_every_file(tmp_path, source):
         pytest.skip("git is not installed")
     scripts, package = install(tmp_path, target)
     assert files_under(package) == files_under(ROOT / "ime")
+    [about] = package.parent.glob("pinyin_ime_lab-*.dist-info")
+    assert "License-Expression: MIT AND CC-BY-SA-4.0" in (about / "METADATA").read_text("utf-8")
+    assert "MIT License" in (about / "licenses/LICENSE").read_text("utf-8")
+    for credits in (about / "licenses/data/MODEL-LICENSE.md", package / "data/MODEL-LICENSE.md"):
+        assert all(part in credits.read_text("utf-8") for part in ("class B", "Tatoeba", "jieba"))
     assert "sweep" in call(shutil.which("ime", path=scripts), "--help", cwd=tmp_path)
 
 

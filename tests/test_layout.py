@@ -1,0 +1,110 @@
+"""The code keeps to the map in docs/architecture.md."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+# From the top down. A folder's own files are a layer apart from the folders within it.
+LAYERS = [
+    "ime/cli",
+    "ime",
+    "ime/experiments",
+    "ime/input",
+    "ime/models",
+    "eval/reports",
+    "eval",
+    "decoder",
+    "lm/files",
+    "lm/composed",
+    "lm/packing",
+    "lm/pruning",
+    "lm/smoothing",
+    "lm/clustering",
+    "lm/counting",
+    "lm/repair",
+    "lm/statistics",
+    "lm",
+    "data/text",
+    "data/lexicon",
+    "data",
+    "base",
+]
+TOP = [layer for layer in LAYERS if "/" not in layer]
+SOURCES = [f for top in TOP for f in (ROOT / top).rglob("*.py") if f == f.resolve()]
+BENCHMARKS = sorted((ROOT / "benchmarks").rglob("*.py"))
+
+
+def nodes(file, *kinds):
+    return [n for n in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(n, kinds)]
+
+
+def imported_names(file):
+    for node in nodes(file, ast.Import, ast.ImportFrom):
+        assert not getattr(node, "level", 0), f"{file} has a relative import"
+        start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+        yield from (start + alias.name for alias in node.names)
+
+
+def layer_of(name):
+    """The deepest folder that holds something of ours, by its dotted name."""
+    path = name.replace(".", "/") + "/"
+    holders = (each for each in LAYERS if path.startswith((f"{each}/", f"ime/{each}/")))
+    return max(holders, key=lambda each: (each != "ime", len(each)))
+
+
+def test_every_folder_is_a_layer():
+    assert {file.parent.relative_to(ROOT).as_posix() for file in SOURCES} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_folder_imports_only_from_those_below(layer):
+    files = (file for file in (ROOT / layer).glob("*.py") if file.name != "__main__.py")
+    ours = {name for file in files for name in imported_names(file) if re.match(r"ime\b", name)}
+    assert ours or layer == "data"
+    assert {name for name in ours if LAYERS.index(layer_of(name)) < LAYERS.index(layer)} == set()
+
+
+def test_each_folder_says_its_job_and_is_on_the_map():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    assert re.findall(r"(?m)^\| `([a-z/]+)/` \|", page) == LAYERS
+    for layer in LAYERS:
+        assert ast.get_docstring(ast.parse((ROOT / layer / "__init__.py").read_text("utf-8")))
+
+
+def private_names_of_others(file):
+    """Those that it reads or imports, and does not define. Named tuples have two of their own."""
+    attributes = nodes(file, ast.Attribute)
+    own = {n.attr for n in attributes if ast.unparse(n.value) in ("self", "cls")}
+    own |= {n.name for n in nodes(file, ast.FunctionDef)} | {"_asdict", "_replace", "_fields"}
+    used = {n.attr for n in attributes if ast.unparse(n.value) != "os"} - own
+    used |= {name.rpartition(".")[2] for name in imported_names(file)}
+    return {name for name in used if re.match("_[^_]", name)}
+
+
+def test_no_file_reaches_into_anothers_private_names(write):
+    planted = write("from ime.lm.trie import _find\nprint(model._forms, self._own)", "planted.py")
+    assert private_names_of_others(planted) == {"_find", "_forms"}
+    found = {file.name: private_names_of_others(file) for file in SOURCES + BENCHMARKS}
+    assert {name: each for name, each in found.items() if each} == {}
+
+
+def test_every_benchmark_loads_and_is_in_the_index():
+    index = (ROOT / "benchmarks/README.md").read_text("utf-8")
+    names = [".".join(file.relative_to(ROOT).with_suffix("").parts) for file in BENCHMARKS]
+    assert sorted(re.findall(r"(?m)^\| `(benchmarks[\w.]+)", index)) == sorted(names)
+    subprocess.run([sys.executable, "-c", f"import {', '.join(names)}"], cwd=ROOT, check=True)
+
+
+def test_every_file_that_the_code_or_the_manual_names_is_there():
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[bd]*/*.md")]
+    text = "".join(file.read_text("utf-8") for file in [*pages, *SOURCES, *BENCHMARKS])
+    files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *ROOT.glob("tests/**/*.py")]]
+    named = {*re.findall(r"[\w/]+\.py\b", text)}
+    named |= {f"{m.replace('.', '/')}.py" for m in re.findall(r"\bbenchmarks\.[\w.]*\w", text)}
+    assert len(named) > 30
+    assert {name for name in named if not any(f.endswith(f"/{name}") for f in files)} == set()
