@@ -1,6 +1,7 @@
 """The defaults that a function and its command share. Importing this loads no library."""
 
 BUDGET = "2MB"
+CRITERION = "relative-entropy"
 DOCUMENT = 100  # lines of plain text
 LIST_SIZE = 100  # the conversions that a composed model chooses from
 ORDER = 3

@@ -9,6 +9,7 @@ from functools import wraps
 from itertools import chain, islice
 from typing import TYPE_CHECKING, ParamSpec, TypeVar, TypeVarTuple
 
+from ime.base.errors import require_range
 from ime.base.progress import shown, track
 
 if TYPE_CHECKING:
@@ -19,13 +20,18 @@ R = TypeVar("R")
 A = TypeVarTuple("A")
 P = ParamSpec("P")
 
-MOST_WORKERS = 1024
+_MOST_WORKERS = 1024
 
 _cluster: ContextVar["Cluster | None"] = ContextVar("cluster", default=None)
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_workers(workers: int | None) -> None:
+    if workers is not None:
+        require_range("--workers", workers, 1, _MOST_WORKERS)
 
 
 def scheduled(work: Callable[P, R]) -> Callable[P, R]:

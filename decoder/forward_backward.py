@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ime.base.arrays import Floats, Ints, run_starts
+from ime.base.binary_search import first_at_least
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.base.parallel import run_all
-from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
 from ime.data.lexicon.reading_trie import ReadingTrie, reading_trie
 from ime.data.text.tokens import sentence_slices

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ime.base.arrays import Ints, run_starts
+from ime.base.binary_search import first_at_least
 from ime.base.kernels import as_python, inline_kernel, lean_kernel, wide
-from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import UNK, Lexicon
 from ime.lm.packing.columns import key_after, seek
 from ime.lm.packing.layout import (

@@ -11,7 +11,7 @@ from ime.decoder.lattice import MODEL, begin_walk, lattice_of, next_reading
 from ime.decoder.phrases import Phrases
 from ime.decoder.spelling_graph import LONGEST_ARC
 from ime.decoder.viterbi import first_words
-from ime.decoder.workspace import LAST_WORD, PREVIOUS, STATE, TAG, SearchArrays
+from ime.decoder.workspace import LAST_WORD, ORIGIN, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import key_at
 from ime.lm.packing.layout import (
     MAIN_NODES,
@@ -125,7 +125,7 @@ class SearchResult:
 
     def _word(self, index: int, field: int) -> Word:
         word = int(self.work.hypotheses[index, field])
-        origin = int(self.work.hypotheses[index, TAG])
+        origin = int(self.work.hypotheses[index, ORIGIN])
         if origin < 0:
             row, source = divmod(~origin, 2)
             phrases = self.phrases[source]

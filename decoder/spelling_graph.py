@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ime.base.arrays import Ints
+from ime.base.binary_search import first_at_least
 from ime.base.kernels import inline_kernel, lean_kernel, wide
-from ime.base.searching import first_at_least
 from ime.decoder.keyboard import ING, Keyboard, neighbours
 
 # A code has 5 bits for each letter, the first highest, so those that start alike are one range.

@@ -20,6 +20,7 @@ STEP = np.dtype([("node", "<i8"), ("place", "<i4"), ("penalty", "<f4")])
 # The fields of a hypothesis. Its state is its word, then its context at each higher order or -1.
 # Its tag tells it from others of that state: a hash of its text, or else its last edge's origin.
 PREVIOUS, CHAIN, TAG, STATE = range(4)
+ORIGIN = TAG  # in a search for one string, which needs no hashes
 LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where its n-grams are
 # The fields of a cursor, which walks the successors of one context.
 TIER, BASE, INDEX, NEXT_WORD = range(4)
@@ -56,7 +57,7 @@ class SearchArrays(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """A graph is built before it is searched, so its `costs` share with `open_readings`."""
+    """Three views share one array, in turn: `graph.costs`, `open_readings` and `syllables`."""
 
     graph: GraphArrays
     search: SearchArrays

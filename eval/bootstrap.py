@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ime.base.arrays import Floats
+from ime.base.errors import require_range
 from ime.data.text.eval_sets import EvalSet
 
 RESAMPLES = 1000
@@ -16,6 +17,10 @@ CONFIDENCE = 0.95
 
 _BATCH = 50
 _SWAPS = 9999
+
+
+def check_seed(seed: int) -> None:
+    require_range("--seed", seed, 0, 2**32 - 1)
 
 
 class Bootstrap:

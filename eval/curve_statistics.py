@@ -12,8 +12,8 @@ from scipy import stats
 
 from ime.base.arrays import Floats
 from ime.data.lexicon.han import han_only
-from ime.eval.bench import Bench, Measurement
 from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.pruning_bench import Bench, Measurement
 from ime.lm.pruning.pruner import Pruner, Ranking
 
 Record = dict[str, Any]

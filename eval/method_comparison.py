@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ime.base.container import Container
-from ime.eval.bench import SetScorer
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.curve_statistics import Record
+from ime.eval.pruning_bench import SetScorer
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.budget import total_bytes
 from ime.lm.packing.layout import PackedModel
@@ -93,8 +93,8 @@ def compare_methods(
         if "corrected" in trials[ours].arrays:
             [corrected] = bootstrap.rates([trials[ours].arrays["corrected"]], scorer.characters)
             figures["corrected_cer"] = float(corrected[0])
-        if "design" in header:
-            composed.append(named | header["design"])
+        if "recipe" in header:
+            composed.append(named | header["recipe"])
         rows.append(MethodRow(**named, **header["row"], **figures))
         differences += [
             named

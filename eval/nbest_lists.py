@@ -24,7 +24,7 @@ from ime.lm.model import BackoffModel
 _COMMA = "，"
 
 
-class NbestLists:
+class SetFirstPass:
     """The first pass over a set, whose lines are typed as `keys`."""
 
     def __init__(

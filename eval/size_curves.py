@@ -7,10 +7,10 @@ from functools import partial
 from ime.base.parallel import run_all
 from ime.decoder.decoder import Decoder
 from ime.eval import curve_statistics
-from ime.eval.bench import Bench, Measurement
 from ime.eval.bootstrap import estimate
 from ime.eval.cer import convert_set
 from ime.eval.curve_statistics import Record, ResampledFigures
+from ime.eval.pruning_bench import Bench, Measurement
 from ime.lm.model import Provenance
 from ime.lm.packing.budget import fit_budget
 from ime.lm.packing.layout import PackedModel

@@ -14,9 +14,9 @@ import numpy as np
 from ime.base.arrays import Ints
 from ime.base.errors import ImeError, log
 from ime.base.parallel import run_all
-from ime.eval.bench import Bench
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.curve_statistics import Record
+from ime.eval.pruning_bench import Bench
 from ime.lm.model import Provenance
 from ime.lm.pruning.losses import NgramLosses
 from ime.lm.pruning.pruner import Ranking, above_thresholds, by_quantiles

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from ime.base.arrays import Floats, Ints, in_runs, pair_keys
+from ime.base.binary_search import first_at_least
 from ime.base.bits import prefetch
 from ime.base.kernels import inline_kernel, kernel, lean_kernel
 from ime.base.parallel import in_order
-from ime.base.searching import first_at_least
 from ime.base.spill import PART, read, take
 
 ROOT = 0

@@ -10,6 +10,8 @@ import pytest
 
 from toy import SENTENCES
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 FOLDERS = ["base", "data", "lm", "decoder", "eval", "ime"]
 

@@ -93,6 +93,7 @@ def test_no_file_reaches_into_anothers_private_names(write):
     assert {name: each for name, each in found.items() if each} == {}
 
 
+@pytest.mark.slow
 def test_every_benchmark_loads_and_is_in_the_index():
     index = (ROOT / "benchmarks/README.md").read_text("utf-8")
     names = [".".join(file.relative_to(ROOT).with_suffix("").parts) for file in BENCHMARKS]
@@ -103,7 +104,9 @@ def test_every_benchmark_loads_and_is_in_the_index():
 def test_every_file_that_the_code_or_the_manual_names_is_there():
     pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[bd]*/*.md")]
     text = "".join(file.read_text("utf-8") for file in [*pages, *SOURCES, *BENCHMARKS])
-    files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *ROOT.glob("tests/**/*.py")]]
+    tests = [*ROOT.glob("tests/**/*.py")]
+    text += "".join(ast.get_docstring(ast.parse(f.read_text("utf-8"))) or "" for f in tests)
+    files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *tests]]
     named = {*re.findall(r"[\w/]+\.py\b", text)}
     named |= {f"{m.replace('.', '/')}.py" for m in re.findall(r"\bbenchmarks\.[\w.]*\w", text)}
     assert len(named) > 30

@@ -17,9 +17,9 @@ from matplotlib.figure import Figure
 import ime
 from ime.data.text.corpus_words import words_of
 from ime.data.text.eval_sets import read_set
-from ime.decoder.search_limits import pack_lossless
-from ime.eval.bench import SetScorer
+from ime.decoder.packing_presets import pack_lossless
 from ime.eval.method_comparison import measure_method
+from ime.eval.pruning_bench import SetScorer
 from ime.eval.reports.plots import render, size_axis
 from ime.models.model import forms_of
 from ime.models.train_backoff import BackoffTrainer, lexicon_of

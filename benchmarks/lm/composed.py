@@ -25,8 +25,8 @@ from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
-from ime.eval.bench import SetScorer
 from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.pruning_bench import SetScorer
 from ime.experiments.composed_trials import ComposedTrials
 from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
 from ime.lm.packing.budget import total_bytes

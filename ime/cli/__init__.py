@@ -32,7 +32,7 @@ from ime.cli import (
     train,
     typing,
 )
-from ime.cli.group_expansion import with_groups
+from ime.cli.option_expansion import with_groups
 from ime.cli.signals import stop_on
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000

@@ -30,14 +30,14 @@ def build(
             help="How much each domain counts, like chat=3,legal=0.5. The rest count 1.",
         ),
     ] = None,
-    reading: option_groups.Reading,
+    text_flags: option_groups.TextFlags,
 ) -> None:
     """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
 
     Example: ime build corpus/ --budget 2MB -o model.ime
     """
     model = ime.build(
-        reading.corpus(corpus),
+        text_flags.corpus(corpus),
         output=output,
         budget=budget,
         dev=dev or None,

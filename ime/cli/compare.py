@@ -35,9 +35,9 @@ def compare(
     perplexity_only: Annotated[
         bool, Option("--perplexity-only", help="Give no CER and no bytes, which are slow.")
     ] = False,
-    study: option_groups.Study,
-    units: option_groups.Units,
-    reading: option_groups.Dividing,
+    study: option_groups.StudyFlags,
+    units: option_groups.UnitFlags,
+    text_flags: option_groups.CorpusFlags,
 ) -> None:
     """Measure perplexity, CER and size for each method, by order and by amount of text.
 
@@ -48,7 +48,7 @@ def compare(
     from ime.eval.reports.compare_page import answer
 
     result = ime.compare(
-        reading.corpus(corpus),
+        text_flags.corpus(corpus),
         methods=methods,
         orders=options.numbers("--orders", orders, int, "2,3,4"),
         shares=options.numbers("--shares", shares, float, "0.1,1"),

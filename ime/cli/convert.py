@@ -24,13 +24,13 @@ def convert(
         int, Option("--nbest", "-n", metavar="N", help="Give up to N candidates, between tabs.")
     ] = 1,
     *,
-    decoding: option_groups.Decoding,
+    decoding: option_groups.DecodingFlags,
     rescore: options.Rescore = defaults.LIST_SIZE,
     punctuation: Annotated[
         bool, Option("--punctuation", help="Write Chinese punctuation.")
     ] = False,
     traditional: options.Traditional = False,
-    personal: option_groups.Personal,
+    history_flags: option_groups.HistoryFlags,
     encoding: options.Encoding = None,
     workers: Annotated[
         int | None,
@@ -46,7 +46,7 @@ def convert(
         rescore=rescore,
         punctuation=punctuation,
         traditional=traditional,
-        history=personal.open(),
+        history=history_flags.open(),
     )
     # These refuse bad options before any input comes.
     engine.candidates("", n)

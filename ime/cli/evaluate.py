@@ -52,9 +52,9 @@ def evaluate(
         float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
     ] = defaults.TIMEOUT,
     *,
-    decoding: option_groups.Decoding,
-    personal: option_groups.Personal,
-    reading: option_groups.ReadingDocuments,
+    decoding: option_groups.DecodingFlags,
+    history_flags: option_groups.HistoryFlags,
+    text_flags: option_groups.DocumentFlags,
     as_json: options.Json = False,
 ) -> None:
     """Convert a test set, and give its character error rate.
@@ -63,16 +63,16 @@ def evaluate(
     """
     if (model and engine is not None) or (against and against_engine is not None):
         raise ime.ImeError("each side is a model or a program; give the other with --against")
-    if engine is not None and not against and (decoding, personal) != _USUAL:
+    if engine is not None and not against and (decoding, history_flags) != _USUAL:
         raise ime.ImeError("options of decoding and history are for a model; put them in the CMD")
 
     def system(path: Path | None, command: str | None) -> "ime.Engine | ime.OutsideEngine":
         if command is None:
-            return decoding.engine(path, rescore=rescore, history=personal.open())
+            return decoding.engine(path, rescore=rescore, history=history_flags.open())
         return ime.OutsideEngine(command, timeout=timeout)
 
     result = ime.evaluate(
-        reading.corpus(test),
+        text_flags.corpus(test),
         system(model, engine),
         style=style,
         seed=seed,
@@ -86,7 +86,7 @@ def evaluate(
     show_score(result, as_json, _lines(result))
 
 
-_USUAL = option_groups.Decoding(), option_groups.Personal()
+_USUAL = option_groups.DecodingFlags(), option_groups.HistoryFlags()
 
 
 def _lines(result: "Evaluation") -> dict[str, str]:

@@ -22,7 +22,7 @@ def explain(
         Option("--output", "-o", metavar="FILE", help="Draw the lattice: .svg, .png or .pdf."),
     ] = None,
     *,
-    decoding: option_groups.Decoding,
+    decoding: option_groups.DecodingFlags,
 ) -> None:
     """Show why one conversion beat another, n-gram by n-gram. Scores are natural logarithms.
 

@@ -1,4 +1,4 @@
-"""Groups of options that commands share."""
+"""Flags that go together, as dataclasses. A command takes a whole group as one parameter."""
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -20,7 +20,7 @@ from ime.cli.options import (
 
 
 @dataclass(frozen=True)
-class Decoding:
+class DecodingFlags:
     initials: Annotated[
         bool, Option(help="Read zgrm and zhongg as initials. Without, they pass through.")
     ] = True
@@ -51,7 +51,7 @@ class Decoding:
 
 
 @dataclass(frozen=True)
-class Personal:
+class HistoryFlags:
     history: Annotated[
         bool, Option("--history", help="Use your history and dictionary. They are not changed.")
     ] = False
@@ -65,7 +65,7 @@ class Personal:
 
 
 @dataclass(frozen=True)
-class Reading:
+class TextFlags:
     segmented: Annotated[
         bool,
         Option(
@@ -85,7 +85,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class ReadingDocuments(Reading):
+class DocumentFlags(TextFlags):
     document: Annotated[
         str,
         Option(
@@ -96,7 +96,7 @@ class ReadingDocuments(Reading):
 
 
 @dataclass(frozen=True)
-class Dividing(ReadingDocuments):
+class CorpusFlags(DocumentFlags):
     share: Annotated[
         float, Option(metavar="FRACTION", help="Read only this share of the documents.")
     ] = 1.0
@@ -115,7 +115,7 @@ class Dividing(ReadingDocuments):
 
 
 @dataclass(frozen=True)
-class Units:
+class UnitFlags:
     unit: Annotated[str, Option(metavar="word|char", help="What a token is.")] = defaults.UNIT
     vocabulary: Annotated[
         int | None,
@@ -127,7 +127,7 @@ class Units:
 
 
 @dataclass(frozen=True)
-class Training(Units):
+class TrainingFlags(UnitFlags):
     order: Annotated[int, Option(metavar="N", help="2 for bigrams, 3 for trigrams, up to 10.")] = (
         defaults.ORDER
     )
@@ -142,7 +142,7 @@ class Training(Units):
 
 
 @dataclass(frozen=True)
-class Study:
+class StudyFlags:
     output: Annotated[
         Path,
         Option(
@@ -188,7 +188,7 @@ class Study:
 
 
 @dataclass(frozen=True)
-class SizeStudy(Study):
+class SizeStudyFlags(StudyFlags):
     points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = (
         defaults.POINTS
     )

@@ -1,4 +1,4 @@
-"""Options that commands share."""
+"""Single options and arguments that several commands have."""
 
 import os
 from collections.abc import Callable

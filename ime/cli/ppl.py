@@ -13,7 +13,7 @@ def ppl(
     text: Annotated[
         list[Path], Argument(metavar="TEXT", help="Files or folders of text or JSON Lines.")
     ],
-    reading: option_groups.ReadingDocuments,
+    text_flags: option_groups.DocumentFlags,
     model: options.ModelIn = None,
     as_json: options.Json = False,
 ) -> None:
@@ -22,7 +22,7 @@ def ppl(
     Example: ime ppl held-out.txt -m full.ime
     """
     options.use_small_pages()
-    result = ime.perplexity(reading.corpus(text), model)
+    result = ime.perplexity(text_flags.corpus(text), model)
     lines = {
         "perplexity": f"{result.perplexity:.2f}",
         "tokens": f"{result.tokens:,}",

@@ -32,9 +32,9 @@ def sweep(
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
     ] = defaults.BUDGET,
-    study: option_groups.SizeStudy,
-    training: option_groups.Training,
-    reading: option_groups.Dividing,
+    study: option_groups.SizeStudyFlags,
+    training: option_groups.TrainingFlags,
+    text_flags: option_groups.CorpusFlags,
 ) -> None:
     """Measure CER against size for each pruning criterion.
 
@@ -45,7 +45,7 @@ def sweep(
     from ime.eval.reports.sweep_page import answer
 
     result = ime.sweep(
-        reading.corpus(corpus),
+        text_flags.corpus(corpus),
         criteria=None if criteria is None else criteria.split(","),
         functions=function,
         baseline=baseline,

@@ -19,9 +19,9 @@ def thresholds(
         bool,
         Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),
     ] = False,
-    study: option_groups.SizeStudy,
-    training: option_groups.Training,
-    reading: option_groups.Dividing,
+    study: option_groups.SizeStudyFlags,
+    training: option_groups.TrainingFlags,
+    text_flags: option_groups.CorpusFlags,
 ) -> None:
     """Learn a function from one criterion's threshold to another's.
 
@@ -32,7 +32,7 @@ def thresholds(
     from ime.eval.reports.thresholds_page import answer, sample_rows
 
     result = ime.thresholds(
-        reading.corpus(corpus),
+        text_flags.corpus(corpus),
         criteria=criteria,
         grid=grid,
         **study.arguments(),

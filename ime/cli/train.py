@@ -13,7 +13,7 @@ def train(
     corpus: options.CorpusPaths = None,
     *,
     output: options.ModelOut,
-    training: option_groups.Training,
+    training: option_groups.TrainingFlags,
     dev: Annotated[
         list[Path] | None,
         Option(metavar="TEXT", help="To tune on. With none, some text is held out."),
@@ -32,7 +32,7 @@ def train(
             metavar="FILE", help="The model whose lists it rescores. With none, one is trained."
         ),
     ] = None,
-    reading: option_groups.Dividing,
+    text_flags: option_groups.CorpusFlags,
     memory: options.Memory = None,
     scheduler: options.Scheduler = None,
 ) -> None:
@@ -43,7 +43,7 @@ def train(
     if recipe is None:
         options.use_small_pages()
     model = ime.train(
-        reading.corpus(corpus),
+        text_flags.corpus(corpus),
         output=output,
         dev=dev,
         mix=mix,

@@ -21,7 +21,7 @@ def type_(
         ),
     ] = None,
     *,
-    decoding: option_groups.Decoding,
+    decoding: option_groups.DecodingFlags,
     page_size: Annotated[
         int, Option(metavar="N", help="Candidates on a page, up to 9.")
     ] = defaults.PAGE_SIZE,

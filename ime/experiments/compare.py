@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from numbers import Real
-from pathlib import Path
 
 import numpy as np
 
@@ -21,13 +20,13 @@ from ime.data.text.corpus_words import words_of
 from ime.data.text.eval_sets import SetSource
 from ime.data.text.held_out import split
 from ime.data.text.tokens import Words
-from ime.eval.bench import SetScorer
 from ime.eval.method_comparison import Comparison, MethodSetting, compare_methods, measure_method
+from ime.eval.pruning_bench import SetScorer
 from ime.eval.reports.compare_page import compare_page
 from ime.eval.reports.report import write_report
 from ime.experiments.composed_trials import ComposedTrials
 from ime.experiments.study import read_texts
-from ime.experiments.study_options import StudyOptions, given_paths
+from ime.experiments.study_options import StudyOptions
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.recipes import Recipe, names_a_recipe
 from ime.lm.packing.budget import fit_budget
@@ -80,17 +79,21 @@ def compare(
     if recipes and budget is not None:
         raise ImeError(f"composed models are not pruned; drop --budget, or {', '.join(recipes)}")
     limit = None if budget is None else parse_size(budget)
-    criteria = parse_criteria(criterion or "relative-entropy")
-    corpus, sets = as_corpus(corpus), (given_paths(test), given_paths(dev))
-    training = TrainingOptions(corpus, unit, orders[-1], _FIRST_PASS, vocabulary=vocabulary)
-    options = StudyOptions(training, Path(output), *sets, hold_out, lossless, workers, seed)
+    criteria = parse_criteria(criterion or defaults.CRITERION)
+    corpus = as_corpus(corpus)
+    training = TrainingOptions(
+        corpus, unit, orders[-1], _FIRST_PASS, vocabulary=vocabulary, hold_out=hold_out
+    )
+    options = StudyOptions(
+        training, output=output, test=test, dev=dev, lossless=lossless, workers=workers, seed=seed
+    )
 
     tunes = any(isinstance(method, Recipe) or method.tuned for method in chosen.values())
     if dev and not tunes:
         log.warning("none of the methods is tuned, so --dev is not used; add +tuned to one")
     texts = read_texts(options, tunes)
     words = words_of(corpus, True, texts.documents)
-    lexicon = lexicon_of(words.counts, texts.training)
+    lexicon = lexicon_of(words.counts, training)
     scorer, lines = SetScorer(lexicon, texts.test), fingerprint(texts.test.lines)
 
     def trial(trainer: BackoffTrainer, setting: MethodSetting) -> Container:
@@ -110,7 +113,7 @@ def compare(
 
     def smoothed(part: Words, share: float) -> dict[MethodSetting, Container]:
         clauses = replace(part, breaks=None)  # to hold out the same text as `train` would
-        trainer = BackoffTrainer(clauses, lexicon, texts.training, texts.tuning_words)
+        trainer = BackoffTrainer(clauses, lexicon, training, texts.tuning_words)
         settings = [
             MethodSetting(m, order, share) for order in orders for m in names if m not in recipes
         ]
@@ -123,8 +126,8 @@ def compare(
         """One at a time, since each is large, and they share tables."""
 
         def first_pass() -> PackedModel:
-            training = replace(texts.training, order=order)
-            return options.pack(BackoffTrainer(part, lexicon, training, None).model())
+            up_to = replace(training, order=order)
+            return options.pack(BackoffTrainer(part, lexicon, up_to, None).model())
 
         trials = ComposedTrials(first_pass, part, held_out, scorer, not perplexity_only, workers)
         for name in recipes:

@@ -13,9 +13,9 @@ from ime.data.text.corpus_words import whole_words
 from ime.data.text.tokens import Words
 from ime.decoder.decoder import Decoder
 from ime.decoder.rescoring import LIST_BEAM, workspace_bytes
-from ime.eval.bench import SetScorer
 from ime.eval.cer import line_errors
-from ime.eval.nbest_lists import NbestLists
+from ime.eval.nbest_lists import SetFirstPass
+from ime.eval.pruning_bench import SetScorer
 from ime.lm.composed.model import ComposedModel, FirstPassModel
 from ime.lm.composed.recipes import Recipe
 from ime.lm.composed.text import Text
@@ -45,11 +45,11 @@ class ComposedTrials:
         model = replace(self._trainer.model(recipe), provenance=self._first_pass.packed.provenance)
         scorer, log_prob = self._scorer, np.zeros(len(self._scorer.stream))
         log_prob[scorer.stream != BOS] = model.score(self._test)
-        packed, tables = self._first_pass.model.trie, model.tables.values()
+        trie, tables = self._first_pass.model.trie, model.tables.values()
         row: dict[str, float] = {
             "training_tokens": self._trainer.tokens,
             "ngrams": sum(model.sizes[1:]),
-            "parameters": sum(model.sizes) + packed.contexts_used + sum(t.contexts for t in tables),
+            "parameters": sum(model.sizes) + trie.contexts_used + sum(t.contexts for t in tables),
             "bytes": composed_container(model, blank=True).file_bytes + workspace_bytes(model),
         }
         totals = {
@@ -60,7 +60,7 @@ class ComposedTrials:
             row["oracle_cer"] = self._oracle_cer
             totals["errors"] = self._errors(model, corrected=False)
             totals |= {"corrected": self._errors(model, corrected=True)} if model.cached else {}
-        return Container({"row": row, "tuned": None, "design": asdict(model.recipe)}, totals)
+        return Container({"row": row, "tuned": None, "recipe": asdict(model.recipe)}, totals)
 
     def _errors(self, model: ComposedModel, corrected: bool) -> Floats:
         outputs = [found[0] for found in self._lists.outputs(model, corrected)]
@@ -75,10 +75,10 @@ class ComposedTrials:
         return texts_for(self._first_pass, whole_words(self._scorer.test))[0]
 
     @cached_property
-    def _lists(self) -> NbestLists:
+    def _lists(self) -> SetFirstPass:
         test, first_pass = self._scorer.test, self._first_pass
         decoder = Decoder(first_pass.packed, LIST_BEAM)
-        return NbestLists(test, test.pinyin, decoder, first_pass.model, workers=self._workers)
+        return SetFirstPass(test, test.pinyin, decoder, first_pass.model, workers=self._workers)
 
     @cached_property
     def _oracle_cer(self) -> float:

@@ -19,9 +19,9 @@ from ime.data.text.corpus import Corpus
 from ime.data.text.eval_sets import EvalSet, SetSource, read_set
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.rescoring import Rescorer, filled
-from ime.eval.bootstrap import Bootstrap, estimate, p_value
+from ime.eval.bootstrap import Bootstrap, check_seed, estimate, p_value
 from ime.eval.cer import Score, digest, line_errors, score
-from ime.eval.nbest_lists import NbestLists
+from ime.eval.nbest_lists import SetFirstPass
 from ime.eval.outside_engine import OutsideEngine, OutsideProgram, program_of
 from ime.eval.typing_styles import TypedKeys, typed_lines
 from ime.experiments.typist import Typist
@@ -71,7 +71,7 @@ def evaluate(
     against: System = None,
 ) -> Evaluation:
     """Convert a test set and score the result."""
-    require_range("--seed", seed, 0, 2**32 - 1)
+    check_seed(seed)
     require_range("--top", 1 if top is None else top, 1, MOST_CANDIDATES)
     if isinstance(test, Corpus) and (encoding, document) != (None, defaults.DOCUMENT):
         raise ImeError("a Corpus has its own encoding and document; give them to it")
@@ -153,7 +153,7 @@ class _Evaluator:
     def _rescore(self, converter: Converter, rescorer: Rescorer, n: int) -> _Run:
         decoder, model = converter.decoder, rescorer.model
         keys = self._keys(decoder.keyboard)
-        lists = NbestLists(self.test, keys, decoder, model.first_pass.model, rescorer.size)
+        lists = SetFirstPass(self.test, keys, decoder, model.first_pass.model, rescorer.size)
         pairs = zip(lists.outputs(model, self.corrected, n), keys, strict=True)
         return _Run(
             [converter.finished(filled(texts, decoder, line, n)) for texts, line in pairs],

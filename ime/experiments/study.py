@@ -1,7 +1,7 @@
 """What every study starts from: a trained model, and text that it has not seen."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
 
@@ -16,9 +16,9 @@ from ime.data.text.documents import Document, read_documents
 from ime.data.text.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.text.held_out import DocumentFilter, sample, without
 from ime.data.text.tokens import Words
-from ime.eval.bench import Bench, StudySetup
 from ime.eval.cer import digest
 from ime.eval.ngram_errors import with_error_rates
+from ime.eval.pruning_bench import Bench, StudySetup
 from ime.eval.size_curves import tune_idf
 from ime.experiments.study_options import StudyOptions
 from ime.lm.files.ime_file import full_model, to_container
@@ -26,15 +26,13 @@ from ime.lm.model import BackoffModel, Provenance
 from ime.lm.pruning.criteria import Criterion, idf
 from ime.lm.pruning.losses import NgramLosses, compute_losses
 from ime.models.train_backoff import BackoffTrainer, lexicon_of
-from ime.models.training_options import TrainingOptions
 
 
 @dataclass(frozen=True)
 class StudyTexts:
     documents: Iterator[Document]  # to train on
     tuning_words: Words | None  # for the smoother
-    training: TrainingOptions
-    key: str  # changes with any of the above
+    key: str  # changes with these texts, and with the options of training
     test: EvalSet
     dev: EvalSet | None
     provenance: Provenance
@@ -54,9 +52,9 @@ def prepare_study(options: StudyOptions, tunes: bool, tuned_on: Collection[str] 
 
     def train() -> Container:
         words = words_of(options.corpus, documents=text.documents)
-        lexicon = lexicon_of(words.counts, text.training)
+        lexicon = lexicon_of(words.counts, options.training)
         return to_container(
-            BackoffTrainer(words, lexicon, text.training, text.tuning_words).model()
+            BackoffTrainer(words, lexicon, options.training, text.tuning_words).model()
         )
 
     model = full_model(options.checkpoint.step(text.key, train))
@@ -96,22 +94,20 @@ def read_texts(
 
     `tuned_on` has the hashes of the dev sets behind any functions that it uses.
     """
-    corpus, document_filter = (
-        options.corpus,
-        DocumentFilter(options.hold_out) if options.hold_out else None,
-    )
+    corpus, training = options.corpus, options.training
+    document_filter = DocumentFilter(training.hold_out) if training.hold_out else None
     check_writable(options.folder / "results.json")
     _ = options.checkpoint  # which notes the code before any slow work
 
-    dev = read_set(corpus_like(corpus, options.dev)) if options.dev else None
+    dev = read_set(corpus_like(corpus, options.dev_paths)) if options.dev_paths else None
     dev = dev if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
-    held_out = sample(corpus, document_filter) if document_filter or not options.test else []
-    if options.test:
-        test, held_out = read_set(corpus_like(corpus, options.test)), []
+    held_out = sample(corpus, document_filter) if document_filter or not options.test_paths else []
+    if options.test_paths:
+        test, held_out = read_set(corpus_like(corpus, options.test_paths)), []
     else:
-        name = f"held-out text of {corpus}" + f" ({options.hold_out})" * bool(document_filter)
+        name = f"held-out text of {corpus}" + f" ({training.hold_out})" * bool(document_filter)
         test = annotated_set(name, held_out, corpus.segmented)
     if _hash(test) in [*tuned_on, dev and _hash(dev)]:
         log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
@@ -119,7 +115,6 @@ def read_texts(
         fifth, test = test.split()
         dev = dev or (fifth if tunes else None)
 
-    training = replace(options.training, hold_out=options.hold_out)
     text = file_fingerprint(corpus_files(corpus))
     provenance = training.provenance | {"corpus_hash": text} | _describe_set("test", test)
     provenance |= _describe_set("dev", dev) if dev else {}
@@ -131,7 +126,7 @@ def read_texts(
     documents = without(read_documents(corpus), held_out, document_filter)
     words = whole_words(dev) if dev and tuning else None
     key = fingerprint(text, training.provenance, held_out, tuning)
-    return StudyTexts(documents, words, training, key, test, dev, provenance)
+    return StudyTexts(documents, words, key, test, dev, provenance)
 
 
 def _describe(model: BackoffModel) -> Provenance:

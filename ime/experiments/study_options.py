@@ -1,8 +1,8 @@
-"""The options that `sweep`, `thresholds` and `compare` share. Making them checks them."""
+"""The options that `sweep`, `thresholds` and `compare` share, checked on construction."""
 
 import shlex
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,11 @@ import numpy as np
 from ime.base.checkpoint import Checkpoint
 from ime.base.errors import require_range
 from ime.base.files import StrPath, as_paths
-from ime.base.parallel import MOST_WORKERS
+from ime.base.parallel import check_workers
 from ime.data.text.corpus import Corpus
-from ime.decoder.search_limits import pack_lossless, pack_small
+from ime.data.text.eval_sets import SetSource
+from ime.decoder.packing_presets import pack_lossless, pack_small
+from ime.eval.bootstrap import check_seed
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.models.training_options import TrainingOptions
@@ -23,21 +25,33 @@ from ime.models.training_options import TrainingOptions
 @dataclass(frozen=True)
 class StudyOptions:
     training: TrainingOptions
-    folder: Path
-    test: list[Path]
-    dev: list[Path]
-    hold_out: str | None
+    _: KW_ONLY
+    output: StrPath
+    test: SetSource | None
+    dev: SetSource | None
     lossless: bool
     workers: int | None
     seed: int
 
     def __post_init__(self) -> None:
-        require_range("--workers", 1 if self.workers is None else self.workers, 1, MOST_WORKERS)
-        require_range("--seed", self.seed, 0, 2**32 - 1)
+        check_workers(self.workers)
+        check_seed(self.seed)
 
     @property
     def corpus(self) -> Corpus:
         return self.training.corpus
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.output)
+
+    @cached_property
+    def test_paths(self) -> list[Path]:
+        return given_paths(self.test)
+
+    @cached_property
+    def dev_paths(self) -> list[Path]:
+        return given_paths(self.dev)
 
     @property
     def pack(self) -> Callable[[BackoffModel], PackedModel]:
@@ -49,10 +63,14 @@ class StudyOptions:
 
     def command_line(self, name: str, **own: Any) -> str:
         """The command that repeats a study, but for its folder. Workers change no figure."""
-        shared = {
-            key: getattr(self, key) for key in ("test", "dev", "hold_out", "lossless", "seed")
+        training = replace(self.training, hold_out=None).provenance
+        shared: dict[str, Any] = {
+            "test": self.test_paths,
+            "dev": self.dev_paths,
+            "hold_out": self.training.hold_out,
         }
-        options = own | self.training.provenance | shared | own  # its own come first, and win
+        shared |= {"lossless": self.lossless, "seed": self.seed}
+        options = own | training | shared | own  # its own come first, and win
         del options["corpus"]
         words = ["ime", name, *map(str, self.corpus.paths)]
         for key, given in options.items():

@@ -57,9 +57,12 @@ def sweep(
     With no `test`, some paragraphs of the corpus are held out. `functions` are files from
     `thresholds`, each of which adds a curve.
     """
-    training = TrainingOptions(as_corpus(corpus), unit, order, smoothing, discounts, vocabulary)
-    sets = given_paths(test), given_paths(dev)
-    options = StudyOptions(training, Path(output), *sets, hold_out, lossless, workers, seed)
+    training = TrainingOptions(
+        as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out
+    )
+    options = StudyOptions(
+        training, output=output, test=test, dev=dev, lossless=lossless, workers=workers, seed=seed
+    )
     wanted, limit = SizeOptions(points, sizes), parse_size(budget)
     specs = criteria.split(",") if isinstance(criteria, str) else criteria or USUAL_CRITERIA
     functions = given_paths(functions)

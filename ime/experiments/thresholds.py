@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 
 from ime.base import defaults
 from ime.base.errors import ImeError
@@ -14,7 +13,7 @@ from ime.eval.reports.report import write_report
 from ime.eval.reports.thresholds_page import thresholds_page
 from ime.eval.threshold_search import Thresholds, learn_function
 from ime.experiments.study import prepare_study, study_losses
-from ime.experiments.study_options import SizeOptions, StudyOptions, given_paths
+from ime.experiments.study_options import SizeOptions, StudyOptions
 from ime.lm.pruning.criteria import CriterionSpec, parse_criteria
 from ime.models.training_options import Discounts, TrainingOptions
 
@@ -45,9 +44,12 @@ def thresholds(
 
     Pairs are searched on `dev`, or on a fifth of the test set, which the final score leaves out.
     """
-    training = TrainingOptions(as_corpus(corpus), unit, order, smoothing, discounts, vocabulary)
-    sets = given_paths(test), given_paths(dev)
-    options = StudyOptions(training, Path(output), *sets, hold_out, lossless, workers, seed)
+    training = TrainingOptions(
+        as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out
+    )
+    options = StudyOptions(
+        training, output=output, test=test, dev=dev, lossless=lossless, workers=workers, seed=seed
+    )
     wanted, pair = SizeOptions(points, sizes), parse_criteria(criteria)
     if len(pair) != 2:
         raise ImeError("--criteria takes a pair here, like rank+entropy")

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class ConversionOptions:
-    """Those of `Engine`. Making one checks them."""
+    """The options of an `Engine`, checked on construction."""
 
     beam: float | None = None
     exact: bool = False
@@ -40,6 +40,8 @@ class ConversionOptions:
 
 
 class Converter:
+    """What is behind an `Engine`. It takes its lines as already checked."""
+
     def __init__(
         self,
         forms: ModelForms,

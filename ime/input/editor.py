@@ -35,9 +35,7 @@ class _Menu:
     """What a state shows. Candidates are found only as far as they are wanted."""
 
     syllables: str = ""
-    candidates: dict[str, Candidate] = field(
-        default_factory=dict
-    )  # by their text, as it is written
+    candidates: dict[str, Candidate] = field(default_factory=dict)  # by their written text
     wanted: int = 0
     page: int = 0
 
@@ -217,10 +215,8 @@ class Editor:
             with self.converter.search(keys, self._context, 2 * wanted) as result:
                 self._fill(result, keys, wanted)
         elif state.keys:
-            menu.syllables, menu.candidates[state.keys] = (
-                state.keys,
-                Candidate(state.keys, "", b"", 0),
-            )
+            menu.syllables = state.keys
+            menu.candidates[state.keys] = Candidate(state.keys, "", b"", 0)
         menu.wanted = wanted
         return menu
 

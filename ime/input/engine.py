@@ -7,7 +7,7 @@ from ime.base import defaults
 from ime.base.errors import ImeError, require_range
 from ime.base.files import StrPath
 from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, require_short
-from ime.base.parallel import MOST_WORKERS
+from ime.base.parallel import check_workers
 from ime.decoder.keyboard import Keyboard, fuzzy_pairs
 from ime.input.converter import ConversionOptions, Converter
 from ime.models.model import Model, forms_of
@@ -62,7 +62,7 @@ class Engine:
         """As `convert` for each, but quicker. By default there is a worker for each core."""
         if isinstance(lines, str):
             raise ImeError("convert_all takes a list of lines; for one, use convert")
-        require_range("--workers", 1 if workers is None else workers, 1, MOST_WORKERS)
+        check_workers(workers)
         lines = list(lines)
         for number, line in enumerate(lines, 1):
             if not isinstance(line, str) or len(line) > LONGEST_INPUT:

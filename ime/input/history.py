@@ -35,6 +35,10 @@ class History:
     def folder(self) -> Path | None:
         return self._store.folder
 
+    @folder.setter
+    def folder(self, folder: Path | None) -> None:
+        self._store.folder = folder
+
     @property
     def phrases(self) -> int:
         return len(self._store.learnt.kinds)

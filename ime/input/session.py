@@ -1,5 +1,8 @@
 """Typing, a key at a time, as a front end drives it."""
 
+from copy import copy
+from typing import Self
+
 from ime.base import defaults
 from ime.base.errors import require_range
 from ime.base.files import StrPath
@@ -26,6 +29,12 @@ class Session:
     ) -> None:
         require_range("the page size", page_size, 1, 9)
         self._editor = Editor(converter_of(engine), page_size, punctuation, learn)
+
+    def __copy__(self) -> Self:
+        """A snapshot, which is typed in apart from this session."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _editor=copy(self._editor))
+        return twin
 
     @property
     def preedit(self) -> str:

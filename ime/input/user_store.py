@@ -99,7 +99,11 @@ class UserStore:
 
     @_locked
     def checksum(self) -> int:
-        return zlib.crc32(repr((self.learnt, self.dictionary)).encode())
+        """For a score's signature. This text stays the same in every release."""
+        learnt, cache = self.learnt, self.learnt.cache
+        uses = f"Cache(clock={cache.clock}, times={cache.times}, last={cache.last})"
+        phrases = f"Memory(cache={uses}, kinds={learnt.kinds}, favourites={learnt.favourites})"
+        return zlib.crc32(f"({phrases}, {self.dictionary})".encode())
 
     @_locked
     def in_memory_copy(self) -> "UserStore":

@@ -12,7 +12,7 @@ from ime.base.progress import stage
 from ime.data.lexicon.lexicon import Lexicon
 from ime.data.lexicon.vocabulary import Vocabulary
 from ime.data.text.tokens import Words, tokenize
-from ime.decoder.search_limits import small_search
+from ime.decoder.packing_presets import small_search
 from ime.eval.ngram_errors import error_rates
 from ime.lm.classes import ClassModel
 from ime.lm.clustering.exchange import bigrams_of, class_model
@@ -85,9 +85,9 @@ class ModelBuilder:
             plain = Design(*design.estimate)
             rates = [self._rates(plain, round) for round in range(design.rounds)]
             model = replace(model, error_rates=np.mean(rates, axis=0))
-        return self._judged(model, design, 2 * self.room)
+        return self._ranked(model, design, 2 * self.room)
 
-    def _judged(self, model: BackoffModel, design: Design, size: int) -> Ranking:
+    def _ranked(self, model: BackoffModel, design: Design, size: int) -> Ranking:
         worth = compute_losses(
             model, "pruning", confusion if design.rounds else relative_entropy
         ).losses
@@ -102,7 +102,7 @@ class ModelBuilder:
         if round:
             model = replace(model, error_rates=self._rates(design, round - 1))
         size = int(_RIVAL_MODELS[round] * min(self.room, model.trie.prunable_count))
-        kept = self._judged(model, replace(design, rounds=round), size).kept(size)
+        kept = self._ranked(model, replace(design, rounds=round), size).kept(size)
         return error_rates(model, kept, tokenize(self.words, model.lexicon).stream)
 
     def _make_shortlist(self, size: int, classes: int, order: int, smoothing: str) -> BackoffModel:

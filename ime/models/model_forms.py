@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ime.base.container import Container
 from ime.base.errors import ImeError
-from ime.decoder.search_limits import pack_lossless
+from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.ime_file import AnyModel, to_container
 from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.model import BackoffModel
@@ -20,6 +20,8 @@ if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start 
 
 
 class ModelForms:
+    """What is behind a `Model`."""
+
     def __init__(self, given: "AnyModel | ComposedModel") -> None:
         self.given = given  # as it was made or read. A model from ARPA has no readings
 

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from ime.base import defaults
 from ime.base.errors import ImeError, require_range
 from ime.base.files import StrPath
 from ime.base.progress import stage
 from ime.base.sizes import parse_size
 from ime.base.spill import within
-from ime.decoder.search_limits import pack_small
+from ime.decoder.packing_presets import pack_small
 from ime.eval.ngram_errors import with_error_rates
 from ime.lm.model import BackoffModel
 from ime.lm.packing.budget import fit_budget
@@ -43,7 +44,7 @@ def prune(
     the result is packed. With a bound on `memory`, the model is read from its file in parts.
     """
     learnt = None if function is None else read_function(function)
-    criteria = parse_criteria(criterion or (learnt.criteria if learnt else "relative-entropy"))
+    criteria = parse_criteria(criterion or (learnt.criteria if learnt else defaults.CRITERION))
     if learnt and tuple(criteria) != learnt.criteria:
         raise ImeError(f"{function} is for {'+'.join(learnt.criteria)}; drop --criterion")
     if sum(target is not None for target in (threshold, ngrams, budget)) != 1:

@@ -81,7 +81,7 @@ def train(
 
 @dataclass(frozen=True)
 class _Job:
-    """One call of `train`. Making it refuses options that clash, before any slow work."""
+    """One call of `train`. Options that clash are refused on construction, before any slow work."""
 
     options: TrainingOptions
     output: StrPath | None

@@ -43,6 +43,7 @@ def train_mixed(options: TrainingOptions, checkpoint: Checkpoint) -> BackoffMode
     for words in texts if dev else texts[:-1]:
         warn_if_copied(tuning.words, words)
     models = [each.model() for each in map(trainer, texts, tokens)]
+    # The weights are tuned on models that have not seen the tuning text.
     blind = [*models[:-1], trainer(tuning.rest).model()] if tuning.rest else models
     weights = mixture_weights(blind, tuning.stream)
     del blind  # so that its last model is freed

@@ -19,7 +19,7 @@ _USUAL_WORDS = 25_000
 
 @dataclass(frozen=True)
 class TrainingOptions:
-    """How to estimate a back-off model from a corpus. Making one checks the options."""
+    """How to estimate a back-off model from a corpus. The options are checked on construction."""
 
     corpus: Corpus
     unit: str = defaults.UNIT

@@ -31,7 +31,7 @@ def composed_container(model: ComposedModel, blank: bool = False) -> Container:
     header = {
         "kind": "composed",
         "recipe": model.provenance,
-        "design": given_settings(model.recipe),
+        "design": given_settings(model.recipe),  # the format's name for a `Recipe`
         "first": first.header,
         "entries": {str(pattern): table.entries for pattern, table in model.tables.items()},
     }

@@ -1,6 +1,6 @@
 """Finding the n-grams that pruning might keep, in a model that need not fit in memory.
 
-N-grams are judged in shards, by the last word of their context. A shard has all the successors of
+Losses are computed in shards, by the last word of their context. A shard has all the successors of
 its contexts, and of those that they back off to, so its losses are those of the whole model.
 """
 
@@ -22,7 +22,7 @@ from ime.lm.pruning.losses import NgramLosses, by_falling_loss, compute_losses
 from ime.lm.pruning.pruner import Threshold, reaching
 from ime.lm.trie import Trie
 
-_NGRAM_BYTES = 260  # while it is judged
+_NGRAM_BYTES = 260  # while its loss is computed
 _LISTED_BYTES = 150  # for each that is wanted, while the list is cut back
 
 
@@ -56,7 +56,7 @@ def shortlist(
     found: list[_Listed] = []
     floors = np.full(len(criteria), -np.inf)  # enough are known to be at these or above
     held = min(wanted, model.trie.prunable_count) if isinstance(wanted, int) else 0
-    for listed in _judged_shards(model, criteria, cut, held * len(criteria) * _LISTED_BYTES):
+    for listed in _listed_shards(model, criteria, cut, held * len(criteria) * _LISTED_BYTES):
         found.append(listed)
         if isinstance(wanted, int) and sum(len(f.nodes) for f in found) > 2 * wanted * len(floors):
             found = [_best(_joined(found), wanted, floors)]
@@ -70,7 +70,7 @@ def shortlist(
     return [NgramLosses(part, *each, numbers) for each in zip(criteria, losses, strict=True)]
 
 
-def _judged_shards(
+def _listed_shards(
     model: BackoffModel,
     criteria: Mapping[str, Criterion],
     cut: Callable[[_Listed], _Listed],
@@ -83,16 +83,16 @@ def _judged_shards(
         occurrences = counts.occurrences[first:][own] if counts else np.zeros_like(nodes)
         return cut(_Listed(nodes, occurrences, np.column_stack([p.losses[own] for p in found])))
 
-    def judged(part: BackoffModel) -> list[NgramLosses]:
+    def losses_of(part: BackoffModel) -> list[NgramLosses]:
         return [compute_losses(part, *each) for each in criteria.items()]
 
     def shard(words: tuple[int, int]) -> _Listed:
         contexts, own = _ending_in(trie, *words)
         nodes = _with_contexts(trie, _union(contexts, own))
-        return listed(judged(_extract(model, nodes)), nodes[first:].searchsorted(own), own)
+        return listed(losses_of(_extract(model, nodes)), nodes[first:].searchsorted(own), own)
 
     if not is_bounded():
-        whole = judged(model)
+        whole = losses_of(model)
         for own in parts(trie.prunable_count) or [slice(0, 0)]:
             yield listed(whole, own, first + np.arange(own.start, own.stop, dtype=np.int32))
         return

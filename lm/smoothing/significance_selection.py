@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ime.base.arrays import Floats, Ints, Mask, run_starts
+from ime.base.binary_search import first_at_least
 from ime.base.kernels import inline_kernel, kernel, lean_kernel
-from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.counts import CountTrie
 from ime.lm.model import BackoffModel

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ime.base.arrays import Floats, Ints
+from ime.base.binary_search import first_at_least
 from ime.base.kernels import kernel, wide
 from ime.base.progress import stage
-from ime.base.searching import first_at_least
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT, successor

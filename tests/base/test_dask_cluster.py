@@ -83,6 +83,7 @@ def dask(started):
     return started
 
 
+@pytest.mark.slow
 def test_training_gives_the_local_model(dask, tmp_path, monkeypatch):
     corpus = ime.Corpus(SENTENCES, document=3)
     ime.train(corpus).save(tmp_path / "local.ime")
@@ -95,6 +96,7 @@ def test_training_gives_the_local_model(dask, tmp_path, monkeypatch):
     assert (tmp_path / "cluster.ime").read_bytes() == (tmp_path / "local.ime").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "options"),
     [
@@ -109,6 +111,7 @@ def test_a_study_gives_the_local_results(dask, tmp_path, study, options):
     assert dask.tasks_done() - before >= 6
 
 
+@pytest.mark.slow
 def test_a_sweep_loses_nothing_with_a_worker(dask, tmp_path):
     def scoring():
         """A worker that is in the middle of a point."""
@@ -135,6 +138,7 @@ def test_workers_with_other_code_are_refused(dask, monkeypatch):
         ime.train(SENTENCES, scheduler=dask.address)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_named_before_any_work(run):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))  # and it does not listen
@@ -155,6 +159,7 @@ def test_a_workers_address_is_no_schedulers(dask):
         ime.train(SENTENCES, scheduler=next(iter(dask.client.nthreads())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["interrupt", "lost scheduler"])
 def test_a_fault_while_reading_shows_no_traceback(tmp_path, fault):
     with running(tmp_path) as dask:

@@ -42,6 +42,7 @@ def fail(error):
     return failing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", WRITERS)
 def test_a_failed_write_leaves_the_earlier_file(call, write, full_file, monkeypatch, command):
     earlier, _ = write(EARLIER, f"out/{WRITERS[command]}"), write("策略 ce'lve 0\n", "words")
@@ -72,6 +73,7 @@ main()
     return subprocess.run(command, cwd=folder, capture_output=True, timeout=120)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("busy", [False, True])
 def test_ctrl_c_stops_a_command_cleanly_though_a_thread_is_busy(write, full_file, busy):
     earlier = write(EARLIER, "m.ime")
@@ -124,6 +126,7 @@ JOBS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", JOBS)
 def test_a_long_job_resumes_unless_its_text_has_changed(steps, write, tmp_path, monkeypatch, name):
     monkeypatch.setattr(

@@ -1,4 +1,4 @@
-"""`benchmarks/limits.py` tries the same at full size, under caps on memory and time."""
+"""`benchmarks.cli.limits` tries the same at full size, under caps on memory and time."""
 
 import gzip
 import random

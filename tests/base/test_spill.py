@@ -53,6 +53,7 @@ def assert_same(ours, theirs):
         np.testing.assert_array_equal(ours.arrays[name], array, name, strict=True)
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(1, 200))
 def test_spilled_arrays_are_read_as_plain_ones_are(seed, room):
     rng = np.random.default_rng(seed)
@@ -65,6 +66,7 @@ def test_spilled_arrays_are_read_as_plain_ones_are(seed, room):
         assert [*take(spilled, np.sort(indexes - 5))] == [*values[np.sort(indexes - 5)]]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds, st.integers(1, 4), st.sampled_from(sorted(SMOOTHERS)), st.sampled_from([40, 4000]))
 def test_merged_runs_give_the_model_of_one_run(seed, order, name, room):
@@ -90,15 +92,16 @@ def test_a_subunit_counts_once_though_runs_without_the_ngram_lie_between():
     assert (count_trie.counts.occurrences[node], count_trie.counts.subunits[node]) == (3, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("criterion", [*sorted(CRITERIA.keys() - NEED_WHOLE), "rank+entropy"])
 @settings(max_examples=5)
 @given(seeds, st.integers(1, 4), st.sampled_from([1, 0.6]), st.floats(0, 1.1))
 def test_pruning_by_shards_keeps_what_a_whole_ranking_does(criterion, seed, order, kept, share):
     model, criteria = random_model(seed, order, kept=kept), parse_criteria(criterion)
-    size, judged = int(share * model.trie.prunable_count), [*criteria.items()]
-    judged = [compute_losses(model, *each) for each in judged]
-    limits = [float(np.median(np.r_[0, each.losses].clip(-1e9, 1e9))) for each in judged]
-    ranking = above_thresholds(judged, limits)
+    size, losses = int(share * model.trie.prunable_count), [*criteria.items()]
+    losses = [compute_losses(model, *each) for each in losses]
+    limits = [float(np.median(np.r_[0, each.losses].clip(-1e9, 1e9))) for each in losses]
+    ranking = above_thresholds(losses, limits)
     for memory in (None, 1):
         with cramped(8, 5000):
             by_size = ime.prune(ime.Model(model), criterion, ngrams=size, memory=memory)

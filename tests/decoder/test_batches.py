@@ -35,6 +35,7 @@ def test_one_string_is_not_taken_for_lines(engine):
         engine.convert_all("nihao")
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_once_and_only_on_a_terminal(write, tmp_path):
     pexpect = pytest.importorskip("pexpect")
     script = write(

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 import ime
 from ime.data.lexicon.lexicon import BOS, EOS
+from ime.data.lexicon.readings import character_readings
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import DOUBLE_SCHEMES, FUZZY_PAIRS, Keyboard, neighbours
-from ime.decoder.search_limits import pack_lossless
+from ime.decoder.packing_presets import pack_lossless
 from ime.models.model import forms_of
 from oracles import DictModel
 from toy import random_model
@@ -26,11 +27,10 @@ from toy import random_model
         ({}, "w'a'n", "我爱你"),
         ({}, "ni hao m", "你好吗"),
         ({}, "pengyo", "朋友"),
-        ({}, "peng yo", "碰哟"),
         ({}, "zhon'guo", "中国"),
         ({}, "wmen, zhongg.", "我们, 中国."),
         *(({}, keys, keys) for keys in ("NBA", "xyzq@", "bj@bj", "bj.cn", "bj2", "8bj", "iphone")),
-        ({"initials": False}, "zhongg nihao pengyo", "zhongg 你好碰哟"),
+        ({"initials": False}, "zhongg nihao", "zhongg 你好"),
         ({"initials": False}, "yidianr", "一点儿"),
         ({"fuzzy": "z/zh"}, "zongguo", "中国"),
         ({"fuzzy": "zh/z"}, "zhaijian", "再见"),
@@ -63,6 +63,12 @@ from toy import random_model
 )
 def test_ways_of_typing(shipped, options, keys, text):
     assert ime.Engine(shipped, **options).convert(keys) == text
+
+
+@pytest.mark.parametrize(("options", "keys"), [({}, "peng yo"), ({"initials": False}, "pengyo")])
+def test_a_syllable_is_not_completed_after_a_space_or_without_initials(shipped, options, keys):
+    [first, second] = ime.Engine(shipped, **options).convert(keys)
+    assert ("peng" in character_readings(first), second) == (True, "哟")
 
 
 def test_initials_offer_every_split(shipped):

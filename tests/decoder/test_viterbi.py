@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ime
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import Keyboard
-from ime.decoder.search_limits import pack_lossless, pack_small
+from ime.decoder.packing_presets import pack_lossless, pack_small
 from ime.decoder.workspace import plan_search
 from ime.input.engine import converter_of
 from ime.lm.packing.pack import pack
@@ -48,6 +48,7 @@ def test_exact_search_equals_shortest_paths(seed, order, smoothing, kept, classe
         assert score == pytest.approx(expected.get(text, min(expected.values())), abs=1e-3)
 
 
+@pytest.mark.slow
 @given(seeds, letters)
 def test_a_wide_beam_finds_the_exact_score_and_a_narrow_one_a_real_path(seed, keys):
     model, keys = random_model(seed, 3), f"{keys} ".encode()
@@ -58,6 +59,7 @@ def test_a_wide_beam_finds_the_exact_score_and_a_narrow_one_a_real_path(seed, ke
         assert score <= exact.get(text, min(exact.values())) + 1e-4
 
 
+@pytest.mark.slow
 def test_exact_search_grows_its_workspace(model):
     keys = b"yi ji shi xi " * 16
     exact = Decoder(forms_of(model).decodable, exact=True).decode(keys, 10)

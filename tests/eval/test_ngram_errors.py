@@ -13,6 +13,7 @@ from oracles import DictModel, histories, ngram_tuples
 from toy import as_tokens, random_documents, random_model
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.integers(2, 4))
 def test_error_rates_equal_a_plain_tally(seed, order):
     model = random_model(seed, order)

@@ -7,8 +7,8 @@ from scipy import stats
 
 from ime.data.text.eval_sets import EvalSet, Line
 from ime.eval import curve_statistics
-from ime.eval.bench import Measurement
 from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.pruning_bench import Measurement
 from ime.eval.threshold_search import _best_by_size, _Tried, fit_line
 from ime.lm.pruning.pruner import Ranking
 from toy import random_model

@@ -54,6 +54,7 @@ def test_shrinking_scales_every_lift_and_still_sums_to_one(seed, order, classes,
         assert new.log_lift(n) == pytest.approx(factor * model.log_lift(n), abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("criterion", [*CRITERIA, "rank+entropy"])
 @given(seeds, orders, smoothers, st.floats(0, 1))
 def test_pruned_models_sum_to_one(criterion, seed, order, smoothing, share):
@@ -89,6 +90,7 @@ def test_scores_equal_the_back_off_recursion(seed, order, kept, classes):
     assert model.score(as_tokens([sentences]).stream)[0] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
 @pytest.mark.parametrize("unit", ["word", "char"])
 def test_a_tiny_corpus_trains_with_one_warning(write, warnings, smoothing, unit):

@@ -10,7 +10,7 @@ import numpy as np
 
 import ime
 from ime.data.lexicon.lexicon import BOS, EOS, MARKS
-from ime.decoder.search_limits import pack_small
+from ime.decoder.packing_presets import pack_small
 from ime.lm.composed.formula import CLASS, MEMBER, Cached, FirstPass, Product, Smoothed
 from ime.lm.composed.likelihood import FULL, PRIORS
 from ime.lm.composed.model import FirstPassModel

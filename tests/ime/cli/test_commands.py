@@ -11,6 +11,7 @@ from ime.lm.smoothing.methods import SMOOTHERS
 from toy import SENTENCES
 
 
+@pytest.mark.slow
 def test_train_prune_and_measure(run, write, tmp_path):
     run("train", SENTENCES, "-o", "new/full.ime", "--unit", "char", "--order", 2)
     run("prune", "new/full.ime", "-o", "m.ime", "--criterion", "rank+entropy", "--budget", "1MiB")
@@ -32,12 +33,14 @@ def test_train_prune_and_measure(run, write, tmp_path):
     assert 1 < result["perplexity"] < 50
 
 
+@pytest.mark.slow
 def test_convert_gives_a_line_for_a_line_and_no_chatter(run, packed_file):
     done = run("convert", "-m", packed_file, stdin="ni hao\r\n\r\nxyzq@\r\ncelüe".encode("utf-16"))
     assert (done.stdout, done.stderr) == ("你好\n\nxyzq@\n策略\n", "")
     assert run("convert", "-m", packed_file, "-n", 2, "shi", "jian").stdout == "时间\t事件\n"
 
 
+@pytest.mark.slow
 def test_convert_on_other_consoles(run, packed_file):
     command = "convert", "-m", packed_file, "nihao😀"
     assert run(*command, encoding="gbk", PYTHONIOENCODING="gbk").stdout == "你好?\n"
@@ -54,6 +57,7 @@ def test_a_closed_pipe_is_no_error_to_show(packed_file):
     assert done.stderr == b""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

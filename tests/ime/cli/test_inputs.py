@@ -79,6 +79,7 @@ def result(call, write, tmp_path, monkeypatch):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_any_encoding_and_line_ending_gives_the_clean_result(result, name):
     clean = result(COMMANDS[name])
@@ -96,12 +97,14 @@ def test_bytes_that_fit_no_encoding_are_named_by_file_and_offset(result, name):
             result(COMMANDS[name], {file: sound + b"\xff\xff\n"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_encoding_can_be_given(result, name):
     saved = {k: v.encode("hz") for k, v in FILES.items() if k != "recipe.toml"}  # looks like ASCII
     assert result(COMMANDS[name], saved, "--encoding", "hz") == result(COMMANDS[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READ_A_SET)
 def test_a_set_from_a_spreadsheet_gives_the_clean_result(result, name):
     rows = [line.split("\t") for line in SET.splitlines()]
@@ -122,6 +125,7 @@ def test_a_miscounted_line_is_reported(result, name):
     assert "set.tsv, line 5: the counts of syllables and" in " ".join(result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*READ_A_CORPUS, "eval, of text"])
 @pytest.mark.parametrize("option", ["--tagged", "--segmented", "--simplify"])
 def test_text_that_needs_an_option_is_told_so(result, name, option):
@@ -161,6 +165,7 @@ def test_two_lines_are_enough_to_train_on(result, name):
     assert any("falling back" in each for each in result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("smoother", SMOOTHERS)
 def test_two_lines_give_one_warning_with_any_smoother(result, smoother):
     result(COMMANDS["train"], {"corpus.txt": "你好\n你们好\n"}, "--smoothing", smoother)
@@ -205,6 +210,7 @@ def arpa():
     return ime.Model.load(SAMPLES / "full-v1.ime")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", READ_A_MODEL)
 def test_a_model_is_read_alike_by_every_command(result, arpa, full_file, tmp_path, command):
     command = command.replace("nihao", "xian").format("model")

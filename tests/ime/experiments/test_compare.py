@@ -42,6 +42,7 @@ def test_a_row_is_what_the_other_commands_give(corpus, write, tmp_path):
     assert [r["level"] for r in found.tuned] == [1, 2, 1, 2, 3]
 
 
+@pytest.mark.slow
 def test_the_command_reports_by_order_and_share_and_can_be_repeated(corpus, run, tmp_path):
     options = "--methods katz,kneser-ney --order 1,3 --shares 0.1,1 --unit char --perplexity-only"
     assert "kneser-ney at order 3" in run("compare", corpus, *options.split(), "-o", "out").stdout
@@ -55,6 +56,7 @@ def test_the_command_reports_by_order_and_share_and_can_be_repeated(corpus, run,
     assert json.loads((tmp_path / "DIR/results.json").read_text("utf-8")) == saved
 
 
+@pytest.mark.slow
 def test_every_smoother_is_pruned_to_a_budget_and_decodes(corpus, tmp_path):
     options = {"unit": "char", "budget": "128KB", "output": tmp_path}
     found = ime.compare(corpus, methods=SMOOTHINGS, **options)
@@ -83,6 +85,7 @@ def test_it_resumes(corpus, tmp_path, monkeypatch):
     assert (len(ime.compare(corpus, **options).rows), len(done)) == (2, 3)
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_a_selected_model_and_pruning_within_the_search(corpus, tmp_path):
     criteria = ["modified-weighted-difference", "weighted-difference", "distribution"]
     options = {"unit": "char", "sizes": [100, 500], "smoothing": "ordinary-delta+selection"}

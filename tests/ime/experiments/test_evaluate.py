@@ -90,6 +90,7 @@ def test_an_outside_engine_is_compared(write, shipped):
     assert result.p_value < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "message"),
     [
@@ -105,6 +106,7 @@ def test_an_outside_engine_that_breaks_the_protocol(write, body, message):
         ime.evaluate(write("ni\t你\n" * 3), program(body, timeout=2))
 
 
+@pytest.mark.slow
 def test_from_the_command_line(run, write, tmp_path):
     test, ours = write("ni hao\t你好\nshi jian\t事件\n"), f"{sys.executable} -m ime convert"
     options = "--style", "run-together", "--top", 2, "--typist", "--against-engine", ours

@@ -10,7 +10,7 @@ import ime
 import ime.experiments.study
 from ime.data.lexicon.han import clauses
 from ime.data.lexicon.lexicon import BOS, EOS
-from ime.eval.bench import Bench
+from ime.eval.pruning_bench import Bench
 from ime.models.model import forms_of
 from ime.models.train_backoff import BackoffTrainer
 from oracles import DictModel
@@ -36,6 +36,7 @@ def results(folder):
     return (folder / "results.json").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_workers_change_nothing_and_the_seed_only_intervals(corpus, tmp_path):
     options = SMALL | {"criteria": ["rank", "cutoff+entropy", "idf"]}
     one = ime.sweep(corpus, output=tmp_path / "one", workers=1, **options)
@@ -52,6 +53,7 @@ def test_workers_change_nothing_and_the_seed_only_intervals(corpus, tmp_path):
     assert "http" not in page
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_unless_its_text_has_changed(
     corpus, tmp_path, write, monkeypatch
 ):
@@ -109,6 +111,7 @@ def test_a_rows_measures_equal_their_definitions(write, tmp_path):
     assert row.mean_entropy == pytest.approx(np.mean([-p @ np.log(p) for p, _ in steps]))
 
 
+@pytest.mark.slow
 def test_the_recipes_command_repeats_the_study(corpus, tmp_path, run):
     text = ime.Corpus(corpus, subunit="domain", clusters=3, share=0.9)
     options = {"hold_out": "domain=甲", "criteria": ["distribution:2"], "lossless": True, "seed": 4}
@@ -117,6 +120,7 @@ def test_the_recipes_command_repeats_the_study(corpus, tmp_path, run):
     assert results(tmp_path / "DIR") == results(tmp_path / "first")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grid", [False, True])
 def test_a_learnt_function_serves_prune_and_sweep(corpus, tmp_path, grid):
     found = ime.thresholds(corpus, output=tmp_path / "pair", grid=grid, **SMALL | {"points": 4})
@@ -154,6 +158,7 @@ def test_stored_results_still_open(model):
     assert sum(pruned.ngrams[1:]) == 10
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_every_key_of_version_1(corpus, tmp_path, write):
     test = [write("ni hao\t拟好\n"), corpus]
     ime.sweep(corpus, output=tmp_path, criteria=["rank", "cutoff"], test=test, **SMALL)
@@ -162,6 +167,7 @@ def test_a_sweep_keeps_every_key_of_version_1(corpus, tmp_path, write):
         assert set(value[0]) <= set(now[key][0]) if isinstance(value, list) else key in now
 
 
+@pytest.mark.slow
 def test_thresholds_from_the_command_line(corpus, run):
     done = run("thresholds", corpus, "--order", 2, "--sizes", "50,100,200", "-o", "pair")
     assert "log10 θ(entropy) =" in done.stdout

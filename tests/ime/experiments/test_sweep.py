@@ -10,6 +10,7 @@ from toy import SENTENCES
 TEST = "wo men qu gong yuan\t我们去公园\nzhe ge shi jian\t这个事件\nmei you shi jian\t没有时间\n"
 
 
+@pytest.mark.slow
 def test_a_sweep_writes_rows_that_real_files_reproduce(write, tmp_path, packed_file):
     whole = ime.Model.load(packed_file)
     budget, test = whole.file_bytes + whole.workspace_bytes - 500, write(TEST)

@@ -29,6 +29,7 @@ def test_verdicts(shipped):
         verdict("ni hao, 2026", None)
 
 
+@pytest.mark.slow
 def test_the_command_draws_the_lattice(run, tmp_path):
     shown = run("explain", "xian", "--expect", "西安", "-o", "lattice.svg").stdout
     assert "<s> 西安" in shown and "total" in shown

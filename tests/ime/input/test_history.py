@@ -104,6 +104,7 @@ def test_a_file_damaged_while_it_is_open_is_written_again(tmp_path):
     assert path.stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.slow
 def test_other_files_in_the_folder_are_left_alone(run, write, tmp_path):
     part, words = write("", "kept/.video.part"), write("你好 ni'hao 0\n")
     run("history", "--history-folder", "kept", "--import", words)
@@ -282,6 +283,7 @@ def test_a_dictionary_may_spell_as_a_typist_does(write):
     assert list(store_of(history).dictionary) == [("嗯", "en"), ("橘子", "ju zi")]
 
 
+@pytest.mark.slow
 def test_commands_use_history_only_when_asked(run, write):
     words, test = write("岚樵溪 lan'qiao'xi 0\n"), write("lan qiao xi\t岚樵溪\n", "test.tsv")
     shown = json.loads(run("history", "--import", words, "--json").stdout)
@@ -289,3 +291,16 @@ def test_commands_use_history_only_when_asked(run, write):
     assert json.loads(run("eval", test, "--json").stdout)["errors"] > 0
     assert json.loads(run("eval", test, "--history", "--json").stdout)["errors"] == 0
     assert "0 words" in run("history", "--clear").stdout
+
+
+def test_a_history_has_the_signature_that_it_had_in_release_c7a7287(shipped, write):
+    engine = ime.Engine(shipped, history=ime.History.open(SAMPLES / "history-v1"))
+    assert "|history:fdf3a115|" in ime.evaluate(write("ni\t你\n"), engine).signature
+
+
+def test_a_history_saves_to_a_folder_that_it_is_given_later(shipped, tmp_path):
+    history = ime.History()
+    history.folder = tmp_path / "later"
+    ime.Session(ime.Engine(shipped, history=history)).press("nihao ")
+    history.save()
+    assert ime.History.open(tmp_path / "later").phrases == history.phrases > 0

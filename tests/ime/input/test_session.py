@@ -1,6 +1,7 @@
 import gc
 import random
 import tracemalloc
+from copy import copy
 
 import pytest
 from hypothesis import given
@@ -149,6 +150,7 @@ def test_any_keys_leave_a_session_sound(model, keys, double):
     assert session.preedit == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{}, {"fuzzy": "all", "slips": True}, {"double": "microsoft", "fuzzy": "all"}]
 )
@@ -179,3 +181,10 @@ def test_the_budget_holds_for_every_style(shipped, options):
     finally:
         tracemalloc.stop()
     assert 0.6 < peak / shipped.workspace_bytes <= 1
+
+
+def test_a_copy_is_typed_in_apart(session):
+    session.press("ni")
+    twin = copy(session)
+    twin.press("hao")
+    assert (session.preedit, twin.preedit) == ("ni", "ni hao")

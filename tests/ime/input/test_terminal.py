@@ -51,6 +51,7 @@ class Screen:
         return rest
 
 
+@pytest.mark.slow
 def test_typing_picking_paging_and_learning(tmp_path):
     screen = Screen("--history-folder", tmp_path)
     screen.after("", r"1,99\d,\d{3} bytes · [\d.]+ ms · history 0KB of 512KB")
@@ -67,6 +68,7 @@ def test_typing_picking_paging_and_learning(tmp_path):
     assert ime.History.open(tmp_path).forget("再见")
 
 
+@pytest.mark.slow
 def test_two_models_side_by_side(full_file, write, tmp_path):
     ime.train(write("尸检\n" * 9)).save(tmp_path / "odd.ime")
     out = tmp_path / "out.txt"
@@ -78,6 +80,7 @@ def test_two_models_side_by_side(full_file, write, tmp_path):
     assert not (tmp_path / "data-home").exists()
 
 
+@pytest.mark.slow
 def test_a_paste_is_literal_and_a_line_that_cannot_be_written_is_shown(tmp_path):
     screen = Screen("--history-folder", tmp_path, redirect=">/dev/full")
     screen.after("nihao\x1b[200~ hello\x1b[201~", "^> 你好 hello")
@@ -87,6 +90,7 @@ def test_a_paste_is_literal_and_a_line_that_cannot_be_written_is_shown(tmp_path)
     assert (screen.child.exitstatus, ime.History.open(tmp_path).phrases) == (1, 2)
 
 
+@pytest.mark.slow
 def test_a_hang_up_saves_the_history(tmp_path):
     screen = Screen("--history-folder", tmp_path)
     screen.after("shijian2", "> 事件")
@@ -95,6 +99,7 @@ def test_a_hang_up_saves_the_history(tmp_path):
     assert ime.History.open(tmp_path).forget("事件")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("models", "message"), [(0, "needs a terminal"), (3, "once or twice")])
 def test_refusals(run, full_file, models, message):
     assert message in run("type", *["-m", full_file] * models, status=1).stderr

@@ -33,6 +33,7 @@ def varied_text(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_build_fills_its_budget_and_records_its_choices(run, write, varied_text, tmp_path):
     dev = write("wo men qu gong yuan\t我们去公园\n", "dev.tsv")
     done = run("build", varied_text, "--budget", "256KB", "--dev", dev, "-o", "m.ime")
@@ -57,6 +58,7 @@ def test_a_build_chooses_the_order_that_the_text_needs(write):
     assert ime.Engine(model).convert("heshi de yige shijian") == "合适的一个时间"
 
 
+@pytest.mark.slow
 def test_a_small_corpus_loses_no_line_to_tuning(write):
     rng = random.Random(0)
     words = ["".join(rng.choices(sorted(gb2312()), k=3)) for _ in range(400)]

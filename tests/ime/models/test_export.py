@@ -16,6 +16,7 @@ from oracles import DictModel, ngram_tuples
 from toy import SENTENCES, random_model
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.integers(2, 4), st.sampled_from([None, 3]))
 def test_a_small_model_flattens_to_the_same_distributions(seed, order, classes):
     model = random_model(seed, order, kept=0.9, classes=classes)
@@ -83,6 +84,7 @@ def test_bad_exports(model, tmp_path):
             ime.export(source, tmp_path / "out", to=to)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(bool(libime.missing()), reason=str(libime.missing()))
 def test_the_real_libime_converts_with_our_export(write, tmp_path, warnings):
     # No other model would choose these, and only the word before tells them apart.

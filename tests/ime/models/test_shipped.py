@@ -7,6 +7,7 @@ from ime.lm.packing.checks import is_sound
 from ime.models.model import forms_of
 
 
+@pytest.mark.slow
 def test_it_converts_with_no_model_named(run):
     done = run("convert", "nihao")
     assert (done.stdout, done.stderr) == ("你好\n", "")

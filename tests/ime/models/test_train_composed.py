@@ -165,6 +165,7 @@ def test_threads_may_share_an_engine(trained):
         assert [*pool.map(engine.convert, lines)] == [*map(engine.convert, lines)]
 
 
+@pytest.mark.slow
 def test_a_recipe_goes_through_every_command(run, folder, write, tmp_path):
     recipe = write(
         'model = """P(w | w2 w1) + P(w | w1 s)\n + P(W | W1) * P(w | W) + cache(w)"""\ntypes = 2\n',

@@ -13,6 +13,7 @@ from toy import as_tokens, markov_text, random_documents, random_lexicon
 GENERAL, OWN = "一二三四五六七八九十百千万", "万千百十九八七六五四三二一病药"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("smoothing", ["absolute", "katz", "kneser-ney", "ordinary+selection"])
 @pytest.mark.parametrize("order", [1, 2, 4])
 def test_each_ngram_has_the_mixtures_probability_and_all_sum_to_one(smoothing, order):
@@ -38,6 +39,7 @@ def corpora(write):
     return [write(markov_text(*each).replace(" ", ""), name) for name, each in texts.items()]
 
 
+@pytest.mark.slow
 def test_a_mix_suits_the_last_corpus_better_than_the_joined_text_does(corpora, run, tmp_path):
     *paths, test = corpora
     assert "Weights: general 0." in run("train", *paths, "--mix", "--unit=char", "-o", "m").stderr

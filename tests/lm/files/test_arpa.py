@@ -165,6 +165,7 @@ def chinese(tmp_path_factory):
     return ime.export(model, folder / "zh.arpa.gz")[0]
 
 
+@pytest.mark.slow
 def test_a_chinese_model_is_pruned_scored_and_typed_on(chinese, run, write):
     assert json.loads(run("info", chinese, "--json").stdout)["ngrams"][0] == 10 + 3
     run("prune", chinese, "--criterion", "confusion", "--budget", "200KB", "-o", "small.ime")
@@ -206,6 +207,7 @@ def test_segmented_tokens_stand_as_they_are(write, tmp_path):
     assert ime.perplexity(text, path).oov == 0
 
 
+@pytest.mark.slow
 def test_commands_convert_by_the_name_and_give_the_true_size(chinese, run, tmp_path):
     run("export", chinese, "-o", "zh.ime")
     said = run("prune", "zh.ime", "--budget", "1MB", "-o", "out.arpa").stdout

@@ -1,6 +1,6 @@
 """Damaged files whose checksums are right, and odd keys, are refused or else work.
 
-`FUZZ=20000 pytest tests/lm/test_fuzzing.py` goes further.
+`FUZZ=20000 pytest tests/lm/files/test_fuzzing.py` goes further.
 """
 
 import json
@@ -17,7 +17,7 @@ import ime
 from ime.base.bits import window
 from ime.base.container import Container, read_container
 from ime.data.lexicon.vocabulary import closed_lexicon
-from ime.decoder.search_limits import pack_small
+from ime.decoder.packing_presets import pack_small
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import parse_smoother
@@ -125,6 +125,7 @@ def test_bounds_are_checked():
             window(np.zeros(2, np.int64), position)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["full", "packed", "classes", "composed", "tiers"])
 def test_a_damaged_model_is_refused_or_works(write, tmp_path, monkeypatch, kind):
     sample, text, loaded = SAMPLES / f"{kind}-v1.ime", write("西 安 方 感\n"), 0
@@ -136,6 +137,7 @@ def test_a_damaged_model_is_refused_or_works(write, tmp_path, monkeypatch, kind)
     assert 0 < loaded < TRIALS
 
 
+@pytest.mark.slow
 def test_a_damaged_arpa_file_is_refused_or_works(write, tmp_path):
     ime.Model.load(SAMPLES / "full-v1.ime").save(tmp_path / "sound.arpa")
     sound, text, loaded = (tmp_path / "sound.arpa").read_bytes(), write("西 安 方 感\n"), 0
@@ -170,6 +172,7 @@ def test_a_damaged_history_is_set_aside_or_works(write, shipped, name):
     assert 0 < kept < TRIALS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("double", [None, "microsoft"])
 @pytest.mark.parametrize("more", [{}, {"slips": True, "fuzzy": "all"}, {"initials": False}])
 def test_any_keys_convert_and_what_is_not_pinyin_stays(shipped, double, more):

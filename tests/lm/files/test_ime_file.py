@@ -14,6 +14,7 @@ def test_a_saved_model_prunes_as_the_one_in_memory(model, full_file, tmp_path):
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 
+@pytest.mark.slow
 def test_training_gives_the_same_bytes_in_any_process(full_file, run, tmp_path):
     run("train", SENTENCES, "-o", "again.ime", PYTHONHASHSEED="12345")
     assert (tmp_path / "again.ime").read_bytes() == full_file.read_bytes()

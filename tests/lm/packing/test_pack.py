@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import ime
 from ime.base.sizes import parse_size
 from ime.data.lexicon.lexicon import BOS, UNK
-from ime.decoder.search_limits import pack_lossless, pack_small, small_search
+from ime.decoder.packing_presets import pack_lossless, pack_small, small_search
 from ime.eval.perplexity import measure_perplexity
 from ime.lm.packing.columns import (
     COLUMN,
@@ -78,6 +78,7 @@ def by_text(model, values):
     return dict(zip(spelled, values, strict=False))
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(1, 4), st.sampled_from([1, 0.5, 0]), st.sampled_from([None, 3]))
 def test_lossless_packing_keeps_everything(seed, order, kept, classes):
     model = random_model(seed, order, kept=kept, classes=classes)
@@ -94,6 +95,7 @@ def test_lossless_packing_keeps_everything(seed, order, kept, classes):
     assert back.word_classes.between(*ids[pairs]) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_model_with_many_tiers_and_mute_words_comes_back(write, monkeypatch):
     monkeypatch.setattr("ime.lm.packing.pack._TIER_OVERHEAD", 0)
     rng = np.random.default_rng(0)
@@ -110,6 +112,7 @@ def test_a_model_with_many_tiers_and_mute_words_comes_back(write, monkeypatch):
     assert by_text(back, back.log_prob) == pytest.approx(expected, abs=1e-4)
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(2, 4), st.sampled_from([1, 0.5]), st.sampled_from([None, 3]))
 def test_lifts_make_up_for_the_rounding_of_lower_orders(seed, order, kept, classes):
     model = random_model(seed, order, kept=kept, classes=classes)
@@ -167,6 +170,7 @@ def test_what_is_not_a_size(text):
         parse_size(text)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([None, 3]))
 def test_perplexity_renormalises_rounded_values(seed, order, classes):
     full = random_model(seed, order, kept=0.6, classes=classes if order > 1 else None)

@@ -32,6 +32,7 @@ def with_contexts(ngrams):
     return {ngram[:n] for ngram in ngrams for n in range(2, len(ngram) + 1)}
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(2, 4), st.sampled_from(SMOOTHINGS), st.sampled_from([1, 0.6]))
 def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
     model = random_model(seed, order, smoothing, share)
@@ -44,6 +45,7 @@ def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
         assert losses(model, name) == pytest.approx(wanted, rel=1e-7, abs=1e-13), name
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(2, 3))
 def test_relative_entropy_sees_word_classes(seed, order):
     model = replace(random_model(seed, order, kept=0.6, classes=3), counts=None)
@@ -109,6 +111,7 @@ def test_a_pair_removes_only_what_is_under_both_thresholds(seed, first, second):
     )
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from([*CRITERIA, "cutoff+rank"]), st.integers(0, 300))
 def test_a_count_is_hit_exactly_despite_ties_and_contexts_stay(seed, criterion, count):
     model = Model(random_model(seed, 4))

@@ -29,6 +29,7 @@ def texts(tmp_path_factory):
     return [ime.Corpus(folder / name, segmented=True) for name in ("train", "dev")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMOOTHERS)
 @given(seeds, st.integers(1, 4))
 def test_each_smoother_equals_its_textbook_formula(name, seed, order):
@@ -69,6 +70,7 @@ def test_katz_discounts_fewer_counts_where_more_would_be_unsound():
     assert (len(found), fell_back) == (4, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMOOTHINGS)
 @given(
     st.lists(st.lists(st.integers(UNK, 4), min_size=1, max_size=9), min_size=1, max_size=9),
@@ -82,6 +84,7 @@ def test_degenerate_text_sums_to_one(name, sentences, data):
     assert_sums_to_one(smooth(count_trie, parse_smoother(name)), most=25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["kneser-ney", "katz+selection", "ordinary-kneser-ney+selection"])
 @given(seeds, orders)
 def test_the_counts_that_a_text_needs_give_it_the_same_scores(name, seed, order):

@@ -26,6 +26,7 @@ def text(tmp_path_factory):
     return ime.Corpus(path, segmented=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["absolute", "absolute-backoff", "kneser-ney", "ordinary"])
 @pytest.mark.parametrize("significance", [True, False])
 @given(seeds, st.integers(2, 4), st.sampled_from([0, 1e-3]), st.booleans())

@@ -1,4 +1,4 @@
-"""Packing a model with its search limits. `benchmarks.models.tune_build search` tuned them."""
+"""The two ways to pack a model for decoding. `benchmarks.models.tune_build` tuned the beams."""
 
 from ime.decoder.workspace import plan_search
 from ime.lm.model import BackoffModel

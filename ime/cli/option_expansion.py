@@ -1,4 +1,4 @@
-"""Letting a dataclass stand for a group of options."""
+"""Expanding a command's groups of flags into the flat signature that Typer reads."""
 
 import functools
 import inspect
