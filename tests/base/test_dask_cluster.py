@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 
 import pytest
 from distributed import Client
@@ -166,7 +167,8 @@ def test_a_fault_while_reading_shows_no_traceback(tmp_path, fault):
         dask.add_workers()
         command = [sys.executable, "-m", "ime", "train", "/dev/stdin", "-o", tmp_path / "m.ime"]
         pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
-        train = subprocess.Popen([*command, "--scheduler", dask.address], **pipes)
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+        train = subprocess.Popen([*command, "--scheduler", dask.address], preexec_fn=heed, **pipes)
         assert train.stderr.readline() == b"Reading text\n"
         if fault == "interrupt":
             train.send_signal(signal.SIGINT)
