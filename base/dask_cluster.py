@@ -58,7 +58,10 @@ class Cluster:
         call = pickle.dumps((function, arguments))
         with self._explained():
             answer = self._client.submit(_answer, code_fingerprint(), call, pure=False).result()
-        result: R = pickle.loads(answer)
+        result: R
+        result, error = pickle.loads(answer)
+        if error:
+            raise error
         return result
 
     @contextmanager
@@ -85,4 +88,7 @@ def _answer(code: str, call: bytes) -> bytes:
     if code != code_fingerprint():
         raise ImeError(f"a worker has other code, which could change results; {_SAME_CODE}")
     function, arguments = pickle.loads(call)
-    return pickle.dumps(function(*arguments))
+    try:
+        return pickle.dumps((function(*arguments), None))
+    except OSError as error:  # raised through Dask, it would look like a lost connection
+        return pickle.dumps((None, error))

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable
 from functools import cache, cached_property, partial, update_wrapper
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
@@ -64,6 +65,14 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         try:
             return self._whole(*arguments)
+        except (EOFError, UnpicklingError):  # its cache was emptied or cut short, as by a crash
+            fresh = self._jit(pipeline_class=_Whole, cache=True)
+            try:
+                fresh.recompile()  # which empties the cache's index
+            except OSError:
+                fresh = self._jit(pipeline_class=_Whole)
+            self._whole = fresh
+            return self(*arguments)
         except OSError:  # from its cache, as on a full disk
             self._whole = self._jit(pipeline_class=_Whole)
             return self._whole(*arguments)

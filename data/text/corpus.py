@@ -8,6 +8,7 @@ from typing import Any
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath, as_paths
+from ime.data.text.archives import is_hidden
 from ime.data.text.builtin_corpus import builtin_files
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
@@ -17,7 +18,7 @@ _NAME_LENGTH = 120  # the name goes into a model's provenance, and so into its b
 
 
 class Corpus:
-    """Files or folders of plain text or JSON Lines. With no paths, the built-in corpus.
+    """Files, archives or folders of text, JSON or tables. With no paths, the built-in corpus.
 
     `encoding` overrides detection. `segmented` takes each line as a sentence and its
     space-separated tokens as they stand; `tagged` does so after stripping tags like `/v`.
@@ -25,6 +26,8 @@ class Corpus:
 
     A `document` of plain text is a `"file"`, a `"block"` between blank lines, or so many lines.
     `subunit` and `clusters` group the documents for distribution-based pruning.
+    `field` names the keys or columns that hold the text, with commas between. `skip_bad_lines`
+    counts and passes over those that are damaged, where they would be an error.
     """
 
     def __init__(
@@ -38,6 +41,8 @@ class Corpus:
         document: str | int = defaults.DOCUMENT,
         subunit: str = defaults.SUBUNIT,
         clusters: int | None = None,
+        field: str | None = None,
+        skip_bad_lines: bool = False,
     ) -> None:
         if not paths and (segmented or tagged):
             raise ImeError("the built-in corpus is plain text; drop --segmented and --tagged")
@@ -47,6 +52,8 @@ class Corpus:
             document = int(document)
         elif document not in ("file", "block"):
             raise ImeError(f"--document is file, block or a number of lines, not {document!r}")
+        if field is not None and not (isinstance(field, str) and field.strip(", ")):
+            raise ImeError(f"--field takes names like content or title,body, not {field!r}")
         grouped = choose("subunit", subunit, SUBUNITS)
         if clusters is not None:
             require_range("--clusters", clusters, 2, 10_000)
@@ -61,6 +68,8 @@ class Corpus:
         self.document = document
         self.subunit = subunit
         self.clusters = clusters
+        self.field = field
+        self.skip_bad_lines = skip_bad_lines
 
     def __str__(self) -> str:
         names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"
@@ -80,7 +89,7 @@ def corpus_like(corpus: Corpus, other: Corpus | StrPath | Iterable[StrPath]) -> 
     """Other text, which is read as `corpus` is unless it has options of its own."""
     if isinstance(other, Corpus):
         return other
-    options = ("encoding", "segmented", "tagged", "simplify", "document")
+    options = ("encoding", "segmented", "tagged", "simplify", "document", "skip_bad_lines")
     return Corpus(*as_paths(other), **{name: getattr(corpus, name) for name in options})
 
 
@@ -110,10 +119,12 @@ def list_files(path: Path) -> list[Path]:
     found = [
         file
         for file in path.rglob("*")
-        if file.is_file()
-        and not {".ime", ".arpa"} & {suffix.lower() for suffix in file.suffixes}
-        and not any(part[0] == "." for part in file.relative_to(path).parts)
+        if file.is_file() and not is_model(file.name) and not is_hidden(file.relative_to(path))
     ]
     if not found:
         raise ImeError(f"{path} has no files; name a folder of text or JSON Lines")
     return sorted(found, key=Path.as_posix)
+
+
+def is_model(name: str) -> bool:
+    return bool({".ime", ".arpa"} & {suffix.lower() for suffix in Path(name).suffixes})

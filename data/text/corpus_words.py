@@ -9,8 +9,9 @@ from ime.base.container import Container
 from ime.base.errors import ImeError
 from ime.base.progress import note
 from ime.data.text.corpus import Corpus
-from ime.data.text.documents import Document, read_documents
+from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet
+from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import Words
 

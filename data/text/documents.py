@@ -1,37 +1,26 @@
 """Streaming a corpus as documents."""
 
-import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from hashlib import blake2b
-from itertools import chain, groupby, islice
-from pathlib import Path
+from itertools import chain, islice
+from pathlib import Path, PurePosixPath
 
-from ime.base.errors import ImeError, log
+from ime.base.errors import log
 from ime.base.progress import Advance, stage
 from ime.data.lexicon.han import HAN, han_only, mostly_traditional, normalize, without_look_alikes
+from ime.data.text.archives import members
 from ime.data.text.builtin_corpus import builtin_domain, builtin_lines
-from ime.data.text.corpus import Corpus, corpus_files
-from ime.data.text.lines import read_lines
-from ime.data.text.script import script_converter
-
-FIELDS = ("domain", "style", "date")
+from ime.data.text.corpus import Corpus, corpus_files, is_model
+from ime.data.text.records import Document, FileReader, blocks
+from ime.data.text.simplifying import simplified
 
 _SAMPLE_DOCUMENTS = 5
-_JSON_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 # A tag, with the brackets that People's Daily puts around a compound: [中央/n 电视台/n]nt
 _TAG = re.compile(r"(?<=\S)/[A-Za-z]+\d?(?:\][A-Za-z]+)?(?=\s|$)|(?<!\S)\[(?=[^\s/])")
 _TAGGED_WORD = re.compile(f"[{HAN}]/[A-Za-z]+(?=\\s|$)")
 _SPACED_WORD = re.compile(f"[{HAN}][^\\S\\n]+(?=[{HAN}])")
-_DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
-
-
-@dataclass(frozen=True)
-class Document:
-    paragraphs: list[str]  # normalised, and not blank
-    fields: Mapping[str, str] = field(default_factory=dict)  # a date is YYYY or YYYY-MM
-    bundle: bool = False  # unrelated short texts, not one continuous text
 
 
 def read_documents(
@@ -39,17 +28,25 @@ def read_documents(
 ) -> Iterator[Document]:
     """Stream a corpus. With `advise`, warn once of each option that its files seem to need."""
     files = corpus_files(corpus)
-    given: set[str] = set()
+    given: set[str] | None = set() if advise else None
     with stage(title, sum(file.stat().st_size for file in files)) as advance:
         for file in files:
-            wanted = (each for each in _read(corpus, file, advance) if _wanted(corpus, each))
-            documents = (d for d in (_clean(corpus, each) for each in wanted) if d.paragraphs)
-            first = list(islice(documents, _SAMPLE_DOCUMENTS))
-            for advice in _advice(corpus, "\n".join(p for d in first for p in d.paragraphs)):
-                if advise and advice not in given:
-                    given.add(advice)
-                    log.warning(f"{file} {advice}")
-            yield from chain(first, documents)
+            for name, documents in _read(corpus, file, advance):
+                yield from cleaned(corpus, name, documents, given)
+
+
+def cleaned(
+    corpus: Corpus, name: str, documents: Iterable[Document], given: set[str] | None
+) -> Iterator[Document]:
+    """The wanted ones of a file, normalised. It warns of any advice that is not yet `given`."""
+    wanted = (_clean(corpus, each) for each in documents if _wanted(corpus, each))
+    filled = (document for document in wanted if document.paragraphs)
+    first = list(islice(filled, _SAMPLE_DOCUMENTS))
+    for advice in _advice(corpus, "\n".join(p for d in first for p in d.paragraphs)):
+        if given is not None and advice not in given:
+            given.add(advice)
+            log.warning(f"{name} {advice}")
+    return chain(first, filled)
 
 
 def text_hash(text: str) -> float:
@@ -57,59 +54,16 @@ def text_hash(text: str) -> float:
     return int.from_bytes(blake2b(text.encode(errors="replace")).digest()[:6]) / 2**48
 
 
-def month_of(date: str) -> str:
-    """A date that starts with its year, as YYYY-MM or YYYY. Anything else gives nothing."""
-    found = _DATE.match(date)
-    return "" if not found else f"{found[1]}-{int(found[2]):02}" if found[2] else found[1]
-
-
-def is_json_line(line: str) -> bool:
-    return _JSON_START.match(line) is not None
-
-
-def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[Document]:
+def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[tuple[str, Iterable[Document]]]:
+    """The name and the documents of the file, or of each file within it."""
     if not corpus.paths:
-        blocks = _blocks(builtin_lines(file, advance), corpus.document)
-        return (Document(block, {"domain": builtin_domain(file)}) for block in blocks)
-    lines = read_lines(file, corpus.encoding, advance)
-    start, first = next(((n, line) for n, line in enumerate(lines, 1) if line.strip()), (0, ""))
-    lines = chain([first], lines)
-    named_json = {".jsonl", ".ndjson", ".json"} & {suffix.lower() for suffix in file.suffixes}
-    tokens = corpus.segmented and '"text"' not in first  # which may start with { "
-    if first and (named_json or (is_json_line(first) and not tokens)):
-        return (_record(file, n, line) for n, line in enumerate(lines, start) if line.strip())
-    return map(Document, _blocks(lines, corpus.document))
-
-
-def _blocks(lines: Iterable[str], document: str | int) -> Iterator[list[str]]:
-    if document == "block":
-        runs = groupby(lines, lambda line: bool(line.strip()))
-        yield from (list(run) for filled, run in runs if filled)
+        fields = {"domain": builtin_domain(file)}
+        texts = blocks(builtin_lines(file, advance), corpus.document)
+        yield str(file), (Document(text, fields) for text in texts)
         return
-    remaining = filter(str.strip, lines)
-    while block := list(islice(remaining, document if isinstance(document, int) else None)):
-        yield block
-
-
-def _record(file: Path, number: int, line: str) -> Document:
-    cure = 'write one object a line, like {"text": "你好"}'
-    try:
-        record = json.loads(line)
-    except (ValueError, RecursionError) as error:
-        reason = getattr(error, "msg", "too large")
-        raise ImeError(f"{file}, line {number}: not JSON Lines ({reason}); {cure}") from None
-    if not isinstance(record, dict) or not isinstance(record.get("text"), str):
-        raise ImeError(f'{file}, line {number}: no "text" string; {cure}')
-    fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
-    if date := month_of(fields.pop("date", "")):
-        fields["date"] = date
-    paragraphs = list(filter(str.strip, _encodable(record["text"]).splitlines()))
-    return Document(paragraphs, fields, record.get("bundle") is True)
-
-
-def _encodable(value: object) -> str:
-    """JSON can spell half of a surrogate pair, which no library downstream can encode."""
-    return str(value).encode(errors="replace").decode()
+    for member in members(file, advance):
+        if member.name == str(file) or not is_model(PurePosixPath(member.name).name):
+            yield member.name, FileReader(corpus, member).documents()
 
 
 def _wanted(corpus: Corpus, document: Document) -> bool:
@@ -125,7 +79,7 @@ def _clean(corpus: Corpus, document: Document) -> Document:
     if corpus.tagged:
         text = _TAG.sub("", text)
     if corpus.simplify:
-        text = script_converter("t2s")(text)
+        text = simplified(text)
     if text == given:
         return document
     return replace(document, paragraphs=list(filter(str.strip, text.split("\n"))))

@@ -1,11 +1,13 @@
 """Test sets: pinyin, and the text that it should become."""
 
-import json
+import io
 import re
+from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, groupby
+from pathlib import Path
 from typing import NamedTuple
 
 from ime.base.errors import ImeError, log
@@ -13,15 +15,21 @@ from ime.base.files import StrPath
 from ime.base.limits import require_short
 from ime.base.progress import track
 from ime.data.lexicon.han import clauses, han_only, joins, mostly_traditional
-from ime.data.text.corpus import Corpus, as_corpus, corpus_files, corpus_part
-from ime.data.text.documents import Document, is_json_line, read_documents, text_hash
-from ime.data.text.lines import read_lines
-from ime.data.text.script import script_converter
+from ime.data.text.archives import Member, members
+from ime.data.text.corpus import Corpus, as_corpus, corpus_files
+from ime.data.text.decoding import decode
+from ime.data.text.documents import cleaned, text_hash
+from ime.data.text.encoding import DAMAGE
+from ime.data.text.json_values import looks_like_json
+from ime.data.text.lines import CHUNK_BYTES, line_batches
+from ime.data.text.records import Document, FileReader
 from ime.data.text.set_tables import Pair, one_column, parallel_pairs, table_pairs
+from ime.data.text.simplifying import simplified
 
 SetSource = StrPath | Iterable[StrPath]
 
 _LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
+_PINYIN_KEY = re.compile(r'"pinyin"\s*:')
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
 _ENOUGH_DOCUMENTS = 100
 ENOUGH_PASSAGES = 30  # to resample
@@ -87,21 +95,21 @@ class EvalSet:
 def read_set(source: Corpus | SetSource) -> EvalSet:
     """Read `pinyin<TAB>hanzi` lines, two parallel files or their folder, or Chinese text."""
     corpus = as_corpus(source)
-    files = {file: list(read_lines(file, corpus.encoding)) for file in corpus_files(corpus)}
-    unwritten = [file for file, lines in files.items() if not _has_han(lines)]
+    files = [_SetFile.of(corpus, each) for file in corpus_files(corpus) for each in members(file)]
+    unwritten = [file for file in files if not file.has_text]
     if len(files) == 2 and len(unwritten) == 1:
-        pinyin = files.pop(unwritten[0])
-        lines = _lines(corpus, parallel_pairs(unwritten[0], pinyin, *files.popitem()))
+        pinyin, text = sorted(files, key=lambda file: file.has_text)
+        lines = _lines(corpus, parallel_pairs(*pinyin.whole(), *text.whole()))
     elif unwritten:
         raise ImeError(
-            f"{unwritten[0]} has no Chinese text; give "
+            f"{unwritten[0].path} has no Chinese text; give "
             "pinyin<TAB>hanzi lines, two parallel files, or Chinese text"
         )
     else:
         lines = [
-            line._replace(domain=line.domain or file.name * (len(files) > 1))
-            for file, content in files.items()
-            for line in _file_lines(corpus_part(corpus, file), content)
+            line._replace(domain=line.domain or file.path.name * (len(files) > 1))
+            for file in files
+            for line in _file_lines(corpus, file)
         ]
     if not corpus.simplify and mostly_traditional("".join(line.text for line in lines)):
         log.warning(f"{corpus} is in traditional script; give --simplify to convert it")
@@ -145,29 +153,68 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
     return EvalSet(name, track(map(annotated, lines), title, len(lines)))
 
 
-def _has_han(lines: list[str]) -> bool:
-    return any(han_only(line) or is_json_line(line) for line in lines)
+class _SetFile(NamedTuple):
+    """A set is small, so each of its files is held, and may be read in more than one way."""
+
+    path: Path
+    member: Member
+    lines: list[str]  # none for Parquet
+
+    @classmethod
+    def of(cls, corpus: Corpus, member: Member) -> "_SetFile":
+        held, lines = io.BytesIO(), []
+        chunks = (chunk for chunk in member.chunks(CHUNK_BYTES) if held.write(chunk))
+        if member.is_parquet:
+            deque(chunks, 0)
+        else:
+            pieces = decode(
+                chunks, member.name, corpus.encoding, marks_damage=corpus.skip_bad_lines
+            )
+            lines = [line for batch in line_batches(pieces, member.name) for line in batch]
+        held.seek(0)
+        return cls(Path(member.name), member._replace(read=held.read, seekable=lambda: held), lines)
+
+    @property
+    def has_records(self) -> bool:
+        return self.member.is_parquet or looks_like_json("\n".join(self.lines[:20]))
+
+    @property
+    def has_text(self) -> bool:
+        return self.has_records or any(map(han_only, self.lines))
+
+    def whole(self) -> tuple[Path, list[str]]:
+        """For pinyin and its text, of which no line may be skipped."""
+        for number, line in enumerate(self.lines, 1):
+            if DAMAGE in line:
+                raise ImeError(
+                    f"{self.path}, line {number} is damaged; mend it, or remove the pair"
+                )
+        return self.path, self.lines
 
 
 def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
     """Of a table. Chinese text is simplified as its documents are read."""
-    written = script_converter("t2s") if corpus.simplify else str
+    written = simplified if corpus.simplify else str
     return [Line(pinyin, written(text), domain) for pinyin, text, domain in pairs]
 
 
-def _file_lines(corpus: Corpus, content: list[str]) -> list[Line]:
-    [file], first = corpus.paths, next(filter(str.strip, content))
-    if not is_json_line(first):
-        if pairs := table_pairs(file, content):
-            return _lines(corpus, pairs)
-        one_column(file, content)
-    documents = list(read_documents(corpus))
-    if is_json_line(first) and "pinyin" in json.loads(first):
-        raise ImeError(f'{file}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines')
+def _file_lines(corpus: Corpus, file: _SetFile) -> list[Line]:
+    if file.has_records:
+        if _PINYIN_KEY.search("\n".join(file.lines[:20])):
+            raise ImeError(
+                f'{file.path}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines'
+            )
+    elif not corpus.field and (pairs := table_pairs(file.path, file.lines)):
+        file.whole()
+        return _lines(corpus, pairs)
+    reader = FileReader(corpus, file.member, strict=True)
+    documents = list(cleaned(corpus, str(file.path), reader.documents(), set()))
+    if not (file.has_records or corpus.field):
+        one_column(file.path, [paragraph for each in documents for paragraph in each.paragraphs])
     text = "".join(paragraph for document in documents for paragraph in document.paragraphs)
     if len(_LETTER.findall(text)) >= len(han_only(text)):
         log.warning(
-            f"{file} is read as Chinese text, and its Latin letters are not used; if they are "
+            f"{file.path} is read as Chinese text, and its Latin letters are not used; if they are "
             "its pinyin, write pinyin<TAB>hanzi lines with a syllable for each character"
         )
-    return annotated_set(str(file), documents, corpus.segmented).lines
+    return annotated_set(str(file.path), documents, corpus.segmented).lines

@@ -11,7 +11,8 @@ from ime.base.arrays import Ints, Mask, run_starts
 from ime.base.errors import ImeError, log
 from ime.data.lexicon.han import clauses, han_only
 from ime.data.text.corpus import Corpus
-from ime.data.text.documents import FIELDS, Document, month_of, read_documents, text_hash
+from ime.data.text.documents import read_documents, text_hash
+from ime.data.text.records import FIELDS, Document, month_of
 from ime.data.text.tokens import CLAUSE, Words
 
 FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and discounts on

@@ -12,8 +12,8 @@ from ime.base.parallel import anywhere, in_order, places
 from ime.base.spill import Spool, room
 from ime.data.lexicon.han import clauses, joins
 from ime.data.lexicon.lexicon import BOS, EOS, JOINED_WORDS, MARKS
-from ime.data.text.documents import Document
 from ime.data.text.interning import intern
+from ime.data.text.records import Document
 from ime.data.text.tokens import CLAUSE, SENTENCE, TEXT, Words
 
 _END = "\n"  # of a sentence; no word holds it

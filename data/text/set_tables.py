@@ -10,7 +10,7 @@ from ime.base.errors import ImeError, log
 from ime.base.limits import require_short
 from ime.data.lexicon.han import HAN, clauses, han_only, normalize
 from ime.data.lexicon.syllables import plain_keys
-from ime.data.text.documents import is_json_line
+from ime.data.text.json_values import is_json_line
 
 Pair = tuple[str, str, str]  # pinyin, Han characters, and a domain or ""
 
@@ -71,7 +71,7 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
         if tabs == len(rows) and any(map(_chunks, filled.values())):
             raise ImeError(
                 f"{file}, line {min(rows)}: no column is the pinyin of the text; "
-                "write pinyin<TAB>hanzi, or the Chinese text alone"
+                "write pinyin<TAB>hanzi, or name the column of text with --field"
             )
         return []
 

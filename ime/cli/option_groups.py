@@ -79,6 +79,16 @@ class TextFlags:
         bool, Option("--simplify", help="Convert traditional script to simplified.")
     ] = False
     encoding: Encoding = None
+    field: Annotated[
+        str | None,
+        Option(
+            metavar="NAME,...",
+            help="The keys or columns that hold the text. Found if plain to see.",
+        ),
+    ] = None
+    skip_bad_lines: Annotated[
+        bool, Option("--skip-bad-lines", help="Count and pass over damaged lines, and do not stop.")
+    ] = False
 
     def corpus(self, paths: Iterable[Path] | None) -> "ime.Corpus":
         return ime.Corpus(*paths or (), **asdict(self))

@@ -32,7 +32,7 @@ CorpusPaths = Annotated[
     list[Path] | None,
     Argument(
         metavar="[CORPUS]...",
-        help="Files or folders of text or JSON Lines, plain, .gz, .bz2 or .xz. "
+        help="Files, archives or folders of text, JSON, CSV or Parquet. "
         "With none, the built-in corpus.",
         show_default=False,
     ),

@@ -6,12 +6,13 @@ from typer import Option
 import ime
 from ime.cli import options
 from ime.cli.output import show_score
-from ime.data.text.lines import read_lines
 
 
 def score(
     ref: Annotated[Path, Option(metavar="FILE", help="The right text, a sentence a line.")],
-    hyp: Annotated[Path, Option(metavar="FILE", help="The output to score, line for line.")],
+    hyp: Annotated[
+        Path, Option(metavar="FILE", help="The output to score, line for line or by id.")
+    ],
     lenient: options.Lenient = False,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
@@ -20,9 +21,9 @@ def score(
 
     Example: ime score --ref right.txt --hyp output.txt
     """
-    from ime.data.text.set_tables import align, one_column
+    from ime.data.text.transcripts import paired_lines
 
-    lines = align(*(one_column(file, list(read_lines(file, encoding))) for file in (ref, hyp)))
+    lines = paired_lines(ref, hyp, encoding)
     try:
         result = ime.score(*lines, lenient=lenient)
     except ime.ImeError as error:

@@ -12,9 +12,10 @@ from ime.base.fingerprints import file_fingerprint, fingerprint
 from ime.base.parallel import run_all
 from ime.data.text.corpus import corpus_files, corpus_like
 from ime.data.text.corpus_words import whole_words, words_of
-from ime.data.text.documents import Document, read_documents
+from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.text.held_out import DocumentFilter, sample, without
+from ime.data.text.records import Document
 from ime.data.text.tokens import Words
 from ime.eval.cer import digest
 from ime.eval.ngram_errors import with_error_rates

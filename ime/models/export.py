@@ -22,9 +22,10 @@ from ime.models.model_forms import ModelForms
 
 _RIME_TOTAL = 1e8  # of all words' weights
 _LIBIME_ORDER = 3
-_NOT_IN_LIBIME = {"len"}  # syllables
-_LIBIME_TOOLS = {  # by the file that each makes: its command, and the file that it reads
+_NOT_IN_LIBIME = {"bong", "cei", "din", "len", "wong"}  # syllables
+_LIBIME_TOOLS = {  # by the file that each makes: its command, and the files that it reads
     "zh_CN.lm": ("libime_slm_build_binary -s -a 22 -q 8 trie", "zh_CN.arpa"),
+    "zh_CN.lm.predict": ("libime_prediction", "zh_CN.lm zh_CN.arpa"),
     "sc.dict": ("libime_pinyindict", "sc.txt"),
 }
 
@@ -67,32 +68,40 @@ def _libime(source: ModelForms, folder: Path) -> list[Path]:
         raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
     if model.trie.order > _LIBIME_ORDER:
         log.warning(f"libime reads up to trigrams, so the {model.trie.order}-grams are left out")
+    entries = list(_entries(model))
+    if left_out := [word for word, reading, _ in entries if _NOT_IN_LIBIME.intersection(reading)]:
+        examples = " ".join(model.lexicon.words[word] for word in left_out[:5])
+        log.warning(
+            f"readings that libime cannot spell are left out: {len(left_out):,} ({examples})"
+        )
     lines = (
         " ".join((model.lexicon.words[word], "'".join(reading), f"{log_share / math.log(10):.4g}"))
-        for word, reading, log_share in _entries(model)
+        for word, reading, log_share in entries
         if _NOT_IN_LIBIME.isdisjoint(reading)
     )
     write_text(folder / "sc.txt", "\n".join(lines) + "\n")
     write_arpa(as_plain_ngrams(model, _LIBIME_ORDER), folder / "zh_CN.arpa")
     files = [folder / "sc.txt", folder / "zh_CN.arpa"]
-    for name, (command, text) in _LIBIME_TOOLS.items():
-        files += _compile(command.split(), folder / text, folder / name)
+    for name, (command, sources) in _LIBIME_TOOLS.items():
+        files += _compile(
+            command.split(), [folder / each for each in sources.split()], folder / name
+        )
     return files
 
 
-def _compile(command: list[str], source: Path, target: Path) -> list[Path]:
-    if not shutil.which(command[0]):
-        by_hand = shlex.join([*command, str(source), str(target)])
+def _compile(command: list[str], sources: list[Path], target: Path) -> list[Path]:
+    if not shutil.which(command[0]) or not all(map(Path.exists, sources)):
+        by_hand = shlex.join([*command, *map(str, sources), str(target)])
         log.warning(
             f"{target} is not made; install libime's tools (libime-bin), and run: {by_hand}"
         )
         return []
     with TemporaryDirectory() as folder, stage(f"Running {command[0]}"):
         draft = Path(folder, target.name)
-        done = subprocess.run([*command, source.resolve(), draft], capture_output=True)
+        done = subprocess.run([*command, *map(Path.resolve, sources), draft], capture_output=True)
         if done.returncode:
             said = done.stderr.decode(errors="replace").strip()[-300:]
-            raise ImeError(f"{command[0]} refused {source}: {said}; check libime's version")
+            raise ImeError(f"{command[0]} refused {sources[-1]}: {said}; check libime's version")
         with replacing(target) as file, draft.open("rb") as made:
             shutil.copyfileobj(made, file)
     return [target]

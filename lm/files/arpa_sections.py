@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Iterator
+from contextlib import closing
 from functools import cache, partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,9 @@ from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.base.limits import MOST_WORDS
 from ime.base.progress import Advance
+from ime.data.text.archives import NotText, members
 from ime.data.text.interning import WordTable
-from ime.data.text.lines import NotText, read_blocks
+from ime.data.text.lines import read_blocks
 from ime.lm.files.arpa_lines import ArpaLines, count_lines, parse_lines
 from ime.lm.model import NEVER
 from ime.lm.trie import MAX_ORDER, MOST_NODES
@@ -26,10 +27,17 @@ _MARK = re.compile(
 )
 _SIZE = re.compile(rb"\s*ngram\s+(\d{1,9})\s*=\s*(\d{1,18})\s*", re.IGNORECASE)
 _OTHER_FORMS = {
-    rb"mmap lm ": "give the ARPA file that KenLM built it from",
-    rb"\s*([iq]ARPA|Q?blmt)": "have IRSTLM's `compile-lm --text=yes` make ARPA of it",
+    rb"mmap lm ": ("KenLM's binary form", "give the ARPA file that KenLM built it from"),
+    rb"\s*(iARPA|blmt)": (
+        "IRSTLM's own form",
+        "make ARPA of it with `compile-lm --text=yes FILE model.arpa`",
+    ),
+    # From these, compile-lm only writes qARPA again.
+    rb"\s*(qARPA|Qblmt)": (
+        "IRSTLM's quantised form",
+        "give the ARPA file that `quantize-lm` made it from",
+    ),
 }
-_HEAD_BYTES = 256
 _MOST_LINES_BEFORE_DATA = 1000
 _ROUNDING = 1e-3  # a log probability may be this far above 0
 
@@ -72,16 +80,17 @@ class ArpaSections:
         raise self.bad(block.end, "it stops before \\end\\")
 
     def _data_mark(self, blocks: Iterator[Block]) -> Block:
-        with Path(self._path).open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-        for form, cure in _OTHER_FORMS.items():
-            if re.match(form, head):
-                raise ImeError(f"{self._path} is in another toolkit's own form; {cure}")
+        head = b""
         try:
+            with closing(members(self._path)) as files:
+                head = next(files).head
+            for form, (kind, cure) in _OTHER_FORMS.items():
+                if re.match(form, head):
+                    raise ImeError(f"{self._path} is in {kind}; {cure}")
             for block in blocks:
                 if block.section == "data":
                     return block
-                if block.section or block.line > _MOST_LINES_BEFORE_DATA:
+                if block.line > _MOST_LINES_BEFORE_DATA:  # prose before it may quote other marks
                     break
         except NotText:
             if b"\\data\\" in head:

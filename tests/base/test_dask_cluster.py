@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 
 import pytest
 from distributed import Client
@@ -137,6 +138,15 @@ def test_workers_with_other_code_are_refused(dask, monkeypatch):
     monkeypatch.setattr(dask_cluster, "code_fingerprint", lambda: "another release")
     with pytest.raises(ime.ImeError, match="a worker has other code"):
         ime.train(SENTENCES, scheduler=dask.address)
+
+
+@pytest.mark.slow
+def test_a_tasks_own_error_is_not_taken_for_a_lost_scheduler(dask, tmp_path):
+    with (
+        dask_cluster.Cluster(dask.address) as cluster,
+        pytest.raises(FileNotFoundError, match="gone"),
+    ):
+        cluster.call(Path.read_bytes, tmp_path / "gone")
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import pytest
@@ -226,3 +227,22 @@ def test_a_windows_command_keeps_its_backslashes(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     engine = ime.OutsideEngine(r'"C:\Program Files\x.exe" -m a\b#1')
     assert program_of(engine).command == [r"C:\Program Files\x.exe", "-m", r"a\b#1"]
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_a_kernel_whose_cache_is_damaged_is_compiled_again(write, tmp_path, ending, kept):
+    source = write("def doubled(number):\n    return 2 * number\n", "own_kernel.py")
+
+    def fresh():
+        specification = spec_from_file_location(source.stem, source)
+        specification.loader.exec_module(module := module_from_spec(specification))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setitem(sys.modules, source.stem, module)
+            compiled = kernels.kernel(module.doubled)
+            return compiled(21), bool(compiled._whole.stats.cache_hits)
+
+    assert fresh() == (42, False)
+    [file] = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
+    assert [fresh(), fresh()] == [(42, False), (42, True)]

@@ -9,7 +9,7 @@ _HEADERS = Path("/usr/include/LibIME")
 
 def missing():
     """What must be installed first, if anything."""
-    tools = ("g++", "libime_pinyindict", "libime_slm_build_binary")
+    tools = ("g++", "libime_pinyindict", "libime_prediction", "libime_slm_build_binary")
     if all(map(shutil.which, tools)) and (_HEADERS / "libime/pinyin").exists():
         return None
     return "needs g++, libime-bin, libimepinyin-dev, libimecore-dev and libboost-dev"

@@ -128,7 +128,7 @@ def test_pinyin_that_is_not_recognised_is_not_dropped_in_silence(write, warnings
 
 def test_a_label_is_not_scored_as_text(write):
     for path in (write("你好\t新闻\n"), write("1,你好,新闻\n", "a.csv")):
-        with pytest.raises(ImeError, match="line 1: Chinese in several columns"):
+        with pytest.raises(ImeError, match=r"line 1: Chinese in several columns|several fields"):
             read_set(path)
 
 

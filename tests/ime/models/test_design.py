@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ime
-from ime.data.text.documents import Document
+from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
 from ime.lm.packing.ngram_costs import bits_by_ngram
 from ime.lm.packing.pack import Precision

@@ -1,14 +1,19 @@
 import math
+import re
+import subprocess
 from collections import Counter
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pypinyin.constants import PINYIN_DICT
 
 import ime
 import libime
+from ime.data.lexicon.han import is_han
 from ime.data.lexicon.lexicon import BOS
+from ime.data.lexicon.readings import character_readings
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.statistics.sampling import sample_text
 from ime.models.model import forms_of
@@ -70,7 +75,7 @@ def test_libime_without_its_tools_says_what_to_run(model, tmp_path, monkeypatch,
     monkeypatch.setenv("PATH", "")
     assert [p.name for p in ime.export(model, tmp_path, to="libime")] == ["sc.txt", "zh_CN.arpa"]
     assert "策略 ce'lve 0\n" in (tmp_path / "sc.txt").read_text("utf-8")
-    assert "run: libime_slm_build_binary" in warnings()[0]
+    assert any("run: libime_slm_build_binary" in each for each in warnings())
 
 
 def test_bad_exports(model, tmp_path):
@@ -95,4 +100,16 @@ def test_the_real_libime_converts_with_our_export(write, tmp_path, warnings):
     test = write(
         "lan qiao shi jian ce lve\t岚樵实践策略\nlan qiao shi jian nv er\t蓝桥尸检女儿\n", "t.tsv"
     )
-    assert ime.evaluate(test, ime.OutsideEngine(libime.command(tmp_path / "out"))).errors == 0
+    command = libime.command(tmp_path / "out")
+    assert ime.evaluate(test, ime.OutsideEngine(command)).errors == 0
+    answered = subprocess.run(command, input="岚樵\n", capture_output=True, text=True, check=True)
+    assert answered.stdout == "实践\n"
+
+
+@pytest.mark.skipif(bool(libime.missing()), reason=str(libime.missing()))
+def test_what_libime_cannot_spell_is_left_out_and_counted(write, tmp_path, warnings):
+    by_syllable = {s: chr(c) for c in PINYIN_DICT for s in character_readings(chr(c))}
+    model = ime.train(write("，".join(filter(is_han, by_syllable.values()))), order=2)
+    assert tmp_path / "sc.dict" in ime.export(model, tmp_path, to="libime")
+    assert "𤭢 cei" not in (tmp_path / "sc.txt").read_text("utf-8")
+    assert any(re.search(r"cannot spell are left out: \d", each) for each in warnings())

@@ -66,6 +66,7 @@ SAME = {
     "crlf and bom": "\ufeff" + changed("\n", "\r\n"),
     "no last newline": CLEAN.strip(),
     "no blank lines": changed("\n\n", "\n"),
+    "prose that quotes marks": f"the layout:\n\\1-grams:\np w b\n\\end\\\n\n{CLEAN}",
     "a preamble": f"made by a toolkit\n\n{CLEAN}",
     "no <unk>": changed("-2\t<unk>\t0\n", "", "1=6", "1=5"),
     "<UNK>": changed("<unk>", "<UNK>"),
@@ -274,3 +275,12 @@ def test_training_straight_to_arpa_gives_the_same_lines(run, write, tmp_path):
     ime.train(ime.Corpus(text, segmented=True)).save(tmp_path / "saved.arpa")
     straight, saved = ((tmp_path / f"{n}.arpa").read_text("utf-8") for n in ("straight", "saved"))
     assert sorted(straight.splitlines()) == sorted(saved.splitlines())
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize(
+    ("form", "cure"), [("iARPA", "compile-lm"), ("qARPA 2 256 256", "quantize-lm")]
+)
+def test_irstlms_own_forms_are_refused_though_compressed(write, pack, form, cure):
+    with pytest.raises(ime.ImeError, match=cure):
+        ime.Model.load(write(pack(f"{form}\n\n{CLEAN}".encode())))

@@ -1,0 +1,179 @@
+"""One file's documents, whatever its form: plain text, JSON, a table, or a wiki dump."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from itertools import chain, groupby, islice
+from typing import Any
+
+from ime.base.errors import ImeError, log
+from ime.base.limits import LONGEST_LINE
+from ime.data.text import wiki
+from ime.data.text.archives import Member, optional_module
+from ime.data.text.corpus import Corpus
+from ime.data.text.decoding import decode
+from ime.data.text.encoding import DAMAGE
+from ime.data.text.json_values import CURE, first_line, is_json_lines, json_records, looks_like_json
+from ime.data.text.lines import CHUNK_BYTES, line_batches
+from ime.data.text.tables import find_table
+from ime.data.text.text_fields import SAMPLE_RECORDS, chosen_fields, strings, text_in
+
+FIELDS = ("domain", "style", "date")
+_DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
+_HEAD = 100_000  # characters, which show a file's form
+_JSON_NAMES = {".jsonl", ".ndjson", ".json"}
+_PARQUET_ROWS = 256  # at a time
+
+Records = Iterator[tuple[int, Any]]  # each with its line number
+
+
+@dataclass(frozen=True)
+class Document:
+    paragraphs: list[str]  # normalised, and not blank
+    fields: Mapping[str, str] = field(default_factory=dict)  # a date is YYYY or YYYY-MM
+    bundle: bool = False  # unrelated short texts, not one continuous text
+
+
+def month_of(date: str) -> str:
+    """A date that starts with its year, as YYYY-MM or YYYY. Anything else gives nothing."""
+    found = _DATE.match(date)
+    return "" if not found else f"{found[1]}-{int(found[2]):02}" if found[2] else found[1]
+
+
+class FileReader:
+    """Reads one file of a corpus. A table of a test set is `strict`: one column is its text."""
+
+    def __init__(self, corpus: Corpus, member: Member, strict: bool = False) -> None:
+        self._corpus, self._member, self._strict = corpus, member, strict
+        self._name, self._skipped = member.name, 0
+        self._first_skipped = 0
+
+    def documents(self) -> Iterator[Document]:
+        """As the file has them, before they are normalised."""
+        member = self._member
+        yield from self._from_records(self._parquet()) if member.is_parquet else self._from_text()
+        if self._skipped:
+            log.warning(
+                f"{self._name}: skipped {self._skipped:,} bad line{'s' * (self._skipped > 1)}, "
+                f"from line {self._first_skipped}"
+            )
+
+    def _from_text(self) -> Iterator[Document]:
+        corpus, chunks = self._corpus, self._member.chunks(CHUNK_BYTES)
+        cure = ", give --encoding, or skip such lines with --skip-bad-lines"
+        pieces = decode(chunks, self._name, corpus.encoding, cure, corpus.skip_bad_lines)
+        head = ""
+        while len(head) < _HEAD and (piece := next(pieces, None)) is not None:
+            head += piece
+        pieces, first = chain([head], pieces), first_line(head)
+        tokens = corpus.segmented and not corpus.field and '"text"' not in first  # may start { "
+        if first and (
+            _JSON_NAMES & self._member.suffixes or (looks_like_json(head) and not tokens)
+        ):
+            by_line = is_json_lines(head)
+            return self._from_records(
+                self._json_lines(pieces) if by_line else json_records(self._name, pieces)
+            )
+        lines = self._lines(pieces)
+        if wiki.DOC_START.match(first):
+            return map(Document, wiki.articles(lines))
+        sample = list(islice(lines, SAMPLE_RECORDS))
+        lines, suffixes = chain(sample, lines), self._member.suffixes
+        may_be_table = not corpus.segmented or corpus.field or ".csv" in suffixes
+        if may_be_table and (table := find_table(sample, suffixes, self._given)):
+            return self._from_table(table.rows(self._name, lines))
+        return map(Document, blocks(lines, corpus.document))
+
+    @property
+    def _given(self) -> list[str]:
+        return [name.strip() for name in (self._corpus.field or "").split(",") if name.strip()]
+
+    def _lines(self, pieces: Iterable[str]) -> Iterator[str]:
+        lines = chain.from_iterable(line_batches(pieces, self._name))
+        if not self._corpus.skip_bad_lines:
+            return lines
+        return (self._skip(n) if DAMAGE in line else line for n, line in enumerate(lines, 1))
+
+    def _json_lines(self, pieces: Iterable[str]) -> Records:
+        for number, line in enumerate(self._lines(pieces), 1):
+            try:
+                if line.strip():
+                    yield number, json.loads(line)
+            except (ValueError, RecursionError) as error:
+                self._refuse(number, f"not JSON Lines ({getattr(error, 'msg', 'too large')})")
+
+    def _parquet(self) -> Records:
+        parquet = optional_module("pyarrow.parquet", self._name, "a Parquet table")
+        try:
+            batches = parquet.ParquetFile(self._member.seekable()).iter_batches(_PARQUET_ROWS)
+            for number, row in enumerate((r for batch in batches for r in batch.to_pylist()), 1):
+                if any(len(text) > LONGEST_LINE for _, text in strings(row)):
+                    raise ImeError(
+                        f"{self._name}, row {number} has over {LONGEST_LINE:,} characters; "
+                        "divide it"
+                    )
+                yield number, row
+        except (OSError, import_module("pyarrow").ArrowException) as error:
+            raise ImeError(f"{self._name} is damaged ({error}); get a whole copy") from error
+
+    def _from_table(self, rows: Records) -> Iterator[Document]:
+        """Rows that say nothing of a document are grouped as lines of plain text are."""
+        sample = list(islice(rows, SAMPLE_RECORDS))
+        documents = self._from_records(chain(sample, rows), may_read_several=not self._strict)
+        if sample and sample[0][1].keys() & FIELDS:
+            return documents
+        lines = (paragraph for document in documents for paragraph in document.paragraphs)
+        return map(Document, blocks(lines, self._corpus.document))
+
+    def _from_records(self, records: Records, may_read_several: bool = False) -> Iterator[Document]:
+        if not (sample := list(islice(records, SAMPLE_RECORDS))):
+            return
+        fields = chosen_fields(self._name, [r for _, r in sample], self._given, may_read_several)
+        for number, record in chain(sample, records):
+            texts = text_in(record, fields)
+            if texts is None:
+                self._refuse(number, f'no "{fields[0] or "text"}" string')
+            elif self._corpus.skip_bad_lines and any(DAMAGE in text for text in texts):
+                self._skip(number)
+            else:
+                yield _document(record if isinstance(record, dict) else {}, "\n".join(texts))
+
+    def _refuse(self, number: int, problem: str) -> None:
+        if not self._corpus.skip_bad_lines:
+            raise ImeError(
+                f"{self._name}, line {number}: {problem}; {CURE}, or give --skip-bad-lines"
+            ) from None
+        self._skip(number)
+
+    def _skip(self, number: int) -> str:
+        """Gives a blank line to stand in its place."""
+        self._skipped, self._first_skipped = self._skipped + 1, self._first_skipped or number
+        return ""
+
+
+def blocks(lines: Iterable[str], document: str | int) -> Iterator[list[str]]:
+    """The documents of plain text."""
+    if document == "block":
+        runs = groupby(lines, lambda line: bool(line.strip()))
+        yield from (list(run) for filled, run in runs if filled)
+        return
+    remaining = filter(str.strip, lines)
+    while block := list(islice(remaining, document if isinstance(document, int) else None)):
+        yield block
+
+
+def _document(record: dict[str, Any], text: str) -> Document:
+    fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
+    if date := month_of(fields.pop("date", "")):
+        fields["date"] = date
+    if record.keys() >= {"title", "url"}:  # as in every dump of Wikipedia
+        text = wiki.in_one_script(text)
+    paragraphs = list(filter(str.strip, _encodable(text).splitlines()))
+    return Document(paragraphs, fields, record.get("bundle") is True)
+
+
+def _encodable(value: object) -> str:
+    """JSON can spell half of a surrogate pair, which no library downstream can encode."""
+    return str(value).encode(errors="replace").decode()

@@ -1,0 +1,68 @@
+"""Converting traditional script to simplified, as Taiwan and Hong Kong write it too."""
+
+import re
+from functools import cache
+
+from ime.data.lexicon.han import gb2312
+from ime.data.lexicon.syllables import toneless
+from ime.data.text.script import script_converter
+
+# Taiwan writes both 着 and the zhu of 著名 as 著, and OpenCC's tables mix the two up.
+_ZHU = re.compile("著")
+_AROUND = 3  # characters on each side that a word may reach
+_MORE_ZHU_WORDS = "著有", "著者", "所著"
+
+
+def simplified(text: str) -> str:
+    text = script_converter("t2s")(text)
+    if _leftover_variants().search(text):
+        text = text.translate(_variants())
+    return _ZHU.sub(lambda found: "著" if _is_zhu(text, found.start()) else "着", text)
+
+
+def _is_zhu(text: str, place: int) -> bool:
+    """Whether it is in a word like 显著, and 着 would not cut the text into fewer words."""
+    import rjieba  # loads its dictionary
+
+    before, after = text[max(place - _AROUND, 0) : place], text[place + 1 : place + 1 + _AROUND]
+    spans = (
+        f"{before[start:]}著{after[:end]}"
+        for start in range(len(before) + 1)
+        for end in range(len(after) + 1)
+    )
+    if _zhu_words().isdisjoint(spans):
+        return False
+    zhu, zhe = (len(rjieba.cut(before + form + after, False)) for form in "著着")
+    return zhu <= zhe
+
+
+@cache
+def _zhu_words() -> set[str]:
+    from pypinyin.constants import PHRASES_DICT  # both are slow to load
+    from pypinyin_dict.phrase_pinyin_data.cc_cedict import phrases_dict
+
+    return {
+        word
+        for phrases in (PHRASES_DICT, phrases_dict)
+        for word, reading in phrases.items()
+        if "著" in word and toneless(reading[word.index("著")][0]) == "zhu"
+    } | set(_MORE_ZHU_WORDS)
+
+
+@cache
+def _variants() -> dict[int, str]:
+    """Regional forms that `t2s` leaves, like Hong Kong's 衞 for 卫."""
+    standard = set(gb2312())
+    others = " ".join(c for c in map(chr, range(0x4E00, 0xA000)) if c not in standard)
+    regional = (script_converter(name)(others).split() for name in ("t2s", "tw2s", "hk2s"))
+    return {
+        ord(left): form
+        for own, left, *forms in zip(others.split(), *regional, strict=True)
+        for form in forms
+        if own == left and form in standard
+    }
+
+
+@cache
+def _leftover_variants() -> re.Pattern[str]:
+    return re.compile(f"[{''.join(map(chr, _variants()))}]")

@@ -1,0 +1,112 @@
+"""Telling a table from prose, and reading its rows as records."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from ime.base.errors import ImeError
+from ime.base.limits import LONGEST_LINE
+from ime.data.lexicon.han import han_only
+from ime.data.text.text_fields import Fields
+
+_NAME = re.compile(r"[A-Za-z_][\w .:-]{0,40}|")
+_NUMBER = re.compile(r"[-+]?\d[\d.:/ -]*")
+_USUAL_NAMES = re.compile(
+    r"(?i)text|content|review|sentence|label|title|文本|内容|正文|评论|评论内容|句子|标题|类别|分类|标签"
+)
+_MOST_RAGGED = 0.1  # of the rows of a table that only its content shows to be one
+
+Row = dict[str, str]
+
+
+class Table(NamedTuple):
+    delimiter: str
+    heading: list[str] | None  # with none, the columns are named by their numbers from 1
+    width: int
+    title_lines: int = 0  # before the heading or the first row
+
+    def rows(self, name: str, lines: Iterable[str]) -> Iterator[tuple[int, Row]]:
+        """Each with its line number. Cells past the last column are more of that column."""
+        names = self.heading or [str(number) for number in range(1, self.width + 1)]
+        rows = _rows(name, islice(lines, self.title_lines, None), self.delimiter)
+        for number, cells in islice(rows, bool(self.heading), None):
+            last = self.delimiter.join(cells[self.width - 1 :])
+            padded = [*cells[: self.width - 1], *[""] * (self.width - 1 - len(cells)), last]
+            yield self.title_lines + number, dict(zip(names, padded, strict=True))
+
+
+def find_table(lines: Sequence[str], suffixes: set[str], wanted: Sequence[str]) -> Table | None:
+    """From a file's first lines. Unless it is named as a table, prose gets the benefit of doubt."""
+    named = bool({".csv", ".tsv"} & suffixes or wanted)
+    for delimiter in "\t,;|":
+        try:
+            rows = list(_rows("", lines, delimiter))
+        except ImeError:
+            continue
+        [(width, count)] = Counter(len(cells) for _, cells in rows).most_common(1) or [(0, 0)]
+        if width < 2 or count < (0.5 if named else 1 - _MOST_RAGGED) * len(rows):
+            continue
+        start = next(i for i, (_, cells) in enumerate(rows) if len(cells) == width)
+        first, *body = (cells for _, cells in rows[start:])
+        heading = _heading(first, [cells for cells in body if len(cells) == width], wanted)
+        table = Table(delimiter, heading, width, rows[start][0] - 1 if heading else 0)
+        if named or (body and _has_other_data(table, lines)):
+            return table
+    first_line = next(filter(str.strip, lines), "").strip('" ')
+    if named and (_USUAL_NAMES.fullmatch(first_line) or first_line in wanted):
+        return Table("\t", [first_line], 1)
+    return None
+
+
+def _rows(name: str, lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Those that are not empty. Between tabs, a quote is only text: few writers escape it."""
+    rows: Iterator[tuple[int, list[str]]]
+    if delimiter == "\t":
+        rows = ((number, line.split("\t")) for number, line in enumerate(lines, 1))
+    else:
+        rows = _quoted_rows(name, lines, delimiter)
+    return (row for row in rows if any(map(str.strip, row[1])))
+
+
+def _quoted_rows(
+    name: str, lines: Iterable[str], delimiter: str
+) -> Iterator[tuple[int, list[str]]]:
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise ImeError(f"{name}, line {number}: {error}; check its quotes") from None
+
+
+def _heading(first: list[str], body: list[list[str]], wanted: Sequence[str]) -> list[str] | None:
+    """A row of names, as against one of data. Blank or repeated names become numbers."""
+    names, columns = [cell.strip() for cell in first], list(zip(*body, strict=True))
+    above_numbers = any(
+        name and not _NUMBER.fullmatch(name) and all(_NUMBER.fullmatch(c.strip()) for c in column)
+        for name, column in zip(names, columns, strict=False)
+    )
+    above_chinese = all(map(_NAME.fullmatch, names)) and any(map(han_only, map("".join, columns)))
+    known = any(_USUAL_NAMES.fullmatch(name) for name in names) and max(map(len, names)) < 20
+    given = any(name in wanted and not name.isdecimal() for name in names)
+    if not (above_numbers or (above_chinese and not han_only("".join(names))) or known or given):
+        return None
+    return [n if n and names.count(n) == 1 else str(place) for place, n in enumerate(names, 1)]
+
+
+def _has_other_data(table: Table, lines: Sequence[str]) -> bool:
+    """Whether a column is plainly not text. Commas and tabs also divide and indent prose."""
+    rows = [row for _, row in table.rows("", lines)]
+    filled = [name for name in rows[0] if all(row[name].strip() for row in rows)]
+    fields = Fields(rows)
+    if not any(han_only(text) for row in rows for text in row.values()):
+        return False
+    if table.heading or any(all(_NUMBER.fullmatch(row[n].strip()) for row in rows) for n in filled):
+        return True
+    return table.delimiter == "\t" and bool(set(filled) - set(fields.likeliest))

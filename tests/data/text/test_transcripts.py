@@ -1,0 +1,62 @@
+import json
+
+import pytest
+
+import ime
+
+TEXTS = {"a-01": "河边 的 柳树", "a-02": "面条 很 筋道", "b-01": "火车 晚点 了"}
+FORMS = {
+    "kaldi": "{id} {text}",
+    "tabs": "{id}\t{text}",
+    "csv": '"{id}","{text}"',
+    "bars": "wavs/{id}.wav|{text}",
+    "colons": "{id}: {text}",
+    "sclite": "{text} ({id})",
+    "chinese ids": "会议_{id} {text}",
+    "json lines": '{{"utt_id": "{id}", "sentence": "{text}"}}',
+}
+
+
+def written(form, texts):
+    if form == "json object":
+        return json.dumps(texts, indent=1)
+    return "".join(FORMS[form].format(id=key, text=text) + "\n" for key, text in texts.items())
+
+
+@pytest.fixture
+def score(call, write):
+    def score(ref, hyp):
+        files = "--ref", write(ref, "ref"), "--hyp", write(hyp, "hyp")
+        found = json.loads(call("score", *files, "--json").stdout)
+        return found["errors"], found["characters"], found["sentences"]
+
+    return score
+
+
+@pytest.mark.parametrize("form", [*FORMS, "json object"])
+def test_lines_are_matched_by_id(score, form):
+    hyp = dict(reversed((TEXTS | {"a-02": "面条 很 劲道"}).items()))
+    assert score(written(form, TEXTS), written(form, hyp)) == (1, 15, 3)
+
+
+def test_the_two_files_may_differ_in_form_and_an_output_may_be_empty(score):
+    ref = "id\ttext\n" + written("tabs", TEXTS)
+    assert score(ref, written("sclite", TEXTS | {"b-01": ""})) == (5, 15, 3)
+
+
+@pytest.mark.parametrize(
+    ("hyp", "message"),
+    [
+        ("a-01 河\nb-01 火\n", "hyp lacks the id a-02"),
+        ("a-01 河\na-02 面\nb-01 火\nc 多\n", "ref lacks the id c"),
+        ("a-01 河\na-02 面\na-01 火\n", "hyp, line 3: the id a-01 is repeated"),
+    ],
+)
+def test_a_missing_or_repeated_id_is_an_error(score, hyp, message):
+    with pytest.raises(ime.ImeError, match=message):
+        score(written("kaldi", TEXTS), hyp)
+
+
+def test_a_latin_word_that_starts_some_lines_is_no_id(score):
+    assert score("iPhone 坏了\n再见\n", "iphone 坏了\n再见\n") == (0, 4, 2)
+    assert score("2026 年到了\n", "2062 年到了\n") == (0, 3, 1)
