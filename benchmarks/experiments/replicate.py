@@ -12,7 +12,9 @@ import sys
 import time
 from pathlib import Path
 
-SETS = "--test {data}/testsets/balanced-test.tsv --dev {data}/testsets/balanced-dev.tsv"
+from benchmarks.support.by_document import by_document
+
+SETS = "--test {test} --dev {dev}"
 
 # Gao and Zhang: a pure back-off character bigram on 26M characters, at the sizes of their Table 3.
 PAPER_MODEL = "--unit char --order 2 --smoothing absolute-backoff --share 0.48 --lossless"
@@ -24,9 +26,19 @@ USUAL = "--criteria probability,rank,entropy,cutoff,relative-entropy,rank+entrop
 SIZES = "--sizes 125000,250000,500000,1000000,2000000"
 
 # Gao and Lee: a back-off word bigram. 2MB is 250,000 bigrams at Gao and Zhang's 8 bytes each.
-BIGRAM = "--order 2 --smoothing absolute-backoff --lossless --baseline cutoff"
-BIGRAM += " --sizes 100000,250000,500000,1000000,2000000"
-MIXTURES = "--criteria cutoff,distribution,distribution:2,distribution:3"
+BIGRAM = "sweep --order 2 --lossless --baseline cutoff --sizes 100000,250000,1000000"
+MIXTURES = "--criteria cutoff,distribution,distribution:2,distribution:3,distribution:4"
+SUBUNITS = {
+    "document": f"--subunit document {MIXTURES},poisson,idf,idf:1 {SETS}",
+    "domain": f"--subunit domain {MIXTURES} {SETS}",
+    "domain-clusters": f"--subunit domain --clusters 105 {MIXTURES} {SETS}",
+    "style": f"--subunit style {MIXTURES} {SETS}",
+    "style-clusters": f"--subunit style --clusters 220 {MIXTURES} {SETS}",
+    "time": f"--subunit time {MIXTURES} {SETS}",
+    "new-domain": f"--subunit domain --clusters 105 {MIXTURES} --hold-out domain=literature",
+    "new-period": f"--subunit time {MIXTURES} --hold-out date=2024..",
+}
+BACKOFFS = "katz", "absolute-backoff"
 
 # Moore and Quirk's methods, in the order of their tables.
 ELEVEN = (
@@ -58,15 +70,11 @@ STUDIES = {
     "char-3": f"sweep --unit char --order 3 {USUAL} {SIZES} {SETS}",
     "word-2": f"sweep --order 2 {USUAL} {SIZES} {SETS}",
     "word-3": f"sweep --order 3 {USUAL} {SIZES} {SETS}",
-    "document": f"sweep {BIGRAM} --subunit document {MIXTURES},poisson,idf,idf:1 {SETS}",
-    "domain": f"sweep {BIGRAM} --subunit domain {MIXTURES} {SETS}",
-    "domain-clusters": f"sweep {BIGRAM} --subunit domain --clusters 105 {MIXTURES} {SETS}",
-    "style": f"sweep {BIGRAM} --subunit style {MIXTURES} {SETS}",
-    "style-clusters": f"sweep {BIGRAM} --subunit style --clusters 220 {MIXTURES} {SETS}",
-    "time": f"sweep {BIGRAM} --subunit time {MIXTURES} {SETS}",
-    "new-domain": f"sweep {BIGRAM} --subunit domain --clusters 105 {MIXTURES} "
-    "--hold-out domain=literature",
-    "new-period": f"sweep {BIGRAM} --subunit time {MIXTURES} --hold-out date=2024..",
+    **{
+        f"{name}-{smoother}": f"{BIGRAM} --smoothing {smoother} {options}"
+        for smoother in BACKOFFS
+        for name, options in SUBUNITS.items()
+    },
     "eleven": f"compare --orders 4 --lossless --methods {ELEVEN},ordinary-kneser-ney {SETS}",
     "selection": f"{PERPLEXITY} --orders 3,4,7 --methods {SELECTED}",
     "orders": f"{PERPLEXITY} --orders 1,2,3,4,5,6,7,8,9,10 "
@@ -83,10 +91,11 @@ STUDIES = {
 
 
 def main(data, work, *names):
+    sets = {role: by_document(data, f"balanced-{role}", work) for role in ("test", "dev")}
     for name in names or STUDIES:
         if (Path(work) / name / "report.html").exists():
             continue
-        command = [part.format(data=data, work=work) for part in STUDIES[name].split()]
+        command = [part.format(data=data, work=work, **sets) for part in STUDIES[name].split()]
         command += [f"{data}/corpus/train", "-o", f"{work}/{name}"]
         print(shlex.join(["ime", *command]), flush=True)
         start = time.perf_counter()

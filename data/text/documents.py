@@ -7,11 +7,12 @@ from hashlib import blake2b
 from itertools import chain, islice
 from pathlib import Path, PurePosixPath
 
+from ime.base import defaults
 from ime.base.errors import log
 from ime.base.progress import Advance, stage
 from ime.data.lexicon.han import HAN, han_only, mostly_traditional, normalize, without_look_alikes
 from ime.data.text.archives import members
-from ime.data.text.builtin_corpus import builtin_domain, builtin_lines
+from ime.data.text.builtin_corpus import builtin_documents, builtin_domain
 from ime.data.text.corpus import Corpus, corpus_files, is_model
 from ime.data.text.records import Document, FileReader, blocks
 from ime.data.text.simplifying import simplified
@@ -58,7 +59,9 @@ def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[tuple[str, I
     """The name and the documents of the file, or of each file within it."""
     if not corpus.paths:
         fields = {"domain": builtin_domain(file)}
-        texts = blocks(builtin_lines(file, advance), corpus.document)
+        texts = builtin_documents(file, advance)
+        if corpus.document != defaults.DOCUMENT:
+            texts = blocks(chain.from_iterable(texts), corpus.document)
         yield str(file), (Document(text, fields) for text in texts)
         return
     for member in members(file, advance):

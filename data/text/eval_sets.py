@@ -23,15 +23,14 @@ from ime.data.text.encoding import DAMAGE
 from ime.data.text.json_values import looks_like_json
 from ime.data.text.lines import CHUNK_BYTES, line_batches
 from ime.data.text.records import Document, FileReader
+from ime.data.text.set_records import named_pairs, named_rows
 from ime.data.text.set_tables import Pair, one_column, parallel_pairs, table_pairs
 from ime.data.text.simplifying import simplified
 
 SetSource = StrPath | Iterable[StrPath]
 
 _LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
-_PINYIN_KEY = re.compile(r'"pinyin"\s*:')
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
-_ENOUGH_DOCUMENTS = 100
 ENOUGH_PASSAGES = 30  # to resample
 
 
@@ -42,6 +41,7 @@ class Line(NamedTuple):
     passage: object = None  # lines that share one are not independent
     document: object = None
     joined: bool = False  # whether its sentence goes on in the next line
+    context: str = ""  # the text before it, if the set gives that
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,10 @@ class EvalSet:
     @property
     def text(self) -> list[str]:
         return [line.text for line in self.lines]
+
+    @property
+    def contexts(self) -> list[str]:
+        return [line.context for line in self.lines]
 
     @cached_property
     def passages(self) -> list[int]:
@@ -93,7 +97,7 @@ class EvalSet:
 
 
 def read_set(source: Corpus | SetSource) -> EvalSet:
-    """Read `pinyin<TAB>hanzi` lines, two parallel files or their folder, or Chinese text."""
+    """Read pinyin and its text, as a table, records or two parallel files; or read Chinese text."""
     corpus = as_corpus(source)
     files = [_SetFile.of(corpus, each) for file in corpus_files(corpus) for each in members(file)]
     unwritten = [file for file in files if not file.has_text]
@@ -129,7 +133,7 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
         passage = whole = name, next(numbers)
         for paragraph in document.paragraphs:
             paragraph = "".join(paragraph.split()) if segmented else paragraph
-            if document.bundle or len(documents) < _ENOUGH_DOCUMENTS:
+            if document.bundle or len(documents) < ENOUGH_PASSAGES:
                 passage = name, next(numbers)
             whole = passage if document.bundle else whole
             mute = [c for c in "".join(clauses(paragraph)) if not character_readings(c)]
@@ -158,6 +162,7 @@ class _SetFile(NamedTuple):
 
     path: Path
     member: Member
+    content: bytes
     lines: list[str]  # none for Parquet
 
     @classmethod
@@ -171,8 +176,13 @@ class _SetFile(NamedTuple):
                 chunks, member.name, corpus.encoding, marks_damage=corpus.skip_bad_lines
             )
             lines = [line for batch in line_batches(pieces, member.name) for line in batch]
-        held.seek(0)
-        return cls(Path(member.name), member._replace(read=held.read, seekable=lambda: held), lines)
+        return cls(Path(member.name), member, held.getvalue(), lines)
+
+    def reader(self, corpus: Corpus) -> FileReader:
+        """From its start."""
+        held = io.BytesIO(self.content)
+        member = self.member._replace(read=held.read, seekable=lambda: held)
+        return FileReader(corpus, member, strict=True)
 
     @property
     def has_records(self) -> bool:
@@ -195,20 +205,21 @@ class _SetFile(NamedTuple):
 def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
     """Of a table. Chinese text is simplified as its documents are read."""
     written = simplified if corpus.simplify else str
-    return [Line(pinyin, written(text), domain) for pinyin, text, domain in pairs]
+    return [
+        Line(p.pinyin, written(p.text), p.domain, p.document, p.document, False, written(p.context))
+        for p in pairs
+    ]
 
 
 def _file_lines(corpus: Corpus, file: _SetFile) -> list[Line]:
-    if file.has_records:
-        if _PINYIN_KEY.search("\n".join(file.lines[:20])):
-            raise ImeError(
-                f'{file.path}: a "pinyin" field is not read; write pinyin<TAB>hanzi lines'
-            )
-    elif not corpus.field and (pairs := table_pairs(file.path, file.lines)):
+    named = file.reader(corpus).records() if file.has_records else named_rows(file.path, file.lines)
+    pairs = named_pairs(file.path, named, corpus.field)
+    if not (pairs or file.has_records or corpus.field):
+        pairs = table_pairs(file.path, file.lines)
+    if pairs:
         file.whole()
         return _lines(corpus, pairs)
-    reader = FileReader(corpus, file.member, strict=True)
-    documents = list(cleaned(corpus, str(file.path), reader.documents(), set()))
+    documents = list(cleaned(corpus, str(file.path), file.reader(corpus).documents(), set()))
     if not (file.has_records or corpus.field):
         one_column(file.path, [paragraph for each in documents for paragraph in each.paragraphs])
     text = "".join(paragraph for document in documents for paragraph in document.paragraphs)

@@ -1,28 +1,22 @@
-"""Keeping some of a corpus out of training."""
+"""Keeping some of a corpus out of training, to test on."""
 
 import heapq
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import compress, groupby
+from operator import attrgetter
+from typing import NamedTuple
 
-import numpy as np
-
-from ime.base.arrays import Ints, Mask, run_starts
 from ime.base.errors import ImeError, log
-from ime.data.lexicon.han import clauses, han_only
+from ime.data.lexicon.han import han_only
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents, text_hash
+from ime.data.text.eval_sets import ENOUGH_PASSAGES
 from ime.data.text.records import FIELDS, Document, month_of
-from ime.data.text.tokens import CLAUSE, Words
-
-FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and discounts on
 
 _MOST_CHARACTERS = 60_000
 _MOST_SHARE = 0.1
-_MOST_TUNING_WORDS = 300_000
-_TUNING_SHARE = 0.05
-_ENOUGH_DOCUMENTS = 400
-_LONG_CLAUSE = 10  # characters. Shorter ones often recur by chance
+_OPENING = 1000  # characters tested of a long document, so that many documents have a say
 _LONGEST_PARAGRAPH = _MOST_CHARACTERS // 10
 
 
@@ -68,111 +62,108 @@ class DocumentFilter:
         return ends[0] <= found and found[: len(ends[-1])] <= ends[-1]
 
 
-def sample(corpus: Corpus, wanted: DocumentFilter | None = None) -> list[Document]:
-    """Distinct paragraphs to test on, from the documents that are `wanted`, or else from all.
+@dataclass(frozen=True)
+class HeldOut:
+    documents: list[Document] = field(default_factory=list)  # the text to test on
+    sources: tuple[float, ...] = ()  # the hashes of whole documents, if it was taken from those
 
-    They have about 60,000 characters, or a tenth of a small corpus. They are those with the least
-    hashes, so they do not depend on the order of the text.
+
+def sample(corpus: Corpus, wanted: DocumentFilter | None = None) -> HeldOut:
+    """About 60,000 characters to test on, at the cost of at most a tenth of the corpus.
+
+    A model flatters documents that it has seen parts of, so whole documents are held out if there
+    are enough. Otherwise paragraphs are. From the documents that are `wanted`, which all stay out
+    of training, paragraphs give the wider sample.
     """
-    heap: list[tuple[float, str]] = []  # greatest hash first
-    found: dict[str, tuple[int, str, Document]] = {}  # by Han characters
-    total = held = 0
+    wholes, paragraphs = _LeastHashes(), _LeastHashes()
     documents = read_documents(corpus, "Choosing held-out text", advise=False)
     for number, document in enumerate(filter(wanted, documents)):
-        for paragraph in document.paragraphs:
-            han = han_only(paragraph)
-            total += len(han) * (han not in found)
-            if 0 < len(han) <= _LONGEST_PARAGRAPH and han not in found:
-                found[han] = number, paragraph, replace(document, paragraphs=[])
-                heapq.heappush(heap, (-text_hash(han), han))
-                held += len(han)
-                while held > _MOST_CHARACTERS:
-                    held -= len(dropped := heapq.heappop(heap)[1])
-                    del found[dropped]
+        hans = [han_only(paragraph) for paragraph in document.paragraphs]
+        opening, size = [], 0
+        for paragraph, han in zip(document.paragraphs, hans, strict=True):
+            paragraphs.offer(han, _Piece(number, document.fields, document.bundle, [paragraph]))
+            if size < _OPENING and 0 < len(han) <= _LONGEST_PARAGRAPH:
+                opening.append(paragraph)
+                size += len(han)
+        wholes.offer("".join(hans), _Piece(number, document.fields, document.bundle, opening), size)
 
     if wanted:
         wanted.check()
-    room, chosen = total if wanted else _MOST_SHARE * total, []
-    for _, han in sorted(heap, reverse=True):
-        if len(han) <= room:
-            room -= len(han)
-            chosen.append(found[han])
-    if not chosen:
-        raise ImeError(
-            f"{corpus} has too few paragraphs of Chinese to hold any out; "
-            "give more or shorter lines, or a test set with --test"
-        )
-    chosen.sort(key=lambda entry: entry[0])
-    groups = (list(group) for _, group in groupby(chosen, lambda entry: entry[0]))
-    return [replace(group[0][2], paragraphs=[entry[1] for entry in group]) for group in groups]
+    elif len(chosen := wholes.within(_MOST_SHARE)) >= ENOUGH_PASSAGES:
+        return HeldOut(_joined(chosen.values()), tuple(chosen))
+    if chosen := paragraphs.within(1 if wanted else _MOST_SHARE):
+        return HeldOut(_joined(chosen.values()))
+    raise ImeError(
+        f"{corpus} has too few paragraphs of Chinese to hold any out; "
+        "give more or shorter lines, or a test set with --test"
+    )
 
 
 def without(
-    documents: Iterable[Document],
-    held_out: list[Document],
-    unwanted: DocumentFilter | None = None,
+    documents: Iterable[Document], held_out: HeldOut, unwanted: DocumentFilter | None = None
 ) -> Iterator[Document]:
-    """Less those that are `unwanted`, and paragraphs with the characters of a held-out one."""
-    banned = {han_only(paragraph) for document in held_out for paragraph in document.paragraphs}
+    """Less those that are `unwanted` or held out, and any copy of a paragraph that is tested."""
+    banned = {han_only(p) for document in held_out.documents for p in document.paragraphs}
+    sources = set(held_out.sources)
     for document in documents:
-        kept = [p for p in document.paragraphs if not banned or han_only(p) not in banned]
+        kept = document.paragraphs
+        if banned:
+            hans = [han_only(paragraph) for paragraph in kept]
+            is_source = text_hash("".join(hans)) in sources
+            kept = [] if is_source else [*compress(kept, (han not in banned for han in hans))]
         if kept and not (unwanted and unwanted(document)):
             yield replace(document, paragraphs=kept)
 
 
-def split_off(words: Words, most: int = _MOST_TUNING_WORDS) -> tuple[Words, Words]:
-    """Text to train on, and a twentieth of it or up to `most` words to tune on."""
-    return split(words, min(_TUNING_SHARE * len(words.stream), most))
+class _Piece(NamedTuple):
+    """Some paragraphs of a document."""
+
+    number: int  # of the document
+    fields: Mapping[str, str]
+    bundle: bool
+    paragraphs: list[str]
 
 
-def split(words: Words, room: float) -> tuple[Words, Words]:
-    """The rest of some text, and a part of up to `room` words from all over it.
+class _LeastHashes:
+    """The texts with the least hashes: a sample that does not depend on the corpus's order."""
 
-    Whole documents are set aside if enough are short, since a model flatters the documents that
-    it has seen parts of. Otherwise clauses are, each as a document, or runs of whole
-    sentences where those are known.
-    """
-    ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
-    if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
-        ends = np.flatnonzero(words.stream == 0) + 1
-        if words.breaks is not None:
-            ends = ends[words.breaks > CLAUSE]
-            ends = np.union1d(ends[:-1][np.diff(ends // (1 + room / 20)) > 0], words.document_ends)
-        lengths = np.diff(ends, prepend=0)
-    drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
-    drawn = drawn[lengths[drawn] <= room / 10]
-    chosen = np.zeros(len(ends), np.bool_)
-    chosen[drawn[np.cumsum(lengths[drawn]) <= room]] = True
+    def __init__(self) -> None:
+        self._heap: list[tuple[float, int, int]] = []  # −hash, characters tested, and all of them
+        self._pieces: dict[float, _Piece] = {}
+        self._tested = self._total = 0
 
-    stays = np.repeat(~chosen, lengths)
-    left = np.add.reduceat(stays, np.r_[0, words.document_ends[:-1]], dtype=np.int64)
-    fields = [words.fields[place] for place in np.searchsorted(words.document_ends, ends[chosen])]
-    fields_left = list(compress(words.fields, left))
+    def offer(self, han: str, piece: _Piece, tested: int | None = None) -> None:
+        """`piece` has `tested` of the characters `han`, or else all of them."""
+        if (key := text_hash(han)) in self._pieces:
+            return
+        self._total += len(han)
+        tested = len(han) * (len(han) <= _LONGEST_PARAGRAPH) if tested is None else tested
+        if tested:
+            self._pieces[key] = piece
+            self._tested += tested
+            heapq.heappush(self._heap, (-key, tested, len(han)))
+        while self._tested > _MOST_CHARACTERS:
+            negated, dropped, _ = heapq.heappop(self._heap)
+            self._tested -= dropped
+            del self._pieces[-negated]
 
-    def part(kept: Mask, sizes: Ints, fields: list[Mapping[str, str]]) -> Words:
-        breaks = None if words.breaks is None else words.breaks[kept[words.stream == 0]]
-        return Words(words.types, words.stream[kept], run_starts(sizes)[1:], fields, breaks)
-
-    return part(stays, left[left > 0], fields_left), part(~stays, lengths[chosen], fields)
-
-
-def as_documents(words: Words) -> list[Document]:
-    """With no spaces between the words."""
-    parts = np.split(np.array(words.types, object)[words.stream], words.document_ends)
-    return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]
+    def within(self, share: float) -> dict[float, _Piece]:
+        """Those that take up to a share of all the characters, by their hashes."""
+        room, chosen = share * self._total, {}
+        for negated, _, size in sorted(self._heap, reverse=True):
+            if size <= room:
+                room -= size
+                chosen[-negated] = self._pieces[-negated]
+        return chosen
 
 
-def warn_if_copied(held_out: Words, words: Words) -> None:
-    if is_copied((line for each in as_documents(held_out) for line in each.paragraphs), words):
-        log.warning(
-            "the text to tune on is also trained on, which spoils the weights; keep it apart"
-        )
-
-
-def is_copied(lines: Iterable[str], words: Words) -> bool:
-    """Whether most long clauses among the lines are also in the text."""
-    long = {line for line in lines if len(line) >= _LONG_CLAUSE}
-    unseen, types = set(long), np.array(words.types, object)
-    for part in np.array_split(words.stream, 1 + len(words.stream) // 1_000_000):
-        unseen.difference_update(clauses("".join(types[part])))
-    return len(unseen) < len(long) / 2
+def _joined(pieces: Iterable[_Piece]) -> list[Document]:
+    """In the corpus's order, and with no paragraph twice."""
+    documents, seen = [], set()
+    for _, group in groupby(sorted(pieces, key=attrgetter("number")), attrgetter("number")):
+        own = list(group)
+        texts = {han_only(text): text for piece in own for text in piece.paragraphs}
+        if fresh := [text for han, text in texts.items() if han not in seen]:
+            documents.append(Document(fresh, own[0].fields, own[0].bundle))
+        seen.update(texts)
+    return documents

@@ -60,22 +60,31 @@ class FileReader:
                 f"from line {self._first_skipped}"
             )
 
-    def _from_text(self) -> Iterator[Document]:
+    def records(self) -> Records:
+        """Those of a file that is known to be Parquet or JSON."""
+        return self._parquet() if self._member.is_parquet else self._json(*self._decoded())
+
+    def _decoded(self) -> tuple[str, Iterator[str]]:
+        """The start of the text, and all of it."""
         corpus, chunks = self._corpus, self._member.chunks(CHUNK_BYTES)
         cure = ", give --encoding, or skip such lines with --skip-bad-lines"
         pieces = decode(chunks, self._name, corpus.encoding, cure, corpus.skip_bad_lines)
         head = ""
         while len(head) < _HEAD and (piece := next(pieces, None)) is not None:
             head += piece
-        pieces, first = chain([head], pieces), first_line(head)
+        return head, chain([head], pieces)
+
+    def _json(self, head: str, pieces: Iterator[str]) -> Records:
+        return self._json_lines(pieces) if is_json_lines(head) else json_records(self._name, pieces)
+
+    def _from_text(self) -> Iterator[Document]:
+        corpus, (head, pieces) = self._corpus, self._decoded()
+        first = first_line(head)
         tokens = corpus.segmented and not corpus.field and '"text"' not in first  # may start { "
         if first and (
             _JSON_NAMES & self._member.suffixes or (looks_like_json(head) and not tokens)
         ):
-            by_line = is_json_lines(head)
-            return self._from_records(
-                self._json_lines(pieces) if by_line else json_records(self._name, pieces)
-            )
+            return self._from_records(self._json(head, pieces))
         lines = self._lines(pieces)
         if wiki.DOC_START.match(first):
             return map(Document, wiki.articles(lines))

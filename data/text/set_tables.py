@@ -5,14 +5,13 @@ import re
 from collections import Counter
 from itertools import permutations
 from pathlib import Path
+from typing import NamedTuple
 
 from ime.base.errors import ImeError, log
 from ime.base.limits import require_short
 from ime.data.lexicon.han import HAN, clauses, han_only, normalize
 from ime.data.lexicon.syllables import plain_keys
 from ime.data.text.json_values import is_json_line
-
-Pair = tuple[str, str, str]  # pinyin, Han characters, and a domain or ""
 
 _AROUND_HAN = re.compile(f"([^{HAN}]*)((?:.*[{HAN}])?)(.*)")
 _PADDING = "\"',;|，； \t\u3000\u00a0"
@@ -21,6 +20,14 @@ _VOWELS = re.compile("[aeiouv]+")
 _PINYIN_SHAPE = re.compile(r"(?:[^aeiouv]{0,4}+[aeiouv]{1,5}+)*+(?:ng?)?r?")
 _SAMPLE_ROWS = 500
 _MOST_LINES_NAMED = 5
+
+
+class Pair(NamedTuple):
+    pinyin: str
+    text: str  # Han characters only
+    domain: str = ""
+    document: tuple[str, str] | None = None  # its file, and its id there
+    context: str = ""
 
 
 def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:
@@ -53,7 +60,7 @@ def parallel_pairs(
             "parallel files need one line of text for each line of pinyin"
         )
     rows = enumerate(zip(map(str.strip, pinyin), map(han_only, text), strict=True), 1)
-    return _checked(pinyin_file, {number: (*row, "") for number, row in rows if any(row)})
+    return checked_pairs(pinyin_file, {number: Pair(*row) for number, row in rows if any(row)})
 
 
 def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
@@ -77,7 +84,7 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
 
     pairs = {number: _pair(row, *columns, labelled=bool(delimiter)) for number, row in rows.items()}
     start = next(number for number, pair in pairs.items() if _plausible(*pair[:2]))
-    for number, (pinyin, text, _) in list(pairs.items()):
+    for number, (pinyin, text, *_) in list(pairs.items()):
         whole = bool(_chunks(pinyin) and text)
         if number < start and (not whole or "pinyin" in pinyin.lower()):
             log.warning(f"{file}, line {number}: taken as a heading, and not scored")
@@ -85,7 +92,7 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
         elif not whole and "\t" not in filled[number]:
             lacking = "pinyin" if clauses(filled[number]) else "Chinese text"
             raise ImeError(f"{file}, line {number}: no {lacking}; write pinyin<TAB>hanzi")
-    return _checked(file, pairs)
+    return checked_pairs(file, pairs)
 
 
 def _join_alternating(lines: dict[int, str]) -> dict[int, str]:
@@ -139,7 +146,7 @@ def _pair(row: list[str], pinyin: int, text: int, labelled: bool) -> Pair:
     cells = dict(enumerate(row))
     others = (cell for place, cell in enumerate(row) if labelled and place not in (pinyin, text))
     domain = next((cell for cell in others if not cell.isdecimal()), "")  # and not a row's number
-    return cells.get(pinyin, ""), han_only(cells.get(text, "")), domain
+    return Pair(cells.get(pinyin, ""), han_only(cells.get(text, "")), domain)
 
 
 def _chunks(pinyin: str) -> list[str]:
@@ -160,8 +167,8 @@ def _plausible(pinyin: str, text: str) -> bool:
     return 0 < fewest <= len(text) <= most + erhua
 
 
-def _checked(file: Path, pairs: dict[int, Pair]) -> list[Pair]:
-    for number, (pinyin, text, _) in pairs.items():
+def checked_pairs(file: Path, pairs: dict[int, Pair]) -> list[Pair]:
+    for number, (pinyin, text, *_) in pairs.items():
         require_short(max(pinyin, text, key=len), f"{file}, line {number}")
     odd = [str(number) for number, pair in pairs.items() if not _plausible(*pair[:2])]
     if odd:

@@ -18,8 +18,8 @@ from ime.base.sizes import parse_size
 from ime.data.text.corpus import CorpusSource, as_corpus
 from ime.data.text.corpus_words import words_of
 from ime.data.text.eval_sets import SetSource
-from ime.data.text.held_out import split
 from ime.data.text.tokens import Words
+from ime.data.text.tuning_split import split
 from ime.eval.method_comparison import Comparison, MethodSetting, compare_methods, measure_method
 from ime.eval.pruning_bench import SetScorer
 from ime.eval.reports.compare_page import compare_page

@@ -14,7 +14,7 @@ from ime.data.text.corpus import corpus_files, corpus_like
 from ime.data.text.corpus_words import whole_words, words_of
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet, annotated_set, read_set
-from ime.data.text.held_out import DocumentFilter, sample, without
+from ime.data.text.held_out import DocumentFilter, HeldOut, sample, without
 from ime.data.text.records import Document
 from ime.data.text.tokens import Words
 from ime.eval.cer import digest
@@ -104,12 +104,21 @@ def read_texts(
     dev = dev if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
-    held_out = sample(corpus, document_filter) if document_filter or not options.test_paths else []
+    sampled = document_filter or not options.test_paths
+    held_out = sample(corpus, document_filter) if sampled else HeldOut()
     if options.test_paths:
-        test, held_out = read_set(corpus_like(corpus, options.test_paths)), []
+        test, held_out = read_set(corpus_like(corpus, options.test_paths)), HeldOut()
     else:
-        name = f"held-out text of {corpus}" + f" ({training.hold_out})" * bool(document_filter)
-        test = annotated_set(name, held_out, corpus.segmented)
+        apart = bool(held_out.sources or document_filter)
+        name = f"held-out {'documents' if apart else 'paragraphs'} of {corpus}"
+        name += f" ({training.hold_out})" * bool(document_filter)
+        test = annotated_set(name, held_out.documents, corpus.segmented)
+        if not apart:
+            log.warning(
+                f"{corpus} has too few documents to hold out whole ones, so its test paragraphs "
+                "come from documents that are trained on, which flatters the models; "
+                "give --test, or divide the text with --document"
+            )
     if _hash(test) in [*tuned_on, dev and _hash(dev)]:
         log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
     if (tunes and not dev) or _has_fifth(test, tuned_on):

@@ -21,8 +21,8 @@ from ime.data.text.corpus import (
 )
 from ime.data.text.corpus_words import words_of
 from ime.data.text.eval_sets import EvalSet, SetSource, annotated_set, read_set
-from ime.data.text.held_out import as_documents, is_copied, split_off
 from ime.data.text.tokens import Words
+from ime.data.text.tuning_split import as_documents, is_copied, split_off
 from ime.models.design_search import DesignSearch, first_design
 from ime.models.model import Model
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder

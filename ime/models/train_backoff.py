@@ -16,9 +16,9 @@ from ime.base.spill import each_part
 from ime.data.lexicon.lexicon import MARKS, UNK, Lexicon
 from ime.data.lexicon.vocabulary import build_lexicon, closed_lexicon, warn_of_unreadable
 from ime.data.text.corpus_words import words_of
-from ime.data.text.held_out import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
 from ime.data.text.subunits import group_documents
 from ime.data.text.tokens import Tokens, Words, tokenize
+from ime.data.text.tuning_split import FEWEST_HELD_OUT, MOST_HELD_OUT, split_off
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.counts import CountTrie
 from ime.lm.files.ime_file import counts_container, read_counts

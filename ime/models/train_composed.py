@@ -7,8 +7,8 @@ from ime.base.errors import log
 from ime.base.files import StrPath
 from ime.data.text.corpus import corpus_provenance
 from ime.data.text.corpus_words import words_of
-from ime.data.text.held_out import MOST_HELD_OUT, split, split_off, warn_if_copied
 from ime.data.text.tokens import Words
+from ime.data.text.tuning_split import MOST_HELD_OUT, split, split_off, warn_if_copied
 from ime.decoder.packing_presets import pack_small
 from ime.lm.composed.formula import FirstPass, parse, walk
 from ime.lm.composed.model import ComposedModel, FirstPassModel

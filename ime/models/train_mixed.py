@@ -11,9 +11,9 @@ from ime.base.progress import note, stage
 from ime.data.lexicon.lexicon import Lexicon
 from ime.data.text.corpus import corpus_like, corpus_part
 from ime.data.text.corpus_words import words_of
-from ime.data.text.held_out import warn_if_copied
 from ime.data.text.subunits import group_documents
 from ime.data.text.tokens import Tokens, Words, tokenize
+from ime.data.text.tuning_split import warn_if_copied
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.model import BackoffModel
 from ime.lm.smoothing.mixture import merged, mixture_weights

@@ -7,9 +7,9 @@ import pytest
 import ime
 from ime.data.lexicon.han import gb2312
 from ime.data.lexicon.readings import annotate
-from ime.data.text.held_out import as_documents, split_off
 from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
+from ime.data.text.tuning_split import as_documents, split_off
 from ime.lm.packing.pack import Precision
 from ime.models.design import Design
 from ime.models.design_search import DesignSearch

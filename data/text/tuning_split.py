@@ -1,0 +1,77 @@
+"""Setting aside some of the training words, to tune on."""
+
+from collections.abc import Iterable, Mapping
+from itertools import compress
+
+import numpy as np
+
+from ime.base.arrays import Ints, Mask, run_starts
+from ime.base.errors import log
+from ime.data.lexicon.han import clauses
+from ime.data.text.records import Document
+from ime.data.text.tokens import CLAUSE, Words
+
+FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and discounts on
+
+_MOST_TUNING_WORDS = 300_000
+_TUNING_SHARE = 0.05
+_ENOUGH_DOCUMENTS = 400
+_LONG_CLAUSE = 10  # characters. Shorter ones often recur by chance
+
+
+def split_off(words: Words, most: int = _MOST_TUNING_WORDS) -> tuple[Words, Words]:
+    """Text to train on, and a twentieth of it or up to `most` words to tune on."""
+    return split(words, min(_TUNING_SHARE * len(words.stream), most))
+
+
+def split(words: Words, room: float) -> tuple[Words, Words]:
+    """The rest of some text, and a part of up to `room` words from all over it.
+
+    Whole documents are set aside if enough are short, since a model flatters the documents that
+    it has seen parts of. Otherwise clauses are, each as a document, or runs of whole
+    sentences where those are known.
+    """
+    ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
+    if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
+        ends = np.flatnonzero(words.stream == 0) + 1
+        if words.breaks is not None:
+            ends = ends[words.breaks > CLAUSE]
+            ends = np.union1d(ends[:-1][np.diff(ends // (1 + room / 20)) > 0], words.document_ends)
+        lengths = np.diff(ends, prepend=0)
+    drawn = np.argsort(np.arange(len(ends)) * 0x9E3779B9 % 2**32)  # evenly spread at any length
+    drawn = drawn[lengths[drawn] <= room / 10]
+    chosen = np.zeros(len(ends), np.bool_)
+    chosen[drawn[np.cumsum(lengths[drawn]) <= room]] = True
+
+    stays = np.repeat(~chosen, lengths)
+    left = np.add.reduceat(stays, np.r_[0, words.document_ends[:-1]], dtype=np.int64)
+    fields = [words.fields[place] for place in np.searchsorted(words.document_ends, ends[chosen])]
+    fields_left = list(compress(words.fields, left))
+
+    def part(kept: Mask, sizes: Ints, fields: list[Mapping[str, str]]) -> Words:
+        breaks = None if words.breaks is None else words.breaks[kept[words.stream == 0]]
+        return Words(words.types, words.stream[kept], run_starts(sizes)[1:], fields, breaks)
+
+    return part(stays, left[left > 0], fields_left), part(~stays, lengths[chosen], fields)
+
+
+def as_documents(words: Words) -> list[Document]:
+    """With no spaces between the words."""
+    parts = np.split(np.array(words.types, object)[words.stream], words.document_ends)
+    return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]
+
+
+def warn_if_copied(held_out: Words, words: Words) -> None:
+    if is_copied((line for each in as_documents(held_out) for line in each.paragraphs), words):
+        log.warning(
+            "the text to tune on is also trained on, which spoils the weights; keep it apart"
+        )
+
+
+def is_copied(lines: Iterable[str], words: Words) -> bool:
+    """Whether most long clauses among the lines are also in the text."""
+    long = {line for line in lines if len(line) >= _LONG_CLAUSE}
+    unseen, types = set(long), np.array(words.types, object)
+    for part in np.array_split(words.stream, 1 + len(words.stream) // 1_000_000):
+        unseen.difference_update(clauses("".join(types[part])))
+    return len(unseen) < len(long) / 2
