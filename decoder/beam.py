@@ -1,15 +1,20 @@
 """The hypotheses that end at one place: merged by state, and cut to a beam and a count.
 
-Each state keeps its n best distinct strings. That is enough for an exact n-best list, since paths
-in one state have the same futures.
+Each state keeps its n best hypotheses with distinct tags. Where the tags are hashes of the text,
+that is enough for an exact n-best list, since paths in one state have the same futures.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.kernels import inline_kernel, lean_kernel
+from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, SearchArrays
+
+# What a beam keeps. A plain int would have a type of its own, and compile all again.
+BY_ORIGIN = wide(0)  # hypotheses that are tagged with their last edge
+BY_TEXT = wide(1)  # hypotheses that are tagged with a hash of their text
+ARCS = wide(2)  # see arcs.py
 
 
 class Beam(NamedTuple):
@@ -19,14 +24,14 @@ class Beam(NamedTuple):
     floor: float  # only higher scores may enter
     width: float
     n: int
-    hashed: bool  # whether tags are hashes of the text
+    keeps: int
 
 
 @inline_kernel
 def offer(work: SearchArrays, beam: Beam, score: float, previous: int, tag: int) -> Beam:
     """Enter a hypothesis in `work.state`, whose score is above the floor, if it earns a place."""
     rows, scores, end = work.hypotheses, work.scores, beam.end
-    head = _head(work, work.state[0], work.state[-1])
+    head = head_of(work, work.state[0], work.state[-1])
     rivals, slot = 0, -1
     index = work.heads[head]
     while index >= 0:
@@ -57,7 +62,7 @@ def offer(work: SearchArrays, beam: Beam, score: float, previous: int, tag: int)
     floor = max(beam.floor, score - beam.width)
     if end == beam.limit:
         floor = max(floor, scores[_worst(work, beam.start, end)])
-    return Beam(beam.start, end, beam.limit, floor, beam.width, beam.n, beam.hashed)
+    return Beam(beam.start, end, beam.limit, floor, beam.width, beam.n, beam.keeps)
 
 
 @lean_kernel
@@ -66,7 +71,7 @@ def close(work: SearchArrays, beam: Beam) -> int:
     rows, scores = work.hypotheses, work.scores
     best = -np.inf
     for index in range(beam.start, beam.end):
-        work.heads[_head(work, rows[index, STATE], rows[index, -1])] = -1
+        work.heads[head_of(work, rows[index, STATE], rows[index, -1])] = -1
         best = max(best, scores[index])
     end = beam.start
     for index in range(beam.start, beam.end):
@@ -79,7 +84,7 @@ def close(work: SearchArrays, beam: Beam) -> int:
 
 
 @inline_kernel
-def _head(work: SearchArrays, word: int, longest_context: int) -> int:
+def head_of(work: SearchArrays, word: int, longest_context: int) -> int:
     return (word + 30 * longest_context) & (len(work.heads) - 1)
 
 
@@ -103,7 +108,7 @@ def _worst(work: SearchArrays, start: int, end: int) -> int:
 @inline_kernel
 def _unlink(work: SearchArrays, slot: int) -> None:
     rows = work.hypotheses
-    head = _head(work, rows[slot, STATE], rows[slot, -1])
+    head = head_of(work, rows[slot, STATE], rows[slot, -1])
     index = work.heads[head]
     if index == slot:
         work.heads[head] = rows[slot, CHAIN]

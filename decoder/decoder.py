@@ -14,12 +14,13 @@ from ime.decoder.entry_kernels import (
     OUT_OF_ROOM,
     WHOLE,
     is_spelt,
-    read_back,
+    read_texts,
     read_words,
     run_stages,
 )
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.lattice import Lattice
+from ime.decoder.nbest import best_strings
 from ime.decoder.phrases import Phrases
 from ime.decoder.search_result import SearchResult
 from ime.decoder.spelling_graph import (
@@ -88,8 +89,10 @@ class Decoder:
             self._last = b"", None
             # A beam would cut a list short, so only the count of hypotheses narrows its search.
             beam, lattice = self.beam if n == 1 else math.inf, self._lattice(keys, NO_PHRASES)
-            work, first, last = self._run(lattice, _NO_CONTEXT, b"", beam, n)
-            results = [self._result(work, index) for index in range(first, last)]
+            scale = 1 if n <= BUDGETED_N else _list_scale(n)
+            work, first, last = self._run(lattice, _NO_CONTEXT, b"", beam, n, scale=scale)
+            texts = self._texts(work, first, last, len(keys))
+            results = [*zip(texts, work.scores[first:last].tolist(), strict=True)]
         return sorted(results, key=lambda result: -result[1])
 
     def convert_plain(self, lines: bytes, start: int = 0) -> tuple[str, int]:
@@ -169,13 +172,20 @@ class Decoder:
             first, last = run_stages(
                 self._tables, lattice, graph[:], work[:], context, known, *limits, WHOLE
             )
-            if first != OUT_OF_ROOM and words < len(work.scores):
+            enough = first != OUT_OF_ROOM and words < len(work.scores)
+            if enough and n > 1 and self.states:
+                first, (last, short) = last, best_strings(self._tables, work[:], first, last, n)
+                enough = not short or scale == 1  # within the budget, a list may be cut short
+            if enough:
                 return work, first, last
             scale *= 2  # the input or the list is longer than the budget covers
 
-    def _result(self, work: SearchArrays, index: int) -> tuple[str, float]:
-        start = read_back(self._tables, work.hypotheses, work.text, index)
-        return work.text[start:].tobytes().decode("utf-32-le"), float(work.scores[index])
+    def _texts(self, work: SearchArrays, first: int, last: int, keys: int) -> list[str]:
+        texts: list[str] = []
+        while first < last:
+            start, last = read_texts(self._tables, work.hypotheses, work.text, first, last, keys)
+            texts[:0] = work.text[start:-1].tobytes().decode("utf-32-le").split("\n")
+        return texts
 
 
 def _list_scale(n: int) -> int:

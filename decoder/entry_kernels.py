@@ -56,7 +56,8 @@ def run_stages(
             return first, last
         if not 0 <= first < last:
             return start, size
-        for place in range(read_back(model, work.hypotheses, work.text, first), len(work.text)):
+        written = _read_back(tables, work.hypotheses, work.text, first, len(work.text))
+        for place in range(written, len(work.text)):
             work.text[size] = work.text[place]
             size += 1
         work.text[size] = _NEWLINE
@@ -109,19 +110,33 @@ def is_spelt(rules: PlainTuple, keys: bytes, graph: PlainTuple) -> bool:
 
 
 @lean_kernel
-def read_back(model: PlainTuple, hypotheses: Ints, text: Ints, result: int) -> int:
-    """Write a finished hypothesis at the end of `text`, and give the place where it starts."""
+def read_texts(
+    model: PlainTuple, hypotheses: Ints, text: Ints, first: int, last: int, keys: int
+) -> tuple[int, int]:
+    """Write whole hypotheses as lines at the end of `text`, from the last back while they fit.
+
+    Gives the place where they start, and the first of them. A character takes a key or more.
+    """
     tables, start = PackedTables(*model), len(text)
+    while first < last and start > keys:
+        last, text[start - 1] = last - 1, _NEWLINE
+        start = _read_back(tables, hypotheses, text, last, start - 1)
+    return start, last
+
+
+@lean_kernel
+def _read_back(tables: PackedTables, hypotheses: Ints, text: Ints, result: int, end: int) -> int:
+    """Write a whole hypothesis up to the place `end`, and give the place where it starts."""
     index = hypotheses[result, PREVIOUS]
     while index > 0:
-        start = spell(tables, wide(hypotheses[index, LAST_WORD]), text, start)
+        end = spell(tables, wide(hypotheses[index, LAST_WORD]), text, end)
         index = hypotheses[index, PREVIOUS]
-    return start
+    return end
 
 
 @lean_kernel
 def read_words(hypotheses: Ints, first: int, last: int, stream: Ints) -> int:
-    """As `read_back`, for the words of a range of them."""
+    """Write the words of whole hypotheses at the end of `stream`, and give where they start."""
     start = len(stream)
     for result in range(last - 1, first - 1, -1):
         index, start = hypotheses[result, PREVIOUS], start - 1

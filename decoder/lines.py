@@ -37,15 +37,23 @@ _Pieces = tuple["_Pieces | None", str]  # a text: its start, and its last piece
 OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few, if the keys are pinyin
 
 
-def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> list[str]:
-    """Up to `n` distinct conversions of a line, best first."""
+def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> Conversions:
+    """Up to `n` distinct conversions of a line."""
     keys = decoder.keyboard.with_ing(line)
     usual = len(keys) < KEYS and _PLAIN.fullmatch(keys)
     if usual and (options := _decode(decoder, keys, n, own)):
-        return [text for text, _ in options]
+        return options
     found = stretches(decoder, keys.strip())
     conversions = ((start, end, _decode(decoder, each, n, own)) for start, end, each in found)
     return splice(line.strip(), conversions, n)
+
+
+def distinct(conversions: Iterable[tuple[str, float]]) -> Conversions:
+    """The first of each text."""
+    firsts: dict[str, float] = {}
+    for text, score in conversions:
+        firsts.setdefault(text, score)
+    return [*firsts.items()]
 
 
 def convert_all(decoder: Decoder, lines: Sequence[str], workers: int = 1) -> Iterator[str]:
@@ -70,12 +78,12 @@ def _convert_batch(decoder: Decoder, lines: Sequence[str]) -> Iterator[str]:
     start = done = 0
     while done < len(lines):
         text, end = decoder.convert_plain(keys, start)
-        found = text.split("\n")[:-1] or convert(decoder, lines[done])
+        found = text.split("\n")[:-1] or [convert(decoder, lines[done])[0][0]]
         start, done = end if text else keys.index(b"\n", start) + 1, done + len(found)
         yield from found
 
 
-def splice(line: str, conversions: Iterable[tuple[int, int, Conversions]], n: int) -> list[str]:
+def splice(line: str, conversions: Iterable[tuple[int, int, Conversions]], n: int) -> Conversions:
     """The `n` best ways to put options in the place of some stretches of a line."""
     paths: list[tuple[_Pieces, float]] = [((None, ""), 0.0)]
     done = 0
@@ -87,7 +95,7 @@ def splice(line: str, conversions: Iterable[tuple[int, int, Conversions]], n: in
             (_longer(so_far, line[done:start] + text), a + b) for (so_far, a), (text, b) in best
         ]
         done = end
-    return list(dict.fromkeys(_joined(pieces) + line[done:] for pieces, _ in paths))
+    return distinct((_joined(pieces) + line[done:], score) for pieces, score in paths)
 
 
 def _longer(pieces: _Pieces, text: str) -> _Pieces:

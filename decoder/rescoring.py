@@ -11,7 +11,7 @@ from ime.base.defaults import LIST_SIZE
 from ime.data.lexicon.han import ends_sentence
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
-from ime.decoder.lines import Conversions, convert, splice, stretches
+from ime.decoder.lines import Conversions, convert, distinct, splice, stretches
 from ime.decoder.spelling_graph import encode
 from ime.lm.composed.caches import Caches
 from ime.lm.composed.model import ComposedModel
@@ -53,7 +53,7 @@ class Rescorer:
         self.model, self.size = model, size
         self._caches, self._lock = model.caches(), Lock()
 
-    def convert(self, decoder: Decoder, line: str, n: int) -> list[str]:
+    def convert(self, decoder: Decoder, line: str, n: int) -> Conversions:
         lists = sentence_lists(decoder, self.model.first_pass.model, line, max(n, self.size))
         with self._lock:
             if not lists.line:
@@ -62,9 +62,16 @@ class Rescorer:
         return filled(found, decoder, line, n)
 
 
-def filled(found: list[str], decoder: Decoder, line: str, n: int) -> list[str]:
-    """Where the beam left fewer than `n` conversions, the first pass's others follow."""
-    return [*dict.fromkeys([*found, *convert(decoder, line, n)])][:n] if len(found) < n else found
+def filled(found: Conversions, decoder: Decoder, line: str, n: int) -> Conversions:
+    """Where the beam left fewer than `n` conversions, the first pass's others follow.
+
+    They keep their distance below its best, but rank no higher than the last that was rescored.
+    """
+    if len(found) >= n:
+        return found
+    others = convert(decoder, line, n)
+    shift, lowest = found[0][1] - others[0][1], found[-1][1]
+    return distinct([*found, *((text, min(score + shift, lowest)) for text, score in others)])[:n]
 
 
 def sentence_lists(
@@ -83,7 +90,7 @@ def sentence_lists(
 
 def rescored(
     model: ComposedModel, lists: SentenceLists, caches: Caches, n: int = 1, learn: bool = True
-) -> list[str]:
+) -> Conversions:
     """Up to `n` conversions of a line. With `learn`, the caches take each sentence's best."""
 
     def conversions() -> Iterator[tuple[int, int, Conversions]]:
@@ -92,7 +99,7 @@ def rescored(
             ranked = np.argsort(-scores, kind="stable")[:n]
             if learn and model.cached:
                 caches.add(nbest.sentences[slice(*nbest.sentences.starts[ranked[0] :][:2])])
-            yield nbest.start, nbest.end, [(nbest.texts[i], scores[i]) for i in ranked]
+            yield nbest.start, nbest.end, [(nbest.texts[i], float(scores[i])) for i in ranked]
 
     return splice(lists.line, conversions(), n)
 

@@ -10,11 +10,13 @@ import numpy as np
 
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import EOS
-from ime.decoder.beam import Beam, offer
+from ime.decoder.arcs import offer_arc
+from ime.decoder.beam import ARCS, BY_TEXT, Beam, offer
 from ime.decoder.workspace import (
     BASE,
     INDEX,
     LAST_WORD,
+    LEADER,
     NEXT_WORD,
     STATE,
     TAG,
@@ -114,6 +116,8 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
     for previous in range(first, last):
         if work.scores[previous] + edge.most <= beam.floor:
             continue
+        if beam.keeps == ARCS and previous and work.hypotheses[previous, LEADER] != previous:
+            continue
         start = work.scores[previous] + edge.bonus
         before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
         before <<= lexicon[CLASS_AFTER].width
@@ -132,8 +136,12 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
                 _set_state(tables, work, word)
                 if edge.last >= 0:
                     work.state[:], work.state[0] = -1, edge.last
-                tag = _hash(tables, work, previous, word) if beam.hashed else edge.origin
-                beam = offer(work, beam, score, previous, tag)
+                if beam.keeps == ARCS:
+                    beam = offer_arc(work, beam, score, previous)
+                else:
+                    hashed = beam.keeps == BY_TEXT
+                    tag = longer_hash(tables, work, previous, word) if hashed else edge.origin
+                    beam = offer(work, beam, score, previous, tag)
             word = _advance(tables, work, word, word + 1 if unstored else high)
     return beam
 
@@ -182,7 +190,7 @@ def _set_state(tables: PackedTables, work: SearchArrays, word: int) -> None:
 
 
 @lean_kernel
-def _hash(tables: PackedTables, work: SearchArrays, previous: int, word: int) -> int:
+def longer_hash(tables: PackedTables, work: SearchArrays, previous: int, word: int) -> int:
     """A hash of the characters so far, the same however they are cut into words."""
     text_hash, end = int(work.hypotheses[previous, TAG]), len(work.text)
     if word != EOS:

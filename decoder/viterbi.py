@@ -1,13 +1,12 @@
 """The Viterbi search of the lattice: for whole sentences, first words, and the word to come."""
 
-from typing import Any
-
 import numpy as np
 
 from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
-from ime.decoder.beam import Beam, close
+from ime.decoder.arcs import close_arcs
+from ime.decoder.beam import ARCS, BY_ORIGIN, BY_TEXT, Beam, close
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import phrases_at
 from ime.decoder.spelling_graph import LONGEST_ARC
@@ -17,7 +16,8 @@ from ime.lm.packing.columns import value
 from ime.lm.packing.layout import UNIGRAMS, PackedTables, homophones, longer_reading
 
 _LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
-_BY_ORIGIN: Any = np.False_  # a plain False would have a type of its own, and compile all again
+_ARCS_FOR_EACH = 4  # at each place, for each string of a list and each state of a plain search
+_ROWS_FOR_EACH = 16  # that `nbest` is left for each string, beside one for each vertex
 
 
 @lean_kernel
@@ -28,7 +28,7 @@ def begin(tables: PackedTables, work: SearchArrays, context: Ints) -> None:
     rows[0, STATE], work.scores[0], work.hypothesis_ends[0], work.reach[0] = BOS, 0, 1, 0
     settle(tables, work, wide(0), wide(1))
     for word in context:
-        beam = Beam(wide(1), wide(1), wide(2), -np.inf, np.inf, wide(1), _BY_ORIGIN)
+        beam = Beam(wide(1), wide(1), wide(2), -np.inf, np.inf, wide(1), BY_ORIGIN)
         close(work, extend(tables, work, beam, _words(wide(0), word, word + 1)))
         for field in range(STATE, rows.shape[1]):
             rows[0, field] = rows[1, field]
@@ -45,35 +45,42 @@ def search(
     states: int,
     n: int,
 ) -> bool:
-    """Find the `n` best strings, going on from the place `done`. They end after the last place.
+    """Search on from the place `done`. Hypotheses that end the sentence follow the last place's.
 
-    Each vertex keeps up to `states` hypotheses for each string wanted, or fewer if room is short.
-    With `states` at 0 there is no such limit, and the result is False if room runs out.
+    For one string, each vertex keeps up to `states` hypotheses. For `n`, it keeps arcs, and leaves
+    up to half the room to `nbest`. It keeps fewer of either if room is short. With `states` at 0
+    each state keeps `n` strings, and the result is False if room runs out.
     """
     ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
-    vertices, before = 0, -1
+    keeps, most = BY_ORIGIN if n == 1 else ARCS if states else BY_TEXT, states
+    vertices, before = wide(keeps == ARCS), -1  # the arcs to the end take a share too
     for place in range(done + 1, length + 1):
         vertices += work.arcs[place] > 0
+    if keeps == ARCS:
+        most, room = _ARCS_FOR_EACH * (states + n), len(work.scores)
+        room -= min(n * (vertices + _ROWS_FOR_EACH), room // 2)
     for place in range(done + 1, length + 1):
         first = ends[place] = wide(ends[place - 1])
         work.reach[place] = place if work.arcs[place] else -LONGEST_ARC
         if not work.arcs[place]:
             continue
-        limit = first + min(states * n, (room - first) // vertices) if states else room
+        limit = first + max(min(most, (room - first) // vertices), 1) if states else room
         vertices -= 1
-        beam = Beam(first, first, limit, -np.inf, width, n, n > 1)
+        beam = _open(work, first, limit, width, n, keeps)
         nearest = place - _longest_arc(work, place)
         via, before = before if nearest == before and _is_one_arc(work, place) else -1, place
         for start in range(max(place - _LONGEST_EDGE, 0), place):  # long words set a high floor
             if work.reach[start] >= nearest:
                 beam = _cross_all(tables, lattice, work, beam, start, via, place, wide(0))
-        ends[place] = close(work, beam)
+        ends[place] = close_arcs(work, beam) if keeps == ARCS else close(work, beam)
         settle(tables, work, first, wide(ends[place]))
         if not states and beam.end == room:
             return False
     first = wide(ends[length])
-    beam = Beam(first, first, first + n, -np.inf, width, n, n > 1)
-    ends[length + 1] = close(work, extend(tables, work, beam, _words(length, wide(EOS), EOS + 1)))
+    count = max(min(most, room - first), 1) if keeps == ARCS else n
+    beam = _open(work, first, first + count, width, n, keeps)
+    beam = extend(tables, work, beam, _words(length, wide(EOS), EOS + 1))
+    ends[length + 1] = close_arcs(work, beam) if keeps == ARCS else close(work, beam)
     return True
 
 
@@ -86,7 +93,7 @@ def first_words(
     They take the last `count` hypotheses of the workspace, up to the one returned.
     """
     first, start = len(work.scores) - count, wide(0)
-    beam = Beam(first, first, first + count, -np.inf, np.inf, count, _BY_ORIGIN)
+    beam = Beam(first, first, first + count, -np.inf, np.inf, count, BY_ORIGIN)
     if end:
         return close(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
     # Those stored after the context, and then the characters, which are most of the common rest.
@@ -133,6 +140,13 @@ def _cross_all(
                         beam = extend(tables, work, beam, edge)
     work.open_readings[start] = only
     return beam
+
+
+@inline_kernel
+def _open(work: SearchArrays, first: int, limit: int, width: float, n: int, keeps: int) -> Beam:
+    if keeps == ARCS:
+        work.scores[first:limit] = -np.inf
+    return Beam(first, first, limit, -np.inf, width, n, keeps)
 
 
 @inline_kernel

@@ -21,6 +21,7 @@ STEP = np.dtype([("node", "<i8"), ("place", "<i4"), ("penalty", "<f4")])
 # Its tag tells it from others of that state: a hash of its text, or else its last edge's origin.
 PREVIOUS, CHAIN, TAG, STATE = range(4)
 ORIGIN = TAG  # in a search for one string, which needs no hashes
+LEADER = TAG  # in a search that keeps arcs: the best hypothesis of its state
 LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where its n-grams are
 # The fields of a cursor, which walks the successors of one context.
 TIER, BASE, INDEX, NEXT_WORD = range(4)

@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -13,6 +13,7 @@ from scipy import stats
 from ime.base.arrays import Floats
 from ime.data.lexicon.han import han_only
 from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.cer import line_errors
 from ime.eval.pruning_bench import Bench, Measurement
 from ime.lm.pruning.pruner import Pruner, Ranking
 
@@ -21,6 +22,14 @@ Curves = Mapping[str, Sequence[Measurement]]  # by criterion, each by rising siz
 
 _MOST_DOMAINS = 50
 _CONFUSIONS = 20
+
+
+class EngineRun(NamedTuple):
+    """Another engine's conversions of a study's test set."""
+
+    name: str
+    bytes: int | None
+    outputs: list[str]
 
 
 class ResampledFigures:
@@ -52,6 +61,41 @@ def contenders(samples: ResampledFigures, best: Mapping[str, Measurement]) -> li
         | estimate("behind", cer - cers[0])
         | {"share_best": float(share)}
         for name, cer, share in zip(names, cers, shares, strict=True)
+    ]
+
+
+def overall(samples: ResampledFigures, curves: Curves, sizes: Sequence[int]) -> list[Record]:
+    """Each criterion's mean CER over some sizes, against the lowest such mean. Best first."""
+    at = {name: {trial.ngrams: trial for trial in curve} for name, curve in curves.items()}
+    if not sizes:
+        return []
+    # A pruner that works within the search for back-off weights may miss a size by a little.
+    cers = {
+        name: np.array([samples.cer[own[min(own, key=lambda n: abs(n - size))]] for size in sizes])
+        for name, own in at.items()
+    }
+    lowest = np.min([cer[:, 0] for cer in cers.values()], axis=0)
+    names = sorted(cers, key=lambda name: cers[name][:, 0].mean())
+    return [
+        {"criterion": name, "sizes": len(sizes), "leads": int((cers[name][:, 0] == lowest).sum())}
+        | estimate("cer", cers[name].mean(axis=0))
+        | estimate("behind", (cers[name] - cers[names[0]]).mean(axis=0))
+        for name in names
+    ]
+
+
+def engine_scores(
+    bench: Bench, samples: ResampledFigures, engines: Sequence[EngineRun], best: Measurement
+) -> list[Record]:
+    """Each other engine's CER, and how far that is above the CER of the `best` model."""
+    errors = [np.array(line_errors(bench.test.text, engine.outputs)) for engine in engines]
+    return [
+        {"engine": engine.name, "bytes": engine.bytes}
+        | estimate("cer", cer)
+        | estimate("above_best", cer - samples.cer[best])
+        for engine, cer in zip(
+            engines, samples.bootstrap.rates(errors, bench.characters), strict=True
+        )
     ]
 
 

@@ -60,7 +60,7 @@ class SetFirstPass:
                     caches.clear()
                 wanted = 1 if n == 1 else MOST_CANDIDATES  # many differ only in other lines
                 ranked = rescored(model, lists, caches, wanted, not corrected)
-                by_line = zip(*(_by_line(text, lines) for text in ranked), strict=True)
+                by_line = zip(*(_by_line(text, lines) for text, _ in ranked), strict=True)
                 outputs += [list(dict.fromkeys(texts))[:n] for texts in by_line]
                 if corrected:
                     caches.add(self._reference(lines))
@@ -75,12 +75,12 @@ class SetFirstPass:
                 lambda right, output: line_errors([right], [written(output)], lenient)[0]
             )
             chosen = [(start, end, [(texts[0], 0.0)]) for start, end, texts, *_ in lists]
-            least = sum(map(errors, text[lines], _by_line(splice(line, chosen, 1)[0], lines)))
+            least = sum(map(errors, text[lines], _by_line(splice(line, chosen, 1)[0][0], lines)))
             for place, (start, end, texts, *_) in enumerate(lists):  # one at a time
                 for option in texts[1:] if least else ():
                     trial = [*chosen[:place], (start, end, [(option, 0.0)]), *chosen[place + 1 :]]
                     found = sum(
-                        map(errors, text[lines], _by_line(splice(line, trial, 1)[0], lines))
+                        map(errors, text[lines], _by_line(splice(line, trial, 1)[0][0], lines))
                     )
                     if found < least:
                         chosen, least = trial, found

@@ -15,6 +15,7 @@ from typing import IO
 from ime.base import defaults
 from ime.base.errors import ImeError
 from ime.base.progress import track
+from ime.eval.foreign_engine import ForeignEngine
 
 _PROTOCOL = "it must write and flush one line for each line that it reads"
 _LAST_WORDS_SECONDS = 1.0
@@ -23,32 +24,49 @@ _LAST_WORDS_SECONDS = 1.0
 class OutsideEngine:
     """`command` is split as a shell would split it, and runs with no shell.
 
-    `timeout` is the most seconds for one line, start-up included.
+    `timeout` is the most seconds for one line, start-up included. With `context`, each line that it
+    is sent has the text before it, a tab, and then the pinyin. `bytes` is its size, for plots.
     """
 
-    def __init__(self, command: str | Sequence[str], *, timeout: float = defaults.TIMEOUT) -> None:
-        self._program = OutsideProgram(command, timeout)
+    def __init__(
+        self,
+        command: str | Sequence[str],
+        *,
+        timeout: float = defaults.TIMEOUT,
+        context: bool = False,
+        bytes: int | str | None = None,
+    ) -> None:
+        self._program = OutsideProgram(command, timeout, bool(context), bytes)
 
 
 def program_of(engine: OutsideEngine) -> "OutsideProgram":
     return engine._program
 
 
-class OutsideProgram:
+class OutsideProgram(ForeignEngine):
     """Runs the program of an `OutsideEngine`."""
 
-    def __init__(self, command: str | Sequence[str], timeout: float) -> None:
+    def __init__(
+        self, command: str | Sequence[str], timeout: float, context: bool, size: int | str | None
+    ) -> None:
         self.command = _split(command) if isinstance(command, str) else [*map(str, command)]
         if not self.command:
             raise ImeError("--engine takes a command, such as './myengine --raw'")
         if not 0 < timeout <= 86_400:
             raise ImeError(f"--timeout takes seconds above 0 and up to a day, not {timeout!r}")
-        self._name, self._timeout = shlex.join(self.command), timeout
+        super().__init__(shlex.join(self.command), size, context)
+        self._timeout = timeout
 
-    def signature(self) -> list[str]:
-        return [f"engine:{self._name}"]
+    def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
+        """Tabs divide the conversions in an answer."""
+        if self.takes_context:
+            lines = [f"{context}\t{line}" for context, line in zip(contexts, lines, strict=True)]
+        found = [answer.split("\t")[:n] for answer in self._answers(lines)]
+        if n > 1 and max(map(len, found)) == 1:
+            raise self._fault("gave one text for each line; for --top, put tabs between several")
+        return found
 
-    def convert_all(self, lines: Sequence[str]) -> list[str]:
+    def _answers(self, lines: Sequence[str]) -> list[str]:
         with TemporaryFile() as errors, self._running(errors) as (process, questions, answers):
 
             def answer(number: int, line: str) -> str:
@@ -106,7 +124,7 @@ class OutsideProgram:
             questions.put(b"")
 
     def _fault(self, what: str) -> ImeError:
-        return ImeError(f"the engine `{self._name}` {what}")
+        return ImeError(f"the engine `{self.name}` {what}")
 
 
 def _split(command: str) -> list[str]:

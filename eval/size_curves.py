@@ -1,7 +1,7 @@
 """The curves of a sweep: each criterion's models, measured at each size."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from ime.base.parallel import run_all
@@ -9,7 +9,7 @@ from ime.decoder.decoder import Decoder
 from ime.eval import curve_statistics
 from ime.eval.bootstrap import estimate
 from ime.eval.cer import convert_set
-from ime.eval.curve_statistics import Record, ResampledFigures
+from ime.eval.curve_statistics import EngineRun, Record, ResampledFigures
 from ime.eval.pruning_bench import Bench, Measurement
 from ime.lm.model import Provenance
 from ime.lm.packing.budget import fit_budget
@@ -32,6 +32,8 @@ class Row:
     cer_high: float | None
     mean_log_rank: float
     mean_entropy: float
+    perplexity_low: float | None = None
+    perplexity_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Sweep:
     correlations: list[Record]
     domains: list[Record]
     confusions: list[Record]
+    overall: list[Record] = field(default_factory=list)
+    engines: list[Record] = field(default_factory=list)
 
 
 def run_sweep(
@@ -57,10 +61,12 @@ def run_sweep(
     rankings: Mapping[str, Pruner],
     sizes: Sequence[int],
     budget: int,
+    engines: Sequence[EngineRun],
     provenance: Provenance,
 ) -> tuple[Sweep, PackedModel]:
     """The results, and the best model within the budget. The first ranking is the baseline."""
     setup, baseline = bench.setup, next(iter(rankings))
+    total = len(rankings[baseline])
 
     def sizes_for(ranking: Pruner) -> list[int]:
         filling = fit_budget(lambda size: setup.pack(ranking.keep(size)), len(ranking), budget)
@@ -89,24 +95,29 @@ def run_sweep(
         recipe=provenance,
         contenders=contenders,
         differences=curve_statistics.differences(samples, curves),
-        size_ratios=curve_statistics.size_ratios(
-            samples, curves, baseline, len(rankings[baseline])
-        ),
+        size_ratios=curve_statistics.size_ratios(samples, curves, baseline, total),
         overlaps=curve_statistics.overlaps(rankings, sizes),
         correlations=curve_statistics.correlations(samples),
         domains=curve_statistics.by_domain(bench, samples, best),
         confusions=curve_statistics.confusions(
             bench.test.text, convert_set(Decoder(packed), bench.test)
         ),
+        overall=curve_statistics.overall(samples, curves, [n for n in sizes if 0 < n < total]),
+        engines=curve_statistics.engine_scores(bench, samples, engines, best[winner]),
     )
     return sweep, packed
 
 
 def _row(samples: ResampledFigures, criterion: str, trial: Measurement) -> Row:
-    _, low, high = estimate("cer", samples.cer[trial]).values()
-    figures = samples.cer, samples.perplexity, samples.mean_log_rank, samples.mean_entropy
-    cer, perplexity, log_rank, entropy = (float(figure[trial][0]) for figure in figures)
-    return Row(criterion, trial.ngrams, trial.bytes, cer, perplexity, low, high, log_rank, entropy)
+    cer: Record = estimate("cer", samples.cer[trial])
+    return Row(
+        criterion,
+        trial.ngrams,
+        trial.bytes,
+        mean_log_rank=float(samples.mean_log_rank[trial][0]),
+        mean_entropy=float(samples.mean_entropy[trial][0]),
+        **cer | estimate("perplexity", samples.perplexity[trial]),
+    )
 
 
 def tune_idf(dev: Bench, sizes: Sequence[int]) -> float:

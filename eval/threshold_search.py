@@ -4,26 +4,24 @@ It follows Gao and Zhang 2002, §5.2.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import compress, product
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, product
 
 import numpy as np
 
-from ime.base.arrays import Ints
-from ime.base.errors import ImeError, log
+from ime.base.errors import ImeError
 from ime.base.parallel import run_all
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.curve_statistics import Record
 from ime.eval.pruning_bench import Bench
+from ime.eval.threshold_fit import choose_pairs, fit_function
 from ime.lm.model import Provenance
 from ime.lm.pruning.losses import NgramLosses
 from ime.lm.pruning.pruner import Ranking, above_thresholds, by_quantiles
 from ime.lm.pruning.threshold_pairs import (
     ThresholdFunction,
     along_function,
-    has_logs,
     in_ratio,
     least_thresholds,
 )
@@ -50,11 +48,11 @@ class Thresholds:
     tests: list[Record]
     trials: list[Record]
     recipe: Provenance
-
-
-class _Tried(NamedTuple):
-    point: Point
-    cer: float
+    slope_low: float | None = None
+    slope_high: float | None = None
+    intercept_low: float | None = None
+    intercept_high: float | None = None
+    band: list[Record] = field(default_factory=list)
 
 
 def learn_function(
@@ -68,41 +66,46 @@ def learn_function(
     """Search pairs on `dev`, fit a function to the best at each size, and score it on `test`."""
     points = (_grid if grid else _lines)(dev, parts, sizes)
     trials = dev.run(points, "Searching threshold pairs", cer_only=True)
-    tried = [_Tried(point, dev.cer(trial)) for point, trial in zip(points, trials, strict=True)]
-    best = _best_by_size(tried, sizes)
-    samples = [_record(parts, each) for each in best]
-
+    cers = Bootstrap(dev.test, dev.setup.seed).rates(
+        [trial.totals["errors"] for trial in trials], dev.characters
+    )
     names, singly = (parts[0].name, parts[1].name), [by_quantiles([part]) for part in parts]
-    winners = [
-        next(
-            (n for n, one in zip(names, singly, strict=True) if _same(each.point, one.nodes)), None
-        )
-        for each in best
-    ]
-    # Where one criterion is best alone, any higher threshold would do for the other: it is only a
-    # bound. Such samples are fitted only if they are at least half; then the line follows them.
-    fitted = [winner is None or 2 * winners.count(None) <= len(winners) for winner in winners]
-    slope, intercept, r_squared = fit_line([s["thresholds"] for s in compress(samples, fitted)])
-    function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
-    along = along_function(parts, function)
-    learnt = [(along, each.point[1]) for each in best]
-    checked = dev.run(learnt, "Checking the function", cer_only=True)
-    for sample, trial, winner, used in zip(samples, checked, winners, fitted, strict=True):
-        sample |= {"function_cer": dev.cer(trial), "alone": winner, "fitted": used}
+    thresholds = [least_thresholds(parts, *point) for point in points]
+    alone = _alone(points, dict(zip(names, singly, strict=True)))
+    choice = choose_pairs([size for _, size in points], cers, sizes)
+    fit = fit_function(thresholds, alone, choice.best)
 
-    rivals = {"function": learnt, "best pair": [each.point for each in best]}
+    slope, intercept = float(fit.slopes[0]), float(fit.intercepts[0])
+    function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
+    along, best = along_function(parts, function), choice.best[:, 0].tolist()
+    learnt = [(along, points[index][1]) for index in best]
+    checked = dev.run(learnt, "Checking the function", cer_only=True)
+    records: list[Record] = [
+        {"ngrams": size, "thresholds": pair, "cer": float(cer[0])}
+        for (_, size), pair, cer in zip(points, thresholds, cers, strict=True)
+    ]
+    samples = [
+        records[index]
+        | {"function_cer": dev.cer(trial), "alone": alone[index], "fitted": index in fit.fitted}
+        | _range_of([thresholds[each] for each in as_good])
+        for index, trial, as_good in zip(best, checked, choice.as_good, strict=True)
+    ]
+    good, winners = set(chain(*choice.as_good)), [alone[index] for index in best]
+
+    rivals = {"function": learnt, "best pair": [points[index] for index in best]}
     rivals |= {n: [(one, size) for _, size in learnt] for n, one in zip(names, singly, strict=True)}
+    line: Record = estimate("slope", fit.slopes) | estimate("intercept", fit.intercepts)
     return Thresholds(
         criteria=names,
-        slope=slope,
-        intercept=intercept,
-        r_squared=r_squared,
+        r_squared=fit.r_squared,
         search=function.search,
         alone=next((name for name in names if 2 * winners.count(name) > len(winners)), None),
         samples=samples,
         tests=_test(test, rivals),
-        trials=[_record(parts, each) for each in tried],
+        trials=[record | {"as_good": index in good} for index, record in enumerate(records)],
         recipe=provenance,
+        band=fit.band([thresholds[index] for index in best]),
+        **line,
     )
 
 
@@ -137,50 +140,23 @@ def _grid(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> lis
     raise ImeError("no pair on the grid gives one of these sizes; drop --grid, or widen --sizes")
 
 
-def _best_by_size(tried: Sequence[_Tried], sizes: Sequence[int]) -> list[_Tried]:
-    """Of the models nearest to each size, the one that lies lowest against the trend of them all.
+def _alone(points: Sequence[Point], singly: Mapping[str, Ranking]) -> list[str | None]:
+    """For each point, a criterion that gives the same model by itself, if one does."""
+    places = {name: np.argsort(one.nodes) for name, one in singly.items()}
+    first = points[0][0].model.trie.prunable.start
 
-    A grid's models differ in size, and plain CER would favour the larger. On a line they do not.
-    """
-    log_size = np.log([each.point[1] for each in tried])
-    cer = np.array([each.cer for each in tried])
-    powers = np.vander(log_size - log_size.mean(), 3)
-    trend = np.linalg.lstsq(powers, cer)[0]
-    gaps = cer - np.polyval(trend, log_size - log_size.mean())
-    nearest = np.abs(log_size[:, None] - np.log(sizes)).argmin(axis=1)
-    best = (np.where(nearest == size, gaps, np.inf).argmin() for size in np.unique(nearest))
-    return [tried[int(index)] for index in best]
+    def is_alone(name: str, ranking: Ranking, size: int) -> bool:
+        return bool(places[name][ranking.nodes[:size] - first].max(initial=-1) < size)
+
+    return [next((name for name in singly if is_alone(name, *point)), None) for point in points]
 
 
-def _record(parts: Sequence[NgramLosses], tried: _Tried) -> Record:
-    thresholds = least_thresholds(parts, *tried.point)
-    return {"ngrams": tried.point[1], "thresholds": thresholds, "cer": tried.cer}
-
-
-def _same(point: Point, nodes: Ints) -> bool:
-    ranking, size = point
-    return np.array_equal(np.sort(ranking.nodes[:size]), np.sort(nodes[:size]))
-
-
-def fit_line(pairs: Sequence[Sequence[float]]) -> tuple[float, float, float | None]:
-    """Slope, intercept and R² of log10 θ2 on log10 θ1, by least squares with no negative slope."""
-    usable = list(filter(has_logs, pairs))
-    if not usable:
-        raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
-    if len(usable) < len(pairs):
-        log.warning(
-            f"{len(pairs) - len(usable)} samples have a threshold with no log, and are not fitted"
-        )
-    x, y = np.log10(usable).T
-    if np.ptp(x) == 0:
-        log.warning(
-            "the samples have one first threshold, so the slope is set to 1; give more sizes"
-        )
-        return 1.0, float(np.mean(y - x)), None
-    slope = max(float(np.cov(x, y)[0, 1] / np.var(x, ddof=1)), 0.0)
-    residuals = y - slope * x
-    r_squared = float(1 - residuals.var() / y.var()) if np.ptp(y) else None
-    return slope, float(residuals.mean()), r_squared
+def _range_of(pairs: Sequence[Sequence[float]]) -> Record:
+    return {
+        "as_good": len(pairs),
+        "thresholds_low": np.min(pairs, axis=0).tolist(),
+        "thresholds_high": np.max(pairs, axis=0).tolist(),
+    }
 
 
 def _test(test: Bench, rivals: dict[str, list[Point]]) -> list[Record]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ime.experiments.compare import compare
     from ime.experiments.evaluate import evaluate
     from ime.experiments.perplexity import perplexity
+    from ime.experiments.rescoring_engine import RescoringEngine
     from ime.experiments.sweep import sweep
     from ime.experiments.thresholds import thresholds
     from ime.input.engine import Engine
@@ -40,6 +41,7 @@ __all__ = [
     "Model",
     "OutsideEngine",
     "Recipe",
+    "RescoringEngine",
     "Session",
     "build",
     "compare",
@@ -64,6 +66,7 @@ _HOMES = {
     "Model": "models.model",
     "OutsideEngine": "eval.outside_engine",
     "Recipe": "lm.composed.recipes",
+    "RescoringEngine": "experiments.rescoring_engine",
     "Session": "input.session",
     "build": "models.build",
     "compare": "experiments.compare",

@@ -20,8 +20,14 @@ SETS = "--test {test} --dev {dev}"
 PAPER_MODEL = "--unit char --order 2 --smoothing absolute-backoff --share 0.48 --lossless"
 PAPER = f"{PAPER_MODEL} {SETS}"
 PAPER_PAIRS = f"{PAPER} --sizes 100000,140000,200000,275000,400000,570000,750000"
-PAPER_SIZES = "50000,70000,100000,140000,200000,275000,400000,570000,750000,900000,2000000"
-FUNCTIONS = ("rank-entropy", "probability-entropy", "rank-probability")
+PAPER_SIZES = "100000,140000,200000,275000,400000,485000,570000,750000,900000,1080000,2000000"
+PAIRS = (
+    "rank+entropy",
+    "probability+entropy",
+    "rank+probability",
+    "rank+entropy-joint",
+    "rank+entropy-unweighted",
+)
 USUAL = "--criteria probability,rank,entropy,cutoff,relative-entropy,rank+entropy --lossless"
 SIZES = "--sizes 125000,250000,500000,1000000,2000000"
 
@@ -52,21 +58,17 @@ AT_2MB = f"{GOODMAN},absolute-backoff,ordinary,ordinary-delta,katz+selection,ord
 PERPLEXITY = f"compare --perplexity-only --workers 1 {SETS}"
 
 STUDIES = {
-    "rank-entropy": f"thresholds --criteria rank+entropy {PAPER_PAIRS}",
-    "probability-entropy": f"thresholds --criteria probability+entropy {PAPER_PAIRS}",
-    "rank-probability": f"thresholds --criteria rank+probability {PAPER_PAIRS}",
-    "rank-entropy-grid": f"thresholds --criteria rank+entropy --grid {PAPER_PAIRS}",
-    "paper": f"sweep {PAPER} --sizes {PAPER_SIZES} --criteria probability,rank,rank-all,entropy,"
-    "cutoff,relative-entropy,abs-probability,abs-rank,abs-rank-all,abs-entropy "
-    + " ".join(f"--function {{work}}/{name}/results.json" for name in FUNCTIONS),
+    **{pair: f"thresholds --criteria {pair} {PAPER_PAIRS}" for pair in PAIRS},
+    "grid": f"thresholds --criteria rank+entropy --grid {PAPER_PAIRS}",
+    "paper": f"sweep {PAPER} --sizes {PAPER_SIZES} --criteria probability,rank,entropy,"
+    "entropy-joint,entropy-unweighted,abs-probability,abs-rank,abs-entropy "
+    + " ".join(f"--function {{work}}/{pair}/results.json" for pair in PAIRS),
     # Their test set had 500,000 characters, and so has this.
     "paper-large": f"sweep {PAPER_MODEL} --test {{data}}/corpus/test.jsonl.xz "
     "--sizes 100000,140000,200000,275000,400000,570000,750000,900000,2000000 "
     "--criteria probability,rank,rank-all,entropy,cutoff "
-    "--function {work}/rank-entropy/results.json",
-    "searches": f"sweep {PAPER_PAIRS} --criteria rank "
-    "--function {work}/rank-entropy/results.json --function {work}/rank-entropy-grid/results.json",
-    "char-2": f"sweep --unit char --order 2 {USUAL} --sizes {PAPER_SIZES} {SETS}",
+    "--function {work}/rank+entropy/results.json",
+    "char-2": f"sweep --unit char --order 2 {USUAL} {SIZES} {SETS}",
     "char-3": f"sweep --unit char --order 3 {USUAL} {SIZES} {SETS}",
     "word-2": f"sweep --order 2 {USUAL} {SIZES} {SETS}",
     "word-3": f"sweep --order 3 {USUAL} {SIZES} {SETS}",

@@ -34,7 +34,7 @@ def read_polyphones(stem):
 def polyphone_errors(decoder, cases):
     """The share of marked characters converted wrongly: of all, and of those pypinyin misreads."""
     wrong = [
-        (convert(decoder, pinyin)[0][place : place + 1] != clause[place], misread)
+        (convert(decoder, pinyin)[0][0][place : place + 1] != clause[place], misread)
         for clause, place, pinyin, misread in cases
     ]
     hard = [miss for miss, misread in wrong if misread]

@@ -159,7 +159,8 @@ class _LeastHashes:
 
 def _joined(pieces: Iterable[_Piece]) -> list[Document]:
     """In the corpus's order, and with no paragraph twice."""
-    documents, seen = [], set()
+    documents = []
+    seen: set[str] = set()
     for _, group in groupby(sorted(pieces, key=attrgetter("number")), attrgetter("number")):
         own = list(group)
         texts = {han_only(text): text for piece in own for text in piece.paragraphs}

@@ -9,13 +9,17 @@ from ime.base.defaults import LIST_SIZE
 from ime.base.sizes import format_size
 from ime.eval.curve_statistics import Record
 from ime.eval.method_comparison import Comparison, MethodRow
-from ime.eval.reports.plots import HEIGHTS, rows_against
+from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of
 from ime.eval.reports.report import Page, Section, Table, caveat, pivot, with_interval
+from ime.eval.reports.subjects import method_terms, subject
 
 
 def compare_page(result: Comparison) -> Page:
     title = f"Methods compared: {result.recipe['corpus']}"
-    return Page(title, answer(result), [*_sections(result)])
+    terms = method_terms(row.method for row in result.rows)
+    return Page(
+        title, subject(result.recipe, compared=True), terms, answer(result), [*_sections(result)]
+    )
 
 
 def answer(result: Comparison) -> str:
@@ -123,6 +127,7 @@ def _figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
     axes: dict[str, list[MethodRow]] = {"parameters" if last.cer is None else "bytes": most_text}
     for measure, rows in (("order", most_text), ("training_tokens", highest)):
         axes |= {measure: rows} if len({getattr(row, measure) for row in rows}) > 1 else {}
-    for name in HEIGHTS:
+    for name, (label, scale) in HEIGHTS.items():
         for measure, rows in axes.items() if getattr(last, name) is not None else ():
-            yield f"{name}-{measure.split('_')[-1]}", rows_against(rows, "method", measure, name)
+            curves = curves_of(map(asdict, rows), "method", measure, name, scale)
+            yield f"{name}-{measure.split('_')[-1]}", curves_against(curves, measure, label)

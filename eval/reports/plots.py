@@ -3,65 +3,102 @@
 import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import cycle
+from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullFormatter
+from matplotlib.transforms import offset_copy
 
 from ime.base.sizes import format_size
+from ime.eval.curve_statistics import Record
+from ime.eval.reports.curve_styles import CurveStyle, styles
 
-Curve = Sequence[tuple[float, float]]
-
+FORMATS = "pdf", "png", "svg"
 HEIGHTS = {"cer": ("character error rate (%)", 100), "perplexity": ("perplexity", 1)}
 
+_DOTS_PER_INCH = 300
 _MOST_INSIDE = 8  # names in a legend that leaves the curves in view
+_LONGEST_LABEL = 48  # characters
+_MARKER_SIZES = 7.5, 3.5  # points, from the first curve to the last, so that equal points nest
+_BAR_SPREAD = 5.0  # points, over which the intervals at one size stand side by side
 _MEASURES = {
     "bytes": "file plus workspace",
-    "ngrams": "n-grams above unigrams",
     "parameters": "probabilities and back-off weights",
     "order": "order",
     "training_tokens": "tokens of training text",
 }
 
 
-def rows_against(
-    rows: Iterable[object], name: str, measure: str, height: str, budget: int | None = None
-) -> Figure:
-    """A curve for each `name` among the rows. The three strings are attributes of a row."""
-    label, scale = HEIGHTS[height]
-    curves: dict[str, list[tuple[float, float]]] = {}
-    for row in rows:
-        point = getattr(row, measure), scale * getattr(row, height)
-        curves.setdefault(getattr(row, name), []).append(point)
-    return curves_against(curves, measure, label, budget)
+class Point(NamedTuple):
+    x: float
+    y: float
+    low: float | None = None
+    high: float | None = None
+
+    @classmethod
+    def of(cls, record: Record, x: str, y: str, scale: float = 1) -> "Point":
+        """With the figure's interval, if the record has one."""
+        ends = (record.get(y + end) for end in ("_low", "_high"))
+        return cls(record[x], scale * record[y], *(end and scale * end for end in ends))
+
+
+Curves = Mapping[str, Sequence[Point]]
+
+
+def curves_of(
+    records: Iterable[Record], name: str, x: str, y: str, scale: float = 1
+) -> dict[str, list[Point]]:
+    """A curve for each `name` among the records. The three strings are their keys."""
+    curves: dict[str, list[Point]] = {}
+    for record in records:
+        if record[x] is not None and record[y] is not None:
+            curves.setdefault(record[name], []).append(Point.of(record, x, y, scale))
+    return curves
 
 
 def curves_against(
-    curves: Mapping[str, Curve], measure: str, ylabel: str, budget: int | None = None
+    curves: Curves,
+    measure: str,
+    ylabel: str,
+    *,
+    order: int = 0,
+    budget: int | None = None,
+    level: tuple[str, float] | None = None,
 ) -> Figure:
-    """`measure` is a key of `_MEASURES`. A line marks the `budget`."""
+    """`measure` is a key of `_MEASURES`, or `ngrams` with the model's `order`.
+
+    A line marks the `budget`, and another the `level` of a curve that the rest are measured from.
+    """
     figure, axes = _figure()
-    for (name, curve), marker in zip(curves.items(), cycle("os^vDPX")):
-        shown = [point for point in curve if point[0] > 0]
-        xs, ys = [x for x, _ in shown], [y for _, y in shown]
-        axes.plot(xs, ys, marker=marker, markersize=4, linewidth=1.3, label=_plain(name))
+    looks = styles([*curves, *(level or ())[:1]])
+    if level:
+        look = looks[level[0]].keywords() | {"marker": ""}
+        axes.axhline(level[1], linewidth=1, label=_plain(level[0]), **look)
+    for (name, curve), along in zip(curves.items(), np.linspace(0, 1, len(curves)), strict=True):
+        shown = sorted((point for point in curve if point.x > 0), key=lambda point: point.x)
+        _draw(axes, name, shown, looks[name], along if len(curves) > 1 else 0.5)
     if budget:
-        axes.axvline(
-            budget, color="black", linestyle="--", linewidth=1, label=_plain(format_size(budget))
-        )
-    axes.set(xlabel=_MEASURES[measure], ylabel=ylabel)
+        axes.axvline(budget, color="0.5", linewidth=0.8, label=_plain(format_size(budget)))
+    axes.set(xlabel=_MEASURES.get(measure) or ngram_name(order), ylabel=_plain(ylabel, ""))
     if measure == "order":
         axes.xaxis.set_major_locator(MultipleLocator(1))
-    elif budget or any(x > 0 for curve in curves.values() for x, _ in curve):
+    elif budget or any(point.x > 0 for curve in curves.values() for point in curve):
         size_axis(axes, measure)
     if len(curves) > _MOST_INSIDE:
         figure.set_figheight(figure.get_figheight() + 0.1 * len(curves))
-        figure.legend(loc="outside lower center", ncols=2, fontsize="small")
-    else:
-        axes.legend()
+        figure.legend(loc="outside lower center", ncols=2, fontsize="small", handlelength=3)
+    elif curves:
+        axes.legend(fontsize="small", handlelength=3)
     return figure
+
+
+def ngram_name(order: int) -> str:
+    """What a model of that order has above its unigrams."""
+    names = {1: "n-grams above unigrams", 2: "bigrams", 3: "bigrams and trigrams"}
+    return names.get(order, f"n-grams of orders 2 to {order}")
 
 
 def size_axis(axes: Axes, measure: str, subs: Sequence[int] = (1, 2, 5)) -> None:
@@ -73,27 +110,48 @@ def size_axis(axes: Axes, measure: str, subs: Sequence[int] = (1, 2, 5)) -> None
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def threshold_pairs(names: Sequence[str], tried: Curve, best: Curve, function: Curve) -> Figure:
+def threshold_pairs(
+    names: Sequence[str], pairs: Mapping[str, Sequence[Point]], function: Sequence[Point]
+) -> Figure:
+    """`pairs` has three groups: the clearly worse, those as good as the best, and the best."""
     figure, axes = _figure()
-    for points, style, label in (
-        (tried, {"marker": ".", "linestyle": "", "color": "0.65"}, "pairs tried"),
-        (best, {"marker": "o", "linestyle": "", "color": "C3"}, "best at its size"),
-        (function, {"color": "C0"}, "fitted function"),
-    ):
-        axes.plot([x for x, _ in points], [y for _, y in points], label=label)[0].set(**style)
+    xs, ys, lows, highs = np.array(function, float).T
+    axes.fill_between(xs, lows, highs, color="#0072b2", alpha=0.15, lw=0, label="its 95% band")
+    axes.plot(xs, ys, color="#0072b2", label="fitted function")
+    looks: list[dict[str, Any]] = [
+        {"marker": "x", "markersize": 4, "color": "0.6"},
+        {"marker": "o", "markersize": 5, "color": "#d55e00", "fillstyle": "none"},
+        {"marker": "o", "markersize": 6, "color": "#d55e00"},
+    ]
+    for (label, points), look in zip(pairs.items(), looks, strict=True):
+        axes.plot([p.x for p in points], [p.y for p in points], linestyle="", label=label, **look)
     xlabel, ylabel = (f"log10 of the threshold for{_plain(name)}" for name in names)
     axes.set(xlabel=xlabel, ylabel=ylabel)
-    axes.legend()
+    axes.legend(fontsize="small")
     return figure
 
 
 def render(figure: Figure, format: str) -> bytes:
     image = io.BytesIO()
-    # With one salt and no date, equal rows give equal files.
-    with rc_context({"svg.hashsalt": "ime"}), warnings.catch_warnings():
+    # With one salt and no date, equal rows give equal files. Publishers refuse Type 3 fonts.
+    settings = rc_context({"svg.hashsalt": "ime", "pdf.fonttype": 42})
+    metadata = {"CreationDate" if format == "pdf" else "Date": None}
+    with settings, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a Chinese name shows in the tables
-        figure.savefig(image, format=format, dpi=150, metadata={"Date": None})
+        figure.savefig(image, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
+    figure.set_layout_engine("none")  # it is laid out now, and that took half the time
     return image.getvalue()
+
+
+def _draw(axes: Axes, name: str, points: Sequence[Point], style: CurveStyle, along: float) -> None:
+    """`along` is its place among the curves, from 0 to 1."""
+    xs, ys, lows, highs = np.array(points, float).reshape(-1, 4).T
+    size = float(np.interp(along, (0, 1), _MARKER_SIZES))
+    look = style.keywords() | ({"linestyle": ""} if len(points) == 1 else {})
+    axes.plot(xs, ys, markersize=size, linewidth=1.1, label=_plain(name), **look)
+    bars = axes.vlines(xs, lows, highs, color=style.colour, linewidth=0.7, alpha=0.6)
+    beside = (along - 0.5) * _BAR_SPREAD
+    bars.set_transform(offset_copy(axes.transData, axes.figure.figure, beside, units="points"))
 
 
 def _figure() -> tuple[Figure, Axes]:
@@ -107,6 +165,8 @@ def _format_count(count: float) -> str:
     return format_size(count).removesuffix("B").replace("K", "k")
 
 
-def _plain(label: str) -> str:
+def _plain(label: str, lead: str = " ") -> str:
     """Keeps matplotlib from reading a name as mathematics, or hiding one that starts with _."""
-    return " " + label.replace("$", r"\$")
+    if len(label) > _LONGEST_LABEL and lead:
+        label = label[: _LONGEST_LABEL - 1] + "…"
+    return lead + label.replace("$", r"\$")

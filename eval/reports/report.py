@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from ime.base.files import replacing, write_text
 from ime.data.text.eval_sets import ENOUGH_PASSAGES
 from ime.eval.curve_statistics import Record
-from ime.eval.reports.plots import render
+from ime.eval.reports.plots import FORMATS, render
 from ime.lm.pruning.threshold_pairs import RESULTS_VERSION
 
 
@@ -41,6 +41,8 @@ class Section:
 @dataclass(frozen=True)
 class Page:
     title: str
+    subject: str
+    terms: Mapping[str, str]  # what each criterion or method does
     answer: str
     sections: Sequence[Section]
 
@@ -59,11 +61,12 @@ def write_report(results: Mapping[str, Any], page: Page, folder: Path) -> None:
 
     plots = {}
     for name, figure in (item for section in page.sections for item in section.figures.items()):
-        for format in ("png", "svg"):
+        for format in FORMATS:
             image = render(figure, format)
             with replacing(folder / f"{name}.{format}") as file:
                 file.write(image)
-        plots[name] = base64.b64encode(image).decode()
+            if format == "svg":
+                plots[name] = base64.b64encode(image).decode()
     environment = Environment(autoescape=True, undefined=StrictUndefined)
     template = environment.from_string(
         (files("ime.eval.reports") / "report.html").read_text("utf-8")
@@ -87,8 +90,9 @@ def with_interval(
 
 
 def caveat(recipe: Record) -> str:
-    few = recipe["test_passages"] < ENOUGH_PASSAGES
-    return " The test set has too few lines for these intervals to be trusted." if few else ""
+    if recipe["test_passages"] >= ENOUGH_PASSAGES:
+        return ""
+    return " The test set has too few lines for these intervals to be trusted."
 
 
 def pivot(

@@ -6,55 +6,39 @@ from dataclasses import asdict
 from matplotlib.figure import Figure
 
 from ime.base.sizes import format_size
-from ime.eval.bootstrap import RESAMPLES
 from ime.eval.curve_statistics import Record
-from ime.eval.reports.plots import HEIGHTS, rows_against
-from ime.eval.reports.report import Cell, Page, Section, Table, caveat, pivot, with_interval
+from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of
+from ime.eval.reports.report import Cell, Page, Section, Table, pivot, with_interval
+from ime.eval.reports.subjects import criterion_terms, subject
+from ime.eval.reports.sweep_advice import answer
 from ime.eval.size_curves import Sweep
+
+_MOST_OVERLAPS = 6  # curves. With more pairs than that, only the baseline's are drawn
 
 
 def sweep_page(sweep: Sweep) -> Page:
-    return Page(f"CER against size: {sweep.recipe['corpus']}", answer(sweep), [*_sections(sweep)])
-
-
-def answer(sweep: Sweep) -> str:
-    """Which criterion to use for the budget, and how sure that is."""
-    return _verdict(sweep) + caveat(sweep.recipe)
-
-
-def _verdict(sweep: Sweep) -> str:
-    best, *others = sweep.contenders
-    budget, cer = format_size(sweep.budget), with_interval(best, "cer", ".2%")
-    result = f"CER {cer.text} (95% interval {cer.interval}) on {sweep.recipe['test']}"
-    if best["ngrams"] == sweep.recipe["unpruned_ngrams"]:
-        advice = " To choose a criterion, give a smaller --budget." * bool(others)
-        return f"The whole model fits in {budget}, so it needs no pruning: {result}.{advice}"
-    text = f"For {budget}, use {best['criterion']}: {result}."
-    if not others:
-        return f"{text} No other criterion was tried."
-    text += f" It was the best in {best['share_best']:.0%} of {RESAMPLES:,} resamples."
-    close = [each["criterion"] for each in others if not (each["behind_low"] or 0) > 0]
-    behind = [each["criterion"] for each in others if each["criterion"] not in close]
-    if close:
-        text += f" This test set cannot tell it from {', '.join(close)}."
-    return (
-        f"{text} Its lead over {', '.join(behind)} is beyond the 95% interval." if behind else text
-    )
+    terms = criterion_terms(dict.fromkeys(row.criterion for row in sweep.rows))
+    title = f"CER against size: {sweep.recipe['corpus']}"
+    return Page(title, subject(sweep.recipe), terms, answer(sweep), [*_sections(sweep)])
 
 
 def _sections(sweep: Sweep) -> Iterator[Section]:
     yield Section(
-        f"Within {format_size(sweep.budget)}",
-        "Each criterion's best model within the budget; the first is saved as best.ime. Small "
-        "figures are 95% paired bootstrap intervals, and bold marks one that leaves out “no "
-        "difference”. They are not corrected for the number of comparisons.",
-        [_contenders(sweep)],
+        "Curves",
+        "CER is from decoding with a packed model of each size. Perplexity is before rounding. "
+        "Bars and small figures are 95% paired bootstrap intervals, and bold marks one that leaves "
+        "out “no difference”. They are not corrected for the number of comparisons. Most of each "
+        "bar is shared by all the curves, so judge between criteria by their differences.",
+        [_overall(sweep)],
+        dict(_figures(sweep)),
     )
     yield Section(
-        "Curves",
-        "CER is from decoding with a packed model of each size. Perplexity is before rounding.",
-        figures=dict(_figures(sweep)),
+        f"Within {format_size(sweep.budget)}",
+        "Each criterion's best model within the budget. The first is saved as best.ime.",
+        [_contenders(sweep)],
     )
+    if sweep.engines:
+        yield Section("Other engines", "On the same test text.", [_engines(sweep)])
     if len(sweep.contenders) > 1:
         yield from _against_baseline(sweep)
         yield Section(
@@ -62,6 +46,7 @@ def _sections(sweep: Sweep) -> Iterator[Section]:
             "The share of the n-grams pruned by one criterion that the other prunes too, by the "
             "number kept. Two random choices would overlap as in the row for chance.",
             [_overlaps(sweep)],
+            dict(_overlap_figure(sweep)),
         )
     if sweep.correlations:
         yield Section(
@@ -100,10 +85,45 @@ def _contenders(sweep: Sweep) -> Table:
     return table
 
 
+def _overall(sweep: Sweep) -> Table:
+    table: Table = [["criterion", "mean CER when pruned (%)", "points behind", "sizes led"]]
+    for r in sweep.overall:
+        figures = with_interval(r, "cer", ".2f", 100), with_interval(r, "behind", "+.2f", 100, 0)
+        table.append([r["criterion"], *figures, f"{r['leads']} of {r['sizes']}"])
+    return table
+
+
+def _engines(sweep: Sweep) -> Table:
+    table: Table = [["engine", "bytes", "CER (%)", "points above best.ime"]]
+    for r in sweep.engines:
+        cers = with_interval(r, "cer", ".2f", 100), with_interval(r, "above_best", "+.2f", 100, 0)
+        table.append([r["engine"], "–" if r["bytes"] is None else f"{r['bytes']:,}", *cers])
+    return table
+
+
 def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
-    for name in HEIGHTS:
+    rows, order = [asdict(row) for row in sweep.rows], sweep.recipe["order"]
+    for name, (label, scale) in HEIGHTS.items():
         for measure, budget in (("bytes", sweep.budget), ("ngrams", None)):
-            yield f"{name}-{measure}", rows_against(sweep.rows, "criterion", measure, name, budget)
+            curves = curves_of(rows, "criterion", measure, name, scale)
+            if (name, measure) == ("cer", "bytes"):
+                engines = curves_of(sweep.engines, "engine", measure, name, scale)
+                curves |= {n + " (engine)" * (n in curves): each for n, each in engines.items()}
+            figure = curves_against(curves, measure, label, order=order, budget=budget)
+            yield f"{name}-{measure}", figure
+    if gaps := [r for r in sweep.differences if r["against"] == sweep.baseline]:
+        curves = curves_of(gaps, "criterion", "ngrams", "cer_difference", 100)
+        label, level = "CER less the baseline's (points)", (sweep.baseline, 0)
+        yield "cer-difference", curves_against(curves, "ngrams", label, order=order, level=level)
+
+
+def _overlap_figure(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
+    records = _overlap_records(sweep)
+    if len({r["name"] for r in records}) > 1 + _MOST_OVERLAPS:
+        records = [r for r in records if r["first"] == records[0]["first"]]
+    if curves := curves_of(records, "name", "ngrams", "overlap", 100):
+        label = "overlap of the n-grams pruned (%)"
+        yield "overlap", curves_against(curves, "ngrams", label, order=sweep.recipe["order"])
 
 
 def _against_baseline(sweep: Sweep) -> Iterator[Section]:
@@ -147,11 +167,15 @@ def _against_baseline(sweep: Sweep) -> Iterator[Section]:
     )
 
 
-def _overlaps(sweep: Sweep) -> Table:
+def _overlap_records(sweep: Sweep) -> list[Record]:
     named = [r | {"name": f"{r['first']}, {r['second']}"} for r in sweep.overlaps]
-    chance = [r | {"name": "chance", "overlap": r["chance"]} for r in sweep.overlaps]
+    one_pair = [r for r in named if r["name"] == named[0]["name"]]
+    return [r | {"name": "chance", "overlap": r["chance"]} for r in one_pair] + named
+
+
+def _overlaps(sweep: Sweep) -> Table:
     return pivot(
-        chance + named,
+        _overlap_records(sweep),
         "criteria",
         lambda r: r["name"],
         lambda r: f"{r['ngrams']:,}",

@@ -1,11 +1,12 @@
 """The report of a search for a threshold-pair function."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ime.eval.curve_statistics import Record
-from ime.eval.reports.plots import Curve, curves_against, threshold_pairs
+from ime.eval.reports.plots import HEIGHTS, Point, curves_against, curves_of, threshold_pairs
 from ime.eval.reports.report import Cell, Page, Section, Table, caveat, pivot, with_interval
+from ime.eval.reports.subjects import criterion_terms, subject
 from ime.eval.threshold_search import Thresholds
 from ime.lm.pruning.threshold_pairs import has_logs
 
@@ -13,7 +14,8 @@ from ime.lm.pruning.threshold_pairs import has_logs
 def thresholds_page(result: Thresholds) -> Page:
     sections = [_samples(result), _tests(result)]
     title = f"Threshold pairs for {'+'.join(result.criteria)}: {result.recipe['corpus']}"
-    return Page(title, answer(result), sections)
+    terms = criterion_terms(result.criteria)
+    return Page(title, subject(result.recipe), terms, answer(result), sections)
 
 
 def answer(result: Thresholds) -> str:
@@ -21,9 +23,12 @@ def answer(result: Thresholds) -> str:
     fit = "undefined" if result.r_squared is None else f"{result.r_squared:.2f}"
     fitted = sum(sample["fitted"] for sample in result.samples)
     sign = "−+"[result.intercept >= 0]
+    slope, intercept = (with_interval(vars(result), name, ".2f") for name in ("slope", "intercept"))
     text = (
         f"log10 θ({second}) = {result.slope:.3f} · log10 θ({first}) {sign} "
         f"{abs(result.intercept):.3f}, with R² {fit} over {fitted} samples. "
+        f"The 95% interval of the slope is {slope.interval}, and of the intercept "
+        f"{intercept.interval}. "
         f"On {result.recipe['test']}, averaged over "
         "the sizes, its CER (lower is better) differs by "
     )
@@ -60,19 +65,30 @@ def sample_rows(result: Thresholds) -> list[list[str]]:
 
 
 def _samples(result: Thresholds) -> Section:
-    def logs(records: Sequence[Record]) -> Curve:
+    def logs(records: Iterable[Record]) -> list[Point]:
         pairs = filter(has_logs, (r["thresholds"] for r in records))
-        return [(math.log10(x), math.log10(y)) for x, y in pairs]
+        return [Point(math.log10(x), math.log10(y)) for x, y in pairs]
 
-    best = logs(result.samples)
-    line = [(x, result.slope * x + result.intercept) for x in (min(best)[0], max(best)[0])]
-    table: Table = [[*row] for row in sample_rows(result)]
+    pairs = {
+        "clearly worse": logs(r for r in result.trials if not r["as_good"]),
+        "as good as the best": logs(r for r in result.trials if r["as_good"]),
+        "best at its size": logs(result.samples),
+    }
+    line = [Point.of(r, "log_first", "log_second") for r in result.band]
+    ranges: Table = [["n-grams", "pairs as good", *(f"their θ({n})" for n in result.criteria)]]
+    for r in result.samples:
+        ends = zip(r["thresholds_low"], r["thresholds_high"], strict=True)
+        ranges.append(
+            [f"{r['ngrams']:,}", str(r["as_good"]), *(f"{a:.1e} to {b:.1e}" for a, b in ends)]
+        )
     return Section(
         "The best pair at each size",
-        f"Of {len(result.trials)} models, decoded on {result.recipe['dev']}. The last column names "
-        "a criterion where it was best alone. Each CER is the lowest of several, so it flatters.",
-        [table],
-        {"thresholds": threshold_pairs(result.criteria, logs(result.trials), best, line)},
+        f"Of {len(result.trials)} models, decoded on {result.recipe['dev']}. “Alone” names a "
+        "criterion that was best by itself. Each CER is the lowest of several, so it flatters. A "
+        "pair is as good as the best if the 95% interval of their difference includes 0. The band "
+        "comes from choosing the pairs and fitting the line again on each resample of that text.",
+        [[[*row] for row in sample_rows(result)], ranges],
+        {"thresholds": threshold_pairs(result.criteria, pairs, line)},
     )
 
 
@@ -88,10 +104,10 @@ def _tests(result: Thresholds) -> Section:
 
         return pivot(records, corner, size, lambda r: r["method"], cell)
 
-    curves: dict[str, list[tuple[float, float]]] = {}
-    for r in (r for r in result.tests if r["ngrams"] is not None):
-        curves.setdefault(r["method"], []).append((r["ngrams"], 100 * r["cer"]))
+    order, label = result.recipe["order"], "the function's CER less a rival's (points)"
     rivals = [r for r in result.tests if r["method"] != "function"]
+    cers = curves_of(result.tests, "method", "ngrams", "cer", 100)
+    gaps = curves_of(rivals, "method", "ngrams", "function_above", 100)
     return Section(
         "On the test set",
         "CER in percent, then the function's CER less each rival's, in points. Small figures are "
@@ -100,5 +116,10 @@ def _tests(result: Thresholds) -> Section:
             table("CER, at n-grams", result.tests, "cer", ".2f", None),
             table("function less rival", rivals, "function_above", "+.2f", 0),
         ],
-        {"cer-ngrams": curves_against(curves, "ngrams", "character error rate (%)")},
+        {
+            "cer-ngrams": curves_against(cers, "ngrams", HEIGHTS["cer"][0], order=order),
+            "cer-difference": curves_against(
+                gaps, "ngrams", label, order=order, level=("function", 0)
+            ),
+        },
     )

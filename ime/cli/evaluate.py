@@ -48,9 +48,8 @@ def evaluate(
     seed: Annotated[
         int, Option(metavar="N", help="For styles and for the paired test.")
     ] = defaults.SEED,
-    timeout: Annotated[
-        float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
-    ] = defaults.TIMEOUT,
+    timeout: options.Timeout = defaults.TIMEOUT,
+    context: options.Context = False,
     *,
     decoding: option_groups.DecodingFlags,
     history_flags: option_groups.HistoryFlags,
@@ -66,10 +65,13 @@ def evaluate(
     if engine is not None and not against and (decoding, history_flags) != _USUAL:
         raise ime.ImeError("options of decoding and history are for a model; put them in the CMD")
 
+    if context and engine is None and against_engine is None:
+        raise ime.ImeError("--context is for a program; give one with --engine")
+
     def system(path: Path | None, command: str | None) -> "ime.Engine | ime.OutsideEngine":
         if command is None:
             return decoding.engine(path, rescore=rescore, history=history_flags.open())
-        return ime.OutsideEngine(command, timeout=timeout)
+        return ime.OutsideEngine(command, timeout=timeout, context=context)
 
     result = ime.evaluate(
         text_flags.corpus(test),
@@ -91,10 +93,13 @@ _USUAL = option_groups.DecodingFlags(), option_groups.HistoryFlags()
 
 def _lines(result: "Evaluation") -> dict[str, str]:
     lines = {}
+    if result.cer_low is not None:
+        lines["95% interval of CER"] = f"{result.cer_low:.2%} to {result.cer_high:.2%}"
     if result.oracle_cer is not None:
         lines["oracle CER"] = f"{result.oracle_cer:.2%}, with the best of each list"
     if result.top_k:
         lines[f"top-{result.top_k} accuracy"] = f"{result.top_k_accuracy:.2%}"
+        lines[f"top-{result.top_k} CER"] = f"{result.top_k_cer:.2%}, with the best of each list"
     if result.keystrokes_per_character:
         left_out = f" ({result.untypable:,} lines could not be typed)" if result.untypable else ""
         lines["keystrokes"] = f"{result.keystrokes_per_character:.2f} for each character{left_out}"

@@ -166,7 +166,7 @@ class StudyFlags:
         list[Path] | None,
         Option(
             metavar="SET",
-            help=f"{SET_FORMS}. Repeat it for more files. With none, some text is held out.",
+            help=f"{SET_FORMS}. Repeat it for more files. With none, documents are held out.",
         ),
     ] = None
     dev: Annotated[

@@ -13,7 +13,8 @@ T = TypeVar("T")
 
 CRITERION_NAMES = (
     "cutoff, probability, rank, entropy, relative-entropy, distribution[:K], poisson, "
-    "idf[:EXPONENT], rank-all, confusion, weighted-difference, each also as abs-NAME; "
+    "idf[:EXPONENT], rank-all, entropy-joint, entropy-unweighted, confusion, weighted-difference, "
+    "each also as abs-NAME; "
     "or alone, modified-weighted-difference or modified-weighted-difference-partial"
 )
 SMOOTHER_NAMES = (
@@ -66,6 +67,12 @@ Memory = Annotated[
 Scheduler = Annotated[
     str | None,
     Option(metavar="ADDRESS", help="A Dask cluster to work on. With none, this machine's cores."),
+]
+Timeout = Annotated[
+    float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
+]
+Context = Annotated[
+    bool, Option("--context", help="Send a program the text before each line, and a tab.")
 ]
 Traditional = Annotated[bool, Option("--traditional", help="Write traditional characters.")]
 HistoryFolder = Annotated[

@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated
 
@@ -32,6 +33,16 @@ def sweep(
     budget: Annotated[
         str, Option(metavar="SIZE", help="Save the best model of at most this size.")
     ] = defaults.BUDGET,
+    engine: Annotated[
+        list[str] | None,
+        Option(metavar="CMD", help="Score this program too, as `ime eval` does. Repeatable."),
+    ] = None,
+    engine_bytes: Annotated[
+        list[str] | None,
+        Option(metavar="SIZE", help="The size of each --engine in turn, to place it in the plot."),
+    ] = None,
+    timeout: options.Timeout = defaults.TIMEOUT,
+    context: options.Context = False,
     study: option_groups.SizeStudyFlags,
     training: option_groups.TrainingFlags,
     text_flags: option_groups.CorpusFlags,
@@ -42,14 +53,22 @@ def sweep(
 
     Example: ime sweep corpus/ --test test.tsv --criteria rank,probability -o results
     """
-    from ime.eval.reports.sweep_page import answer
+    from ime.eval.reports.sweep_advice import answer
 
+    commands, sizes = engine or [], engine_bytes or []
+    if sizes and len(sizes) != len(commands):
+        raise ime.ImeError("give an --engine-bytes for each --engine, or none")
+    engines = [
+        ime.OutsideEngine(command, timeout=timeout, context=context, bytes=size)
+        for command, size in zip_longest(commands, sizes)
+    ]
     result = ime.sweep(
         text_flags.corpus(corpus),
         criteria=None if criteria is None else criteria.split(","),
         functions=function,
         baseline=baseline,
         budget=budget,
+        engines=engines,
         **study.arguments(),
         **asdict(training),
     )
@@ -60,5 +79,7 @@ def sweep(
             for r in result.rows
         ),
     )
+    for r in result.engines:
+        print(f"{r['engine']}: CER {r['cer']:.2%}")
     print(answer(result))
     print(f"Model: {study.output / 'best.ime'}\nReport: {study.output / 'report.html'}")

@@ -1,6 +1,5 @@
 """Measuring an engine on a test set."""
 
-import re
 from collections.abc import Callable
 from copy import copy
 from dataclasses import asdict, dataclass
@@ -11,30 +10,30 @@ import numpy as np
 
 from ime.base import defaults
 from ime.base.errors import ImeError, require_range
-from ime.base.files import StrPath, as_paths
+from ime.base.files import as_paths
 from ime.base.limits import MOST_CANDIDATES
 from ime.base.progress import stage, track
-from ime.data.lexicon.syllables import plain_keys
 from ime.data.text.corpus import Corpus
-from ime.data.text.eval_sets import EvalSet, SetSource, read_set
+from ime.data.text.eval_sets import ENOUGH_PASSAGES, EvalSet, SetSource, read_set
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.rescoring import Rescorer, filled
 from ime.eval.bootstrap import Bootstrap, check_seed, estimate, p_value
 from ime.eval.cer import Score, digest, line_errors, score
+from ime.eval.foreign_engine import ForeignEngine
 from ime.eval.nbest_lists import SetFirstPass
-from ime.eval.outside_engine import OutsideEngine, OutsideProgram, program_of
 from ime.eval.typing_styles import TypedKeys, typed_lines
+from ime.experiments.systems import (
+    AnyEngine,
+    System,
+    as_system,
+    foreign_lists,
+    uses_context,
+    warn_of_unused_context,
+)
 from ime.experiments.typist import Typist
 from ime.input.converter import Converter
 from ime.input.editor import Editor
-from ime.input.engine import Engine, converter_of
 from ime.input.user_store import UserStore
-from ime.models.model import Model
-
-_System = Converter | OutsideProgram
-System = Engine | OutsideEngine | Model | StrPath | None
-
-_NOT_KEYS = re.compile("(?<!')'*+[^a-z'][^a-z]*")
 
 
 @dataclass(frozen=True)
@@ -53,11 +52,14 @@ class Evaluation(Score):
     difference_low: float | None = None
     difference_high: float | None = None
     p_value: float | None = None
+    top_k_cer: float | None = None
+    cer_low: float | None = None
+    cer_high: float | None = None
 
 
 def evaluate(
     test: Corpus | SetSource,
-    engine: System = None,
+    engine: AnyEngine = None,
     *,
     encoding: str | None = None,
     style: str = "spaced",
@@ -68,7 +70,7 @@ def evaluate(
     learn: bool = False,
     corrected: bool = False,
     document: str | int = defaults.DOCUMENT,
-    against: System = None,
+    against: AnyEngine = None,
 ) -> Evaluation:
     """Convert a test set and score the result."""
     check_seed(seed)
@@ -81,12 +83,11 @@ def evaluate(
         else Corpus(*as_paths(test), encoding=encoding, document=document)
     )
     evaluator = _Evaluator(read_set(given), style, seed, lenient, corrected)
-    system = _as_system(engine)
-    rival = None if against is None else _as_system(against)
-    if isinstance(system, OutsideProgram) and (top or typist or learn):
-        raise ImeError(
-            "an outside engine gives one line for each; drop --top, --typist and --learn"
-        )
+    system = as_system(engine)
+    rival = None if against is None else as_system(against)
+    if isinstance(system, ForeignEngine) and (typist or learn):
+        raise ImeError(f"{system.name} converts whole lines; drop --typist and --learn")
+    warn_of_unused_context(filter(None, (system, rival)), evaluator.test)
     if corrected and not any(map(_has_caches, (system, rival))):
         raise ImeError("--corrected fills a composed model's caches; for a history, give --learn")
 
@@ -94,7 +95,8 @@ def evaluate(
     more = figures()
     firsts = [found[0] for found in lists]
     if top:
-        more |= {"top_k": top, "top_k_accuracy": evaluator.share_within(lists)}
+        more |= {"top_k": top} | evaluator.best_of(lists)
+    more |= evaluator.interval(firsts)
     if rival:
         more |= evaluator.compare(firsts, [found[0] for found in evaluator.run(rival).candidates])
     result = asdict(score(evaluator.test.text, firsts, lenient=lenient))
@@ -117,11 +119,9 @@ class _Evaluator:
     lenient: bool
     corrected: bool
 
-    def run(self, system: _System, n: int = 1, timed: bool = False, learn: bool = False) -> _Run:
-        if isinstance(system, OutsideProgram):
-            keys = map(plain_keys, self._keys(Keyboard()))
-            lines = [_NOT_KEYS.sub(" ", each).strip(" '") for each in keys]
-            return _Run([[line] for line in system.convert_all(lines)])
+    def run(self, system: System, n: int = 1, timed: bool = False, learn: bool = False) -> _Run:
+        if isinstance(system, ForeignEngine):
+            return _Run(foreign_lists(system, self.test, self._keys(Keyboard()), n))
         if system.rescorer:
             if timed or learn:
                 raise ImeError("a composed model rescores whole lines; drop --typist and --learn")
@@ -154,15 +154,31 @@ class _Evaluator:
         decoder, model = converter.decoder, rescorer.model
         keys = self._keys(decoder.keyboard)
         lists = SetFirstPass(self.test, keys, decoder, model.first_pass.model, rescorer.size)
-        pairs = zip(lists.outputs(model, self.corrected, n), keys, strict=True)
+        found = (
+            converter.finished(filled([(text, 0.0) for text in texts], decoder, line, n))
+            for texts, line in zip(lists.outputs(model, self.corrected, n), keys, strict=True)
+        )
         return _Run(
-            [converter.finished(filled(texts, decoder, line, n)) for texts, line in pairs],
+            [[text for text, _ in each] for each in found],
             lambda: {"oracle_cer": lists.oracle_cer(self.lenient, converter.in_script)},
         )
 
-    def share_within(self, lists: list[list[str]]) -> float:
+    def best_of(self, lists: list[list[str]]) -> dict[str, float]:
+        """With the best of each list chosen."""
         pairs = zip(self.test.text, lists, strict=True)
-        return float(np.mean([0 in line_errors([a] * len(b), b, self.lenient) for a, b in pairs]))
+        errors = [min(line_errors([a] * len(b), b, self.lenient)) for a, b in pairs]
+        return {
+            "top_k_accuracy": errors.count(0) / len(errors),
+            "top_k_cer": sum(errors) / sum(map(len, self.test.text)),
+        }
+
+    def interval(self, outputs: list[str]) -> dict[str, float | None]:
+        test = self.test
+        if len(set(test.passages)) < ENOUGH_PASSAGES:
+            return {}
+        errors = np.array(line_errors(test.text, outputs, self.lenient))
+        [rate] = Bootstrap(test, self.seed).rates([errors], np.array([*map(len, test.text)]))
+        return {key: value for key, value in estimate("cer", rate).items() if key != "cer"}
 
     def compare(self, ours: list[str], theirs: list[str]) -> dict[str, float | None]:
         test = self.test
@@ -173,15 +189,21 @@ class _Evaluator:
             "p_value": p_value(test, errors[0] - errors[1], self.seed),
         }
 
-    def signature(self, system: _System, learn: bool, rival: _System | None) -> list[str]:
+    def signature(self, system: System, learn: bool, rival: System | None) -> list[str]:
         parts = [f"input:{digest(self.test.pinyin)}"]
         if self.style != "spaced":
             seeded = self.style in ("half-initials", "slips")
             parts.append(f"style:{self.style}" + f",seed={self.seed}" * seeded)
-        parts += system.signature() + ["learning"] * learn + ["corrected"] * self.corrected
+        parts += (
+            self._system_signature(system) + ["learning"] * learn + ["corrected"] * self.corrected
+        )
         if rival:
-            parts.append(f"against:({'|'.join(rival.signature())}),seed={self.seed}")
+            parts.append(f"against:({'|'.join(self._system_signature(rival))}),seed={self.seed}")
         return [*parts, f"ime:{version('pinyin-ime-lab')}"]
+
+    def _system_signature(self, system: System) -> list[str]:
+        context = [f"context:{digest(self.test.contexts)}"] * uses_context(system, self.test)
+        return system.signature() + context
 
     def _typed(self, style: str, keyboard: Keyboard) -> list[TypedKeys]:
         return typed_lines(self.test, style, keyboard, self.seed)
@@ -203,9 +225,5 @@ class _Evaluator:
         }
 
 
-def _has_caches(system: _System | None) -> bool:
+def _has_caches(system: System | None) -> bool:
     return isinstance(system, Converter) and bool(system.rescorer and system.rescorer.model.cached)
-
-
-def _as_system(source: System) -> _System:
-    return program_of(source) if isinstance(source, OutsideEngine) else converter_of(source)

@@ -1,6 +1,6 @@
 """The `sweep` study: CER against size, for each pruning criterion."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -8,14 +8,18 @@ from ime.base import defaults
 from ime.base.errors import ImeError
 from ime.base.files import StrPath, check_writable
 from ime.base.parallel import run_all, scheduled
+from ime.base.progress import track
 from ime.base.sizes import parse_size
 from ime.data.text.corpus import CorpusSource, as_corpus
-from ime.data.text.eval_sets import SetSource
+from ime.data.text.eval_sets import EvalSet, SetSource
+from ime.eval.curve_statistics import EngineRun
+from ime.eval.foreign_engine import ForeignEngine
 from ime.eval.reports.report import write_report
 from ime.eval.reports.sweep_page import sweep_page
 from ime.eval.size_curves import Sweep, run_sweep
 from ime.experiments.study import prepare_study, study_losses
 from ime.experiments.study_options import SizeOptions, StudyOptions, given_paths
+from ime.experiments.systems import AnyEngine, System, foreign_lists, named_systems
 from ime.lm.pruning.criteria import (
     IN_SEARCH,
     USUAL_CRITERIA,
@@ -51,11 +55,13 @@ def sweep(
     workers: int | None = None,
     seed: int = defaults.SEED,
     scheduler: str | None = None,
+    engines: Sequence[AnyEngine] | Mapping[str, AnyEngine] = (),
 ) -> Sweep:
     """Measure CER against size for each criterion, and write the results to the folder `output`.
 
-    With no `test`, some paragraphs of the corpus are held out. `functions` are files from
-    `thresholds`, each of which adds a curve.
+    With no `test`, some documents of the corpus are held out. `functions` are files from
+    `thresholds`, each of which adds a curve. Each of the `engines` is scored too, and is a point
+    in the plot if its bytes are known. A mapping gives them names.
     """
     training = TrainingOptions(
         as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out
@@ -76,8 +82,10 @@ def sweep(
     if baseline not in curves:
         raise ImeError(f"--baseline must be one of the curves: {', '.join(curves)}")
 
+    systems = named_systems(engines)
     singles = {name: criterion for parts in curves.values() for name, criterion in parts.items()}
     study = prepare_study(options, "idf" in singles, [function.dev_hash for function in learnt])
+    runs = [_run(name, system, study.test.test) for name, system in systems.items()]
     total = study.setup.model.trie.prunable_count
     sizes = sorted({min(size, total) for size in wanted.counts(total, 0.01, 1)})
     losses = study_losses(study, {n: c for n, c in singles.items() if n not in IN_SEARCH}, sizes)
@@ -96,11 +104,21 @@ def sweep(
     own = {"criteria": named, "function": functions, "baseline": baseline, "budget": limit}
     provenance = {"command": options.command_line("sweep", **own, sizes=sizes)} | study.provenance
     provenance |= {f.name: f"slope {f.slope!r}, intercept {f.intercept!r}" for f in learnt}
-    result, best = run_sweep(study.test, rankings, sizes, limit, provenance)
+    provenance |= {f"engine {name}": "|".join(each.signature()) for name, each in systems.items()}
+    result, best = run_sweep(study.test, rankings, sizes, limit, runs, provenance)
     best.container.save(options.folder / "best.ime")
     write_report(asdict(result), sweep_page(result), options.folder)
     options.checkpoint.clear()
     return result
+
+
+def _run(name: str, system: System, test: EvalSet) -> EngineRun:
+    if isinstance(system, ForeignEngine):
+        lists = foreign_lists(system, test, test.pinyin)
+        return EngineRun(name, system.bytes, [found[0] for found in lists])
+    outputs = track(system.convert_all(test.pinyin), f"Converting with {name}", len(test.lines))
+    size = system.forms.container.file_bytes + system.forms.workspace_bytes
+    return EngineRun(name, size, outputs)
 
 
 def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:

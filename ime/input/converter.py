@@ -12,7 +12,7 @@ from ime.base.parallel import cores
 from ime.data.text.script import chinese_punctuation, script_converter, traditional_forms
 from ime.decoder.decoder import NO_PHRASES, Decoder
 from ime.decoder.keyboard import Keyboard
-from ime.decoder.lines import convert, convert_all
+from ime.decoder.lines import Conversions, convert, convert_all, distinct
 from ime.decoder.phrases import last_word
 from ime.decoder.search_result import Candidate, SearchResult, Word
 from ime.decoder.spelling_graph import encode
@@ -59,6 +59,10 @@ class Converter:
         self.decoder = Decoder(forms.decodable, beam, options.exact, options.keyboard)
 
     def candidates(self, line: str, n: int) -> list[str]:
+        return [text for text, _ in self.conversions(line, n)]
+
+    def conversions(self, line: str, n: int) -> Conversions:
+        """With a history, a list of one has no true score."""
         if self.rescorer:
             return self.finished(self.rescorer.convert(self.decoder, line, n))
         own = self._own_choices if self.store else None
@@ -69,14 +73,16 @@ class Converter:
             return (self.candidates(line, 1)[0] for line in lines)
         texts = convert_all(self.decoder, lines, workers or cores())
         if self.options.punctuation or self.options.traditional:
-            return (self.finished([text])[0] for text in texts)
+            return (self.finished([(text, 0.0)])[0][0] for text in texts)
         return texts
 
-    def finished(self, texts: list[str]) -> list[str]:
+    def finished(self, found: Conversions) -> Conversions:
         """With the punctuation and the script that the options ask for."""
         if self.options.punctuation:
-            texts = [chinese_punctuation(text) for text in texts]
-        return [*dict.fromkeys(map(self.in_script, texts))] if self.options.traditional else texts
+            found = [(chinese_punctuation(text), score) for text, score in found]
+        if self.options.traditional:
+            found = distinct((self.in_script(text), score) for text, score in found)
+        return found
 
     def in_script(self, text: str) -> str:
         return script_converter("s2t")(text) if self.options.traditional else text

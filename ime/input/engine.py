@@ -1,6 +1,7 @@
 """Converting lines of pinyin, as users call for it."""
 
 from collections.abc import Iterable, Sequence
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from ime.base import defaults
@@ -75,10 +76,23 @@ class Engine:
         _check_line(pinyin, "the line")
         return self._converter.candidates(pinyin, n)
 
+    def scored_candidates(self, pinyin: str, n: int = 10) -> list[tuple[str, float]]:
+        """As `candidates`, each with the natural log probability of its text and the keys."""
+        require_range("the number of candidates", n, 1, MOST_CANDIDATES)
+        _check_line(pinyin, "the line")
+        return self._converter.conversions(pinyin, max(n, 2))[:n]
+
 
 def converter_of(source: Engine | Model | StrPath | None) -> Converter:
     """What is behind an engine that a user gave, or a new one for their model."""
-    return source._converter if isinstance(source, Engine) else Converter(forms_of(source))
+    if isinstance(source, Engine):
+        return source._converter
+    if not isinstance(source, Model | str | PathLike | None):
+        raise ImeError(
+            f"this needs the word lattice of an n-gram model, which a {type(source).__name__} "
+            "does not have; give an Engine, a Model or the path of a model"
+        )
+    return Converter(forms_of(source))
 
 
 def _check_line(line: object, name: str) -> None:

@@ -48,6 +48,16 @@ def entropy(level: Level) -> Losses:
     return level.history * level.entropy_change
 
 
+def entropy_joint(level: Level) -> Losses:
+    """A reading of eq. 5 that is weighted as eqs. 3 and 4 are. It fits their Table 3 best."""
+    return level.joint * level.entropy_change
+
+
+def entropy_unweighted(level: Level) -> Losses:
+    """A reading of eq. 5 in which every context counts once. It fits their Table 3 too."""
+    return level.entropy_change
+
+
 def relative_entropy(level: Level) -> Losses:
     """The divergence of the pruned model from the whole one (Stolcke 1998)."""
     others = level.unseen * (level.log_backoff - level.log_backoff_if_pruned)
@@ -114,6 +124,8 @@ CRITERIA: dict[str, Criterion] = {
     "weighted-difference": weighted_difference,
     "modified-weighted-difference": modified_difference,
     "modified-weighted-difference-partial": partial_difference,
+    "entropy-joint": entropy_joint,
+    "entropy-unweighted": entropy_unweighted,
 }
 # These prune while each back-off weight is sought. The value says whether P(h) is a frequency.
 IN_SEARCH = {"modified-weighted-difference": False, "modified-weighted-difference-partial": True}

@@ -93,7 +93,8 @@ def test_weaving_in_linear_time_equals_trying_every_way(seed):
     options = [[*zip("vwxyz", each, strict=False)] for each in scores]
     ways = sorted(product(*options), key=lambda way: -sum(score for _, score in way))
     expected = ["".join(text + "-" * 399 for text, _ in way) for way in ways[:n]]
-    assert splice(line, [(400 * i, 400 * i + 1, o) for i, o in enumerate(options)], n) == expected
+    found = splice(line, [(400 * i, 400 * i + 1, o) for i, o in enumerate(options)], n)
+    assert [text for text, _ in found] == expected
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -116,3 +116,24 @@ def test_threads_can_share_an_engine(engine):
     lines = list(long_inputs(converter_of(engine).decoder.model.syllables)) * 3
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(engine.convert, lines)) == [engine.convert(line) for line in lines]
+
+
+@given(seeds, st.integers(1, 4), st.sampled_from([None, 3]), letters, st.sampled_from([2, 12, 60]))
+def test_a_list_from_all_the_arcs_equals_shortest_paths(seed, order, classes, keys, n):
+    packed = pack(random_model(seed, order, classes=classes), plan_search(order, 99.0, 2000), None)
+    found = Decoder(packed, keyboard=Keyboard(initials=False)).decode(f"{keys} ".encode(), n)
+    expected = best_strings(expanded_lattice(unpack(packed), keys), n + 8)
+    assert len(dict(found)) == len(found)
+    assert [score for _, score in found] == pytest.approx([*expected.values()][:n], abs=1e-3)
+    for text, score in found:
+        assert score == pytest.approx(expected.get(text, min(expected.values())), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "keys", ["shi", "wo men de shi jian bu duo le", "jintianxiawukaihui", "ha " * 12, "zgrm"]
+)
+def test_a_long_list_is_full_and_nearly_exact(shipped, keys):
+    found = ime.Engine(shipped).candidates(keys, 100)
+    exact = ime.Engine(shipped, exact=True).candidates(keys, 100 if keys != "zgrm" else 3)
+    assert len(set(found)) == len(found) >= len(exact)
+    assert len(set(found) & set(exact)) >= 0.95 * len(exact)

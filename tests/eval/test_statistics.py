@@ -9,7 +9,6 @@ from ime.data.text.eval_sets import EvalSet, Line
 from ime.eval import curve_statistics
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.pruning_bench import Measurement
-from ime.eval.threshold_search import _best_by_size, _Tried, fit_line
 from ime.lm.pruning.pruner import Ranking
 from toy import random_model
 
@@ -146,15 +145,6 @@ def test_confusions_are_counted_after_alignment():
     ]
 
 
-def test_the_fit_equals_linear_regression_and_skips_what_has_no_log(warnings):
-    x, y = [-8, -7, -6.5, -5], [-7, -6.9, -6, -5.5]
-    theirs = stats.linregress(x, y)
-    pairs = [*(10.0 ** np.array([x, y]).T), (1e-9, -1e-9)]
-    assert fit_line(pairs) == pytest.approx((theirs.slope, theirs.intercept, theirs.rvalue**2))
-    assert "not fitted" in warnings()[0]
-    assert fit_line([(1, 100), (10, 1)]) == (0, 1, 0)
-
-
 def test_a_few_passages_are_resampled_by_line():
     errors = np.random.default_rng(0).normal(size=LINES)
     assert width(bootstrap(lambda index: "one").totals([errors])[0]) == width(
@@ -166,9 +156,3 @@ def test_a_dev_split_keeps_passages_whole():
     lines = [Line("a", chr(0x4E00 + i), "", ("text", i // 4)) for i in range(LINES)]
     dev, rest = ({line.passage for line in part.lines} for part in EvalSet("", lines).split())
     assert not dev & rest
-
-
-def test_a_grids_samples_are_the_best_for_their_size_and_not_just_the_largest():
-    sizes = [80, 90, 110, 120, 170, 190, 210, 240, 340, 380, 420, 480]
-    tried = [_Tried((None, n), 20 - math.log(n) - 0.1 * (n in (90, 210, 340))) for n in sizes]
-    assert [each.point[1] for each in _best_by_size(tried, [100, 200, 400])] == [90, 210, 340]

@@ -5,12 +5,14 @@ import pytest
 
 from ime import Corpus, ImeError
 from ime.data.lexicon.han import han_only
+from ime.data.text.builtin_corpus import news_articles
 from ime.data.text.documents import read_documents
 from ime.data.text.held_out import DocumentFilter, sample, without
 from ime.data.text.records import Document
 
 
 def paragraphs(documents):
+    documents = getattr(documents, "documents", documents)
     return {han_only(paragraph) for document in documents for paragraph in document.paragraphs}
 
 
@@ -75,3 +77,37 @@ def test_documents_without_the_field_get_a_warning(write, warnings):
         Corpus(write('{"text": "一", "date": "2024"}\n{"text": "二"}')), DocumentFilter("date=2024")
     )
     assert warnings() == ["1 documents have no date, and stay in training"]
+
+
+def articles(count, lines):
+    rng = random.Random(0)
+    return [
+        ["".join(rng.choices("天地人山水火", k=40)) for _ in range(lines)] for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize(("lines", "tested"), [(3, 3), (30, 25)])
+def test_whole_documents_are_held_out_and_long_ones_tested_in_part(write, lines, tested):
+    texts = articles(400, lines)
+    corpus = Corpus(write("\n\n".join(map("\n".join, texts))), document="block")
+    held = sample(corpus)
+    assert [len(document.paragraphs) for document in held.documents] == [tested] * 40
+    others = [text for text in texts if text[0] not in paragraphs(held)]
+    assert [document.paragraphs for document in without(read_documents(corpus), held)] == others
+    turned = Corpus(write("\n\n".join(map("\n".join, texts[::-1]))), document="block")
+    assert paragraphs(sample(turned)) == paragraphs(held)
+
+
+def test_with_few_documents_paragraphs_are_held_out(write):
+    held = sample(Corpus(write("\n\n".join(map("\n".join, articles(100, 10)))), document="block"))
+    assert not held.sources and len(paragraphs(held)) == 100
+
+
+def test_news_is_cut_at_headlines_but_not_at_subheadings():
+    texts = [
+        ["山村有了新路", "本报讯路通了。", "来往的车多了", "果子卖得快。（小林）"],
+        ["说读书", "读书要静。", "（王明摄）"],
+        ["新华社北京电今天有雪。"],
+        ["春天的河", "李青", "河水涨了。"],
+    ]
+    assert list(news_articles(line for text in texts for line in text)) == texts

@@ -1,0 +1,81 @@
+"""A user's Python function or object as an engine."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Protocol
+
+from ime.base.errors import ImeError
+from ime.base.progress import stage, track
+from ime.eval.foreign_engine import ForeignEngine
+
+
+class Converts(Protocol):
+    def convert(self, pinyin: str, /) -> str: ...
+
+
+class PythonEngine(ForeignEngine):
+    """Of a function, or of an object with `convert`. docs/own-model.md lists what else is used."""
+
+    def __init__(self, given: Converts | Callable[..., str]) -> None:
+        name = getattr(given, "name", None) or getattr(given, "__name__", type(given).__name__)
+        self._one: Any = getattr(given, "convert", given)
+        if isinstance(given, type) or not callable(self._one):
+            raise ImeError(
+                f"{name if callable(given) else type(given).__name__} is not an engine; give a "
+                "function from pinyin to text, an object with a convert method, or a model's path"
+            )
+        self._batch, self._list = (getattr(given, m, None) for m in ("convert_all", "candidates"))
+        super().__init__(str(name), getattr(given, "bytes", None), _takes(self._one, "context"))
+
+    def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
+        title, has_context = f"Converting with {self.name}", self.takes_context and any(contexts)
+        if n > 1 and not self._list:
+            raise self._fault("gives one text for each line; give it a candidates(pinyin, n)")
+        if n > 1 and has_context and not _takes(self._list, "context"):
+            raise self._fault("takes a context in convert; let its candidates take one too")
+        if n == 1 and self._batch and (_takes(self._batch, "contexts") or not has_context):
+            with stage(title):
+                return [[text] for text in self._in_one_batch(lines, contexts)]
+        return track(self._one_by_one(lines, contexts, n), title, len(lines))
+
+    def _in_one_batch(self, lines: Sequence[str], contexts: Sequence[str]) -> list[str]:
+        assert self._batch
+        more = {"contexts": list(contexts)} if _takes(self._batch, "contexts") else {}
+        found = self._listed(self._batch(list(lines), **more), "convert_all")
+        if len(found) != len(lines):
+            raise self._fault(f"gave {len(found):,} texts for {len(lines):,} lines; give one each")
+        return [self._text(text, number) for number, text in enumerate(found, 1)]
+
+    def _one_by_one(
+        self, lines: Sequence[str], contexts: Sequence[str], n: int
+    ) -> Iterator[list[str]]:
+        method = self._list if n > 1 and self._list else self._one
+        takes_context = _takes(method, "context")
+        for number, (line, context) in enumerate(zip(lines, contexts, strict=True), 1):
+            more = {"context": context} if takes_context else {}
+            if n == 1:
+                yield [self._text(method(line, **more), number)]
+                continue
+            found = self._listed(method(line, n, **more), "candidates")[:n]
+            texts = (each[0] if isinstance(each, tuple | list) and each else each for each in found)
+            yield [self._text(text, number) for text in texts] or [""]
+
+    def _listed(self, found: object, method: str) -> list[Any]:
+        if isinstance(found, str) or not isinstance(found, Iterable):
+            raise self._fault(f"gave a {type(found).__name__} from {method}; give a list of str")
+        return list(found)
+
+    def _text(self, found: object, number: int) -> str:
+        if not isinstance(found, str):
+            raise self._fault(f"gave a {type(found).__name__} for line {number:,}; give a str")
+        return found
+
+    def _fault(self, what: str) -> ImeError:
+        return ImeError(f"the engine {self.name} {what}")
+
+
+def _takes(function: Any, name: str) -> bool:
+    try:
+        return name in inspect.signature(function).parameters
+    except (TypeError, ValueError):  # a built-in may have no signature
+        return False

@@ -1,0 +1,56 @@
+"""How each curve is drawn. A name has the same colour and marker in every plot."""
+
+import zlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ime.lm.pruning.criteria import CRITERIA
+from ime.lm.smoothing.methods import SMOOTHERS
+
+# Okabe and Ito's colours, which people with colour blindness can tell apart, less their yellow.
+_COLOURS = "#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
+_MARKERS = "os^vDX<>Pph"
+_DASHES = (), (5, 1.5), (1, 1.2), (5, 1.5, 1, 1.5), (3, 3)
+# The lengths have no common factor, so neighbouring places differ in colour, marker and dashes.
+_PLACES = len(_COLOURS) * len(_MARKERS)
+_MIXTURES = [f"distribution:{k}" for k in (2, 3, 4)]
+_FIXED = {
+    name: place
+    for names in ([*CRITERIA, *_MIXTURES], SMOOTHERS)
+    for place, name in enumerate(names)
+}
+_FIRST_FREE = 1 + max(_FIXED.values())
+
+
+class CurveStyle(NamedTuple):
+    colour: str
+    marker: str
+    dashes: tuple[float, ...]
+
+    def keywords(self) -> dict[str, Any]:
+        """Hollow markers and gaps in the line leave in view what lies under a curve."""
+        line = (0, self.dashes) if self.dashes else "-"
+        return {"color": self.colour, "marker": self.marker, "fillstyle": "none", "linestyle": line}
+
+
+def styles(names: Iterable[str]) -> dict[str, CurveStyle]:
+    """Criteria and smoothers have fixed places, and any other name has one by its hash.
+
+    It moves on from there only if another name of the same plot has that colour and marker.
+    """
+    found: dict[str, CurveStyle] = {}
+    for name in sorted(names, key=lambda name: (name not in _FIXED, name)):
+        hashed = zlib.crc32(name.encode(errors="replace")) % (_PLACES - _FIRST_FREE)
+        start = _FIXED.get(name, _FIRST_FREE + hashed)
+        options = [_style(place) for place in range(start, start + _PLACES)]
+        taken = {style[:2] for style in found.values()}
+        found[name] = next((each for each in options if each[:2] not in taken), options[0])
+    return found
+
+
+def _style(place: int) -> CurveStyle:
+    return CurveStyle(
+        _COLOURS[place % len(_COLOURS)],
+        _MARKERS[place % len(_MARKERS)],
+        _DASHES[place % len(_DASHES)],
+    )

@@ -1,0 +1,95 @@
+"""From the CERs of threshold pairs to a line through the best, and how sure that line is.
+
+The choice and the fit are made again on every resample of the dev set. So the intervals cover
+which pair wins at each size, which moves the line far more than its residuals suggest.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base.arrays import Floats, Ints
+from ime.base.errors import ImeError, log
+from ime.eval.bootstrap import estimate
+from ime.eval.curve_statistics import Record
+from ime.lm.pruning.threshold_pairs import has_logs
+
+_BAND_POINTS = 21
+
+Pairs = Sequence[Sequence[float]]  # of thresholds
+
+
+class Choice(NamedTuple):
+    best: Ints  # a trial for each size (row), on the real set and on each resample (column)
+    as_good: list[list[int]]  # for each size, the trials that are not clearly worse than its best
+
+
+class Fit(NamedTuple):
+    slopes: Floats  # sampled, as in bootstrap.py
+    intercepts: Floats
+    r_squared: float | None
+    fitted: list[int]  # the trials that the real line was fitted to
+
+    def band(self, pairs: Pairs) -> list[Record]:
+        """The line and its interval, in log10 thresholds, across the range of some pairs."""
+        firsts = np.log10([pair[0] for pair in pairs if has_logs(pair)])
+        return [
+            {"log_first": x} | estimate("log_second", self.slopes * x + self.intercepts)
+            for x in np.unique(np.linspace(firsts.min(), firsts.max(), _BAND_POINTS)).tolist()
+        ]
+
+
+def choose_pairs(ngrams: Sequence[int], cers: Floats, sizes: Sequence[int]) -> Choice:
+    """Of the trials nearest to each size, the one that lies lowest against the trend of them all.
+
+    `cers` has a sampled row for each trial. A grid's models differ in size, and plain CER would
+    favour the larger. On a line they do not.
+    """
+    log_size = np.log(ngrams)
+    distinct, place = np.unique(log_size - log_size.mean(), return_inverse=True)
+    powers = np.vander(distinct, 3)
+    gaps = cers - (powers @ np.linalg.lstsq(powers[place], np.nan_to_num(cers))[0])[place]
+    nearest = np.abs(log_size[:, None] - np.log(sizes)).argmin(axis=1)
+    groups = [np.flatnonzero(nearest == size) for size in np.unique(nearest)]
+    best = np.array([group[gaps[group].argmin(axis=0)] for group in groups])
+    as_good = [
+        [i for i in group.tolist() if (estimate("", gaps[i] - gaps[own])["_low"] or 0) <= 0]
+        for group, own in zip(groups, best[:, 0], strict=True)
+    ]
+    return Choice(best, as_good)
+
+
+def fit_function(thresholds: Pairs, alone: Sequence[str | None], best: Ints) -> Fit:
+    """`alone` names, for each trial, a criterion that gives the same model by itself."""
+
+    def fitted(winners: list[int]) -> list[int]:
+        # Where one criterion is best alone, any higher threshold would do for the other: it is
+        # only a bound. Such samples are fitted only if they are at least half.
+        paired = [index for index in winners if alone[index] is None]
+        return paired if 2 * len(paired) > len(winners) else winners
+
+    chosen = [fitted(winners) for winners in best.T.tolist()]
+    usable = [[thresholds[i] for i in each if has_logs(thresholds[i])] for each in chosen]
+    if not usable[0]:
+        raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
+    if lacking := len(chosen[0]) - len(usable[0]):
+        log.warning(f"{lacking} samples have a threshold with no log, and are not fitted")
+    if len({first for first, _ in usable[0]}) == 1:
+        log.warning(
+            "the samples have one first threshold, so the slope is set to 1; give more sizes"
+        )
+    lines = [fit_line(pairs) if pairs else (np.nan, np.nan, None) for pairs in usable]
+    slopes, intercepts = np.array([line[:2] for line in lines]).T
+    return Fit(slopes, intercepts, lines[0][2], chosen[0])
+
+
+def fit_line(pairs: Pairs) -> tuple[float, float, float | None]:
+    """Slope, intercept and R² of log10 θ2 on log10 θ1, by least squares with no negative slope."""
+    x, y = np.log10(pairs).T
+    if np.ptp(x) == 0:
+        return 1.0, float(np.mean(y - x)), None
+    slope = max(float(np.cov(x, y)[0, 1] / np.var(x, ddof=1)), 0.0)
+    residuals = y - slope * x
+    r_squared = float(1 - residuals.var() / y.var()) if np.ptp(y) else None
+    return slope, float(residuals.mean()), r_squared

@@ -1,0 +1,109 @@
+"""Choosing among an engine's candidates with a user's own language model."""
+
+from collections.abc import Callable, Iterable
+from itertools import islice
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base import defaults
+from ime.base.arrays import Floats
+from ime.base.errors import ImeError, require_range
+from ime.base.files import StrPath
+from ime.base.limits import MOST_CANDIDATES
+from ime.base.progress import track
+from ime.base.sizes import parse_size
+from ime.data.text.corpus import Corpus
+from ime.data.text.eval_sets import EvalSet, SetSource, read_set
+from ime.eval.cer import line_errors
+from ime.input.engine import Engine
+from ime.models.model import Model
+
+LogProbs = Callable[[list[str]], Iterable[float]]
+
+_WEIGHTS = np.linspace(0, 1, 21)
+
+
+class _ScoredList(NamedTuple):
+    texts: list[str]
+    first: Floats  # the engine's scores
+    second: Floats  # the user's
+
+    def scores(self, weight: float) -> Floats:
+        return (1 - weight) * self.first + (weight * self.second if weight else 0)
+
+
+class RescoringEngine:
+    """Ranks an engine's `n` best by (1 − weight) · its score + weight · that of `log_probs`.
+
+    `log_probs` takes a list of sentences, and gives the natural log probability of each. Give the
+    `weight`, or a `dev` set to tune it on. `bytes` is the size of the whole, for plots.
+    """
+
+    def __init__(
+        self,
+        log_probs: LogProbs,
+        engine: Engine | Model | StrPath | None = None,
+        *,
+        n: int = defaults.LIST_SIZE,
+        weight: float | None = None,
+        dev: Corpus | SetSource | None = None,
+        bytes: int | str | None = None,
+    ) -> None:
+        require_range("n", n, 1, MOST_CANDIDATES)
+        if not callable(log_probs):
+            raise ImeError("give first a function from a list of sentences to log probabilities")
+        if (weight is None) == (dev is None):
+            raise ImeError("give a weight or a dev set to tune one on, and not both")
+        if weight is not None and not (isinstance(weight, Real) and 0 <= weight <= 1):
+            raise ImeError(f"the weight must be from 0 to 1, not {weight!r}")
+        if not isinstance(engine, Engine):
+            engine = Engine(engine if isinstance(engine, Model) else Model.load(engine))
+        self._log_probs, self._engine, self._n = log_probs, engine, n
+        self.bytes = None if bytes is None else parse_size(bytes)
+        self.weight = float(weight or 0) if dev is None else self._tuned(read_set(dev))
+        scorer = getattr(log_probs, "__name__", type(log_probs).__name__)
+        self.name = f"{n}-best rescored by {scorer} at {self.weight:g}"
+
+    def convert(self, pinyin: str, *, context: str = "") -> str:
+        """The likeliest text, after the text of `context`."""
+        return self.candidates(pinyin, 1, context=context)[0]
+
+    def candidates(self, pinyin: str, n: int = 10, *, context: str = "") -> list[str]:
+        return [text for text, _ in self.scored_candidates(pinyin, n, context=context)]
+
+    def scored_candidates(
+        self, pinyin: str, n: int = 10, *, context: str = ""
+    ) -> list[tuple[str, float]]:
+        require_range("the number of candidates", n, 1, MOST_CANDIDATES)
+        found = self._scored(pinyin, context)
+        scores = found.scores(self.weight)
+        return [(found.texts[i], float(scores[i])) for i in np.argsort(-scores, kind="stable")[:n]]
+
+    def _scored(self, pinyin: str, context: str) -> _ScoredList:
+        """The context adds the same to every score, and so any scorer of sentences can use it."""
+        texts, first = zip(*self._engine.scored_candidates(pinyin, self._n), strict=True)
+        given = self._log_probs([context + text for text in texts])
+        try:
+            second = np.array([float(each) for each in islice(given, len(texts) + 1)])
+        except (TypeError, ValueError):
+            second = np.zeros(0)
+        if len(second) != len(texts) or not (second < np.inf).all():
+            raise ImeError(
+                f"for the {len(texts)} candidates of {pinyin[:60]!r}, log_probs gave "
+                f"{str(given)[:60]}; give a log probability for each, in order, and no NaN"
+            )
+        return _ScoredList(list(texts), np.array(first), second)
+
+    def _tuned(self, dev: EvalSet) -> float:
+        """The least weight with the fewest errors."""
+
+        def errors(pinyin: str, text: str, context: str) -> list[int]:
+            found = self._scored(pinyin, context)
+            chosen = [found.texts[found.scores(weight).argmax()] for weight in _WEIGHTS]
+            return line_errors([text] * len(chosen), chosen)
+
+        by_line = map(errors, dev.pinyin, dev.text, dev.contexts)
+        totals = np.sum(track(by_line, "Tuning the weight", len(dev.lines)), axis=0)
+        return round(float(_WEIGHTS[totals.argmin()]), 2)

@@ -1,0 +1,75 @@
+"""Whatever a user gives as an engine, as one of two kinds: ours, or a foreign one."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from types import SimpleNamespace
+
+from ime.base.errors import log
+from ime.base.files import StrPath
+from ime.data.lexicon.syllables import plain_keys
+from ime.data.text.eval_sets import EvalSet
+from ime.eval.foreign_engine import ForeignEngine
+from ime.eval.outside_engine import OutsideEngine, program_of
+from ime.eval.python_engine import Converts, PythonEngine
+from ime.input.converter import Converter
+from ime.input.engine import Engine, converter_of
+from ime.models.model import Model
+
+AnyEngine = Engine | OutsideEngine | Model | StrPath | Converts | Callable[..., str] | None
+System = Converter | ForeignEngine
+
+_NOT_KEYS = re.compile("(?<!')'*+[^a-z'][^a-z]*")
+_METHODS = "convert", "convert_all", "candidates"
+
+
+def as_system(source: AnyEngine) -> System:
+    if isinstance(source, OutsideEngine):
+        return program_of(source)
+    if isinstance(source, Engine) and type(source).convert is not Engine.convert:
+        # What it inherits would pass over its own `convert`.
+        own = [m for m in _METHODS if getattr(type(source), m) is not getattr(Engine, m)]
+        name, size = getattr(source, "name", type(source).__name__), getattr(source, "bytes", None)
+        methods = {method: getattr(source, method) for method in own}
+        return PythonEngine(SimpleNamespace(name=name, bytes=size, **methods))
+    if isinstance(source, Engine | Model | str | PathLike | None):
+        return converter_of(source)
+    return PythonEngine(source)
+
+
+def named_systems(engines: Iterable[AnyEngine] | Mapping[str, AnyEngine]) -> dict[str, System]:
+    """By the keys of a mapping, or else by their own names."""
+    if isinstance(engines, Mapping):
+        return {str(name): as_system(engine) for name, engine in engines.items()}
+    if isinstance(engines, str) or not isinstance(engines, Iterable):
+        engines = [engines]
+    systems: dict[str, System] = {}
+    for number, engine in enumerate(engines, 1):
+        system, name = as_system(engine), f"model {number}" if engine else "shipped model"
+        if isinstance(system, ForeignEngine):
+            name = system.name
+        elif isinstance(engine, str | PathLike):
+            name = Path(engine).name
+        systems[f"{name} ({number})" if name in systems else name] = system
+    return systems
+
+
+def foreign_lists(
+    engine: ForeignEngine, test: EvalSet, typed: Iterable[str], n: int = 1
+) -> list[list[str]]:
+    """It is sent lower-case toneless pinyin, with spaces and apostrophes."""
+    lines = [_NOT_KEYS.sub(" ", plain_keys(keys)).strip(" '") for keys in typed]
+    return engine.lists(lines, test.contexts, n)
+
+
+def uses_context(system: System, test: EvalSet) -> bool:
+    return isinstance(system, ForeignEngine) and system.takes_context and any(test.contexts)
+
+
+def warn_of_unused_context(systems: Iterable[System], test: EvalSet) -> None:
+    if any(test.contexts) and not any(uses_context(system, test) for system in systems):
+        log.warning(
+            f"{test.name} gives the text before each line, but no engine here takes it; "
+            "a program gets it with --context, and a Python function by a parameter of that name"
+        )

@@ -1,0 +1,57 @@
+from types import SimpleNamespace
+
+import pytest
+
+from ime.eval.reports import subjects
+from ime.eval.reports.curve_styles import styles
+from ime.eval.reports.plots import Point, curves_against
+from ime.eval.reports.sweep_advice import answer
+from ime.lm.pruning.criteria import CRITERIA
+from ime.lm.smoothing.methods import SMOOTHERS
+
+
+def test_every_criterion_and_smoother_is_explained():
+    assert (subjects.CRITERIA.keys(), subjects.SMOOTHERS.keys()) == (
+        CRITERIA.keys(),
+        SMOOTHERS.keys(),
+    )
+    terms = subjects.criterion_terms(["abs-rank", "idf:2", "rank+entropy (grid)", "mine"])
+    assert list(terms) == ["abs-rank", "idf:2", "rank", "entropy", "rank+entropy (grid)", "mine"]
+    assert ["function" in text for text in terms.values()] == [0, 0, 0, 0, 1, 1]
+
+
+def test_a_name_looks_the_same_in_any_company_and_unlike_the_rest():
+    names = [*CRITERIA, "rank+entropy", "distribution:2", "distribution:3", "distribution:4"]
+    together = styles(names)
+    assert all(styles([name])[name] == together[name] for name in names)
+    many = styles([*names, *map(str, range(40))])
+    assert len({style[:2] for style in many.values()}) == len(many)
+
+
+@pytest.mark.parametrize(("order", "label"), [(2, "bigrams"), (3, "bigrams and trigrams")])
+def test_equal_curves_both_show_with_their_intervals(order, label):
+    points = [Point(10, 5, 4, 6), Point(100, 3, 2, 4)]
+    [axes] = curves_against({"rank": points, "cutoff": points}, "ngrams", "CER", order=order).axes
+    under, over = axes.lines
+    assert axes.get_xlabel() == label
+    assert over.get_fillstyle() == "none" and over.get_markersize() < under.get_markersize()
+    assert [len(bars.get_segments()) for bars in axes.collections] == [2, 2]
+    assert axes.get_ylim()[0] < 2 and axes.get_ylim()[1] > 6
+
+
+@pytest.mark.parametrize(("low", "ending"), [(-0.001, "chance."), (0.001, "use probability.")])
+def test_advice_follows_the_curve_unless_the_budget_clearly_differs(low, ending):
+    def record(name, low):
+        gap = {"behind": 0.002, "behind_low": low, "behind_high": 0.004}
+        cer = {"cer": 0.1, "cer_low": 0.09, "cer_high": 0.11}
+        return {"criterion": name, "ngrams": 5, "sizes": 7, "leads": 6} | gap | cer
+
+    text = answer(
+        SimpleNamespace(
+            overall=[record("relative-entropy", 0), record("probability", 0.001)],
+            contenders=[record("probability", 0), record("relative-entropy", low)],
+            budget=2_000_000,
+            recipe={"test": "a set", "test_passages": 99, "unpruned_ngrams": 9},
+        )
+    )
+    assert text.startswith("Use relative-entropy") and text.endswith(ending)
