@@ -95,6 +95,8 @@ def test_the_examples_run(page, call, users_files, write):
     for language, block in sorted(blocks, key=lambda each: each[0] != "toml"):
         if language == "toml":
             write(block, "mine.toml")
+        elif "import torch" in block:  # which is no dependency
+            ast.parse(block)
         elif language == "python":
             run_python(block, names)
         elif "benchmarks." not in block:

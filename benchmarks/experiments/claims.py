@@ -10,15 +10,14 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-ANCHORS = (
-    140_000,
-    275_000,
-    570_000,
-    750_000,
-)  # probability's sizes, within the range of their Table 3
-PAIRS = ("rank-entropy", "probability-entropy", "rank-probability", "rank-entropy-grid")
-SUBUNITS = ("document", "domain", "domain-clusters", "style", "style-clusters", "time")
-MIXTURES = ("distribution", "distribution:2", "distribution:3")
+from benchmarks.experiments.replicate import BACKOFFS, PAIRS, SUBUNITS
+from ime.eval.reports.plots import Point, curves_against, render
+
+ANCHORS = 140_000, 275_000, 570_000, 750_000  # probability's sizes, in the range of their Table 3
+KEPT = 0.4, 0.9  # the shares of the bigrams over which overlap is averaged
+ENTROPIES = "entropy", "entropy-joint", "entropy-unweighted"
+MIXTURES = "distribution", "distribution:2", "distribution:3", "distribution:4"
+PLOT = Path(__file__).parents[2] / "docs/overlap.svg"
 
 
 def figure(record, name, form, scale=100, shift=0):
@@ -61,22 +60,28 @@ def size_ratios(study):
     )
 
 
+def overlaps(study):
+    pairs = [("probability", "rank")]
+    pairs += [(first, second) for second in ENTROPIES for first in ("probability", "rank")]
+    total, rows, curves = study["recipe"]["unpruned_ngrams"], [], {}
+    for first, second in pairs:
+        found = [r for r in study["overlaps"] if (r["first"], r["second"]) == (first, second)]
+        large = [r for r in found if KEPT[0] <= round(r["ngrams"] / total, 2) <= KEPT[1]]
+        means = (
+            mean(r[key] for r in some) for some in (large, found) for key in ("overlap", "chance")
+        )
+        rows.append([f"{first}, {second}", *(f"{share:.1%}" for share in means)])
+        curves["chance"] = [Point(r["ngrams"], 100 * r["chance"]) for r in found]
+        curves[rows[-1][0]] = [Point(r["ngrams"], 100 * r["overlap"]) for r in found]
+    table("Mean overlap", ["pair", "40–90% kept", "chance", "all sizes", "chance"], rows)
+    drawn = dict(list(curves.items())[:6])
+    figure = curves_against(drawn, "ngrams", "overlap of the bigrams pruned (%)", order=2)
+    PLOT.write_bytes(render(figure, "svg"))
+
+
 def paper(study):
     size_ratios(study)
-    pairs = ("probability", "entropy"), ("probability", "rank"), ("rank", "entropy")
-    rows = []
-    for first, second in (*pairs, ("rank-all", "entropy")):
-        found = [r for r in study["overlaps"] if (r["first"], r["second"]) == (first, second)]
-        found = [r for r in found if r["ngrams"] >= ANCHORS[0]]
-        shares = [r["overlap"] for r in found]
-        figures = mean(shares), shares[0], shares[-1], mean(r["chance"] for r in found)
-        rows.append([f"{first}, {second}", *(f"{share:.1%}" for share in figures)])
-    table(
-        "Overlap, from 140,000 to 900,000 bigrams",
-        ["pair", "mean", "first", "last", "chance"],
-        rows,
-    )
-
+    overlaps(study)
     methods = "pearson", "spearman", "kendall"
     rows = (
         [
@@ -88,40 +93,36 @@ def paper(study):
     table("Correlation with CER", ["measure", *methods], rows)
 
 
-def searches(study):
-    names = {"criterion": "rank+entropy (grid)", "against": "rank+entropy (lines)"}
-    found = (r for r in study["differences"] if names.items() <= r.items())
-    rows = ([f"{r['ngrams']:,}", figure(r, "cer_difference", "+.2f")] for r in found)
-    table("The grid's function less that of the lines, in points of CER", ["n-grams", "gap"], rows)
-
-
 def functions(studies):
     rows = []
-    for name in (name for name in PAIRS if name in studies):
+    for name in (name for name in (*PAIRS, "grid") if name in studies):
         study = studies[name]
         means = (
             find(study["tests"], method=m, ngrams=None) for m in ("best pair", *study["criteria"])
         )
-        fit = (f"{study[key]:.2f}" for key in ("slope", "intercept", "r_squared"))
+        fit = (figure(study, key, ".2f", 1) for key in ("slope", "intercept"))
+        as_good = sum(r["as_good"] for r in study["trials"])
         rows.append(
             [
                 name,
-                len(study["trials"]),
+                f"{as_good} of {len(study['trials'])}",
                 *fit,
                 *(figure(r, "function_above", "+.3f") for r in means),
             ]
         )
-    heading = ["pair", "models", "slope", "intercept", "R²", "best pair", "first", "second"]
+    heading = ["pair", "as good", "slope", "intercept", "best pair", "first", "second"]
     table("Functions, and their mean CER less each rival's, in points", heading, rows)
 
 
 def other_models(studies):
     criteria = "rank", "entropy", "cutoff", "relative-entropy", "rank+entropy"
     rows = []
-    for name, anchor in (
-        ("char-2", 275_000),
-        *((n, 500_000) for n in ("char-3", "word-2", "word-3")),
-    ):
+    for name, anchor in {
+        "char-2": 250_000,
+        "char-3": 500_000,
+        "word-2": 500_000,
+        "word-3": 500_000,
+    }.items():
         if study := studies.get(name):
             cer = find(study["rows"], criterion="probability", ngrams=anchor)["cer"]
             rows.append(
@@ -130,30 +131,31 @@ def other_models(studies):
     table("Size at equal CER in other models", ["model", "CER", *criteria], rows)
 
 
-def distributions(studies):
-    if study := studies.get("document"):
-        criteria = *MIXTURES, "idf", "idf:1", "poisson"
-        rows = ([c, *change(study, c, 250_000), *change(study, c, 1_000_000)] for c in criteria)
-        title = f"Documents, against the cutoff (idf tuned to {study['recipe']['idf_exponent']:g})"
+def distributions(studies, smoother):
+    if study := studies.get(f"document-{smoother}"):
+        sizes, exponent = (250_000, 1_000_000), study["recipe"]["idf_exponent"]
+        rows = (
+            [c, *(text for n in sizes for text in change(study, c, n))]
+            for c in ("idf", "idf:1", "poisson")
+        )
+        title = f"{smoother}: by document, against the cutoff (idf tuned to {exponent:g})"
         table(title, ["criterion", *["perplexity %", "CER"] * 2], rows)
-        rows = ([f"{n:,}", *change(study, "idf", n, "distribution")] for n in (250_000, 1_000_000))
-        table("IDF against the K mixture with K = 1", ["bigrams", "perplexity %", "CER"], rows)
-    for size in (100_000, 250_000, 1_000_000):
+        rows = ([f"{n:,}", c, *change(study, "idf", n, c)] for n in sizes for c in MIXTURES)
+        table(
+            f"{smoother}: IDF against the K mixtures", ["bigrams", "K", "perplexity %", "CER"], rows
+        )
+    found = {name: study for name in SUBUNITS if (study := studies.get(f"{name}-{smoother}"))}
+    for size in (100_000, 250_000, 1_000_000) if found else ():
         rows = [
             [
                 name,
                 study["recipe"]["subunits"],
-                *(x for c in MIXTURES for x in change(study, c, size)),
+                *("; ".join(change(study, c, size)) for c in MIXTURES),
             ]
-            for name in (*SUBUNITS, "new-domain", "new-period")
-            if (study := studies.get(name))
+            for name, study in found.items()
         ]
-        heading = [
-            "study",
-            "subunits",
-            *(f"K = {k}: {x}" for k in "123" for x in ("perplexity %", "CER")),
-        ]
-        table(f"K mixtures against the cutoff, at {size:,} bigrams", heading, rows)
+        title = f"{smoother}: K mixtures against the cutoff at {size:,} bigrams, in perplexity; CER"
+        table(title, ["study", "subunits", *(f"K = {k}" for k in "1234")], rows)
 
 
 def methods(name, study):
@@ -190,10 +192,9 @@ def main(work):
     if "paper-large" in studies:
         size_ratios(studies["paper-large"])
     functions(studies)
-    if "searches" in studies:
-        searches(studies["searches"])
     other_models(studies)
-    distributions(studies)
+    for smoother in BACKOFFS:
+        distributions(studies, smoother)
     for name in ("eleven", "selection", "orders", "amounts", "2MB", "2MB-dev"):
         if name in studies:
             methods(name, studies[name])

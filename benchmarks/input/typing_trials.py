@@ -49,7 +49,7 @@ def answers(engine, lines):
     """None for each line that the engine dies on."""
     try:
         if len(lines) <= BATCH:
-            return program_of(engine).convert_all(lines)
+            return [text for [text] in program_of(engine).lists(lines, [], 1)]
     except ime.ImeError:
         if len(lines) == 1:
             return [None]

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.models.polyphones import EVERYDAY, polyphone_errors, read_polyphones
 from benchmarks.models.reference_models import SETS
+from benchmarks.support.by_document import by_document
 from ime.data.shipped_model import SHIPPED_MODEL
 from ime.data.text.eval_sets import read_set
 from ime.decoder.decoder import Decoder
@@ -88,7 +89,7 @@ def main(data, work, *only):
     models = [build(data, work, int(budget)) for budget in only or BUDGETS]
     if only:
         return
-    tests = [read_set(data / f"testsets/{name}.tsv") for name in SETS]
+    tests = [read_set(by_document(data, name, work)) for name in SETS]
     scores = []
     for model in [*models, SHIPPED_MODEL]:
         packed = read_model(model)

@@ -94,6 +94,8 @@ def losses_by_removal(model, ngram):
         "rank-all": weight
         * sum(before[v] * math.log((rank(after, v) + 0.1) / rank(before, v)) for v in moved),
         "entropy": weight * (entropy(after) - entropy(before)),
+        "entropy-joint": weight * before[word] * (entropy(after) - entropy(before)),
+        "entropy-unweighted": entropy(after) - entropy(before),
         "relative-entropy": weight
         * sum(p * math.log(p / q) for p, q in zip(before, after, strict=True)),
     }

@@ -86,8 +86,7 @@ def test_domains_come_from_a_column_a_field_or_the_file(write):
 
 
 def test_given_pinyin_is_never_silently_replaced(write):
-    with pytest.raises(ImeError, match='"pinyin" field'):
-        read_set(write('{"pinyin": "chang da", "text": "长大"}'))
+    assert read_set(write('{"pinyin": "chang da", "text": "长大"}')).pinyin == ["chang da"]
 
 
 def test_traditional_references_get_a_warning(write, warnings):

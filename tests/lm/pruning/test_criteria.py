@@ -40,7 +40,8 @@ def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
     expected = {
         ngram: losses_by_removal(oracle, ngram) for ngram in oracle.stored if len(ngram) > 1
     }
-    for name in ("probability", "rank", "rank-all", "entropy", "relative-entropy"):
+    entropies = "entropy", "entropy-joint", "entropy-unweighted", "relative-entropy"
+    for name in ("probability", "rank", "rank-all", *entropies):
         wanted = {ngram: loss[name] for ngram, loss in expected.items()}
         assert losses(model, name) == pytest.approx(wanted, rel=1e-7, abs=1e-13), name
 
