@@ -10,6 +10,7 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
+from ime.decoder.beam import ARCS, BY_ORIGIN, BY_TEXT
 from ime.decoder.entry_kernels import (
     OUT_OF_ROOM,
     WHOLE,
@@ -91,6 +92,11 @@ class Decoder:
             beam, lattice = self.beam if n == 1 else math.inf, self._lattice(keys, NO_PHRASES)
             scale = 1 if n <= BUDGETED_N else _list_scale(n)
             work, first, last = self._run(lattice, _NO_CONTEXT, b"", beam, n, scale=scale)
+            if self.states and last - first < n > 1:
+                # As in 哈哈哈…, other cuts of the same characters may have crowded out the rest.
+                work, first, last = self._run(
+                    lattice, _NO_CONTEXT, b"", beam, n, scale=scale, by_text=True
+                )
             texts = self._texts(work, first, last, len(keys))
             results = [*zip(texts, work.scores[first:last].tolist(), strict=True)]
         return sorted(results, key=lambda result: -result[1])
@@ -103,7 +109,8 @@ class Decoder:
         """
         with self._lock:
             self._last, (graph, work) = (b"", None), self._workspace
-            lattice, limits = self._lattice(lines, NO_PHRASES), (self.beam, self.states, 1)
+            lattice = self._lattice(lines, NO_PHRASES)
+            limits = self.beam, self.states, 1, BY_ORIGIN
             end, size = run_stages(
                 self._tables, lattice, graph[:], work[:], _NO_CONTEXT, b"", *limits, start
             )
@@ -159,8 +166,11 @@ class Decoder:
         n: int,
         words: int = 0,
         scale: int = 1,
+        by_text: bool = False,
     ) -> tuple[SearchArrays, int, int]:
-        limits = beam, self.states, n
+        """A list is read from arcs, which is quick, unless it is exact or searched `by_text`."""
+        keeps = BY_ORIGIN if n == 1 else BY_TEXT if by_text or not self.states else ARCS
+        limits = beam, self.states, n, keeps
         while True:
             if scale * self._room > _MOST_HYPOTHESES:
                 keys = lattice[0]
@@ -172,11 +182,9 @@ class Decoder:
             first, last = run_stages(
                 self._tables, lattice, graph[:], work[:], context, known, *limits, WHOLE
             )
-            enough = first != OUT_OF_ROOM and words < len(work.scores)
-            if enough and n > 1 and self.states:
-                first, (last, short) = last, best_strings(self._tables, work[:], first, last, n)
-                enough = not short or scale == 1  # within the budget, a list may be cut short
-            if enough:
+            if first != OUT_OF_ROOM and words < len(work.scores):
+                if keeps is ARCS:
+                    return work, last, best_strings(self._tables, work[:], first, last, n)
                 return work, first, last
             scale *= 2  # the input or the list is longer than the budget covers
 

@@ -40,6 +40,7 @@ def run_stages(
     beam: float,
     states: int,
     n: int,
+    keeps: int,
     start: int,
 ) -> tuple[int, int]:
     """Search the `WHOLE` of the keys, or convert their lines. One kernel is compiled for both."""
@@ -51,7 +52,7 @@ def run_stages(
         if start != WHOLE and (end == start or size + end - start >= len(work.text)):
             return start, size
         lattice = Lattice(keys[max(start, 0) : end], whole.rules, whole.phrases)
-        first, last = _search(tables, lattice, graph, work, context, known, beam, states, n)
+        first, last = _search(tables, lattice, graph, work, context, known, beam, states, n, keeps)
         if start == WHOLE:
             return first, last
         if not 0 <= first < last:
@@ -75,6 +76,7 @@ def _search(
     beam: float,
     states: int,
     n: int,
+    keeps: int,
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
     keys, room = lattice.keys, len(work.arcs) - 2
@@ -98,7 +100,7 @@ def _search(
         begin(tables, work, context)
     if not vertices:
         return 0, 0
-    if not search(tables, lattice, work, done, beam, states, n):
+    if not search(tables, lattice, work, done, beam, states, n, keeps):
         return OUT_OF_ROOM, 0
     work.kept[0] = len(keys) * roomy
     return span(work.hypothesis_ends, len(keys) + 1)

@@ -37,14 +37,22 @@ _Pieces = tuple["_Pieces | None", str]  # a text: its start, and its last piece
 OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few, if the keys are pinyin
 
 
-def convert(decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None) -> Conversions:
-    """Up to `n` distinct conversions of a line."""
+def convert(
+    decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None, by_score: bool = False
+) -> Conversions:
+    """Up to `n` distinct conversions of a line.
+
+    The first is the plain conversion, and no score is above its own. `by_score` lets the wider
+    search for a list put a likelier one first.
+    """
     keys = decoder.keyboard.with_ing(line)
     usual = len(keys) < KEYS and _PLAIN.fullmatch(keys)
-    if usual and (options := _decode(decoder, keys, n, own)):
+    if usual and (options := _decode(decoder, keys, n, own, by_score)):
         return options
     found = stretches(decoder, keys.strip())
-    conversions = ((start, end, _decode(decoder, each, n, own)) for start, end, each in found)
+    conversions = (
+        (start, end, _decode(decoder, each, n, own, by_score)) for start, end, each in found
+    )
     return splice(line.strip(), conversions, n)
 
 
@@ -143,13 +151,15 @@ def _keys(pinyin: str) -> str:
     return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", plain)
 
 
-def _decode(decoder: Decoder, keys: str, n: int, own: OwnChoices) -> Conversions:
+def _decode(decoder: Decoder, keys: str, n: int, own: OwnChoices, by_score: bool) -> Conversions:
     if own and n == 1:  # a lone option needs no score, and so no second search
         return [(text, 0.0) for text in own(keys, 1)]
     encoded = encode(keys)
     best = decoder.decode(encoded)
     if not best or n == 1:
         return best
+    if by_score and not own:
+        return distinct(sorted(best + decoder.decode(encoded, n), key=lambda each: -each[1]))[:n]
     # A list shares its room among more strings, and may narrow differently. It keeps the same head.
     [(head, top)] = best
     # Each dict.fromkeys would leave a dead dictionary behind for reuse, which the budget counts.

@@ -28,18 +28,16 @@ _DETOURS_FOR_EACH, _SPARE_DETOURS = 4, 32
 
 
 @lean_kernel
-def best_strings(
-    model: PlainTuple, arrays: PlainTuple, first: int, last: int, n: int
-) -> tuple[int, bool]:
+def best_strings(model: PlainTuple, arrays: PlainTuple, first: int, last: int, n: int) -> int:
     """The arcs from `first` to `last` end the sentence. Whole hypotheses are written from `last`.
 
-    Returns where they end, and whether the workspace cut the list short.
+    Returns where they end. There may be fewer than `n`, as when room runs out.
     """
     tables, work = PackedTables(*model), SearchArrays(*arrays)
     rows, scores, room = work.hypotheses, work.scores, len(work.scores)
     share = (room - last) // 4
     if first == last or not share:
-        return last, first < last
+        return last
     found, wanted, free = last, last + min(n, share), last + min(n, share)
     heap = room - min(_DETOURS_FOR_EACH * n + _SPARE_DETOURS, share)
     prefix, arc = wide(0), _turn_forward(rows, scores, first, last)
@@ -64,7 +62,7 @@ def best_strings(
             rows[onward, _VISITS], prefix, arc = row, row, onward
         if rival >= 0 or onward == _END:
             total, prefix, arc = _take_best(rows, scores, heap)
-    return found, total > -np.inf and found < last + n
+    return found
 
 
 @inline_kernel

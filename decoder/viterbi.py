@@ -6,7 +6,7 @@ from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
 from ime.decoder.arcs import close_arcs
-from ime.decoder.beam import ARCS, BY_ORIGIN, BY_TEXT, Beam, close
+from ime.decoder.beam import ARCS, BY_ORIGIN, Beam, close
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import phrases_at
 from ime.decoder.spelling_graph import LONGEST_ARC
@@ -44,15 +44,16 @@ def search(
     width: float,
     states: int,
     n: int,
+    keeps: int,
 ) -> bool:
     """Search on from the place `done`. Hypotheses that end the sentence follow the last place's.
 
-    For one string, each vertex keeps up to `states` hypotheses. For `n`, it keeps arcs, and leaves
-    up to half the room to `nbest`. It keeps fewer of either if room is short. With `states` at 0
-    each state keeps `n` strings, and the result is False if room runs out.
+    Each vertex keeps up to `states` hypotheses for each string wanted, or else a few `ARCS` for
+    each, and then leaves up to half the room to `nbest`. It keeps fewer if room is short. With
+    `states` at 0 there is no such limit, and the result is False if room runs out.
     """
     ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
-    keeps, most = BY_ORIGIN if n == 1 else ARCS if states else BY_TEXT, states
+    most = states * n
     vertices, before = wide(keeps == ARCS), -1  # the arcs to the end take a share too
     for place in range(done + 1, length + 1):
         vertices += work.arcs[place] > 0

@@ -13,8 +13,9 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from ime.base import defaults
-from ime.base.errors import ImeError
+from ime.base.errors import ImeError, log
 from ime.base.progress import track
+from ime.data.lexicon.han import han_only
 from ime.eval.foreign_engine import ForeignEngine
 
 _PROTOCOL = "it must write and flush one line for each line that it reads"
@@ -58,13 +59,20 @@ class OutsideProgram(ForeignEngine):
         self._timeout = timeout
 
     def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
-        """Tabs divide the conversions in an answer."""
+        """Tabs divide the conversions in an answer, but only where a list is asked for."""
         if self.takes_context:
             lines = [f"{context}\t{line}" for context, line in zip(contexts, lines, strict=True)]
-        found = [answer.split("\t")[:n] for answer in self._answers(lines)]
-        if n > 1 and max(map(len, found)) == 1:
+        answers = self._answers(lines)
+        found = [[*filter(han_only, answer.split("\t"))] or [""] for answer in answers]
+        several = max(map(len, found)) > 1
+        if n > 1 and not several:
             raise self._fault("gave one text for each line; for --top, put tabs between several")
-        return found
+        if n == 1 and several:
+            log.warning(
+                f"the answers of `{self.name}` have tabs, and are scored whole; "
+                "if they are n-best lists, give --top, or have it write the best alone"
+            )
+        return [each[:n] for each in found] if n > 1 else [[answer] for answer in answers]
 
     def _answers(self, lines: Sequence[str]) -> list[str]:
         with TemporaryFile() as errors, self._running(errors) as (process, questions, answers):

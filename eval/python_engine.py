@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import starmap
 from typing import Any, Protocol
 
 from ime.base.errors import ImeError
@@ -25,18 +26,22 @@ class PythonEngine(ForeignEngine):
                 "function from pinyin to text, an object with a convert method, or a model's path"
             )
         self._batch, self._list = (getattr(given, m, None) for m in ("convert_all", "candidates"))
-        super().__init__(str(name), getattr(given, "bytes", None), _takes(self._one, "context"))
+        forms = (self._one, "context"), (self._list, "context"), (self._batch, "contexts")
+        super().__init__(str(name), getattr(given, "bytes", None), any(starmap(_takes, forms)))
 
     def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
         title, has_context = f"Converting with {self.name}", self.takes_context and any(contexts)
         if n > 1 and not self._list:
             raise self._fault("gives one text for each line; give it a candidates(pinyin, n)")
-        if n > 1 and has_context and not _takes(self._list, "context"):
-            raise self._fault("takes a context in convert; let its candidates take one too")
         if n == 1 and self._batch and (_takes(self._batch, "contexts") or not has_context):
             with stage(title):
                 return [[text] for text in self._in_one_batch(lines, contexts)]
-        return track(self._one_by_one(lines, contexts, n), title, len(lines))
+        method, arguments = (self._list, "pinyin, n") if n > 1 else (self._one, "pinyin")
+        if has_context and not _takes(method, "context"):
+            raise self._fault(f"takes a context, but not where it is called with ({arguments})")
+        if not _is_callable_as(method, 1 + (n > 1)):
+            raise self._fault(f"must take ({arguments}), and then any context by that name")
+        return track(self._one_by_one(method, lines, contexts, n), title, len(lines))
 
     def _in_one_batch(self, lines: Sequence[str], contexts: Sequence[str]) -> list[str]:
         assert self._batch
@@ -47,9 +52,8 @@ class PythonEngine(ForeignEngine):
         return [self._text(text, number) for number, text in enumerate(found, 1)]
 
     def _one_by_one(
-        self, lines: Sequence[str], contexts: Sequence[str], n: int
+        self, method: Any, lines: Sequence[str], contexts: Sequence[str], n: int
     ) -> Iterator[list[str]]:
-        method = self._list if n > 1 and self._list else self._one
         takes_context = _takes(method, "context")
         for number, (line, context) in enumerate(zip(lines, contexts, strict=True), 1):
             more = {"context": context} if takes_context else {}
@@ -79,3 +83,15 @@ def _takes(function: Any, name: str) -> bool:
         return name in inspect.signature(function).parameters
     except (TypeError, ValueError):  # a built-in may have no signature
         return False
+
+
+def _is_callable_as(function: Any, arguments: int) -> bool:
+    """With so many by position, and a context by name if it has one."""
+    named = {"context": ""} if _takes(function, "context") else {}
+    try:
+        inspect.signature(function).bind(*[""] * arguments, **named)
+    except TypeError:
+        return False
+    except ValueError:
+        pass
+    return True

@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.experiments.replicate import BACKOFFS, PAIRS, SUBUNITS
-from ime.eval.reports.plots import Point, curves_against, render
+from ime.eval.reports.plots import overlap_figure, render
 
 ANCHORS = 140_000, 275_000, 570_000, 750_000  # probability's sizes, in the range of their Table 3
 KEPT = 0.4, 0.9  # the shares of the bigrams over which overlap is averaged
@@ -63,7 +63,7 @@ def size_ratios(study):
 def overlaps(study):
     pairs = [("probability", "rank")]
     pairs += [(first, second) for second in ENTROPIES for first in ("probability", "rank")]
-    total, rows, curves = study["recipe"]["unpruned_ngrams"], [], {}
+    total, rows, drawn = study["recipe"]["unpruned_ngrams"], [], []
     for first, second in pairs:
         found = [r for r in study["overlaps"] if (r["first"], r["second"]) == (first, second)]
         large = [r for r in found if KEPT[0] <= round(r["ngrams"] / total, 2) <= KEPT[1]]
@@ -71,12 +71,9 @@ def overlaps(study):
             mean(r[key] for r in some) for some in (large, found) for key in ("overlap", "chance")
         )
         rows.append([f"{first}, {second}", *(f"{share:.1%}" for share in means)])
-        curves["chance"] = [Point(r["ngrams"], 100 * r["chance"]) for r in found]
-        curves[rows[-1][0]] = [Point(r["ngrams"], 100 * r["overlap"]) for r in found]
+        drawn += found if second != ENTROPIES[-1] else []
     table("Mean overlap", ["pair", "40–90% kept", "chance", "all sizes", "chance"], rows)
-    drawn = dict(list(curves.items())[:6])
-    figure = curves_against(drawn, "ngrams", "overlap of the bigrams pruned (%)", order=2)
-    PLOT.write_bytes(render(figure, "svg"))
+    PLOT.write_bytes(render(overlap_figure(drawn, order=2), "svg"))
 
 
 def paper(study):

@@ -129,12 +129,26 @@ def _readable(name: str, files: Iterator[tuple[str, Any]], depth: int) -> Iterat
         raise skipped[0] if skipped else ImeError(f"{name} has no files; check the archive")
     if skipped:
         first = str(skipped[0]).partition(", and not text")[0]
-        log.warning(f"skipped {len(skipped):,} files that are not text; the first, {first}")
+        more = f", with {len(skipped) - 1:,} more that are not text" * (len(skipped) > 1)
+        log.warning(f"{first}, and is skipped{more}")
+
+
+class _TarEntry(tarfile.TarInfo):
+    """By itself, tarfile takes a damaged or missing header for the end of the archive."""
+
+    @classmethod
+    def fromtarfile(cls, archive: tarfile.TarFile) -> Any:
+        try:
+            return super().fromtarfile(archive)
+        except tarfile.HeaderError as error:
+            if type(error).__name__ == "EOFHeaderError":
+                raise
+            raise tarfile.ReadError(error) from None
 
 
 def _tar_files(whole: "_Rewound") -> Iterator[tuple[str, Any]]:
     stream: Any = whole
-    with tarfile.open(fileobj=stream, mode="r|", errors="replace") as archive:
+    with tarfile.open(fileobj=stream, mode="r|", tarinfo=_TarEntry, errors="replace") as archive:
         for entry in archive:
             if entry.isfile():
                 yield entry.name, archive.extractfile(entry)

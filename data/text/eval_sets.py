@@ -205,6 +205,11 @@ class _SetFile(NamedTuple):
 def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
     """Of a table. Chinese text is simplified as its documents are read."""
     written = simplified if corpus.simplify else str
+    if 0 < len(ids := {p.document for p in pairs} - {None}) < ENOUGH_PASSAGES <= len(pairs):
+        log.warning(
+            f"{corpus} has {len(ids)} document ids, and it takes {ENOUGH_PASSAGES} to resample "
+            "them; lines are resampled instead, so intervals are too narrow"
+        )
     return [
         Line(p.pinyin, written(p.text), p.domain, p.document, p.document, False, written(p.context))
         for p in pairs

@@ -8,10 +8,12 @@ from typing import Any
 
 from ime.base.errors import ImeError
 from ime.base.limits import LONGEST_LINE
+from ime.data.lexicon.han import han_only
 
 _OBJECT_START = re.compile(r'\s*(\[\s*)?\{\s*"')
 _ARRAY_START = re.compile(r'\s*\[\s*(\[\s*)*[{"]')
 CURE = 'write one object a line, like {"text": "你好"}'
+_SAMPLE_ITEMS = 20
 _BLANK = re.compile(r"\s*")
 
 
@@ -55,17 +57,32 @@ def json_records(name: str, pieces: Iterator[str]) -> Iterator[tuple[int, Any]]:
 
 
 def _within(wrapper: dict[str, Any]) -> list[Any]:
-    """The records of a lone object: its values if they are keyed by id, or its longest list."""
+    """The records of a lone object: a table's rows, its values if they have ids, or its lists'."""
     if isinstance(wrapper.get("text"), str):
         return [wrapper]
+    if rows := _pandas_rows(wrapper):
+        return rows
     values = list(wrapper.values())
     if len(values) > 1 and len({type(value) for value in values}) == 1:
         numbered = all(any(map(str.isdigit, key)) for key in wrapper)
         if numbered or all(isinstance(v, dict) and v.keys() == values[0].keys() for v in values):
             return values
     lists = [each for each in values if isinstance(each, list) and each]
-    longest = max(lists, key=len, default=[None])
-    return longest if isinstance(longest[0], dict) else [wrapper]
+    lists = [each for each in lists if han_only(str(each[:_SAMPLE_ITEMS]))] or lists
+    shapes = {frozenset(each[0]) if isinstance(each[0], dict) else None for each in lists}
+    # Lists of other shapes stay within the object, where they are fields to choose from.
+    return [*chain(*lists)] if len(shapes) == 1 and None not in shapes else [wrapper]
+
+
+def _pandas_rows(wrapper: dict[str, Any]) -> list[Any]:
+    """From `to_json`, by columns as is its default, or split."""
+    names, rows = wrapper.get("columns"), wrapper.get("data")
+    if isinstance(names, list) and isinstance(rows, list) and {*map(type, rows)} == {list}:
+        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
+    columns = list(wrapper.values())
+    if {*map(type, columns)} == {dict} and all(key.isdecimal() for key in chain(*columns)):
+        return [{name: own.get(key) for name, own in wrapper.items()} for key in columns[0]]
+    return []
 
 
 class _Stream:

@@ -18,9 +18,19 @@ from ime.data.text.encoding import DAMAGE
 from ime.data.text.json_values import CURE, first_line, is_json_lines, json_records, looks_like_json
 from ime.data.text.lines import CHUNK_BYTES, line_batches
 from ime.data.text.tables import find_table
-from ime.data.text.text_fields import SAMPLE_RECORDS, chosen_fields, strings, text_in
+from ime.data.text.text_fields import (
+    SAMPLE_RECORDS,
+    Fields,
+    are_tokens,
+    by_position,
+    chosen_fields,
+    strings,
+    text_in,
+)
 
 FIELDS = ("domain", "style", "date")
+DOCUMENT_KEYS = ("document", "document_id", "doc", "doc_id")
+_FASTTEXT_LABELS = re.compile(r"(?<!\S)__label__\S*\s*")
 _DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
 _HEAD = 100_000  # characters, which show a file's form
 _JSON_NAMES = {".jsonl", ".ndjson", ".json"}
@@ -40,6 +50,12 @@ def month_of(date: str) -> str:
     """A date that starts with its year, as YYYY-MM or YYYY. Anything else gives nothing."""
     found = _DATE.match(date)
     return "" if not found else f"{found[1]}-{int(found[2]):02}" if found[2] else found[1]
+
+
+def document_id(record: Any) -> str:
+    """It is empty if the record has none."""
+    ids = map(record.get, DOCUMENT_KEYS) if isinstance(record, dict) else ()
+    return next((str(each).strip() for each in ids if each is not None), "")
 
 
 class FileReader:
@@ -88,6 +104,8 @@ class FileReader:
         lines = self._lines(pieces)
         if wiki.DOC_START.match(first):
             return map(Document, wiki.articles(lines))
+        if _FASTTEXT_LABELS.search(first):
+            lines = (_FASTTEXT_LABELS.sub("", line) for line in lines)
         sample = list(islice(lines, SAMPLE_RECORDS))
         lines, suffixes = chain(sample, lines), self._member.suffixes
         may_be_table = not corpus.segmented or corpus.field or ".csv" in suffixes
@@ -131,7 +149,7 @@ class FileReader:
         """Rows that say nothing of a document are grouped as lines of plain text are."""
         sample = list(islice(rows, SAMPLE_RECORDS))
         documents = self._from_records(chain(sample, rows), may_read_several=not self._strict)
-        if sample and sample[0][1].keys() & FIELDS:
+        if sample and sample[0][1].keys() & {*FIELDS, *DOCUMENT_KEYS}:
             return documents
         lines = (paragraph for document in documents for paragraph in document.paragraphs)
         return map(Document, blocks(lines, self._corpus.document))
@@ -139,15 +157,31 @@ class FileReader:
     def _from_records(self, records: Records, may_read_several: bool = False) -> Iterator[Document]:
         if not (sample := list(islice(records, SAMPLE_RECORDS))):
             return
-        fields = chosen_fields(self._name, [r for _, r in sample], self._given, may_read_several)
-        for number, record in chain(sample, records):
+        records = chain(sample, records)
+        values = [record for _, record in sample]
+        widths = {len(value) if isinstance(value, list) else 0 for value in values}
+        if len(widths) == 1 and 0 not in widths and Fields([*map(by_position, values)]).has_labels:
+            records = ((number, by_position(record)) for number, record in records)
+            values, may_read_several = [*map(by_position, values)], not self._strict
+        fields = chosen_fields(self._name, values, self._given, may_read_several)
+        between = " " * self._corpus.segmented if are_tokens(values, fields) else "\n"
+        # Records that follow each other with one document id are one document.
+        for _, group in groupby(records, lambda each: document_id(each[1]) or object()):
+            parts = list(self._texts(group, fields, between))
+            if parts:
+                yield _document(parts[0][0], "\n".join(text for _, text in parts))
+
+    def _texts(
+        self, records: Records, fields: list[str], between: str
+    ) -> Iterator[tuple[dict[str, Any], str]]:
+        for number, record in records:
             texts = text_in(record, fields)
             if texts is None:
                 self._refuse(number, f'no "{fields[0] or "text"}" string')
             elif self._corpus.skip_bad_lines and any(DAMAGE in text for text in texts):
                 self._skip(number)
             else:
-                yield _document(record if isinstance(record, dict) else {}, "\n".join(texts))
+                yield record if isinstance(record, dict) else {}, between.join(texts)
 
     def _refuse(self, number: int, problem: str) -> None:
         if not self._corpus.skip_bad_lines:

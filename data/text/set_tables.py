@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Collection
 from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
@@ -60,7 +61,7 @@ def parallel_pairs(
             "parallel files need one line of text for each line of pinyin"
         )
     rows = enumerate(zip(map(str.strip, pinyin), map(han_only, text), strict=True), 1)
-    return checked_pairs(pinyin_file, {number: Pair(*row) for number, row in rows if any(row)})
+    return checked_pairs(pinyin_file, [(number, Pair(*row)) for number, row in rows if any(row)])
 
 
 def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
@@ -83,7 +84,7 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
         return []
 
     pairs = {number: _pair(row, *columns, labelled=bool(delimiter)) for number, row in rows.items()}
-    start = next(number for number, pair in pairs.items() if _plausible(*pair[:2]))
+    start = next(number for number, pair in pairs.items() if plausible(*pair[:2]))
     for number, (pinyin, text, *_) in list(pairs.items()):
         whole = bool(_chunks(pinyin) and text)
         if number < start and (not whole or "pinyin" in pinyin.lower()):
@@ -92,7 +93,7 @@ def table_pairs(file: Path, lines: list[str]) -> list[Pair]:
         elif not whole and "\t" not in filled[number]:
             lacking = "pinyin" if clauses(filled[number]) else "Chinese text"
             raise ImeError(f"{file}, line {number}: no {lacking}; write pinyin<TAB>hanzi")
-    return checked_pairs(file, pairs)
+    return checked_pairs(file, pairs.items())
 
 
 def _join_alternating(lines: dict[int, str]) -> dict[int, str]:
@@ -103,7 +104,7 @@ def _join_alternating(lines: dict[int, str]) -> dict[int, str]:
     if (
         2 * len(steps) == len(lines)
         and apart
-        and any(_plausible(p, han_only(t)) for _, p, t in steps)
+        and any(plausible(p, han_only(t)) for _, p, t in steps)
     ):
         return {number: f"{pinyin.strip()}\t{text.strip()}" for number, pinyin, text in steps}
     return lines
@@ -127,7 +128,7 @@ def _votes(lines: list[str], delimiter: str) -> Counter[tuple[int, int]]:
         (pinyin, text)
         for row in (_cells(line, delimiter) for line in lines)
         for pinyin, text in permutations(range(min(len(row), 8)), 2)
-        if not clauses(row[pinyin]) and _plausible(row[pinyin], han_only(row[text]))
+        if not clauses(row[pinyin]) and plausible(row[pinyin], han_only(row[text]))
     )
 
 
@@ -153,7 +154,7 @@ def _chunks(pinyin: str) -> list[str]:
     return _LETTERS.findall(plain_keys(pinyin))
 
 
-def _plausible(pinyin: str, text: str) -> bool:
+def plausible(pinyin: str, text: str) -> bool:
     """Whether this could be the pinyin of that text, going by its shape and length."""
     if pinyin.lower().startswith("pinyin") and not text.startswith("拼音"):  # a column's name
         return False
@@ -167,14 +168,15 @@ def _plausible(pinyin: str, text: str) -> bool:
     return 0 < fewest <= len(text) <= most + erhua
 
 
-def checked_pairs(file: Path, pairs: dict[int, Pair]) -> list[Pair]:
-    for number, (pinyin, text, *_) in pairs.items():
+def checked_pairs(file: Path, pairs: Collection[tuple[int, Pair]]) -> list[Pair]:
+    """Each comes with its line number."""
+    for number, (pinyin, text, *_) in pairs:
         require_short(max(pinyin, text, key=len), f"{file}, line {number}")
-    odd = [str(number) for number, pair in pairs.items() if not _plausible(*pair[:2])]
+    odd = [str(number) for number, pair in pairs if not plausible(*pair[:2])]
     if odd:
         more = len(odd) - _MOST_LINES_NAMED
         log.warning(
             f"{file}, line {', '.join(odd[:_MOST_LINES_NAMED])}{f' and {more:,} more' * (more > 0)}"
             ": the counts of syllables and characters differ; scored as written, so check them"
         )
-    return list(pairs.values())
+    return [pair for _, pair in pairs]

@@ -17,6 +17,8 @@ _NUMBER = re.compile(r"[-+]?\d[\d.:/ -]*")
 _USUAL_NAMES = re.compile(
     r"(?i)text|content|review|sentence|label|title|文本|内容|正文|评论|评论内容|句子|标题|类别|分类|标签"
 )
+_UNQUOTED = "\t", "_!_"  # the second is Toutiao's
+_LONGEST_CELL = 100_000  # characters, over several lines between tabs
 _MOST_RAGGED = 0.1  # of the rows of a table that only its content shows to be one
 
 Row = dict[str, str]
@@ -32,6 +34,7 @@ class Table(NamedTuple):
         """Each with its line number. Cells past the last column are more of that column."""
         names = self.heading or [str(number) for number in range(1, self.width + 1)]
         rows = _rows(name, islice(lines, self.title_lines, None), self.delimiter)
+        rows = _whole_rows(rows, self.width) if self.delimiter in _UNQUOTED else rows
         for number, cells in islice(rows, bool(self.heading), None):
             last = self.delimiter.join(cells[self.width - 1 :])
             padded = [*cells[: self.width - 1], *[""] * (self.width - 1 - len(cells)), last]
@@ -41,7 +44,7 @@ class Table(NamedTuple):
 def find_table(lines: Sequence[str], suffixes: set[str], wanted: Sequence[str]) -> Table | None:
     """From a file's first lines. Unless it is named as a table, prose gets the benefit of doubt."""
     named = bool({".csv", ".tsv"} & suffixes or wanted)
-    for delimiter in "\t,;|":
+    for delimiter in (*_UNQUOTED, *",;|"):
         try:
             rows = list(_rows("", lines, delimiter))
         except ImeError:
@@ -64,11 +67,28 @@ def find_table(lines: Sequence[str], suffixes: set[str], wanted: Sequence[str]) 
 def _rows(name: str, lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Those that are not empty. Between tabs, a quote is only text: few writers escape it."""
     rows: Iterator[tuple[int, list[str]]]
-    if delimiter == "\t":
-        rows = ((number, line.split("\t")) for number, line in enumerate(lines, 1))
+    if delimiter in _UNQUOTED:
+        rows = ((number, line.split(delimiter)) for number, line in enumerate(lines, 1))
     else:
         rows = _quoted_rows(name, lines, delimiter)
     return (row for row in rows if any(map(str.strip, row[1])))
+
+
+def _whole_rows(
+    rows: Iterable[tuple[int, list[str]]], width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """A cell that opens a quote goes on in the next line, if the row then has no cell too many."""
+    number, held = 0, [""]
+    for own, cells in rows:
+        is_open = held[-1].startswith('"') and held[-1].count('"') % 2
+        if is_open and len(held) + len(cells) <= width + 1 and len(held[-1]) < _LONGEST_CELL:
+            held[-1:] = [f"{held[-1]}\n{cells[0]}", *cells[1:]]
+            continue
+        if number:
+            yield number, held
+        number, held = own, cells
+    if number:
+        yield number, held
 
 
 def _quoted_rows(
@@ -109,4 +129,6 @@ def _has_other_data(table: Table, lines: Sequence[str]) -> bool:
         return False
     if table.heading or any(all(_NUMBER.fullmatch(row[n].strip()) for row in rows) for n in filled):
         return True
-    return table.delimiter == "\t" and bool(set(filled) - set(fields.likeliest))
+    if table.delimiter in _UNQUOTED:
+        return bool(set(filled) - set(fields.likeliest))
+    return len(filled) == table.width and fields.has_labels

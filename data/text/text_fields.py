@@ -10,6 +10,8 @@ from ime.data.lexicon.han import han_only
 SAMPLE_RECORDS = 200
 _CLEAR_LEAD = 3  # times as much text as the next field has
 _LONGEST_LABEL = 12  # characters
+_ROWS_FOR_A_LABEL = 3  # on average, where only that shows a file to be a table
+_LONGEST_TOKEN = 3  # characters on average. Strings in a list that are longer are paragraphs
 _MOST_NAMED = 12
 
 
@@ -38,6 +40,20 @@ def text_in(record: Any, fields: Sequence[str]) -> list[str] | None:
     return found if found or is_empty or record == [] else None
 
 
+def are_tokens(sample: Sequence[Any], fields: Sequence[str]) -> bool:
+    """Whether each record's text is a list of words or characters."""
+    lists = [text_in(record, fields) or [] for record in sample]
+    count, size = sum(map(len, lists)), sum(len(text) for each in lists for text in each)
+    return count > 2 * len(fields) * len(lists) and size < _LONGEST_TOKEN * count
+
+
+def by_position(record: Any) -> Any:
+    """A list as a row of a table, whose columns are named from 1."""
+    if isinstance(record, list):
+        return {str(place): cell for place, cell in enumerate(record, 1)}
+    return record
+
+
 class Fields:
     """What a sample of records has in each field."""
 
@@ -64,6 +80,16 @@ class Fields:
         """The one field that is plainly the text, or else all that may be."""
         fields = [name for name in self.with_text if not self._is_label(name)] or self.with_text
         return [f for f in fields if self._sizes[f] * _CLEAR_LEAD > self._sizes[fields[0]]]
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether a field has a few short values, beside one that has text."""
+        labels = [
+            name
+            for name, values in self._values.items()
+            if self._is_label(name) and _ROWS_FOR_A_LABEL * len(set(values)) <= len(values)
+        ]
+        return bool(labels and set(self.with_text) - set(labels))
 
     def listed(self, names: Sequence[str]) -> str:
         return ", ".join([*map(repr, names[:_MOST_NAMED]), *["…"] * (len(names) > _MOST_NAMED)])

@@ -4,20 +4,26 @@ import json
 import re
 from pathlib import Path
 
-from ime.base.errors import ImeError
-from ime.data.lexicon.han import HAN, han_only
+from ime.base.errors import ImeError, log
+from ime.data.lexicon.han import HAN
 from ime.data.text.json_values import is_json, is_json_line, json_records, looks_like_json
 from ime.data.text.lines import read_lines
 from ime.data.text.set_tables import align, one_column
 from ime.data.text.text_fields import Fields, text_in
 
 # An id has no Chinese in it, unless an underscore shows that it is a name.
-_ID = rf"(?P<id>[^\s{HAN},|:()\"]*[A-Za-z0-9][^\s{HAN},|:()\"]*|[^\s,|:]*_[^\s,|:]*)"
+_PART = rf"[^\s{HAN},;|:：()\"]*"
+_ID = rf"(?P<id>{_PART}[A-Za-z0-9]{_PART}|[^\s,;|:：]*_[^\s,;|:：]*)"
+_GAP = r"\s*[\t,;|:：]\s*|\s+"
 _FORMS = [
-    re.compile(rf"(?P<text>.*?)\s*\({_ID}\)"),  # sclite's trn
-    re.compile(rf'"?{_ID}"?(?:\s*[\t,|:]\s*|\s+|$)(?P<text>.*)'),  # Kaldi's, and tables
+    re.compile(rf"(?P<text>.*?)\s*\({_ID}(?:\s+-?[\d.]+)?\)"),  # sclite's trn, and Sphinx's
+    re.compile(rf'"?{_ID}"?(?:{_GAP}|$)(?P<text>.*)'),  # Kaldi's, and tables
+    re.compile(rf'(?P<text>.*?)(?:{_GAP}|^)"?{_ID}"?'),
 ]
-_ID_KEYS = re.compile(r"(?i)((utt|utterance|audio|segment|file|wav)[_-]?)?(id|key|name|path)|utt")
+_ID_KEYS = re.compile(
+    r"(?i)((utt|utterance|audio|segment|file|wav)[_-]?)?(id|key|name|(file_?)?path)|utt|[编序]号|文件名"
+)
+_CELL_GAP = re.compile(r'[\s,;|"]+')
 
 Keyed = dict[int, tuple[str, str]]  # an id and a text, by line number
 
@@ -25,7 +31,11 @@ Keyed = dict[int, tuple[str, str]]  # an id and a text, by line number
 def paired_lines(ref: Path, hyp: Path, encoding: str | None) -> tuple[list[str], list[str]]:
     files = {file: list(read_lines(file, encoding)) for file in (ref, hyp)}
     keyed = [_keyed(file, files[file]) for file in (ref, hyp)]
-    if not all(keyed) or (max(map(len, keyed)) == 1 and not is_json_line(files[ref][0])):
+    several = [len(each) > 1 for each in keyed]
+    if not all(keyed) or not (any(several) or is_json_line(files[ref][0])):
+        if any(several):
+            has, lacks = (ref, hyp) if several[0] else (hyp, ref)
+            log.warning(f"{has} has ids and {lacks} has none, so their lines are paired in order")
         return align(*(one_column(file, files[file]) for file in (ref, hyp)))
     right, given = (_by_id(file, each) for file, each in zip((ref, hyp), keyed, strict=True))
     for file, own, other in ((hyp, given, right), (ref, right, given)):
@@ -39,41 +49,46 @@ def paired_lines(ref: Path, hyp: Path, encoding: str | None) -> tuple[list[str],
 
 
 def _keyed(file: Path, lines: list[str]) -> Keyed:
-    """It is empty unless every line has an id."""
+    """It is empty unless most lines have an id. Then all must."""
     filled = {number: line.strip() for number, line in enumerate(lines, 1) if line.strip()}
     if looks_like_json("\n".join(lines[:20])):
         return _keyed_records(file, "\n".join(lines))
-    for form in _FORMS:
-        found = {number: form.fullmatch(line) for number, line in filled.items()}
-        keyed = {number: (each["id"], each["text"]) for number, each in found.items() if each}
-        if keyed and len(keyed) == len(filled):
-            key, text = keyed[min(keyed)]
-            if _ID_KEYS.fullmatch(key) and not han_only(text):  # a heading
-                del keyed[min(keyed)]
-            return keyed
-    return {}
+    names = _CELL_GAP.split(next(iter(filled.values()), "").strip('"'))
+    if len(names) == 2 and any(map(_ID_KEYS.fullmatch, names)) and len(filled) > 1:  # a heading
+        del filled[min(filled)]
+    readings = (
+        {n: (m["id"], m["text"]) for n, line in filled.items() if (m := form.fullmatch(line))}
+        for form in _FORMS
+    )
+    keyed = max(readings, key=len)
+    if 2 * len(keyed) <= len(filled):
+        return {}
+    if lacking := filled.keys() - keyed.keys():
+        raise ImeError(f"{file}, line {min(lacking)} has no id, unlike most; give it one")
+    return keyed
 
 
 def _keyed_records(file: Path, text: str) -> Keyed:
-    """Records with an id, or one object from ids to texts."""
-    whole = json.loads(text) if is_json(text) else None
-    if isinstance(whole, dict) and "text" not in whole and {*map(type, whole.values())} == {str}:
-        return dict(enumerate(whole.items(), 1))
+    """Records with an id, or one object from ids to texts or records."""
     records = [record for _, record in json_records(str(file), iter([text]))]
     first = records[0] if records and isinstance(records[0], dict) else {}
-    if (key := next(filter(_ID_KEYS.fullmatch, first), None)) is None:
+    whole = json.loads(text) if is_json(text) else None
+    if key := next(filter(_ID_KEYS.fullmatch, first), None):
+        for number, record in enumerate(records, 1):
+            if not isinstance(record, dict) or key not in record:
+                raise ImeError(f"{file}, record {number}: no {key}; give each record its id")
+        ids = [str(record.pop(key)) for record in records]
+    elif isinstance(whole, dict) and "text" not in whole and list not in map(type, whole.values()):
+        ids = [name for name, _ in json.loads(text, object_pairs_hook=list)]  # with any repeats
+        records = [whole[name] for name in ids]
+    else:
         return {}
-    for number, record in enumerate(records, 1):
-        if not isinstance(record, dict) or key not in record:
-            raise ImeError(f"{file}, record {number}: no {key}; give each record its id")
-    texts = [{name: value for name, value in each.items() if name != key} for each in records]
-    fields = Fields(texts).likeliest if "text" not in first else ["text"]
+    found = Fields(records)
+    fields = ["text"] if "text" in found.names else found.likeliest or found.names
     if len(fields) != 1:
         raise ImeError(f'{file} has no one field of text; name the one to score "text"')
-    return {
-        number: (str(record[key]), "".join(text_in(record, fields) or ()))
-        for number, record in enumerate(records, 1)
-    }
+    texts = ("".join(text_in(record, fields) or ()) for record in records)
+    return dict(enumerate(zip(ids, texts, strict=True), 1))
 
 
 def _by_id(file: Path, keyed: Keyed) -> dict[str, str]:

@@ -1,16 +1,19 @@
 """How each curve is drawn. A name has the same colour and marker in every plot."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from ime.lm.pruning.criteria import CRITERIA
 from ime.lm.smoothing.methods import SMOOTHERS
 
+ENGINE = "*"  # the marker of an engine that is one point among curves
+
 # Okabe and Ito's colours, which people with colour blindness can tell apart, less their yellow.
 _COLOURS = "#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 _MARKERS = "os^vDX<>Pph"
-_DASHES = (), (5, 1.5), (1, 1.2), (5, 1.5, 1, 1.5), (3, 3)
+_DASHES = (), (5, 1.5), (1, 1.2), (5, 1.5, 1, 1.5), (3, 3), (7, 4)
 # The lengths have no common factor, so neighbouring places differ in colour, marker and dashes.
 _PLACES = len(_COLOURS) * len(_MARKERS)
 _MIXTURES = [f"distribution:{k}" for k in (2, 3, 4)]
@@ -46,6 +49,17 @@ def styles(names: Iterable[str]) -> dict[str, CurveStyle]:
         taken = {style[:2] for style in found.values()}
         found[name] = next((each for each in options if each[:2] not in taken), options[0])
     return found
+
+
+def engine_styles(names: Iterable[str]) -> dict[str, CurveStyle]:
+    return {name: CurveStyle(colour, ENGINE, ()) for name, colour in zip(names, cycle(_COLOURS))}
+
+
+def overlap_styles(pairs: Mapping[str, tuple[str, str]]) -> dict[str, CurveStyle]:
+    """A pair of criteria has the colour and marker of its second, and the dashes of its first."""
+    own = styles({name for pair in pairs.values() for name in pair})
+    found = {name: own[b]._replace(dashes=own[a].dashes) for name, (a, b) in pairs.items()}
+    return found | {"chance": CurveStyle("0.6", "", ())}
 
 
 def _style(place: int) -> CurveStyle:

@@ -2,16 +2,16 @@
 
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from itertools import islice, pairwise
 from pathlib import Path
 
 import networkx as nx
-from matplotlib import font_manager, rc_context
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ime.base.errors import ImeError, choose
 from ime.base.files import StrPath, replacing
+from ime.eval.reports.fonts import chinese_font
 
 EdgeWords = Mapping[tuple[int, int], str]  # by edge
 
@@ -25,7 +25,7 @@ def draw_lattice(
 ) -> None:
     """The best path is red, and the other blue. Their words come first on each edge."""
     format = choose("picture type", Path(path).suffix.lower(), {f".{n}": n for n in _FORMATS})
-    font = _chinese_font()
+    font = chinese_font()
     if not font and format != "svg":
         raise ImeError(f"no font for Chinese is installed, which {path} needs; write a .svg")
     places = {place: (float(x), 0.0) for x, place in enumerate(lattice)}
@@ -52,13 +52,3 @@ def draw_lattice(
     with replacing(path) as file, rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure.savefig(file, format=format, dpi=150)
-
-
-def _chinese_font() -> str | None:
-    """From the system's fonts, since matplotlib's own list misses those installed after it."""
-    for file in sorted(font_manager.findSystemFonts()):
-        with suppress(OSError, RuntimeError):  # a broken font
-            if (font := font_manager.get_font(file)).get_char_index(ord("们")):
-                font_manager.fontManager.addfont(file)
-                return font.family_name
-    return None

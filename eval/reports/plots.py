@@ -13,16 +13,19 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MultipleLocator, NullFo
 from matplotlib.transforms import offset_copy
 
 from ime.base.sizes import format_size
+from ime.data.lexicon.han import han_only
 from ime.eval.curve_statistics import Record
-from ime.eval.reports.curve_styles import CurveStyle, styles
+from ime.eval.reports.curve_styles import ENGINE, CurveStyle, overlap_styles, styles
+from ime.eval.reports.fonts import chinese_font
 
 FORMATS = "pdf", "png", "svg"
 HEIGHTS = {"cer": ("character error rate (%)", 100), "perplexity": ("perplexity", 1)}
 
 _DOTS_PER_INCH = 300
-_MOST_INSIDE = 8  # names in a legend that leaves the curves in view
+_LEGEND_WIDTH = 90  # characters
 _LONGEST_LABEL = 48  # characters
 _MARKER_SIZES = 7.5, 3.5  # points, from the first curve to the last, so that equal points nest
+_STAR_SIZE = 12
 _BAR_SPREAD = 5.0  # points, over which the intervals at one size stand side by side
 _MEASURES = {
     "bytes": "file plus workspace",
@@ -67,13 +70,14 @@ def curves_against(
     order: int = 0,
     budget: int | None = None,
     level: tuple[str, float] | None = None,
+    looks: Mapping[str, CurveStyle] | None = None,
 ) -> Figure:
     """`measure` is a key of `_MEASURES`, or `ngrams` with the model's `order`.
 
     A line marks the `budget`, and another the `level` of a curve that the rest are measured from.
     """
     figure, axes = _figure()
-    looks = styles([*curves, *(level or ())[:1]])
+    looks = styles([*curves, *(level or ())[:1]]) | dict(looks or {})
     if level:
         look = looks[level[0]].keywords() | {"marker": ""}
         axes.axhline(level[1], linewidth=1, label=_plain(level[0]), **look)
@@ -87,12 +91,18 @@ def curves_against(
         axes.xaxis.set_major_locator(MultipleLocator(1))
     elif budget or any(point.x > 0 for curve in curves.values() for point in curve):
         size_axis(axes, measure)
-    if len(curves) > _MOST_INSIDE:
-        figure.set_figheight(figure.get_figheight() + 0.1 * len(curves))
-        figure.legend(loc="outside lower center", ncols=2, fontsize="small", handlelength=3)
-    elif curves:
-        axes.legend(fontsize="small", handlelength=3)
+    _legend(figure, axes)
     return figure
+
+
+def overlap_figure(records: Sequence[Record], order: int) -> Figure:
+    """A curve for each pair of criteria among a sweep's `overlaps`, and one for chance."""
+    named = [record | {"name": f"{record['first']}, {record['second']}"} for record in records]
+    curves = curves_of(named, "name", "ngrams", "overlap", 100)
+    curves["chance"] = [*{Point.of(record, "ngrams", "chance", 100) for record in records}]
+    looks = overlap_styles({r["name"]: (r["first"], r["second"]) for r in named})
+    label = f"overlap of the {'bigrams' if order == 2 else 'n-grams'} pruned (%)"
+    return curves_against(curves, "ngrams", label, order=order, looks=looks)
 
 
 def ngram_name(order: int) -> str:
@@ -101,23 +111,31 @@ def ngram_name(order: int) -> str:
     return names.get(order, f"n-grams of orders 2 to {order}")
 
 
-def size_axis(axes: Axes, measure: str, subs: Sequence[int] = (1, 2, 5)) -> None:
-    """A log scale, with ticks at `subs` times each power of ten."""
+def size_axis(axes: Axes, measure: str, subs: Sequence[int] | None = None) -> None:
+    """A log scale, with ticks at `subs` times each power of ten. A wide range has fewer."""
     tick: Callable[[float], str] = format_size if measure == "bytes" else _format_count
     axes.set_xscale("log")
+    decades = np.ptp(np.log10(axes.get_xlim()))
+    subs = subs or ((1, 2, 5) if decades < 3 else (1, 3) if decades < 4.5 else (1,))
     axes.xaxis.set_major_locator(LogLocator(subs=subs))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda size, _: tick(size)))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def threshold_pairs(
-    names: Sequence[str], pairs: Mapping[str, Sequence[Point]], function: Sequence[Point]
+    names: Sequence[str],
+    pairs: Mapping[str, Sequence[Point]],
+    of_one_size: Iterable[Sequence[Point]],
+    function: Sequence[Point],
 ) -> Figure:
     """`pairs` has three groups: the clearly worse, those as good as the best, and the best."""
     figure, axes = _figure()
     xs, ys, lows, highs = np.array(function, float).T
-    axes.fill_between(xs, lows, highs, color="#0072b2", alpha=0.15, lw=0, label="its 95% band")
     axes.plot(xs, ys, color="#0072b2", label="fitted function")
+    axes.fill_between(xs, lows, highs, color="#0072b2", alpha=0.15, lw=0, label="its 95% band")
+    for number, line in enumerate(of_one_size):
+        label = None if number else "pairs of one size"
+        axes.plot([p.x for p in line], [p.y for p in line], color="0.75", lw=0.7, label=label)
     looks: list[dict[str, Any]] = [
         {"marker": "x", "markersize": 4, "color": "0.6"},
         {"marker": "o", "markersize": 5, "color": "#d55e00", "fillstyle": "none"},
@@ -127,7 +145,7 @@ def threshold_pairs(
         axes.plot([p.x for p in points], [p.y for p in points], linestyle="", label=label, **look)
     xlabel, ylabel = (f"log10 of the threshold for{_plain(name)}" for name in names)
     axes.set(xlabel=xlabel, ylabel=ylabel)
-    axes.legend(fontsize="small")
+    _legend(figure, axes)
     return figure
 
 
@@ -137,7 +155,9 @@ def render(figure: Figure, format: str) -> bytes:
     settings = rc_context({"svg.hashsalt": "ime", "pdf.fonttype": 42})
     metadata = {"CreationDate" if format == "pdf" else "Date": None}
     with settings, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a Chinese name shows in the tables
+        warnings.filterwarnings(
+            "ignore", "Glyph"
+        )  # with no font for a name, it shows in the tables
         figure.savefig(image, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
     figure.set_layout_engine("none")  # it is laid out now, and that took half the time
     return image.getvalue()
@@ -146,16 +166,29 @@ def render(figure: Figure, format: str) -> bytes:
 def _draw(axes: Axes, name: str, points: Sequence[Point], style: CurveStyle, along: float) -> None:
     """`along` is its place among the curves, from 0 to 1."""
     xs, ys, lows, highs = np.array(points, float).reshape(-1, 4).T
-    size = float(np.interp(along, (0, 1), _MARKER_SIZES))
+    size = float(np.interp(along, (0, 1), _MARKER_SIZES)) if style.marker != ENGINE else _STAR_SIZE
     look = style.keywords() | ({"linestyle": ""} if len(points) == 1 else {})
-    axes.plot(xs, ys, markersize=size, linewidth=1.1, label=_plain(name), **look)
+    layer = 2.1 if style.dashes else 2  # a solid line would hide what lay under it
+    axes.plot(xs, ys, zorder=layer, markersize=size, linewidth=1.1, label=_plain(name), **look)
     bars = axes.vlines(xs, lows, highs, color=style.colour, linewidth=0.7, alpha=0.6)
     beside = (along - 0.5) * _BAR_SPREAD
     bars.set_transform(offset_copy(axes.transData, axes.figure.figure, beside, units="points"))
 
 
+def _legend(figure: Figure, axes: Axes) -> None:
+    """Under the plot, where it hides nothing."""
+    if labels := axes.get_legend_handles_labels()[1]:
+        columns = max(_LEGEND_WIDTH // (max(map(len, labels)) + 8), 1)
+        figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
+        fallback = chinese_font() if han_only("".join(labels)) else None
+        font = {"size": "small", "family": ["sans-serif", *filter(None, [fallback])]}
+        figure.legend(
+            loc="outside lower center", ncols=columns, prop=font, handlelength=3, frameon=False
+        )
+
+
 def _figure() -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    figure = Figure(figsize=(6.4, 4.0), layout="constrained")
     axes = figure.add_subplot()
     axes.grid(alpha=0.3)
     return figure, axes

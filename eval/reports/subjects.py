@@ -64,7 +64,7 @@ def subject(recipe: Record, compared: bool = False) -> str:
     else:
         order = _ORDERS.get(recipe["order"], f"{recipe['order']}-gram")
         text = (
-            f"The model is a {unit} {order} with {recipe['smoothing']} smoothing, trained on "
+            f"The model is a {unit} {order} with the smoother “{recipe['smoothing']}”, trained on "
             f"{recipe['training_tokens']:,} tokens of {corpus}. Unpruned, it has "
             f"{recipe['unigrams']:,} unigrams and {recipe['unpruned_ngrams']:,} longer n-grams. "
         )

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from ime.base.sizes import format_size
 from ime.eval.curve_statistics import Record
-from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of
+from ime.eval.reports.curve_styles import engine_styles
+from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of, overlap_figure
 from ime.eval.reports.report import Cell, Page, Section, Table, pivot, with_interval
 from ime.eval.reports.subjects import criterion_terms, subject
 from ime.eval.reports.sweep_advice import answer
@@ -46,7 +47,7 @@ def _sections(sweep: Sweep) -> Iterator[Section]:
             "The share of the n-grams pruned by one criterion that the other prunes too, by the "
             "number kept. Two random choices would overlap as in the row for chance.",
             [_overlaps(sweep)],
-            dict(_overlap_figure(sweep)),
+            _overlap_figures(sweep),
         )
     if sweep.correlations:
         yield Section(
@@ -106,10 +107,13 @@ def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
     for name, (label, scale) in HEIGHTS.items():
         for measure, budget in (("bytes", sweep.budget), ("ngrams", None)):
             curves = curves_of(rows, "criterion", measure, name, scale)
-            if (name, measure) == ("cer", "bytes"):
-                engines = curves_of(sweep.engines, "engine", measure, name, scale)
-                curves |= {n + " (engine)" * (n in curves): each for n, each in engines.items()}
-            figure = curves_against(curves, measure, label, order=order, budget=budget)
+            scored = sweep.engines if (name, measure) == ("cer", "bytes") else []
+            points = curves_of(scored, "engine", measure, name, scale)
+            points = {n + " (engine)" * (n in curves): each for n, each in points.items()}
+            looks = engine_styles(points)
+            figure = curves_against(
+                curves | points, measure, label, order=order, budget=budget, looks=looks
+            )
             yield f"{name}-{measure}", figure
     if gaps := [r for r in sweep.differences if r["against"] == sweep.baseline]:
         curves = curves_of(gaps, "criterion", "ngrams", "cer_difference", 100)
@@ -117,13 +121,11 @@ def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
         yield "cer-difference", curves_against(curves, "ngrams", label, order=order, level=level)
 
 
-def _overlap_figure(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
-    records = _overlap_records(sweep)
-    if len({r["name"] for r in records}) > 1 + _MOST_OVERLAPS:
+def _overlap_figures(sweep: Sweep) -> dict[str, Figure]:
+    records = sweep.overlaps
+    if len({(r["first"], r["second"]) for r in records}) > _MOST_OVERLAPS:
         records = [r for r in records if r["first"] == records[0]["first"]]
-    if curves := curves_of(records, "name", "ngrams", "overlap", 100):
-        label = "overlap of the n-grams pruned (%)"
-        yield "overlap", curves_against(curves, "ngrams", label, order=sweep.recipe["order"])
+    return {"overlap": overlap_figure(records, sweep.recipe["order"])} if records else {}
 
 
 def _against_baseline(sweep: Sweep) -> Iterator[Section]:
@@ -167,15 +169,11 @@ def _against_baseline(sweep: Sweep) -> Iterator[Section]:
     )
 
 
-def _overlap_records(sweep: Sweep) -> list[Record]:
-    named = [r | {"name": f"{r['first']}, {r['second']}"} for r in sweep.overlaps]
-    one_pair = [r for r in named if r["name"] == named[0]["name"]]
-    return [r | {"name": "chance", "overlap": r["chance"]} for r in one_pair] + named
-
-
 def _overlaps(sweep: Sweep) -> Table:
+    named = [r | {"name": f"{r['first']}, {r['second']}"} for r in sweep.overlaps]
+    chance = [r | {"name": "chance", "overlap": r["chance"]} for r in sweep.overlaps]
     return pivot(
-        _overlap_records(sweep),
+        chance + named,
         "criteria",
         lambda r: r["name"],
         lambda r: f"{r['ngrams']:,}",

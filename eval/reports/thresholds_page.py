@@ -74,6 +74,9 @@ def _samples(result: Thresholds) -> Section:
         "as good as the best": logs(r for r in result.trials if r["as_good"]),
         "best at its size": logs(result.samples),
     }
+    sizes = (r["ngrams"] for r in result.samples if result.search == "lines")
+    groups = (logs(r for r in result.trials if r["ngrams"] == size) for size in sizes)
+    of_one_size = [sorted(group, key=lambda point: point.x - point.y) for group in groups]
     line = [Point.of(r, "log_first", "log_second") for r in result.band]
     ranges: Table = [["n-grams", "pairs as good", *(f"their θ({n})" for n in result.criteria)]]
     for r in result.samples:
@@ -88,7 +91,7 @@ def _samples(result: Thresholds) -> Section:
         "pair is as good as the best if the 95% interval of their difference includes 0. The band "
         "comes from choosing the pairs and fitting the line again on each resample of that text.",
         [[[*row] for row in sample_rows(result)], ranges],
-        {"thresholds": threshold_pairs(result.criteria, pairs, line)},
+        {"thresholds": threshold_pairs(result.criteria, pairs, of_one_size, line)},
     )
 
 

@@ -50,6 +50,9 @@ def evaluate(
     ] = defaults.SEED,
     timeout: options.Timeout = defaults.TIMEOUT,
     context: options.Context = False,
+    against_context: Annotated[
+        bool, Option("--against-context", help="As --context, for --against-engine.")
+    ] = False,
     *,
     decoding: option_groups.DecodingFlags,
     history_flags: option_groups.HistoryFlags,
@@ -65,17 +68,19 @@ def evaluate(
     if engine is not None and not against and (decoding, history_flags) != _USUAL:
         raise ime.ImeError("options of decoding and history are for a model; put them in the CMD")
 
-    if context and engine is None and against_engine is None:
-        raise ime.ImeError("--context is for a program; give one with --engine")
+    if (context and engine is None) or (against_context and against_engine is None):
+        raise ime.ImeError("a context is for a program; give one with --engine or --against-engine")
 
-    def system(path: Path | None, command: str | None) -> "ime.Engine | ime.OutsideEngine":
+    def system(
+        path: Path | None, command: str | None, context: bool
+    ) -> "ime.Engine | ime.OutsideEngine":
         if command is None:
             return decoding.engine(path, rescore=rescore, history=history_flags.open())
         return ime.OutsideEngine(command, timeout=timeout, context=context)
 
     result = ime.evaluate(
         text_flags.corpus(test),
-        system(model, engine),
+        system(model, engine, context),
         style=style,
         seed=seed,
         lenient=lenient,
@@ -83,7 +88,9 @@ def evaluate(
         typist=typist,
         learn=learn,
         corrected=corrected,
-        against=system(against, against_engine) if against or against_engine is not None else None,
+        against=system(against, against_engine, against_context)
+        if against or against_engine is not None
+        else None,
     )
     show_score(result, as_json, _lines(result))
 

@@ -1,9 +1,10 @@
 """Choosing among an engine's candidates with a user's own language model."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from numbers import Real
-from typing import NamedTuple
+from os import PathLike
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,12 +18,16 @@ from ime.base.sizes import parse_size
 from ime.data.text.corpus import Corpus
 from ime.data.text.eval_sets import EvalSet, SetSource, read_set
 from ime.eval.cer import line_errors
-from ime.input.engine import Engine
+from ime.input.engine import Engine, converter_of
 from ime.models.model import Model
 
 LogProbs = Callable[[list[str]], Iterable[float]]
 
 _WEIGHTS = np.linspace(0, 1, 21)
+
+
+class ScoresCandidates(Protocol):
+    def scored_candidates(self, pinyin: str, n: int, /) -> Sequence[tuple[str, float]]: ...
 
 
 class _ScoredList(NamedTuple):
@@ -44,7 +49,7 @@ class RescoringEngine:
     def __init__(
         self,
         log_probs: LogProbs,
-        engine: Engine | Model | StrPath | None = None,
+        engine: ScoresCandidates | Model | StrPath | None = None,
         *,
         n: int = defaults.LIST_SIZE,
         weight: float | None = None,
@@ -58,13 +63,20 @@ class RescoringEngine:
             raise ImeError("give a weight or a dev set to tune one on, and not both")
         if weight is not None and not (isinstance(weight, Real) and 0 <= weight <= 1):
             raise ImeError(f"the weight must be from 0 to 1, not {weight!r}")
-        if not isinstance(engine, Engine):
+        if isinstance(engine, Model | str | PathLike | None):
             engine = Engine(engine if isinstance(engine, Model) else Model.load(engine))
+        if not hasattr(engine, "scored_candidates"):
+            raise ImeError(
+                "rescoring needs lists with scores; give a model, an Engine, or an object with "
+                "a scored_candidates(pinyin, n) method"
+            )
         self._log_probs, self._engine, self._n = log_probs, engine, n
         self.bytes = None if bytes is None else parse_size(bytes)
         self.weight = float(weight or 0) if dev is None else self._tuned(read_set(dev))
         scorer = getattr(log_probs, "__name__", type(log_probs).__name__)
-        self.name = f"{n}-best rescored by {scorer} at {self.weight:g}"
+        first = getattr(engine, "name", type(engine).__name__)
+        first = converter_of(engine).signature()[0] if isinstance(engine, Engine) else first
+        self.name = f"{scorer} at {self.weight:g} on {n}-best of {first}"
 
     def convert(self, pinyin: str, *, context: str = "") -> str:
         """The likeliest text, after the text of `context`."""
@@ -77,7 +89,7 @@ class RescoringEngine:
         self, pinyin: str, n: int = 10, *, context: str = ""
     ) -> list[tuple[str, float]]:
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
-        found = self._scored(pinyin, context)
+        found = self._scored(pinyin, context or "")
         scores = found.scores(self.weight)
         return [(found.texts[i], float(scores[i])) for i in np.argsort(-scores, kind="stable")[:n]]
 

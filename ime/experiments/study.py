@@ -110,7 +110,8 @@ def read_texts(
         test, held_out = read_set(corpus_like(corpus, options.test_paths)), HeldOut()
     else:
         apart = bool(held_out.sources or document_filter)
-        name = f"held-out {'documents' if apart else 'paragraphs'} of {corpus}"
+        name = f"held-out {'documents' if apart else 'paragraphs'} of "
+        name += str(corpus) if corpus.paths else "the built-in corpus"
         name += f" ({training.hold_out})" * bool(document_filter)
         test = annotated_set(name, held_out.documents, corpus.segmented)
         if not apart:

@@ -61,12 +61,12 @@ class Converter:
     def candidates(self, line: str, n: int) -> list[str]:
         return [text for text, _ in self.conversions(line, n)]
 
-    def conversions(self, line: str, n: int) -> Conversions:
-        """With a history, a list of one has no true score."""
+    def conversions(self, line: str, n: int, by_score: bool = False) -> Conversions:
+        """As `lines.convert`. With a history, a list of one has no true score."""
         if self.rescorer:
             return self.finished(self.rescorer.convert(self.decoder, line, n))
         own = self._own_choices if self.store else None
-        return self.finished(convert(self.decoder, line, n, own))
+        return self.finished(convert(self.decoder, line, n, own, by_score))
 
     def convert_all(self, lines: Sequence[str], workers: int | None = None) -> Iterator[str]:
         if self.rescorer or self.store:

@@ -77,10 +77,13 @@ class Engine:
         return self._converter.candidates(pinyin, n)
 
     def scored_candidates(self, pinyin: str, n: int = 10) -> list[tuple[str, float]]:
-        """As `candidates`, each with the natural log probability of its text and the keys."""
+        """Up to `n` conversions, each with the natural log probability of its text and the keys.
+
+        A list is searched for more widely, so its first may be likelier than what `convert` gives.
+        """
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         _check_line(pinyin, "the line")
-        return self._converter.conversions(pinyin, max(n, 2))[:n]
+        return self._converter.conversions(pinyin, max(n, 2), by_score=True)[:n]
 
 
 def converter_of(source: Engine | Model | StrPath | None) -> Converter:

@@ -137,3 +137,8 @@ def test_a_long_list_is_full_and_nearly_exact(shipped, keys):
     exact = ime.Engine(shipped, exact=True).candidates(keys, 100 if keys != "zgrm" else 3)
     assert len(set(found)) == len(found) >= len(exact)
     assert len(set(found) & set(exact)) >= 0.95 * len(exact)
+
+
+@pytest.mark.parametrize(("keys", "n"), [("ha" * 30, 2), ("ha" * 64, 10), ("ha" * 200, 20)])
+def test_other_cuts_of_the_same_characters_do_not_crowd_a_list(shipped, keys, n):
+    assert len(ime.Engine(shipped).candidates(keys, n)) == n

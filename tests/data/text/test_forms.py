@@ -95,6 +95,11 @@ CONTAINERS = {
     "one.json": dumps({"text": PLAIN}, indent=1),
     "joined.json": "".join(dumps({"text": line}, indent=1) for line in LINES),
     "wrapped.json": dumps({"version": "1", "data": [{"text": line} for line in LINES]}),
+    "splits.json": dumps({"train": [{"text": x} for x in LINES[:2]], "test": [{"text": LINES[2]}]}),
+    "pandas.json": dumps({"label": dict.fromkeys("012", "好评"), "text": dict(enumerate(LINES))}),
+    "split.json": dumps({"columns": ["label", "text"], "data": [["好评", x] for x in LINES]}),
+    "tokens.jsonl": by_line(lambda line: {"text": list(line)}),
+    "fasttext.txt": "".join(f"__label__生活 __label__好评 {line}\n" for line in LINES),
     "by-id.json": dumps({f"d{n}": {"text": line} for n, line in enumerate(LINES)}, indent=1),
     "dialogues.jsonl": by_line(lambda line: [line]),
     "utf-16.json": dumps(LINES, indent=1).encode("utf-16"),
@@ -115,6 +120,9 @@ FIELDS = {
         table(lambda line: [line, "好评"], ["sentence", "label"], delimiter="\t"),
         "sentence",
     ),
+    "rows.jsonl": (by_line(lambda line: ["好评", line]), "2"),
+    "commas.txt": ("".join(f"好评,{line}\n" for line in LINES), "2"),
+    "toutiao.txt": ("".join(f"65_!_生活_!_{line}\n" for line in LINES), "3"),
     "labels.txt": ("".join(f"生活\t{line}\n" for line in LINES), "2"),
 }
 
@@ -219,7 +227,7 @@ def test_what_cannot_be_read_is_named(write, content, message):
 
 def test_a_picture_in_an_archive_is_skipped_with_a_warning(write, warnings):
     assert paragraphs(write(zipped({"a.png": b"\x89PNG\r\n", "b.txt": PLAIN}))) == LINES
-    assert "skipped 1 files that are not text" in warnings()[0]
+    assert "a.png is a picture, and is skipped" in warnings()[0]
 
 
 def test_limits_hold_inside_archives(write, monkeypatch):
@@ -301,3 +309,22 @@ def test_simplifying_tells_zhe_from_zhu(write):
         "衞生": "卫生",
     }
     assert paragraphs(write("\n".join(pairs)), simplify=True) == [*pairs.values()]
+
+
+def test_a_tar_with_a_damaged_or_missing_header_is_refused(write):
+    whole = tarred(APART)
+    for content in (whole[:1024], whole[:1200], whole[:1029] + b"?" + whole[1030:]):
+        with pytest.raises(ime.ImeError, match="damaged archive"):
+            paragraphs(write(content, "a.tar"))
+
+
+def test_a_quoted_cell_between_tabs_may_span_lines(write):
+    content = f'id\ttext\n1\t"{LINES[0]}\n{LINES[1]}"\n2\t"半句\n3\t{LINES[2]}\n'
+    found = [text.strip('"') for text in paragraphs(write(content, "a.tsv"))]
+    assert found == [*LINES[:2], "半句", LINES[2]]
+
+
+def test_records_that_follow_with_one_id_are_one_document(write):
+    content = "\n".join(dumps({"doc_id": i // 2, "text": x}) for i, x in enumerate(LINES))
+    found = read_documents(ime.Corpus(write(content)))
+    assert [document.paragraphs for document in found] == [LINES[:2], LINES[2:]]

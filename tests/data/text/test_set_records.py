@@ -29,6 +29,9 @@ FORMS = {
     "a.jsonl": "\n".join(map(json.dumps, ROWS)),
     "a.json": json.dumps([row | {"pinyin": row["pinyin"].split()} for row in ROWS], indent=1),
     "hanzi.jsonl": "\n".join(map(json.dumps, ROWS)).replace('"text"', '"hanzi"'),
+    "input.jsonl": "\n".join(map(json.dumps, ROWS)).replace('"pinyin"', '"input"'),
+    "target.tsv": table("\t").replace("pinyin", "py").replace("\ttext", "\ttarget"),
+    "characters.json": json.dumps([row | {"text": list(row["text"])} for row in ROWS]),
     "a.tsv": table("\t"),
     "a.csv": table(",").replace("pinyin", "Pinyin"),
     "a.parquet": as_parquet(),
@@ -53,3 +56,9 @@ def test_the_lines_of_a_document_are_one_passage_wherever_they_lie(write):
 def test_a_record_without_its_pinyin_is_placed(write):
     with pytest.raises(ImeError, match='line 2: no "pinyin"'):
         read_set(write('{"pinyin": "ni", "text": "你"}\n{"text": "好"}'))
+
+
+def test_what_cannot_be_used_is_warned_of(write, warnings):
+    read_set(write("pinyin\ttext\tdoc\n" + "".join(f"ni\t你\t{n % 29}\n" for n in range(60))))
+    read_set(write('{"context": "早上", "text": "你好"}'))
+    assert ["too narrow" in warnings()[0], "context is not used" in warnings()[1]] == [True, True]

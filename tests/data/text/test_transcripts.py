@@ -12,6 +12,12 @@ FORMS = {
     "bars": "wavs/{id}.wav|{text}",
     "colons": "{id}: {text}",
     "sclite": "{text} ({id})",
+    "sphinx": "{text} ({id} -1234)",
+    "semicolons": "{id};{text}",
+    "wide colons": "{id}：{text}",
+    "id last": "{text}\t{id}",
+    "id last in csv": "{text},{id}",
+    "nemo": '{{"audio_filepath": "{id}.wav", "duration": 2.5, "text": "{text}"}}',
     "chinese ids": "会议_{id} {text}",
     "json lines": '{{"utt_id": "{id}", "sentence": "{text}"}}',
 }
@@ -20,6 +26,8 @@ FORMS = {
 def written(form, texts):
     if form == "json object":
         return json.dumps(texts, indent=1)
+    if form == "json records by id":
+        return json.dumps({key: {"text": text, "by": "me"} for key, text in texts.items()})
     return "".join(FORMS[form].format(id=key, text=text) + "\n" for key, text in texts.items())
 
 
@@ -33,7 +41,7 @@ def score(call, write):
     return score
 
 
-@pytest.mark.parametrize("form", [*FORMS, "json object"])
+@pytest.mark.parametrize("form", [*FORMS, "json object", "json records by id"])
 def test_lines_are_matched_by_id(score, form):
     hyp = dict(reversed((TEXTS | {"a-02": "面条 很 劲道"}).items()))
     assert score(written(form, TEXTS), written(form, hyp)) == (1, 15, 3)
@@ -50,6 +58,8 @@ def test_the_two_files_may_differ_in_form_and_an_output_may_be_empty(score):
         ("a-01 河\nb-01 火\n", "hyp lacks the id a-02"),
         ("a-01 河\na-02 面\nb-01 火\nc 多\n", "ref lacks the id c"),
         ("a-01 河\na-02 面\na-01 火\n", "hyp, line 3: the id a-01 is repeated"),
+        ('{"a-01": "河", "a-02": "面", "a-01": "火"}', "the id a-01 is repeated"),
+        ("b-01 火\n面\na-01 河\n", "hyp, line 2 has no id"),
     ],
 )
 def test_a_missing_or_repeated_id_is_an_error(score, hyp, message):
@@ -60,3 +70,14 @@ def test_a_missing_or_repeated_id_is_an_error(score, hyp, message):
 def test_a_latin_word_that_starts_some_lines_is_no_id(score):
     assert score("iPhone 坏了\n再见\n", "iphone 坏了\n再见\n") == (0, 4, 2)
     assert score("2026 年到了\n", "2062 年到了\n") == (0, 3, 1)
+
+
+@pytest.mark.parametrize(("heading", "form"), [("编号,文本", "csv"), ("text,id", "id last in csv")])
+def test_a_heading_is_passed_over(score, heading, form):
+    hyp = written("kaldi", dict(reversed(TEXTS.items())))
+    assert score(f"{heading}\n{written(form, TEXTS)}", hyp) == (0, 15, 3)
+
+
+def test_ids_on_one_side_alone_are_warned_of(score, warnings):
+    assert score(written("kaldi", TEXTS), "\n".join(TEXTS.values())) == (0, 15, 3)
+    assert "paired in order" in warnings()[0]

@@ -64,6 +64,7 @@ def test_a_subclass_of_our_engine_is_asked_itself(write, model):
         (3, {}, "int is not an engine"),
         (Full, {}, "full is not an engine"),
         (lambda pinyin: None, {}, "NoneType for line 1"),
+        (lambda context, pinyin: "", {}, "must take .pinyin."),
         (guess, {"top": 3}, "give it a candidates"),
         (guess, {"typist": True}, "drop --typist"),
         (type("Short", (Full,), {"convert_all": lambda *_: ["你"]})(), {}, "1 texts for 2 lines"),
@@ -99,7 +100,8 @@ for line in sys.stdin.buffer:
     sys.stdout.flush()
 """
     command = [sys.executable, write(program, "engine.py")]
-    assert ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command, context=True)).cer == 0
+    assert ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command, context=True), top=2).cer == 0
+    assert ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command)).errors == 4  # as a whole
     result = ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command), top=2)
     assert (result.cer, result.top_k_accuracy) == (0.5, 1)
 
@@ -163,3 +165,25 @@ def test_a_good_scorer_earns_weight_and_a_bad_one_none(write, engine):
 def test_a_faulty_scorer_is_named(engine, scorer):
     with pytest.raises(ime.ImeError, match="a log probability for each"):
         ime.RescoringEngine(scorer, engine, weight=0.5).convert("shi jian")
+
+
+def test_a_context_that_only_the_batch_takes_is_never_dropped(write, warnings):
+    batch = {"convert_all": lambda _, lines, contexts: map(guess, lines, contexts)}
+    engine = type("Batched", (Full,), batch)()
+    result = ime.evaluate(write(IN_CONTEXT), engine)
+    assert result.cer == 0 and "|context:" in result.signature and not warnings()
+    with pytest.raises(ime.ImeError, match="takes a context, but not"):
+        ime.evaluate(write(IN_CONTEXT), engine, top=2)
+
+
+def test_scores_are_true_where_the_beam_missed_the_best(shipped):
+    narrow, exact = ime.Engine(shipped, beam=0.1), ime.Engine(shipped, exact=True)
+    keys = "wo men shi mu yi dai"
+    found, right = (engine.scored_candidates(keys, 5) for engine in (narrow, exact))
+    assert narrow.convert(keys) != right[0][0]
+    assert dict(found) == pytest.approx(dict(right), abs=1e-3)
+
+
+def test_only_lists_with_scores_can_be_rescored():
+    with pytest.raises(ime.ImeError, match="lists with scores"):
+        ime.RescoringEngine(prefers(), Full(), weight=0.5)
