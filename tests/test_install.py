@@ -104,5 +104,5 @@ def test_a_read_only_wheel_runs_with_no_home_and_beside_a_users_own_modules(tmp_
     converted = run("convert", "nihao")
     assert (converted.stdout, converted.stderr) == ("你好\n".encode(), b"")
     swept = run("sweep", SENTENCES, "--order=2", "--criteria=cutoff", "--points=2", "-o", "结果")
-    assert b"arning" not in swept.stderr
+    assert swept.stderr.count(b"arning") == swept.stderr.count(b"too few documents") == 1
     assert len(json.loads((work / "结果/results.json").read_text("utf-8"))["rows"]) == 2

@@ -15,7 +15,7 @@ from statistics import median
 from ime.data.shipped_model import SHIPPED_MODEL
 
 SIZES = 1, 10, 30, 100, 300, 1000
-LINES, TIMED_LINES, ROUNDS = 2000, 100, 3
+LINES, TIMED_LINES, ROUNDS = 1000, 100, 3
 SLOWEST_OTHER = 100  # its longer lists may take hours
 
 # It uses only what every release offers.

@@ -155,9 +155,7 @@ def render(figure: Figure, format: str) -> bytes:
     settings = rc_context({"svg.hashsalt": "ime", "pdf.fonttype": 42})
     metadata = {"CreationDate" if format == "pdf" else "Date": None}
     with settings, warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph"
-        )  # with no font for a name, it shows in the tables
+        warnings.filterwarnings("ignore", "Glyph")  # such a name still shows in the tables
         figure.savefig(image, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
     figure.set_layout_engine("none")  # it is laid out now, and that took half the time
     return image.getvalue()
