@@ -53,9 +53,9 @@ def month_of(date: str) -> str:
 
 
 def document_id(record: Any) -> str:
-    """It is empty if the record has none."""
+    """It is empty if the record has none, which pandas writes as NaN."""
     ids = map(record.get, DOCUMENT_KEYS) if isinstance(record, dict) else ()
-    return next((str(each).strip() for each in ids if each is not None), "")
+    return next((str(each).strip() for each in ids if each is not None and each == each), "")
 
 
 class FileReader:

@@ -19,6 +19,7 @@ _USUAL_NAMES = re.compile(
 )
 _UNQUOTED = "\t", "_!_"  # the second is Toutiao's
 _LONGEST_CELL = 100_000  # characters, over several lines between tabs
+_MOST_TITLES = 4  # rows
 _MOST_RAGGED = 0.1  # of the rows of a table that only its content shows to be one
 
 Row = dict[str, str]
@@ -52,7 +53,7 @@ def find_table(lines: Sequence[str], suffixes: set[str], wanted: Sequence[str]) 
         [(width, count)] = Counter(len(cells) for _, cells in rows).most_common(1) or [(0, 0)]
         if width < 2 or count < (0.5 if named else 1 - _MOST_RAGGED) * len(rows):
             continue
-        start = next(i for i, (_, cells) in enumerate(rows) if len(cells) == width)
+        start = _first_row([cells for _, cells in rows], width, wanted)
         first, *body = (cells for _, cells in rows[start:])
         heading = _heading(first, [cells for cells in body if len(cells) == width], wanted)
         table = Table(delimiter, heading, width, rows[start][0] - 1 if heading else 0)
@@ -103,6 +104,18 @@ def _quoted_rows(
             number = reader.line_num + 1
     except csv.Error as error:
         raise ImeError(f"{name}, line {number}: {error}; check its quotes") from None
+
+
+def _first_row(rows: list[list[str]], width: int, wanted: Sequence[str]) -> int:
+    """The first that is full, unless a later one is plainly the heading: titles may be padded."""
+    full = [place for place, cells in enumerate(rows) if len(cells) == width]
+    counts = Counter(cell.strip().lower() for cells in rows for cell in cells)
+    for place in full[:_MOST_TITLES]:
+        names = (cell.strip().lower() for cell in rows[place])
+        known = (n for n in names if _USUAL_NAMES.fullmatch(n) or (n in wanted and n.isalpha()))
+        if any(counts[name] == 1 for name in known):
+            return place
+    return full[0]
 
 
 def _heading(first: list[str], body: list[list[str]], wanted: Sequence[str]) -> list[str] | None:

@@ -113,6 +113,10 @@ FIELDS = {
     "a.csv": (table(lambda line: ["食品", 1, line], ["cat", "label", "review"]), "review"),
     "b.csv": (table(lambda line: [line, "好评"], ["评论", "标签"], delimiter=";"), "评论"),
     "c.csv": ("评论汇总\n\n" + table(lambda line: [5, line], ["星级", "感想"]), "感想"),
+    "titled.csv": (
+        "三月,,\n甲,乙,丙\n" + table(lambda x: [1, 2, x], ["n", "m", "review"]),
+        "review",
+    ),
     "d.csv": (table(lambda line: ["好评", line], quoting=csv.QUOTE_ALL), "2"),
     "e.csv": (table(lambda line: [line], ["review"]), "review"),
     "csv.txt": (table(lambda line: [line, "好评", 1], ["body", "kind", "stars"]), "body"),

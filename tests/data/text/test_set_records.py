@@ -34,6 +34,7 @@ FORMS = {
     "characters.json": json.dumps([row | {"text": list(row["text"])} for row in ROWS]),
     "a.tsv": table("\t"),
     "a.csv": table(",").replace("pinyin", "Pinyin"),
+    "titled.csv": "Test set,,,,\n" + table(","),
     "a.parquet": as_parquet(),
 }
 
