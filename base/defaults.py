@@ -4,6 +4,7 @@ BUDGET = "2MB"
 CRITERION = "relative-entropy"
 DOCUMENT = 100  # lines of plain text
 LIST_SIZE = 100  # the conversions that a composed model chooses from
+MOST_WORDS = 3  # that are typed at once, in the styles that type a clause in pieces
 ORDER = 3
 PAGE_SIZE = 5  # candidates
 PAIR = "rank+entropy"  # the criteria whose thresholds are searched

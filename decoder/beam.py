@@ -15,6 +15,7 @@ from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, SearchArrays
 BY_ORIGIN = wide(0)  # hypotheses that are tagged with their last edge
 BY_TEXT = wide(1)  # hypotheses that are tagged with a hash of their text
 ARCS = wide(2)  # see arcs.py
+BY_WORD = wide(3)  # as BY_ORIGIN, with no context in their states: they are only to be listed
 
 
 class Beam(NamedTuple):
@@ -80,6 +81,19 @@ def close(work: SearchArrays, beam: Beam) -> int:
             if scores[end] > scores[beam.start]:
                 _swap(work, end, beam.start)
             end += 1
+    return end
+
+
+@lean_kernel
+def rank(work: SearchArrays, beam: Beam) -> int:
+    """As `close`, with all in order. Of equal scores, the word with the lower id is first."""
+    end, rows, scores = close(work, beam), work.hypotheses, work.scores
+    for place in range(beam.start, end):
+        best = place
+        for index in range(place + 1, end):
+            tied = scores[index] == scores[best] and rows[index, STATE] < rows[best, STATE]
+            best = index if tied or scores[index] > scores[best] else best
+        _swap(work, place, best)
     return end
 
 

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
+from ime.data.lexicon.lexicon import EOS
 from ime.decoder.beam import ARCS, BY_ORIGIN, BY_TEXT
+from ime.decoder.context_words import ContextWords
 from ime.decoder.entry_kernels import (
     OUT_OF_ROOM,
     WHOLE,
-    is_spelt,
+    count_syllables,
     read_texts,
     read_words,
     run_stages,
@@ -25,11 +27,12 @@ from ime.decoder.nbest import best_strings
 from ime.decoder.phrases import Phrases
 from ime.decoder.search_result import SearchResult
 from ime.decoder.spelling_graph import (
-    NOWHERE,
+    ANYWHERE,
     SpellingRules,
     graph_arrays,
     rules_of,
 )
+from ime.decoder.surroundings import CUTS, NO_CUTS, UNKNOWN, WHOLE_CLAUSE, Sides, Surroundings
 from ime.decoder.workspace import (
     BUDGETED_N,
     SearchArrays,
@@ -41,11 +44,14 @@ from ime.lm.packing.layout import PackedModel, PlainTuple
 NO_PHRASES = Phrases(), Phrases()
 
 _MOST_HYPOTHESES = 1 << 24  # about 600MB
-_NO_CONTEXT = np.zeros(0, np.int64)
 
 
 class Decoder:
-    """`beam` replaces the model's own. `exact` drops nothing, and takes the memory it needs."""
+    """`beam` replaces the model's own. `exact` drops nothing, and takes the memory it needs.
+
+    Keys are a whole clause, as in the papers. With `fragments` they follow their context, and may
+    start or stop in the middle of a clause on a side that is not known.
+    """
 
     def __init__(
         self,
@@ -53,7 +59,10 @@ class Decoder:
         beam: float | None = None,
         exact: bool = False,
         keyboard: Keyboard = Keyboard(),
+        fragments: bool = False,
     ) -> None:
+        self.context = ContextWords(model)
+        self._cuts = CUTS if fragments else NO_CUTS
         self.beam = math.inf if exact else float(model.search_limits.beam if beam is None else beam)
         self.states = 0 if exact else model.search_limits.states
         self.model, self.keyboard, self.order = model, keyboard, len(model.sizes)
@@ -67,7 +76,7 @@ class Decoder:
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
 
     def use_rules(self, rules: SpellingRules) -> None:
-        self.rules, self._strict_rules = rules, rules._replace(partial=NOWHERE, slips=False)
+        self.rules = rules
 
     def twin(self) -> "Decoder":
         """With a workspace of its own, for another thread."""
@@ -76,12 +85,29 @@ class Decoder:
         twin._lock = threading.Lock()
         return twin
 
-    def spells(self, keys: bytes, guessing: bool = True) -> bool:
-        """Whether the keys are pinyin. Without `guessing`, initials and slips do not count."""
-        rules = self.rules if guessing else self._strict_rules
-        return is_spelt(rules[:], keys, graph_arrays(len(keys) + 1)[:])
+    def syllables(self, keys: bytes, guessing: int = ANYWHERE) -> int:
+        """The fewest that the keys spell, or 0 if they are not pinyin.
 
-    def decode(self, keys: bytes, n: int = 1) -> list[tuple[str, float]]:
+        `guessing` is where the start of a syllable may stand for it. A limit rules out slips too.
+        """
+        table, partial, slips, *penalties = self.rules
+        rules = table, min(partial, guessing), slips and guessing == ANYWHERE, *penalties
+        return count_syllables(rules, keys, graph_arrays(len(keys) + 1)[:])
+
+    def surroundings(self, before: str, after: str = "") -> Surroundings:
+        """From the text on each side of some keys. Without `fragments`, text is no context."""
+        if self._cuts is NO_CUTS:
+            return WHOLE_CLAUSE
+        return Surroundings(self.context.before(before), self.context.after(after))
+
+    def cuts(self, around: Surroundings, syllables: int) -> tuple[float, float]:
+        """The log chance that so many syllables start, and that they stop, inside a clause."""
+        start, end = (c[min(syllables, len(c)) - 1] for c in self._sides(around)[2:])
+        return float(start), float(end)
+
+    def decode(
+        self, keys: bytes, n: int = 1, around: Surroundings = UNKNOWN
+    ) -> list[tuple[str, float]]:
         """Up to `n` distinct strings with their log probabilities, best first.
 
         `keys` are as `spelling_graph` describes them. The list is empty if they are not pinyin.
@@ -91,11 +117,12 @@ class Decoder:
             # A beam would cut a list short, so only the count of hypotheses narrows its search.
             beam, lattice = self.beam if n == 1 else math.inf, self._lattice(keys, NO_PHRASES)
             scale = 1 if n <= BUDGETED_N else _list_scale(n)
-            work, first, last = self._run(lattice, _NO_CONTEXT, b"", beam, n, scale=scale)
+            sides = self._sides(around)
+            work, first, last = self._run(lattice, sides, b"", beam, n, scale=scale)
             if self.states and last - first < n > 1:
                 # As in 哈哈哈…, other cuts of the same characters may have crowded out the rest.
                 work, first, last = self._run(
-                    lattice, _NO_CONTEXT, b"", beam, n, scale=scale, by_text=True
+                    lattice, sides, b"", beam, n, scale=scale, by_text=True
                 )
             texts = self._texts(work, first, last, len(keys))
             results = [*zip(texts, work.scores[first:last].tolist(), strict=True)]
@@ -104,7 +131,7 @@ class Decoder:
     def convert_plain(self, lines: bytes, start: int = 0) -> tuple[str, int]:
         """The best strings of lines of keys from `start` on, each with its newline.
 
-        It stops when the workspace is full of text, or at a line that is long or not plain pinyin.
+        It stops when the workspace is full of text, or at a line that is long or abbreviated.
         Also gives the place where it stopped.
         """
         with self._lock:
@@ -112,7 +139,7 @@ class Decoder:
             lattice = self._lattice(lines, NO_PHRASES)
             limits = self.beam, self.states, 1, BY_ORIGIN
             end, size = run_stages(
-                self._tables, lattice, graph[:], work[:], _NO_CONTEXT, b"", *limits, start
+                self._tables, lattice, graph[:], work[:], self._sides(UNKNOWN), b"", *limits, start
             )
             return work.text[:size].tobytes().decode("utf-32-le"), end
 
@@ -122,7 +149,9 @@ class Decoder:
         It has a workspace of its own, so threads do not wait for each other.
         """
         lattice, scale = self._lattice(keys, NO_PHRASES), _list_scale(n)
-        work, first, last = self._run(lattice, _NO_CONTEXT, b"", self.beam, n, scale=scale)
+        work, first, last = self._run(
+            lattice, self._sides(WHOLE_CLAUSE), b"", self.beam, n, scale=scale
+        )
         stream = np.empty((last - first) * (len(keys) + 2), np.int32)  # a word takes a key or more
         start = read_words(work.hypotheses, first, last, stream)
         return stream[start:], work.scores[first:last].astype(np.float64)
@@ -135,24 +164,29 @@ class Decoder:
     def search(
         self,
         keys: bytes,
-        context: Sequence[int] = (),
+        around: Surroundings = UNKNOWN,
         phrases: tuple[Phrases, Phrases] = NO_PHRASES,
-        words: int = 0,
     ) -> Iterator[SearchResult]:
-        """A search after the words of `context`, to read words from, up to `words` at a time.
-
-        It goes on from the last one, as far as their keys are the same.
-        """
+        """A search to read words from. It goes on from the last, as far as their keys agree."""
         lattice = self._lattice(keys, phrases)
-        setting = tuple(context), *((each, len(each.entries), each.index.now) for each in phrases)
-        before = np.array(context, np.int64)
+        setting = around.before, *((each, len(each.entries), each.index.now) for each in phrases)
         with self._lock:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
-            work, first, last = self._run(lattice, before, known, self.beam, 1, words)
+            work, first, last = self._run(lattice, self._sides(around), known, self.beam, 1)
             yield SearchResult(
                 self.model, self._tables, keys, lattice, phrases, work, range(first, last)
             )
+
+    def _sides(self, around: Surroundings) -> PlainTuple:
+        before, after = around
+        starts_freely = before is None and self.context.has_free_start
+        return Sides(
+            np.array(before or (), np.int64),
+            EOS if after is None else after,
+            self._cuts if starts_freely else NO_CUTS,
+            self._cuts if after is None else NO_CUTS,
+        )[:]
 
     def _lattice(self, keys: bytes, phrases: tuple[Phrases, Phrases]) -> PlainTuple:
         return Lattice(keys, self.rules, (phrases[0].index, phrases[1].index)).plain()
@@ -160,11 +194,10 @@ class Decoder:
     def _run(
         self,
         lattice: PlainTuple,
-        context: Ints,
+        sides: PlainTuple,
         known: bytes,
         beam: float,
         n: int,
-        words: int = 0,
         scale: int = 1,
         by_text: bool = False,
     ) -> tuple[SearchArrays, int, int]:
@@ -175,14 +208,14 @@ class Decoder:
             if scale * self._room > _MOST_HYPOTHESES:
                 keys = lattice[0]
                 raise ImeError(
-                    f"searching {len(keys):,} keys from {keys[:20].decode()!r} would "
+                    f"searching {len(keys):,} keys from {keys[:20].decode('latin-1')!r} would "
                     "take too much memory; divide them, ask for fewer candidates, or drop --exact"
                 )
             graph, work = self._workspace if scale == 1 else allocate(self.order, self._room, scale)
             first, last = run_stages(
-                self._tables, lattice, graph[:], work[:], context, known, *limits, WHOLE
+                self._tables, lattice, graph[:], work[:], sides, known, *limits, WHOLE
             )
-            if first != OUT_OF_ROOM and words < len(work.scores):
+            if first != OUT_OF_ROOM:
                 if keeps is ARCS:
                     return work, last, best_strings(self._tables, work[:], first, last, n)
                 return work, first, last

@@ -1,17 +1,19 @@
 """The kernels that a `Decoder` calls: every stage from keys to hypotheses, and back to text."""
 
-from ime.base.arrays import Ints
+from ime.base.arrays import Floats, Ints
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.lattice import Lattice, lattice_of
 from ime.decoder.spelling_graph import (
     LONGEST_ARC,
+    NOWHERE,
     GraphArrays,
     SpellingRules,
     build_graph,
     fewest_syllables,
     plain_end,
 )
+from ime.decoder.surroundings import Sides
 from ime.decoder.viterbi import begin, search
 from ime.decoder.workspace import (
     BUDGETED_N,
@@ -35,7 +37,7 @@ def run_stages(
     parts: PlainTuple,
     graph_arrays: PlainTuple,
     arrays: PlainTuple,
-    context: Ints,
+    around: PlainTuple,
     known: bytes,
     beam: float,
     states: int,
@@ -45,14 +47,16 @@ def run_stages(
 ) -> tuple[int, int]:
     """Search the `WHOLE` of the keys, or convert their lines. One kernel is compiled for both."""
     tables, whole, work = PackedTables(*model), lattice_of(parts), SearchArrays(*arrays)
-    graph, keys, size = GraphArrays(*graph_arrays), whole.keys, 0
+    graph, sides, keys, size = GraphArrays(*graph_arrays), Sides(*around), whole.keys, 0
     while True:
         end = len(keys) if start == WHOLE else plain_end(keys, start)
         # A character takes a key or more.
         if start != WHOLE and (end == start or size + end - start >= len(work.text)):
             return start, size
         lattice = Lattice(keys[max(start, 0) : end], whole.rules, whole.phrases)
-        first, last = _search(tables, lattice, graph, work, context, known, beam, states, n, keeps)
+        if start != WHOLE and not _are_whole_syllables(lattice, graph):  # so they may be English
+            return start, size
+        first, last = _search(tables, lattice, graph, work, sides, known, beam, states, n, keeps)
         if start == WHOLE:
             return first, last
         if not 0 <= first < last:
@@ -71,7 +75,7 @@ def _search(
     lattice: Lattice,
     graph: GraphArrays,
     work: SearchArrays,
-    context: Ints,
+    sides: Sides,
     known: bytes,
     beam: float,
     states: int,
@@ -89,26 +93,42 @@ def _search(
     if needed * -(-n // BUDGETED_N) > room:
         return OUT_OF_ROOM, 0
 
-    # Where no vertex is short of room, the hypotheses at a place depend only on what is before it.
-    roomy = n == 1 and vertices * states < len(work.scores) - n
+    # Where no vertex is short of room, and more keys would start in the same way, the hypotheses
+    # at a place depend only on what is before it.
+    roomy = n == 1 and vertices * states < len(work.scores) - n - 1
+    roomy &= syllables >= len(sides.start_cuts)
     done, most = 0, min(kept, len(known), len(keys)) - 1 if roomy else 0
     while done < most and keys[done] == known[done] and graph.arcs[done + 1] == work.arcs[done + 1]:
         done += 1
     for place in range(done + 1, len(keys) + 1):
         work.arcs[place] = graph.arcs[place]
     if not done:
-        begin(tables, work, context)
+        begin(tables, work, sides.before, _by_length(sides.start_cuts, syllables), keeps)
     if not vertices:
         return 0, 0
-    if not search(tables, lattice, work, done, beam, states, n, keeps):
+    cut = _by_length(sides.end_cuts, syllables)
+    if not search(tables, lattice, work, done, beam, states, n, keeps, sides.after, cut):
         return OUT_OF_ROOM, 0
     work.kept[0] = len(keys) * roomy
     return span(work.hypothesis_ends, len(keys) + 1)
 
 
+@inline_kernel
+def _by_length(cuts: Floats, syllables: int) -> float:
+    return float(cuts[min(max(syllables, 1), len(cuts)) - 1])
+
+
+@inline_kernel
+def _are_whole_syllables(lattice: Lattice, graph: GraphArrays) -> bool:
+    strict = SpellingRules(lattice.rules.table, wide(NOWHERE), False, 0.0, 0.0, 0.0)
+    return build_graph(strict, lattice.keys, graph) > 0
+
+
 @lean_kernel
-def is_spelt(rules: PlainTuple, keys: bytes, graph: PlainTuple) -> bool:
-    return build_graph(SpellingRules(*rules), keys, GraphArrays(*graph)) > 0
+def count_syllables(rules: PlainTuple, keys: bytes, arrays: PlainTuple) -> int:
+    graph = GraphArrays(*arrays)
+    is_pinyin = build_graph(SpellingRules(*rules), keys, graph)
+    return fewest_syllables(graph, len(keys)) if is_pinyin else 0
 
 
 @lean_kernel

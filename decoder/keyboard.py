@@ -1,4 +1,4 @@
-"""The ways to type a syllable: aliases, fuzzy sounds and double pinyin, as data."""
+"""The ways to type a syllable: aliases, fuzzy sounds, double pinyin and nine keys, as data."""
 
 import re
 from collections.abc import Iterator
@@ -16,19 +16,26 @@ _FUZZY_PENALTY = -2
 _IRREGULAR = {"er": {"r": 0}, "en": {"n": -2, "ng": 0}}
 
 ING = "ŋ"  # stands for a semicolon that is a letter, as in Microsoft's double pinyin
-_SHARED_KEYS = "a:a e:e i:i u:u o:o,uo q:iu r:uan t:ue,ve s:ong,iong f:en g:eng h:ang j:an m:ian"
+_SHARED_KEYS = "a:a e:e i:i u:u o:o,uo q:iu r:uan,er t:ue,ve s:ong,iong f:en g:eng h:ang j:an m:ian"
 _ZIRANMA_KEYS = f"{_SHARED_KEYS} w:ia,ua p:un d:iang,uang k:ao l:ai z:ei x:ie c:iao b:ou n:in"
 DOUBLE_SCHEMES = {  # each key, with its finals
     "ziranma": f"{_ZIRANMA_KEYS} y:uai,ing v:ui,v",
-    "microsoft": f"{_ZIRANMA_KEYS} y:uai,v v:ui,ve r:er {ING}:ing",
+    "microsoft": f"{_ZIRANMA_KEYS} y:uai,v v:ui,ve {ING}:ing",
     "xiaohe": f"{_SHARED_KEYS} w:ei y:un p:ie d:ai k:ing,uai l:iang,uang z:ou x:ia,ua c:ao v:ui,v "
     "b:in n:iao",
 }
 _DOUBLE_INITIALS = {"zh": "v", "ch": "i", "sh": "u"}
 
+DIGITS = "23456789"  # of a phone. Its 1 is the apostrophe
+LETTERS_ON = dict(
+    zip(DIGITS, ["abc", "def", "ghi", "jkl", "mno", "pqrs", "tuv", "wxyz"], strict=True)
+)
+_ON_DIGITS = {ord(letter): digit for digit, letters in LETTERS_ON.items() for letter in letters}
+
 ROWS = ("qwertyuiop", "asdfghjkl", "zxcvbnm")  # each is half a key further right
 
 _INITIAL = re.compile("[zcs]h|[^aeo]|")
+_PHONE_SEPARATOR = re.compile(f"(?<=[a-z{DIGITS}])1")
 _PAIRS_OF_KEYS = re.compile("(?:[a-z][a-z;])+")
 
 
@@ -40,12 +47,15 @@ class Keyboard:
     fuzzy: tuple[str, ...] = ()
     slips: bool = False
     double: str | None = None
+    nine_keys: bool = False
 
     def __post_init__(self) -> None:
         for pair in self.fuzzy:
             choose("fuzzy pair", pair, dict.fromkeys((*FUZZY_PAIRS, "all")))
         if self.double is not None:
             choose("double pinyin", self.double, DOUBLE_SCHEMES)
+        if self.nine_keys and (self.double or self.slips):
+            raise ImeError("--double and --slips are for a full keyboard; drop them or --nine-keys")
 
     def spellings(self, syllable: str) -> Iterator[tuple[str, int, bool]]:
         """Each with its log probability, and whether it is a whole syllable. The usual is first."""
@@ -54,15 +64,20 @@ class Keyboard:
             for alias in _aliases(sound):
                 for keys in self._two_keys(alias) if self.double else [alias]:
                     found[keys] = max(penalty, found.get(keys, penalty))
+        if self.nine_keys:
+            # Letters spell too, for the syllables that the user has picked.
+            yield from ((digits(keys), penalty, True) for keys, penalty in found.items())
         yield from ((keys, penalty, True) for keys, penalty in found.items())
-        if not self.double:
+        if not (self.double or self.nine_keys):
             yield from ((*each, False) for each in _IRREGULAR.get(syllable, {}).items())
 
     def keys_for(self, syllable: str) -> str:
         return next(self.spellings(syllable), (syllable,))[0].replace(ING, ";")
 
-    def with_ing(self, typed: str) -> str:
-        """With `ING` for each semicolon that is the second key of a syllable."""
+    def read(self, typed: str) -> str:
+        """With `ING` for a semicolon that ends a syllable, and an apostrophe for a phone's 1."""
+        if self.nine_keys:
+            return _PHONE_SEPARATOR.sub("'", typed)
         if self.double != "microsoft":
             return typed
         return _PAIRS_OF_KEYS.sub(lambda pairs: pairs[0].replace(";", ING), typed)
@@ -86,9 +101,15 @@ class Keyboard:
         keys = [key for key, finals in layout if final in finals.split(",")]
         if initial:
             return [_DOUBLE_INITIALS.get(initial, initial) + key for key in keys]
-        if self.double == "microsoft":
-            return ["o" + key for key in keys]
-        return [final] * (len(final) == 2) + [final[0] + key for key in keys]
+        # Each scheme has its own rule for these. None clash, so all are taken, its own first.
+        after_o = ["o" + key for key in keys]
+        others = [final] * (len(final) == 2) + [final[0] + key for key in keys]
+        return after_o + others if self.double == "microsoft" else others + after_o
+
+
+def digits(letters: str) -> str:
+    """The keys of a phone that they are on."""
+    return letters.translate(_ON_DIGITS)
 
 
 def split_syllable(syllable: str) -> tuple[str, str]:

@@ -1,59 +1,87 @@
-"""Typed lines: finding the pinyin in them, and passing the rest through."""
+"""Converting typed lines: each stretch of pinyin in its context, and the rest as it stands."""
 
 import heapq
-import re
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import reduce
-from itertools import chain, groupby
+from itertools import chain, pairwise
 from operator import itemgetter
 
+from ime.base import defaults
 from ime.base.parallel import in_order
-from ime.data.lexicon.syllables import plain_keys
-from ime.data.text.script import ADDRESS
+from ime.decoder.context_words import NEAR
 from ime.decoder.decoder import Decoder
-from ime.decoder.keyboard import ING
-from ime.decoder.spelling_graph import encode
+from ime.decoder.spelling_graph import NOWHERE, encode
+from ime.decoder.stretches import PLAIN, Doubts, Stretch, stretches
+from ime.decoder.surroundings import Surroundings
 from ime.decoder.workspace import KEYS
 
-_LETTER = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏɑɡḿ\u0300-\u036f"
-_TONE = r"[1-5１-５](?!\d|[.:]\d)"
-_CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?=[{_LETTER}]))?+)++"
-_CHUNKS = re.compile(_CHUNK)
-_RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
-_RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?:[^\\S\\r\\n]++{_CHUNK})*+")
-_OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # then one beside a space is no separator
-_PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
-# Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn.
-_CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
-_GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
-_BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
-_SEPARATORS = re.compile(r"[\s']+")
 _BATCH = 64  # lines
-_PIECE = 500  # characters
+_PIECE = 64  # characters
 
 Conversions = list[tuple[str, float]]  # strings and their scores, best first
 _Pieces = tuple["_Pieces | None", str]  # a text: its start, and its last piece
-OwnChoices = Callable[[str, int], list[str]] | None  # a user's first few, if the keys are pinyin
+OwnChoices = Callable[[str, int, Surroundings], list[str]] | None  # a user's first few for keys
 
 
 def convert(
-    decoder: Decoder, line: str, n: int = 1, own: OwnChoices = None, by_score: bool = False
+    decoder: Decoder,
+    line: str,
+    n: int = 1,
+    own: OwnChoices = None,
+    by_score: bool = False,
+    context: str = "",
 ) -> Conversions:
-    """Up to `n` distinct conversions of a line.
+    """Up to `n` distinct conversions of a line, which follows the text of `context`.
 
-    The first is the plain conversion, and no score is above its own. `by_score` lets the wider
-    search for a list put a likelier one first.
+    The first is the plain conversion, and no score is above its own. Where digits or letters are
+    in doubt, the other way to read them is on the first page. `by_score` leaves that out, and lets
+    the wider search for a list put a likelier one first.
     """
-    keys = decoder.keyboard.with_ing(line)
-    usual = len(keys) < KEYS and _PLAIN.fullmatch(keys)
-    if usual and (options := _decode(decoder, keys, n, own, by_score)):
-        return options
-    found = stretches(decoder, keys.strip())
-    conversions = (
-        (start, end, _decode(decoder, each, n, own, by_score)) for start, end, each in found
-    )
-    return splice(line.strip(), conversions, n)
+    line = line.strip()
+    keys = decoder.keyboard.read(line)
+
+    def decode(keys: str, around: Surroundings) -> Conversions:
+        return _decode(decoder, keys, around, n, own, by_score)
+
+    if len(keys) < KEYS and PLAIN.fullmatch(keys) and decoder.syllables(encode(keys), NOWHERE):
+        return decode(keys, decoder.surroundings(context))
+    doubts = Doubts()
+    likeliest = stretches(decoder, keys, doubts)
+    found = splice(line, _in_context(decoder, line, likeliest, context, decode), n)
+    if n > 1 and doubts.arose and not by_score:
+        rival = stretches(decoder, keys, Doubts(rival=True))
+        place = min(n, defaults.PAGE_SIZE, len(found) + 1) - 1
+        [first, *rest] = splice(line, _in_context(decoder, line, rival, context, decode), n)
+        found.insert(place, (first[0], found[place - 1][1]))
+        found += [(text, found[-1][1]) for text, _ in rest]
+    return distinct(found)[:n]
+
+
+def written(
+    decoder: Decoder, line: str, pinyin: Iterable[Stretch], own: OwnChoices, context: str
+) -> str:
+    """A line, with the best conversion in the place of each stretch."""
+
+    def decode(keys: str, around: Surroundings) -> Conversions:
+        return _decode(decoder, keys, around, 1, own, False)
+
+    return splice(line, _in_context(decoder, line, pinyin, context, decode), 1)[0][0]
+
+
+def _in_context(
+    decoder: Decoder,
+    line: str,
+    pinyin: Iterable[Stretch],
+    before: str,
+    decode: Callable[[str, Surroundings], Conversions],
+) -> Iterator[tuple[int, int, Conversions]]:
+    """Each stretch follows the best conversion of all before it."""
+    done = 0
+    for (start, end, keys), (gap_end, *_) in pairwise(chain(pinyin, [Stretch(len(line), 0, "")])):
+        before = (before + line[done:start])[-NEAR:]
+        options = decode(keys, decoder.surroundings(before, line[end:gap_end]))
+        before, done = before + (options[0][0] if options else keys), end
+        yield start, end, options
 
 
 def distinct(conversions: Iterable[tuple[str, float]]) -> Conversions:
@@ -120,50 +148,22 @@ def _joined(pieces: _Pieces | None) -> str:
     return "".join(texts[::-1])
 
 
-def clean_keys(decoder: Decoder, pinyin: str) -> str:
-    """The keys of a line that is all pinyin. They are empty if it is not."""
-    keys = _keys(decoder.keyboard.with_ing(pinyin.strip()))
-    return keys if _PLAIN.fullmatch(keys) and decoder.spells(encode(keys)) else ""
-
-
-def stretches(decoder: Decoder, line: str) -> Iterator[tuple[int, int, str]]:
-    """Each longest stretch of chunks that are pinyin: where it lies, and its keys."""
-    line = ADDRESS.sub(lambda address: "#" * len(address[0]), line)
-    for run in (_RUNS_IN_QUOTES if _OPENING_QUOTE.search(line) else _RUNS).finditer(line):
-        chunks = (chunk.span() for chunk in _CHUNKS.finditer(line, *run.span()))
-        for is_pinyin, spans in groupby(chunks, lambda span: _spells(decoder, line, *span)):
-            start, end = reduce(lambda first, last: (first[0], last[1]), spans)
-            if is_pinyin:
-                yield start, end, _keys(line[start:end])
-
-
-def _spells(decoder: Decoder, line: str, start: int, end: int) -> bool:
-    keys, plain = _keys(line[start:end]), _GUESSABLE.match(line, start)
-    guessing = plain is not None and plain.end() >= end
-    if not guessing and _BARE_N.match(keys):
-        return False
-    return bool(_PLAIN.fullmatch(keys)) and decoder.spells(encode(keys), guessing)
-
-
-def _keys(pinyin: str) -> str:
-    """Letters, with one separator between chunks: a space if any was typed there."""
-    plain = plain_keys(pinyin).strip("'")
-    return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", plain)
-
-
-def _decode(decoder: Decoder, keys: str, n: int, own: OwnChoices, by_score: bool) -> Conversions:
+def _decode(
+    decoder: Decoder, keys: str, around: Surroundings, n: int, own: OwnChoices, by_score: bool
+) -> Conversions:
     if own and n == 1:  # a lone option needs no score, and so no second search
-        return [(text, 0.0) for text in own(keys, 1)]
+        return [(text, 0.0) for text in own(keys, 1, around)]
     encoded = encode(keys)
-    best = decoder.decode(encoded)
+    best = decoder.decode(encoded, 1, around)
     if not best or n == 1:
         return best
     if by_score and not own:
-        return distinct(sorted(best + decoder.decode(encoded, n), key=lambda each: -each[1]))[:n]
+        found = best + decoder.decode(encoded, n, around)
+        return distinct(sorted(found, key=lambda each: -each[1]))[:n]
     # A list shares its room among more strings, and may narrow differently. It keeps the same head.
     [(head, top)] = best
     # Each dict.fromkeys would leave a dead dictionary behind for reuse, which the budget counts.
-    options = {text: top for text in (own(keys, n) if own else [head])}  # noqa: C420
-    for text, score in decoder.decode(encoded, n):
+    options = {text: top for text in (own(keys, n, around) if own else [head])}  # noqa: C420
+    for text, score in decoder.decode(encoded, n, around):
         options.setdefault(text, min(score, top))
     return [*options.items()][:n]

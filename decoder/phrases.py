@@ -77,19 +77,16 @@ class Phrases:
         rows = np.concatenate([self.index.rows, rows])
         self.index = PhraseIndex(readings.take(order, axis=0), rows.take(order), now)
 
+    def cap_known_words(self, most: float) -> None:
+        """Scale the phrases that are words of the model down to a probability, all together."""
+        rows = self.index.rows
+        known = rows["last"] < 0
+        rows["log_weight"][known] -= np.log(max(np.exp(rows["log_weight"][known]).sum() / most, 1))
+
     def pinyin_at(self, node: int) -> str:
         """The reading of a node of the index."""
         first, _, depth = as_python(_parts)(node)
         return " ".join(self.entries[self.index.rows[first]["entry"]].pinyin.split()[:depth])
-
-
-def last_word(model: PackedModel, text: str, pinyin: str) -> int:
-    """The model's longest word that a phrase ends with."""
-    phrases = Phrases()
-    phrases.add(model, [Phrase(text, pinyin, 0)])
-    for row in phrases.index.rows:
-        return int(row["first"] if row["last"] < 0 else row["last"])
-    return UNK
 
 
 @inline_kernel
@@ -142,15 +139,15 @@ def _fill(
         first = last = UNK
         for cut in range(1, end - start + 1):  # the longest word at each end
             readings[row, cut - 1] = syllables[start + cut - 1] + 1
-            word = _word_of(tables, text[start : start + cut], syllables[start:end], scratch)
+            word = word_of(tables, text[start : start + cut], syllables[start:end], scratch)
             first = word if word >= 0 else first
-            word = _word_of(tables, text[end - cut : end], syllables[end - cut : end], scratch)
+            word = word_of(tables, text[end - cut : end], syllables[end - cut : end], scratch)
             last = word if word >= 0 else last
         rows[row].first, rows[row].last = first, -1 if word >= 0 else last
 
 
 @lean_kernel
-def _word_of(tables: PackedTables, text: Ints, syllables: Ints, scratch: Ints) -> int:
+def word_of(tables: PackedTables, text: Ints, syllables: Ints, scratch: Ints) -> int:
     """The word with this text whose reading the syllables start with, or -1."""
     node = 0
     for place in range(len(text)):

@@ -11,8 +11,9 @@ from ime.base.defaults import LIST_SIZE
 from ime.data.lexicon.han import ends_sentence
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
-from ime.decoder.lines import Conversions, convert, distinct, splice, stretches
+from ime.decoder.lines import Conversions, convert, distinct, splice
 from ime.decoder.spelling_graph import encode
+from ime.decoder.stretches import Doubts, stretches
 from ime.lm.composed.caches import Caches
 from ime.lm.composed.model import ComposedModel
 from ime.lm.composed.text import Text
@@ -115,7 +116,7 @@ def workspace_bytes(model: ComposedModel) -> int:
 
 
 def _clauses(decoder: Decoder, model: BackoffModel, line: str, size: int) -> Iterator[_Clause]:
-    for start, end, keys in stretches(decoder, decoder.keyboard.with_ing(line)):
+    for start, end, keys in stretches(decoder, decoder.keyboard.read(line), Doubts()):
         stream, scores = decoder.paths(encode(keys), size)
         if len(scores):
             language = np.add.reduceat(model.score(stream)[0], np.flatnonzero(stream == BOS))

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from ime.base.arrays import Ints
 from ime.base.kernels import lean_kernel
+from ime.decoder.keyboard import digits
 from ime.decoder.lattice import MODEL, begin_walk, lattice_of, next_reading
 from ime.decoder.phrases import Phrases
-from ime.decoder.spelling_graph import LONGEST_ARC
+from ime.decoder.spelling_graph import LONGEST_ARC, encode
 from ime.decoder.viterbi import first_words
 from ime.decoder.workspace import LAST_WORD, ORIGIN, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import key_at
@@ -30,7 +31,7 @@ class Candidate(NamedTuple):
 
     text: str
     pinyin: str
-    sizes: bytes  # of each word, in characters
+    sizes: bytes  # of each word, in characters. Text that is not all the model's words has none
     end: int  # the place in the keys
 
     @classmethod
@@ -75,9 +76,9 @@ class SearchResult:
         starts: list[int] = []
         for start, end, (_, pinyin) in self._backwards():
             paths = {end: (0, starts)}
-            for syllable in pinyin.encode().split()[::-1]:
+            for syllable in pinyin.split()[::-1]:
                 steps = (
-                    (like + syllable.startswith(self.keys[at:to].strip(b" '")), at, later)
+                    (like + _starts(syllable, self.keys[at:to]), at, later)
                     for to, (like, later) in paths.items()
                     for at in range(max(to - LONGEST_ARC, start), to)
                     if self.work.arcs[to] >> (to - at) & 1
@@ -87,15 +88,17 @@ class SearchResult:
         return starts
 
     def first_words(self, end: int, count: int) -> Iterator[Candidate]:
-        """The likeliest from the start to a place, best first. With `end` at 0, of any reading."""
-        work, first = self.work, len(self.work.scores) - count
+        """The likeliest from the start to a place, best first. With `end` at 0, of any reading.
+
+        There are no more than the workspace has room for.
+        """
+        work = self.work
+        count = min(count, len(work.scores) - int(work.hypothesis_ends[0]))
+        first = len(work.scores) - count
         if work.hypothesis_ends[work.kept[0]] > first:
             work.kept[0] = 0
         last = _first_words(self.tables, self.lattice, work[:], end, count)
-        ranked = sorted(
-            range(first, last), key=lambda i: (-work.scores[i], work.hypotheses[i, STATE])
-        )
-        return (Candidate.of(self._word(index, STATE), end) for index in ranked)
+        return (Candidate.of(self._word(index, STATE), end) for index in range(first, last))
 
     def readings(self, start: int, end: int) -> Iterator[tuple[str, float]]:
         """Those between two places that start a word of the model, each with its penalty."""
@@ -118,7 +121,7 @@ class SearchResult:
         """The words of the best path, each after the places where it starts and ends."""
         rows, end = self.work.hypotheses, len(self.keys)
         ends, index = self.work.hypothesis_ends[: end + 1], rows[self.sentences[0], PREVIOUS]
-        while index > 0:
+        while index >= ends[0]:
             start = int(ends.searchsorted(rows[index, PREVIOUS], "right"))
             yield start, end, self._word(index, LAST_WORD)
             index, end = rows[index, PREVIOUS], start
@@ -137,6 +140,12 @@ class SearchResult:
 
     def _pinyin(self, length: int) -> str:
         return " ".join(map(self.model.syllable, self.work.syllables[:length][::-1].tolist()))
+
+
+def _starts(syllable: str, keys: bytes) -> bool:
+    """Whether the keys start a syllable, as letters or as a phone's digits."""
+    spelt = digits(syllable) if keys[0] > ord("z") else syllable
+    return encode(spelt).startswith(keys.strip(b" '"))
 
 
 @lean_kernel

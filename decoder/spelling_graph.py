@@ -1,7 +1,8 @@
 """The spelling graph: every way to read keys as syllables.
 
 Keys are lower-case letters in chunks, each ended by an apostrophe or a space. Places between keys
-are the vertices, and an arc takes one spelling with the separator after it, if there is one.
+are the vertices, and an arc takes one spelling with the separator after it, if there is one. The
+digits of a phone are eight more letters, after z.
 """
 
 from collections.abc import Sequence
@@ -12,19 +13,22 @@ import numpy as np
 from ime.base.arrays import Ints
 from ime.base.binary_search import first_at_least
 from ime.base.kernels import inline_kernel, lean_kernel, wide
-from ime.decoder.keyboard import ING, Keyboard, neighbours
+from ime.decoder.keyboard import DIGITS, ING, Keyboard, neighbours
 
-# A code has 5 bits for each letter, the first highest, so those that start alike are one range.
+# A code has a digit for each letter, the first highest, so those that start alike are one range.
 SPELLING = np.dtype([("code", "<i4"), ("syllable", "<i2"), ("penalty", "i1"), ("whole", "?")])
 
 _LONGEST = len("zhuang")
 LONGEST_ARC = _LONGEST + 1
+_BASE = 1 + 26 + len(DIGITS)
+_PLACE_VALUES = _BASE ** np.arange(_LONGEST, dtype=np.int64)[::-1]
 
 NOWHERE, AT_CHUNK_ENDS, ANYWHERE = range(3)
 COMPLETION = -1
 
 _NEWLINE, _SPACE, _APOSTROPHE, _A, _Z = b"\n 'az"
-_VOWELS = sum(1 << ord(letter) - _A for letter in "aeiouv")
+_AFTER_Z = {ord(key): _Z + place for place, key in enumerate(DIGITS, 1)} | {ord(ING): _Z + 1}
+_VOWELS = sum(1 << key - _A for key in {*b"aeiouv", *_AFTER_Z.values()})  # or what may be one
 _NEIGHBOURS = np.array([list(neighbours(chr(_A + i)).ljust(6, "`").encode()) for i in range(27)])
 _SLIPS_OF_A_KEY = 7  # a neighbour for it, or a swap with the next
 _NO_PATH = 1 << 30
@@ -55,7 +59,7 @@ def graph_arrays(places: int) -> GraphArrays:
 
 def encode(keys: str) -> bytes:
     """Chunks of letters between single separators, as kernels take them."""
-    return (keys + " ").replace(ING, "{").encode()
+    return (keys + " ").translate(_AFTER_Z).encode("latin-1")
 
 
 @inline_kernel
@@ -76,7 +80,7 @@ def plain_end(lines: bytes, start: int) -> int:
 def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
     def code(keys: str) -> int:
         letters = enumerate(encode(keys)[:-1], 1)
-        return sum((key - _A + 1) << 5 * (_LONGEST - place) for place, key in letters)
+        return sum((key - _A + 1) * int(_BASE ** (_LONGEST - place)) for place, key in letters)
 
     rows = (
         (code(keys), index, penalty, whole)
@@ -84,7 +88,7 @@ def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
         for keys, penalty, whole in keyboard.spellings(syllable)
     )
     table = np.fromiter(rows, SPELLING)
-    partial = AT_CHUNK_ENDS if keyboard.double else ANYWHERE
+    partial = AT_CHUNK_ENDS if keyboard.double or keyboard.nine_keys else ANYWHERE
     table = table[np.argsort(table["code"], kind="stable")]
     return SpellingRules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
 
@@ -120,12 +124,14 @@ def matches(
             key = _NEIGHBOURS[key - _A, kind] if kind < _SLIPS_OF_A_KEY - 1 else _A - 1
             if key < _A:
                 return 0, 0, 0.0
-        code |= (key - _A + 1) << 5 * (_LONGEST - 1 - index)
+        code += (key - _A + 1) * _PLACE_VALUES[index]
     low = high = _first_row(rules, code)
     while high < len(rules.table) and rules.table[high].code == code:
         high += 1
-    lone = letters == 1 and rules.partial == ANYWHERE and _follows_an_initial(keys, start)
-    beyond = code + (1 << 5 * (_LONGEST - letters))
+    # One digit of a phone stands for its consonants too, though it spells a, e or o.
+    lone = letters == 1 and keys[start] > _Z
+    lone |= letters == 1 and rules.partial == ANYWHERE and _follows_an_initial(keys, start)
+    beyond = code + _PLACE_VALUES[letters - 1]
     if low < high and rules.table[low].whole and not lone:
         if slip == COMPLETION:
             return high, _first_row(rules, beyond), rules.completion_penalty

@@ -11,7 +11,7 @@ import numpy as np
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import EOS
 from ime.decoder.arcs import offer_arc
-from ime.decoder.beam import ARCS, BY_TEXT, Beam, offer
+from ime.decoder.beam import ARCS, BY_TEXT, BY_WORD, Beam, offer
 from ime.decoder.workspace import (
     BASE,
     INDEX,
@@ -88,7 +88,8 @@ def cross(
     low, high = homophones(tables, node)
     if low < high:
         beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1), np.inf))
-    base, best = node * tables.vocabulary, work.scores[span(work.hypothesis_ends, place)[0]]
+    first, last = span(work.hypothesis_ends, place)
+    base, best = node * tables.vocabulary, max(work.scores[first], work.scores[last - 1])
     index, key = seek(words, others, base)
     lift = _OTHER_READINGS_LIFT * beam.width
     while key < base + tables.vocabulary:
@@ -134,8 +135,8 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
             score += value(words, lexicon[AFFINITIES], cell)
             if score > beam.floor:
                 _set_state(tables, work, word)
-                if edge.last >= 0:
-                    work.state[:], work.state[0] = -1, edge.last
+                if edge.last >= 0 or beam.keeps == BY_WORD:
+                    work.state[:], work.state[0] = -1, edge.last if edge.last >= 0 else word
                 if beam.keeps == ARCS:
                     beam = offer_arc(work, beam, score, previous)
                 else:
@@ -144,6 +145,35 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
                     beam = offer(work, beam, score, previous, tag)
             word = _advance(tables, work, word, word + 1 if unstored else high)
     return beam
+
+
+@lean_kernel
+def cut_off(tables: PackedTables, work: SearchArrays, beam: Beam, place: int, cut: float) -> Beam:
+    """End each hypothesis at a place with no next word, so its back-off weights are paid back."""
+    rows = work.hypotheses
+    first, last = span(work.hypothesis_ends, place)
+    work.state[:], work.state[0] = -1, EOS
+    for previous in range(first, last):
+        score = work.scores[previous] + cut - _backoff(tables, work, previous)
+        if score <= beam.floor:
+            continue
+        if beam.keeps != ARCS:
+            beam = offer(work, beam, score, previous, rows[previous, TAG] * (beam.keeps == BY_TEXT))
+        elif rows[previous, LEADER] == previous:
+            beam = offer_arc(work, beam, score, previous)
+    return beam
+
+
+@inline_kernel
+def _backoff(tables: PackedTables, work: SearchArrays, index: int) -> float:
+    """What `settle` charged a hypothesis."""
+    total = 0.0
+    for level in range(len(tables.orders)):
+        context = wide(work.hypotheses[index, STATE + level])
+        if context >= 0:
+            tier = tables.orders[level, TIERS].first + (context & (1 << _LABEL_BITS) - 1)
+            total += value(tables.words, tables.tiers[tier, LOG_BACKOFF], context >> _LABEL_BITS)
+    return total
 
 
 @inline_kernel

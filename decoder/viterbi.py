@@ -4,14 +4,14 @@ import numpy as np
 
 from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, wide
-from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
+from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.decoder.arcs import close_arcs
-from ime.decoder.beam import ARCS, BY_ORIGIN, Beam, close
+from ime.decoder.beam import ARCS, BY_ORIGIN, BY_WORD, Beam, close, rank
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import phrases_at
 from ime.decoder.spelling_graph import LONGEST_ARC
-from ime.decoder.transitions import Edge, cross, extend, settle
-from ime.decoder.workspace import STATE, SearchArrays
+from ime.decoder.transitions import Edge, cross, cut_off, extend, settle
+from ime.decoder.workspace import LEADER, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import value
 from ime.lm.packing.layout import UNIGRAMS, PackedTables, homophones, longer_reading
 
@@ -21,18 +21,26 @@ _ROWS_FOR_EACH = 16  # that `nbest` is left for each string, beside one for each
 
 
 @lean_kernel
-def begin(tables: PackedTables, work: SearchArrays, context: Ints) -> None:
-    """Make the first hypothesis: the start of a clause, and then the words of `context`."""
+def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, keeps: int) -> None:
+    """Make the first hypothesis: the start of a clause, and then the words of `context`.
+
+    If the log chance of a `cut` is finite, a second follows it by <unk>, which is any word.
+    """
     rows = work.hypotheses
     rows[0, :] = -1
     rows[0, STATE], work.scores[0], work.hypothesis_ends[0], work.reach[0] = BOS, 0, 1, 0
-    settle(tables, work, wide(0), wide(1))
     for word in context:
+        settle(tables, work, wide(0), wide(1))
         beam = Beam(wide(1), wide(1), wide(2), -np.inf, np.inf, wide(1), BY_ORIGIN)
         close(work, extend(tables, work, beam, _words(wide(0), word, word + 1)))
         for field in range(STATE, rows.shape[1]):
             rows[0, field] = rows[1, field]
-        settle(tables, work, wide(0), wide(1))
+    work.scores[0] = np.log1p(-np.exp(cut))
+    if cut > -np.inf:
+        rows[1, :] = -1
+        rows[1, PREVIOUS], rows[1, STATE], work.scores[1] = 0, UNK, cut
+        rows[1, LEADER], work.hypothesis_ends[0] = 1 if keeps == ARCS else -1, 2
+    settle(tables, work, wide(0), wide(work.hypothesis_ends[0]))
 
 
 @lean_kernel
@@ -45,12 +53,15 @@ def search(
     states: int,
     n: int,
     keeps: int,
+    after: int,
+    cut: float,
 ) -> bool:
     """Search on from the place `done`. Hypotheses that end the sentence follow the last place's.
 
     Each vertex keeps up to `states` hypotheses for each string wanted, or else a few `ARCS` for
     each, and then leaves up to half the room to `nbest`. It keeps fewer if room is short. With
-    `states` at 0 there is no such limit, and the result is False if room runs out.
+    `states` at 0 there is no such limit, and the result is False if room runs out. The word
+    `after` ends the sentence, or else a `cut` does, which is a log chance.
     """
     ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
     most = states * n
@@ -80,7 +91,8 @@ def search(
     first = wide(ends[length])
     count = max(min(most, room - first), 1) if keeps == ARCS else n
     beam = _open(work, first, first + count, width, n, keeps)
-    beam = extend(tables, work, beam, _words(length, wide(EOS), EOS + 1))
+    ending = Edge(length, after, after + 1, np.log1p(-np.exp(cut)), wide(0), wide(EOS), np.inf)
+    beam = cut_off(tables, work, extend(tables, work, beam, ending), length, cut)
     ends[length + 1] = close_arcs(work, beam) if keeps == ARCS else close(work, beam)
     return True
 
@@ -91,12 +103,12 @@ def first_words(
 ) -> int:
     """The likeliest words from the start to a place, or with `end` at 0 of any reading.
 
-    They take the last `count` hypotheses of the workspace, up to the one returned.
+    They take the last `count` hypotheses of the workspace, up to the one returned, best first.
     """
     first, start = len(work.scores) - count, wide(0)
-    beam = Beam(first, first, first + count, -np.inf, np.inf, count, BY_ORIGIN)
+    beam = Beam(first, first, first + count, -np.inf, np.inf, count, BY_WORD)
     if end:
-        return close(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
+        return rank(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
     # Those stored after the context, and then the characters, which are most of the common rest.
     typable = homophones(tables, wide(0))[1]
     beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
@@ -104,7 +116,7 @@ def first_words(
         low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
         if low < high:
             beam = extend(tables, work, beam, _words(start, low, high))
-    return close(work, beam)
+    return rank(work, beam)
 
 
 @inline_kernel

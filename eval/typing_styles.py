@@ -45,7 +45,11 @@ STYLES: dict[str, Style] = {
     "initials": initials,
     "half-initials": half_initials,
     "slips": slips,
+    "words": run_together,
+    "words-alone": run_together,
+    "nine-keys": run_together,
 }
+IN_PIECES = {"words": True, "words-alone": False}  # whether the pieces have a context
 
 
 def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[TypedKeys]:
@@ -53,16 +57,19 @@ def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> lis
     how, rng = choose("style", style, STYLES), random.Random(seed)
     if keyboard.double and "initials" in style:
         raise ImeError("double pinyin has no initials; choose another --style")
+    if keyboard.nine_keys and ("initials" in style or style == "slips"):
+        raise ImeError("nine keys have no initials or slips; choose another --style")
+    in_code = keyboard.double or keyboard.nine_keys
     lines, whole = [], 0
     for line in test.lines:
         syllables = split_syllables(line.pinyin)
         if len(syllables) == len(line.text) and all(map(str.isalpha, syllables)):
-            keys = map(keyboard.keys_for, syllables) if keyboard.double else syllables
+            keys = map(keyboard.keys_for, syllables) if in_code else syllables
             lines.append(how(list(keys), rng))
             whole += 1
         else:
             lines.append([line.pinyin])
-    if whole < len(lines) and (style != "spaced" or keyboard.double):
+    if whole < len(lines) and (style != "spaced" or in_code):
         cure = "put a space after each syllable"
         if 2 * whole < len(lines):
             raise ImeError(f"{test.name} cannot be typed that way; {cure}")

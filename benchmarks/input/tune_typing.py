@@ -1,22 +1,34 @@
 """The dev-set trials behind the defaults of typing, with the shipped model.
 
-usage: python -m benchmarks.input.tune_typing {initials,slips,history} DATA
+usage: python -m benchmarks.input.tune_typing TRIAL DATA [MODEL]
 
+TRIAL is initials, slips, history, cuts, latin or tones. The last three may take another MODEL.
 DATA is laid out as docs/results.md describes. Only its dev sets are read.
 """
 
+import re
 import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+from pypinyin import Style, lazy_pinyin
+
 import ime
+from ime.data.lexicon.han import han_only
+from ime.data.lexicon.readings import annotate
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents
+from ime.data.text.eval_sets import read_set
+from ime.decoder import latin_words, stretches
+from ime.eval.cer import convert_set, line_errors
+from ime.eval.word_pieces import in_pieces
 from ime.input import learning
 from ime.input.engine import converter_of
 
 LINES = 2500
+HAN, MIXED = re.compile("[\u4e00-\u9fff]+"), re.compile("[\u4e00-\u9fffA-Za-z0-9]+")
 
 
 def with_rules(changes, **options):
@@ -81,7 +93,57 @@ def history(data):
             print(changes, f"documents {cer:.2%}, unrelated clauses {unrelated:.2%}", flush=True)
 
 
+def cuts(data, model=None):
+    """Errors by the length of the input: in whole clauses, and in pieces of a few words."""
+    dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), converter_of(model).decoder
+    for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
+        decoder._cuts, found = np.array([float(cut)]), []
+        for test in (dev, in_pieces(dev, 3, 0, with_context=False)):
+            errors = line_errors(test.text, convert_set(decoder, test))
+            found.append(np.bincount([min(len(t), 6) for t in test.text], errors)[1:].astype(int))
+        print(f"{cut}: in clauses {found[0]}, in pieces {found[1]}", flush=True)
+
+
+def mixed_clauses(data, pattern):
+    """The dev text's clauses that hold a pattern, each after its keys, which are run together."""
+    for document in read_documents(Corpus(data / "corpus/dev.jsonl.xz")):
+        for text in MIXED.findall("\n".join(document.paragraphs).replace(" ", "")):
+            if re.search(pattern, text) and han_only(text):
+                yield HAN.sub(lambda han: "".join(annotate(han[0])), text), text
+
+
+def kept(engine, cases, n=1):
+    """The share in which one of `n` conversions keeps just the right letters and digits."""
+
+    def others(text):
+        return re.findall("[A-Za-z0-9]+", text)
+
+    right = [others(text) in map(others, engine.candidates(keys, n)) for keys, text in cases]
+    return f"{np.mean(right):.1%} of {len(right)}"
+
+
+def latin(data, model=None):
+    engine = ime.Engine.load(model)
+    kinds = {"capitals": "^[^0-9]*[A-Z][^0-9]*$", "lower case": "^[^0-9A-Z]*[a-z][^0-9A-Z]*$"}
+    kinds = {name: [*mixed_clauses(data, pattern)] for name, pattern in kinds.items()}
+    for letter, odd in ((-2.5, -7), (-3.2, -7), (-4, -7), (-3.2, -4), (-3.2, -10)):
+        latin_words._LETTER, latin_words._ODD_CASE = letter, odd
+        found = (f"{k} {kept(engine, c)}, in five {kept(engine, c, 5)}" for k, c in kinds.items())
+        print(letter, odd, *found, sep=" | ", flush=True)
+
+
+def tones(data, model=None):
+    """Numbers should be kept. Tones should not, though neutral ones are left out."""
+    engine, numbers = ime.Engine.load(model), [*mixed_clauses(data, "^[^A-Za-z]*[1-5][^A-Za-z]*$")]
+    texts = read_set(data / "testsets/balanced-dev.tsv").text[:LINES]
+    toned = [("".join(lazy_pinyin(text, Style.TONE3)), text) for text in texts]
+    for penalty in (-3, -5, -8, -11):
+        stretches._UNTONED_SYLLABLE = penalty
+        print(penalty, f"numbers {kept(engine, numbers)}, tones {kept(engine, toned)}", flush=True)
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) < 3:
         sys.exit(__doc__)
-    {"initials": initials, "slips": slips, "history": history}[sys.argv[1]](Path(sys.argv[2]))
+    trials = {each.__name__: each for each in (initials, slips, history, cuts, latin, tones)}
+    trials[sys.argv[1]](*map(Path, sys.argv[2:]))

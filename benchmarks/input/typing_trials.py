@@ -1,7 +1,8 @@
 """The shipped model under each way of typing, beside other engines.
 
-usage: python -m benchmarks.input.typing_trials {styles,latency,history,export} DATA [NAME=COMMAND…]
+usage: python -m benchmarks.input.typing_trials TRIAL DATA [NAME=COMMAND…]
 
+TRIAL is styles, words, syllables, latency, history, dictionary or export.
 DATA is laid out as docs/results.md describes. Each COMMAND is a peer that takes raw keys.
 """
 
@@ -13,11 +14,17 @@ from tempfile import TemporaryDirectory
 
 import ime
 from benchmarks.input.tune_typing import longest_documents
+from benchmarks.models.ship import word_lists
+from benchmarks.support.by_document import by_document
+from ime.data.text.dictionaries import read_terms
 from ime.data.text.eval_sets import read_set
 from ime.decoder.keyboard import Keyboard
 from ime.eval.outside_engine import program_of
-from ime.eval.typing_styles import STYLES, typed_lines
+from ime.eval.typing_styles import typed_lines
+from ime.eval.word_pieces import in_pieces
+from ime.input.engine import converter_of
 
+WHOLE_STYLES = "spaced", "run-together", "half-initials", "initials", "slips"
 BATCH = 2500
 LONG_LINES = 150
 SYLLABLES = 30
@@ -34,7 +41,7 @@ def styles(data, peers):
     path = data / "testsets/balanced-test.tsv"
     for name, options in {"ours": {}, "ours, --slips": {"slips": True}}.items():
         engine = ime.Engine.load(**options)
-        cers = (f"{s} {ime.evaluate(path, engine, style=s).cer:.2%}" for s in STYLES)
+        cers = (f"{s} {ime.evaluate(path, engine, style=s).cer:.2%}" for s in WHOLE_STYLES)
         print(name, *cers, sep=" | ", flush=True)
     test = read_set(path)
     for (name, command), style in product(peers.items(), ("run-together", "half-initials")):
@@ -43,6 +50,62 @@ def styles(data, peers):
         outputs = [text if it is None else it for it, text in zip(found, test.text, strict=True)]
         cer = ime.score(test.text, outputs).cer
         print(f"{name} | {style} {cer:.2%} | aborted on {found.count(None)} lines", flush=True)
+
+
+def words(data, peers):
+    """Single words that come out wrong, and then the CER of one to three words at a time."""
+    for name in ("balanced-test", "aishell3"):
+        with TemporaryDirectory() as folder:
+            path = by_document(data, name, folder)
+            sets = [in_pieces(read_set(path), most, 0, with_context=False) for most in (1, 3)]
+            for style in ("words-alone", "words"):
+                one, few = (ime.evaluate(path, style=style, most_words=most) for most in (1, 3))
+                print(name, style, f"{1 - one.sentence_accuracy:.2%} wrong, CER {few.cer:.2%}")
+        for peer, command in peers.items():
+            one, few = (peer_score(command, test) for test in sets)
+            print(
+                name, peer, f"{1 - one.sentence_accuracy:.2%} wrong, CER {few.cer:.2%}", flush=True
+            )
+
+
+def peer_score(command, test):
+    """Each distinct input is converted once, since a peer's lines are independent."""
+    keys = [pinyin.replace(" ", "") for pinyin in test.pinyin]
+    distinct = [*dict.fromkeys(keys)]
+    found = dict(zip(distinct, answers(ime.OutsideEngine(command), distinct), strict=True))
+    pairs = zip(keys, test.text, strict=True)
+    return ime.score(test.text, [text if found[k] is None else found[k] for k, text in pairs])
+
+
+def syllables(data, peers):
+    """First candidates beside the peers', and whether a session offers each standard character."""
+    engine = ime.Engine.load()
+    session, known = ime.Session(engine, page_size=9), converter_of(engine).decoder.model.syllables
+    firsts = zip(*(answers(ime.OutsideEngine(each), known) for each in peers.values()), strict=True)
+    agreed = {s: found[0] for s, found in zip(known, firsts, strict=False) if len(set(found)) == 1}
+    same = sum(engine.convert(syllable) == text for syllable, text in agreed.items())
+    print(f"The peers agree on {len(agreed)} syllables, and we on {same} of those")
+    offered = set()
+    for syllable in known:
+        session.reset()
+        session.press(syllable)
+        while (
+            offered.update((text, syllable) for text in session.candidates) or session.turn_page()
+        ):
+            pass
+    standard = {(term.text, *term.reading) for term in read_terms(word_lists(data)[1])}
+    print(f"{len(dict(standard)):,} characters in {len(standard):,} readings")
+    print("Not offered:", sorted(standard - offered))
+
+
+def dictionary(data, _):
+    """What an import of words that the model knows does to its errors."""
+    for name in (None, "unihan/kHanyuPinlu.tsv", "android-pinyinime/rawdict_65105_freq.txt"):
+        history = ime.History()
+        count = name and history.import_dictionary(data / "wordlists" / name)
+        engine = ime.Engine.load(history=history)
+        cer = ime.evaluate(data / "testsets/tsinghua-2023.tsv", engine).cer
+        print(f"{name}, {count} words: {cer:.2%}", flush=True)
 
 
 def answers(engine, lines):
@@ -65,7 +128,9 @@ def latency(data, _):
         pinyin, text = zip(*rng.sample(usual, SYLLABLES), strict=True)
         size = 1 + number % SYLLABLES
         long.append((" ".join(" ".join(pinyin).split()[:size]), "".join(text)[:size]))
-    trials = [(style, {}) for style in ("run-together", "half-initials", "initials")]
+    trials = [
+        (style, {}) for style in ("run-together", "words", "nine-keys", "half-initials", "initials")
+    ]
     with TemporaryDirectory() as folder:
         for style, options in [*trials, ("slips", {"slips": True, "fuzzy": "all"})]:
             engine = ime.Engine.load(**options)
@@ -74,7 +139,7 @@ def latency(data, _):
                 for lines in (usual[:1000], long)
             )
             print(
-                f"{style} {options}: top-5 {short.top_k_accuracy:.1%}, "
+                f"{style} {options}: CER {short.cer:.2%}, top-5 {short.top_k_accuracy:.1%}, "
                 f"{short.keystrokes_per_character:.2f} keys for each character, "
                 f"median {timed.latency_median_ms:.2f} ms, 99% {timed.latency_p99_ms:.2f} ms",
                 flush=True,
@@ -105,5 +170,8 @@ def export(data, _):
 if __name__ == "__main__":
     if len(sys.argv) < 3:
         sys.exit(__doc__)
-    trial = {each.__name__: each for each in (styles, latency, history, export)}[sys.argv[1]]
+    trial = {
+        each.__name__: each
+        for each in (styles, words, syllables, latency, history, dictionary, export)
+    }[sys.argv[1]]
     trial(Path(sys.argv[2]), dict(peer.split("=", 1) for peer in sys.argv[3:]))

@@ -93,7 +93,7 @@ def main(data, work, *only):
     scores = []
     for model in [*models, SHIPPED_MODEL]:
         packed = read_model(model)
-        decoder = Decoder(packed)
+        decoder = Decoder(packed, fragments=True)
         scores.append([cer(decoder, test) for test in tests])
         print(model.name, f"{total_bytes(packed):,} bytes", packed.sizes, packed.provenance)
         print(f"  {packed.bits_per_ngram:.2f} bits for each n-gram")

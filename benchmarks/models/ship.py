@@ -16,6 +16,8 @@ from tempfile import TemporaryDirectory
 from ime.data.shipped_model import SHIPPED_MODEL
 
 LICENCE_CLASSES = ("A", "B")
+# Of corpus/more. The open part of corpus/train has little or none of these.
+MORE_DOMAINS = ("exam", "forum", "literature", "social")
 # Toward messages and everyday prose. `benchmarks.models.tune_build weights` measures them.
 WEIGHTS = {
     "conversation": 3,
@@ -26,6 +28,12 @@ WEIGHTS = {
     "technical": 0.5,
     "legal": 0.3,
 }
+# Readings and frequencies of everyday words, and the standard characters.
+WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.txt"
+
+
+def word_lists(data):
+    return [data / "wordlists" / name for name in WORD_LISTS]
 
 
 @contextmanager
@@ -35,7 +43,8 @@ def licensed_corpus(data):
     with TemporaryDirectory() as folder:
         corpus = Path(folder, "open-sources.jsonl")
         with corpus.open("wb") as kept:
-            for file in sorted((data / "corpus/train").glob("*.jsonl.xz")):
+            more = (data / f"corpus/more/{domain}.jsonl.xz" for domain in MORE_DOMAINS)
+            for file in [*sorted((data / "corpus/train").glob("*.jsonl.xz")), *more]:
                 with lzma.open(file) as lines:
                     for line in lines:
                         if sources[json.loads(line)["source"]]["class"] in LICENCE_CLASSES:
@@ -46,6 +55,7 @@ def licensed_corpus(data):
 def main(data, output=SHIPPED_MODEL):
     weights = ",".join(f"{domain}={weight}" for domain, weight in WEIGHTS.items())
     options = ["--budget", "2MB", "--dev", data / "corpus/dev.jsonl.xz", "--weights", weights]
+    options += [each for path in word_lists(data) for each in ("--words", path)]
     with licensed_corpus(data) as corpus:
         command = [sys.executable, "-m", "ime", "build", corpus, *options, "-o", output]
         subprocess.run(command, check=True)

@@ -2,7 +2,7 @@
 
 usage: python -m benchmarks.models.tune_build TRIAL DATA
 
-TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search or weights.
+TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks or lists.
 DATA is laid out as docs/results.md describes. Only its dev sets are read.
 """
 
@@ -13,19 +13,23 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.models.polyphones import polyphone_errors, read_polyphones
-from benchmarks.models.ship import WEIGHTS, licensed_corpus
+from benchmarks.models.ship import WEIGHTS, licensed_corpus, word_lists
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.text.corpus import Corpus
+from ime.data.text.dictionaries import read_word_lists
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
-from ime.data.text.segmentation import segment
+from ime.data.text.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
 from ime.decoder.decoder import Decoder
+from ime.decoder.lines import convert
 from ime.decoder.workspace import plan_search
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.cer import convert_set, line_errors
+from ime.eval.word_pieces import in_pieces
 from ime.lm.model import shrunk
 from ime.lm.packing.pack import pack
 from ime.lm.packing.unpack import unpack
+from ime.models import model_builder
 from ime.models.design import Design
 from ime.models.model_builder import ModelBuilder
 
@@ -85,7 +89,7 @@ class Trials:
         words = self._words()
         for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
             builder = ModelBuilder(words, BUDGET, {})
-            builder.vocabulary = Vocabulary(words.counts, replace(ReadingPrior(), **change))
+            builder.vocabulary = Vocabulary(words.counts, prior=replace(ReadingPrior(), **change))
             self._show(change, builder.make(PLAIN, {}), cpp=True)
 
     def vocabulary(self):
@@ -118,8 +122,41 @@ class Trials:
                 print(f"  {domain} {cer:.2%}", end="")
             print()
 
-    def _words(self, corpus=None):
-        return segment(read_documents(Corpus(corpus or self.data / "corpus/train")), False)
+    def marks(self):
+        """The share of the gaps between clauses that are marked, in the shipped model's text."""
+        for share in (0, 0.1, MARKED_SHARE, 0.5):
+            with licensed_corpus(self.data) as corpus:
+                builder = ModelBuilder(self._words(corpus, Cutting(marked=share)), BUDGET, WEIGHTS)
+            self._show_pieces(f"{share} marked", builder.make(CLASSED, {}))
+
+    def lists(self):
+        """What the shipped model takes from its word lists, and what it does not."""
+        lists = read_word_lists(word_lists(self.data))
+        added = tuple(word for word in lists.words if len(word) > 1)
+        with licensed_corpus(self.data) as corpus:
+            words, joined = (self._words(corpus, Cutting(a, MARKED_SHARE)) for a in ((), added))
+        for name, text, given in (("none", words, []), ("cut by them too", joined, [lists])):
+            self._show_pieces(name, ModelBuilder(text, BUDGET, WEIGHTS, *given).make(CLASSED, {}))
+        for trust in (0, 0.5, 0.9):
+            builder = ModelBuilder(words, BUDGET, WEIGHTS, lists)
+            builder.vocabulary.prior = ReadingPrior(listed=trust)
+            self._show_pieces(f"their readings' shares at {trust}", builder.make(CLASSED, {}))
+        for model_builder.LISTED_POWER in (0, 1):
+            builder._frequency.cache_clear()
+            self._show_pieces(f"power {model_builder.LISTED_POWER}", builder.make(CLASSED, {}))
+
+    def _show_pieces(self, setting, packed):
+        self._show(setting, packed, cpp=True)
+        decoder, lengths = Decoder(packed, fragments=True), self.lengths.sum()
+        for with_context in (False, True):
+            lines = in_pieces(self.dev, 3, 0, with_context).lines
+            found = [convert(decoder, line.pinyin, context=line.context)[0][0] for line in lines]
+            cer = sum(line_errors([line.text for line in lines], found)) / lengths
+            print(f"  in pieces, {'with' if with_context else 'without'} context: {cer:.2%}")
+
+    def _words(self, corpus=None, how=PLAIN_CLAUSES):
+        documents = read_documents(Corpus(corpus or self.data / "corpus/train"))
+        return segment(documents, False, how=how)
 
     def _builder(self):
         return ModelBuilder(self._words(), BUDGET, {})

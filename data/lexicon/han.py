@@ -42,10 +42,15 @@ def clauses(text: str) -> list[str]:
     return _CLAUSE.findall(text)
 
 
+def gaps(text: str) -> list[str]:
+    """What stands before each clause, and after the last."""
+    return _CLAUSE.split(text)
+
+
 def joins(text: str) -> list[bool]:
     """For each clause, whether its sentence goes on after it."""
-    gaps = _CLAUSE.split(text)[1:]
-    return [not ends_sentence(gap) for gap in gaps[:-1]] + [False] * bool(gaps)
+    after = gaps(text)[1:]
+    return [not ends_sentence(gap) for gap in after[:-1]] + [False] * bool(after)
 
 
 def ends_sentence(gap: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
+from ime.data.lexicon.context_marks import LATIN, is_latin_word
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
 
@@ -55,9 +56,14 @@ def are_words(words: list[str]) -> bool:
 
 
 def split_word(word: str, known: Container[str]) -> Sequence[str]:
-    """A Chinese word as known words, longest first, and characters. Other tokens stay whole."""
-    if word in known or not is_han(word):
+    """A Chinese word as known words, longest first, and characters. Other tokens stay whole.
+
+    An unknown Latin word is the mark for all such, if that is known.
+    """
+    if word in known:
         return [word]
+    if not is_han(word):
+        return [LATIN if LATIN in known and is_latin_word(word) else word]
     if len(word) == 2:
         return [*word]
     pieces, start = [], 0

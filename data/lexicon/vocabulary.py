@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ime.base.errors import log
+from ime.data.lexicon.context_marks import CONTEXT_MARKS, NUMBER
 from ime.data.lexicon.han import gb2312, is_han
 from ime.data.lexicon.lexicon import (
     JOINED_WORDS,
@@ -19,8 +20,11 @@ from ime.data.lexicon.lexicon import (
 from ime.data.lexicon.polyphones import common_readings, lone_readings, word_readings
 from ime.data.lexicon.readings import character_readings
 from ime.data.lexicon.syllables import Reading
+from ime.data.lexicon.word_lists import WordLists
 
 _LEAST_WORD_SHARE = 0.03  # a longer word's rarer readings are mostly slips of annotation
+_LISTED_WEIGHT = 0.1  # of word lists, against the text
+_TRACE = 0.01  # the count of a listed word that nothing else is known of
 
 _ReadingCounts = defaultdict[str, defaultdict[Reading, float]]
 
@@ -32,27 +36,45 @@ class ReadingPrior:
     usual: float = 0.5  # the share for its usual reading; the rest follows the longer words
     floor: float = 0.01  # the least probability of a common reading
     pseudo_count: float = 0.5  # for every recorded reading, so that archaic ones can be typed
+    listed: float = 0.5  # the weight of the shares that word lists give
 
 
 class Vocabulary:
-    """All the words of a corpus, with their counts. Lexicons of any size are cut from it."""
+    """All the words of a corpus and of some word lists. Lexicons of any size are cut from it."""
 
-    def __init__(self, counts: Mapping[str, int], prior: ReadingPrior = ReadingPrior()) -> None:
-        self.counts = counts
-        self.prior = prior
+    def __init__(
+        self,
+        counts: Mapping[str, int],
+        lists: WordLists = WordLists(),
+        prior: ReadingPrior = ReadingPrior(),
+    ) -> None:
+        self.lists, self.prior, self.expected = lists, prior, lists.expected_counts(counts)
+        self.counts: Mapping[str, float] = counts
+        if lists.words:
+            more = {w: counts.get(w, 0) + self.pseudo_count(w) or _TRACE for w in lists.words}
+            self.counts = {**counts, **more}
+
+    def pseudo_count(self, word: str) -> float:
+        """What the lists add to a word's count."""
+        return _LISTED_WEIGHT * self.expected.get(word, 0)
 
     def ranked(self, worth: Mapping[str, float]) -> list[str]:
-        """The words that are not single Chinese characters, by falling worth. Joined ones lead."""
+        """The words that are not single Chinese characters, by falling worth.
+
+        Context marks lead, then joined words and those of short lists.
+        """
         seen = (word for word, count in self.counts.items() if count and word not in MARKS)
         longer = (word for word in seen if not _is_character(word))
-        return sorted(longer, key=lambda word: (word not in JOINED_WORDS, -worth[word], word))
+        leading = dict.fromkeys([*JOINED_WORDS, *self.lists.wanted], -1)
+        leading |= dict.fromkeys(CONTEXT_MARKS if NUMBER in self.counts else (), -2)
+        return sorted(longer, key=lambda word: (leading.get(word, 0), -worth.get(word, 0), word))
 
     def lexicon(self, chosen: Iterable[str], closed: bool = False) -> Lexicon:
         """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's."""
         known = set(chosen)
         if not closed:
             known.update(gb2312(), *self._chinese)
-        frequency: dict[str, int] = {}
+        frequency: dict[str, float] = {}
         heard = _no_counts()  # tokens, as longer words or their parts
         for word, count in self.counts.items():
             readings, start = self._readings.get(word, _NOTHING), 0
@@ -64,10 +86,10 @@ class Vocabulary:
                         heard[piece][part] += count * share
                 start += len(piece)
 
-        def entry(word: str) -> tuple[str, int, float, str, Emissions]:
+        def entry(word: str) -> tuple[str, float, float, str, Emissions]:
             """What it is sorted by, and then its readings."""
             count, weights = frequency.get(word, 0), heard.get(word, _NOTHING)
-            if _is_character(word) and character_readings(word):
+            if _is_character(word) and (character_readings(word) or word in self.lists.readings):
                 weights = self._character_weights(word, weights)
             else:
                 weights = {r: n for r, n in weights.items() if n >= _LEAST_WORD_SHARE * count}
@@ -87,7 +109,15 @@ class Vocabulary:
 
     @cached_property
     def _readings(self) -> dict[str, dict[Reading, float]]:
-        return {word: word_readings(word) for word in self._chinese if len(word) > 1}
+        return {word: self._word_readings(word) for word in self._chinese if len(word) > 1}
+
+    def _word_readings(self, word: str) -> dict[Reading, float]:
+        """Half from the word lists, if they have it."""
+        found, listed = word_readings(word), self.lists.readings.get(word)
+        if not listed:
+            return found
+        shares = listed if any(listed.values()) else dict.fromkeys(listed, 1 / len(listed))
+        return {r: (found.get(r, 0) + shares.get(r, 0)) / 2 for r in found | shares}
 
     @cached_property
     def _chinese(self) -> list[str]:
@@ -117,9 +147,11 @@ class Vocabulary:
         has the others is looked up, or estimated from its readings inside longer words.
         """
         prior, inside = self.prior, self._inside.get(character, _NOTHING)
-        recorded = character_readings(character)
+        given = {reading[0]: n for reading, n in self.lists.readings.get(character, {}).items()}
+        recorded = (*character_readings(character), *given)
         common, listed = common_readings().get(character, set()), lone_readings(character)
         syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
+        trust = prior.listed * any(given.values())
         evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
         alone = self.counts.get(character, 0) + 1  # so that one the corpus lacks has readings too
         total = alone + sum(heard.values())
@@ -127,19 +159,22 @@ class Vocabulary:
         for syllable in syllables:
             share = (inside.get((syllable,), 0) + prior.pseudo_count) / evidence
             lone = prior.usual * (syllable == recorded[0]) + (1 - prior.usual) * share
-            lone = listed.get(syllable, lone)
+            lone = (1 - trust) * listed.get(syllable, lone) + trust * given.get(syllable, 0)
             weight = (alone * lone + heard.get((syllable,), 0)) / total
-            floored = syllable in common and syllable not in listed
+            floored = syllable in common and syllable not in listed and not trust
             weights[syllable,] = max(weight, prior.floor) if floored else weight
         return weights
 
 
 def build_lexicon(
-    counts: Mapping[str, int], size: int | None, worth: Mapping[str, float] | None = None
+    counts: Mapping[str, int],
+    size: int | None,
+    worth: Mapping[str, float] | None = None,
+    lists: WordLists = WordLists(),
 ) -> Lexicon:
     """Every character, and the `size` other words of most `worth`, or else the commonest."""
-    vocabulary = Vocabulary(counts)
-    return vocabulary.lexicon(vocabulary.ranked(worth or counts)[:size])
+    vocabulary = Vocabulary(counts, lists)
+    return vocabulary.lexicon(vocabulary.ranked(worth or vocabulary.counts)[:size])
 
 
 def closed_lexicon(counts: Mapping[str, int]) -> Lexicon:

@@ -42,7 +42,7 @@ _BINARY = {
     rb"(?s)RIFF....(WAVE|WEBP|AVI )|ID3[\x02-\x04]|fLaC\0|OggS\0": ("a media file", "give text"),
     rb"\x7fELF|MZ\x90\0": ("a program", "give text"),
     rb"\x89IME": ("an .ime model", "give text here"),
-    rb"\x40\x15\0\0.CS": ("a Sogou word pack", _SAVE_AS_TEXT),
+    rb"\x40\x15\0\0.CS": ("a Sogou word pack", "give it by itself, as a dictionary or word list"),
 }
 _ZIPPED_DOCUMENTS = {
     "[Content_Types].xml": "a Word or Excel file",

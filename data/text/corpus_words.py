@@ -8,11 +8,12 @@ from ime.base.checkpoint import Checkpoint
 from ime.base.container import Container
 from ime.base.errors import ImeError
 from ime.base.progress import note
+from ime.data.lexicon.han import is_han
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet
 from ime.data.text.records import Document
-from ime.data.text.segmentation import segment
+from ime.data.text.segmentation import PLAIN_CLAUSES, Cutting, segment
 from ime.data.text.tokens import Words
 
 
@@ -21,15 +22,17 @@ def words_of(
     whole: bool = False,
     documents: Iterable[Document] | None = None,
     checkpoint: Checkpoint = Checkpoint(),
+    how: Cutting = PLAIN_CLAUSES,
 ) -> Words:
     """Of all its text, or of some of its `documents`. `whole` is as for `segment`."""
-    key = "words", corpus.paths, whole
-    saved = checkpoint.step(key, lambda: _segmented(corpus, documents, whole))
+    key = "words", corpus.paths, whole, how
+    saved = checkpoint.step(key, lambda: _segmented(corpus, documents, whole, how))
     words = _from_container(saved)
     if not corpus.segmented:
-        han = sum(len(word) * count for word, count in words.counts.items())
+        han = sum(len(word) * count for word, count in words.counts.items() if is_han(word))
         others = saved.header["characters"] - han
-        note(f"Read {han:,} Chinese characters, and skipped {others:,} others")
+        skipped = "" if how.marked else "skipped "
+        note(f"Read {han:,} Chinese characters, and {skipped}{others:,} others")
     return words
 
 
@@ -38,7 +41,9 @@ def whole_words(lines: EvalSet) -> Words:
     return segment(lines.documents, segmented=False, whole=True)
 
 
-def _segmented(corpus: Corpus, documents: Iterable[Document] | None, whole: bool) -> Container:
+def _segmented(
+    corpus: Corpus, documents: Iterable[Document] | None, whole: bool, how: Cutting
+) -> Container:
     characters = 0
 
     def counted() -> Iterator[Document]:
@@ -47,7 +52,7 @@ def _segmented(corpus: Corpus, documents: Iterable[Document] | None, whole: bool
             characters += sum(map(len, document.paragraphs))
             yield document
 
-    words = segment(counted(), corpus.segmented, whole)
+    words = segment(counted(), corpus.segmented, whole, how)
     if not len(words.stream):
         raise ImeError(
             f"{corpus} has no Chinese text; check the path and --encoding, "

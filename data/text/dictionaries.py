@@ -1,140 +1,158 @@
-"""Reading user dictionaries in the text formats of Rime and libime."""
+"""Reading dictionaries and word lists into terms, whatever their format."""
 
 import math
 import re
 import statistics
+from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import NamedTuple
+from itertools import zip_longest
 
 from pypinyin.constants import PINYIN_DICT
 
 from ime.base.errors import ImeError, log
 from ime.base.files import StrPath
-from ime.data.lexicon.han import han_only
+from ime.data.lexicon.han import clauses, gaps, han_only, is_han, mostly_traditional, normalize
 from ime.data.lexicon.lexicon import Lexicon
 from ime.data.lexicon.readings import annotate, character_readings
-from ime.data.lexicon.syllables import split_syllables, toneless
-from ime.data.text.lines import read_lines
+from ime.data.lexicon.syllables import Reading, split_syllables, toneless
+from ime.data.lexicon.word_lists import Term, WordLists
+from ime.data.text.dictionary_rows import Row, Table, read_tables
+from ime.data.text.simplifying import simplified
 
-_COLUMNS = ("text", "code", "weight")
-_SYNCED = re.compile(r"(?P<code>[a-z ]+)\t(?P<text>\S+)\tc=(?P<weight>-?\d+)")  # in a .userdb.txt
-_RIME = re.compile(r"\t|[a-z]\s[a-z]")
-_ALIASES = {"lue": "lve", "nue": "nve"}
-_MOST_OFFSET = 3.0
+MOST_OFFSET = 3.0
+
+_ALIASES = {"lue": "lve", "nue": "nve", "r": "er"}
+_SHAPE_CODE = re.compile(r"[;\[]\S*")  # after a syllable, in some of Rime's tables
+_KEYS = re.compile("[a-z]{1,64}")
+_MOST_ZIPF = 9  # log10 of a billion words
 _MOST_WARNINGS = 10
 
 
-class Term(NamedTuple):
-    text: str
-    pinyin: str  # spaced
-    offset: float  # log10 of how much likelier it is than a usual word of a dictionary
-
-
-def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
-    """Bad lines are skipped, with a warning.
-
-    Rime has tabs between columns, and the third is a frequency. libime has spaces, and a log10
-    offset.
-    """
-    found, faults, lines = [], [], list(read_lines(path, encoding))
-    is_rime, rows = _rows(lines)
-    if any(line.startswith("import_tables:") for line in lines):
-        log.warning(f"{path} names other tables in import_tables; import each of those files too")
-    for number, fields in rows:
-        try:
-            text, pinyin = _word(fields.get("text", ""), fields.get("code", ""))
-            found.append((text, pinyin, _number(fields.get("weight", ""), is_rime)))
-        except ImeError as fault:
-            faults.append(f"{path}, line {number}: {fault}")
-    if not found:
+def read_terms(path: StrPath, encoding: str | None = None) -> list[Term]:
+    """Bad lines are skipped, with a warning."""
+    faults: list[str] = []
+    terms = [term for table in read_tables(path, encoding) for term in _terms(table, faults)]
+    if not terms:
         raise ImeError(
             f"{faults[0] if faults else f'{path} has no words'}; write lines like "
             "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
         )
-    for fault_text in faults[:_MOST_WARNINGS]:
-        log.warning(f"{fault_text}; the line is skipped")
+    for fault in faults[:_MOST_WARNINGS]:
+        log.warning(f"{fault}; the line is skipped")
     if len(faults) > _MOST_WARNINGS:
         log.warning(f"{path}: {len(faults) - _MOST_WARNINGS:,} more bad lines are skipped")
-
-    # Frequencies have no unit, so they count from the file's median.
-    counts = [weight for *_, weight in found if weight is not None]
-    usual = statistics.median(counts or [0])
-    if not is_rime and max(counts, default=0) > _MOST_OFFSET:
-        log.warning(
-            f"{path} is read as libime's, whose third column is a log10 offset of up to "
-            f"{_MOST_OFFSET:g}; if those are frequencies, put tabs between the columns"
-        )
-    terms = []
-    for text, pinyin, weight in found:
-        offset = (
-            math.log10((weight + 1) / (usual + 1)) if is_rime and weight is not None else weight
-        )
-        terms.append(
-            Term(text, pinyin, round(max(min(offset or 0, _MOST_OFFSET), -_MOST_OFFSET), 2))
-        )
     return terms
 
 
-def _rows(lines: list[str]) -> tuple[bool, list[tuple[int, dict[str, str]]]]:
-    """Whether the file is Rime's, and each line's number and columns by name."""
-    stripped = [line.strip() for line in lines]
-    body = stripped.index("...") + 1 if "..." in stripped else 0
-    columns = _columns(stripped[:body])
-    rows = {n: line for n, line in enumerate(lines[body:], body + 1) if line.strip()[:1] not in "#"}
-    # libime reads tabs as spaces, and has apostrophes where Rime has spaces between syllables.
-    marks = (bool(_RIME.search(line.strip())) - 2 * ("'" in line) for line in rows.values())
-    return bool(body) or sum(marks) > 0, [(n, _fields(line, columns)) for n, line in rows.items()]
+def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
+    """For a user's history: in simplified script, each word with a reading and an offset."""
+    terms = read_terms(path, encoding)
+    if mostly_traditional("".join(term.text for term in terms)):
+        terms = [term._replace(text=simplified(term.text)) for term in terms]
+    return [
+        term._replace(
+            reading=() if term.keys else term.reading or annotate(term.text),
+            offset=round(max(min(term.offset or 0, MOST_OFFSET), -MOST_OFFSET), 2),
+        )
+        for term in terms
+    ]
 
 
-def _fields(line: str, columns: list[str]) -> dict[str, str]:
-    if synced := _SYNCED.match(line):
-        return synced.groupdict()
-    fields = [field.strip() for field in line.split("\t")]
-    if "\t" not in line.strip() or (len(fields) == 2 and columns == list(_COLUMNS)):
-        text, *rest = line.split()
-        weight = rest.pop() if rest and not rest[-1][0].isalpha() else ""
-        fields = [text, " ".join(rest), weight]
-    return dict(zip(columns, fields, strict=False))
+def read_word_lists(paths: Iterable[StrPath]) -> WordLists:
+    """For training. Shortcuts are no words, and are left out."""
+    return WordLists([[term for term in read_terms(path) if not term.keys] for path in paths])
 
 
-def _columns(header: list[str]) -> list[str]:
-    """Those that a Rime header lists, in either of YAML's forms."""
-    listed = " ".join(line.partition("#")[0] for line in header).partition("columns:")[2]
-    names = []
-    for word in listed.translate(str.maketrans("[],-\"'", "      ")).split():
-        if ":" in word:
-            break
-        names.append(word)
-    return names or list(_COLUMNS)
+def _terms(table: Table, faults: list[str]) -> Iterator[Term]:
+    found = []
+    for row in table.rows:
+        try:
+            found.append((_term(row), row, _number(row.weight, table.has_offsets)))
+        except ImeError as fault:
+            faults.append(f"{row.place}: {fault}")
+    weights = [weight for _, row, weight in found if weight is not None and "%" not in row.weight]
+    if table.has_offsets and max(weights, default=0) > MOST_OFFSET:
+        log.warning(
+            f"{table.rows[0].place.rpartition(',')[0]} is read as libime's, whose third column is "
+            f"a log10 offset of up to {MOST_OFFSET:g}; if those are frequencies, put tabs between "
+            "the columns"
+        )
+    # Frequencies have no unit, so they count from the file's median.
+    usual = statistics.median(weights or [0])
+    is_zipf = max(weights, default=0) < _MOST_ZIPF and not any(row.code for _, row, _ in found)
+    is_zipf &= 2 * sum(weight % 1 > 0 for weight in weights) > len(weights)
+    for term, row, weight in found:
+        if weight is None:
+            yield term
+        elif "%" in row.weight:  # of the word's usual frequency
+            yield term._replace(offset=math.log10(max(weight / 100, 10**-MOST_OFFSET)))
+        elif table.has_offsets or is_zipf:
+            yield term._replace(offset=max(min(weight - usual * is_zipf, _MOST_ZIPF), -_MOST_ZIPF))
+        else:
+            yield term._replace(offset=math.log10((weight + 1) / (usual + 1)))
 
 
-def _word(text: str, code: str) -> tuple[str, str]:
-    han = han_only(text)
-    if not han or len(han) != len(text):
-        raise ImeError(f"{text!r} is not all Chinese characters")
-    if len(han) > Lexicon.LONGEST_WORD:
-        raise ImeError(f"{text} is longer than {Lexicon.LONGEST_WORD} characters")
-    typed = split_syllables(code) or annotate(han)
-    readings = {syllable for character in han for syllable in character_readings(character)}
-    syllables = [_ALIASES.get(each) or re.sub("(?<=^[jqxy])v", "u", each) for each in typed]
-    syllables = [toneless(s) if toneless(s) in readings else s for s in syllables]  # as ng for 嗯
+def _term(row: Row) -> Term:
+    """A word, or else a shortcut: keys that are not the pinyin of the text."""
+    text, typed = normalize(row.text), split_syllables(_SHAPE_CODE.sub("", row.code))
+    is_word = is_han(text) and len(text) <= Lexicon.LONGEST_WORD
+    if is_word and not typed:
+        if not all(map(character_readings, text)):
+            raise ImeError(f"{text} needs its pinyin")
+        return Term(text)
+    if is_word and len(typed) > 1:
+        return Term(text, _reading(text, typed, row.code))
+    if is_word and (reading := _divided(text, typed[0])):
+        return Term(text, reading)
+    if not typed and han_only(text) and not is_han(text):  # as T恤, whose letters are its own keys
+        pieces = zip_longest(gaps(text), clauses(text), fillvalue="")
+        spelt = "".join(gap.lower() + "".join(annotate(han)) for gap, han in pieces)
+        typed = _KEYS.findall(spelt) if _KEYS.fullmatch(spelt) else []
+    if not typed:
+        flaw = f"over {Lexicon.LONGEST_WORD} characters" if is_han(text) else "not all Chinese"
+        raise ImeError(f"{text!r} is {flaw}, and has no keys to type it by")
+    if not (_KEYS.fullmatch("".join(typed)) and text.isprintable() and text):
+        raise ImeError(f"{row.code!r} is not the keys of {text!r}")
+    return Term(text, keys="".join(typed))
+
+
+def _reading(text: str, typed: list[str], code: str) -> Reading:
+    syllables = [_syllable(each, text) for each in typed]
     if unknown := [syllable for syllable in syllables if syllable not in _syllables()]:
-        raise ImeError(f"{unknown[0]!r} is not a syllable" if code else f"{text} needs its pinyin")
-    if len(syllables) != len(han):
-        raise ImeError(f"{text} has {len(han)} characters, and {code!r} does not match them")
-    return han, " ".join(syllables)
+        raise ImeError(f"{unknown[0]!r} is not a syllable")
+    if len(syllables) != len(text):
+        raise ImeError(f"{text} has {len(text)} characters, and {code!r} does not match them")
+    return tuple(syllables)
 
 
-def _number(weight: str, is_rime: bool) -> float | None:
-    """A share like 5% is of a frequency that only Rime knows, so it counts as none."""
-    if not weight or weight.endswith("%"):
+def _divided(text: str, keys: str) -> Reading:
+    """Run-together pinyin, as the known readings of these characters. Empty if it is not."""
+    if len(text) == 1:
+        return (syllable,) if (syllable := _syllable(keys, text)) in _syllables() else ()
+    for size in range(min(len(keys) - 1, len("zhuang")), 0, -1):
+        first = _syllable(keys[:size], text[0])
+        if first in character_readings(text[0]) and (rest := _divided(text[1:], keys[size:])):
+            return first, *rest
+    return ()
+
+
+def _syllable(typed: str, text: str) -> str:
+    """As the lexicon spells it."""
+    syllable = _ALIASES.get(typed) or re.sub("(?<=^[jqxy])v", "u", typed)
+    is_interjection = any(toneless(syllable) in character_readings(each) for each in text)
+    return toneless(syllable) if is_interjection else syllable  # as ng for 嗯
+
+
+def _number(weight: str, may_be_negative: bool) -> float | None:
+    if not weight:
         return None
     try:
-        if math.isfinite(number := float(weight)) and (number >= 0 or not is_rime):
+        number = float(weight.removesuffix("%"))
+        if math.isfinite(number) and (number >= 0 or may_be_negative):
             return number
     except ValueError:
         pass
-    raise ImeError(f"{weight!r} is not a {'frequency' if is_rime else 'number'}")
+    raise ImeError(f"{weight!r} is not a {'number' if may_be_negative else 'frequency'}")
 
 
 @cache

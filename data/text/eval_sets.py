@@ -14,7 +14,7 @@ from ime.base.errors import ImeError, log
 from ime.base.files import StrPath
 from ime.base.limits import require_short
 from ime.base.progress import track
-from ime.data.lexicon.han import clauses, han_only, joins, mostly_traditional
+from ime.data.lexicon.han import clauses, gaps, han_only, joins, mostly_traditional
 from ime.data.text.archives import Member, members
 from ime.data.text.corpus import Corpus, as_corpus, corpus_files
 from ime.data.text.decoding import decode
@@ -30,6 +30,8 @@ from ime.data.text.simplifying import simplified
 SetSource = StrPath | Iterable[StrPath]
 
 _LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
+_BLANKS = re.compile(r"\s+")
+_PRECEDING = 50  # characters
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
 ENOUGH_PASSAGES = 30  # to resample
 
@@ -42,6 +44,7 @@ class Line(NamedTuple):
     document: object = None
     joined: bool = False  # whether its sentence goes on in the next line
     context: str = ""  # the text before it, if the set gives that
+    preceding: str = ""  # the same, as it stands in Chinese text. Only pieces are typed after it
 
 
 @dataclass(frozen=True)
@@ -140,10 +143,12 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
             readable = paragraph.translate(dict.fromkeys(map(ord, mute), " "))
             skipped += len(mute)
             domain = document.fields.get("domain", "")
-            lines += [
-                Line("", clause, domain, passage, whole, joined)
-                for clause, joined in zip(clauses(readable), joins(readable), strict=True)
-            ]
+            before = ""
+            found = zip(gaps(readable), clauses(readable), joins(readable), strict=False)
+            for gap, clause, joined in found:
+                before = (before + _BLANKS.sub(" ", gap))[-_PRECEDING:]
+                lines.append(Line("", clause, domain, passage, whole, joined, "", before))
+                before += clause
     if skipped:
         log.warning(f"{name}: skipped {skipped:,} characters that have no known reading")
 

@@ -8,6 +8,8 @@ _MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、�
 _MARKS |= {"^": "……", "_": "——"}
 _QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
 
+REGIONS = {"tw": "Taiwan", "hk": "Hong Kong"}  # with standards of traditional script
+
 _CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at the one, and fails on the rest
 
 ADDRESS = re.compile(  # of a site or a mailbox
@@ -47,9 +49,9 @@ def _is_open(opening: str, closing: str, text: str) -> bool:
     return text.rfind(opening) > text.rfind(closing)
 
 
-def traditional_forms(text: str) -> list[str]:
-    """OpenCC's choice and, for one character, the others that simplify to it."""
-    return [script_converter("s2t")(text), *_variants().get(text, "")]
+def traditional_forms(text: str, region: str) -> list[str]:
+    """A region's usual form and, for one character, the others that simplify to it."""
+    return [script_converter(f"s2{region}")(text), *_variants().get(text, "")]
 
 
 @cache
@@ -63,7 +65,7 @@ def _variants() -> dict[str, str]:
 
 @cache
 def script_converter(name: str) -> Callable[[str], str]:
-    """One of OpenCC's, such as `s2t` from simplified to traditional."""
+    """One of OpenCC's, such as `s2tw` from simplified script to Taiwan's."""
     from opencc import OpenCC  # slow to load
 
     convert = OpenCC(name).convert

@@ -1,8 +1,11 @@
 """Cutting text into words."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache, partial
 from itertools import compress
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -10,7 +13,8 @@ from ime.base.errors import ImeError
 from ime.base.limits import MOST_WORDS
 from ime.base.parallel import anywhere, in_order, places
 from ime.base.spill import Spool, room
-from ime.data.lexicon.han import clauses, joins
+from ime.data.lexicon.context_marks import gap_tokens
+from ime.data.lexicon.han import clauses, gaps, joins
 from ime.data.lexicon.lexicon import BOS, EOS, JOINED_WORDS, MARKS
 from ime.data.text.interning import intern
 from ime.data.text.records import Document
@@ -24,16 +28,34 @@ _JOINED = re.compile("|".join(rf"{w[0]}(?<!\S\S) {w[1:]}(?= )" for w in JOINED_W
 _STRETCH = re.compile(".{1,100000}\n|.{1,100000}", re.DOTALL)
 _BATCH = 2_000_000  # characters
 _CHARACTER_BYTES = 40  # while they are being cut
+# Of the gaps between clauses. The rest still end a sentence, so that <s> and </s> stand for a gap
+# of any kind. Tuned by `benchmarks.models.tune_build marks`.
+MARKED_SHARE = 0.25
 
 
-def segment(documents: Iterable[Document], segmented: bool, whole: bool = False) -> Words:
+class Cutting(NamedTuple):
+    """How raw text is cut, where that is not into jieba's words and plain clauses."""
+
+    added: tuple[str, ...] = ()  # words for jieba's dictionary
+    marked: float = 0  # the share of the gaps between clauses that become context marks
+
+
+PLAIN_CLAUSES = Cutting()
+
+
+def segment(
+    documents: Iterable[Document],
+    segmented: bool,
+    whole: bool = False,
+    how: Cutting = PLAIN_CLAUSES,
+) -> Words:
     """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand.
 
-    With `whole`, it also notes which clauses make up whole sentences and texts.
+    With `whole`, it also notes which clauses make up whole sentences and texts, and takes no marks.
     """
 
     def cut(batch: list[Document]) -> tuple[bytes, Words]:
-        return anywhere(_segment, batch, segmented, whole)
+        return anywhere(_segment, batch, segmented, whole, how)
 
     known, stream, ends, breaks = {_END: 0}, Spool(np.int32), Spool(np.int64), Spool(np.uint8)
     fields: list[Mapping[str, str]] = []
@@ -64,9 +86,13 @@ def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Docum
     yield batch
 
 
-def _segment(documents: list[Document], segmented: bool, whole: bool) -> tuple[bytes, Words]:
+def _segment(
+    documents: list[Document], segmented: bool, whole: bool, how: Cutting
+) -> tuple[bytes, Words]:
     """The types come apart, as `intern` gives them."""
-    spaced = _given_words if segmented else _jieba_words
+    spaced: Callable[[list[str]], str] = _given_words
+    if not segmented:
+        spaced = partial(_jieba_words, cut=jieba_cutter(how.added), marked=how.marked)
     types, stream, ends = intern([spaced(each.paragraphs).encode() for each in documents])
     has_words = np.diff(ends, prepend=0) > 0
     documents = list(compress(documents, has_words))
@@ -86,13 +112,35 @@ def _breaks(document: Document, segmented: bool) -> Iterator[int]:
         yield from [TEXT] * bool(goes_on)
 
 
-def _jieba_words(paragraphs: list[str]) -> str:
+@lru_cache(1)
+def jieba_cutter(added: tuple[str, ...] = ()) -> Callable[[str, bool], list[str]]:
     import rjieba  # loads its dictionary
 
+    cutter = rjieba.Jieba() if added else rjieba
+    for word in added:
+        if not cutter.has_word(word):
+            cutter.add_word(word, cutter.suggest_freq(word), None)
+    return cast(Callable[[str, bool], list[str]], cutter.cut)
+
+
+def _jieba_words(
+    paragraphs: list[str], cut: Callable[[str, bool], list[str]], marked: float
+) -> str:
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
-    stretches = _STRETCH.findall(_END.join([*clauses(_END.join(paragraphs)), ""]))
-    spaced = " ".join(" ".join(rjieba.cut(stretch, False)) for stretch in stretches)
-    return _JOINED.sub(lambda pair: pair[0].replace(" ", ""), spaced)
+    text = _END.join(paragraphs)
+    stretches = _STRETCH.findall(_END.join([*clauses(text), ""]))
+    spaced = " ".join(" ".join(cut(stretch, False)) for stretch in stretches)
+    spaced = _JOINED.sub(lambda pair: pair[0].replace(" ", ""), spaced)
+    return "".join(_with_marks(spaced, text, marked)) if marked and spaced else spaced
+
+
+def _with_marks(spaced: str, text: str, share: float) -> Iterator[str]:
+    """The clauses of a text, with marks in a share of its gaps that the text itself decides."""
+    draw = zlib.crc32(spaced.encode())
+    for gap, clause in zip(gaps(_END + text + _END), spaced.split(_END), strict=True):
+        draw = (draw + 0x9E3779B9) % 2**32  # by the golden ratio, so evenly spread
+        yield f" {' '.join(gap_tokens(gap))} " if draw < share * 2**32 else _END
+        yield clause
 
 
 def _given_words(lines: list[str]) -> str:

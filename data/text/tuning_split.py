@@ -7,6 +7,7 @@ import numpy as np
 
 from ime.base.arrays import Ints, Mask, run_starts
 from ime.base.errors import log
+from ime.data.lexicon.context_marks import LATIN, NUMBER
 from ime.data.lexicon.han import clauses
 from ime.data.text.records import Document
 from ime.data.text.tokens import CLAUSE, Words
@@ -16,6 +17,7 @@ FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and disco
 _MOST_TUNING_WORDS = 300_000
 _TUNING_SHARE = 0.05
 _ENOUGH_DOCUMENTS = 400
+_SAMPLES = {NUMBER: "1", LATIN: "X"}
 _LONG_CLAUSE = 10  # characters. Shorter ones often recur by chance
 
 
@@ -56,8 +58,9 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
 
 
 def as_documents(words: Words) -> list[Document]:
-    """With no spaces between the words."""
-    parts = np.split(np.array(words.types, object)[words.stream], words.document_ends)
+    """With no spaces between the words, and a sample in place of each context mark."""
+    types = np.array([_SAMPLES.get(word, word) for word in words.types], object)
+    parts = np.split(types[words.stream], words.document_ends)
     return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]
 
 

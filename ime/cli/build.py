@@ -30,6 +30,7 @@ def build(
             help="How much each domain counts, like chat=3,legal=0.5. The rest count 1.",
         ),
     ] = None,
+    words: options.WordLists = None,
     text_flags: option_groups.TextFlags,
 ) -> None:
     """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
@@ -42,6 +43,7 @@ def build(
         budget=budget,
         dev=dev or None,
         weights=_parse(weights),
+        words=words,
     )
     show_saved(model, output)
 

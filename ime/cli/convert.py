@@ -30,6 +30,7 @@ def convert(
         bool, Option("--punctuation", help="Write Chinese punctuation.")
     ] = False,
     traditional: options.Traditional = False,
+    region: options.Region = None,
     history_flags: option_groups.HistoryFlags,
     encoding: options.Encoding = None,
     workers: Annotated[
@@ -46,6 +47,7 @@ def convert(
         rescore=rescore,
         punctuation=punctuation,
         traditional=traditional,
+        region=region,
         history=history_flags.open(),
     )
     # These refuse bad options before any input comes.

@@ -21,8 +21,15 @@ def evaluate(
     ] = None,
     style: Annotated[
         str,
-        Option(metavar="NAME", help="spaced, run-together, initials, half-initials or slips."),
+        Option(
+            metavar="NAME",
+            help="spaced, run-together, initials, half-initials, slips, nine-keys, "
+            "words (a few at a time, after the text before them) or words-alone.",
+        ),
     ] = "spaced",
+    most_words: Annotated[
+        int | None, Option(metavar="N", help="The most that are typed at a time, if not three.")
+    ] = None,
     top: Annotated[
         int | None, Option(metavar="K", help="Also give the share of lines in the first K.")
     ] = None,
@@ -82,6 +89,7 @@ def evaluate(
         text_flags.corpus(test),
         system(model, engine, context),
         style=style,
+        most_words=most_words,
         seed=seed,
         lenient=lenient,
         top=top,

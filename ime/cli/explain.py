@@ -7,7 +7,7 @@ import ime
 from ime.cli import option_groups, options
 from ime.cli.output import show_table
 
-_TERMS = ("log_prob", "backoff", "affinity", "reading", "spelling", "score")
+_TERMS = ("log_prob", "backoff", "affinity", "reading", "spelling", "cut", "score")
 _SHOWN = 6  # words on an edge
 
 

@@ -12,7 +12,7 @@ from ime.cli.output import show
 def history(
     dictionaries: Annotated[
         list[Path] | None,
-        Option("--import", metavar="FILE", help="Add the words of a Rime or libime dictionary."),
+        Option("--import", metavar="FILE", help="Add the words of a dictionary or a word list."),
     ] = None,
     forget: Annotated[
         list[str] | None, Option(metavar="TEXT", help="Drop every phrase that holds this.")

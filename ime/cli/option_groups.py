@@ -38,6 +38,15 @@ class DecodingFlags:
     double: Annotated[
         str | None, Option(metavar="SCHEME", help="Double pinyin: ziranma, microsoft or xiaohe.")
     ] = None
+    nine_keys: Annotated[
+        bool, Option("--nine-keys", help="A phone's digits, as in 64426 for nihao.")
+    ] = False
+    whole_clauses: Annotated[
+        bool,
+        Option(
+            "--whole-clauses", help="Take keys as whole clauses with no context, as studies do."
+        ),
+    ] = False
     beam: Annotated[
         float | None,
         Option(metavar="WIDTH", help="In natural log probability, if not the model's own."),

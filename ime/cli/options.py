@@ -75,6 +75,14 @@ Context = Annotated[
     bool, Option("--context", help="Send a program the text before each line, and a tab.")
 ]
 Traditional = Annotated[bool, Option("--traditional", help="Write traditional characters.")]
+Region = Annotated[
+    str | None,
+    Option(metavar="tw|hk", help="Whose traditional characters: Taiwan's, unless Hong Kong's."),
+]
+WordLists = Annotated[
+    list[Path] | None,
+    Option("--words", metavar="FILE", help="A word list or dictionary. Repeat it for more."),
+]
 HistoryFolder = Annotated[
     Path | None,
     Option(

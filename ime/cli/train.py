@@ -32,6 +32,11 @@ def train(
             metavar="FILE", help="The model whose lists it rescores. With none, one is trained."
         ),
     ] = None,
+    words: options.WordLists = None,
+    marks: Annotated[
+        bool,
+        Option("--marks", help="Model the numbers, Latin words and punctuation beside clauses."),
+    ] = False,
     text_flags: option_groups.CorpusFlags,
     memory: options.Memory = None,
     scheduler: options.Scheduler = None,
@@ -47,6 +52,8 @@ def train(
         output=output,
         dev=dev,
         mix=mix,
+        words=words,
+        marks=marks,
         recipe=recipe,
         first_pass=first_pass,
         memory=memory,

@@ -27,6 +27,7 @@ def type_(
     ] = defaults.PAGE_SIZE,
     punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
     traditional: options.Traditional = False,
+    region: options.Region = None,
     history: Annotated[
         bool | None,
         Option(help="Use your history, and learn from your picks. With two models, it is off."),
@@ -49,7 +50,7 @@ def type_(
     kept = ime.History.open(history_folder) if history else None
     panes = []
     for path in models or (None,):
-        engine = decoding.engine(path, traditional=traditional, history=kept)
+        engine = decoding.engine(path, traditional=traditional, region=region, history=kept)
         session = ime.Session(engine, page_size=page_size, punctuation=punctuation)
         editor = editor_of(session)
         forms = editor.converter.forms

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ime.base import defaults
 from ime.base.errors import ImeError, require_range
 from ime.base.files import as_paths
-from ime.base.limits import MOST_CANDIDATES
+from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES
 from ime.base.progress import stage, track
 from ime.data.text.corpus import Corpus
 from ime.data.text.eval_sets import ENOUGH_PASSAGES, EvalSet, SetSource, read_set
@@ -21,7 +22,8 @@ from ime.eval.bootstrap import Bootstrap, check_seed, estimate, p_value
 from ime.eval.cer import Score, digest, line_errors, score
 from ime.eval.foreign_engine import ForeignEngine
 from ime.eval.nbest_lists import SetFirstPass
-from ime.eval.typing_styles import TypedKeys, typed_lines
+from ime.eval.typing_styles import IN_PIECES, TypedKeys, typed_lines
+from ime.eval.word_pieces import in_pieces
 from ime.experiments.systems import (
     AnyEngine,
     System,
@@ -71,8 +73,16 @@ def evaluate(
     corrected: bool = False,
     document: str | int = defaults.DOCUMENT,
     against: AnyEngine = None,
+    most_words: int | None = None,
 ) -> Evaluation:
-    """Convert a test set and score the result."""
+    """Convert a test set and score the result.
+
+    The styles `words` and `words-alone` type up to `most_words` at once, by default three.
+    """
+    if most_words is not None:
+        require_range("--most-words", most_words, 1, LONGEST_INPUT)
+        if style not in IN_PIECES:
+            raise ImeError("--most-words is for a --style of words or words-alone; give one")
     check_seed(seed)
     require_range("--top", 1 if top is None else top, 1, MOST_CANDIDATES)
     if isinstance(test, Corpus) and (encoding, document) != (None, defaults.DOCUMENT):
@@ -82,9 +92,12 @@ def evaluate(
         if isinstance(test, Corpus)
         else Corpus(*as_paths(test), encoding=encoding, document=document)
     )
-    evaluator = _Evaluator(read_set(given), style, seed, lenient, corrected)
-    system = as_system(engine)
-    rival = None if against is None else as_system(against)
+    lines, most_words = read_set(given), most_words or defaults.MOST_WORDS
+    if style in IN_PIECES:
+        lines = in_pieces(lines, most_words, seed, IN_PIECES[style])
+    evaluator = _Evaluator(lines, style, seed, lenient, corrected, most_words)
+    system = evaluator.system(engine)
+    rival = None if against is None else evaluator.system(against)
     if isinstance(system, ForeignEngine) and (typist or learn):
         raise ImeError(f"{system.name} converts whole lines; drop --typist and --learn")
     warn_of_unused_context(filter(None, (system, rival)), evaluator.test)
@@ -118,10 +131,20 @@ class _Evaluator:
     seed: int
     lenient: bool
     corrected: bool
+    most_words: int
+
+    def system(self, engine: AnyEngine) -> System:
+        system = as_system(engine)
+        if self.style == "nine-keys" and isinstance(system, Converter):
+            return system.on_nine_keys()
+        return system
 
     def run(self, system: System, n: int = 1, timed: bool = False, learn: bool = False) -> _Run:
         if isinstance(system, ForeignEngine):
-            return _Run(foreign_lists(system, self.test, self._keys(Keyboard()), n))
+            keyboard = Keyboard(nine_keys=self.style == "nine-keys")
+            return _Run(
+                foreign_lists(system, self.test, self._keys(keyboard), n, keyboard.nine_keys)
+            )
         if system.rescorer:
             if timed or learn:
                 raise ImeError("a composed model rescores whole lines; drop --typist and --learn")
@@ -130,8 +153,10 @@ class _Evaluator:
             return self._type(system, n, timed, learn)
         lines = self._keys(system.decoder.keyboard)
         if n == 1:
-            return _Run([[t] for t in track(system.convert_all(lines), "Converting", len(lines))])
-        return _Run(track((system.candidates(line, n) for line in lines), "Converting", len(lines)))
+            texts = system.convert_all(lines, contexts=self.test.contexts)
+            return _Run([[text] for text in track(texts, "Converting", len(lines))])
+        lists = map(system.candidates, lines, repeat(n), self.test.contexts)
+        return _Run(track(lists, "Converting", len(lines)))
 
     def _type(self, converter: Converter, n: int, timed: bool, learn: bool) -> _Run:
         """A simulated typist writes each line, once its candidates are noted."""
@@ -144,9 +169,9 @@ class _Evaluator:
         keyboard = converter.decoder.keyboard
         typings = self._typed(self.style, keyboard), self._typed("spaced", keyboard)
         with stage("Typing", len(self.test.lines)) as advance:
-            for text, typed, in_full in zip(self.test.text, *typings, strict=True):
-                lists.append(converter.candidates("".join(typed), n))
-                typist.write(text, typed, in_full)
+            for line, typed, in_full in zip(self.test.lines, *typings, strict=True):
+                lists.append(converter.candidates("".join(typed), n, line.context))
+                typist.write(line, typed, in_full)
                 advance(1)
         return _Run(lists, lambda: self._figures(typist) if timed else {})
 
@@ -192,8 +217,9 @@ class _Evaluator:
     def signature(self, system: System, learn: bool, rival: System | None) -> list[str]:
         parts = [f"input:{digest(self.test.pinyin)}"]
         if self.style != "spaced":
-            seeded = self.style in ("half-initials", "slips")
-            parts.append(f"style:{self.style}" + f",seed={self.seed}" * seeded)
+            seeded = self.style in ("half-initials", "slips", *IN_PIECES)
+            most = f",most={self.most_words}" * (self.style in IN_PIECES)
+            parts.append(f"style:{self.style}{most}" + f",seed={self.seed}" * seeded)
         parts += (
             self._system_signature(system) + ["learning"] * learn + ["corrected"] * self.corrected
         )

@@ -116,7 +116,8 @@ def _run(name: str, system: System, test: EvalSet) -> EngineRun:
     if isinstance(system, ForeignEngine):
         lists = foreign_lists(system, test, test.pinyin)
         return EngineRun(name, system.bytes, [found[0] for found in lists])
-    outputs = track(system.convert_all(test.pinyin), f"Converting with {name}", len(test.lines))
+    texts = system.convert_all(test.pinyin, contexts=test.contexts)
+    outputs = track(texts, f"Converting with {name}", len(test.lines))
     size = system.forms.container.file_bytes + system.forms.workspace_bytes
     return EngineRun(name, size, outputs)
 

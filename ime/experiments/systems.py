@@ -56,15 +56,15 @@ def named_systems(engines: Iterable[AnyEngine] | Mapping[str, AnyEngine]) -> dic
 
 
 def foreign_lists(
-    engine: ForeignEngine, test: EvalSet, typed: Iterable[str], n: int = 1
+    engine: ForeignEngine, test: EvalSet, typed: Iterable[str], n: int = 1, digits: bool = False
 ) -> list[list[str]]:
-    """It is sent lower-case toneless pinyin, with spaces and apostrophes."""
-    lines = [_NOT_KEYS.sub(" ", plain_keys(keys)).strip(" '") for keys in typed]
+    """It is sent lower-case toneless pinyin, with spaces and apostrophes, or else `digits`."""
+    lines = [keys if digits else _NOT_KEYS.sub(" ", plain_keys(keys)).strip(" '") for keys in typed]
     return engine.lists(lines, test.contexts, n)
 
 
 def uses_context(system: System, test: EvalSet) -> bool:
-    return isinstance(system, ForeignEngine) and system.takes_context and any(test.contexts)
+    return system.takes_context and any(test.contexts)
 
 
 def warn_of_unused_context(systems: Iterable[System], test: EvalSet) -> None:

@@ -1,11 +1,16 @@
 """A simulated typist, who types a line and then corrects it by picking."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate
 
+from ime.data.lexicon.syllables import split_syllables
+from ime.data.text.eval_sets import Line
 from ime.eval.typing_styles import TypedKeys
 from ime.input.editor import Editor
+from ime.input.learning import letters
 
 _PATIENCE = 10  # pages, before giving up on abbreviated or mistyped keys
 _MOST_PAGES = 100
@@ -22,34 +27,40 @@ class Typist:
     untypable: int = 0
     seconds: list[float] = field(default_factory=list)
 
-    def write(self, text: str, typed: TypedKeys, in_full: TypedKeys) -> None:
+    def write(self, line: Line, typed: TypedKeys, in_full: TypedKeys) -> None:
         """If `typed` does not lead to the text, it starts again with `in_full`."""
         before = self.keystrokes
-        self.editor.reset()
-        if self._attempt(text, typed, _PATIENCE) or self._attempt(text, in_full, _MOST_PAGES):
-            self.characters += len(text)
+        self.editor.reset(line.context)
+        if self._attempt(line, typed, _PATIENCE) or self._attempt(line, in_full, _MOST_PAGES):
+            self.characters += len(line.text)
         else:
             self.keystrokes = before
             self.untypable += 1
 
-    def _attempt(self, text: str, typed: TypedKeys, pages: int) -> bool:
+    def _attempt(self, line: Line, typed: TypedKeys, pages: int) -> bool:
+        text, syllables = line.text, split_syllables(line.pinyin)
         if len(typed) != len(text):
             return False
         if self._press("".join(typed).replace(" ", "'")):  # too long to be held at once
             return False
-        left = [*accumulate(map(len, typed[::-1]), initial=0)]  # keys, by characters to go
+        # The keys that are left, by the characters to go.
+        left = [*accumulate((len(letters(keys)) for keys in typed[::-1]), initial=0)]
         while text:
             editor = self.editor
             right = [
-                (len(candidate.text), number)
-                for number, candidate in enumerate(editor.on_page(), 1)
+                (len(candidate.text), index)
+                for index, candidate in enumerate(editor.on_page())
                 if text.startswith(candidate.text)
-                and len(editor.keys) - candidate.end == left[len(text) - len(candidate.text)]
+                and len(letters(editor.keys[candidate.end :]))
+                == left[len(text) - len(candidate.text)]
             ]
             if right:
-                length, number = max(right)
-                self._press(str(number))
+                length, index = max(right)
+                self._strike(partial(editor.pick, index))
                 text = text[length:]
+            elif editor.keys[0].isdigit() and syllables[-len(text)] in editor.syllables:
+                index = editor.syllables.index(syllables[-len(text)])
+                self._strike(partial(editor.pick_syllable, index))
             elif editor.page + 1 < pages and editor.has_next_page:
                 self._press("=")
             else:
@@ -58,12 +69,13 @@ class Typist:
         return True
 
     def _press(self, keys: str) -> str:
-        editor, committed = self.editor, ""
-        self.keystrokes += len(keys)
-        for key in keys:
-            start = time.perf_counter()
-            committed += editor.press(key)
-            if self.watching:
-                _ = editor.preedit, editor.candidates
-                self.seconds.append(time.perf_counter() - start)
+        return "".join(self._strike(partial(self.editor.press, key)) or "" for key in keys)
+
+    def _strike(self, key: Callable[[], str | None]) -> str | None:
+        self.keystrokes += 1
+        start = time.perf_counter()
+        committed = key()
+        if self.watching:
+            _ = self.editor.preedit, self.editor.candidates, self.editor.syllables
+            self.seconds.append(time.perf_counter() - start)
         return committed

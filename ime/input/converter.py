@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from itertools import repeat
 from typing import TYPE_CHECKING
 
 from ime.base import defaults
-from ime.base.errors import ImeError, require_range
+from ime.base.errors import ImeError, choose, require_range
 from ime.base.limits import MOST_CANDIDATES
 from ime.base.parallel import cores
-from ime.data.text.script import chinese_punctuation, script_converter, traditional_forms
+from ime.data.text.script import REGIONS, chinese_punctuation, script_converter, traditional_forms
 from ime.decoder.decoder import NO_PHRASES, Decoder
 from ime.decoder.keyboard import Keyboard
-from ime.decoder.lines import Conversions, convert, convert_all, distinct
-from ime.decoder.phrases import last_word
-from ime.decoder.search_result import Candidate, SearchResult, Word
+from ime.decoder.lines import Conversions, convert, convert_all, distinct, written
+from ime.decoder.search_result import Candidate, SearchResult
 from ime.decoder.spelling_graph import encode
+from ime.decoder.stretches import Stretch
+from ime.decoder.surroundings import UNKNOWN, Surroundings
 from ime.models.model_forms import ModelForms
 
 if TYPE_CHECKING:
@@ -30,13 +32,16 @@ class ConversionOptions:
     exact: bool = False
     keyboard: Keyboard = Keyboard()
     punctuation: bool = False
-    traditional: bool = False
+    region: str | None = None  # whose traditional script to write
     rescore: int = defaults.LIST_SIZE
+    whole_clauses: bool = False
 
     def __post_init__(self) -> None:
         if self.beam is not None and (self.exact or not self.beam > 0):
             raise ImeError("--beam takes a width above 0, such as 10, and does not go with --exact")
         require_range("--rescore", self.rescore, 1, MOST_CANDIDATES)
+        if self.region is not None:
+            choose("region", self.region, REGIONS)
 
 
 class Converter:
@@ -56,23 +61,48 @@ class Converter:
             if store:
                 raise ImeError("a composed model has caches in place of a history; drop --history")
             self.rescorer, beam = Rescorer(forms.composed, int(options.rescore)), beam or LIST_BEAM
-        self.decoder = Decoder(forms.decodable, beam, options.exact, options.keyboard)
+        self.takes_context = not (options.whole_clauses or self.rescorer)
+        self.decoder = Decoder(
+            forms.decodable, beam, options.exact, options.keyboard, self.takes_context
+        )
 
-    def candidates(self, line: str, n: int) -> list[str]:
-        return [text for text, _ in self.conversions(line, n)]
+    def on_nine_keys(self) -> "Converter":
+        keyboard = replace(self.options.keyboard, nine_keys=True)
+        return Converter(self.forms, replace(self.options, keyboard=keyboard), self.store)
 
-    def conversions(self, line: str, n: int, by_score: bool = False) -> Conversions:
+    def candidates(self, line: str, n: int, context: str = "") -> list[str]:
+        return [text for text, _ in self.conversions(line, n, context=context)]
+
+    def conversions(
+        self, line: str, n: int, by_score: bool = False, context: str = ""
+    ) -> Conversions:
         """As `lines.convert`. With a history, a list of one has no true score."""
         if self.rescorer:
             return self.finished(self.rescorer.convert(self.decoder, line, n))
-        own = self._own_choices if self.store else None
-        return self.finished(convert(self.decoder, line, n, own, by_score))
+        own, before = self._own_choices if self.store else None, self.simplified(context)
+        found = self.finished(convert(self.decoder, line, n, own, by_score, before))
+        if shortcuts := self.shortcuts(line.strip()):
+            found = distinct([*((self.in_script(t), found[0][1]) for t in shortcuts), *found])
+        return found[:n]
 
-    def convert_all(self, lines: Sequence[str], workers: int | None = None) -> Iterator[str]:
+    def written(self, line: str, pinyin: Sequence[Stretch], context: str) -> str:
+        """As `lines.written`, in simplified script."""
+        own = self._own_choices if self.store else None
+        return written(self.decoder, line, pinyin, own, context)
+
+    def shortcuts(self, keys: str) -> Sequence[str]:
+        """The texts that the user's dictionary has for just these keys."""
+        return self.store.shortcuts(self.decoder.model, keys) if self.store else ()
+
+    def convert_all(
+        self, lines: Sequence[str], workers: int | None = None, contexts: Sequence[str] = ()
+    ) -> Iterator[str]:
+        if self.takes_context and any(contexts):
+            return (found[0] for found in map(self.candidates, lines, repeat(1), contexts))
         if self.rescorer or self.store:
             return (self.candidates(line, 1)[0] for line in lines)
         texts = convert_all(self.decoder, lines, workers or cores())
-        if self.options.punctuation or self.options.traditional:
+        if self.options.punctuation or self.options.region:
             return (self.finished([(text, 0.0)])[0][0] for text in texts)
         return texts
 
@@ -80,16 +110,22 @@ class Converter:
         """With the punctuation and the script that the options ask for."""
         if self.options.punctuation:
             found = [(chinese_punctuation(text), score) for text, score in found]
-        if self.options.traditional:
+        if self.options.region:
             found = distinct((self.in_script(text), score) for text, score in found)
         return found
 
     def in_script(self, text: str) -> str:
-        return script_converter("s2t")(text) if self.options.traditional else text
+        region = self.options.region
+        return script_converter(f"s2{region}")(text) if region else text
+
+    def simplified(self, text: str) -> str:
+        """The inverse of `in_script`."""
+        region = self.options.region
+        return script_converter(f"{region}2s")(text) if region else text
 
     def script_variants(self, text: str) -> Sequence[str]:
         """A lone character may stand for several traditional ones."""
-        return traditional_forms(text) if self.options.traditional else (text,)
+        return traditional_forms(text, self.options.region) if self.options.region else (text,)
 
     def signature(self) -> list[str]:
         """All that moves its output."""
@@ -104,17 +140,17 @@ class Converter:
             parts.append(f"rescore:{self.rescorer.size}")
         if self.store:
             parts.append(f"history:{self.store.checksum():08x}")
-        return parts + ["traditional"] * self.options.traditional
+        parts += ["fragments"] * self.takes_context
+        return parts + [f"traditional:{self.options.region}"] * bool(self.options.region)
 
     def search(
-        self, keys: str, before: Sequence[Word] = (), words: int = 0
+        self, keys: str, around: Surroundings = UNKNOWN
     ) -> AbstractContextManager[SearchResult]:
-        """As `Decoder.search`, after the words `before`, and with the user's phrases."""
-        context = [last_word(self.decoder.model, *word) for word in before]
+        """As `Decoder.search`, with the user's phrases."""
         encoded = encode(keys) if keys else b""
         if self.store:
-            return self._search_with(self.store, encoded, context, words)
-        return self.decoder.search(encoded, context, NO_PHRASES, words)
+            return self._search_with(self.store, encoded, around)
+        return self.decoder.search(encoded, around, NO_PHRASES)
 
     def first_candidate(self, keys: str, result: SearchResult) -> Candidate:
         """What the user last picked for just these keys comes before the best path."""
@@ -125,19 +161,19 @@ class Converter:
 
     @contextmanager
     def _search_with(
-        self, store: "UserStore", keys: bytes, context: list[int], words: int
+        self, store: "UserStore", keys: bytes, around: Surroundings
     ) -> Iterator[SearchResult]:
         """No other thread may change the history until the words have been read."""
         with (
             store.lock,
-            self.decoder.search(keys, context, store.indexes(self.decoder.model), words) as result,
+            self.decoder.search(keys, around, store.indexes(self.decoder.model)) as result,
         ):
             yield result
 
-    def _own_choices(self, keys: str, n: int) -> list[str]:
+    def _own_choices(self, keys: str, n: int, around: Surroundings) -> list[str]:
         """The first conversion with the history, and then its other words for all the keys."""
         assert self.store
-        with self.search(keys, words=n) as result:
+        with self.search(keys, around) as result:
             if not result.sentences:
                 return []
             first = self.first_candidate(keys, result).text

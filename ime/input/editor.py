@@ -1,43 +1,32 @@
-"""What each key does to a text field, and which candidates the field then shows."""
+"""What each key does to a text field."""
 
 from collections import deque
-from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, groupby
 from numbers import Integral
 from typing import NamedTuple
 
 from ime.base import defaults
-from ime.base.errors import ImeError
+from ime.base.errors import ImeError, choose
+from ime.base.limits import REMEMBERED
 from ime.data.text.script import chinese_mark
-from ime.decoder.keyboard import ING
-from ime.decoder.search_result import Candidate, SearchResult, Word
-from ime.decoder.spelling_graph import encode
+from ime.decoder.keyboard import DIGITS, ING, digits
+from ime.decoder.search_result import Candidate, Word
+from ime.decoder.surroundings import Surroundings
 from ime.decoder.workspace import KEYS
 from ime.input.converter import Converter
 from ime.input.learning import Pick
+from ime.input.menu import UNSPELT, Menu
 
 _MOST_KEYS = KEYS - 1  # then what is there is committed
-_REMEMBERED = 200  # characters of committed text, for closing its quotes
-_MOST_PREDICTIONS = 45
-_OWN_PREDICTIONS = 3
 _PAGING = {"-": -1, "=": 1}
 
 
 class _State(NamedTuple):
-    keys: str = ""  # letters and apostrophes that are not yet picked
+    keys: str = ""  # that are not yet picked
+    after: int = 0  # how many of them are after the cursor
     picks: tuple[Pick, ...] = ()
-    before: tuple[Word, ...] = ()  # the last words committed in this clause
-    written: str = ""
-
-
-@dataclass
-class _Menu:
-    """What a state shows. Candidates are found only as far as they are wanted."""
-
-    syllables: str = ""
-    candidates: dict[str, Candidate] = field(default_factory=dict)  # by their written text
-    wanted: int = 0
-    page: int = 0
+    written: str = ""  # the text before, in simplified script
+    last: Word | None = None  # its last word, if that was typed here
 
 
 class Editor:
@@ -52,7 +41,13 @@ class Editor:
     ) -> None:
         converter.forms.require_backoff()
         self.converter, self._size, self._punctuation = converter, page_size, punctuation
-        self._learns, self._state, self._menu = learn, _State(), _Menu()
+        self._learns, self._state, self.nine_keys = (
+            learn,
+            _State(),
+            converter.options.keyboard.nine_keys,
+        )
+        self._shown: Menu | None = None
+        self._context = "", converter.decoder.surroundings("")  # the last text that was read
 
     @property
     def keys(self) -> str:
@@ -66,70 +61,113 @@ class Editor:
 
     @property
     def preedit(self) -> str:
-        return self.picked + self._listed().syllables
+        rest = self.keys[len(self._listed_keys) :]
+        return self.picked + self._menu.preedit + " " * bool(rest) + rest
+
+    @property
+    def cursor(self) -> int:
+        return len(self.picked) + len(self._menu.preedit) * (self._at > 0)
 
     @property
     def candidates(self) -> list[str]:
-        return list(self._listed().candidates)[self.page * self._size :][: self._size]
+        return [choice.written for choice in self._menu.choices]
+
+    @property
+    def syllables(self) -> list[str]:
+        return self._menu.syllables
 
     @property
     def page(self) -> int:
-        return self._menu.page
+        return self._shown.page if self._shown else 0
 
     @property
     def has_next_page(self) -> bool:
-        return len(self._listed().candidates) > (self.page + 1) * self._size
+        return self._menu.has_next_page
 
     def press(self, keys: str) -> str:
         return "".join([self._press(key) for key in keys])
 
     def pick(self, index: int) -> str:
-        candidate, state = self._candidate(index), self._state
-        if not candidate.sizes:
-            return self._finish(candidate.text)
-        pick = Pick(
-            candidate, state.keys[: candidate.end], index == self.page == 0, self.candidates[index]
-        )
-        self._edit(state.keys[candidate.end :], (*state.picks, pick))
-        return "" if self._state.keys else self._finish("")
+        written, candidate = self._menu.choices[self._checked(index, self.candidates, "candidate")]
+        state, end = self._state, candidate.end
+        pick = Pick(candidate, state.keys[:end], index == self.page == 0, written)
+        rest = state.keys[end:].lstrip("'")
+        after = state.after if 0 < state.after < len(rest) else 0
+        self._edit(rest, after, (*state.picks, pick))
+        return "" if rest else self._finish("")
+
+    def pick_syllable(self, index: int) -> None:
+        syllable = self.syllables[self._checked(index, self.syllables, "syllable")]
+        start = next(UNSPELT.finditer(self.keys)).start()
+        rest = self.keys[start + len(syllable) :].removeprefix("'")
+        self._edit(f"{self.keys[:start]}{syllable}'{rest}")
 
     def commit(self) -> str:
         text = ""
-        while self._state.keys:
-            self._menu.page = 0
+        while self.keys:
+            if self.page or self._state.after:
+                self._edit(self.keys)
             text += self.pick(0)
         return text
 
     def backspace(self) -> bool:
-        state = self._state
-        if state.picks:
-            self._edit(state.picks[-1].keys + state.keys, state.picks[:-1])
-        elif state.keys:
-            self._edit(state.keys[:-1], ())
-        else:  # the front end deletes some of the context
+        state, at = self._state, self._at
+        spelt, _, rest = state.keys.rpartition("'") if self.nine_keys else ("", "", "")
+        earlier, mark, syllable = spelt.rpartition("'")
+        if syllable.isalpha() and not state.after:
+            self._edit(earlier + mark + digits(syllable) + rest)
+        elif state.picks and not (state.after and at):
+            self._edit(state.picks[-1].keys + state.keys, state.after, state.picks[:-1])
+        elif at:
+            self._splice(state.keys[: at - 1], state.keys[at:])
+        elif not state.keys:  # the front end deletes some of the context
             self._become(_State(written=state.written[:-1]))
         return bool(state.keys)
 
+    def delete(self) -> bool:
+        keys, at = self.keys, self._at
+        if keys:
+            self._splice(keys[:at], keys[at + 1 :])
+        return bool(keys)
+
+    def move(self, to: str) -> bool:
+        at, size = self._at, len(self.keys)
+        places = {"left": at - 1, "right": at + 1, "home": 0, "end": size}
+        if to in ("syllable-left", "syllable-right"):
+            # The preedit of all the keys has a space or an apostrophe after each syllable.
+            pieces = self._menu_of(self.keys).preedit.replace("'", "' ").split()
+            cuts = [*accumulate(map(len, pieces), initial=0)]
+            places["syllable-left"] = max((cut for cut in cuts if cut < at), default=0)
+            places["syllable-right"] = min((cut for cut in cuts if cut > at), default=size)
+        place = choose("move", to, {"syllable-left": 0, "syllable-right": 0} | places)
+        if size:
+            self._edit(self.keys, size - max(min(place, size), 0))
+        return bool(size)
+
     def turn_page(self, step: int = 1) -> bool:
         page = self.page + step
-        there = page >= 0 and len(self._listed(page).candidates) > page * self._size
-        self._menu.page = page if there else self.page
-        return there
+        if page < 0 or (step > 0 and not self.has_next_page):
+            return False
+        menu = self._menu_of(self._listed_keys, page)
+        self._shown = menu if menu.choices else self._shown
+        return bool(menu.choices)
 
     def forget(self, index: int) -> bool:
-        text, store = self._candidate(index).text, self.converter.store
+        text = self.on_page()[self._checked(index, self.candidates, "candidate")].text
         self._become(self._state)
+        store = self.converter.store
         return store is not None and store.forget({text}, text.__eq__)
 
-    def reset(self) -> None:
-        self._become(_State())
+    def reset(self, context: str = "") -> None:
+        self._become(_State(written=self.converter.simplified(context[-REMEMBERED:])))
 
     def warm_up(self) -> None:
         """Load every kernel and index, so that no key waits for them."""
         with self.converter.search("a") as result:
             result.spells_learnt("a")
-        self._become(_State("a", before=(("啊", "a"),)))
-        _ = self.candidates
+        for keys in ("a", "aok"):
+            self._become(_State(keys, written="ok啊"))
+            _ = self.candidates
         self.reset()
 
     def insert(self, text: str) -> str:
@@ -140,107 +178,108 @@ class Editor:
         """Take another's keys and picks, to show what this model makes of them."""
         if self._state is not leader._state or self.page > leader.page:
             self._become(leader._state)
-        self.turn_page(leader.page - self.page)
+        if self.page < leader.page:
+            self.turn_page(leader.page - self.page)
 
     def on_page(self) -> list[Candidate]:
-        return list(self._listed().candidates.values())[self.page * self._size :][: self._size]
+        return [choice.candidate for choice in self._menu.choices]
+
+    @property
+    def _at(self) -> int:
+        return len(self.keys) - self._state.after
+
+    @property
+    def _listed_keys(self) -> str:
+        """Those before the cursor, or all if there are none."""
+        return self.keys[: self._at] or self.keys
+
+    @property
+    def _text_before(self) -> str:
+        return self._state.written + "".join(pick.candidate.text for pick in self._state.picks)
+
+    @property
+    def _menu(self) -> Menu:
+        self._shown = self._shown or self._menu_of(self._listed_keys)
+        return self._shown
+
+    def _menu_of(self, keys: str, page: int = 0) -> Menu:
+        before = self._text_before
+        return Menu(
+            self.converter, keys, before, self._around(before), self._state.last, self._size, page
+        )
+
+    def _around(self, before: str) -> Surroundings:
+        if before != self._context[0]:
+            self._context = before, self.converter.decoder.surroundings(before)
+        return self._context[1]
 
     def _become(self, state: _State) -> None:
-        self._state, self._menu = state, _Menu()
+        self._state, self._shown = state, None
 
-    def _edit(self, keys: str, picks: tuple[Pick, ...]) -> None:
-        self._become(_State(keys, picks, self._state.before, self._state.written))
+    def _edit(self, keys: str, after: int = 0, picks: tuple[Pick, ...] | None = None) -> None:
+        state = self._state  # its `_replace` would leave garbage behind, which the budget counts
+        picks = state.picks if picks is None else picks
+        self._become(_State(keys, after, picks, state.written, state.last))
+
+    def _splice(self, left: str, right: str) -> None:
+        """Take these keys, with the cursor between. An apostrophe must follow a letter."""
+        left = left.lstrip("'")
+        right = right.lstrip("'") if left[-1:] in "'" else right
+        keys, picks = left + right, self._state.picks
+        if picks and not keys:  # so that a pick is never left with nothing to follow it
+            keys, picks = picks[-1].keys, picks[:-1]
+        self._edit(keys, len(right), picks)
 
     def _press(self, key: str) -> str:
-        state = self._state
-        typed = self.converter.decoder.keyboard.with_ing(state.keys + key)
-        if "a" <= key <= "z" or (key == ";" and typed.endswith(ING)) or (key == "'" and state.keys):
-            full = self.commit() if len(typed) > _MOST_KEYS and key != "'" else ""
-            if not typed.endswith("''"):
-                self._edit(self._state.keys + key, self._state.picks)
+        state, left = self._state, self.keys[: self._at]
+        if state.keys and key in ("'", "1" * self.nine_keys):
+            self._splice(left.rstrip("'") + "'", state.keys[len(left) :])
+            return ""
+        if self._is_letter(key):
+            full = self.commit() if len(state.keys) >= _MOST_KEYS else ""
+            self._splice(self.keys[: self._at] + key, self.keys[self._at :])
             return full
         if key in "\b\x7f":
             return "" if self.backspace() else key
         if state.keys:
-            if key == " " or "0" <= key <= "9":
-                index = 0 if key == " " else int(key) - 1
-                return self.pick(index) if 0 <= index < len(self.on_page()) else ""
+            if key in (" ", "0" * self.nine_keys) or "1" <= key <= "9":
+                index = 0 if key in " 0" else int(key) - 1
+                return self.pick(index) if index < len(self.candidates) else ""
             if key in "\r\n":
                 return self._finish(state.keys)
             if key in _PAGING:
                 self.turn_page(_PAGING[key])
                 return ""
             if key == "\x1b":
-                self._edit("", ())
+                self._edit("", 0, ())
                 return ""
         text = self.commit()
         return text + self._finish(
             chinese_mark(key, self._state.written) if self._punctuation else key
         )
 
+    def _is_letter(self, key: str) -> bool:
+        """Whether a key joins the others. A capital with none before it is simply written."""
+        if self.nine_keys:
+            return key in DIGITS
+        if key == ";":
+            return self.converter.decoder.keyboard.read(self.keys[: self._at] + key).endswith(ING)
+        return "a" <= key <= "z" or ("A" <= key <= "Z" and bool(self.keys))
+
     def _finish(self, rest: str) -> str:
-        """Commit the picks and then `rest`, which is not Chinese and so ends the clause."""
-        state, store = self._state, self.converter.store
-        if state.picks and store and self._learns:
-            store.learn(state.picks, state.before)
-        text = self.picked + rest
-        written = (state.written + text)[-_REMEMBERED:]
-        self._become(_State(before=() if rest else self._context, written=written))
+        """Commit the picks and then `rest`, which was not converted."""
+        state, store, last = self._state, self.converter.store, self._state.last
+        for is_words, run in groupby(state.picks, lambda pick: bool(pick.candidate.sizes)):
+            picks = [*run]
+            if is_words and store and self._learns:
+                store.learn(picks, [last] if last else [])
+            last = deque(picks[-1].candidate.each(), 1)[0] if is_words else None
+        text, written = self.picked + rest, self._text_before + self.converter.simplified(rest)
+        self._become(_State(written=written[-REMEMBERED:], last=None if rest else last))
         return text
 
-    @property
-    def _context(self) -> tuple[Word, ...]:
-        words = deque(self._state.before, max(self.converter.decoder.order - 1, 1))
-        for pick in self._state.picks:
-            words.extend(pick.candidate.each())
-        return tuple(words)
-
-    def _candidate(self, index: int) -> Candidate:
-        shown = self.on_page()
+    @staticmethod
+    def _checked(index: int, shown: list[str], kind: str) -> int:
         if not isinstance(index, Integral) or not 0 <= index < len(shown):
-            raise ImeError(f"no candidate {index!r}: this page has {len(shown)}, counted from 0")
-        return shown[index]
-
-    def _listed(self, page: int | None = None) -> _Menu:
-        """With the candidates up to a page, and one more if there is any."""
-        menu, state = self._menu, self._state
-        wanted = ((self.page if page is None else page) + 1) * self._size + 1
-        wanted = wanted if state.keys else min(wanted, _MOST_PREDICTIONS)
-        if wanted <= menu.wanted or len(menu.candidates) < menu.wanted:
-            return menu
-        keys = self.converter.decoder.keyboard.with_ing(state.keys).rstrip("'")
-        while keys and not self.converter.decoder.spells(encode(keys)):
-            keys = keys[:-1].rstrip("'")
-        if keys or (state.before and not state.keys):
-            with self.converter.search(keys, self._context, 2 * wanted) as result:
-                self._fill(result, keys, wanted)
-        elif state.keys:
-            menu.syllables = state.keys
-            menu.candidates[state.keys] = Candidate(state.keys, "", b"", 0)
-        menu.wanted = wanted
-        return menu
-
-    def _fill(self, result: SearchResult, keys: str, wanted: int) -> None:
-        menu, typed = self._menu, self._state.keys
-
-        def offer(candidate: Candidate) -> None:
-            # The search ends with a separator, which may not have been typed.
-            end = candidate.end - (
-                candidate.end > len(keys) and typed[len(keys) : candidate.end] != "'"
-            )
-            for written in self.converter.script_variants(candidate.text):
-                menu.candidates.setdefault(written, Candidate(*candidate[:3], end))
-
-        if keys and not menu.candidates:
-            offer(self.converter.first_candidate(keys, result))
-            cuts = [*result.syllable_starts(), len(keys), len(typed)]
-            spaced = " ".join(typed[start:end] for start, end in pairwise(cuts) if start < end)
-            menu.syllables = spaced.replace("' ", "'").replace(" '", "'")
-        elif not menu.candidates and (store := self.converter.store):
-            for word in store.learnt.followers(self._state.before[-1])[:_OWN_PREDICTIONS]:
-                offer(Candidate.of(word, 0))
-        for end in result.first_ends if keys else [0]:
-            for candidate in result.first_words(end, 2 * wanted):  # a word may come twice
-                offer(candidate)
-                if len(menu.candidates) >= wanted:
-                    return
+            raise ImeError(f"no {kind} {index!r}: this page has {len(shown)}, counted from 0")
+        return index

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ime.base import defaults
 from ime.base.errors import ImeError, require_range
 from ime.base.files import StrPath
-from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, require_short
+from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, REMEMBERED, require_short
 from ime.base.parallel import check_workers
 from ime.decoder.keyboard import Keyboard, fuzzy_pairs
 from ime.input.converter import ConversionOptions, Converter
@@ -15,6 +15,8 @@ from ime.models.model import Model, forms_of
 
 if TYPE_CHECKING:
     from ime.input.history import History
+
+_USUAL_REGION = "tw"
 
 
 class Engine:
@@ -35,14 +37,20 @@ class Engine:
         fuzzy: str | Sequence[str] = (),
         slips: bool = False,
         double: str | None = None,
+        nine_keys: bool = False,
+        whole_clauses: bool = False,
         punctuation: bool = False,
         traditional: bool = False,
+        region: str | None = None,
         history: "History | None" = None,
         rescore: int = defaults.LIST_SIZE,
     ) -> None:
-        keyboard = Keyboard(bool(initials), fuzzy_pairs(fuzzy), bool(slips), double)
+        keyboard = Keyboard(
+            bool(initials), fuzzy_pairs(fuzzy), bool(slips), double, bool(nine_keys)
+        )
+        region = _USUAL_REGION if traditional and region is None else region
         options = ConversionOptions(
-            beam, exact, keyboard, bool(punctuation), bool(traditional), rescore
+            beam, exact, keyboard, bool(punctuation), region, rescore, bool(whole_clauses)
         )
         store = None
         if history is not None:
@@ -55,9 +63,10 @@ class Engine:
     def load(cls, path: StrPath | None = None, **options: Any) -> "Engine":
         return cls(Model.load(path), **options)
 
-    def convert(self, pinyin: str) -> str:
-        """The likeliest text. What is not pinyin passes through."""
-        return self.candidates(pinyin, 1)[0]
+    def convert(self, pinyin: str, *, context: str = "") -> str:
+        """The likeliest text, after that of `context`. What is not pinyin passes through."""
+        given = {"context": context} if context else {}  # a subclass's method may take none
+        return self.candidates(pinyin, 1, **given)[0]
 
     def convert_all(self, lines: Iterable[str], *, workers: int | None = None) -> list[str]:
         """As `convert` for each, but quicker. By default there is a worker for each core."""
@@ -70,20 +79,22 @@ class Engine:
                 _check_line(line, f"line {number}")
         return list(self._converter.convert_all(lines, workers))
 
-    def candidates(self, pinyin: str, n: int = 10) -> list[str]:
+    def candidates(self, pinyin: str, n: int = 10, *, context: str = "") -> list[str]:
         """Up to `n` distinct conversions, best first."""
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         _check_line(pinyin, "the line")
-        return self._converter.candidates(pinyin, n)
+        return self._converter.candidates(pinyin, n, checked_context(context))
 
-    def scored_candidates(self, pinyin: str, n: int = 10) -> list[tuple[str, float]]:
+    def scored_candidates(
+        self, pinyin: str, n: int = 10, *, context: str = ""
+    ) -> list[tuple[str, float]]:
         """Up to `n` conversions, each with the natural log probability of its text and the keys.
 
         A list is searched for more widely, so its first may be likelier than what `convert` gives.
         """
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         _check_line(pinyin, "the line")
-        return self._converter.conversions(pinyin, max(n, 2), by_score=True)[:n]
+        return self._converter.conversions(pinyin, max(n, 2), True, checked_context(context))[:n]
 
 
 def converter_of(source: Engine | Model | StrPath | None) -> Converter:
@@ -96,6 +107,13 @@ def converter_of(source: Engine | Model | StrPath | None) -> Converter:
             "does not have; give an Engine, a Model or the path of a model"
         )
     return Converter(forms_of(source))
+
+
+def checked_context(context: object) -> str:
+    """Its end, which is all that is used."""
+    if not isinstance(context, str):
+        raise ImeError(f"the context is {type(context).__name__}; give the text before as a str")
+    return context[-REMEMBERED:]
 
 
 def _check_line(line: object, name: str) -> None:

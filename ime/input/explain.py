@@ -12,11 +12,12 @@ import numpy as np
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.data.lexicon.han import han_only
-from ime.data.lexicon.lexicon import BOS, EOS
+from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import ING
-from ime.decoder.lines import clean_keys
 from ime.decoder.spelling_graph import encode
+from ime.decoder.stretches import clean_keys
+from ime.decoder.surroundings import UNKNOWN
 from ime.input.engine import Engine, converter_of
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT, successor
@@ -39,10 +40,13 @@ class Step:
     affinity: float  # of the word's class with the class before
     reading: float  # P(reading | word)
     spelling: float  # for initials, fuzzy sounds and slips
+    cut: float = 0  # at each end of the keys: for their being cut from a clause there, or not
 
     @property
     def score(self) -> float:
-        return self.log_prob + self.backoff + self.affinity + self.reading + self.spelling
+        return (
+            self.log_prob + self.backoff + self.affinity + self.reading + self.spelling + self.cut
+        )
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,8 @@ def explain(
     rival = han_only(expect or "")
     if rival in ("", text):
         rival = next((each for each, _ in decoder.decode(encode(keys), 2) if each != text), "")
-    best, other = (_path(model, lattice, each) for each in (text, rival))
+    cuts = decoder.cuts(UNKNOWN, decoder.syllables(encode(keys)))
+    best, other = (_path(model, lattice, each, *cuts) for each in (text, rival))
     verdict = _verdict(model, keys, text, rival, best, other)
     return Explanation(keys.replace(ING, ";"), best, other, verdict, lattice)
 
@@ -112,25 +117,38 @@ def _lattice(decoder: Decoder, model: BackoffModel, keys: str) -> "nx.DiGraph[in
     return graph
 
 
-def _path(model: BackoffModel, lattice: "nx.DiGraph[int]", text: str) -> tuple[Step, ...]:
+def _path(
+    model: BackoffModel, lattice: "nx.DiGraph[int]", text: str, start_cut: float, end_cut: float
+) -> tuple[Step, ...]:
     """The best that spells a text. States are the characters done and the last words."""
     States = dict[tuple[int, tuple[int, ...]], tuple[Step, ...]]
-    states: defaultdict[int, States] = defaultdict(dict, {0: {(0, (BOS,)): ()}})
+    starts: dict[tuple[int, ...], float] = {(BOS,): _otherwise(start_cut), (UNK,): start_cut}
+    states = defaultdict[int, States](dict, {0: {(0, history): () for history in starts}})
     for start in lattice:
         for (done, history), steps in states[start].items():
-            for end, word, (pinyin, *scores) in _next_words(lattice, start, text[done:]):
+            cut = 0 if steps else starts[history]
+            for end, word, (pinyin, reading, spelling) in _next_words(lattice, start, text[done:]):
                 last = model.lexicon.ids[word]
-                step = Step(word, pinyin, start, end, *_terms(model, history, last), *scores)
+                terms = _terms(model, history, last)
+                step = Step(word, pinyin, start, end, *terms, reading, spelling, cut)
                 state = done + len(word), (*history, last)[-max(model.trie.order - 1, 1) :]
                 found = (*steps, step), states[end].get(state)
                 states[end][state] = max(filter(None, found), key=_total)
     end, mark = max(lattice), model.lexicon.words[EOS]
     paths = [
-        (*steps, Step(mark, "", end, end, *_terms(model, history, EOS), 0, 0))
+        (*steps, last)
         for (done, history), steps in states[end].items()
         if done == len(text)
+        for last in (
+            Step(mark, "", end, end, *_terms(model, history, EOS), 0, 0, _otherwise(end_cut)),
+            Step(mark, "", end, end, (), 0, 0, 0, 0, 0, end_cut),  # the clause goes on
+        )
     ]
     return max(paths, key=_total, default=())
+
+
+def _otherwise(log_chance: float) -> float:
+    return math.log1p(-math.exp(log_chance))
 
 
 def _next_words(

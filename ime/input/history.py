@@ -6,7 +6,7 @@ from platformdirs import user_data_path
 
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
-from ime.data.text.script import script_converter
+from ime.data.text.script import REGIONS, script_converter
 from ime.input.learning import MOST_BYTES
 from ime.input.user_store import UserStore
 
@@ -60,7 +60,8 @@ class History:
         """Drop every learnt phrase that holds `text`, and that imported word. Saves at once."""
         if not text:
             raise ImeError("name the text to forget; to forget everything, use --clear")
-        forms = {text, script_converter("t2s")(text)}  # it is learnt in simplified script
+        # It is learnt in simplified script.
+        forms = {text, *(script_converter(f"{region}2s")(text) for region in REGIONS)}
         return self._store.forget(forms, lambda phrase: any(form in phrase for form in forms))
 
     def clear(self) -> None:
@@ -69,10 +70,11 @@ class History:
         self._store.forget((), lambda _: True)
 
     def import_dictionary(self, path: StrPath, *, encoding: str | None = None) -> int:
-        """Add the words of a Rime or libime text file, and give their number. Saves at once."""
+        """Add the words of a dictionary or a word list, and give their number. Saves at once."""
         from ime.data.text.dictionaries import read_dictionary  # loads pypinyin
 
-        new = {(text, pinyin): offset for text, pinyin, offset in read_dictionary(path, encoding)}
+        terms = read_dictionary(path, encoding)
+        new = {(t.text, t.keys or " ".join(t.reading)): t.offset or 0.0 for t in terms}
         self._store.edit_dictionary(lambda words: words | new)
         return len(new)
 

@@ -49,7 +49,7 @@ class LearntPhrases:
 
     def favourite(self, keys: str) -> Word | None:
         """What was last picked for just these letters."""
-        return self.favourites.get(_letters(keys))
+        return self.favourites.get(letters(keys))
 
     def followers(self, word: Word) -> list[Word]:
         """The words that have come after one more than once, likeliest first."""
@@ -69,7 +69,7 @@ class LearntPhrases:
             kinds[key] = self.kinds.get(key, WORD)
         kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
 
-        keys, whole = _letters("".join(pick.keys for pick in picks)), _joined(words)
+        keys, whole = letters("".join(pick.keys for pick in picks)), _joined(words)
         corrected = keys in self.favourites or not all(pick.first for pick in picks)
         if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
             self.size += (len(keys) + _bytes(whole)) * (keys not in self.favourites)
@@ -147,7 +147,7 @@ def _joined(words: Sequence[Word]) -> Word:
     return "".join(text for text, _ in words), " ".join(pinyin for _, pinyin in words)
 
 
-def _letters(keys: str) -> str:
+def letters(keys: str) -> str:
     return keys.replace("'", "").replace(" ", "")
 
 

@@ -7,7 +7,7 @@ from ime.base import defaults
 from ime.base.errors import require_range
 from ime.base.files import StrPath
 from ime.input.editor import Editor
-from ime.input.engine import Engine, converter_of
+from ime.input.engine import Engine, checked_context, converter_of
 from ime.models.model import Model
 
 _MOST_PAGES = 10_000
@@ -42,9 +42,22 @@ class Session:
         return self._editor.preedit
 
     @property
+    def cursor(self) -> int:
+        """Its place in the preedit."""
+        return self._editor.cursor
+
+    @property
     def candidates(self) -> list[str]:
-        """This page: of the sentence, then words, then characters. With no keys, next words."""
+        """This page, for the keys before the cursor: the sentence, then words, then characters.
+
+        With no keys, they are the words that may come next.
+        """
         return self._editor.candidates
+
+    @property
+    def syllables(self) -> list[str]:
+        """On nine keys, those that the first digits may stand for."""
+        return self._editor.syllables
 
     @property
     def page(self) -> int:
@@ -62,13 +75,28 @@ class Session:
         """Take a candidate of this page, from 0. The keys after it are decoded in its context."""
         return self._editor.pick(index)
 
+    def pick_syllable(self, index: int) -> None:
+        """Spell the first digits as one of `syllables`, from 0. `backspace` undoes it."""
+        self._editor.pick_syllable(index)
+
     def commit(self) -> str:
         """Take the first candidate for all the keys."""
         return self._editor.commit()
 
     def backspace(self) -> bool:
-        """Undo the last pick, or else drop the last key. Returns whether there was either."""
+        """Undo a pick, or drop the key before the cursor. Returns whether there were keys."""
         return self._editor.backspace()
+
+    def delete(self) -> bool:
+        """Drop the key after the cursor. Returns whether there were keys."""
+        return self._editor.delete()
+
+    def move(self, to: str) -> bool:
+        """Move the cursor: left, right, syllable-left, syllable-right, home or end.
+
+        Returns whether there were keys. If not, the move is the front end's to make.
+        """
+        return self._editor.move(to)
 
     def turn_page(self, step: int = 1) -> bool:
         """Forward, or back if `step` is under 0. Returns whether there was such a page."""
@@ -79,9 +107,9 @@ class Session:
         """Drop a candidate of this page from the history. Returns whether it was there."""
         return self._editor.forget(index)
 
-    def reset(self) -> None:
-        """Drop the keys and the context, as when the cursor moves."""
-        self._editor.reset()
+    def reset(self, *, context: str = "") -> None:
+        """Drop the keys, as when the field's cursor moves. `context` is the text before it."""
+        self._editor.reset(checked_context(context))
 
 
 def editor_of(session: Session) -> Editor:

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from string import ascii_lowercase
 
 from prompt_toolkit import Application
 from prompt_toolkit.application import get_app, run_in_terminal
+from prompt_toolkit.buffer import Buffer
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout import Dimension, FormattedTextControl, HSplit, Layout, VSplit, Window
@@ -20,8 +22,12 @@ from ime.base.progress import stage
 from ime.base.sizes import format_size
 from ime.input.editor import Editor
 from ime.input.history import History
+from ime.input.line_editing import LINE_KEYS, MOVES
 
 _HELP = "1-9 pick · -/= page · Tab next word · Ctrl-F forget · Esc cancel · Ctrl-D quit"
+_NINE_KEYS_HELP = (
+    "2-9 type · 1 divide · a-z syllable · Space, Alt-1-9 pick · -/= page · Ctrl-D quit"
+)
 _DIM = "fg:ansibrightblack"
 _CHARACTERS = {"backspace": "\b", "enter": "\n", "escape": "\x1b"}
 _PAGE_KEYS = {"up": -1, "pageup": -1, "down": 1, "pagedown": 1}
@@ -40,7 +46,7 @@ class Terminal:
 
     def __init__(self, panes: list[Pane], history: History | None) -> None:
         self.panes, self.history = panes, history
-        self.leader, self.line, self.notice = panes[0], "", ""
+        self.leader, self.line, self.notice = panes[0], Buffer(), ""
         self._unwritten: list[str] = []  # finished lines
 
     def run(self) -> None:
@@ -59,7 +65,7 @@ class Terminal:
                 application.run()
         finally:
             self._save()
-            self._unwritten += filter(None, [self.line])
+            self._unwritten += filter(None, [self.line.text])
             if error := self._write():
                 print(*self._unwritten, sep="\n", file=sys.stderr)
                 raise ImeError(
@@ -76,17 +82,20 @@ class Terminal:
             HSplit([text(partial(part, pane)) for part in (self._title, self._bar, self._status)])
             for pane in self.panes
         ]
-        hints = text(lambda: [("", self.notice) if self.notice else (_DIM, _HELP)])
+        usual = _NINE_KEYS_HELP if self.leader.editor.nine_keys else _HELP
+        hints = text(lambda: [("", self.notice) if self.notice else (_DIM, usual)])
         sides = VSplit(panes, padding=1, padding_char="│", padding_style=_DIM)
         return Layout(HSplit([text(self._typed, focusable=True), sides, hints]))
 
     def _typed(self) -> StyleAndTextTuples:
-        preedit = self.leader.editor.preedit
+        editor, line = self.leader.editor, self.line.document
         return [
             ("bold", "> "),
-            ("", self.line),
-            ("underline", preedit),
-            ("[SetCursorPosition]", " "),
+            ("", line.text_before_cursor),
+            ("underline", editor.preedit[: editor.cursor]),
+            ("[SetCursorPosition]", ""),
+            ("underline", editor.preedit[editor.cursor :]),
+            ("", f"{line.text_after_cursor} "),
         ]
 
     def _title(self, pane: Pane) -> StyleAndTextTuples:
@@ -103,7 +112,10 @@ class Terminal:
             else:
                 parts += [(_DIM, f"Alt-{number}." if number > 1 else "Tab."), ("", f"{text} ")]
         more = "‹" * bool(editor.page) + "›" * editor.has_next_page
-        return [*parts, (_DIM, more or " ")]
+        parts.append((_DIM, more or " "))
+        for letter, syllable in zip(ascii_lowercase, editor.syllables, strict=False):
+            parts += [("fg:ansicyan", "\na." if letter == "a" else f" {letter}."), ("", syllable)]
+        return parts
 
     def _status(self, pane: Pane) -> StyleAndTextTuples:
         parts = [f"{pane.model_bytes:,} bytes", f"{1000 * pane.seconds:.1f} ms"]
@@ -120,7 +132,7 @@ class Terminal:
 
         def pressed(event: KeyPressEvent) -> None:
             if not event.data.startswith("\x1b"):  # as the codes of other keys do
-                self._act(partial(Editor.press, keys="".join(filter(str.isprintable, event.data))))
+                self._act(partial(_press, keys="".join(filter(str.isprintable, event.data))))
 
         def pasted(event: KeyPressEvent) -> None:
             lines = ("".join(filter(_is_text, line)) for line in re.split("\r\n?|\n", event.data))
@@ -133,12 +145,14 @@ class Terminal:
         bind("c-j", action=partial(Editor.press, keys="\n"))
         for name, step in _PAGE_KEYS.items():
             bind(name, action=partial(Editor.turn_page, step=step))
+        for names in LINE_KEYS:
+            bind(*names.split(), action=partial(self._edit, names=names))
         bind("tab", action=partial(_predict, index=0))
         for index in range(9):
             bind("escape", str(index + 1), action=partial(_predict, index=index))
         bind("c-f", action=self._forget)
         bind("c-t", action=lambda _: self._swap())
-        for name in ("c-c", "c-d"):
+        for name in ("c-c", "c-d", "<sigint>"):
             keys.add(name)(lambda event: event.app.exit())
         return keys
 
@@ -157,10 +171,23 @@ class Terminal:
             pane.seconds = time.perf_counter() - start
         for character in done if isinstance(done, str) else "":
             if character == "\n":
-                self._unwritten.append(self.line)
+                self._unwritten.append(self.line.text)
+                self.line.reset()
                 run_in_terminal(self._finish)
-            edited = {"\n": "", "\b": self.line[:-1], "\x1b": self.line}
-            self.line = edited.get(character, self.line + character)
+            elif character == "\b":
+                self.line.delete_before_cursor()
+            elif character != "\x1b":
+                self.line.insert_text(character)
+
+    def _edit(self, editor: Editor, names: str) -> None:
+        """The keys that are being typed, or else the line."""
+        if not editor.keys:
+            LINE_KEYS[names](self.line)
+            editor.reset(self.line.document.text_before_cursor)
+        elif names in MOVES:
+            editor.move(MOVES[names])
+        elif names == "delete":
+            editor.delete()
 
     def _swap(self) -> None:
         self.leader = self.panes[self.panes.index(self.leader) - 1]
@@ -193,6 +220,15 @@ class Terminal:
 
 def _is_text(character: str) -> bool:
     return character.isprintable() or character in "\t\u3000"
+
+
+def _press(editor: Editor, keys: str) -> str:
+    """A phone has no letters, so here they pick its syllables."""
+    if not (editor.nine_keys and editor.keys and keys.islower()):
+        return editor.press(keys)
+    if keys in [*ascii_lowercase[: len(editor.syllables)]]:
+        editor.pick_syllable(ascii_lowercase.index(keys))
+    return ""
 
 
 def _predict(editor: Editor, index: int) -> str:

@@ -14,7 +14,8 @@ from ime.base.files import check_writable, replacing
 
 T = TypeVar("T")
 
-VERSION = 1
+HISTORY, DICTIONARY = "history.json", "dictionary.json"
+VERSIONS = {HISTORY: 1, DICTIONARY: 2}  # a dictionary's second may have shortcuts
 _LOCK_SECONDS = 30
 
 
@@ -43,7 +44,7 @@ def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
     try:
         stored = json.loads(data)
         ours = isinstance(stored, dict) and type(stored.get("version")) is int
-        if ours and stored["version"] <= VERSION:
+        if ours and stored["version"] <= VERSIONS[path.name]:
             return parse(stored)
     except MALFORMED:
         names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
@@ -59,7 +60,7 @@ def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
 
 
 def write(path: Path, content: dict[str, Any]) -> None:
-    stored = {"version": VERSION, **content}
+    stored = {"version": VERSIONS[path.name], **content}
     with replacing(path, private=True) as file:
         file.write(json.dumps(stored, ensure_ascii=False, separators=(",", ":")).encode())
 

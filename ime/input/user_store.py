@@ -1,6 +1,5 @@
 """Keeping a user's learnt phrases and dictionary: on disk, and indexed for the decoder."""
 
-import math
 import zlib
 from collections.abc import Callable, Container, Sequence
 from copy import deepcopy
@@ -11,16 +10,16 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from ime.base.errors import ImeError
-from ime.decoder.phrases import Phrase, Phrases
+from ime.decoder.phrases import Phrases
 from ime.decoder.search_result import Word
 from ime.input import user_files
-from ime.input.learning import LearntPhrases, Pick, checked
+from ime.input.learning import LearntPhrases, Pick, letters
+from ime.input.user_dictionary import DictionaryIndex, parse_dictionary
+from ime.input.user_files import DICTIONARY, HISTORY
 from ime.lm.packing.layout import PackedModel
 
 M = TypeVar("M", bound=Callable[..., Any])
 
-_HISTORY, _DICTIONARY = "history.json", "dictionary.json"
-_USUAL_TERM = 1e-6  # the probability of a dictionary's word with no offset
 _SPARE_ROWS = 2000
 
 
@@ -43,18 +42,18 @@ class UserStore:
         self._unsaved: list[Callable[[LearntPhrases], object]] = []
         self._stamp: object = None  # of the file that the learnt phrases came from
         self._learnt_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
-        self._dictionary_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
+        self._dictionary_indexes = WeakKeyDictionary[PackedModel, DictionaryIndex]()
         if folder:
             if folder.exists() and not folder.is_dir():
                 raise ImeError(f"{folder} is a file; name a folder for the history")
-            self._read(folder / _HISTORY)
-            self.dictionary = user_files.read(folder / _DICTIONARY, _parse_dictionary) or {}
+            self._read(folder / HISTORY)
+            self.dictionary = user_files.read(folder / DICTIONARY, parse_dictionary) or {}
 
     @_locked
     def save(self) -> None:
         """Write what was learnt since the last save, on top of what other programs have saved."""
         if self.folder and self._unsaved:
-            path = self.folder / _HISTORY
+            path = self.folder / HISTORY
             with user_files.locked(path):
                 if user_files.stamp(path) != self._stamp and self._read(path):
                     for change in self._unsaved:
@@ -91,11 +90,16 @@ class UserStore:
         if model not in self._learnt_indexes:
             learnt, self._learnt_indexes[model] = self.learnt, Phrases()
             self._learnt_indexes[model].add(model, map(learnt.phrase, learnt.kinds), learnt.now)
+        return self._learnt_indexes[model], self._dictionary_index(model).phrases
+
+    @_locked
+    def shortcuts(self, model: PackedModel, keys: str) -> Sequence[str]:
+        return self._dictionary_index(model).shortcuts.get(letters(keys), ())
+
+    def _dictionary_index(self, model: PackedModel) -> DictionaryIndex:
         if model not in self._dictionary_indexes:
-            terms = (Phrase(*k, math.log(_USUAL_TERM * 10**v)) for k, v in self.dictionary.items())
-            self._dictionary_indexes[model] = Phrases()
-            self._dictionary_indexes[model].add(model, terms)
-        return self._learnt_indexes[model], self._dictionary_indexes[model]
+            self._dictionary_indexes[model] = DictionaryIndex(model, self.dictionary)
+        return self._dictionary_indexes[model]
 
     @_locked
     def checksum(self) -> int:
@@ -130,16 +134,9 @@ class UserStore:
     @_locked
     def edit_dictionary(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
         if self.folder:
-            with user_files.locked(self.folder / _DICTIONARY):
-                terms = edit(user_files.read(self.folder / _DICTIONARY, _parse_dictionary) or {})
+            with user_files.locked(self.folder / DICTIONARY):
+                terms = edit(user_files.read(self.folder / DICTIONARY, parse_dictionary) or {})
                 rows = [[*key, offset] for key, offset in terms.items()]
-                user_files.write(self.folder / _DICTIONARY, {"words": rows})
+                user_files.write(self.folder / DICTIONARY, {"words": rows})
         self.dictionary = terms if self.folder else edit(self.dictionary)
         self._dictionary_indexes.clear()
-
-
-def _parse_dictionary(stored: dict[str, Any]) -> dict[Word, float]:
-    terms = {checked(text, pinyin): float(offset) for text, pinyin, offset in stored["words"]}
-    if not all(abs(offset) < 10 for offset in terms.values()):
-        raise ValueError("an offset is out of range")
-    return terms

@@ -1,14 +1,14 @@
 """Building the packed model that makes the fewest errors within a budget."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-
-import numpy as np
+from itertools import chain
+from pathlib import Path
 
 from ime.base import defaults
 from ime.base.checkpoint import Checkpoint, folder_beside
 from ime.base.errors import ImeError, log
-from ime.base.files import StrPath, check_writable
+from ime.base.files import StrPath, as_paths, check_writable
 from ime.base.sizes import parse_size
 from ime.data.lexicon.han import han_only
 from ime.data.lexicon.vocabulary import warn_of_unreadable
@@ -20,7 +20,9 @@ from ime.data.text.corpus import (
     corpus_provenance,
 )
 from ime.data.text.corpus_words import words_of
+from ime.data.text.dictionaries import read_word_lists
 from ime.data.text.eval_sets import EvalSet, SetSource, annotated_set, read_set
+from ime.data.text.segmentation import MARKED_SHARE, Cutting
 from ime.data.text.tokens import Words
 from ime.data.text.tuning_split import as_documents, is_copied, split_off
 from ime.models.design_search import DesignSearch, first_design
@@ -40,12 +42,13 @@ def build(
     budget: int | str = defaults.BUDGET,
     dev: SetSource | None = None,
     weights: Mapping[str, float] | None = None,
+    words: StrPath | Iterable[StrPath] | None = None,
 ) -> Model:
     """The packed model of a corpus that makes the fewest errors within `budget`.
 
     Its settings are chosen on `dev`, or on text held out of the corpus, and go into its recipe.
-    `weights` make the documents of some domains count for more or less than 1. With an `output`,
-    it is saved there, and an interrupted build resumes.
+    `weights` make the documents of some domains count for more or less than 1. `words` are word
+    lists. With an `output`, it is saved there, and an interrupted build resumes.
     """
     corpus, size, weights = as_corpus(corpus), parse_size(budget), _checked(weights or {})
     if size < _LEAST_BUDGET:
@@ -53,36 +56,38 @@ def build(
             f"a budget of {size:,} bytes is too small: the smallest size possible is "
             f"{_LEAST_BUDGET:,} bytes; raise --budget to 256KB or more"
         )
+    list_paths = as_paths(words) if words else []
     if output is not None:
         texts = [corpus] if dev is None else [corpus, corpus_like(corpus, dev)]
-        check_writable(output, inputs=[file for text in texts for file in corpus_files(text)])
+        check_writable(output, inputs=[*list_paths, *chain(*map(corpus_files, texts))])
     checkpoint = Checkpoint(folder_beside(output))
     tuning = None if dev is None else read_set(corpus_like(corpus, dev))
-    words = words_of(corpus)
-    if not any(map(han_only, words.types)):
+    lists = read_word_lists(list_paths)
+    text = words_of(corpus, how=Cutting(lists.added, MARKED_SHARE))
+    if not any(map(han_only, text.types)):
         raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
-    _check_domains(weights, words)
-    rest, tuning = _hold_out(words) if tuning is None else (words, tuning)
+    _check_domains(weights, text)
+    rest, tuning = _hold_out(text) if tuning is None else (text, tuning)
     if tuning and is_copied(tuning.text, rest):
         log.warning(
             f"most of {tuning.name} is also in the training text, so the settings are not tuned; "
             "remove the corpus's repeats, or give other text with --dev"
         )
-        rest, tuning = words, None
+        rest, tuning = text, None
 
-    builder = ModelBuilder(rest, size, weights)
+    builder = ModelBuilder(rest, size, weights, lists)
+    given = {"weights": weights, "word_lists": [Path(path).name for path in list_paths]}
     provenance = (
-        corpus_provenance(corpus) | {"budget": size} | ({"weights": weights} if weights else {})
+        corpus_provenance(corpus) | {"budget": size} | {k: v for k, v in given.items() if v}
     )
     design = first_design(builder)
     if tuning:
         provenance |= {"tuned_on": tuning.name, "tuning_characters": sum(map(len, tuning.text))}
-        by_line = np.array([weights.get(line.domain, 1) for line in tuning.lines])
-        design = DesignSearch(builder, tuning, by_line, checkpoint).best(design)
+        design = DesignSearch(builder, tuning, weights, checkpoint).best(design)
     else:
         design = replace(design, rounds=MOST_ROUNDS)
-    if len(rest.stream) < _NEARLY_ALL * len(words.stream):
-        builder = ModelBuilder(words, size, weights)
+    if len(rest.stream) < _NEARLY_ALL * len(text.stream):
+        builder = ModelBuilder(text, size, weights, lists)
     warn_of_unreadable(builder.lexicon(design.vocabulary))
     model = Model(builder.make(design, provenance))
     if output is not None:

@@ -35,4 +35,4 @@ class Design:
     @property
     def provenance(self) -> Provenance:
         criterion = "confusion" if self.rounds else "relative-entropy"
-        return {"unit": "word", "criterion": criterion} | asdict(self)
+        return {"unit": "word", "criterion": criterion, "free_start": True} | asdict(self)

@@ -1,13 +1,14 @@
 """Choosing a design for a budget, by the errors that each makes on held-out text."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ime.base import defaults
 from ime.base.arrays import Floats
 from ime.base.checkpoint import Checkpoint
 from ime.base.container import Container
@@ -15,6 +16,7 @@ from ime.base.progress import note, stage
 from ime.data.text.eval_sets import EvalSet
 from ime.decoder.decoder import Decoder
 from ime.eval.cer import convert_set, line_errors
+from ime.eval.word_pieces import pieces
 from ime.lm.packing.budget import TooSmall
 from ime.models.design import Design
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
@@ -47,16 +49,28 @@ def first_design(builder: ModelBuilder) -> Design:
 
 
 class DesignSearch:
-    """Climbs each setting's ladder in turn, for as long as the errors clearly fall."""
+    """Climbs each setting's ladder in turn, for as long as the errors clearly fall.
+
+    The text is typed twice: in clauses, and a few words at a time. `weights` are by domain.
+    """
 
     def __init__(
-        self, builder: ModelBuilder, tuning: EvalSet, weights: Floats, checkpoint: Checkpoint
+        self,
+        builder: ModelBuilder,
+        tuning: EvalSet,
+        weights: Mapping[str, float],
+        checkpoint: Checkpoint,
     ) -> None:
+        passages = zip(tuning.lines, tuning.passages, strict=True)
+        clauses = [line._replace(passage=(tuning.name, passage)) for line, passage in passages]
+        words = pieces(tuning, defaults.MOST_WORDS, defaults.SEED, with_context=False)
+        tuning = EvalSet(tuning.name, [*clauses, *words])
         self.checkpoint = replace(
             checkpoint, inputs=cache(lambda: (builder.key, tuning.pinyin, tuning.text))
         )
-        self.builder, self.tuning, self.weights = builder, tuning, weights
-        self.characters = float(np.sum(weights * [len(text) for text in tuning.text]))
+        self.builder, self.tuning = builder, tuning
+        self.weights = np.array([weights.get(line.domain, 1) for line in tuning.lines])
+        self.characters = float(np.sum(self.weights * [len(text) for text in tuning.text]))
 
     def best(self, design: Design) -> Design:
         errors = self._errors(design, "a first design")
@@ -84,7 +98,9 @@ class DesignSearch:
         def trial() -> Container:
             with stage(f"Trying {change}"):
                 packed = self.builder.make(design, {}, _TRIAL_FILL)
-                errors = line_errors(self.tuning.text, convert_set(Decoder(packed), self.tuning))
+                errors = line_errors(
+                    self.tuning.text, convert_set(Decoder(packed, fragments=True), self.tuning)
+                )
             return Container({}, {"errors": np.array(errors, np.int64)})
 
         try:

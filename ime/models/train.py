@@ -1,5 +1,6 @@
 """Training an unpruned model: from one corpus, from a mix of several, or composed of parts."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -9,7 +10,7 @@ from pathlib import Path
 from ime.base import defaults
 from ime.base.checkpoint import Checkpoint, folder_beside
 from ime.base.errors import ImeError
-from ime.base.files import StrPath, check_writable
+from ime.base.files import StrPath, as_paths, check_writable
 from ime.base.fingerprints import file_fingerprint
 from ime.base.parallel import scheduled
 from ime.base.sizes import parse_size
@@ -50,6 +51,8 @@ def train(
     first_pass: Model | StrPath | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
+    words: StrPath | Iterable[StrPath] | None = None,
+    marks: bool = False,
 ) -> Model:
     """An unpruned model of a corpus, or of the built-in one.
 
@@ -58,12 +61,22 @@ def train(
     path of the corpus has a tuned weight. With a `recipe`, the model is composed, and the options
     before `dev` are those of its first pass, unless a `first_pass` is given. `memory` bounds the
     process, and `scheduler` is the address of a Dask cluster. With an `output`, the model is
-    saved there, and interrupted training resumes.
+    saved there, and interrupted training resumes. `words` are word lists. With `marks`, numbers,
+    Latin words, commas and full stops are contexts, as in a model from `build`.
     """
     corpus = as_corpus(corpus)
     dev = None if dev is None else corpus_like(corpus, dev)
     options = TrainingOptions(
-        corpus, unit, order, smoothing, discounts, vocabulary, may_close=True, dev=dev
+        corpus,
+        unit,
+        order,
+        smoothing,
+        discounts,
+        vocabulary,
+        may_close=True,
+        dev=dev,
+        word_lists=tuple(as_paths(words) if words else ()),
+        marks=bool(marks),
     )
     job = _Job(options, output, mix, recipe, first_pass, memory)
     with job.bounded():
@@ -96,6 +109,10 @@ class _Job:
             raise ImeError("--first-pass makes the lists for a composed model; give --recipe too")
         if self.first_pass is not None and not options.is_default:
             raise ImeError("--first-pass is trained already; drop --order and the options like it")
+        if recipe and (options.marks or options.word_lists):
+            raise ImeError(
+                "a composed model has jieba's words and plain clauses; drop --marks and --words"
+            )
         if self.mix and recipe:
             raise ImeError("--mix makes a back-off model; train that, and give it as --first-pass")
         if options.dev and not (options.smoother.tuned or self.mix or recipe):
@@ -127,6 +144,7 @@ class _Job:
     @cached_property
     def checkpoint(self) -> Checkpoint:
         """Text is hashed only when a step is saved or sought, so it may have changed by then."""
+        _ = self.options.lists  # so that a missing one is named
         as_read = [file.stat().st_mtime_ns for file in self._files]
         options = [*map(corpus_provenance, self._texts)], self.options.provenance, self.mix
         inputs = cache(lambda: (file_fingerprint(self._files), as_read, options))
@@ -150,4 +168,5 @@ class _Job:
 
     @cached_property
     def _files(self) -> list[Path]:
-        return [file for text in self._texts for file in corpus_files(text)]
+        texts = (file for text in self._texts for file in corpus_files(text))
+        return [*texts, *self.options.word_lists]

@@ -29,8 +29,8 @@ from ime.models.training_options import TrainingOptions
 
 def train_backoff(options: TrainingOptions, checkpoint: Checkpoint, for_arpa: bool) -> BackoffModel:
     """ARPA holds no counts, and no readings, which are slow to find."""
-    dev = words_of(options.dev) if options.dev else None
-    words = words_of(options.corpus, checkpoint=checkpoint)
+    dev = words_of(options.dev, how=options.cutting) if options.dev else None
+    words = words_of(options.corpus, checkpoint=checkpoint, how=options.cutting)
     if for_arpa and options.closed_vocabulary:
         lexicon = Lexicon([*dict.fromkeys([*MARKS, *words.types[1:]])], [])
     else:
@@ -47,7 +47,7 @@ def lexicon_of(
         if options.closed_vocabulary:
             lexicon = closed_lexicon(counts)
         else:
-            lexicon = build_lexicon(counts, options.most_words, worth)
+            lexicon = build_lexicon(counts, options.most_words, worth, options.lists)
     warn_of_unreadable(lexicon)
     return lexicon
 

@@ -26,9 +26,9 @@ def train_mixed(options: TrainingOptions, checkpoint: Checkpoint) -> BackoffMode
     corpus = options.corpus
     if len(corpus.paths) < 2:
         raise ImeError("--mix takes two corpora or more; name the general one, and then your own")
-    dev = words_of(options.dev) if options.dev else None
+    dev = words_of(options.dev, how=options.cutting) if options.dev else None
     parts = [corpus_part(corpus, path) for path in corpus.paths]
-    texts = [words_of(part, checkpoint=checkpoint) for part in parts]
+    texts = [words_of(part, checkpoint=checkpoint, how=options.cutting) for part in parts]
     lexicon = _shared_lexicon(texts, options)
     tokens = [tokenize(words, lexicon, not options.closed_vocabulary) for words in texts]
     ungrouped = replace(options, corpus=corpus_like(corpus, corpus.paths))  # subunits come last

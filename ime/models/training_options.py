@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.limits import MOST_WORDS
+from ime.data.lexicon.word_lists import WordLists
 from ime.data.text.corpus import Corpus, corpus_provenance
+from ime.data.text.segmentation import MARKED_SHARE, Cutting
 from ime.lm.model import Provenance
 from ime.lm.smoothing.estimation import parse_discounts
 from ime.lm.smoothing.methods import Smoother, parse_smoother
@@ -30,6 +34,8 @@ class TrainingOptions:
     may_close: bool = False  # whether segmented text's own tokens may be the whole vocabulary
     dev: Corpus | None = None  # to tune on
     hold_out: str | None = None  # which documents a study keeps out
+    word_lists: tuple[Path, ...] = ()
+    marks: bool = False  # whether what stands beside a clause is modelled
 
     def __post_init__(self) -> None:
         parse_smoother(self.smoothing)
@@ -39,7 +45,25 @@ class TrainingOptions:
             if self.unit == "char":
                 raise ImeError("--vocabulary counts words; drop it, or use --unit word")
             require_range("--vocabulary", self.vocabulary, 0, MOST_WORDS)
+        if self.marks and self.corpus.segmented:
+            raise ImeError("segmented text keeps its own punctuation; drop --marks")
+        if self.word_lists and self.closed_vocabulary:
+            raise ImeError(
+                "segmented text's tokens are its words; drop --words, or give --vocabulary"
+            )
         _ = self.given_discounts
+
+    @cached_property
+    def lists(self) -> WordLists:
+        if not self.word_lists:
+            return WordLists()
+        from ime.data.text.dictionaries import read_word_lists  # loads pypinyin
+
+        return read_word_lists(self.word_lists)
+
+    @property
+    def cutting(self) -> Cutting:
+        return Cutting(self.lists.added, MARKED_SHARE * self.marks)
 
     @property
     def smoother(self) -> Smoother:
@@ -85,6 +109,8 @@ class TrainingOptions:
             "closed_vocabulary": self.closed_vocabulary,
             "dev": self.dev and str(self.dev),
             "hold_out": self.hold_out,
+            "word_lists": [path.name for path in self.word_lists],
+            "marks": self.marks,
         }
         return corpus_provenance(self.corpus) | always | {k: v for k, v in if_given.items() if v}
 

@@ -8,7 +8,7 @@ from ime.base.arrays import Floats, Ints, run_starts
 from ime.base.kernels import kernel
 from ime.base.parallel import run_all
 from ime.base.progress import stage
-from ime.data.lexicon.lexicon import BOS
+from ime.data.lexicon.lexicon import BOS, UNK
 from ime.lm.classes import Classes, ClassModel
 from ime.lm.counts import CountTrie
 
@@ -37,10 +37,19 @@ def bigrams_of(count_trie: CountTrie) -> Bigrams:
     return Bigrams(trie.context[nodes] - 1, trie.word[nodes], weight, trie.sizes[0])
 
 
-def class_model(bigrams: Bigrams, size: int) -> ClassModel:
-    """The model of these bigrams with `size` classes of each kind."""
-    before, after = _cluster(bigrams, size)
-    prob = np.bincount(bigrams.after, bigrams.weight, bigrams.vocabulary) + _WORD_PRIOR
+def class_model(
+    bigrams: Bigrams, size: int, factors: Floats | float = 1, added: Floats | float = 0
+) -> ClassModel:
+    """The model of these bigrams with `size` classes of each kind.
+
+    Each word's weight is times its factor, after `added`. An unseen <unk> has the last class
+    before to itself, with no affinities, since nothing is known of what follows it.
+    """
+    is_unseen = size > 1 and UNK not in bigrams.before
+    before, after = _cluster(bigrams, size - is_unseen)
+    before[UNK] = size - 1 if is_unseen else before[UNK]
+    weights = np.bincount(bigrams.after, bigrams.weight, bigrams.vocabulary)
+    prob = (weights + _WORD_PRIOR + added) * factors
     prob[BOS] = 0
     prob /= prob.sum()
     pairs = _pair_counts(bigrams, before, after, size)

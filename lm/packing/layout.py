@@ -83,6 +83,10 @@ class PackedModel:
         start, end = self._syllable_starts[index : index + 2]
         return str(self.container.header["syllables"][start : end - 1])
 
+    def starts_a_syllable(self, letters: str) -> bool:
+        syllables = str(self.container.header["syllables"])
+        return syllables.startswith(letters) or f" {letters}" in syllables
+
     def syllable_number(self, name: str) -> int:
         """The inverse, or -1 if the model lacks it."""
         place = f" {self.container.header['syllables']} ".find(f" {name} ")

@@ -7,13 +7,14 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints
 from ime.base.container import Container
-from ime.data.lexicon.lexicon import BOS
+from ime.data.lexicon.lexicon import BOS, UNK
 from ime.data.lexicon.reading_trie import reading_trie
 from ime.lm.model import BackoffModel
 from ime.lm.packing.columns import FLOAT_BITS, LABEL_WIDTHS, ColumnWriter
 from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.lexicon_columns import write_lexicon
 
+_FREE_START_BITS = 5
 _TIER_OVERHEAD = 1600  # bits, for the records and codebooks of one more tier
 
 
@@ -102,6 +103,9 @@ class _Packer:
         writer.keys(np.flatnonzero(is_context & (order > 2)), len(successors))
         contexts = self.written[is_context]
         labels, width = _tiers(successors[is_context], self.bits["backoff"] or FLOAT_BITS)
+        is_free_start = (contexts == 1 + UNK) & (successors[is_context] > 0)
+        if is_free_start.any() and width > 1:
+            labels = np.where(is_free_start, (1 << width) - 1, np.minimum(labels, (1 << width) - 2))
         writer.labels(labels, width, self.tiers)
         self.tiers += 1 << width
         own = writer.records()
@@ -122,7 +126,10 @@ class _Packer:
             )
             backed_off = log_backoff[row] + lower[members - nodes.start]
             weights = _weights(history[row] + model.log_prob[members])
-            lifts = writer.values(model.log_prob[members] - backed_off, self.bits["lift"], weights)
+            bits = self.bits["lift"]
+            if bits and rows.tolist() == [1 + UNK]:  # these alone rank a word that is typed alone
+                bits, weights = max(bits, _FREE_START_BITS), np.sqrt(weights)
+            lifts = writer.values(model.log_prob[members] - backed_off, bits, weights)
             rounded.log_backoff[rows], rounded.log_prob[members] = log_backoff, backed_off + lifts
             written.append(members)
         self.written = np.concatenate(written)

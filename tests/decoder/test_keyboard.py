@@ -53,6 +53,13 @@ from toy import random_model
         ({"double": "microsoft"}, "bzj;;nihk", "北京;你好"),
         ({"double": "microsoft"}, "olgo", "爱国"),
         ({"double": "microsoft"}, "nyor", "女儿"),
+        ({"double": "microsoft"}, "nyer", "女儿"),
+        ({"double": "microsoft"}, "algo", "爱国"),
+        ({"double": "ziranma"}, "ojqr", "安全"),
+        ({"nine_keys": True}, "64426", "你好"),
+        ({"nine_keys": True}, "96 744 94664486 736, 94126", "我是中国人, 西安"),
+        ({"nine_keys": True}, "mi'426", "米高"),
+        ({"nine_keys": True, "fuzzy": "z/zh"}, "9664486", "中国"),
         ({"double": "xiaohe"}, "pgyz", "朋友"),
         ({"double": "xiaohe"}, "vsg", "中国"),
         ({"double": "xiaohe", "fuzzy": "z/zh"}, "zsgo", "中国"),
@@ -93,7 +100,25 @@ def test_double_pinyin_gives_each_syllable_two_keys_of_its_own(shipped, scheme):
     assert len(keys) == len(syllables) and {len(each) for each in keys} == {2}
 
 
+@pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
+def test_a_syllable_with_no_initial_has_every_schemes_spelling_and_none_clash(shipped, scheme):
+    syllables, keyboard = set(forms_of(shipped).given.syllables) - {"lo"}, Keyboard(double=scheme)
+    spellings = [keys for syllable in syllables for keys, *_ in keyboard.spellings(syllable)]
+    assert len(set(spellings)) == len(spellings)
+    assert {keys for keys, *_ in keyboard.spellings("an")} == {"an", "aj", "oj"}
+    assert {keys for keys, *_ in keyboard.spellings("er")} == {"er", "or"}
+
+
+def test_nine_keys_score_a_text_as_its_own_pinyin_does(shipped):
+    phone = dict(ime.Engine(shipped, nine_keys=True, exact=True).scored_candidates("744 5426", 50))
+    for keys in ("shi jian", "shi lian", "qi hao"):
+        [(text, score)] = ime.Engine(shipped, exact=True).scored_candidates(keys, 1)
+        assert phone.get(text) == (None if keys == "qi hao" else pytest.approx(score, abs=1e-3))
+
+
 def test_bad_keyboards_are_refused(model):
+    with pytest.raises(ime.ImeError, match="for a full keyboard"):
+        ime.Engine(model, nine_keys=True, slips=True)
     for options in ({"fuzzy": "z/s"}, {"double": "sogou"}, {"fuzzy": 3}, {"history": "folder"}):
         with pytest.raises(ime.ImeError, match=r"choose from|takes"):
             ime.Engine(model, **options)

@@ -44,7 +44,7 @@ def test_every_gb2312_character_has_its_readings(lexicon):
 def test_a_lone_character_takes_its_readings_from_longer_words():
     prior = ReadingPrior(usual=0.5, floor=0, pseudo_count=1e-9)
     counts = {"便宜": 90, "方便": 10, "便": 50}
-    found = readings(Vocabulary(counts, prior).lexicon(counts), "便")
+    found = readings(Vocabulary(counts, prior=prior).lexicon(counts), "便")
     # The two dictionaries agree on 方便. For 便宜, CC-CEDICT has both readings.
     pian = 90 * word_readings("便宜")["pian", "yi"] / 100
     assert (found["pian"], found["bian"]) == pytest.approx((pian / 2, 1 - pian / 2))
@@ -87,7 +87,9 @@ def test_a_pair_that_shows_its_reading_is_one_word():
 
 
 def test_the_floor_holds_up_common_readings_but_not_archaic_ones():
-    found = readings(Vocabulary({"不要": 10_000}, ReadingPrior(floor=0.02)).lexicon(["不要"]), "不")
+    found = readings(
+        Vocabulary({"不要": 10_000}, prior=ReadingPrior(floor=0.02)).lexicon(["不要"]), "不"
+    )
     assert found["fou"] == pytest.approx(0.02, rel=0.05)
     assert 0 < found["fu"] < 1e-4
 

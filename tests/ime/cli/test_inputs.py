@@ -156,7 +156,8 @@ def test_what_is_skipped_is_counted(result, name):
     result(COMMANDS[name], {"corpus.txt": TEXT + "𠮷祥的二〇二六年，兙iPhone15手机\n"})
     han = len(re.findall("[\u4e00-\u9fff]", TEXT)) + 11
     others = len(re.findall("[^\u4e00-\u9fff\n]", TEXT)) + 9
-    assert f"Read {han} Chinese characters, and skipped {others} others" in result.stderr
+    skipped = "" if name == "build" else "skipped "  # a build learns its context marks from them
+    assert f"Read {han} Chinese characters, and {skipped}{others} others" in result.stderr
 
 
 @pytest.mark.parametrize("name", ["build", "compare", "sweep"])

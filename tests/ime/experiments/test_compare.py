@@ -34,7 +34,9 @@ def test_a_row_is_what_the_other_commands_give(corpus, write, tmp_path):
             packed.file_bytes + packed.workspace_bytes,
         )
         assert row.perplexity == pytest.approx(ime.perplexity(test, model).perplexity)
-        assert row.cer == pytest.approx(ime.evaluate(test, packed).cer)
+        assert row.cer == pytest.approx(
+            ime.evaluate(test, ime.Engine(packed, whole_clauses=True)).cer
+        )
     [gap] = (r for r in found.differences if r["order"] == 3)
     assert gap["perplexity_ratio"] == pytest.approx(
         found.rows[3].perplexity / found.rows[1].perplexity

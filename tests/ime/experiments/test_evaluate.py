@@ -11,6 +11,7 @@ from ime.data.text.eval_sets import read_set
 from ime.decoder.keyboard import Keyboard
 from ime.eval.bootstrap import p_value
 from ime.eval.typing_styles import STYLES, typed_lines
+from ime.eval.word_pieces import in_pieces
 
 
 def test_styles(write):
@@ -41,6 +42,45 @@ def test_top_k_and_the_typists_keystrokes(write, shipped):
     assert (result.errors, result.top_k, result.top_k_accuracy) == (3, 3, pytest.approx(2 / 3))
     assert (result.keystrokes_per_character, result.untypable) == (14 / 4, 1)
     assert 0 < result.latency_median_ms <= result.latency_p99_ms
+
+
+@pytest.mark.parametrize("style", ["words", "words-alone"])
+def test_a_clause_is_typed_in_pieces(write, style):
+    asked = []
+
+    def engine(pinyin, context=""):
+        asked.append((context, pinyin))
+        return "学习"
+
+    result = ime.evaluate(write("第3天，我们学习中文\n"), engine, style=style, most_words=1)
+    contexts = ["", "第3", "第3天，", "第3天，我们", "第3天，我们学习"]
+    assert [pinyin for _, pinyin in asked] == ["di", "tian", "women", "xuexi", "zhongwen"]
+    assert [text for text, _ in asked] == [text * (style == "words") for text in contexts]
+    assert (result.sentences, result.correct_sentences, result.characters) == (5, 1, 8)
+
+
+def test_pieces_have_up_to_three_words(write):
+    test = read_set(write("我们学习中文" * 100))
+    sizes = [len(line.text) // 2 for line in in_pieces(test, 3, 0, False).lines]
+    assert set(sizes) == {1, 2, 3} and sum(sizes) == 300
+    with pytest.raises(ime.ImeError, match="--style of words"):
+        ime.evaluate(write("我们"), most_words=2)
+
+
+def test_context_saves_errors_and_keys(write, shipped):
+    test, options = write("zhong da shi jian\t重大事件\n"), {"most_words": 1, "typist": True}
+    after, alone = (ime.evaluate(test, style=s, **options) for s in ("words", "words-alone"))
+    assert (after.errors, alone.errors) == (0, 2)
+    assert after.keystrokes_per_character == 16 / 4
+
+
+def test_nine_keys_are_a_style_for_any_engine(write, shipped):
+    test, asked = write("ni hao\t你好\nmi gao\t米糕\n"), []
+    result = ime.evaluate(test, shipped, style="nine-keys", typist=True)
+    assert (result.errors, result.untypable) == (2, 0)
+    assert result.keystrokes_per_character > 12 / 4 and "nine_keys:true" in result.signature
+    ime.evaluate(test, lambda keys: asked.append(keys) or "", style="nine-keys")
+    assert asked == ["64426", "64426"]
 
 
 def test_lenient_scores_say_so(write, shipped):

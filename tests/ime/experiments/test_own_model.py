@@ -137,8 +137,10 @@ def test_scores_are_those_that_explain_adds_up(engine):
     sums = [sum(step.score for step in path) for path in (told.best, told.other)]
     assert [top, second] == pytest.approx(sums, abs=1e-3)
     assert engine.scored_candidates("zhe ge shi jian", 1) == [(best, top)]
-    [(_, twice)] = engine.scored_candidates("zhe ge shi jian, zhe ge shi jian", 1)
-    assert twice == pytest.approx(2 * top)
+    [(_, both)] = engine.scored_candidates("zhe ge shi jian, zhe ge shi jian", 1)
+    [(_, first)] = engine.scored_candidates("zhe ge shi jian,", 1)
+    [(_, second)] = engine.scored_candidates("zhe ge shi jian", 1, context=f"{best},")
+    assert both == pytest.approx(first + second)
 
 
 def prefers(*texts):

@@ -32,6 +32,6 @@ def test_verdicts(shipped):
 @pytest.mark.slow
 def test_the_command_draws_the_lattice(run, tmp_path):
     shown = run("explain", "xian", "--expect", "西安", "-o", "lattice.svg").stdout
-    assert "<s> 西安" in shown and "total" in shown
+    assert "西安" in shown and "cut" in shown and "total" in shown
     assert "西安" in (tmp_path / "lattice.svg").read_text("utf-8")
     assert "choose from .svg" in run("explain", "xian", "-o", "a.gif", status=1).stderr

@@ -225,64 +225,6 @@ def test_version_1_opens(tmp_path, typing):
     assert (typing(history, "zhaomuxun"), typing(history, "lanqiaoxi")) == ("赵牧荀", "岚樵溪")
 
 
-RIME = """# Rime dictionary
----
-name: mine
-columns:
-  - text
-  - weight
-  - code
-sort: by_weight
-...
-岚樵溪\t999\tlan qiao xi
-蓝桥曦\t9\tlan qiao xi
-# a comment
-策略甲\t99\tce lue jia
-银行丙
-"""
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        RIME,
-        "岚樵溪\tlan qiao xi\t999\n蓝桥曦\tlan qiao xi\t9\n策略甲\tce lve jia\t99\n银行丙\t\t5%\n",
-        "岚樵溪 lan'qiao'xi 1\n蓝桥曦 lan'qiao'xi -1\n策略甲 ce'lve'jia 0\n银行丙 yin'hang'bing\n",
-        "岚樵溪\tlan'qiao'xi\t1\n蓝桥曦\tlan'qiao'xi\t-1\n策略甲\tce'lve'jia\t0\n银行丙\t0\n",
-        "# Rime user dictionary\n#@/db_name\tluna\nlan qiao xi \t岚樵溪\tc=999 d=0.5 t=9\n"
-        "lan qiao xi \t蓝桥曦\tc=9 d=1 t=1\nce lve jia \t策略甲\tc=99 d=1 t=1\n银行丙\t99\n",
-    ],
-)
-def test_dictionaries_of_rime_and_libime(write, tmp_path, typing, warnings, text):
-    assert ime.History.open(tmp_path).import_dictionary(write(text)) == 4
-    history = ime.History.open(tmp_path)
-    assert store_of(history).dictionary == {
-        ("岚樵溪", "lan qiao xi"): 1,
-        ("蓝桥曦", "lan qiao xi"): -1,
-        ("策略甲", "ce lve jia"): 0,
-        ("银行丙", "yin hang bing"): 0,
-    }
-    assert typing(history, "wozhuzailanqiaoxi") == "我住在岚樵溪" and not warnings()
-    assert history.forget("岚樵溪") and ime.History.open(tmp_path).dictionary_words == 3
-
-
-@pytest.mark.parametrize(
-    "line",
-    ["电脑 dian'n 7", "电脑 dian 7", "电脑 dian'nao 7..", "PC pi'xi 0", "电脑\tdian nao\tnan"],
-)
-def test_a_bad_line_is_skipped_with_its_number(write, warnings, line):
-    assert ime.History().import_dictionary(write(f"你好 ni'hao 0\n\n{line}\n")) == 1
-    assert "file.txt, line 3" in warnings()[0]
-    with pytest.raises(ime.ImeError, match=r"line 1.*write lines like"):
-        ime.History().import_dictionary(write(line))
-
-
-def test_a_dictionary_may_spell_as_a_typist_does(write):
-    history = ime.History()
-    history.import_dictionary(write("嗯\tng\n橘子\tjv zi\n"))
-    assert list(store_of(history).dictionary) == [("嗯", "en"), ("橘子", "ju zi")]
-
-
 @pytest.mark.slow
 def test_commands_use_history_only_when_asked(run, write):
     words, test = write("岚樵溪 lan'qiao'xi 0\n"), write("lan qiao xi\t岚樵溪\n", "test.tsv")

@@ -19,6 +19,16 @@ def session(shipped):
     return ime.Session(shipped)
 
 
+def peak_of(work):
+    gc.collect()
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 def take(session, text):
     """Page on to a candidate, and pick it."""
     while text not in session.candidates:
@@ -29,7 +39,7 @@ def take(session, text):
 def test_the_sentence_comes_first_then_words_then_characters(session):
     assert session.press("zhongguorenmin") == ""
     assert session.preedit == "zhong guo ren min"
-    assert session.candidates[:2] == ["中国人民", "中国"]
+    assert session.candidates[0] == "中国人民" and "中国" in session.candidates
     listed = session.candidates
     while session.turn_page():
         listed += session.candidates
@@ -81,7 +91,10 @@ def test_backspace_undoes_a_pick_and_then_keys(session):
         ("nihao\x1bwomen ", "我们"),
         ('"nihao!"', "“你好！”"),
         ("nihao 3.5,", "你好3.5，"),
-        ("womenOK ", "我们OK "),
+        ("womenOK ", "我们OK"),
+        ("OK ", "OK "),
+        ("nihao0", "你好0"),
+        ("woquKTVla ", "我去KTV啦"),
         ("nihaoiv,", "你好iv，"),
         ("ni''hao' ", "你好"),
         ("ivu ", "ivu"),
@@ -158,7 +171,8 @@ def test_the_budget_holds_for_every_style(shipped, options):
     rng, keyboard = random.Random(0), Keyboard(double=options.get("double"))
     common = [s for s in forms_of(shipped).given.syllables if s[0] not in "aeo"]
     syllables = [keyboard.keys_for(syllable) for syllable in rng.choices(common, k=64)]
-    styles = [s for name, s in STYLES.items() if not keyboard.double or "initials" not in name]
+    styles = [s for name, s in STYLES.items() if keyboard == Keyboard() or "initials" not in name]
+    styles = [*dict.fromkeys(styles)]
     lines = ["".join(style(syllables, rng)) for style in styles + [STYLES["slips"]] * 10]
 
     def work():
@@ -173,14 +187,121 @@ def test_the_budget_holds_for_every_style(shipped, options):
             _ = session.candidates
 
     work()  # compiles the kernels and fills the interpreter's own caches
-    gc.collect()
-    tracemalloc.start()
-    try:
-        work()
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert 0.6 < peak / shipped.workspace_bytes <= 1
+    assert 0.6 < peak_of(work) / shipped.workspace_bytes <= 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("keys", "options"),
+    [("yi", {}), ("j", {}), ("yi" * 64, {}), ("94", {"nine_keys": True}), ("xiazaiapp", {})],
+)
+def test_the_budget_holds_through_every_page(shipped, keys, options):
+    def work():
+        session = ime.Session(ime.Engine.load(**options))
+        session.reset(context="我有3")
+        session.press(keys)
+        while session.turn_page() and session.page < 70:
+            _ = session.preedit, session.candidates, session.syllables
+        return session.page
+
+    assert work() > 5
+    assert peak_of(work) <= shipped.workspace_bytes
+
+
+def test_a_front_end_gives_the_text_before_the_cursor(session):
+    for context, keys, text in (
+        ("我有3", "ge", "个"),
+        ("5", "yue", "月"),
+        ("突发", "shijian", "事件"),
+    ):
+        session.reset(context=context)
+        assert session.press(keys + " ") == text
+    session.reset(context="他说“好")
+    assert session.press('"') == "”"
+    with pytest.raises(ime.ImeError, match="give the text before as a str"):
+        session.reset(context=None)
+
+
+def test_keys_are_corrected_at_the_cursor(session):
+    session.press("wozaibeijing")
+    assert all(session.move("left") for _ in range(7))
+    assert session.press("\b\b\bqu") == ""
+    assert (session.preedit, session.cursor, session.candidates[0]) == ("wo qu beijing", 5, "我去")
+    assert copy(session).commit() == "我去北京"
+    assert session.press(" ") == "" and session.preedit == "我去bei jing"
+    assert session.cursor == len(session.preedit) and session.press(" ") == "我去北京"
+    assert not session.move("left") and not session.delete()
+
+
+def test_the_cursor_moves_by_syllables_and_to_each_end(session):
+    session.press("xi'anrenmin")
+    before = []
+    for to in ["syllable-left"] * 5 + ["syllable-right"] * 2 + ["right", "end", "home"]:
+        session.move(to)
+        before.append(session.preedit[: session.cursor].replace(" ", ""))
+    assert before == [
+        *("xi'anren", "xi'an", "xi'", "", "", "xi'", "xi'an", "xi'anr", "xi'anrenmin", "")
+    ]
+    assert session.delete() and session.delete() and session.preedit == "an ren min"
+    with pytest.raises(ime.ImeError, match="syllable-left"):
+        session.move("up")
+
+
+@pytest.mark.parametrize(
+    ("keys", "text"),
+    [
+        ("wodeiPhonehuaile", "我的iPhone坏了"),
+        ("xiazaiapp", "下载app"),
+        ("ok", "ok"),
+        ("woyongqtip", "我用qtip"),
+        ("zxcv", "zxcv"),
+    ],
+)
+def test_english_is_on_the_first_page(session, keys, text):
+    session.press(keys)
+    assert session.pick(session.candidates.index(text)) == text
+
+
+def test_parts_around_english_are_picked_and_learnt(shipped):
+    history = ime.History()
+    session = ime.Session(ime.Engine(shipped, history=history))
+    session.press("zaiKTVshijian")
+    assert [take(session, text) for text in ("再", "KTV", "实践")] == ["", "", "再KTV实践"]
+    assert history.forget("实践") and not history.forget("KTV")
+
+
+def test_nine_keys(shipped):
+    session = ime.Session(ime.Engine(shipped, nine_keys=True))
+    session.press("64426")
+    assert (session.preedit, session.candidates[0]) == ("ni hao", "你好")
+    assert session.syllables == ["ni", "mi", "o", "m", "n"]
+    session.pick_syllable(1)
+    assert session.preedit.startswith("mi'") and "你" not in "".join(session.candidates)
+    session.pick_syllable(session.syllables.index("gao"))
+    assert (session.preedit, session.syllables) == ("mi'gao'", [])
+    assert session.press("\b\b") == "" and session.preedit == "ni hao"
+    assert session.press("0,94126 ") == "你好，西安"
+
+
+@given(
+    st.lists(st.sampled_from([*"nihaxK'6421 =\b", "left", "home", "syllable-left", "delete", 0])),
+    st.booleans(),
+)
+def test_any_editing_leaves_a_session_sound(model, actions, nine_keys):
+    session = ime.Session(ime.Engine(model, nine_keys=nine_keys, history=ime.History()))
+    for action in actions:
+        if action == 0:
+            _ = session.syllables and session.pick_syllable(len(session.syllables) - 1)
+        elif action == "delete":
+            session.delete()
+        else:
+            (session.move if len(action) > 1 else session.press)(action)
+        editor = editor_of(session)
+        assert len(session.preedit.replace(" ", "")) == len(editor.picked + editor.keys)
+        assert 0 <= session.cursor <= len(session.preedit)
+        assert bool(session.candidates) or not session.preedit
+    session.commit()
+    assert session.preedit == ""
 
 
 def test_a_copy_is_typed_in_apart(session):

@@ -84,18 +84,40 @@ def test_two_models_side_by_side(full_file, write, tmp_path):
 def test_a_paste_is_literal_and_a_line_that_cannot_be_written_is_shown(tmp_path):
     screen = Screen("--history-folder", tmp_path, redirect=">/dev/full")
     screen.after("nihao\x1b[200~ hello\x1b[201~", "^> 你好 hello")
-    screen.after("shijian\x06", "时间 is not in the history")
+    screen.after("xiexie\x06", "谢谢 is not in the history")
     rest = screen.close(" \r")
-    assert "你好 hello时间" in rest and "No space left" in rest
+    assert "你好 hello谢谢" in rest and "No space left" in rest
     assert (screen.child.exitstatus, ime.History.open(tmp_path).phrases) == (1, 2)
 
 
 @pytest.mark.slow
-def test_a_hang_up_saves_the_history(tmp_path):
+def test_the_keys_and_the_line_are_edited(tmp_path):
+    left, home, delete, out = "\x1b[D", "\x1b[H", "\x1b[3~", tmp_path / "out.txt"
+    screen = Screen("--no-history", redirect=f">{out}")
+    screen.after("wozaibeijing" + left * 7 + "\x7f" * 3 + "qu", r"^> wo qu beijing *\n.*\n1\.我去 ")
+    screen.after(f"  {home}{delete}tamen ", "^> 他们去北京 *$")
+    screen.after("\x05 3ge ", "^> 他们去北京 3个 *$")
+    screen.after("\x1bb\x0b", "^> 他们去北京 *$")
+    screen.close(f"{left * 3}\x15women \r\x04")
+    assert out.read_text("utf-8") == "我们北京 \n"
+
+
+@pytest.mark.slow
+def test_letters_pick_the_syllables_of_nine_keys():
+    screen = Screen("--no-history", "--nine-keys")
+    screen.after("64426", r"^1\.你好 .*\na\.ni b\.mi")
+    screen.after("b", "^> mi'")
+    screen.after("\x7f ", "^> 你好")
+    screen.close()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT])
+def test_a_signal_ends_it_and_saves_the_history(tmp_path, number):
     screen = Screen("--history-folder", tmp_path)
     screen.after("shijian2", "> 事件")
-    screen.child.kill(signal.SIGHUP)
-    screen.close("")
+    screen.child.kill(number)
+    assert "int" not in screen.close("")
     assert ime.History.open(tmp_path).forget("事件")
 
 

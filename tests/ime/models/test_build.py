@@ -80,7 +80,7 @@ def test_copied_text_is_not_tuned_on(write, warnings, varied_text, as_dev):
 
 
 def test_weights_favour_a_domain(write, warnings):
-    corpus = write(records(("事件", "news", 30), ("时间", "chat", 10)))
+    corpus = ime.Corpus(write(records(("事件", "news", 30), ("时间", "chat", 10))), segmented=True)
     models = [ime.build(corpus, weights=weights) for weights in ({}, {"chat": 5})]
     assert [ime.Engine(model).convert("shijian") for model in models] == ["事件", "时间"]
     assert models[1].recipe["weights"] == {"chat": 5}

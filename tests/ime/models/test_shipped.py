@@ -42,3 +42,39 @@ def test_de_is_offered_where_writers_differ():
 
 def test_it_passes_the_checks_that_loading_it_leaves_out(shipped):
     assert is_sound(forms_of(shipped).given)
+
+
+def test_a_syllable_alone_gives_its_commonest_word(shipped):
+    engine = ime.Engine(shipped)
+    assert [*map(engine.convert, ["hao", "shi", "mei", "qu", "yi", "w", "tuan"])] == [
+        *"好是没去一我团"
+    ]
+    assert engine.convert("mo") in "莫摸末魔磨"
+    assert not {*"牠楽"} & {*engine.candidates("ta", 9), *engine.candidates("le", 5)}
+
+
+@pytest.mark.parametrize(
+    ("pinyin", "text"),
+    [
+        ("shuifu", "说服"),
+        ("shuofu", "说服"),
+        ("xiu", "琇"),
+        ("shi", "湜"),
+        ("kei", "剋"),
+        ("qi", "锜"),
+    ],
+)
+def test_rarer_readings_and_standard_characters_can_be_typed(shipped, pinyin, text):
+    assert text in ime.Engine(shipped).candidates(pinyin, 300)
+
+
+@pytest.mark.parametrize(
+    ("options", "text"),
+    [
+        ({"traditional": True}, "因為這裡吃麵條"),
+        ({"region": "tw"}, "因為這裡吃麵條"),
+        ({"region": "hk"}, "因為這裏吃麪條"),
+    ],
+)
+def test_each_region_has_its_own_characters(shipped, options, text):
+    assert ime.Engine(shipped, **options).convert("yinweizhelichimiantiao") == text

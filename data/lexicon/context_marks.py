@@ -1,0 +1,33 @@
+"""Context marks: the tokens that stand for what is written between Chinese characters."""
+
+import re
+from unicodedata import normalize
+
+from ime.data.lexicon.han import ends_sentence
+
+NUMBER, LATIN, COMMA, STOP = CONTEXT_MARKS = "<num>", "<latin>", "，", "。"
+
+_PIECE = re.compile(r"(\d++(?:[.,:]\d++)*+%?(?![a-z]))|([a-z\d]++)|((?:[^a-z\d ]++ *+)++)")
+_LATIN_WORD = re.compile("[a-z]{2,12}")
+
+
+def is_latin_word(token: str) -> bool:
+    """Whether a model may hold it as a word of its own, in place of `LATIN`."""
+    return _LATIN_WORD.fullmatch(token) is not None
+
+
+def gap_tokens(gap: str) -> list[str]:
+    """For the text between two clauses: what touches the first, and what touches the second.
+
+    Any punctuation that does not end a sentence is a `COMMA`, and so is a bare space.
+    """
+    pieces = _PIECE.findall(normalize("NFKC", gap).lower())
+    first, last = map(_token, pieces[:1] + pieces[-1:]) if pieces else (COMMA, COMMA)
+    return [first, last][: bool(gap) + (first != last)]
+
+
+def _token(piece: tuple[str, str, str]) -> str:
+    number, letters, punctuation = piece
+    if punctuation:
+        return STOP if ends_sentence(punctuation) else COMMA
+    return NUMBER if number else letters if is_latin_word(letters) else LATIN

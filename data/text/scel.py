@@ -1,0 +1,53 @@
+"""Sogou's word packs (.scel), which QQ Pinyin's (.qcel) also are."""
+
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from io import BytesIO
+from pathlib import Path
+
+from ime.base.errors import ImeError
+from ime.base.files import StrPath
+
+_MAGIC = b"\x40\x15\x00\x00"
+_GROUPS_AT, _SYLLABLES_AT = 0x120, 0x1540
+
+
+def word_pack(path: StrPath) -> bytes:
+    """The file's bytes if it is one. Otherwise none, and the reader of text names any fault."""
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                if file.read(len(_MAGIC)) == _MAGIC:
+                    return _MAGIC + file.read()
+    return b""
+
+
+def read_scel(name: str, content: bytes) -> Iterator[tuple[str, str]]:
+    """Each word, and its spaced pinyin. A pack has no frequencies."""
+    file = BytesIO(content)
+
+    def number(form: str = "<H") -> int:
+        return int(struct.unpack(form, file.read(struct.calcsize(form)))[0])
+
+    def field() -> bytes:
+        """After its length."""
+        size = number()
+        return bytes(struct.unpack(f"{size}s", file.read(size))[0])
+
+    try:
+        file.seek(_GROUPS_AT)
+        groups = number("<I")
+        file.seek(_SYLLABLES_AT)
+        syllables = {number(): field().decode("utf-16-le") for _ in range(number("<I"))}
+        syllables |= enumerate("abcdefghijklmnopqrstuvwxyz", len(syllables))  # as in T恤
+        for _ in range(groups):  # of homophones
+            words, places = number(), struct.iter_unpack("<H", field())
+            pinyin = " ".join(syllables[place] for (place,) in places)
+            for _ in range(words):
+                yield field().decode("utf-16-le"), pinyin
+                field()  # its rank in the pack
+    except (struct.error, KeyError, UnicodeDecodeError):
+        raise ImeError(
+            f"{name} is a Sogou word pack, damaged before byte {file.tell():,}; download it again"
+        ) from None

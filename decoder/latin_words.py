@@ -1,0 +1,146 @@
+"""Finding the Latin words in a chunk of run-together letters: woquKTVla, xiazaiapp."""
+
+import math
+import re
+from collections.abc import Iterator
+from heapq import nlargest
+from typing import NamedTuple
+
+from ime.decoder.decoder import Decoder
+from ime.decoder.spelling_graph import AT_CHUNK_ENDS, NOWHERE, encode
+from ime.decoder.surroundings import Surroundings
+
+# Log probabilities, tuned by `benchmarks.input.tune_typing latin`.
+_LETTER = -3.2
+_ODD_CASE = -7.0  # for the i of iPhone, or the s of URLs
+_FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
+
+_MOST_KEYS = 200  # of a chunk that is searched
+_LONGEST_WORD = 16
+_BEFORE_CAPITAL = len("mac")  # the most letters
+_BEFORE_FAULT = len("machine")  # the most that are good pinyin, in a lower-case word
+
+_ANY_WORD = "X"  # that no model holds
+_LETTERS = re.compile("[A-Za-z']+")
+_CAPITAL = re.compile("[A-Z]")
+_ODD = re.compile("^[a-z]+(?=[A-Z])|(?<=[A-Z]{2})[a-z]+|[a-z](?=[A-Z](?![a-z]))")
+_ACRONYM = re.compile("(?<![A-Z])[A-Z]{2,4}(?![A-Z])")
+
+Span = tuple[int, int]
+
+
+class Division(NamedTuple):
+    """A way to read a chunk with Latin words in it."""
+
+    score: float
+    pinyin: tuple[Span, ...] = ()  # the rest stays as it was typed
+    is_known: bool = True  # whether the model holds each of its Latin words
+    leads: bool = False  # whether it goes before reading the whole chunk as pinyin
+
+
+def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> list[Division]:
+    """The likeliest two at most, best first. There are none for plain pinyin.
+
+    Capitals stay as typed, unless the chunk is written like CeLue or NIHAO. Lower-case letters lead
+    only as a word that the model holds, and only where they are not whole syllables.
+    """
+    if len(chunk) > _MOST_KEYS or not _LETTERS.fullmatch(chunk):
+        return []
+    keys = encode(_keys(chunk))
+    is_whole = decoder.syllables(keys, NOWHERE) > 0
+    if chunk.islower():
+        if is_whole:
+            return []
+        is_pinyin = decoder.syllables(keys) > 0
+        is_unfinished = decoder.syllables(keys, AT_CHUNK_ENDS) > 0
+        found = _Search(decoder, chunk, known_only=is_unfinished).best_from(0)[:1]
+    else:
+        has_acronym = (among_lower_case or not chunk.isupper()) and _ACRONYM.search(chunk)
+        is_pinyin = is_whole and not has_acronym
+        if is_pinyin and chunk[0].isupper():
+            return []
+        found = _Search(decoder, chunk).best_from(0)
+    as_pinyin = decoder.decode(keys) if is_pinyin and found else []
+    least = as_pinyin[0][1] if as_pinyin else -math.inf
+    return [
+        Division(score, pinyin, is_known, (is_known or not chunk.islower()) and score > least)
+        for score, pinyin, is_known, _ in found
+    ]
+
+
+class _Search:
+    """Pinyin, in whole syllables and lower case, takes turns with Latin words.
+
+    Each word has a capital. A chunk with no capitals has one word, where its pinyin breaks down.
+    """
+
+    def __init__(self, decoder: Decoder, chunk: str, known_only: bool = False) -> None:
+        self.decoder, self.chunk, self.known_only = decoder, chunk, known_only
+        self._best: dict[int, list[Division]] = {}
+        self._scores: dict[Span, float] = {}
+
+    def best_from(self, start: int) -> list[Division]:
+        """Of the rest of the chunk, from its start or from the end of a word."""
+        if start not in self._best:
+            self._best[start] = nlargest(2, self._from(start))
+        return self._best[start]
+
+    def _from(self, start: int) -> Iterator[Division]:
+        chunk, size = self.chunk, len(self.chunk)
+        if self._ends_at(start):
+            yield Division(self._score(start, size), ((start, size),) * (start < size))
+            return
+        for first, last in self._words(start):
+            word = chunk[first:last]
+            share = self.decoder.context.latin_share(word.lower())
+            if "'" in word or (share is None and self.known_only):
+                continue
+            spelling = _LETTER * len(word) + _ODD_CASE * len(_ODD.findall(word))
+            for rest in self.best_from(last):
+                yield Division(
+                    self._score(start, first) + max(spelling, share or spelling) + rest.score,
+                    ((start, first),) * (start < first) + rest.pinyin,
+                    rest.is_known and share is not None,
+                )
+
+    def _words(self, start: int) -> Iterator[Span]:
+        """Where the next word may be."""
+        size = len(self.chunk)
+        if capital := _CAPITAL.search(self.chunk, start):
+            at, before, shortest = capital.start(), _BEFORE_CAPITAL, 1
+            lasts = [*range(at + 1, min(at + _LONGEST_WORD, size) + 1)]
+        elif not start:
+            at = next((end for end in range(size - 1, 0, -1) if self._is_pinyin(0, end)), 0)
+            before, shortest = _BEFORE_FAULT, 2
+            lasts = [*filter(self._ends_at, range(at + 1, min(at + _LONGEST_WORD, size) + 1))]
+        else:
+            return
+        for first in range(max(at - before, start + (start > 0)), at + 1) if lasts else ():
+            if first == start or self._is_pinyin(start, first):
+                yield from ((first, last) for last in lasts if last - first >= shortest)
+
+    def _ends_at(self, start: int) -> bool:
+        """Whether nothing but pinyin follows a word that ends here."""
+        return start == len(self.chunk) or (start > 0 and self._is_pinyin(start, len(self.chunk)))
+
+    def _is_pinyin(self, start: int, end: int) -> bool:
+        letters = self.chunk[start:end]
+        return letters.islower() and self.decoder.syllables(encode(_keys(letters)), NOWHERE) > 0
+
+    def _score(self, start: int, end: int) -> float:
+        """Of some pinyin, and of there being a Latin word on each side that has one."""
+        if start == end:
+            return 0 if start else _FIRST_WORD
+        if (start, end) not in self._scores:
+            context = self.decoder.context
+            around = Surroundings(
+                context.before(_ANY_WORD) if start else None,
+                context.after(_ANY_WORD) if end < len(self.chunk) else None,
+            )
+            keys = encode(_keys(self.chunk[start:end]))
+            self._scores[start, end] = self.decoder.decode(keys, 1, around)[0][1]
+        return self._scores[start, end]
+
+
+def _keys(letters: str) -> str:
+    return "'".join(filter(None, letters.lower().split("'")))

@@ -1,0 +1,156 @@
+"""Finding the stretches of pinyin in a typed line, among numbers, Latin words and the rest."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from ime.data.lexicon.syllables import plain_keys
+from ime.data.text.script import ADDRESS
+from ime.decoder.decoder import Decoder
+from ime.decoder.keyboard import DIGITS, ING
+from ime.decoder.latin_words import Span, divisions
+from ime.decoder.spelling_graph import ANYWHERE, NOWHERE, encode
+from ime.decoder.surroundings import Surroundings
+
+T = TypeVar("T")
+
+_LETTER = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏɑɡḿ\u0300-\u036f"
+_TONE = r"[1-5１-５](?!\d|[.:]\d)"
+_CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?=[{_LETTER}]))?+)++"
+_CHUNKS = re.compile(_CHUNK)
+_RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
+_RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?:[^\\S\\r\\n]++{_CHUNK})*+")
+_OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # then one beside a space is no separator
+PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
+# Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn.
+_CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
+_GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
+_BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
+_SEPARATORS = re.compile(r"[\s']+")
+_PHONE_KEYS = re.compile(f"[a-z{DIGITS}]++(?:[ ']++[a-z{DIGITS}]++)*+")
+_TONES = re.compile("[1-5１-５]")
+_LOWER_CASE = re.compile("[a-z]")
+
+# Log probabilities, where a digit may be a tone or a number. To drop a number is the worse mistake.
+_UNTONED_SYLLABLE = -8.0  # tuned by `benchmarks.input.tune_typing tones`
+_DIGIT = -1.6
+
+
+class Stretch(NamedTuple):
+    start: int
+    end: int
+    keys: str
+
+
+@dataclass
+class Doubts:
+    """Chooses among the ways to read some keys: the likeliest, or with `rival` the next."""
+
+    rival: bool = False
+    arose: bool = False
+
+    def choose(self, ways: Sequence[T]) -> T:
+        self.arose |= len(ways) > 1
+        return ways[self.rival and len(ways) > 1]
+
+
+def clean_keys(decoder: Decoder, pinyin: str) -> str:
+    """The keys of a line that is all pinyin. They are empty if it is not."""
+    line = decoder.keyboard.read(pinyin.strip())
+    on_phone = decoder.keyboard.nine_keys
+    keys = _separated(line) if on_phone else _keys(line)
+    is_plain = (_PHONE_KEYS if on_phone else PLAIN).fullmatch(keys)
+    return keys if is_plain and decoder.syllables(encode(keys)) else ""
+
+
+def stretches(decoder: Decoder, line: str, doubts: Doubts) -> Iterator[Stretch]:
+    """Each longest stretch of pinyin."""
+    if decoder.keyboard.nine_keys:
+        found = (Stretch(*run.span(), _separated(run[0])) for run in _PHONE_KEYS.finditer(line))
+        yield from (each for each in found if decoder.syllables(encode(each.keys)))
+        return
+    line = ADDRESS.sub(lambda address: "#" * len(address[0]), line)
+    runs = _RUNS_IN_QUOTES if _OPENING_QUOTE.search(line) else _RUNS
+    if _TONES.search(line):
+        line = runs.sub(lambda run: _with_numbers_masked(decoder, run, doubts), line)
+    for run in runs.finditer(line):
+        yield from (
+            Stretch(*span, _keys(line[slice(*span)])) for span in _spans(decoder, run, doubts)
+        )
+
+
+def _spans(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> Iterator[Span]:
+    """Pinyin that ends one chunk goes on in that which starts the next."""
+    among_lower_case, chunk_end = bool(_LOWER_CASE.search(run[0])), run.start()
+    held: list[Span] = []
+    while chunk := _CHUNKS.search(run.string, chunk_end, run.end()):
+        for start, end in _pinyin_spans(decoder, chunk, among_lower_case, doubts):
+            if held and held[0][1] == chunk_end and start == chunk.start():
+                start = held.pop()[0]
+            yield from held
+            held = [(start, end)]
+        chunk_end = chunk.end()
+    yield from held
+
+
+def _with_numbers_masked(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> str:
+    """With 0, which is no tone, for each digit, unless the run is typed with tones.
+
+    Such a run has them on half its syllables or more. If it has only one, that is on the first.
+    """
+    pieces, numbers = [*map(_keys, _TONES.split(run[0]))], _TONES.sub("0", run[0])
+    tones = len(pieces) - 1
+    if not tones or not all(PLAIN.fullmatch(piece) for piece in pieces if piece):
+        return numbers
+    counts = [_syllables(decoder, piece) for piece in pieces if piece]
+    untoned, after_number = sum(counts) - tones, run.string[: run.start()][-1:].isdigit()
+    is_lone = tones == 1 and (counts[0] > 1 or after_number)
+    if not all(counts) or is_lone or untoned > (0 if after_number else tones):
+        return numbers
+    if not untoned and tones > 1 and not after_number:
+        return run[0]
+    number = decoder.context.before("0"), decoder.context.after("0")
+    as_numbers = _DIGIT * tones
+    for place, piece in enumerate(pieces):
+        before = number[0] if place or after_number else None
+        around = Surroundings(before, number[1] if place < tones else None)
+        as_numbers += decoder.decode(encode(piece), 1, around)[0][1] if piece else 0
+    around = Surroundings(number[0] if after_number else None)
+    as_tones = decoder.decode(encode(_keys(run[0])), 1, around)[0][1]
+    as_tones += _UNTONED_SYLLABLE * (untoned + after_number)
+    return doubts.choose((run[0], numbers) if as_tones > as_numbers else (numbers, run[0]))
+
+
+def _syllables(decoder: Decoder, keys: str) -> int:
+    """The r of dianr has no tone of its own."""
+    count = decoder.syllables(encode(keys), NOWHERE)
+    has_r = count > 1 and keys.endswith("r") and not keys.endswith("er")
+    return count - has_r
+
+
+def _pinyin_spans(
+    decoder: Decoder, chunk: re.Match[str], among_lower_case: bool, doubts: Doubts
+) -> list[Span]:
+    start, found = chunk.start(), divisions(decoder, chunk[0], among_lower_case)
+    ways = [[(start + first, start + last) for first, last in each.pinyin] for each in found]
+    whole = [chunk.span()] * _is_pinyin(decoder, chunk.string, *chunk.span())
+    ways.insert(sum(each.leads for each in found), whole)
+    return doubts.choose(ways)
+
+
+def _is_pinyin(decoder: Decoder, line: str, start: int, end: int) -> bool:
+    keys, plain = _keys(line[start:end]), _GUESSABLE.match(line, start)
+    guessing = ANYWHERE if plain is not None and plain.end() >= end else NOWHERE
+    if guessing == NOWHERE and _BARE_N.match(keys):
+        return False
+    return bool(PLAIN.fullmatch(keys)) and decoder.syllables(encode(keys), guessing) > 0
+
+
+def _keys(pinyin: str) -> str:
+    return _separated(plain_keys(pinyin))
+
+
+def _separated(keys: str) -> str:
+    """With one separator between chunks: a space if any was typed there."""
+    return _SEPARATORS.sub(lambda found: " " if found[0].strip("'") else "'", keys).strip("' ")

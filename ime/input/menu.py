@@ -1,0 +1,158 @@
+"""The candidates for some keys in their context, a page at a time."""
+
+import re
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import chain, islice, pairwise
+from typing import NamedTuple
+
+from ime.decoder.keyboard import DIGITS, LETTERS_ON, digits
+from ime.decoder.latin_words import Division, divisions
+from ime.decoder.search_result import Candidate, SearchResult, Word
+from ime.decoder.spelling_graph import encode
+from ime.decoder.stretches import Stretch
+from ime.decoder.surroundings import Surroundings
+from ime.input.converter import Converter
+
+_MOST_PREDICTIONS = 45
+_OWN_PREDICTIONS = 3
+
+_BEFORE_CAPITALS = re.compile("[^A-Z]*")
+UNSPELT = re.compile(f"[{DIGITS}]+")  # on nine keys
+
+
+class Choice(NamedTuple):
+    written: str  # in the script that the user writes
+    candidate: Candidate
+
+
+class Menu:
+    """It holds one page, so that paging takes no more memory than the first page does.
+
+    `before` is the text before the keys, and `last` its last word if the user has just typed that.
+    """
+
+    def __init__(
+        self,
+        converter: Converter,
+        typed: str,
+        before: str,
+        around: Surroundings,
+        last: Word | None,
+        size: int,
+        page: int = 0,
+    ) -> None:
+        self._converter, self._typed, self._before = converter, typed, before
+        self._around, self._last, self.page = around, last, page
+        self._keys = converter.decoder.keyboard.read(typed)
+        self.preedit, self._latin_at = typed, len(typed)
+        self._best: list[str] = []  # on nine keys, the syllables of the best path
+        end = (page + 1) * size
+        wanted = end + 1 if typed else min(end + 1, _MOST_PREDICTIONS)
+        with closing(self._choices(size, wanted)) as choices:
+            found = [*islice(choices, min(page * size, wanted), wanted)]
+        self.choices, self.has_next_page = found[:size], len(found) > size
+
+    @property
+    def syllables(self) -> list[str]:
+        """On nine keys, those that the first digits may spell. The best path's comes first.
+
+        Then come the longest, and then the starts of syllables: one letter, or all the digits.
+        """
+        model, run = self._converter.decoder.model, UNSPELT.search(self._keys)
+        if not run:
+            return []
+        starts, found = [""], []
+        for size, digit in enumerate(run[0], 1):
+            starts = [s + each for s in starts for each in LETTERS_ON[digit]]
+            starts = [*filter(model.starts_a_syllable, starts)]
+            found += [
+                s for s in starts if size in (1, len(run[0])) or model.syllable_number(s) >= 0
+            ]
+        likeliest = self._best[self._keys.count("'", 0, run.start()) :][:1]
+        return sorted(
+            found, key=lambda s: ([s] != likeliest, model.syllable_number(s) < 0, -len(s))
+        )
+
+    def _choices(self, size: int, wanted: int) -> Generator[Choice, None, None]:
+        """Each text once. Letters that may be English have the last place of the first page."""
+        typed, converter = self._typed, self._converter
+        mixed = divisions(converter.decoder, self._keys) if typed else []
+        shortcuts = (Candidate(text, "", b"", len(typed)) for text in converter.shortcuts(typed))
+        leading = [*map(self._sentence, (each for each in mixed if each.leads))]
+        others = [*map(self._sentence, (each for each in mixed if not each.leads))]
+        keys = self._pinyin(mixed)
+        if leading:
+            self._latin_at = _pinyin_end(mixed[0])
+        if typed and not keys:  # they start with a Latin word
+            rest = mixed[0].pinyin if mixed else ()
+            end = rest[0][0] if rest and rest[0][0] else len(typed)
+            others.append(Candidate(typed[:end], "", b"", end))
+        seen = "\n"  # far smaller than a set
+        with closing(self._words(keys, wanted)) as words:
+            ranked = chain(shortcuts, leading, words)
+            for candidate in chain(islice(ranked, max(size - len(others), 1)), others, ranked):
+                for written in converter.script_variants(candidate.text):
+                    if f"\n{written}\n" not in seen:
+                        seen += f"{written}\n"
+                        yield Choice(written, candidate)
+
+    def _sentence(self, division: Division) -> Candidate:
+        pinyin = [Stretch(a, b, self._keys[a:b].strip("'")) for a, b in division.pinyin]
+        text = self._converter.written(self._typed, pinyin, self._before)
+        return Candidate(text, "", b"", len(self._typed))
+
+    def _pinyin(self, mixed: list[Division]) -> str:
+        """The longest start of the keys that is pinyin, up to any word that has a capital."""
+        keys = self._keys
+        if keys != keys.lower() and mixed and mixed[0].leads:
+            keys = keys[: _pinyin_end(mixed[0])]
+        elif keys != keys.lower() and not self._spells(keys.lower()):
+            keys = _BEFORE_CAPITALS.findall(keys)[0]
+        keys = keys.lower().rstrip("'")
+        while keys and not self._spells(keys):
+            keys = keys[:-1].rstrip("'")
+        return keys
+
+    def _spells(self, keys: str) -> bool:
+        return self._converter.decoder.syllables(encode(keys.rstrip("'"))) > 0
+
+    def _words(self, keys: str, wanted: int) -> Generator[Candidate, None, None]:
+        """The sentence, and then the words that start it. With no keys, the words to come."""
+        if not keys and (self._typed or not self._last):
+            return
+        # The search ends with a separator, which may not have been typed.
+        most = len(keys) + (self._keys[len(keys) : len(keys) + 1] == "'")
+        with self._converter.search(keys, self._around) as result:
+            firsts = self._sentences(result, keys) if keys else self._followers()
+            ends = result.first_ends if keys else [0]
+            words = (w for end in ends for w in result.first_words(end, 2 * wanted))  # some twice
+            for each in chain(firsts, words):
+                yield Candidate(*each[:3], min(each.end, most))
+
+    def _sentences(self, result: SearchResult, keys: str) -> list[Candidate]:
+        self.preedit = ""
+        if self._converter.decoder.keyboard.nine_keys:
+            self._best = result.best().pinyin.split()
+        cuts = [cut for cut in (*result.syllable_starts(), len(keys)) if cut <= self._latin_at]
+        for number, (start, end) in enumerate(pairwise([*cuts, len(self._typed)])):
+            piece = _in_letters(self._typed[start:end], *self._best[number : number + 1])
+            self.preedit += " " * bool(number and piece) + piece
+        self.preedit = self.preedit.replace("' ", "'").replace(" '", "'")
+        return [self._converter.first_candidate(keys, result)]
+
+    def _followers(self) -> Iterator[Candidate]:
+        store, last = self._converter.store, self._last
+        for word in store.learnt.followers(last)[:_OWN_PREDICTIONS] if store and last else ():
+            yield Candidate.of(word, 0)
+
+
+def _pinyin_end(division: Division) -> int:
+    """Where its first Latin word starts."""
+    return next((end for start, end in division.pinyin if not start), 0)
+
+
+def _in_letters(keys: str, syllable: str = "") -> str:
+    """Digits, as the start of the syllable that they are read as."""
+    size = len(keys.rstrip("'"))
+    return syllable[:size] + keys[size:] if digits(syllable[:size]) == keys[:size] else keys
