@@ -17,6 +17,7 @@ _FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
 
 _MOST_KEYS = 200  # of a chunk that is searched
 _LONGEST_WORD = 16
+_ONE_WORD = range(4, 9)  # letters of poor pinyin, which are offered whole
 _BEFORE_CAPITAL = len("mac")  # the most letters
 _BEFORE_FAULT = len("machine")  # the most that are good pinyin, in a lower-case word
 
@@ -24,7 +25,8 @@ _ANY_WORD = "X"  # that no model holds
 _LETTERS = re.compile("[A-Za-z']+")
 _CAPITAL = re.compile("[A-Z]")
 _ODD = re.compile("^[a-z]+(?=[A-Z])|(?<=[A-Z]{2})[a-z]+|[a-z](?=[A-Z](?![a-z]))")
-_ACRONYM = re.compile("(?<![A-Z])[A-Z]{2,4}(?![A-Z])")
+ACRONYM = re.compile("(?<![A-Z])[A-Z]{2,4}(?![A-Z])")
+_LAST_CAPITAL = re.compile("[a-z]*[A-Z]")  # as before the 4 of dayinA4
 
 Span = tuple[int, int]
 
@@ -54,9 +56,12 @@ def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> l
         is_pinyin = decoder.syllables(keys) > 0
         is_unfinished = decoder.syllables(keys, AT_CHUNK_ENDS) > 0
         found = _Search(decoder, chunk, known_only=is_unfinished).best_from(0)[:1]
+        if len(chunk) in _ONE_WORD and all(each.pinyin for each in found):
+            whole = Division(-math.inf, is_known=False)
+            found = [*(each for each in found if each.is_known), whole]
     else:
-        has_acronym = (among_lower_case or not chunk.isupper()) and _ACRONYM.search(chunk)
-        is_pinyin = is_whole and not has_acronym
+        stands_out = ACRONYM.search(chunk) or _LAST_CAPITAL.fullmatch(chunk)
+        is_pinyin = is_whole and not (stands_out and (among_lower_case or not chunk.isupper()))
         if is_pinyin and chunk[0].isupper():
             return []
         found = _Search(decoder, chunk).best_from(0)
@@ -121,11 +126,14 @@ class _Search:
 
     def _ends_at(self, start: int) -> bool:
         """Whether nothing but pinyin follows a word that ends here."""
-        return start == len(self.chunk) or (start > 0 and self._is_pinyin(start, len(self.chunk)))
+        size = len(self.chunk)
+        # After capitals, a last syllable may be unfinished. A lone letter is the s of iPhones.
+        guessing = AT_CHUNK_ENDS if not self.chunk.islower() and size - start > 2 else NOWHERE
+        return start == size or (start > 0 and self._is_pinyin(start, size, guessing))
 
-    def _is_pinyin(self, start: int, end: int) -> bool:
+    def _is_pinyin(self, start: int, end: int, guessing: int = NOWHERE) -> bool:
         letters = self.chunk[start:end]
-        return letters.islower() and self.decoder.syllables(encode(_keys(letters)), NOWHERE) > 0
+        return letters.islower() and self.decoder.syllables(encode(_keys(letters)), guessing) > 0
 
     def _score(self, start: int, end: int) -> float:
         """Of some pinyin, and of there being a Latin word on each side that has one."""

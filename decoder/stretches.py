@@ -9,7 +9,7 @@ from ime.data.lexicon.syllables import plain_keys
 from ime.data.text.script import ADDRESS
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import DIGITS, ING
-from ime.decoder.latin_words import Span, divisions
+from ime.decoder.latin_words import ACRONYM, Span, divisions
 from ime.decoder.spelling_graph import ANYWHERE, NOWHERE, encode
 from ime.decoder.surroundings import Surroundings
 
@@ -30,11 +30,15 @@ _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
 _PHONE_KEYS = re.compile(f"[a-z{DIGITS}]++(?:[ ']++[a-z{DIGITS}]++)*+")
 _TONES = re.compile("[1-5１-５]")
+_AFTER_CAPITAL = re.compile(f"(?<=[A-Z]){_TONES.pattern}")
 _LOWER_CASE = re.compile("[a-z]")
 
 # Log probabilities, where a digit may be a tone or a number. To drop a number is the worse mistake.
-_UNTONED_SYLLABLE = -8.0  # tuned by `benchmarks.input.tune_typing tones`
+# Tuned by `benchmarks.input.tune_typing tones`.
+_TYPING_TONES = -3.0
+_UNTONED_SYLLABLE = -5.0
 _DIGIT = -1.6
+_MOST_IN_DOUBT = 4  # digits. More, with one after every syllable, are tones
 
 
 class Stretch(NamedTuple):
@@ -72,17 +76,24 @@ def stretches(decoder: Decoder, line: str, doubts: Doubts) -> Iterator[Stretch]:
         return
     line = ADDRESS.sub(lambda address: "#" * len(address[0]), line)
     runs = _RUNS_IN_QUOTES if _OPENING_QUOTE.search(line) else _RUNS
+    has_lower_case = bool(_LOWER_CASE.search(line))
     if _TONES.search(line):
-        line = runs.sub(lambda run: _with_numbers_masked(decoder, run, doubts), line)
-    for run in runs.finditer(line):
-        yield from (
-            Stretch(*span, _keys(line[slice(*span)])) for span in _spans(decoder, run, doubts)
+        # A number is masked as 0, which is no tone.
+        line = _AFTER_CAPITAL.sub("0", line) if has_lower_case else line
+        line = runs.sub(
+            lambda run: run[0] if _has_tones(decoder, run, doubts) else _TONES.sub("0", run[0]),
+            line,
         )
+    for run in runs.finditer(line):
+        for start, end in _spans(decoder, run, has_lower_case, doubts):
+            yield Stretch(start, end, _keys(line[start:end]))
 
 
-def _spans(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> Iterator[Span]:
+def _spans(
+    decoder: Decoder, run: re.Match[str], among_lower_case: bool, doubts: Doubts
+) -> Iterator[Span]:
     """Pinyin that ends one chunk goes on in that which starts the next."""
-    among_lower_case, chunk_end = bool(_LOWER_CASE.search(run[0])), run.start()
+    chunk_end = run.start()
     held: list[Span] = []
     while chunk := _CHUNKS.search(run.string, chunk_end, run.end()):
         for start, end in _pinyin_spans(decoder, chunk, among_lower_case, doubts):
@@ -94,32 +105,35 @@ def _spans(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> Iterator[Spa
     yield from held
 
 
-def _with_numbers_masked(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> str:
-    """With 0, which is no tone, for each digit, unless the run is typed with tones.
-
-    Such a run has them on half its syllables or more. If it has only one, that is on the first.
-    """
-    pieces, numbers = [*map(_keys, _TONES.split(run[0]))], _TONES.sub("0", run[0])
-    tones = len(pieces) - 1
-    if not tones or not all(PLAIN.fullmatch(piece) for piece in pieces if piece):
-        return numbers
-    counts = [_syllables(decoder, piece) for piece in pieces if piece]
-    untoned, after_number = sum(counts) - tones, run.string[: run.start()][-1:].isdigit()
-    is_lone = tones == 1 and (counts[0] > 1 or after_number)
-    if not all(counts) or is_lone or untoned > (0 if after_number else tones):
-        return numbers
-    if not untoned and tones > 1 and not after_number:
-        return run[0]
-    number = decoder.context.before("0"), decoder.context.after("0")
-    as_numbers = _DIGIT * tones
-    for place, piece in enumerate(pieces):
-        before = number[0] if place or after_number else None
-        around = Surroundings(before, number[1] if place < tones else None)
-        as_numbers += decoder.decode(encode(piece), 1, around)[0][1] if piece else 0
-    around = Surroundings(number[0] if after_number else None)
-    as_tones = decoder.decode(encode(_keys(run[0])), 1, around)[0][1]
+def _has_tones(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> bool:
+    """Whether the digits of a run are tones, and not numbers."""
+    text = ACRONYM.sub("", run[0]) if _LOWER_CASE.search(run[0]) else run[0]
+    pieces = [*map(_keys, _TONES.split(text))]
+    counts = [PLAIN.fullmatch(piece) and _syllables(decoder, piece) for piece in pieces if piece]
+    tones, after_number = len(pieces) - 1, run.string[run.start() - 1 : run.start()].isdigit()
+    if not tones or not all(pieces[:-1]) or not all(counts):
+        return False
+    untoned = sum(filter(None, counts)) - tones
+    if untoned > tones or (after_number and untoned):
+        return False
+    if tones == 1 and (counts[0] != 1 or after_number):  # a lone tone is on the first syllable
+        return False
+    if tones > _MOST_IN_DOUBT and not untoned:
+        return True
+    before = "0" * after_number
+    as_tones = _score(decoder, before, _keys(text), "") + _TYPING_TONES
     as_tones += _UNTONED_SYLLABLE * (untoned + after_number)
-    return doubts.choose((run[0], numbers) if as_tones > as_numbers else (numbers, run[0]))
+    as_numbers = _DIGIT * tones + sum(
+        _score(decoder, "0" if place else before, piece, "0" * (place < tones))
+        for place, piece in enumerate(pieces)
+        if piece
+    )
+    return doubts.choose((as_tones > as_numbers, as_tones <= as_numbers))
+
+
+def _score(decoder: Decoder, before: str, keys: str, after: str) -> float:
+    around = Surroundings(decoder.context.before(before), decoder.context.after(after))
+    return decoder.decode(encode(keys), 1, around)[0][1]
 
 
 def _syllables(decoder: Decoder, keys: str) -> int:

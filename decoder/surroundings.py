@@ -9,7 +9,7 @@ from ime.data.lexicon.lexicon import EOS
 
 # Where a side is not known, the keys may stop there in the middle of a clause. This is the log
 # chance of such a cut, by their syllables from 1. Tuned by `benchmarks.input.tune_typing cuts`.
-CUTS = np.array([-0.3, -0.3, -2.5, -2.5, -2.5, -5.0])
+CUTS = np.array([-0.3, -0.7, -2.5, -2.5, -2.5, -5.0])
 NO_CUTS = np.array([-np.inf])
 
 

@@ -16,8 +16,8 @@ def in_pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> 
         raise ImeError(f"{test.name} cannot be cut into words; put a space after each syllable")
     if left_out:
         log.warning(
-            f"{left_out:,} lines of {test.name} are left out, since they do not have a syllable "
-            "for each character; put a space after each"
+            f"lines of {test.name} that are left out, since they do not have one spaced syllable "
+            f"for each character: {left_out:,}"
         )
     return EvalSet(test.name, [*pieces(test, most_words, seed, with_context)])
 

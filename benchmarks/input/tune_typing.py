@@ -137,9 +137,9 @@ def tones(data, model=None):
     engine, numbers = ime.Engine.load(model), [*mixed_clauses(data, "^[^A-Za-z]*[1-5][^A-Za-z]*$")]
     texts = read_set(data / "testsets/balanced-dev.tsv").text[:LINES]
     toned = [("".join(lazy_pinyin(text, Style.TONE3)), text) for text in texts]
-    for penalty in (-3, -5, -8, -11):
-        stretches._UNTONED_SYLLABLE = penalty
-        print(penalty, f"numbers {kept(engine, numbers)}, tones {kept(engine, toned)}", flush=True)
+    for at_all, untoned in ((0, -5), (-3, -5), (-6, -5), (-3, -2), (-3, -8)):
+        stretches._TYPING_TONES, stretches._UNTONED_SYLLABLE = at_all, untoned
+        print(at_all, untoned, f"numbers {kept(engine, numbers)}, tones {kept(engine, toned)}")
 
 
 if __name__ == "__main__":

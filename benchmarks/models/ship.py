@@ -16,8 +16,6 @@ from tempfile import TemporaryDirectory
 from ime.data.shipped_model import SHIPPED_MODEL
 
 LICENCE_CLASSES = ("A", "B")
-# Of corpus/more. The open part of corpus/train has little or none of these.
-MORE_DOMAINS = ("exam", "forum", "literature", "social")
 # Toward messages and everyday prose. `benchmarks.models.tune_build weights` measures them.
 WEIGHTS = {
     "conversation": 3,
@@ -43,8 +41,7 @@ def licensed_corpus(data):
     with TemporaryDirectory() as folder:
         corpus = Path(folder, "open-sources.jsonl")
         with corpus.open("wb") as kept:
-            more = (data / f"corpus/more/{domain}.jsonl.xz" for domain in MORE_DOMAINS)
-            for file in [*sorted((data / "corpus/train").glob("*.jsonl.xz")), *more]:
+            for file in sorted((data / "corpus/train").glob("*.jsonl.xz")):
                 with lzma.open(file) as lines:
                     for line in lines:
                         if sources[json.loads(line)["source"]]["class"] in LICENCE_CLASSES:

@@ -11,6 +11,7 @@ from pypinyin.constants import PINYIN_DICT
 
 from ime.base.errors import ImeError, log
 from ime.base.files import StrPath
+from ime.base.progress import note
 from ime.data.lexicon.han import clauses, gaps, han_only, is_han, mostly_traditional, normalize
 from ime.data.lexicon.lexicon import Lexicon
 from ime.data.lexicon.readings import annotate, character_readings
@@ -23,6 +24,7 @@ MOST_OFFSET = 3.0
 
 _ALIASES = {"lue": "lve", "nue": "nve", "r": "er"}
 _SHAPE_CODE = re.compile(r"[;\[]\S*")  # after a syllable, in some of Rime's tables
+_INITIALS = re.compile("(?=.*[^aeo ])[a-z]h?( [a-z]h?)+")
 _KEYS = re.compile("[a-z]{1,64}")
 _MOST_ZIPF = 9  # log10 of a billion words
 _MOST_WARNINGS = 10
@@ -47,6 +49,9 @@ def read_terms(path: StrPath, encoding: str | None = None) -> list[Term]:
 def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
     """For a user's history: in simplified script, each word with a reading and an offset."""
     terms = read_terms(path, encoding)
+    if shortcuts := [term for term in terms if term.keys]:
+        example = f"{shortcuts[0].keys} for {shortcuts[0].text}"
+        note(f"Shortcuts, whose keys are not their pinyin: {len(shortcuts):,}, such as {example}")
     if mostly_traditional("".join(term.text for term in terms)):
         terms = [term._replace(text=simplified(term.text)) for term in terms]
     return [
@@ -100,17 +105,18 @@ def _term(row: Row) -> Term:
         if not all(map(character_readings, text)):
             raise ImeError(f"{text} needs its pinyin")
         return Term(text)
-    if is_word and len(typed) > 1:
+    if is_word and len(typed) > 1 and not _INITIALS.fullmatch(" ".join(typed)):
         return Term(text, _reading(text, typed, row.code))
-    if is_word and (reading := _divided(text, typed[0])):
+    if is_word and len(typed) == 1 and (reading := _divided(text, typed[0])):
         return Term(text, reading)
     if not typed and han_only(text) and not is_han(text):  # as T恤, whose letters are its own keys
         pieces = zip_longest(gaps(text), clauses(text), fillvalue="")
         spelt = "".join(gap.lower() + "".join(annotate(han)) for gap, han in pieces)
         typed = _KEYS.findall(spelt) if _KEYS.fullmatch(spelt) else []
+    if is_han(text) and not is_word and len(typed) in (0, len(text)):
+        raise ImeError(f"{text} is longer than {Lexicon.LONGEST_WORD} characters")
     if not typed:
-        flaw = f"over {Lexicon.LONGEST_WORD} characters" if is_han(text) else "not all Chinese"
-        raise ImeError(f"{text!r} is {flaw}, and has no keys to type it by")
+        raise ImeError(f"{text!r} is not all Chinese, and has no keys to type it by")
     if not (_KEYS.fullmatch("".join(typed)) and text.isprintable() and text):
         raise ImeError(f"{row.code!r} is not the keys of {text!r}")
     return Term(text, keys="".join(typed))

@@ -1,5 +1,6 @@
 """The formats of dictionaries and word lists: finding each row's text, code and weight."""
 
+import csv
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,8 +15,10 @@ from ime.data.text.scel import read_scel, word_pack
 _RIME_COLUMNS = ["text", "code", "weight"]
 _RIME = re.compile(r"\t|[a-z]\s[a-z]")
 _NUMBER = re.compile(r"[-+]?[\d.]+(?:e[-+]?\d+)?%?")
-_LOCALE = re.compile(r"zh(?:[-_]\w+)+|en[-_]\w+")
-_JIEBA_TAG = re.compile("[a-z]|[advnmqrtuz][a-z]|eng|nrt|nrfg")
+_FROM_SPREADSHEET = re.compile(r'(?:"[^"]+"|[^\s,;"]+(?=[^\t]*$))([,;\t])(?=.{0,999}$)')
+_JIEBA_TAG = re.compile(
+    "[a-z]|a[dgn]|d[fg]|m[gq]|n[grstz]|nrt|nrfg|r[grz]|tg|u[dgjlvz]|v[dginq]|zg|eng"
+)
 
 # Lines with a form of their own, tried in turn.
 _FORMS = [
@@ -63,19 +66,26 @@ def _table(name: str, lines: list[str]) -> Table:
     body = stripped.index("...") + 1 if "..." in stripped else 0
     if any(line.startswith("import_tables:") for line in stripped[:body]):
         log.warning(f"{name} names other tables in import_tables; import each of those files too")
-    columns = _columns(stripped[:body])
+    is_gboard = any(line.startswith("# Gboard") for line in stripped[:1])
+    columns = ["code", "text"] if is_gboard else _columns(stripped[:body])
     numbered = enumerate(lines[body:], body + 1)
-    kept = {f"{name}, line {n}": line for n, line in numbered if line.strip()[:1] not in "#;"}
+    kept = {f"{name}, line {n}": line for n, line in numbered if not _is_comment(line)}
     rows = [row for place, line in kept.items() for row in _rows(place, line, columns)]
-    tags = sum(bool(_JIEBA_TAG.fullmatch(row.code)) for row in rows)
-    if 2 * tags > sum(bool(row.code) for row in rows) and not any("\t" in n for n in kept.values()):
-        rows = [row._replace(code="") for row in rows]  # jieba's parts of speech
+    # jieba's last column is a part of speech. Keys that look like one do not follow a number.
+    coded = [line.split() for line in kept.values() if _JIEBA_TAG.fullmatch(line.split()[-1])]
+    tagged = sum(len(each) > 2 and each[-2].isdigit() for each in coded)
+    if tagged and 2 * len(coded) > sum(bool(row.code) for row in rows):
+        rows = [row._replace(code="") for row in rows]
 
     # libime reads tabs as spaces, and has apostrophes where Rime has spaces between syllables.
     rime = sum(bool(_RIME.search(line.strip())) - 2 * ("'" in line) for line in kept.values())
     usual_order = sum(_is_in_usual_order(line.split()) for line in kept.values())
-    is_libime = not body and rime <= 0 and 2 * usual_order > len(kept)
+    is_libime = not (body or columns) and rime <= 0 and 2 * usual_order > len(kept)
     return Table(rows, is_libime and any(row.code for row in rows))
+
+
+def _is_comment(line: str) -> bool:
+    return not line.strip() or line.lstrip().startswith(("#", ";"))
 
 
 def _is_in_usual_order(fields: list[str]) -> bool:
@@ -99,12 +109,14 @@ def _rows(place: str, line: str, columns: list[str] | None) -> Iterator[Row]:
 
 def _by_kind(place: str, line: str) -> Row:
     """In any order: the text is what has Chinese in it, and the weight is a number."""
-    fields = [*filter(None, map(str.strip, line.split("\t")))]
+    cells = line.split("\t")
+    if (saved := _FROM_SPREADSHEET.match(line)) and han_only(saved[0]):
+        cells = next(csv.reader([line], delimiter=saved[1]))
+    fields = [*filter(None, map(str.strip, cells))] or [line]
     by_spaces = len(fields) == 1
+    if by_spaces and not han_only(line) and not _NUMBER.fullmatch(line.split()[-1]):
+        return Row(place, line.strip())  # a title, and no shortcut
     fields = line.split() if by_spaces else fields
-    is_gboard = len(fields) > 2 and _LOCALE.fullmatch(fields[2])
-    if is_gboard or (len(fields) == 2 and _LOCALE.fullmatch(fields[1])):
-        return Row(place, *fields[1::-1] if is_gboard else fields[:1])
     text = next(filter(han_only, fields), fields[0])
     fields.remove(text)
     rest = " ".join(fields).split()

@@ -1,5 +1,6 @@
 """What each key does to a text field."""
 
+import re
 from collections import deque
 from itertools import accumulate, groupby
 from numbers import Integral
@@ -18,6 +19,7 @@ from ime.input.learning import Pick
 from ime.input.menu import UNSPELT, Menu
 
 _MOST_KEYS = KEYS - 1  # then what is there is committed
+_SYLLABLE, _LAST_SYLLABLE = re.compile("([a-z]+)'"), re.compile("[a-z]+'(?!.*[a-z])")
 _PAGING = {"-": -1, "=": 1}
 
 
@@ -27,6 +29,7 @@ class _State(NamedTuple):
     picks: tuple[Pick, ...] = ()
     written: str = ""  # the text before, in simplified script
     last: Word | None = None  # its last word, if that was typed here
+    spelt: int = 0  # on nine keys: how many of the last actions picked a syllable
 
 
 class Editor:
@@ -100,7 +103,7 @@ class Editor:
         syllable = self.syllables[self._checked(index, self.syllables, "syllable")]
         start = next(UNSPELT.finditer(self.keys)).start()
         rest = self.keys[start + len(syllable) :].removeprefix("'")
-        self._edit(f"{self.keys[:start]}{syllable}'{rest}")
+        self._edit(f"{self.keys[:start]}{syllable}'{rest}", spelt=self._state.spelt + 1)
 
     def commit(self) -> str:
         text = ""
@@ -112,10 +115,10 @@ class Editor:
 
     def backspace(self) -> bool:
         state, at = self._state, self._at
-        spelt, _, rest = state.keys.rpartition("'") if self.nine_keys else ("", "", "")
-        earlier, mark, syllable = spelt.rpartition("'")
-        if syllable.isalpha() and not state.after:
-            self._edit(earlier + mark + digits(syllable) + rest)
+        last = _LAST_SYLLABLE.search(state.keys) if self.nine_keys else None
+        if last and (state.spelt or last.end() == len(state.keys)):
+            keys = state.keys[: last.start()] + self._as_typed(state.keys[last.start() :])
+            self._edit(keys, spelt=max(state.spelt - 1, 0))
         elif state.picks and not (state.after and at):
             self._edit(state.picks[-1].keys + state.keys, state.after, state.picks[:-1])
         elif at:
@@ -131,6 +134,7 @@ class Editor:
         return bool(keys)
 
     def move(self, to: str) -> bool:
+        self._edit(self._as_typed(self.keys), self._state.after)
         at, size = self._at, len(self.keys)
         places = {"left": at - 1, "right": at + 1, "home": 0, "end": size}
         if to in ("syllable-left", "syllable-right"):
@@ -216,15 +220,21 @@ class Editor:
     def _become(self, state: _State) -> None:
         self._state, self._shown = state, None
 
-    def _edit(self, keys: str, after: int = 0, picks: tuple[Pick, ...] | None = None) -> None:
+    def _edit(
+        self, keys: str, after: int = 0, picks: tuple[Pick, ...] | None = None, spelt: int = 0
+    ) -> None:
         state = self._state  # its `_replace` would leave garbage behind, which the budget counts
         picks = state.picks if picks is None else picks
-        self._become(_State(keys, after, picks, state.written, state.last))
+        self._become(_State(keys, after, picks, state.written, state.last, spelt))
+
+    def _as_typed(self, keys: str) -> str:
+        """With the digits of nine keys again, for the syllables that were picked."""
+        return _SYLLABLE.sub(lambda found: digits(found[1]), keys) if self.nine_keys else keys
 
     def _splice(self, left: str, right: str) -> None:
         """Take these keys, with the cursor between. An apostrophe must follow a letter."""
         left = left.lstrip("'")
-        right = right.lstrip("'") if left[-1:] in "'" else right
+        right = right.lstrip("'") if not left or left.endswith("'") else right
         keys, picks = left + right, self._state.picks
         if picks and not keys:  # so that a pick is never left with nothing to follow it
             keys, picks = picks[-1].keys, picks[:-1]
@@ -232,7 +242,7 @@ class Editor:
 
     def _press(self, key: str) -> str:
         state, left = self._state, self.keys[: self._at]
-        if state.keys and key in ("'", "1" * self.nine_keys):
+        if state.keys and (key == "'" or (key == "1" and self.nine_keys)):
             self._splice(left.rstrip("'") + "'", state.keys[len(left) :])
             return ""
         if self._is_letter(key):
@@ -242,11 +252,12 @@ class Editor:
         if key in "\b\x7f":
             return "" if self.backspace() else key
         if state.keys:
-            if key in (" ", "0" * self.nine_keys) or "1" <= key <= "9":
-                index = 0 if key in " 0" else int(key) - 1
-                return self.pick(index) if index < len(self.candidates) else ""
+            if key == " " or (key == "0" and self.nine_keys):
+                return self.pick(0)
+            if "1" <= key <= "9" and int(key) <= len(self.candidates):
+                return self.pick(int(key) - 1)
             if key in "\r\n":
-                return self._finish(state.keys)
+                return self._finish(self._as_typed(state.keys))
             if key in _PAGING:
                 self.turn_page(_PAGING[key])
                 return ""

@@ -77,7 +77,7 @@ class Menu:
     def _choices(self, size: int, wanted: int) -> Generator[Choice, None, None]:
         """Each text once. Letters that may be English have the last place of the first page."""
         typed, converter = self._typed, self._converter
-        mixed = divisions(converter.decoder, self._keys) if typed else []
+        mixed = divisions(converter.decoder, self._keys.rstrip("'")) if typed else []
         shortcuts = (Candidate(text, "", b"", len(typed)) for text in converter.shortcuts(typed))
         leading = [*map(self._sentence, (each for each in mixed if each.leads))]
         others = [*map(self._sentence, (each for each in mixed if not each.leads))]
@@ -99,7 +99,7 @@ class Menu:
 
     def _sentence(self, division: Division) -> Candidate:
         pinyin = [Stretch(a, b, self._keys[a:b].strip("'")) for a, b in division.pinyin]
-        text = self._converter.written(self._typed, pinyin, self._before)
+        text = self._converter.written(self._typed.rstrip("'"), pinyin, self._before)
         return Candidate(text, "", b"", len(self._typed))
 
     def _pinyin(self, mixed: list[Division]) -> str:

@@ -96,7 +96,7 @@ class Session:
 
         Returns whether there were keys. If not, the move is the front end's to make.
         """
-        return self._editor.move(to)
+        return self._editor.move(str(to))
 
     def turn_page(self, step: int = 1) -> bool:
         """Forward, or back if `step` is under 0. Returns whether there was such a page."""
@@ -107,7 +107,7 @@ class Session:
         """Drop a candidate of this page from the history. Returns whether it was there."""
         return self._editor.forget(index)
 
-    def reset(self, *, context: str = "") -> None:
+    def reset(self, context: str = "") -> None:
         """Drop the keys, as when the field's cursor moves. `context` is the text before it."""
         self._editor.reset(checked_context(context))
 

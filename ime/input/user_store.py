@@ -94,7 +94,7 @@ class UserStore:
 
     @_locked
     def shortcuts(self, model: PackedModel, keys: str) -> Sequence[str]:
-        return self._dictionary_index(model).shortcuts.get(letters(keys), ())
+        return self._dictionary_index(model).shortcuts.get(letters(keys).lower(), ())
 
     def _dictionary_index(self, model: PackedModel) -> DictionaryIndex:
         if model not in self._dictionary_indexes:

@@ -27,6 +27,9 @@ def engine(shipped):
         ("wo3men", "我们"),
         ("wo3depeng2you3", "我的朋友"),
         ("yi4dianr3", "一点儿"),
+        ("wo3 qu4 KTV", "我去 KTV"),
+        ("dayinA4", "打印A4"),
+        ("woquKTVchangg", "我去KTV唱歌"),
         ("woquKTVla", "我去KTV啦"),
         ("woyaoheAIliaoliao", "我要和AI聊聊"),
         ("wo yao he AI liao liao", "我要和 AI 聊聊"),
@@ -46,7 +49,14 @@ def test_the_likeliest_reading(engine, keys, text):
 
 @pytest.mark.parametrize(
     ("keys", "texts"),
-    [("mei3tian", {"每天", "每3天"}), ("di1", {"第1"}), ("bjdx", {"北京大学", "bjdx"})],
+    [
+        ("mei3tian", {"每天", "每3天"}),
+        ("di1", {"地", "第1"}),
+        ("mai3song1", {"买3送1"}),
+        ("hello", {"hello"}),
+        ("email", {"email"}),
+        ("bjdx", {"北京大学", "bjdx"}),
+    ],
 )
 def test_a_doubt_is_left_to_the_user(engine, keys, texts):
     assert texts <= set(engine.candidates(keys, 5))

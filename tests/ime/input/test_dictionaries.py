@@ -78,7 +78,7 @@ def test_dictionaries_of_rime_and_libime(write, tmp_path, typing, warnings, text
 
 @pytest.mark.parametrize(
     "line",
-    ["电脑 dian'n 7", "电脑 di'an'nao 1", "电脑 dian'nao 7..", "PC", "电脑\tdian nao\tnan"],
+    ["电脑 dian'n 7", "电脑 di'an'nao 1", "电脑 dian'nao 7..", "My words", "电脑\tdian nao\tnan"],
 )
 def test_a_bad_line_is_skipped_with_its_number(write, warnings, line):
     assert ime.History().import_dictionary(write(f"你好 ni'hao 0\n\n{line}\n")) == 1
@@ -117,12 +117,16 @@ FORMS = {
     "Gboard": "# Gboard Dictionary version:1\nlanqiaoxi\t岚樵溪\tzh-CN\n",
     "QQ Pinyin": "lan'qiao'xi 岚樵溪 12\r\n".encode("utf-16"),
     "jieba": "岚樵溪 3 ns\n",
+    "jieba, with tabs": "岚樵溪\t3\tns\n",
     "THUOCL": "岚樵溪 \t 120\n",
     "Android": "岚樵溪 12.5 0 lan qiao xi\n瀾樵溪 1.5 1 lan qiao xi\n",
     "phrase-pinyin-data": "岚樵溪: lán qiáo xī\n",
     "Rime's shape codes": "岚樵溪\tlán;sf qiáo;mj xī;dx\t1\n",
     "Rime's deleted row": "lan qiao xi \t岚樵溪\tc=2 d=1 t=1\nlan qiao \t蓝桥\tc=-2 d=1 t=1\n",
     "traditional script": "嵐樵溪\tlan qiao xi\n",
+    "a spreadsheet's commas": "岚樵溪,lan qiao xi,12\n",
+    "its semicolons": "岚樵溪;lan qiao xi;12\n",
+    "its quotes": '"岚樵溪"\t"lan qiao xi"\t"12"\n',
     "bare": "岚樵溪\n",
 }
 
@@ -147,6 +151,9 @@ def test_a_percentage_scales_a_word_and_r_is_er(imported):
     ("line", "keys", "text"),
     [
         ("岚樵溪畔\tlqxp", "lqxp", "岚樵溪畔"),
+        ("岚樵溪畔\tl q x p", "lqxp", "岚樵溪畔"),
+        ("好的 h", "h", "好的"),
+        ("# Gboard Dictionary version:1\nbrb\tbe right back\t\n", "brb", "be right back"),
         ("T恤\tt xu\t1", "txu", "T恤"),
         ("卡拉OK", "kalaok", "卡拉OK"),
         ("me@example.org\tyx", "yx", "me@example.org"),

@@ -85,7 +85,8 @@ def test_backspace_undoes_a_pick_and_then_keys(session):
     ("keys", "text"),
     [
         ("nihao1", "你好"),
-        ("nihao9 ", "你好"),
+        ("nihao9", "你好9"),
+        ("woquKTV' ", "我去KTV"),
         ("nihao=- ", "你好"),
         ("nihao\n\n", "nihao\n"),
         ("nihao\x1bwomen ", "我们"),
@@ -280,6 +281,10 @@ def test_nine_keys(shipped):
     session.pick_syllable(session.syllables.index("gao"))
     assert (session.preedit, session.syllables) == ("mi'gao'", [])
     assert session.press("\b\b") == "" and session.preedit == "ni hao"
+    session.pick_syllable(0)
+    assert session.press("6\b") == "" and session.preedit == "ni'hao"
+    assert copy(session).press("\n") == "64426"
+    assert session.move("left") and session.move("end") and session.preedit == "ni hao"
     assert session.press("0,94126 ") == "你好，西安"
 
 
