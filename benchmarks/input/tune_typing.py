@@ -97,7 +97,8 @@ def cuts(data, model=None):
     """Errors by the length of the input: in whole clauses, and in pieces of a few words."""
     dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), converter_of(model).decoder
     for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
-        decoder._cuts, found = np.array([float(cut)]), []
+        vars(decoder).update(_cuts=np.array([float(cut)]))
+        found = []
         for test in (dev, in_pieces(dev, 3, 0, with_context=False)):
             errors = line_errors(test.text, convert_set(decoder, test))
             found.append(np.bincount([min(len(t), 6) for t in test.text], errors)[1:].astype(int))
@@ -127,7 +128,7 @@ def latin(data, model=None):
     kinds = {"capitals": "^[^0-9]*[A-Z][^0-9]*$", "lower case": "^[^0-9A-Z]*[a-z][^0-9A-Z]*$"}
     kinds = {name: [*mixed_clauses(data, pattern)] for name, pattern in kinds.items()}
     for letter, odd in ((-2.5, -7), (-3.2, -7), (-4, -7), (-3.2, -4), (-3.2, -10)):
-        latin_words._LETTER, latin_words._ODD_CASE = letter, odd
+        vars(latin_words).update(_LETTER=letter, _ODD_CASE=odd)
         found = (f"{k} {kept(engine, c)}, in five {kept(engine, c, 5)}" for k, c in kinds.items())
         print(letter, odd, *found, sep=" | ", flush=True)
 
@@ -138,7 +139,7 @@ def tones(data, model=None):
     texts = read_set(data / "testsets/balanced-dev.tsv").text[:LINES]
     toned = [("".join(lazy_pinyin(text, Style.TONE3)), text) for text in texts]
     for at_all, untoned in ((0, -5), (-3, -5), (-6, -5), (-3, -2), (-3, -8)):
-        stretches._TYPING_TONES, stretches._UNTONED_SYLLABLE = at_all, untoned
+        vars(stretches).update(_TYPING_TONES=at_all, _UNTONED_SYLLABLE=untoned)
         print(at_all, untoned, f"numbers {kept(engine, numbers)}, tones {kept(engine, toned)}")
 
 

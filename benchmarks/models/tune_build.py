@@ -137,13 +137,10 @@ class Trials:
             words, joined = (self._words(corpus, Cutting(a, MARKED_SHARE)) for a in ((), added))
         for name, text, given in (("none", words, []), ("cut by them too", joined, [lists])):
             self._show_pieces(name, ModelBuilder(text, BUDGET, WEIGHTS, *given).make(CLASSED, {}))
-        for trust in (0, 0.5, 0.9):
-            builder = ModelBuilder(words, BUDGET, WEIGHTS, lists)
+        for trust, power in ((0, 0.5), (0.5, 0.5), (0.9, 0.5), (0.5, 0), (0.5, 1)):
+            builder, model_builder.LISTED_POWER = ModelBuilder(words, BUDGET, WEIGHTS, lists), power
             builder.vocabulary.prior = ReadingPrior(listed=trust)
-            self._show_pieces(f"their readings' shares at {trust}", builder.make(CLASSED, {}))
-        for model_builder.LISTED_POWER in (0, 1):
-            builder._frequency.cache_clear()
-            self._show_pieces(f"power {model_builder.LISTED_POWER}", builder.make(CLASSED, {}))
+            self._show_pieces(f"readings at {trust}, power {power}", builder.make(CLASSED, {}))
 
     def _show_pieces(self, setting, packed):
         self._show(setting, packed, cpp=True)

@@ -61,7 +61,7 @@ def test_text_is_read_back_as_the_models_words(marked, model):
     assert before(marked, "用APP") == ["用", "app"]
     assert before(marked, "苹果 zzz 12") == ["<latin>", "<num>"]
     assert before(marked, "好𠀀") == ["好", "<unk>"]
-    assert before(model, "我们，学习") == ["学习"] and before(model, "学习3") == []
+    assert before(model, "他，我们") == ["我们"] and before(model, "学习3") == []
 
 
 @pytest.mark.parametrize("keys", ["ge", "ping guo", "wo men xue xi"])

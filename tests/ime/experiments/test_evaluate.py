@@ -68,10 +68,10 @@ def test_pieces_have_up_to_three_words(write):
 
 
 def test_context_saves_errors_and_keys(write, shipped):
-    test, options = write("zhong da shi jian\t重大事件\n"), {"most_words": 1, "typist": True}
+    test, options = write("she hui shi jian\t社会实践\n"), {"most_words": 1, "typist": True}
     after, alone = (ime.evaluate(test, style=s, **options) for s in ("words", "words-alone"))
     assert (after.errors, alone.errors) == (0, 2)
-    assert after.keystrokes_per_character == 16 / 4
+    assert after.keystrokes_per_character == 15 / 4
 
 
 def test_nine_keys_are_a_style_for_any_engine(write, shipped):

@@ -97,9 +97,9 @@ def test_the_keys_and_the_line_are_edited(tmp_path):
     screen.after("wozaibeijing" + left * 7 + "\x7f" * 3 + "qu", r"^> wo qu beijing *\n.*\n1\.我去 ")
     screen.after(f"  {home}{delete}tamen ", "^> 他们去北京 *$")
     screen.after("\x05 3ge ", "^> 他们去北京 3个 *$")
-    screen.after("\x1bb\x0b", "^> 他们去北京 *$")
-    screen.close(f"{left * 3}\x15women \r\x04")
-    assert out.read_text("utf-8") == "我们北京 \n"
+    screen.after("\x1bb\x0b", "^> 他们去北京 3 *$")
+    screen.close(f"{left * 4}\x15women \r\x04")
+    assert out.read_text("utf-8") == "我们北京 3\n"
 
 
 @pytest.mark.slow
