@@ -106,16 +106,20 @@ class Decoder:
         return float(start), float(end)
 
     def decode(
-        self, keys: bytes, n: int = 1, around: Surroundings = UNKNOWN
+        self, keys: bytes, n: int = 1, around: Surroundings = UNKNOWN, slips: bool = True
     ) -> list[tuple[str, float]]:
         """Up to `n` distinct strings with their log probabilities, best first.
 
         `keys` are as `spelling_graph` describes them. The list is empty if they are not pinyin.
+        Without `slips`, none is looked for on any keyboard, which is several times as quick.
         """
         with self._lock:
             self._last = b"", None
             # A beam would cut a list short, so only the count of hypotheses narrows its search.
-            beam, lattice = self.beam if n == 1 else math.inf, self._lattice(keys, NO_PHRASES)
+            beam, lattice = (
+                self.beam if n == 1 else math.inf,
+                self._lattice(keys, NO_PHRASES, slips),
+            )
             scale = 1 if n <= BUDGETED_N else _list_scale(n)
             sides = self._sides(around)
             work, first, last = self._run(lattice, sides, b"", beam, n, scale=scale)
@@ -188,8 +192,11 @@ class Decoder:
             self._cuts if after is None else NO_CUTS,
         )[:]
 
-    def _lattice(self, keys: bytes, phrases: tuple[Phrases, Phrases]) -> PlainTuple:
-        return Lattice(keys, self.rules, (phrases[0].index, phrases[1].index)).plain()
+    def _lattice(
+        self, keys: bytes, phrases: tuple[Phrases, Phrases], slips: bool = True
+    ) -> PlainTuple:
+        rules = self.rules if slips else SpellingRules(*self.rules[:2], False, *self.rules[3:])
+        return Lattice(keys, rules, (phrases[0].index, phrases[1].index)).plain()
 
     def _run(
         self,

@@ -65,6 +65,8 @@ def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> l
         if is_pinyin and chunk[0].isupper():
             return []
         found = _Search(decoder, chunk).best_from(0)
+    if chunk.islower() and not any(each.is_known for each in found):
+        return found
     as_pinyin = decoder.decode(keys) if is_pinyin and found else []
     least = as_pinyin[0][1] if as_pinyin else -math.inf
     return [
@@ -146,7 +148,7 @@ class _Search:
                 context.after(_ANY_WORD) if end < len(self.chunk) else None,
             )
             keys = encode(_keys(self.chunk[start:end]))
-            self._scores[start, end] = self.decoder.decode(keys, 1, around)[0][1]
+            self._scores[start, end] = self.decoder.decode(keys, 1, around, slips=False)[0][1]
         return self._scores[start, end]
 
 

@@ -152,7 +152,7 @@ class Editor:
         page = self.page + step
         if page < 0 or (step > 0 and not self.has_next_page):
             return False
-        menu = self._menu_of(self._listed_keys, page)
+        menu = self._menu.at_page(page)
         self._shown = menu if menu.choices else self._shown
         return bool(menu.choices)
 
@@ -206,10 +206,10 @@ class Editor:
         self._shown = self._shown or self._menu_of(self._listed_keys)
         return self._shown
 
-    def _menu_of(self, keys: str, page: int = 0) -> Menu:
+    def _menu_of(self, keys: str) -> Menu:
         before = self._text_before
         return Menu(
-            self.converter, keys, before, self._around(before), self._state.last, self._size, page
+            self.converter, keys, before, self._around(before), self._state.last, self._size
         )
 
     def _around(self, before: str) -> Surroundings:

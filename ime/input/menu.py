@@ -3,6 +3,7 @@
 import re
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from copy import copy
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
@@ -40,18 +41,30 @@ class Menu:
         around: Surroundings,
         last: Word | None,
         size: int,
-        page: int = 0,
     ) -> None:
         self._converter, self._typed, self._before = converter, typed, before
-        self._around, self._last, self.page = around, last, page
+        self._around, self._last, self._size = around, last, size
         self._keys = converter.decoder.keyboard.read(typed)
         self.preedit, self._latin_at = typed, len(typed)
+        self._first: Candidate | None = None  # the sentence, once the keys have been searched
         self._best: list[str] = []  # on nine keys, the syllables of the best path
-        end = (page + 1) * size
-        wanted = end + 1 if typed else min(end + 1, _MOST_PREDICTIONS)
-        with closing(self._choices(size, wanted)) as choices:
-            found = [*islice(choices, min(page * size, wanted), wanted)]
-        self.choices, self.has_next_page = found[:size], len(found) > size
+        mixed = divisions(converter.decoder, self._keys.rstrip("'")) if typed else []
+        self._leading = [*map(self._sentence, (each for each in mixed if each.leads))]
+        self._others = [*map(self._sentence, (each for each in mixed if not each.leads))]
+        self._searched = self._pinyin(mixed)
+        if self._leading:
+            self._latin_at = _pinyin_end(mixed[0])
+        if typed and not self._searched:  # they start with a Latin word
+            rest = mixed[0].pinyin if mixed else ()
+            end = rest[0][0] if rest and rest[0][0] else len(typed)
+            self._others.append(Candidate(typed[:end], "", b"", end))
+        self._turn_to(0)
+
+    def at_page(self, page: int) -> "Menu":
+        """Another menu, since a snapshot of the session may share this one."""
+        twin = copy(self)
+        twin._turn_to(page)
+        return twin
 
     @property
     def syllables(self) -> list[str]:
@@ -74,24 +87,23 @@ class Menu:
             found, key=lambda s: ([s] != likeliest, model.syllable_number(s) < 0, -len(s))
         )
 
-    def _choices(self, size: int, wanted: int) -> Generator[Choice, None, None]:
+    def _turn_to(self, page: int) -> None:
+        size, end = self._size, (page + 1) * self._size
+        wanted = end + 1 if self._typed else min(end + 1, _MOST_PREDICTIONS)
+        with closing(self._choices(wanted)) as choices:
+            found = [*islice(choices, min(page * size, wanted), wanted)]
+        self.page, self.choices, self.has_next_page = page, found[:size], len(found) > size
+
+    def _choices(self, wanted: int) -> Generator[Choice, None, None]:
         """Each text once. Letters that may be English have the last place of the first page."""
-        typed, converter = self._typed, self._converter
-        mixed = divisions(converter.decoder, self._keys.rstrip("'")) if typed else []
+        typed, converter, others = self._typed, self._converter, self._others
         shortcuts = (Candidate(text, "", b"", len(typed)) for text in converter.shortcuts(typed))
-        leading = [*map(self._sentence, (each for each in mixed if each.leads))]
-        others = [*map(self._sentence, (each for each in mixed if not each.leads))]
-        keys = self._pinyin(mixed)
-        if leading:
-            self._latin_at = _pinyin_end(mixed[0])
-        if typed and not keys:  # they start with a Latin word
-            rest = mixed[0].pinyin if mixed else ()
-            end = rest[0][0] if rest and rest[0][0] else len(typed)
-            others.append(Candidate(typed[:end], "", b"", end))
         seen = "\n"  # far smaller than a set
-        with closing(self._words(keys, wanted)) as words:
-            ranked = chain(shortcuts, leading, words)
-            for candidate in chain(islice(ranked, max(size - len(others), 1)), others, ranked):
+        with closing(self._words(self._searched, wanted)) as words:
+            ranked = chain(shortcuts, self._leading, words)
+            for candidate in chain(
+                islice(ranked, max(self._size - len(others), 1)), others, ranked
+            ):
                 for written in converter.script_variants(candidate.text):
                     if f"\n{written}\n" not in seen:
                         seen += f"{written}\n"
@@ -124,13 +136,16 @@ class Menu:
         # The search ends with a separator, which may not have been typed.
         most = len(keys) + (self._keys[len(keys) : len(keys) + 1] == "'")
         with self._converter.search(keys, self._around) as result:
-            firsts = self._sentences(result, keys) if keys else self._followers()
+            if keys and not self._first:
+                self._first = self._converter.first_candidate(keys, result)
+                self._divide_preedit(result, keys)
+            firsts = [self._first] if self._first else self._followers()
             ends = result.first_ends if keys else [0]
             words = (w for end in ends for w in result.first_words(end, 2 * wanted))  # some twice
             for each in chain(firsts, words):
                 yield Candidate(*each[:3], min(each.end, most))
 
-    def _sentences(self, result: SearchResult, keys: str) -> list[Candidate]:
+    def _divide_preedit(self, result: SearchResult, keys: str) -> None:
         self.preedit = ""
         if self._converter.decoder.keyboard.nine_keys:
             self._best = result.best().pinyin.split()
@@ -139,7 +154,6 @@ class Menu:
             piece = _in_letters(self._typed[start:end], *self._best[number : number + 1])
             self.preedit += " " * bool(number and piece) + piece
         self.preedit = self.preedit.replace("' ", "'").replace(" '", "'")
-        return [self._converter.first_candidate(keys, result)]
 
     def _followers(self) -> Iterator[Candidate]:
         store, last = self._converter.store, self._last
