@@ -160,6 +160,8 @@ def export(data, _):
     sys.path.append(str(Path(__file__).parents[2] / "tests/support"))
     import libime
 
+    if reason := libime.missing():
+        sys.exit(f"this trial {reason}")
     with TemporaryDirectory() as folder:
         sizes = {path.name: path.stat().st_size for path in ime.export(None, folder, to="libime")}
         engine = ime.OutsideEngine(libime.command(Path(folder)))
