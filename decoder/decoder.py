@@ -62,7 +62,7 @@ class Decoder:
         fragments: bool = False,
     ) -> None:
         self.context = ContextWords(model)
-        self._cuts = CUTS if fragments else NO_CUTS
+        self.cut_chances = CUTS if fragments else NO_CUTS
         self.beam = math.inf if exact else float(model.search_limits.beam if beam is None else beam)
         self.states = 0 if exact else model.search_limits.states
         self.model, self.keyboard, self.order = model, keyboard, len(model.sizes)
@@ -96,7 +96,7 @@ class Decoder:
 
     def surroundings(self, before: str, after: str = "") -> Surroundings:
         """From the text on each side of some keys. Without `fragments`, text is no context."""
-        if self._cuts is NO_CUTS:
+        if self.cut_chances is NO_CUTS:
             return WHOLE_CLAUSE
         return Surroundings(self.context.before(before), self.context.after(after))
 
@@ -188,8 +188,8 @@ class Decoder:
         return Sides(
             np.array(before or (), np.int64),
             EOS if after is None else after,
-            self._cuts if starts_freely else NO_CUTS,
-            self._cuts if after is None else NO_CUTS,
+            self.cut_chances if starts_freely else NO_CUTS,
+            self.cut_chances if after is None else NO_CUTS,
         )[:]
 
     def _lattice(

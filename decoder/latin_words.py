@@ -11,8 +11,8 @@ from ime.decoder.spelling_graph import AT_CHUNK_ENDS, NOWHERE, encode
 from ime.decoder.surroundings import Surroundings
 
 # Log probabilities, tuned by `benchmarks.input.tune_typing latin`.
-_LETTER = -3.2
-_ODD_CASE = -7.0  # for the i of iPhone, or the s of URLs
+LETTER = -3.2
+ODD_CASE = -7.0  # for the i of iPhone, or the s of URLs
 _FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
 
 _MOST_KEYS = 200  # of a chunk that is searched
@@ -102,7 +102,7 @@ class _Search:
             share = self.decoder.context.latin_share(word.lower())
             if "'" in word or (share is None and self.known_only):
                 continue
-            spelling = _LETTER * len(word) + _ODD_CASE * len(_ODD.findall(word))
+            spelling = LETTER * len(word) + ODD_CASE * len(_ODD.findall(word))
             for rest in self.best_from(last):
                 yield Division(
                     self._score(start, first) + max(spelling, share or spelling) + rest.score,

@@ -35,8 +35,8 @@ _LOWER_CASE = re.compile("[a-z]")
 
 # Log probabilities, where a digit may be a tone or a number. To drop a number is the worse mistake.
 # Tuned by `benchmarks.input.tune_typing tones`.
-_TYPING_TONES = -3.0
-_UNTONED_SYLLABLE = -5.0
+TYPING_TONES = -3.0
+UNTONED_SYLLABLE = -5.0
 _DIGIT = -1.6
 _MOST_IN_DOUBT = 4  # digits. More, with one after every syllable, are tones
 
@@ -121,8 +121,8 @@ def _has_tones(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> bool:
     if tones > _MOST_IN_DOUBT and not untoned:
         return True
     before = "0" * after_number
-    as_tones = _score(decoder, before, _keys(text), "") + _TYPING_TONES
-    as_tones += _UNTONED_SYLLABLE * (untoned + after_number)
+    as_tones = _score(decoder, before, _keys(text), "") + TYPING_TONES
+    as_tones += UNTONED_SYLLABLE * (untoned + after_number)
     as_numbers = _DIGIT * tones + sum(
         _score(decoder, "0" if place else before, piece, "0" * (place < tones))
         for place, piece in enumerate(pieces)

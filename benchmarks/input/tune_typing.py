@@ -82,9 +82,9 @@ def longest_documents(corpus, folder, count):
 def history(data):
     with TemporaryDirectory() as folder:
         documents = list(longest_documents(data / "corpus/dev.jsonl.xz", folder, 6))
-        usual = {name: getattr(learning, name) for name in ("_WEIGHT", "_DELAY")}
-        trials = [None, {}, *({"_WEIGHT": usual["_WEIGHT"] * f} for f in (0.3, 3))]
-        trials += [{"_DELAY": int(usual["_DELAY"] * f)} for f in (0.3, 3)]
+        usual = {name: getattr(learning, name) for name in ("WEIGHT", "DELAY")}
+        trials = [None, {}, *({"WEIGHT": usual["WEIGHT"] * f} for f in (0.3, 3))]
+        trials += [{"DELAY": int(usual["DELAY"] * f)} for f in (0.3, 3)]
         for changes in trials:
             vars(learning).update(usual | (changes or {}))
             scores = [ime.evaluate(each, learn=changes is not None) for each in documents]
@@ -97,7 +97,7 @@ def cuts(data, model=None):
     """Errors by the length of the input: in whole clauses, and in pieces of a few words."""
     dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), converter_of(model).decoder
     for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
-        vars(decoder).update(_cuts=np.array([float(cut)]))
+        decoder.cut_chances = np.array([float(cut)])
         found = []
         for test in (dev, in_pieces(dev, 3, 0, with_context=False)):
             errors = line_errors(test.text, convert_set(decoder, test))
@@ -128,7 +128,7 @@ def latin(data, model=None):
     kinds = {"capitals": "^[^0-9]*[A-Z][^0-9]*$", "lower case": "^[^0-9A-Z]*[a-z][^0-9A-Z]*$"}
     kinds = {name: [*mixed_clauses(data, pattern)] for name, pattern in kinds.items()}
     for letter, odd in ((-2.5, -7), (-3.2, -7), (-4, -7), (-3.2, -4), (-3.2, -10)):
-        vars(latin_words).update(_LETTER=letter, _ODD_CASE=odd)
+        latin_words.LETTER, latin_words.ODD_CASE = letter, odd
         found = (f"{k} {kept(engine, c)}, in five {kept(engine, c, 5)}" for k, c in kinds.items())
         print(letter, odd, *found, sep=" | ", flush=True)
 
@@ -139,7 +139,7 @@ def tones(data, model=None):
     texts = read_set(data / "testsets/balanced-dev.tsv").text[:LINES]
     toned = [("".join(lazy_pinyin(text, Style.TONE3)), text) for text in texts]
     for at_all, untoned in ((0, -5), (-3, -5), (-6, -5), (-3, -2), (-3, -8)):
-        vars(stretches).update(_TYPING_TONES=at_all, _UNTONED_SYLLABLE=untoned)
+        stretches.TYPING_TONES, stretches.UNTONED_SYLLABLE = at_all, untoned
         print(at_all, untoned, f"numbers {kept(engine, numbers)}, tones {kept(engine, toned)}")
 
 

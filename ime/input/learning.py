@@ -15,7 +15,7 @@ MOST_BYTES = 512_000  # of its file
 
 # A phrase's probability is weight · count / (age + delay), with its age in words typed.
 # Tuned by `benchmarks.input.tune_typing`.
-_WEIGHT, _DELAY = 0.1, 300
+WEIGHT, DELAY = 0.1, 300
 _LONGEST_PAIR = 8  # characters
 _CHOSEN_WORTH = 100  # times that of other phrases, when some must go
 _ROW_BYTES = 32  # at most, beside its text
@@ -41,10 +41,10 @@ class LearntPhrases:
 
     @property
     def now(self) -> int:
-        return self.cache.clock + _DELAY
+        return self.cache.clock + DELAY
 
     def phrase(self, key: Word) -> Phrase:
-        log_weight = math.log(_WEIGHT * self.cache.times[key])
+        log_weight = math.log(WEIGHT * self.cache.times[key])
         return Phrase(*key, log_weight, self.cache.last[key], self.kinds[key] != PAIR)
 
     def favourite(self, keys: str) -> Word | None:
@@ -114,7 +114,7 @@ class LearntPhrases:
         return cls(cache, kinds, favourites)
 
     def _worth(self, key: Word) -> float:
-        return self.cache.rate(key, _DELAY) * (_CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
+        return self.cache.rate(key, DELAY) * (_CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
 
     def _keep(self, kept: list[Word]) -> bool:
         before, self.kinds = len(self.kinds), {key: self.kinds[key] for key in kept}
