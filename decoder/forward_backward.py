@@ -1,284 +1,147 @@
-"""How often a model would convert each word of some text wrongly, given the word's rivals.
+"""Summing the lattices of some text, for a model's errors and for what would lessen them."""
 
-Each clause is read aloud, and its lattice is summed by the forward-backward algorithm. That gives
-the probability of the paths that spell each character wrongly. This runs over whole corpora, so it
-reads the model unpacked, and takes syllables where the decoder takes keys.
-"""
-
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ime.base.arrays import Floats, Ints, run_starts
-from ime.base.binary_search import first_at_least
-from ime.base.kernels import inline_kernel, lean_kernel, wide
-from ime.base.parallel import run_all
-from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
-from ime.data.lexicon.reading_trie import ReadingTrie, reading_trie
+from ime.base.arrays import Floats, Ints
+from ime.base.kernels import inline_kernel, lean_kernel
+from ime.base.parallel import in_order, run_all
+from ime.data.lexicon.lexicon import EOS
+from ime.data.lexicon.reading_trie import ReadingTrie
 from ime.data.text.tokens import sentence_slices
-from ime.lm.classes import Classes
+from ime.decoder.clause_lattice import Clause, Rivals, build, read_aloud
 from ime.lm.model import BackoffModel
-from ime.lm.trie import MAX_ORDER, successor
+from ime.lm.sums import Sums, as_sums
 
-_SYLLABLES = 64  # a longer clause is cut
-_ARCS_AT_A_PLACE = 256
-_LONGEST_WORD = Lexicon.LONGEST_WORD
-_USUAL_LIFT = 2.5  # a word that needs more than this to enter the beam is tried only if stored
-
-_STATE = np.dtype([("node", "i8"), *((name, "f8") for name in ("best", "forward", "backward"))])
-_ARC = np.dtype([*((name, "i8") for name in ("source", "target", "word", "end")), ("score", "f8")])
-
-
-class _Words(NamedTuple):
-    """The lexicon, by reading."""
-
-    readings: ReadingTrie
-    first_child: Ints
-    first_main: Ints  # the words whose main reading it is are one range
-    first_other: Ints
-    other_word: Ints
-    other_ratio: Floats  # to the word's main reading
-
-
-class _Scores(NamedTuple):
-    """The model as sums. Each node's weight is its lift and, paid early, its back-off weight."""
-
-    word: Ints
-    first: Ints  # by node of any order
-    suffix: Ints
-    weight: Floats
-    state: Ints  # the longest n-gram that the node ends with, and that is a context
-    classes: Classes
-
-
-class _Clause(NamedTuple):
-    """One thread's scratch space. All but the last four are by place."""
-
-    syllable: Ints
-    letter: Ints
-    token: Ints  # the position in the stream
-    wrong: Floats
-    reading: Ints  # the node for the syllables from here to the present place, or -1
-    best: Floats
-    state_starts: Ints
-    sizes: Ints  # of states and arcs
-    cursors: Ints  # for each context of a state: its next successor, and the end of them
-    states: NDArray[Any]
-    arcs: NDArray[Any]
+_SHARES = 2  # of a gradient, for threads. Their number is fixed, and so is its rounding
 
 
 def error_chances(model: BackoffModel, stream: Ints, beam: float) -> Floats:
     """For each token, the chance of an error in its worst character. It is 0 for a mute one."""
-    words, scores = _by_reading(model.lexicon), _as_sums(model)
-    chances = np.zeros(len(stream), np.float32)
+    rivals, chances = Rivals.of(model, as_sums(model)), np.zeros(len(stream), np.float32)
 
     def measure(part: slice) -> None:
-        _measure(words, scores, _allocate(), stream, part.start, part.stop, beam, chances)
+        _measure(rivals, Clause.allocate(), stream, part.start, part.stop, beam, chances)
 
     run_all(measure, sentence_slices(stream), "Comparing words with their rivals")
     return chances
 
 
-def _by_reading(lexicon: Lexicon) -> _Words:
-    readings = reading_trie(lexicon)[0]
-    others = readings.other_entries
-    others = others[np.argsort(readings.entry_node[others], kind="stable")]
-    word = readings.entry_word[others]
+def conversion_loss(
+    rivals: Rivals, stream: Ints, weights: Floats, beam: float
+) -> tuple[float, Sums]:
+    """−Σ log P(a clause's characters | its syllables), and its gradient (Lafferty et al. 2001).
 
-    def starts(nodes: Ints) -> Ints:
-        return run_starts(np.bincount(nodes, minlength=len(readings.parent)))
+    `weights` are by token.
+    """
 
-    return _Words(
-        readings,
-        1 + starts(readings.parent[1:]),
-        starts(readings.entry_node[readings.main_entry]),
-        starts(readings.entry_node[others]),
-        word,
-        readings.entry_emission[others] - readings.entry_emission[readings.main_entry[word]],
-    )
+    def share(part: slice) -> tuple[float, Floats, Floats]:
+        slopes = Sums(np.zeros_like(rivals.weight), np.zeros_like(rivals.classes.log_affinity))
+        text = stream, weights, part.start, part.stop
+        return _add_slopes(rivals, Clause.allocate(), *text, beam, slopes), *slopes
 
-
-def _as_sums(model: BackoffModel) -> _Scores:
-    trie, readings = model.trie, reading_trie(model.lexicon)[0]
-    first = np.pad(trie.first, (0, len(trie) - trie.context_count), "edge")
-    weight, state = model.log_prob.copy(), np.arange(len(trie), dtype=np.int32)
-    weight[trie.nodes(1)] += readings.entry_emission[readings.main_entry]
-    is_context = np.diff(first) > 0
-    for order in range(2, trie.order + 1):
-        nodes = trie.nodes(order)
-        weight[nodes] = model.log_lift(order)
-        state[nodes] = np.where(is_context[nodes], state[nodes], state[trie.suffix[nodes]])
-    weight[: trie.context_count] += model.log_backoff
-    classes = model.word_classes
-    classes = classes._replace(log_affinity=classes.log_affinity.astype(np.float32))
-    return _Scores(trie.word, first, trie.suffix, weight.astype(np.float32), state, classes)
-
-
-def _allocate() -> _Clause:
-    places = _SYLLABLES + 3
-    ints, floats = np.zeros((5, places), np.int64), np.zeros((2, places))
-    arcs = places * _ARCS_AT_A_PLACE
-    by_place = ints[0], ints[1], ints[2], floats[0], ints[3], floats[1], ints[4]
-    sizes, cursors = np.zeros(2, np.int64), np.zeros((MAX_ORDER, 2), np.int64)
-    return _Clause(*by_place, sizes, cursors, np.zeros(arcs, _STATE), np.zeros(arcs, _ARC))
+    parts = sentence_slices(stream, len(stream) // _SHARES + 1)
+    loss, by_node, by_pair = (sum(each) for each in zip(*in_order(share, parts), strict=True))
+    return loss, Sums(np.asarray(by_node), np.asarray(by_pair))
 
 
 @lean_kernel
 def _measure(
-    words: _Words,
-    scores: _Scores,
-    clause: _Clause,
+    rivals: Rivals,
+    clause: Clause,
     stream: Ints,
     position: int,
     stop: int,
     beam: float,
     chances: Floats,
 ) -> None:
+    readings, states = rivals.words.readings, clause.states
     while position < stop:
-        position, length = _read_aloud(words.readings, clause, stream, position)
-        if length and _build(words, scores, clause, length, beam):
-            _sum_errors(words.readings, clause, length)
-            for place in range(length):
-                token = clause.token[place]
-                chances[token] = max(chances[token], clause.wrong[place])
-
-
-@inline_kernel
-def _read_aloud(
-    readings: ReadingTrie, clause: _Clause, stream: Ints, position: int
-) -> tuple[int, int]:
-    """Take words up to a mute one, each in a reading drawn by its probability.
-
-    Returns the position to go on from, and the number of syllables.
-    """
-    length = 0
-    while True:
-        word, chance = stream[position], _draw(position)
-        entry, letter = readings.first_entry[word], readings.first_letter[word]
-        while entry + 1 < readings.first_entry[word + 1]:
-            chance -= np.exp(readings.entry_emission[entry])
-            if chance < 0:
-                break
-            entry += 1
-        node, size = readings.entry_node[entry], readings.first_letter[word + 1] - letter
-        if node == 0 or length + size > _SYLLABLES:
-            return position + (node == 0), length
-        for place in range(length + size - 1, length - 1, -1):
-            clause.syllable[place], clause.token[place] = readings.syllable[node], position
-            clause.letter[place] = readings.text[letter + place - length]
-            node = readings.parent[node]
-        length += size
-        position += 1
-
-
-@inline_kernel
-def _draw(position: int) -> float:
-    """A number from 0 up to 1 that is the same on any thread, by multiples of the golden ratio."""
-    return (position * 0x9E3779B9 & 0xFFFFFFFF) / 2**32
-
-
-@inline_kernel
-def _build(words: _Words, scores: _Scores, clause: _Clause, length: int, beam: float) -> bool:
-    """Make the states and arcs within the beam. Returns whether any path reached the end."""
-    clause.states[0].node, clause.states[0].best, clause.best[0] = 1 + BOS, 0, 0
-    clause.state_starts[0], clause.state_starts[1], clause.sizes[0], clause.sizes[1] = 0, 1, 1, 0
-    for end in range(1, length + 1):
-        clause.best[end], clause.reading[end - 1] = -np.inf, 0
-        for start in range(max(end - _LONGEST_WORD, 0), end):
-            node = clause.reading[start]
-            if node >= 0:
-                syllables, syllable = words.readings.syllable, clause.syllable[end - 1]
-                node = clause.reading[start] = successor(
-                    syllables, words.first_child, node, syllable
-                )
-            if node >= 0:
-                low, high = words.first_main[node], words.first_main[node + 1]
-                _extend(scores, clause, start, end, low, high, 0.0, beam)
-                for other in range(words.first_other[node], words.first_other[node + 1]):
-                    word, ratio = words.other_word[other], words.other_ratio[other]
-                    hoped = clause.best[start] + scores.weight[1 + word] + ratio + _USUAL_LIFT
-                    if hoped > clause.best[end] - beam:
-                        _extend(scores, clause, start, end, word, word + 1, ratio, beam)
-        clause.state_starts[end + 1] = clause.sizes[0]
-    clause.best[length + 1] = -np.inf
-    _extend(scores, clause, length, length + 1, wide(EOS), EOS + 1, 0.0, beam)
-    return bool(clause.best[length + 1] > -np.inf)
-
-
-@inline_kernel
-def _extend(
-    scores: _Scores,
-    clause: _Clause,
-    start: int,
-    end: int,
-    low: int,
-    high: int,
-    bonus: float,
-    beam: float,
-) -> None:
-    """Add arcs from the states at `start`, for the words from `low` up to `high`."""
-    weight, classes, cursors = scores.weight, scores.classes, clause.cursors
-    for source in range(clause.state_starts[start], clause.state_starts[start + 1] * (low < high)):
-        state = clause.states[source]
-        if state.best < clause.best[start] - beam:
+        position, length = read_aloud(rivals, clause, stream, position)
+        if not length:
             continue
-        levels, context = 0, state.node
-        while context:
-            first, last = scores.first[context], scores.first[context + 1]
-            cursors[levels, 0] = first_at_least(scores.word, first, last, low)
-            cursors[levels, 1], context = last, wide(scores.suffix[context])
-            levels += 1
-        before, word, unstored = classes.before[scores.word[state.node]], low, True
-        while word < high:
-            score, node = state.best + bonus + weight[1 + word], 1 + word
-            unstored &= score + _USUAL_LIFT > clause.best[end] - beam
-            following = word + 1 if unstored else high
-            for level in range(levels - 1, -1, -1):
-                index, last = cursors[level, 0], cursors[level, 1]
-                if index < last and scores.word[index] == word:
-                    score, node = score + weight[index], index
-                    index = cursors[level, 0] = index + 1
-                if index < last:
-                    following = min(following, scores.word[index])
-            score += classes.log_affinity[before, classes.after[word]]
-            if score > clause.best[end] - beam and clause.sizes[1] < end * _ARCS_AT_A_PLACE:
-                _add_arc(clause, source, scores.state[node], word, end, score)
-            word = following
+        build(rivals, clause, length, beam)
+        _sum_paths(readings, clause)
+        clause.wrong[:length] = 0
+        for arc in clause.arcs[: clause.sizes[1]]:
+            if arc.score and arc.word != EOS:
+                chance = states[arc.source].forward * arc.score * states[arc.target].backward
+                offset = readings.first_letter[arc.word + 1] - arc.end
+                for place in range(readings.first_letter[arc.word] - offset, arc.end):
+                    if readings.text[offset + place] != clause.letter[place]:
+                        clause.wrong[place] += chance / states[0].backward
+        for place in range(length):
+            token = clause.token[place]
+            chances[token] = max(chances[token], clause.wrong[place])
 
 
-@inline_kernel
-def _add_arc(clause: _Clause, source: int, node: int, word: int, end: int, score: float) -> None:
-    target = clause.state_starts[end]
-    while target < clause.sizes[0] and clause.states[target].node != node and word != EOS:
-        target += 1
-    state, arc = clause.states[target], clause.arcs[clause.sizes[1]]
-    if target == clause.sizes[0]:
-        state.node, state.best = node, score
-        clause.sizes[0] += 1
-    state.best, clause.best[end] = max(state.best, score), max(clause.best[end], score)
-    arc.source, arc.target, arc.word, arc.end, arc.score = source, target, word, end, score
-    clause.sizes[1] += 1
+@lean_kernel
+def _add_slopes(
+    rivals: Rivals,
+    clause: Clause,
+    stream: Ints,
+    weights: Floats,
+    position: int,
+    stop: int,
+    beam: float,
+    slopes: Sums,
+) -> float:
+    """An arc's slope is its chance among all paths, less its chance among the right ones."""
+    readings, classes, states, loss = rivals.words.readings, rivals.classes, clause.states, 0.0
+    while position < stop:
+        position, length = read_aloud(rivals, clause, stream, position)
+        if not length:
+            continue
+        build(rivals, clause, length, beam)
+        _sum_paths(readings, clause)
+        weight, every, right = weights[clause.token[0]], states[0].backward, states[0].meant
+        if not right:  # too unlikely for a float
+            continue
+        loss += weight * (np.log(every) - np.log(right))
+        for arc in clause.arcs[: clause.sizes[1]]:
+            if arc.score:
+                source, target = states[arc.source], states[arc.target]
+                meant = source.own * target.meant * _is_right(readings, clause, arc)
+                slope = source.forward * target.backward / every - meant / right
+                slope *= weight * arc.score
+                before, node = classes.before[rivals.word[source.node]], arc.node
+                slopes.log_affinity[before, classes.after[arc.word]] += slope
+                while node:
+                    slopes.weight[node] += slope
+                    node = rivals.suffix[node]
+    return loss
 
 
-@inline_kernel
-def _sum_errors(readings: ReadingTrie, clause: _Clause, length: int) -> None:
-    """Fill in `wrong`. Each sum is relative to its state's best path, so none overflows."""
+@lean_kernel
+def _sum_paths(readings: ReadingTrie, clause: Clause) -> None:
+    """Each sum is relative to its state's best path, so none overflows.
+
+    An arc's score becomes its factor in them, or 0 if it leads nowhere.
+    """
     states, arcs = clause.states, clause.arcs
     for index in range(clause.sizes[0]):
-        states[index].forward, states[index].backward = 0, index + 1 == clause.sizes[0]
+        state = states[index]
+        state.forward = state.own = index == 0
+        state.backward = state.meant = index + 1 == clause.sizes[0]
     for index in range(clause.sizes[1] - 1, -1, -1):
         arc = arcs[index]
-        target = states[arc.target]
+        source, target = states[arc.source], states[arc.target]
         arc.score = np.exp(arc.score - target.best) if target.backward else 0
-        states[arc.source].backward += arc.score * target.backward
-    states[0].forward, clause.wrong[:length] = 1 / states[0].backward, 0
-    for index in range(clause.sizes[1]):
-        arc = arcs[index]
-        if arc.score and arc.word != EOS:
-            reached = states[arc.source].forward * arc.score
-            states[arc.target].forward += reached
-            offset = readings.first_letter[arc.word + 1] - arc.end
-            for place in range(readings.first_letter[arc.word] - offset, arc.end):
-                if readings.text[offset + place] != clause.letter[place]:
-                    clause.wrong[place] += reached * states[arc.target].backward
+        source.backward += arc.score * target.backward
+        if target.meant and _is_right(readings, clause, arc):
+            source.meant += arc.score * target.meant
+    for arc in arcs[: clause.sizes[1]]:
+        source, target = states[arc.source], states[arc.target]
+        target.forward += source.forward * arc.score
+        if source.own and _is_right(readings, clause, arc):
+            target.own += source.own * arc.score
+
+
+@inline_kernel
+def _is_right(readings: ReadingTrie, clause: Clause, arc: Any) -> bool:
+    offset, right = readings.first_letter[arc.word + 1] - arc.end, True
+    if arc.word != EOS:
+        for place in range(readings.first_letter[arc.word] - offset, arc.end):
+            right &= readings.text[offset + place] == clause.letter[place]
+    return right

@@ -1,14 +1,18 @@
 """The two ways to pack a model for decoding. `benchmarks.models.tune_build` tuned the beams."""
 
+import math
+
 from ime.decoder.workspace import plan_search
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.repair.missing_characters import with_characters
 
+_TIGHT_BUDGET = 500_000  # Under this, room for long inputs is worth less than its n-grams
 
-def small_search(order: int) -> SearchLimits:
-    return plan_search(order, beam=6.0, states=24, fewest=16)
+
+def small_search(order: int, budget: float = math.inf) -> SearchLimits:
+    return plan_search(order, beam=6.0, states=24, fewest=8 if budget < _TIGHT_BUDGET else 16)
 
 
 def pack_small(model: BackoffModel) -> PackedModel:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ime.base.arrays import Floats, Ints
-from ime.base.kernels import kernel
+from ime.base.kernels import lean_kernel
 from ime.decoder.forward_backward import error_chances
 from ime.lm.counting.positions import ngram_positions
 from ime.lm.model import BackoffModel
@@ -34,7 +34,11 @@ def error_rates(model: BackoffModel, kept: Ints, stream: Ints) -> Floats:
     for order in range(2, small.trie.order + 1):
         odds[kept[small.trie.nodes(order)]] = np.exp(np.minimum(small.log_lift(order), 30))
     chances, trie = error_chances(small, stream, _BEAM), model.trie
-    return _mean_chances(ngram_positions(trie, stream), chances, odds, trie.suffix, trie.bounds)
+    sums = np.empty((len(trie), 2), np.float32)  # side by side, for one cache miss
+    sums[:, 0], sums[:, 1] = _PRIOR_RATE, 1
+    for part, ending in ngram_positions(trie, stream):
+        _add_chances(ending, chances[part], odds, trie.suffix, trie.bounds, sums)
+    return np.asarray(sums[:, 0] / sums[:, 1])
 
 
 def with_error_rates(criteria: Iterable[str], model: BackoffModel) -> BackoffModel:
@@ -53,12 +57,10 @@ def with_error_rates(criteria: Iterable[str], model: BackoffModel) -> BackoffMod
     return replace(model, error_rates=rates)
 
 
-@kernel
-def _mean_chances(
-    ending: Ints, chances: Floats, odds: Floats, suffix: Ints, bounds: Ints
-) -> Floats:
-    sums = np.empty((len(suffix), 2), np.float32)  # side by side, for one cache miss
-    sums[:, 0], sums[:, 1] = _PRIOR_RATE, 1
+@lean_kernel
+def _add_chances(
+    ending: Ints, chances: Floats, odds: Floats, suffix: Ints, bounds: Ints, sums: Floats
+) -> None:
     for position, node in enumerate(ending):
         order = len(bounds) - 2
         while node >= bounds[2]:
@@ -70,4 +72,3 @@ def _mean_chances(
             sums[node, 0] += chance * odds[node] / (chance * odds[node] + 1 - chance)
             sums[node, 1] += 1
             node = suffix[node]
-    return np.asarray(sums[:, 0] / sums[:, 1])

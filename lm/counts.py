@@ -1,5 +1,6 @@
 """The counts of n-grams."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -22,6 +23,7 @@ class Counts:
     subunits: Ints  # how many of the text's subunits hold the n-gram
     subunit_total: int
     weight: Floats | None = None  # the mean over its occurrences, if some text counts for more
+    sources: Ints | None = None  # how many of the text's sources hold it, if that was counted
 
     def weighted(self, nodes: slice, counts: NDArray[Any] | None = None) -> Floats:
         """The occurrences of some nodes, or other `counts` of them, times their weights."""
@@ -44,8 +46,13 @@ class Counts:
         return Counts(next(grown), next(grown), self.subunit_total)
 
     def select(self, kept: Ints | slice) -> "Counts":
-        weight = None if self.weight is None else self.weight[kept]
-        return Counts(self.occurrences[kept], self.subunits[kept], self.subunit_total, weight)
+        return self.each(lambda column: column[kept])
+
+    def each(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Counts":
+        """With the same change to every array."""
+        weight, sources = (c if c is None else change(c) for c in (self.weight, self.sources))
+        whole = change(self.occurrences), change(self.subunits), self.subunit_total
+        return Counts(*whole, weight, sources)
 
 
 @dataclass(frozen=True, eq=False)

@@ -159,20 +159,31 @@ def normalized(
     return model
 
 
+def with_lifts(model: BackoffModel, lifts: Floats, classes: Classes | None) -> BackoffModel:
+    """The model with other lifts, by node, in which each context is scaled to sum to 1.
+
+    The unigrams' places hold their log probabilities. Those and the `classes` sum to 1 already.
+    """
+    trie, log_backoff = model.trie, np.zeros_like(model.log_backoff)
+    new = replace(model, log_prob=lifts.copy(), log_backoff=log_backoff, classes=classes)
+    for order in range(2, trie.order + 1):
+        nodes, lower = trie.nodes(order), new.log_lower(order)
+        lifted = lower + lifts[nodes]
+        total = unseen_mass(trie, order, np.exp(lower)) + trie.sum_by_context(order, np.exp(lifted))
+        log_backoff[trie.nodes(order - 1)] = -np.log(total)
+        new.log_prob[nodes] = lifted + log_backoff[trie.context[nodes]]
+    return new
+
+
 def shrunk(model: BackoffModel, factor: float) -> BackoffModel:
     """The model with every lift times `factor`, which still sums to 1.
 
     Pruning keeps the n-grams that were lucky in the training text, so their lifts are too high.
     """
-    trie = model.trie
-    new = replace(model, log_prob=model.log_prob.copy(), log_backoff=model.log_backoff.copy())
-    for order in range(2, trie.order + 1):
-        nodes, lower = trie.nodes(order), new.log_lower(order)
-        lifted = lower + factor * model.log_lift(order)
-        total = unseen_mass(trie, order, np.exp(lower)) + trie.sum_by_context(order, np.exp(lifted))
-        new.log_backoff[trie.nodes(order - 1)] = -np.log(total)
-        new.log_prob[nodes] = lifted + new.log_backoff[trie.context[nodes]]
-    return new
+    lifts = model.log_prob.copy()
+    for order in range(2, model.trie.order + 1):
+        lifts[model.trie.nodes(order)] = factor * model.log_lift(order)
+    return with_lifts(model, lifts, model.classes)
 
 
 def unseen_mass(trie: Trie, order: int, prob: Floats) -> Floats:

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
+import numpy as np
+
+from ime.base.arrays import Ints
 from ime.data.lexicon.context_marks import LATIN, is_latin_word
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
@@ -41,6 +44,11 @@ class Lexicon:
     @cached_property
     def ids(self) -> dict[str, int]:
         return {word: index for index, word in enumerate(self.words)}
+
+    @cached_property
+    def lengths(self) -> Ints:
+        """By word, its syllables. A mute one has none."""
+        return np.array([len(next(iter(readings))) for readings in self.emissions])
 
 
 def reading_order(reading: Reading) -> str:

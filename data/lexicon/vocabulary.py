@@ -69,8 +69,13 @@ class Vocabulary:
         leading |= dict.fromkeys(CONTEXT_MARKS if NUMBER in self.counts else (), -2)
         return sorted(longer, key=lambda word: (leading.get(word, 0), -worth.get(word, 0), word))
 
-    def lexicon(self, chosen: Iterable[str], closed: bool = False) -> Lexicon:
-        """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's."""
+    def lexicon(
+        self, chosen: Iterable[str], closed: bool = False, extras: int | None = None
+    ) -> Lexicon:
+        """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's.
+
+        `extras` is the most readings of characters, beside the main ones of GB2312.
+        """
         known = set(chosen)
         if not closed:
             known.update(gb2312(), *self._chinese)
@@ -103,9 +108,11 @@ class Vocabulary:
         entries = sorted(
             map(entry, [*filter(known.__contains__, frequency), *known.difference(frequency)])
         )
-        words, emissions = [each[-2] for each in entries], [each[-1] for each in entries]
+        found = {word: emissions for *_, word, emissions in entries}
+        if extras is not None:
+            found = _with_likeliest_extras(found, frequency, extras)
         mute: list[Emissions] = [{(): 0.0} for _ in MARKS]
-        return Lexicon([*MARKS, *words], mute + emissions)
+        return Lexicon([*MARKS, *found], [*mute, *found.values()])
 
     @cached_property
     def _readings(self) -> dict[str, dict[Reading, float]]:
@@ -204,6 +211,23 @@ def _no_counts() -> _ReadingCounts:
 
 def _is_character(word: str) -> bool:
     return len(word) == 1 and is_han(word)
+
+
+def _with_likeliest_extras(
+    found: dict[str, Emissions], counts: Mapping[str, float], most: int
+) -> dict[str, Emissions]:
+    standard = gb2312()
+    extras = [
+        (-math.log1p(counts.get(word, 0)) - log_share, word, place, reading)
+        for word in filter(_is_character, found)
+        for place, (reading, log_share) in enumerate(found[word].items())
+        if place or word not in standard
+    ]
+    kept = dict(found)
+    for _, word, _, reading in sorted(extras)[most:][::-1]:  # so a main reading goes last
+        shares = {other: math.exp(p) for other, p in kept[word].items() if other != reading}
+        kept[word] = _log_shares(shares)
+    return {word: emissions for word, emissions in kept.items() if emissions}
 
 
 def _log_shares(weights: Mapping[Reading, float]) -> Emissions:

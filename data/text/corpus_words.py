@@ -41,6 +41,11 @@ def whole_words(lines: EvalSet) -> Words:
     return segment(lines.documents, segmented=False, whole=True)
 
 
+def clause_words(lines: EvalSet) -> Words:
+    """A set's text, with each line as a document of its domain."""
+    return segment((Document([line.text], {"domain": line.domain}) for line in lines.lines), False)
+
+
 def _segmented(
     corpus: Corpus, documents: Iterable[Document] | None, whole: bool, how: Cutting
 ) -> Container:

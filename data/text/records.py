@@ -28,9 +28,11 @@ from ime.data.text.text_fields import (
     text_in,
 )
 
-FIELDS = ("domain", "style", "date")
+_LABELS = ("domain", "style", "date")
+FIELDS = (*_LABELS, "source")
 DOCUMENT_KEYS = ("document", "document_id", "doc", "doc_id")
 _FASTTEXT_LABELS = re.compile(r"(?<!\S)__label__\S*\s*")
+_SOURCE = re.compile(r"[^/]{1,40}")  # a name, and not an address or a text to translate
 _DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
 _HEAD = 100_000  # characters, which show a file's form
 _JSON_NAMES = {".jsonl", ".ndjson", ".json"}
@@ -149,7 +151,7 @@ class FileReader:
         """Rows that say nothing of a document are grouped as lines of plain text are."""
         sample = list(islice(rows, SAMPLE_RECORDS))
         documents = self._from_records(chain(sample, rows), may_read_several=not self._strict)
-        if sample and sample[0][1].keys() & {*FIELDS, *DOCUMENT_KEYS}:
+        if sample and sample[0][1].keys() & {*_LABELS, *DOCUMENT_KEYS}:
             return documents
         lines = (paragraph for document in documents for paragraph in document.paragraphs)
         return map(Document, blocks(lines, self._corpus.document))
@@ -211,6 +213,8 @@ def _document(record: dict[str, Any], text: str) -> Document:
     fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
     if date := month_of(fields.pop("date", "")):
         fields["date"] = date
+    if _SOURCE.fullmatch(source := fields.pop("source", "")) and source != text.strip():
+        fields["source"] = source
     if record.keys() >= {"title", "url"}:  # as in every dump of Wikipedia
         text = wiki.in_one_script(text)
     paragraphs = list(filter(str.strip, _encodable(text).splitlines()))

@@ -45,6 +45,12 @@ class Tokens:
     stream: Ints
     document_ends: Ints
 
+    def documents(self, part: slice) -> Ints:
+        """The document of each token in a part of the stream."""
+        low, high = self.document_ends.searchsorted([part.start, part.stop - 1], "right")
+        ends = self.document_ends[low : high + 1].clip(max=part.stop)
+        return np.repeat(np.arange(low, high + 1), np.diff(ends, prepend=part.start))
+
 
 def sentence_slices(stream: Ints, tokens: int = 500_000) -> list[slice]:
     """A stream in parts of whole sentences, each of about so many `tokens`."""
@@ -58,12 +64,12 @@ def sentence_slices(stream: Ints, tokens: int = 500_000) -> list[slice]:
     return [slice(*ends) for ends in pairwise(cuts)]
 
 
-def tokenize(words: Words, lexicon: Lexicon, split: bool = True) -> Tokens:
+def tokenize(words: Words, lexicon: Lexicon, split: bool = True, unknown: int = UNK) -> Tokens:
     """With `split`, a Chinese word outside the lexicon is its known parts, and not unknown."""
     ids = lexicon.ids
     pieces = [split_word(word, ids) if split else (word,) for word in words.types[1:]]
     starts = run_starts(np.fromiter(map(len, [(EOS, BOS), *pieces]), np.int64))
-    known = map(ids.get, chain.from_iterable(pieces), repeat(UNK))
+    known = map(ids.get, chain.from_iterable(pieces), repeat(unknown))
     flat = np.fromiter(chain([EOS, BOS], known), np.int32)
 
     def expand(part: slice) -> tuple[Ints, Ints]:

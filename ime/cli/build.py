@@ -27,10 +27,13 @@ def build(
         str | None,
         Option(
             metavar="DOMAIN=W,...",
-            help="How much each domain counts, like chat=3,legal=0.5. The rest count 1.",
+            help="How much each domain counts, like chat=3,legal=0.5. The rest count 1. "
+            "By default, each source counts as far as it is like --dev.",
         ),
     ] = None,
     words: options.WordLists = None,
+    memory: options.Memory = None,
+    scheduler: options.Scheduler = None,
     text_flags: option_groups.TextFlags,
 ) -> None:
     """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
@@ -44,6 +47,8 @@ def build(
         dev=dev or None,
         weights=_parse(weights),
         words=words,
+        memory=memory,
+        scheduler=scheduler,
     )
     show_saved(model, output)
 

@@ -1,6 +1,6 @@
 """Building the packed model that makes the fewest errors within a budget."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -9,22 +9,29 @@ from ime.base import defaults
 from ime.base.checkpoint import Checkpoint, folder_beside
 from ime.base.errors import ImeError, log
 from ime.base.files import StrPath, as_paths, check_writable
+from ime.base.parallel import scheduled
+from ime.base.progress import note
 from ime.base.sizes import parse_size
+from ime.base.spill import within
 from ime.data.lexicon.han import han_only
 from ime.data.lexicon.vocabulary import warn_of_unreadable
 from ime.data.text.corpus import (
+    Corpus,
     CorpusSource,
     as_corpus,
     corpus_files,
     corpus_like,
     corpus_provenance,
 )
-from ime.data.text.corpus_words import words_of
+from ime.data.text.corpus_words import clause_words, words_of
 from ime.data.text.dictionaries import read_word_lists
 from ime.data.text.eval_sets import EvalSet, SetSource, annotated_set, read_set
 from ime.data.text.segmentation import MARKED_SHARE, Cutting
 from ime.data.text.tokens import Words
 from ime.data.text.tuning_split import as_documents, is_copied, split_off
+from ime.lm.counting.new_words import with_new_words
+from ime.lm.counting.sources import Sources, source_weights
+from ime.lm.packing.layout import PackedModel
 from ime.models.design_search import DesignSearch, first_design
 from ime.models.model import Model
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
@@ -35,6 +42,7 @@ _MOST_WEIGHT = 1000
 _NEARLY_ALL = 0.98  # of the text. With less, the chosen design is made again from all of it
 
 
+@scheduled
 def build(
     corpus: CorpusSource = None,
     *,
@@ -43,12 +51,16 @@ def build(
     dev: SetSource | None = None,
     weights: Mapping[str, float] | None = None,
     words: StrPath | Iterable[StrPath] | None = None,
+    memory: int | str | None = None,
+    scheduler: str | None = None,
 ) -> Model:
     """The packed model of a corpus that makes the fewest errors within `budget`.
 
     Its settings are chosen on `dev`, or on text held out of the corpus, and go into its recipe.
-    `weights` make the documents of some domains count for more or less than 1. `words` are word
-    lists. With an `output`, it is saved there, and an interrupted build resumes.
+    `weights` make the documents of some domains count for more or less than 1. With none, each
+    source counts as far as it is like `dev`. `words` are word lists. `memory` bounds the process,
+    and `scheduler` is the address of a Dask cluster. With an `output`, the model is saved there,
+    and an interrupted build resumes.
     """
     corpus, size, weights = as_corpus(corpus), parse_size(budget), _checked(weights or {})
     if size < _LEAST_BUDGET:
@@ -61,12 +73,30 @@ def build(
         texts = [corpus] if dev is None else [corpus, corpus_like(corpus, dev)]
         check_writable(output, inputs=[*list_paths, *chain(*map(corpus_files, texts))])
     checkpoint = Checkpoint(folder_beside(output))
+    with within(None if memory is None else parse_size(memory)):
+        model = Model(_build(corpus, size, dev, weights, list_paths, checkpoint))
+    if output is not None:
+        model.save(output)
+        checkpoint.clear()
+    return model
+
+
+def _build(
+    corpus: Corpus,
+    size: int,
+    dev: SetSource | None,
+    weights: dict[str, float],
+    list_paths: Sequence[StrPath],
+    checkpoint: Checkpoint,
+) -> PackedModel:
     tuning = None if dev is None else read_set(corpus_like(corpus, dev))
     lists = read_word_lists(list_paths)
     text = words_of(corpus, how=Cutting(lists.added, MARKED_SHARE))
     if not any(map(han_only, text.types)):
         raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
     _check_domains(weights, text)
+    if not corpus.segmented:
+        text = with_new_words(text)
     rest, tuning = _hold_out(text) if tuning is None else (text, tuning)
     if tuning and is_copied(tuning.text, rest):
         log.warning(
@@ -75,8 +105,13 @@ def build(
         )
         rest, tuning = text, None
 
-    builder = ModelBuilder(rest, size, weights, lists)
-    given = {"weights": weights, "word_lists": [Path(path).name for path in list_paths]}
+    by_source = _learnt_weights(text, tuning) if tuning and dev is not None and not weights else {}
+    builder = ModelBuilder(rest, size, weights, lists, by_source)
+    given: dict[str, object] = {
+        "weights": weights,
+        "word_lists": [Path(path).name for path in list_paths],
+    }
+    given["sources_weighed"] = len(by_source)
     provenance = (
         corpus_provenance(corpus) | {"budget": size} | {k: v for k, v in given.items() if v}
     )
@@ -89,11 +124,16 @@ def build(
     if len(rest.stream) < _NEARLY_ALL * len(text.stream):
         builder = ModelBuilder(text, size, weights, lists)
     warn_of_unreadable(builder.lexicon(design.vocabulary))
-    model = Model(builder.make(design, provenance))
-    if output is not None:
-        model.save(output)
-        checkpoint.clear()
-    return model
+    return builder.make(design, provenance)
+
+
+def _learnt_weights(words: Words, tuning: EvalSet) -> dict[str, float]:
+    sources = Sources.of(words)
+    if len(sources.names) < 2:
+        return {}
+    found = source_weights(words, sources, clause_words(tuning))
+    note("Weights by source: " + ", ".join(f"{name} {w:.2g}" for name, w in found.items()))
+    return found
 
 
 def _hold_out(words: Words) -> tuple[Words, EvalSet | None]:

@@ -17,6 +17,8 @@ class Design:
     priced: bool = True  # whether losses are divided by bits
     shrink: float = 0.8
     bits: Precision = Precision()
+    trained: bool = False  # whether its values are trained to convert the training text
+    calibration: tuple[float, ...] = ()  # a coefficient for each feature, if it is calibrated
 
     @property
     def estimate(self) -> tuple[int, int, int, str]:
@@ -35,4 +37,5 @@ class Design:
     @property
     def provenance(self) -> Provenance:
         criterion = "confusion" if self.rounds else "relative-entropy"
-        return {"unit": "word", "criterion": criterion, "free_start": True} | asdict(self)
+        settings = asdict(self) | {"calibration": bool(self.calibration)}
+        return {"unit": "word", "criterion": criterion, "free_start": True} | settings

@@ -13,15 +13,18 @@ from ime.base.arrays import Floats
 from ime.base.checkpoint import Checkpoint
 from ime.base.container import Container
 from ime.base.progress import note, stage
+from ime.data.text.corpus_words import clause_words
 from ime.data.text.eval_sets import EvalSet
 from ime.decoder.decoder import Decoder
 from ime.eval.cer import convert_set, line_errors
 from ime.eval.word_pieces import pieces
 from ime.lm.packing.budget import TooSmall
+from ime.lm.packing.pack import Precision
 from ime.models.design import Design
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
 
 _TRIAL_FILL = 0.996  # of the budget: too near for the rest to show in the errors
+_ROOMY_BUDGET = 1_000_000
 
 # The values that each setting may take, in the order that the settings are chosen. Those that are
 # slow to change come first, since the later ones share their work.
@@ -36,6 +39,7 @@ _LADDERS: dict[str, Sequence[Any]] = {
     "backoff": [1, 2, 3, 4],
     "unigram": [4, 5, 6, 8],
     "affinity": [2, 3, 4, 5],
+    "trained": [False, True],
 }
 
 
@@ -45,11 +49,12 @@ def first_design(builder: ModelBuilder) -> Design:
     enough = (step for step in _LADDERS["vocabulary"] if step >= len(builder.ranked_words))
     words = min((budget - 100_000) / 42, next(enough, math.inf))
     classes = min(math.sqrt((budget - 150_000) / 8), math.sqrt(tokens) / 8)
-    return Design(_nearest("vocabulary", words), _nearest("classes", classes))
+    bits = Precision(unigram=8) if budget >= _ROOMY_BUDGET else Precision()
+    return Design(_nearest("vocabulary", words), _nearest("classes", classes), bits=bits)
 
 
 class DesignSearch:
-    """Climbs each setting's ladder in turn, for as long as the errors clearly fall.
+    """Climbs each setting's ladder in turn, for as long as the errors clearly fall, and calibrates.
 
     The text is typed twice: in clauses, and a few words at a time. `weights` are by domain.
     """
@@ -61,6 +66,7 @@ class DesignSearch:
         weights: Mapping[str, float],
         checkpoint: Checkpoint,
     ) -> None:
+        self.clauses = clause_words(tuning)
         passages = zip(tuning.lines, tuning.passages, strict=True)
         clauses = [line._replace(passage=(tuning.name, passage)) for line, passage in passages]
         words = pieces(tuning, defaults.MOST_WORDS, defaults.SEED, with_context=False)
@@ -85,7 +91,15 @@ class DesignSearch:
                         break  # but while nothing fits, it goes on down
                 if design.setting(name) != ladder[start]:
                     break
-        return design
+        if errors is None:
+            return design
+        fitted = replace(design, calibration=self._calibration(design))
+        return (
+            fitted if self._clearly_fewer(self._errors(fitted, "calibration"), errors) else design
+        )
+
+    def _calibration(self, design: Design) -> tuple[float, ...]:
+        return self.builder.calibration(design, self.clauses)
 
     def _differs(self, name: str, design: Design) -> Callable[[Any], bool]:
         """Past the number of words that there are, vocabularies are all the same."""

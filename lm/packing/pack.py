@@ -24,7 +24,7 @@ class Precision(NamedTuple):
     unigram: int = 6
     lift: int = 3
     backoff: int = 2
-    affinity: int = 3
+    affinity: int = 4
     emission: int = 4
 
 

@@ -15,7 +15,6 @@ from ime.base.arrays import Floats, Ints, Mask
 from ime.base.parallel import cores, in_order
 from ime.base.progress import stage
 from ime.base.spill import PART, is_bounded, parts, read, room, take
-from ime.lm.counts import Counts
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import Criterion
 from ime.lm.pruning.losses import NgramLosses, by_falling_loss, compute_losses
@@ -152,15 +151,12 @@ def _extract(model: BackoffModel, nodes: Ints) -> BackoffModel:
     trie, counts = model.trie, model.counts
     bounds = nodes.searchsorted(trie.bounds)
     context = nodes.searchsorted(take(trie.context, nodes)).astype(np.int32)
-    if counts:
-        taken = take(counts.occurrences, nodes), take(counts.subunits, nodes)
-        counts = Counts(*taken, counts.subunit_total)
     return replace(
         model,
         trie=Trie(context, take(trie.word, nodes), bounds),
         log_prob=take(model.log_prob, nodes),
         log_backoff=take(model.log_backoff, nodes[: bounds[-2]]),
-        counts=counts,
+        counts=counts and counts.each(lambda column: take(column, nodes)),
         error_rates=None,
         unselected=None,
     )

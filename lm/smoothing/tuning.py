@@ -55,7 +55,7 @@ def _needed(count_trie: CountTrie, smoother: Smoother, stream: Ints) -> tuple[Co
     """The smoother's own counts, for just the contexts in a text (Goodman 2001, B.1)."""
     trie = count_trie.trie
     visited = np.zeros(len(trie), np.bool_)
-    nodes = ngram_positions(trie, stream)
+    nodes = np.concatenate([ending for _, ending in ngram_positions(trie, stream)])
     for _ in range(trie.order + 1):
         visited[nodes], nodes = True, trie.suffix[nodes]
     kept = np.flatnonzero(visited[trie.context])

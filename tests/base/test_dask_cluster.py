@@ -86,14 +86,15 @@ def dask(started):
 
 
 @pytest.mark.slow
-def test_training_gives_the_local_model(dask, tmp_path, monkeypatch):
+@pytest.mark.parametrize("make", [ime.train, ime.build])
+def test_a_cluster_gives_the_local_model(dask, tmp_path, monkeypatch, make):
     corpus = ime.Corpus(SENTENCES, document=3)
-    ime.train(corpus).save(tmp_path / "local.ime")
+    make(corpus).save(tmp_path / "local.ime")
     monkeypatch.setattr(segmentation, "_BATCH", 100)
     monkeypatch.setattr(ngrams, "PART", 100)
     monkeypatch.setattr(ngrams, "_RUN", 1)
     before = dask.tasks_done()
-    ime.train(corpus, scheduler=dask.address).save(tmp_path / "cluster.ime")
+    make(corpus, scheduler=dask.address).save(tmp_path / "cluster.ime")
     assert dask.tasks_done() - before >= 6
     assert (tmp_path / "cluster.ime").read_bytes() == (tmp_path / "local.ime").read_bytes()
 

@@ -49,6 +49,15 @@ def test_a_period_includes_both_its_ends(text, picked):
     assert [d for d in dates if DocumentFilter(text)(Document([], {"date": d}))] == picked
 
 
+@pytest.mark.parametrize(
+    ("source", "kept"),
+    [("论坛 v2", True), ("https://example.org/1", False), ("好", False), ("long " * 9, False)],
+)
+def test_a_source_is_a_name(write, source, kept):
+    [document] = read_documents(Corpus(write(json.dumps({"text": "好", "source": source}))))
+    assert document.fields == ({"source": source} if kept else {})
+
+
 @pytest.mark.parametrize("date", ["2023-05", "2023/5/17", "2023年5月", 202305])
 def test_dates_are_read_to_the_month(write, date):
     [document] = read_documents(Corpus(write(json.dumps({"text": "好", "date": date}))))

@@ -45,7 +45,7 @@ def test_a_build_fills_its_budget_and_records_its_choices(run, write, varied_tex
     assert (model.recipe["tuned_on"], model.recipe["budget"]) == ("dev.tsv", 256_000)
     assert ime.Engine(model).convert("gongyuan sanbu") == "公园散步"
 
-    ime.build(varied_text, budget="256KB", dev=dev).save(tmp_path / "again.ime")
+    ime.build(varied_text, budget="256KB", dev=dev, memory="400MB").save(tmp_path / "again.ime")
     assert (tmp_path / "again.ime").read_bytes() == (tmp_path / "m.ime").read_bytes()
 
 
@@ -87,11 +87,22 @@ def test_weights_favour_a_domain(write, warnings):
     assert any("not tuned" in warning for warning in warnings())
 
 
+def test_sources_count_as_far_as_they_are_like_the_dev_text(write):
+    news = [{"text": text, "source": "news"} for text in ("事件", "发生 事故")] * 40
+    chat = [{"text": text, "source": "chat"} for text in ("时间", "你好 朋友")] * 10
+    corpus = ime.Corpus(write("\n".join(map(json.dumps, news + chat))), segmented=True)
+    dev = write("ni hao peng you\t你好朋友\n" * 500, "dev.tsv")
+    models = [ime.build(corpus, budget="256KB", dev=each) for each in (None, dev)]
+    assert [ime.Engine(model).convert("shijian") for model in models] == ["事件", "时间"]
+    assert [model.recipe.get("sources_weighed") for model in models] == [None, 2]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"budget": "255KB"}, "smallest size possible is 256,000"),
         ({"weights": {"chta": 2}}, "choose from chat"),
+        ({"memory": "lots"}, "lots"),
         ({"weights": "chat=2"}, "are a dictionary"),
         ({"weights": {"chat": 0}}, "must be from"),
         ({"weights": {"chat": float("nan")}}, "must be from"),
@@ -110,6 +121,9 @@ class Hill(DesignSearch):
 
     def _differs(self, name, design):
         return lambda step: True
+
+    def _calibration(self, design):
+        return (1.0,)
 
     def _errors(self, design, change):
         if design.vocabulary > 10_000:

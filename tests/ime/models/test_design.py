@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 import ime
+from ime.data.lexicon.han import gb2312
 from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
+from ime.data.text.tokens import tokenize
 from ime.lm.packing.ngram_costs import bits_by_ngram
 from ime.lm.packing.pack import Precision
 from ime.lm.packing.unpack import unpack
 from ime.models.design import Design
+from ime.models.lattice_training import trained_to_convert
 from ime.models.model_builder import ModelBuilder
 
 PLAIN = Design(2000, 0, order=2, priced=False, shrink=1.0)
@@ -61,3 +64,35 @@ def test_prices_are_near_the_packed_size_and_buy_more_ngrams(skewed):
 def test_shrinking_scales_the_lifts(skewed):
     whole, half = (unpack(skewed.make(replace(PLAIN, shrink=s), {})) for s in (1.0, 0.5))
     assert half.log_lift(2).mean() == pytest.approx(whole.log_lift(2).mean() / 2, rel=0.05)
+
+
+def test_training_mends_what_pruning_did_to_the_unigrams():
+    # 时间 is the commoner, but only after a word whose bigram is kept.
+    others = ["我们", "你们", "他们", "这些", "那些", "很多", "一些", "所有"]
+    builder = workshop_of((["没有 时间"] * 10 + [f"{word} 事件" for word in others]) * 1500)
+    ranking, tokens = builder.ranking(PLAIN), tokenize(builder.words, builder.lexicon(2000))
+    plain = ranking.keep(2)
+    models = plain, trained_to_convert(plain, tokens, builder.weights)
+    assert [convert(model, "tamen shijian") for model in models] == ["他们时间", "他们事件"]
+    assert convert(models[1], "meiyou shijian") == "没有时间"
+
+
+def test_calibration_learns_to_doubt_what_one_document_repeats():
+    homophones = [("事件", "时间"), ("公式", "公事"), ("意义", "异议"), ("期中", "其中")]
+    documents = [Document([repeated] * 30, {}) for repeated, _ in homophones]
+    documents += [Document([spread], {}) for _, spread in homophones] * 10
+    builder = ModelBuilder(segment(documents, segmented=True), 256_000, {})
+    tuning = segment([Document([spread], {}) for _, spread in homophones[1:]] * 100, True)
+    fitted = replace(PLAIN, calibration=builder.calibration(PLAIN, tuning))
+    models = (builder.make(design, {}) for design in (PLAIN, fitted))
+    assert [convert(model, "shijian") for model in models] == ["事件", "时间"]
+
+
+def test_a_tight_budget_keeps_the_likeliest_rare_characters():
+    rare = [c for c in map(chr, range(0x4E00, 0x9FA6)) if c not in gb2312() and c != "囧"][:3000]
+    words = segment([Document([*rare, *["囧", "长 大", "<num>"] * 20], {})], segmented=True)
+    tight, roomy = (ModelBuilder(words, size, {}).make(PLAIN, {}) for size in (256_000, 4_000_000))
+    tight, roomy = (unpack(each).lexicon for each in (tight, roomy))
+    assert {*gb2312(), "囧"} < {*tight.words} and {*rare} < {*roomy.words}
+    assert 1000 < len({*rare} & {*tight.words}) < 1280
+    assert {*tight.emissions[tight.ids["长"]]} == {("chang",), ("zhang",)}

@@ -1,0 +1,59 @@
+"""A model as sums of weights, which can be changed freely and then made a model again."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ime.base.arrays import Floats
+from ime.lm.model import BackoffModel, with_lifts
+
+_ROUNDS = 6
+# Else a word that repeats, as in 哈哈哈…, might gain in every round, and take all the probability.
+_MOST_PUSH = 1.5
+
+
+class Sums(NamedTuple):
+    """A sentence's score is the sum, over its words, of each one's affinity with the word before,
+    and of the weights of all the stored n-grams that end with it.
+    """
+
+    weight: Floats  # by node: its unigram or its lift and, paid early, its back-off weight
+    log_affinity: Floats
+
+
+def as_sums(model: BackoffModel) -> Sums:
+    trie, weight = model.trie, model.log_prob.copy()
+    for order in range(2, trie.order + 1):
+        weight[trie.nodes(order)] = model.log_lift(order)
+    weight[: trie.context_count] += model.log_backoff
+    return Sums(weight, model.word_classes.log_affinity)
+
+
+def from_sums(model: BackoffModel, sums: Sums) -> BackoffModel:
+    """A model of the same n-grams that sums to 1, and ranks strings of one length as `sums` do.
+
+    What it takes to normalise a context is paid back by the n-gram that leads to it. That changes
+    the sums of the contexts before, so it takes some rounds (weight pushing, Mohri and Riley 2001).
+    Conversion is blind to a factor for each character, and to one for each mute word. The first
+    keeps the pushes about 0, and by the second those words keep their unigrams.
+    """
+    trie, unigrams, classes = model.trie, model.trie.nodes(1), model.word_classes
+    lengths, shares = model.lexicon.lengths, np.exp(model.log_prob[unigrams])
+    typed = shares * (lengths > 0)
+    backoffs = np.pad(model.log_backoff, (0, len(trie) - trie.context_count))
+    push, by_character = np.zeros(len(trie)), 0.0
+    for _ in range(_ROUNDS if trie.order > 1 else 1):
+        weight = sums.weight - backoffs + push.clip(-_MOST_PUSH, _MOST_PUSH)
+        prob = np.exp(weight[unigrams] - by_character * lengths)
+        total = np.sum(prob * (lengths > 0)) / typed.sum()
+        prob = np.where(lengths > 0, prob / total, shares)
+        by_class = np.bincount(classes.after, prob, sums.log_affinity.shape[1])
+        rows = np.log((np.exp(sums.log_affinity) * by_class).sum(axis=1))
+        weight[unigrams], affinity = np.log(prob), sums.log_affinity - rows[:, None]
+        new = with_lifts(model, weight, model.classes and classes._replace(log_affinity=affinity))
+        push[: trie.context_count] = model.log_backoff - new.log_backoff
+        push[unigrams] += rows[classes.before] + np.log(total)
+        drift = np.average(push[unigrams], weights=typed)
+        push[unigrams] -= drift
+        by_character += drift / np.average(lengths, weights=typed)
+    return new

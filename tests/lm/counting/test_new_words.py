@@ -1,0 +1,46 @@
+import random
+
+import numpy as np
+import pytest
+
+from ime.data.text.records import Document
+from ime.data.text.segmentation import segment
+from ime.lm.counting import new_words
+from ime.lm.counting.new_words import with_new_words
+
+FILLERS = ["我", "你", "去", "看", "了", "的", "今天", "朋友", "喜欢", "非常"]
+
+
+def lines_with(phrase, count, seed=0):
+    rng = random.Random(seed)
+    sides = ([" ".join(rng.choices(FILLERS, k=5)) for _ in "ab"] for _ in range(count))
+    return [f"{before} {phrase} {after}" for before, after in sides]
+
+
+def found(documents):
+    """Each document's words."""
+    words = with_new_words(segment([Document(each, {}) for each in documents], segmented=True))
+    parts = np.split(words.stream, words.document_ends[:-1])
+    return [" ".join(words.types[word] for word in part if word) for part in parts]
+
+
+@pytest.mark.parametrize(
+    ("phrase", "joined"),
+    [
+        ("剧 透", "剧透"),
+        ("林 沐 晴", "林沐晴"),
+        ("直播 间", "直播间"),
+        ("机器 学习", "机器 学习"),
+        ("人工智能 体", "人工智能 体"),
+        ("app 里", "app 里"),
+    ],
+)
+def test_a_character_joins_the_neighbour_that_it_belongs_with(phrase, joined, monkeypatch):
+    monkeypatch.setattr(new_words, "_DOCUMENTS_AT_A_TIME", 7)
+    lines = lines_with(phrase, 30) + lines_with("和", 600, seed=1)
+    assert found([[line] for line in lines]) == [line.replace(phrase, joined) for line in lines]
+
+
+def test_what_one_document_repeats_is_no_word():
+    story, others = lines_with("林 沐", 100), lines_with("和", 600, seed=1)
+    assert found([story, *([line] for line in others)])[0] == " ".join(story)

@@ -1,0 +1,17 @@
+from ime.data.text.records import Document
+from ime.data.text.segmentation import segment
+from ime.lm.pruning.breadth import breadth
+from ime.models.design import Design
+from ime.models.model_builder import ModelBuilder
+from oracles import ngram_tuples
+
+
+def test_an_ngram_counts_for_less_in_few_sources_or_few_documents():
+    documents = [Document(["wide spread"], {"source": str(i)}) for i in range(8)]
+    documents += [Document(["one source"], {"source": "0"})] * 8 + [Document(["re peated"] * 4, {})]
+    builder = ModelBuilder(segment(documents, segmented=True), 256_000, {})
+    model = builder.ranking(Design(2000, 0, order=2)).model
+    names = (model.lexicon.words[g[0]] for g in ngram_tuples(model.trie)[model.trie.prunable])
+    found = dict(zip(names, breadth(model).round(2).tolist(), strict=True))
+    # The usual n-gram of 8 documents is in 4.5 sources.
+    assert (found["wide"], found["one"], found["re"]) == (1.33, 0.47, 0.5)
