@@ -1,5 +1,16 @@
-"""Where the shipped model is. docs/model-card.md describes it."""
+"""Where the shipped models are. docs/model-card.md describes them."""
 
 from pathlib import Path
 
-SHIPPED_MODEL = Path(__file__).with_name("default.ime")
+from ime.base.files import StrPath
+
+SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in ("2MB",)}
+SHIPPED_MODEL = SHIPPED_MODELS["2MB"]
+
+
+def shipped_model(name: StrPath | None) -> Path | None:
+    """The one that has this name in either case, unless a file has. With no name, the default."""
+    if name is None:
+        return SHIPPED_MODEL
+    found = SHIPPED_MODELS.get(str(name).upper())
+    return None if found is None or Path(name).is_file() else found

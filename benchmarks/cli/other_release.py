@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.cli.speed import in_turn, show, time_ratios
 from benchmarks.support.processes import IME, run
 
-SHIPPED = Path(__file__).parents[2] / "data/default.ime"
+SHIPPED = Path(__file__).parents[2] / "data/2MB.ime"
 SMALL = "--unit char --order 2 --points 3 --test set.tsv"
 # Each reads the keys, where it reads anything, and may use what those before it wrote.
 COMMANDS = [

@@ -7,10 +7,7 @@ there is not built again. With BYTES, it only builds those.
 """
 
 import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +15,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.models.polyphones import EVERYDAY, polyphone_errors, read_polyphones
 from benchmarks.models.reference_models import SETS
+from benchmarks.models.ship import timed_build
 from benchmarks.support.by_document import by_document
 from ime.data.shipped_model import SHIPPED_MODEL
 from ime.data.text.eval_sets import read_set
@@ -36,15 +34,7 @@ def build(data, work, budget):
     """The model's path. Beside it are the seconds and the peak memory that it took."""
     model = work / f"build-{budget}.ime"
     if not model.exists():
-        options = ["--budget", str(budget), "-o", model]
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "ime", "build", data / "corpus/train", *options]
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"the build of {budget:,} bytes failed")
-        cost = {"minutes": (time.perf_counter() - start) / 60, "GB": usage.ru_maxrss * 1024 / 1e9}
+        cost = timed_build(data / "corpus/train", "--budget", str(budget), "-o", model)
         model.with_suffix(".json").write_text(json.dumps(cost))
     return model
 

@@ -1,31 +1,26 @@
-"""Rebuild the shipped model, byte for byte. docs/model-card.md describes it.
+"""Rebuild the shipped models, byte for byte. docs/model-card.md describes them.
 
-usage: python -m benchmarks.models.ship DATA [OUTPUT]
+usage: python -m benchmarks.models.ship DATA [NAME…]
 
-DATA is laid out as docs/results.md describes. OUTPUT is data/default.ime unless given.
+DATA is laid out as docs/results.md describes. A NAME is a budget, like 2MB; with none, it builds
+them all. It prints the time and the memory that each took.
 """
 
 import json
 import lzma
+import os
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ime.data.shipped_model import SHIPPED_MODEL
+from ime.data.shipped_model import SHIPPED_MODELS
 
 LICENCE_CLASSES = ("A", "B")
-# Toward messages and everyday prose. `benchmarks.models.tune_build weights` measures them.
-WEIGHTS = {
-    "conversation": 3,
-    "reviews": 3,
-    "forum": 2,
-    "qa": 1.5,
-    "literature": 1.5,
-    "technical": 0.5,
-    "legal": 0.3,
-}
+# Neither counted nor tuned on, to show what carries over to text from elsewhere.
+HELD_OUT = "byr-topten", "ntrex", "wiki-readwiki", "yihong-blog", "zlliang-blog"
 # Readings and frequencies of everyday words, and the standard characters.
 WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.txt"
 
@@ -35,30 +30,44 @@ def word_lists(data):
 
 
 @contextmanager
-def licensed_corpus(data):
-    """A file of the training documents whose licences let us ship a model of them."""
-    sources = json.loads((data / "corpus/sources.json").read_text("utf-8"))
+def documents_of(data, sources, name):
+    """A file of the training documents of some sources."""
     with TemporaryDirectory() as folder:
-        corpus = Path(folder, "open-sources.jsonl")
+        corpus = Path(folder, f"{name}.jsonl")
         with corpus.open("wb") as kept:
-            for file in sorted((data / "corpus/train").glob("*.jsonl.xz")):
-                with lzma.open(file) as lines:
-                    for line in lines:
-                        if sources[json.loads(line)["source"]]["class"] in LICENCE_CLASSES:
-                            kept.write(line)
+            for part in ("train", "more"):
+                for file in sorted((data / "corpus" / part).glob("*.jsonl.xz")):
+                    with lzma.open(file) as lines:
+                        kept.writelines(n for n in lines if json.loads(n)["source"] in sources)
         yield corpus
 
 
-def main(data, output=SHIPPED_MODEL):
-    weights = ",".join(f"{domain}={weight}" for domain, weight in WEIGHTS.items())
-    options = ["--budget", "2MB", "--dev", data / "corpus/dev.jsonl.xz", "--weights", weights]
-    options += [each for path in word_lists(data) for each in ("--words", path)]
-    with licensed_corpus(data) as corpus:
-        command = [sys.executable, "-m", "ime", "build", corpus, *options, "-o", output]
-        subprocess.run(command, check=True)
+def licensed_corpus(data):
+    """The documents whose licences let us ship a model of them, less those held out."""
+    sources = json.loads((data / "corpus/sources.json").read_text("utf-8"))
+    allowed = {name for name, source in sources.items() if source["class"] in LICENCE_CLASSES}
+    return documents_of(data, allowed.difference(HELD_OUT), "open-sources")
+
+
+def timed_build(*arguments):
+    """Runs `ime build`, and gives its time and its peak memory."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "ime", "build", *arguments])
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit("the build failed")
+    return {"minutes": (time.perf_counter() - start) / 60, "GB": usage.ru_maxrss * 1024 / 1e9}
+
+
+def main(data, *names):
+    options = ["--dev", Path(data, "corpus/dev.jsonl.xz"), "--memory", "4GB"]
+    options += [each for path in word_lists(Path(data)) for each in ("--words", path)]
+    with licensed_corpus(Path(data)) as corpus:
+        for name in names or SHIPPED_MODELS:
+            print(name, timed_build(corpus, *options, "--budget", name, "-o", SHIPPED_MODELS[name]))
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3):
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= SHIPPED_MODELS.keys():
         sys.exit(__doc__)
-    main(*map(Path, sys.argv[1:]))
+    main(*sys.argv[1:])

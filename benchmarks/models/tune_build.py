@@ -1,9 +1,10 @@
 """The dev-set trials behind the defaults. Each line is a 2MB model.
 
-usage: python -m benchmarks.models.tune_build TRIAL DATA
+usage: python -m benchmarks.models.tune_build TRIAL DATA [BYTES]
 
-TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks or lists.
-DATA is laid out as docs/results.md describes. Only its dev sets are read.
+TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks, lists or
+carried, which alone takes another budget in BYTES.
+DATA is laid out as docs/results.md describes. No test set is read.
 """
 
 import sys
@@ -13,9 +14,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.models.polyphones import polyphone_errors, read_polyphones
-from benchmarks.models.ship import WEIGHTS, licensed_corpus, word_lists
+from benchmarks.models.ship import HELD_OUT, documents_of, licensed_corpus, word_lists
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
+from ime.data.lexicon.word_lists import WordLists
 from ime.data.text.corpus import Corpus
+from ime.data.text.corpus_words import clause_words
 from ime.data.text.dictionaries import read_word_lists
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
@@ -26,11 +29,14 @@ from ime.decoder.workspace import plan_search
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.cer import convert_set, line_errors
 from ime.eval.word_pieces import in_pieces
+from ime.lm.counting import sources
+from ime.lm.counting.new_words import with_new_words
 from ime.lm.model import shrunk
 from ime.lm.packing.pack import pack
 from ime.lm.packing.unpack import unpack
-from ime.models import model_builder
+from ime.models import estimator
 from ime.models.design import Design
+from ime.models.design_search import first_design
 from ime.models.model_builder import ModelBuilder
 
 BUDGET = 2_000_000
@@ -89,7 +95,9 @@ class Trials:
         words = self._words()
         for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
             builder = ModelBuilder(words, BUDGET, {})
-            builder.vocabulary = Vocabulary(words.counts, prior=replace(ReadingPrior(), **change))
+            builder.text.vocabulary = Vocabulary(
+                words.counts, prior=replace(ReadingPrior(), **change)
+            )
             self._show(change, builder.make(PLAIN, {}), cpp=True)
 
     def vocabulary(self):
@@ -110,23 +118,43 @@ class Trials:
             self._show((beam, states), pack(model, plan_search(3, beam, states), None))
 
     def weights(self):
-        """For the shipped model. Its corpus has no text of some of the domains."""
+        """The power on the sources' weights, in the shipped models' text."""
         with licensed_corpus(self.data) as corpus:
             words = self._words(corpus)
-        for power in (0, 0.5, 1, 2):
-            builder = ModelBuilder(words, BUDGET, {d: w**power for d, w in WEIGHTS.items()})
-            errors = self._show(f"weights^{power}", builder.make(CLASSED, {}))
-            domains = np.array([line.domain for line in self.dev.lines])
-            for domain in np.unique(domains):
-                cer = errors[domains == domain].sum() / self.lengths[domains == domain].sum()
-                print(f"  {domain} {cer:.2%}", end="")
-            print()
+        for power in (0, 0.5, 0.75, 1):
+            sources.WEIGHT_POWER = power
+            self._show(f"power {power}", self._shipping(words).make(CLASSED, {}))
+
+    def carried(self, budget=BUDGET):
+        """Each line adds one idea to a shipped model, and shows what carries to other sources."""
+        with documents_of(self.data, HELD_OUT, "held-out") as held_out:
+            elsewhere = read_set(held_out)
+        with licensed_corpus(self.data) as corpus:
+            words = self._words(corpus, Cutting(marked=MARKED_SHARE))
+        lists, budget = read_word_lists(word_lists(self.data)), int(budget)
+
+        def show(name, builder, design):
+            self._show(name, packed := builder.make(design, {}))
+            errors = line_errors(elsewhere.text, convert_set(Decoder(packed), elsewhere))
+            print(f"  held-out sources: {sum(errors) / sum(map(len, elsewhere.text)):.2%}")
+
+        builder = ModelBuilder(words, budget, {}, lists)
+        design = replace(first_design(builder), rounds=1)
+        show("every source alike", builder, design)
+        show("weights by source", builder := self._shipping(words, lists, budget), design)
+        show("new words", builder := self._shipping(with_new_words(words), lists, budget), design)
+        for name, each in (
+            ("calibration", design),
+            ("training too", design.having("trained", True)),
+        ):
+            calibration = builder.calibration(each, clause_words(self.dev))
+            show(name, builder, replace(each, calibration=calibration))
 
     def marks(self):
         """The share of the gaps between clauses that are marked, in the shipped model's text."""
         for share in (0, 0.1, MARKED_SHARE, 0.5):
             with licensed_corpus(self.data) as corpus:
-                builder = ModelBuilder(self._words(corpus, Cutting(marked=share)), BUDGET, WEIGHTS)
+                builder = self._shipping(self._words(corpus, Cutting(marked=share)))
             self._show_pieces(f"{share} marked", builder.make(CLASSED, {}))
 
     def lists(self):
@@ -136,10 +164,10 @@ class Trials:
         with licensed_corpus(self.data) as corpus:
             words, joined = (self._words(corpus, Cutting(a, MARKED_SHARE)) for a in ((), added))
         for name, text, given in (("none", words, []), ("cut by them too", joined, [lists])):
-            self._show_pieces(name, ModelBuilder(text, BUDGET, WEIGHTS, *given).make(CLASSED, {}))
+            self._show_pieces(name, self._shipping(text, *given).make(CLASSED, {}))
         for trust, power in ((0, 0.5), (0.5, 0.5), (0.9, 0.5), (0.5, 0), (0.5, 1)):
-            builder, model_builder.LISTED_POWER = ModelBuilder(words, BUDGET, WEIGHTS, lists), power
-            builder.vocabulary.prior = ReadingPrior(listed=trust)
+            builder, estimator.LISTED_POWER = self._shipping(words, lists), power
+            builder.text.vocabulary.prior = ReadingPrior(listed=trust)
             self._show_pieces(f"readings at {trust}, power {power}", builder.make(CLASSED, {}))
 
     def _show_pieces(self, setting, packed):
@@ -154,6 +182,10 @@ class Trials:
     def _words(self, corpus=None, how=PLAIN_CLAUSES):
         documents = read_documents(Corpus(corpus or self.data / "corpus/train"))
         return segment(documents, False, how=how)
+
+    def _shipping(self, words, lists=WordLists(), budget=BUDGET):
+        learnt = sources.source_weights(words, sources.Sources.of(words), clause_words(self.dev))
+        return ModelBuilder(words, budget, {}, lists, learnt)
 
     def _builder(self):
         return ModelBuilder(self._words(), BUDGET, {})
@@ -175,6 +207,6 @@ class Trials:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) < 3:
         sys.exit(__doc__)
-    getattr(Trials(Path(sys.argv[2])), sys.argv[1])()
+    getattr(Trials(Path(sys.argv[2])), sys.argv[1])(*sys.argv[3:])

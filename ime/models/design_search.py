@@ -39,14 +39,13 @@ _LADDERS: dict[str, Sequence[Any]] = {
     "backoff": [1, 2, 3, 4],
     "unigram": [4, 5, 6, 8],
     "affinity": [2, 3, 4, 5],
-    "trained": [False, True],
 }
 
 
 def first_design(builder: ModelBuilder) -> Design:
     """Where the search starts: about what it chose for our own corpus at each size."""
-    budget, tokens = builder.budget, len(builder.words.stream)
-    enough = (step for step in _LADDERS["vocabulary"] if step >= len(builder.ranked_words))
+    budget, tokens = builder.budget, len(builder.text.words.stream)
+    enough = (step for step in _LADDERS["vocabulary"] if step >= len(builder.text.ranked_words))
     words = min((budget - 100_000) / 42, next(enough, math.inf))
     classes = min(math.sqrt((budget - 150_000) / 8), math.sqrt(tokens) / 8)
     bits = Precision(unigram=8) if budget >= _ROOMY_BUDGET else Precision()
@@ -72,7 +71,8 @@ class DesignSearch:
         words = pieces(tuning, defaults.MOST_WORDS, defaults.SEED, with_context=False)
         tuning = EvalSet(tuning.name, [*clauses, *words])
         self.checkpoint = replace(
-            checkpoint, inputs=cache(lambda: (builder.key, tuning.pinyin, tuning.text))
+            checkpoint,
+            inputs=cache(lambda: (builder.text.key, builder.budget, tuning.pinyin, tuning.text)),
         )
         self.builder, self.tuning = builder, tuning
         self.weights = np.array([weights.get(line.domain, 1) for line in tuning.lines])
@@ -91,19 +91,25 @@ class DesignSearch:
                         break  # but while nothing fits, it goes on down
                 if design.setting(name) != ladder[start]:
                     break
-        if errors is None:
-            return design
-        fitted = replace(design, calibration=self._calibration(design))
-        return (
-            fitted if self._clearly_fewer(self._errors(fitted, "calibration"), errors) else design
-        )
+        return design if errors is None else self._refined(design, errors)
+
+    def _refined(self, design: Design, errors: Floats) -> Design:
+        """Training and calibration are judged together, since each alone may be lost in noise."""
+        tried = {}
+        for trained, name in ((False, "calibration"), (True, "training and calibration")):
+            each = replace(design, trained=trained)
+            each = replace(each, calibration=self._calibration(each))
+            if (found := self._errors(each, name)) is not None:
+                tried[each] = found
+        best = min(tried, key=lambda each: tried[each].sum(), default=design)
+        return best if self._clearly_fewer(tried.get(best), errors) else design
 
     def _calibration(self, design: Design) -> tuple[float, ...]:
         return self.builder.calibration(design, self.clauses)
 
     def _differs(self, name: str, design: Design) -> Callable[[Any], bool]:
         """Past the number of words that there are, vocabularies are all the same."""
-        words = len(self.builder.ranked_words)
+        words = len(self.builder.text.ranked_words)
         return lambda step: name != "vocabulary" or min(step, design.vocabulary) < words
 
     def _errors(self, design: Design, change: str) -> Floats | None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ime.base.container import read_container
 from ime.base.files import StrPath
-from ime.data.shipped_model import SHIPPED_MODEL
+from ime.data.shipped_model import shipped_model
 from ime.lm.files.arpa_writer import is_arpa, write_arpa
 from ime.lm.files.ime_file import AnyModel, read_model
 from ime.lm.model import BackoffModel
@@ -24,9 +24,11 @@ class Model:
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
-        """From an `.ime` or ARPA file. With no `path`, the 2MB one that comes with the package."""
-        if path is None:  # a test checks its structure, which would slow a first run by seconds
-            return cls(PackedModel(read_container(SHIPPED_MODEL)))
+        """From an `.ime` or ARPA file, or a shipped one by its name, which by default is "2MB"."""
+        # A test checks their structure, which would slow a first run by seconds.
+        if shipped := shipped_model(path):
+            return cls(PackedModel(read_container(shipped)))
+        assert path is not None
         return cls(read_model(path))
 
     def save(self, path: StrPath) -> None:
