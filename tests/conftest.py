@@ -14,6 +14,7 @@ from ime.base.progress import shown
 from ime.cli import app
 
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # before anything loads numba
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its threads can deadlock a fork, as pexpect makes
 
 SENTENCES = Path(__file__).with_name("support") / "sentences.txt"
 

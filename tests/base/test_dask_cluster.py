@@ -10,7 +10,6 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -21,6 +20,13 @@ from ime.base import dask_cluster
 from ime.data.text import segmentation
 from ime.lm.counting import ngrams
 from toy import SENTENCES
+
+# The command line, which a background job would start with interrupts ignored.
+HEEDING = """
+import signal, ime.cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+ime.cli.main()
+"""
 
 
 class Dask:
@@ -176,10 +182,9 @@ def test_a_workers_address_is_no_schedulers(dask):
 def test_a_fault_while_reading_shows_no_traceback(tmp_path, fault):
     with running(tmp_path) as dask:
         dask.add_workers()
-        command = [sys.executable, "-m", "ime", "train", "/dev/stdin", "-o", tmp_path / "m.ime"]
+        command = [sys.executable, "-c", HEEDING, "train", "/dev/stdin", "-o", tmp_path / "m.ime"]
         pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
-        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
-        train = subprocess.Popen([*command, "--scheduler", dask.address], preexec_fn=heed, **pipes)
+        train = subprocess.Popen([*command, "--scheduler", dask.address], **pipes)
         assert train.stderr.readline() == b"Reading text\n"
         if fault == "interrupt":
             train.send_signal(signal.SIGINT)
