@@ -82,7 +82,7 @@ def _lines(title: str, total: float | None) -> Iterator[Advance]:
         done += amount
         if total and time.monotonic() - last > _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            print(f"{title}: {done / total:.0%}", file=sys.stderr)
+            print(f"{title}: {min(done / total, 1):.0%}", file=sys.stderr)
 
     print(title, file=sys.stderr)
     yield advance

@@ -61,9 +61,8 @@ class Rivals(NamedTuple):
         for nodes in map(trie.nodes, range(2, trie.order + 1)):
             state[nodes] = np.where(is_context[nodes], state[nodes], state[trie.suffix[nodes]])
         links = trie.word, first, trie.suffix, state
-        return cls(_by_reading(model.lexicon), *links, sums.weight, model.word_classes).scoring(
-            sums
-        )
+        rivals = cls(_by_reading(model.lexicon), *links, sums.weight, model.word_classes)
+        return rivals.scoring(sums)
 
     def scoring(self, sums: Sums) -> "Rivals":
         """With other values. A word's weight takes in the probability of its main reading."""

@@ -61,8 +61,7 @@ def _measure(
         position, length = read_aloud(rivals, clause, stream, position)
         if not length:
             continue
-        build(rivals, clause, length, beam)
-        _sum_paths(readings, clause)
+        _sum_paths(rivals, clause, length, beam, False)
         clause.wrong[:length] = 0
         for arc in clause.arcs[: clause.sizes[1]]:
             if arc.score and arc.word != EOS:
@@ -93,8 +92,7 @@ def _add_slopes(
         position, length = read_aloud(rivals, clause, stream, position)
         if not length:
             continue
-        build(rivals, clause, length, beam)
-        _sum_paths(readings, clause)
+        _sum_paths(rivals, clause, length, beam, True)
         weight, every, right = weights[clause.token[0]], states[0].backward, states[0].meant
         if not right:  # too unlikely for a float
             continue
@@ -114,16 +112,18 @@ def _add_slopes(
 
 
 @lean_kernel
-def _sum_paths(readings: ReadingTrie, clause: Clause) -> None:
-    """Each sum is relative to its state's best path, so none overflows.
+def _sum_paths(rivals: Rivals, clause: Clause, length: int, beam: float, right: bool) -> None:
+    """Build a clause's lattice, and sum all of its paths. With `right`, sum the right ones too.
 
-    An arc's score becomes its factor in them, or 0 if it leads nowhere.
+    Each sum is relative to its state's best path, so none overflows. An arc's score becomes its
+    factor in them, or 0 if it leads nowhere.
     """
-    states, arcs = clause.states, clause.arcs
+    build(rivals, clause, length, beam)
+    readings, states, arcs = rivals.words.readings, clause.states, clause.arcs
     for index in range(clause.sizes[0]):
         state = states[index]
-        state.forward = state.own = index == 0
-        state.backward = state.meant = index + 1 == clause.sizes[0]
+        state.forward, state.backward = index == 0, index + 1 == clause.sizes[0]
+        state.own, state.meant = right * state.forward, right * state.backward
     for index in range(clause.sizes[1] - 1, -1, -1):
         arc = arcs[index]
         source, target = states[arc.source], states[arc.target]

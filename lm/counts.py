@@ -28,7 +28,7 @@ class Counts:
     def weighted(self, nodes: slice, counts: NDArray[Any] | None = None) -> Floats:
         """The occurrences of some nodes, or other `counts` of them, times their weights."""
         counts = np.asarray(self.occurrences[nodes] if counts is None else counts, np.float64)
-        return counts if self.weight is None else counts * self.weight[nodes]
+        return counts if self.weight is None else counts * read(self.weight, nodes)
 
     def tokens(self, trie: Trie) -> int:
         """In the training text, sentence ends among them."""

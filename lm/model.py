@@ -159,6 +159,12 @@ def normalized(
     return model
 
 
+def lifts_of(model: BackoffModel) -> Floats:
+    """By node. The unigrams' places hold their log probabilities."""
+    above = map(model.log_lift, range(2, model.trie.order + 1))
+    return np.concatenate([model.log_prob[: model.trie.prunable.start], *above])
+
+
 def with_lifts(model: BackoffModel, lifts: Floats, classes: Classes | None) -> BackoffModel:
     """The model with other lifts, by node, in which each context is scaled to sum to 1.
 
@@ -180,9 +186,8 @@ def shrunk(model: BackoffModel, factor: float) -> BackoffModel:
 
     Pruning keeps the n-grams that were lucky in the training text, so their lifts are too high.
     """
-    lifts = model.log_prob.copy()
-    for order in range(2, model.trie.order + 1):
-        lifts[model.trie.nodes(order)] = factor * model.log_lift(order)
+    lifts = lifts_of(model)
+    lifts[model.trie.prunable] *= factor
     return with_lifts(model, lifts, model.classes)
 
 

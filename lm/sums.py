@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ime.base.arrays import Floats
-from ime.lm.model import BackoffModel, with_lifts
+from ime.lm.model import BackoffModel, lifts_of, with_lifts
 
 _ROUNDS = 6
 # Else a word that repeats, as in 哈哈哈…, might gain in every round, and take all the probability.
@@ -22,10 +22,8 @@ class Sums(NamedTuple):
 
 
 def as_sums(model: BackoffModel) -> Sums:
-    trie, weight = model.trie, model.log_prob.copy()
-    for order in range(2, trie.order + 1):
-        weight[trie.nodes(order)] = model.log_lift(order)
-    weight[: trie.context_count] += model.log_backoff
+    weight = lifts_of(model)
+    weight[: model.trie.context_count] += model.log_backoff
     return Sums(weight, model.word_classes.log_affinity)
 
 

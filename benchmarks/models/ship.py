@@ -20,7 +20,7 @@ from ime.data.shipped_model import SHIPPED_MODELS
 
 LICENCE_CLASSES = ("A", "B")
 # Neither counted nor tuned on, to show what carries over to text from elsewhere.
-HELD_OUT = "byr-topten", "ntrex", "wiki-readwiki", "yihong-blog", "zlliang-blog"
+HELD_OUT = "bilibili-comments", "cs-self-learning", "scp-cn"
 # Readings and frequencies of everyday words, and the standard characters.
 WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.txt"
 

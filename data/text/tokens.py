@@ -35,7 +35,9 @@ class Words:
 
     def spread(self, weights: Floats) -> tuple[Floats, Floats]:
         """By id: its occurrences, and the documents that hold it. Each document has a weight."""
-        return _spread(self.stream, self.document_ends, weights, len(self.types))
+        found = _spread(self.stream, self.document_ends, weights, len(self.types))
+        forget(self.stream)
+        return found
 
 
 @dataclass(frozen=True)

@@ -35,9 +35,8 @@ def fit_calibration(model: BackoffModel, stream: Ints, weights: Floats) -> tuple
         gradient = [np.sum(_part(slopes, nodes) * each, dtype=float) for nodes, each in features]
         pull = _STIFFNESS * coefficients
         advance(1)
-        return (loss + np.sum(pull * coefficients) / 2) / len(stream), (gradient + pull) / len(
-            stream
-        )
+        loss += np.sum(pull * coefficients) / 2
+        return loss / len(stream), (gradient + pull) / len(stream)
 
     with stage("Calibrating", _STEPS) as advance:
         start, limits = np.zeros(len(features)), {"maxfun": _STEPS}
@@ -78,19 +77,15 @@ def _features(model: BackoffModel) -> Iterator[_Feature]:
 
     nodes = trie.nodes(1)
     for kind in (length == 1, length > 1):
-        yield from (
-            (nodes, (kind * each).astype(np.float32)) for each in (*evidence(nodes), unigram)
-        )
+        for each in (*evidence(nodes), unigram):
+            yield nodes, (kind * each).astype(np.float32)
     yield nodes, (length > 2).astype(np.float32)
     for order in range(2, trie.order + 1):
         nodes, lift = trie.nodes(order), model.log_lift(order)
         before, word = trie.word[trie.context[nodes]], trie.word[nodes]
         shape = lift.clip(0) / 2, lift.clip(None, 0), lift**2 / 20, classes.between(before, word)
-        parts = (
-            documents[trie.context[nodes]] / 3 - 2,
-            unigram[word],
-            *(length[[before, word]] == 1),
-        )
-        yield from ((nodes, each.astype(np.float32)) for each in (*evidence(nodes), *shape, *parts))
+        frequencies = documents[trie.context[nodes]] / 3 - 2, unigram[word]
+        for each in (*evidence(nodes), *shape, *frequencies, *(length[[before, word]] == 1)):
+            yield nodes, each.astype(np.float32)
     affinity = classes.log_affinity
     yield from ((None, each) for each in (affinity.clip(0), affinity.clip(None, 0)))

@@ -105,7 +105,10 @@ class DesignSearch:
         return best if self._clearly_fewer(tried.get(best), errors) else design
 
     def _calibration(self, design: Design) -> tuple[float, ...]:
-        return self.builder.calibration(design, self.clauses)
+        def fit() -> Container:
+            return Container({"coefficients": self.builder.calibration(design, self.clauses)}, {})
+
+        return tuple(self.checkpoint.step(("calibration", design), fit).header["coefficients"])
 
     def _differs(self, name: str, design: Design) -> Callable[[Any], bool]:
         """Past the number of words that there are, vocabularies are all the same."""

@@ -17,8 +17,8 @@ from ime.data.text.tokens import Tokens, Words, tokenize
 from ime.lm.classes import ClassModel
 from ime.lm.clustering.exchange import bigrams_of, class_model
 from ime.lm.counting.ngrams import count_ngrams
-from ime.lm.counting.positions import mean_by_ngram, sources_by_ngram
 from ime.lm.counting.sources import Sources
+from ime.lm.counting.tallies import mean_by_ngram, sources_by_ngram
 from ime.lm.counts import CountTrie
 from ime.lm.model import BackoffModel, normalized
 from ime.lm.pruning.criteria import relative_entropy
@@ -47,11 +47,8 @@ class Estimator:
         lists: WordLists,
         extras: int,
     ) -> None:
-        self.words, self.sources, self.vocabulary = (
-            words,
-            Sources.of(words),
-            Vocabulary(words.counts, lists),
-        )
+        self.words, self.sources = words, Sources.of(words)
+        self.vocabulary = Vocabulary(words.counts, lists)
         self._by_domain, self._extras = by_domain, extras
         of_sources = np.array([by_source.get(name, 1) for name in self.sources.names])
         self.weights = self.domain_weights(words) * of_sources[self.sources.numbers]

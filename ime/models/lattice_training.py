@@ -14,7 +14,7 @@ from ime.lm.sums import as_sums, from_sums
 _BEAM = 5.0
 _RATE = 0.15
 _BATCH = 2000  # sentences
-_MOST_SENTENCES = 2_000_000
+_MOST_SENTENCES = 8_000_000
 
 
 def trained_to_convert(model: BackoffModel, tokens: Tokens, weights: Floats) -> BackoffModel:

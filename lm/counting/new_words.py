@@ -15,7 +15,7 @@ from ime.lm.counting.ngrams import count_ngrams
 
 # The least association of a pair in each round: its pointwise mutual information, as a share of
 # the most that it could have (Bouma 2009). A second round finds words of three parts.
-LEAST_ASSOCIATIONS = (0.4, 0.45)
+_LEAST_ASSOCIATIONS = (0.4, 0.45)
 _LEAST_DOCUMENTS = 15
 _LONGEST = 4  # characters
 _DOCUMENTS_AT_A_TIME = 2000
@@ -24,7 +24,7 @@ _DOCUMENTS_AT_A_TIME = 2000
 def with_new_words(words: Words) -> Words:
     """The same text, where a lone character is joined to a neighbour that it belongs with."""
     with stage("Finding new words"):
-        for least in LEAST_ASSOCIATIONS:
+        for least in _LEAST_ASSOCIATIONS:
             words = _joined(words, *_pairs(words, least))
     return words
 

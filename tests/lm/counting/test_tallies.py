@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from hypothesis import strategies as st
 
 from ime.data.lexicon.lexicon import BOS
 from ime.data.text.tokens import Tokens
+from ime.lm.counting import tallies
 from ime.lm.counting.ngrams import count_ngrams
-from ime.lm.counting.positions import mean_by_ngram, sources_by_ngram
+from ime.lm.counting.tallies import mean_by_ngram, sources_by_ngram
 from ime.lm.statistics.sampling import sample_text
 from oracles import DictModel, histories, ngram_tuples
 from toy import as_tokens, random_documents, random_lexicon, random_model
@@ -26,15 +28,16 @@ def by_ngram(tokens, values):
     return found
 
 
-@given(st.integers(0, 10**6), st.integers(1, 4))
-def test_means_by_ngram_equal_a_plain_tally(seed, order):
+@given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([1, 20, 10**6]))
+def test_means_by_ngram_equal_a_plain_tally(seed, order, branch):
     lexicon = random_lexicon(seed)
     tokens = as_tokens(random_documents(seed, len(lexicon)))
     counted = count_ngrams(tokens, lexicon, order)
     values = np.random.default_rng(seed).random(len(tokens.document_ends))
     found = by_ngram(tokens, values) | {(BOS,): []}
     expected = [np.mean(found[ngram] or 1) for ngram in ngram_tuples(counted.trie)]
-    assert mean_by_ngram(counted, tokens, values) == pytest.approx(expected, rel=1e-5)
+    with patch.object(tallies, "_LARGEST_BRANCH", branch):
+        assert mean_by_ngram(counted, tokens, values) == pytest.approx(expected, abs=1e-6)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 4), st.sampled_from([1, 0.5]))
