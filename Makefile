@@ -3,8 +3,11 @@ VENV ?= .venv
 DATA ?= ../shared
 WORK ?= $(or $(TMPDIR),/tmp)/ime-bench
 BIN := $(VENV)/bin
+C_FILES := $(wildcard runtime/*/*.c runtime/*/*/*.c tests/support/c/*.c)
+C_HEADERS := $(filter-out %/tables.h,$(wildcard runtime/*.h runtime/*/*.h runtime/*/*/*.h))
+C_WARNINGS := -std=c99 -Wall -Wextra -Wconversion -pedantic -Werror
 
-.PHONY: run test quick lint bench
+.PHONY: run test quick lint lint-runtime bench runtime tables
 
 run: $(VENV)/.installed
 	$(BIN)/ime sweep -o results
@@ -20,6 +23,23 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+
+# It needs gcc and npm.
+lint-runtime: $(VENV)/.installed-dev
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES) $(C_HEADERS)
+	$(BIN)/clang-tidy --quiet runtime/src/*.c runtime/examples/convert.c -- -std=c99 -Iruntime
+	for bits in 32 64; do for file in runtime/src/*.c; do \
+		gcc $(C_WARNINGS) -m$$bits -ffreestanding -O2 -S -o /dev/null $$file || exit; \
+	done; done
+	npx --yes --package typescript@5.9 tsc --noEmit --allowJs --checkJs --strict \
+		--target es2022 --module es2022 runtime/web/*.js
+	npx --yes prettier@3.6 --check --print-width 100 runtime/web/*.js
+
+runtime: $(VENV)/.installed-dev
+	$(BIN)/python -m ime.runtime.toolchain runtime/build/ime-convert
+
+tables: $(VENV)/.installed
+	$(BIN)/python -m ime.input.runtime_tables > runtime/src/tables.h
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.cli.speed $(DATA) $(WORK) $(TRIALS)

@@ -21,6 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # In a kernel, int() keeps a narrow type, and each type compiles its callees again.
 wide = cast(Callable[[Any], int], np.int64)
+single = cast(Callable[[Any], float], np.float32)
 
 CHECKS_BOUNDS = bool(numba.config.BOUNDSCHECK)
 

@@ -6,6 +6,7 @@ from ime.base.files import StrPath
 
 SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in ("2MB",)}
 SHIPPED_MODEL = SHIPPED_MODELS["2MB"]
+LICENCE = Path(__file__).with_name("MODEL-LICENSE.md")
 
 
 def shipped_model(name: StrPath | None) -> Path | None:

@@ -29,7 +29,7 @@ def close_arcs(work: SearchArrays, beam: Beam) -> int:
         for field in range(len(work.state)):
             work.state[field] = rows[last, STATE + field]
         move(rows, scores, start, last)
-        replace_worst(rows, scores, start, last, np.float64(score), previous, work.state)
+        replace_worst(rows, scores, start, last, score, previous, work.state)
 
     end = start
     while end < beam.limit and -np.inf < scores[end] >= scores[start] - beam.width:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, SearchArrays
 
 # What a beam keeps. A plain int would have a type of its own, and compile all again.
@@ -16,6 +16,9 @@ BY_ORIGIN = wide(0)  # hypotheses that are tagged with their last edge
 BY_TEXT = wide(1)  # hypotheses that are tagged with a hash of their text
 ARCS = wide(2)  # see arcs.py
 BY_WORD = wide(3)  # as BY_ORIGIN, with no context in their states: they are only to be listed
+
+# Scores are summed in single precision, as a device does it, so that ties fall the same way there.
+ZERO, ENDLESS = single(0), single(np.inf)
 
 
 class Beam(NamedTuple):
@@ -70,7 +73,7 @@ def offer(work: SearchArrays, beam: Beam, score: float, previous: int, tag: int)
 def close(work: SearchArrays, beam: Beam) -> int:
     """Drop what has fallen out of the beam, and put the best first. Returns the new end."""
     rows, scores = work.hypotheses, work.scores
-    best = -np.inf
+    best = -ENDLESS
     for index in range(beam.start, beam.end):
         work.heads[head_of(work, rows[index, STATE], rows[index, -1])] = -1
         best = max(best, scores[index])

@@ -23,8 +23,8 @@ from ime.lm.packing.layout import (
 )
 
 NEAR = 32  # characters. Text further away is no context
-_LONGEST = 4  # characters. The end of a longer word stands for it
-_MOST_READINGS = 8  # that are tried for a character, and for a word
+LONGEST_CONTEXT_WORD = 4  # characters. The end of a longer word stands for it
+MOST_READINGS = 8  # that are tried for a character, and for a word
 _NEWLINE = ord("\n")
 
 
@@ -82,13 +82,13 @@ class ContextWords:
 
     def _last_word(self, text: str) -> tuple[int, int]:
         """The longest word that some text ends with, after its length."""
-        scratch = np.zeros(_LONGEST + _MOST_READINGS, np.uint32)
+        scratch = np.zeros(LONGEST_CONTEXT_WORD + MOST_READINGS, np.uint32)
         found = 1, UNK
         readings: list[list[int]] = [[]]
-        for size in range(1, min(len(text), _LONGEST) + 1):
+        for size in range(1, min(len(text), LONGEST_CONTEXT_WORD) + 1):
             count = is_han(text[-size]) and _syllables_of(self._tables, ord(text[-size]), scratch)
             syllables, letters = scratch[:count].tolist(), _code_points(text[-size:])
-            readings = [[first, *rest] for first in syllables for rest in readings][:_MOST_READINGS]
+            readings = [[first, *rest] for first in syllables for rest in readings][:MOST_READINGS]
             for reading in readings:
                 if (word := _word_read(self._tables, letters, np.array(reading), scratch)) >= 0:
                     found = size, word
@@ -115,7 +115,7 @@ def _syllables_of(model: PlainTuple, character: int, found: Ints) -> int:
     """Write the syllables that a character has in any word. Returns their number."""
     words, lexicon, count, syllable = model[0], model[1], 0, 0
     for letter in range(lexicon[ALPHABET].size):
-        if integer(words, lexicon[ALPHABET], letter) == character and count < _MOST_READINGS:
+        if integer(words, lexicon[ALPHABET], letter) == character and count < MOST_READINGS:
             while integer(words, lexicon[SYLLABLE_STARTS], syllable + 1) <= letter:
                 syllable += 1
             found[count] = syllable

@@ -8,12 +8,12 @@ from itertools import product
 from ime.base.errors import ImeError, choose
 
 _FUZZY_INITIALS = ("z/zh", "c/ch", "s/sh", "n/l", "f/h")
-_FUZZY_FINALS = ("an/ang", "en/eng", "in/ing")
-FUZZY_PAIRS = (*_FUZZY_INITIALS, *_FUZZY_FINALS)
-_FUZZY_PENALTY = -2
+FUZZY_FINALS = ("an/ang", "en/eng", "in/ing")
+FUZZY_PAIRS = (*_FUZZY_INITIALS, *FUZZY_FINALS)
+FUZZY_PENALTY = -2
 
 # Spellings with no vowel. Like initials, they are read only where whole syllables will not do.
-_IRREGULAR = {"er": {"r": 0}, "en": {"n": -2, "ng": 0}}
+IRREGULAR = {"er": {"r": 0}, "en": {"n": -2, "ng": 0}}
 
 ING = "ŋ"  # stands for a semicolon that is a letter, as in Microsoft's double pinyin
 _SHARED_KEYS = "a:a e:e i:i u:u o:o,uo q:iu r:uan,er t:ue,ve s:ong,iong f:en g:eng h:ang j:an m:ian"
@@ -24,7 +24,7 @@ DOUBLE_SCHEMES = {  # each key, with its finals
     "xiaohe": f"{_SHARED_KEYS} w:ei y:un p:ie d:ai k:ing,uai l:iang,uang z:ou x:ia,ua c:ao v:ui,v "
     "b:in n:iao",
 }
-_DOUBLE_INITIALS = {"zh": "v", "ch": "i", "sh": "u"}
+DOUBLE_INITIALS = {"zh": "v", "ch": "i", "sh": "u"}
 
 DIGITS = "23456789"  # of a phone. Its 1 is the apostrophe
 LETTERS_ON = dict(
@@ -66,10 +66,10 @@ class Keyboard:
                     found[keys] = max(penalty, found.get(keys, penalty))
         if self.nine_keys:
             # Letters spell too, for the syllables that the user has picked.
-            yield from ((digits(keys), penalty, True) for keys, penalty in found.items())
+            found = {digits(keys): penalty for keys, penalty in found.items()} | found
         yield from ((keys, penalty, True) for keys, penalty in found.items())
         if not (self.double or self.nine_keys):
-            yield from ((*each, False) for each in _IRREGULAR.get(syllable, {}).items())
+            yield from ((*each, False) for each in IRREGULAR.get(syllable, {}).items())
 
     def keys_for(self, syllable: str) -> str:
         return next(self.spellings(syllable), (syllable,))[0].replace(ING, ";")
@@ -90,17 +90,17 @@ class Keyboard:
             for one, other in (pair.split("/"), pair.split("/")[::-1]):
                 if pair in _FUZZY_INITIALS and initial == one:
                     initials.append(other)
-                if pair in _FUZZY_FINALS and final.endswith(one):
+                if pair in FUZZY_FINALS and final.endswith(one):
                     finals.append(final.removesuffix(one) + other)
         for first, last in product(initials, finals):
-            yield first + last, _FUZZY_PENALTY * ((first != initial) + (last != final))
+            yield first + last, FUZZY_PENALTY * ((first != initial) + (last != final))
 
     def _two_keys(self, syllable: str) -> list[str]:
         initial, final = split_syllable(syllable)
         layout = (entry.split(":") for entry in DOUBLE_SCHEMES[str(self.double)].split())
         keys = [key for key, finals in layout if final in finals.split(",")]
         if initial:
-            return [_DOUBLE_INITIALS.get(initial, initial) + key for key in keys]
+            return [DOUBLE_INITIALS.get(initial, initial) + key for key in keys]
         # Each scheme has its own rule for these. None clash, so all are taken, its own first.
         after_o = ["o" + key for key in keys]
         others = [final] * (len(final) == 2) + [final[0] + key for key in keys]

@@ -13,13 +13,13 @@ from ime.decoder.surroundings import Surroundings
 # Log probabilities, tuned by `benchmarks.input.tune_typing latin`.
 LETTER = -3.2
 ODD_CASE = -7.0  # for the i of iPhone, or the s of URLs
-_FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
+FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
 
-_MOST_KEYS = 200  # of a chunk that is searched
-_LONGEST_WORD = 16
-_ONE_WORD = range(4, 9)  # letters of poor pinyin, which are offered whole
-_BEFORE_CAPITAL = len("mac")  # the most letters
-_BEFORE_FAULT = len("machine")  # the most that are good pinyin, in a lower-case word
+MOST_KEYS = 200  # of a chunk that is searched
+MOST_LETTERS = 16
+ONE_WORD = range(4, 9)  # letters of poor pinyin, which are offered whole
+BEFORE_CAPITAL = len("mac")  # the most letters
+BEFORE_FAULT = len("machine")  # the most that are good pinyin, in a lower-case word
 
 _ANY_WORD = "X"  # that no model holds
 _LETTERS = re.compile("[A-Za-z']+")
@@ -46,7 +46,7 @@ def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> l
     Capitals stay as typed, unless the chunk is written like CeLue or NIHAO. Lower-case letters lead
     only as a word that the model holds, and only where they are not whole syllables.
     """
-    if len(chunk) > _MOST_KEYS or not _LETTERS.fullmatch(chunk):
+    if len(chunk) > MOST_KEYS or not _LETTERS.fullmatch(chunk):
         return []
     keys = encode(_keys(chunk))
     is_whole = decoder.syllables(keys, NOWHERE) > 0
@@ -56,7 +56,7 @@ def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> l
         is_pinyin = decoder.syllables(keys) > 0
         is_unfinished = decoder.syllables(keys, AT_CHUNK_ENDS) > 0
         found = _Search(decoder, chunk, known_only=is_unfinished).best_from(0)[:1]
-        if len(chunk) in _ONE_WORD and all(each.pinyin for each in found):
+        if len(chunk) in ONE_WORD and all(each.pinyin for each in found):
             whole = Division(-math.inf, is_known=False)
             found = [*(each for each in found if each.is_known), whole]
     else:
@@ -114,12 +114,12 @@ class _Search:
         """Where the next word may be."""
         size = len(self.chunk)
         if capital := _CAPITAL.search(self.chunk, start):
-            at, before, shortest = capital.start(), _BEFORE_CAPITAL, 1
-            lasts = [*range(at + 1, min(at + _LONGEST_WORD, size) + 1)]
+            at, before, shortest = capital.start(), BEFORE_CAPITAL, 1
+            lasts = [*range(at + 1, min(at + MOST_LETTERS, size) + 1)]
         elif not start:
             at = next((end for end in range(size - 1, 0, -1) if self._is_pinyin(0, end)), 0)
-            before, shortest = _BEFORE_FAULT, 2
-            lasts = [*filter(self._ends_at, range(at + 1, min(at + _LONGEST_WORD, size) + 1))]
+            before, shortest = BEFORE_FAULT, 2
+            lasts = [*filter(self._ends_at, range(at + 1, min(at + MOST_LETTERS, size) + 1))]
         else:
             return
         for first in range(max(at - before, start + (start > 0)), at + 1) if lasts else ():
@@ -140,7 +140,7 @@ class _Search:
     def _score(self, start: int, end: int) -> float:
         """Of some pinyin, and of there being a Latin word on each side that has one."""
         if start == end:
-            return 0 if start else _FIRST_WORD
+            return 0 if start else FIRST_WORD
         if (start, end) not in self._scores:
             context = self.decoder.context
             around = Surroundings(

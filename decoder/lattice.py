@@ -6,7 +6,7 @@ readings along the graph, and takes the edges one by one.
 
 from typing import NamedTuple
 
-from ime.base.kernels import inline_kernel, wide
+from ime.base.kernels import inline_kernel, single, wide
 from ime.decoder.phrases import PhraseIndex, longer_phrase, root
 from ime.decoder.spelling_graph import (
     COMPLETION,
@@ -73,13 +73,13 @@ def next_reading(
         node, place, penalty = work.stack[top].node, work.stack[top].place, work.stack[top].penalty
         if place == end:
             work.reach[start] = max(work.reach[start], end)
-            return top, node, penalty + 0.0
+            return top, node, penalty
         for after in range(place + 1, min(place + LONGEST_ARC, end) + 1):
             if work.arcs[after] >> (after - place) & 1:
                 top = _push(
                     tables, lattice, work, source, node, place > start, place, after, penalty, top
                 )
-    return 0, -1, 0.0
+    return 0, -1, single(0)
 
 
 @inline_kernel

@@ -7,7 +7,7 @@ their true order, and takes one step for each word that they do not share (Soong
 import numpy as np
 
 from ime.base.arrays import Floats, Ints
-from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import EOS
 from ime.decoder.arcs import move, replace_worst
 from ime.decoder.transitions import longer_hash
@@ -49,7 +49,7 @@ def best_strings(model: PlainTuple, arrays: PlainTuple, first: int, last: int, n
         detour = total - scores[arc] + scores[sibling] if sibling >= 0 else -np.inf
         if detour > scores[heap]:
             work.state[0] = sibling
-            replace_worst(rows, scores, heap, room, detour, prefix, work.state)
+            replace_worst(rows, scores, heap, room, single(detour), prefix, work.state)
         tag = longer_hash(tables, work, prefix, wide(rows[arc, LAST_WORD]))
         rival = rows[onward, _VISITS]
         while rival >= 0 and rows[rival, TAG] != tag:

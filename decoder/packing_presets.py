@@ -8,11 +8,13 @@ from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.repair.missing_characters import with_characters
 
+USUAL_ROOM, TIGHT_ROOM = 14, 8  # hypotheses for each syllable of the longest input
 _TIGHT_BUDGET = 500_000  # Under this, room for long inputs is worth less than its n-grams
 
 
 def small_search(order: int, budget: float = math.inf) -> SearchLimits:
-    return plan_search(order, beam=6.0, states=24, fewest=8 if budget < _TIGHT_BUDGET else 16)
+    fewest = TIGHT_ROOM if budget < _TIGHT_BUDGET else USUAL_ROOM
+    return plan_search(order, beam=5.5, states=24, fewest=fewest)
 
 
 def pack_small(model: BackoffModel) -> PackedModel:

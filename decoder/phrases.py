@@ -60,7 +60,7 @@ class Phrases:
         self.index = PhraseIndex(np.zeros((0, _COLUMNS), np.int16), np.zeros(0, PHRASE), 1)
 
     def add(self, model: PackedModel, phrases: Iterable[Phrase], now: int = 1) -> None:
-        """A phrase that is there already then has two rows, and the likelier counts."""
+        """None of them may be there already."""
         number = cache(model.syllable_number)
         new = [p for p in phrases if min(map(number, p.pinyin.split())) >= 0]
         starts = run_starts(np.array([len(phrase.text) for phrase in new], np.int64))
@@ -76,6 +76,15 @@ class Phrases:
         order = readings.astype(">i2").view(f"S{2 * _COLUMNS}").ravel().argsort(kind="stable")
         rows = np.concatenate([self.index.rows, rows])
         self.index = PhraseIndex(readings.take(order, axis=0), rows.take(order), now)
+
+    def update(self, model: PackedModel, phrases: Iterable[Phrase], now: int) -> None:
+        """Add some, of which any that are there already keep their rows."""
+        rows, new = self.index.rows, {phrase[:2]: phrase for phrase in phrases}
+        for entry, old in enumerate(self.entries):
+            if phrase := new.pop(old[:2], None):
+                row = rows[np.argmax(rows["entry"] == entry)]
+                row["log_weight"], row["time"], row["listed"] = phrase[2:]
+        self.add(model, new.values(), now)
 
     def cap_known_words(self, most: float) -> None:
         """Scale the phrases that are words of the model down to a probability, all together."""

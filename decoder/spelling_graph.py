@@ -18,17 +18,17 @@ from ime.decoder.keyboard import DIGITS, ING, Keyboard, neighbours
 # A code has a digit for each letter, the first highest, so those that start alike are one range.
 SPELLING = np.dtype([("code", "<i4"), ("syllable", "<i2"), ("penalty", "i1"), ("whole", "?")])
 
-_LONGEST = len("zhuang")
-LONGEST_ARC = _LONGEST + 1
+LONGEST_SYLLABLE = len("zhuang")
+LONGEST_ARC = LONGEST_SYLLABLE + 1
 _BASE = 1 + 26 + len(DIGITS)
-_PLACE_VALUES = _BASE ** np.arange(_LONGEST, dtype=np.int64)[::-1]
+PLACE_VALUES = _BASE ** np.arange(LONGEST_SYLLABLE, dtype=np.int64)[::-1]
 
 NOWHERE, AT_CHUNK_ENDS, ANYWHERE = range(3)
 COMPLETION = -1
 
 _NEWLINE, _SPACE, _APOSTROPHE, _A, _Z = b"\n 'az"
 _AFTER_Z = {ord(key): _Z + place for place, key in enumerate(DIGITS, 1)} | {ord(ING): _Z + 1}
-_VOWELS = sum(1 << key - _A for key in {*b"aeiouv", *_AFTER_Z.values()})  # or what may be one
+VOWELS = sum(1 << key - _A for key in {*b"aeiouv", *_AFTER_Z.values()})  # or what may be one
 _NEIGHBOURS = np.array([list(neighbours(chr(_A + i)).ljust(6, "`").encode()) for i in range(27)])
 _SLIPS_OF_A_KEY = 7  # a neighbour for it, or a swap with the next
 _NO_PATH = 1 << 30
@@ -80,7 +80,9 @@ def plain_end(lines: bytes, start: int) -> int:
 def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
     def code(keys: str) -> int:
         letters = enumerate(encode(keys)[:-1], 1)
-        return sum((key - _A + 1) * int(_BASE ** (_LONGEST - place)) for place, key in letters)
+        return sum(
+            (key - _A + 1) * int(_BASE ** (LONGEST_SYLLABLE - place)) for place, key in letters
+        )
 
     rows = (
         (code(keys), index, penalty, whole)
@@ -124,14 +126,14 @@ def matches(
             key = _NEIGHBOURS[key - _A, kind] if kind < _SLIPS_OF_A_KEY - 1 else _A - 1
             if key < _A:
                 return 0, 0, 0.0
-        code += (key - _A + 1) * _PLACE_VALUES[index]
+        code += (key - _A + 1) * PLACE_VALUES[index]
     low = high = _first_row(rules, code)
     while high < len(rules.table) and rules.table[high].code == code:
         high += 1
     # One digit of a phone stands for its consonants too, though it spells a, e or o.
     lone = letters == 1 and keys[start] > _Z
     lone |= letters == 1 and rules.partial == ANYWHERE and _follows_an_initial(keys, start)
-    beyond = code + _PLACE_VALUES[letters - 1]
+    beyond = code + PLACE_VALUES[letters - 1]
     if low < high and rules.table[low].whole and not lone:
         if slip == COMPLETION:
             return high, _first_row(rules, beyond), rules.completion_penalty
@@ -162,7 +164,7 @@ def _bare(keys: bytes, start: int, end: int) -> int:
     """The number of an arc's letters if none is a vowel, and otherwise 0."""
     letters = 0
     for place in range(start, end - (keys[end - 1] < _A)):
-        if _VOWELS >> keys[place] - _A & 1:
+        if VOWELS >> keys[place] - _A & 1:
             return 0
         letters += 1
     return letters
@@ -217,7 +219,7 @@ def _cheapest_splits(
         if end < len(keys) and keys[end] < _A:
             continue
         letters_end = end - (keys[end - 1] < _A)
-        for start in range(letters_end - 1, max(letters_end - _LONGEST, 0) - 1, -1):
+        for start in range(letters_end - 1, max(letters_end - LONGEST_SYLLABLE, 0) - 1, -1):
             if keys[start] < _A:
                 break
             if costs[start] <= min(costs[end], _NO_PATH - 1):

@@ -24,7 +24,8 @@ _RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?:[^\\S\\r\\n]++{_CHUNK})*+")
 _OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # then one beside a space is no separator
 PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
 # Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn.
-_CODE = r"[\d@#$%&*+=/\\_~^|<>`]"
+CODE_SIGNS = "0123456789@#$%&*+=/\\_~^|<>`"
+_CODE = f"[\\d{re.escape(CODE_SIGNS)}]"
 _GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
 _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")

@@ -6,12 +6,10 @@ every context in the state, and the lift of every n-gram that is stored.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import EOS
 from ime.decoder.arcs import offer_arc
-from ime.decoder.beam import ARCS, BY_TEXT, BY_WORD, Beam, offer
+from ime.decoder.beam import ARCS, BY_TEXT, BY_WORD, ZERO, Beam, offer
 from ime.decoder.workspace import (
     BASE,
     INDEX,
@@ -44,9 +42,8 @@ from ime.lm.packing.layout import (
 
 _HASH_FACTOR = 0x01000193  # FNV's prime
 _LABEL_BITS = 4
-# A word that needs more than these to enter the beam is not tried.
-_USUAL_AFFINITY = 1.0
-_OTHER_READINGS_LIFT = 0.5  # of the beam's width. They are many, and seldom meant
+# Of the beam's width. Words that need more than this beside their unigram are not tried.
+USUAL_LIFT = single(0.5)
 
 
 class Edge(NamedTuple):
@@ -87,20 +84,34 @@ def cross(
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
     low, high = homophones(tables, node)
     if low < high:
-        beam = extend(tables, work, beam, Edge(place, low, high, penalty, node, wide(-1), np.inf))
-    first, last = span(work.hypothesis_ends, place)
-    base, best = node * tables.vocabulary, max(work.scores[first], work.scores[last - 1])
+        beam = _cross_words(tables, work, beam, place, low, high, penalty, node)
+    base = node * tables.vocabulary
     index, key = seek(words, others, base)
-    lift = _OTHER_READINGS_LIFT * beam.width
     while key < base + tables.vocabulary:
         word, bonus = key - base, penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
-        most = bonus + value(words, tables.lexicon[UNIGRAMS], word) + lift
-        if best + most > beam.floor:
-            edge = Edge(place, word, word + 1, bonus, node, wide(-1), most)
-            beam = extend(tables, work, beam, edge)
+        beam = _cross_words(tables, work, beam, place, word, word + 1, bonus, node)
         index += 1
         key = key_after(words, others, index, key)
     return beam
+
+
+@inline_kernel
+def _cross_words(
+    tables: PackedTables,
+    work: SearchArrays,
+    beam: Beam,
+    place: int,
+    low: int,
+    high: int,
+    bonus: float,
+    node: int,
+) -> Beam:
+    """By some homophones, if a usual lift would bring the likeliest into the beam."""
+    first, last = span(work.hypothesis_ends, place)
+    most = bonus + value(tables.words, tables.lexicon[UNIGRAMS], low) + USUAL_LIFT * beam.width
+    if max(work.scores[first], work.scores[last - 1]) + most <= beam.floor:
+        return beam
+    return extend(tables, work, beam, Edge(place, low, high, bonus, node, wide(-1), most))
 
 
 @lean_kernel
@@ -108,12 +119,10 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
     """Extend each hypothesis at the edge's place by its words.
 
     One seek an order finds the words stored after its state. Unigrams fall along the range, so
-    after the first that is too far under the floor, only stored words are tried.
+    from the first that is under the floor, only stored words are tried.
     """
     words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
-    slack = _USUAL_AFFINITY if lexicon[AFFINITIES].size > 1 else 0.0
     first, last = span(work.hypothesis_ends, edge.place)
-    low, high = edge.low, edge.high
     for previous in range(first, last):
         if work.scores[previous] + edge.most <= beam.floor:
             continue
@@ -122,12 +131,13 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
         start = work.scores[previous] + edge.bonus
         before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
         before <<= lexicon[CLASS_AFTER].width
-        _open_cursors(tables, work, previous, low, high)
-        word, unstored = low, True
-        while word < high:
+        word, stored = edge.low, _open_cursors(tables, work, previous, edge.low, edge.high)
+        while word < edge.high:
             score = start + value(words, lexicon[UNIGRAMS], word)
-            unstored &= score + slack > beam.floor
-            for level in range(len(cursors)):
+            if word < stored and score <= beam.floor:
+                word = stored
+                continue
+            for level in range(len(cursors) if word == stored else 0):
                 if cursors[level, NEXT_WORD] == word:
                     lifts = tables.tiers[cursors[level, TIER], LIFTS]
                     score += value(words, lifts, cursors[level, INDEX])
@@ -143,7 +153,9 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
                     hashed = beam.keeps == BY_TEXT
                     tag = longer_hash(tables, work, previous, word) if hashed else edge.origin
                     beam = offer(work, beam, score, previous, tag)
-            word = _advance(tables, work, word, word + 1 if unstored else high)
+            if word == stored:
+                stored = _pass_word(tables, work, word, edge.high)
+            word += 1
     return beam
 
 
@@ -167,7 +179,7 @@ def cut_off(tables: PackedTables, work: SearchArrays, beam: Beam, place: int, cu
 @inline_kernel
 def _backoff(tables: PackedTables, work: SearchArrays, index: int) -> float:
     """What `settle` charged a hypothesis."""
-    total = 0.0
+    total = ZERO
     for level in range(len(tables.orders)):
         context = wide(work.hypotheses[index, STATE + level])
         if context >= 0:
@@ -179,8 +191,12 @@ def _backoff(tables: PackedTables, work: SearchArrays, index: int) -> float:
 @inline_kernel
 def _open_cursors(
     tables: PackedTables, work: SearchArrays, previous: int, low: int, high: int
-) -> None:
-    """Point a cursor of each order at the first word from `low` that follows a state."""
+) -> int:
+    """Point a cursor of each order at the first word from `low` that follows a state.
+
+    Gives the least of those, or else `high`.
+    """
+    least = high
     for level in range(len(work.cursors)):
         cursor, context = work.cursors[level], work.hypotheses[previous, STATE + level]
         cursor[NEXT_WORD] = high
@@ -189,11 +205,12 @@ def _open_cursors(
             base = (context >> _LABEL_BITS) * tables.vocabulary
             index, key = seek(tables.words, tables.tiers[tier, KEYS], base + low)
             cursor[TIER], cursor[BASE], cursor[INDEX] = tier, base, index
-            cursor[NEXT_WORD] = key - base
+            cursor[NEXT_WORD], least = key - base, min(least, key - base)
+    return least
 
 
 @inline_kernel
-def _advance(tables: PackedTables, work: SearchArrays, word: int, following: int) -> int:
+def _pass_word(tables: PackedTables, work: SearchArrays, word: int, following: int) -> int:
     """Move the cursors past a word. Gives the next word that any is at, or else `following`."""
     for level in range(len(work.cursors)):
         cursor = work.cursors[level]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ime.base.arrays import Ints
-from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.decoder.arcs import close_arcs
-from ime.decoder.beam import ARCS, BY_ORIGIN, BY_WORD, Beam, close, rank
+from ime.decoder.beam import ARCS, BY_ORIGIN, BY_WORD, ENDLESS, ZERO, Beam, close, rank
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import phrases_at
 from ime.decoder.spelling_graph import LONGEST_ARC
@@ -31,7 +31,7 @@ def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, k
     rows[0, STATE], work.scores[0], work.hypothesis_ends[0], work.reach[0] = BOS, 0, 1, 0
     for word in context:
         settle(tables, work, wide(0), wide(1))
-        beam = Beam(wide(1), wide(1), wide(2), -np.inf, np.inf, wide(1), BY_ORIGIN)
+        beam = Beam(wide(1), wide(1), wide(2), -ENDLESS, ENDLESS, wide(1), BY_ORIGIN)
         close(work, extend(tables, work, beam, _words(wide(0), word, word + 1)))
         for field in range(STATE, rows.shape[1]):
             rows[0, field] = rows[1, field]
@@ -91,8 +91,9 @@ def search(
     first = wide(ends[length])
     count = max(min(most, room - first), 1) if keeps == ARCS else n
     beam = _open(work, first, first + count, width, n, keeps)
-    ending = Edge(length, after, after + 1, np.log1p(-np.exp(cut)), wide(0), wide(EOS), np.inf)
-    beam = cut_off(tables, work, extend(tables, work, beam, ending), length, cut)
+    uncut = single(np.log1p(-np.exp(cut)))
+    ending = Edge(length, after, after + 1, uncut, wide(0), wide(EOS), ENDLESS)
+    beam = cut_off(tables, work, extend(tables, work, beam, ending), length, single(cut))
     ends[length + 1] = close_arcs(work, beam) if keeps == ARCS else close(work, beam)
     return True
 
@@ -106,7 +107,7 @@ def first_words(
     They take the last `count` hypotheses of the workspace, up to the one returned, best first.
     """
     first, start = len(work.scores) - count, wide(0)
-    beam = Beam(first, first, first + count, -np.inf, np.inf, count, BY_WORD)
+    beam = Beam(first, first, first + count, -ENDLESS, ENDLESS, count, BY_WORD)
     if end:
         return rank(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
     # Those stored after the context, and then the characters, which are most of the common rest.
@@ -114,8 +115,9 @@ def first_words(
     beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
     for syllable in range(tables.syllables):
         low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
-        if low < high:
-            beam = extend(tables, work, beam, _words(start, low, high))
+        if low < high:  # the stored ones are in, so no lift is needed
+            most = value(tables.words, tables.lexicon[UNIGRAMS], low)
+            beam = extend(tables, work, beam, Edge(start, low, high, ZERO, start, wide(-1), most))
     return rank(work, beam)
 
 
@@ -147,9 +149,13 @@ def _cross_all(
                     if phrase.listed >= listed:
                         # Its own probability stands for the unigram, and context adds to that.
                         word, origin = wide(phrase.first), ~(2 * row + source)
-                        bonus = penalty + phrase.log_weight - np.log(index.now - phrase.time)
+                        bonus = penalty + single(
+                            phrase.log_weight - np.log(index.now - phrase.time)
+                        )
                         bonus -= value(tables.words, tables.lexicon[UNIGRAMS], word)
-                        edge = Edge(start, word, word + 1, bonus, origin, wide(phrase.last), np.inf)
+                        edge = Edge(
+                            start, word, word + 1, bonus, origin, wide(phrase.last), ENDLESS
+                        )
                         beam = extend(tables, work, beam, edge)
     work.open_readings[start] = only
     return beam
@@ -159,13 +165,13 @@ def _cross_all(
 def _open(work: SearchArrays, first: int, limit: int, width: float, n: int, keeps: int) -> Beam:
     if keeps == ARCS:
         work.scores[first:limit] = -np.inf
-    return Beam(first, first, limit, -np.inf, width, n, keeps)
+    return Beam(first, first, limit, -ENDLESS, single(width), n, keeps)
 
 
 @inline_kernel
 def _words(place: int, low: int, high: int) -> Edge:
     """An edge that takes no keys."""
-    return Edge(place, low, high, 0.0, wide(0), wide(-1), np.inf)
+    return Edge(place, low, high, ZERO, wide(0), wide(-1), ENDLESS)
 
 
 @inline_kernel

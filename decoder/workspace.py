@@ -26,10 +26,10 @@ LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where it
 # The fields of a cursor, which walks the successors of one context.
 TIER, BASE, INDEX, NEXT_WORD = range(4)
 
-_STEPS = 256
+STEPS = 256
 _HEADS = 128
-_FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
-_USUAL_SPELLINGS = 502  # any more take the room of hypotheses
+FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
+USUAL_SPELLINGS = 502  # any more take the room of hypotheses
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results or
 # a session's words. Their peak varies with the state of the interpreter's free lists.
 _OBJECT_BYTES = 42_400
@@ -78,7 +78,7 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
         reach=np.zeros(places, np.int32),
         hypothesis_ends=np.zeros(places, np.int32),
         kept=np.zeros(1, np.int32),
-        stack=np.zeros(_STEPS * scale, STEP),
+        stack=np.zeros(STEPS * scale, STEP),
         scores=np.zeros(hypotheses * scale, np.float32),
         hypotheses=np.zeros((hypotheses * scale, STATE + state), np.int32),
         heads=np.full(_HEADS * scale, -1, np.int32),
@@ -91,19 +91,22 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
 
 def plan_search(order: int, beam: float, states: int, fewest: int | None = None) -> SearchLimits:
     """A search that keeps `states` hypotheses at each place, or the `fewest` with 64 syllables."""
-    room = max((fewest or states) * SYLLABLES, _FEWEST_HYPOTHESES)
-    return SearchLimits(beam, states, _bytes_for(order, room))
+    room = max((fewest or states) * SYLLABLES, FEWEST_HYPOTHESES)
+    fixed, each = bytes_by_hypothesis(order)
+    return SearchLimits(beam, states, fixed + each * room)
 
 
 def hypotheses_within(order: int, workspace_bytes: int, spellings: int) -> int:
     """How many hypotheses a model's workspace has room for, beside so many spellings."""
-    fixed, each = _bytes_for(order, 0), _bytes_for(order, 1) - _bytes_for(order, 0)
-    fixed += max(spellings - _USUAL_SPELLINGS, 0) * SPELLING.itemsize
-    return max((workspace_bytes - fixed) // each, _FEWEST_HYPOTHESES)
+    fixed, each = bytes_by_hypothesis(order)
+    fixed += max(spellings - USUAL_SPELLINGS, 0) * SPELLING.itemsize
+    return max((workspace_bytes - fixed) // each, FEWEST_HYPOTHESES)
 
 
-def _bytes_for(order: int, hypotheses: int) -> int:
-    return allocate(order, hypotheses).nbytes + _USUAL_SPELLINGS * SPELLING.itemsize + _OBJECT_BYTES
+def bytes_by_hypothesis(order: int) -> tuple[int, int]:
+    """The bytes of a workspace with no hypotheses, and those that each one adds."""
+    none, one = allocate(order, 0).nbytes, allocate(order, 1).nbytes
+    return none + USUAL_SPELLINGS * SPELLING.itemsize + _OBJECT_BYTES, one - none
 
 
 @inline_kernel

@@ -13,7 +13,7 @@ from toy import SENTENCES
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ["base", "data", "lm", "decoder", "eval", "ime"]
+FOLDERS = ["base", "data", "lm", "decoder", "eval", "runtime", "ime"]
 
 
 def call(*command, **options):

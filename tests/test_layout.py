@@ -16,6 +16,7 @@ LAYERS = [
     "ime/experiments",
     "ime/input",
     "ime/models",
+    "runtime",
     "eval/reports",
     "eval",
     "decoder",

@@ -1,6 +1,6 @@
 """Our speed and memory, as ratios to other programs in the same run.
 
-usage: python -m benchmarks.cli.speed DATA WORK [convert|start|train|score|prune]...
+usage: python -m benchmarks.cli.speed DATA WORK [convert|models|start|train|score|prune]...
 
 DATA is laid out as docs/results.md describes. WORK keeps the peers, which DATA/peers/build.sh
 builds if they are not there, and some gigabytes of texts and models.
@@ -17,8 +17,11 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.support.processes import IME, TEXTS, made, run
+from ime.data.shipped_model import SHIPPED_MODEL
+from ime.runtime.toolchain import compile_convert
 
 ENGINES = "googlepinyin", "libime", "libpinyin", "sunpinyin"
+GOOGLE_SYLLABLES, GOOGLE_KEYS = 9, 39  # the most that it takes at once
 ROUNDS, LONG_ROUNDS = 7, 3
 REPEATS = 5  # of the test set, so that our start-up's noise is small beside our work
 KNESER_NEY = "--segmented", "--smoothing", "kneser-ney"
@@ -51,30 +54,49 @@ class Bench:
         self.work.mkdir(parents=True, exist_ok=True)
 
     def convert(self):
+        """Google Pinyin's driver searches a longer line several times, so those are left out."""
         test = self.data / "testsets/balanced-test.tsv"
         lines = [line.split("\t")[0] + "\n" for line in test.read_text("utf-8").splitlines()]
+        lines = [n for n in lines if len(n.split()) <= GOOGLE_SYLLABLES and len(n) <= GOOGLE_KEYS]
 
         def rate(command, lines, cores=1):
             syllables = len("".join(lines).split())
             return syllables / self._beyond_start(command, "".join(lines), lines[0], cores)
 
-        ours = *IME, "convert"
+        ours, runtime = (*IME, "convert"), compile_convert(self.work / "ime-convert")
         run(*ours, "nihao")
         peers = {name: program for name in ENGINES if (program := self._peer(name))}
         jobs = [lambda n=n: rate(ours, lines * REPEATS, n) for n in (1, 2)]
+        jobs.append(lambda: rate([runtime, SHIPPED_MODEL], lines * REPEATS))
         for name, program in peers.items():
             jobs.append(lambda p=program, n=name: rate([p], lines[:: 1 if n == ENGINES[0] else 20]))
-        one, two, *others = in_turn(ROUNDS, *jobs)
-        print(f"converting: {median(one):,.0f} syllables a second on one core")
-        for name, theirs in zip(peers, others, strict=True):
-            ratios = [a / b for a, b in zip(one, theirs, strict=True)]
-            show(f"  against {name}'s rate", ratios, "≥ 3" * (name == ENGINES[0]))
-        show("  two cores against one", [b / a for a, b in zip(one, two, strict=True)], "≥ 1.7")
+        one, two, in_c, *others = in_turn(ROUNDS, *jobs)
+        for title, rates in (("Python", one), ("ime-convert", in_c)):
+            print(f"{title}: {median(rates):,.0f} syllables a second on one core")
+            for name, theirs in zip(peers, others, strict=True):
+                ratios = [a / b for a, b in zip(rates, theirs, strict=True)]
+                show(f"  against {name}'s rate", ratios, "≥ 3" * (name == ENGINES[0]))
+        ratios = [b / a for a, b in zip(one, two, strict=True)]
+        show("Python's two cores against one", ratios, "≥ 1.7")
         beam, exact = (
             100 * json.loads(run(*IME, "eval", test, "--json", *more).output)["cer"]
             for more in ((), ("--exact",))
         )
         print(f"  CER {beam:.3f}, and {exact:.3f} by exact search; target within 0.05")
+
+    def models(self):
+        """The shipped model against each other one in WORK/models, on one core."""
+        test = (self.data / "testsets/balanced-test.tsv").read_text("utf-8").splitlines()
+        lines = [line.split("\t")[0] + "\n" for line in test] * REPEATS
+        others = sorted(self.work.glob("models/*.ime"))
+        commands = [(*IME, "convert", "-m", model) for model in (SHIPPED_MODEL, *others)]
+        for command in commands:
+            run(*command, "nihao")
+        jobs = (partial(self._beyond_start, c, "".join(lines), lines[0], 1) for c in commands)
+        ours, *theirs = in_turn(ROUNDS, *jobs)
+        for model, times in zip(others, theirs, strict=True):
+            ratios = [a / b for a, b in zip(ours, times, strict=True)]
+            show(f"our time against {model.name}'s", ratios)
 
     def start(self):
         ours = *IME, "convert", "nihao"

@@ -6,9 +6,10 @@ from unicodedata import normalize
 from ime.data.lexicon.han import ends_sentence
 
 NUMBER, LATIN, COMMA, STOP = CONTEXT_MARKS = "<num>", "<latin>", "，", "。"
+LONGEST_LATIN_WORD = 12
 
 _PIECE = re.compile(r"(\d++(?:[.,:]\d++)*+%?(?![a-z]))|([a-z\d]++)|((?:[^a-z\d ]++ *+)++)")
-_LATIN_WORD = re.compile("[a-z]{2,12}")
+_LATIN_WORD = re.compile(f"[a-z]{{2,{LONGEST_LATIN_WORD}}}")
 
 
 def is_latin_word(token: str) -> bool:

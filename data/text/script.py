@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from functools import cache, partial
 
-_MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、～￥", strict=True))
-_MARKS |= {"^": "……", "_": "——"}
-_QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
+CHINESE_MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、～￥", strict=True))
+CHINESE_MARKS |= {"^": "……", "_": "——"}
+QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
 
 REGIONS = {"tw": "Taiwan", "hk": "Hong Kong"}  # with standards of traditional script
 
@@ -19,18 +19,18 @@ ADDRESS = re.compile(  # of a site or a mailbox
 )
 _ANY_MARK = re.compile(
     f"{ADDRESS.pattern}|(?<=\\d),(?=\\d)|"
-    f"(?:(?<![ ])[ ]*+)?([{re.escape(''.join([*_MARKS, *_QUOTES]))}])[ ]*",
+    f"(?:(?<![ ])[ ]*+)?([{re.escape(''.join([*CHINESE_MARKS, *QUOTES]))}])[ ]*",
     re.ASCII,
 )
 
 
 def chinese_mark(key: str, before: str) -> str:
     """What a key writes after some text. Quotes open and close, and 3.5 and x.cn keep their dot."""
-    if key in _QUOTES:
-        opening, closing = _QUOTES[key]
+    if key in QUOTES:
+        opening, closing = QUOTES[key]
         return closing if _is_open(opening, closing, before) else opening
     latin = before[-1:].isascii() and before[-1:].isalnum()
-    return key if latin and key in ".:_" else _MARKS.get(key, key)
+    return key if latin and key in ".:_" else CHINESE_MARKS.get(key, key)
 
 
 def chinese_punctuation(text: str) -> str:
@@ -41,7 +41,7 @@ def chinese_punctuation(text: str) -> str:
         mark = found[1] and chinese_mark(found[1], before + plain)
         pieces.append(plain + (found[0] if mark == found[1] else mark))
         before += pieces[-1]
-        before = "".join(a for a, b in _QUOTES.values() if _is_open(a, b, before)) + before[-1]
+        before = "".join(a for a, b in QUOTES.values() if _is_open(a, b, before)) + before[-1]
     return "".join([*pieces, text[place:]])
 
 

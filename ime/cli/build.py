@@ -14,7 +14,7 @@ def build(
     *,
     output: options.ModelOut,
     budget: Annotated[
-        str, Option(metavar="SIZE", help="For the file and its workspace, from 256KB up.")
+        str, Option(metavar="SIZE", help="For the file and all that reads it, from 256KB up.")
     ] = defaults.BUDGET,
     dev: Annotated[
         list[Path] | None,

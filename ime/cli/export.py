@@ -14,20 +14,25 @@ def export(
     model: options.ModelArgument = None,
     *,
     output: Annotated[
-        Path, Option("--output", "-o", metavar="PATH", help="A file, or for libime a folder.")
+        Path,
+        Option("--output", "-o", metavar="PATH", help="A file; or for libime, c and web a folder."),
     ],
     to: Annotated[
         str | None,
-        Option(metavar="arpa|ime|libime|rime", help="With none, as the name says, or else arpa."),
+        Option(
+            metavar="arpa|c|ime|libime|rime|web", help="With none, as the name says, or else arpa."
+        ),
     ] = None,
 ) -> None:
-    """Write a model for another engine.
+    """Write a model for another engine, for a device or for the web.
 
     Example: ime export model.ime --to libime -o exported/
     """
+    from ime.models.export import IN_FOLDERS
+
     by_name = (form for end, form in _ENDINGS.items() if output.name.endswith(end))
     to = to or next(by_name, "arpa")
-    if model and to != "libime":
-        check_writable(output, inputs=[model])
+    if model:
+        check_writable(output / IN_FOLDERS.get(to, ""), inputs=[model])
     for path in ime.export(model, output, to=to):
         print(f"{path}: {path.stat().st_size:,} bytes")

@@ -246,7 +246,8 @@ class Editor:
             self._splice(left.rstrip("'") + "'", state.keys[len(left) :])
             return ""
         if self._is_letter(key):
-            full = self.commit() if len(state.keys) >= _MOST_KEYS else ""
+            held = len(state.keys) + sum(len(pick.keys) for pick in state.picks)
+            full = self.commit() if held >= _MOST_KEYS else ""
             self._splice(self.keys[: self._at] + key, self.keys[self._at :])
             return full
         if key in "\b\x7f":

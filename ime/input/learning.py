@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from ime.data.lexicon.lexicon import Lexicon
+from ime.decoder.keyboard import ING
 from ime.decoder.phrases import Phrase
 from ime.decoder.search_result import Candidate, Word
 from ime.lm.cache import Cache
@@ -16,8 +17,8 @@ MOST_BYTES = 512_000  # of its file
 # A phrase's probability is weight · count / (age + delay), with its age in words typed.
 # Tuned by `benchmarks.input.tune_typing`.
 WEIGHT, DELAY = 0.1, 300
-_LONGEST_PAIR = 8  # characters
-_CHOSEN_WORTH = 100  # times that of other phrases, when some must go
+LONGEST_PAIR = 8  # characters
+CHOSEN_WORTH = 100  # times that of other phrases, when some must go
 _ROW_BYTES = 32  # at most, beside its text
 
 PAIR, WORD, CHOSEN = range(3)  # the kinds of phrase. Pairs only help sentences, and are not listed
@@ -56,7 +57,7 @@ class LearntPhrases:
         text, pinyin = word[0], word[1] + " "
         pairs = [key for key in self.kinds if key[0].startswith(text) and key[1].startswith(pinyin)]
         pairs = [key for key in pairs if self.kinds[key] == PAIR and self.cache.times[key] > 1]
-        pairs.sort(key=self._worth, reverse=True)
+        pairs.sort(key=lambda key: (-self._worth(key), key[1]))
         rests = ((key[0].removeprefix(text), key[1].removeprefix(pinyin)) for key in pairs)
         return [rest for rest in rests if rest in self.kinds]
 
@@ -64,7 +65,7 @@ class LearntPhrases:
         """From one commit, after some words. Returns the phrases that changed."""
         words = [word for pick in picks for word in pick.candidate.each()]
         pairs = map(_joined, pairwise([*before[-1:], *words]))
-        kinds = {key: PAIR for key in pairs if len(key[0]) <= _LONGEST_PAIR}
+        kinds = {key: PAIR for key in pairs if len(key[0]) <= LONGEST_PAIR}
         for key in words:
             kinds[key] = self.kinds.get(key, WORD)
         kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
@@ -114,7 +115,7 @@ class LearntPhrases:
         return cls(cache, kinds, favourites)
 
     def _worth(self, key: Word) -> float:
-        return self.cache.rate(key, DELAY) * (_CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
+        return self.cache.rate(key, DELAY) * (CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
 
     def _keep(self, kept: list[Word]) -> bool:
         before, self.kinds = len(self.kinds), {key: self.kinds[key] for key in kept}
@@ -148,7 +149,7 @@ def _joined(words: Sequence[Word]) -> Word:
 
 
 def letters(keys: str) -> str:
-    return keys.replace("'", "").replace(" ", "")
+    return keys.replace("'", "").replace(" ", "").replace(ING, ";").lower()
 
 
 def _bytes(key: Word) -> int:

@@ -15,8 +15,8 @@ from ime.decoder.stretches import Stretch
 from ime.decoder.surroundings import Surroundings
 from ime.input.converter import Converter
 
-_MOST_PREDICTIONS = 45
-_OWN_PREDICTIONS = 3
+MOST_LISTED, MOST_PREDICTIONS = 1000, 45
+OWN_PREDICTIONS = 3
 
 _BEFORE_CAPITALS = re.compile("[^A-Z]*")
 UNSPELT = re.compile(f"[{DIGITS}]+")  # on nine keys
@@ -89,7 +89,7 @@ class Menu:
 
     def _turn_to(self, page: int) -> None:
         size, end = self._size, (page + 1) * self._size
-        wanted = end + 1 if self._typed else min(end + 1, _MOST_PREDICTIONS)
+        wanted = min(end + 1, MOST_LISTED if self._typed else MOST_PREDICTIONS)
         with closing(self._choices(wanted)) as choices:
             found = [*islice(choices, min(page * size, wanted), wanted)]
         self.page, self.choices, self.has_next_page = page, found[:size], len(found) > size
@@ -121,7 +121,7 @@ class Menu:
             keys = keys[: _pinyin_end(mixed[0])]
         elif keys != keys.lower() and not self._spells(keys.lower()):
             keys = _BEFORE_CAPITALS.findall(keys)[0]
-        keys = keys.lower().rstrip("'")
+        keys = keys.partition(";")[0].lower().rstrip("'")  # an edit may leave one astray
         while keys and not self._spells(keys):
             keys = keys[:-1].rstrip("'")
         return keys
@@ -157,7 +157,7 @@ class Menu:
 
     def _followers(self) -> Iterator[Candidate]:
         store, last = self._converter.store, self._last
-        for word in store.learnt.followers(last)[:_OWN_PREDICTIONS] if store and last else ():
+        for word in store.learnt.followers(last)[:OWN_PREDICTIONS] if store and last else ():
             yield Candidate.of(word, 0)
 
 

@@ -20,8 +20,6 @@ from ime.lm.packing.layout import PackedModel
 
 M = TypeVar("M", bound=Callable[..., Any])
 
-_SPARE_ROWS = 2000
-
 
 def _locked(method: M) -> M:
     @wraps(method)
@@ -81,10 +79,10 @@ class UserStore:
         changed = self._change(partial(LearntPhrases.learn, picks=picks, before=before))
         trimmed = learnt.trim()
         for model, phrases in list(self._learnt_indexes.items()):
-            if trimmed or len(phrases.entries) > 2 * len(learnt.kinds) + _SPARE_ROWS:
+            if trimmed:
                 del self._learnt_indexes[model]
             else:
-                phrases.add(model, map(learnt.phrase, changed), learnt.now)
+                phrases.update(model, map(learnt.phrase, changed), learnt.now)
 
     def indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
         if model not in self._learnt_indexes:
@@ -94,7 +92,7 @@ class UserStore:
 
     @_locked
     def shortcuts(self, model: PackedModel, keys: str) -> Sequence[str]:
-        return self._dictionary_index(model).shortcuts.get(letters(keys).lower(), ())
+        return self._dictionary_index(model).shortcuts.get(letters(keys), ())
 
     def _dictionary_index(self, model: PackedModel) -> DictionaryIndex:
         if model not in self._dictionary_indexes:

@@ -9,16 +9,23 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ime.base.container import read_container
 from ime.base.errors import ImeError, choose, log
 from ime.base.files import StrPath, check_writable, replacing, write_text
 from ime.base.progress import stage
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
+from ime.data.shipped_model import LICENCE, SHIPPED_MODELS
+from ime.decoder.device_memory import LARGEST_FILE
 from ime.lm.files.arpa_writer import write_arpa
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.model import BackoffModel
+from ime.lm.packing.layout import PackedModel
 from ime.models.model import Model, forms_of
 from ime.models.model_forms import ModelForms
+from ime.runtime.exports import export_c, export_web
+
+IN_FOLDERS = {"libime": "zh_CN.arpa", "c": "model.c", "web": "model.ime"}  # and a file of each
 
 _RIME_TOTAL = 1e8  # of all words' weights
 _LIBIME_ORDER = 3
@@ -31,9 +38,12 @@ _LIBIME_TOOLS = {  # by the file that each makes: its command, and the files tha
 
 
 def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") -> list[Path]:
-    """Write a model for another engine, and give the files. For libime, `output` is a folder."""
+    """Write a model for another engine, for a device or for the web, and give the files.
+
+    For libime, c and web, `output` is a folder.
+    """
     write = choose("format", to, _FORMATS)
-    check_writable(Path(output, "zh_CN.arpa") if to == "libime" else output)
+    check_writable(Path(output, IN_FOLDERS.get(to, "")))
     return write(forms_of(model), Path(output))
 
 
@@ -45,6 +55,36 @@ def _arpa(source: ModelForms, path: Path) -> list[Path]:
 def _ime(source: ModelForms, path: Path) -> list[Path]:
     source.container.save(path)
     return [path]
+
+
+def _c(source: ModelForms, folder: Path) -> list[Path]:
+    return [*export_c(_for_runtime(source), folder), *_licence(source, folder)]
+
+
+def _web(source: ModelForms, folder: Path) -> list[Path]:
+    return [*export_web(_for_runtime(source), folder), *_licence(source, folder)]
+
+
+def _for_runtime(source: ModelForms) -> PackedModel:
+    model = source.require_backoff()
+    if not isinstance(model, PackedModel) or model.container.file_bytes > LARGEST_FILE:
+        raise ImeError(
+            f"the runtime reads a packed model of up to {LARGEST_FILE // 10**6}MB; "
+            "make one with `ime prune --budget 2MB` or `ime build`"
+        )
+    if not model.syllables:
+        raise ImeError("this model has no Chinese words; export it as ARPA")
+    return model
+
+
+def _licence(source: ModelForms, folder: Path) -> list[Path]:
+    """A shipped model's licence must stay with it."""
+    if source.container.checksum not in {
+        read_container(p).checksum for p in SHIPPED_MODELS.values()
+    }:
+        return []
+    write_text(folder / LICENCE.name, LICENCE.read_text("utf-8"))
+    return [folder / LICENCE.name]
 
 
 def _rime(source: ModelForms, path: Path) -> list[Path]:
@@ -117,7 +157,9 @@ def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
 
 _FORMATS: dict[str, Callable[[ModelForms, Path], list[Path]]] = {
     "arpa": _arpa,
+    "c": _c,
     "ime": _ime,
     "libime": _libime,
     "rime": _rime,
+    "web": _web,
 }

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ime.base.container import read_container
 from ime.base.files import StrPath
 from ime.data.shipped_model import shipped_model
+from ime.decoder.device_memory import CODE_BYTES, ram_bytes
 from ime.lm.files.arpa_writer import is_arpa, write_arpa
 from ime.lm.files.ime_file import AnyModel, read_model
 from ime.lm.model import BackoffModel
@@ -57,6 +58,14 @@ class Model:
     def workspace_bytes(self) -> int:
         """What decoding holds beside the file. For an unpacked model, that includes its tables."""
         return self._forms.workspace_bytes
+
+    @property
+    def device_bytes(self) -> int | None:
+        """Its file, and the C runtime's code and RAM on a Cortex-M4. None if it is not packed."""
+        model = self._forms.given
+        if not isinstance(model, PackedModel):
+            return None
+        return self.file_bytes + CODE_BYTES + ram_bytes(model)
 
     @property
     def recipe(self) -> dict[str, Any]:

@@ -26,9 +26,9 @@ from ime.lm.trie import MAX_ORDER
 
 SYLLABLE = "[a-z]{1,6}"
 MOST_LOG = 1000.0  # of any value, either way
+MOST_SYLLABLES, MOST_STATES, MOST_WORKSPACE = 1000, 1024, 1 << 24
 
-_SYLLABLES = re.compile(f"({SYLLABLE}( {SYLLABLE}){{0,999}}+)?")
-_MOST_STATES, _MOST_WORKSPACE = 1024, 1 << 24
+_SYLLABLES = re.compile(f"({SYLLABLE}( {SYLLABLE}){{0,{MOST_SYLLABLES - 1}}}+)?")
 _MOST_FREE_ITEMS = 1 << 23  # in a column that is no bits wide
 _MARKS, _LONGEST, _NEWLINE = len(MARKS), Lexicon.LONGEST_WORD, ord("\n")
 
@@ -42,8 +42,8 @@ def is_sound(model: PackedModel) -> bool:
         and isinstance(header["recipe"], dict)
         and _SYLLABLES.fullmatch(header["syllables"]) is not None
         and type(states) is type(workspace) is int
-        and (0 < beam <= MOST_LOG and 0 < states <= _MOST_STATES)
-        and 0 < workspace <= _MOST_WORKSPACE
+        and (0 < beam <= MOST_LOG and 0 < states <= MOST_STATES)
+        and 0 < workspace <= MOST_WORKSPACE
         and len(model.tables.orders) < MAX_ORDER
         and _is_sound(tuple(model.tables))
     )

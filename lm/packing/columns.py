@@ -21,7 +21,7 @@ from ime.base.bits import (
     trailing_zeros,
     window,
 )
-from ime.base.kernels import inline_kernel, kernel, wide
+from ime.base.kernels import inline_kernel, kernel, single, wide
 from ime.lm.packing.quantization import codebook, nearest
 
 # `data`, `table` and `highs` are places in the buffer, in words. The table holds a codebook,
@@ -115,10 +115,11 @@ def integer(words: Ints, column: Column, index: int) -> int:
 
 @inline_kernel
 def value(words: Ints, column: Column, index: int) -> float:
+    """In single precision."""
     code = integer(words, column, index)
     if column.table_width:
         code = field(words, column.table, FLOAT_BITS, code)
-    return np.float64(np.uint32(code).view(np.float32))
+    return single(np.uint32(code).view(np.float32))
 
 
 @inline_kernel
@@ -139,12 +140,31 @@ def label_rank(words: Ints, column: Column, index: int) -> tuple[int, int]:
 
 @inline_kernel
 def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
-    """The index and value of the first key that is at least `key`.
+    """The index and value of the first key that is at least `key`."""
+    low, high = _bucket_keys(words, column, key >> column.width)
+    low = _first_with_low_bits(words, column, low, high, key & (1 << column.width) - 1)
+    return low, key_after(words, column, low, key)
+
+
+@inline_kernel
+def equal_keys(words: Ints, column: Column, key: int) -> tuple[int, int]:
+    """The range of indexes whose key is this one."""
+    low, high = _bucket_keys(words, column, key >> column.width)
+    if column.width:
+        low_bits = key & (1 << column.width) - 1
+        low = _first_with_low_bits(words, column, low, high, low_bits)
+        high = _first_with_low_bits(words, column, low, high, low_bits + 1)
+    return low, high
+
+
+@inline_kernel
+def _bucket_keys(words: Ints, column: Column, bucket: int) -> tuple[int, int]:
+    """The range of keys with the same high bits.
 
     Key i has its low bits in field i, and sets the bit at (its high bits + i). So each bucket of
     equal high bits is a run of ones, which a zero ends.
     """
-    bucket, highs = key >> column.width, 64 * column.highs
+    highs = 64 * column.highs
     sample, zeros = bucket // SAMPLE_BUCKETS, bucket % SAMPLE_BUCKETS
     before = field(words, column.table, column.table_width, sample)
     position, near = highs + before + bucket - zeros, 8 * column.data + (before * column.width >> 3)
@@ -162,15 +182,18 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
         ones = trailing_zeros(~window(words, highs + bucket + high))
         high += ones
         if ones < WINDOW:
-            break
-    low_bits = key & ((1 << column.width) - 1)
+            return low, high
+
+
+@inline_kernel
+def _first_with_low_bits(words: Ints, column: Column, low: int, high: int, low_bits: int) -> int:
     while low < high:
         middle = (low + high) >> 1
         if integer(words, column, middle) < low_bits:
             low = middle + 1
         else:
             high = middle
-    return low, key_after(words, column, low, key)
+    return low
 
 
 @inline_kernel

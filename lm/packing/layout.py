@@ -11,7 +11,7 @@ from ime.base.arrays import Ints
 from ime.base.container import Container
 from ime.base.kernels import inline_kernel, lean_kernel
 from ime.lm.model import Provenance
-from ime.lm.packing.columns import COLUMN, integer, key_after, key_at, seek
+from ime.lm.packing.columns import COLUMN, equal_keys, integer, key_after, key_at, seek
 
 # The columns about words. A node is a reading: 0 is the empty one, and 1 + i has trie key i.
 (
@@ -151,8 +151,7 @@ def longer_reading(tables: PackedTables, node: int, syllable: int) -> int:
 @inline_kernel
 def homophones(tables: PackedTables, node: int) -> tuple[int, int]:
     """The range of words whose main reading this is."""
-    column = tables.lexicon[MAIN_NODES]
-    return seek(tables.words, column, node)[0], seek(tables.words, column, node + 1)[0]
+    return equal_keys(tables.words, tables.lexicon[MAIN_NODES], node)
 
 
 @lean_kernel

@@ -39,7 +39,8 @@ def test_a_build_fills_its_budget_and_records_its_choices(run, write, varied_tex
     done = run("build", varied_text, "--budget", "256KB", "--dev", dev, "-o", "m.ime")
     assert "a first design: CER" in done.stderr
     model = ime.Model.load(tmp_path / "m.ime")
-    assert 255_000 < model.file_bytes + model.workspace_bytes <= 256_000
+    assert 255_000 < model.device_bytes <= 256_000
+    assert model.file_bytes + model.workspace_bytes <= 256_000
     chosen = {"vocabulary", "classes", "order", "smoothing", "criterion", "bits"}
     assert chosen < set(model.recipe)
     assert (model.recipe["tuned_on"], model.recipe["budget"]) == ("dev.tsv", 256_000)

@@ -1,0 +1,86 @@
+"""A model with the runtime that reads it: as a folder of C, and as a web page."""
+
+import base64
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from jinja2 import Environment, FileSystemLoader
+
+from ime.base.files import replacing, write_text
+from ime.decoder.device_memory import WIDEST_KEYBOARD, history_bytes, session_bytes
+from ime.lm.packing.layout import PackedModel
+from ime.runtime.toolchain import FOLDER, WASM, compile_c
+
+_C_FILES = "ime.h", "CMakeLists.txt", "src/*", "examples/*.c", "examples/cortex-m4/*"
+_WORDS_IN_A_LINE = 8
+_MODEL_H = """\
+/* Written by `ime export --to c`. */
+#ifndef MODEL_H
+#define MODEL_H
+
+#include <stdint.h>
+
+/* The .ime file, for ime_open(). */
+extern const uint64_t model_file[{words}];
+
+/* Memory for ime_start(): with the default options, and with any. */
+#define MODEL_SESSION_BYTES {usual}
+#define MODEL_LARGEST_SESSION_BYTES {largest}
+/* Memory for ime_use_history(). */
+#define MODEL_HISTORY_BYTES {history}
+
+#endif
+"""
+
+
+def export_c(model: PackedModel, folder: Path) -> list[Path]:
+    sources = sorted(file for pattern in _C_FILES for file in FOLDER.glob(pattern))
+    texts = {str(file.relative_to(FOLDER)): file.read_text("utf-8") for file in sources}
+    words = np.frombuffer(_file_bytes(model), "<u8").tolist()
+    rows = (words[at : at + _WORDS_IN_A_LINE] for at in range(0, len(words), _WORDS_IN_A_LINE))
+    array = "".join(",".join(map(hex, row)) + ",\n" for row in rows)
+    texts["model.c"] = f'#include "model.h"\n\nconst uint64_t model_file[] = {{\n{array}}};\n'
+    usual = session_bytes(model)
+    largest = max(usual, session_bytes(model, WIDEST_KEYBOARD))
+    texts["model.h"] = _MODEL_H.format(
+        words=len(words), usual=usual, largest=largest, history=history_bytes(model)
+    )
+    for name, text in texts.items():
+        write_text(folder / name, text)
+    return [folder / name for name in texts]
+
+
+def export_web(model: PackedModel, folder: Path) -> list[Path]:
+    """The page holds all that it needs, since a browser lets a local page load no other file."""
+    module = (FOLDER / "web/ime.js").read_bytes()
+    files = {"ime.js": module, "ime.wasm": _wasm(), "model.ime": _file_bytes(model)}
+    pages = Environment(loader=FileSystemLoader(FOLDER / "web"), keep_trailing_newline=True)
+    script = (FOLDER / "web/page.js").read_text("utf-8")
+    files["index.html"] = (
+        pages.get_template("page.html")
+        .render(
+            script=module.decode() + re.sub(r"(?m)^import .*$", "", script),
+            wasm=base64.b64encode(files["ime.wasm"]).decode(),
+            model=base64.b64encode(files["model.ime"]).decode(),
+        )
+        .encode()
+    )
+    for name, content in files.items():
+        with replacing(folder / name) as file:
+            file.write(content)
+    return [folder / name for name in files]
+
+
+def _wasm() -> bytes:
+    functions = re.findall(r"(?m)^\w[\w *]*\b(ime_\w+)\(", (FOLDER / "ime.h").read_text("utf-8"))
+    flags = *WASM, *(f"-Wl,--export={name}" for name in functions)
+    with TemporaryDirectory() as scratch:
+        return compile_c([], flags, Path(scratch, "ime.wasm")).read_bytes()
+
+
+def _file_bytes(model: PackedModel) -> bytes:
+    with TemporaryDirectory() as scratch:
+        model.container.save(path := Path(scratch, "model.ime"))
+        return path.read_bytes()

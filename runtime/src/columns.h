@@ -1,0 +1,153 @@
+/* Reading the four kinds of packed column in place. The manual's page on formats describes them. */
+#ifndef IME_COLUMNS_H
+#define IME_COLUMNS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "tables.h"
+
+#if __STDC_HOSTED__
+#include <string.h>
+#else
+void *memcpy(void *to, const void *from, size_t size);
+void *memmove(void *to, const void *from, size_t size);
+void *memset(void *to, int byte, size_t size);
+int memcmp(const void *a, const void *b, size_t size);
+#endif
+
+#ifdef __GNUC__
+#define LOAD __builtin_memcpy /* one instruction, even in a freestanding build */
+#else
+#define LOAD memcpy
+#endif
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
+typedef uint32_t u32;
+typedef uint64_t u64;
+
+/* `data`, `table` and `highs` are places in the model's buffer, in words of 8 bytes. */
+typedef struct ime_column {
+    u32 size, first, width, table_width, table_size, data, table, highs;
+} column;
+
+/* The bits that a load of 8 bytes, or of 4, gives from any bit position. */
+enum { WINDOW = 56, WIDEST_FIELD = 25 };
+#define WINDOW_MASK (((u64)1 << WINDOW) - 1)
+
+static inline u32 ones_in_half(u32 bits) {
+#if defined(__POPCNT__) || defined(__aarch64__) || defined(__wasm__)
+    return (u32)__builtin_popcount(bits);
+#else
+    bits -= bits >> 1 & 0x55555555U;
+    bits = (bits & 0x33333333U) + (bits >> 2 & 0x33333333U);
+    return ((bits + (bits >> 4)) & 0x0F0F0F0FU) * 0x01010101U >> 24;
+#endif
+}
+
+static inline u32 count_ones(u64 bits) {
+#if defined(__POPCNT__) || defined(__aarch64__) || defined(__wasm__)
+    return (u32)__builtin_popcountll(bits);
+#else
+    return ones_in_half((u32)bits) + ones_in_half((u32)(bits >> 32));
+#endif
+}
+
+/* Of bits that are not all zero. */
+static inline u32 trailing_zeros(u64 bits) {
+#if defined(__GNUC__) && (defined(__LP64__) || defined(__wasm__))
+    return (u32)__builtin_ctzll(bits);
+#elif defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__i386__))
+    return (u32)((u32)bits ? __builtin_ctz((u32)bits) : 32 + __builtin_ctz((u32)(bits >> 32)));
+#else
+    return count_ones(~bits & (bits - 1));
+#endif
+}
+
+/* The position of the set bit that has `rank` set bits below it. */
+static inline u32 select_bit(u64 bits, u32 rank) {
+#if defined(__BMI2__) && defined(__x86_64__)
+    return trailing_zeros(__builtin_ia32_pdep_di((u64)1 << rank, bits));
+#else
+    u32 half = (u32)bits, position = 0, ones = ones_in_half(half);
+    if (ones <= rank) half = (u32)(bits >> 32), position = 32, rank -= ones;
+    ones = ones_in_half(half & 0xFFFF);
+    if (ones <= rank) half >>= 16, position += 16, rank -= ones;
+    for (; rank; rank--) half &= half - 1;
+    return position + trailing_zeros(half);
+#endif
+}
+
+static inline u32 load_u32(const uint8_t *bytes) {
+    u32 loaded;
+    LOAD(&loaded, bytes, sizeof loaded);
+    return loaded;
+}
+
+static inline u64 window(const uint8_t *words, u32 bit) {
+    u64 loaded;
+    LOAD(&loaded, words + (bit >> 3), sizeof loaded);
+    return loaded >> (bit & 7) & WINDOW_MASK;
+}
+
+static inline u32 field(const uint8_t *words, u32 start, u32 width, u32 index) {
+    u32 bit = 64 * start + width * index;
+    return load_u32(words + (bit >> 3)) >> (bit & 7) & ((1U << width) - 1);
+}
+
+static inline u32 integer(const uint8_t *words, const column *c, u32 index) {
+    return field(words, c->data, c->width, index);
+}
+
+static inline u32 table_entry(const uint8_t *words, const column *c, u32 index) {
+    return field(words, c->table, c->table_width, index);
+}
+
+static inline float load_float(const uint8_t *words, u32 start, u32 index) {
+    float loaded;
+    LOAD(&loaded, words + (8 * start + 4 * index), sizeof loaded);
+    return loaded;
+}
+
+static inline float value(const uint8_t *words, const column *c, u32 index) {
+    return c->table_width ? load_float(words, c->table, integer(words, c, index))
+                          : load_float(words, c->data, index);
+}
+
+static inline u64 low_bits(const uint8_t *words, const column *c, u32 index) {
+    return window(words, 64 * c->data + c->width * index) & (((u64)1 << c->width) - 1);
+}
+
+/* A place among rising keys. */
+typedef struct {
+    u32 index;
+    u64 key;
+} key_place;
+
+/* The key at `index`, given a number from the key before it up to itself. */
+static inline u64 key_after(const uint8_t *words, const column *c, u32 index, u64 earlier) {
+    u32 bucket = (u32)(earlier >> c->width);
+    u64 highs;
+    while (!(highs = window(words, 64 * c->highs + bucket + index))) bucket += WINDOW;
+    return (u64)(bucket + trailing_zeros(highs)) << c->width | low_bits(words, c, index);
+}
+
+static inline void next_key(const uint8_t *words, const column *c, key_place *place) {
+    place->key = key_after(words, c, ++place->index, place->key);
+}
+
+typedef struct {
+    u32 low, high;
+} range;
+
+/* The first key that is at least `key`, and the indexes of all that equal it. */
+key_place ime_seek(const uint8_t *words, const column *c, u64 key);
+range ime_equal_keys(const uint8_t *words, const column *c, u64 key);
+u64 ime_key_at(const uint8_t *words, const column *c, u32 index);
+/* How many labels before `index` are the same as the one there. */
+u32 ime_label_rank(const uint8_t *words, const column *c, u32 index);
+
+#endif

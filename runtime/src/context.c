@@ -1,0 +1,135 @@
+/* Reading the text beside some keys as the model's words. Mirrors decoder/context_words.py and
+ * data/lexicon/context_marks.py. */
+#include "session.h"
+
+/* A number, a Latin word or some punctuation, in a gap between Chinese characters. */
+typedef struct {
+    int mark, start, length; /* it has a length only if the model may hold it as a word */
+} piece;
+
+bool ime_is_han(u32 code) {
+    for (int each = 0; each < COUNT(HAN); each++)
+        if (code >= HAN[each][0] && code <= HAN[each][1]) return true;
+    return false;
+}
+
+void ime_find_marks(ime_session *s) {
+    for (int mark = 0; mark < COUNT(CONTEXT_MARKS); mark++) {
+        int length = 0;
+        while (CONTEXT_MARKS[mark][length]) length++;
+        s->marks[mark] = ime_mute_word(&s->model, CONTEXT_MARKS[mark], length);
+    }
+}
+
+/* The word for some lower-case letters: their own if the model holds it, or else <latin>. */
+int32_t ime_latin_word(const ime_session *s, const u32 *letters, int length) {
+    bool may_be_held = s->marks[LATIN] >= 0 && length >= 2 && length <= LONGEST_LATIN_WORD;
+    int32_t word = may_be_held ? ime_mute_word(&s->model, letters, length) : -1;
+    return word < 0 ? s->marks[LATIN] : word;
+}
+
+/* In lower case and in half width. */
+static u32 folded(u32 code) {
+    if (code >= 0xFF01 && code <= 0xFF5E) code -= 0xFF01 - '!';
+    return code == 0x3000 || code == 0xA0 ? ' ' : code == 0x2026 ? '.' : to_lower(code);
+}
+
+static bool is_latin(u32 code) { return is_lower(code) || is_digit(code); }
+
+/* Read the piece that starts at a place, in a gap that a zero ends. Returns its end. */
+static int read_piece(const u32 *gap, int at, piece *found) {
+    bool has_digit = false;
+    int end = at;
+    *found = (piece){NUMBER, at, 0};
+    while (is_digit(gap[end]) ||
+           (end > at && (gap[end] == '.' || gap[end] == ',' || gap[end] == ':') &&
+            is_digit(gap[end + 1])))
+        end++;
+    if (end > at && !is_lower(gap[end])) return end + (gap[end] == '%' && !is_lower(gap[end + 1]));
+    found->mark = is_latin(gap[at]) ? LATIN : COMMA;
+    for (end = at; is_latin(gap[end]); end++) has_digit |= is_digit(gap[end]);
+    if (!has_digit && end - at >= 2 && end - at <= LONGEST_LATIN_WORD) found->length = end - at;
+    for (; found->mark != LATIN && gap[end] && !is_latin(gap[end]); end++)
+        if (gap[end] == 0x3002 || gap[end] == '!' || gap[end] == '?' || gap[end] == '\n' ||
+            (gap[end] == '.' && gap[end + 1] != '_'))
+            found->mark = STOP;
+    return end;
+}
+
+/* The words for what starts a gap and for what ends it, or -1 where the model has none. Returns 1
+ * if they are the same token, and otherwise 2. */
+static int read_gap(const ime_session *s, const glyph *text, int length, int32_t *words) {
+    u32 gap[NEAR + 2] = {0};
+    piece ends[2] = {{COMMA, 0, 0}, {COMMA, 0, 0}};
+    for (int place = 0; place < length; place++) gap[place] = MAX(folded(CODE_OF(text[place])), 1);
+    for (int at = 0, count = 0; at < length;) {
+        if (gap[at] == ' ') {
+            at++;
+            continue;
+        }
+        at = read_piece(gap, at, &ends[1]);
+        if (!count++) ends[0] = ends[1];
+    }
+    for (int side = 0; side < 2; side++)
+        words[side] = ends[side].length
+                          ? ime_latin_word(s, gap + ends[side].start, ends[side].length)
+                          : s->marks[ends[side].mark];
+    return 1 + (ends[0].mark != ends[1].mark || ends[0].length != ends[1].length ||
+                memcmp(gap + ends[0].start, gap + ends[1].start,
+                       sizeof *gap * (size_t)ends[0].length) != 0);
+}
+
+/* The longest word that some text ends with, or else <unk>. Returns its length. */
+static int last_word(const ime_model *m, const glyph *text, int length, int32_t *word) {
+    enum { END = LONGEST_CONTEXT_WORD };
+    glyph readings[MOST_READINGS][END] = {{0}}; /* each fills its row from the end */
+    int found = 1, count = 1;
+    *word = UNK;
+    for (int size = 1; size <= MIN(length, END) && count; size++) {
+        u32 code = CODE_OF(text[length - size]), syllables[MOST_READINGS];
+        int shorter = count, kinds = ime_is_han(code) ? ime_syllables_of(m, code, syllables) : 0;
+        count = MIN(kinds * shorter, MOST_READINGS);
+        for (int row = 0; row < count; row++) {
+            memmove(readings[row], readings[row % shorter], sizeof readings[row]);
+            readings[row][END - size] = GLYPH(code, syllables[row / shorter]);
+        }
+        for (int row = 0; row < count; row++) {
+            int32_t known = ime_word_of(m, readings[row] + END - size, size);
+            if (known < 0) continue;
+            *word = known, found = size;
+            break;
+        }
+    }
+    return found;
+}
+
+/* The last words of some text, as far back as the model looks or the clause goes. */
+void ime_read_before(const ime_session *s, const glyph *text, int length, surroundings *around) {
+    int wanted = MAX((int)s->model.levels, 1);
+    around->count = length ? 0 : -1;
+    around->after = -1;
+    if (length > NEAR) text += length - NEAR, length = NEAR;
+    while (length && around->count < wanted) {
+        int32_t words[2];
+        int end = length, count = 1;
+        while (length && !ime_is_han(CODE_OF(text[length - 1]))) length--;
+        if (length < end) count = read_gap(s, text + length, end - length, words);
+        else length -= last_word(&s->model, text, length, words);
+        while (count-- && around->count < wanted) {
+            if (words[count] < 0) return;
+            around->before[around->count++] = words[count];
+        }
+    }
+}
+
+/* The first word of up to NEAR characters if it ends the clause, and otherwise -1. */
+int32_t ime_word_after(const ime_session *s, const glyph *text, int length) {
+    bool is_blank = true;
+    int32_t words[2];
+    int end = 0;
+    for (; end < length && !ime_is_han(text[end]); end++)
+        is_blank &= folded(text[end]) == ' ' || text[end] - '\t' < 5;
+    if (is_blank) return -1;
+    read_gap(s, text, end, words);
+    return MAX(words[0], EOS);
+}

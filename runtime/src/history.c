@@ -1,0 +1,347 @@
+/* Learning from picks: a cache of the phrases that a user typed, and their last pick for keys.
+ * Mirrors ime/input/learning.py and decoder/phrases.py. The buffer is its own stored form. */
+#include "session.h"
+
+enum { HISTORY_VERSION = 1, SMALLEST = 256, LARGEST = 256 * 1024, CHECKED_FROM = 12 };
+static const char HISTORY_MAGIC[4] = {'I', 'M', 'E', 'H'};
+
+typedef struct history_header {
+    char magic[4];
+    u32 version, crc, bytes, clock;
+} header;
+
+static u32 bytes_for(int length) { return (u32)sizeof(phrase) + 8 * (u32)length; }
+
+static phrase *phrase_at(const history *h, u32 offset) {
+    return (phrase *)(void *)((uint8_t *)h->header + offset);
+}
+
+static u32 offset_of(const history *h, int row) {
+    return row < h->rows ? 4U * h->index[-1 - row] : h->header->bytes;
+}
+
+const phrase *ime_phrase(const ime_session *s, int row) {
+    return phrase_at(&s->history, offset_of(&s->history, row));
+}
+
+static void make_index(ime_session *s) {
+    history *h = &s->history;
+    h->rows = s->search.kept = 0;
+    for (u32 at = sizeof(header); at < h->header->bytes; at += bytes_for(phrase_at(h, at)->length))
+        h->index[-++h->rows] = (uint16_t)(at / 4);
+}
+
+static u32 crc_of(const header *head) {
+    return ime_crc((const uint8_t *)head + CHECKED_FROM, head->bytes - CHECKED_FROM);
+}
+
+/* ---- Looking up ---- */
+
+static u32 sound_at(const phrase *p, int depth) {
+    return depth < p->length ? p->letters[depth].sound : 0;
+}
+
+static u32 first_row(const ime_session *s, range rows, int depth, u32 sound) {
+    while (rows.low < rows.high) {
+        u32 middle = (rows.low + rows.high) / 2;
+        if (sound_at(ime_phrase(s, (int)middle), depth) < sound) rows.low = middle + 1;
+        else rows.high = middle;
+    }
+    return rows.low;
+}
+
+/* Narrow a step's rows to the phrases with one more syllable. Returns whether there are any. */
+bool ime_longer_phrase(const ime_session *s, step *from, u32 syllable) {
+    range rows = {from->node >> 16, from->node & 0xFFFF};
+    rows.low = first_row(s, rows, from->depth, s->sounds[syllable]);
+    rows.high = first_row(s, rows, from->depth++, s->sounds[syllable] + 1);
+    from->node = rows.low << 16 | rows.high;
+    return rows.low < rows.high;
+}
+
+/* The rows whose readings start with that of some text. Those with just that reading come first. */
+static range rows_from(const ime_session *s, const glyph *text, int length) {
+    step found = {(u32)s->history.rows, 0, 0, 0};
+    for (int place = 0; place < length; place++)
+        ime_longer_phrase(s, &found, SYLLABLE_OF(text[place]));
+    return (range){found.node >> 16, found.node & 0xFFFF};
+}
+
+static bool starts_with(const phrase *p, const glyph *text, int length) {
+    for (int place = 0; place < length; place++)
+        if (CODE_OF(p->letters[place].glyph) != CODE_OF(text[place])) return false;
+    return true;
+}
+
+/* The row of a phrase, or else ~ the row that it would take. */
+static int find(const ime_session *s, const glyph *text, int length) {
+    range rows = rows_from(s, text, length);
+    int row = (int)rows.low;
+    for (; row < (int)rows.high && ime_phrase(s, row)->length == length; row++)
+        if (ime_phrase(s, row)->kind != FAVOURITE && starts_with(ime_phrase(s, row), text, length))
+            return row;
+    return ~row;
+}
+
+int ime_phrase_text(const phrase *p, glyph *text) {
+    for (int place = 0; place < p->length; place++) text[place] = p->letters[place].glyph;
+    text[0] |= STARTS_WORD;
+    return p->length;
+}
+
+/* Its uses, for each word since the last one. */
+static float rate_of(const ime_session *s, const phrase *p) {
+    return (float)p->count / ((float)(s->history.header->clock - p->time) + (float)HISTORY_DELAY);
+}
+
+/* Its log probability, by the series for the inverse hyperbolic tangent. */
+float ime_phrase_score(const ime_session *s, const phrase *p) {
+    float rate = HISTORY_WEIGHT * rate_of(s, p), twos = 0, t, square;
+    for (; rate < 0.7F; twos--) rate *= 2;
+    for (; rate > 1.4F; twos++) rate /= 2;
+    t = (rate - 1) / (rate + 1), square = t * t;
+    return twos * 0.69314718F + 2 * t * (1 + square * (1.0F / 3 + square * (0.2F + square / 7)));
+}
+
+u32 ime_keys_hash(const ime_session *s, const char *text, int start, int end) {
+    u32 hash = 1;
+    for (int place = start; s->history.header && place < end; place++) {
+        u32 key = to_lower(ime_key(s, text, place));
+        if (key > '\'') hash = hashed(hash, key == ING ? ';' : key);
+    }
+    return hash;
+}
+
+static int favourite_row(const ime_session *s, u32 keys_hash) {
+    int row = s->history.rows;
+    while (row--)
+        if (ime_phrase(s, row)->kind == FAVOURITE && ime_phrase(s, row)->time == keys_hash) break;
+    return row;
+}
+
+const phrase *ime_favourite(const ime_session *s, u32 keys_hash) {
+    int row = favourite_row(s, keys_hash);
+    return row < 0 ? NULL : ime_phrase(s, row);
+}
+
+/* Write one of the words that have come after a word more than once, by its rank from the
+ * likeliest. Returns its length, or 0 if there is none. */
+int ime_follower(const ime_session *s, const glyph *word, int length, int rank, glyph *text) {
+    range rows = rows_from(s, word, length);
+    int best[OWN_PREDICTIONS + 1], count = 0, size;
+    for (int row = (int)rows.low; row < (int)rows.high; row++) {
+        const phrase *p = ime_phrase(s, row);
+        int place = count;
+        if (p->kind != PAIR || p->count < 2 || p->length == length || !starts_with(p, word, length))
+            continue;
+        if (find(s, text + length, ime_phrase_text(p, text) - length) < 0) continue;
+        for (; place && rate_of(s, ime_phrase(s, best[place - 1])) < rate_of(s, p); place--)
+            best[place] = best[place - 1];
+        best[place] = row;
+        count = MIN(count + 1, OWN_PREDICTIONS);
+    }
+    if (rank >= count) return 0;
+    size = ime_phrase_text(ime_phrase(s, best[rank]), text) - length;
+    memmove(text, text + length, sizeof *text * (size_t)size);
+    text[0] |= STARTS_WORD;
+    return size;
+}
+
+/* ---- Changing ---- */
+
+static void drop_row(ime_session *s, int row) {
+    history *h = &s->history;
+    u32 start = offset_of(h, row), end = offset_of(h, row + 1);
+    memmove(phrase_at(h, start), phrase_at(h, end), h->header->bytes - end);
+    h->header->bytes -= end - start;
+    make_index(s);
+}
+
+/* Drop the phrases with some text, in any reading, and the favourites among them. */
+bool ime_forget_text(ime_session *s, const glyph *text, int length) {
+    int before = s->history.rows;
+    for (int row = before; row--;)
+        if (ime_phrase(s, row)->length == length && starts_with(ime_phrase(s, row), text, length))
+            drop_row(s, row);
+    if (before) s->history.header->crc = crc_of(s->history.header);
+    return s->history.rows < before;
+}
+
+/* Drop the least likely phrases until one more fits. What the user chose goes last. */
+static void make_room(ime_session *s, int length) {
+    history *h = &s->history;
+    while (h->header->bytes + bytes_for(length) + 2 * (u32)(h->rows + 1) >
+           (size_t)((uint8_t *)h->index - (uint8_t *)h->header)) {
+        glyph text[LONGEST_WORD];
+        float least = -NEVER;
+        int worst = 0;
+        for (int row = 0; row < h->rows; row++) {
+            const phrase *p = ime_phrase(s, row);
+            float worth = rate_of(s, p) * (float)(p->kind == CHOSEN ? CHOSEN_WORTH : 1);
+            if (p->kind != FAVOURITE && worth < least) least = worth, worst = row;
+        }
+        int size = ime_phrase_text(ime_phrase(s, worst), text);
+        drop_row(s, worst);
+        while (worst < h->rows && ime_phrase(s, worst)->length == size) /* and its favourites */
+            if (ime_phrase(s, worst)->kind == FAVOURITE &&
+                starts_with(ime_phrase(s, worst), text, size))
+                drop_row(s, worst);
+            else worst++;
+    }
+}
+
+/* Find the longest word of the model at each end of a phrase. */
+static void tie_to_model(const ime_model *m, phrase *p) {
+    glyph text[LONGEST_WORD];
+    int length = ime_phrase_text(p, text);
+    p->first = ime_word_of(m, text, length), p->last = -1;
+    if (p->first >= 0) return;
+    for (int size = length - 1; size > 0; size--) {
+        if (p->first < 0) p->first = ime_word_of(m, text, size);
+        if (p->last < 0) p->last = ime_word_of(m, text + length - size, size);
+    }
+    p->first = p->first < 0 ? UNK : p->first;
+    p->last = p->last < 0 ? UNK : p->last;
+}
+
+/* It goes after all others with its reading. */
+static void insert(ime_session *s, const glyph *text, int length, phrase_kind kind, u32 time) {
+    history *h = &s->history;
+    range rows;
+    phrase *p;
+    u32 at;
+    make_room(s, length);
+    rows = rows_from(s, text, length);
+    at = offset_of(h, (int)first_row(s, rows, length, 1));
+    p = phrase_at(h, at);
+    memmove(phrase_at(h, at + bytes_for(length)), p, h->header->bytes - at);
+    h->header->bytes += bytes_for(length);
+    p->kind = (uint8_t)kind, p->length = (uint8_t)length, p->count = 1, p->time = time;
+    for (int place = 0; place < length; place++) {
+        p->letters[place].glyph = text[place] & ~STARTS_WORD;
+        p->letters[place].sound = s->sounds[SYLLABLE_OF(text[place])];
+    }
+    tie_to_model(&s->model, p);
+    make_index(s);
+}
+
+/* A phrase counts once in a commit. A pair that was known before stays one, when typed as a word.
+ */
+static void use(ime_session *s, const glyph *text, int length, phrase_kind kind) {
+    u32 now = s->history.header->clock;
+    int row = find(s, text, length);
+    phrase *p;
+    if (row < 0) {
+        insert(s, text, length, kind, now);
+        return;
+    }
+    p = phrase_at(&s->history, offset_of(&s->history, row));
+    if (p->time != now && p->count < UINT16_MAX) p->count++;
+    if (kind == CHOSEN || p->count == 1) p->kind = (uint8_t)MAX(p->kind, kind);
+    p->time = now;
+}
+
+static int word_end(const glyph *text, int start, int end) {
+    while (++start < end && !(text[start] & STARTS_WORD)) continue;
+    return start;
+}
+
+/* Learn from the picks of one commit. `before` is the length of the word before them, or 0.
+ * They are `corrected` if any was not the first candidate. */
+void ime_learn(ime_session *s, const pick *picks, int count, int before, bool corrected) {
+    const glyph *text = s->editor.text;
+    int start = picks[0].text, end = picks[count].text, favourite;
+    u32 keys_hash = ime_keys_hash(s, s->editor.keys, picks[0].keys, picks[count].keys);
+    if (!s->history.header) return;
+    for (int at = start; at < end; at = word_end(text, at, end)) s->history.header->clock++;
+    for (int at = start, next; at < end; before = next - at, at = next)
+        if ((next = word_end(text, at, end)) - at + before <= LONGEST_PAIR && before)
+            use(s, text + at - before, next - at + before, PAIR);
+    for (int at = start, next; at < end; at = next)
+        use(s, text + at, (next = word_end(text, at, end)) - at, WORD);
+    /* A word that the model lacks is put together by picking its parts one by one. */
+    for (int first = 0, last; first < count; first = last + 1) {
+        for (last = first;
+             last < count && word_end(text, picks[last].text, end) == picks[last + 1].text;)
+            last++;
+        if (last > first + 1 && picks[last].text - picks[first].text <= LONGEST_WORD)
+            use(s, text + picks[first].text, picks[last].text - picks[first].text, CHOSEN);
+    }
+    favourite = favourite_row(s, keys_hash);
+    if (picks[count].keys > picks[0].keys && (corrected || favourite >= 0) &&
+        end - start <= LONGEST_WORD) {
+        if (favourite >= 0) drop_row(s, favourite);
+        use(s, text + start, end - start, CHOSEN);
+        insert(s, text + start, end - start, FAVOURITE, keys_hash);
+    }
+    s->history.header->crc = crc_of(s->history.header);
+    s->search.kept = 0;
+}
+
+/* ---- Restoring ---- */
+
+/* Returns the number of phrases, or -1 unless all are whole and in order. */
+static int count_phrases(const history *h) {
+    const phrase *before = NULL;
+    int count = 0;
+    for (u32 at = sizeof(header); at < h->header->bytes; at += bytes_for(before->length), count++) {
+        const phrase *p = phrase_at(h, at);
+        int depth = 0;
+        if (at + sizeof *p > h->header->bytes || at + bytes_for(p->length) > h->header->bytes ||
+            !p->length || p->length > LONGEST_WORD || p->kind > FAVOURITE || !p->count)
+            return -1;
+        for (int place = 0; place < p->length; place++)
+            if (!is_character(CODE_OF(p->letters[place].glyph))) return -1;
+        while (before && depth < LONGEST_WORD && sound_at(before, depth) == sound_at(p, depth))
+            depth++;
+        if (before && sound_at(before, depth) > sound_at(p, depth)) return -1;
+        before = p;
+    }
+    return count;
+}
+
+/* Give a phrase the model's own numbers. Returns false if the model lacks one of its syllables. */
+static bool adopt(const ime_session *s, phrase *p) {
+    for (int place = 0; place < p->length; place++) {
+        u32 syllable = 0;
+        while (s->sounds[syllable] != p->letters[place].sound)
+            if (++syllable == s->model.syllables) return false;
+        p->letters[place].glyph = GLYPH(CODE_OF(p->letters[place].glyph), syllable);
+    }
+    tie_to_model(&s->model, p);
+    return true;
+}
+
+int ime_use_history(ime_session *s, void *buffer, size_t size) {
+    static const header blank = {{0}, 0, 0, 0, 0};
+    history h = {buffer, NULL, 0};
+    header *head = buffer;
+    s->history = (history){NULL, NULL, 0};
+    s->search.kept = 0, s->menu.is_listed = false, s->menu.page = 0;
+    if (!is_aligned(buffer)) return IME_MISALIGNED;
+    if (size < SMALLEST) return IME_SMALL_BUFFER;
+    size = MIN(size, LARGEST) / 2 * 2;
+    if (!memcmp(head, &blank, sizeof blank)) {
+        memcpy(head->magic, HISTORY_MAGIC, sizeof head->magic);
+        head->version = HISTORY_VERSION, head->bytes = sizeof *head;
+        head->crc = crc_of(head);
+    }
+    if (memcmp(head->magic, HISTORY_MAGIC, sizeof head->magic) != 0) return IME_DAMAGED;
+    if (head->version > HISTORY_VERSION) return IME_LATER_VERSION;
+    if (head->bytes > size) return head->bytes > LARGEST ? IME_DAMAGED : IME_SMALL_BUFFER;
+    if (!head->version || head->bytes < sizeof *head || head->crc != crc_of(head) ||
+        (h.rows = count_phrases(&h)) < 0)
+        return IME_DAMAGED;
+    if (head->bytes + 2 * (u32)h.rows > size) return IME_SMALL_BUFFER;
+    h.index = (uint16_t *)buffer + size / 2;
+    s->history = h;
+    make_index(s);
+    for (int row = h.rows; row--;)
+        if (!adopt(s, phrase_at(&s->history, offset_of(&s->history, row)))) drop_row(s, row);
+    head->crc = crc_of(head);
+    return 0;
+}
+
+size_t ime_history_bytes(const ime_session *s) {
+    return s->history.header ? s->history.header->bytes : 0;
+}

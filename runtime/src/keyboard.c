@@ -1,0 +1,155 @@
+/* The ways to type each syllable, as one table. Mirrors decoder/keyboard.py. */
+#include "session.h"
+
+enum { ROOM = LONGEST_SYLLABLE + 2, MOST_SPELLINGS = 48 };
+
+/* The spellings of one syllable. */
+typedef struct {
+    const ime_options *options;
+    int count;
+    spelling rows[MOST_SPELLINGS];
+} spellings;
+
+static int length_of(const char *text) {
+    int length = 0;
+    while (is_lower(byte_at(text, length))) length++;
+    return length;
+}
+
+static bool is_same(const char *a, const char *b) {
+    return length_of(a) == length_of(b) && !memcmp(a, b, (size_t)length_of(a));
+}
+
+/* Two runs of letters as one. The first has `size` of them. */
+static void join(char *joined, const char *first, int size, const char *second) {
+    memcpy(joined, first, (size_t)size);
+    memcpy(joined + size, second, (size_t)length_of(second));
+    joined[size + length_of(second)] = '\0';
+}
+
+static int initial_length(const char *syllable) {
+    char first = syllable[0];
+    if ((first == 'z' || first == 'c' || first == 's') && syllable[1] == 'h') return 2;
+    return first != 'a' && first != 'e' && first != 'o';
+}
+
+/* Of letters, or of the digits of a phone that they are on. */
+static u32 code_of(const char *keys, bool as_digits) {
+    u32 code = 0;
+    for (int place = 0; is_lower(byte_at(keys, place)) || keys[place] == ING; place++) {
+        u32 key = byte_at(keys, place) - 'a';
+        code +=
+            PLACE_VALUES[place] * (as_digits ? 27 + byte_at(DIGIT_OF, (int)key) - '2' : key + 1);
+    }
+    return code;
+}
+
+int ime_letters_of(u32 code, char *letters) {
+    int length = 0;
+    for (; code; code %= PLACE_VALUES[length++])
+        letters[length] = (char)('a' - 1 + code / PLACE_VALUES[length]);
+    return length;
+}
+
+static void add(spellings *found, u32 code, int penalty, bool whole) {
+    spelling *row = found->rows;
+    while (row < found->rows + found->count && row->code != code) row++;
+    if (row == found->rows + MOST_SPELLINGS) return;
+    if (row < found->rows + found->count && row->penalty >= penalty) return;
+    found->count += row == found->rows + found->count;
+    *row = (spelling){code, 0, (int8_t)penalty, whole};
+}
+
+static void add_pair(spellings *found, char first, char second, int penalty) {
+    char keys[] = {first, second, '\0'};
+    add(found, code_of(keys, false), penalty, true);
+}
+
+static void add_two_keys(spellings *found, const char *syllable, int penalty) {
+    int size = initial_length(syllable);
+    char first = syllable[0];
+    for (int each = 0; size == 2 && each < COUNT(DOUBLE_INITIALS); each++)
+        if (DOUBLE_INITIALS[each].initial[0] == syllable[0]) first = DOUBLE_INITIALS[each].key;
+    if (!size && length_of(syllable) == 2) add_pair(found, first, syllable[1], penalty);
+    for (int each = 0; each < COUNT(DOUBLE_FINALS); each++) {
+        if (DOUBLE_FINALS[each].keyboard != found->options->keyboard ||
+            !is_same(DOUBLE_FINALS[each].final, syllable + size))
+            continue;
+        add_pair(found, first, DOUBLE_FINALS[each].key, penalty);
+        if (!size) add_pair(found, 'o', DOUBLE_FINALS[each].key, penalty);
+    }
+}
+
+/* A sound in its own letters, and then with the other letter for ü. */
+static void add_sound(spellings *found, char *sound, int penalty) {
+    int keyboard = found->options->keyboard;
+    char first = sound[0];
+    bool has_v = is_same(sound, "lve") || is_same(sound, "nve");
+    bool has_u = sound[1] == 'u' && (first == 'j' || first == 'q' || first == 'x' || first == 'y');
+    for (int alias = 0; alias <= (has_v || has_u) && length_of(sound) <= LONGEST_SYLLABLE;
+         alias++) {
+        if (alias) sound[1] = has_v ? 'u' : 'v';
+        if (keyboard == IME_NINE_KEYS) add(found, code_of(sound, true), penalty, true);
+        if (keyboard > IME_NINE_KEYS) add_two_keys(found, sound, penalty);
+        else add(found, code_of(sound, false), penalty, true);
+    }
+}
+
+static void add_syllable(spellings *found, const char *syllable) {
+    int size = initial_length(syllable), initial_count = 1, final_count = 1;
+    char initials[2][ROOM], finals[2][ROOM], sound[2 * ROOM] = "";
+    join(initials[0], syllable, size, "");
+    join(finals[0], "", 0, syllable + size);
+    for (int each = 0; each < COUNT(FUZZY_SOUNDS); each++) {
+        const char *one = FUZZY_SOUNDS[each].one, *other = FUZZY_SOUNDS[each].other;
+        int stem = length_of(finals[0]) - length_of(one);
+        if (!(found->options->fuzzy & FUZZY_SOUNDS[each].flag)) continue;
+        if (!FUZZY_SOUNDS[each].is_final && is_same(initials[0], one))
+            join(initials[1], "", 0, other), initial_count = 2;
+        if (FUZZY_SOUNDS[each].is_final && stem >= 0 && is_same(finals[0] + stem, one))
+            join(finals[1], finals[0], stem, other), final_count = 2;
+    }
+    for (int first = 0; first < initial_count; first++)
+        for (int last = 0; last < final_count; last++) {
+            join(sound, initials[first], length_of(initials[first]), finals[last]);
+            add_sound(found, sound, FUZZY_PENALTY * (first + last));
+        }
+    for (int each = 0; !found->options->keyboard && each < COUNT(IRREGULAR); each++)
+        if (is_same(syllable, IRREGULAR[each].syllable))
+            add(found, code_of(IRREGULAR[each].keys, false), IRREGULAR[each].penalty, false);
+}
+
+/* Count the spellings and, if there is a session, write its tables of them and of sounds. */
+int ime_make_spellings(const ime_model *m, const ime_options *options, ime_session *s) {
+    const char *name = m->names;
+    int count = 0;
+    for (u32 syllable = 0; syllable < m->syllables; syllable++, name += length_of(name) + 1) {
+        spellings found;
+        found.options = options, found.count = 0;
+        add_syllable(&found, name);
+        for (int each = 0; s && each < found.count; each++) {
+            spelling *row = s->spellings + count + each;
+            for (; row > s->spellings && row[-1].code > found.rows[each].code; row--)
+                *row = row[-1];
+            *row = found.rows[each];
+            row->syllable = (uint16_t)syllable;
+        }
+        if (s) s->sounds[syllable] = code_of(name, false);
+        count += found.count;
+    }
+    return count;
+}
+
+/* A typed byte, with ING for a semicolon that ends a syllable and an apostrophe for a phone's 1.
+ * The byte that has ING's own code is no key. */
+u32 ime_key(const ime_session *s, const char *text, int place) {
+    u32 key = byte_at(text, place), before = place ? byte_at(text, place - 1) : 0;
+    if (key == '1' && s->options.keyboard == IME_NINE_KEYS)
+        return is_lower(before) || before - '2' < 8 ? '\'' : key;
+    if (key == ';' && s->options.keyboard == IME_MICROSOFT) {
+        int start = place;
+        while (start && is_lower(byte_at(text, start - 1))) start--;
+        return (place - start) % 2 ? ING : key;
+    }
+    return key == ING ? '(' : key;
+}

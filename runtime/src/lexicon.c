@@ -1,0 +1,112 @@
+/* From a word to its characters, and back. Mirrors lm/packing/layout.py. */
+#include "session.h"
+
+/* The node for a reading and one more syllable, or -1 if no word starts so. */
+int32_t ime_longer_reading(const ime_model *m, u32 node, u32 syllable) {
+    u64 key = (u64)node * m->syllables + syllable;
+    range found = ime_equal_keys(m->words, &m->lexicon[READING_TRIE], key);
+    return found.low < found.high ? (int32_t)found.low + 1 : -1;
+}
+
+/* Write a node's syllables, from the last back. */
+static void read_back(const ime_model *m, u32 node, u32 *syllables, int length) {
+    while (length--) {
+        u64 key = ime_key_at(m->words, &m->lexicon[READING_TRIE], node - 1);
+        /* In two steps, since a 32-bit processor cannot divide 64 bits. */
+        u32 high = (u32)(key >> 16), low = high % m->syllables << 16 | (u32)(key & 0xFFFF);
+        node = (high / m->syllables << 16) + low / m->syllables;
+        syllables[length] = low % m->syllables;
+    }
+}
+
+/* Where a word's characters start in the column of letters. Returns their number. */
+static int find_letters(const ime_model *m, u32 word, key_place *letter) {
+    u32 length = 0, count;
+    letter->index = 0;
+    for (; word >= (count = integer(m->words, &m->lexicon[LENGTHS], length)); length++) {
+        letter->index += count * length;
+        word -= count;
+    }
+    letter->index += word * length;
+    letter->key = ime_key_at(m->words, &m->lexicon[LETTERS], letter->index);
+    return (int)length;
+}
+
+/* The next character, which is stored as its place among those of its syllable. */
+static u32 next_letter(const ime_model *m, key_place *letter, u32 syllable) {
+    const column *alphabet = &m->lexicon[ALPHABET];
+    u64 place = integer(m->words, &m->lexicon[SYLLABLE_STARTS], syllable) - letter->key;
+    next_key(m->words, &m->lexicon[LETTERS], letter);
+    return integer(m->words, alphabet, (u32)MIN(place + letter->key, alphabet->size - 1));
+}
+
+/* Write a word, in the reading `node`, or with 0 in its main one. Returns its length. */
+int ime_spell(const ime_model *m, u32 word, u32 node, glyph *text) {
+    u32 syllables[LONGEST_WORD],
+        main_node = (u32)ime_key_at(m->words, &m->lexicon[MAIN_NODES], word);
+    key_place letter;
+    int length = find_letters(m, word, &letter);
+    read_back(m, main_node, syllables, length);
+    for (int place = 0; place < length; place++)
+        text[place] = next_letter(m, &letter, syllables[place]);
+    if (node && node != main_node) read_back(m, node, syllables, length);
+    for (int place = 0; place < length; place++)
+        text[place] = GLYPH(text[place], syllables[place]) | (place ? 0 : STARTS_WORD);
+    return length;
+}
+
+/* The word with these characters in these syllables, or -1. */
+int32_t ime_word_of(const ime_model *m, const glyph *text, int length) {
+    const column *others = &m->lexicon[OTHER_READINGS];
+    int32_t node = 0;
+    key_place at = {0, 0};
+    range words;
+    u64 base;
+    for (int place = 0; place < length; place++)
+        if ((node = ime_longer_reading(m, (u32)node, SYLLABLE_OF(text[place]))) < 0) return -1;
+    words = ime_equal_keys(m->words, &m->lexicon[MAIN_NODES], (u64)node);
+    if (words.low < words.high) find_letters(m, words.low, &at);
+    for (u32 word = words.low; word < words.high; word++) {
+        bool same = true;
+        for (int place = 0; place < length; place++)
+            same &= next_letter(m, &at, SYLLABLE_OF(text[place])) == CODE_OF(text[place]);
+        if (same) return (int32_t)word;
+    }
+    base = (u64)node * m->vocabulary;
+    for (at = ime_seek(m->words, others, base); at.key < base + m->vocabulary;
+         next_key(m->words, others, &at)) {
+        glyph spelt[LONGEST_WORD];
+        int same = 0, size = ime_spell(m, (u32)(at.key - base), 0, spelt);
+        while (same < size && CODE_OF(spelt[same]) == CODE_OF(text[same])) same++;
+        if (same == length) return (int32_t)(at.key - base);
+    }
+    return -1;
+}
+
+/* The word with no reading that is spelt so, or -1. */
+int32_t ime_mute_word(const ime_model *m, const u32 *text, int length) {
+    const column all = m->lexicon[MUTE_TEXT];
+    int32_t word = 0;
+    for (u32 place = 0; place < all.size; place++, word++) {
+        int same = 0;
+        for (; same < length && place < all.size && integer(m->words, &all, place) == text[same];
+             place++)
+            same++;
+        for (; place < all.size && integer(m->words, &all, place) != '\n'; place++) same = -1;
+        if (same == length) return word;
+    }
+    return -1;
+}
+
+/* Write the syllables that a character has in any word. Returns their number. */
+int ime_syllables_of(const ime_model *m, u32 character, u32 *syllables) {
+    const column alphabet = m->lexicon[ALPHABET], *starts = &m->lexicon[SYLLABLE_STARTS];
+    int count = 0;
+    for (u32 letter = 0, syllable = 0; letter < alphabet.size; letter++) {
+        if (integer(m->words, &alphabet, letter) != character) continue;
+        while (syllable + 1 < m->syllables && integer(m->words, starts, syllable + 1) <= letter)
+            syllable++;
+        if (count < MOST_READINGS) syllables[count++] = syllable;
+    }
+    return count;
+}

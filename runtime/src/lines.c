@@ -1,0 +1,155 @@
+/* Converting a line: each stretch of pinyin in its context, and the rest as it stands. Mirrors
+ * decoder/lines.py and decoder/stretches.py. */
+#include "session.h"
+
+/* It holds back one stretch, since what follows a stretch changes how it is converted. */
+typedef struct {
+    ime_session *s;
+    const char *line;
+    utf8 *out;            /* or null, to write among the menu's glyphs */
+    int done, start, end; /* the line is written up to `done`, and then a stretch may be held */
+    bool is_too_long;
+    int near_count;
+    glyph near[2 * NEAR]; /* the last that was written */
+} writer;
+
+static void put(writer *w, u32 code) {
+    if (w->near_count == 2 * NEAR) memcpy(w->near, w->near + NEAR, sizeof w->near / 2);
+    if (w->near_count == 2 * NEAR) w->near_count = NEAR;
+    w->near[w->near_count++] = code;
+    if (w->out) ime_write_utf8(w->out, code);
+    else w->s->menu.glyphs[w->s->menu.used++] = code;
+}
+
+/* Write the stretch that is held, and the line after it up to a place. */
+static void flush(writer *w, int until) {
+    ime_session *s = w->s;
+    if (w->start < w->end) {
+        glyph gap[NEAR], *text = s->menu.glyphs + s->menu.used;
+        surroundings around;
+        int length = 0;
+        for (int place = w->end; place < until && length < NEAR;)
+            gap[length++] = ime_read_utf8(w->line, &place);
+        ime_read_before(s, w->near, w->near_count, &around);
+        around.after = ime_word_after(s, gap, length);
+        w->is_too_long |= !ime_encode(s, w->line, w->start, w->end);
+        if (!w->is_too_long && ime_search(s, s->rules, &around, true) > NEVER) {
+            length = ime_first_candidate(s, ime_keys_hash(s, w->line, w->start, w->end), text);
+            for (int place = 0; place < length; place++) put(w, CODE_OF(text[place]));
+            w->done = w->end;
+        }
+    }
+    while (w->done < until) put(w, ime_read_utf8(w->line, &w->done));
+    w->start = w->end = until;
+}
+
+/* Hold some pinyin. It goes on from the stretch that is held, if that ends at `joins`. */
+static void hold(writer *w, int start, int end, int joins) {
+    if (w->start == w->end || w->end != joins) flush(w, start);
+    w->end = end;
+}
+
+/* Hold each stretch of pinyin in one of the session's divisions, of the chunk from `offset`. */
+static void hold_division(writer *w, int way, int offset, int size, int joins) {
+    const uint8_t *latin = w->s->divisions.latin;
+    for (int start = 0, end; start < size; start = end + 1) {
+        for (end = start; end < size && !(latin[end] >> way & 1);) end++;
+        if (start < end) hold(w, offset + start, offset + end, start ? -1 : joins);
+    }
+}
+
+/* Add a division of the keys being typed to the menu's glyphs. Returns its length. */
+int ime_write_division(ime_session *s, int way, const char *chunk, int size) {
+    const editor *e = &s->editor;
+    int before = e->picks[e->pick_count].text, start = s->menu.used;
+    writer w = {s, chunk, NULL, 0, 0, 0, false, MIN(before, NEAR), {0}};
+    memcpy(w.near, e->text + before - w.near_count, sizeof *w.near * (size_t)w.near_count);
+    hold_division(&w, way, 0, size, -1);
+    flush(&w, size);
+    return s->menu.used - start;
+}
+
+static bool is_letter(const writer *w, int place) {
+    u32 key = ime_key(w->s, w->line, place);
+    if (w->s->options.keyboard == IME_NINE_KEYS) return is_lower(key) || key - '2' < 8;
+    return is_lower(to_lower(key)) || key == ING;
+}
+
+/* The end of the apostrophes from a place, or of the blanks and apostrophes. */
+static int skip_separators(const writer *w, int place, bool blanks) {
+    while (ime_key(w->s, w->line, place) == '\'' ||
+           (blanks && (w->line[place] == ' ' || w->line[place] == '\t')))
+        place++;
+    return place;
+}
+
+/* The end of the letters from a place, which separators may stand among. */
+static int skip_letters(const writer *w, int place, bool blanks) {
+    for (int next = place; is_letter(w, next); next = skip_separators(w, place, blanks))
+        place = next + 1;
+    return place;
+}
+
+static bool is_code_sign(char key) {
+    const char *sign = CODE_SIGNS;
+    while (*sign && *sign != key) sign++;
+    return *sign;
+}
+
+/* Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn. */
+static bool is_whole_chunk_pinyin(const writer *w, int start, int end) {
+    const char *line = w->line;
+    bool plain = !(start && is_code_sign(line[start - 1])) && !is_code_sign(line[end]) &&
+                 !(start > 1 && line[start - 1] == '.' && is_lower(byte_at(line, start - 2))) &&
+                 !(line[end] == '.' && is_lower(byte_at(line, end + 1)));
+    u32 second = end > start + 1 ? to_lower(byte_at(line, start + 1)) : '\'';
+    for (int place = start; place < end; place++) plain &= !is_upper(byte_at(line, place));
+    if (!plain && to_lower(byte_at(line, start)) == 'n' && second != '\'' && second != 'g' &&
+        !(is_lower(second) && VOWELS >> (second - 'a') & 1))
+        return false; /* as in NBA, where it is no 嗯 */
+    return ime_is_pinyin(w->s, line, start, end, plain ? ANYWHERE : NOWHERE);
+}
+
+static void hold_stretches(writer *w, int length) {
+    ime_session *s = w->s;
+    bool on_phone = s->options.keyboard == IME_NINE_KEYS, has_lower_case = false;
+    for (int place = 0; place < length; place++)
+        has_lower_case |= is_lower(byte_at(w->line, place));
+    for (int start = 0, joins = -1, end; start < length; start = skip_separators(w, end, true)) {
+        if ((end = skip_letters(w, start, on_phone)) == start) {
+            end++, joins = -1;
+            continue;
+        }
+        w->is_too_long |= end - start >= KEYS;
+        if (!on_phone) ime_divide(s, w->line + start, end - start, has_lower_case);
+        if (!on_phone && s->divisions.count && s->divisions.leads[0])
+            hold_division(w, 0, start, end - start, joins);
+        else if (on_phone ? ime_is_pinyin(s, w->line, start, end, ANYWHERE)
+                          : is_whole_chunk_pinyin(w, start, end))
+            hold(w, start, end, joins);
+        joins = end;
+    }
+}
+
+static bool is_blank(char byte) { return byte == ' ' || (byte >= '\t' && byte <= '\r'); }
+
+int ime_convert(ime_session *s, const char *line, const char *context, char *text, size_t size) {
+    utf8 out = {text, size, 0};
+    writer w = {s, line, &out, 0, 0, 0, false, 0, {0}};
+    bool is_plain = true;
+    int length = 0;
+    while (is_blank(*w.line)) w.line++;
+    for (int place = 0; w.line[place]; place++) {
+        is_plain &= !is_upper(byte_at(w.line, place));
+        if (!is_blank(w.line[place])) length = place + 1;
+    }
+    w.near_count = ime_read_last(context, w.near, NEAR);
+    s->menu.is_listed = false, s->menu.used = 0; /* its glyphs are borrowed */
+    is_plain &= length && is_letter(&w, 0) && is_letter(&w, length - 1);
+    if (is_plain && ime_is_pinyin(s, w.line, 0, length, NOWHERE)) w.end = length;
+    else hold_stretches(&w, length);
+    flush(&w, length);
+    if (w.is_too_long) out.length = 0;
+    length = ime_end_utf8(&out);
+    return w.is_too_long ? IME_TOO_LONG : length;
+}

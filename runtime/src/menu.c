@@ -1,0 +1,231 @@
+/* The candidates for the keys being typed, a page at a time. Mirrors ime/input/menu.py. */
+#include "session.h"
+
+typedef struct {
+    ime_session *s;
+    const char *keys;
+    int size;           /* of the keys */
+    int first, wanted;  /* the numbers of the page's first candidate, and of one past the next's */
+    int listed, ranked; /* so far: the distinct candidates, and all that are not `others` */
+    int other_count;
+    candidate others[3]; /* letters that may be English. They end the first page */
+} listing;
+
+/* Each text once. Returns whether it is on the page. */
+static bool list(listing *l, candidate c) {
+    menu *m = &l->s->menu;
+    u32 hash = 1, *seen = l->s->scratch.seen;
+    if (l->listed == l->wanted) return false;
+    for (int place = c.start; place < c.start + c.length; place++)
+        hash = hashed(hash, CODE_OF(m->glyphs[place]));
+    for (int each = 0; each < l->listed; each++)
+        if (seen[each] == hash) return false;
+    seen[l->listed++] = hash;
+    if (l->listed <= l->first) return false;
+    if (m->count == l->s->options.page_size) {
+        m->has_next_page = true;
+        return false;
+    }
+    m->candidates[m->count++] = c;
+    return true;
+}
+
+static void list_others(listing *l) {
+    for (int each = 0; each < l->other_count; each++) list(l, l->others[each]);
+    l->other_count = 0;
+}
+
+static bool list_ranked(listing *l, candidate c) {
+    if (l->ranked++ == MAX(l->s->options.page_size - l->other_count, 1)) list_others(l);
+    return list(l, c);
+}
+
+/* List the words that were just written after the menu's glyphs. They stay if they are shown. */
+static void list_words(listing *l, int length, int end) {
+    menu *m = &l->s->menu;
+    candidate c = {(uint16_t)m->used, (uint16_t)length, (uint16_t)end};
+    if (list_ranked(l, c)) m->used += length;
+}
+
+static void list_first_words(listing *l, int end, int most) {
+    menu *m = &l->s->menu;
+    range found = ime_first_words(l->s, end, 2 * l->wanted); /* since some come twice */
+    for (u32 index = found.low; index < found.high && l->listed < l->wanted; index++)
+        list_words(l, ime_word_at(l->s, (int)index, m->glyphs + m->used), MIN(end, most));
+}
+
+static void list_predictions(listing *l) {
+    ime_session *s = l->s;
+    const editor *e = &s->editor;
+    const glyph *last = e->text + e->picks[0].text - e->last;
+    for (int rank = 0; rank < OWN_PREDICTIONS; rank++) {
+        int length = ime_follower(s, last, e->last, rank, s->menu.glyphs + s->menu.used);
+        if (length) list_words(l, length, 0);
+    }
+    ime_encode(s, "", 0, 0);
+    ime_search(s, s->rules, &e->around, true);
+    list_first_words(l, 0, 0);
+}
+
+static int without_apostrophes(const char *keys, int end) {
+    while (end && keys[end - 1] == '\'') end--;
+    return end;
+}
+
+/* The end of the first division's Latin keys from the start, or else of its pinyin. */
+static int first_part_end(const divisions *d, int size, bool latin) {
+    int end = 0;
+    while (end < size && (d->latin[end] & 1) == latin) end++;
+    return end;
+}
+
+/* The longest start of the keys that is pinyin, up to any word that has a capital. */
+static int pinyin_end(const listing *l) {
+    ime_session *s = l->s;
+    int end = l->size, capital = 0;
+    while (capital < end && !is_upper(byte_at(l->keys, capital))) capital++;
+    if (capital < end && s->divisions.count && s->divisions.leads[0])
+        end = first_part_end(&s->divisions, without_apostrophes(l->keys, end), false);
+    else if (capital < end && !ime_is_pinyin(s, l->keys, 0, end, ANYWHERE)) end = capital;
+    for (int place = 0; place < end; place++)
+        if (ime_key(s, l->keys, place) == ';') end = place;
+    while ((end = without_apostrophes(l->keys, end)) &&
+           !ime_is_pinyin(s, l->keys, 0, end, ANYWHERE))
+        end = MIN(end - 1, s->graph.furthest + LONGEST_SYLLABLE);
+    return end;
+}
+
+static bool has_digits(const char *keys, const char *letters, int size) {
+    while (size && keys[size - 1] == DIGIT_OF[letters[size - 1] - 'a']) size--;
+    return !size;
+}
+
+/* Put a space after each syllable of the `best` path, up to a Latin word. On nine keys, digits are
+ * shown as the letters that they are read as. */
+static void divide_preedit(const listing *l, int end, int latin_at, const glyph *best, int length) {
+    menu *m = &l->s->menu;
+    uint8_t *cuts = l->s->graph.splits; /* the graph is done with it */
+    ime_syllable_starts(l->s, cuts);
+    cuts[end] = true;
+    m->preedit_length = 0;
+    for (int start = 0, next, number = 0; start < l->size; start = next, number++) {
+        char letters[LONGEST_SYLLABLE], *piece;
+        int size = 0, typed;
+        for (next = start + 1; next < l->size && (next > MIN(end, latin_at) || !cuts[next]);)
+            next++;
+        if (start && l->keys[start - 1] != '\'' && l->keys[start] != '\'')
+            m->preedit[m->preedit_length++] = ' ';
+        piece = memcpy(m->preedit + m->preedit_length, l->keys + start, (size_t)(next - start));
+        m->preedit_length += next - start;
+        typed = without_apostrophes(piece, next - start);
+        if (number < length)
+            size = ime_letters_of(l->s->sounds[SYLLABLE_OF(best[number])], letters);
+        if (typed <= size && has_digits(piece, letters, typed))
+            memcpy(piece, letters, (size_t)typed);
+    }
+}
+
+/* The syllable of the best path comes first, then whole ones, then the longest. */
+static int syllable_rank(const ime_session *s, u32 code, u32 likeliest) {
+    char letters[LONGEST_SYLLABLE];
+    bool whole = false;
+    for (u32 syllable = 0; syllable < s->model.syllables; syllable++)
+        whole |= s->sounds[syllable] == code;
+    return 16 * (code == likeliest) + 8 * whole + ime_letters_of(code, letters);
+}
+
+/* On nine keys, the syllables that the first digits may spell, and the starts of syllables that
+ * have one letter or all the digits. */
+static void list_syllables(const listing *l, const glyph *best, int length) {
+    const ime_session *s = l->s;
+    menu *m = &l->s->menu;
+    int start = 0, end, picked = 0, ranks[MOST_SYLLABLE_CHOICES];
+    for (; start < l->size && !is_digit(byte_at(l->keys, start)); start++)
+        picked += l->keys[start] == '\'';
+    for (end = start; end < l->size && is_digit(byte_at(l->keys, end));) end++;
+    for (u32 syllable = 0; start < end && syllable < s->model.syllables; syllable++) {
+        char letters[LONGEST_SYLLABLE];
+        int whole = ime_letters_of(s->sounds[syllable], letters);
+        for (int size = 1; size <= MIN(whole, end - start); size++) {
+            u32 code = s->sounds[syllable] - s->sounds[syllable] % PLACE_VALUES[size - 1];
+            int place = 0, rank;
+            if (!has_digits(l->keys + start, letters, size)) break;
+            while (place < m->syllable_count && m->syllables[place] != code) place++;
+            if (place < m->syllable_count || place == MOST_SYLLABLE_CHOICES ||
+                (size > 1 && size != end - start && size != whole))
+                continue;
+            rank =
+                syllable_rank(s, code, picked < length ? s->sounds[SYLLABLE_OF(best[picked])] : 0);
+            for (m->syllable_count++; place && ranks[place - 1] < rank; place--)
+                m->syllables[place] = m->syllables[place - 1], ranks[place] = ranks[place - 1];
+            m->syllables[place] = code, ranks[place] = rank;
+        }
+    }
+}
+
+/* The sentences with Latin words in them. Returns where the first such word starts, if it leads. */
+static int list_divisions(listing *l, bool has_pinyin) {
+    ime_session *s = l->s;
+    const divisions *d = &s->divisions;
+    menu *m = &s->menu;
+    candidate leading[2];
+    int size = without_apostrophes(l->keys, l->size), count = 0;
+    for (int way = 0; way < d->count; way++) {
+        candidate c = {(uint16_t)m->used, 0, (uint16_t)l->size};
+        c.length = (uint16_t)ime_write_division(s, way, l->keys, size);
+        *(d->leads[way] ? &leading[count++] : &l->others[l->other_count++]) = c;
+    }
+    if (!has_pinyin) { /* the keys start with a Latin word */
+        int end = d->count ? first_part_end(d, size, true) : 0;
+        uint16_t length = (uint16_t)(end && end < size ? end : l->size);
+        l->others[l->other_count++] = (candidate){(uint16_t)m->used, length, length};
+        for (int place = 0; place < length; place++) m->glyphs[m->used++] = byte_at(l->keys, place);
+    }
+    for (int each = 0; each < count; each++) list_ranked(l, leading[each]);
+    return count ? first_part_end(d, size, false) : l->size;
+}
+
+/* The sentence, and then the words that start it. */
+static void list_conversions(listing *l) {
+    ime_session *s = l->s;
+    bool on_phone = s->options.keyboard == IME_NINE_KEYS;
+    int end, most, latin_at, length = 0;
+    glyph *text;
+    ime_divide(s, l->keys, without_apostrophes(l->keys, l->size), false);
+    end = pinyin_end(l);
+    most = end + (end < l->size && l->keys[end] == '\'');
+    latin_at = list_divisions(l, end > 0);
+    text = s->menu.glyphs + s->menu.used;
+    ime_encode(s, l->keys, 0, end);
+    if (end && ime_search(s, s->rules, &s->editor.around, true) > NEVER) {
+        if (on_phone) length = ime_best_path(s, text);
+        divide_preedit(l, end, latin_at, text, length);
+    } else if (end) { /* a syllable has no word of its own, so its keys stay as they are */
+        l->others[l->other_count++] = (candidate){(uint16_t)s->menu.used, 1, 1};
+        s->menu.glyphs[s->menu.used++] = byte_at(l->keys, end = 0);
+    }
+    if (on_phone) list_syllables(l, text, length);
+    if (end) list_words(l, ime_first_candidate(s, ime_keys_hash(s, l->keys, 0, end), text), most);
+    for (int place = end ? MIN(s->search.reach[0], end + 1) : 0; place > 0; place--)
+        if (s->search.arcs[place] && l->listed < l->wanted) list_first_words(l, place, most);
+    list_others(l);
+}
+
+/* The page that is shown, which is listed when it is first asked for. */
+const menu *ime_menu(ime_session *s) {
+    editor *e = &s->editor;
+    menu *m = &s->menu;
+    listing l = {s, open_keys(e), listed_keys(e), m->page * s->options.page_size, 0, 0, 0,
+                 0, {{0}}};
+    if (m->is_listed) return m;
+    l.wanted = MIN(l.first + s->options.page_size + 1, l.size ? MOST_LISTED : MOST_PREDICTIONS);
+    m->is_listed = true, m->has_next_page = false;
+    m->count = m->used = m->syllable_count = 0;
+    memcpy(m->preedit, l.keys, (size_t)(m->preedit_length = l.size));
+    if (!l.size && !e->last) return m;
+    if (!e->is_read) ime_read_before(s, e->text, e->picks[e->pick_count].text, &e->around);
+    e->is_read = true;
+    if (l.size) list_conversions(&l);
+    else list_predictions(&l);
+    return m;
+}

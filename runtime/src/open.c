@@ -1,0 +1,145 @@
+/* Opening an .ime file: its checksum, and its header in JSON. Mirrors base/container.py. */
+#include "session.h"
+
+enum { PREAMBLE = 32, CHECKED_FROM = 16 };
+
+typedef struct {
+    const char *at, *end;
+} json;
+
+u32 ime_crc(const uint8_t *bytes, size_t size) {
+    u32 table[256], crc = ~0U;
+    for (u32 byte = 0; byte < 256; byte++) {
+        table[byte] = byte;
+        for (int bit = 0; bit < 8; bit++)
+            table[byte] = table[byte] >> 1 ^ (table[byte] & 1 ? 0xEDB88320U : 0);
+    }
+    for (size_t place = 0; place < size; place++)
+        crc = crc >> 8 ^ table[(crc ^ bytes[place]) & 255];
+    return ~crc;
+}
+
+/* Go past some text, if it comes next. */
+static bool eat(json *j, const char *text) {
+    const char *at = j->at;
+    for (; *text; text++, at++)
+        if (at == j->end || *at != *text) return false;
+    j->at = at;
+    return true;
+}
+
+/* The value of a key, which is given with its quotes and colon. It is empty if there is none. */
+static json member(json object, const char *key) {
+    int depth = 0;
+    bool in_string = false;
+    while (object.at < object.end) {
+        char next = *object.at++;
+        if (in_string) {
+            in_string = next != '"';
+            object.at += next == '\\' && object.at < object.end;
+            continue;
+        }
+        in_string = next == '"';
+        depth += (next == '{' || next == '[') - (next == '}' || next == ']');
+        if (depth <= 0) break;
+        if (depth == 1 && (next == '{' || next == ',') && eat(&object, key)) return object;
+    }
+    object.at = object.end;
+    return object;
+}
+
+/* Of up to nine digits, or 0 if there is none. */
+static u32 number(json *j) {
+    u32 found = 0;
+    for (int digits = 0; digits < 9 && j->at < j->end && is_digit(byte_at(j->at, 0)); digits++)
+        found = 10 * found + (u32)(*j->at++ - '0');
+    return found;
+}
+
+static float decimal(json j) {
+    float whole = (float)number(&j), scale = 1, fraction;
+    const char *start;
+    if (!eat(&j, ".")) return whole;
+    start = j.at;
+    fraction = (float)number(&j);
+    for (; start < j.at; start++) scale *= 10;
+    return whole + fraction / scale;
+}
+
+/* Words of lower-case letters, with one space between. Returns how many, or 0 if they are not. */
+static u32 count_syllables(json j) {
+    for (u32 count = 1; count <= MOST_SYLLABLES; count++) {
+        const char *start = j.at;
+        while (j.at < j.end && is_lower(byte_at(j.at, 0))) j.at++;
+        if (j.at == start || j.at - start > LONGEST_SYLLABLE) break;
+        if (!eat(&j, " ")) return eat(&j, "\"") ? count : 0;
+    }
+    return 0;
+}
+
+static bool read_settings(ime_model *m, json header) {
+    json limits = member(header, "\"search\":"), names = member(header, "\"syllables\":\"");
+    json states = member(limits, "\"states\":"), bytes = member(limits, "\"workspace_bytes\":");
+    json free_start = member(member(header, "\"recipe\":"), "\"free_start\":");
+    m->names = names.at;
+    m->syllables = count_syllables(names);
+    m->beam = decimal(member(limits, "\"beam\":"));
+    m->states = number(&states);
+    m->workspace_bytes = number(&bytes);
+    m->free_start = eat(&free_start, "true");
+    return m->syllables && m->beam > 0 && m->beam <= MOST_LOG && m->states &&
+           m->states <= MOST_STATES && m->workspace_bytes <= MOST_WORKSPACE;
+}
+
+/* The arrays follow the header, and fill the rest of the file. */
+static bool read_arrays(ime_model *m, json list, const uint8_t *start, size_t size) {
+    static const char names[][20] = {"[[\"lexicon\",\"<i4\",", "],[\"orders\",\"<i4\",",
+                                     "],[\"tiers\",\"<i4\",", "],[\"words\",\"<i8\","};
+    enum { FIELDS = sizeof(column) / 4, ORDER = FIELDS * ORDER_COLUMNS };
+    u32 lengths[4];
+    for (int array = 0; array < 4; array++) {
+        if (!eat(&list, names[array])) return false;
+        lengths[array] = number(&list);
+    }
+    if (lengths[0] != FIELDS * WORD_COLUMNS || lengths[1] % ORDER ||
+        lengths[2] % (FIELDS * TIER_COLUMNS) ||
+        4 * ((u64)lengths[0] + lengths[1] + lengths[2] + 2 * (u64)lengths[3]) != size)
+        return false;
+    m->lexicon = (const column *)(const void *)start;
+    m->orders = m->lexicon + WORD_COLUMNS;
+    m->tiers = m->orders + lengths[1] / FIELDS;
+    m->words = (const uint8_t *)(m->tiers + lengths[2] / FIELDS);
+    m->levels = lengths[1] / ORDER;
+    m->vocabulary = m->lexicon[UNIGRAMS].size;
+    m->free_start |= m->lexicon[AFFINITIES].size <= 1;
+    return m->levels < MAX_ORDER && ime_is_sound(m, lengths[3], lengths[2] / FIELDS / TIER_COLUMNS);
+}
+
+int ime_open(ime_model *model, const void *file, size_t size) {
+    const uint8_t *bytes = file;
+    ime_model found;
+    json header, kind, names;
+    size_t header_bytes, arrays;
+    memset(model, 0, sizeof *model);
+    if (size < sizeof MAGIC || memcmp(bytes, MAGIC, sizeof MAGIC) != 0) return IME_NOT_A_MODEL;
+    if (size < PREAMBLE) return IME_DAMAGED;
+    if (!is_aligned(file)) return IME_MISALIGNED;
+    if (load_u32(bytes + 8) > FORMAT_VERSION) return IME_LATER_VERSION;
+    if (size > LARGEST_FILE) return IME_UNSUPPORTED;
+    header_bytes = load_u32(bytes + 24);
+    if (!load_u32(bytes + 8) || load_u32(bytes + 16) != size || load_u32(bytes + 20) ||
+        header_bytes > size - PREAMBLE || load_u32(bytes + 28) || size % 8 ||
+        load_u32(bytes + 12) != ime_crc(bytes + CHECKED_FROM, size - CHECKED_FROM))
+        return IME_DAMAGED;
+    header.at = (const char *)bytes + PREAMBLE;
+    header.end = header.at + header_bytes;
+    kind = member(header, "\"kind\":");
+    names = member(header, "\"syllables\":");
+    if (!eat(&kind, "\"packed\"") || eat(&names, "\"\"")) return IME_UNSUPPORTED;
+    arrays = PREAMBLE + (header_bytes + 7) / 8 * 8;
+    if (!read_settings(&found, header) ||
+        !read_arrays(&found, member(header, "\"arrays\":"), bytes + arrays, size - arrays))
+        return IME_DAMAGED;
+    *model = found;
+    return 0;
+}

@@ -1,0 +1,91 @@
+/* Reading words out of a finished search. Mirrors decoder/search_result.py. */
+#include "session.h"
+
+/* Write the word or the phrase that a hypothesis ends with. Returns its length. */
+int ime_word_at(const ime_session *s, int index, glyph *text) {
+    const hypothesis *h = &s->search.hypotheses[index];
+    if (h->origin < 0) return ime_phrase_text(ime_phrase(s, ~h->origin), text);
+    return ime_spell(&s->model, h->word, (u32)h->origin, text);
+}
+
+static int last_of_best_path(const search *w) { return w->hypotheses[w->ends[w->length]].previous; }
+
+/* A character takes a key or more, so `text` needs room for one for each key. */
+int ime_best_path(const ime_session *s, glyph *text) {
+    const search *w = &s->search;
+    int room = w->length - 1, start = room;
+    for (int at = last_of_best_path(w); at >= w->ends[0]; at = w->hypotheses[at].previous) {
+        glyph word[LONGEST_WORD];
+        for (int length = ime_word_at(s, at, word); length > 0;) text[--start] = word[--length];
+    }
+    memmove(text, text + start, (size_t)(room - start) * sizeof *text);
+    return room - start;
+}
+
+/* Whether an arc's keys start a syllable, as letters or as a phone's digits. */
+static bool starts_syllable(const uint8_t *keys, int size, const char *letters, int length) {
+    for (int place = 0; place < size && keys[place] >= 'a'; place++) {
+        if (place == length) return false;
+        if (keys[place] !=
+            (keys[0] > 'z' ? ING + DIGIT_OF[letters[place] - 'a'] - '2' : letters[place]))
+            return false;
+    }
+    return true;
+}
+
+/* Mark where the syllables of one word start: on the arcs whose keys are most like them.
+ *
+ * A path to the word's end is one number, and the greatest is the best. It has a set top bit, then
+ * how many of its arcs are like their syllables, and then each arc's length in three bits. */
+static void mark_word(const ime_session *s, int index, int start, int end, uint8_t *starts) {
+    const search *w = &s->search;
+    u64 paths[LONGEST_WORD * LONGEST_ARC + 1] = {0};
+    glyph word[LONGEST_WORD];
+    int length = ime_word_at(s, index, word);
+    paths[end - start] = (u64)1 << 63;
+    for (int back = 0; back < length; back++) {
+        char letters[LONGEST_SYLLABLE];
+        int size = ime_letters_of(s->sounds[SYLLABLE_OF(word[length - 1 - back])], letters);
+        for (int at = start; at <= end; at++) {
+            u64 best = 0;
+            for (int arc = 1; arc <= MIN(LONGEST_ARC, end - at); arc++) {
+                u64 path = paths[at + arc - start];
+                if (!path || !(w->arcs[at + arc] >> arc & 1)) continue;
+                path += (u64)starts_syllable(w->keys + at, arc, letters, size) << 3 * LONGEST_WORD;
+                best = MAX(best, path | (u64)arc << 3 * back);
+            }
+            paths[at - start] = best;
+        }
+    }
+    for (; length--; start += (int)(paths[0] >> 3 * length & 7)) starts[start] = true;
+}
+
+/* By place: whether a syllable of the best path starts there. */
+void ime_syllable_starts(const ime_session *s, uint8_t *starts) {
+    const search *w = &s->search;
+    int end = w->length;
+    memset(starts, 0, (size_t)end);
+    for (int at = last_of_best_path(w); at >= w->ends[0]; at = w->hypotheses[at].previous) {
+        int start = end;
+        while (start && w->ends[start - 1] > w->hypotheses[at].previous) start--;
+        mark_word(s, at, start, end, starts);
+        end = start;
+    }
+}
+
+/* Whether all the keys may be a phrase's reading. */
+static bool spells(ime_session *s, const phrase *p) {
+    step wanted = {(u32)s->history.rows, 0, 0, 0}, found;
+    for (int place = 0; place < p->length; place++)
+        ime_longer_phrase(s, &wanted, SYLLABLE_OF(p->letters[place].glyph));
+    for (int top = ime_begin_walk(s, true, 0, 0);
+         (top = ime_next_reading(s, true, 0, s->search.length, top, &found)) >= 0;)
+        if (found.node == wanted.node && found.depth == p->length) return true;
+    return false;
+}
+
+/* What the user last picked for just these keys, or else the best path. */
+int ime_first_candidate(ime_session *s, u32 keys_hash, glyph *text) {
+    const phrase *picked = ime_favourite(s, keys_hash);
+    return picked && spells(s, picked) ? ime_phrase_text(picked, text) : ime_best_path(s, text);
+}

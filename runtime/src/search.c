@@ -1,0 +1,387 @@
+/* The Viterbi search of the lattice, with a beam. Mirrors decoder/viterbi.py, decoder/beam.py and
+ * decoder/transitions.py, down to the order of each sum, so that ties fall the same way. */
+#include "session.h"
+
+#define ENDLESS (-NEVER)
+enum { LABEL_BITS = 4 };
+
+/* The hypotheses that end at one place. */
+typedef struct {
+    int start, end, limit;
+    float floor, width; /* only higher scores than the floor may enter */
+    bool listing;       /* whether they are only to be listed, and so need no contexts */
+} beam;
+
+/* Words with one reading, from a place. */
+typedef struct {
+    int place;
+    range words;
+    float bonus;
+    int32_t origin, last; /* `last` is the word that the next one follows, or -1 for the same */
+    float most;           /* that it is taken to add to a score */
+} edge;
+
+/* It walks the successors of one context. */
+typedef struct {
+    const column *tier;
+    key_place at;
+    u64 base;
+    u32 word;
+} cursor;
+
+static int32_t *contexts_of(const ime_session *s, int index) {
+    return s->search.contexts + (size_t)index * s->model.levels;
+}
+
+static int first_at(const search *w, int place) { return place ? w->ends[place - 1] : 0; }
+
+static const column *tier_of(const ime_model *m, u32 level, u32 label) {
+    return m->tiers +
+           (size_t)TIER_COLUMNS * (m->orders[level * ORDER_COLUMNS + TIERS].first + label);
+}
+
+static int worst_of(const search *w, const beam *b) {
+    int worst = b->start;
+    for (int index = b->start + 1; index < b->end; index++)
+        if (w->hypotheses[index].score < w->hypotheses[worst].score) worst = index;
+    return worst;
+}
+
+/* Enter a hypothesis whose score is above the floor, unless its state has a better one. */
+static void offer(ime_session *s, beam *b, hypothesis offered, const int32_t *contexts) {
+    hypothesis *rows = s->search.hypotheses;
+    u32 levels = s->model.levels, level;
+    int slot = b->start;
+    for (; slot < b->end; slot++) {
+        if (rows[slot].word != offered.word) continue;
+        for (level = 1; level < levels && contexts_of(s, slot)[level] == contexts[level];) level++;
+        if (level >= levels && (!b->listing || rows[slot].origin == offered.origin)) break;
+    }
+    if (slot < b->end && offered.score <= rows[slot].score) return;
+    if (slot == b->end) slot = b->end < b->limit ? b->end++ : worst_of(&s->search, b);
+    rows[slot] = offered;
+    for (level = 1; level < levels; level++) contexts_of(s, slot)[level] = contexts[level];
+    b->floor = MAX(b->floor, offered.score - b->width);
+    if (b->end == b->limit) {
+        float worst = rows[worst_of(&s->search, b)].score;
+        b->floor = MAX(b->floor, worst);
+    }
+}
+
+static void swap(ime_session *s, int i, int j) {
+    hypothesis held = s->search.hypotheses[i];
+    s->search.hypotheses[i] = s->search.hypotheses[j];
+    s->search.hypotheses[j] = held;
+    for (u32 level = 1; level < s->model.levels; level++) {
+        int32_t context = contexts_of(s, i)[level];
+        contexts_of(s, i)[level] = contexts_of(s, j)[level];
+        contexts_of(s, j)[level] = context;
+    }
+}
+
+/* Drop what has fallen out of the beam, and put the best first. Returns the new end. */
+static uint16_t close_beam(ime_session *s, const beam *b) {
+    const hypothesis *rows = s->search.hypotheses;
+    float least = NEVER;
+    int end = b->start;
+    for (int index = b->start; index < b->end; index++) least = MAX(least, rows[index].score);
+    least -= b->width;
+    for (int index = b->start; index < b->end; index++) {
+        if (rows[index].score < least) continue;
+        swap(s, index, end);
+        if (rows[end].score > rows[b->start].score) swap(s, end, b->start);
+        end++;
+    }
+    return (uint16_t)end;
+}
+
+/* Ready the survivors to be extended. Each context becomes its row and label, and its back-off
+ * weight is charged. */
+static void settle(ime_session *s, int start, int end) {
+    const ime_model *m = &s->model;
+    for (int index = start; index < end; index++) {
+        hypothesis *h = &s->search.hypotheses[index];
+        int32_t *contexts = contexts_of(s, index);
+        h->word_class = (uint16_t)integer(m->words, &m->lexicon[CLASS_BEFORE], h->word);
+        for (u32 level = 0; level < m->levels; level++) {
+            const column *labels = &m->orders[level * ORDER_COLUMNS + TIERS], *tier;
+            u32 context = level ? (u32)contexts[level] : h->word, label, row;
+            if (level && contexts[level] < 0) continue;
+            label = integer(m->words, labels, context);
+            row = ime_label_rank(m->words, labels, context);
+            tier = tier_of(m, level, label);
+            h->score += value(m->words, &tier[LOG_BACKOFF], row);
+            contexts[level] = tier[NGRAMS].size ? (int32_t)(row << LABEL_BITS | label) : -1;
+        }
+    }
+}
+
+/* Point a cursor of each order at the first of some words that follows a hypothesis. Returns the
+ * least of those. */
+static u32 open_cursors(const ime_session *s, int previous, range words, cursor *cursors) {
+    const ime_model *m = &s->model;
+    u32 least = words.high;
+    for (u32 level = 0; level < m->levels; level++) {
+        int32_t context = contexts_of(s, previous)[level];
+        cursor *c = &cursors[level];
+        c->word = words.high;
+        if (context < 0) continue;
+        c->tier = tier_of(m, level, (u32)context % (1 << LABEL_BITS));
+        c->base = (u64)((u32)context >> LABEL_BITS) * m->vocabulary;
+        c->at = ime_seek(m->words, &c->tier[NGRAMS], c->base + words.low);
+        c->word = (u32)MIN(c->at.key - c->base, words.high);
+        least = MIN(least, c->word);
+    }
+    return least;
+}
+
+/* Move the cursors past a word. Returns the next word that any is at, or else `high`. */
+static u32 pass_word(const ime_model *m, cursor *cursors, u32 word, u32 high) {
+    u32 least = high;
+    for (cursor *c = cursors; c < cursors + m->levels; c++) {
+        if (c->word == word) {
+            next_key(m->words, &c->tier[NGRAMS], &c->at);
+            c->word = (u32)MIN(c->at.key - c->base, high);
+        }
+        least = MIN(least, c->word);
+    }
+    return least;
+}
+
+/* The state after a word is as short as the model allows, so that hypotheses merge. */
+static void find_contexts(const ime_model *m, const cursor *cursors, u32 word, int32_t *contexts) {
+    for (u32 level = 1; level < m->levels; level++) {
+        const cursor *c = &cursors[level - 1];
+        range found = {0, 0};
+        if (c->word == word)
+            found = ime_equal_keys(m->words, &m->orders[level * ORDER_COLUMNS + CONTEXTS],
+                                   c->tier[NGRAMS].first + c->at.index);
+        contexts[level] = found.low < found.high ? (int32_t)found.low : -1;
+    }
+}
+
+/* Extend each hypothesis at the edge's place by its words. Unigrams fall along the range, so from
+ * the first that is under the floor, only the words stored after its state are tried. */
+static void extend(ime_session *s, beam *b, edge e) {
+    const ime_model *m = &s->model;
+    const column unigrams = m->lexicon[UNIGRAMS], classes = m->lexicon[CLASS_AFTER];
+    const column affinities = m->lexicon[AFFINITIES];
+    const uint8_t *words = m->words;
+    cursor cursors[MAX_ORDER];
+    for (int previous = first_at(&s->search, e.place); previous < s->search.ends[e.place];
+         previous++) {
+        const hypothesis *from = &s->search.hypotheses[previous];
+        float start = from->score + e.bonus;
+        u32 before = (u32)from->word_class << classes.width, stored;
+        if (from->score + e.most <= b->floor) continue;
+        stored = open_cursors(s, previous, e.words, cursors);
+        for (u32 word = e.words.low; word < e.words.high; word++) {
+            float score = start + value(words, &unigrams, word);
+            if (word < stored && score <= b->floor) {
+                word = stored - 1;
+                continue;
+            }
+            for (const cursor *c = cursors; word == stored && c < cursors + m->levels; c++)
+                if (c->word == word) score += value(words, &c->tier[LIFTS], c->at.index);
+            score += value(words, &affinities, before + integer(words, &classes, word));
+            if (score > b->floor) {
+                hypothesis made = {score, (uint16_t)previous, 0, e.origin, word};
+                int32_t contexts[MAX_ORDER];
+                if (e.last >= 0) made.word = (u32)e.last;
+                find_contexts(m, cursors, e.last >= 0 || b->listing ? ~0U : word, contexts);
+                offer(s, b, made, contexts);
+            }
+            if (word == stored) stored = pass_word(m, cursors, word, e.words.high);
+        }
+    }
+}
+
+/* An edge that takes no keys. */
+static edge words_edge(int place, u32 low, u32 high) {
+    return (edge){place, {low, high}, 0, 0, -1, ENDLESS};
+}
+
+/* Extend the hypotheses at a place by some homophones, if a usual lift would bring the likeliest
+ * into the beam. */
+static void cross_words(ime_session *s, beam *b, int place, range words, float bonus, u32 node) {
+    const search *w = &s->search;
+    float best =
+        MAX(w->hypotheses[first_at(w, place)].score, w->hypotheses[w->ends[place] - 1].score);
+    float most = bonus + value(s->model.words, &s->model.lexicon[UNIGRAMS], words.low) +
+                 USUAL_LIFT * b->width;
+    if (best + most > b->floor) extend(s, b, (edge){place, words, bonus, (int32_t)node, -1, most});
+}
+
+/* By every word of the model with one reading. */
+static void cross(ime_session *s, beam *b, int place, u32 node, float penalty) {
+    const ime_model *m = &s->model;
+    const column *others = &m->lexicon[OTHER_READINGS];
+    range words = ime_equal_keys(m->words, &m->lexicon[MAIN_NODES], node);
+    u64 base = (u64)node * m->vocabulary;
+    if (first_at(&s->search, place) == s->search.ends[place]) return;
+    if (words.low < words.high) cross_words(s, b, place, words, penalty, node);
+    for (key_place at = ime_seek(m->words, others, base); at.key < base + m->vocabulary;
+         next_key(m->words, others, &at)) {
+        u32 word = (u32)(at.key - base);
+        float emission = value(m->words, &m->lexicon[OTHER_EMISSIONS], at.index);
+        cross_words(s, b, place, (range){word, word + 1}, penalty + emission, node);
+    }
+}
+
+/* The same for the history. A phrase's own probability stands for its first word's unigram. */
+static void cross_learnt(ime_session *s, beam *b, int place, step reading) {
+    for (int row = (int)(reading.node >> 16); row < (int)(reading.node & 0xFFFF); row++) {
+        const phrase *p = ime_phrase(s, row);
+        edge e = {place, {(u32)p->first, (u32)p->first + 1}, 0, ~row, p->last, ENDLESS};
+        if (p->length != reading.depth) break;
+        if (p->kind == FAVOURITE || (p->kind == PAIR && b->listing)) continue;
+        e.bonus = reading.penalty + ime_phrase_score(s, p) -
+                  value(s->model.words, &s->model.lexicon[UNIGRAMS], e.words.low);
+        extend(s, b, e);
+    }
+}
+
+/* Extend by every word and phrase between two places. */
+static void cross_all(ime_session *s, beam *b, int start, int via, int end) {
+    int32_t only = 0; /* the one plain reading of the model's, or -1 if there are others */
+    step reading;
+    for (int top = ime_begin_walk(s, false, start, via);
+         (top = ime_next_reading(s, false, start, end, top, &reading)) >= 0;) {
+        cross(s, b, start, reading.node, reading.penalty);
+        only = only || reading.penalty < 0 ? -1 : (int32_t)reading.node;
+    }
+    for (int top = s->search.learnt && ime_begin_walk(s, true, start, via);
+         (top = ime_next_reading(s, true, start, end, top, &reading)) >= 0;)
+        cross_learnt(s, b, start, reading);
+    s->search.open_readings[start % RING] = only;
+}
+
+/* Make the first hypothesis: the start of a clause, and then the words before. Where those are not
+ * known, a second is at a cut in a clause, after <unk>. `cut` indexes its chance, or is -1. */
+static void begin(ime_session *s, int cut) {
+    search *w = &s->search;
+    hypothesis *rows = w->hypotheses;
+    memset(w->contexts, -1, 2 * sizeof *w->contexts * s->model.levels);
+    rows[0] = (hypothesis){0, 0, 0, -1, BOS};
+    w->ends[0] = 1, w->reach[0] = 0;
+    for (int place = w->around.count - 1; place >= 0; place--) {
+        beam b = {1, 1, 2, NEVER, ENDLESS, false};
+        u32 word = (u32)w->around.before[place];
+        settle(s, 0, 1);
+        extend(s, &b, words_edge(0, word, word + 1));
+        swap(s, 0, 1);
+    }
+    rows[0].score = cut < 0 ? 0 : NO_CUT_CHANCES[cut];
+    if (cut >= 0) rows[w->ends[0]++] = (hypothesis){CUT_CHANCES[cut], 0, 0, -1, UNK};
+    settle(s, 0, w->ends[0]);
+}
+
+/* End the sentence with the word after it or, if that is not known, at a cut. */
+static float finish(ime_session *s, int cut) {
+    search *w = &s->search;
+    const ime_model *m = &s->model;
+    int first = w->ends[w->length];
+    u32 after = w->around.after < 0 ? EOS : (u32)w->around.after;
+    beam b = {first, first, first + 1, NEVER, m->beam, false};
+    int32_t none[MAX_ORDER];
+    memset(none, -1, sizeof none);
+    extend(
+        s, &b,
+        (edge){w->length, {after, after + 1}, cut < 0 ? 0 : NO_CUT_CHANCES[cut], 0, EOS, ENDLESS});
+    for (int previous = first_at(w, w->length); cut >= 0 && previous < first; previous++) {
+        float backoff = 0, score; /* what `settle` charged it, which is paid back */
+        for (u32 level = 0; level < m->levels; level++) {
+            u32 context = (u32)contexts_of(s, previous)[level];
+            if (context == ~0U) continue;
+            backoff += value(m->words, &tier_of(m, level, context % (1 << LABEL_BITS))[LOG_BACKOFF],
+                             context >> LABEL_BITS);
+        }
+        score = w->hypotheses[previous].score + CUT_CHANCES[cut] - backoff;
+        if (score > b.floor) offer(s, &b, (hypothesis){score, (uint16_t)previous, 0, 0, EOS}, none);
+    }
+    return b.end > first ? w->hypotheses[first].score : NEVER;
+}
+
+/* Search on from the place `done`. Each vertex keeps fewer hypotheses if room is short. */
+static void advance(ime_session *s, int done, int vertices) {
+    search *w = &s->search;
+    for (int place = done + 1, before = -1; place <= w->length; place++) {
+        int first = w->ends[place] = w->ends[place - 1], arcs = w->arcs[place];
+        int nearest = place, via, share;
+        beam b = {first, first, 0, NEVER, s->model.beam, false};
+        w->reach[place] = (int16_t)(arcs ? place : -LONGEST_ARC);
+        if (!arcs) continue;
+        share = (w->room - 1 - first) / vertices--;
+        b.limit = first + MAX(MIN((int)s->model.states, share), 1);
+        while (arcs >> (place - nearest + 1)) nearest--;
+        via = nearest == before && !(arcs & (arcs - 1)) ? before : -1;
+        for (int start = MAX(place - LONGEST_WORD * LONGEST_ARC, 0); start < place; start++)
+            if (w->reach[start] >= nearest) cross_all(s, &b, start, via, place);
+        w->ends[place] = close_beam(s, &b);
+        settle(s, first, w->ends[place]);
+        before = place;
+    }
+}
+
+/* Search the keys of the graph, with the history's phrases if `learnt`. Returns the best score, or
+ * NEVER if they are not pinyin. */
+float ime_search(ime_session *s, rules r, const surroundings *around, bool learnt) {
+    search *w = &s->search;
+    const spelling_graph *g = &s->graph;
+    int syllables = ime_build_graph(s, r), vertices = 0, done = 0, most;
+    int cut = MIN(MAX(syllables, 1), COUNT(CUT_CHANCES)) - 1;
+    bool roomy,
+        same = w->rules.slips == r.slips && w->learnt == learnt && w->around.count == around->count;
+    for (int place = 0; place < around->count; place++)
+        same &= w->around.before[place] == around->before[place];
+    for (int place = 1; place <= g->length; place++) vertices += g->arcs[place] > 0;
+    /* Where no vertex is short of room, and more keys would start in the same way, the hypotheses
+     * at a place depend only on what is before it. */
+    roomy = vertices * (int)s->model.states < w->room - 2 && syllables >= COUNT(CUT_CHANCES);
+    most = roomy && same ? MIN(w->kept, g->length) - 1 : 0;
+    while (done < most && g->keys[done] == w->keys[done] && g->arcs[done + 1] == w->arcs[done + 1])
+        vertices -= g->arcs[++done] > 0;
+    memcpy(w->keys, g->keys, (size_t)g->length);
+    memcpy(w->arcs, g->arcs, (size_t)g->length + 1);
+    w->length = g->length, w->rules = r, w->learnt = learnt, w->around = *around;
+    w->kept = roomy ? g->length : 0;
+    if (!done) begin(s, around->count < 0 && s->model.free_start ? cut : -1);
+    if (!syllables) return NEVER;
+    advance(s, done, vertices);
+    return finish(s, around->after < 0 ? cut : -1);
+}
+
+/* The likeliest words from the start to a place, or with `end` at 0 of any reading. They take the
+ * last hypotheses of the workspace, best first, and may write over the best path. */
+range ime_first_words(ime_session *s, int end, int count) {
+    search *w = &s->search;
+    const ime_model *m = &s->model;
+    const column *mains = &m->lexicon[MAIN_NODES];
+    int first = MAX(w->room - count, w->ends[0]);
+    beam b = {first, first, w->room, NEVER, ENDLESS, true};
+    if (w->ends[w->kept] > first) w->kept = 0;
+    if (end) cross_all(s, &b, 0, 0, end);
+    /* Those stored after the context, and then the characters, which are most of the common rest.
+     */
+    if (!end) extend(s, &b, words_edge(0, ime_equal_keys(m->words, mains, 0).high, m->vocabulary));
+    for (u32 syllable = 0; !end && syllable < m->syllables; syllable++) {
+        int32_t node = ime_longer_reading(m, 0, syllable);
+        range words = ime_equal_keys(m->words, mains, (u64)MAX(node, 1));
+        edge e = words_edge(0, words.low, words.high);
+        if (words.low == words.high) continue;
+        e.most = value(m->words, &m->lexicon[UNIGRAMS], words.low); /* the stored ones are in */
+        extend(s, &b, e);
+    }
+    close_beam(s, &b);
+    for (int place = first; place < b.end; place++) {
+        int best = place;
+        for (int index = place + 1; index < b.end; index++) {
+            const hypothesis *one = &w->hypotheses[index], *other = &w->hypotheses[best];
+            if (one->score > other->score ||
+                (one->score == other->score && one->word < other->word))
+                best = index;
+        }
+        swap(s, place, best);
+    }
+    return (range){(u32)first, (u32)b.end};
+}

@@ -1,0 +1,178 @@
+/* The spelling graph: every way to read keys as syllables. Mirrors decoder/spelling_graph.py. */
+#include "session.h"
+
+enum { NO_PATH = 0x4000, SLIPS_OF_A_KEY = 7 /* a neighbour for it, or a swap with the next */ };
+
+/* Make some typed text the keys of the graph. Returns false if it has other bytes, or too many. */
+bool ime_encode(ime_session *s, const char *text, int start, int end) {
+    spelling_graph *g = &s->graph;
+    uint8_t separator = 0;
+    g->length = g->furthest = 0;
+    for (int place = start; place < end; place++) {
+        u32 key = byte_at(text, place);
+        if (!is_lower(key)) key = to_lower(ime_key(s, text, place));
+        if (key == ' ' || key == '\t' || key == '\'') {
+            separator = key == '\'' && separator != ' ' ? '\'' : ' ';
+            continue;
+        }
+        if (s->options.keyboard == IME_NINE_KEYS && key - '2' < 8) key += ING - '2';
+        else if (!is_lower(key) && key != ING) return false;
+        if (separator && g->length) g->keys[g->length++] = separator;
+        if (g->length >= KEYS - 1) return false;
+        g->keys[g->length++] = (uint8_t)key;
+        separator = 0;
+    }
+    if (g->length) g->keys[g->length++] = ' ';
+    return true;
+}
+
+static int letters_in(const uint8_t *keys, int start, int end) {
+    return end - start - (keys[end - 1] < 'a');
+}
+
+/* How many slips to try on an arc. Those of a lone letter would be wild guesses. */
+int ime_slip_count(const uint8_t *keys, int start, int end) {
+    int letters = letters_in(keys, start, end);
+    return letters > 1 ? SLIPS_OF_A_KEY * letters : 0;
+}
+
+/* The number of an arc's letters if none is a vowel, and otherwise 0. */
+static int bare(const uint8_t *keys, int start, int end) {
+    int letters = letters_in(keys, start, end);
+    for (int place = start; place < start + letters; place++)
+        if (keys[place] > 'z' || VOWELS >> (keys[place] - 'a') & 1) return 0;
+    return letters;
+}
+
+/* In w'a'n, the a is an initial too, though it spells a whole syllable. */
+static bool follows_an_initial(const uint8_t *keys, int start) {
+    if (start < 2 || keys[start - 1] >= 'a' || (start > 2 && keys[start - 3] >= 'a')) return false;
+    return bare(keys, start - 2, start);
+}
+
+static int first_row(const ime_session *s, u32 code) {
+    const spelling *row = s->spellings;
+    if (!s->spelling_count) return 0;
+    for (u32 count = (u32)s->spelling_count; count > 1; count -= count / 2)
+        row += row[count / 2].code < code ? count / 2 : 0;
+    return (int)(row - s->spellings) + (row->code < code);
+}
+
+/* The code of an arc's letters once a slip is undone, or 0 if there is no such slip. */
+static u32 mended_code(const uint8_t *keys, int letters, int slip) {
+    int at = slip > 0 ? (slip - 1) / SLIPS_OF_A_KEY : -1, kind = (slip - 1) % SLIPS_OF_A_KEY;
+    bool swapped = at >= 0 && kind == SLIPS_OF_A_KEY - 1 && at < letters - 1;
+    u32 code = 0;
+    for (int index = 0; index < letters; index++) {
+        u32 key = keys[index + swapped * ((index == at) - (index == at + 1))];
+        if (index == at && !swapped) key = key > 'z' ? 0 : byte_at(NEIGHBOURS[key - 'a'], kind);
+        if (!key) return 0;
+        code += (key - 'a' + 1) * PLACE_VALUES[index];
+    }
+    return code;
+}
+
+/* A `slip` from 1 up to the arc's count is undone first. COMPLETION gives the longer syllables that
+ * a whole one starts, as yo does you. */
+match ime_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip) {
+    int letters = letters_in(keys, start, end);
+    u32 code = mended_code(keys + start, letters, slip), beyond = code + PLACE_VALUES[letters - 1];
+    bool lone = letters == 1 &&
+                (keys[start] > 'z' || (r.partial == ANYWHERE && follows_an_initial(keys, start)));
+    match found = {0, 0, 0};
+    if (!code) return found;
+    found.low = found.high = first_row(s, code);
+    while (found.high < s->spelling_count && s->spellings[found.high].code == code) found.high++;
+    if (found.low < found.high && s->spellings[found.low].whole && !lone) {
+        if (slip == COMPLETION)
+            return (match){found.high, first_row(s, beyond), COMPLETION_PENALTY};
+        found.penalty = slip ? SLIP_PENALTY : 0;
+        return found;
+    }
+    if (slip) return (match){0, 0, 0};
+    if ((r.partial != NOWHERE && letters < end - start) ||
+        (r.partial == ANYWHERE && bare(keys, start, end)))
+        found.high = first_row(s, beyond);
+    found.penalty = PARTIAL_PENALTY;
+    return found;
+}
+
+/* Someone who puts a space after every syllable has chosen the split: xian is not xi'an. */
+static bool is_spaced(ime_session *s, rules r) {
+    spelling_graph *g = &s->graph;
+    int start = 0, chunks = 0;
+    for (int end = 1; end <= g->length; end++) {
+        match found;
+        g->arcs[end] = 0;
+        if (g->keys[end - 1] >= 'a') continue;
+        if (g->keys[end - 1] != ' ' || end - start > LONGEST_ARC) return false;
+        found = ime_match(s, r, g->keys, start, end, 0);
+        if (found.low == found.high) return false;
+        g->arcs[end] = (uint8_t)(1 << (end - start));
+        start = end, chunks++;
+    }
+    return chunks > 1;
+}
+
+static int cost_of(const ime_session *s, rules r, int start, int end, int slips) {
+    const uint8_t *keys = s->graph.keys;
+    for (int slip = 0; slip <= slips * ime_slip_count(keys, start, end); slip++) {
+        match found = ime_match(s, r, keys, start, end, slip);
+        if (found.low < found.high)
+            return slip ? 1 : found.penalty < 0 ? bare(keys, start, end) : 0;
+    }
+    return NO_PATH;
+}
+
+/* Add the paths with the fewest slips and bare letters. So zh is also z'h, but shi is no s'hi. */
+static void add_cheapest_splits(ime_session *s, rules r, int slips) {
+    spelling_graph *g = &s->graph;
+    g->splits[0] = 0, g->costs[0] = 0;
+    for (int end = 1; end <= g->length; end++) {
+        int last = end - (g->keys[end - 1] < 'a') - 1, least = NO_PATH - 1, arcs = 0;
+        bool is_vertex = end == g->length || g->keys[end] >= 'a';
+        for (int start = last; is_vertex && start >= 0 && start > last - LONGEST_SYLLABLE;
+             start--) {
+            int cost;
+            if (g->keys[start] < 'a') break;
+            if (g->costs[start] > least) continue;
+            cost = g->costs[start] + cost_of(s, r, start, end, slips);
+            if (cost <= least) arcs = (cost == least ? arcs : 0) | 1 << (end - start), least = cost;
+        }
+        g->splits[end] = (uint8_t)arcs;
+        g->costs[end] = (uint16_t)(arcs ? least : NO_PATH);
+        if (arcs) g->furthest = MAX(g->furthest, end);
+    }
+    /* Going back from the end, bit 0 marks the vertices that lead to it. */
+    g->splits[g->length] |= g->splits[g->length] > 0;
+    for (int end = g->length; end > 0; end--) {
+        if (!(g->splits[end] & 1)) continue;
+        g->arcs[end] |= g->splits[end] & 0xFE;
+        for (int size = 1; size <= LONGEST_ARC; size++)
+            if (g->splits[end] >> size & 1) g->splits[end - size] |= 1;
+    }
+}
+
+/* Find the arcs that lie on a whole path through the keys. Returns the fewest syllables that they
+ * spell, which is 0 if they are not pinyin. */
+int ime_build_graph(ime_session *s, rules r) {
+    spelling_graph *g = &s->graph;
+    if (!is_spaced(s, r)) {
+        memset(g->arcs, 0, (size_t)g->length + 1);
+        for (int slips = 0; slips <= r.slips; slips++) add_cheapest_splits(s, r, slips);
+    }
+    g->costs[0] = 0;
+    for (int end = 1; end <= g->length; end++) {
+        int fewest = g->length;
+        for (int size = 1; g->arcs[end] >> size; size++)
+            if (g->arcs[end] >> size & 1) fewest = MIN(fewest, g->costs[end - size] + 1);
+        g->costs[end] = (uint16_t)fewest;
+    }
+    return g->arcs[g->length] ? g->costs[g->length] : 0;
+}
+
+/* `guessing` is where the start of a syllable may stand for it. A limit rules out slips too. */
+bool ime_is_pinyin(ime_session *s, const char *text, int start, int end, int guessing) {
+    rules r = {(uint8_t)MIN(s->rules.partial, guessing), s->rules.slips && guessing == ANYWHERE};
+    return ime_encode(s, text, start, end) && ime_build_graph(s, r);
+}

@@ -1,0 +1,46 @@
+/* Reading and writing UTF-8. */
+#include "session.h"
+
+enum { REPLACEMENT = 0xFFFD };
+
+/* The character at a place, which moves past it. What is not UTF-8 is read as U+FFFD. */
+u32 ime_read_utf8(const char *text, int *place) {
+    static const u32 least[] = {0, 0x80, 0x800, 0x10000};
+    u32 code = byte_at(text, (*place)++);
+    int more = (code >= 0xC0) + (code >= 0xE0) + (code >= 0xF0);
+    if (code < 0x80) return code;
+    if (!more || code >= 0xF8) return REPLACEMENT;
+    code &= 0x3FU >> more;
+    for (int done = 0; done < more; done++) {
+        if (byte_at(text, *place) >> 6 != 2) return REPLACEMENT;
+        code = code << 6 | (byte_at(text, (*place)++) & 0x3F);
+    }
+    return code >= least[more] && is_character(code) ? code : REPLACEMENT;
+}
+
+/* Read the end of some text, up to so many characters. Returns their number. */
+int ime_read_last(const char *text, glyph *glyphs, int most) {
+    int count = 0, length = 0;
+    for (int place = 0; text[place]; count++) ime_read_utf8(text, &place);
+    for (int place = 0; text[place]; count--) {
+        u32 code = ime_read_utf8(text, &place);
+        if (count <= most) glyphs[length++] = code;
+    }
+    return length;
+}
+
+void ime_write_utf8(utf8 *out, u32 code) {
+    int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    u32 byte = more ? 0xFF80U >> more | code >> 6 * more : code;
+    for (; more >= 0; out->length++) {
+        if (out->length < out->size) ((uint8_t *)out->bytes)[out->length] = (uint8_t)byte;
+        if (more--) byte = 0x80 | (code >> 6 * more & 0x3F);
+    }
+}
+
+/* Returns the text's length, or the error that it did not fit. */
+int ime_end_utf8(utf8 *out) {
+    bool fits = out->length < out->size && out->length <= INT32_MAX;
+    if (out->size) out->bytes[fits ? out->length : 0] = '\0';
+    return fits ? (int)out->length : IME_SMALL_BUFFER;
+}

@@ -1,0 +1,409 @@
+// Pinyin for any text box, by the C runtime in WebAssembly. ime.h explains each action.
+//
+//     const bytes = async (url) => (await fetch(url)).arrayBuffer();
+//     const session = await Session.load(await bytes("ime.wasm"), await bytes("model.ime"));
+//     attach(document.querySelector("textarea"), session);
+
+/**
+ * @typedef {object} Options
+ * @property {"full" | "nine-keys" | "ziranma" | "microsoft" | "xiaohe"} [keyboard]
+ * @property {string[]} [fuzzy] pairs such as "z/zh", or "all"
+ * @property {number} [pageSize] from 1 to 9
+ * @property {boolean} [slips]
+ * @property {boolean} [initials]
+ * @property {boolean} [punctuation]
+ * @property {boolean} [learn] whether it has a history
+ *
+ * @typedef {"left" | "right" | "syllable-left" | "syllable-right" | "home" | "end"} Motion
+ * @typedef {HTMLInputElement | HTMLTextAreaElement} Box
+ */
+
+// In the order of their numbers in ime.h.
+const KEYBOARDS = ["full", "nine-keys", "ziranma", "microsoft", "xiaohe"];
+const FUZZY = ["z/zh", "c/ch", "s/sh", "n/l", "f/h", "an/ang", "en/eng", "in/ing"];
+const MOTIONS = ["left", "right", "syllable-left", "syllable-right", "home", "end"];
+
+const PAGE_BYTES = 65536; // of WebAssembly's memory
+const STRUCT_BYTES = 64; // enough for an ime_model, an ime_options or a pointer
+const TEXT_BYTES = 1900;
+const HISTORY_BYTES = 131072;
+const CONTEXT_LENGTH = 400;
+
+/** One user's typing. Methods that may commit text return it. */
+export class Session {
+  /** @type {Record<string, (...numbers: number[]) => number>} */
+  #c;
+  #memory;
+  #model;
+  #history;
+  #start; // of the session's memory. Text on its way in and out follows that
+  #session = 0;
+  #text = 0;
+
+  /**
+   * @param {BufferSource} wasm the bytes of ime.wasm
+   * @param {ArrayBuffer | Uint8Array} model the bytes of a packed .ime file
+   * @param {Options} [options]
+   */
+  static async load(wasm, model, options) {
+    const { instance } = await WebAssembly.instantiate(wasm);
+    return new Session(instance, new Uint8Array(model), options);
+  }
+
+  /**
+   * @private
+   * @param {WebAssembly.Instance} instance
+   * @param {Uint8Array} file
+   * @param {Options} [options]
+   */
+  constructor(instance, file, options) {
+    this.#c = /** @type {any} */ (instance.exports);
+    this.#memory = /** @type {WebAssembly.Memory} */ (instance.exports.memory);
+    this.#model = this.#memory.buffer.byteLength;
+    this.#history = this.#model + STRUCT_BYTES;
+    const at = this.#history + HISTORY_BYTES;
+    this.#start = at + 8 * Math.ceil(file.length / 8);
+    this.#bytes(at, file.length).set(file);
+    this.#checked(this.#c.ime_open(this.#model, at, file.length));
+    /** The memory that the model, the session and its history take. */
+    this.bytes = { model: file.length, session: 0, history: HISTORY_BYTES };
+    this.configure(options);
+  }
+
+  /**
+   * Change the options. That drops the keys, and keeps the history.
+   * @param {Options} [options]
+   */
+  configure({ keyboard = "full", fuzzy = [], pageSize = 5, ...flags } = {}) {
+    const pairs = fuzzy.includes("all") ? FUZZY : fuzzy;
+    const mask = pairs.reduce((all, pair) => all | (1 << placeOf(pair, FUZZY)), 0);
+    const numbers = [placeOf(keyboard, KEYBOARDS), mask, Math.min(pageSize, 255)];
+    const switches = [!!flags.slips, flags.initials === false, flags.punctuation === false];
+    const [options, pointer, memory] = [0, 1, 2].map((n) => this.#start + n * STRUCT_BYTES);
+    this.#bytes(options, STRUCT_BYTES).set([...numbers, ...switches.map(Number)]);
+    const size = this.#checked(this.#c.ime_session_bytes(this.#model, options));
+    this.#bytes(memory, size + TEXT_BYTES);
+    this.#checked(this.#c.ime_start(pointer, memory, size, this.#model, options));
+    this.#session = new DataView(this.#memory.buffer).getUint32(pointer, true);
+    this.#text = memory + size;
+    this.bytes.session = size;
+    if (flags.learn !== false) this.#call("use_history", this.#history, HISTORY_BYTES);
+  }
+
+  /**
+   * @param {string} pinyin
+   * @param {string} [context] the text before it
+   */
+  convert(pinyin, context = "") {
+    const before = this.#write(this.#text, pinyin);
+    const out = this.#write(before, context);
+    const size = 4 * (before - this.#text);
+    this.#bytes(out, size);
+    return this.#read(out, this.#call("convert", this.#text, before, out, size));
+  }
+
+  /**
+   * A "\b" that the session has no use for is among the text that it returns.
+   * @param {string} keys
+   */
+  press(keys) {
+    const pressed = (/** @type {string} */ key) =>
+      this.#call("press", key.codePointAt(0) ?? 0) ? this.#get("committed") : key;
+    return [...keys].map(pressed).join("");
+  }
+
+  /** @param {number} index on this page, from 0 */
+  pick(index) {
+    this.#call("pick", index);
+    return this.#get("committed");
+  }
+
+  /** @param {number} index */
+  pickSyllable(index) {
+    this.#call("pick_syllable", index);
+  }
+
+  commit() {
+    this.#call("commit");
+    return this.#get("committed");
+  }
+
+  delete() {
+    return !!this.#call("delete");
+  }
+
+  /** @param {Motion} to */
+  move(to) {
+    return !!this.#call("move", placeOf(to, MOTIONS));
+  }
+
+  turnPage(step = 1) {
+    return !!this.#call("turn_page", step);
+  }
+
+  /** @param {number} index */
+  forget(index) {
+    return !!this.#call("forget", index);
+  }
+
+  reset(context = "") {
+    this.#write(this.#text, context.slice(-CONTEXT_LENGTH));
+    this.#call("reset", this.#text);
+  }
+
+  get preedit() {
+    return this.#get("preedit");
+  }
+
+  /** Its place in the preedit, as an index of that string. */
+  get cursor() {
+    this.#get("preedit");
+    return this.#read(this.#text, this.#call("cursor")).length;
+  }
+
+  get candidates() {
+    return this.#list("candidate");
+  }
+
+  get syllables() {
+    return this.#list("syllable");
+  }
+
+  get page() {
+    return this.#call("page");
+  }
+
+  get hasNextPage() {
+    return !!this.#call("has_next_page");
+  }
+
+  /** What it has learnt, to store and to set again later. An empty one clears it. */
+  get history() {
+    return this.#bytes(this.#history, this.#call("history_bytes")).slice();
+  }
+
+  set history(saved) {
+    const before = this.history;
+    /** @param {Uint8Array} bytes */
+    const use = (bytes) => {
+      this.#bytes(this.#history, HISTORY_BYTES).fill(0).set(bytes.subarray(0, HISTORY_BYTES));
+      return this.#c.ime_use_history(this.#session, this.#history, HISTORY_BYTES);
+    };
+    const result = use(saved);
+    if (result) use(before);
+    this.#checked(result);
+  }
+
+  /**
+   * The memory grows to hold them.
+   * @param {number} at
+   * @param {number} size
+   */
+  #bytes(at, size) {
+    const lacking = at + size - this.#memory.buffer.byteLength;
+    if (lacking > 0) this.#memory.grow(Math.ceil(lacking / PAGE_BYTES));
+    return new Uint8Array(this.#memory.buffer, at, size);
+  }
+
+  /**
+   * Returns the place after it.
+   * @param {number} at
+   * @param {string} text
+   */
+  #write(at, text) {
+    const bytes = new TextEncoder().encode(text.replaceAll("\0", "\ufffd") + "\0");
+    this.#bytes(at, bytes.length).set(bytes);
+    return at + bytes.length;
+  }
+
+  /**
+   * @param {number} at
+   * @param {number} length
+   */
+  #read(at, length) {
+    return new TextDecoder("utf-8", { ignoreBOM: true }).decode(this.#bytes(at, length));
+  }
+
+  /** @param {number} result */
+  #checked(result) {
+    if (!(result < 0)) return result;
+    const at = this.#c.ime_error_text(result);
+    const end = new Uint8Array(this.#memory.buffer).indexOf(0, at);
+    throw Object.assign(new Error(this.#read(at, end - at)), { code: result });
+  }
+
+  /**
+   * @param {string} name
+   * @param {number[]} numbers
+   */
+  #call(name, ...numbers) {
+    return this.#checked(this.#c[`ime_${name}`](this.#session, ...numbers));
+  }
+
+  /**
+   * @param {string} name
+   * @param {number[]} index
+   */
+  #get(name, ...index) {
+    return this.#read(this.#text, this.#call(name, ...index, this.#text, TEXT_BYTES));
+  }
+
+  /** @param {string} name */
+  #list(name) {
+    const length = this.#call(`${name}_count`);
+    return Array.from({ length }, (_, index) => this.#get(name, index));
+  }
+}
+
+/**
+ * @param {string} name
+ * @param {string[]} names
+ */
+function placeOf(name, names) {
+  if (names.includes(name)) return names.indexOf(name);
+  throw new Error(`there is no ${name}; choose from ${names.join(", ")}`);
+}
+
+/** @type {Record<string, (session: Session, control: boolean) => unknown>} */
+const EDITING_KEYS = {
+  Enter: (session) => session.press("\n"),
+  Escape: (session) => session.press("\x1b"),
+  Backspace: (session) => session.press("\b"),
+  Delete: (session) => session.delete(),
+  Tab: (session) => session.pick(0),
+  ArrowLeft: (session, control) => session.move(control ? "syllable-left" : "left"),
+  ArrowRight: (session, control) => session.move(control ? "syllable-right" : "right"),
+  ArrowUp: (session) => session.turnPage(-1),
+  ArrowDown: (session) => session.turnPage(1),
+  Home: (session) => session.move("home"),
+  End: (session) => session.move("end"),
+};
+
+/**
+ * Make a text box take pinyin. The preedit and the candidates are drawn in `bar`, which by default
+ * is a new element after the box. Their classes all start with "ime-".
+ *
+ * In what it returns, `press` takes the keys of an on-screen keyboard, named as in a
+ * KeyboardEvent. `refresh` drops the keys, and is for after you change the session or the box.
+ *
+ * @param {Box} box
+ * @param {Session} session
+ * @param {HTMLElement} [bar]
+ */
+export function attach(box, session, bar) {
+  const shown = bar ?? document.createElement("div");
+  const listening = new AbortController();
+  if (!bar) box.after(shown);
+  shown.classList.add("ime-bar");
+  const before = () => box.value.slice(0, box.selectionStart ?? box.value.length);
+  let known = ""; // the text before the cursor, as the session has it
+
+  /**
+   * @param {string} text
+   * @param {number} [erased] code units before the cursor
+   */
+  function insert(text, erased = 0) {
+    const start = before().length;
+    box.setRangeText(text, start - erased, box.selectionEnd ?? start, "end");
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  /** @param {() => unknown} action whose result is inserted, if it is text */
+  function act(action) {
+    if (known !== before() && !session.preedit) session.reset(before());
+    const text = action();
+    if (typeof text === "string" && text) insert(text);
+    known = before();
+    draw();
+  }
+
+  /**
+   * @param {string} kind
+   * @param {string} text
+   * @param {() => unknown} [action]
+   */
+  function part(kind, text, action) {
+    const element = document.createElement(action ? "button" : "span");
+    element.className = `ime-${kind}`;
+    element.textContent = text;
+    if (action) Object.assign(element, { type: "button", onclick: () => act(action) });
+    return element;
+  }
+
+  function draw() {
+    const { preedit, cursor, candidates, syllables } = session;
+    const [keys, sounds, words] = ["preedit", "syllables", "candidates"].map((k) => part(k, ""));
+    if (preedit) keys.append(preedit.slice(0, cursor), part("cursor", ""), preedit.slice(cursor));
+    sounds.append(...syllables.map((s, n) => part("syllable", s, () => session.pickSyllable(n))));
+    words.append(...candidates.map((text, n) => part("candidate", text, () => session.pick(n))));
+    if (session.page) words.append(part("turn", "‹", () => session.turnPage(-1)));
+    if (session.hasNextPage) words.append(part("turn", "›", () => session.turnPage(1)));
+    shown.replaceChildren(keys, sounds, words);
+  }
+
+  /**
+   * Returns whether the session took the key.
+   * @param {string} key
+   * @param {boolean} [control]
+   */
+  function take(key, control = false) {
+    const isText = [...key].length === 1 && !control;
+    const isEdit = Object.hasOwn(EDITING_KEYS, key) && !!session.preedit;
+    if (isText || isEdit)
+      act(() => (isText ? session.press(key) : EDITING_KEYS[key](session, control)));
+    return isText || isEdit;
+  }
+
+  function refresh() {
+    act(() => session.reset(before()));
+  }
+
+  /** Follow a change that the box made itself. */
+  function follow() {
+    if (known !== before()) refresh();
+  }
+
+  /**
+   * @template {keyof HTMLElementEventMap} K
+   * @param {HTMLElement} target
+   * @param {K} type
+   * @param {(event: HTMLElementEventMap[K]) => void} listener
+   */
+  function on(target, type, listener) {
+    target.addEventListener(type, listener, { signal: listening.signal });
+  }
+
+  on(box, "keydown", (event) => {
+    if (event.isComposing || event.altKey || event.metaKey) return;
+    if (take(event.key, event.ctrlKey)) event.preventDefault();
+  });
+  // A phone's own keyboard may send text, and no keys.
+  on(box, "beforeinput", (event) => {
+    if (event.inputType === "insertText" && take(event.data ?? "")) event.preventDefault();
+    else if (event.inputType === "deleteContentBackward" && take("Backspace"))
+      event.preventDefault();
+  });
+  on(box, "paste", () => act(() => session.commit()));
+  on(box, "input", (event) => event.isTrusted && follow());
+  on(box, "keyup", follow);
+  on(box, "click", follow);
+  on(shown, "mousedown", (event) => event.preventDefault()); // so that the box keeps the focus
+  refresh();
+
+  return {
+    /** @param {string} key */
+    press(key) {
+      if (take(key)) return;
+      const isSelected = box.selectionStart !== box.selectionEnd;
+      if (key === "Backspace") insert("", isSelected ? 0 : [...before().slice(-2)].pop()?.length);
+      if (key === "Enter" && box instanceof HTMLTextAreaElement) insert("\n");
+      follow();
+    },
+    refresh,
+    detach() {
+      listening.abort();
+      shown.replaceChildren();
+      if (!bar) shown.remove();
+    },
+  };
+}

@@ -1,0 +1,109 @@
+/* usage: errors HISTORY
+ *
+ * Each failure has its code, and a saved history comes back. HISTORY is a stored sample. */
+#undef NDEBUG
+#include <assert.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "ime.h"
+#include "model.h"
+
+static uint64_t copy[sizeof model_file / 8 + 1], memory[MODEL_LARGEST_SESSION_BYTES / 8];
+static uint64_t history[64], saved[128];
+static char text[IME_TEXT_BYTES], line[1000];
+static ime_model model;
+static ime_session *s;
+
+static int open_changed(size_t place, uint8_t byte) {
+    memcpy(copy, model_file, sizeof model_file);
+    ((uint8_t *)copy)[place] ^= byte;
+    return ime_open(&model, copy, sizeof model_file);
+}
+
+static int start(ime_options options) {
+    return ime_start(&s, memory, sizeof memory, &model, &options);
+}
+
+static void press(const char *keys) {
+    while (*keys) ime_press(s, (uint32_t)*keys++);
+}
+
+static bool converts(const char *keys, const char *wanted) {
+    return ime_convert(s, keys, "", text, sizeof text) >= 0 && !strcmp(text, wanted);
+}
+
+static void check_opening(void) {
+    assert(open_changed(1, 1) == IME_NOT_A_MODEL);
+    assert(open_changed(8, 3) == IME_LATER_VERSION);
+    assert(open_changed(sizeof model_file / 2, 1) == IME_DAMAGED);
+    assert(start((ime_options){0}) == IME_BAD_ARGUMENT && !s); /* of a model that did not open */
+    assert(ime_open(&model, model_file, sizeof model_file - 8) == IME_DAMAGED);
+    assert(ime_open(&model, model_file, 0) == IME_NOT_A_MODEL);
+    memcpy((char *)copy + 4, model_file, sizeof model_file);
+    assert(ime_open(&model, (char *)copy + 4, sizeof model_file) == IME_MISALIGNED);
+    assert(open_changed(0, 0) == 0);
+}
+
+static void check_starting(void) {
+    ime_options usual = {0};
+    size_t bytes = (size_t)ime_session_bytes(&model, &usual);
+    assert(bytes <= MODEL_SESSION_BYTES && bytes + 100 > MODEL_SESSION_BYTES);
+    assert(ime_start(&s, memory, bytes - 1, &model, &usual) == IME_SMALL_BUFFER);
+    assert(ime_start(&s, (char *)memory + 4, bytes, &model, &usual) == IME_MISALIGNED);
+    assert(start((ime_options){.keyboard = IME_XIAOHE + 1}) == IME_BAD_ARGUMENT);
+    assert(start((ime_options){.page_size = 10}) == IME_BAD_ARGUMENT);
+    assert(start((ime_options){.keyboard = IME_NINE_KEYS, .slips = true}) == IME_BAD_ARGUMENT);
+    for (int keyboard = IME_XIAOHE; keyboard >= 0; keyboard--)
+        assert(!start((ime_options){.keyboard = (uint8_t)keyboard, .fuzzy = IME_FUZZY_ALL}));
+    assert(!start(usual));
+}
+
+static void check_text(void) {
+    press("women");
+    assert(ime_convert(s, "nihao", "", text, 6) == IME_SMALL_BUFFER && !text[0]);
+    assert(ime_convert(s, "nihao", "", text, 7) == 6);
+    assert(converts("hao\xff", "好\xef\xbf\xbd"));
+    memset(line, 'a', 448);
+    assert(ime_convert(s, line, "", text, sizeof text) == IME_TOO_LONG);
+    assert(ime_convert(s, line + 1, "", text, sizeof text) == 3 * 447);
+    assert(ime_preedit(s, NULL, 0) == IME_SMALL_BUFFER);
+    assert(ime_candidate(s, 5, text, sizeof text) == IME_BAD_ARGUMENT);
+    assert(ime_press(s, 0xD800) == IME_BAD_ARGUMENT);
+    press(" ");
+    assert(ime_committed(s, text, 6) == IME_SMALL_BUFFER);
+    assert(ime_committed(s, text, 7) == 6 && !strcmp(text, "我们"));
+}
+
+static void check_history(void) {
+    char picked[16];
+    size_t bytes;
+    assert(ime_use_history(s, history, 100) == IME_SMALL_BUFFER);
+    assert(!ime_use_history(s, history, sizeof history));
+    press("shijian");
+    ime_candidate(s, 3, picked, sizeof picked);
+    press("4,jintiantianqihenhao,womenmingtianqubeijing,zheshiyigexindewenti,");
+    bytes = ime_history_bytes(s);
+    assert(bytes > sizeof history - 100 && converts("shijian", picked)); /* though it is full */
+    memcpy(saved, history, bytes);
+
+    assert(!start((ime_options){0}) && !converts("shijian", picked));
+    assert(ime_use_history(s, saved, 256) == IME_SMALL_BUFFER);
+    ((uint8_t *)saved)[4]++;
+    assert(ime_use_history(s, saved, sizeof saved) == IME_LATER_VERSION);
+    ((uint8_t *)saved)[4]--, ((uint8_t *)saved)[bytes - 1]++;
+    assert(ime_use_history(s, saved, sizeof saved) == IME_DAMAGED);
+    ((uint8_t *)saved)[bytes - 1]--;
+    assert(!ime_use_history(s, saved, sizeof saved) && converts("shijian", picked));
+}
+
+int main(int count, char **arguments) {
+    FILE *sample = fopen(arguments[count - 1], "rb");
+    check_opening();
+    check_starting();
+    check_text();
+    check_history();
+    assert(fread(saved, 1, sizeof saved, sample) && !ime_use_history(s, saved, sizeof saved));
+    assert(converts("shijian", "尸检"));
+    return fclose(sample);
+}
