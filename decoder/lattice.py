@@ -99,7 +99,7 @@ def _push(
 
     A word has at most one slip, and a whole syllable is completed only `inside` a word.
     """
-    keys, rules, start = lattice.keys, lattice.rules, wide(place)
+    keys, rules, start, first = lattice.keys, lattice.rules, wide(place), top
     slips = slip_count(keys, start, after) if rules.slips and penalty > rules.slip_penalty else 0
     asked = found = index = -1  # the last seek, which also rules out every key between these
     if source == MODEL and penalty:  # most of the many guesses start no longer word
@@ -120,9 +120,21 @@ def _push(
                 child = index + 1 if found == key else -1
             else:
                 child = longer_phrase(lattice.phrases[source], node, wide(spelling.syllable))
-            if child >= 0 and top < len(work.stack):
-                step = work.stack[top]
-                step.node, step.place = child, after
-                step.penalty = penalty + extra + spelling.penalty
-                top += 1
+            if child >= 0:
+                total = single(penalty + extra + spelling.penalty)
+                top = _add_child(work, first, top, child, after, total)
     return top
+
+
+@inline_kernel
+def _add_child(
+    work: SearchArrays, first: int, top: int, node: int, place: int, penalty: float
+) -> int:
+    """One arc may spell a syllable in several ways. Each would be walked again, at every depth."""
+    while first < top and work.stack[first].node != node:
+        first += 1
+    if first == len(work.stack) or (first < top and work.stack[first].penalty >= penalty):
+        return top
+    step = work.stack[first]
+    step.node, step.place, step.penalty = node, place, penalty
+    return max(top, first + 1)

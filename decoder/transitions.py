@@ -82,36 +82,22 @@ def cross(
 ) -> Beam:
     """Extend the hypotheses at a place by every word with one reading."""
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
-    low, high = homophones(tables, node)
-    if low < high:
-        beam = _cross_words(tables, work, beam, place, low, high, penalty, node)
-    base = node * tables.vocabulary
+    first, last = span(work.hypothesis_ends, place)
+    best, base = max(work.scores[first], work.scores[last - 1]), node * tables.vocabulary
+    (low, high), bonus = homophones(tables, node), penalty
     index, key = seek(words, others, base)
-    while key < base + tables.vocabulary:
-        word, bonus = key - base, penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
-        beam = _cross_words(tables, work, beam, place, word, word + 1, bonus, node)
+    while True:  # those whose main reading it is, and then each other word
+        if low < high:
+            most = bonus + value(words, tables.lexicon[UNIGRAMS], low) + USUAL_LIFT * beam.width
+            if best + most > beam.floor:
+                edge = Edge(place, low, high, bonus, node, wide(-1), most)
+                beam = extend(tables, work, beam, edge)
+        if key >= base + tables.vocabulary:
+            return beam
+        low, high = key - base, key - base + 1
+        bonus = penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
         index += 1
         key = key_after(words, others, index, key)
-    return beam
-
-
-@inline_kernel
-def _cross_words(
-    tables: PackedTables,
-    work: SearchArrays,
-    beam: Beam,
-    place: int,
-    low: int,
-    high: int,
-    bonus: float,
-    node: int,
-) -> Beam:
-    """By some homophones, if a usual lift would bring the likeliest into the beam."""
-    first, last = span(work.hypothesis_ends, place)
-    most = bonus + value(tables.words, tables.lexicon[UNIGRAMS], low) + USUAL_LIFT * beam.width
-    if max(work.scores[first], work.scores[last - 1]) + most <= beam.floor:
-        return beam
-    return extend(tables, work, beam, Edge(place, low, high, bonus, node, wide(-1), most))
 
 
 @lean_kernel

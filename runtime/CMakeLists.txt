@@ -8,15 +8,15 @@ target_include_directories(ime PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(ime PUBLIC c_std_99)
 
 # `ime export --to c` writes the model as an array.
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/model.c)
-  target_sources(ime PRIVATE model.c)
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/ime_model_file.c)
+  target_sources(ime PRIVATE ime_model_file.c)
 endif()
 
 if(CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
   if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release)
   endif()
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/model.c)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/ime_model_file.c)
     add_executable(hello examples/hello.c)
     target_link_libraries(hello ime)
   endif()

@@ -15,21 +15,22 @@ from ime.runtime.toolchain import FOLDER, WASM, compile_c
 
 _C_FILES = "ime.h", "CMakeLists.txt", "src/*", "examples/*.c", "examples/cortex-m4/*"
 _WORDS_IN_A_LINE = 8
+_MODEL_C = '#include "ime_model_file.h"\n\nconst uint64_t ime_model_file[] = {{\n{array}}};\n'
 _MODEL_H = """\
 /* Written by `ime export --to c`. */
-#ifndef MODEL_H
-#define MODEL_H
+#ifndef IME_MODEL_H
+#define IME_MODEL_H
 
 #include <stdint.h>
 
 /* The .ime file, for ime_open(). */
-extern const uint64_t model_file[{words}];
+extern const uint64_t ime_model_file[{words}];
 
 /* Memory for ime_start(): with the default options, and with any. */
-#define MODEL_SESSION_BYTES {usual}
-#define MODEL_LARGEST_SESSION_BYTES {largest}
+#define IME_MODEL_SESSION_BYTES {usual}
+#define IME_MODEL_LARGEST_SESSION_BYTES {largest}
 /* Memory for ime_use_history(). */
-#define MODEL_HISTORY_BYTES {history}
+#define IME_MODEL_HISTORY_BYTES {history}
 
 #endif
 """
@@ -41,10 +42,10 @@ def export_c(model: PackedModel, folder: Path) -> list[Path]:
     words = np.frombuffer(_file_bytes(model), "<u8").tolist()
     rows = (words[at : at + _WORDS_IN_A_LINE] for at in range(0, len(words), _WORDS_IN_A_LINE))
     array = "".join(",".join(map(hex, row)) + ",\n" for row in rows)
-    texts["model.c"] = f'#include "model.h"\n\nconst uint64_t model_file[] = {{\n{array}}};\n'
+    texts["ime_model_file.c"] = _MODEL_C.format(array=array)
     usual = session_bytes(model)
     largest = max(usual, session_bytes(model, WIDEST_KEYBOARD))
-    texts["model.h"] = _MODEL_H.format(
+    texts["ime_model_file.h"] = _MODEL_H.format(
         words=len(words), usual=usual, largest=largest, history=history_bytes(model)
     )
     for name, text in texts.items():

@@ -1,16 +1,19 @@
 /* A pinyin input method in C99. This header is its manual.
  *
- * It reads a packed .ime model in place, and never allocates. You own all of its memory:
+ * It reads a packed .ime model in place, and never allocates. You own all of its memory.
+ * `ime export --to c` writes a model as an array, with the size of memory that it needs:
  *
- *     ime_model model;
- *     ime_session *session;
- *     ime_options options = {0};
- *     static uint64_t memory[6000];  // at least ime_session_bytes(&model, &options)
+ *     #include "ime_model_file.h"
+ *
+ *     static uint64_t memory[IME_MODEL_SESSION_BYTES / 8];
  *     char text[IME_TEXT_BYTES];
+ *     ime_session *session;
+ *     ime_model model;
  *
- *     ime_open(&model, file, file_bytes);
- *     ime_start(&session, memory, sizeof memory, &model, &options);
- *     ime_convert(session, "nihao", "", text, sizeof text);
+ *     int result = ime_open(&model, ime_model_file, sizeof ime_model_file);
+ *     if (result >= 0) result = ime_start(&session, memory, sizeof memory, &model, NULL);
+ *     if (result >= 0) result = ime_convert(session, "nihao", NULL, text, sizeof text);
+ *     puts(result >= 0 ? text : ime_error_text(result));
  *
  * Results. A function that can fail returns an int, and a value under 0 is an ime_error.
  *
@@ -34,6 +37,9 @@
 extern "C" {
 #endif
 
+/* It rises when something is added to this header. */
+#define IME_VERSION 1
+
 /* A buffer of this size holds any preedit, candidate or committed text. */
 #define IME_TEXT_BYTES 1900
 
@@ -45,7 +51,7 @@ typedef enum {
     IME_MISALIGNED = -5,    /* a buffer does not start at a multiple of 8 bytes */
     IME_SMALL_BUFFER = -6,
     IME_BAD_ARGUMENT = -7, /* no such option, key or candidate */
-    IME_TOO_LONG = -8      /* over 447 keys of pinyin stand together */
+    IME_TOO_LONG = -8      /* over 447 letters and separators stand together */
 } ime_error;
 
 /* What went wrong and how to cure it, in English. */
@@ -92,7 +98,7 @@ enum {
     IME_FUZZY_ALL = 255
 };
 
-/* All zeros are the defaults. */
+/* All zeros are the defaults, and so is NULL. Set fields by name, since more may be added. */
 typedef struct {
     uint8_t keyboard;    /* an ime_keyboard */
     uint8_t fuzzy;       /* any IME_FUZZY_ flags together */
@@ -100,19 +106,24 @@ typedef struct {
     bool slips;          /* mend swapped keys and neighbouring keys. Not for nine keys */
     bool no_initials;    /* take only whole syllables, so that bjdx is not 北京大学 */
     bool no_punctuation; /* write a pressed , or " as it is, and not as ， or “ */
+    bool no_learning;    /* use the history, but add nothing to it */
 } ime_options;
 
 /* The memory that a session needs. */
 int ime_session_bytes(const ime_model *model, const ime_options *options);
 
 /* Make a session in your `memory`, which must not move. It keeps copies of `model` and `options`.
- * To change the options, start again in the same memory. To end, just reuse it. Returns 0. */
+ * To end it, just reuse the memory. Returns 0. After an error, `session` and `memory` are
+ * unchanged.
+ *
+ * To change the options, start again in the same memory. The new session has no history and no
+ * context, so call ime_use_history() and ime_reset() again. */
 int ime_start(ime_session **session, void *memory, size_t size, const ime_model *model,
               const ime_options *options);
 
-/* Convert a line that follows the text of `context`, which may be "". What is not pinyin passes
- * through. A buffer of four bytes for each byte of the line, and one more, is always enough. This
- * leaves any typing as it was, and learns nothing. */
+/* Convert a line that follows the text of `context`, which may be NULL. Blanks at its ends are
+ * dropped, and what is not pinyin passes through. A buffer of four bytes for each byte of the line,
+ * and one more, is always enough. This leaves any typing as it was, and learns nothing. */
 int ime_convert(ime_session *session, const char *line, const char *context, char *text,
                 size_t size);
 
@@ -126,20 +137,24 @@ int ime_convert(ime_session *session, const char *line, const char *context, cha
  *     a to z, '     add a key at the cursor. So does a capital, after other keys
  *     space, 1-9    pick the first candidate, or that one
  *     - and =       turn the page
- *     '\b'          undo the last pick, or drop the key before the cursor
- *     '\n'          commit the letters as they are
+ *     '\b', 0x7F    undo the last pick, or drop the key before the cursor
+ *     '\n', '\r'    commit the letters as they are
  *     '\x1b'        drop the keys
  *     any other     commit the first candidate, and then that character
  *
  * With no keys, any character but a to z is committed. On nine keys, 2 to 9 add a key, 1 is the
- * apostrophe, and 0 is the space. Returns 1, or 0 for a '\b' that your field should act on. */
+ * apostrophe, and 0 is the space. In Microsoft's double pinyin, a ; may end a syllable. A session
+ * holds 447 keys, and then the next letter commits them.
+ *
+ * Returns 1, or 0 for a '\b' that your field should act on. */
 int ime_press(ime_session *session, uint32_t key);
 
 /* Take a candidate of this page, from 0. Text is committed once all the keys are used. Returns 0.
  */
 int ime_pick(ime_session *session, int index);
 
-/* On nine keys, spell the first digits as one of the syllables, from 0. Returns 0. */
+/* On nine keys, spell the first digits as one of the syllables, from 0. That takes one more key, so
+ * it fails in a session that is full. Returns 0. */
 int ime_pick_syllable(ime_session *session, int index);
 
 /* Take first candidates until no key is left. */
@@ -195,8 +210,10 @@ int ime_syllable(ime_session *session, int index, char *text, size_t size);
  * time. Returns 0.
  *
  * To begin, fill the buffer with zeros. To save it, store its first ime_history_bytes() bytes, at
- * any time between calls. To restore it, load those bytes and call this again, with any model and
- * any buffer that is no smaller. After an error the buffer is unchanged, and nothing is learnt. */
+ * any time between calls. To restore it, load those bytes into a buffer that is no smaller than the
+ * one that they came from, and call this again. It may be for another model, and then any phrase
+ * with a syllable that this model lacks is dropped. After an error the buffer is unchanged, and the
+ * session has no history. */
 int ime_use_history(ime_session *session, void *history, size_t size);
 size_t ime_history_bytes(const ime_session *session);
 

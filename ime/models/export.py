@@ -25,7 +25,8 @@ from ime.models.model import Model, forms_of
 from ime.models.model_forms import ModelForms
 from ime.runtime.exports import export_c, export_web
 
-IN_FOLDERS = {"libime": "zh_CN.arpa", "c": "model.c", "web": "model.ime"}  # and a file of each
+# The formats that are folders, and a file of each.
+IN_FOLDERS = {"libime": "zh_CN.arpa", "c": "ime.h", "web": "model.ime"}
 
 _RIME_TOTAL = 1e8  # of all words' weights
 _LIBIME_ORDER = 3

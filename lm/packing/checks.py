@@ -5,6 +5,7 @@ budget covers loading too.
 """
 
 import re
+from itertools import pairwise
 
 from ime.base.arrays import Ints
 from ime.base.bits import WINDOW, field, trailing_zeros, window
@@ -41,6 +42,7 @@ def is_sound(model: PackedModel) -> bool:
         types == {"lexicon": "<i4", "orders": "<i4", "tiers": "<i4", "words": "<i8"}
         and isinstance(header["recipe"], dict)
         and _SYLLABLES.fullmatch(header["syllables"]) is not None
+        and all(a[0] < b[0] for a, b in pairwise(re.finditer(SYLLABLE, header["syllables"])))
         and type(states) is type(workspace) is int
         and (0 < beam <= MOST_LOG and 0 < states <= MOST_STATES)
         and 0 < workspace <= MOST_WORKSPACE

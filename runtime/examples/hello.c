@@ -2,17 +2,16 @@
 #include <stdio.h>
 
 #include "ime.h"
-#include "model.h"
+#include "ime_model_file.h"
 
-static uint64_t memory[MODEL_SESSION_BYTES / 8];
+static uint64_t memory[IME_MODEL_SESSION_BYTES / 8];
 static char text[IME_TEXT_BYTES];
 
 int main(void) {
-    ime_options options = {0};
     ime_session *session = NULL;
     ime_model model;
-    int result = ime_open(&model, model_file, sizeof model_file);
-    if (!result) result = ime_start(&session, memory, sizeof memory, &model, &options);
+    int result = ime_open(&model, ime_model_file, sizeof ime_model_file);
+    if (!result) result = ime_start(&session, memory, sizeof memory, &model, NULL);
     if (result) return fprintf(stderr, "error: %s\n", ime_error_text(result)), 1;
 
     for (const char *key = "nihao"; *key; key++) ime_press(session, (uint32_t)*key);

@@ -56,7 +56,7 @@ static bool is_text(buffer b, const column *c, u32 newlines) {
     if (!fits(b, c, WIDEST_FIELD, 0) || !c->width) return false;
     for (u32 index = 0; index < c->size; index++) {
         u32 code = integer(b.words, c, index);
-        if (!code || !is_character(code)) return false;
+        if (!is_character(code)) return false;
         newlines -= code == '\n';
     }
     return !newlines;
@@ -73,11 +73,11 @@ static bool has_readings(buffer b, const ime_model *m) {
         mains->size != size || !are_keys(b, others, nodes * size, true) || nodes < 2 ||
         !fits(b, lengths, WIDEST_FIELD, 0) || lengths->size - 1 > LONGEST_WORD)
         return false;
-    other = ime_seek(b.words, others, 0);
+    other = imep_seek(b.words, others, 0);
     for (u32 length = 0, node = 0; length < lengths->size; length++) {
         u32 last;
-        if (length) end = 1 + ime_seek(b.words, trie, end * m->syllables).index;
-        last = ime_seek(b.words, mains, end).index;
+        if (length) end = 1 + imep_seek(b.words, trie, end * m->syllables).index;
+        last = imep_seek(b.words, mains, end).index;
         if (integer(b.words, lengths, length) != last - first) return false;
         for (; other.key < end * size; next_key(b.words, others, &other)) {
             while (other.key >= (node + 1) * size) node++;
@@ -130,7 +130,7 @@ static bool count_labels(buffer b, const column *c, u32 *counts) {
     return true;
 }
 
-bool ime_is_sound(const ime_model *m, u32 words, u32 tiers) {
+bool imep_is_sound(const ime_model *m, u32 words, u32 tiers) {
     buffer b = {m->words, words};
     u32 below = m->vocabulary, tier = 0, rows[16];
     if (words < 3 || !has_readings(b, m) || !has_text(b, m) || !has_unigrams(b, m)) return false;

@@ -39,7 +39,7 @@ static inline u32 first_with_low_bits(const uint8_t *words, const column *c, ran
     return r.low;
 }
 
-key_place ime_seek(const uint8_t *words, const column *c, u64 key) {
+key_place imep_seek(const uint8_t *words, const column *c, u64 key) {
     range bucket = bucket_keys(words, c, (u32)(key >> c->width));
     key_place found;
     found.index = first_with_low_bits(words, c, bucket, key & (((u64)1 << c->width) - 1));
@@ -47,7 +47,7 @@ key_place ime_seek(const uint8_t *words, const column *c, u64 key) {
     return found;
 }
 
-range ime_equal_keys(const uint8_t *words, const column *c, u64 key) {
+range imep_equal_keys(const uint8_t *words, const column *c, u64 key) {
     range found = bucket_keys(words, c, (u32)(key >> c->width));
     if (c->width) {
         u64 low = key & (((u64)1 << c->width) - 1);
@@ -57,7 +57,7 @@ range ime_equal_keys(const uint8_t *words, const column *c, u64 key) {
     return found;
 }
 
-u64 ime_key_at(const uint8_t *words, const column *c, u32 index) {
+u64 imep_key_at(const uint8_t *words, const column *c, u32 index) {
     u32 sample = 0, position, ones;
     for (u32 samples = c->table_size; samples > 1; samples -= samples / 2)
         sample += table_entry(words, c, sample + samples / 2) <= index ? samples / 2 : 0;
@@ -73,7 +73,7 @@ u64 ime_key_at(const uint8_t *words, const column *c, u32 index) {
     }
 }
 
-u32 ime_label_rank(const uint8_t *words, const column *c, u32 index) {
+u32 imep_label_rank(const uint8_t *words, const column *c, u32 index) {
     u32 width = c->width, label = integer(words, c, index), sample = index / SAMPLE_LABELS, rank;
     u64 lowest = width == 1 ? ~(u64)0 : width == 2 ? 0x5555555555555555U : 0x1111111111111111U;
     if (!width) return index;

@@ -144,10 +144,10 @@ typedef struct {
 } range;
 
 /* The first key that is at least `key`, and the indexes of all that equal it. */
-key_place ime_seek(const uint8_t *words, const column *c, u64 key);
-range ime_equal_keys(const uint8_t *words, const column *c, u64 key);
-u64 ime_key_at(const uint8_t *words, const column *c, u32 index);
+key_place imep_seek(const uint8_t *words, const column *c, u64 key);
+range imep_equal_keys(const uint8_t *words, const column *c, u64 key);
+u64 imep_key_at(const uint8_t *words, const column *c, u32 index);
 /* How many labels before `index` are the same as the one there. */
-u32 ime_label_rank(const uint8_t *words, const column *c, u32 index);
+u32 imep_label_rank(const uint8_t *words, const column *c, u32 index);
 
 #endif

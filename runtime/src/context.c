@@ -7,24 +7,24 @@ typedef struct {
     int mark, start, length; /* it has a length only if the model may hold it as a word */
 } piece;
 
-bool ime_is_han(u32 code) {
+bool imep_is_han(u32 code) {
     for (int each = 0; each < COUNT(HAN); each++)
         if (code >= HAN[each][0] && code <= HAN[each][1]) return true;
     return false;
 }
 
-void ime_find_marks(ime_session *s) {
+void imep_find_marks(ime_session *s) {
     for (int mark = 0; mark < COUNT(CONTEXT_MARKS); mark++) {
         int length = 0;
         while (CONTEXT_MARKS[mark][length]) length++;
-        s->marks[mark] = ime_mute_word(&s->model, CONTEXT_MARKS[mark], length);
+        s->marks[mark] = imep_mute_word(&s->model, CONTEXT_MARKS[mark], length);
     }
 }
 
 /* The word for some lower-case letters: their own if the model holds it, or else <latin>. */
-int32_t ime_latin_word(const ime_session *s, const u32 *letters, int length) {
+int32_t imep_latin_word(const ime_session *s, const u32 *letters, int length) {
     bool may_be_held = s->marks[LATIN] >= 0 && length >= 2 && length <= LONGEST_LATIN_WORD;
-    int32_t word = may_be_held ? ime_mute_word(&s->model, letters, length) : -1;
+    int32_t word = may_be_held ? imep_mute_word(&s->model, letters, length) : -1;
     return word < 0 ? s->marks[LATIN] : word;
 }
 
@@ -72,7 +72,7 @@ static int read_gap(const ime_session *s, const glyph *text, int length, int32_t
     }
     for (int side = 0; side < 2; side++)
         words[side] = ends[side].length
-                          ? ime_latin_word(s, gap + ends[side].start, ends[side].length)
+                          ? imep_latin_word(s, gap + ends[side].start, ends[side].length)
                           : s->marks[ends[side].mark];
     return 1 + (ends[0].mark != ends[1].mark || ends[0].length != ends[1].length ||
                 memcmp(gap + ends[0].start, gap + ends[1].start,
@@ -87,14 +87,14 @@ static int last_word(const ime_model *m, const glyph *text, int length, int32_t 
     *word = UNK;
     for (int size = 1; size <= MIN(length, END) && count; size++) {
         u32 code = CODE_OF(text[length - size]), syllables[MOST_READINGS];
-        int shorter = count, kinds = ime_is_han(code) ? ime_syllables_of(m, code, syllables) : 0;
+        int shorter = count, kinds = imep_is_han(code) ? imep_syllables_of(m, code, syllables) : 0;
         count = MIN(kinds * shorter, MOST_READINGS);
         for (int row = 0; row < count; row++) {
             memmove(readings[row], readings[row % shorter], sizeof readings[row]);
             readings[row][END - size] = GLYPH(code, syllables[row / shorter]);
         }
         for (int row = 0; row < count; row++) {
-            int32_t known = ime_word_of(m, readings[row] + END - size, size);
+            int32_t known = imep_word_of(m, readings[row] + END - size, size);
             if (known < 0) continue;
             *word = known, found = size;
             break;
@@ -104,7 +104,7 @@ static int last_word(const ime_model *m, const glyph *text, int length, int32_t 
 }
 
 /* The last words of some text, as far back as the model looks or the clause goes. */
-void ime_read_before(const ime_session *s, const glyph *text, int length, surroundings *around) {
+void imep_read_before(const ime_session *s, const glyph *text, int length, surroundings *around) {
     int wanted = MAX((int)s->model.levels, 1);
     around->count = length ? 0 : -1;
     around->after = -1;
@@ -112,7 +112,7 @@ void ime_read_before(const ime_session *s, const glyph *text, int length, surrou
     while (length && around->count < wanted) {
         int32_t words[2];
         int end = length, count = 1;
-        while (length && !ime_is_han(CODE_OF(text[length - 1]))) length--;
+        while (length && !imep_is_han(CODE_OF(text[length - 1]))) length--;
         if (length < end) count = read_gap(s, text + length, end - length, words);
         else length -= last_word(&s->model, text, length, words);
         while (count-- && around->count < wanted) {
@@ -123,11 +123,11 @@ void ime_read_before(const ime_session *s, const glyph *text, int length, surrou
 }
 
 /* The first word of up to NEAR characters if it ends the clause, and otherwise -1. */
-int32_t ime_word_after(const ime_session *s, const glyph *text, int length) {
+int32_t imep_word_after(const ime_session *s, const glyph *text, int length) {
     bool is_blank = true;
     int32_t words[2];
     int end = 0;
-    for (; end < length && !ime_is_han(text[end]); end++)
+    for (; end < length && !imep_is_han(text[end]); end++)
         is_blank &= folded(text[end]) == ' ' || text[end] - '\t' < 5;
     if (is_blank) return -1;
     read_gap(s, text, end, words);

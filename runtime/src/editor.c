@@ -72,7 +72,7 @@ static void finish(ime_session *s) {
             end++, e->last = 0;
             continue;
         }
-        ime_learn(s, e->picks + first, end - first, e->last, corrected);
+        imep_learn(s, e->picks + first, end - first, e->last, corrected);
         for (e->last = 1; !(e->text[e->picks[end].text - e->last] & STARTS_WORD);) e->last++;
     }
     e->picks[0] = (pick){0, end_of_picks(e)->text};
@@ -89,7 +89,7 @@ static void write_as_it_is(ime_session *s, u32 code) {
 
 static void take(ime_session *s, int index) {
     editor *e = &s->editor;
-    candidate c = ime_menu(s)->candidates[index];
+    candidate c = imep_menu(s)->candidates[index];
     uint8_t *flags = &e->corrected[e->pick_count / 8], flag = (uint8_t)(1 << e->pick_count % 8);
     pick *made = &e->picks[e->pick_count++];
     memcpy(e->text + made->text, s->menu.glyphs + c.start, sizeof *e->text * c.length);
@@ -137,10 +137,10 @@ static bool backspace(ime_session *s) {
 static bool turn_page(ime_session *s, int step) {
     menu *m = &s->menu;
     int page = m->page;
-    if (step < -page || step > MOST_LISTED || (step > 0 && !ime_menu(s)->has_next_page))
+    if (step < -page || step > MOST_LISTED || (step > 0 && !imep_menu(s)->has_next_page))
         return false;
     m->page += step, m->is_listed = false;
-    if (ime_menu(s)->count) return true;
+    if (imep_menu(s)->count) return true;
     m->page = page, m->is_listed = false;
     return false;
 }
@@ -179,7 +179,7 @@ static bool press_command(ime_session *s, u32 key) {
     editor *e = &s->editor;
     if (key == ' ' || (key == '0' && s->options.keyboard == IME_NINE_KEYS)) {
         take(s, 0);
-    } else if (key - '1' < 9 && (int)(key - '1') < ime_menu(s)->count) {
+    } else if (key - '1' < 9 && (int)(key - '1') < imep_menu(s)->count) {
         take(s, (int)(key - '1'));
     } else if (key == '\r' || key == '\n') {
         const char *keys = open_keys(e);
@@ -200,7 +200,7 @@ static bool press_command(ime_session *s, u32 key) {
 int ime_press(ime_session *s, uint32_t key) {
     editor *e = begin_action(s);
     int at = cursor_of(e);
-    if (!key || !is_character(key)) return IME_BAD_ARGUMENT;
+    if (!is_character(key)) return IME_BAD_ARGUMENT;
     if (e->length && (key == '\'' || (key == '1' && s->options.keyboard == IME_NINE_KEYS))) {
         if (at && open_keys(e)[at - 1] != '\'' && !is_full(e)) add_key(e, at++, '\'');
         tidy(s, at);
@@ -219,7 +219,7 @@ int ime_press(ime_session *s, uint32_t key) {
 
 int ime_pick(ime_session *s, int index) {
     begin_action(s);
-    if (index < 0 || index >= ime_menu(s)->count) return IME_BAD_ARGUMENT;
+    if (index < 0 || index >= imep_menu(s)->count) return IME_BAD_ARGUMENT;
     take(s, index);
     return 0;
 }
@@ -227,10 +227,10 @@ int ime_pick(ime_session *s, int index) {
 int ime_pick_syllable(ime_session *s, int index) {
     editor *e = begin_action(s);
     int end = 0, spelt = e->spelt;
-    if (index < 0 || index >= ime_menu(s)->syllable_count) return IME_BAD_ARGUMENT;
+    if (index < 0 || index >= imep_menu(s)->syllable_count) return IME_BAD_ARGUMENT;
     if (is_full(e)) return IME_TOO_LONG;
     while (!is_digit(byte_at(open_keys(e), end))) end++;
-    end += ime_letters_of(s->menu.syllables[index], open_keys(e) + end);
+    end += imep_letters_of(s->menu.syllables[index], open_keys(e) + end);
     if (end == e->length || open_keys(e)[end] != '\'') add_key(e, end, '\'');
     edited(s, 0);
     e->spelt = spelt + 1;
@@ -256,7 +256,7 @@ static int next_cut(ime_session *s, int at, bool right) {
     const menu *m;
     int cut = 0;
     edited(s, 0);
-    m = ime_menu(s);
+    m = imep_menu(s);
     for (int place = 0, keys = 0; place < m->preedit_length; place++) {
         keys += m->preedit[place] != ' ';
         if (m->preedit[place] != ' ' && m->preedit[place] != '\'') continue;
@@ -287,17 +287,17 @@ bool ime_turn_page(ime_session *s, int step) {
 
 void ime_reset(ime_session *s, const char *context) {
     editor *e = &s->editor;
-    e->committed = e->picks[0].text = (uint16_t)ime_read_last(context, e->text, REMEMBERED);
+    e->committed = e->picks[0].text = (uint16_t)imep_read_last(context, e->text, REMEMBERED);
     e->pick_count = e->last = 0;
     finish(s);
 }
 
 int ime_forget(ime_session *s, int index) {
-    const menu *m = ime_menu(s);
+    const menu *m = imep_menu(s);
     candidate c;
     begin_action(s);
     if (index < 0 || index >= m->count) return IME_BAD_ARGUMENT;
     c = m->candidates[index];
     s->menu.is_listed = false, s->menu.page = 0;
-    return ime_forget_text(s, m->glyphs + c.start, c.length);
+    return imep_forget_text(s, m->glyphs + c.start, c.length);
 }

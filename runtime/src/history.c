@@ -20,7 +20,7 @@ static u32 offset_of(const history *h, int row) {
     return row < h->rows ? 4U * h->index[-1 - row] : h->header->bytes;
 }
 
-const phrase *ime_phrase(const ime_session *s, int row) {
+const phrase *imep_phrase(const ime_session *s, int row) {
     return phrase_at(&s->history, offset_of(&s->history, row));
 }
 
@@ -32,7 +32,7 @@ static void make_index(ime_session *s) {
 }
 
 static u32 crc_of(const header *head) {
-    return ime_crc((const uint8_t *)head + CHECKED_FROM, head->bytes - CHECKED_FROM);
+    return imep_crc((const uint8_t *)head + CHECKED_FROM, head->bytes - CHECKED_FROM);
 }
 
 /* ---- Looking up ---- */
@@ -44,14 +44,14 @@ static u32 sound_at(const phrase *p, int depth) {
 static u32 first_row(const ime_session *s, range rows, int depth, u32 sound) {
     while (rows.low < rows.high) {
         u32 middle = (rows.low + rows.high) / 2;
-        if (sound_at(ime_phrase(s, (int)middle), depth) < sound) rows.low = middle + 1;
+        if (sound_at(imep_phrase(s, (int)middle), depth) < sound) rows.low = middle + 1;
         else rows.high = middle;
     }
     return rows.low;
 }
 
 /* Narrow a step's rows to the phrases with one more syllable. Returns whether there are any. */
-bool ime_longer_phrase(const ime_session *s, step *from, u32 syllable) {
+bool imep_longer_phrase(const ime_session *s, step *from, u32 syllable) {
     range rows = {from->node >> 16, from->node & 0xFFFF};
     rows.low = first_row(s, rows, from->depth, s->sounds[syllable]);
     rows.high = first_row(s, rows, from->depth++, s->sounds[syllable] + 1);
@@ -63,7 +63,7 @@ bool ime_longer_phrase(const ime_session *s, step *from, u32 syllable) {
 static range rows_from(const ime_session *s, const glyph *text, int length) {
     step found = {(u32)s->history.rows, 0, 0, 0};
     for (int place = 0; place < length; place++)
-        ime_longer_phrase(s, &found, SYLLABLE_OF(text[place]));
+        imep_longer_phrase(s, &found, SYLLABLE_OF(text[place]));
     return (range){found.node >> 16, found.node & 0xFFFF};
 }
 
@@ -77,13 +77,14 @@ static bool starts_with(const phrase *p, const glyph *text, int length) {
 static int find(const ime_session *s, const glyph *text, int length) {
     range rows = rows_from(s, text, length);
     int row = (int)rows.low;
-    for (; row < (int)rows.high && ime_phrase(s, row)->length == length; row++)
-        if (ime_phrase(s, row)->kind != FAVOURITE && starts_with(ime_phrase(s, row), text, length))
+    for (; row < (int)rows.high && imep_phrase(s, row)->length == length; row++)
+        if (imep_phrase(s, row)->kind != FAVOURITE &&
+            starts_with(imep_phrase(s, row), text, length))
             return row;
     return ~row;
 }
 
-int ime_phrase_text(const phrase *p, glyph *text) {
+int imep_phrase_text(const phrase *p, glyph *text) {
     for (int place = 0; place < p->length; place++) text[place] = p->letters[place].glyph;
     text[0] |= STARTS_WORD;
     return p->length;
@@ -95,7 +96,7 @@ static float rate_of(const ime_session *s, const phrase *p) {
 }
 
 /* Its log probability, by the series for the inverse hyperbolic tangent. */
-float ime_phrase_score(const ime_session *s, const phrase *p) {
+float imep_phrase_score(const ime_session *s, const phrase *p) {
     float rate = HISTORY_WEIGHT * rate_of(s, p), twos = 0, t, square;
     for (; rate < 0.7F; twos--) rate *= 2;
     for (; rate > 1.4F; twos++) rate /= 2;
@@ -103,10 +104,10 @@ float ime_phrase_score(const ime_session *s, const phrase *p) {
     return twos * 0.69314718F + 2 * t * (1 + square * (1.0F / 3 + square * (0.2F + square / 7)));
 }
 
-u32 ime_keys_hash(const ime_session *s, const char *text, int start, int end) {
+u32 imep_keys_hash(const ime_session *s, const char *text, int start, int end) {
     u32 hash = 1;
     for (int place = start; s->history.header && place < end; place++) {
-        u32 key = to_lower(ime_key(s, text, place));
+        u32 key = to_lower(imep_key(s, text, place));
         if (key > '\'') hash = hashed(hash, key == ING ? ';' : key);
     }
     return hash;
@@ -115,33 +116,33 @@ u32 ime_keys_hash(const ime_session *s, const char *text, int start, int end) {
 static int favourite_row(const ime_session *s, u32 keys_hash) {
     int row = s->history.rows;
     while (row--)
-        if (ime_phrase(s, row)->kind == FAVOURITE && ime_phrase(s, row)->time == keys_hash) break;
+        if (imep_phrase(s, row)->kind == FAVOURITE && imep_phrase(s, row)->time == keys_hash) break;
     return row;
 }
 
-const phrase *ime_favourite(const ime_session *s, u32 keys_hash) {
+const phrase *imep_favourite(const ime_session *s, u32 keys_hash) {
     int row = favourite_row(s, keys_hash);
-    return row < 0 ? NULL : ime_phrase(s, row);
+    return row < 0 ? NULL : imep_phrase(s, row);
 }
 
 /* Write one of the words that have come after a word more than once, by its rank from the
  * likeliest. Returns its length, or 0 if there is none. */
-int ime_follower(const ime_session *s, const glyph *word, int length, int rank, glyph *text) {
+int imep_follower(const ime_session *s, const glyph *word, int length, int rank, glyph *text) {
     range rows = rows_from(s, word, length);
     int best[OWN_PREDICTIONS + 1], count = 0, size;
     for (int row = (int)rows.low; row < (int)rows.high; row++) {
-        const phrase *p = ime_phrase(s, row);
+        const phrase *p = imep_phrase(s, row);
         int place = count;
         if (p->kind != PAIR || p->count < 2 || p->length == length || !starts_with(p, word, length))
             continue;
-        if (find(s, text + length, ime_phrase_text(p, text) - length) < 0) continue;
-        for (; place && rate_of(s, ime_phrase(s, best[place - 1])) < rate_of(s, p); place--)
+        if (find(s, text + length, imep_phrase_text(p, text) - length) < 0) continue;
+        for (; place && rate_of(s, imep_phrase(s, best[place - 1])) < rate_of(s, p); place--)
             best[place] = best[place - 1];
         best[place] = row;
         count = MIN(count + 1, OWN_PREDICTIONS);
     }
     if (rank >= count) return 0;
-    size = ime_phrase_text(ime_phrase(s, best[rank]), text) - length;
+    size = imep_phrase_text(imep_phrase(s, best[rank]), text) - length;
     memmove(text, text + length, sizeof *text * (size_t)size);
     text[0] |= STARTS_WORD;
     return size;
@@ -158,10 +159,10 @@ static void drop_row(ime_session *s, int row) {
 }
 
 /* Drop the phrases with some text, in any reading, and the favourites among them. */
-bool ime_forget_text(ime_session *s, const glyph *text, int length) {
+bool imep_forget_text(ime_session *s, const glyph *text, int length) {
     int before = s->history.rows;
     for (int row = before; row--;)
-        if (ime_phrase(s, row)->length == length && starts_with(ime_phrase(s, row), text, length))
+        if (imep_phrase(s, row)->length == length && starts_with(imep_phrase(s, row), text, length))
             drop_row(s, row);
     if (before) s->history.header->crc = crc_of(s->history.header);
     return s->history.rows < before;
@@ -176,15 +177,15 @@ static void make_room(ime_session *s, int length) {
         float least = -NEVER;
         int worst = 0;
         for (int row = 0; row < h->rows; row++) {
-            const phrase *p = ime_phrase(s, row);
+            const phrase *p = imep_phrase(s, row);
             float worth = rate_of(s, p) * (float)(p->kind == CHOSEN ? CHOSEN_WORTH : 1);
             if (p->kind != FAVOURITE && worth < least) least = worth, worst = row;
         }
-        int size = ime_phrase_text(ime_phrase(s, worst), text);
+        int size = imep_phrase_text(imep_phrase(s, worst), text);
         drop_row(s, worst);
-        while (worst < h->rows && ime_phrase(s, worst)->length == size) /* and its favourites */
-            if (ime_phrase(s, worst)->kind == FAVOURITE &&
-                starts_with(ime_phrase(s, worst), text, size))
+        while (worst < h->rows && imep_phrase(s, worst)->length == size) /* and its favourites */
+            if (imep_phrase(s, worst)->kind == FAVOURITE &&
+                starts_with(imep_phrase(s, worst), text, size))
                 drop_row(s, worst);
             else worst++;
     }
@@ -193,12 +194,12 @@ static void make_room(ime_session *s, int length) {
 /* Find the longest word of the model at each end of a phrase. */
 static void tie_to_model(const ime_model *m, phrase *p) {
     glyph text[LONGEST_WORD];
-    int length = ime_phrase_text(p, text);
-    p->first = ime_word_of(m, text, length), p->last = -1;
+    int length = imep_phrase_text(p, text);
+    p->first = imep_word_of(m, text, length), p->last = -1;
     if (p->first >= 0) return;
     for (int size = length - 1; size > 0; size--) {
-        if (p->first < 0) p->first = ime_word_of(m, text, size);
-        if (p->last < 0) p->last = ime_word_of(m, text + length - size, size);
+        if (p->first < 0) p->first = imep_word_of(m, text, size);
+        if (p->last < 0) p->last = imep_word_of(m, text + length - size, size);
     }
     p->first = p->first < 0 ? UNK : p->first;
     p->last = p->last < 0 ? UNK : p->last;
@@ -248,11 +249,11 @@ static int word_end(const glyph *text, int start, int end) {
 
 /* Learn from the picks of one commit. `before` is the length of the word before them, or 0.
  * They are `corrected` if any was not the first candidate. */
-void ime_learn(ime_session *s, const pick *picks, int count, int before, bool corrected) {
+void imep_learn(ime_session *s, const pick *picks, int count, int before, bool corrected) {
     const glyph *text = s->editor.text;
     int start = picks[0].text, end = picks[count].text, favourite;
-    u32 keys_hash = ime_keys_hash(s, s->editor.keys, picks[0].keys, picks[count].keys);
-    if (!s->history.header) return;
+    u32 keys_hash = imep_keys_hash(s, s->editor.keys, picks[0].keys, picks[count].keys);
+    if (!s->history.header || s->options.no_learning) return;
     for (int at = start; at < end; at = word_end(text, at, end)) s->history.header->clock++;
     for (int at = start, next; at < end; before = next - at, at = next)
         if ((next = word_end(text, at, end)) - at + before <= LONGEST_PAIR && before)

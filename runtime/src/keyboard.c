@@ -44,7 +44,7 @@ static u32 code_of(const char *keys, bool as_digits) {
     return code;
 }
 
-int ime_letters_of(u32 code, char *letters) {
+int imep_letters_of(u32 code, char *letters) {
     int length = 0;
     for (; code; code %= PLACE_VALUES[length++])
         letters[length] = (char)('a' - 1 + code / PLACE_VALUES[length]);
@@ -120,7 +120,7 @@ static void add_syllable(spellings *found, const char *syllable) {
 }
 
 /* Count the spellings and, if there is a session, write its tables of them and of sounds. */
-int ime_make_spellings(const ime_model *m, const ime_options *options, ime_session *s) {
+int imep_make_spellings(const ime_model *m, const ime_options *options, ime_session *s) {
     const char *name = m->names;
     int count = 0;
     for (u32 syllable = 0; syllable < m->syllables; syllable++, name += length_of(name) + 1) {
@@ -142,7 +142,7 @@ int ime_make_spellings(const ime_model *m, const ime_options *options, ime_sessi
 
 /* A typed byte, with ING for a semicolon that ends a syllable and an apostrophe for a phone's 1.
  * The byte that has ING's own code is no key. */
-u32 ime_key(const ime_session *s, const char *text, int place) {
+u32 imep_key(const ime_session *s, const char *text, int place) {
     u32 key = byte_at(text, place), before = place ? byte_at(text, place - 1) : 0;
     if (key == '1' && s->options.keyboard == IME_NINE_KEYS)
         return is_lower(before) || before - '2' < 8 ? '\'' : key;

@@ -17,7 +17,7 @@ static bool has(const char *keys, int start, int end, bool (*is_kind)(u32)) {
 
 static bool is_pinyin(const chunk *c, int start, int end, int guessing) {
     return !has(c->keys, start, end, is_upper) &&
-           ime_is_pinyin(c->s, c->keys, start, end, guessing);
+           imep_is_pinyin(c->s, c->keys, start, end, guessing);
 }
 
 /* Whether nothing but pinyin follows a word that ends here. After capitals, a last syllable may be
@@ -32,10 +32,10 @@ static float pinyin_score(const chunk *c, int start, int end) {
     static const glyph any_word[] = {'X'};
     surroundings around;
     if (start == end) return start ? 0 : FIRST_LATIN_WORD;
-    ime_read_before(c->s, any_word, start > 0, &around);
-    around.after = ime_word_after(c->s, any_word, end < c->size);
-    ime_encode(c->s, c->keys, start, end);
-    return ime_search(c->s, (rules){c->s->rules.partial, false}, &around, false);
+    imep_read_before(c->s, any_word, start > 0, &around);
+    around.after = imep_word_after(c->s, any_word, end < c->size);
+    imep_encode(c->s, c->keys, start, end);
+    return imep_search(c->s, (rules){c->s->rules.partial, false}, &around, false);
 }
 
 /* How often its case is odd, as for the i of iPhone or the s of URLs. */
@@ -59,7 +59,7 @@ static float word_score(const chunk *c, int first, int last, bool *known) {
     float share, spelt = LATIN_LETTER * (float)(last - first);
     for (int place = first; place < last; place++)
         if ((letters[place - first] = to_lower(byte_at(c->keys, place))) == '\'') return NEVER;
-    word = ime_latin_word(c->s, letters, last - first);
+    word = imep_latin_word(c->s, letters, last - first);
     spelt += ODD_CASE * (float)odd_cases(c->keys + first, last - first);
     if (!(*known = word != unknown)) return c->known_only ? NEVER : spelt;
     share = value(m->words, unigrams, (u32)word) - value(m->words, unigrams, (u32)unknown);
@@ -143,18 +143,18 @@ static bool has_capitals_that_stand_out(const char *keys, int size) {
 static bool is_no_letter(u32 key) { return !is_lower(to_lower(key)) && key != '\''; }
 
 /* Find the session's `divisions` of a chunk. There are none for plain pinyin. */
-void ime_divide(ime_session *s, const char *keys, int size, bool among_lower_case) {
+void imep_divide(ime_session *s, const char *keys, int size, bool among_lower_case) {
     chunk c = {.s = s, .keys = keys, .size = size, .is_lower = !has(keys, 0, size, is_upper)};
     bool may_be_pinyin,
         is_offered_whole = c.is_lower && size >= ONE_WORD_LEAST && size <= ONE_WORD_MOST;
     float least = NEVER;
     s->divisions.count = 0;
     if (!size || size > LATIN_KEYS || has(keys, 0, size, is_no_letter)) return;
-    may_be_pinyin = ime_is_pinyin(s, keys, 0, size, NOWHERE);
+    may_be_pinyin = imep_is_pinyin(s, keys, 0, size, NOWHERE);
     if (c.is_lower) {
         if (may_be_pinyin) return;
-        may_be_pinyin = ime_is_pinyin(s, keys, 0, size, ANYWHERE);
-        c.known_only = ime_is_pinyin(s, keys, 0, size, AT_CHUNK_ENDS);
+        may_be_pinyin = imep_is_pinyin(s, keys, 0, size, ANYWHERE);
+        c.known_only = imep_is_pinyin(s, keys, 0, size, AT_CHUNK_ENDS);
     } else {
         may_be_pinyin &= !has_capitals_that_stand_out(keys, size) ||
                          !(among_lower_case || has(keys, 0, size, is_lower));
@@ -163,8 +163,8 @@ void ime_divide(ime_session *s, const char *keys, int size, bool among_lower_cas
     find_best(&c);
     if (may_be_pinyin && c.best[0].score > NEVER && (c.best[0].known || !c.is_lower)) {
         surroundings unknown = {-1, -1, {0}};
-        ime_encode(s, keys, 0, size);
-        least = ime_search(s, s->rules, &unknown, false);
+        imep_encode(s, keys, 0, size);
+        least = imep_search(s, s->rules, &unknown, false);
     }
     memset(s->divisions.latin, 0, (size_t)size);
     for (const latin_path *way = c.best; way < c.best + 2 - c.is_lower && way->score > NEVER;

@@ -2,16 +2,16 @@
 #include "session.h"
 
 /* The node for a reading and one more syllable, or -1 if no word starts so. */
-int32_t ime_longer_reading(const ime_model *m, u32 node, u32 syllable) {
+int32_t imep_longer_reading(const ime_model *m, u32 node, u32 syllable) {
     u64 key = (u64)node * m->syllables + syllable;
-    range found = ime_equal_keys(m->words, &m->lexicon[READING_TRIE], key);
+    range found = imep_equal_keys(m->words, &m->lexicon[READING_TRIE], key);
     return found.low < found.high ? (int32_t)found.low + 1 : -1;
 }
 
 /* Write a node's syllables, from the last back. */
 static void read_back(const ime_model *m, u32 node, u32 *syllables, int length) {
     while (length--) {
-        u64 key = ime_key_at(m->words, &m->lexicon[READING_TRIE], node - 1);
+        u64 key = imep_key_at(m->words, &m->lexicon[READING_TRIE], node - 1);
         /* In two steps, since a 32-bit processor cannot divide 64 bits. */
         u32 high = (u32)(key >> 16), low = high % m->syllables << 16 | (u32)(key & 0xFFFF);
         node = (high / m->syllables << 16) + low / m->syllables;
@@ -28,7 +28,7 @@ static int find_letters(const ime_model *m, u32 word, key_place *letter) {
         word -= count;
     }
     letter->index += word * length;
-    letter->key = ime_key_at(m->words, &m->lexicon[LETTERS], letter->index);
+    letter->key = imep_key_at(m->words, &m->lexicon[LETTERS], letter->index);
     return (int)length;
 }
 
@@ -41,9 +41,9 @@ static u32 next_letter(const ime_model *m, key_place *letter, u32 syllable) {
 }
 
 /* Write a word, in the reading `node`, or with 0 in its main one. Returns its length. */
-int ime_spell(const ime_model *m, u32 word, u32 node, glyph *text) {
+int imep_spell(const ime_model *m, u32 word, u32 node, glyph *text) {
     u32 syllables[LONGEST_WORD],
-        main_node = (u32)ime_key_at(m->words, &m->lexicon[MAIN_NODES], word);
+        main_node = (u32)imep_key_at(m->words, &m->lexicon[MAIN_NODES], word);
     key_place letter;
     int length = find_letters(m, word, &letter);
     read_back(m, main_node, syllables, length);
@@ -56,15 +56,15 @@ int ime_spell(const ime_model *m, u32 word, u32 node, glyph *text) {
 }
 
 /* The word with these characters in these syllables, or -1. */
-int32_t ime_word_of(const ime_model *m, const glyph *text, int length) {
+int32_t imep_word_of(const ime_model *m, const glyph *text, int length) {
     const column *others = &m->lexicon[OTHER_READINGS];
     int32_t node = 0;
     key_place at = {0, 0};
     range words;
     u64 base;
     for (int place = 0; place < length; place++)
-        if ((node = ime_longer_reading(m, (u32)node, SYLLABLE_OF(text[place]))) < 0) return -1;
-    words = ime_equal_keys(m->words, &m->lexicon[MAIN_NODES], (u64)node);
+        if ((node = imep_longer_reading(m, (u32)node, SYLLABLE_OF(text[place]))) < 0) return -1;
+    words = imep_equal_keys(m->words, &m->lexicon[MAIN_NODES], (u64)node);
     if (words.low < words.high) find_letters(m, words.low, &at);
     for (u32 word = words.low; word < words.high; word++) {
         bool same = true;
@@ -73,10 +73,10 @@ int32_t ime_word_of(const ime_model *m, const glyph *text, int length) {
         if (same) return (int32_t)word;
     }
     base = (u64)node * m->vocabulary;
-    for (at = ime_seek(m->words, others, base); at.key < base + m->vocabulary;
+    for (at = imep_seek(m->words, others, base); at.key < base + m->vocabulary;
          next_key(m->words, others, &at)) {
         glyph spelt[LONGEST_WORD];
-        int same = 0, size = ime_spell(m, (u32)(at.key - base), 0, spelt);
+        int same = 0, size = imep_spell(m, (u32)(at.key - base), 0, spelt);
         while (same < size && CODE_OF(spelt[same]) == CODE_OF(text[same])) same++;
         if (same == length) return (int32_t)(at.key - base);
     }
@@ -84,7 +84,7 @@ int32_t ime_word_of(const ime_model *m, const glyph *text, int length) {
 }
 
 /* The word with no reading that is spelt so, or -1. */
-int32_t ime_mute_word(const ime_model *m, const u32 *text, int length) {
+int32_t imep_mute_word(const ime_model *m, const u32 *text, int length) {
     const column all = m->lexicon[MUTE_TEXT];
     int32_t word = 0;
     for (u32 place = 0; place < all.size; place++, word++) {
@@ -99,7 +99,7 @@ int32_t ime_mute_word(const ime_model *m, const u32 *text, int length) {
 }
 
 /* Write the syllables that a character has in any word. Returns their number. */
-int ime_syllables_of(const ime_model *m, u32 character, u32 *syllables) {
+int imep_syllables_of(const ime_model *m, u32 character, u32 *syllables) {
     const column alphabet = m->lexicon[ALPHABET], *starts = &m->lexicon[SYLLABLE_STARTS];
     int count = 0;
     for (u32 letter = 0, syllable = 0; letter < alphabet.size; letter++) {

@@ -17,7 +17,7 @@ static void put(writer *w, u32 code) {
     if (w->near_count == 2 * NEAR) memcpy(w->near, w->near + NEAR, sizeof w->near / 2);
     if (w->near_count == 2 * NEAR) w->near_count = NEAR;
     w->near[w->near_count++] = code;
-    if (w->out) ime_write_utf8(w->out, code);
+    if (w->out) imep_write_utf8(w->out, code);
     else w->s->menu.glyphs[w->s->menu.used++] = code;
 }
 
@@ -29,17 +29,17 @@ static void flush(writer *w, int until) {
         surroundings around;
         int length = 0;
         for (int place = w->end; place < until && length < NEAR;)
-            gap[length++] = ime_read_utf8(w->line, &place);
-        ime_read_before(s, w->near, w->near_count, &around);
-        around.after = ime_word_after(s, gap, length);
-        w->is_too_long |= !ime_encode(s, w->line, w->start, w->end);
-        if (!w->is_too_long && ime_search(s, s->rules, &around, true) > NEVER) {
-            length = ime_first_candidate(s, ime_keys_hash(s, w->line, w->start, w->end), text);
+            gap[length++] = imep_read_utf8(w->line, &place);
+        imep_read_before(s, w->near, w->near_count, &around);
+        around.after = imep_word_after(s, gap, length);
+        w->is_too_long |= !imep_encode(s, w->line, w->start, w->end);
+        if (!w->is_too_long && imep_search(s, s->rules, &around, true) > NEVER) {
+            length = imep_first_candidate(s, imep_keys_hash(s, w->line, w->start, w->end), text);
             for (int place = 0; place < length; place++) put(w, CODE_OF(text[place]));
             w->done = w->end;
         }
     }
-    while (w->done < until) put(w, ime_read_utf8(w->line, &w->done));
+    while (w->done < until) put(w, imep_read_utf8(w->line, &w->done));
     w->start = w->end = until;
 }
 
@@ -59,7 +59,7 @@ static void hold_division(writer *w, int way, int offset, int size, int joins) {
 }
 
 /* Add a division of the keys being typed to the menu's glyphs. Returns its length. */
-int ime_write_division(ime_session *s, int way, const char *chunk, int size) {
+int imep_write_division(ime_session *s, int way, const char *chunk, int size) {
     const editor *e = &s->editor;
     int before = e->picks[e->pick_count].text, start = s->menu.used;
     writer w = {s, chunk, NULL, 0, 0, 0, false, MIN(before, NEAR), {0}};
@@ -70,14 +70,14 @@ int ime_write_division(ime_session *s, int way, const char *chunk, int size) {
 }
 
 static bool is_letter(const writer *w, int place) {
-    u32 key = ime_key(w->s, w->line, place);
+    u32 key = imep_key(w->s, w->line, place);
     if (w->s->options.keyboard == IME_NINE_KEYS) return is_lower(key) || key - '2' < 8;
     return is_lower(to_lower(key)) || key == ING;
 }
 
 /* The end of the apostrophes from a place, or of the blanks and apostrophes. */
 static int skip_separators(const writer *w, int place, bool blanks) {
-    while (ime_key(w->s, w->line, place) == '\'' ||
+    while (imep_key(w->s, w->line, place) == '\'' ||
            (blanks && (w->line[place] == ' ' || w->line[place] == '\t')))
         place++;
     return place;
@@ -107,7 +107,7 @@ static bool is_whole_chunk_pinyin(const writer *w, int start, int end) {
     if (!plain && to_lower(byte_at(line, start)) == 'n' && second != '\'' && second != 'g' &&
         !(is_lower(second) && VOWELS >> (second - 'a') & 1))
         return false; /* as in NBA, where it is no 嗯 */
-    return ime_is_pinyin(w->s, line, start, end, plain ? ANYWHERE : NOWHERE);
+    return imep_is_pinyin(w->s, line, start, end, plain ? ANYWHERE : NOWHERE);
 }
 
 static void hold_stretches(writer *w, int length) {
@@ -121,10 +121,10 @@ static void hold_stretches(writer *w, int length) {
             continue;
         }
         w->is_too_long |= end - start >= KEYS;
-        if (!on_phone) ime_divide(s, w->line + start, end - start, has_lower_case);
+        if (!on_phone) imep_divide(s, w->line + start, end - start, has_lower_case);
         if (!on_phone && s->divisions.count && s->divisions.leads[0])
             hold_division(w, 0, start, end - start, joins);
-        else if (on_phone ? ime_is_pinyin(s, w->line, start, end, ANYWHERE)
+        else if (on_phone ? imep_is_pinyin(s, w->line, start, end, ANYWHERE)
                           : is_whole_chunk_pinyin(w, start, end))
             hold(w, start, end, joins);
         joins = end;
@@ -143,13 +143,13 @@ int ime_convert(ime_session *s, const char *line, const char *context, char *tex
         is_plain &= !is_upper(byte_at(w.line, place));
         if (!is_blank(w.line[place])) length = place + 1;
     }
-    w.near_count = ime_read_last(context, w.near, NEAR);
+    w.near_count = imep_read_last(context, w.near, NEAR);
     s->menu.is_listed = false, s->menu.used = 0; /* its glyphs are borrowed */
     is_plain &= length && is_letter(&w, 0) && is_letter(&w, length - 1);
-    if (is_plain && ime_is_pinyin(s, w.line, 0, length, NOWHERE)) w.end = length;
+    if (is_plain && imep_is_pinyin(s, w.line, 0, length, NOWHERE)) w.end = length;
     else hold_stretches(&w, length);
     flush(&w, length);
     if (w.is_too_long) out.length = 0;
-    length = ime_end_utf8(&out);
+    length = imep_end_utf8(&out);
     return w.is_too_long ? IME_TOO_LONG : length;
 }

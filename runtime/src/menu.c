@@ -49,9 +49,9 @@ static void list_words(listing *l, int length, int end) {
 
 static void list_first_words(listing *l, int end, int most) {
     menu *m = &l->s->menu;
-    range found = ime_first_words(l->s, end, 2 * l->wanted); /* since some come twice */
+    range found = imep_first_words(l->s, end, 2 * l->wanted); /* since some come twice */
     for (u32 index = found.low; index < found.high && l->listed < l->wanted; index++)
-        list_words(l, ime_word_at(l->s, (int)index, m->glyphs + m->used), MIN(end, most));
+        list_words(l, imep_word_at(l->s, (int)index, m->glyphs + m->used), MIN(end, most));
 }
 
 static void list_predictions(listing *l) {
@@ -59,11 +59,11 @@ static void list_predictions(listing *l) {
     const editor *e = &s->editor;
     const glyph *last = e->text + e->picks[0].text - e->last;
     for (int rank = 0; rank < OWN_PREDICTIONS; rank++) {
-        int length = ime_follower(s, last, e->last, rank, s->menu.glyphs + s->menu.used);
+        int length = imep_follower(s, last, e->last, rank, s->menu.glyphs + s->menu.used);
         if (length) list_words(l, length, 0);
     }
-    ime_encode(s, "", 0, 0);
-    ime_search(s, s->rules, &e->around, true);
+    imep_encode(s, "", 0, 0);
+    imep_search(s, s->rules, &e->around, true);
     list_first_words(l, 0, 0);
 }
 
@@ -86,11 +86,11 @@ static int pinyin_end(const listing *l) {
     while (capital < end && !is_upper(byte_at(l->keys, capital))) capital++;
     if (capital < end && s->divisions.count && s->divisions.leads[0])
         end = first_part_end(&s->divisions, without_apostrophes(l->keys, end), false);
-    else if (capital < end && !ime_is_pinyin(s, l->keys, 0, end, ANYWHERE)) end = capital;
+    else if (capital < end && !imep_is_pinyin(s, l->keys, 0, end, ANYWHERE)) end = capital;
     for (int place = 0; place < end; place++)
-        if (ime_key(s, l->keys, place) == ';') end = place;
+        if (imep_key(s, l->keys, place) == ';') end = place;
     while ((end = without_apostrophes(l->keys, end)) &&
-           !ime_is_pinyin(s, l->keys, 0, end, ANYWHERE))
+           !imep_is_pinyin(s, l->keys, 0, end, ANYWHERE))
         end = MIN(end - 1, s->graph.furthest + LONGEST_SYLLABLE);
     return end;
 }
@@ -105,7 +105,7 @@ static bool has_digits(const char *keys, const char *letters, int size) {
 static void divide_preedit(const listing *l, int end, int latin_at, const glyph *best, int length) {
     menu *m = &l->s->menu;
     uint8_t *cuts = l->s->graph.splits; /* the graph is done with it */
-    ime_syllable_starts(l->s, cuts);
+    imep_syllable_starts(l->s, cuts);
     cuts[end] = true;
     m->preedit_length = 0;
     for (int start = 0, next, number = 0; start < l->size; start = next, number++) {
@@ -119,7 +119,7 @@ static void divide_preedit(const listing *l, int end, int latin_at, const glyph 
         m->preedit_length += next - start;
         typed = without_apostrophes(piece, next - start);
         if (number < length)
-            size = ime_letters_of(l->s->sounds[SYLLABLE_OF(best[number])], letters);
+            size = imep_letters_of(l->s->sounds[SYLLABLE_OF(best[number])], letters);
         if (typed <= size && has_digits(piece, letters, typed))
             memcpy(piece, letters, (size_t)typed);
     }
@@ -131,7 +131,7 @@ static int syllable_rank(const ime_session *s, u32 code, u32 likeliest) {
     bool whole = false;
     for (u32 syllable = 0; syllable < s->model.syllables; syllable++)
         whole |= s->sounds[syllable] == code;
-    return 16 * (code == likeliest) + 8 * whole + ime_letters_of(code, letters);
+    return 16 * (code == likeliest) + 8 * whole + imep_letters_of(code, letters);
 }
 
 /* On nine keys, the syllables that the first digits may spell, and the starts of syllables that
@@ -145,7 +145,7 @@ static void list_syllables(const listing *l, const glyph *best, int length) {
     for (end = start; end < l->size && is_digit(byte_at(l->keys, end));) end++;
     for (u32 syllable = 0; start < end && syllable < s->model.syllables; syllable++) {
         char letters[LONGEST_SYLLABLE];
-        int whole = ime_letters_of(s->sounds[syllable], letters);
+        int whole = imep_letters_of(s->sounds[syllable], letters);
         for (int size = 1; size <= MIN(whole, end - start); size++) {
             u32 code = s->sounds[syllable] - s->sounds[syllable] % PLACE_VALUES[size - 1];
             int place = 0, rank;
@@ -172,7 +172,7 @@ static int list_divisions(listing *l, bool has_pinyin) {
     int size = without_apostrophes(l->keys, l->size), count = 0;
     for (int way = 0; way < d->count; way++) {
         candidate c = {(uint16_t)m->used, 0, (uint16_t)l->size};
-        c.length = (uint16_t)ime_write_division(s, way, l->keys, size);
+        c.length = (uint16_t)imep_write_division(s, way, l->keys, size);
         *(d->leads[way] ? &leading[count++] : &l->others[l->other_count++]) = c;
     }
     if (!has_pinyin) { /* the keys start with a Latin word */
@@ -191,28 +191,28 @@ static void list_conversions(listing *l) {
     bool on_phone = s->options.keyboard == IME_NINE_KEYS;
     int end, most, latin_at, length = 0;
     glyph *text;
-    ime_divide(s, l->keys, without_apostrophes(l->keys, l->size), false);
+    imep_divide(s, l->keys, without_apostrophes(l->keys, l->size), false);
     end = pinyin_end(l);
     most = end + (end < l->size && l->keys[end] == '\'');
     latin_at = list_divisions(l, end > 0);
     text = s->menu.glyphs + s->menu.used;
-    ime_encode(s, l->keys, 0, end);
-    if (end && ime_search(s, s->rules, &s->editor.around, true) > NEVER) {
-        if (on_phone) length = ime_best_path(s, text);
+    imep_encode(s, l->keys, 0, end);
+    if (end && imep_search(s, s->rules, &s->editor.around, true) > NEVER) {
+        if (on_phone) length = imep_best_path(s, text);
         divide_preedit(l, end, latin_at, text, length);
     } else if (end) { /* a syllable has no word of its own, so its keys stay as they are */
         l->others[l->other_count++] = (candidate){(uint16_t)s->menu.used, 1, 1};
         s->menu.glyphs[s->menu.used++] = byte_at(l->keys, end = 0);
     }
     if (on_phone) list_syllables(l, text, length);
-    if (end) list_words(l, ime_first_candidate(s, ime_keys_hash(s, l->keys, 0, end), text), most);
+    if (end) list_words(l, imep_first_candidate(s, imep_keys_hash(s, l->keys, 0, end), text), most);
     for (int place = end ? MIN(s->search.reach[0], end + 1) : 0; place > 0; place--)
         if (s->search.arcs[place] && l->listed < l->wanted) list_first_words(l, place, most);
     list_others(l);
 }
 
 /* The page that is shown, which is listed when it is first asked for. */
-const menu *ime_menu(ime_session *s) {
+const menu *imep_menu(ime_session *s) {
     editor *e = &s->editor;
     menu *m = &s->menu;
     listing l = {s, open_keys(e), listed_keys(e), m->page * s->options.page_size, 0, 0, 0,
@@ -223,7 +223,7 @@ const menu *ime_menu(ime_session *s) {
     m->count = m->used = m->syllable_count = 0;
     memcpy(m->preedit, l.keys, (size_t)(m->preedit_length = l.size));
     if (!l.size && !e->last) return m;
-    if (!e->is_read) ime_read_before(s, e->text, e->picks[e->pick_count].text, &e->around);
+    if (!e->is_read) imep_read_before(s, e->text, e->picks[e->pick_count].text, &e->around);
     e->is_read = true;
     if (l.size) list_conversions(&l);
     else list_predictions(&l);

@@ -7,7 +7,7 @@ typedef struct {
     const char *at, *end;
 } json;
 
-u32 ime_crc(const uint8_t *bytes, size_t size) {
+u32 imep_crc(const uint8_t *bytes, size_t size) {
     u32 table[256], crc = ~0U;
     for (u32 byte = 0; byte < 256; byte++) {
         table[byte] = byte;
@@ -66,13 +66,17 @@ static float decimal(json j) {
     return whole + fraction / scale;
 }
 
-/* Words of lower-case letters, with one space between. Returns how many, or 0 if they are not. */
+/* Words of lower-case letters in alphabetical order, with one space between. Returns how many, or 0
+ * if they are not. */
 static u32 count_syllables(json j) {
-    for (u32 count = 1; count <= MOST_SYLLABLES; count++) {
-        const char *start = j.at;
-        while (j.at < j.end && is_lower(byte_at(j.at, 0))) j.at++;
-        if (j.at == start || j.at - start > LONGEST_SYLLABLE) break;
+    for (u32 count = 1, before = 0; count <= MOST_SYLLABLES; count++) {
+        u32 code = 0;
+        for (int place = 0; place < LONGEST_SYLLABLE && j.at < j.end && is_lower(byte_at(j.at, 0));
+             place++)
+            code += PLACE_VALUES[place] * (u32)(*j.at++ - 'a' + 1);
+        if (code <= before) break;
         if (!eat(&j, " ")) return eat(&j, "\"") ? count : 0;
+        before = code;
     }
     return 0;
 }
@@ -112,7 +116,8 @@ static bool read_arrays(ime_model *m, json list, const uint8_t *start, size_t si
     m->levels = lengths[1] / ORDER;
     m->vocabulary = m->lexicon[UNIGRAMS].size;
     m->free_start |= m->lexicon[AFFINITIES].size <= 1;
-    return m->levels < MAX_ORDER && ime_is_sound(m, lengths[3], lengths[2] / FIELDS / TIER_COLUMNS);
+    return m->levels < MAX_ORDER &&
+           imep_is_sound(m, lengths[3], lengths[2] / FIELDS / TIER_COLUMNS);
 }
 
 int ime_open(ime_model *model, const void *file, size_t size) {
@@ -129,7 +134,7 @@ int ime_open(ime_model *model, const void *file, size_t size) {
     header_bytes = load_u32(bytes + 24);
     if (!load_u32(bytes + 8) || load_u32(bytes + 16) != size || load_u32(bytes + 20) ||
         header_bytes > size - PREAMBLE || load_u32(bytes + 28) || size % 8 ||
-        load_u32(bytes + 12) != ime_crc(bytes + CHECKED_FROM, size - CHECKED_FROM))
+        load_u32(bytes + 12) != imep_crc(bytes + CHECKED_FROM, size - CHECKED_FROM))
         return IME_DAMAGED;
     header.at = (const char *)bytes + PREAMBLE;
     header.end = header.at + header_bytes;

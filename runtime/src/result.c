@@ -2,21 +2,21 @@
 #include "session.h"
 
 /* Write the word or the phrase that a hypothesis ends with. Returns its length. */
-int ime_word_at(const ime_session *s, int index, glyph *text) {
+int imep_word_at(const ime_session *s, int index, glyph *text) {
     const hypothesis *h = &s->search.hypotheses[index];
-    if (h->origin < 0) return ime_phrase_text(ime_phrase(s, ~h->origin), text);
-    return ime_spell(&s->model, h->word, (u32)h->origin, text);
+    if (h->origin < 0) return imep_phrase_text(imep_phrase(s, ~h->origin), text);
+    return imep_spell(&s->model, h->word, (u32)h->origin, text);
 }
 
 static int last_of_best_path(const search *w) { return w->hypotheses[w->ends[w->length]].previous; }
 
 /* A character takes a key or more, so `text` needs room for one for each key. */
-int ime_best_path(const ime_session *s, glyph *text) {
+int imep_best_path(const ime_session *s, glyph *text) {
     const search *w = &s->search;
     int room = w->length - 1, start = room;
     for (int at = last_of_best_path(w); at >= w->ends[0]; at = w->hypotheses[at].previous) {
         glyph word[LONGEST_WORD];
-        for (int length = ime_word_at(s, at, word); length > 0;) text[--start] = word[--length];
+        for (int length = imep_word_at(s, at, word); length > 0;) text[--start] = word[--length];
     }
     memmove(text, text + start, (size_t)(room - start) * sizeof *text);
     return room - start;
@@ -41,11 +41,11 @@ static void mark_word(const ime_session *s, int index, int start, int end, uint8
     const search *w = &s->search;
     u64 paths[LONGEST_WORD * LONGEST_ARC + 1] = {0};
     glyph word[LONGEST_WORD];
-    int length = ime_word_at(s, index, word);
+    int length = imep_word_at(s, index, word);
     paths[end - start] = (u64)1 << 63;
     for (int back = 0; back < length; back++) {
         char letters[LONGEST_SYLLABLE];
-        int size = ime_letters_of(s->sounds[SYLLABLE_OF(word[length - 1 - back])], letters);
+        int size = imep_letters_of(s->sounds[SYLLABLE_OF(word[length - 1 - back])], letters);
         for (int at = start; at <= end; at++) {
             u64 best = 0;
             for (int arc = 1; arc <= MIN(LONGEST_ARC, end - at); arc++) {
@@ -61,7 +61,7 @@ static void mark_word(const ime_session *s, int index, int start, int end, uint8
 }
 
 /* By place: whether a syllable of the best path starts there. */
-void ime_syllable_starts(const ime_session *s, uint8_t *starts) {
+void imep_syllable_starts(const ime_session *s, uint8_t *starts) {
     const search *w = &s->search;
     int end = w->length;
     memset(starts, 0, (size_t)end);
@@ -77,15 +77,15 @@ void ime_syllable_starts(const ime_session *s, uint8_t *starts) {
 static bool spells(ime_session *s, const phrase *p) {
     step wanted = {(u32)s->history.rows, 0, 0, 0}, found;
     for (int place = 0; place < p->length; place++)
-        ime_longer_phrase(s, &wanted, SYLLABLE_OF(p->letters[place].glyph));
-    for (int top = ime_begin_walk(s, true, 0, 0);
-         (top = ime_next_reading(s, true, 0, s->search.length, top, &found)) >= 0;)
+        imep_longer_phrase(s, &wanted, SYLLABLE_OF(p->letters[place].glyph));
+    for (int top = imep_begin_walk(s, true, 0, 0);
+         (top = imep_next_reading(s, true, 0, s->search.length, top, &found)) >= 0;)
         if (found.node == wanted.node && found.depth == p->length) return true;
     return false;
 }
 
 /* What the user last picked for just these keys, or else the best path. */
-int ime_first_candidate(ime_session *s, u32 keys_hash, glyph *text) {
-    const phrase *picked = ime_favourite(s, keys_hash);
-    return picked && spells(s, picked) ? ime_phrase_text(picked, text) : ime_best_path(s, text);
+int imep_first_candidate(ime_session *s, u32 keys_hash, glyph *text) {
+    const phrase *picked = imep_favourite(s, keys_hash);
+    return picked && spells(s, picked) ? imep_phrase_text(picked, text) : imep_best_path(s, text);
 }

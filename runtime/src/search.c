@@ -108,7 +108,7 @@ static void settle(ime_session *s, int start, int end) {
             u32 context = level ? (u32)contexts[level] : h->word, label, row;
             if (level && contexts[level] < 0) continue;
             label = integer(m->words, labels, context);
-            row = ime_label_rank(m->words, labels, context);
+            row = imep_label_rank(m->words, labels, context);
             tier = tier_of(m, level, label);
             h->score += value(m->words, &tier[LOG_BACKOFF], row);
             contexts[level] = tier[NGRAMS].size ? (int32_t)(row << LABEL_BITS | label) : -1;
@@ -128,7 +128,7 @@ static u32 open_cursors(const ime_session *s, int previous, range words, cursor 
         if (context < 0) continue;
         c->tier = tier_of(m, level, (u32)context % (1 << LABEL_BITS));
         c->base = (u64)((u32)context >> LABEL_BITS) * m->vocabulary;
-        c->at = ime_seek(m->words, &c->tier[NGRAMS], c->base + words.low);
+        c->at = imep_seek(m->words, &c->tier[NGRAMS], c->base + words.low);
         c->word = (u32)MIN(c->at.key - c->base, words.high);
         least = MIN(least, c->word);
     }
@@ -154,8 +154,8 @@ static void find_contexts(const ime_model *m, const cursor *cursors, u32 word, i
         const cursor *c = &cursors[level - 1];
         range found = {0, 0};
         if (c->word == word)
-            found = ime_equal_keys(m->words, &m->orders[level * ORDER_COLUMNS + CONTEXTS],
-                                   c->tier[NGRAMS].first + c->at.index);
+            found = imep_equal_keys(m->words, &m->orders[level * ORDER_COLUMNS + CONTEXTS],
+                                    c->tier[NGRAMS].first + c->at.index);
         contexts[level] = found.low < found.high ? (int32_t)found.low : -1;
     }
 }
@@ -216,11 +216,11 @@ static void cross_words(ime_session *s, beam *b, int place, range words, float b
 static void cross(ime_session *s, beam *b, int place, u32 node, float penalty) {
     const ime_model *m = &s->model;
     const column *others = &m->lexicon[OTHER_READINGS];
-    range words = ime_equal_keys(m->words, &m->lexicon[MAIN_NODES], node);
+    range words = imep_equal_keys(m->words, &m->lexicon[MAIN_NODES], node);
     u64 base = (u64)node * m->vocabulary;
     if (first_at(&s->search, place) == s->search.ends[place]) return;
     if (words.low < words.high) cross_words(s, b, place, words, penalty, node);
-    for (key_place at = ime_seek(m->words, others, base); at.key < base + m->vocabulary;
+    for (key_place at = imep_seek(m->words, others, base); at.key < base + m->vocabulary;
          next_key(m->words, others, &at)) {
         u32 word = (u32)(at.key - base);
         float emission = value(m->words, &m->lexicon[OTHER_EMISSIONS], at.index);
@@ -231,11 +231,11 @@ static void cross(ime_session *s, beam *b, int place, u32 node, float penalty) {
 /* The same for the history. A phrase's own probability stands for its first word's unigram. */
 static void cross_learnt(ime_session *s, beam *b, int place, step reading) {
     for (int row = (int)(reading.node >> 16); row < (int)(reading.node & 0xFFFF); row++) {
-        const phrase *p = ime_phrase(s, row);
+        const phrase *p = imep_phrase(s, row);
         edge e = {place, {(u32)p->first, (u32)p->first + 1}, 0, ~row, p->last, ENDLESS};
         if (p->length != reading.depth) break;
         if (p->kind == FAVOURITE || (p->kind == PAIR && b->listing)) continue;
-        e.bonus = reading.penalty + ime_phrase_score(s, p) -
+        e.bonus = reading.penalty + imep_phrase_score(s, p) -
                   value(s->model.words, &s->model.lexicon[UNIGRAMS], e.words.low);
         extend(s, b, e);
     }
@@ -245,13 +245,13 @@ static void cross_learnt(ime_session *s, beam *b, int place, step reading) {
 static void cross_all(ime_session *s, beam *b, int start, int via, int end) {
     int32_t only = 0; /* the one plain reading of the model's, or -1 if there are others */
     step reading;
-    for (int top = ime_begin_walk(s, false, start, via);
-         (top = ime_next_reading(s, false, start, end, top, &reading)) >= 0;) {
+    for (int top = imep_begin_walk(s, false, start, via);
+         (top = imep_next_reading(s, false, start, end, top, &reading)) >= 0;) {
         cross(s, b, start, reading.node, reading.penalty);
         only = only || reading.penalty < 0 ? -1 : (int32_t)reading.node;
     }
-    for (int top = s->search.learnt && ime_begin_walk(s, true, start, via);
-         (top = ime_next_reading(s, true, start, end, top, &reading)) >= 0;)
+    for (int top = s->search.learnt && imep_begin_walk(s, true, start, via);
+         (top = imep_next_reading(s, true, start, end, top, &reading)) >= 0;)
         cross_learnt(s, b, start, reading);
     s->search.open_readings[start % RING] = only;
 }
@@ -325,10 +325,10 @@ static void advance(ime_session *s, int done, int vertices) {
 
 /* Search the keys of the graph, with the history's phrases if `learnt`. Returns the best score, or
  * NEVER if they are not pinyin. */
-float ime_search(ime_session *s, rules r, const surroundings *around, bool learnt) {
+float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt) {
     search *w = &s->search;
     const spelling_graph *g = &s->graph;
-    int syllables = ime_build_graph(s, r), vertices = 0, done = 0, most;
+    int syllables = imep_build_graph(s, r), vertices = 0, done = 0, most;
     int cut = MIN(MAX(syllables, 1), COUNT(CUT_CHANCES)) - 1;
     bool roomy,
         same = w->rules.slips == r.slips && w->learnt == learnt && w->around.count == around->count;
@@ -353,7 +353,7 @@ float ime_search(ime_session *s, rules r, const surroundings *around, bool learn
 
 /* The likeliest words from the start to a place, or with `end` at 0 of any reading. They take the
  * last hypotheses of the workspace, best first, and may write over the best path. */
-range ime_first_words(ime_session *s, int end, int count) {
+range imep_first_words(ime_session *s, int end, int count) {
     search *w = &s->search;
     const ime_model *m = &s->model;
     const column *mains = &m->lexicon[MAIN_NODES];
@@ -363,10 +363,10 @@ range ime_first_words(ime_session *s, int end, int count) {
     if (end) cross_all(s, &b, 0, 0, end);
     /* Those stored after the context, and then the characters, which are most of the common rest.
      */
-    if (!end) extend(s, &b, words_edge(0, ime_equal_keys(m->words, mains, 0).high, m->vocabulary));
+    if (!end) extend(s, &b, words_edge(0, imep_equal_keys(m->words, mains, 0).high, m->vocabulary));
     for (u32 syllable = 0; !end && syllable < m->syllables; syllable++) {
-        int32_t node = ime_longer_reading(m, 0, syllable);
-        range words = ime_equal_keys(m->words, mains, (u64)MAX(node, 1));
+        int32_t node = imep_longer_reading(m, 0, syllable);
+        range words = imep_equal_keys(m->words, mains, (u64)MAX(node, 1));
         edge e = words_edge(0, words.low, words.high);
         if (words.low == words.high) continue;
         e.most = value(m->words, &m->lexicon[UNIGRAMS], words.low); /* the stored ones are in */

@@ -12,7 +12,7 @@ const char *ime_error_text(int error) {
     case IME_SMALL_BUFFER: return "a buffer is too small; give a larger one";
     case IME_BAD_ARGUMENT: return "there is no such option, key or candidate";
     case IME_TOO_LONG:
-        return "over 447 keys of pinyin stand together; divide them with punctuation";
+        return "over 447 letters and spaces stand together; divide them with punctuation";
     default: return "no error";
     }
 }
@@ -31,24 +31,25 @@ static size_t bytes_needed(const ime_model *m, int spellings) {
            each * (size_t)hypotheses_within(m, spellings);
 }
 
+static const ime_options USUAL = {0};
+
 /* Returns the number of spellings. */
 static int check_options(const ime_model *m, const ime_options *options) {
     if (!m->words || options->keyboard > IME_XIAOHE || options->page_size > LARGEST_PAGE ||
         (options->slips && options->keyboard == IME_NINE_KEYS))
         return IME_BAD_ARGUMENT;
-    return ime_make_spellings(m, options, NULL);
+    return imep_make_spellings(m, options, NULL);
 }
 
 int ime_session_bytes(const ime_model *model, const ime_options *options) {
-    int spellings = check_options(model, options);
+    int spellings = check_options(model, options ? options : &USUAL);
     return spellings < 0 ? spellings : (int)bytes_needed(model, spellings);
 }
 
 int ime_start(ime_session **session, void *memory, size_t size, const ime_model *model,
               const ime_options *options) {
-    int spellings = check_options(model, options);
+    int spellings = check_options(model, options = options ? options : &USUAL);
     ime_session *s = memory;
-    *session = NULL;
     if (spellings < 0) return spellings;
     if (!is_aligned(memory)) return IME_MISALIGNED;
     if (size < bytes_needed(model, spellings)) return IME_SMALL_BUFFER;
@@ -64,18 +65,18 @@ int ime_start(ime_session **session, void *memory, size_t size, const ime_model 
     s->spellings = (spelling *)(s->search.hypotheses + s->search.room);
     s->sounds = (u32 *)(s->spellings + spellings);
     s->search.contexts = (int32_t *)(s->sounds + model->syllables);
-    s->spelling_count = ime_make_spellings(model, options, s);
-    ime_find_marks(s);
+    s->spelling_count = imep_make_spellings(model, options, s);
+    imep_find_marks(s);
     *session = s;
     return 0;
 }
 
 static void write_glyphs(utf8 *out, const glyph *text, int start, int end) {
-    for (; start < end; start++) ime_write_utf8(out, CODE_OF(text[start]));
+    for (; start < end; start++) imep_write_utf8(out, CODE_OF(text[start]));
 }
 
 static void write_keys(utf8 *out, const char *keys, int start, int end) {
-    for (; start < end; start++) ime_write_utf8(out, byte_at(keys, start));
+    for (; start < end; start++) imep_write_utf8(out, byte_at(keys, start));
 }
 
 static void write_picks(utf8 *out, const editor *e) {
@@ -85,46 +86,47 @@ static void write_picks(utf8 *out, const editor *e) {
 int ime_committed(const ime_session *s, char *text, size_t size) {
     utf8 out = {text, size, 0};
     write_glyphs(&out, s->editor.text, s->editor.committed, s->editor.picks[0].text);
-    return ime_end_utf8(&out);
+    return imep_end_utf8(&out);
 }
 
 int ime_preedit(ime_session *s, char *text, size_t size) {
     utf8 out = {text, size, 0};
     editor *e = &s->editor;
-    const menu *m = ime_menu(s);
+    const menu *m = imep_menu(s);
     write_picks(&out, e);
     write_keys(&out, m->preedit, 0, m->preedit_length);
     write_keys(&out, " ", 0, listed_keys(e) < e->length);
     write_keys(&out, open_keys(e), listed_keys(e), e->length);
-    return ime_end_utf8(&out);
+    return imep_end_utf8(&out);
 }
 
 int ime_cursor(ime_session *s) {
     utf8 out = {NULL, 0, 0};
     write_picks(&out, &s->editor);
-    return (int)out.length + (s->editor.after < s->editor.length ? ime_menu(s)->preedit_length : 0);
+    return (int)out.length +
+           (s->editor.after < s->editor.length ? imep_menu(s)->preedit_length : 0);
 }
 
-int ime_candidate_count(ime_session *s) { return ime_menu(s)->count; }
+int ime_candidate_count(ime_session *s) { return imep_menu(s)->count; }
 
 int ime_candidate(ime_session *s, int index, char *text, size_t size) {
     utf8 out = {text, size, 0};
-    const menu *m = ime_menu(s);
+    const menu *m = imep_menu(s);
     if (index < 0 || index >= m->count) return IME_BAD_ARGUMENT;
     write_glyphs(&out, m->glyphs + m->candidates[index].start, 0, m->candidates[index].length);
-    return ime_end_utf8(&out);
+    return imep_end_utf8(&out);
 }
 
 int ime_page(const ime_session *s) { return s->menu.page; }
 
-bool ime_has_next_page(ime_session *s) { return ime_menu(s)->has_next_page; }
+bool ime_has_next_page(ime_session *s) { return imep_menu(s)->has_next_page; }
 
-int ime_syllable_count(ime_session *s) { return ime_menu(s)->syllable_count; }
+int ime_syllable_count(ime_session *s) { return imep_menu(s)->syllable_count; }
 
 int ime_syllable(ime_session *s, int index, char *text, size_t size) {
     utf8 out = {text, size, 0};
     char letters[LONGEST_SYLLABLE];
-    if (index < 0 || index >= ime_menu(s)->syllable_count) return IME_BAD_ARGUMENT;
-    write_keys(&out, letters, 0, ime_letters_of(s->menu.syllables[index], letters));
-    return ime_end_utf8(&out);
+    if (index < 0 || index >= imep_menu(s)->syllable_count) return IME_BAD_ARGUMENT;
+    write_keys(&out, letters, 0, imep_letters_of(s->menu.syllables[index], letters));
+    return imep_end_utf8(&out);
 }

@@ -1,6 +1,7 @@
 /* The state of a session, and what the library's files call in each other.
  *
- * Each file names the Python that it mirrors. That code has the reasons for each rule. */
+ * Those functions start with imep_, for private. Each file names the Python that it mirrors. That
+ * code has the reasons for each rule. */
 #ifndef IME_SESSION_H
 #define IME_SESSION_H
 
@@ -181,7 +182,7 @@ static inline bool is_upper(u32 key) { return key - 'A' < 26; }
 static inline bool is_digit(u32 key) { return key - '0' < 10; }
 static inline u32 to_lower(u32 key) { return is_upper(key) ? key - 'A' + 'a' : key; }
 static inline u32 byte_at(const char *text, int place) { return (uint8_t)text[place]; }
-static inline bool is_character(u32 code) { return code <= 0x10FFFF && code >> 11 != 0x1B; }
+static inline bool is_character(u32 code) { return code && code <= 0x10FFFF && code >> 11 != 0x1B; }
 static inline bool is_aligned(const void *buffer) { return (uintptr_t)buffer % 8 == 0; }
 static inline u32 hashed(u32 hash, u32 item) {
     hash = (hash ^ item) * 0x9E3779B1U;
@@ -189,80 +190,80 @@ static inline u32 hashed(u32 hash, u32 item) {
 }
 
 /* open.c */
-u32 ime_crc(const uint8_t *bytes, size_t size);
+u32 imep_crc(const uint8_t *bytes, size_t size);
 
 /* checks.c */
-bool ime_is_sound(const ime_model *m, u32 words, u32 tiers);
+bool imep_is_sound(const ime_model *m, u32 words, u32 tiers);
 
 /* lexicon.c */
-int ime_spell(const ime_model *m, u32 word, u32 node, glyph *text);
-int32_t ime_longer_reading(const ime_model *m, u32 node, u32 syllable);
-int32_t ime_word_of(const ime_model *m, const glyph *text, int length);
-int32_t ime_mute_word(const ime_model *m, const u32 *text, int length);
-int ime_syllables_of(const ime_model *m, u32 character, u32 *syllables);
+int imep_spell(const ime_model *m, u32 word, u32 node, glyph *text);
+int32_t imep_longer_reading(const ime_model *m, u32 node, u32 syllable);
+int32_t imep_word_of(const ime_model *m, const glyph *text, int length);
+int32_t imep_mute_word(const ime_model *m, const u32 *text, int length);
+int imep_syllables_of(const ime_model *m, u32 character, u32 *syllables);
 
 /* keyboard.c */
-int ime_make_spellings(const ime_model *m, const ime_options *options, ime_session *s);
-int ime_letters_of(u32 code, char *letters);
-u32 ime_key(const ime_session *s, const char *text, int place);
+int imep_make_spellings(const ime_model *m, const ime_options *options, ime_session *s);
+int imep_letters_of(u32 code, char *letters);
+u32 imep_key(const ime_session *s, const char *text, int place);
 
 /* spelling.c */
-bool ime_encode(ime_session *s, const char *text, int start, int end);
-match ime_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip);
-int ime_slip_count(const uint8_t *keys, int start, int end);
-int ime_build_graph(ime_session *s, rules r);
-bool ime_is_pinyin(ime_session *s, const char *text, int start, int end, int guessing);
+bool imep_encode(ime_session *s, const char *text, int start, int end);
+match imep_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip);
+int imep_slip_count(const uint8_t *keys, int start, int end);
+int imep_build_graph(ime_session *s, rules r);
+bool imep_is_pinyin(ime_session *s, const char *text, int start, int end, int guessing);
 
 /* lattice.c */
-int ime_next_reading(ime_session *s, bool learnt, int start, int end, int top, step *found);
-int ime_begin_walk(ime_session *s, bool learnt, int start, int via);
+int imep_next_reading(ime_session *s, bool learnt, int start, int end, int top, step *found);
+int imep_begin_walk(ime_session *s, bool learnt, int start, int via);
 
 /* search.c */
-float ime_search(ime_session *s, rules r, const surroundings *around, bool learnt);
-range ime_first_words(ime_session *s, int end, int count);
+float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt);
+range imep_first_words(ime_session *s, int end, int count);
 
 /* result.c */
-int ime_word_at(const ime_session *s, int index, glyph *text);
-int ime_best_path(const ime_session *s, glyph *text);
-void ime_syllable_starts(const ime_session *s, uint8_t *starts);
-int ime_first_candidate(ime_session *s, u32 keys_hash, glyph *text);
+int imep_word_at(const ime_session *s, int index, glyph *text);
+int imep_best_path(const ime_session *s, glyph *text);
+void imep_syllable_starts(const ime_session *s, uint8_t *starts);
+int imep_first_candidate(ime_session *s, u32 keys_hash, glyph *text);
 
 /* context.c */
-bool ime_is_han(u32 code);
-void ime_find_marks(ime_session *s);
-void ime_read_before(const ime_session *s, const glyph *text, int length, surroundings *around);
-int32_t ime_word_after(const ime_session *s, const glyph *text, int length);
-int32_t ime_latin_word(const ime_session *s, const u32 *letters, int length);
+bool imep_is_han(u32 code);
+void imep_find_marks(ime_session *s);
+void imep_read_before(const ime_session *s, const glyph *text, int length, surroundings *around);
+int32_t imep_word_after(const ime_session *s, const glyph *text, int length);
+int32_t imep_latin_word(const ime_session *s, const u32 *letters, int length);
 
 /* latin.c */
-void ime_divide(ime_session *s, const char *chunk, int size, bool among_lower_case);
+void imep_divide(ime_session *s, const char *chunk, int size, bool among_lower_case);
 
 /* text.c */
 typedef struct {
     char *bytes;
     size_t size, length; /* the length goes on past the size */
 } utf8;
-u32 ime_read_utf8(const char *text, int *place);
-int ime_read_last(const char *text, glyph *glyphs, int most);
-void ime_write_utf8(utf8 *out, u32 code);
-int ime_end_utf8(utf8 *out);
+u32 imep_read_utf8(const char *text, int *place);
+int imep_read_last(const char *text, glyph *glyphs, int most);
+void imep_write_utf8(utf8 *out, u32 code);
+int imep_end_utf8(utf8 *out);
 
 /* lines.c */
-int ime_write_division(ime_session *s, int way, const char *chunk, int size);
+int imep_write_division(ime_session *s, int way, const char *chunk, int size);
 
 /* history.c */
-const phrase *ime_phrase(const ime_session *s, int row);
-bool ime_longer_phrase(const ime_session *s, step *from, u32 syllable);
-float ime_phrase_score(const ime_session *s, const phrase *p);
-int ime_phrase_text(const phrase *p, glyph *text);
-u32 ime_keys_hash(const ime_session *s, const char *text, int start, int end);
-const phrase *ime_favourite(const ime_session *s, u32 keys_hash);
-int ime_follower(const ime_session *s, const glyph *word, int length, int rank, glyph *text);
-void ime_learn(ime_session *s, const pick *picks, int count, int before, bool corrected);
-bool ime_forget_text(ime_session *s, const glyph *text, int length);
+const phrase *imep_phrase(const ime_session *s, int row);
+bool imep_longer_phrase(const ime_session *s, step *from, u32 syllable);
+float imep_phrase_score(const ime_session *s, const phrase *p);
+int imep_phrase_text(const phrase *p, glyph *text);
+u32 imep_keys_hash(const ime_session *s, const char *text, int start, int end);
+const phrase *imep_favourite(const ime_session *s, u32 keys_hash);
+int imep_follower(const ime_session *s, const glyph *word, int length, int rank, glyph *text);
+void imep_learn(ime_session *s, const pick *picks, int count, int before, bool corrected);
+bool imep_forget_text(ime_session *s, const glyph *text, int length);
 
 /* menu.c */
-const menu *ime_menu(ime_session *s);
+const menu *imep_menu(ime_session *s);
 
 /* The keys that are not picked, and how many of them the candidates are for. */
 static inline char *open_keys(editor *e) { return e->keys + e->picks[e->pick_count].keys; }

@@ -4,13 +4,13 @@
 enum { NO_PATH = 0x4000, SLIPS_OF_A_KEY = 7 /* a neighbour for it, or a swap with the next */ };
 
 /* Make some typed text the keys of the graph. Returns false if it has other bytes, or too many. */
-bool ime_encode(ime_session *s, const char *text, int start, int end) {
+bool imep_encode(ime_session *s, const char *text, int start, int end) {
     spelling_graph *g = &s->graph;
     uint8_t separator = 0;
     g->length = g->furthest = 0;
     for (int place = start; place < end; place++) {
         u32 key = byte_at(text, place);
-        if (!is_lower(key)) key = to_lower(ime_key(s, text, place));
+        if (!is_lower(key)) key = to_lower(imep_key(s, text, place));
         if (key == ' ' || key == '\t' || key == '\'') {
             separator = key == '\'' && separator != ' ' ? '\'' : ' ';
             continue;
@@ -31,7 +31,7 @@ static int letters_in(const uint8_t *keys, int start, int end) {
 }
 
 /* How many slips to try on an arc. Those of a lone letter would be wild guesses. */
-int ime_slip_count(const uint8_t *keys, int start, int end) {
+int imep_slip_count(const uint8_t *keys, int start, int end) {
     int letters = letters_in(keys, start, end);
     return letters > 1 ? SLIPS_OF_A_KEY * letters : 0;
 }
@@ -74,7 +74,7 @@ static u32 mended_code(const uint8_t *keys, int letters, int slip) {
 
 /* A `slip` from 1 up to the arc's count is undone first. COMPLETION gives the longer syllables that
  * a whole one starts, as yo does you. */
-match ime_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip) {
+match imep_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip) {
     int letters = letters_in(keys, start, end);
     u32 code = mended_code(keys + start, letters, slip), beyond = code + PLACE_VALUES[letters - 1];
     bool lone = letters == 1 &&
@@ -106,7 +106,7 @@ static bool is_spaced(ime_session *s, rules r) {
         g->arcs[end] = 0;
         if (g->keys[end - 1] >= 'a') continue;
         if (g->keys[end - 1] != ' ' || end - start > LONGEST_ARC) return false;
-        found = ime_match(s, r, g->keys, start, end, 0);
+        found = imep_match(s, r, g->keys, start, end, 0);
         if (found.low == found.high) return false;
         g->arcs[end] = (uint8_t)(1 << (end - start));
         start = end, chunks++;
@@ -116,8 +116,8 @@ static bool is_spaced(ime_session *s, rules r) {
 
 static int cost_of(const ime_session *s, rules r, int start, int end, int slips) {
     const uint8_t *keys = s->graph.keys;
-    for (int slip = 0; slip <= slips * ime_slip_count(keys, start, end); slip++) {
-        match found = ime_match(s, r, keys, start, end, slip);
+    for (int slip = 0; slip <= slips * imep_slip_count(keys, start, end); slip++) {
+        match found = imep_match(s, r, keys, start, end, slip);
         if (found.low < found.high)
             return slip ? 1 : found.penalty < 0 ? bare(keys, start, end) : 0;
     }
@@ -155,7 +155,7 @@ static void add_cheapest_splits(ime_session *s, rules r, int slips) {
 
 /* Find the arcs that lie on a whole path through the keys. Returns the fewest syllables that they
  * spell, which is 0 if they are not pinyin. */
-int ime_build_graph(ime_session *s, rules r) {
+int imep_build_graph(ime_session *s, rules r) {
     spelling_graph *g = &s->graph;
     if (!is_spaced(s, r)) {
         memset(g->arcs, 0, (size_t)g->length + 1);
@@ -172,7 +172,7 @@ int ime_build_graph(ime_session *s, rules r) {
 }
 
 /* `guessing` is where the start of a syllable may stand for it. A limit rules out slips too. */
-bool ime_is_pinyin(ime_session *s, const char *text, int start, int end, int guessing) {
+bool imep_is_pinyin(ime_session *s, const char *text, int start, int end, int guessing) {
     rules r = {(uint8_t)MIN(s->rules.partial, guessing), s->rules.slips && guessing == ANYWHERE};
-    return ime_encode(s, text, start, end) && ime_build_graph(s, r);
+    return imep_encode(s, text, start, end) && imep_build_graph(s, r);
 }

@@ -4,7 +4,7 @@
 enum { REPLACEMENT = 0xFFFD };
 
 /* The character at a place, which moves past it. What is not UTF-8 is read as U+FFFD. */
-u32 ime_read_utf8(const char *text, int *place) {
+u32 imep_read_utf8(const char *text, int *place) {
     static const u32 least[] = {0, 0x80, 0x800, 0x10000};
     u32 code = byte_at(text, (*place)++);
     int more = (code >= 0xC0) + (code >= 0xE0) + (code >= 0xF0);
@@ -19,17 +19,18 @@ u32 ime_read_utf8(const char *text, int *place) {
 }
 
 /* Read the end of some text, up to so many characters. Returns their number. */
-int ime_read_last(const char *text, glyph *glyphs, int most) {
+int imep_read_last(const char *text, glyph *glyphs, int most) {
     int count = 0, length = 0;
-    for (int place = 0; text[place]; count++) ime_read_utf8(text, &place);
+    if (!text) return 0;
+    for (int place = 0; text[place]; count++) imep_read_utf8(text, &place);
     for (int place = 0; text[place]; count--) {
-        u32 code = ime_read_utf8(text, &place);
+        u32 code = imep_read_utf8(text, &place);
         if (count <= most) glyphs[length++] = code;
     }
     return length;
 }
 
-void ime_write_utf8(utf8 *out, u32 code) {
+void imep_write_utf8(utf8 *out, u32 code) {
     int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
     u32 byte = more ? 0xFF80U >> more | code >> 6 * more : code;
     for (; more >= 0; out->length++) {
@@ -39,7 +40,7 @@ void ime_write_utf8(utf8 *out, u32 code) {
 }
 
 /* Returns the text's length, or the error that it did not fit. */
-int ime_end_utf8(utf8 *out) {
+int imep_end_utf8(utf8 *out) {
     bool fits = out->length < out->size && out->length <= INT32_MAX;
     if (out->size) out->bytes[fits ? out->length : 0] = '\0';
     return fits ? (int)out->length : IME_SMALL_BUFFER;

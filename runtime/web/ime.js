@@ -7,12 +7,12 @@
 /**
  * @typedef {object} Options
  * @property {"full" | "nine-keys" | "ziranma" | "microsoft" | "xiaohe"} [keyboard]
- * @property {string[]} [fuzzy] pairs such as "z/zh", or "all"
+ * @property {string[]} [fuzzy] pairs such as "z/zh", or just "all"
  * @property {number} [pageSize] from 1 to 9
  * @property {boolean} [slips]
  * @property {boolean} [initials]
  * @property {boolean} [punctuation]
- * @property {boolean} [learn] whether it has a history
+ * @property {boolean} [learn] whether it adds to its history
  *
  * @typedef {"left" | "right" | "syllable-left" | "syllable-right" | "home" | "end"} Motion
  * @typedef {HTMLInputElement | HTMLTextAreaElement} Box
@@ -22,6 +22,17 @@
 const KEYBOARDS = ["full", "nine-keys", "ziranma", "microsoft", "xiaohe"];
 const FUZZY = ["z/zh", "c/ch", "s/sh", "n/l", "f/h", "an/ang", "en/eng", "in/ing"];
 const MOTIONS = ["left", "right", "syllable-left", "syllable-right", "home", "end"];
+
+/** @type {Required<Options>} */
+const DEFAULTS = {
+  keyboard: "full",
+  fuzzy: [],
+  pageSize: 5,
+  slips: false,
+  initials: true,
+  punctuation: true,
+  learn: true,
+};
 
 const PAGE_BYTES = 65536; // of WebAssembly's memory
 const STRUCT_BYTES = 64; // enough for an ime_model, an ime_options or a pointer
@@ -36,7 +47,9 @@ export class Session {
   #memory;
   #model;
   #history;
+  #fileBytes;
   #start; // of the session's memory. Text on its way in and out follows that
+  #options = DEFAULTS;
   #session = 0;
   #text = 0;
 
@@ -65,20 +78,21 @@ export class Session {
     this.#start = at + 8 * Math.ceil(file.length / 8);
     this.#bytes(at, file.length).set(file);
     this.#checked(this.#c.ime_open(this.#model, at, file.length));
-    /** The memory that the model, the session and its history take. */
-    this.bytes = { model: file.length, session: 0, history: HISTORY_BYTES };
+    this.#fileBytes = file.length;
     this.configure(options);
   }
 
   /**
-   * Change the options. That drops the keys, and keeps the history.
-   * @param {Options} [options]
+   * Change some options, and keep the others. That drops the keys, and keeps the history.
+   * @param {Options} [changes]
    */
-  configure({ keyboard = "full", fuzzy = [], pageSize = 5, ...flags } = {}) {
-    const pairs = fuzzy.includes("all") ? FUZZY : fuzzy;
-    const mask = pairs.reduce((all, pair) => all | (1 << placeOf(pair, FUZZY)), 0);
-    const numbers = [placeOf(keyboard, KEYBOARDS), mask, Math.min(pageSize, 255)];
-    const switches = [!!flags.slips, flags.initials === false, flags.punctuation === false];
+  configure(changes = {}) {
+    for (const name in changes) placeOf(name, Object.keys(DEFAULTS));
+    const all = { ...this.#options, ...changes };
+    const pairs = [all.fuzzy].flat().flatMap((pair) => (pair === "all" ? FUZZY : pair));
+    const mask = pairs.reduce((bits, pair) => bits | (1 << placeOf(pair, FUZZY)), 0);
+    const numbers = [placeOf(all.keyboard, KEYBOARDS), mask, Math.min(whole(all.pageSize), 255)];
+    const switches = [!!all.slips, !all.initials, !all.punctuation, !all.learn];
     const [options, pointer, memory] = [0, 1, 2].map((n) => this.#start + n * STRUCT_BYTES);
     this.#bytes(options, STRUCT_BYTES).set([...numbers, ...switches.map(Number)]);
     const size = this.#checked(this.#c.ime_session_bytes(this.#model, options));
@@ -86,8 +100,14 @@ export class Session {
     this.#checked(this.#c.ime_start(pointer, memory, size, this.#model, options));
     this.#session = new DataView(this.#memory.buffer).getUint32(pointer, true);
     this.#text = memory + size;
-    this.bytes.session = size;
-    if (flags.learn !== false) this.#call("use_history", this.#history, HISTORY_BYTES);
+    this.#options = all;
+    this.#call("use_history", this.#history, HISTORY_BYTES);
+  }
+
+  /** The bytes in use. The history may grow to 128KB. */
+  get bytes() {
+    const session = this.#text - this.#session;
+    return { model: this.#fileBytes, session, history: this.#call("history_bytes") };
   }
 
   /**
@@ -126,6 +146,10 @@ export class Session {
   commit() {
     this.#call("commit");
     return this.#get("committed");
+  }
+
+  backspace() {
+    return !!this.#call("press", 8);
   }
 
   delete() {
@@ -177,19 +201,25 @@ export class Session {
     return !!this.#call("has_next_page");
   }
 
-  /** What it has learnt, to store and to set again later. An empty one clears it. */
+  /**
+   * What it has learnt, to store and to set again later. An empty one clears it.
+   * @returns {Uint8Array}
+   */
   get history() {
     return this.#bytes(this.#history, this.#call("history_bytes")).slice();
   }
 
+  /** @param {ArrayBuffer | Uint8Array} saved */
   set history(saved) {
+    if (!(saved instanceof ArrayBuffer || saved instanceof Uint8Array))
+      throw new TypeError("a history is an ArrayBuffer or a Uint8Array");
     const before = this.history;
     /** @param {Uint8Array} bytes */
     const use = (bytes) => {
       this.#bytes(this.#history, HISTORY_BYTES).fill(0).set(bytes.subarray(0, HISTORY_BYTES));
       return this.#c.ime_use_history(this.#session, this.#history, HISTORY_BYTES);
     };
-    const result = use(saved);
+    const result = use(new Uint8Array(saved));
     if (result) use(before);
     this.#checked(result);
   }
@@ -237,7 +267,7 @@ export class Session {
    * @param {number[]} numbers
    */
   #call(name, ...numbers) {
-    return this.#checked(this.#c[`ime_${name}`](this.#session, ...numbers));
+    return this.#checked(this.#c[`ime_${name}`](this.#session, ...numbers.map(whole)));
   }
 
   /**
@@ -255,6 +285,12 @@ export class Session {
   }
 }
 
+/** @param {number} number */
+function whole(number) {
+  if (number === (number | 0)) return number;
+  throw new TypeError(`${number} is not a whole number`);
+}
+
 /**
  * @param {string} name
  * @param {string[]} names
@@ -268,7 +304,7 @@ function placeOf(name, names) {
 const EDITING_KEYS = {
   Enter: (session) => session.press("\n"),
   Escape: (session) => session.press("\x1b"),
-  Backspace: (session) => session.press("\b"),
+  Backspace: (session) => session.backspace(),
   Delete: (session) => session.delete(),
   Tab: (session) => session.pick(0),
   ArrowLeft: (session, control) => session.move(control ? "syllable-left" : "left"),
@@ -285,12 +321,14 @@ const EDITING_KEYS = {
  *
  * In what it returns, `press` takes the keys of an on-screen keyboard, named as in a
  * KeyboardEvent. `refresh` drops the keys, and is for after you change the session or the box.
+ * While `enabled` is false, keys go to the box as they are.
  *
  * @param {Box} box
  * @param {Session} session
  * @param {HTMLElement} [bar]
  */
 export function attach(box, session, bar) {
+  if (box.selectionStart === null) throw new TypeError(`a box of type ${box.type} has no cursor`);
   const shown = bar ?? document.createElement("div");
   const listening = new AbortController();
   if (!bar) box.after(shown);
@@ -298,21 +336,30 @@ export function attach(box, session, bar) {
   const before = () => box.value.slice(0, box.selectionStart ?? box.value.length);
   let known = ""; // the text before the cursor, as the session has it
 
+  let enabled = true;
+  let isWriting = false;
+
   /**
-   * @param {string} text
-   * @param {number} [erased] code units before the cursor
+   * Only execCommand scrolls to the text, keeps to maxlength, and can be undone.
+   * @param {string} text or "" to delete what is before the cursor
    */
-  function insert(text, erased = 0) {
-    const start = before().length;
-    box.setRangeText(text, start - erased, box.selectionEnd ?? start, "end");
-    box.dispatchEvent(new Event("input", { bubbles: true }));
+  function write(text) {
+    isWriting = true;
+    if (
+      !box.matches(":focus") ||
+      !document.execCommand(text ? "insertText" : "delete", false, text)
+    ) {
+      box.setRangeText(text, before().length, box.selectionEnd ?? 0, "end");
+      box.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    isWriting = false;
   }
 
-  /** @param {() => unknown} action whose result is inserted, if it is text */
+  /** @param {() => unknown} action whose result is written, if it is text */
   function act(action) {
     if (known !== before() && !session.preedit) session.reset(before());
     const text = action();
-    if (typeof text === "string" && text) insert(text);
+    if (typeof text === "string" && text) write(text);
     known = before();
     draw();
   }
@@ -347,6 +394,7 @@ export function attach(box, session, bar) {
    * @param {boolean} [control]
    */
   function take(key, control = false) {
+    if (!enabled || box.readOnly || box.disabled) return false;
     const isText = [...key].length === 1 && !control;
     const isEdit = Object.hasOwn(EDITING_KEYS, key) && !!session.preedit;
     if (isText || isEdit)
@@ -358,9 +406,14 @@ export function attach(box, session, bar) {
     act(() => session.reset(before()));
   }
 
+  /** Before the cursor or the focus goes elsewhere, so that no keys are lost. */
+  function settle() {
+    if (session.preedit) act(() => session.commit());
+  }
+
   /** Follow a change that the box made itself. */
   function follow() {
-    if (known !== before()) refresh();
+    if (!isWriting && known !== before()) refresh();
   }
 
   /**
@@ -376,15 +429,20 @@ export function attach(box, session, bar) {
   on(box, "keydown", (event) => {
     if (event.isComposing || event.altKey || event.metaKey) return;
     if (take(event.key, event.ctrlKey)) event.preventDefault();
+    else if (event.ctrlKey && event.key.length === 1) settle();
   });
   // A phone's own keyboard may send text, and no keys.
   on(box, "beforeinput", (event) => {
-    if (event.inputType === "insertText" && take(event.data ?? "")) event.preventDefault();
-    else if (event.inputType === "deleteContentBackward" && take("Backspace"))
-      event.preventDefault();
+    const key = { insertText: event.data, deleteContentBackward: "Backspace" }[event.inputType];
+    if (isWriting || event.isComposing) return;
+    if (take(key ?? "")) event.preventDefault();
+    else settle();
   });
-  on(box, "paste", () => act(() => session.commit()));
-  on(box, "input", (event) => event.isTrusted && follow());
+  on(box, "paste", settle);
+  on(box, "pointerdown", settle);
+  on(box, "blur", () => (settle(), refresh()));
+  on(box, "focus", refresh);
+  on(box, "input", follow);
   on(box, "keyup", follow);
   on(box, "click", follow);
   on(shown, "mousedown", (event) => event.preventDefault()); // so that the box keeps the focus
@@ -393,11 +451,20 @@ export function attach(box, session, bar) {
   return {
     /** @param {string} key */
     press(key) {
+      box.focus();
       if (take(key)) return;
-      const isSelected = box.selectionStart !== box.selectionEnd;
-      if (key === "Backspace") insert("", isSelected ? 0 : [...before().slice(-2)].pop()?.length);
-      if (key === "Enter" && box instanceof HTMLTextAreaElement) insert("\n");
+      if (key === "Backspace") write("");
+      else if (key === "Enter" && box instanceof HTMLTextAreaElement) write("\n");
+      else if ([...key].length === 1 && !box.readOnly) write(key);
       follow();
+    },
+    get enabled() {
+      return enabled;
+    },
+    set enabled(value) {
+      settle();
+      enabled = value;
+      refresh();
     },
     refresh,
     detach() {

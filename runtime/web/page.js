@@ -26,12 +26,7 @@ const session = await Session.load(wasm, embedded("model"));
 const typing = attach(byId("text"), session, byId("bar"));
 
 function showBytes() {
-  const parts = Object.entries({
-    model: session.bytes.model,
-    code: wasm.length,
-    session: session.bytes.session,
-    history: session.history.length,
-  });
+  const parts = Object.entries({ ...session.bytes, code: wasm.length });
   const total = parts.reduce((sum, [, bytes]) => sum + bytes, 0).toLocaleString("en");
   const each = parts.map(([name, bytes]) => `${name} ${bytes.toLocaleString("en")}`);
   byId("bytes").textContent = `${total} bytes in use: ${each.join(", ")}`;
@@ -61,7 +56,7 @@ function configure() {
   });
   byId("keys").replaceChildren(...rows);
   document.body.classList.toggle("nine", nine);
-  typing.refresh();
+  typing.enabled = !byId("english").checked;
   showBytes();
   byId("text").focus();
 }

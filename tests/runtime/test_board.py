@@ -17,7 +17,9 @@ needs_qemu = pytest.mark.skipif(not shutil.which("qemu-system-arm"), reason="QEM
 @needs_qemu
 def test_the_example_takes_keys_from_its_serial_port(exported, tmp_path):
     qemu = firmware(exported, BOARD / "main.c", tmp_path / "elf")
-    said = subprocess.run(qemu, input=b"nihao,shijiex\b \r\x04", capture_output=True, timeout=120)
+    said = subprocess.run(
+        qemu, input=b"nihao,shijiex\b hao \b\x1b[D\r\x04", capture_output=True, timeout=120
+    )
     screen = pyte.Screen(80, 4)
     pyte.ByteStream(screen).feed(said.stdout)
     assert [row.strip() for row in screen.display[1:]] == ["你好，世界", "", ""]

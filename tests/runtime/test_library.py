@@ -10,6 +10,7 @@ import pytest
 
 import ime
 from c_runtime import HERE, fuzzer
+from ime.base.container import read_container
 from ime.runtime.toolchain import FOLDER, LIBRARY, NATIVE, compile_c, compile_convert
 from toy import SAMPLES, SENTENCES
 
@@ -30,7 +31,7 @@ def convert(tmp_path_factory):
 
 
 def test_each_failure_has_its_code(exported, tmp_path):
-    sources = HERE / "errors.c", exported / "model.c"
+    sources = HERE / "errors.c", exported / "ime_model_file.c"
     program = compile_c(sources, [*NATIVE, f"-I{exported}"], tmp_path / "errors")
     output_of(program, SAMPLES / "runtime-history-v1.bin")
 
@@ -52,7 +53,7 @@ def test_it_compiles_with_no_warning_and_needs_only_the_memory_functions(target,
             sys.executable, "-m", "ziglang", "cc", "-target", target, *flags, file, "-o", whole
         )
         code += whole.read_text()
-    called = {*re.findall(r"(?m)^declare .*@(?!llvm\.|ime_)(\w+)", code)}
+    called = {*re.findall(r"(?m)^declare .*@(?!llvm\.|imep?_)(\w+)", code)}
     assert called <= {"memcpy", "memmove", "memset", "memcmp"}
     assert re.findall(r"(?m)^@.* constant ", code) and not re.findall(r"(?m)^@.* global ", code)
 
@@ -83,13 +84,23 @@ def test_ime_convert_names_bad_input(convert, arguments, message):
     assert done.returncode and message in done.stderr
 
 
+def test_syllables_out_of_order_are_damage(convert, tmp_path):
+    file = read_container(SAMPLES / "packed-v1.ime")
+    first, _, *rest = file.header["syllables"].split()
+    file.header["syllables"] = " ".join([first, first, *rest])
+    file.save(tmp_path / "m.ime")
+    assert b"damaged" in subprocess.run([convert, tmp_path / "m.ime"], capture_output=True).stderr
+    with pytest.raises(ime.ImeError, match="damaged"):
+        ime.Model.load(tmp_path / "m.ime")
+
+
 def test_an_export_builds_as_it_stands(exported, tmp_path):
     """By CMake where there is one, and otherwise as docs/devices.md does it with a compiler."""
     if shutil.which("cmake") and shutil.which("cc"):
         output_of("cmake", "-S", exported, "-B", tmp_path, "-DCMAKE_BUILD_TYPE=Debug")
         output_of("cmake", "--build", tmp_path)
     else:
-        sources = *exported.glob("src/*.c"), "model.c", "examples/hello.c"
+        sources = *exported.glob("src/*.c"), "ime_model_file.c", "examples/hello.c"
         zig = sys.executable, "-m", "ziglang", "cc"
         output_of(*zig, "-I.", *sources, "-o", tmp_path / "hello", cwd=exported)
     assert output_of(tmp_path / "hello").endswith("committed: 你好\n")

@@ -6,6 +6,7 @@ import pytest
 
 import ime
 from c_runtime import SETUPS, Script, answers, native_driver, own_clauses, type_at_random, typed
+from ime.input.engine import converter_of
 from ime.input.runtime_tables import header
 from ime.runtime.toolchain import FOLDER
 from toy import SAMPLES, SENTENCES
@@ -48,6 +49,18 @@ def test_long_inputs_and_last_pages_are_the_same(shipped, driver):
     for step in (50, 55, 1, 1, 1, 1, 1, 1, 1, -200):
         script.act("t", step)
     assert script.differences(answers(driver, script.commands))[:1] == []
+
+
+def test_a_phrase_is_walked_once_however_many_ways_its_keys_spell_it(shipped, driver):
+    script = Script(shipped, fuzzy="all", **SETUPS["learning"])
+    script.press("zhang" * 8)
+    script.act("p", 1)
+    script.act("C")
+    script.press("z" * 8)
+    assert script.differences(answers(driver, script.commands))[:1] == []
+    with converter_of(script.engine).search("z" * 3) as result:
+        readings = [reading for reading, _ in result.readings(0, 2)]
+    assert len(readings) == len({*readings}) > 100
 
 
 def small_model(kind):

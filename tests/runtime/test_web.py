@@ -86,3 +86,44 @@ def test_typed_text_stays_text(browser, site):
     page.keyboard.type("b")
     assert page.input_value("#text") == markup
     assert (page.locator("img").count(), page.title()) == (0, "Pinyin input")
+
+
+@needs_chromium
+def test_the_box_behaves_as_any_other(browser, site):
+    page = open_page(browser, site, **PHONE)
+    page.keyboard.type("nihao")
+    page.check("#english")  # which takes the focus
+    page.keyboard.type("hi")
+    assert page.input_value("#text") == "你好hi"
+    page.uncheck("#english")
+    page.keyboard.type("women ")
+    page.keyboard.press("Control+z")
+    assert page.input_value("#text") in ("你好hi", "你好", "")
+    page.keyboard.type("a\n\n" * 20)
+    assert page.evaluate("document.getElementById('text').scrollTop") > 0
+
+
+@needs_chromium
+def test_options_and_the_history_outlive_mistakes(browser, site):
+    found = open_page(browser, site).evaluate(
+        """async (source) => {
+        const url = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+        const bytes = (id) => Uint8Array.fromBase64(document.getElementById(id).textContent);
+        const session = await (await import(url)).Session.load(bytes("wasm"), bytes("model"));
+        const fails = (action) => { try { action(); } catch { return true; } };
+        session.press("shijian4");
+        const saved = session.history, picked = session.convert("shijian");
+        session.configure({ learn: false });
+        session.configure({ pageSize: 9 });
+        session.history = saved.buffer;
+        session.press("nihao3");
+        return [
+          fails(() => (session.history = null)),
+          fails(() => (session.history = new Uint8Array([1]))),
+          fails(() => session.configure({ page_size: 3 })), fails(() => session.pick()),
+          `${session.history}` === `${saved}`, session.convert("shijian") === picked,
+        ];
+        }""",
+        (site / "ime.js").read_text("utf-8"),
+    )
+    assert found == [True] * 6

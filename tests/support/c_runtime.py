@@ -42,14 +42,14 @@ SETUPS = {
 
 
 def native_driver(export, output, flags=NATIVE):
-    sources = HERE / "driver.c", HERE / "host_board.c", export / "model.c"
+    sources = HERE / "driver.c", HERE / "host_board.c", export / "ime_model_file.c"
     return [compile_c(sources, [*flags, f"-I{BOARD}", f"-I{export}"], output)]
 
 
 def firmware(export, main, output):
     """The command that runs it. QEMU's clock moves by a nanosecond for each instruction."""
     flags = *CORTEX_M4, "-T", BOARD / "board.ld", f"-I{BOARD}", f"-I{export}"
-    compile_c([main, BOARD / "board.c", export / "model.c"], flags, output)
+    compile_c([main, BOARD / "board.c", export / "ime_model_file.c"], flags, output)
     return [*QEMU.split(), "-icount", "shift=0", "-kernel", output]
 
 

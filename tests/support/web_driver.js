@@ -17,6 +17,7 @@ async ({ source, commands, keyboards, motions, pairs }) => {
       const fuzzy = pairs.filter((_, n) => mask >> n & 1);
       session.configure({ keyboard: keyboards[keyboard] ?? "full", fuzzy, pageSize, slips: !!slips,
                           initials: !strict, punctuation: !plain, learn: !!history });
+      session.history = new Uint8Array();
       return [];
     }
     if (command === "c") {

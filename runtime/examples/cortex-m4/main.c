@@ -3,11 +3,11 @@
  * Type pinyin, and pick with the space bar or a digit. Ctrl-D ends it. */
 #include "board.h"
 #include "ime.h"
-#include "model.h"
+#include "ime_model_file.h"
 
-enum { END = 4 };
+enum { END = 4, ESCAPE = 0x1B };
 
-static uint64_t memory[MODEL_SESSION_BYTES / 8], history[MODEL_HISTORY_BYTES / 8];
+static uint64_t memory[IME_MODEL_SESSION_BYTES / 8], history[IME_MODEL_HISTORY_BYTES / 8];
 static char text[IME_TEXT_BYTES];
 
 /* The preedit and the candidates stand after the committed text, until the next key erases them. */
@@ -16,10 +16,10 @@ static void draw(ime_session *session) {
     board_write("\033[J");
     board_write(text[0] == '\r' ? "\r\n" : text);
     board_write("\0337\033[4m");
-    ime_preedit(session, text, sizeof text);
+    bool has_keys = ime_preedit(session, text, sizeof text) > 0;
     board_write(text);
     board_write("\033[m");
-    for (int index = 0; index < ime_candidate_count(session); index++) {
+    for (int index = 0; has_keys && index < ime_candidate_count(session); index++) {
         char number[] = {' ', (char)('1' + index), '.', '\0'};
         ime_candidate(session, index, text, sizeof text);
         board_write(number);
@@ -28,16 +28,23 @@ static void draw(ime_session *session) {
     board_write("\0338");
 }
 
+static void press(ime_session *session, uint8_t key) {
+    static bool after_escape, in_sequence; /* such as an arrow key's, which is skipped */
+    bool skipped = in_sequence || (after_escape && key == '[');
+    in_sequence = skipped && (after_escape || key < '@');
+    after_escape = key == ESCAPE;
+    if (skipped || after_escape || key >= 0x80) key = 0; /* which does nothing */
+    if (!ime_press(session, key)) board_write("\b\b");   /* over one Chinese character */
+}
+
 int main(void) {
-    ime_options options = {0};
     ime_session *session = NULL;
     ime_model model;
-    int result = ime_open(&model, model_file, sizeof model_file);
-    if (!result) result = ime_start(&session, memory, sizeof memory, &model, &options);
+    int result = ime_open(&model, ime_model_file, sizeof ime_model_file);
+    if (!result) result = ime_start(&session, memory, sizeof memory, &model, NULL);
     if (!result) result = ime_use_history(session, history, sizeof history);
     board_write(result ? ime_error_text(result) : "Type pinyin. Ctrl-D ends it.");
     board_write("\r\n");
-    for (uint8_t key; !result && (key = board_read()) != END; draw(session))
-        if (key < 0x80) ime_press(session, key);
+    for (uint8_t key; !result && (key = board_read()) != END; draw(session)) press(session, key);
     return result;
 }

@@ -2,7 +2,7 @@
  */
 #include "board.h"
 #include "ime.h"
-#include "model.h"
+#include "ime_model_file.h"
 
 static uint64_t memory[10000], history[16000];
 static char line[4000], text[4 * sizeof line], page[12 * IME_TEXT_BYTES];
@@ -104,7 +104,7 @@ static void answer(void) {
 
 /* Each answer ends with the nanoseconds that it took. An empty line ends the program. */
 int main(void) {
-    int result = ime_open(&model, model_file, sizeof model_file);
+    int result = ime_open(&model, ime_model_file, sizeof ime_model_file);
     while (!result) {
         uint32_t before;
         for (end = line; (*end = (char)board_read()) != '\n';) end++;

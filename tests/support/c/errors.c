@@ -7,18 +7,18 @@
 #include <string.h>
 
 #include "ime.h"
-#include "model.h"
+#include "ime_model_file.h"
 
-static uint64_t copy[sizeof model_file / 8 + 1], memory[MODEL_LARGEST_SESSION_BYTES / 8];
+static uint64_t copy[sizeof ime_model_file / 8 + 1], memory[IME_MODEL_LARGEST_SESSION_BYTES / 8];
 static uint64_t history[64], saved[128];
 static char text[IME_TEXT_BYTES], line[1000];
 static ime_model model;
 static ime_session *s;
 
 static int open_changed(size_t place, uint8_t byte) {
-    memcpy(copy, model_file, sizeof model_file);
+    memcpy(copy, ime_model_file, sizeof ime_model_file);
     ((uint8_t *)copy)[place] ^= byte;
-    return ime_open(&model, copy, sizeof model_file);
+    return ime_open(&model, copy, sizeof ime_model_file);
 }
 
 static int start(ime_options options) {
@@ -30,25 +30,25 @@ static void press(const char *keys) {
 }
 
 static bool converts(const char *keys, const char *wanted) {
-    return ime_convert(s, keys, "", text, sizeof text) >= 0 && !strcmp(text, wanted);
+    return ime_convert(s, keys, NULL, text, sizeof text) >= 0 && !strcmp(text, wanted);
 }
 
 static void check_opening(void) {
     assert(open_changed(1, 1) == IME_NOT_A_MODEL);
     assert(open_changed(8, 3) == IME_LATER_VERSION);
-    assert(open_changed(sizeof model_file / 2, 1) == IME_DAMAGED);
+    assert(open_changed(sizeof ime_model_file / 2, 1) == IME_DAMAGED);
     assert(start((ime_options){0}) == IME_BAD_ARGUMENT && !s); /* of a model that did not open */
-    assert(ime_open(&model, model_file, sizeof model_file - 8) == IME_DAMAGED);
-    assert(ime_open(&model, model_file, 0) == IME_NOT_A_MODEL);
-    memcpy((char *)copy + 4, model_file, sizeof model_file);
-    assert(ime_open(&model, (char *)copy + 4, sizeof model_file) == IME_MISALIGNED);
+    assert(ime_open(&model, ime_model_file, sizeof ime_model_file - 8) == IME_DAMAGED);
+    assert(ime_open(&model, ime_model_file, 0) == IME_NOT_A_MODEL);
+    memcpy((char *)copy + 4, ime_model_file, sizeof ime_model_file);
+    assert(ime_open(&model, (char *)copy + 4, sizeof ime_model_file) == IME_MISALIGNED);
     assert(open_changed(0, 0) == 0);
 }
 
 static void check_starting(void) {
     ime_options usual = {0};
     size_t bytes = (size_t)ime_session_bytes(&model, &usual);
-    assert(bytes <= MODEL_SESSION_BYTES && bytes + 100 > MODEL_SESSION_BYTES);
+    assert(bytes <= IME_MODEL_SESSION_BYTES && bytes + 100 > IME_MODEL_SESSION_BYTES);
     assert(ime_start(&s, memory, bytes - 1, &model, &usual) == IME_SMALL_BUFFER);
     assert(ime_start(&s, (char *)memory + 4, bytes, &model, &usual) == IME_MISALIGNED);
     assert(start((ime_options){.keyboard = IME_XIAOHE + 1}) == IME_BAD_ARGUMENT);
@@ -56,7 +56,8 @@ static void check_starting(void) {
     assert(start((ime_options){.keyboard = IME_NINE_KEYS, .slips = true}) == IME_BAD_ARGUMENT);
     for (int keyboard = IME_XIAOHE; keyboard >= 0; keyboard--)
         assert(!start((ime_options){.keyboard = (uint8_t)keyboard, .fuzzy = IME_FUZZY_ALL}));
-    assert(!start(usual));
+    assert(!ime_start(&s, memory, bytes, &model, NULL));
+    assert(start((ime_options){.page_size = 10}) && converts("nihao", "你好")); /* it lives on */
 }
 
 static void check_text(void) {
@@ -103,6 +104,11 @@ int main(int count, char **arguments) {
     check_starting();
     check_text();
     check_history();
+    assert(!start((ime_options){.no_learning = true}) &&
+           !ime_use_history(s, history, sizeof history));
+    memcpy(saved, history, sizeof history);
+    press("shijian5");
+    assert(!memcmp(saved, history, sizeof history));
     assert(fread(saved, 1, sizeof saved, sample) && !ime_use_history(s, saved, sizeof saved));
     assert(converts("shijian", "尸检"));
     return fclose(sample);

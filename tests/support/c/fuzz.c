@@ -33,7 +33,7 @@ static void damage(uint8_t *bytes, size_t size, size_t crc) {
         if (kind > 1)
             bytes[place] = (uint8_t)(kind == 2 ? under(256) : bytes[place] ^ 1U << under(8));
     }
-    word = ime_crc(bytes + crc + 4, size - crc - 4);
+    word = imep_crc(bytes + crc + 4, size - crc - 4);
     memcpy(bytes + crc, &word, sizeof word);
 }
 
@@ -105,6 +105,7 @@ static void try_model(const uint8_t *sound, size_t size, uint8_t *history) {
     ime_options options = {(uint8_t)(under(2) * under(5)),
                            (uint8_t)(under(2) * under(256)),
                            (uint8_t)under(10),
+                           !under(6),
                            !under(6),
                            !under(6),
                            !under(6)};
