@@ -77,9 +77,8 @@ static bool is_letter(const writer *w, int place) {
 
 /* The end of the apostrophes from a place, or of the blanks and apostrophes. */
 static int skip_separators(const writer *w, int place, bool blanks) {
-    while (imep_key(w->s, w->line, place) == '\'' ||
-           (blanks && (w->line[place] == ' ' || w->line[place] == '\t')))
-        place++;
+    for (int size = 1; size; place += size)
+        size = imep_key(w->s, w->line, place) == '\'' ? 1 : blanks * imep_space_at(w->line, place);
     return place;
 }
 

@@ -245,6 +245,7 @@ typedef struct {
 } utf8;
 u32 imep_read_utf8(const char *text, int *place);
 int imep_read_last(const char *text, glyph *glyphs, int most);
+int imep_space_at(const char *text, int place);
 void imep_write_utf8(utf8 *out, u32 code);
 int imep_end_utf8(utf8 *out);
 

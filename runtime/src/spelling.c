@@ -10,8 +10,10 @@ bool imep_encode(ime_session *s, const char *text, int start, int end) {
     g->length = g->furthest = 0;
     for (int place = start; place < end; place++) {
         u32 key = byte_at(text, place);
+        int space = is_lower(key) ? 0 : imep_space_at(text, place);
         if (!is_lower(key)) key = to_lower(imep_key(s, text, place));
-        if (key == ' ' || key == '\t' || key == '\'') {
+        if (space || key == '\'') {
+            place += MAX(space - 1, 0);
             separator = key == '\'' && separator != ' ' ? '\'' : ' ';
             continue;
         }

@@ -30,6 +30,13 @@ int imep_read_last(const char *text, glyph *glyphs, int most) {
     return length;
 }
 
+/* The bytes of the space at a place, or 0. Documents have no-break and full-width ones too. */
+int imep_space_at(const char *text, int place) {
+    int end = place;
+    u32 code = imep_read_utf8(text, &end);
+    return code == ' ' || code == '\t' || code == 0xA0 || code == 0x3000 ? end - place : 0;
+}
+
 void imep_write_utf8(utf8 *out, u32 code) {
     int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
     u32 byte = more ? 0xFF80U >> more | code >> 6 * more : code;

@@ -38,7 +38,7 @@ def test_lines_convert_the_same(shipped, driver, setup):
     for clause in own_clauses():
         script.convert(typed(script, clause, rng), rng.choice(["", "", "我们", "3", "app。"]))
         script.convert(typed(script, clause, rng, "spaced"))
-    for line in MIXED_LINES:
+    for line in MIXED_LINES + ["wo\xa0men\u3000qu"] * (setup == "usual"):
         script.convert(line)
     assert script.differences(answers(driver, script.commands)) == []
 
