@@ -33,7 +33,7 @@ _LADDERS: dict[str, Sequence[Any]] = {
     "classes": [0, *(2**step for step in range(2, 12))],
     "smoothing": ["katz", "ordinary", "absolute"],
     "order": [2, 3, 4],
-    "rounds": range(MOST_ROUNDS + 1),
+    "rounds": [0, MOST_ROUNDS],  # since one round alone may be lost in noise, and stop the climb
     "shrink": [0.7, 0.8, 0.9, 1.0],
     "lift": [2, 3, 4, 5, 6],
     "backoff": [1, 2, 3, 4],
