@@ -13,29 +13,23 @@ def info(
 
     Example: ime info results/best.ime
     """
+    from ime.decoder.device_memory import CODE_BYTES
     from ime.models.model import forms_of
 
     model = ime.Model.load(path)
     names = "file_bytes", "workspace_bytes", "device_bytes", "ngrams", "packed", "recipe"
+    record = {name: getattr(model, name) for name in names}
     lines = {
         "file": f"{model.file_bytes:,} bytes as .ime, {'packed' if model.packed else 'not packed'}",
         "workspace": f"{model.workspace_bytes:,} bytes",
         "total": f"{model.file_bytes + model.workspace_bytes:,} bytes",
         "history": f"apart from these, up to {ime.History.most_bytes:,} bytes",
-        "device": _on_a_device(model),
-        "n-grams": ngram_counts(model),
-        "recipe": json.dumps(model.recipe, ensure_ascii=False),
     }
     if forms_of(model).composed:
         del lines["history"]
-    if model.device_bytes is None:
-        del lines["device"]
-    show(as_json, {name: getattr(model, name) for name in names}, lines)
-
-
-def _on_a_device(model: "ime.Model") -> str:
-    from ime.decoder.device_memory import CODE_BYTES
-
-    whole = model.device_bytes or 0
-    ram = whole - model.file_bytes - CODE_BYTES
-    return f"{whole:,} bytes: the file, {CODE_BYTES:,} of C code and {ram:,} of RAM"
+    if whole := record["device_bytes"]:
+        ram = whole - model.file_bytes - CODE_BYTES
+        lines["device"] = f"{whole:,} bytes: the file, {CODE_BYTES:,} of C code and {ram:,} of RAM"
+    lines["n-grams"] = ngram_counts(model)
+    lines["recipe"] = json.dumps(model.recipe, ensure_ascii=False)
+    show(as_json, record, lines)

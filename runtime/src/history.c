@@ -73,15 +73,15 @@ static bool starts_with(const phrase *p, const glyph *text, int length) {
     return true;
 }
 
-/* The row of a phrase, or else ~ the row that it would take. */
+/* The row of a phrase, or -1. */
 static int find(const ime_session *s, const glyph *text, int length) {
     range rows = rows_from(s, text, length);
-    int row = (int)rows.low;
-    for (; row < (int)rows.high && imep_phrase(s, row)->length == length; row++)
+    for (int row = (int)rows.low; row < (int)rows.high && imep_phrase(s, row)->length == length;
+         row++)
         if (imep_phrase(s, row)->kind != FAVOURITE &&
             starts_with(imep_phrase(s, row), text, length))
             return row;
-    return ~row;
+    return -1;
 }
 
 int imep_phrase_text(const phrase *p, glyph *text) {

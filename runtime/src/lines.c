@@ -14,8 +14,10 @@ typedef struct {
 } writer;
 
 static void put(writer *w, u32 code) {
-    if (w->near_count == 2 * NEAR) memcpy(w->near, w->near + NEAR, sizeof w->near / 2);
-    if (w->near_count == 2 * NEAR) w->near_count = NEAR;
+    if (w->near_count == 2 * NEAR) {
+        memcpy(w->near, w->near + NEAR, sizeof w->near / 2);
+        w->near_count = NEAR;
+    }
     w->near[w->near_count++] = code;
     if (w->out) imep_write_utf8(w->out, code);
     else w->s->menu.glyphs[w->s->menu.used++] = code;
