@@ -22,7 +22,7 @@ from ime.decoder.workspace import (
     SearchArrays,
     span,
 )
-from ime.lm.packing.columns import integer, key_after, label_rank, seek, value
+from ime.lm.packing.columns import expect, expect_seek, integer, key_after, label_rank, seek, value
 from ime.lm.packing.layout import (
     AFFINITIES,
     CLASS_AFTER,
@@ -62,11 +62,14 @@ class Edge(NamedTuple):
 def settle(tables: PackedTables, work: SearchArrays, start: int, end: int) -> None:
     """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
 
-    Each context becomes its row and label, and its back-off weight is charged.
+    Each context becomes its row and label, and its back-off weight is charged. What an extension
+    will read is fetched meanwhile, since a search spends much of its time waiting for memory.
     """
-    words, rows = tables.words, work.hypotheses
+    words, lexicon, rows = tables.words, tables.lexicon, work.hypotheses
     for index in range(start, end):
         rows[index, LAST_WORD] = rows[index, STATE]
+        before = integer(words, lexicon[CLASS_BEFORE], rows[index, STATE])
+        expect(words, lexicon[AFFINITIES], before << lexicon[CLASS_AFTER].width, 4)
         for level in range(len(tables.orders)):
             if rows[index, STATE + level] >= 0:
                 labels = tables.orders[level, TIERS]
@@ -74,6 +77,9 @@ def settle(tables: PackedTables, work: SearchArrays, start: int, end: int) -> No
                 tier = tables.tiers[labels.first + label]
                 work.scores[index] += value(words, tier[LOG_BACKOFF], row)
                 rows[index, STATE + level] = row << _LABEL_BITS | label if tier[KEYS].size else -1
+                if tier[KEYS].size:
+                    near = expect_seek(words, tier[KEYS], row * tables.vocabulary)
+                    expect(words, tier[LIFTS], near, 1)
 
 
 @inline_kernel

@@ -147,6 +147,23 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
 
 
 @inline_kernel
+def expect(words: Ints, column: Column, index: int, lines: int) -> None:
+    """Start to bring some lines of a column into the processor's cache, from an index on."""
+    for line in range(lines):
+        prefetch(words, 8 * column.data + (index * column.width >> 3) + 64 * line)
+
+
+@inline_kernel
+def expect_seek(words: Ints, column: Column, key: int) -> int:
+    """Start to bring in what a seek of this key will read. Gives an index a little before it."""
+    bucket = key >> column.width
+    before = field(words, column.table, column.table_width, bucket // SAMPLE_BUCKETS)
+    prefetch(words, 8 * column.highs + (before + bucket >> 3))
+    expect(words, column, before, 3)
+    return before
+
+
+@inline_kernel
 def equal_keys(words: Ints, column: Column, key: int) -> tuple[int, int]:
     """The range of indexes whose key is this one."""
     low, high = _bucket_keys(words, column, key >> column.width)
@@ -167,9 +184,8 @@ def _bucket_keys(words: Ints, column: Column, bucket: int) -> tuple[int, int]:
     highs = 64 * column.highs
     sample, zeros = bucket // SAMPLE_BUCKETS, bucket % SAMPLE_BUCKETS
     before = field(words, column.table, column.table_width, sample)
-    position, near = highs + before + bucket - zeros, 8 * column.data + (before * column.width >> 3)
-    for line in range(3):  # the low bits are about there, and far from the high ones
-        prefetch(words, near + 64 * line)
+    position = highs + before + bucket - zeros
+    expect(words, column, before, 3)  # the low bits are about there, and far from the high ones
     while zeros:
         ends = window(words, position) ^ (1 << WINDOW) - 1
         if count_ones(ends) >= zeros:

@@ -7,11 +7,7 @@ static inline range bucket_keys(const uint8_t *words, const column *c, u32 bucke
     u32 before = table_entry(words, c, bucket / SAMPLE_BUCKETS);
     u32 position = highs + before + bucket - zeros;
     range found;
-#if defined(__GNUC__) && defined(__LP64__)
-    /* The low bits are about there, and far from the high ones. */
-    for (uintptr_t line = 0, near = 8 * c->data + before * c->width / 8; line < 3; line++)
-        __builtin_prefetch((const void *)((uintptr_t)words + near + 64 * line)); /* NOLINT */
-#endif
+    expect(words, c, before, 3); /* the low bits are about there, and far from the high ones */
     while (zeros) {
         u64 ends = window(words, position) ^ WINDOW_MASK;
         u32 count = count_ones(ends);

@@ -121,6 +121,29 @@ static inline u64 low_bits(const uint8_t *words, const column *c, u32 index) {
     return window(words, 64 * c->data + c->width * index) & (((u64)1 << c->width) - 1);
 }
 
+/* Start to bring some lines of the buffer into the cache, on a processor that has a large one. */
+static inline void prefetch(const uint8_t *words, u32 bit, u32 lines) {
+#if defined(__GNUC__) && defined(__LP64__)
+    for (uintptr_t line = 0; line < lines; line++) /* they may be past the buffer's end */
+        __builtin_prefetch((const void *)((uintptr_t)words + bit / 8 + 64 * line)); /* NOLINT */
+#else
+    (void)words, (void)bit, (void)lines;
+#endif
+}
+
+/* The same for a column's items, from an index on. */
+static inline void expect(const uint8_t *words, const column *c, u32 index, u32 lines) {
+    prefetch(words, 64 * c->data + c->width * index, lines);
+}
+
+/* The same for what a seek of this key will read. Returns an index a little before the key's. */
+static inline u32 expect_seek(const uint8_t *words, const column *c, u64 key) {
+    u32 bucket = (u32)(key >> c->width), before = table_entry(words, c, bucket / SAMPLE_BUCKETS);
+    prefetch(words, 64 * c->highs + before + bucket, 1);
+    expect(words, c, before, 3);
+    return before;
+}
+
 /* A place among rising keys. */
 typedef struct {
     u32 index;

@@ -96,22 +96,27 @@ static uint16_t close_beam(ime_session *s, const beam *b) {
 }
 
 /* Ready the survivors to be extended. Each context becomes its row and label, and its back-off
- * weight is charged. */
+ * weight is charged. What an extension will read is fetched meanwhile. */
 static void settle(ime_session *s, int start, int end) {
     const ime_model *m = &s->model;
     for (int index = start; index < end; index++) {
         hypothesis *h = &s->search.hypotheses[index];
         int32_t *contexts = contexts_of(s, index);
         h->word_class = (uint16_t)integer(m->words, &m->lexicon[CLASS_BEFORE], h->word);
+        expect(m->words, &m->lexicon[AFFINITIES],
+               (u32)h->word_class << m->lexicon[CLASS_AFTER].width, 4);
         for (u32 level = 0; level < m->levels; level++) {
             const column *labels = &m->orders[level * ORDER_COLUMNS + TIERS], *tier;
-            u32 context = level ? (u32)contexts[level] : h->word, label, row;
+            u32 context = level ? (u32)contexts[level] : h->word, label, row, nearby;
             if (level && contexts[level] < 0) continue;
             label = integer(m->words, labels, context);
             row = imep_label_rank(m->words, labels, context);
             tier = tier_of(m, level, label);
             h->score += value(m->words, &tier[LOG_BACKOFF], row);
             contexts[level] = tier[NGRAMS].size ? (int32_t)(row << LABEL_BITS | label) : -1;
+            if (!tier[NGRAMS].size) continue;
+            nearby = expect_seek(m->words, &tier[NGRAMS], (u64)row * m->vocabulary);
+            expect(m->words, &tier[LIFTS], nearby, 1);
         }
     }
 }
