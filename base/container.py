@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import reduce
+from io import BytesIO
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,8 +51,16 @@ class Container:
         return _checksum(chain([lengths], self._body()))
 
     def save(self, path: StrPath) -> None:
+        with replacing(path) as file:
+            self._write(file)
+
+    def as_bytes(self) -> bytes:
+        self._write(file := BytesIO())
+        return file.getvalue()
+
+    def _write(self, file: IO[bytes]) -> None:
         lengths = self.file_bytes, len(self._header_bytes())
-        with replacing(path) as file, ThreadPoolExecutor(1) as pool:
+        with ThreadPoolExecutor(1) as pool:
             checksum = pool.submit(lambda: self.checksum)
             file.seek(_PREAMBLE.size)
             file.writelines(self._body())

@@ -39,7 +39,7 @@ extern const uint64_t ime_model_file[{words}];
 def export_c(model: PackedModel, folder: Path) -> list[Path]:
     sources = sorted(file for pattern in _C_FILES for file in FOLDER.glob(pattern))
     texts = {str(file.relative_to(FOLDER)): file.read_text("utf-8") for file in sources}
-    words = np.frombuffer(_file_bytes(model), "<u8").tolist()
+    words = np.frombuffer(model.container.as_bytes(), "<u8").tolist()
     rows = (words[at : at + _WORDS_IN_A_LINE] for at in range(0, len(words), _WORDS_IN_A_LINE))
     array = "".join(",".join(map(hex, row)) + ",\n" for row in rows)
     texts["ime_model_file.c"] = _MODEL_C.format(array=array)
@@ -56,7 +56,7 @@ def export_c(model: PackedModel, folder: Path) -> list[Path]:
 def export_web(model: PackedModel, folder: Path) -> list[Path]:
     """The page holds all that it needs, since a browser lets a local page load no other file."""
     module = (FOLDER / "web/ime.js").read_bytes()
-    files = {"ime.js": module, "ime.wasm": _wasm(), "model.ime": _file_bytes(model)}
+    files = {"ime.js": module, "ime.wasm": _wasm(), "model.ime": model.container.as_bytes()}
     pages = Environment(loader=FileSystemLoader(FOLDER / "web"), keep_trailing_newline=True)
     script = (FOLDER / "web/page.js").read_text("utf-8")
     files["index.html"] = (
@@ -79,9 +79,3 @@ def _wasm() -> bytes:
     flags = *WASM, *(f"-Wl,--export={name}" for name in functions)
     with TemporaryDirectory() as scratch:
         return compile_c([], flags, Path(scratch, "ime.wasm")).read_bytes()
-
-
-def _file_bytes(model: PackedModel) -> bytes:
-    with TemporaryDirectory() as scratch:
-        model.container.save(path := Path(scratch, "model.ime"))
-        return path.read_bytes()

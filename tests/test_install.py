@@ -53,7 +53,8 @@ def copy_of_the_source(tree, links):
 def files_under(package):
     folders = (package, *(package / layer for layer in FOLDERS[:-1]))
     found = (path for folder in folders for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(package) for path in found if "__pycache__" not in path.parts}
+    files = (path.relative_to(package) for path in found)
+    return {file for file in files if not {"__pycache__", "build"} & {*file.parts}}
 
 
 @pytest.mark.parametrize("source", ["sdist", "git"])

@@ -167,11 +167,9 @@ static void write_mark(ime_session *s, u32 key) {
 /* Whether a key joins the others. A capital with none before it is simply written. */
 static bool is_letter(ime_session *s, u32 key) {
     editor *e = &s->editor;
-    int start = cursor_of(e);
     if (s->options.keyboard == IME_NINE_KEYS) return key - '2' < 8;
-    if (key != ';') return is_lower(key) || (is_upper(key) && e->length);
-    while (start && is_lower(byte_at(open_keys(e), start - 1))) start--;
-    return s->options.keyboard == IME_MICROSOFT && (cursor_of(e) - start) % 2;
+    if (key == ';') return imep_is_ing(s, open_keys(e), cursor_of(e));
+    return is_lower(key) || (is_upper(key) && e->length);
 }
 
 /* A key that picks, pages or ends the keys. Returns whether it is one. */

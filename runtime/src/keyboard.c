@@ -140,16 +140,19 @@ int imep_make_spellings(const ime_model *m, const ime_options *options, ime_sess
     return count;
 }
 
+/* Whether a semicolon at a place would end a syllable, as it may in Microsoft's double pinyin. */
+bool imep_is_ing(const ime_session *s, const char *text, int place) {
+    int start = place;
+    while (start && is_lower(byte_at(text, start - 1))) start--;
+    return s->options.keyboard == IME_MICROSOFT && (place - start) % 2;
+}
+
 /* A typed byte, with ING for a semicolon that ends a syllable and an apostrophe for a phone's 1.
  * The byte that has ING's own code is no key. */
 u32 imep_key(const ime_session *s, const char *text, int place) {
     u32 key = byte_at(text, place), before = place ? byte_at(text, place - 1) : 0;
     if (key == '1' && s->options.keyboard == IME_NINE_KEYS)
         return is_lower(before) || before - '2' < 8 ? '\'' : key;
-    if (key == ';' && s->options.keyboard == IME_MICROSOFT) {
-        int start = place;
-        while (start && is_lower(byte_at(text, start - 1))) start--;
-        return (place - start) % 2 ? ING : key;
-    }
+    if (key == ';' && imep_is_ing(s, text, place)) return ING;
     return key == ING ? '(' : key;
 }

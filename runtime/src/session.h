@@ -205,6 +205,7 @@ int imep_syllables_of(const ime_model *m, u32 character, u32 *syllables);
 /* keyboard.c */
 int imep_make_spellings(const ime_model *m, const ime_options *options, ime_session *s);
 int imep_letters_of(u32 code, char *letters);
+bool imep_is_ing(const ime_session *s, const char *text, int place);
 u32 imep_key(const ime_session *s, const char *text, int place);
 
 /* spelling.c */
