@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ime.base.files import StrPath
 
-SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in ("2MB",)}
+SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in ("256KB", "1MB", "2MB")}
 SHIPPED_MODEL = SHIPPED_MODELS["2MB"]
 LICENCE = Path(__file__).with_name("MODEL-LICENSE.md")
 

@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.models.ship DATA [NAME…]
 
-DATA is laid out as docs/results.md describes. A NAME is a budget, like 2MB; with none, it builds
-them all. It prints the time and the memory that each took.
+DATA is laid out as docs/results.md describes. A NAME is 256KB, 1MB or 2MB; with none, it builds
+all three. It prints the time and the memory that each took.
 """
 
 import json

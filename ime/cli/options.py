@@ -27,6 +27,7 @@ RECIPE_NAMES = (
     "a .toml recipe, or a preset like skip-pairs-4, ibm, fullibmpredict, cache-trigram, sentences "
     "or everything. Settings may follow, as in sentences+types=16+katz."
 )
+MODEL_FORMS = "An .ime or ARPA file, or a shipped model: 256KB, 1MB or by default 2MB"
 SET_FORMS = "pinyin<TAB>hanzi lines, two parallel files or their folder, or Chinese text"
 
 CorpusPaths = Annotated[
@@ -44,13 +45,11 @@ Encoding = Annotated[
 ]
 ModelIn = Annotated[
     Path | None,
-    Option(
-        "--model", "-m", metavar="FILE", help="An .ime or ARPA model. With none, the shipped one."
-    ),
+    Option("--model", "-m", metavar="MODEL", help=f"{MODEL_FORMS}."),
 ]
 ModelArgument = Annotated[
     Path | None,
-    Argument(metavar="[MODEL]", help="An .ime or ARPA model. With none, the shipped one."),
+    Argument(metavar="[MODEL]", help=f"{MODEL_FORMS}."),
 ]
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]

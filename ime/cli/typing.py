@@ -16,8 +16,8 @@ def type_(
         Option(
             "--model",
             "-m",
-            metavar="FILE",
-            help="An .ime or ARPA model. With none, the shipped one; with two, both side by side.",
+            metavar="MODEL",
+            help=f"{options.MODEL_FORMS}. Two are shown side by side.",
         ),
     ] = None,
     *,

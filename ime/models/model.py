@@ -25,7 +25,7 @@ class Model:
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
-        """From an `.ime` or ARPA file, or a shipped one by its name, which by default is "2MB"."""
+        """From an `.ime` or ARPA file, or a shipped one: "256KB", "1MB" or by default "2MB"."""
         # A test checks their structure, which would slow a first run by seconds.
         if shipped := shipped_model(path):
             return cls(PackedModel(read_container(shipped)))

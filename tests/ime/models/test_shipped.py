@@ -15,6 +15,21 @@ def test_it_converts_with_no_model_named(run):
     assert 1_990_000 < info["file_bytes"] + info["workspace_bytes"] <= 2_000_000
 
 
+@pytest.mark.parametrize(("name", "size"), [("256KB", 256_000), ("1mb", 10**6), ("2MB", 2 * 10**6)])
+def test_each_is_chosen_by_name_and_fills_its_budget(name, size):
+    model = ime.Model.load(name)
+    assert 0.995 * size < model.file_bytes + model.workspace_bytes <= size
+    assert is_sound(forms_of(model).given)  # which loading it does not check
+    assert ime.Engine.load(name).convert("women mingtian qu beijing") == "我们明天去北京"
+
+
+@pytest.mark.slow
+def test_a_file_comes_before_a_name(run, model, tmp_path):
+    assert json.loads(run("info", "1MB", "--json").stdout)["recipe"]["budget"] == 10**6
+    model.save(tmp_path / "1MB")
+    assert json.loads(run("info", "1MB", "--json").stdout)["ngrams"] == model.ngrams
+
+
 def test_it_stores_an_ngram_in_under_18_bits():
     assert 10 < forms_of(ime.Model.load()).given.bits_per_ngram < 18
 
@@ -38,10 +53,6 @@ def test_true_readings_convert(pinyin, text):
 
 def test_de_is_offered_where_writers_differ():
     assert set(ime.Engine.load().candidates("man man de zou", 2)) == {"慢慢的走", "慢慢地走"}
-
-
-def test_it_passes_the_checks_that_loading_it_leaves_out(shipped):
-    assert is_sound(forms_of(shipped).given)
 
 
 def test_a_syllable_alone_gives_its_commonest_word(shipped):
