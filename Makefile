@@ -7,7 +7,7 @@ C_FILES := $(wildcard runtime/*/*.c runtime/*/*/*.c tests/support/c/*.c)
 C_HEADERS := $(filter-out %/tables.h,$(wildcard runtime/*.h runtime/*/*.h runtime/*/*/*.h))
 C_WARNINGS := -std=c99 -Wall -Wextra -Wconversion -pedantic -Werror
 
-.PHONY: run test quick lint lint-runtime bench runtime tables
+.PHONY: run test quick lint lint-runtime bench runtime tables docs
 
 run: $(VENV)/.installed
 	$(BIN)/ime sweep -o results
@@ -40,6 +40,9 @@ runtime: $(VENV)/.installed-dev
 
 tables: $(VENV)/.installed
 	$(BIN)/python -m ime.input.runtime_tables > runtime/src/tables.h
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/make_reference.py
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.cli.speed $(DATA) $(WORK) $(TRIALS)

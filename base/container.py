@@ -1,4 +1,4 @@
-"""The `.ime` file: a checksummed JSON header and named arrays. See docs/formats.md."""
+"""The `.ime` file: a checksummed JSON header and named arrays. See docs/reference/formats.md."""
 
 import json
 import mmap

@@ -1,4 +1,4 @@
-"""Limits on input, far above real use. docs/limits.md lists these and the smaller ones."""
+"""Limits on input, far above real use. docs/reference/limits.md lists all the limits."""
 
 from ime.base.errors import ImeError
 

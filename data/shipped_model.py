@@ -1,4 +1,4 @@
-"""Where the shipped models are. docs/model-card.md describes them."""
+"""Where the shipped models are. docs/results/model-card.md describes them."""
 
 from pathlib import Path
 

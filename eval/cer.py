@@ -40,9 +40,11 @@ class Score:
 
 
 def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool = False) -> Score:
-    """Score lines against their references, on the Han characters of both.
+    """Score lines of output against their references. Only Han characters count.
 
-    `lenient` takes 他, 她 and 它 as one character, and 的, 地 and 得 as another.
+    `lenient` takes 他, 她 and 它 as one character, and 的, 地 and 得 as another. The result has
+    `cer`, `errors`, `characters`, `sentences`, `correct_sentences`, `sentence_accuracy` and
+    `signature`.
     """
     if isinstance(references, str) or isinstance(hypotheses, str):
         raise ImeError("give lists of lines, not one string: score([reference], [hypothesis])")

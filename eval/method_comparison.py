@@ -42,7 +42,7 @@ class MethodRow:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Its fields are the keys of results.json, which docs/studies.md describes."""
+    """Its fields are the keys of results.json, which docs/reference/studies.md describes."""
 
     rows: list[MethodRow]
     differences: list[Record]

@@ -23,10 +23,11 @@ _LAST_WORDS_SECONDS = 1.0
 
 
 class OutsideEngine:
-    """`command` is split as a shell would split it, and runs with no shell.
+    """Another program that converts pinyin, for `evaluate` or `sweep` to score.
 
-    `timeout` is the most seconds for one line, start-up included. With `context`, each line that it
-    is sent has the text before it, a tab, and then the pinyin. `bytes` is its size, for plots.
+    `command` is split as a shell would split it, and runs with no shell. `timeout` is the most
+    seconds for one line, start-up included. With `context`, each line that the program is sent has
+    the text before it, a tab, and then the pinyin. `bytes` is the program's size, for plots.
     """
 
     def __init__(

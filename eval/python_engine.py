@@ -15,7 +15,7 @@ class Converts(Protocol):
 
 
 class PythonEngine(ForeignEngine):
-    """Of a function, or of an object with `convert`. docs/own-model.md lists what else is used."""
+    """Wraps a function, or an object with `convert`, as docs/guides/own-model.md describes."""
 
     def __init__(self, given: Converts | Callable[..., str]) -> None:
         name = getattr(given, "name", None) or getattr(given, "__name__", type(given).__name__)

@@ -38,7 +38,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Sweep:
-    """Its fields are the keys of results.json, which docs/studies.md describes."""
+    """Its fields are the keys of results.json, which docs/reference/studies.md describes."""
 
     rows: list[Row]
     best: Row

@@ -36,7 +36,7 @@ _GRID_STEPS, _GRID_DECADES = (3, 5, 8), 7
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Its fields are the keys of results.json, which docs/studies.md describes."""
+    """Its fields are the keys of results.json, which docs/reference/studies.md describes."""
 
     criteria: tuple[str, str]
     slope: float

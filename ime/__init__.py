@@ -1,6 +1,6 @@
 """Build, prune, pack and test n-gram models for Chinese pinyin input.
 
-The names in `__all__`, and `__version__`, are the public API (docs/api.md).
+The names in `__all__`, and `__version__`, are the public API (docs/reference/api.md).
 Every submodule is private.
 """
 

@@ -1,4 +1,4 @@
-"""The code keeps to the map in docs/architecture.md."""
+"""The code keeps to the map in docs/reference/architecture.md."""
 
 import ast
 import re
@@ -71,7 +71,7 @@ def test_a_folder_imports_only_from_those_below(layer):
 
 
 def test_each_folder_says_its_job_and_is_on_the_map():
-    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/architecture.md").read_text("utf-8")
     assert re.findall(r"(?m)^\| `([a-z/]+)/` \|", page) == LAYERS
     for layer in LAYERS:
         assert ast.get_docstring(ast.parse((ROOT / layer / "__init__.py").read_text("utf-8")))

@@ -5,23 +5,28 @@ import inspect
 import json
 import random
 import re
+import runpy
 import shlex
 from pathlib import Path
 
+import pyarrow
 import pytest
 import typer
+from pyarrow import parquet
 
 import ime
 from ime.cli import app
 from toy import SENTENCES
 
 ROOT = Path(__file__).parents[1]
-PAGES = {p.relative_to(ROOT).as_posix(): p for p in [*ROOT.glob("*.md"), *ROOT.glob("[bd]*/*.md")]}
+PATTERNS = "*.md", "benchmarks/*.md", "data/*.md", "docs/**/*.md"
+PAGES = {p.relative_to(ROOT).as_posix(): p for pattern in PATTERNS for p in ROOT.glob(pattern)}
 TEXTS = {name: PAGES[name].read_text("utf-8") for name in sorted(PAGES)}
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
 # These need a terminal, a cluster or another program, so only their options are checked here.
 ONLY_PARSED = re.compile("^ime type|--scheduler|--engine")
+ARTICLE = "公園裡有湖，湖邊可以用-{zh-cn:软件;zh-tw:軟體}-租船。"
 
 
 @pytest.fixture(scope="module")
@@ -48,12 +53,17 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
         "chat.txt sentences.txt": "我们明天去公园\n",
         "test.tsv": pairs,
         "dev.tsv": "ming tian xia yu\t明天下雨\n",
+        "wiki/AA/wiki_00": f'<doc id="1" url="?curid=1" title="公園">\n公園\n\n{ARTICLE}\n</doc>\n',
+        "wiki/AA/wiki_01": f'<doc id="2" url="?curid=2" title="生活">\n生活\n\n{text}\n</doc>\n',
         "tokens.txt": "我们 去 公园\n",
         "words.dict.yaml": "策略\tce lve\t100\n",
         "model.ime new.ime old.ime": packed_file.read_bytes(),
     }.items():
         for name in names.split():
             write(content, name)
+    articles = [{"id": "1", "url": "?curid=1", "title": "公園", "text": f"{ARTICLE}\n\n{text}"}]
+    (tmp_path / "wikipedia").mkdir()
+    parquet.write_table(pyarrow.Table.from_pylist(articles), tmp_path / "wikipedia/0.parquet")
     for name in ("zh.arpa.gz", "en.arpa"):
         model.save(tmp_path / name)
     monkeypatch.setattr("ime.data.text.corpus.builtin_files", lambda: [tmp_path / "news/a.txt"])
@@ -113,11 +123,23 @@ def test_links_lead_somewhere(page):
         ]
 
 
-def test_every_option_is_in_the_manual():
-    manual, options = "".join(TEXTS.values()), [p for c in COMMANDS.values() for p in c.params]
-    spellings = [o.opts + o.secondary_opts for o in options if o.opts[0].startswith("-")]
-    assert len(spellings) > 100
-    assert not [each for each in spellings if not re.search(f"({'|'.join(each)})\\b", manual)]
+def test_the_reference_is_of_the_present_code():
+    pages = runpy.run_path(ROOT / "docs/make_reference.py")["PAGES"]
+    assert len(pages) == 2
+    for path, page in pages.items():
+        assert path.read_text("utf-8") == page(), "run make docs"
+
+
+def test_the_index_leads_to_every_page():
+    linked = {f"docs/{target}" for target in re.findall(r"\]\(([^)#]*)", TEXTS["docs/README.md"])}
+    assert {page for page in TEXTS if page.count("/") == 2} - linked == set()
+
+
+def test_every_option_is_in_the_reference():
+    page = TEXTS["docs/reference/commands.md"]
+    flags = [flag for c in COMMANDS.values() for p in c.params for flag in p.opts if flag[0] == "-"]
+    assert len(flags) > 100
+    assert not [flag for flag in flags if not re.search(f"[` ]{flag}[`, ]", page)]
 
 
 @pytest.mark.parametrize("name", ime.__all__)
@@ -125,7 +147,7 @@ def test_all_that_is_public_is_in_the_manual(name):
     public, manual = getattr(ime, name), BLOCK.sub("", "".join(TEXTS.values()))
     in_code = set(re.findall(r"\w+", " ".join(re.findall("`([^`\n]+)`", manual))))
     assert public.__doc__
-    assert f"`{name}" in TEXTS["docs/api.md"]
+    assert f"## {name}\n" in TEXTS["docs/reference/api.md"]
     if name != "ImeError":
         members = [*inspect.signature(public).parameters] if name != "Level" else []
         members += dir(public) if inspect.isclass(public) else []

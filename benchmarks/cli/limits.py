@@ -1,4 +1,4 @@
-"""Input past each limit, and awkward input at a tenth of it and in full. See docs/limits.md.
+"""Times input past each limit of docs/reference/limits.md, and awkward input within them.
 
 usage: python -m benchmarks.cli.limits [refusals] [growth]
 

@@ -2,20 +2,19 @@
 
 usage: python -m benchmarks.cli.speed DATA WORK [convert|models|start|train|score|prune]...
 
-DATA is laid out as docs/results.md describes. WORK keeps the peers, which DATA/peers/build.sh
+DATA is laid out as benchmarks/README.md describes. WORK keeps the peers, which DATA/peers/build.sh
 builds if they are not there, and some gigabytes of texts and models.
 """
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from benchmarks.support.peers import built
 from benchmarks.support.processes import IME, TEXTS, made, run
 from ime.data.shipped_model import SHIPPED_MODEL
 from ime.runtime.toolchain import compile_convert
@@ -183,15 +182,9 @@ class Bench:
         return seconds[0] - seconds[1]
 
     def _peer(self, name):
-        program, script = self.work / "peers" / name, self.data / "peers/build.sh"
-        if not program.exists() and script.exists():
-            print(f"Building {name}, which installs Debian's packages", file=sys.stderr)
-            command = "bash", script, self.work / "peers", name.split("/")[0]
-            subprocess.run(command, stdout=sys.stderr, check=False)
-        if os.access(program, os.X_OK):
-            return program
-        self.missing.add(name)
-        return None
+        if not (program := built(self.data, self.work, name)):
+            self.missing.add(name)
+        return program
 
     @property
     def _text(self):
@@ -221,7 +214,7 @@ class Bench:
 
 def main(data, work, *trials):
     if not Path(data, "corpus/train").is_dir():
-        sys.exit(f"{data} has no corpus/train; docs/results.md describes what DATA holds")
+        sys.exit(f"{data} has no corpus/train; benchmarks/README.md says what DATA holds")
     bench = Bench(data, work)
     for trial in trials or ("convert", "start", "train", "score", "prune"):
         getattr(bench, trial)()

@@ -17,7 +17,7 @@ ANCHORS = 140_000, 275_000, 570_000, 750_000  # probability's sizes, in the rang
 KEPT = 0.4, 0.9  # the shares of the bigrams over which overlap is averaged
 ENTROPIES = "entropy", "entropy-joint", "entropy-unweighted"
 MIXTURES = "distribution", "distribution:2", "distribution:3", "distribution:4"
-PLOT = Path(__file__).parents[2] / "docs/overlap.svg"
+PLOT = Path(__file__).parents[2] / "docs/results/overlap.svg"
 
 
 def figure(record, name, form, scale=100, shift=0):

@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.experiments.pruned_smoothers DATA WORK
 
-DATA is laid out as docs/results.md describes. Finished points wait in the folder WORK. It prints
-each curve at some sizes, and draws the plot in docs/replication-smoothing.md.
+DATA is laid out as benchmarks/README.md describes. Finished points wait in the folder WORK. It
+prints each curve at some sizes, and draws the plot in docs/results/smoothing.md.
 """
 
 import json
@@ -25,7 +25,7 @@ from ime.models.model import forms_of
 from ime.models.train_backoff import BackoffTrainer, lexicon_of
 from ime.models.training_options import TrainingOptions
 
-PLOT = Path(__file__).parents[2] / "docs/pruned-smoothers.svg"
+PLOT = Path(__file__).parents[2] / "docs/results/pruned-smoothers.svg"
 SIZES = (1_000_000, 2_000_000, 4_000_000, 8_000_000)  # parameters
 BEST, FULLY, PARTLY = (
     "ordinary+selection",

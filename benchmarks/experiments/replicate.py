@@ -2,7 +2,7 @@
 
 usage: python -m benchmarks.experiments.replicate DATA WORK [STUDY...]
 
-DATA is laid out as docs/results.md describes. Each study is one `ime` command, and writes to
+DATA is laid out as benchmarks/README.md describes. Each study is one `ime` command, and writes to
 WORK/STUDY. Finished ones are skipped.
 """
 
@@ -86,7 +86,7 @@ STUDIES = {
     # The best of those again, on dev text, to choose for `ime build`.
     "2MB-dev": "compare --budget 2MB --test {data}/corpus/dev.jsonl.xz "
     "--methods absolute,katz,absolute-backoff,ordinary,ordinary-ney,ordinary-delta",
-    # For the times in docs/results.md.
+    # For the times in docs/results/accuracy.md.
     "timed-sweep": f"sweep --unit char --order 2 --points 10 {SETS}",
     "timed-pair": f"thresholds --unit char --order 2 {SETS}",
 }

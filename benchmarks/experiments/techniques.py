@@ -1,8 +1,8 @@
-"""Run the studies behind docs/replication-techniques.md, and print its tables.
+"""Run the studies behind docs/results/composed-models.md, and print its tables.
 
 usage: python -m benchmarks.experiments.techniques DATA WORK [STUDY...]
 
-DATA is laid out as docs/results.md describes. Each study is one `ime compare`, and writes to
+DATA is laid out as benchmarks/README.md describes. Each study is one `ime compare`, and writes to
 WORK/STUDY. Finished ones are skipped. With no STUDY it runs all, and then prints and plots.
 """
 
@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from ime.eval.reports.plots import render
 from ime.lm.composed.presets import FORMULAS
 
-PLOT = Path(__file__).parents[2] / "docs/cer-against-entropy.svg"
+PLOT = Path(__file__).parents[2] / "docs/results/cer-against-entropy.svg"
 SHARES = 0.01, 0.1, 1
 KATZ, KNESER_NEY = "trigram+katz", "trigram"
 TECHNIQUES = "5-gram", "skip-pairs-4", "fullibmpredict", "cache-conditional", "sentences"

@@ -3,7 +3,7 @@
 usage: python -m benchmarks.input.tune_typing TRIAL DATA [MODEL]
 
 TRIAL is initials, slips, history, cuts, latin or tones. The last three may take another MODEL.
-DATA is laid out as docs/results.md describes. Only its dev sets are read.
+DATA is laid out as benchmarks/README.md describes. Only its dev sets are read.
 """
 
 import re

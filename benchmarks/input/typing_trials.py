@@ -3,7 +3,7 @@
 usage: python -m benchmarks.input.typing_trials TRIAL DATA [NAME=COMMAND…]
 
 TRIAL is styles, words, syllables, latency, history, dictionary or export.
-DATA is laid out as docs/results.md describes. Each COMMAND is a peer that takes raw keys.
+DATA is laid out as benchmarks/README.md describes. Each COMMAND is a peer that takes raw keys.
 """
 
 import random

@@ -6,8 +6,8 @@ usage: python -m benchmarks.lm.composed TRIAL DATA …
   clusters DATA                the time to put 30,000 words in 256 classes
   mix DATA                     adapting to a little legal text
 
-DATA is laid out as docs/results.md describes. MODEL and SMALLER are two of the builds that
-benchmarks.models.budgets makes.
+DATA is laid out as benchmarks/README.md describes. MODEL and SMALLER are from `ime build` on
+DATA/corpus/train, with budgets of 2MB and 1,071,858 bytes.
 """
 
 import json

@@ -5,7 +5,7 @@ usage: python -m benchmarks.lm.lmplz TRIAL LMPLZ …
   corpus LMPLZ DATA [SHARE]    compare on that share of the corpus (0.1)
   samples LMPLZ                write the files that the tests compare with
 
-DATA is laid out as docs/results.md describes.
+DATA is laid out as benchmarks/README.md describes.
 """
 
 import lzma

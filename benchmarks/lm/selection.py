@@ -2,7 +2,7 @@
 
 usage: python -m benchmarks.lm.selection DATA
 
-DATA is laid out as docs/results.md describes.
+DATA is laid out as benchmarks/README.md describes.
 """
 
 import resource

@@ -2,7 +2,7 @@
 
 usage: python -m benchmarks.models.reference_models DATA WORK
 
-DATA is laid out as docs/results.md describes. Models are written to the folder WORK.
+DATA is laid out as benchmarks/README.md describes. Models are written to the folder WORK.
 """
 
 import json

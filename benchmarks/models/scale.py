@@ -2,7 +2,7 @@
 
 usage: python -m benchmarks.models.scale DATA WORK
 
-DATA is laid out as docs/results.md describes. WORK needs 7GB, and temporary files 10GB.
+DATA is laid out as benchmarks/README.md describes. WORK needs 7GB, and temporary files 10GB.
 """
 
 import filecmp

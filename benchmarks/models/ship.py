@@ -1,9 +1,9 @@
-"""Rebuild the shipped models, byte for byte. docs/model-card.md describes them.
+"""Rebuild the shipped models, byte for byte. docs/results/model-card.md describes them.
 
 usage: python -m benchmarks.models.ship DATA [NAME…]
 
-DATA is laid out as docs/results.md describes. A NAME is 256KB, 1MB or 2MB; with none, it builds
-all three. It prints the time and the memory that each took.
+DATA is laid out as benchmarks/README.md describes. A NAME is 256KB, 1MB or 2MB. With none, it
+builds all three. It prints the time and the memory that each took.
 """
 
 import json

@@ -1,25 +1,74 @@
-"""The figures of the shipped models: their errors, and what their text is made of.
+"""The shipped models' errors, the plot of those against bytes, and what their text is made of.
 
 usage: python -m benchmarks.models.shipped_scores DATA WORK [MODEL…]
 
-DATA is laid out as docs/results.md describes. WORK is a folder. Any MODEL is scored too.
+DATA is laid out as benchmarks/README.md describes. WORK is a folder. Any MODEL is scored too.
 """
 
 import json
+import re
 import sys
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.models.budgets import cer
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.models.peer_scores import SCORES, SETS
+from benchmarks.models.polyphones import EVERYDAY, polyphone_errors, read_polyphones
 from benchmarks.models.ship import HELD_OUT, documents_of, licensed_corpus
 from benchmarks.support.by_document import by_document
 from ime.data.lexicon.han import han_only
 from ime.data.shipped_model import SHIPPED_MODELS
 from ime.data.text.eval_sets import read_set
 from ime.decoder.decoder import Decoder
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.cer import convert_set, line_errors
+from ime.eval.reports.plots import render, size_axis
 from ime.lm.files.ime_file import read_model
+from ime.lm.packing.budget import total_bytes
 
-SETS = "balanced-test", "tsinghua-2023", "aishell3", "rime-compare-2026"
+PLOT = Path(__file__).parents[2] / "docs/results/cer-against-bytes.svg"
+
+
+def cer(decoder, test):
+    """In percent, and the ends of its 95% interval."""
+    errors = np.array(line_errors(test.text, convert_set(decoder, test)))
+    [rates] = Bootstrap(test, seed=0).rates([errors], np.array([len(text) for text in test.text]))
+    return list(estimate("", 100 * rates).values())
+
+
+def show_model(data, path, tests):
+    """Gives its bytes, and its CER on each test."""
+    packed = read_model(path)
+    decoder = Decoder(packed, fragments=True)
+    scores = [cer(decoder, test) for test in tests]
+    print(path.stem, *("{:.2f} ({:.2f}–{:.2f})".format(*each) for each in scores), sep=" | ")
+    whole = (f"{cer(Decoder(packed), test)[0]:.2f}" for test in tests)
+    print("  as whole clauses", *whole, sep=" | ")
+    print(f"  n-grams {packed.sizes}, at {packed.bits_per_ngram:.1f} bits for each")
+    for stem in (data / "testsets/cpp-dev", EVERYDAY):
+        wrong = polyphone_errors(decoder, read_polyphones(stem))
+        print("  {}: {:.1%}, of those that pypinyin misreads {:.1%}".format(stem.name, *wrong))
+    return total_bytes(packed), scores
+
+
+def plot(sizes, scores):
+    peers, figure = json.loads(SCORES.read_text()), Figure((11, 3.8), layout="constrained")
+    for place, axes in enumerate(figure.subplots(1, len(SETS), sharey=True)):
+        middle, low, high = np.array(scores)[:, place].T
+        axes.plot(sizes, middle, marker="o", markersize=4, label="our models, with 95% interval")
+        axes.fill_between(sizes, low, high, alpha=0.2)
+        for (name, peer), marker in zip(peers.items(), "s^vD", strict=True):
+            label = f"{name} {re.match('[0-9.]+', peer['debian_version'])[0]}"
+            point = peer["bytes"], 100 * peer["cer"][SETS[place]]
+            axes.plot(*point, marker, color="0.25", fillstyle="none", label=label)
+        size_axis(axes, "bytes", subs=(1,))
+        axes.set(title=SETS[place], ylim=(0, 25), ylabel="" if place else "CER (%)")
+        axes.set_xlabel("size")
+        axes.grid(alpha=0.3)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    PLOT.write_bytes(render(figure, "svg"))
 
 
 def show_text(data):
@@ -38,12 +87,11 @@ def main(data, work, *others):
     tests = [read_set(by_document(data, name, work)) for name in SETS]
     with documents_of(data, HELD_OUT, "held-out") as held_out:
         tests.append(read_set(held_out))
-    print("model", *SETS, "held-out sources", "n-grams", "bits for each", sep=" | ")
-    for model in [*SHIPPED_MODELS.values(), *map(Path, others)]:
-        packed = read_model(model)
-        decoder = Decoder(packed, fragments=True)
-        scores = ("{:.2f} ({:.2f}–{:.2f})".format(*cer(decoder, test)) for test in tests)
-        print(model.stem, *scores, packed.sizes, f"{packed.bits_per_ngram:.1f}", sep=" | ")
+    print("model", *SETS, "held-out sources", sep=" | ")
+    found = [show_model(data, path, tests) for path in SHIPPED_MODELS.values()]
+    plot(*zip(*found, strict=True))
+    for path in others:
+        show_model(data, Path(path), tests)
     show_text(data)
 
 

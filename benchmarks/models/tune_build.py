@@ -4,7 +4,7 @@ usage: python -m benchmarks.models.tune_build TRIAL DATA [BYTES]
 
 TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks, lists or
 carried, which alone takes another budget in BYTES.
-DATA is laid out as docs/results.md describes. No test set is read.
+DATA is laid out as benchmarks/README.md describes. No test set is read.
 """
 
 import sys

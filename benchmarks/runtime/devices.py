@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.runtime.devices DATA WORK [board|process|same|fuzz]...
 
-DATA is laid out as docs/results.md describes, and WORK is a folder. It needs the tests' helpers,
-QEMU, Chromium, gcc and binutils.
+DATA is laid out as benchmarks/README.md describes, and WORK is a folder. It needs the tests'
+helpers, QEMU, Chromium, gcc and binutils.
 """
 
 import os

@@ -18,16 +18,18 @@ _NAME_LENGTH = 120  # the name goes into a model's provenance, and so into its b
 
 
 class Corpus:
-    """Files, archives or folders of text, JSON or tables. With no paths, the built-in corpus.
+    """Some text to read: files, archives or folders. With no paths, the built-in corpus.
 
-    `encoding` overrides detection. `segmented` takes each line as a sentence and its
-    space-separated tokens as they stand; `tagged` does so after stripping tags like `/v`.
-    `simplify` converts traditional script. `share` reads only that fraction of the documents.
+    `encoding` overrides the detected encoding. `segmented` says that each line is a sentence, with
+    spaces between its tokens. `tagged` says the same, and removes tags like `/v`. `simplify`
+    converts traditional script. `share` reads only that fraction of the documents.
 
-    A `document` of plain text is a `"file"`, a `"block"` between blank lines, or so many lines.
-    `subunit` and `clusters` group the documents for distribution-based pruning.
-    `field` names the keys or columns that hold the text, with commas between. `skip_bad_lines`
-    counts and passes over those that are damaged, where they would be an error.
+    `document` says what counts as one document in plain text: `"file"`, `"block"` or a number of
+    lines. `subunit` and `clusters` group the documents for distribution-based pruning. `field`
+    names the JSON keys or table columns that hold the text, with commas between them.
+    `skip_bad_lines` skips damaged lines, which would otherwise be an error.
+
+    The paths and the options are also attributes.
     """
 
     def __init__(

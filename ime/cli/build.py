@@ -14,21 +14,26 @@ def build(
     *,
     output: options.ModelOut,
     budget: Annotated[
-        str, Option(metavar="SIZE", help="For the file and all that reads it, from 256KB up.")
+        str,
+        Option(
+            metavar="SIZE",
+            help="The most memory for the model's file and the decoder together, from 256KB up.",
+        ),
     ] = defaults.BUDGET,
     dev: Annotated[
         list[Path] | None,
         Option(
             metavar="SET",
-            help=f"To choose the settings on: {options.SET_FORMS}. By default, held-out text.",
+            help="Text like that which will be typed, to choose the settings on: "
+            f"{options.SET_FORMS}. By default, some of the corpus is held out.",
         ),
     ] = None,
     weights: Annotated[
         str | None,
         Option(
             metavar="DOMAIN=W,...",
-            help="How much each domain counts, like chat=3,legal=0.5. The rest count 1. "
-            "By default, each source counts as far as it is like --dev.",
+            help="How much each domain counts, like chat=3,legal=0.5. The others count 1. By "
+            "default, the weights are learnt from --dev, if it is given.",
         ),
     ] = None,
     words: options.WordLists = None,
@@ -36,7 +41,9 @@ def build(
     scheduler: options.Scheduler = None,
     text_flags: option_groups.TextFlags,
 ) -> None:
-    """Make the model with the fewest errors that fits a budget. `ime info` shows what it chose.
+    """Make the model with the fewest errors that fits a budget.
+
+    `ime info` shows the settings that it chose.
 
     Example: ime build corpus/ --budget 2MB -o model.ime
     """

@@ -16,24 +16,39 @@ def compare(
         str | None,
         Option(
             metavar="A,B",
-            help=f"Smoothers: {options.SMOOTHER_NAMES} Composed models: {options.RECIPE_NAMES} "
-            "With none, five of the usual smoothers.",
+            help="The smoothers and composed models to compare, by the names that `ime train` "
+            "takes for --smoothing and --recipe. By default, absolute, katz, kneser-ney, "
+            "ordinary and ordinary+selection.",
         ),
     ] = None,
     orders: Annotated[
-        str, Option("--orders", "--order", metavar="N,N", help="Each from 1 to 10.")
+        str,
+        Option(
+            "--orders",
+            "--order",
+            metavar="N,N",
+            help="The n-gram orders to try, each from 1 to 10.",
+        ),
     ] = str(defaults.ORDER),
     shares: Annotated[
-        str, Option(metavar="F,F", help="Amounts of the training text, like 0.01,0.1,1.")
+        str, Option(metavar="F,F", help="The shares of the training text to try, like 0.01,0.1,1.")
     ] = "1",
     budget: Annotated[
         str | None, Option(metavar="SIZE", help="Prune every model to this size, like 2MB.")
     ] = None,
     criterion: Annotated[
-        str | None, Option(metavar="NAME", help="For --budget. With none, relative-entropy.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The criterion that prunes to --budget. By default, relative-entropy.",
+        ),
     ] = None,
     perplexity_only: Annotated[
-        bool, Option("--perplexity-only", help="Give no CER and no bytes, which are slow.")
+        bool,
+        Option(
+            "--perplexity-only",
+            help="Skip the CER and the size in bytes, which take most of the time.",
+        ),
     ] = False,
     study: option_groups.StudyFlags,
     units: option_groups.UnitFlags,

@@ -15,13 +15,19 @@ def convert(
         list[str] | None,
         Argument(
             metavar="[PINYIN]...",
-            help="One line of pinyin. With none, lines are read from standard input.",
+            help="One line of pinyin. By default, lines are read from standard input.",
             show_default=False,
         ),
     ] = None,
     model: options.ModelIn = None,
     n: Annotated[
-        int, Option("--nbest", "-n", metavar="N", help="Give up to N candidates, between tabs.")
+        int,
+        Option(
+            "--nbest",
+            "-n",
+            metavar="N",
+            help="Print up to N candidates for each line, with tabs between them.",
+        ),
     ] = 1,
     *,
     decoding: option_groups.DecodingFlags,
@@ -35,7 +41,7 @@ def convert(
     encoding: options.Encoding = None,
     workers: Annotated[
         int | None,
-        Option(metavar="N", help="Threads for many lines. With none, one for each core."),
+        Option(metavar="N", help="How many threads convert lines. By default, one for each core."),
     ] = None,
 ) -> None:
     """Convert pinyin to Chinese: one line out for each line in.

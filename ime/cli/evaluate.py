@@ -13,47 +13,72 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    test: Annotated[list[Path], Argument(metavar="SET", help=f"{options.SET_FORMS}.")],
+    test: Annotated[
+        list[Path], Argument(metavar="SET", help=f"The test set: {options.SET_FORMS}.")
+    ],
     model: options.ModelIn = None,
     engine: Annotated[
         str | None,
-        Option(metavar="CMD", help="Score this program, which answers each line with a line."),
+        Option(
+            metavar="CMD",
+            help="Score this program in place of a model. It must answer each line of pinyin "
+            "with one line.",
+        ),
     ] = None,
     style: Annotated[
         str,
         Option(
             metavar="NAME",
-            help="spaced, run-together, initials, half-initials, slips, nine-keys, "
-            "words (a few at a time, after the text before them) or words-alone.",
+            help="How the pinyin is typed: spaced, run-together, initials, half-initials, "
+            "slips, nine-keys, words or words-alone.",
         ),
     ] = "spaced",
     most_words: Annotated[
-        int | None, Option(metavar="N", help="The most that are typed at a time, if not three.")
+        int | None,
+        Option(
+            metavar="N",
+            help="The most words typed at a time in the styles words and words-alone. By "
+            "default, 3.",
+        ),
     ] = None,
     top: Annotated[
-        int | None, Option(metavar="K", help="Also give the share of lines in the first K.")
+        int | None,
+        Option(
+            metavar="K",
+            help="Also report how often the right text is among the first K candidates.",
+        ),
     ] = None,
     typist: Annotated[
         bool,
-        Option("--typist", help="Also give a simulated typist's keystrokes, and their latency."),
+        Option(
+            "--typist",
+            help="Also report a simulated typist's keystrokes, and the time for each key.",
+        ),
     ] = False,
     learn: Annotated[
         bool, Option("--learn", help="Learn from each line once it is scored. Nothing is saved.")
     ] = False,
     corrected: Annotated[
         bool,
-        Option("--corrected", help="Fill a composed model's caches from the reference text."),
+        Option(
+            "--corrected",
+            help="Fill a composed model's caches with the right text, as if the user corrected "
+            "each sentence.",
+        ),
     ] = False,
     rescore: options.Rescore = defaults.LIST_SIZE,
     against: Annotated[
-        Path | None, Option(metavar="FILE", help="Test the difference from this model.")
+        Path | None,
+        Option(metavar="FILE", help="Also score this model, and test the difference in CER."),
     ] = None,
     against_engine: Annotated[
-        str | None, Option(metavar="CMD", help="Test the difference from this program.")
+        str | None,
+        Option(metavar="CMD", help="Also score this program, and test the difference in CER."),
     ] = None,
     lenient: options.Lenient = False,
     seed: Annotated[
-        int, Option(metavar="N", help="For styles and for the paired test.")
+        int,
+        Option(metavar="N", help="The seed of the random styles, and of the test of a difference."),
     ] = defaults.SEED,
     timeout: options.Timeout = defaults.TIMEOUT,
     context: options.Context = False,

@@ -12,19 +12,29 @@ _SHOWN = 6  # words on an edge
 
 
 def explain(
-    pinyin: Annotated[list[str], Argument(metavar="PINYIN...", help="One clause.")],
+    pinyin: Annotated[list[str], Argument(metavar="PINYIN...", help="The pinyin of one clause.")],
     model: options.ModelIn = None,
     expect: Annotated[
-        str | None, Option(metavar="TEXT", help="The rival. With none, the runner-up.")
+        str | None,
+        Option(
+            metavar="TEXT", help="The text that you expected. By default, the runner-up is shown."
+        ),
     ] = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="Draw the lattice: .svg, .png or .pdf."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Draw the lattice to an .svg file. A .png or .pdf needs a Chinese font.",
+        ),
     ] = None,
     *,
     decoding: option_groups.DecodingFlags,
 ) -> None:
-    """Show why one conversion beat another, n-gram by n-gram. Scores are natural logarithms.
+    """Show why one conversion beat another, n-gram by n-gram.
+
+    Scores are natural logarithms. Your history is not used.
 
     Example: ime explain zhongdashijian --expect 重大时间 -o lattice.svg
     """

@@ -15,12 +15,18 @@ def export(
     *,
     output: Annotated[
         Path,
-        Option("--output", "-o", metavar="PATH", help="A file; or for libime, c and web a folder."),
+        Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The file to write. For libime, c and web, it is a folder.",
+        ),
     ],
     to: Annotated[
         str | None,
         Option(
-            metavar="arpa|c|ime|libime|rime|web", help="With none, as the name says, or else arpa."
+            metavar="arpa|c|ime|libime|rime|web",
+            help="The format. By default it follows the output's name, or else is arpa.",
         ),
     ] = None,
 ) -> None:

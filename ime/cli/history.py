@@ -15,7 +15,8 @@ def history(
         Option("--import", metavar="FILE", help="Add the words of a dictionary or a word list."),
     ] = None,
     forget: Annotated[
-        list[str] | None, Option(metavar="TEXT", help="Drop every phrase that holds this.")
+        list[str] | None,
+        Option(metavar="TEXT", help="Drop every learnt phrase that contains this text."),
     ] = None,
     clear: Annotated[
         bool, Option("--clear", help="Drop all that was learnt and imported.")
@@ -25,6 +26,8 @@ def history(
     as_json: options.Json = False,
 ) -> None:
     """Show or change what `ime type` has learnt, and your dictionary.
+
+    The JSON keys are folder, phrases, bytes, most_bytes and dictionary_words.
 
     Example: ime history --import words.dict.yaml
     """

@@ -11,6 +11,8 @@ def info(
 ) -> None:
     """Describe a model: its size, its n-grams and how it was made.
 
+    The JSON keys are file_bytes, workspace_bytes, device_bytes, ngrams, packed and recipe.
+
     Example: ime info results/best.ime
     """
     from ime.decoder.device_memory import CODE_BYTES

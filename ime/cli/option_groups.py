@@ -22,37 +22,52 @@ from ime.cli.options import (
 @dataclass(frozen=True)
 class DecodingFlags:
     initials: Annotated[
-        bool, Option(help="Read zgrm and zhongg as initials. Without, they pass through.")
+        bool, Option(help="Whether to read abbreviations like zgrm and zhongg as pinyin.")
     ] = True
     fuzzy: Annotated[
         str,
         Option(
             metavar="PAIR,...",
-            help="Sounds to mix up: z/zh, c/ch, s/sh, n/l, f/h, an/ang, en/eng, in/ing, or all.",
+            help="Sounds that may be typed for each other: z/zh, c/ch, s/sh, n/l, f/h, an/ang, "
+            "en/eng, in/ing, or all.",
             show_default=False,
         ),
     ] = ""
     slips: Annotated[
-        bool, Option("--slips", help="Correct a neighbouring key, or two swapped, as in ign.")
+        bool,
+        Option("--slips", help="Correct typing slips: a neighbouring key, or two keys swapped."),
     ] = False
     double: Annotated[
-        str | None, Option(metavar="SCHEME", help="Double pinyin: ziranma, microsoft or xiaohe.")
+        str | None,
+        Option(
+            metavar="SCHEME",
+            help="Read double pinyin, with two keys for each syllable: ziranma, microsoft or "
+            "xiaohe.",
+        ),
     ] = None
     nine_keys: Annotated[
-        bool, Option("--nine-keys", help="A phone's digits, as in 64426 for nihao.")
+        bool,
+        Option("--nine-keys", help="Read the digits of a phone's keypad, like 64426 for nihao."),
     ] = False
     whole_clauses: Annotated[
         bool,
         Option(
-            "--whole-clauses", help="Take keys as whole clauses with no context, as studies do."
+            "--whole-clauses",
+            help="Treat each input as a whole clause, and ignore the text around it.",
         ),
     ] = False
     beam: Annotated[
         float | None,
-        Option(metavar="WIDTH", help="In natural log probability, if not the model's own."),
+        Option(
+            metavar="WIDTH",
+            help="The beam width, as a natural log probability. By default, the model's own.",
+        ),
     ] = None
     exact: Annotated[
-        bool, Option("--exact", help="Search with no beam: slow, and past the budget.")
+        bool,
+        Option(
+            "--exact", help="Search with no beam. It is slow, and takes memory beyond the budget."
+        ),
     ] = False
 
     def engine(self, model: Path | None, **more: Any) -> "ime.Engine":
@@ -62,7 +77,8 @@ class DecodingFlags:
 @dataclass(frozen=True)
 class HistoryFlags:
     history: Annotated[
-        bool, Option("--history", help="Use your history and dictionary. They are not changed.")
+        bool,
+        Option("--history", help="Use your typing history and dictionary, without changing them."),
     ] = False
     history_folder: HistoryFolder = None
 
@@ -78,11 +94,14 @@ class TextFlags:
     segmented: Annotated[
         bool,
         Option(
-            "--segmented", help="Each line is a sentence of space-separated tokens, kept as is."
+            "--segmented",
+            help="The text is already tokenised: each line is a sentence, with spaces between "
+            "its tokens.",
         ),
     ] = False
     tagged: Annotated[
-        bool, Option("--tagged", help="As --segmented, and first strip tags like /v.")
+        bool,
+        Option("--tagged", help="As --segmented, for tokens with tags like /v, which are removed."),
     ] = False
     simplify: Annotated[
         bool, Option("--simplify", help="Convert traditional script to simplified.")
@@ -92,11 +111,16 @@ class TextFlags:
         str | None,
         Option(
             metavar="NAME,...",
-            help="The keys or columns that hold the text. Found if plain to see.",
+            help="The JSON keys or table columns that hold the text. By default, they are "
+            "detected.",
         ),
     ] = None
     skip_bad_lines: Annotated[
-        bool, Option("--skip-bad-lines", help="Count and pass over damaged lines, and do not stop.")
+        bool,
+        Option(
+            "--skip-bad-lines",
+            help="Skip damaged lines and report their number, in place of stopping.",
+        ),
     ] = False
 
     def corpus(self, paths: Iterable[Path] | None) -> "ime.Corpus":
@@ -109,7 +133,8 @@ class DocumentFlags(TextFlags):
         str,
         Option(
             metavar="file|block|N",
-            help="A document of plain text: a file, a block between blank lines, or N lines.",
+            help="What counts as one document in plain text: a file, a block between blank "
+            "lines, or N lines.",
         ),
     ] = str(defaults.DOCUMENT)
 
@@ -123,24 +148,31 @@ class CorpusFlags(DocumentFlags):
         str,
         Option(
             metavar="NAME",
-            help="For distribution-based criteria: record (each one), document (bundles left out "
-            "of training), domain, style or time.",
+            help="The parts of the corpus that distribution-based criteria count: record, "
+            "document, domain, style or time.",
         ),
     ] = defaults.SUBUNIT
     clusters: Annotated[
         int | None,
-        Option(metavar="N", help="Cluster documents into N subunits, whatever their fields say."),
+        Option(
+            metavar="N",
+            help="Cluster the documents into N subunits, and ignore their own domain, style or "
+            "date.",
+        ),
     ] = None
 
 
 @dataclass(frozen=True)
 class UnitFlags:
-    unit: Annotated[str, Option(metavar="word|char", help="What a token is.")] = defaults.UNIT
+    unit: Annotated[
+        str, Option(metavar="word|char", help="Whether the model is of words or of characters.")
+    ] = defaults.UNIT
     vocabulary: Annotated[
         int | None,
         Option(
             metavar="N",
-            help="The most words to keep beside single characters: 25,000, or all if --segmented.",
+            help="The most words to keep, beside single characters. By default 25,000, or all "
+            "with --segmented.",
         ),
     ] = None
 
@@ -155,7 +187,8 @@ class TrainingFlags(UnitFlags):
         str | None,
         Option(
             metavar="D,D,D[/...]",
-            help="For counts of 1, 2 and more, in place of the formula's. Slashes divide orders.",
+            help="Fixed discounts for counts of 1, 2 and more. To give each order its own, put "
+            "slashes between the orders.",
         ),
     ] = None
 
@@ -168,49 +201,63 @@ class StudyFlags:
             "--output",
             "-o",
             metavar="DIR",
-            help="For the results. An interrupted run resumes from it.",
+            help="The folder for the results. An interrupted run resumes from it.",
         ),
     ]
     test: Annotated[
         list[Path] | None,
         Option(
             metavar="SET",
-            help=f"{SET_FORMS}. Repeat it for more files. With none, documents are held out.",
+            help=f"The test set: {SET_FORMS}. Repeatable. By default, documents are held out of "
+            "the corpus.",
         ),
     ] = None
     dev: Annotated[
         list[Path] | None,
         Option(
             metavar="SET",
-            help="To tune on. With none, some text is split off if need be.",
+            help="The set to tune on, where something is tuned. By default, it is split off "
+            "the test set or the corpus.",
         ),
     ] = None
     hold_out: Annotated[
         str | None,
         Option(
             metavar="FIELD=VALUES",
-            help="Keep documents out of training, and test on them unless --test is given: "
-            "domain=legal, or date=2024..2026.",
+            help="Keep some documents out of training, like domain=legal,news or "
+            "date=2024..2026. With no --test, they are the test set.",
         ),
     ] = None
     lossless: Annotated[
         bool,
         Option(
-            "--lossless", help="Pack without rounding, and search widely: less noise, more bytes."
+            "--lossless",
+            help="Store values unrounded, and search more widely. That removes noise from a "
+            "comparison by n-gram count, but takes over twice the bytes.",
         ),
     ] = False
     workers: Annotated[
-        int | None, Option(metavar="N", help="Models at a time. With none, one for each core.")
+        int | None,
+        Option(
+            metavar="N",
+            help="How many models to measure at a time. Fewer need less memory. By default, "
+            "one for each core.",
+        ),
     ] = None
-    seed: Annotated[int, Option(metavar="N", help="For the bootstrap's resamples.")] = defaults.SEED
+    seed: Annotated[
+        int, Option(metavar="N", help="The seed of the bootstrap. It changes only the intervals.")
+    ] = defaults.SEED
     scheduler: Scheduler = None
 
 
 @dataclass(frozen=True)
 class SizeStudyFlags(StudyFlags):
-    points: Annotated[int, Option(metavar="N", help="How many sizes, in equal ratios.")] = (
-        defaults.POINTS
-    )
+    points: Annotated[
+        int,
+        Option(
+            metavar="N", help="How many model sizes to try. They are evenly spaced on a log scale."
+        ),
+    ] = defaults.POINTS
     sizes: Annotated[
         str | None, Option(metavar="N,N", help="The n-gram counts to try, in place of --points.")
     ] = None

@@ -12,20 +12,20 @@ import ime
 T = TypeVar("T")
 
 CRITERION_NAMES = (
-    "cutoff, probability, rank, entropy, relative-entropy, distribution[:K], poisson, "
-    "idf[:EXPONENT], rank-all, entropy-joint, entropy-unweighted, confusion, weighted-difference, "
-    "each also as abs-NAME; "
-    "or alone, modified-weighted-difference or modified-weighted-difference-partial"
+    "The criteria are cutoff, probability, rank, entropy, relative-entropy, distribution[:K], "
+    "poisson, idf[:EXPONENT], rank-all, entropy-joint, entropy-unweighted, confusion and "
+    "weighted-difference. abs-NAME is the absolute value of one of these. Two more cannot be in a "
+    "pair: modified-weighted-difference and modified-weighted-difference-partial."
 )
 SMOOTHER_NAMES = (
-    "absolute, absolute-backoff, jelinek-mercer, katz, kneser-ney (modified), "
+    "The smoothers are absolute, absolute-backoff, jelinek-mercer, katz, kneser-ney (modified), "
     "kneser-ney-interpolated, kneser-ney-backoff, ordinary, ordinary-ney, ordinary-chen-goodman, "
-    "ordinary-delta or ordinary-kneser-ney. Add +tuned or +tied to tune it on held-out "
+    "ordinary-delta and ordinary-kneser-ney. Add +tuned or +tied to tune one on held-out "
     "text, and +selection to keep only significant n-grams."
 )
 RECIPE_NAMES = (
-    "a .toml recipe, or a preset like skip-pairs-4, ibm, fullibmpredict, cache-trigram, sentences "
-    "or everything. Settings may follow, as in sentences+types=16+katz."
+    "A composed model is a .toml recipe, or a preset like skip-pairs-4, ibm, fullibmpredict, "
+    "cache-trigram, sentences or everything. Settings may follow, as in sentences+types=16+katz."
 )
 MODEL_FORMS = "An .ime or ARPA file, or a shipped model: 256KB, 1MB or by default 2MB"
 SET_FORMS = "pinyin<TAB>hanzi lines, two parallel files or their folder, or Chinese text"
@@ -34,14 +34,16 @@ CorpusPaths = Annotated[
     list[Path] | None,
     Argument(
         metavar="[CORPUS]...",
-        help="Files, archives or folders of text, JSON, CSV or Parquet. "
-        "With none, the built-in corpus.",
+        help="Files, archives or folders of text, JSON, CSV or Parquet. By default, the "
+        "built-in corpus.",
         show_default=False,
     ),
 ]
 Encoding = Annotated[
     str | None,
-    Option(metavar="NAME", help="Of the text read, like gb18030. Detected if not given."),
+    Option(
+        metavar="NAME", help="The encoding of the text, like gb18030. By default, it is detected."
+    ),
 ]
 ModelIn = Annotated[
     Path | None,
@@ -54,38 +56,55 @@ ModelArgument = Annotated[
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Rescore = Annotated[
-    int, Option(metavar="N", help="How many conversions a composed model chooses from.")
+    int, Option(metavar="N", help="How many candidates a composed model chooses from.")
 ]
 Lenient = Annotated[
     bool, Option("--lenient", help="Score 他, 她 and 它 as equal, and 的, 地 and 得.")
 ]
 Memory = Annotated[
     str | None,
-    Option(metavar="SIZE", help="The most for the whole process, like 4GB. The rest is on disk."),
+    Option(
+        metavar="SIZE",
+        help="The most memory for the whole process, like 4GB. Temporary files hold the rest.",
+    ),
 ]
 Scheduler = Annotated[
     str | None,
-    Option(metavar="ADDRESS", help="A Dask cluster to work on. With none, this machine's cores."),
+    Option(
+        metavar="ADDRESS",
+        help="The address of a Dask cluster to work on. By default, work stays on this machine.",
+    ),
 ]
 Timeout = Annotated[
-    float, Option(metavar="SECONDS", help="The longest that a program may take over a line.")
+    float, Option(metavar="SECONDS", help="How long to wait for an --engine to answer one line.")
 ]
 Context = Annotated[
-    bool, Option("--context", help="Send a program the text before each line, and a tab.")
+    bool,
+    Option(
+        "--context", help="Start each line sent to an --engine with the text before it and a tab."
+    ),
 ]
 Traditional = Annotated[bool, Option("--traditional", help="Write traditional characters.")]
 Region = Annotated[
     str | None,
-    Option(metavar="tw|hk", help="Whose traditional characters: Taiwan's, unless Hong Kong's."),
+    Option(
+        metavar="tw|hk", help="Write traditional characters in the standard of Taiwan or Hong Kong."
+    ),
 ]
 WordLists = Annotated[
     list[Path] | None,
-    Option("--words", metavar="FILE", help="A word list or dictionary. Repeat it for more."),
+    Option(
+        "--words",
+        metavar="FILE",
+        help="A word list or dictionary, for more words and readings. Repeatable.",
+    ),
 ]
 HistoryFolder = Annotated[
     Path | None,
     Option(
-        "--history-folder", metavar="DIR", help="Where history is kept, if not your own folder."
+        "--history-folder",
+        metavar="DIR",
+        help="The folder that holds the history. By default, your user data folder.",
     ),
 ]
 

@@ -17,7 +17,10 @@ def ppl(
     model: options.ModelIn = None,
     as_json: options.Json = False,
 ) -> None:
-    """Give a model's perplexity on text. It counts sentence ends, and leaves out unknown tokens.
+    """Give a model's perplexity on some text.
+
+    Sentence ends are scored, and unknown tokens are left out. The JSON keys are perplexity, tokens
+    (the number scored) and oov (the number left out).
 
     Example: ime ppl held-out.txt -m full.ime
     """

@@ -10,37 +10,52 @@ from ime.cli.output import show_saved
 
 
 def prune(
-    model: Annotated[Path, Argument(metavar="MODEL", help="From `ime train`, or ARPA.")],
+    model: Annotated[
+        Path, Argument(metavar="MODEL", help="An unpacked model from `ime train`, or an ARPA file.")
+    ],
     output: options.ModelOut,
     criterion: Annotated[
         str | None,
         Option(
             metavar="NAME[+NAME]",
-            help=f"One or a pair of {options.CRITERION_NAMES}. With none, relative-entropy.",
+            help="One criterion, or a pair like rank+entropy. By default, relative-entropy. "
+            f"{options.CRITERION_NAMES}",
         ),
     ] = None,
     function: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Prune along the results.json of `ime thresholds`."),
+        Option(
+            metavar="FILE",
+            help="Prune along the function in this results.json from `ime thresholds`.",
+        ),
     ] = None,
     threshold: Annotated[
         str | None,
         Option(
             metavar="T[,T]",
-            help="Remove the n-grams whose every loss is under its threshold. "
-            "T may be one for each order from 2, like 1/2/3.",
+            help="Remove each n-gram whose loss is under T. A pair takes two thresholds, and "
+            "both losses must be under theirs. Slashes give each order from 2 its own T: "
+            "with cutoff, 1/2 keeps all bigrams, and longer n-grams seen twice.",
         ),
     ] = None,
     ngrams: Annotated[
-        int | None, Option(metavar="N", help="Keep at most this many n-grams above unigrams.")
+        int | None,
+        Option(metavar="N", help="Keep at most this many n-grams, not counting unigrams."),
     ] = None,
     budget: Annotated[
         str | None,
-        Option(metavar="SIZE", help="Prune and pack, so that file and workspace fit, like 2MB."),
+        Option(
+            metavar="SIZE",
+            help="Prune and pack, so that the file and the decoder's workspace fit this size, "
+            "like 2MB.",
+        ),
     ] = None,
     memory: options.Memory = None,
 ) -> None:
     """Prune a model to a threshold, an n-gram count or a budget.
+
+    Give exactly one of those three. A packed model cannot be pruned again, since its values are
+    rounded.
 
     Example: ime prune full.ime -o small.ime --criterion rank+entropy --budget 2MB
     """

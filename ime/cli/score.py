@@ -9,9 +9,16 @@ from ime.cli.output import show_score
 
 
 def score(
-    ref: Annotated[Path, Option(metavar="FILE", help="The right text, a sentence a line.")],
+    ref: Annotated[
+        Path, Option(metavar="FILE", help="The right text, with a sentence on each line.")
+    ],
     hyp: Annotated[
-        Path, Option(metavar="FILE", help="The output to score, line for line or by id.")
+        Path,
+        Option(
+            metavar="FILE",
+            help="The output to score. Its lines are matched by id if they have ids, and "
+            "otherwise in order.",
+        ),
     ],
     lenient: options.Lenient = False,
     encoding: options.Encoding = None,

@@ -18,20 +18,32 @@ def sweep(
         str | None,
         Option(
             metavar="A,B",
-            help=f"From {options.CRITERION_NAMES}; or pairs like rank+entropy. "
-            "With none, the first six.",
+            help="The criteria to compare, or pairs like rank+entropy. By default, the first "
+            f"six below. {options.CRITERION_NAMES}",
         ),
     ] = None,
     function: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Add a curve along the results.json of `ime thresholds`."),
+        Option(
+            metavar="FILE",
+            help="Add a curve for the function in this results.json from `ime thresholds`. "
+            "Repeatable.",
+        ),
     ] = None,
     baseline: Annotated[
         str | None,
-        Option(metavar="NAME", help="The curve to compare with: probability, or else the first."),
+        Option(
+            metavar="NAME",
+            help="The curve that the others are measured against. By default, probability, or "
+            "else the first.",
+        ),
     ] = None,
     budget: Annotated[
-        str, Option(metavar="SIZE", help="Save the best model of at most this size.")
+        str,
+        Option(
+            metavar="SIZE",
+            help="Give each curve a point that fills this size, and save the best model within it.",
+        ),
     ] = defaults.BUDGET,
     engine: Annotated[
         list[str] | None,
@@ -39,7 +51,10 @@ def sweep(
     ] = None,
     engine_bytes: Annotated[
         list[str] | None,
-        Option(metavar="SIZE", help="The size of each --engine in turn, to place it in the plot."),
+        Option(
+            metavar="SIZE",
+            help="The size of each --engine, in the same order, to place it in the plot.",
+        ),
     ] = None,
     timeout: options.Timeout = defaults.TIMEOUT,
     context: options.Context = False,

@@ -13,11 +13,14 @@ def thresholds(
     corpus: options.CorpusPaths = None,
     *,
     criteria: Annotated[
-        str, Option(metavar="A+B", help=f"Two of {options.CRITERION_NAMES}.")
+        str,
+        Option(
+            metavar="A+B", help="The two criteria, by the names that `ime sweep --criteria` takes."
+        ),
     ] = defaults.PAIR,
     grid: Annotated[
         bool,
-        Option("--grid", help="Search a full grid of thresholds, not lines of equal size: slower."),
+        Option("--grid", help="Search a full grid of thresholds, as the paper does. It is slower."),
     ] = False,
     study: option_groups.SizeStudyFlags,
     training: option_groups.TrainingFlags,

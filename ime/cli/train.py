@@ -16,26 +16,37 @@ def train(
     training: option_groups.TrainingFlags,
     dev: Annotated[
         list[Path] | None,
-        Option(metavar="TEXT", help="To tune on. With none, some text is held out."),
+        Option(
+            metavar="TEXT",
+            help="The text to tune on, where something is tuned. By default, some of the "
+            "corpus is held out.",
+        ),
     ] = None,
     mix: Annotated[
         bool,
-        Option("--mix", help="Weight each CORPUS, to suit --dev or else the last of them."),
+        Option(
+            "--mix", help="Give each CORPUS a weight, tuned on --dev or else on the last CORPUS."
+        ),
     ] = False,
     recipe: Annotated[
         str | None,
-        Option(metavar="NAME|FILE", help=f"Make a composed model: {options.RECIPE_NAMES}"),
+        Option(metavar="NAME|FILE", help=f"Make a composed model. {options.RECIPE_NAMES}"),
     ] = None,
     first_pass: Annotated[
         Path | None,
         Option(
-            metavar="FILE", help="The model whose lists it rescores. With none, one is trained."
+            metavar="FILE",
+            help="The model whose candidates a composed model rescores. By default, one is "
+            "trained.",
         ),
     ] = None,
     words: options.WordLists = None,
     marks: Annotated[
         bool,
-        Option("--marks", help="Model the numbers, Latin words and punctuation beside clauses."),
+        Option(
+            "--marks",
+            help="Also use numbers, Latin words and punctuation as context, as `ime build` does.",
+        ),
     ] = False,
     text_flags: option_groups.CorpusFlags,
     memory: options.Memory = None,

@@ -17,20 +17,23 @@ def type_(
             "--model",
             "-m",
             metavar="MODEL",
-            help=f"{options.MODEL_FORMS}. Two are shown side by side.",
+            help=f"{options.MODEL_FORMS}. Give it twice to see two models side by side.",
         ),
     ] = None,
     *,
     decoding: option_groups.DecodingFlags,
     page_size: Annotated[
-        int, Option(metavar="N", help="Candidates on a page, up to 9.")
+        int, Option(metavar="N", help="The number of candidates on a page, up to 9.")
     ] = defaults.PAGE_SIZE,
     punctuation: Annotated[bool, Option(help="Write Chinese punctuation.")] = True,
     traditional: options.Traditional = False,
     region: options.Region = None,
     history: Annotated[
         bool | None,
-        Option(help="Use your history, and learn from your picks. With two models, it is off."),
+        Option(
+            help="Whether to use your history and learn from your picks. By default it is on "
+            "with one model, and off with two."
+        ),
     ] = None,
     history_folder: options.HistoryFolder = None,
 ) -> None:

@@ -66,10 +66,11 @@ def compare(
     seed: int = defaults.SEED,
     scheduler: str | None = None,
 ) -> Comparison:
-    """Measure each method at each order and share of the text, and write to the folder `output`.
+    """Compare smoothers and composed models, at each order and each share of the text.
 
-    A method is a smoother, or a composed model. With a `budget`, each model is first pruned to it
-    by the `criterion`.
+    The report goes to the folder `output`. With a `budget`, each model is first pruned to that size
+    by the `criterion`. The result's attributes are the keys of results.json, which
+    docs/reference/studies.md lists.
     """
     chosen = _parsed(methods or USUAL_METHODS)
     names, recipes = [*chosen], {name: m for name, m in chosen.items() if isinstance(m, Recipe)}

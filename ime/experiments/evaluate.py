@@ -40,7 +40,7 @@ from ime.input.user_store import UserStore
 
 @dataclass(frozen=True)
 class Evaluation(Score):
-    """What was not asked for is None. docs/evaluation.md describes the fields."""
+    """What was not asked for is None. docs/reference/evaluation.md describes the fields."""
 
     oracle_cer: float | None = None
     top_k: int | None = None
@@ -75,9 +75,11 @@ def evaluate(
     against: AnyEngine = None,
     most_words: int | None = None,
 ) -> Evaluation:
-    """Convert a test set and score the result.
+    """Convert a test set, and score the result.
 
-    The styles `words` and `words-alone` type up to `most_words` at once, by default three.
+    `engine` and `against` may each be an `Engine`, a model, an `OutsideEngine`, or your own
+    function or object. The result has the attributes that `score` gives, and the other measures of
+    docs/reference/evaluation.md. A measure that was not asked for is None.
     """
     if most_words is not None:
         require_range("--most-words", most_words, 1, LONGEST_INPUT)

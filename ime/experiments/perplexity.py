@@ -11,7 +11,11 @@ from ime.models.model import Model, forms_of
 
 
 def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perplexity:
-    """The perplexity of text, in the model's own tokens."""
+    """Measure a model's perplexity on some text.
+
+    The result has the `perplexity`, the number of `tokens` scored, and the number of unknown tokens
+    left out, as `oov`.
+    """
     corpus, forms = as_corpus(text), forms_of(model)
     composed = forms.composed
     words = words_of(corpus, whole=bool(composed))

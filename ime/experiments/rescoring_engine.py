@@ -40,10 +40,12 @@ class _ScoredList(NamedTuple):
 
 
 class RescoringEngine:
-    """Ranks an engine's `n` best by (1 − weight) · its score + weight · that of `log_probs`.
+    """Ranks an engine's `n` best candidates again, with a language model of your own.
 
-    `log_probs` takes a list of sentences, and gives the natural log probability of each. Give the
-    `weight`, or a `dev` set to tune it on. `bytes` is the size of the whole, for plots.
+    `log_probs` takes a list of sentences, and returns the natural log probability of each. The new
+    score is (1 − weight) · the engine's score + weight · yours. Give the `weight`, or a `dev` set
+    to tune it on. `bytes` is the size of both models together, for plots. It has the attributes
+    `weight`, `name` and `bytes`.
     """
 
     def __init__(
@@ -83,11 +85,13 @@ class RescoringEngine:
         return self.candidates(pinyin, 1, context=context)[0]
 
     def candidates(self, pinyin: str, n: int = 10, *, context: str = "") -> list[str]:
+        """Up to `n` distinct conversions, best first."""
         return [text for text, _ in self.scored_candidates(pinyin, n, context=context)]
 
     def scored_candidates(
         self, pinyin: str, n: int = 10, *, context: str = ""
     ) -> list[tuple[str, float]]:
+        """Up to `n` pairs of a text and its new score, best first."""
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         found = self._scored(pinyin, context or "")
         scores = found.scores(self.weight)

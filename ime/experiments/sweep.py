@@ -57,11 +57,14 @@ def sweep(
     scheduler: str | None = None,
     engines: Sequence[AnyEngine] | Mapping[str, AnyEngine] = (),
 ) -> Sweep:
-    """Measure CER against size for each criterion, and write the results to the folder `output`.
+    """Measure CER against size for each criterion, and write a report to the folder `output`.
 
-    With no `test`, some documents of the corpus are held out. `functions` are files from
-    `thresholds`, each of which adds a curve. Each of the `engines` is scored too, and is a point
-    in the plot if its bytes are known. A mapping gives them names.
+    With no `test`, some documents of the corpus are held out. `functions` are results.json files
+    from `thresholds`, and each adds a curve. `engines` is a list of other engines to score, or a
+    dictionary of them by name. An engine whose size is known is drawn in the plot.
+
+    The result's attributes are the keys of results.json, which docs/reference/studies.md lists.
+    `rows` and `best` hold objects, and the other records are dictionaries.
     """
     training = TrainingOptions(
         as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out

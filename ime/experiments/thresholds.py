@@ -40,9 +40,11 @@ def thresholds(
     seed: int = defaults.SEED,
     scheduler: str | None = None,
 ) -> Thresholds:
-    """Learn the function from one criterion's threshold to another's, and write it to `output`.
+    """Learn a function from one criterion's threshold to another's.
 
-    Pairs are searched on `dev`, or on a fifth of the test set, which the final score leaves out.
+    The report goes to the folder `output`. The function is learnt on `dev`, or else on a fifth of
+    the test set, which is then not scored. The result's attributes are the keys of results.json,
+    which docs/reference/studies.md lists.
     """
     training = TrainingOptions(
         as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out

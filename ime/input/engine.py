@@ -20,11 +20,12 @@ _USUAL_REGION = "tw"
 
 
 class Engine:
-    """Converts pinyin with one model.
+    """Converts pinyin with one model. Threads may share it.
 
-    `beam` replaces the model's own beam width, in natural log probability. `exact` finds the true
-    best strings, slowly and outside the model's budget. `rescore` is the length of a composed
-    model's lists. docs/typing.md has the other options.
+    `beam` replaces the model's own beam width, as a natural log probability. `exact` searches with
+    no beam, which is slow and takes memory beyond the budget. `history` adds a user's learnt and
+    imported words. `rescore` is the number of candidates that a composed model chooses from. The
+    other options are ways of typing, which docs/reference/typing.md describes.
     """
 
     def __init__(
@@ -61,15 +62,22 @@ class Engine:
 
     @classmethod
     def load(cls, path: StrPath | None = None, **options: Any) -> "Engine":
+        """An engine for the model that `Model.load` gives, with any of `Engine`'s options."""
         return cls(Model.load(path), **options)
 
     def convert(self, pinyin: str, *, context: str = "") -> str:
-        """The likeliest text, after that of `context`. What is not pinyin passes through."""
+        """The likeliest text for a line. Whatever is not pinyin passes through unchanged.
+
+        `context` is the text just before the line.
+        """
         given = {"context": context} if context else {}  # a subclass's method may take none
         return self.candidates(pinyin, 1, **given)[0]
 
     def convert_all(self, lines: Iterable[str], *, workers: int | None = None) -> list[str]:
-        """As `convert` for each, but quicker. By default there is a worker for each core."""
+        """The likeliest text for each line. It is quicker than a call of `convert` for each.
+
+        `workers` is the number of threads, by default one for each core.
+        """
         if isinstance(lines, str):
             raise ImeError("convert_all takes a list of lines; for one, use convert")
         check_workers(workers)
@@ -88,9 +96,10 @@ class Engine:
     def scored_candidates(
         self, pinyin: str, n: int = 10, *, context: str = ""
     ) -> list[tuple[str, float]]:
-        """Up to `n` conversions, each with the natural log probability of its text and the keys.
+        """Up to `n` pairs of a text and its score, best first.
 
-        A list is searched for more widely, so its first may be likelier than what `convert` gives.
+        A score is the natural log probability of the text and the keys together. This search is
+        wider than that of `convert`, so it sometimes finds a likelier first candidate.
         """
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         _check_line(pinyin, "the line")

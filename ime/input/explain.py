@@ -72,7 +72,17 @@ class Explanation:
 def explain(
     pinyin: str, engine: Engine | Model | StrPath | None = None, *, expect: str | None = None
 ) -> Explanation:
-    """The static model's scores for its conversion of one clause, and for a rival."""
+    """Score the conversion of one clause word by word, beside `expect` or the runner-up.
+
+    The result has the `keys`, a one-line `verdict`, and the two paths, `best` and `other`. Each
+    step of a path has a `word`, its `pinyin`, its `start` and `end` in the keys, the `ngram` used,
+    and a `score`. That score is the sum of `log_prob`, `backoff`, `affinity`, `reading`, `spelling`
+    and `cut`, which docs/reference/methods.md describes.
+
+    The result's `draw(path)` writes a picture of its `lattice`. That is a networkx `DiGraph` over
+    places in the keys. An edge's `words` maps each word to its pinyin, its reading score and its
+    spelling score.
+    """
     converter = converter_of(engine)
     decoder, model = converter.decoder, converter.forms.typable
     keys = clean_keys(decoder, pinyin)

@@ -12,9 +12,10 @@ from ime.input.user_store import UserStore
 
 
 class History:
-    """What a user has picked, and the words that they have imported. Threads take turns.
+    """What a user has picked, and the words that they have imported. Threads may share it.
 
-    `History()` is empty and stays in memory. `History.open()` is kept on disk.
+    `History()` is empty and stays in memory. `History.open()` is kept on disk. `most_bytes` is the
+    cap on the size of its file.
     """
 
     most_bytes = MOST_BYTES
@@ -24,7 +25,10 @@ class History:
 
     @classmethod
     def open(cls, folder: StrPath | None = None) -> "History":
-        """From a folder, by default the user's own. Nothing is written until there is a change."""
+        """Open the history in a folder, by default the user's data folder.
+
+        Nothing is written there until something changes.
+        """
         history = cls()
         history._store = UserStore(
             Path(folder or user_data_path("pinyin-ime-lab", appauthor=False))
@@ -33,6 +37,7 @@ class History:
 
     @property
     def folder(self) -> Path | None:
+        """Where it is saved, or None if it is only in memory."""
         return self._store.folder
 
     @folder.setter
@@ -41,15 +46,17 @@ class History:
 
     @property
     def phrases(self) -> int:
+        """The number of learnt phrases."""
         return len(self._store.learnt.kinds)
 
     @property
     def bytes(self) -> int:
-        """The most that its file takes."""
+        """An upper bound on the present size of its file."""
         return self._store.learnt.size
 
     @property
     def dictionary_words(self) -> int:
+        """The number of imported words."""
         return len(self._store.dictionary)
 
     def save(self) -> None:
@@ -57,7 +64,7 @@ class History:
         self._store.save()
 
     def forget(self, text: str) -> bool:
-        """Drop every learnt phrase that holds `text`, and that imported word. Saves at once."""
+        """Drop every learnt phrase that contains `text`, and any such imported word. Then save."""
         if not text:
             raise ImeError("name the text to forget; to forget everything, use --clear")
         # It is learnt in simplified script.
@@ -65,12 +72,12 @@ class History:
         return self._store.forget(forms, lambda phrase: any(form in phrase for form in forms))
 
     def clear(self) -> None:
-        """Forget all that was learnt and imported. Saves at once."""
+        """Drop all that was learnt and imported. Then save."""
         self._store.edit_dictionary(lambda _: {})
         self._store.forget((), lambda _: True)
 
     def import_dictionary(self, path: StrPath, *, encoding: str | None = None) -> int:
-        """Add the words of a dictionary or a word list, and give their number. Saves at once."""
+        """Add the words of a dictionary or a word list, and save. Returns their number."""
         from ime.data.text.dictionaries import read_dictionary  # loads pypinyin
 
         terms = read_dictionary(path, encoding)

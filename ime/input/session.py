@@ -14,9 +14,11 @@ _MOST_PAGES = 10_000
 
 
 class Session:
-    """One text field: keys go in, and a preedit and candidates come out.
+    """Typing in one text field: keys go in, and a preedit and candidates come out.
 
-    Methods that may commit text return it. With `learn`, the engine's history learns from that.
+    A method that may commit text returns that text, for the front end to insert. With `learn`, the
+    engine's history learns from it. `punctuation` writes Chinese punctuation. A session is for one
+    thread.
     """
 
     def __init__(
@@ -38,63 +40,80 @@ class Session:
 
     @property
     def preedit(self) -> str:
-        """The text picked so far, then the other keys with a space after each syllable."""
+        """The text being composed: what is picked so far, and then the keys that are left."""
         return self._editor.preedit
 
     @property
     def cursor(self) -> int:
-        """Its place in the preedit."""
+        """The cursor's place in the preedit."""
         return self._editor.cursor
 
     @property
     def candidates(self) -> list[str]:
-        """This page, for the keys before the cursor: the sentence, then words, then characters.
+        """The current page of candidates, for the keys before the cursor.
 
-        With no keys, they are the words that may come next.
+        The whole sentence comes first, then words that start it, then single characters. With no
+        keys, the candidates are words that may come next.
         """
         return self._editor.candidates
 
     @property
     def syllables(self) -> list[str]:
-        """On nine keys, those that the first digits may stand for."""
+        """On nine keys, the syllables that the first digits may spell."""
         return self._editor.syllables
 
     @property
     def page(self) -> int:
+        """The number of the current page, from 0."""
         return self._editor.page
 
     @property
     def has_next_page(self) -> bool:
+        """Whether there are more candidates after this page."""
         return self._editor.has_next_page
 
     def press(self, keys: str) -> str:
-        """Each key in turn, as docs/typing.md lists them. One with no use is passed through."""
+        """Press each key in turn, and return the text to insert.
+
+        docs/reference/typing.md lists the keys. A key that the session has no use for is returned
+        as text.
+        """
         return self._editor.press(keys)
 
     def pick(self, index: int) -> str:
-        """Take a candidate of this page, from 0. The keys after it are decoded in its context."""
+        """Take a candidate of this page, counting from 0.
+
+        Any keys after it are converted again, with the pick as their context. Returns the text once
+        all the keys are used, and until then an empty string.
+        """
         return self._editor.pick(index)
 
     def pick_syllable(self, index: int) -> None:
-        """Spell the first digits as one of `syllables`, from 0. `backspace` undoes it."""
+        """On nine keys, read the first digits as one of `syllables`, counting from 0.
+
+        `backspace` undoes the last such choice, and `move` undoes them all.
+        """
         self._editor.pick_syllable(index)
 
     def commit(self) -> str:
-        """Take the first candidate for all the keys."""
+        """Take first candidates until no key is left, and return the text."""
         return self._editor.commit()
 
     def backspace(self) -> bool:
-        """Undo a pick, or drop the key before the cursor. Returns whether there were keys."""
+        """Undo the last pick, or else drop the key before the cursor.
+
+        Returns False if there were no keys. The front end should then edit its own text.
+        """
         return self._editor.backspace()
 
     def delete(self) -> bool:
-        """Drop the key after the cursor. Returns whether there were keys."""
+        """Drop the key after the cursor. Returns False if there were no keys."""
         return self._editor.delete()
 
     def move(self, to: str) -> bool:
         """Move the cursor: left, right, syllable-left, syllable-right, home or end.
 
-        Returns whether there were keys. If not, the move is the front end's to make.
+        Returns False if there were no keys. The front end should then move its own cursor.
         """
         return self._editor.move(str(to))
 
@@ -108,7 +127,10 @@ class Session:
         return self._editor.forget(index)
 
     def reset(self, context: str = "") -> None:
-        """Drop the keys, as when the field's cursor moves. `context` is the text before it."""
+        """Drop the keys. Call it when the field's own cursor moves.
+
+        `context` is the text before that cursor.
+        """
         self._editor.reset(checked_context(context))
 
 

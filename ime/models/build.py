@@ -54,13 +54,13 @@ def build(
     memory: int | str | None = None,
     scheduler: str | None = None,
 ) -> Model:
-    """The packed model of a corpus that makes the fewest errors within `budget`.
+    """Make the packed model of a corpus that has the fewest errors within `budget`.
 
-    Its settings are chosen on `dev`, or on text held out of the corpus, and go into its recipe.
-    `weights` make the documents of some domains count for more or less than 1. With none, each
-    source counts as far as it is like `dev`. `words` are word lists. `memory` bounds the process,
-    and `scheduler` is the address of a Dask cluster. With an `output`, the model is saved there,
-    and an interrupted build resumes.
+    The settings are chosen on `dev`, or else on text held out of the corpus. `weights` maps a
+    domain to how much its documents count. With `dev` and no `weights`, each source of the corpus
+    is weighted by how like `dev` it is. `words` are word lists. `memory` bounds the process, and
+    `scheduler` is the address of a Dask cluster. With an `output`, the model is saved there, and an
+    interrupted build resumes.
     """
     corpus, size, weights = as_corpus(corpus), parse_size(budget), _checked(weights or {})
     if size < _LEAST_BUDGET:

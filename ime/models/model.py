@@ -25,7 +25,10 @@ class Model:
 
     @classmethod
     def load(cls, path: StrPath | None = None) -> "Model":
-        """From an `.ime` or ARPA file, or a shipped one: "256KB", "1MB" or by default "2MB"."""
+        """Read an `.ime` or ARPA file, or a shipped model: "256KB", "1MB" or by default "2MB".
+
+        A file that has a shipped model's name is read in its place.
+        """
         # A test checks their structure, which would slow a first run by seconds.
         if shipped := shipped_model(path):
             return cls(PackedModel(read_container(shipped)))
@@ -33,7 +36,10 @@ class Model:
         return cls(read_model(path))
 
     def save(self, path: StrPath) -> None:
-        """Write an `.ime` file, or ARPA if so named. An earlier file stays whole if this fails."""
+        """Write an `.ime` file, or ARPA if the name ends in `.arpa`.
+
+        If writing fails, any earlier file of that name is left whole.
+        """
         if is_arpa(path):
             write_arpa(self._forms.for_arpa(), path)
         else:
@@ -52,16 +58,20 @@ class Model:
 
     @property
     def file_bytes(self) -> int:
+        """The size of its `.ime` file."""
         return self._forms.container.file_bytes
 
     @property
     def workspace_bytes(self) -> int:
-        """What decoding holds beside the file. For an unpacked model, that includes its tables."""
+        """The memory that the decoder needs beside the file.
+
+        For an unpacked model, that includes the tables made when it loads.
+        """
         return self._forms.workspace_bytes
 
     @property
     def device_bytes(self) -> int | None:
-        """Its file, and the C runtime's code and RAM on a Cortex-M4. None if it is not packed."""
+        """Its file, plus the C runtime's code and RAM on a Cortex-M4. None if it is not packed."""
         model = self._forms.given
         if not isinstance(model, PackedModel):
             return None
@@ -69,7 +79,7 @@ class Model:
 
     @property
     def recipe(self) -> dict[str, Any]:
-        """How it was made."""
+        """A dictionary that says how it was made."""
         return deepcopy(self._forms.given.provenance)
 
     def __repr__(self) -> str:

@@ -37,11 +37,12 @@ def prune(
     budget: int | str | None = None,
     memory: int | str | None = None,
 ) -> Model:
-    """Prune to a `threshold` for each criterion, to at most `ngrams`, or to a `budget`.
+    """Prune a model to a `threshold`, to a number of `ngrams`, or to a `budget`.
 
-    `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of two.
-    `function` is a file from `thresholds`, along which a pair's thresholds then lie. With a budget,
-    the result is packed. With a bound on `memory`, the model is read from its file in parts.
+    `criterion` is a name, a pair like `"rank+entropy"`, a function of a `Level`, or a list of two
+    criteria. `function` is a results.json from `thresholds`, which then ties a pair's two
+    thresholds together. With a budget, the result is packed. With a bound on `memory`, the model is
+    read from its file in parts.
     """
     learnt = None if function is None else read_function(function)
     criteria = parse_criteria(criterion or (learnt.criteria if learnt else defaults.CRITERION))

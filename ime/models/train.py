@@ -54,15 +54,18 @@ def train(
     words: StrPath | Iterable[StrPath] | None = None,
     marks: bool = False,
 ) -> Model:
-    """An unpruned model of a corpus, or of the built-in one.
+    """Train an unpruned model on a corpus, by default the built-in one.
 
-    `vocabulary` is the most words to keep beside single characters: by default 25,000, or just
-    the tokens of segmented text. What is tuned uses `dev`, or holds some text out. With `mix`, each
-    path of the corpus has a tuned weight. With a `recipe`, the model is composed, and the options
-    before `dev` are those of its first pass, unless a `first_pass` is given. `memory` bounds the
-    process, and `scheduler` is the address of a Dask cluster. With an `output`, the model is
-    saved there, and interrupted training resumes. `words` are word lists. With `marks`, numbers,
-    Latin words, commas and full stops are contexts, as in a model from `build`.
+    `vocabulary` is the most words to keep beside single characters. By default it is 25,000, or all
+    the tokens of segmented text. `words` are word lists. With `marks`, numbers, Latin words and
+    punctuation are used as context, as in a model from `build`.
+
+    Anything that is tuned uses `dev`, or else text held out of the corpus. With `mix`, each path of
+    the corpus gets a tuned weight. With a `recipe`, the result is a composed model. It rescores the
+    candidates of `first_pass`, or else of a model trained with the other options.
+
+    `memory` bounds the process, and `scheduler` is the address of a Dask cluster. With an `output`,
+    the model is saved there, and interrupted training resumes.
     """
     corpus = as_corpus(corpus)
     dev = None if dev is None else corpus_like(corpus, dev)

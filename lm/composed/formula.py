@@ -1,4 +1,4 @@
-"""The parts of a composed model, and the notation for them. docs/composing.md describes it."""
+"""The parts of a composed model, and their notation. See docs/reference/composing.md."""
 
 import re
 import unicodedata

@@ -20,11 +20,12 @@ _USERS = {"predictive": "W", "conditional": "W1 to W9", "types": "s", "cache": "
 
 @dataclass(frozen=True)
 class Recipe:
-    """A composed model, to `train` or `compare`. docs/composing.md has the notation of `model`.
+    """The description of a composed model, for `train` or `compare`.
 
-    Numbers of `predictive` and `conditional` classes are tuned unless given. Otherwise there are 4
+    `model` is a formula, in the notation of docs/reference/composing.md. `predictive` and
+    `conditional` are numbers of word classes, which are tuned unless given. By default there are 4
     sentence `types`, and 5,000 words in the `cache`. `ngrams` is the most that each part keeps
-    above its unigrams.
+    beside its unigrams. The options are also attributes.
     """
 
     model: str
@@ -47,7 +48,7 @@ class Recipe:
 
     @classmethod
     def load(cls, source: "StrPath | Recipe") -> "Recipe":
-        """From a `.toml` file or a preset's name. Settings may follow: `sentences+katz+types=8`."""
+        """Read a `.toml` file, or a preset. Settings may follow, as in `sentences+types=8`."""
         if isinstance(source, Recipe):
             return source
         name, settings = _name_and_settings(source)
@@ -65,7 +66,7 @@ class Recipe:
         return recipe
 
     def save(self, path: StrPath) -> None:
-        """As TOML."""
+        """Write a `.toml` file."""
         lines = (
             f"{k} = {json.dumps(v, ensure_ascii=False)}\n"
             for k, v in ({"version": VERSION} | given_settings(self)).items()

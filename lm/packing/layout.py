@@ -1,4 +1,4 @@
-"""The packed model, and how kernels look things up in it. docs/formats.md has the layout."""
+"""The packed model, and how kernels look things up in it. See docs/reference/formats.md."""
 
 from dataclasses import dataclass
 from functools import cached_property

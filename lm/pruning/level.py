@@ -15,10 +15,11 @@ from ime.lm.trie import Family, run_sums
 
 
 class Level:
-    """The n-grams (h, w) of one order. Each array has a value for each of them.
+    """The n-grams of one order, as a pruning criterion sees them.
 
-    `..._if_pruned` is the value after that one n-gram is removed and its context renormalised,
-    with the other orders fixed. Logarithms are natural.
+    An n-gram is a context h and a word w. `order` is their length, and `len(level)` their number.
+    Each array has a value for each n-gram. A name that ends in `_if_pruned` is the value after that
+    one n-gram is removed and its context is renormalised. Logarithms are natural.
     """
 
     def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:
@@ -35,24 +36,27 @@ class Level:
 
     @property
     def log_prob_if_pruned(self) -> Floats:
+        """log P(w | h), by backing off."""
         return self.log_backoff_if_pruned + self._ngrams.log_lower
 
     @property
     def history(self) -> Floats:
-        """P(h)."""
+        """P(h), the probability of the context."""
         return np.exp(self._ngrams.model.log_history[self._ngrams.contexts])
 
     @property
     def joint(self) -> Floats:
-        """P(h, w)."""
+        """P(h, w), the probability of the n-gram."""
         return np.exp(self._ngrams.model.log_history[self._ngrams.contexts] + self.log_prob)
 
     @property
     def log_backoff(self) -> Floats:
+        """The log back-off weight of h."""
         return self._ngrams.model.log_backoff[self._ngrams.contexts]
 
     @cached_property
     def log_backoff_if_pruned(self) -> Floats:
+        """The log back-off weight of h, without the n-gram."""
         below = self._ngrams.unseen_below + np.exp(self._ngrams.log_lower)
         return _read_only(np.log((self.unseen + np.exp(self.log_prob)) / below))
 
@@ -68,21 +72,25 @@ class Level:
 
     @property
     def rank_if_pruned(self) -> Ints:
+        """The rank of w after h, without the n-gram."""
         return self._ranks[1]
 
     @property
     def others_rank_change(self) -> Floats:
-        """Σ P(v | h) · log((R'(v) + 0.1) / R(v)) over h's other stored v that change rank."""
+        """Σ P(v | h) · log((new rank + 0.1) / old rank), over other words v stored after h.
+
+        Only words whose rank changes are counted.
+        """
         return others_rank_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
 
     @property
     def entropy_change(self) -> Floats:
-        """H'(h) − H(h): how pruning changes the entropy of the word after h."""
+        """How much pruning the n-gram raises the entropy of the word after h."""
         return entropy_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
 
     @property
     def count(self) -> Floats:
-        """Occurrences in the training text."""
+        """How often the n-gram occurs in the training text."""
         return self._ngrams.counts.occurrences[self._ngrams.nodes].astype(np.float64)
 
     @property
@@ -92,6 +100,7 @@ class Level:
 
     @property
     def subunit_total(self) -> int:
+        """The number of subunits in the training text."""
         return self._ngrams.counts.subunit_total
 
     @cached_property

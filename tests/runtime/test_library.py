@@ -95,7 +95,7 @@ def test_syllables_out_of_order_are_damage(convert, tmp_path):
 
 
 def test_an_export_builds_as_it_stands(exported, tmp_path):
-    """By CMake where there is one, and otherwise as docs/devices.md does it with a compiler."""
+    """By CMake where there is one, and otherwise with a compiler, as the guide does it."""
     if shutil.which("cmake") and shutil.which("cc"):
         output_of("cmake", "-S", exported, "-B", tmp_path, "-DCMAKE_BUILD_TYPE=Debug")
         output_of("cmake", "--build", tmp_path)

@@ -1,0 +1,66 @@
+"""Score other input methods, as Debian packages them, and write peer_scores.json beside this file.
+
+usage: python -m benchmarks.models.peer_scores DATA WORK
+
+DATA is laid out as benchmarks/README.md describes. WORK keeps the engines' drivers.
+"""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+
+import ime
+from benchmarks.support.peers import built
+from benchmarks.support.processes import run
+
+SCORES = Path(__file__).with_suffix(".json")
+SETS = "balanced-test", "tsinghua-2023", "aishell3", "rime-compare-2026"
+# Each engine's driver, its library's package, and the data that it loads, by package.
+ENGINES = {
+    "Google Pinyin": ("googlepinyin", "libgooglepinyin0", {"libgooglepinyin0": "dict_pinyin.dat"}),
+    "libime": (
+        "libime",
+        "libimepinyin0",
+        {"libime-data": "sc.dict", "libime-data-language-model": "zh_CN.lm"},
+    ),
+    "sunpinyin": ("sunpinyin", "libsunpinyin3v5", {"sunpinyin-data": "lm_sc.t3g pydict_sc.bin"}),
+    "libpinyin": (
+        "libpinyin",
+        "libpinyin15",
+        {
+            "libpinyin-data": "bigram.db phrase_index.bin pinyin_index.bin gb_char.bin "
+            "gbk_char.bin merged.bin opengram.bin"
+        },
+    ),
+}
+
+
+def data_bytes(files):
+    return sum(
+        path.stat().st_size
+        for package, names in files.items()
+        for path in map(Path, run("dpkg", "-L", package).output.splitlines())
+        if path.name in names.split()
+    )
+
+
+def main(data, work):
+    scores = {}
+    for name, (driver, package, files) in ENGINES.items():
+        program = built(data, work, driver) or sys.exit(f"{data}/peers could not build {driver}")
+        engine = ime.OutsideEngine(shlex.quote(str(program)))
+        cers = {each: ime.evaluate(data / f"testsets/{each}.tsv", engine).cer for each in SETS}
+        scores[name] = {
+            "debian_version": run("dpkg-query", "-Wf", "${Version}", package).output,
+            "bytes": data_bytes(files),
+            "cer": {each: round(cer, 5) for each, cer in cers.items()},
+        }
+        print(name, scores[name], flush=True)
+    SCORES.write_text(json.dumps(scores, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    main(*map(Path, sys.argv[1:]))

@@ -1,0 +1,116 @@
+"""Writes the reference of commands and of the API from the code. `make docs` runs it."""
+
+import inspect
+import re
+from pathlib import Path
+
+import typer
+
+import ime
+from ime.cli import app
+
+FOLDER = Path(__file__).with_name("reference")
+NOTICE = "<!-- `make docs` writes this page. Change the code or docs/make_reference.py. -->"
+SHARED_BY = 3  # commands, or more. Such an option is described once, at the end
+
+COMMANDS_INTRODUCTION = """\
+# Commands
+
+Results go to standard output. Progress, warnings and errors go to standard error. Bad input exits
+with status 1, and a misspelt option with status 2. `ime --version` prints the version.
+
+[Inputs](inputs.md) says what a `CORPUS` and a `SET` may be, and the [glossary](glossary.md) defines
+our terms. A `SIZE` is a number of bytes, with an optional unit: `KB`, `MB`, `GB`, `TB`, `KiB`,
+`MiB`, `GiB` or `TiB`. `2MB` is 2,000,000 bytes."""
+
+API_INTRODUCTION = """\
+# Python API
+
+The names on this page are all in the package `ime`, and keep working in later releases. Everything
+else is private, and the classes are not made to be subclassed.
+
+An argument means what the [command-line option](commands.md) of the same name does. A path will do
+for a model, and one or more paths for a corpus or a test set. The [glossary](glossary.md) defines
+our terms. Warnings go to the logger `ime`, and `ime.__version__` is the installed version."""
+
+
+def commands_page() -> str:
+    commands = typer.main.get_command(app).commands
+    rows = {name: [*map(_row, command.params)] for name, command in commands.items()}
+    every = [row for own in rows.values() for row in own]
+    shared = [row for row in dict.fromkeys(every) if every.count(row) >= SHARED_BY]
+    parts = [COMMANDS_INTRODUCTION, _contents(commands)]
+    for name, command in commands.items():
+        text, _, example = command.help.partition("Example: ")
+        parts += [f"## {name}", _prose(text), f"```console\n{example.strip()}\n```"]
+        if own := [row for row in rows[name] if row not in shared]:
+            parts.append(_table(own))
+        if others := [row[0].split()[0].strip("`,") for row in rows[name] if row in shared]:
+            names = ", ".join(f"`{other}`" for other in others)
+            parts.append(f"It takes these [shared options](#shared-options): {names}.")
+    return _page([*parts, "## Shared options", _table(shared)])
+
+
+def _row(parameter) -> tuple[str, str]:
+    names = [name for name in parameter.opts + parameter.secondary_opts if name.startswith("-")]
+    usage, meaning = f"{', '.join(names)} {parameter.metavar or ''}".strip(), parameter.help
+    if (default := str(parameter.default)) not in ("None", "False", ""):
+        meaning += f" Default: {'on' if default == 'True' else default}."
+    return f"`{usage}`", meaning
+
+
+def _table(rows) -> str:
+    escaped = [[re.sub("[|<]", r"\\\g<0>", cell) for cell in row] for row in rows]
+    lines = (f"| {usage} | {meaning} |" for usage, meaning in escaped)
+    return "\n".join(["| argument | meaning |", "| --- | --- |", *lines])
+
+
+def api_page() -> str:
+    parts = [API_INTRODUCTION, _contents(ime.__all__)]
+    for name in ime.__all__:
+        public = getattr(ime, name)
+        parts.append(f"## {name}")
+        if name not in ("ImeError", "Level"):  # which users do not make
+            parts.append(f"`{name}{_arguments(public)}`")
+        parts.append(_prose(public.__doc__))
+        if inspect.isclass(public) and (members := [*_members(public)]):
+            parts.append("\n".join(members))
+    return _page(parts)
+
+
+def _members(public):
+    for name, member in vars(public).items():
+        if name[0] != "_" and hasattr(member, "__get__"):
+            call = _arguments(getattr(public, name)) if inspect.isfunction(member) else ""
+            if isinstance(member, classmethod):
+                name, call = f"{public.__name__}.{name}", _arguments(getattr(public, name))
+            text = _prose(member.__doc__).replace("\n\n", " ")
+            yield f"- `{name}{call}`: {text}"
+
+
+def _arguments(function) -> str:
+    """Its signature with no types, which are too long to read."""
+    parameters = inspect.signature(function).parameters.values()
+    plain = [each.replace(annotation=each.empty) for each in parameters if each.name != "self"]
+    return str(inspect.Signature(plain)).replace("'", '"')
+
+
+def _prose(docstring: str) -> str:
+    """With a line for each paragraph, and links to the pages that it names."""
+    text = re.sub(r"(?<!\n)\n(?!\n)", " ", inspect.cleandoc(docstring).strip())
+    return re.sub(r"docs/reference/(\S+\.md)", r"[\1](\1)", text)
+
+
+def _contents(names) -> str:
+    return " · ".join(f"[{name}](#{name.lower()})" for name in names)
+
+
+def _page(parts) -> str:
+    return "\n\n".join([NOTICE, *parts]) + "\n"
+
+
+PAGES = {FOLDER / "commands.md": commands_page, FOLDER / "api.md": api_page}
+
+if __name__ == "__main__":
+    for path, page in PAGES.items():
+        path.write_text(page(), "utf-8")
