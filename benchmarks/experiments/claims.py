@@ -20,6 +20,11 @@ MIXTURES = "distribution", "distribution:2", "distribution:3", "distribution:4"
 PLOT = Path(__file__).parents[2] / "docs/results/overlap.svg"
 
 
+def sized(study, *sizes):
+    """Sizes for our corpus, as `replicate` scaled them for the corpus of a study."""
+    return [round(size * study["scale"]) for size in sizes]
+
+
 def figure(record, name, form, scale=100, shift=0):
     values = (record[name + end] for end in ("", "_low", "_high"))
     value, low, high = ("?" if v is None else format((v + shift) * scale, form) for v in values)
@@ -49,10 +54,11 @@ def change(study, criterion, size, against="cutoff"):
 
 
 def size_ratios(study):
-    cers = [find(study["rows"], criterion="probability", ngrams=n)["cer"] for n in ANCHORS]
+    anchors = sized(study, *ANCHORS)
+    cers = [find(study["rows"], criterion="probability", ngrams=n)["cer"] for n in anchors]
     names = list(dict.fromkeys(r["criterion"] for r in study["size_ratios"]))
-    heading = ["criterion", *(f"{c:.1%} ({n:,})" for c, n in zip(cers, ANCHORS, strict=True))]
-    rows = ([name, *(ratio(study, name, n) for n in ANCHORS)] for name in names)
+    heading = ["criterion", *(f"{c:.1%} ({n:,})" for c, n in zip(cers, anchors, strict=True))]
+    rows = ([name, *(ratio(study, name, n) for n in anchors)] for name in names)
     table(
         f"Size at equal CER on {study['recipe']['test']}, in percent of probability's",
         heading,
@@ -121,6 +127,7 @@ def other_models(studies):
         "word-3": 500_000,
     }.items():
         if study := studies.get(name):
+            [anchor] = sized(study, anchor)
             cer = find(study["rows"], criterion="probability", ngrams=anchor)["cer"]
             rows.append(
                 [name, f"{cer:.1%} ({anchor:,})", *(ratio(study, c, anchor) for c in criteria)]
@@ -130,7 +137,7 @@ def other_models(studies):
 
 def distributions(studies, smoother):
     if study := studies.get(f"document-{smoother}"):
-        sizes, exponent = (250_000, 1_000_000), study["recipe"]["idf_exponent"]
+        sizes, exponent = sized(study, 250_000, 1_000_000), study["recipe"]["idf_exponent"]
         rows = (
             [c, *(text for n in sizes for text in change(study, c, n))]
             for c in ("idf", "idf:1", "poisson")
@@ -142,7 +149,7 @@ def distributions(studies, smoother):
             f"{smoother}: IDF against the K mixtures", ["bigrams", "K", "perplexity %", "CER"], rows
         )
     found = {name: study for name in SUBUNITS if (study := studies.get(f"{name}-{smoother}"))}
-    for size in (100_000, 250_000, 1_000_000) if found else ():
+    for size in sized(next(iter(found.values())), 100_000, 250_000, 1_000_000) if found else ():
         rows = [
             [
                 name,
@@ -181,9 +188,8 @@ def methods(name, study):
 
 
 def main(work):
-    studies = {
-        path.parent.name: json.loads(path.read_bytes()) for path in work.glob("*/results.json")
-    }
+    scale, paths = float((work / "scale.txt").read_text()), work.glob("*/results.json")
+    studies = {path.parent.name: json.loads(path.read_bytes()) | {"scale": scale} for path in paths}
     if "paper" in studies:
         paper(studies["paper"])
     if "paper-large" in studies:

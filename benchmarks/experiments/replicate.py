@@ -3,9 +3,11 @@
 usage: python -m benchmarks.experiments.replicate DATA WORK [STUDY...]
 
 DATA is laid out as benchmarks/README.md describes. Each study is one `ime` command, and writes to
-WORK/STUDY. Finished ones are skipped.
+WORK/STUDY. Finished ones are skipped. With a smaller corpus than ours, the models are smaller too.
 """
 
+import math
+import re
 import shlex
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from pathlib import Path
 
 from benchmarks.support.by_document import by_document
 
+CORPUS_BYTES = 50_000_000  # compressed. A corpus of this size or more has the sizes below
 SETS = "--test {test} --dev {dev}"
 
 # Gao and Zhang: a pure back-off character bigram on 26M characters, at the sizes of their Table 3.
@@ -86,23 +89,39 @@ STUDIES = {
     # The best of those again, on dev text, to choose for `ime build`.
     "2MB-dev": "compare --budget 2MB --test {data}/corpus/dev.jsonl.xz "
     "--methods absolute,katz,absolute-backoff,ordinary,ordinary-ney,ordinary-delta",
-    # For the times in docs/results/accuracy.md.
-    "timed-sweep": f"sweep --unit char --order 2 --points 10 {SETS}",
-    "timed-pair": f"thresholds --unit char --order 2 {SETS}",
 }
+
+
+def size_scale(data):
+    """The factor on every model's size. Bigrams grow about as the square root of the text."""
+    size = sum(file.stat().st_size for file in Path(data, "corpus/train").iterdir())
+    return min(round(math.sqrt(size / CORPUS_BYTES), 2), 1)
+
+
+def scaled(study, scale):
+    def sizes(listed):
+        return ",".join(str(round(int(size) * scale)) for size in listed[0].split(","))
+
+    return re.sub(r"(?<=--sizes )\S+", sizes, study)
 
 
 def main(data, work, *names):
     sets = {role: by_document(data, f"balanced-{role}", work) for role in ("test", "dev")}
+    scale, failed = size_scale(data), []
+    Path(work, "scale.txt").write_text(str(scale))
     for name in names or STUDIES:
         if (Path(work) / name / "report.html").exists():
             continue
-        command = [part.format(data=data, work=work, **sets) for part in STUDIES[name].split()]
+        parts = scaled(STUDIES[name], scale).split()
+        command = [part.format(data=data, work=work, **sets) for part in parts]
         command += [f"{data}/corpus/train", "-o", f"{work}/{name}"]
         print(shlex.join(["ime", *command]), flush=True)
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "ime", *command], check=True)
+        if subprocess.run([sys.executable, "-m", "ime", *command]).returncode:
+            failed.append(name)  # as where it holds out a domain that the corpus lacks
         print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
+    if failed:
+        sys.exit(f"these studies failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

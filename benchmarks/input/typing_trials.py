@@ -16,6 +16,7 @@ import ime
 from benchmarks.input.tune_typing import longest_documents
 from benchmarks.models.ship import word_lists
 from benchmarks.support.by_document import by_document
+from benchmarks.support.data import sets_in
 from ime.data.text.dictionaries import read_terms
 from ime.data.text.eval_sets import read_set
 from ime.decoder.keyboard import Keyboard
@@ -54,7 +55,7 @@ def styles(data, peers):
 
 def words(data, peers):
     """Single words that come out wrong, and then the CER of one to three words at a time."""
-    for name in ("balanced-test", "aishell3"):
+    for name in sets_in(data, ("balanced-test", "aishell3")):
         with TemporaryDirectory() as folder:
             path = by_document(data, name, folder)
             sets = [in_pieces(read_set(path), most, 0, with_context=False) for most in (1, 3)]
@@ -93,19 +94,20 @@ def syllables(data, peers):
             offered.update((text, syllable) for text in session.candidates) or session.turn_page()
         ):
             pass
-    standard = {(term.text, *term.reading) for term in read_terms(word_lists(data)[1])}
-    print(f"{len(dict(standard)):,} characters in {len(standard):,} readings")
-    print("Not offered:", sorted(standard - offered))
+    for path in (path for path in word_lists(data) if path.stem == "kTGHZ2013"):
+        standard = {(term.text, *term.reading) for term in read_terms(path)}
+        print(f"{len(dict(standard)):,} characters in {len(standard):,} readings")
+        print("Not offered:", sorted(standard - offered))
 
 
 def dictionary(data, _):
     """What an import of words that the model knows does to its errors."""
-    for name in (None, "unihan/kHanyuPinlu.tsv", "android-pinyinime/rawdict_65105_freq.txt"):
+    for path in (None, *word_lists(data)):
         history = ime.History()
-        count = name and history.import_dictionary(data / "wordlists" / name)
+        count = path and history.import_dictionary(path)
         engine = ime.Engine.load(history=history)
-        cer = ime.evaluate(data / "testsets/tsinghua-2023.tsv", engine).cer
-        print(f"{name}, {count} words: {cer:.2%}", flush=True)
+        cer = ime.evaluate(data / "testsets/balanced-test.tsv", engine).cer
+        print(f"{path and path.name}, {count} words: {cer:.2%}", flush=True)
 
 
 def answers(engine, lines):

@@ -4,7 +4,7 @@ usage: python -m benchmarks.lm.composed TRIAL DATA …
 
   budget DATA MODEL SMALLER    what each technique adds to a build, on dev text
   clusters DATA                the time to put 30,000 words in 256 classes
-  mix DATA                     adapting to a little legal text
+  mix DATA [DOMAIN]            adapting to a little text of one domain, by default legal
 
 DATA is laid out as benchmarks/README.md describes. MODEL and SMALLER are from `ime build` on
 DATA/corpus/train, with budgets of 2MB and 1,071,858 bytes.
@@ -93,17 +93,17 @@ def clusters(data):
     print(f"{len(lexicon):,} words: {time.perf_counter() - start:.0f} s on one core")
 
 
-def mix(data):
-    """A tenth of the legal text is the user's own, and the other domains are the general corpus."""
+def mix(data, domain="legal"):
+    """A tenth of one domain is the user's own text, and the others are the general corpus."""
     with TemporaryDirectory() as name:
-        folder, legal = Path(name), data / "corpus/train/legal.jsonl.xz"
+        folder, wanted = Path(name), data / f"corpus/train/{domain}.jsonl.xz"
         general, own, test = folder / "general", folder / "own.jsonl", folder / "test.jsonl"
         general.mkdir()
-        for file in set(legal.parent.iterdir()) - {legal}:
+        for file in set(wanted.parent.iterdir()) - {wanted}:
             (general / file.name).symlink_to(file.resolve())
-        with lzma.open(legal) as lines, lzma.open(data / "corpus/test.jsonl.xz") as tests:
+        with lzma.open(wanted) as lines, lzma.open(data / "corpus/test.jsonl.xz") as tests:
             own.write_bytes(b"".join(list(lines)[::10]))
-            test.write_bytes(b"".join(t for t in tests if json.loads(t)["domain"] == "legal"))
+            test.write_bytes(b"".join(t for t in tests if json.loads(t)["domain"] == str(domain)))
         for title, mixed in (("joined", False), ("mixed", True)):
             model = ime.prune(ime.train([general, own], mix=mixed), budget="2MB")
             cer = f"{ime.evaluate(test, model).cer:.2%}"

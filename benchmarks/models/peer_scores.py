@@ -11,11 +11,11 @@ import sys
 from pathlib import Path
 
 import ime
+from benchmarks.support.data import sets_in
 from benchmarks.support.peers import built
 from benchmarks.support.processes import run
 
 SCORES = Path(__file__).with_suffix(".json")
-SETS = "balanced-test", "tsinghua-2023", "aishell3", "rime-compare-2026"
 # Each engine's driver, its library's package, and the data that it loads, by package.
 ENGINES = {
     "Google Pinyin": ("googlepinyin", "libgooglepinyin0", {"libgooglepinyin0": "dict_pinyin.dat"}),
@@ -50,7 +50,7 @@ def main(data, work):
     for name, (driver, package, files) in ENGINES.items():
         program = built(data, work, driver) or sys.exit(f"{data}/peers could not build {driver}")
         engine = ime.OutsideEngine(shlex.quote(str(program)))
-        cers = {each: ime.evaluate(data / f"testsets/{each}.tsv", engine).cer for each in SETS}
+        cers = {n: ime.evaluate(data / f"testsets/{n}.tsv", engine).cer for n in sets_in(data)}
         scores[name] = {
             "debian_version": run("dpkg-query", "-Wf", "${Version}", package).output,
             "bytes": data_bytes(files),

@@ -12,7 +12,7 @@ import sys
 import time
 from pathlib import Path
 
-SETS = ("balanced-test", "tsinghua-2023", "rime-schema-compare")
+from benchmarks.support.data import sets_in
 
 
 def ime(*arguments):
@@ -21,7 +21,8 @@ def ime(*arguments):
 
 
 def main(data, work):
-    corpus = data / "corpus/train"
+    corpus, sets = data / "corpus/train", sets_in(data)
+    work.mkdir(parents=True, exist_ok=True)
     start = time.perf_counter()
     ime("train", corpus, "-o", work / "word3.ime")
     ime("prune", work / "word3.ime", "-o", work / "word3-2MB.ime", "--budget", "2MB")
@@ -34,12 +35,12 @@ def main(data, work):
     by_probability = "--criterion", "probability", "--ngrams", 250_000
     ime("prune", work / "char2.ime", "-o", work / "char2-250k.ime", *by_probability)
 
-    print("model", "n-grams", "bytes", *SETS, sep=" | ")
+    print("model", "n-grams", "bytes", *sets, sep=" | ")
     for name in ("char2", "char2-250k", "word3", "word3-2MB", "word3-confusion"):
         model = work / f"{name}.ime"
         info = json.loads(ime("info", model, "--json"))
         size = f"{info['file_bytes']:,} + {info['workspace_bytes']:,}"
-        scores = (ime("eval", data / f"testsets/{s}.tsv", "-m", model, "--json") for s in SETS)
+        scores = (ime("eval", data / f"testsets/{s}.tsv", "-m", model, "--json") for s in sets)
         cers = (f"{json.loads(score)['cer']:.2%}" for score in scores)
         print(name, f"{sum(info['ngrams'][1:]):,}", size, *cers, sep=" | ", flush=True)
 

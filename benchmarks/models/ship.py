@@ -17,6 +17,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ime.data.shipped_model import SHIPPED_MODELS
+from ime.data.text.eval_sets import read_set
 
 LICENCE_CLASSES = ("A", "B")
 # Neither counted nor tuned on, to show what carries over to text from elsewhere.
@@ -26,27 +27,44 @@ WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.
 
 
 def word_lists(data):
-    return [data / "wordlists" / name for name in WORD_LISTS]
+    """Those that DATA has."""
+    return [path for name in WORD_LISTS if (path := data / "wordlists" / name).exists()]
+
+
+def licence_classes(data):
+    """By source. A corpus of your own has none, and all of it is used."""
+    path = data / "corpus/sources.json"
+    sources = json.loads(path.read_text("utf-8")) if path.exists() else {}
+    return {name: source["class"] for name, source in sources.items()}
 
 
 @contextmanager
-def documents_of(data, sources, name):
-    """A file of the training documents of some sources."""
+def documents_of(data, is_wanted, name):
+    """A file of the training documents whose sources are wanted."""
     with TemporaryDirectory() as folder:
         corpus = Path(folder, f"{name}.jsonl")
         with corpus.open("wb") as kept:
             for part in ("train", "more"):
                 for file in sorted((data / "corpus" / part).glob("*.jsonl.xz")):
                     with lzma.open(file) as lines:
-                        kept.writelines(n for n in lines if json.loads(n)["source"] in sources)
+                        kept.writelines(n for n in lines if is_wanted(json.loads(n)["source"]))
         yield corpus
 
 
 def licensed_corpus(data):
     """The documents whose licences let us ship a model of them, less those held out."""
-    sources = json.loads((data / "corpus/sources.json").read_text("utf-8"))
-    allowed = {name for name, source in sources.items() if source["class"] in LICENCE_CLASSES}
-    return documents_of(data, allowed.difference(HELD_OUT), "open-sources")
+    classes = licence_classes(data)
+
+    def is_wanted(source):
+        return not classes or (classes.get(source) in LICENCE_CLASSES and source not in HELD_OUT)
+
+    return documents_of(data, is_wanted, "open-sources")
+
+
+def held_out_sets(data):
+    """A list of one set, of the sources that are held out, or of none if DATA lacks them."""
+    with documents_of(data, HELD_OUT.__contains__, "held-out") as corpus:
+        return [read_set(corpus)] if corpus.stat().st_size else []
 
 
 def timed_build(*arguments):

@@ -14,10 +14,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.models.peer_scores import SCORES, SETS
+from benchmarks.models.peer_scores import SCORES
 from benchmarks.models.polyphones import EVERYDAY, polyphone_errors, read_polyphones
-from benchmarks.models.ship import HELD_OUT, documents_of, licensed_corpus
+from benchmarks.models.ship import held_out_sets, licence_classes, licensed_corpus
 from benchmarks.support.by_document import by_document
+from benchmarks.support.data import sets_in
 from ime.data.lexicon.han import han_only
 from ime.data.shipped_model import SHIPPED_MODELS
 from ime.data.text.eval_sets import read_set
@@ -47,24 +48,25 @@ def show_model(data, path, tests):
     whole = (f"{cer(Decoder(packed), test)[0]:.2f}" for test in tests)
     print("  as whole clauses", *whole, sep=" | ")
     print(f"  n-grams {packed.sizes}, at {packed.bits_per_ngram:.1f} bits for each")
-    for stem in (data / "testsets/cpp-dev", EVERYDAY):
+    stems = data / "testsets/cpp-dev", EVERYDAY
+    for stem in (stem for stem in stems if stem.with_suffix(".sent").exists()):
         wrong = polyphone_errors(decoder, read_polyphones(stem))
         print("  {}: {:.1%}, of those that pypinyin misreads {:.1%}".format(stem.name, *wrong))
     return total_bytes(packed), scores
 
 
-def plot(sizes, scores):
+def plot(sets, sizes, scores):
     peers, figure = json.loads(SCORES.read_text()), Figure((11, 3.8), layout="constrained")
-    for place, axes in enumerate(figure.subplots(1, len(SETS), sharey=True)):
+    for place, axes in enumerate(figure.subplots(1, len(sets), sharey=True, squeeze=False)[0]):
         middle, low, high = np.array(scores)[:, place].T
         axes.plot(sizes, middle, marker="o", markersize=4, label="our models, with 95% interval")
         axes.fill_between(sizes, low, high, alpha=0.2)
         for (name, peer), marker in zip(peers.items(), "s^vD", strict=True):
             label = f"{name} {re.match('[0-9.]+', peer['debian_version'])[0]}"
-            point = peer["bytes"], 100 * peer["cer"][SETS[place]]
+            point = peer["bytes"], 100 * peer["cer"][sets[place]]
             axes.plot(*point, marker, color="0.25", fillstyle="none", label=label)
         size_axis(axes, "bytes", subs=(1,))
-        axes.set(title=SETS[place], ylim=(0, 25), ylabel="" if place else "CER (%)")
+        axes.set(title=sets[place], ylim=(0, 25), ylabel="" if place else "CER (%)")
         axes.set_xlabel("size")
         axes.grid(alpha=0.3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
@@ -72,10 +74,10 @@ def plot(sizes, scores):
 
 
 def show_text(data):
-    sources, sizes = json.loads((data / "corpus/sources.json").read_text("utf-8")), Counter()
+    classes, sizes = licence_classes(data), Counter()
     with licensed_corpus(data) as corpus, corpus.open("rb") as lines:
         for record in map(json.loads, lines):
-            kinds = ["all", f"class {sources[record['source']]['class']}", record["domain"]]
+            kinds = ["all", f"class {classes.get(record['source'])}", record["domain"]]
             kinds += ["model-written"] * (record.get("style") == "model-written")
             sizes.update(dict.fromkeys(kinds, len(han_only(record["text"]))))
     for kind, size in sizes.most_common():
@@ -83,13 +85,12 @@ def show_text(data):
 
 
 def main(data, work, *others):
-    data = Path(data)
-    tests = [read_set(by_document(data, name, work)) for name in SETS]
-    with documents_of(data, HELD_OUT, "held-out") as held_out:
-        tests.append(read_set(held_out))
-    print("model", *SETS, "held-out sources", sep=" | ")
+    data, sets = Path(data), sets_in(data)
+    tests = [read_set(by_document(data, name, work)) for name in sets] + held_out_sets(data)
+    print("model", *(Path(test.name).stem for test in tests), sep=" | ")
     found = [show_model(data, path, tests) for path in SHIPPED_MODELS.values()]
-    plot(*zip(*found, strict=True))
+    if all([*peer["cer"]] == sets for peer in json.loads(SCORES.read_text()).values()):
+        plot(sets, *zip(*found, strict=True))  # or else the peers were scored on other text
     for path in others:
         show_model(data, Path(path), tests)
     show_text(data)

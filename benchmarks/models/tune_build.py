@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.models.polyphones import polyphone_errors, read_polyphones
-from benchmarks.models.ship import HELD_OUT, documents_of, licensed_corpus, word_lists
+from benchmarks.models.ship import held_out_sets, licensed_corpus, word_lists
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.text.corpus import Corpus
@@ -127,16 +127,18 @@ class Trials:
 
     def carried(self, budget=BUDGET):
         """Each line adds one idea to a shipped model, and shows what carries to other sources."""
-        with documents_of(self.data, HELD_OUT, "held-out") as held_out:
-            elsewhere = read_set(held_out)
+        held_out = held_out_sets(self.data)
         with licensed_corpus(self.data) as corpus:
             words = self._words(corpus, Cutting(marked=MARKED_SHARE))
         lists, budget = read_word_lists(word_lists(self.data)), int(budget)
 
         def show(name, builder, design):
             self._show(name, packed := builder.make(design, {}))
-            errors = line_errors(elsewhere.text, convert_set(Decoder(packed), elsewhere))
-            print(f"  held-out sources: {sum(errors) / sum(map(len, elsewhere.text)):.2%}")
+            for test in held_out:
+                errors = line_errors(test.text, convert_set(Decoder(packed), test))
+                print(
+                    f"  held-out sources: {sum(errors) / sum(map(len, test.text)):.2%}", flush=True
+                )
 
         builder = ModelBuilder(words, budget, {}, lists)
         design = replace(first_design(builder), rounds=1)
@@ -198,7 +200,7 @@ class Trials:
         change = estimate("", cer - (cer if self.last is None else self.last)).values()
         line = f"{setting}: CER {cer[0]:.2f}, " + "{:+.2f} ({:+.2f} to {:+.2f})".format(*change)
         line += f", {sum(packed.sizes[1:]):,} n-grams of {packed.bits_per_ngram:.1f} bits"
-        if cpp:
+        if cpp and (self.data / "testsets/cpp-dev.sent").exists():
             wrong = polyphone_errors(decoder, read_polyphones(self.data / "testsets/cpp-dev"))
             line += ", CPP {:.2%}, misread by pypinyin {:.1%}".format(*wrong)
         print(line, flush=True)
