@@ -1,1 +1,1 @@
-"""What is not about language: errors, progress, safe files, kernels, spilling and parallel jobs."""
+"""Utilities that are not about language: errors, progress, files, kernels, memory and jobs."""

@@ -38,7 +38,7 @@ def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> An
     return builder.load(builder.bitcast(builder.gep(first, [byte]), array.data.type), align=1)
 
 
-# The eight bytes from any byte of an array, as one load.
+# Load the eight bytes at any byte offset of an array, aligned or not.
 _load: Any = intrinsic(lambda _, words, byte: (types.int64(words, types.int64), _emit_load))
 
 
@@ -64,7 +64,7 @@ _SELECT_IN_BYTE = np.argsort(_CLEAR_BITS, kind="stable").astype(np.uint8)
 
 @inline_kernel
 def window(words: Ints, position: int) -> int:
-    """`WINDOW` bits from a bit position on. The word after that position's must exist."""
+    """The `WINDOW` bits from `position` on. The array must have a word after that position's."""
     return int(_load(words, position >> 3) >> (position & 7) & (1 << WINDOW) - 1)
 
 
@@ -76,10 +76,10 @@ def field(words: Ints, start: int, width: int, index: int) -> int:
 
 @inline_kernel
 def select(word: int, rank: int) -> int:
-    """The position of the set bit of a window that has `rank` set bits below it, with no branch."""
+    """The position in a window of the set bit that has `rank` set bits below it. Branch-free."""
     counts = word - (word >> 1 & 0x55 * _BYTES)
     counts = (counts & 0x33 * _BYTES) + (counts >> 2 & 0x33 * _BYTES)
-    sums = (counts + (counts >> 4) & 0x0F * _BYTES) * _BYTES  # in each byte, up to and with it
+    sums = (counts + (counts >> 4) & 0x0F * _BYTES) * _BYTES  # running totals, one in each byte
     start = 8 * count_ones((rank * _BYTES | _TOPS) - sums & _TOPS)
     return int(start + _SELECT_IN_BYTE[word >> start & 0xFF, rank - (sums << 8 >> start & 0xFF)])
 

@@ -15,18 +15,18 @@ from ime.base.fingerprints import code_fingerprint, fingerprint
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A folder of steps, each named by a hash of all that it depends on, the code included.
+    """A folder of saved steps. A step's file is named by a hash of its key, inputs and code.
 
     With no folder, nothing is saved.
     """
 
     folder: Path | None = None
-    inputs: Callable[[], object] = tuple  # of every step. It is asked only if need be
+    inputs: Callable[[], object] = tuple  # gives the inputs of all steps; called only if needed
     least_seconds: float = 0  # a quicker step is not worth saving
 
     def __post_init__(self) -> None:
-        if self.folder:  # at the start, since the files may be edited while the old code runs
-            code_fingerprint()  # which is cached
+        if self.folder:  # hash the code now, since its files may be edited during the run
+            code_fingerprint()  # the result is cached
 
     def step(self, key: object, compute: Callable[[], Container]) -> Container:
         if not self.folder:
@@ -48,5 +48,5 @@ class Checkpoint:
 
 
 def folder_beside(output: StrPath | None) -> Path | None:
-    """For the steps toward one file."""
+    """The hidden folder, beside `output`, for the checkpoints of the work that makes it."""
     return None if output is None else Path(output).with_name(f".{Path(output).name[:200]}.resume")

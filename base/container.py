@@ -78,7 +78,7 @@ class Container:
 
 
 def _bytes_of(array: NDArray[Any]) -> Iterator[memoryview]:
-    """In parts, so that a mapped array is never in memory as a whole."""
+    """The array's bytes in parts, so that a mapped array is never in memory as a whole."""
     for part in parts(len(array), _PART):
         yield array[part].view(np.uint8).data
         forget(array[part])
@@ -97,8 +97,8 @@ def read_container(path: StrPath) -> Container:
                 raise NotContainer(f"{path} is not an .ime file")
             if len(preamble) < _PREAMBLE.size:
                 raise damaged(path, "it is cut short")
-            # Kernels would be compiled again for read-only arrays. But a file that is larger than
-            # memory can be mapped in no other way.
+            # Map copy-on-write, since kernels would be compiled again for read-only arrays. Under a
+            # memory bound map read-only, the only way to map a file that is larger than memory.
             access = mmap.ACCESS_READ if is_bounded() else mmap.ACCESS_COPY
             data = memoryview(mmap.mmap(file.fileno(), 0, access=access))
     except OSError as error:

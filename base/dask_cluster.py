@@ -42,7 +42,7 @@ class Cluster:
 
     @property
     def threads(self) -> int:
-        """Of the workers that it has now."""
+        """The total number of threads of the cluster's current workers."""
         with self._explained():
             return max(int(sum((self._client.nthreads() or {}).values())), 1)
 
@@ -53,7 +53,7 @@ class Cluster:
         self._client.close()
 
     def call(self, function: Callable[..., R], *arguments: Any) -> R:
-        """The scheduler keeps the call until it is answered, and repeats it if a worker dies."""
+        """Call a function on a worker. If the worker dies, the scheduler repeats the call."""
         # Pickled here, since Dask's own way would make arrays read-only.
         call = pickle.dumps((function, arguments))
         with self._explained():

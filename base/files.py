@@ -13,7 +13,7 @@ from ime.base.errors import ImeError
 
 StrPath = str | os.PathLike[str]
 
-_NAMED = 40  # characters of a file's name in that of its draft
+_NAMED = 40  # how many characters of a file's name go into its temporary draft's name
 
 
 def as_paths(source: StrPath | Iterable[StrPath]) -> list[Path]:
@@ -47,7 +47,7 @@ def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:
 def replacing(path: StrPath, private: bool = False) -> Iterator[BinaryIO]:
     """Open a file that takes the name `path` only once it is whole and on disk.
 
-    Only its owner may read a `private` one.
+    If `private`, only the file's owner may read it.
     """
     check_writable(path)
     target = Path(path).resolve()
@@ -73,7 +73,7 @@ def write_text(path: StrPath, text: str) -> None:
 
 
 def _remove_dead_drafts(target: Path) -> None:
-    """Those of processes that were killed while they wrote."""
+    """Delete the drafts of `target` left by processes that were killed while writing."""
     name = re.compile(re.escape(f".{target.name[:_NAMED]}.") + r"(\d{1,9})\.\w+\.part")
     with suppress(OSError):
         for found in filter(None, (name.fullmatch(each.name) for each in target.parent.iterdir())):

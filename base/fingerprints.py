@@ -20,7 +20,7 @@ def fingerprint(*parts: object) -> str:
 
 
 def file_fingerprint(files: Iterable[Path]) -> str:
-    """Of the files' names and contents. A pipe can be read only once, so it matches no other."""
+    """A hash of the files' names and contents. A pipe, readable only once, gets a random hash."""
     return fingerprint(*((file.name, _content(file)) for file in files))
 
 
@@ -33,7 +33,7 @@ def _content(path: Path) -> bytes:
 
 @cache
 def code_fingerprint() -> str:
-    """Of all the code that can move a result, whether it is installed or run from a clone."""
+    """A hash of all the code that can change a result, whether installed or run from a clone."""
     folders = (Path(*import_module(f"ime.{name}").__path__) for name in _PACKAGES.split())
     sources = (file for each in folders for file in sorted(each.rglob("*.py"), key=Path.as_posix))
     return fingerprint(file_fingerprint(sources), *map(version, _LIBRARIES.split()))

@@ -19,7 +19,7 @@ from ime.base.progress import explain_wait
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# In a kernel, int() keeps a narrow type, and each type compiles its callees again.
+# Casts for kernels. There, int() keeps a narrow type, and callees are compiled again for each type.
 wide = cast(Callable[[Any], int], np.int64)
 single = cast(Callable[[Any], float], np.float32)
 
@@ -48,12 +48,12 @@ def inline_kernel(function: F) -> F:
 
 
 def as_python(compiled: F) -> F:
-    """A kernel's own function, for Python to run on numbers or on whole arrays."""
+    """The uncompiled function of a kernel, for Python to run on numbers or on whole arrays."""
     return cast(F, vars(compiled)["__wrapped__"])
 
 
 class Kernel:
-    """Python calls it as a whole program, and another kernel takes it in as a part."""
+    """A function compiled in two ways: whole for Python to call, and as a part of other kernels."""
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         # Numba names a cache after the function and checks only that function's own file. With
@@ -95,7 +95,7 @@ typeof_impl.register(Kernel)(lambda kernel, _: numba.typeof(kernel.part))
 
 @cache
 def _stamp(name: str) -> int:
-    """A checksum of a module's source, and of each of ours that it takes code or constants from."""
+    """A checksum of a module's source, and of our modules whose code or constants it imports."""
     if not name.startswith("ime.") or name in _NEVER_COMPILED:
         return 0
     source = Path(str(sys.modules[name].__file__)).read_bytes()
@@ -107,7 +107,7 @@ def _stamp(name: str) -> int:
 class _Whole(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
         explain_wait("Compiling for this machine. That takes some seconds, and is done only once.")
-        # Our loops are short or far-flung, and vector code for them is slower to make and to run.
+        # Our loops are short or jump about in memory, so vectorising slows compiling and running.
         usual, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, 0
         try:
             return super().compile_extra(function)
@@ -124,8 +124,8 @@ class _Part(Compiler):  # type: ignore[misc]
 class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
     """Code that is only linked into its callers, and optimised with them.
 
-    Numba would optimise and emit it again for each kernel on the way up, which doubles the wait.
-    A numba with no such method does just that.
+    Numba would optimise and emit it again for each kernel up the call chain, which doubles the
+    compile time. That still happens with a numba that lacks the method overridden here.
     """
 
     def _optimize_final_module(self) -> None:

@@ -5,7 +5,7 @@ from ime.base.errors import ImeError
 LONGEST_LINE = 20_000_000  # of any file, in characters
 LONGEST_INPUT = 100_000  # to convert or to score, in keys or characters
 MOST_WORDS = 10_000_000  # distinct ones, in a text or a model
-REMEMBERED = 200  # characters of the text before some keys, for closing its quotes
+REMEMBERED = 200  # characters of preceding text that are kept, so that open quotes can be closed
 MOST_CANDIDATES = 1000
 
 

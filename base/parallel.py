@@ -35,7 +35,7 @@ def check_workers(workers: int | None) -> None:
 
 
 def scheduled(work: Callable[P, R]) -> Callable[P, R]:
-    """Within the work, `anywhere` is the Dask cluster of its option `scheduler`, if given."""
+    """Make `anywhere` use the Dask cluster at the work's `scheduler` option, if that is given."""
 
     @wraps(work)
     def run(*arguments: P.args, **options: P.kwargs) -> R:
@@ -68,7 +68,7 @@ def places() -> int:
 def in_order(
     job: Callable[[T], R], items: Iterable[T], workers: int | None = None, ahead: int = 1
 ) -> Iterator[R]:
-    """A stream of results. Beside those being worked on, it holds so many items `ahead`.
+    """Yield the job's result for each item, in order. Up to `workers + ahead` jobs are pending.
 
     Threads will do, since kernels and NumPy free the GIL.
     """
@@ -88,14 +88,14 @@ def in_order(
         while started:
             yield started.popleft().result()
     finally:
-        # Those that wait for a cluster end when it is left.
+        # Do not join threads that wait for a cluster: they end when its client is closed.
         pool.shutdown(wait=_cluster.get() is None, cancel_futures=True)
 
 
 def run_all(
     job: Callable[[T], R], items: Iterable[T], title: str, workers: int | None = None
 ) -> list[R]:
-    """All the results, with a bar."""
+    """The job's result for each item, in order, with a progress bar."""
     items = list(items)
     return track(in_order(job, items, workers, len(items)), title, len(items))
 

@@ -45,7 +45,7 @@ def note(text: str) -> None:
 
 
 def explain_wait(reason: str) -> None:
-    """Once, from any thread, and only to someone who is watching."""
+    """Print the reason once, from any thread, if progress is on and stderr is a terminal."""
     if _watched.get() and sys.stderr.isatty() and reason not in _explained:
         _explained.add(reason)
         print(reason, file=sys.stderr)

@@ -1,7 +1,7 @@
 """Arrays that outgrow a bound on memory: they go to temporary files, and are read in parts.
 
-Such an array is mapped, so any code can use it. Code that keeps to the bound reads it through this
-module, which lets go of the pages that it touches.
+Such an array is memory-mapped, so any code can use it. Code that must keep to the bound reads it
+through this module, which releases the pages after reading them.
 """
 
 import mmap
@@ -53,7 +53,7 @@ _bound: ContextVar[_Bound | None] = ContextVar("bound", default=None)
 
 @contextmanager
 def within(memory: int | None, warn: bool = True) -> Iterator[None]:
-    """Keep the whole process under so many bytes, and `warn` if that cannot be done."""
+    """Keep the whole process under `memory` bytes, and `warn` if that cannot be done."""
     bound = None if memory is None else _Bound(memory, warn, _peak())
     token = _bound.set(bound)
     try:
@@ -86,7 +86,7 @@ def _peak() -> int:
 
 
 def room(item_bytes: float, most: int, reserved: int = 0) -> int:
-    """How many more items there is memory for, up to `most`, beside some `reserved` bytes."""
+    """How many more items fit in memory, from 1 to `most`, with `reserved` bytes set aside."""
     if not (bound := _bound.get()):
         return max(most, 1)
     bound.check()
@@ -99,7 +99,7 @@ def parts(length: int, size: int | None = None) -> list[slice]:
 
 
 class Spool:
-    """An array that grows at its end."""
+    """An array that grows at its end, and moves to a temporary file if too large for the bound."""
 
     def __init__(self, dtype: DTypeLike, start: Iterable[Any] = ()) -> None:
         self._dtype, self._length = np.dtype(dtype), 0
@@ -126,7 +126,7 @@ class Spool:
         return self._held[0]
 
     def _spill(self) -> None:
-        folder = os.environ.get("TMPDIR") or tempfile.gettempdir()  # which passes over a bad one
+        folder = os.environ.get("TMPDIR") or tempfile.gettempdir()  # gettempdir skips a bad TMPDIR
         try:
             if not self._file:
                 # It has no name, so nothing is left if the process is killed.
@@ -145,7 +145,7 @@ class Spool:
 
 
 def read(array: Array, part: slice = slice(None)) -> Array:
-    """A part of an array, in memory. It must not be changed."""
+    """A part of an array, in memory. The result may be a view, so it must not be changed."""
     view = array[part]
     if _mapping(view) is None:
         return view
@@ -153,7 +153,7 @@ def read(array: Array, part: slice = slice(None)) -> Array:
 
 
 def joined(pieces: Sequence[Array]) -> Array:
-    """End to end, in memory."""
+    """Concatenate the pieces in memory, releasing the pages of any that are mapped."""
     whole, end = np.empty((sum(map(len, pieces)), *pieces[0].shape[1:]), pieces[0].dtype), 0
     for piece in pieces:
         whole[end : end + len(piece)], end = piece, end + len(piece)
@@ -166,7 +166,7 @@ def each_part(array: Array) -> Iterator[Array]:
 
 
 def take(array: Array, rising: Ints) -> Array:
-    """The items at some indexes that do not fall."""
+    """The items at the indexes `rising`, which must be sorted and may repeat."""
     if _mapping(array) is None:
         return array.take(rising)
     taken = np.empty(len(rising), array.dtype)
@@ -180,7 +180,10 @@ def take(array: Array, rising: Ints) -> Array:
 
 
 def lookup(values: Array, indexes: Ints, first: int = 0) -> Callable[[slice], Array]:
-    """`values[indexes[part] - first]`, for any part. It holds the values, or does so in turns."""
+    """A function that gives `values[indexes[part] - first]` for any part.
+
+    If `values` does not fit in memory, every result is looked up now, a block of values at a time.
+    """
     blocks = parts(len(values), room(values.itemsize, len(values)))
     if len(blocks) <= 1:
         whole = read(values)
@@ -197,7 +200,7 @@ def lookup(values: Array, indexes: Ints, first: int = 0) -> Callable[[slice], Ar
 
 
 def forget(view: Array) -> None:
-    """Let go of the pages of a mapped array, and of any near them that came along."""
+    """Release the pages of a mapped array, and any nearby pages that were read in with them."""
     mapping = _mapping(view)
     if sys.platform != "win32" and mapping is not None and len(view):
         offset = view.ctypes.data - np.frombuffer(mapping, np.uint8).ctypes.data

@@ -15,21 +15,21 @@ class Cache(Generic[K]):
     last: dict[K, int] = field(default_factory=dict)
 
     def add(self, keys: Iterable[K], words: int) -> None:
-        """What was seen in so many more words."""
+        """Count a use of each key, after moving the clock on by `words`."""
         self.clock += words
         for key in keys:
             self.times[key] = self.times.get(key, 0) + 1
             self.last[key] = self.clock
 
     def take_back(self, keys: Iterable[K]) -> None:
-        """One use of each."""
+        """Undo one use of each key."""
         for key in keys:
             self.times[key] -= 1
             if not self.times[key]:
                 del self.times[key], self.last[key]
 
     def rate(self, key: K, delay: int) -> float:
-        """Uses, for each word since the last one. The `delay` keeps a fresh one in bounds."""
+        """The key's uses over the words since its last use, plus a `delay` that bounds the rate."""
         return self.times[key] / (self.clock + delay - self.last[key])
 
     def keep(self, keys: Iterable[K]) -> None:

@@ -23,13 +23,13 @@ class Classes(NamedTuple):
 
 
 class ClassModel(NamedTuple):
-    """What bigrams back off to. It sums to 1 after every word."""
+    """The class-based distribution that bigrams back off to. It sums to 1 after every word."""
 
     prob: Floats  # by word
     classes: Classes
 
 
 def one_class(vocabulary: int) -> Classes:
-    """With these, bigrams back off to plain unigrams."""
+    """Classes with every word in the same one, so that bigrams back off to plain unigrams."""
     zeros = np.zeros(vocabulary, np.int64)
     return Classes(zeros, zeros, np.zeros((1, 1)))

@@ -22,7 +22,7 @@ class Counts:
     occurrences: Ints
     subunits: Ints  # how many of the text's subunits hold the n-gram
     subunit_total: int
-    weight: Floats | None = None  # the mean over its occurrences, if some text counts for more
+    weight: Floats | None = None  # mean weight of its occurrences, if the text is weighted
     sources: Ints | None = None  # how many of the text's sources hold it, if that was counted
 
     def weighted(self, nodes: slice, counts: NDArray[Any] | None = None) -> Floats:
@@ -31,17 +31,17 @@ class Counts:
         return counts if self.weight is None else counts * read(self.weight, nodes)
 
     def tokens(self, trie: Trie) -> int:
-        """In the training text, sentence ends among them."""
+        """The number of tokens in the training text, including sentence ends."""
         return int(self.occurrences[trie.nodes(1)].sum())
 
     def frequencies(self, trie: Trie, nodes: slice | Ints) -> Floats:
-        """Occurrences for each token of the text, where <s> has those of </s>."""
+        """The nodes' counts divided by the number of tokens. <s> takes the count of </s>."""
         counts = self.occurrences[nodes]
         counts = np.where(trie.word[nodes] == BOS, self.occurrences[1 + EOS], counts)
         return np.asarray(counts / self.tokens(trie))
 
     def inserted(self, places: Ints) -> "Counts":
-        """With unseen n-grams before these nodes."""
+        """A copy with zero counts inserted before these nodes, and with no weights or sources."""
         grown = (np.insert(each, places, 0) for each in (self.occurrences, self.subunits))
         return Counts(next(grown), next(grown), self.subunit_total)
 
@@ -49,7 +49,7 @@ class Counts:
         return self.each(lambda column: column[kept])
 
     def each(self, change: Callable[[NDArray[Any]], NDArray[Any]]) -> "Counts":
-        """With the same change to every array."""
+        """A copy with `change` applied to every array."""
         weight, sources = (c if c is None else change(c) for c in (self.weight, self.sources))
         whole = change(self.occurrences), change(self.subunits), self.subunit_total
         return Counts(*whole, weight, sources)
@@ -68,14 +68,14 @@ class CountTrie:
         return CountTrie(self.lexicon, trie, self.counts.select(slice(len(trie))))
 
     def counted(self, continuation: bool, order: int) -> Ints:
-        """By n-gram of one order: its occurrences, or the counts of Kneser and Ney 1995."""
+        """The counts of one order: occurrences, or continuation counts (Kneser and Ney 1995)."""
         if continuation and order < self.trie.order:
             return self._continuations[order - 1]
         return self.counts.occurrences[self.trie.nodes(order)]
 
     @cached_property
     def _continuations(self) -> list[Ints]:
-        """The distinct words before each n-gram. With none, as after <s>, its occurrences."""
+        """The number of distinct words before each n-gram. With none, as before <s>, its count."""
         trie, found = self.trie, []
         for order in range(1, trie.order):
             nodes, spool = trie.nodes(order), Spool(np.int32)

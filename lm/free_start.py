@@ -10,9 +10,9 @@ from ime.lm.model import BackoffModel, left_by
 
 
 def with_free_start(model: BackoffModel, frequency: Floats, size: int) -> BackoffModel:
-    """A model in which a word after <unk> has its `frequency`, for the `size` that need it most.
+    """Add bigrams that give words their `frequency` after <unk>, for the `size` that need it most.
 
-    Beside classes, unigrams stand in for rare bigrams, so they are too low for common words.
+    In a model with classes, unigrams stand in for rare bigrams, so are too low for common words.
     Only words that have homophones are stored, since the rest win anyway.
     """
     trie, unknown = model.trie, 1 + UNK

@@ -17,7 +17,7 @@ from ime.lm.trie import ROOT, Trie
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
 _LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
 
-_AHEAD = 16  # nodes, whose values are on their way from memory
+_AHEAD = 16  # how many nodes ahead to prefetch
 
 Provenance = dict[str, Any]  # how something was made, as JSON. Users and files know it as `recipe`
 
@@ -26,7 +26,7 @@ Provenance = dict[str, Any]  # how something was made, as JSON. Users and files 
 class BackoffModel:
     """P(w | h) is stored for some n-grams, and is backoff(h) · P(w | h') for the rest.
 
-    h' is h without its oldest word. With `classes`, the step down to a unigram also takes the
+    h' is h without its oldest word. With `classes`, backing off to a unigram also multiplies by the
     affinity of the last two words. Logarithms are natural.
     """
 
@@ -38,18 +38,18 @@ class BackoffModel:
     provenance: Provenance = field(default_factory=dict)
     classes: Classes | None = None
     error_rates: Floats | None = None  # by node, for the `confusion` criterion
-    unselected: CountTrie | None = None  # all the n-grams of the text, if the trie has a selection
+    unselected: CountTrie | None = None  # all the text's n-grams, if the trie has only a selection
 
     @property
     def count_trie(self) -> CountTrie | None:
-        """What it was smoothed from, unless it has been mixed or pruned since."""
+        """The counts that the model was smoothed from, unless it has been mixed or pruned since."""
         if self.unselected or not self.counts or self.provenance.keys() & {"mix", "pruning"}:
             return self.unselected
         return CountTrie(self.lexicon, self.trie, self.counts)
 
     @property
     def closed_vocabulary(self) -> bool:
-        """Whether it has only its text's own tokens, so that any other is <unk>."""
+        """Whether the vocabulary is only the training text's tokens, so that any other is <unk>."""
         return bool(self.provenance.get("closed_vocabulary"))
 
     def inserted(
@@ -127,7 +127,7 @@ class BackoffModel:
 
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
-        # By token: its n-gram of the order reached, or -1; and its longest so far.
+        # By token: the node of its n-gram of the current order, or -1; and of its longest so far.
         nodes: Ints = (1 + stream).astype(np.int32)
         longest, contexts, scores = nodes.copy(), np.full_like(nodes, ROOT), np.zeros(len(stream))
         if self.classes:
@@ -160,7 +160,7 @@ def normalized(
 
 
 def lifts_of(model: BackoffModel) -> Floats:
-    """By node. The unigrams' places hold their log probabilities."""
+    """Each node's lift, or for a unigram, its log probability."""
     above = map(model.log_lift, range(2, model.trie.order + 1))
     return np.concatenate([model.log_prob[: model.trie.prunable.start], *above])
 
@@ -168,7 +168,7 @@ def lifts_of(model: BackoffModel) -> Floats:
 def with_lifts(model: BackoffModel, lifts: Floats, classes: Classes | None) -> BackoffModel:
     """The model with other lifts, by node, in which each context is scaled to sum to 1.
 
-    The unigrams' places hold their log probabilities. Those and the `classes` sum to 1 already.
+    For unigrams, `lifts` holds log probabilities. They and `classes` must already be normalised.
     """
     trie, log_backoff = model.trie, np.zeros_like(model.log_backoff)
     new = replace(model, log_prob=lifts.copy(), log_backoff=log_backoff, classes=classes)
@@ -192,7 +192,7 @@ def shrunk(model: BackoffModel, factor: float) -> BackoffModel:
 
 
 def unseen_mass(trie: Trie, order: int, prob: Floats) -> Floats:
-    """What the n-grams of `order` leave of 1, in each context."""
+    """For each context, 1 minus the sum of `prob` over its n-grams of `order`."""
     return left_by(trie.sum_by_context(order, prob))
 
 
@@ -221,7 +221,7 @@ def _log_lower(
         prefetch(log_prob, log_prob.itemsize * suffix[min(node + _AHEAD, stop - 1)])
         total = log_prob[suffix[node]]
         context = suffix[contexts[node]]
-        while context != contexts[suffix[node]]:  # pruning took the n-gram one shorter
+        while context != contexts[suffix[node]]:  # the n-gram's immediate suffix was pruned
             total += log_backoff[context]
             context = suffix[context]
         if context == ROOT:
@@ -234,7 +234,7 @@ def _log_lower(
 def _lengthen(
     before: Ints, nodes: Ints, log_backoff: Floats, longest: Ints, contexts: Ints, weights: Floats
 ) -> None:
-    """Each token takes its longer n-gram, or else the weight of its longer context."""
+    """Move each token to its longer n-gram if stored, or else add its context's back-off weight."""
     for token, node in enumerate(nodes):
         prefetch(log_backoff, log_backoff.itemsize * before[min(token + _AHEAD, len(nodes) - 1)])
         weight = (before[token] >= 0) * log_backoff[before[token]]

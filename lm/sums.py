@@ -1,4 +1,4 @@
-"""A model as sums of weights, which can be changed freely and then made a model again."""
+"""A model as additive weights, which can be changed freely and then normalised again."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from ime.base.arrays import Floats
 from ime.lm.model import BackoffModel, lifts_of, with_lifts
 
 _ROUNDS = 6
-# Else a word that repeats, as in 哈哈哈…, might gain in every round, and take all the probability.
+# Without this cap, a word that repeats, as in 哈哈哈…, might gain in every round and take all the
+# probability.
 _MOST_PUSH = 1.5
 
 
@@ -17,7 +18,7 @@ class Sums(NamedTuple):
     and of the weights of all the stored n-grams that end with it.
     """
 
-    weight: Floats  # by node: its unigram or its lift and, paid early, its back-off weight
+    weight: Floats  # by node: its unigram log probability or lift, plus its own log back-off weight
     log_affinity: Floats
 
 
@@ -30,10 +31,10 @@ def as_sums(model: BackoffModel) -> Sums:
 def from_sums(model: BackoffModel, sums: Sums) -> BackoffModel:
     """A model of the same n-grams that sums to 1, and ranks strings of one length as `sums` do.
 
-    What it takes to normalise a context is paid back by the n-gram that leads to it. That changes
-    the sums of the contexts before, so it takes some rounds (weight pushing, Mohri and Riley 2001).
-    Conversion is blind to a factor for each character, and to one for each mute word. The first
-    keeps the pushes about 0, and by the second those words keep their unigrams.
+    Each context's normalising factor is offset in the n-gram that leads to that context. This
+    changes the sums of earlier contexts, so it takes several rounds (weight pushing, Mohri and
+    Riley 2001). Two factors do not affect conversion: one per character, which is used to keep the
+    pushes near 0, and one per word with no reading, which lets those words keep their unigrams.
     """
     trie, unigrams, classes = model.trie, model.trie.nodes(1), model.word_classes
     lengths, shares = model.lexicon.lengths, np.exp(model.log_prob[unigrams])

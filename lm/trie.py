@@ -19,7 +19,7 @@ MOST_NODES = 2**31 - 1
 
 Family = tuple[slice, slice]  # some contexts, and the nodes that follow them
 
-_IN_STEP = 128  # searches
+_IN_STEP = 128  # how many binary searches are interleaved
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +56,12 @@ class Trie:
 
     @property
     def context_count(self) -> int:
-        """The nodes below the top order, which come first."""
+        """The number of nodes below the top order, which come first in the trie."""
         return int(self.bounds[-2])
 
     @property
     def contexts_used(self) -> int:
-        """Those with successors, which need a back-off weight."""
+        """The number of contexts that have successors, and so need a back-off weight."""
         return int(np.count_nonzero(np.diff(self.first)[1:]))
 
     @property
@@ -98,7 +98,7 @@ class Trie:
         return run_sums(first, np.asarray(values, np.float64))
 
     def find(self, contexts: Ints, words: Ints) -> Ints:
-        """The node of each context followed by its word, or -1. So may a context be."""
+        """The node of each context followed by its word, or -1. A context of -1 also gives -1."""
         nodes, under = np.empty(len(contexts), np.int32), np.empty((_IN_STEP, 2), np.int32)
         _find(
             self.word, self.first, contexts.astype(np.int32), words.astype(np.int32), nodes, under
@@ -113,7 +113,10 @@ class Trie:
         return words
 
     def inserted(self, contexts: Ints, words: Ints) -> tuple["Trie", Ints]:
-        """With new n-grams, sorted as nodes are. Also gives the old node that each goes before."""
+        """A trie with these n-grams added, which must be in node order.
+
+        Also gives the old node that each new n-gram goes before.
+        """
         keys = node_keys(self.context[1:], self.word[1:])
         places = 1 + keys.searchsorted(node_keys(contexts, words))
         before = np.bincount(places, minlength=len(self))[: self.context_count]
@@ -135,7 +138,7 @@ class Trie:
         return Trie(self.context[: bounds[-1]], self.word[: bounds[-1]], bounds, suffix)
 
     def families(self, order: int) -> list[Family]:
-        """An order in parts."""
+        """Divide an order's n-grams into parts, keeping each context's successors together."""
         contexts, nodes = self.nodes(order - 1), self.nodes(order)
         cuts = [(contexts.start, nodes.start)]
         for end in range(nodes.start + PART, nodes.stop, PART):
@@ -161,7 +164,7 @@ def node_order(contexts: Ints, words: Ints) -> Ints:
 
 
 def are_in_node_order(contexts: Ints, words: Ints) -> bool:
-    """Whether n-grams are sorted so, and none is repeated. It takes less memory than their keys."""
+    """Whether n-grams are in node order, with no repeats. Uses less memory than `node_keys`."""
     same_context = contexts[1:] == contexts[:-1]
     return bool(((contexts[1:] > contexts[:-1]) | same_context & (words[1:] > words[:-1])).all())
 
@@ -186,7 +189,7 @@ def longest_ngram(words: Ints, first: Ints, suffix: Ints, context: int, word: in
 
 @lean_kernel
 def _count_successors(contexts: Ints, counts: Ints) -> None:
-    counts[0] = 1  # the root is nobody's
+    counts[0] = 1  # the root is no context's successor
     for context in contexts[1:]:
         counts[context + 1] += 1
 
@@ -202,9 +205,9 @@ def run_sums(first: Ints, values: Floats) -> Floats:
 
 @lean_kernel
 def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, under: Ints) -> None:
-    """Many binary searches take steps in turn, so that they wait for memory together.
+    """Interleave many binary searches, so that their waits for memory overlap.
 
-    A row `under` way has the search's number, and the number of nodes that it may yet end at.
+    `under` has a row for each search under way: its index, and how many candidate nodes are left.
     """
     for start in range(0, len(contexts), len(under)):
         end, going = min(start + len(under), len(contexts)), 0
@@ -233,7 +236,7 @@ def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, u
 
 @lean_kernel
 def _back_off(words: Ints, first: Ints, suffix: Ints, shorter: Ints, start: int) -> None:
-    """For the nodes from `start` whose word was not found after the `shorter` context."""
+    """Back off further, for the nodes from `start` whose word was not found after `shorter`."""
     for node in range(start, start + len(shorter)):
         if suffix[node] < 0:
             context = suffix[shorter[node - start]]

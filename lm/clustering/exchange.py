@@ -27,7 +27,7 @@ class Bigrams(NamedTuple):
 
 
 def bigrams_of(count_trie: CountTrie) -> Bigrams:
-    """Each weighs the square root of the number of subunits that hold it.
+    """The bigrams, each weighted by the square root of the number of subunits that contain it.
 
     Pruning keeps the common bigrams, so the classes should follow the rare ones, much as the
     lower orders of Kneser-Ney smoothing do.
@@ -42,8 +42,9 @@ def class_model(
 ) -> ClassModel:
     """The model of these bigrams with `size` classes of each kind.
 
-    Each word's weight is times its factor, after `added`. An unseen <unk> has the last class
-    before to itself, with no affinities, since nothing is known of what follows it.
+    A word's probability is proportional to (its weight + a prior + `added`) · `factors`. If <unk>
+    starts no bigram, nothing is known of what follows it. It then has the last "before" class to
+    itself, with no affinities.
     """
     is_unseen = size > 1 and UNK not in bigrams.before
     before, after = _cluster(bigrams, size - is_unseen)
@@ -60,7 +61,7 @@ def class_model(
 
 
 class _Side(NamedTuple):
-    """The bigrams of each word on one side of them."""
+    """The bigrams, grouped by their first word or by their second."""
 
     first: Ints  # by word: where its neighbours start
     neighbour: Ints
@@ -76,7 +77,7 @@ class _Side(NamedTuple):
 
 
 def _cluster(bigrams: Bigrams, size: int) -> list[Ints]:
-    """Each word's class before and after. Each side moves against the other's last round."""
+    """Each word's "before" and "after" classes. Each round fits one kind to the other's last."""
     before, after, weight, vocabulary = bigrams
     if size == 1:
         return [np.zeros(vocabulary, np.int64)] * 2

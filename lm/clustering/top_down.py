@@ -1,7 +1,8 @@
 """Clustering from the top down, with swaps (Goodman 2001, B.4).
 
-Items are words or sentences, and their features the words beside or in them. Good clusters make
-the features likely: the aim is Σ n log n over clusters and features, less that over clusters.
+Items are words or sentences. A word's features are its neighbours, and a sentence's are its words.
+The aim is to make the features likely: to maximise Σ n log n over the counts of (cluster, feature)
+pairs, minus the same sum over the clusters' totals.
 """
 
 from typing import NamedTuple
@@ -27,7 +28,7 @@ class ItemFeatures(NamedTuple):
 
     @classmethod
     def of(cls, item: Ints, feature: Ints) -> "ItemFeatures":
-        """From each time that an item has a feature."""
+        """From parallel arrays, with an entry for each occurrence of a feature in an item."""
         keys, times = np.unique(pair_keys(item, feature), return_counts=True)
         items, features = pairs_of(keys)
         first, total = run_starts(np.bincount(items)), np.bincount(item)
@@ -35,7 +36,7 @@ class ItemFeatures(NamedTuple):
 
 
 class TopDownClustering:
-    """Any number of clusters, from one tree that grows when it has to."""
+    """Gives any number of clusters, from one tree of splits that is grown on demand."""
 
     def __init__(self, items: ItemFeatures) -> None:
         self._items, self._features = items, int(items.feature.max()) + 1
@@ -58,7 +59,7 @@ class TopDownClustering:
         return self._swapped[size]
 
     def _split(self, size: int) -> Ints:
-        """The heaviest clusters at the power of two below are each cut in two."""
+        """Make `size` clusters by halving the heaviest clusters at the power of two below."""
         if size not in self._tree:
             fewer = 1 << (size - 1).bit_length() - 1
             old, rng = self._split(fewer), np.random.default_rng(fewer)
@@ -77,7 +78,7 @@ class TopDownClustering:
         return self._tree[size]
 
     def _halve(self, members: Ints, halves: Ints) -> None:
-        """Buckshot: settle a few, and then √2 times as many, until all are in."""
+        """Split by Buckshot: settle a few members, then √2 times as many, until all are placed."""
         counts, size, done = self._counts(2), float(_FIRST_FEW), 0
         while done < len(members):
             done, size = int(size), size * 2**0.5
@@ -100,7 +101,7 @@ def _place(items: ItemFeatures, members: Ints, labels: Ints, counts: Ints, total
 def _swap(
     items: ItemFeatures, members: Ints, labels: Ints, counts: Ints, totals: Ints, table: Floats
 ) -> int:
-    """Move each item to its best cluster, from its own or from none. Returns how many moved."""
+    """Move each member to its best cluster (label -1 is none yet). Returns how many moved."""
     gains, moved = np.empty(len(totals)), 0
     for item in members:
         own = labels[item]
@@ -121,7 +122,7 @@ def _swap(
 
 @inline_kernel
 def _growth(table: Floats, count: int, more: int) -> float:
-    """Of n log n."""
+    """The increase in n log n when n goes from `count` to `count + more`."""
     before, after = np.uint64(count), np.uint64(count + more)
     if after < np.uint64(len(table)):
         return float(table[after] - table[before])

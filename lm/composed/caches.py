@@ -18,12 +18,12 @@ _Key = tuple[int, ...]  # a pattern's number, a context, and perhaps a target
 
 
 class CacheCounts(NamedTuple):
-    words: Ints  # by token: how many the cache held
-    counts: dict[Pattern, Floats]  # two rows: of each token's context, and of it in that context
+    words: Ints  # by token: the number of words in the cache at that point
+    counts: dict[Pattern, Floats]  # two rows, by token: counts of context, and of context + token
 
 
 class Caches:
-    """Of the last `size` words."""
+    """For each pattern, the counts of its contexts and n-grams in the last `size` words."""
 
     def __init__(self, patterns: Sequence[Pattern], classes: ClassMaps, size: int) -> None:
         self._patterns, self._classes, self._size = patterns, classes, size
@@ -43,12 +43,12 @@ class Caches:
             self._add(keys)
 
     def recall(self, text: Text) -> CacheCounts:
-        """As the caches stand."""
+        """The cache counts for each token of the text, without adding the text to the caches."""
         counts = [[*map(self._cache.times.get, keys, repeat(0))] for keys in self._keys(text)]
         return self._recalled(np.full(len(text), len(self._window)), np.array(counts, np.float64))
 
     def follow(self, text: Text) -> CacheCounts:
-        """Each token is recalled, and then added."""
+        """The cache counts for each token. Each token is added after it is looked up."""
         words, counts = np.zeros(len(text), np.int64), []
         for place, keys in enumerate(zip(*self._keys(text), strict=True)):
             if text.opens[place]:

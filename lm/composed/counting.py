@@ -9,13 +9,13 @@ from ime.base.kernels import inline_kernel, kernel
 from ime.lm.composed.row_sort import LENGTH_BITS, SortedRows, highest_by_column, sort_rows
 from ime.lm.smoothing.discounting import SPECTRUM
 
-# The columns of a context's statistics. Three for its targets seen once, twice and more follow
-# the total. The last is for count that is given to the level below, whatever the discounts are.
+# The columns of a context's statistics: the total count; the numbers of targets seen once, twice,
+# and more often; and spare count, which goes to the level below whatever the discounts are.
 TOTAL, SPARE = 0, 4
 
 
 class CountLevel(NamedTuple):
-    """The contexts of one length and their entries, each sorted by its first two arrays."""
+    """The contexts of one length, by (parent, symbol), and their entries, by (context, target)."""
 
     parent: Ints  # the context that it backs off to
     symbol: Ints
@@ -31,7 +31,7 @@ class CountLevel(NamedTuple):
 
 
 class CountsOfCounts(NamedTuple):
-    """By level, and of the whole text, whatever was kept of it."""
+    """Statistics by level, of the whole text, even if only some of its counts were kept."""
 
     contexts: Ints
     spectrum: Ints  # how many entries have each count
@@ -44,10 +44,10 @@ class CountsOfCounts(NamedTuple):
 def count(
     rows: Ints, training: int, continuation: bool, siblings: bool
 ) -> tuple[list[CountLevel], CountsOfCounts]:
-    """Count the first `training` rows. With `continuation`, as Kneser and Ney do.
+    """Count the first `training` rows. With `continuation`, lower levels get Kneser-Ney counts.
 
-    If there are more rows, only the counts that those ask for are kept (Goodman 2001, B.1), or
-    with `siblings`, all the counts in their contexts.
+    Any further rows are queries, and only the counts that they ask for are kept (Goodman 2001,
+    B.1). With `siblings`, all the counts in the queries' contexts are kept.
     """
     levels, asking = rows.shape[1] - 1, len(rows) - training
     highest = highest_by_column(rows)

@@ -18,7 +18,7 @@ _MOST_TOKENS, _DEEPEST = 2000, 20
 
 
 class Before(NamedTuple):
-    distance: int  # from 1, so nothing can see the word that it predicts
+    distance: int  # from 1, so a context never includes the word being predicted
     classed: bool  # whether it is the word's conditional class
 
     def __str__(self) -> str:
@@ -28,7 +28,7 @@ class Before(NamedTuple):
 @dataclass(frozen=True)
 class Pattern:
     target: str
-    context: tuple[Before, ...]  # backing off drops the last first
+    context: tuple[Before, ...]  # backing off drops items from the end
     typed: bool = False  # whether each sentence type has counts of its own
 
     @property
@@ -37,7 +37,7 @@ class Pattern:
 
     @property
     def needs(self) -> set[str]:
-        """The keys of a recipe that say how many classes and types it has."""
+        """The recipe's settings that this pattern needs: its numbers of classes and of types."""
         uses = {"predictive": self.target != WORD, "types": self.typed}
         uses["conditional"] = any(each.classed for each in self.context)
         return {name for name, used in uses.items() if used}
@@ -54,14 +54,14 @@ class Smoothed:
 
 @dataclass(frozen=True)
 class Cached:
-    """Relative frequencies in the document so far. It has no say until it has seen the context."""
+    """Relative frequencies in the document so far. Its weight is 0 for a context not yet seen."""
 
     pattern: Pattern
 
 
 @dataclass(frozen=True)
 class FirstPass:
-    """The back-off model that makes the lists."""
+    """The back-off model that makes the n-best lists."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ Part = Smoothed | Cached | FirstPass | Mixture | Product
 
 
 def walk(part: Part, path: str = "0") -> Iterator[tuple[str, Part]]:
-    """Every part, with a path that names its parameters."""
+    """Every part, with its path in the formula, which is the key to its parameters."""
     yield path, part
     if isinstance(part, Mixture | Product):
         for place, each in enumerate(part.parts):
@@ -86,14 +86,14 @@ def walk(part: Part, path: str = "0") -> Iterator[tuple[str, Part]]:
 
 
 def patterns(part: Part, *kinds: type[Smoothed] | type[Cached]) -> list[Pattern]:
-    """The distinct ones, of either kind unless one is named."""
+    """The distinct patterns of a formula's parts of these `kinds`, by default of both kinds."""
     leaves = (each for _, each in walk(part) if isinstance(each, kinds or (Smoothed, Cached)))
     return list(dict.fromkeys(leaf.pattern for leaf in leaves))
 
 
 @lru_cache
 def parse(text: str) -> Part:
-    """A formula whose probabilities sum to 1, whatever its weights."""
+    """Parse a formula, and check that its probabilities sum to 1, whatever its weights."""
     parser = _Parser(text)
     part = parser.mixture()
     parser.expect("")

@@ -11,8 +11,9 @@ from ime.lm.composed.caches import CacheCounts
 from ime.lm.composed.formula import Cached, FirstPass, Mixture, Part, Pattern, Smoothed, patterns
 from ime.lm.composed.table import Lookup
 
-# By the path of a part: its discounts, or its log weights by fullness of the cache, sentence type
-# and place. Beside those are the log size of a full cache, and the types' log priors.
+# The tunable parameters, by the path of their part. A smoothed part has discounts. A mixture has
+# log weights, indexed by cache state (empty or full), sentence type and component. Under the path
+# plus FULL is the log size of a full cache, and under PRIORS are the types' log priors.
 Values = dict[str, Floats]
 FULL, PRIORS = " full", "priors"
 
@@ -23,22 +24,22 @@ class Evidence(NamedTuple):
     found: dict[Pattern, Lookup]  # for a typed pattern, the tokens under each type in turn
     recalled: CacheCounts
     first_pass: Floats
-    scored: Mask  # the tokens that count
+    scored: Mask  # which tokens count towards the likelihood
 
 
 class Estimate(NamedTuple):
-    """Arrays have a column for each token, and one row or a row for each sentence type.
+    """A part's probabilities, with a column for each token, and one row or one per sentence type.
 
-    Type 0 is the global model, in which typed parts have no say.
+    `say` is where the part takes any weight. Typed parts take none in type 0, the global model.
     """
 
     prob: Floats
     say: Mask | bool
-    back: Callable[[Floats, Values], None]  # takes the gradient in `prob`, and fills in its own
+    back: Callable[[Floats, Values], None]  # from the gradient in `prob`, fills in the parameters'
 
 
 def log_probs(part: Part, values: Values, evidence: Evidence) -> Floats:
-    """By sentence type and token."""
+    """The formula's log probabilities, by sentence type and token. Unscored tokens have 0."""
     return np.asarray(np.log(_estimate(part, "0", values, evidence).prob) * evidence.scored)
 
 
@@ -49,7 +50,7 @@ def log_priors(values: Values) -> Floats:
 def likelihood(
     part: Part, values: Values, evidence: Evidence, starts: Ints
 ) -> tuple[float, Values]:
-    """Of some sentences, with the type of each hidden (equation 8); and its gradient."""
+    """The sentences' log likelihood, with their types hidden (equation 8), and its gradient."""
     prob, _, back = _estimate(part, "0", values, evidence)
     priors = log_priors(values)
     joint = priors + np.add.reduceat(np.log(prob) * evidence.scored, starts[:-1], axis=1)
@@ -75,7 +76,7 @@ def _estimate(part: Part, path: str, values: Values, evidence: Evidence) -> Esti
 
 
 def _fixed(upstream: Floats, slopes: Values) -> None:
-    """It has nothing to tune."""
+    """The backward pass of a part that has no parameters."""
 
 
 def _smoothed(pattern: Pattern, path: str, discounts: Floats, evidence: Evidence) -> Estimate:
@@ -100,7 +101,7 @@ def _product(one: Estimate, other: Estimate) -> Estimate:
 
 
 def _mixture(parts: list[Estimate], path: str, values: Values, cached: Ints) -> Estimate:
-    """The parts that have a say share the weight, which moves as a cache fills (section 6)."""
+    """Interpolate the parts that have a say. The weights change as the cache fills (section 6)."""
     ends, grows = np.exp(values[path])[..., None], path + FULL in values
     empty, change = ends[0], ends[-1] - ends[0]
     fullness = np.minimum(cached / np.exp(values[path + FULL]), 1) if grows else np.zeros(1)
@@ -132,6 +133,6 @@ def _pass_back(part: Estimate, upstream: Floats, slopes: Values) -> None:
 
 @cache
 def shape_of(mixture: Mixture, types: int) -> tuple[int, int, int]:
-    """Of its log weights."""
+    """The shape of a mixture's log weights: cache states, sentence types and components."""
     typed = any(pattern.typed for pattern in patterns(mixture))
     return 1 + bool(patterns(mixture, Cached)), 1 + types * typed, len(mixture.parts)

@@ -44,7 +44,7 @@ _FULL_CACHE = 500  # words, until it is tuned
 
 
 class FirstPassModel:
-    """The first pass: the back-off model that makes the lists. Its word ids serve every part."""
+    """The back-off model that makes the n-best lists. Every part uses its word ids."""
 
     def __init__(self, packed: PackedModel) -> None:
         self.packed = packed
@@ -54,7 +54,7 @@ class FirstPassModel:
         return unpack(self.packed)
 
     def prob(self, text: Text) -> Floats:
-        """Its values are rounded, so each is divided by its context's total."""
+        """Each token's probability, renormalised in its context because packing rounds values."""
         stream = text.stream
         scores, contexts = self.model.score(stream)
         scores -= self._log_totals[contexts] * (stream != UNK)
@@ -67,7 +67,7 @@ class FirstPassModel:
 
 @dataclass(frozen=True, eq=False)
 class ComposedModel:
-    recipe: Recipe  # with every number that it needs
+    recipe: Recipe  # with its numbers of classes, types and cached words filled in
     first_pass: FirstPassModel
     classes: ClassMaps
     tables: Mapping[Pattern, Table]
@@ -90,12 +90,12 @@ class ComposedModel:
 
     @cached_property
     def reach(self) -> int:
-        """How far back it looks."""
+        """The most words of context that any part uses."""
         first_pass = len(self.first_pass.packed.sizes) - 1 if self._has_first_pass else 0
         return max([first_pass, *(pattern.reach for pattern in patterns(self.part))])
 
     def caches(self) -> Caches:
-        """Empty ones."""
+        """New, empty caches for this model."""
         return Caches(self.cached, self.classes, self.recipe.cache or 0)
 
     def score(self, text: Text) -> Floats:
@@ -110,7 +110,7 @@ class ComposedModel:
         return np.concatenate(scores)
 
     def rescore(self, sentences: Text, caches: Caches) -> Floats:
-        """The log probability of each of some rival sentences, with the caches as they stand."""
+        """The log probability of each candidate sentence. The caches are read but not changed."""
         asked, stand_ins = sentences.distinct(self.reach)
         by_type = log_probs(self.part, self.values, self.evidence(asked, caches.recall(asked)))
         totals = np.add.reduceat(by_type.take(stand_ins, axis=1), sentences.starts[:-1], axis=1)
@@ -134,7 +134,7 @@ class ComposedModel:
 
 
 def untuned(recipe: Recipe, tables: Mapping[Pattern, Table]) -> Values:
-    """Discounts by formula, and even weights but for the caches'."""
+    """Starting values: discounts by formula, and equal weights, except lower ones for caches."""
     values: Values = {PRIORS: np.zeros(1 + (recipe.types or 0))}
     for path, part in walk(parse(recipe.model)):
         if isinstance(part, Smoothed):

@@ -87,7 +87,7 @@ _KEYS = [field.name for field in fields(Recipe)]
 
 
 def given_settings(recipe: Recipe) -> dict[str, Any]:
-    """Its formula and every setting that has a value, for a file."""
+    """The recipe's formula and every setting that has a value, to be written to a file."""
     given = {name: value for name, value in asdict(recipe).items() if value is not None}
     return {name: v if isinstance(v, str) else int(v) for name, v in given.items()}
 
@@ -105,7 +105,7 @@ def names_a_recipe(source: object) -> bool:
 
 
 def _name_and_settings(source: object) -> tuple[str, list[str]]:
-    """A file's own name may have a + in it."""
+    """Split `name+setting+…` into its name and settings. A `.toml` file's name may contain a +."""
     text = str(source).strip()
     name = (re.findall(r"(?i)^.*\.toml(?=\s*\+|$)", text) or text.split("+"))[0]
     return name.strip(), [setting.strip() for setting in text[len(name) :].split("+")[1:]]

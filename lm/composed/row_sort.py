@@ -10,19 +10,19 @@ from ime.base.kernels import kernel
 LENGTH_BITS = 5
 
 _SLAB = 1 << 15  # rows, which sort within the processor's cache
-_SYMBOL_BITS = 33  # of a key, beside a row's group and place in a slab, or its place in one group
+_SYMBOL_BITS = 33  # a key's bits for symbols; the rest hold the row's group and its place
 
 
 class SortedRows(NamedTuple):
-    """By place in the order."""
+    """Each array has an item for each row, in sorted order."""
 
     row: Ints
     shared: Ints  # how many symbols it shares with the row before
-    ending: Ints  # its target, a bit for whether it only asks, and the length of its context
+    ending: Ints  # bit fields: its target, whether it is a query, and its context's length
 
 
 def sort_rows(rows: Ints, highest: Ints, training: int) -> SortedRows:
-    """Each pass sorts by a few more symbols, within the groups that are alike so far."""
+    """Sort by context. Each pass sorts by a few more symbols, within groups that tie so far."""
     widths = np.array([int(symbol).bit_length() for symbol in highest[:-1]])
     size = len(rows)
     whole = SortedRows(np.empty(size, np.int32), np.zeros(size, np.uint8), np.empty(size, np.int32))
@@ -38,7 +38,7 @@ def sort_rows(rows: Ints, highest: Ints, training: int) -> SortedRows:
         keys.sort()
         _read_keys(keys, part.shared, more, bits)
         low, done = 0, done + len(more)
-        while low < len(rows):  # so a row is fetched from afar only once
+        while low < len(rows):  # slab by slab, so a row misses the processor's cache only once
             slab = slice(low, low := _slab_end(part.shared, low, done))
             own = keys[slab] if numbers is None else numbers.take(keys[slab])
             sort(rows.take(keys[slab], axis=0), own, SortedRows(*(a[slab] for a in part)), done)
@@ -58,7 +58,7 @@ def highest_by_column(rows: Ints) -> Ints:
 
 @kernel
 def _slab_end(shared: Ints, low: int, done: int) -> int:
-    """A slab is whole groups that fit in it, or else one group."""
+    """The end of the slab from `low`: as many whole groups as fit, or one oversized group."""
     if low + _SLAB >= len(shared):
         return len(shared)
     for end in range(low + _SLAB, low, -1):
@@ -83,7 +83,7 @@ def _fill_keys(rows: Ints, shared: Ints, done: int, widths: Ints, bits: int, key
 
 @kernel
 def _read_keys(keys: Ints, shared: Ints, widths: Ints, bits: int) -> None:
-    """Count the symbols that sorted keys share, and leave in each only its place."""
+    """Count the symbols each sorted key shares with the one before, and keep only its place."""
     last, all_bits = -1, bits + widths.sum()
     for place, key in enumerate(keys):
         shift = all_bits

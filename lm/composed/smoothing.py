@@ -1,4 +1,4 @@
-"""What smoothing needs from all the entries of a context, and so must work out before any go."""
+"""The smoothing steps that need all of a context's entries, and so run before any are dropped."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from ime.lm.smoothing.discounting import (
 class TableSmoother(NamedTuple):
     formula: Formula
     continuation: bool = False
-    backs_off: bool = False  # and so is not tuned. The lowest level always interpolates
+    backs_off: bool = False  # if so, it is not tuned. The lowest level always interpolates
 
 
 TABLE_SMOOTHERS = {
@@ -32,7 +32,7 @@ TABLE_SMOOTHERS = {
 
 
 def formula_discounts(census: CountsOfCounts, smoother: TableSmoother) -> Floats:
-    """The discounts of each level, for counts from 1. The last holds for all higher counts."""
+    """Each level's discounts for counts of 1, 2 and so on. The last serves all higher counts."""
     width = SPECTRUM - 2 if smoother.backs_off else 3
     found = (
         from_spectrum(
@@ -44,7 +44,7 @@ def formula_discounts(census: CountsOfCounts, smoother: TableSmoother) -> Floats
 
 
 def with_backoff_weights(levels: list[CountLevel], discounts: Floats, choices: Floats) -> None:
-    """Katz's: each context's spare count becomes its total times its back-off weight."""
+    """Apply Katz back-off in place: a context's spare count becomes total · back-off weight."""
     prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
     for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
         kept, choices = discounted(level.counts, taken), choices[level.parent]
@@ -60,7 +60,7 @@ def with_backoff_weights(levels: list[CountLevel], discounts: Floats, choices: F
 def pruned(
     levels: list[CountLevel], discounts: Floats, choices: Floats, size: int
 ) -> list[CountLevel]:
-    """The lowest level, and the `size` other entries of most weighted difference."""
+    """Keep the lowest level, and the `size` other entries with the highest weighted difference."""
     losses = np.concatenate([np.zeros(0), *_losses(levels, discounts, choices)])
     kept = np.zeros(len(losses), np.bool_)
     kept[np.argsort(-losses, kind="stable")[:size]] = True
@@ -76,7 +76,7 @@ def pruned(
 
 
 def _losses(levels: list[CountLevel], discounts: Floats, choices: Floats) -> Iterator[Floats]:
-    """Seymore and Rosenfeld 1996."""
+    """The weighted difference of each entry, a level at a time (Seymore and Rosenfeld 1996)."""
     prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
     for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
         lower = prob[_shorter(level, below)]
@@ -85,7 +85,7 @@ def _losses(levels: list[CountLevel], discounts: Floats, choices: Floats) -> Ite
 
 
 def _without_idle_contexts(level: CountLevel, above: list[CountLevel]) -> CountLevel:
-    """Those with no entries and no children go. The level above is renumbered in place."""
+    """Drop the contexts with no entries and no children. The level above is renumbered in place."""
     parents = above[0].parent if above else level.context[:0]
     used = np.union1d(level.context, parents)
     parents[:] = used.searchsorted(parents)
@@ -102,7 +102,7 @@ def _interpolated(level: CountLevel, discounts: Floats, lower: Floats) -> Floats
 
 
 def _shorter(level: CountLevel, below: CountLevel) -> Ints:
-    """The entry that each one backs off to."""
+    """For each entry of `level`, the index of the entry in `below` that it backs off to."""
     keys = pair_keys(below.context, below.target)
     return keys.searchsorted(pair_keys(level.parent[level.context], level.target))
 

@@ -18,7 +18,7 @@ _STATS = SPARE + 1
 
 
 class ContextTree(NamedTuple):
-    """Contexts by length, each a child of the one that it backs off to. All are read-only."""
+    """Contexts by length, each a child of the context it backs off to. The arrays are read-only."""
 
     symbol: Ints  # by context
     first_child: Ints
@@ -54,7 +54,7 @@ class ContextTree(NamedTuple):
         return cls(*arrays)
 
     def is_sound(self) -> bool:
-        """Whether a kernel stays within its arrays."""
+        """Whether the arrays are consistent, so that no kernel can read out of bounds."""
         blank = ContextTree.blank(len(self.symbol), len(self.target))
         if any((a.dtype, a.shape) != (b.dtype, b.shape) for a, b in zip(self, blank, strict=True)):
             return False
@@ -65,7 +65,7 @@ class ContextTree(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    tree: ContextTree  # perhaps with only what some text needs
+    tree: ContextTree  # may hold only the counts that a given text needs
     contexts: int  # of the whole tree
     entries: list[int]  # of the whole tree, by level
     discounts: Floats  # by formula
@@ -80,7 +80,7 @@ class Table:
         training: int,
         ngrams: int | None = None,
     ) -> "Table":
-        """The arguments are as for `count`. A table that is pruned to `ngrams` is kept whole."""
+        """Count as `count` does. With `ngrams`, ignore the query rows and prune to that size."""
         rows = rows[:training] if ngrams else rows
         levels, census = count(rows, training, smoother.continuation, smoother.backs_off)
         discounts = formula_discounts(census, smoother)
@@ -99,7 +99,7 @@ class Table:
 
 
 class Lookup(NamedTuple):
-    """All that the probabilities of some rows depend on, but for the discounts."""
+    """Everything that the probabilities of some rows depend on, except the discounts."""
 
     stats: Floats
     contexts: Ints  # by row and level, or the root where the context was never seen
@@ -111,7 +111,7 @@ class Lookup(NamedTuple):
         return _prob(*self, discounts)
 
     def slopes(self, discounts: Floats, upstream: Floats) -> Floats:
-        """The gradient of Σ upstream · prob in the discounts, where it interpolates."""
+        """The gradient of Σ upstream · prob in the discounts, for an interpolated smoother."""
         return _slopes(*self[:-1], discounts, upstream)
 
 

@@ -21,7 +21,7 @@ class Text:
     words: Ints  # int32
     depth: Ints  # int32: how many tokens of its sentence come before each
     opens: Mask  # whether each starts a document
-    places: Ints  # int32: those that are asked about
+    places: Ints  # int32: the positions of the tokens to be scored
 
     @classmethod
     def of(cls, tokens: Tokens, breaks: Ints) -> "Text":
@@ -34,7 +34,7 @@ class Text:
 
     @classmethod
     def sentences(cls, words: Ints, starts: Ints) -> "Text":
-        """Within a document. `starts` ends with the number of words."""
+        """Sentences of one document, from their `starts`, which end with the number of words."""
         places = np.arange(len(words), dtype=np.int32)
         depth = places - starts[:-1].astype(np.int32).repeat(np.diff(starts))
         return cls(words.astype(np.int32), depth, np.zeros(len(words), np.bool_), places)
@@ -54,7 +54,7 @@ class Text:
 
     @cached_property
     def starts(self) -> Ints:
-        """Of each sentence, and then the end of the last."""
+        """The start of each sentence, and then the end of the last."""
         return np.append(np.flatnonzero(self.depth == 0), len(self.words))
 
     @property
@@ -69,13 +69,16 @@ class Text:
         return map(self.__getitem__, map(slice, cuts[:-1], cuts[1:]))
 
     def distinct(self, reach: int) -> tuple["Text", Ints]:
-        """Asking once about tokens that are alike so far back. Also gives each token's stand-in."""
+        """Merge tokens that match, along with the `reach` tokens before, so each is scored once.
+
+        Also gives the index of each token's representative among the new text's places.
+        """
         places, stand_ins = _distinct(self.words, self.depth, reach)
         return replace(self, places=places), stand_ins
 
 
 class ClassMaps(NamedTuple):
-    """By word. Predictive classes are numbered with no gaps, and <s> is in none."""
+    """Each word's classes. Predictive classes are numbered with no gaps, and <s> is in none."""
 
     predictive: Ints
     conditional: Ints
@@ -87,7 +90,7 @@ class ClassMaps(NamedTuple):
         return cls(np.r_[0, numbers].astype(np.int32), conditional.astype(np.int32), members)
 
     def rows(self, pattern: Pattern, text: Text, types: int | None = None) -> Ints:
-        """For a typed pattern, the tokens come under each of the `types` in turn."""
+        """The rows that `fill` writes. A typed pattern has a copy for each of the `types`."""
         copies = types if types and pattern.typed else 1
         rows = np.empty((copies, len(text), len(pattern.context) + 2), np.int32)
         for kind, part in enumerate(rows):
@@ -97,8 +100,8 @@ class ClassMaps(NamedTuple):
     def fill(self, rows: Ints, pattern: Pattern, text: Text, kinds: Ints | int) -> None:
         """A row for each token: the symbols of its context, and then its target.
 
-        The first symbol is what never backs off: the class given, and the sentence's type. Symbols
-        are from 1, and zeros stand for an end of the context that lies before the sentence.
+        The first symbol holds what backing off never drops: the target's class, if given, and the
+        sentence's type. Symbols start at 1. Zeros pad a context that reaches back beyond <s>.
         """
         context = np.array(pattern.context, np.int64).reshape(-1, 2)
         form = pattern.target == CLASS, pattern.target == MEMBER
@@ -107,7 +110,7 @@ class ClassMaps(NamedTuple):
             rows[:, 0] += kinds * (len(self.members) if pattern.target == MEMBER else 1)
 
     def choices(self, pattern: Pattern, first_symbols: Ints) -> Floats:
-        """The number of targets that may follow."""
+        """For each context, given by its first symbol, the number of possible targets."""
         if pattern.target == MEMBER:
             return self.members[(first_symbols - 1) % len(self.members)].astype(np.float64)
         size = len(self.predictive) - 1 if pattern.target == WORD else len(self.members)
@@ -135,7 +138,7 @@ def _fill(
             distance, classed = context[level - 1, 0], context[level - 1, 1]
             within |= distance <= depth[place] + 1
             word = words[place - distance] if distance <= depth[place] else BOS
-            # All clauses start alike, so one that stands alone is scored as well as any.
+            # Every clause starts from <s>, so one typed alone is scored as well as any other.
             word = BOS if word == EOS else word
             rows[row, level] = within * (1 + (conditional[word] if classed else word))
 

@@ -1,4 +1,4 @@
-"""Training composed models of one text. Those that are alike share the work."""
+"""Training composed models on one text. Similar models share their classes and tables."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -39,7 +39,7 @@ class _Trial(NamedTuple):
 
 
 class ComposedTrainer:
-    """With texts to be `scored`, its models keep only the counts that those need."""
+    """Trains composed models. Given `scored` texts, they keep only the counts those texts need."""
 
     def __init__(
         self,
@@ -139,7 +139,7 @@ class ComposedTrainer:
         ngrams: int | None,
     ) -> Table:
         text, asked, types = self._text, asked_within(pattern.reach), numbers[2]
-        if asked is None or len(asked) * types > len(text):  # then the whole is the less work
+        if asked is None or len(asked) * types > len(text):  # then keeping all counts is cheaper
             asked = text[:0]
         classes = self._classes(*numbers[:2])
         rows = np.empty((len(text) + len(asked) * types, len(pattern.context) + 2), np.int32)
@@ -162,7 +162,7 @@ class ComposedTrainer:
 
     @cached_property
     def _words(self) -> list[TopDownClustering]:
-        """A predictive class tells most of the word before, and a conditional one of the next."""
+        """Predictive classes cluster by the previous word, and conditional ones by the next."""
         words = self._text.words
         before = np.roll(words, 1)
         before[before == EOS] = BOS
@@ -173,9 +173,9 @@ class ComposedTrainer:
 
     @cached_property
     def _stand_ins(self) -> Ints:
-        """Unseen words take the classes of the rarest in turn.
+        """For each word, the word whose classes it takes. Unseen words cycle through the rarest.
 
-        Goodman put them together, but a class with no counts makes them far too unlikely.
+        Goodman gave them one class, but a class with no counts makes its words far too unlikely.
         """
         words = np.arange(self._vocabulary)
         counts = np.bincount(self._text.words, minlength=len(words))

@@ -15,7 +15,7 @@ from ime.lm.composed.text import Text
 _MARGIN = 0.01  # keeps a discount from its bounds, where some probability would be 0
 _MOST_LOG = 12
 _ROOT_STEP = 8
-_FIRST_STEP = 0.005  # of the gradient. A long one can starve a part before it is tuned (B.3)
+_FIRST_STEP = 0.005  # scales the gradient. A long step can starve a part before it is tuned (B.3)
 _MOST_STEPS = 200
 _FEW_STEPS, _LEAST_GAIN = 4, 3e-4  # in log probability for each token
 
@@ -23,8 +23,8 @@ _FEW_STEPS, _LEAST_GAIN = 4, 3e-4  # in log probability for each token
 def tuned(model: ComposedModel, held_out: Text) -> tuple[ComposedModel, float]:
     """The model of least entropy, and that entropy.
 
-    Goodman used Powell's method. L-BFGS does as well in far fewer passes, and in fewer still where
-    it moves the square roots of weights, along which the entropy curves evenly.
+    Goodman used Powell's method. L-BFGS does as well in far fewer passes. It needs fewer still when
+    it works on the square roots of the weights, in which the entropy's curvature is even.
     """
     evidence = model.evidence(held_out, model.caches().follow(held_out))
     starts, scale = held_out.starts, _FIRST_STEP / np.count_nonzero(evidence.scored)
@@ -54,9 +54,9 @@ def tuned(model: ComposedModel, held_out: Text) -> tuple[ComposedModel, float]:
         if len(entropies) > _FEW_STEPS and entropies[-1 - _FEW_STEPS] - entropies[-1] < _LEAST_GAIN:
             raise StopIteration
 
-    counts = np.concatenate([1 + np.arange(size) % 3 for size in sizes])  # that discounts are for
+    counts = np.concatenate([1 + np.arange(size) % 3 for size in sizes])  # each discount's count
     low, high = np.where(is_log, -_MOST_LOG, _MARGIN), np.where(is_log, _MOST_LOG, counts - _MARGIN)
-    with threadpool_limits(1):  # or the order of sums would move the result
+    with threadpool_limits(1):  # with threads, the order of additions would change the result
         found = minimize(
             entropy,
             point_of(flat(model.values).clip(low, high)),

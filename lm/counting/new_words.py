@@ -1,4 +1,4 @@
-"""Words that jieba's dictionary lacks: neighbours that stand together far more than by chance."""
+"""Finding words that jieba's dictionary lacks: pairs that are adjacent far more than by chance."""
 
 from dataclasses import replace
 
@@ -30,7 +30,7 @@ def with_new_words(words: Words) -> Words:
 
 
 def _pairs(words: Words, least: float) -> tuple[Ints, Ints, Floats]:
-    """The ids of each pair's parts, in order, and its association."""
+    """The pairs associated above `least`, sorted: their first ids, second ids and associations."""
     known = [word for word in words.types[1:] if word not in MARKS]
     lexicon = Lexicon([*MARKS, *known], [])
     counted = count_ngrams(tokenize(words, lexicon, split=False), lexicon, 2)
@@ -64,7 +64,7 @@ def _joined(words: Words, first: Ints, second: Ints, association: Floats) -> Wor
 
 @lean_kernel
 def _join(stream: Ints, keys: Ints, new: Ints, association: Floats) -> None:
-    """A pair becomes its word and -1, unless the pair that starts at its second is stronger."""
+    """Replace each pair by its new word and -1, unless an overlapping next pair is stronger."""
     waiting = -1  # the pair that ends at this position
     for position in range(len(stream)):
         key = np.int64(stream[position]) << 32 | stream[min(position + 1, len(stream) - 1)]

@@ -29,9 +29,9 @@ from ime.lm.counting.sorted_runs import (
 from ime.lm.counts import Counts, CountTrie
 from ime.lm.trie import MOST_NODES, ROOT, Trie, node_keys, node_order
 
-_RUN = 80  # tokens, times the text's square root. Short runs count quickly, and few merge quickly
+_RUN = 80  # a run has _RUN · √tokens tokens: short runs count quickly, but few runs merge quickly
 _ROW_BYTES = 80  # while it is merged
-_SAMPLES = 16  # of each run, for each part of a merge
+_SAMPLES = 16  # keys sampled from each run, for each part of a merge
 
 
 def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> CountTrie:
@@ -57,7 +57,7 @@ def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> CountTrie:
             bounds.append(len(columns[0]))
             nodes = _by_run(found.array(), np.array(starts), cuts) if levels else []
     context, word, suffix, occurrences, spread = (column.array() for column in columns)
-    if occurrences[1 : bounds[2]].sum(dtype=np.int64) != len(tokens.stream):  # one has wrapped
+    if occurrences[1 : bounds[2]].sum(dtype=np.int64) != len(tokens.stream):  # a count overflowed
         raise ImeError(f"a word or </s> occurs over {MOST_NODES:,} times; give a lower --share")
     occurrences[1 + BOS] = 0  # it is given, never predicted
     trie = Trie(context, word, np.array(bounds), suffix)
@@ -65,7 +65,7 @@ def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> CountTrie:
 
 
 def _sorted_runs(tokens: Tokens, vocabulary: int, order: int) -> tuple[list[list[Ints]], Ints]:
-    """By order. Also gives each run's first and last subunits, which others may share."""
+    """The runs, by order. Also gives each run's first and last subunits, which runs may share."""
     workers = room(PART * run_bytes(order), places())
     longest = max(_RUN * math.isqrt(len(tokens.stream)), PART)
     slices = sentence_slices(tokens.stream, room((workers + 2) * run_bytes(order), longest))
@@ -97,11 +97,11 @@ def _sorted_runs(tokens: Tokens, vocabulary: int, order: int) -> tuple[list[list
 
 
 def _line_up(runs: list[Ints], nodes: list[list[Ints]]) -> Ints:
-    """Put in the `nodes` that each run's shorter n-grams became, which keeps it sorted.
+    """Renumber each run's contexts and suffixes to their merged `nodes`. The runs stay sorted.
 
-    Returns a row of places in each run, which cut all of them at the same keys.
+    Returns a row of cut points for each run, which divide all the runs at the same keys.
     """
-    # With many runs, larger parts keep each one's share worth a read.
+    # With many runs, use larger parts, so that each run's piece is still worth reading.
     size = room((cores() + 2) * _ROW_BYTES, PART * (1 + len(runs) // 32))
     step = max(size // _SAMPLES // len(runs), 1)
 
@@ -123,7 +123,7 @@ def _line_up(runs: list[Ints], nodes: list[list[Ints]]) -> Ints:
 
 
 def _merge(runs: list[Ints], cuts: Ints, subunits: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """The columns of each part's distinct n-grams, and the place among them of each given row."""
+    """For each part: the columns of its distinct n-grams, and each input row's index among them."""
 
     def merge(part: int) -> tuple[Ints, Ints]:
         starts, ends = cuts[:, part], cuts[:, part + 1]
@@ -137,7 +137,7 @@ def _merge(runs: list[Ints], cuts: Ints, subunits: Ints) -> Iterator[tuple[Ints,
 
 
 def _by_run(nodes: Ints, parts: Ints, cuts: Ints) -> list[list[Ints]]:
-    """Each run's pieces of what is laid out by part, and then by run."""
+    """Regroup `nodes`, which is laid out by part and then by run, as a list of pieces per run."""
     starts = parts[:, None] + np.array([*map(run_starts, np.diff(cuts).T)])
     return [
         [nodes[start:end] for start, end in starts[:, run : run + 2].tolist()]
@@ -150,7 +150,7 @@ def _keys(rows: Ints) -> Ints:
 
 
 def _in_key_order(rows: Ints) -> Ints:
-    """Equal keys keep their order. Sorting them with their places is the quickest, if both fit."""
+    """A stable argsort by (context, word). It is quickest if each index fits inside its key."""
     keys = np.empty(len(rows), np.int64)
     if not (bits := _with_places(rows, keys)):
         return node_order(rows[:, CONTEXT], rows[:, WORD])
@@ -160,7 +160,7 @@ def _in_key_order(rows: Ints) -> Ints:
 
 @lean_kernel
 def _with_places(rows: Ints, keys: Ints) -> int:
-    """Returns the bits of a place, or 0 if there is no room for them."""
+    """Fill `keys`, with each row's index in the low bits. Returns their width, or 0 if no room."""
     least, most, words, bits = MOST_NODES, 0, 0, 1
     for row in range(len(rows)):
         least, most = min(least, rows[row, CONTEXT]), max(most, rows[row, CONTEXT])

@@ -7,19 +7,20 @@ from ime.base.bits import prefetch
 from ime.base.kernels import inline_kernel, lean_kernel
 from ime.data.lexicon.lexicon import BOS
 
-# A run has a row for each n-gram, by context and word. Its context and suffix are rows of the order
-# below. Under its number of subunits, two bits say if it is in the text's first one, and last one.
+# A run has a row for each n-gram, sorted by context and word. CONTEXT and SUFFIX are rows of the
+# order below. SUBUNITS holds the number of subunits that contain the n-gram, above two flag bits
+# that say whether the run's first subunit does, and whether its last does.
 CONTEXT, WORD, SUFFIX, OCCURRENCES, SUBUNITS = range(FIELDS := 5)
 IN_FIRST, IN_LAST, ONE_SUBUNIT = 1, 2, 4
 
 # What is known of each position, side by side, so that one fetch from memory brings it all.
-# `_ENDING` is the n-gram of the order below that ends there, or -1, and `_LONGER` that of this one.
+# `_ENDING` is the n-gram of the order below that ends there, or -1; `_LONGER` that of this order.
 _TOKEN, _SUBUNIT, _ENDING, _LONGER = range(4)
-_AHEAD = 24  # positions, which are on their way from memory
+_AHEAD = 24  # how many positions ahead to prefetch
 
 
 def run_bytes(order: int) -> int:
-    """The most that counting takes for each token."""
+    """The most bytes that counting takes for each token."""
     return 40 + 4 * FIELDS * order
 
 
@@ -51,7 +52,7 @@ def _sort_by_word(stream: Ints, slots: Ints, positions: Ints) -> None:
 
 @lean_kernel
 def _sort_by_context(text: Ints, by_word: Ints, slots: Ints, ordered: Ints) -> int:
-    """Go up an order, and sort the positions that have a context. That keeps the order of words."""
+    """Go up an order, and stably sort the positions that have a context. Returns their number."""
     context = -1
     for position in range(len(text)):
         slots[context + 1] += text[position, _TOKEN] != BOS
@@ -71,7 +72,7 @@ def _sort_by_context(text: Ints, by_word: Ints, slots: Ints, ordered: Ints) -> i
 
 @lean_kernel
 def _count(text: Ints, ordered: Ints, rows: Ints) -> int:
-    """It has no branch, which would be a coin toss."""
+    """Write a row per distinct n-gram, and return how many. It avoids unpredictable branches."""
     last = context = word = subunit = -1
     occurrences = subunits = 0
     for index, position in enumerate(ordered):

@@ -1,4 +1,4 @@
-"""The sources of a corpus, and how much each should count for it to be like some other text."""
+"""The sources of a corpus, and weights for them that make the corpus resemble a tuning text."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,12 +11,12 @@ from ime.base.progress import stage
 from ime.base.spill import parts, read
 from ime.data.text.tokens import Tokens, Words
 
-_MOST_SOURCES = 64  # the smallest are taken as one
-_CONTEXT_PRIOR, _SOURCE_PRIOR = 100, 1000  # words, from the estimate one step broader
-_PRIOR_WORDS = 300  # of the tuning text, as if it were the corpus, so that a short one moves little
+_MOST_SOURCES = 64  # beyond this number, the smallest sources are merged into one
+_CONTEXT_PRIOR, _SOURCE_PRIOR = 100, 1000  # pseudo-counts, given to the next broader estimate
+_PRIOR_WORDS = 300  # pseudo-words in the corpus's own mix, so a short tuning text has little effect
 _ROUNDS = 40
 _LEAST_RATIO, _MOST_RATIO = 0.02, 20
-# Under 1, since a source that is unlike the text still has its evidence.
+# Under 1, since a source that is unlike the tuning text is still useful evidence.
 # Tuned by `benchmarks.models.tune_build weights`.
 WEIGHT_POWER = 0.75
 
@@ -27,7 +27,7 @@ class Sources(NamedTuple):
 
     @classmethod
     def of(cls, words: Words) -> "Sources":
-        """A document that names no `source` is of its `domain`."""
+        """A document with no `source` field takes its `domain` as its source."""
         given = [each.get("source") or each.get("domain", "") for each in words.fields]
         sizes: Counter[str] = Counter()
         for name, size in zip(given, np.diff(words.document_ends, prepend=0).tolist(), strict=True):
@@ -36,7 +36,7 @@ class Sources(NamedTuple):
         return cls([*numbers], np.array([numbers.get(name, len(numbers) - 1) for name in given]))
 
     def by_word(self, words: Words) -> Ints:
-        """By id, how many of them hold the word."""
+        """By word id, how many sources contain the word."""
         held = np.zeros((len(self.names), len(words.types)), np.bool_)
         for _, stream, source in _parts(words, self):
             held[source, stream] = True
@@ -44,7 +44,7 @@ class Sources(NamedTuple):
 
 
 def source_weights(words: Words, sources: Sources, tuning: Words) -> dict[str, float]:
-    """By name. Each follows the source's share in the likeliest mixture of their bigram models."""
+    """Weights by source name, from the mixture of their bigram models that best fits `tuning`."""
     ids = {word: index for index, word in enumerate(words.types)}
     stream = np.array([ids.get(word, -1) for word in tuning.types])[np.r_[0, tuning.stream]]
     usable = (stream[:-1] >= 0) & (stream[1:] > 0)
@@ -67,7 +67,7 @@ def source_weights(words: Words, sources: Sources, tuning: Words) -> dict[str, f
 
 
 def _counts(words: Words, sources: Sources, keys: Ints) -> tuple[Floats, Floats]:
-    """A row for each source: of its words, and of the pairs that have these keys."""
+    """By source: the counts of each word, and of the pairs that have these keys."""
     keys = np.append(keys, -1)
     alone, together = (np.zeros((len(sources.names), len(each))) for each in (words.types, keys))
     for part, stream, source in _parts(words, sources):

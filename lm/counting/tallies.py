@@ -1,4 +1,4 @@
-"""What the documents that hold each n-gram say of it.
+"""Statistics of each n-gram, gathered from the documents that contain it.
 
 The trie is taken a branch at a time: the n-grams that begin with a range of words.
 """
@@ -25,7 +25,7 @@ _Branch = list[slice]  # its nodes of each order
 
 
 def mean_by_ngram(counted: CountTrie, tokens: Tokens, values: Floats) -> Floats:
-    """For each node, the mean of its documents' values over its occurrences, or 1 with none."""
+    """For each node, the mean of its document's value over its occurrences, or 1 if unseen."""
 
     def mean(sums: Array, nodes: slice) -> Array:
         seen = read(counted.counts.occurrences, nodes)
@@ -35,7 +35,7 @@ def mean_by_ngram(counted: CountTrie, tokens: Tokens, values: Floats) -> Floats:
 
 
 def sources_by_ngram(trie: Trie, tokens: Tokens, sources: Ints) -> Ints:
-    """For each node, how many sources hold it. Each document's is a number under 64."""
+    """For each node, how many sources contain it. `sources` numbers each document's, under 64."""
     bits = np.uint64(1) << sources.astype(np.uint64)
     return _tallied(trie, tokens, bits, True, lambda found, _: np.bitwise_count(found))
 
@@ -43,7 +43,7 @@ def sources_by_ngram(trie: Trie, tokens: Tokens, sources: Ints) -> Ints:
 def _tallied(
     trie: Trie, tokens: Tokens, values: Array, unite: bool, finish: Callable[[Array, slice], Array]
 ) -> Array:
-    """Each node's sum of `values`, or the union of their bits, as `finish` leaves it."""
+    """For each node, the sum of its documents' `values` (or with `unite`, OR), after `finish`."""
     values, slices = values.astype(np.uint64), sentence_slices(tokens.stream)
 
     def tally(branch: _Branch) -> list[Array]:

@@ -11,13 +11,13 @@ from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.text.interning import ID, NEWLINE, WordTable, find_word, is_blank
 
 _TAB, _SPACE, _MINUS, _POINT, _ZERO, _E = b"\t -.0e"
-_POWERS = 10.0 ** np.arange(23)  # all that are exact
+_POWERS = 10.0 ** np.arange(23)  # the powers of ten that a float64 holds exactly
 _DIGITS = 7
 _NUMBER_BYTES = 32
 
 
 class ArpaLines(NamedTuple):
-    """Those that are not blank."""
+    """The parsed lines of a block, without the blank lines."""
 
     number: Ints  # from 0
     width: Ints  # in fields
@@ -39,7 +39,7 @@ def parse_lines(text: bytes, order: int, known: WordTable) -> ArpaLines:
 
 
 def format_lines(words: Ints, values: Floats, known: WordTable) -> Ints:
-    """The bytes of rows of words, each between its one or two values, which have seven digits."""
+    """ARPA lines as bytes: a value, a row of words and perhaps a second value, to seven digits."""
     sizes = (known.spans[1:, 1] - known.spans[1:, 0]).take(words).sum() + words.size
     text = np.empty(sizes + _NUMBER_BYTES * values.size, np.uint8)
     return text[: _format(words, values, known, text)]
@@ -66,7 +66,7 @@ def _parse(text: Ints, known: WordTable, lines: ArpaLines) -> int:
 
 @inline_kernel
 def _read_number(text: Ints, start: int) -> tuple[float, int]:
-    """One like -1.25e-3, and the end of its field."""
+    """Parse a number like -1.25e-3, or give NaN. Also gives the end of its field."""
     negative = text[start] == _MINUS
     whole, digits, place = _read_digits(text, start + negative, wide(0))
     places = 0
@@ -85,7 +85,7 @@ def _read_number(text: Ints, start: int) -> tuple[float, int]:
 
 @inline_kernel
 def _read_digits(text: Ints, start: int, number: int) -> tuple[int, int, int]:
-    """A number with them added at its end, how many they are, and where they end."""
+    """Append the digits at `start` to `number`. Also gives how many they are, and their end."""
     end = start
     while 0 <= text[end] - _ZERO < 10:
         number, end = 10 * number + (text[end] - _ZERO), end + 1
@@ -96,7 +96,7 @@ def _read_digits(text: Ints, start: int, number: int) -> tuple[int, int, int]:
 def _format(words: Ints, values: Floats, known: WordTable, text: Ints) -> int:
     size = wide(0)
     for row in range(len(words)):
-        # Last words lie far apart, so their places and then their letters are sent for early.
+        # Last words are scattered in memory, so prefetch their spans and then their letters.
         prefetch(
             known.spans, known.spans.strides[0] * (1 + words[min(row + 8, len(words) - 1), -1])
         )
@@ -118,7 +118,7 @@ def _format(words: Ints, values: Floats, known: WordTable, text: Ints) -> int:
 
 @inline_kernel
 def _write_number(text: Ints, start: int, value: float) -> int:
-    """With no exponent. Returns its end."""
+    """Write a number with no exponent, and return the position after it."""
     size = abs(value)
     places = _DIGITS - 1 - math.floor(math.log10(size)) if size else 0
     places = min(max(places, 0), len(_POWERS) - 2)

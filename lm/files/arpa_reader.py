@@ -27,10 +27,10 @@ class _Entries(NamedTuple):
     context: Ints  # a node, or -1 if the file lacks it
     word: Ints
     log_prob: Floats
-    log_backoff: Floats  # none at the top order
+    log_backoff: Floats  # empty at the top order
     line: Ints
-    lacking: Ints  # a row of words for each context that is
-    lines: int  # how many there were
+    lacking: Ints  # a row of words for each context that the file lacks
+    lines: int  # how many n-gram lines were read, including any that were dropped
 
 
 class _Column:
@@ -75,7 +75,7 @@ class _Reader:
         return model
 
     def _unigrams(self, blocks: Iterable[Block], order: int) -> tuple[BackoffModel, int]:
-        """With empty higher orders. Also gives how many the file has."""
+        """A unigram model with empty higher orders, and the number of unigrams in the file."""
         found: dict[bytes, list[float]] = {}
         for block in blocks:
             lines, texts = self._text.lines(block, 1, self._table), block.text.split(b"\n")
@@ -107,7 +107,7 @@ class _Reader:
     def _added(
         self, model: BackoffModel, order: int, size: int, blocks: Iterable[Block]
     ) -> tuple[BackoffModel, int]:
-        """With one more order, of about `size` n-grams, and its missing contexts restored."""
+        """Add an order of about `size` n-grams, and any missing contexts. Also counts its lines."""
         trie, start = model.trie, len(model.trie)
         _ = trie.first  # made once, before the threads
         size = min(size, Path(self._path).stat().st_size // order)  # it may be far too high
@@ -137,7 +137,7 @@ class _Reader:
         return replace(model, trie=trie, log_prob=log_prob, log_backoff=log_backoff), there
 
     def _sort(self, columns: list[Array]) -> None:
-        """In place, by the first two."""
+        """Sort the columns in place by context and word, and reject a repeated n-gram."""
         context, word, *_, line = columns
         if are_in_node_order(context, word):
             return
@@ -148,7 +148,7 @@ class _Reader:
             raise self._text.bad(line[1:][again].min(), "this n-gram is repeated")
 
     def _entries(self, trie: Trie, order: int, block: Block) -> _Entries:
-        """What has <s> past its start is never used, and goes."""
+        """Parse a block. N-grams with <s> after their first word are never used, so are dropped."""
         number, _, words, values = self._text.lines(block, order, self._table)
         lines = len(words)
         if (words[:, 1:] == BOS).any():

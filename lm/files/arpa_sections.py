@@ -46,13 +46,13 @@ class Block(NamedTuple):
     """Whole lines of one section."""
 
     section: str
-    line: int  # the first one's number,
-    end: int  # and that of the next after them
+    line: int  # the number of its first line
+    end: int  # the number of the line after its last
     text: bytes
 
 
 class ArpaSections:
-    """Its sections are read in turn."""
+    """Reads the sections of an ARPA file in order."""
 
     def __init__(self, path: StrPath, advance: Advance) -> None:
         self._path, self._blocks = path, _sections(read_blocks(path, advance))
@@ -66,7 +66,7 @@ class ArpaSections:
         return sizes
 
     def section(self, name: str) -> Iterator[Block]:
-        """It is empty if the end has come early."""
+        """The blocks of the next section, which must be `name`. Empty if the end came early."""
         block = self.mark
         if block.section == "end":
             return
@@ -113,7 +113,7 @@ class ArpaSections:
         return sizes
 
     def lines(self, block: Block, order: int, known: WordTable) -> ArpaLines:
-        """Checked, and with natural logarithms."""
+        """A block's lines, parsed and checked, with values converted to natural logarithms."""
         lines = parse_lines(block.text, order, known)
         (number, width, words, values), texts = lines, cache(partial(block.text.split, b"\n"))
 
@@ -156,7 +156,7 @@ def _number(text: str) -> float:
 
 
 def _sections(blocks: Iterator[bytes]) -> Iterator[Block]:
-    """Each mark, like \\2-grams:, starts a section with an empty block. Any after that follow."""
+    """Split the text at marks like \\2-grams:. Each mark gives an empty block, before its lines."""
     section, line = "", 1
     for block in blocks:
         for index, text in enumerate(_MARK.split(block) if b"\\" in block else [block]):

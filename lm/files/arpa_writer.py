@@ -22,7 +22,7 @@ from ime.lm.model import BackoffModel
 from ime.lm.repair.missing_ngrams import with_suffixes
 
 _NEVER = -99.0
-_KENLM_ROOM = 1.5  # its hash tables have so many places for each n-gram
+_KENLM_ROOM = 1.5  # slots for each n-gram in KenLM's hash tables
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
     ".bz2": partial(bz2.BZ2File, mode="wb"),
@@ -31,12 +31,12 @@ _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
 
 
 def is_arpa(path: StrPath) -> bool:
-    """By its name."""
+    """Whether the file's name ends in `.arpa`, with or without a compression suffix."""
     return Path(path).name.lower().endswith(tuple(f".arpa{end}" for end in ("", *_COMPRESSORS)))
 
 
 def write_arpa(model: BackoffModel, path: StrPath) -> None:
-    """A model with no classes. The name says how it is compressed."""
+    """Write a model that has no classes. The path's suffix chooses the compression."""
     model, compress = _for_kenlm(model), _COMPRESSORS.get(Path(path).suffix.lower(), nullcontext)
     with (
         replacing(path) as file,

@@ -1,4 +1,4 @@
-"""Checking that a full model's arrays are what kernels take them for, a part at a time."""
+"""Checking, a part at a time, that a full model's arrays meet the assumptions of the kernels."""
 
 import re
 from itertools import pairwise
@@ -17,7 +17,7 @@ from ime.lm.trie import MAX_ORDER, ROOT, Trie, are_in_node_order
 
 
 def is_sound(model: BackoffModel) -> bool:
-    """May raise one of `MALFORMED` in place of False."""
+    """Whether the model is valid. May raise one of `MALFORMED` instead of returning False."""
     trie, count_trie, size = model.trie, model.unselected, len(model.lexicon)
     return (
         isinstance(model.provenance, dict)
@@ -32,7 +32,7 @@ def is_sound(model: BackoffModel) -> bool:
 
 
 def _has_readings(lexicon: Lexicon) -> bool:
-    """A word has only the empty reading, or some that are as long as it is."""
+    """Whether each word has only the empty reading, or readings of a syllable per character."""
     if not are_words(lexicon.words) or not all(lexicon.emissions):
         return False
     for word, emissions in zip(lexicon.words, lexicon.emissions, strict=True):
@@ -51,7 +51,7 @@ def _has_readings(lexicon: Lexicon) -> bool:
 
 
 def _has_parameters(given: Any, order: int) -> bool:
-    """Those that it was smoothed with, if it keeps them. Pruning may smooth again from them."""
+    """Whether the stored smoothing parameters, if any, are valid. Pruning may smooth with them."""
     if not given:
         return True
     discounts, weights = SmoothingParameters(**given)

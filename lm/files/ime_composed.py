@@ -19,7 +19,7 @@ _FIRST = "first "
 
 
 def composed_container(model: ComposedModel, blank: bool = False) -> Container:
-    """A `blank` one has only the size of the whole model, even if its tables are not whole."""
+    """With `blank`, tables are placeholders of their full size, for measuring the whole model."""
     first = model.first_pass.packed.container
     arrays: dict[str, NDArray[Any]] = {_FIRST + name: each for name, each in first.arrays.items()}
     arrays |= {"predictive": model.classes.predictive, "conditional": model.classes.conditional}
@@ -39,7 +39,7 @@ def composed_container(model: ComposedModel, blank: bool = False) -> Container:
 
 
 def composed_model(container: Container) -> ComposedModel:
-    """Raises one of `MALFORMED` if it is not sound."""
+    """Read a composed model. Raises one of `MALFORMED` if the container is not valid."""
     header, arrays = container.header, container.arrays
     own = {name.removeprefix(_FIRST): a for name, a in arrays.items() if name.startswith(_FIRST)}
     first, recipe = PackedModel(Container(header["first"], own)), Recipe(**header["design"])

@@ -97,7 +97,7 @@ def full_model(container: Container) -> BackoffModel:
 
 
 def counts_container(count_trie: CountTrie) -> Container:
-    """For a checkpoint, with the suffixes that a model's file does without."""
+    """Counts for a checkpoint. Unlike a model's file, this includes the trie's suffix links."""
     arrays = (
         _trie_arrays(count_trie.trie)
         | _count_arrays(count_trie.counts)

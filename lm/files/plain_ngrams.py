@@ -14,7 +14,7 @@ _ITERATIONS = 12
 
 
 def as_plain_ngrams(model: BackoffModel, order: int) -> BackoffModel:
-    """Up to `order`. In place of classes, it stores the pairs of words that they change most."""
+    """The model up to `order`, with its classes replaced by the bigrams that they affect most."""
     if model.classes and min(order, model.trie.order) > 1:
         with stage("Making plain n-grams"):
             before, after = np.divmod(_telling_pairs(model), len(model.lexicon))
@@ -25,7 +25,7 @@ def as_plain_ngrams(model: BackoffModel, order: int) -> BackoffModel:
 
 
 def word_shares(model: BackoffModel) -> Floats:
-    """How much of its text each word is, by the model's bigrams. Its unigrams may not say."""
+    """Each word's frequency as the model's bigrams imply it, which its unigrams may not match."""
     trie, (before, after, log_affinity) = model.trie, model.word_classes
     shares = unigrams = np.exp(model.log_prob[trie.nodes(1)])
     if trie.order == 1:
@@ -43,7 +43,7 @@ def word_shares(model: BackoffModel) -> Floats:
 
 
 def _telling_pairs(model: BackoffModel) -> Ints:
-    """As node · vocabulary + word, by the relative entropy that losing each affinity adds."""
+    """The pairs whose affinity matters most, by relative entropy, as node · vocabulary + word."""
     (before, after, log_affinity), nodes = model.word_classes, model.trie.nodes(1)
     shares, size = word_shares(model), len(model.lexicon)
     shares[BOS], shares[EOS] = shares[EOS], 0
@@ -53,7 +53,7 @@ def _telling_pairs(model: BackoffModel) -> Ints:
     members = np.split(by_class, np.cumsum(np.bincount(after))[:-1])
 
     def taken(members: Ints, least: float) -> Ints:
-        """For each word before: how many of a class's words, likeliest first, are worth so much."""
+        """By previous word: how many of a class's `members` would cause a loss above `least`."""
         with np.errstate(divide="ignore"):
             needed = least / (backing_off * change[before, after[members[0]]].clip(0))
         return np.asarray(np.searchsorted(-unigrams[members], -needed))

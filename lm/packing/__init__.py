@@ -1,1 +1,1 @@
-"""Packing a model into few bytes that are searched in place, and fitting those to a budget."""
+"""Packing a model into a compact form that is searched in place, and fitting it to a budget."""

@@ -28,7 +28,7 @@ def fit_budget(
 ) -> PackedModel:
     """The model of up to `most` n-grams that takes the share `fill` of `budget`, or a little more.
 
-    Each try is packed and measured, and the last two suggest the next.
+    Each trial size is packed and measured, and the next is extrapolated from the last two.
     """
     with stage(f"Fitting {budget:,} bytes"):
         best = last = packed_with(0)

@@ -1,7 +1,7 @@
 """Checking that a packed model is one that the packer could have written.
 
-Kernels check no bounds, so nothing else may read a file first. This allocates nothing, since the
-budget covers loading too.
+Kernels check no bounds, so a file must pass these checks before anything else reads it. The checks
+allocate nothing, since the budget covers loading too.
 """
 
 import re
@@ -26,16 +26,16 @@ from ime.lm.packing.layout import PackedModel, PackedTables, PlainTuple
 from ime.lm.trie import MAX_ORDER
 
 SYLLABLE = "[a-z]{1,6}"
-MOST_LOG = 1000.0  # of any value, either way
+MOST_LOG = 1000.0  # the greatest magnitude of any stored log value
 MOST_SYLLABLES, MOST_STATES, MOST_WORKSPACE = 1000, 1024, 1 << 24
 
 _SYLLABLES = re.compile(f"({SYLLABLE}( {SYLLABLE}){{0,{MOST_SYLLABLES - 1}}}+)?")
-_MOST_FREE_ITEMS = 1 << 23  # in a column that is no bits wide
+_MOST_FREE_ITEMS = 1 << 23  # items allowed in a column of width 0, which takes no space
 _MARKS, _LONGEST, _NEWLINE = len(MARKS), Lexicon.LONGEST_WORD, ord("\n")
 
 
 def is_sound(model: PackedModel) -> bool:
-    """May raise one of `MALFORMED` in place of False."""
+    """Whether the model is valid. May raise one of `MALFORMED` instead of returning False."""
     header, (beam, states, workspace) = model.container.header, model.search_limits
     types = {name: array.dtype.str for name, array in model.container.arrays.items()}
     return (
@@ -85,7 +85,7 @@ def _is_sound(model: PlainTuple) -> bool:
 
 @inline_kernel
 def _has_readings(tables: PackedTables) -> bool:
-    """Each word's readings are as long as it is, and each node is after its parent."""
+    """Whether readings have one syllable per character, and each node comes after its parent."""
     words, size, syllables = tables.words, tables.vocabulary, tables.syllables
     trie, mains = tables.lexicon[layout.READING_TRIE], tables.lexicon[layout.MAIN_NODES]
     others, lengths = tables.lexicon[layout.OTHER_READINGS], tables.lexicon[layout.LENGTHS]
@@ -94,7 +94,7 @@ def _has_readings(tables: PackedTables) -> bool:
         return False
     if mains.size != size or not _rise(words, mains, nodes, False) or (syllables and nodes < 2):
         return False
-    end, first = wide(1), 0  # the nodes and words of a length
+    end, first = wide(1), 0  # for each length: the end of its nodes, and its first word
     index, key = seek(words, others, wide(0))
     for length in range(min(lengths.size, _LONGEST + 1)):
         end = 1 + seek(words, trie, end * syllables)[0] if length else end
@@ -145,7 +145,7 @@ def _has_unigrams(tables: PackedTables) -> bool:
 
 @lean_kernel
 def _fits(words: Ints, column: Column) -> bool:
-    """Its fields, one more, and its table are in the buffer, with a word to spare."""
+    """Whether a column's fields, one extra field and its table fit, with a word to spare."""
     least = min(column.size, column.width, column.table_width, column.table_size)
     if min(least, column.data, column.table, column.highs) < 0:
         return False
@@ -161,7 +161,7 @@ def _fits(words: Ints, column: Column) -> bool:
 
 @lean_kernel
 def _rise(words: Ints, column: Column, universe: int, strictly: bool = True) -> bool:
-    """Whether keys rise to one more, which is the `universe` unless that is -1."""
+    """Whether the keys rise and end in a sentinel, which must be `universe` unless that is -1."""
     position, end, key, sample = 64 * wide(column.highs), 64 * (len(words) - 2), -1, 0
     for index in range(column.size + 1):
         zeros = wide(WINDOW)
@@ -199,7 +199,7 @@ def _are_values(words: Ints, column: Column, size: int) -> bool:
 
 @inline_kernel
 def _count_label(words: Ints, column: Column, label: int) -> int:
-    """Or -1 if the table counts it wrongly."""
+    """How many items have this label, or -1 if the column's table of counts is wrong."""
     count = 0
     for index in range(column.size):
         if column.width and index % SAMPLE_LABELS == 0:
@@ -214,7 +214,7 @@ def _count_label(words: Ints, column: Column, label: int) -> int:
 
 @lean_kernel
 def _count_newlines(words: Ints, column: Column) -> int:
-    """Or -1 if some item is no character."""
+    """The number of newlines in a column, or -1 if some item is not a valid code point."""
     count = 0
     for index in range(column.size):
         code = integer(words, column, index)

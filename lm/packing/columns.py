@@ -25,7 +25,7 @@ from ime.base.kernels import inline_kernel, kernel, single, wide
 from ime.lm.packing.quantization import codebook, nearest
 
 # `data`, `table` and `highs` are places in the buffer, in words. The table holds a codebook,
-# samples or counts. `first` numbers a column's items on from those of earlier columns.
+# samples or counts. `first` is the number of a column's first item, if it continues earlier ones.
 _FIELDS = ("size", "first", "width", "table_width", "table_size", "data", "table", "highs")
 COLUMN = np.dtype([(name, "<i4") for name in _FIELDS])
 Column = Any  # one record of that type
@@ -47,12 +47,12 @@ class ColumnWriter:
         self._end = 0
 
     def records(self) -> Ints:
-        """Those of the columns written since the last call."""
+        """The records of the columns written since the last call."""
         records, self._columns = self._columns, []
         return np.array(records, np.int32).ravel()
 
     def buffer(self) -> Ints:
-        """With spare words, for `window` to read."""
+        """All the columns' data, and two spare words so that `window` can read past the end."""
         return np.concatenate([*self._parts, np.zeros(2, np.int64)])
 
     def integers(self, integers: Ints) -> None:
@@ -60,7 +60,7 @@ class ColumnWriter:
         self._add((len(integers), 0, width, 0, 0), pack_fields(integers, width))
 
     def values(self, values: Floats, bits: int | None, weights: Floats | None = None) -> Floats:
-        """Round to `bits`, or to float32 with none. Returns the values as they will be read."""
+        """Quantise to `bits`, or to float32 if None. Returns the values as they will be read."""
         if bits is None:
             self._add((len(values), 0, FLOAT_BITS, 0, 0), _pack_floats(values))
             return values.astype(np.float32).astype(np.float64)
@@ -71,7 +71,7 @@ class ColumnWriter:
         return levels[codes].astype(np.float64)
 
     def keys(self, keys: Ints, universe: int, first: int = 0) -> None:
-        """Keys under `universe`, which is stored after them, so that every search ends."""
+        """Write keys under `universe`, and then `universe` as a sentinel that ends every search."""
         keys = np.append(keys.astype(np.int64), universe)
         width = max(universe // len(keys), 1).bit_length() - 1
         buckets = keys >> width
@@ -124,7 +124,7 @@ def value(words: Ints, column: Column, index: int) -> float:
 
 @inline_kernel
 def label_rank(words: Ints, column: Column, index: int) -> tuple[int, int]:
-    """The label at an index, and how many before it have the same."""
+    """The label at an index, and how many earlier items have the same label."""
     label, width = integer(words, column, index), wide(column.width)
     if not width:
         return 0, index
@@ -148,14 +148,14 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
 
 @inline_kernel
 def expect(words: Ints, column: Column, index: int, lines: int) -> None:
-    """Start to bring some lines of a column into the processor's cache, from an index on."""
+    """Prefetch `lines` cache lines of a column, from an index on."""
     for line in range(lines):
         prefetch(words, 8 * column.data + (index * column.width >> 3) + 64 * line)
 
 
 @inline_kernel
 def expect_seek(words: Ints, column: Column, key: int) -> int:
-    """Start to bring in what a seek of this key will read. Gives an index a little before it."""
+    """Prefetch what a `seek` of this key will read. Returns an index a little before the key's."""
     bucket = key >> column.width
     before = field(words, column.table, column.table_width, bucket // SAMPLE_BUCKETS)
     prefetch(words, 8 * column.highs + (before + bucket >> 3))
@@ -185,7 +185,7 @@ def _bucket_keys(words: Ints, column: Column, bucket: int) -> tuple[int, int]:
     sample, zeros = bucket // SAMPLE_BUCKETS, bucket % SAMPLE_BUCKETS
     before = field(words, column.table, column.table_width, sample)
     position = highs + before + bucket - zeros
-    expect(words, column, before, 3)  # the low bits are about there, and far from the high ones
+    expect(words, column, before, 3)  # prefetch the low bits, which lie far from the high bits
     while zeros:
         ends = window(words, position) ^ (1 << WINDOW) - 1
         if count_ones(ends) >= zeros:
@@ -214,7 +214,7 @@ def _first_with_low_bits(words: Ints, column: Column, low: int, high: int, low_b
 
 @inline_kernel
 def key_after(words: Ints, column: Column, index: int, earlier: int) -> int:
-    """The key at `index`, given a number from the key before it up to itself."""
+    """The key at `index`, given any number `earlier` between the previous key and this key."""
     bucket = earlier >> column.width
     while True:
         zeros = trailing_zeros(window(words, 64 * column.highs + bucket + index) | 1 << WINDOW)
@@ -225,7 +225,7 @@ def key_after(words: Ints, column: Column, index: int, earlier: int) -> int:
 
 @inline_kernel
 def key_at(words: Ints, column: Column, index: int) -> int:
-    """The key at any index: the last sample before it, then a count of ones."""
+    """The key at any index, found by counting set bits from the last sample before it."""
     sample, samples = 0, wide(column.table_size)
     while samples > 1:
         half = samples >> 1

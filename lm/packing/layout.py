@@ -33,7 +33,7 @@ from ime.lm.packing.columns import COLUMN, equal_keys, integer, key_after, key_a
 # The columns of each order from 2. Its contexts are sorted into tiers by how many n-grams they
 # have, since keys cost least when they are spread evenly.
 (
-    CONTEXTS,  # keys: the n-grams of the order below that are contexts. For bigrams, all words are
+    CONTEXTS,  # keys: the n-grams of the order below that are contexts. Bigrams list none: all are
     TIERS,  # labels, by context. `first` is the order's first tier
 ) = range(ORDER_COLUMNS := 2)
 
@@ -79,7 +79,7 @@ class PackedModel:
         return str(self.container.header["syllables"]).split()
 
     def syllable(self, index: int) -> str:
-        """One of them, with no list of them all, which would take much of a workspace."""
+        """One syllable, without building the whole list, which would take much of a workspace."""
         start, end = self._syllable_starts[index : index + 2]
         return str(self.container.header["syllables"][start : end - 1])
 
@@ -88,7 +88,7 @@ class PackedModel:
         return syllables.startswith(letters) or f" {letters}" in syllables
 
     def syllable_number(self, name: str) -> int:
-        """The inverse, or -1 if the model lacks it."""
+        """The index of a syllable, or -1 if the model lacks it."""
         place = f" {self.container.header['syllables']} ".find(f" {name} ")
         return int(self._syllable_starts.searchsorted(place)) if place >= 0 else -1
 
@@ -123,7 +123,7 @@ class PackedModel:
 
     @property
     def bits_per_ngram(self) -> float:
-        """Above unigrams, with their values, contexts and back-off weights."""
+        """Mean bits per n-gram above unigrams, counting values, contexts and back-off weights."""
         tables = self.tables
         start = tables.orders["data"].min(initial=len(tables.words))
         return float(64 * (len(tables.words) - start) / max(sum(self.sizes[1:]), 1))
@@ -142,7 +142,7 @@ def _frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 @inline_kernel
 def longer_reading(tables: PackedTables, node: int, syllable: int) -> int:
-    """The node for a reading and one more syllable, or -1 if no word starts so."""
+    """The node for a reading plus one more syllable, or -1 if no word's reading starts that way."""
     key = node * tables.syllables + syllable
     index, found = seek(tables.words, tables.lexicon[READING_TRIE], key)
     return index + 1 if found == key else -1
@@ -175,7 +175,7 @@ def spell(tables: PackedTables, word: int, text: Ints, end: int) -> int:
     for index in range(start, end):
         place += 1
         before, total = total, key_after(words, lexicon[LETTERS], place, total)
-        # Checking every word's letters would slow each start, so a damaged file is stopped here.
+        # Checking every word's letters would slow loading, so clamp here in case of a damaged file.
         letter = min(text[index] + total - before, lexicon[ALPHABET].size - 1)
         text[index] = integer(words, lexicon[ALPHABET], letter)
     return start

@@ -44,7 +44,7 @@ def write_lexicon(
 def _write_text(
     writer: ColumnWriter, trie: ReadingTrie, syllables: int, words: Ints, mute: int
 ) -> None:
-    """A word's reading is known, so each character is only its place among its homophones."""
+    """Write each character as its rank among its syllable's characters, as readings are known."""
     lengths = np.diff(trie.first_letter)[words]
     ends = run_starts(lengths)[1:]
     letters, syllable = np.zeros((2, lengths.sum()), np.int64)
@@ -86,6 +86,6 @@ def read_lexicon(packed: PackedModel) -> Lexicon:
     text = np.zeros(Lexicon.LONGEST_WORD, np.uint32)
     for word in range(len(spelled), tables.vocabulary):
         spelled.append(text[spell(tables, word, text, len(text)) :].tobytes().decode("utf-32-le"))
-    if not are_words(spelled):  # which the decoder needs no check of, so that loading is quick
+    if not are_words(spelled):  # the decoder does not need this check, so loading skips it
         raise damaged("the model", "its words are not distinct")
     return Lexicon(spelled, emissions)

@@ -11,9 +11,9 @@ _CONTEXT_BITS = 7.0  # to mark an n-gram as a context, and to label it
 
 
 def bits_by_ngram(trie: Trie, kept: Ints, precision: Precision) -> Floats:
-    """For the n-grams above unigrams, in a model much like that of the nodes `kept`.
+    """The estimated bits of each n-gram above unigrams, if about the nodes `kept` are packed.
 
-    Keys are cheaper in a context that has many, and they share what it costs.
+    In a context with many n-grams, each key is cheaper, and the context's own cost is shared.
     """
     siblings = np.bincount(trie.context[kept], minlength=trie.context_count) + 1
     bits = _KEY_OVERHEAD + precision.lift + np.log2(trie.sizes[0] / siblings).clip(0)

@@ -66,9 +66,9 @@ class _Packer:
         model, writer, unigrams = self.model, self.writer, self.model.trie.nodes(1)
         readings, syllables = reading_trie(model.lexicon)
         log_prob = model.log_prob[unigrams].copy()
-        log_prob[BOS] = log_prob[BOS + 1 :].min()  # never read, and no level is wasted on it
+        log_prob[BOS] = log_prob[BOS + 1 :].min()  # never read; this value wastes no codebook level
 
-        # The search stops at the first homophone that is too unlikely, so they must fall.
+        # The search stops at the first homophone that is too unlikely, so sort the likeliest first.
         node = readings.entry_node[readings.main_entry]
         typed = log_prob + readings.entry_emission[readings.main_entry]
         words = np.lexsort((-typed * (node > 0), node))
@@ -127,7 +127,7 @@ class _Packer:
             backed_off = log_backoff[row] + lower[members - nodes.start]
             weights = _weights(history[row] + model.log_prob[members])
             bits = self.bits["lift"]
-            if bits and rows.tolist() == [1 + UNK]:  # these alone rank a word that is typed alone
+            if bits and rows.tolist() == [1 + UNK]:  # the free start alone ranks a lone typed word
                 bits, weights = max(bits, _FREE_START_BITS), np.sqrt(weights)
             lifts = writer.values(model.log_prob[members] - backed_off, bits, weights)
             rounded.log_backoff[rows], rounded.log_prob[members] = log_backoff, backed_off + lifts
@@ -137,12 +137,12 @@ class _Packer:
 
 
 def _weights(log_prob: Floats) -> Floats:
-    """A value's rounding matters as often as the value is used."""
+    """Weights for quantisation: a rounding error matters as often as its value is used."""
     return np.exp(np.maximum(log_prob, -100))
 
 
 def _tiers(successors: Ints, backoff_bits: int) -> tuple[Ints, int]:
-    """A label for each context by the logarithm of its successors, at the cheapest width."""
+    """Each context's tier, by the log of its number of successors, and the cheapest label width."""
     magnitude = np.frexp(successors)[1].astype(np.int64)
     magnitude -= magnitude.min(initial=1)
     options = []

@@ -35,7 +35,7 @@ def nearest(levels: Floats, values: Floats) -> Ints:
 
 @kernel
 def _lloyd(points: Floats, mass: Floats, levels: Floats) -> Floats:
-    """Move each level to the mean of the rising points that are nearest to it, again and again."""
+    """Repeatedly move each level to the weighted mean of the sorted points nearest to it."""
     for _ in range(_ROUNDS):
         point = 0
         for cell in range(len(levels)):

@@ -5,14 +5,14 @@ import numpy as np
 from ime.base.arrays import Floats
 from ime.lm.model import BackoffModel
 
-_STEPS = 4  # of n-grams that are compared, for each doubling of their documents
+_STEPS = 4  # bins for each doubling of the document count. N-grams are compared within a bin
 
 
 def breadth(model: BackoffModel) -> Floats:
     """A factor for each n-gram above unigrams.
 
-    It is lower for one that repeats within its documents, and for one that is in fewer sources than
-    is usual for so many documents.
+    The factor is lower for an n-gram that repeats within its documents, and for an n-gram that is
+    in fewer sources than is usual for its number of documents.
     """
     counts, nodes = model.counts, model.trie.prunable
     assert counts and counts.sources is not None

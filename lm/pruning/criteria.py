@@ -36,7 +36,7 @@ def rank(level: Level) -> Losses:
 
 
 def rank_all(level: Level) -> Losses:
-    """The other reading of eq. 4, whose sum also covers the context's words that change rank."""
+    """Another interpretation of eq. 4, which also sums over the other words that change rank."""
     return rank(level) + level.history * level.others_rank_change
 
 
@@ -49,12 +49,12 @@ def entropy(level: Level) -> Losses:
 
 
 def entropy_joint(level: Level) -> Losses:
-    """A reading of eq. 5 that is weighted as eqs. 3 and 4 are. It fits their Table 3 best."""
+    """Eq. 5 weighted by P(h, w), as eqs. 3 and 4 are. This fits Gao and Zhang's Table 3 best."""
     return level.joint * level.entropy_change
 
 
 def entropy_unweighted(level: Level) -> Losses:
-    """A reading of eq. 5 in which every context counts once. It fits their Table 3 too."""
+    """Eq. 5 with every context weighted equally. This also fits Gao and Zhang's Table 3."""
     return level.entropy_change
 
 
@@ -65,7 +65,7 @@ def relative_entropy(level: Level) -> Losses:
 
 
 def confusion(level: Level) -> Losses:
-    """Relative entropy, counted as far as the n-gram settles a choice among homophones.
+    """Relative entropy, weighted by how far the n-gram settles a choice among homophones.
 
     The floor keeps common n-grams that seldom go wrong, whose error rates are mostly noise.
     """
@@ -79,12 +79,12 @@ def weighted_difference(level: Level) -> Losses:
 
 
 def modified_difference(level: Level) -> Losses:
-    """Its form in Moore and Quirk 2009. `IN_SEARCH` says where it is really applied."""
+    """The modified weighted difference (Moore and Quirk 2009). `IN_SEARCH` says how it prunes."""
     return as_python(modified_loss)(level.joint, ngrams_of(level).log_lift)
 
 
 def partial_difference(level: Level) -> Losses:
-    """Their partially smoothed form, whose P(h) is a relative frequency."""
+    """Moore and Quirk's partially smoothed form, in which P(h) is a relative frequency."""
     ngrams = ngrams_of(level)
     joint = ngrams.history_frequency * np.exp(level.log_prob)
     return as_python(modified_loss)(joint, ngrams.log_lift)
@@ -95,7 +95,7 @@ def distribution(level: Level, k: float = 1) -> Losses:
 
     As printed, the paper's sum starts at 1 and would keep the rarest n-grams.
     """
-    again = 1 - level.subunit_count / np.maximum(level.count, 1)  # selection stores unseen ones
+    again = 1 - level.subunit_count / np.maximum(level.count, 1)  # selection may store count 0
     return level.subunit_count / level.subunit_total * again ** (k - 1)
 
 
@@ -127,7 +127,8 @@ CRITERIA: dict[str, Criterion] = {
     "entropy-joint": entropy_joint,
     "entropy-unweighted": entropy_unweighted,
 }
-# These prune while each back-off weight is sought. The value says whether P(h) is a frequency.
+# These criteria prune inside the search for each back-off weight (`modified_difference.py`). The
+# value says whether P(h) is a relative frequency.
 IN_SEARCH = {"modified-weighted-difference": False, "modified-weighted-difference-partial": True}
 # These may be given a few contexts at a time, which is quicker.
 BY_CONTEXT = probability, relative_entropy
@@ -135,7 +136,7 @@ BY_CONTEXT = probability, relative_entropy
 NEED_WHOLE = {"confusion", "weighted-difference", *IN_SEARCH}
 USUAL_CRITERIA = list(CRITERIA)[:6]
 
-# Those that take a number after a colon: its name, and its least and greatest values.
+# The criteria that take a number after a colon, with the number's name, minimum and maximum.
 _PARAMETERS = {"distribution": ("k", 1, 10), "idf": ("exponent", 0, 32)}
 
 

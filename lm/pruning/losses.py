@@ -22,7 +22,7 @@ class NgramLosses:
     model: BackoffModel
     name: str
     losses: Losses
-    nodes: Ints | None = None  # if the model is part of another, which they are of that
+    nodes: Ints | None = None  # if the model is part of a larger one, the n-grams' nodes there
 
     @cached_property
     def order(self) -> Ints:
@@ -33,7 +33,7 @@ class NgramLosses:
 
 
 def by_falling_loss(losses: Losses, occurrences: Ints, nodes: Ints) -> Ints:
-    """Indices. Ties go by falling count, and then in a fixed shuffle of the nodes."""
+    """Indices by falling loss. Ties go by falling count, then by a fixed shuffle of nodes."""
     shuffled = nodes.astype(np.uint32) * np.uint32(0x9E3779B1)  # one to one
     order = np.argsort(-pair_keys(occurrences, shuffled)).astype(np.int32)
     return order[np.argsort(-losses[order], kind="stable")]

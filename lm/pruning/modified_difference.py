@@ -1,6 +1,6 @@
 """Modified weighted-difference pruning, to thresholds or to a size (Moore and Quirk 2009).
 
-It happens inside the search for each back-off weight, so every model is made anew from the counts.
+Pruning happens inside the search for each back-off weight, so every model is smoothed afresh.
 """
 
 import math
@@ -48,7 +48,7 @@ class ModifiedDifferencePruner:
         return with_pruning_step(self._make(threshold), self.step | {"thresholds": [threshold]})
 
     def keep(self, size: int) -> BackoffModel:
-        """A threshold gives up to 1% more than `size`, and those of least loss are then removed."""
+        """Find a threshold that keeps up to 1% over `size`, then drop the n-grams of least loss."""
         if size >= len(self):
             return self.model
         near = self._at_step(self._step_for(size)) if size else self.model
@@ -58,7 +58,7 @@ class ModifiedDifferencePruner:
         return with_pruning_step(near.select(ranking.kept(size)), self.step)
 
     def _step_for(self, size: int) -> int:
-        """By secants, since log size is nearly straight in log threshold."""
+        """Find a size's threshold by secants, since log size is nearly linear in log threshold."""
         wanted = math.log10(size * (1 + _MOST_EXCESS / 2) + 1)
         low, high, slope, last = _LEAST_STEP, _MOST_STEP, -1 / _STEPS_IN_A_DECADE, None
         step = round((wanted + 0.5) / slope)

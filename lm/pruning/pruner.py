@@ -26,10 +26,10 @@ class Pruner(Protocol):
 
 
 class Ranking:
-    """N-grams, most worth keeping first, and each after its context.
+    """N-grams, most worth keeping first, with each context before the n-grams that extend it.
 
-    So any first part of it is a whole model. `indices` may repeat, and need not cover all the
-    n-grams.
+    So the first N of the list are a valid model, for any N. `indices` may repeat, and need not
+    cover all the n-grams.
     """
 
     def __init__(self, model: BackoffModel, indices: Ints, **step: Any) -> None:
@@ -42,13 +42,13 @@ class Ranking:
         return len(self.nodes)
 
     def kept(self, size: int) -> Ints:
-        """The first `size` of them and the unigrams, in the trie's order."""
+        """The nodes of the unigrams and of the first `size` n-grams, in the trie's order."""
         return np.concatenate(
             [np.arange(self.model.trie.prunable.start), np.sort(self.nodes[:size])]
         )
 
     def keep(self, size: int, whole: BackoffModel | None = None) -> BackoffModel:
-        """The model with the first `size` of them. If it ranks a shortlist, that is of `whole`."""
+        """The model of the first `size` n-grams. For a shortlist, `whole` is the unpruned model."""
         whole = whole or self.model
         if min(size, len(self)) == whole.trie.prunable_count:
             return whole
@@ -62,7 +62,7 @@ def with_pruning_step(pruned: BackoffModel, step: Provenance) -> BackoffModel:
 
 
 def top_ranking(model: BackoffModel, worth: Floats, size: int) -> Ranking:
-    """A ranking of at least the first `size` n-grams, which is quicker than one of them all."""
+    """A ranking of at least the best `size` n-grams, which is quicker than ranking them all."""
     least = -np.inf if size >= len(worth) else np.partition(worth, -size - 1)[-size - 1]
     best = np.flatnonzero(worth >= least)
     return Ranking(model, best[np.argsort(-worth[best], kind="stable")])
@@ -73,13 +73,13 @@ def pair_name(parts: Sequence[NgramLosses]) -> str:
 
 
 def by_quantiles(parts: Sequence[NgramLosses]) -> Ranking:
-    """By one criterion, or by two that take turns, which holds them at equal quantiles."""
+    """Rank by one criterion, or alternate between two, which keeps them at equal quantiles."""
     turns = np.column_stack([part.order for part in parts]).ravel()
     return Ranking(parts[0].model, turns, criterion=pair_name(parts))
 
 
 def above_thresholds(parts: Sequence[NgramLosses], thresholds: Sequence[Threshold]) -> Ranking:
-    """What stays when an n-gram goes only if each of its losses is under its threshold."""
+    """The n-grams with any loss at or above its threshold, and their contexts."""
     sizes = parts[0].model.trie.sizes[1:]
     stays = np.flatnonzero(reaching([part.losses for part in parts], thresholds, sizes))
     return Ranking(parts[0].model, stays, criterion=pair_name(parts), thresholds=list(thresholds))

@@ -1,7 +1,7 @@
 """Finding the n-grams that pruning might keep, in a model that need not fit in memory.
 
 Losses are computed in shards, by the last word of their context. A shard has all the successors of
-its contexts, and of those that they back off to, so its losses are those of the whole model.
+its contexts, and of the contexts that they back off to, so its losses equal the whole model's.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -22,7 +22,7 @@ from ime.lm.pruning.pruner import Threshold, reaching
 from ime.lm.trie import Trie
 
 _NGRAM_BYTES = 260  # while its loss is computed
-_LISTED_BYTES = 150  # for each that is wanted, while the list is cut back
+_LISTED_BYTES = 150  # for each n-gram wanted, while the list is being trimmed
 
 
 class _Listed(NamedTuple):
@@ -42,8 +42,10 @@ class _Listed(NamedTuple):
 def shortlist(
     model: BackoffModel, criteria: Mapping[str, Criterion], wanted: int | Sequence[Threshold]
 ) -> list[NgramLosses]:
-    """The part of a model with each criterion's first so many n-grams, or with those that reach
-    its threshold. It is to be ranked and selected from, and does not sum to 1.
+    """The part of a model that has each criterion's best `wanted` n-grams, with their losses.
+
+    If `wanted` is thresholds, the part has the n-grams that reach any of them. It is only for
+    ranking and selecting from, and does not sum to 1.
     """
 
     def cut(listed: _Listed) -> _Listed:
@@ -53,7 +55,7 @@ def shortlist(
         return listed.where(reaching(listed.losses.T, wanted, sizes.tolist()))
 
     found: list[_Listed] = []
-    floors = np.full(len(criteria), -np.inf)  # enough are known to be at these or above
+    floors = np.full(len(criteria), -np.inf)  # by criterion: a lower loss cannot make the list
     held = min(wanted, model.trie.prunable_count) if isinstance(wanted, int) else 0
     for listed in _listed_shards(model, criteria, cut, held * len(criteria) * _LISTED_BYTES):
         found.append(listed)
@@ -104,7 +106,7 @@ def _listed_shards(
 
 
 def _shards(trie: Trie, size: int) -> list[tuple[int, int]]:
-    """Ranges of words that end the contexts of up to `size` n-grams, or single words."""
+    """Ranges of contexts' last words. Each covers up to `size` n-grams, or is a single word."""
     ngrams = np.zeros(trie.sizes[0], np.int64)
     for _, _, words, context in _families(trie):
         ngrams += np.bincount(words[context], minlength=len(ngrams))
@@ -127,7 +129,7 @@ def _ending_in(trie: Trie, low: int, high: int) -> tuple[Ints, Ints]:
 
 
 def _families(trie: Trie) -> Iterator[tuple[int, int, Ints, Ints]]:
-    """Where some contexts and their successors start, those contexts' words, and which is whose."""
+    """By family: its first context and node, its contexts' last words, and each node's context."""
     for order in range(2, trie.order + 1):
         for contexts, nodes in trie.families(order):
             context = read(trie.context, nodes) - contexts.start
@@ -135,7 +137,7 @@ def _families(trie: Trie) -> Iterator[tuple[int, int, Ints, Ints]]:
 
 
 def _with_contexts(trie: Trie, nodes: Ints) -> Ints:
-    """Some nodes in order, with their contexts, and theirs, and all the unigrams."""
+    """The sorted `nodes`, with all their contexts down to unigrams, and every unigram."""
     levels = np.split(nodes, nodes.searchsorted(trie.bounds[2:-1]))
     for level in range(len(levels) - 1, 1, -1):
         levels[level - 1] = _union(levels[level - 1], take(trie.context, levels[level]))
@@ -163,7 +165,7 @@ def _extract(model: BackoffModel, nodes: Ints) -> BackoffModel:
 
 
 def _best(listed: _Listed, count: int, floors: Floats) -> _Listed:
-    """The first so many by each criterion. The `floors` rise to the loss of the next."""
+    """The best `count` by each criterion. Raises `floors` to the loss of the best one left out."""
     if len(listed.nodes) <= count:
         return listed
     chosen = np.zeros(len(listed.nodes), np.bool_)

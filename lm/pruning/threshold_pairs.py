@@ -28,7 +28,7 @@ class ThresholdFunction:
     slope: float
     intercept: float
     search: str  # how it was learnt
-    dev_hash: str = ""  # and on what
+    dev_hash: str = ""  # the hash of the dev set that it was learnt on
 
     @property
     def name(self) -> str:
@@ -62,9 +62,9 @@ def read_function(path: StrPath) -> ThresholdFunction:
 
 
 def along_function(parts: Sequence[NgramLosses], function: ThresholdFunction) -> Ranking:
-    """In the order in which n-grams come back as both thresholds fall along the function."""
+    """Rank n-grams in the order that they are kept as both thresholds fall along the function."""
     first, second = parts
-    # Each criterion's order, as the log θ1 at which its n-grams stay.
+    # For each criterion, best first: the log θ1 at which each n-gram is first kept.
     levels = _log10(first.losses[first.order]), _log10(second.losses[second.order])
     steps = -levels[0], (function.intercept - levels[1]) / max(function.slope, _FLAT)
     learnt = [function.slope, function.intercept]
@@ -72,9 +72,9 @@ def along_function(parts: Sequence[NgramLosses], function: ThresholdFunction) ->
 
 
 def in_ratio(parts: Sequence[NgramLosses], ratio: float, most: int) -> Ranking:
-    """The second criterion keeps `ratio` times as many as the first: from 0 to infinity.
+    """A ranking where the second criterion keeps `ratio` times as many n-grams as the first.
 
-    At one size, the ratio runs along the whole line of threshold pairs that give that size.
+    As the ratio goes from 0 to infinity, it covers every pair of thresholds that gives a size.
     """
     places = np.arange(1.0, min(most, len(parts[0].losses)) + 1)
     with np.errstate(divide="ignore"):
@@ -83,7 +83,7 @@ def in_ratio(parts: Sequence[NgramLosses], ratio: float, most: int) -> Ranking:
 
 
 def least_thresholds(parts: Sequence[NgramLosses], ranking: Ranking, size: int) -> list[float]:
-    """The lowest thresholds under which lie the losses of all but the first `size` n-grams."""
+    """The lowest thresholds that exceed the losses of all but the first `size` n-grams."""
     pruned = np.ones(len(parts[0].losses), np.bool_)
     pruned[ranking.nodes[:size] - ranking.model.trie.prunable.start] = False
     highest = (part.losses.max(where=pruned, initial=-np.inf) for part in parts)
@@ -91,12 +91,12 @@ def least_thresholds(parts: Sequence[NgramLosses], ranking: Ranking, size: int) 
 
 
 def has_logs(thresholds: Sequence[float]) -> bool:
-    """Whether none of these stands for 0 or less, or for infinity."""
+    """Whether all the thresholds have finite logs: none stands for 0 or less, or for infinity."""
     return 1 / _HUGE < min(thresholds) <= max(thresholds) < _HUGE
 
 
 def _merge(parts: Sequence[NgramLosses], steps: Sequence[Floats]) -> Ints:
-    """Both orders in one, by the rising step of each place. At equal steps they take turns."""
+    """Merge the two criteria's orders by rising `steps`. At equal steps they alternate."""
     turns = np.column_stack([part.order[: len(steps[0])] for part in parts]).ravel()
     return turns[np.argsort(np.column_stack(steps).ravel(), kind="stable")]
 

@@ -1,1 +1,1 @@
-"""Adding what a model lacks, as one from ARPA may: shorter n-grams, readings and characters."""
+"""Adding what a model may lack, as ARPA models do: shorter n-grams, readings and characters."""

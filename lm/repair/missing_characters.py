@@ -15,14 +15,14 @@ from ime.lm.trie import ROOT, Trie
 
 _LEAST_LOG_PROB = math.log(1e-12)  # less stands for 0
 
-# Every model pruned from one parent shares its lexicon, and this is slow to make.
+# Extending a lexicon is slow, and all the models pruned from one parent share theirs, so cache it.
 _made: WeakKeyDictionary[Lexicon, tuple[Lexicon, Ints, Floats]] = WeakKeyDictionary()
 
 
 def with_characters(model: BackoffModel) -> BackoffModel:
-    """With every character of its words and of GB2312, if it is a model of Chinese.
+    """For a Chinese model, add unigrams for all the characters of its words and of GB2312.
 
-    The new ones share as much probability as its rarest word has. The rest keep their scores.
+    The new characters share as much probability as the rarest word has. Other scores are unchanged.
     """
     if not model.closed_vocabulary or not any(map(is_han, model.lexicon.words)):
         return model
@@ -41,7 +41,7 @@ def with_characters(model: BackoffModel) -> BackoffModel:
 
 
 def _extended(lexicon: Lexicon) -> tuple[Lexicon, Ints, Floats]:
-    """The ids are those of the old words and then of the new, and the shares those of the new."""
+    """The new lexicon, its ids for the old words then the added, and the latter's log shares."""
     from ime.data.lexicon.vocabulary import Vocabulary  # loads pypinyin, which is slow
 
     chinese = [word for word in lexicon.words if is_han(word)]

@@ -1,4 +1,4 @@
-"""Storing n-grams that a model backs off for, which changes no probability."""
+"""Adding n-grams to a model at their backed-off probabilities, so that no probability changes."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def with_ngrams(model: BackoffModel, ngrams: Ints) -> tuple[BackoffModel, Ints]:
 
 
 def has_suffixes(trie: Trie) -> bool:
-    """Whether it stores (h', w) for each (h, w), as the counts of a text do."""
+    """Whether the trie stores (h', w) for each (h, w), as the counts of a text do."""
     return all(
         part.min() >= trie.bounds[order - 1]
         for order in range(3, trie.order + 1)
@@ -33,7 +33,7 @@ def has_suffixes(trie: Trie) -> bool:
 
 
 def with_suffixes(model: BackoffModel) -> BackoffModel:
-    """A model that has them."""
+    """The model with (h', w) stored for each (h, w)."""
     if has_suffixes(model.trie):
         return model
     for order in range(model.trie.order, 2, -1):

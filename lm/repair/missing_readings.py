@@ -10,11 +10,11 @@ from ime.data.lexicon.vocabulary import closed_lexicon
 from ime.lm.model import BackoffModel
 from ime.lm.trie import Trie, node_keys
 
-_TOKENS = 30_000_000  # readings are estimated as if the unigrams were from so many
+_TOKENS = 30_000_000  # the corpus size assumed when unigrams become counts, to estimate readings
 
 
 def with_readings(model: BackoffModel) -> BackoffModel:
-    """From our lexicon. Words are numbered by them, so the n-grams are sorted again."""
+    """Add readings from our lexicon. Word ids follow readings, so the n-grams are sorted again."""
     trie, words = model.trie, model.lexicon.words
     with stage("Finding readings"):
         counts = np.ceil(_TOKENS * np.exp(model.log_prob[trie.nodes(1)])).astype(np.int64).tolist()

@@ -16,7 +16,7 @@ from ime.base.spill import each_part
 Formula = Callable[[Floats], Floats]
 
 _KATZ_LIMIT = 5
-SPECTRUM = _KATZ_LIMIT + 3  # the length of n. Its last is for all higher counts
+SPECTRUM = _KATZ_LIMIT + 3  # the length of n, whose last item covers all higher counts
 _FALLBACK = np.array([0.5, 1.0, 1.5])  # as in KenLM
 
 
@@ -25,18 +25,21 @@ def undiscounted(n: Floats) -> Floats:
 
 
 def absolute_discount(n: Floats) -> Floats:
-    """One discount for every count, found by leaving one out (Ney, Essen and Kneser 1994)."""
+    """One discount for every count, by leave-one-out estimation (Ney, Essen and Kneser 1994)."""
     return np.array([n[1] / (n[1] + 2 * n[2]) if n[1] and n[2] else np.nan])
 
 
 def good_turing(n: Floats) -> Floats:
-    """r − (r + 1) n[r + 1] / n[r], for three counts (Moore and Quirk 2009)."""
+    """r − (r + 1) n[r + 1] / n[r], for counts r of 1, 2 and 3 (Moore and Quirk 2009)."""
     r = np.arange(1, 4)
     return _within_counts(r - (r + 1) * n[r + 1] / n[r])
 
 
 def chen_goodman(n: Floats) -> Floats:
-    """Good-Turing's three, with Ney's discount as a factor (Chen and Goodman 1998)."""
+    """The three discounts of modified Kneser-Ney (Chen and Goodman 1998).
+
+    They are those of `good_turing`, with Ney's discount as a factor in the second term.
+    """
     r = np.arange(1, 4)
     return _within_counts(r - (r + 1) * absolute_discount(n) * n[r + 1] / n[r])
 
@@ -44,7 +47,7 @@ def chen_goodman(n: Floats) -> Floats:
 def katz(n: Floats) -> Floats:
     """Good-Turing for counts up to k, scaled to free the same mass in all (Katz 1987).
 
-    k is 5, or as much as gives sound discounts (Goodman 2001, B.5).
+    k is the largest number up to 5 that gives valid discounts (Goodman 2001, B.5).
     """
     for k in range(_KATZ_LIMIT, 1, -1):
         r = np.arange(1, k + 1)

@@ -28,7 +28,7 @@ _NODE_BYTES = 200  # while it is smoothed
 
 
 class SmoothingParameters(NamedTuple):
-    """For each order from 1."""
+    """A smoother's discounts and mixing weight, for each order from 1."""
 
     discounts: Sequence[Sequence[float]]
     weights: Sequence[float]
@@ -39,7 +39,7 @@ def by_formulas(
 ) -> SmoothingParameters:
     found, failed = [], []
     for order in range(1, count_trie.trie.order + 1):
-        # A vocabulary leaves out rare words, whose number the finer formulas need.
+        # The vocabulary leaves out rare words, whose counts of counts the finer formulas need.
         plain = order == 1 and not smoother.continuation and smoother.formula is not undiscounted
         formula = absolute_discount if plain else smoother.formula
         counts = count_trie.counted(smoother.continuation, order)
@@ -55,7 +55,7 @@ def by_formulas(
 
 
 def parse_discounts(text: str, smoother: Smoother, order: int) -> list[list[float]]:
-    """From `0.7` or `0.5,1,1.5`, or one such for each order with slashes between."""
+    """Parse `0.7` or `0.5,1,1.5`, or one such list for each order with slashes between."""
     if smoother.has_tuned_discounts or not smoother.tunes_discounts:
         raise ImeError("this smoother sets its own discounts; drop --discounts, or choose another")
     try:
@@ -80,7 +80,7 @@ def smooth(
     base: ClassModel | None = None,
     difference: DifferenceThresholds | None = None,
 ) -> BackoffModel:
-    """A `base` takes the place of the unigrams. A `difference` prunes, within the selection."""
+    """Estimate a model. `base` replaces the unigrams, and `difference` prunes during selection."""
     trie, parameters = count_trie.trie, parameters or by_formulas(count_trie, smoother)
     log_prob, log_backoff = Spool(np.float64, [[0]]), Spool(np.float64)
     selects = smoother.selection or difference
@@ -145,7 +145,11 @@ def _schema(
     lower: Floats,
     *counts: Floats,
 ) -> tuple[Floats, Floats]:
-    """From P(w | h') and the counts: whole, kept, freed and distinct. `full` h have every word."""
+    """P(w | h) and γ(h), from P(w | h') and four `counts` of each n-gram.
+
+    These are its whole count, the parts kept and freed by discounting, and 1 if it was seen. `full`
+    marks the contexts that store every word.
+    """
     first, (whole, kept, *others) = run_starts(successors), counts
     total, freed, distinct, below = (run_sums(first, each) for each in (whole, *others, lower))
     seen = total > 0
@@ -153,7 +157,7 @@ def _schema(
     alpha, beta = smoother.mixing(Contexts(total, freed / total, distinct), weight)
     spare = alpha * (freed / total) + ((1 - alpha) - beta)  # for unseen words, beyond their β
 
-    # Where no word is unseen, as among unigrams, all share it.
+    # Where no word is unseen, as among unigrams, all words share the spare mass.
     beta = np.where(full, beta + spare, beta)
     gamma = np.where(seen & ~full, beta + spare / left_by(below), 1)
     return (alpha / total).repeat(successors) * kept + beta.repeat(successors) * lower, gamma

@@ -41,7 +41,7 @@ def interpolation(h: Contexts, _: float) -> tuple[Floats, Floats]:
 
 
 def backoff(h: Contexts, pseudo_count: float) -> tuple[Floats, Floats]:
-    """Only unseen words share it. If there is none, they get a pseudo-count (Goodman 2001, B.5)."""
+    """Unseen words share the freed mass, or a pseudo-count if none is freed (Goodman 2001, B.5)."""
     return h.total / (h.total + pseudo_count * (h.freed == 0)), np.zeros_like(h.total)
 
 
@@ -52,7 +52,7 @@ def linear(h: Contexts, lower_share: float) -> tuple[Floats, Floats]:
 
 
 def quantization(h: Contexts, delta: float) -> tuple[Floats, Floats]:
-    """Each count is off by δ for being whole, which the lower order mends (Moore and Quirk)."""
+    """Interpolate to correct a quantisation error of δ in each count (Moore and Quirk)."""
     alpha = 1 - delta * h.distinct / h.total
     return alpha, 1 - alpha
 
@@ -61,9 +61,9 @@ def quantization(h: Contexts, delta: float) -> tuple[Floats, Floats]:
 class Smoother:
     formula: Formula
     mixing: Mixing
-    weight: float = 0.0  # the mixing's, if it has one, until it is tuned
+    weight: float = 0.0  # the mixing's parameter, if it has one, before any tuning
     continuation: bool = False  # whether lower orders count the distinct words before an n-gram
-    tunes_discounts: bool = True  # if it is tuned
+    tunes_discounts: bool = True  # whether tuning, if done, changes the discounts
     tunes_weight: bool = False
     tuned: bool = False
     tied: bool = False  # whether all orders are tuned to the same values

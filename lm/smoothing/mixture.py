@@ -16,7 +16,7 @@ _SETTLED = 1e-6
 
 
 def mixture_weights(models: Sequence[BackoffModel], held_out: Ints) -> Floats:
-    """Those of least perplexity, by expectation maximisation."""
+    """The weights that minimise held-out perplexity, by expectation maximisation."""
     scored = (held_out != BOS) & (held_out != UNK)
     prob = np.exp([model.score(held_out)[0][scored] for model in models])
     weights = np.full(len(models), 1 / len(models))
@@ -29,9 +29,9 @@ def mixture_weights(models: Sequence[BackoffModel], held_out: Ints) -> Floats:
 
 
 def merged(models: Sequence[BackoffModel], weights: Floats, whole: CountTrie) -> BackoffModel:
-    """`whole` has the n-grams of them all. Each takes the mixture's probability.
+    """One model that gives each n-gram of `whole` the mixture's probability.
 
-    Other words back off, which is near to the mixture but not the same.
+    `whole` has all the models' n-grams. The rest back off, which only approximates the mixture.
     """
     prob = np.zeros(len(whole.trie))
     for model, weight in zip(models, weights, strict=True):
@@ -43,7 +43,7 @@ def merged(models: Sequence[BackoffModel], weights: Floats, whole: CountTrie) ->
 
 
 def _log_probs(model: BackoffModel, trie: Trie) -> Floats:
-    """Of the n-grams of a trie that has all their suffixes."""
+    """The model's log probability for each n-gram of `trie`, which must store every suffix."""
     log_prob, own = np.zeros(len(trie)), np.zeros(len(trie), np.int32)  # own nodes, or -1
     for order in range(1, trie.order + 1):
         nodes = trie.nodes(order)

@@ -22,7 +22,7 @@ from ime.lm.trie import node_order
 Values = TypeVar("Values", float, Floats)
 
 _TOLERANCE = 1e-10  # of a context's sum
-_NO_MASS = 1e-7  # less is left to back off than rounding would let a weight make up for
+_NO_MASS = 1e-7  # with less mass left to back off, rounding error would swamp the weight
 _TIE = 1 + 1e-6  # an estimate often lies on a bound, and the tolerance must not put it outside
 _MOST_STEPS = 400
 _MOST_FROM_ONE_SIDE = 10
@@ -59,7 +59,7 @@ class _Order(NamedTuple):
     counts: Ints
     smoothed: Floats
     lower: Floats  # P(w | h')
-    eligible: Mask  # for selection, only if (h', w) is stored
+    eligible: Mask  # whether it may be selected: significance requires that (h', w) is stored
     first_below: Ints
     word_below: Ints  # after each h', likeliest first
     prob_below: Floats
@@ -71,12 +71,12 @@ class _Choice(NamedTuple):
     """What is stored after a context, for some back-off weight."""
 
     mass: float  # of the stored words
-    rest: float  # P(· | h') of all others
+    rest: float  # the sum of P(w | h') over all other words
     capped: int  # how many of the stored words were not seen there
 
 
 class SignificanceSelector:
-    """Takes the orders from 1 up, since each backs off to the selected one below."""
+    """Selects n-grams an order at a time from 1 up, since each backs off to the selection below."""
 
     def __init__(
         self, count_trie: CountTrie, significance: bool, difference: DifferenceThresholds | None
@@ -92,7 +92,7 @@ class SignificanceSelector:
         self._history: Floats = np.ones(1)
 
     def select(self, order: int, counts: Ints, smoothed: Floats, backoff: Floats) -> None:
-        """Change the order's `smoothed` values, and its contexts' `backoff`, to selected ones."""
+        """Select the order's n-grams, updating `smoothed` and its contexts' `backoff` in place."""
         trie, difference, prob = self._count_trie.trie, self._difference, self._prob
         nodes, contexts = trie.nodes(order), trie.nodes(order - 1)
         prob[nodes] = smoothed
@@ -118,7 +118,7 @@ class SignificanceSelector:
         )
 
     def selected(self, model: BackoffModel) -> BackoffModel:
-        """From the model of all seen n-grams. A context that was not selected is restored."""
+        """Cut the model of all seen n-grams down to the selected ones, keeping their contexts."""
         trie, kept = model.trie, self._stored.copy()
         context, word, cap = _joined(self._capped)
         kept[context] = True
@@ -157,7 +157,7 @@ class SignificanceSelector:
         nodes = nodes[trie.word[nodes] != BOS]
         seen = _Stored(trie.context[nodes], trie.word[nodes], prob[nodes])
         context, word, prob = _joined([seen, self._capped[-1]])
-        # One key sorts sooner than two. The bits of a positive float rise with it.
+        # One key sorts faster than two. A positive float's bits, as an integer, rise with it.
         falling = np.argsort(
             (context.astype(np.int64) << 32) - prob.astype(np.float32).view(np.int32)
         )
@@ -183,8 +183,8 @@ def _select(order: _Order, vocabulary: int, backoff: Floats, stored: Mask) -> Fl
         weight, choice = _search(order, context, total, backoff[context], stored, capped)
         cap, scale = 1 / (total + 1), 1.0
         if choice.rest > _NO_MASS and choice.mass < 1:
-            weight = (1 - choice.mass) / choice.rest  # as found, less the tolerance
-        elif choice.capped:  # their exception: no weight can make up the sum
+            weight = (1 - choice.mass) / choice.rest  # the weight found, made exact
+        elif choice.capped:  # Moore and Quirk's exception: no weight can make up the sum
             cap += (1 - _sum(choice, weight)) / choice.capped
         else:
             scale = (1 - weight * choice.rest) / choice.mass
@@ -201,9 +201,10 @@ def _select(order: _Order, vocabulary: int, backoff: Floats, stored: Mask) -> Fl
 def _search(
     order: _Order, context: int, total: float, unselected: float, stored: Mask, capped: Ints
 ) -> tuple[float, _Choice]:
-    """A weight at which the context sums to 1 (their section 3), and what it stores.
+    """A back-off weight at which the context sums to 1 (their section 3), and what is then stored.
 
-    The sum rises along straight pieces and only ever jumps down, so a bracket holds a solution.
+    The sum is piecewise linear and rising in the weight, and only jumps down, so any bracket
+    contains a solution.
     """
     weight, low, high, under, over, streak = min(unselected, 1.0), 0.0, np.inf, 0.0, 0.0, 0
     choice = _choose(order, context, total, weight, stored, capped)

@@ -52,7 +52,7 @@ def tune(
 
 
 def _needed(count_trie: CountTrie, smoother: Smoother, stream: Ints) -> tuple[CountTrie, Smoother]:
-    """The smoother's own counts, for just the contexts in a text (Goodman 2001, B.1)."""
+    """The counts that the smoother uses, for only the contexts in a text (Goodman 2001, B.1)."""
     trie = count_trie.trie
     visited = np.zeros(len(trie), np.bool_)
     nodes = np.concatenate([ending for _, ending in ngram_positions(trie, stream)])

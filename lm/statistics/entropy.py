@@ -26,7 +26,7 @@ def entropies(model: BackoffModel, order: int) -> Floats:
 
 
 def entropy_changes(model: BackoffModel, order: int, new_log_backoff: Floats) -> Floats:
-    """H'(h) − H(h) for each n-gram of `order`, whose removal gives h that back-off weight."""
+    """H'(h) − H(h) for each n-gram of `order`, if removing it gives h `new_log_backoff`."""
     trie = model.trie
     nodes, contexts = trie.nodes(order), trie.nodes(order - 1)
     context = trie.context[nodes] - contexts.start

@@ -15,7 +15,7 @@ _MOST_TRIES = 100
 
 
 def sample_text(model: BackoffModel, tokens: int, seed: int = 0) -> Ints:
-    """Whole sentences with at least so many tokens, from a model with no classes."""
+    """Sample whole sentences, at least `tokens` tokens in all, from a model with no classes."""
     trie = model.trie
     with stage("Drawing text from the model"):
         running = np.cumsum(np.exp(model.log_prob))
@@ -47,7 +47,7 @@ def _sample(
 def _draw(
     words: Ints, first: Ints, suffix: Ints, running: Floats, context: int, rng: np.random.Generator
 ) -> int:
-    """A stored successor, or else a draw from the shorter context that is none of those."""
+    """Draw a stored successor, or else draw from the shorter context, rejecting stored words."""
     low, high = first[context], first[context + 1]
     node = first_at_least(running, low, high, running[low - 1] + rng.random())
     if node < high or context == ROOT:

@@ -1,8 +1,8 @@
 """A word's rank among all words in a context, without a pass over the vocabulary.
 
-The words likelier than x after h are the stored ones above x, and those above x / backoff(h)
-after h', less the stored ones among them. With each context's values sorted, that is two binary
-searches an order.
+To count the words with probability above x after h: count the stored words above x, add the words
+above x / backoff(h) after h', and subtract those of the latter that are stored after h. With each
+context's values sorted, that takes two binary searches for each order.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from ime.base.kernels import inline_kernel, kernel
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT
 
-TIE = 1e-9  # log probabilities this close are equal, but for rounding
+TIE = 1e-9  # log probabilities this close differ only by rounding, and count as equal
 RANK_OFFSET = 0.1  # Gao and Zhang's k, which orders the n-grams whose rank does not change
 
 
@@ -37,7 +37,7 @@ def rank_tables(model: BackoffModel, order: int) -> RankTables:
 
 
 def ranks(model: BackoffModel, order: int, new_log_backoff: Floats) -> tuple[Ints, Ints]:
-    """Each n-gram's rank, and its rank once its removal gives h that back-off weight."""
+    """Each n-gram's rank, and its rank if removing it gives h `new_log_backoff`."""
     nodes = model.trie.nodes(order)
     values = model.log_prob[nodes], model.log_lower(order), new_log_backoff
     return _ranks(rank_tables(model, order), model.trie.context[nodes], *values)
@@ -132,10 +132,10 @@ def _others_changes(
 def _context_changes(
     tables: RankTables, context: int, before: Floats, after: Floats, weights: Floats
 ) -> Floats:
-    """One context's words, with their values before and after their own removal.
+    """`others_rank_changes` for one context, from log probabilities `before` and `after` removal.
 
-    They come by rising new back-off weight. Along that order the words that back off overtake any
-    other word in steps, so its rank is looked up only to find each step.
+    The words are sorted by their new back-off `weights`. As the weight rises, backed-off words
+    overtake any other stored word in steps, so its rank is looked up only to find each step.
     """
     size = len(before)
     changes = np.zeros(size)
@@ -167,7 +167,7 @@ def _context_changes(
 
 @inline_kernel
 def _term(log_prob: float, old: int, new: int) -> float:
-    """For a word that had `old` likelier words and has `new`."""
+    """The weighted change in a word's log rank when its likelier words go from `old` to `new`."""
     return (
         0.0 if new == old else float(np.exp(log_prob) * np.log((1 + new + RANK_OFFSET) / (1 + old)))
     )
