@@ -34,13 +34,13 @@ class Bootstrap:
             draw[:] = np.bincount(rng.integers(size, size=size), minlength=size)
 
     def totals(self, by_line: Sequence[Floats]) -> Floats:
-        """The sampled sum of each array of values by line, as a row."""
+        """Sum each array of per-line values, on the real set and each resample: a row for each."""
         sums = np.array([np.bincount(self._passage, values) for values in by_line])
         batches = np.split(self._draws, range(_BATCH, len(self._draws), _BATCH))
         return np.concatenate([sums @ batch.T for batch in batches], axis=1)
 
     def rates(self, by_line: Sequence[Floats], per: Floats) -> Floats:
-        """Each sampled sum over that of `per`. It is NaN where a resample has none of `per`."""
+        """Each sampled sum divided by that of `per`. NaN where a resample has none of `per`."""
         totals = self.totals([per, *by_line])
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.asarray(totals[1:] / totals[0])

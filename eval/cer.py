@@ -21,7 +21,7 @@ _ALIKE = str.maketrans("她它地得", "他他的的")
 
 @dataclass(frozen=True)
 class Score:
-    """Counts over a whole set. `signature` names all that moves them."""
+    """Counts over a whole set. `signature` names everything else that affects the score."""
 
     errors: int
     characters: int
@@ -78,6 +78,6 @@ def convert_set(decoder: Decoder, test: EvalSet) -> list[str]:
 
 
 def digest(lines: Iterable[str]) -> str:
-    """A short hash, blind to case, spacing and Unicode form, which move no score."""
+    """A short hash that ignores case, spacing and Unicode form, since they affect no score."""
     text = "\n".join(" ".join(normalize("NFKC", line).lower().split()) for line in lines)
     return blake2b(text.encode(errors="replace"), digest_size=4).hexdigest()

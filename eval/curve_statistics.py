@@ -69,7 +69,7 @@ def overall(samples: ResampledFigures, curves: Curves, sizes: Sequence[int]) -> 
     at = {name: {trial.ngrams: trial for trial in curve} for name, curve in curves.items()}
     if not sizes:
         return []
-    # A pruner that works within the search for back-off weights may miss a size by a little.
+    # Take the nearest size: pruning while back-off weights are sought may miss a size by a little.
     cers = {
         name: np.array([samples.cer[own[min(own, key=lambda n: abs(n - size))]] for size in sizes])
         for name, own in at.items()
@@ -115,7 +115,7 @@ def differences(samples: ResampledFigures, curves: Curves) -> list[Record]:
 def size_ratios(
     samples: ResampledFigures, curves: Curves, baseline: str, total: int
 ) -> list[Record]:
-    """The size that each criterion needs for each CER of the baseline, as a share of its size.
+    """The size at which each criterion reaches each of the baseline's CERs, over the baseline's.
 
     The whole model, of `total` n-grams, is on every curve, so its CER says nothing.
     """
@@ -170,7 +170,7 @@ def overlaps(rankings: Mapping[str, Pruner], sizes: Sequence[int]) -> list[Recor
 
 
 def correlations(samples: ResampledFigures) -> list[Record]:
-    """How each measure of a language model goes with CER, over all the distinct models."""
+    """The correlation of each language-model measure with CER, over all the distinct models."""
     if len(samples.trials) < 3:
         return []
     cer = np.array(list(samples.cer.values()))
@@ -221,7 +221,7 @@ def confusions(references: Sequence[str], outputs: Sequence[str]) -> list[Record
                 found.setdefault(pair, []).append((reference, output))
     records, commonest = [], sorted(found.items(), key=lambda item: -len(item[1]))
     for (right, wrong), cases in commonest[:_CONFUSIONS]:
-        # A lone word shows nothing of why its context failed.
+        # Prefer an example of about 7 characters: a lone word does not show why the context failed.
         reference, output = min(cases, key=lambda case: abs(len(case[0]) - 7))
         example = {"example": reference, "example_output": output}
         records.append({"reference": right, "output": wrong, "count": len(cases)} | example)

@@ -57,7 +57,10 @@ def measure_method(
     model: BackoffModel,
     packing: PackedModel | Callable[[BackoffModel], PackedModel] | None,
 ) -> Container:
-    """`packing` is the packed model, or packs it. With neither, there are no bytes and no CER."""
+    """Measure one model. `packing` is its packed form, or a function that packs it.
+
+    If `packing` is None, neither bytes nor CER is measured.
+    """
     assert model.counts
     trie, packed = model.trie, packing(model) if callable(packing) else packing
     header = {

@@ -50,7 +50,10 @@ class SetFirstPass:
         return [nbest.sentences for each in self._lists for nbest in each.lists]
 
     def outputs(self, model: ComposedModel, corrected: bool = False, n: int = 1) -> list[list[str]]:
-        """Up to `n` for each line. The caches hold what was chosen, or the `corrected` text."""
+        """Up to `n` conversions of each line.
+
+        The caches learn from the model's own output or, with `corrected`, from the reference text.
+        """
         test, caches, document = self._test, model.caches(), object()
         corrected = corrected and bool(model.cached)
         outputs: list[list[str]] = []
@@ -58,7 +61,7 @@ class SetFirstPass:
             for lines, lists in zip(test.sentences, self._lists, strict=True):
                 if document != (document := test.lines[lines.start].document):
                     caches.clear()
-                wanted = 1 if n == 1 else MOST_CANDIDATES  # many differ only in other lines
+                wanted = 1 if n == 1 else MOST_CANDIDATES  # many sentences agree on any one line
                 ranked = rescored(model, lists, caches, wanted, not corrected)
                 by_line = zip(*(_by_line(text, lines) for text, _ in ranked), strict=True)
                 outputs += [list(dict.fromkeys(texts))[:n] for texts in by_line]
@@ -68,7 +71,7 @@ class SetFirstPass:
         return outputs
 
     def oracle_cer(self, lenient: bool = False, written: Callable[[str], str] = str) -> float:
-        """With the best of each list chosen."""
+        """The CER if the candidate with the fewest errors were chosen from each n-best list."""
         text, total = self._test.text, 0
         for lines, (line, lists) in zip(self._test.sentences, self._lists, strict=True):
             errors = cache(
@@ -93,7 +96,7 @@ class SetFirstPass:
 
     @cached_property
     def _references(self) -> tuple[Text, list[int]]:
-        """With where each line starts."""
+        """The set's reference text as tokens, and where each line starts in it."""
         text = text_of(whole_words(self._test), self._lexicon)
         clauses = run_starts(np.array([bool(line) for line in self._test.text]))
         return text, np.r_[0, 1 + np.flatnonzero(text.words == EOS)][clauses].tolist()

@@ -24,9 +24,10 @@ _MOST_SAMPLED = 40_000_000
 
 
 def error_rates(model: BackoffModel, kept: Ints, stream: Ints) -> Floats:
-    """By node: the chance of an error within the n-gram, where it stands in `stream`, without it.
+    """By node, the chance of an error in the n-gram's words, if the model lacked that n-gram.
 
-    The errors are those of a smaller model, which has only the nodes `kept`.
+    It is a smoothed mean over the n-gram's occurrences in `stream`. The errors are those of a
+    smaller model, which has only the nodes `kept`.
     """
     small = model.select(kept)
     # Where the small model has the n-gram, taking it out would raise the odds by about its lift.

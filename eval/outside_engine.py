@@ -162,7 +162,7 @@ def _read(pipe: IO[bytes], answers: "queue.Queue[bytes]") -> None:
 
 
 def _remains(process: "subprocess.Popen[bytes]", errors: IO[bytes]) -> str:
-    """Its status, and the last thing that it said."""
+    """The process's exit status and the last line of its stderr, for an error message."""
     with suppress(subprocess.TimeoutExpired):
         process.wait(_LAST_WORDS_SECONDS)
     errors.seek(max(errors.seek(0, os.SEEK_END) - 300, 0))

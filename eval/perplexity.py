@@ -15,7 +15,7 @@ from ime.lm.model import BackoffModel
 
 @dataclass(frozen=True)
 class Perplexity:
-    """`tokens` are those scored, sentence ends among them. `oov` unknown ones were left out."""
+    """`tokens` counts the scored tokens, with sentence ends. `oov` counts the skipped unknowns."""
 
     perplexity: float
     tokens: int
@@ -23,7 +23,7 @@ class Perplexity:
 
 
 def measure_perplexity(model: BackoffModel, tokens: Tokens, rounded: bool = False) -> Perplexity:
-    """`rounded` values do not sum to 1, so each is divided by its context's total."""
+    """Perplexity on `tokens`. With `rounded`, quantised probabilities are renormalised first."""
     log_totals = model.log_totals() if rounded else None
     _ = model.trie.first  # made once, before the threads
 

@@ -26,7 +26,7 @@ from ime.lm.statistics.entropy import entropies
 from ime.lm.statistics.word_ranks import token_ranks
 
 _Pack = Callable[[BackoffModel], PackedModel]
-_Point = tuple[Pruner, int]  # its model of so many n-grams
+_Point = tuple[Pruner, int]  # a pruner, and the number of n-grams that it is to keep
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Measurement:
 
 
 class SetScorer:
-    """One set, for models of one lexicon. Its results have a total for each line."""
+    """Scores models that share a lexicon on one test set, giving a total for each line."""
 
     def __init__(self, lexicon: Lexicon, test: EvalSet) -> None:
         self.test = test
@@ -65,7 +65,7 @@ class SetScorer:
         return np.array(line_errors(self.test.text, outputs), np.float64)
 
     def by_line(self, values: Floats) -> Floats:
-        """From a value for each token of the stream."""
+        """Sum a value for each token into a total for each line, leaving out <s> and <unk>."""
         totals = np.bincount(self._line, values * self._scored, len(self.characters))
         return totals.astype(np.float64)
 
@@ -91,7 +91,7 @@ class Bench:
     def run(
         self, points: Sequence[_Point], title: str, cer_only: bool = False
     ) -> list[Measurement]:
-        """A trial for each point. Equal models are measured once, and give the same object."""
+        """Measure each point's model. Equal models are measured once, and give the same object."""
         keys = [self._point_key(*point, cer_only) for point in points]
         distinct = dict(zip(keys, points, strict=True))
 

@@ -86,7 +86,7 @@ def _takes(function: Any, name: str) -> bool:
 
 
 def _is_callable_as(function: Any, arguments: int) -> bool:
-    """With so many by position, and a context by name if it has one."""
+    """Whether a function accepts this many positional arguments, plus `context` if it has one."""
     named = {"context": ""} if _takes(function, "context") else {}
     try:
         inspect.signature(function).bind(*[""] * arguments, **named)

@@ -1,7 +1,8 @@
-"""From the CERs of threshold pairs to a line through the best, and how sure that line is.
+"""Fitting a line through the threshold pairs with the best CER, with confidence intervals.
 
-The choice and the fit are made again on every resample of the dev set. So the intervals cover
-which pair wins at each size, which moves the line far more than its residuals suggest.
+The best pairs are chosen and the line is fitted again on every resample of the dev set. So the
+intervals allow for which pair wins at each size, which moves the line far more than its residuals
+suggest.
 """
 
 from collections.abc import Sequence
@@ -41,10 +42,10 @@ class Fit(NamedTuple):
 
 
 def choose_pairs(ngrams: Sequence[int], cers: Floats, sizes: Sequence[int]) -> Choice:
-    """Of the trials nearest to each size, the one that lies lowest against the trend of them all.
+    """Of the trials nearest to each size, choose the one lowest against the trend of CER with size.
 
-    `cers` has a sampled row for each trial. A grid's models differ in size, and plain CER would
-    favour the larger. On a line they do not.
+    `cers` has a sampled row for each trial. The models of a grid search differ in size, so plain
+    CER would favour the larger. A search along lines of equal size has no such bias.
     """
     log_size = np.log(ngrams)
     distinct, place = np.unique(log_size - log_size.mean(), return_inverse=True)
@@ -61,11 +62,14 @@ def choose_pairs(ngrams: Sequence[int], cers: Floats, sizes: Sequence[int]) -> C
 
 
 def fit_function(thresholds: Pairs, alone: Sequence[str | None], best: Ints) -> Fit:
-    """`alone` names, for each trial, a criterion that gives the same model by itself."""
+    """Fit a line to the best pairs, on the real set and on each resample.
+
+    `alone` names, for each trial, a criterion that gives the same model by itself.
+    """
 
     def fitted(winners: list[int]) -> list[int]:
-        # Where one criterion is best alone, any higher threshold would do for the other: it is
-        # only a bound. Such samples are fitted only if they are at least half.
+        # Where one criterion is best alone, the other's threshold is only a lower bound: any higher
+        # would do. Such pairs are fitted only if they are at least half of the winners.
         paired = [index for index in winners if alone[index] is None]
         return paired if 2 * len(paired) > len(winners) else winners
 

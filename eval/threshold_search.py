@@ -26,9 +26,10 @@ from ime.lm.pruning.threshold_pairs import (
     least_thresholds,
 )
 
-Point = tuple[Ranking, int]  # the model with so many of a ranking's n-grams
+Point = tuple[Ranking, int]  # the model that keeps this many of a ranking's first n-grams
 
-# Places on a line of equal size. Of pairs with equal CER the first wins, so the plainest lead.
+# How many n-grams the second criterion keeps for each that the first keeps. Each ratio gives one
+# threshold pair at each size. Ties in CER go to the first, so the most even ratios come first.
 _RATIOS = (1, 0.7, 1 / 0.7, 0.5, 2, 0.25, 4, 0, math.inf)
 # The paper's grid: 3, 5 and 8 in each of seven decades.
 _GRID_STEPS, _GRID_DECADES = (3, 5, 8), 7
@@ -110,7 +111,7 @@ def learn_function(
 
 
 def _lines(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
-    """A few pairs along the line of those that give each size."""
+    """For each size, a few of the threshold pairs that give exactly that size."""
     rankings = run_all(
         lambda r: in_ratio(parts, r, max(sizes)), _RATIOS, "Ranking", dev.setup.workers
     )

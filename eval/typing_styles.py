@@ -25,7 +25,10 @@ def run_together(syllables: list[str], _: random.Random) -> TypedKeys:
 
 
 def initials(syllables: list[str], rng: random.Random, share: float = 1) -> TypedKeys:
-    """A syllable with no initial is typed whole, and set off from a bare one by an apostrophe."""
+    """Type a `share` of the syllables by their first letters.
+
+    A syllable with no initial is typed whole, after an apostrophe if it follows a bare initial.
+    """
     typed = [s if rng.random() >= share or s[0] in "aeo" else s[0] for s in syllables]
     pairs = zip(syllables, pairwise([*typed, " "]), strict=True)
     return [keys + "'" * (keys != whole and after[0] in "aeo") for whole, (keys, after) in pairs]
@@ -53,7 +56,7 @@ IN_PIECES = {"words": True, "words-alone": False}  # whether the pieces have a c
 
 
 def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[TypedKeys]:
-    """A line that is not one syllable for each character stays in one piece, with no style."""
+    """Each line's keys in a style. A line without one syllable per character is left as it is."""
     how, rng = choose("style", style, STYLES), random.Random(seed)
     if keyboard.double and "initials" in style:
         raise ImeError("double pinyin has no initials; choose another --style")

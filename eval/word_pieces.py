@@ -10,7 +10,7 @@ from ime.data.text.segmentation import jieba_cutter
 
 
 def in_pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> EvalSet:
-    """As `pieces`, and says which lines are left out."""
+    """The `pieces` as a test set, with a warning of how many lines had to be left out."""
     left_out = sum(len(split_syllables(line.pinyin)) != len(line.text) for line in test.lines)
     if 2 * left_out > len(test.lines):
         raise ImeError(f"{test.name} cannot be cut into words; put a space after each syllable")
@@ -23,9 +23,9 @@ def in_pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> 
 
 
 def pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> Iterator[Line]:
-    """Each is from one to `most_words` of jieba's words, with their spaced pinyin.
+    """Cut each line into pieces of one to `most_words` jieba words, with their spaced pinyin.
 
-    Its context is the true text before it, since a user commits only what is right.
+    A piece's context is the true text before it, since a user commits only what is right.
     """
     rng, cut = random.Random(seed), jieba_cutter()
     for line, passage in zip(test.lines, test.passages, strict=True):

@@ -13,12 +13,12 @@ _LATIN_WORD = re.compile(f"[a-z]{{2,{LONGEST_LATIN_WORD}}}")
 
 
 def is_latin_word(token: str) -> bool:
-    """Whether a model may hold it as a word of its own, in place of `LATIN`."""
+    """Whether a model may hold this token as a word of its own, in place of `LATIN`."""
     return _LATIN_WORD.fullmatch(token) is not None
 
 
 def gap_tokens(gap: str) -> list[str]:
-    """For the text between two clauses: what touches the first, and what touches the second.
+    """The tokens for the first and last pieces of the text between two clauses, or one if equal.
 
     Any punctuation that does not end a sentence is a `COMMA`, and so is a bare space.
     """

@@ -29,7 +29,7 @@ def normalize(text: str) -> str:
 
 
 def without_look_alikes(text: str) -> str:
-    # A look at the high bytes clears most text, in a third of the time of a search.
+    # UTF-16's high bytes show that most text has no look-alikes, in a third of a search's time.
     if not text.encode("utf-16-le", "surrogatepass")[1::2].translate(None, _OTHER_HIGH_BYTES):
         return text
     return _LOOK_ALIKE.sub(
@@ -43,7 +43,7 @@ def clauses(text: str) -> list[str]:
 
 
 def gaps(text: str) -> list[str]:
-    """What stands before each clause, and after the last."""
+    """The non-Han text before each clause, and after the last clause."""
     return _CLAUSE.split(text)
 
 
@@ -54,7 +54,7 @@ def joins(text: str) -> list[bool]:
 
 
 def ends_sentence(gap: str) -> bool:
-    """Of what stands between two clauses."""
+    """Whether the text between two clauses ends a sentence."""
     return _STOP.search(gap) is not None
 
 
@@ -73,7 +73,7 @@ def mostly_traditional(han: str) -> bool:
 
 
 def is_common(character: str) -> bool:
-    """Whether it is among the 3,755 of GB2312's first level."""
+    """Whether a character is among the 3,755 of GB2312's first level."""
     return b"\xb0\xa1" <= character.encode("gb2312", "ignore") <= b"\xd7\xf9"
 
 

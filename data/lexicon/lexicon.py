@@ -15,8 +15,8 @@ from ime.data.lexicon.syllables import Reading
 MARKS = ("<s>", "</s>", "<unk>")
 BOS, EOS, UNK = range(len(MARKS))
 
-# Pairs that are made one word, with the syllable of the first character. Apart, the bigram would
-# be lost among those of its usual reading, and pruned.
+# Word pairs that are joined into one word, each with its first character's syllable. As a bigram,
+# the pair would be lost among the bigrams of that character's usual reading, and pruned.
 JOINED_WORDS = {
     f"还{word}": "huan"
     for word in ("钱", "书", "账", "回", "完", "了", "回去", "房贷", "贷款", "信用卡")
@@ -27,16 +27,16 @@ Emissions = dict[Reading, float]  # log P(reading | word), the main reading firs
 
 @dataclass(frozen=True, eq=False)
 class Lexicon:
-    """Words by id: the marks, then by main reading (shorter first), then by falling frequency.
+    """Words by id: `MARKS`, then by main reading (shorter first), then by falling frequency.
 
-    So homophones are one range of ids, likeliest first. A word that cannot be typed, like a
-    mark, has the empty reading.
+    So homophones are one range of ids, likeliest first. A word that cannot be typed, such as <s>,
+    has the empty reading.
     """
 
     LONGEST_WORD: ClassVar[int] = 16  # in syllables; longer ones have no reading
 
     words: list[str]
-    emissions: list[Emissions]  # none on the way from ARPA or to it, and then ids are in any order
+    emissions: list[Emissions]  # empty while reading or writing ARPA, when ids are in any order
 
     def __len__(self) -> int:
         return len(self.words)
@@ -47,26 +47,26 @@ class Lexicon:
 
     @cached_property
     def lengths(self) -> Ints:
-        """By word, its syllables. A mute one has none."""
+        """The number of syllables in each word. It is 0 for a word that cannot be typed."""
         return np.array([len(next(iter(readings))) for readings in self.emissions])
 
 
 def reading_order(reading: Reading) -> str:
-    """The order of readings in a lexicon: that of a breadth-first walk of their trie."""
+    """The key that sorts a lexicon's readings, as in a breadth-first walk of their trie."""
     return " ".join([chr(len(reading)), *reading])
 
 
 def are_words(words: list[str]) -> bool:
-    """Whether they start with the marks, and are distinct tokens with no blank in them."""
+    """Whether the words start with `MARKS`, are distinct, and contain no whitespace."""
     tokens = {*" ".join(words).encode().split()}
     whole = len(tokens) == len(words) and tokens == {*map(str.encode, words)}
     return whole and tuple(words[: len(MARKS)]) == MARKS
 
 
 def split_word(word: str, known: Container[str]) -> Sequence[str]:
-    """A Chinese word as known words, longest first, and characters. Other tokens stay whole.
+    """Split a Chinese word into known words and single characters, by longest match.
 
-    An unknown Latin word is the mark for all such, if that is known.
+    Other tokens stay whole, but an unknown Latin word becomes `LATIN` if that token is known.
     """
     if word in known:
         return [word]

@@ -23,7 +23,7 @@ _LONE_READINGS: dict[str, dict[str, float]] = {
     "呢": {"ne": 0.99, "ni": 0.01},
     "哦": {"o": 0.85, "e": 0.15},
     "呗": {"bei": 0.98, "bai": 0.02},
-    "还": {"hai": 0.75, "huan": 0.25},  # more than its due, since context rules out most of 还 hai
+    "还": {"hai": 0.75, "huan": 0.25},  # huan is raised, since context rules out most of 还 hai
     "着": {"zhe": 0.88, "zhao": 0.1, "zhuo": 0.02},
     "得": {"de": 0.8, "dei": 0.2},
     "地": {"de": 0.8, "di": 0.2},
@@ -61,7 +61,7 @@ _MOST_READINGS = 16
 
 @cache
 def common_readings() -> dict[str, set[str]]:
-    """The syllables that each character has in pypinyin's phrases. The rest are mostly rare."""
+    """The syllables that each character has in pypinyin's phrases. Its others are mostly rare."""
     common: defaultdict[str, set[str]] = defaultdict(set)
     for phrase, reading in PHRASES_DICT.items():
         for character, syllables in zip(phrase, reading, strict=False):
@@ -71,7 +71,7 @@ def common_readings() -> dict[str, set[str]]:
 
 @cache
 def lone_readings(character: str) -> dict[str, float]:
-    """The shares of a lone character's readings, or none if its usual one is not in doubt."""
+    """The share of each reading of a lone character. Empty if its usual reading is not in doubt."""
     recorded = character_readings(character)
     listed = toneless(pinyin_dict.get(ord(character), "").partition(",")[0])
     in_doubt = {recorded[0]: 0.5, listed: 0.5} if listed in recorded[1:] else {}
@@ -96,10 +96,11 @@ def word_readings(word: str) -> dict[Reading, float]:
 def _character_shares(
     character: str, first: str, listed: Reading, in_phrase: bool
 ) -> dict[str, float]:
-    """From pypinyin's syllable, and those that a dictionary lists.
+    """The shares of a character's syllables in a word, from pypinyin and from a dictionary.
 
-    Each side gets half, since each has mistakes and people type those too: pypinyin reads 还款 as
-    hai kuan. Where neither knows the word, the character is read as when it is alone.
+    pypinyin's syllable, `first`, gets half, and the dictionary's, `listed`, share the other half.
+    Both sources have mistakes, and people type those too: pypinyin reads 还款 as hai kuan. Where
+    neither knows the word, the character is read as when it is alone.
     """
     recorded = character_readings(character)
     if known := [syllable for syllable in recorded if syllable in listed]:
@@ -109,7 +110,7 @@ def _character_shares(
 
 
 def _looked_up(word: str) -> list[Reading]:
-    """For each character, its syllables in the phrases of CC-CEDICT, if one holds it."""
+    """Each character's syllables in the CC-CEDICT phrase that covers it in this word, if any."""
     phrases = _phrases()
     if word in JOINED_WORDS:
         return [(JOINED_WORDS[word],), *repeat((), len(word) - 1)]

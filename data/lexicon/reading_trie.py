@@ -1,4 +1,4 @@
-"""A lexicon as flat arrays, around the trie of its readings."""
+"""A lexicon as flat arrays, built on the trie of its readings."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,8 +11,10 @@ from ime.data.lexicon.lexicon import Lexicon, reading_order
 
 
 class ReadingTrie(NamedTuple):
-    """A node is a reading or the start of one. Node 0 is empty, and the rest go by (parent, last
-    syllable). An entry is a word with one of its readings, and each word's main one comes first.
+    """A trie whose nodes are readings and their prefixes.
+
+    Node 0 is the empty reading, and the rest are sorted by (parent, last syllable). An entry is a
+    word with one of its readings. Each word's first entry has its main reading.
     """
 
     parent: Ints  # by node
@@ -36,12 +38,12 @@ class ReadingTrie(NamedTuple):
         return np.delete(np.arange(len(self.entry_node)), self.main_entry)
 
 
-# Every model pruned from one parent shares its lexicon, and this is slow to make.
+# Every model pruned from one parent shares its lexicon, and the trie is slow to make.
 _made: WeakKeyDictionary[Lexicon, tuple[ReadingTrie, list[str]]] = WeakKeyDictionary()
 
 
 def reading_trie(lexicon: Lexicon) -> tuple[ReadingTrie, list[str]]:
-    """The arrays, and the names of the syllables that they number."""
+    """The lexicon's trie, and the spelling of each syllable id."""
     if lexicon not in _made:
         _made[lexicon] = _make(lexicon)
     return _made[lexicon]

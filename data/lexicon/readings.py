@@ -21,7 +21,7 @@ def character_readings(character: str) -> tuple[str, ...]:
 def annotate(text: str) -> Reading:
     """One syllable for each character, and an empty one where a character has no reading.
 
-    They are those of `lazy_pinyin`, which would take five times as long.
+    The result is that of pypinyin's `lazy_pinyin`, which would take five times as long.
     """
     syllables: list[str] = []
     for piece in [text] if text in PHRASES_DICT else text if len(text) < 3 else _cut(text):
@@ -33,7 +33,7 @@ def annotate(text: str) -> Reading:
 
 
 def _cut(text: str) -> Iterable[str]:
-    """Into pypinyin's phrases, and characters."""
+    """Cut text into pypinyin's phrases and single characters."""
     if all(map(character_readings, text)):
         return cast(Iterable[str], seg.cut(text))
     runs = groupby(text, lambda character: bool(character_readings(character)))

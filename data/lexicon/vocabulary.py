@@ -22,9 +22,9 @@ from ime.data.lexicon.readings import character_readings
 from ime.data.lexicon.syllables import Reading
 from ime.data.lexicon.word_lists import WordLists
 
-_LEAST_WORD_SHARE = 0.03  # a longer word's rarer readings are mostly slips of annotation
+_LEAST_WORD_SHARE = 0.03  # a longer word's rarer readings are mostly errors of annotation
 _LISTED_WEIGHT = 0.1  # of word lists, against the text
-_TRACE = 0.01  # the count of a listed word that nothing else is known of
+_TRACE = 0.01  # the count given to a listed word whose count would otherwise be 0
 
 _ReadingCounts = defaultdict[str, defaultdict[Reading, float]]
 
@@ -33,7 +33,7 @@ _ReadingCounts = defaultdict[str, defaultdict[Reading, float]]
 class ReadingPrior:
     """How a lone character is read. Tuned by `benchmarks.models.tune_build readings`."""
 
-    usual: float = 0.5  # the share for its usual reading; the rest follows the longer words
+    usual: float = 0.5  # its usual reading's share; the rest is divided as inside longer words
     floor: float = 0.01  # the least probability of a common reading
     pseudo_count: float = 0.5  # for every recorded reading, so that archaic ones can be typed
     listed: float = 0.5  # the weight of the shares that word lists give
@@ -61,7 +61,7 @@ class Vocabulary:
     def ranked(self, worth: Mapping[str, float]) -> list[str]:
         """The words that are not single Chinese characters, by falling worth.
 
-        Context marks lead, then joined words and those of short lists.
+        Context marks come first, then `JOINED_WORDS` and the words of short word lists.
         """
         seen = (word for word, count in self.counts.items() if count and word not in MARKS)
         longer = (word for word in seen if not _is_character(word))
@@ -72,15 +72,15 @@ class Vocabulary:
     def lexicon(
         self, chosen: Iterable[str], closed: bool = False, extras: int | None = None
     ) -> Lexicon:
-        """The `chosen` words and, unless it is `closed`, the text's characters and GB2312's.
+        """A lexicon of the `chosen` words and, unless `closed`, the text's and GB2312's characters.
 
-        `extras` is the most readings of characters, beside the main ones of GB2312.
+        `extras` limits the readings of characters, not counting the main readings of GB2312's.
         """
         known = set(chosen)
         if not closed:
             known.update(gb2312(), *self._chinese)
         frequency: dict[str, float] = {}
-        heard = _no_counts()  # tokens, as longer words or their parts
+        heard = _no_counts()  # by token: its readings' counts, as a longer word or part of one
         for word, count in self.counts.items():
             readings, start = self._readings.get(word, _NOTHING), 0
             for piece in split_word(word, known):
@@ -92,7 +92,7 @@ class Vocabulary:
                 start += len(piece)
 
         def entry(word: str) -> tuple[str, float, float, str, Emissions]:
-            """What it is sorted by, and then its readings."""
+            """The word's sort key, followed by its readings."""
             count, weights = frequency.get(word, 0), heard.get(word, _NOTHING)
             if _is_character(word) and (character_readings(word) or word in self.lists.readings):
                 weights = self._character_weights(word, weights)
@@ -104,7 +104,7 @@ class Vocabulary:
             inside = self._inside.get(word, _NOTHING).get(main, 0)
             return reading_order(main), -count, -inside, word, emissions
 
-        # In the order of the text, which is that of memory, and much quicker than a set's.
+        # Visit words in the text's order, which is their order in memory: a set's is much slower.
         entries = sorted(
             map(entry, [*filter(known.__contains__, frequency), *known.difference(frequency)])
         )
@@ -119,7 +119,7 @@ class Vocabulary:
         return {word: self._word_readings(word) for word in self._chinese if len(word) > 1}
 
     def _word_readings(self, word: str) -> dict[Reading, float]:
-        """Half from the word lists, if they have it."""
+        """The shares of a word's readings. The word lists get half the weight, if they have it."""
         found, listed = word_readings(word), self.lists.readings.get(word)
         if not listed:
             return found
@@ -148,7 +148,7 @@ class Vocabulary:
     def _character_weights(
         self, character: str, heard: Mapping[Reading, float]
     ) -> dict[Reading, float]:
-        """P(reading | character), over the words split into it and the times that it stood alone.
+        """P(reading | character), counting its uses alone and in words that were split up.
 
         pypinyin gives a lone character its usual reading whatever the context, so how often it
         has the others is looked up, or estimated from its readings inside longer words.
@@ -160,7 +160,7 @@ class Vocabulary:
         syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
         trust = prior.listed * any(given.values())
         evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
-        alone = self.counts.get(character, 0) + 1  # so that one the corpus lacks has readings too
+        alone = self.counts.get(character, 0) + 1  # so that an unseen character has readings too
         total = alone + sum(heard.values())
         weights: dict[Reading, float] = {}
         for syllable in syllables:
@@ -179,13 +179,13 @@ def build_lexicon(
     worth: Mapping[str, float] | None = None,
     lists: WordLists = WordLists(),
 ) -> Lexicon:
-    """Every character, and the `size` other words of most `worth`, or else the commonest."""
+    """Every character, and the `size` other words of highest `worth` (by default, their count)."""
     vocabulary = Vocabulary(counts, lists)
     return vocabulary.lexicon(vocabulary.ranked(worth or vocabulary.counts)[:size])
 
 
 def closed_lexicon(counts: Mapping[str, int]) -> Lexicon:
-    """Just these words."""
+    """A lexicon of just these words, with no characters added."""
     counts = {word: count for word, count in counts.items() if word not in MARKS}
     return Vocabulary(counts).lexicon(counts, closed=True)
 
@@ -224,7 +224,7 @@ def _with_likeliest_extras(
         if place or word not in standard
     ]
     kept = dict(found)
-    for _, word, _, reading in sorted(extras)[most:][::-1]:  # so a main reading goes last
+    for _, word, _, reading in sorted(extras)[most:][::-1]:  # so a main reading is cut last
         shares = {other: math.exp(p) for other, p in kept[word].items() if other != reading}
         kept[word] = _log_shares(shares)
     return {word: emissions for word, emissions in kept.items() if emissions}

@@ -10,9 +10,9 @@ from ime.data.lexicon.syllables import Reading
 
 USUAL_TERM = 1e-6  # the probability of a listed word, where nothing else is known of it
 
-_MOST_UNSEEN = 0.01  # the probability of all the words of a list that the text knows nothing of
+_MOST_UNSEEN = 0.01  # the most total probability for a list whose words are not in the text
 _SHORT_LIST = 2000  # words
-_COMPLETE = 0.99  # of the text's characters
+_COMPLETE = 0.99  # lists count as complete if they give readings for this share of the characters
 
 
 class Term(NamedTuple):
@@ -21,7 +21,7 @@ class Term(NamedTuple):
     text: str
     reading: Reading = ()  # if the list gives one
     offset: float | None = None  # log10 of how much likelier it is than a usual word of the list
-    keys: str = ""  # only of a shortcut, which has no reading
+    keys: str = ""  # what is typed for a shortcut, which has no reading
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class WordLists:
 
     @cached_property
     def added(self) -> tuple[str, ...]:
-        """Raw text is cut into these words too. A long list's would do more harm than good."""
+        """Words to add to the segmenter's dictionary. Long lists would do more harm than good."""
         return tuple(sorted(word for word in self.wanted if len(word) > 1))
 
     @cached_property
@@ -62,7 +62,7 @@ class WordLists:
     def expected_counts(self, counts: Mapping[str, int]) -> dict[str, float]:
         """How often the lists expect each of their words, in a text that has these counts.
 
-        A list's frequencies have no unit, so its words together are as common as in the text.
+        A list's frequencies have no unit, so they are scaled to its words' total count in the text.
         """
         tokens, found = sum(counts.values()), defaultdict(list)
         for terms in self.lists:
@@ -77,7 +77,7 @@ class WordLists:
         return {word: sum(each) / len(each) for word, each in found.items()}
 
     def unusual_characters(self, counts: Mapping[str, float]) -> set[str]:
-        """Those of the text that no list gives a reading for, if nearly all others have one."""
+        """The text's characters with no listed reading, if the lists cover nearly all the text."""
         alone = {word: count for word, count in counts.items() if len(word) == 1 and word.isalpha()}
         unlisted = alone.keys() - self.readings
         is_complete = sum(map(alone.__getitem__, unlisted)) < (1 - _COMPLETE) * sum(alone.values())

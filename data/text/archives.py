@@ -22,11 +22,11 @@ from ime.base.progress import Advance
 _HEAD_BYTES = 512
 _DEEPEST = 6  # layers of compression and archives
 _MOST_HELD = (
-    500_000_000  # bytes of a zip or Parquet file within another, which is read from its end
+    500_000_000  # bytes of a nested zip or Parquet file, held in memory because it needs seeking
 )
 _TAR, _ZIP, _PARQUET = rb"(?s).{257}ustar[\0 ]", rb"PK\x03\x04|PK\x05\x06", rb"PAR1[\x00-\x1f]"
 _SAVE_AS_TEXT, _UNPACK = "save its text as plain text or CSV", "unpack it, or make a zip of it"
-# By how it starts: what it is, and the cure.
+# By a file's first bytes: what kind of file it is, and what to tell the user to do.
 _BINARY = {
     rb"%PDF-\d": ("a PDF", _SAVE_AS_TEXT),
     rb"\xd0\xcf\x11\xe0": ("a Word or Excel file", _SAVE_AS_TEXT),
@@ -55,12 +55,12 @@ class NotText(ImeError):
 
 
 class Member(NamedTuple):
-    """A file with no more layers. It can be read only until the next one is asked for."""
+    """A fully unpacked file. It can be read only until the next member is asked for."""
 
     name: str  # for messages, like corpus.zip/news/a.txt
     head: bytes  # its first bytes, which `read` gives too
     read: Callable[[int], bytes]
-    seekable: Callable[[], IO[bytes]]  # the whole of it
+    seekable: Callable[[], IO[bytes]]  # gives the whole file as a seekable stream
 
     @property
     def is_parquet(self) -> bool:
@@ -83,7 +83,7 @@ def members(path: StrPath, advance: Advance | None = None) -> Generator[Member, 
 
 
 def is_hidden(name: PurePath) -> bool:
-    """Of a path within a folder or an archive."""
+    """Whether a path within a folder or an archive has a hidden part, such as .git or __MACOSX."""
     return any(re.match(r"\.(?!\.$)|__MACOSX$", part) for part in name.parts)
 
 
@@ -114,7 +114,7 @@ def _opened(name: str, stream: Any, seeks: bool, depth: int) -> Iterator[Member]
 
 
 def _readable(name: str, files: Iterator[tuple[str, Any]], depth: int) -> Iterator[Member]:
-    """A user cannot easily take a picture out of an archive, so that is only warned of."""
+    """An archive's members. A binary file only gets a warning, as users cannot easily remove it."""
     count, skipped = 0, []
     for own_name, stream in files:
         if is_hidden(PurePosixPath(own_name)):
@@ -152,7 +152,7 @@ def _tar_files(whole: "_Rewound") -> Iterator[tuple[str, Any]]:
         for entry in archive:
             if entry.isfile():
                 yield entry.name, archive.extractfile(entry)
-    while whole.read(1 << 20):  # so that the compressor checks its sum
+    while whole.read(1 << 20):  # so that the decompressor verifies its checksum
         pass
 
 
@@ -212,7 +212,7 @@ class _Rewound:
         return start + rest
 
     def seekable_copy(self) -> IO[bytes]:
-        """It is in memory, unless it is a file of its own on disk."""
+        """The file itself if it is seekable on disk, or else a copy in memory."""
         if self._seeks:
             stream: IO[bytes] = self._stream
             stream.seek(0)

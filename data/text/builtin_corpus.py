@@ -11,7 +11,8 @@ from ime.data.text.lines import read_lines
 
 _NEWS = "199801.txt"
 _TAG_AND_SPACE = re.compile(r"/[A-Za-z]+\s*")
-# Unlike a headline, a paragraph has a full stop, or ends in another stop. A credit is in brackets.
+# Unlike a headline, a paragraph has a full stop, or ends in other punctuation.
+# An author's credit is in brackets.
 _CLOSED = re.compile("。|[！？：；…，][”’』]?$|^（.*）$")
 _DATELINE = re.compile("据?(?:本报|新华社)[^，。]{0,20}[讯电]")
 
@@ -31,7 +32,7 @@ def builtin_domain(path: Path) -> str:
 
 
 def builtin_documents(path: Path, advance: Advance | None) -> Iterator[list[str]]:
-    """The articles or the reviews of one of its files, as plain text. No line comes twice."""
+    """The articles or the reviews in a built-in file, as plain text, with no line repeated."""
     lines: Iterable[str] = read_lines(path, "utf-8", advance)
     if path.name == _NEWS:
         lines = (_TAG_AND_SPACE.sub("", line) for line in lines)
@@ -44,11 +45,11 @@ def builtin_documents(path: Path, advance: Advance | None) -> Iterator[list[str]
 
 
 def news_articles(lines: Iterable[str]) -> Iterator[list[str]]:
-    """This copy of the newspaper has lost its article numbers, so the layout must tell.
+    """Divide the newspaper into articles by its layout, since this copy has no article numbers.
 
-    A headline has no full stop, but nor has a subheading. To split an article would put it on both
-    sides of a hold-out, so one more sign is needed: a second such line, a dateline, or a credit
-    that closed the article before. Some articles thus stay joined.
+    A headline has no full stop, but nor has a subheading. A wrongly split article could be both
+    trained and tested on, so one more sign is needed: a second such line, a dateline, or an
+    author's credit that closed the article before. Some articles thus stay joined.
     """
     article: list[str] = []
     headings: list[str] = []

@@ -88,7 +88,7 @@ def as_corpus(source: CorpusSource) -> Corpus:
 
 
 def corpus_like(corpus: Corpus, other: Corpus | StrPath | Iterable[StrPath]) -> Corpus:
-    """Other text, which is read as `corpus` is unless it has options of its own."""
+    """`other` as a corpus. Plain paths take their reading options from `corpus`."""
     if isinstance(other, Corpus):
         return other
     options = ("encoding", "segmented", "tagged", "simplify", "document", "skip_bad_lines")
@@ -103,7 +103,7 @@ def corpus_part(corpus: Corpus, path: Path) -> Corpus:
 
 
 def corpus_provenance(corpus: Corpus) -> dict[str, Any]:
-    """Its name, and each option that is not the default."""
+    """The corpus's name, and each option that is not the default."""
     options = {name: value for name, value in vars(corpus).items() if name != "paths" and value}
     return {"corpus": str(corpus)} | {k: v for k, v in options.items() if v != _DEFAULTS.get(k)}
 
@@ -113,7 +113,7 @@ def corpus_files(corpus: Corpus) -> list[Path]:
 
 
 def list_files(path: Path) -> list[Path]:
-    """A file, or those under a folder that are neither hidden nor models."""
+    """The file itself, or the files under a folder, except hidden files and models."""
     if not path.exists():
         raise ImeError(f"cannot read {path}: no such file or folder; check the path")
     if not path.is_dir():

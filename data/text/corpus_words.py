@@ -24,7 +24,7 @@ def words_of(
     checkpoint: Checkpoint = Checkpoint(),
     how: Cutting = PLAIN_CLAUSES,
 ) -> Words:
-    """Of all its text, or of some of its `documents`. `whole` is as for `segment`."""
+    """Segment the whole corpus, or just the given `documents`. `whole` is as for `segment`."""
     key = "words", corpus.paths, whole, how
     saved = checkpoint.step(key, lambda: _segmented(corpus, documents, whole, how))
     words = _from_container(saved)
@@ -37,12 +37,12 @@ def words_of(
 
 
 def whole_words(lines: EvalSet) -> Words:
-    """A set's text, with where its sentences end."""
+    """Segment a test set's text, noting where its sentences end."""
     return segment(lines.documents, segmented=False, whole=True)
 
 
 def clause_words(lines: EvalSet) -> Words:
-    """A set's text, with each line as a document of its domain."""
+    """Segment a test set's text, with each line as a document labelled with its domain."""
     return segment((Document([line.text], {"domain": line.domain}) for line in lines.lines), False)
 
 

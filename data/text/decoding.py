@@ -16,9 +16,9 @@ def decode(
     cure: str = ", or give --encoding",
     marks_damage: bool = False,
 ) -> Iterator[str]:
-    """Text in pieces, as soon as each chunk has come. Every line ending becomes a newline.
+    """Decode each chunk as soon as it arrives. Every line ending becomes a newline.
 
-    Bytes that are not text are an error, unless it `marks_damage`: then each becomes `DAMAGE`.
+    Bytes that are not text are an error. With `marks_damage`, each becomes `DAMAGE` instead.
     """
     newlines, number = io.IncrementalNewlineDecoder(None, translate=True), 1
     try:

@@ -31,7 +31,7 @@ _MOST_WARNINGS = 10
 
 
 def read_terms(path: StrPath, encoding: str | None = None) -> list[Term]:
-    """Bad lines are skipped, with a warning."""
+    """The terms of a dictionary or word list. Bad lines are skipped, with a warning."""
     faults: list[str] = []
     terms = [term for table in read_tables(path, encoding) for term in _terms(table, faults)]
     if not terms:
@@ -47,7 +47,7 @@ def read_terms(path: StrPath, encoding: str | None = None) -> list[Term]:
 
 
 def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
-    """For a user's history: in simplified script, each word with a reading and an offset."""
+    """Terms for a user's history: in simplified script, each word with a reading and an offset."""
     terms = read_terms(path, encoding)
     if shortcuts := [term for term in terms if term.keys]:
         example = f"{shortcuts[0].keys} for {shortcuts[0].text}"
@@ -64,7 +64,7 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
 
 
 def read_word_lists(paths: Iterable[StrPath]) -> WordLists:
-    """For training. Shortcuts are no words, and are left out."""
+    """Word lists for training. Shortcuts are not words, so they are left out."""
     return WordLists([[term for term in read_terms(path) if not term.keys] for path in paths])
 
 
@@ -82,7 +82,7 @@ def _terms(table: Table, faults: list[str]) -> Iterator[Term]:
             f"a log10 offset of up to {MOST_OFFSET:g}; if those are frequencies, put tabs between "
             "the columns"
         )
-    # Frequencies have no unit, so they count from the file's median.
+    # Frequencies have no unit, so offsets are relative to the file's median.
     usual = statistics.median(weights or [0])
     is_zipf = max(weights, default=0) < _MOST_ZIPF and not any(row.code for _, row, _ in found)
     is_zipf &= 2 * sum(weight % 1 > 0 for weight in weights) > len(weights)
@@ -98,7 +98,7 @@ def _terms(table: Table, faults: list[str]) -> Iterator[Term]:
 
 
 def _term(row: Row) -> Term:
-    """A word, or else a shortcut: keys that are not the pinyin of the text."""
+    """A row as a word, or else as a shortcut, whose keys are not the pinyin of its text."""
     text, typed = normalize(row.text), split_syllables(_SHAPE_CODE.sub("", row.code))
     is_word = is_han(text) and len(text) <= Lexicon.LONGEST_WORD
     if is_word and not typed:
@@ -132,7 +132,7 @@ def _reading(text: str, typed: list[str], code: str) -> Reading:
 
 
 def _divided(text: str, keys: str) -> Reading:
-    """Run-together pinyin, as the known readings of these characters. Empty if it is not."""
+    """Split run-together pinyin into known readings of these characters. Empty if that fails."""
     if len(text) == 1:
         return (syllable,) if (syllable := _syllable(keys, text)) in _syllables() else ()
     for size in range(min(len(keys) - 1, len("zhuang")), 0, -1):
@@ -143,7 +143,7 @@ def _divided(text: str, keys: str) -> Reading:
 
 
 def _syllable(typed: str, text: str) -> str:
-    """As the lexicon spells it."""
+    """A typed syllable, as the lexicon spells it."""
     syllable = _ALIASES.get(typed) or re.sub("(?<=^[jqxy])v", "u", typed)
     is_interjection = any(toneless(syllable) in character_readings(each) for each in text)
     return toneless(syllable) if is_interjection else syllable  # as ng for 嗯

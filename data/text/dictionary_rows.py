@@ -47,11 +47,11 @@ class Row(NamedTuple):
 
 class Table(NamedTuple):
     rows: list[Row]
-    has_offsets: bool  # whether its weights are libime's, and not frequencies
+    has_offsets: bool  # whether its weights are libime's log10 offsets, and not frequencies
 
 
 def read_tables(path: StrPath, encoding: str | None) -> Iterator[Table]:
-    """One for a file, or for each file of an archive."""
+    """One table for a file, or one for each file of an archive."""
     if pack := word_pack(path):
         words = enumerate(read_scel(str(path), pack), 1)
         yield Table([Row(f"{path}, word {number}", *word) for number, word in words], False)
@@ -71,7 +71,8 @@ def _table(name: str, lines: list[str]) -> Table:
     numbered = enumerate(lines[body:], body + 1)
     kept = {f"{name}, line {n}": line for n, line in numbered if not _is_comment(line)}
     rows = [row for place, line in kept.items() for row in _rows(place, line, columns)]
-    # jieba's last column is a part of speech. Keys that look like one do not follow a number.
+    # jieba's last column is a part-of-speech tag. Pinyin can look like a tag, but does not follow
+    # a number as a tag does.
     coded = [line.split() for line in kept.values() if _JIEBA_TAG.fullmatch(line.split()[-1])]
     tagged = sum(len(each) > 2 and each[-2].isdigit() for each in coded)
     if tagged and 2 * len(coded) > sum(bool(row.code) for row in rows):
@@ -108,20 +109,20 @@ def _rows(place: str, line: str, columns: list[str] | None) -> Iterator[Row]:
 
 
 def _by_kind(place: str, line: str) -> Row:
-    """In any order: the text is what has Chinese in it, and the weight is a number."""
+    """Read columns in any order: the text has Chinese in it, and the weight is a number."""
     cells = line.split("\t")
     if (saved := _FROM_SPREADSHEET.match(line)) and han_only(saved[0]):
         cells = next(csv.reader([line], delimiter=saved[1]))
     fields = [*filter(None, map(str.strip, cells))] or [line]
     by_spaces = len(fields) == 1
     if by_spaces and not han_only(line) and not _NUMBER.fullmatch(line.split()[-1]):
-        return Row(place, line.strip())  # a title, and no shortcut
+        return Row(place, line.strip())  # a title, not a shortcut
     fields = line.split() if by_spaces else fields
     text = next(filter(han_only, fields), fields[0])
     fields.remove(text)
     rest = " ".join(fields).split()
     weights = [field for field in rest if not field[0].isalpha() and field[0] != "'"]
-    if not by_spaces and len(fields) > 1 and not weights:  # Rime's third column is no code
+    if not by_spaces and len(fields) > 1 and not weights:  # Rime's third column is a weight
         return Row(place, text, fields[0], fields[1])
     if weights and rest[0] != weights[0]:  # any columns after the weight are not the code either
         rest = rest[: rest.index(weights[0])]
@@ -129,7 +130,7 @@ def _by_kind(place: str, line: str) -> Row:
 
 
 def _columns(header: list[str]) -> list[str] | None:
-    """Those that a Rime header lists, in either of YAML's forms."""
+    """The column names that a Rime header lists, in either of YAML's list forms."""
     listed = " ".join(line.partition("#")[0] for line in header).partition("columns:")[2]
     names = []
     for word in listed.translate(str.maketrans("[],-\"'", "      ")).split():

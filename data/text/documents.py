@@ -39,7 +39,7 @@ def read_documents(
 def cleaned(
     corpus: Corpus, name: str, documents: Iterable[Document], given: set[str] | None
 ) -> Iterator[Document]:
-    """The wanted ones of a file, normalised. It warns of any advice that is not yet `given`."""
+    """A file's wanted documents, normalised. Advice is logged unless it is already in `given`."""
     wanted = (_clean(corpus, each) for each in documents if _wanted(corpus, each))
     filled = (document for document in wanted if document.paragraphs)
     first = list(islice(filled, _SAMPLE_DOCUMENTS))
@@ -51,7 +51,7 @@ def cleaned(
 
 
 def text_hash(text: str) -> float:
-    """A fixed place from 0 up to 1, for sampling text whatever its order."""
+    """A stable hash in [0, 1), for sampling texts whatever their order."""
     return int.from_bytes(blake2b(text.encode(errors="replace")).digest()[:6]) / 2**48
 
 

@@ -27,7 +27,7 @@ _MOST_DAMAGE = 0.1  # of the characters that are not ASCII
 def detect(sample: bytes, at_start: bool) -> str:
     """The encoding of `sample`, which may stop within a character.
 
-    Where none fits, the answer is the nearest, so that decoding fails at the offending byte.
+    If no encoding fits, the closest is returned, so that decoding fails at the offending byte.
     """
     if at_start:
         for mark, encoding in _MARKS:
@@ -53,7 +53,7 @@ def is_utf8(sample: bytes) -> bool:
 
 
 def error_handler(marks_damage: bool) -> str:
-    """Its name, for a decoder. Big5's errors are first tried as Hong Kong's extra characters."""
+    """The name of our codec error handler, which first tries bad Big5 as Hong Kong's Big5-HKSCS."""
     return f"ime-{'marking' if marks_damage else 'strict'}"
 
 
@@ -65,7 +65,7 @@ def _mend(error: UnicodeError, marks_damage: bool) -> tuple[str, int]:
             return error.object[error.start : error.start + 2].decode("big5hkscs"), error.start + 2
     if not marks_damage:
         raise error
-    # Just one byte is passed over where that may be, since the next may end the line.
+    # Skip just one byte where the encoding allows, since the next byte may end the line.
     return DAMAGE, error.end if error.encoding.startswith(("utf-16", "utf-32")) else error.start + 1
 
 

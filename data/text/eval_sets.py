@@ -33,18 +33,18 @@ _LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
 _BLANKS = re.compile(r"\s+")
 _PRECEDING = 50  # characters
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
-ENOUGH_PASSAGES = 30  # to resample
+ENOUGH_PASSAGES = 30  # for bootstrap resampling
 
 
 class Line(NamedTuple):
     pinyin: str
     text: str  # Han characters only
     domain: str = ""
-    passage: object = None  # lines that share one are not independent
+    passage: object = None  # lines of the same passage are not independent
     document: object = None
     joined: bool = False  # whether its sentence goes on in the next line
     context: str = ""  # the text before it, if the set gives that
-    preceding: str = ""  # the same, as it stands in Chinese text. Only pieces are typed after it
+    preceding: str = ""  # the text before it in a set made from plain text; only for word_pieces
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class EvalSet:
 
     @cached_property
     def passages(self) -> list[int]:
-        """For each line, the first line of its passage. If those are few, each line is its own."""
+        """For each line, the first line of its passage. With few passages, each line is its own."""
         firsts: dict[object, int] = {}
         found = [firsts.setdefault(line.passage or i, i) for i, line in enumerate(self.lines)]
         return found if len(firsts) >= ENOUGH_PASSAGES else list(range(len(found)))
@@ -83,7 +83,7 @@ class EvalSet:
 
     @property
     def documents(self) -> list[Document]:
-        """Its text, with a sentence to a paragraph. A table is one document."""
+        """The set's text, with each sentence as a paragraph. A table is one document."""
         groups = groupby(self.sentences, lambda lines: self.lines[lines.start].document)
         text = self.text
         return [Document(["，".join(text[lines]) for lines in group]) for _, group in groups]
@@ -92,7 +92,7 @@ class EvalSet:
         """A fixed fifth to tune on, and the rest. A passage stays whole."""
         dev: list[Line] = []
         rest: list[Line] = []
-        # The hash is salted, since held-out text is that with the least plain ones.
+        # The hash is salted, since held-out text was chosen for having the least unsalted hashes.
         tunes = [text_hash(f"dev {self.lines[first].text}") < _DEV_SHARE for first in self.passages]
         for line, own, following in zip(self.lines, tunes, [*tunes[1:], None], strict=True):
             (dev if own else rest).append(line._replace(joined=line.joined and own == following))
@@ -163,7 +163,7 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
 
 
 class _SetFile(NamedTuple):
-    """A set is small, so each of its files is held, and may be read in more than one way."""
+    """One file of a test set. Sets are small, so it is kept in memory to read in several ways."""
 
     path: Path
     member: Member
@@ -184,7 +184,7 @@ class _SetFile(NamedTuple):
         return cls(Path(member.name), member, held.getvalue(), lines)
 
     def reader(self, corpus: Corpus) -> FileReader:
-        """From its start."""
+        """A new reader, at the start of the file."""
         held = io.BytesIO(self.content)
         member = self.member._replace(read=held.read, seekable=lambda: held)
         return FileReader(corpus, member, strict=True)
@@ -198,7 +198,7 @@ class _SetFile(NamedTuple):
         return self.has_records or any(map(han_only, self.lines))
 
     def whole(self) -> tuple[Path, list[str]]:
-        """For pinyin and its text, of which no line may be skipped."""
+        """The path and all the lines. Damage is an error, since paired lines may not be skipped."""
         for number, line in enumerate(self.lines, 1):
             if DAMAGE in line:
                 raise ImeError(
@@ -208,7 +208,7 @@ class _SetFile(NamedTuple):
 
 
 def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
-    """Of a table. Chinese text is simplified as its documents are read."""
+    """A table's pairs as lines, simplified if asked. Plain text is simplified in `cleaned`."""
     written = simplified if corpus.simplify else str
     if 0 < len(ids := {p.document for p in pairs} - {None}) < ENOUGH_PASSAGES <= len(pairs):
         log.warning(

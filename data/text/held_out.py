@@ -16,7 +16,7 @@ from ime.data.text.records import FIELDS, Document, month_of
 
 _MOST_CHARACTERS = 60_000
 _MOST_SHARE = 0.1
-_OPENING = 1000  # characters tested of a long document, so that many documents have a say
+_OPENING = 1000  # characters tested of a long document, so that the sample has many documents
 _LONGEST_PARAGRAPH = _MOST_CHARACTERS // 10
 
 
@@ -42,7 +42,7 @@ class DocumentFilter:
         return bool(matched)
 
     def check(self) -> None:
-        """After one pass over a corpus, say what was not held out."""
+        """After a pass over a corpus, report unmatched values and documents that lack the field."""
         if missing := [value for value in self._values if value not in self._seen]:
             raise ImeError(f"no document matches --hold-out {self.field}={missing[0]}; check it")
         if self._lacking:
@@ -65,15 +65,15 @@ class DocumentFilter:
 @dataclass(frozen=True)
 class HeldOut:
     documents: list[Document] = field(default_factory=list)  # the text to test on
-    sources: tuple[float, ...] = ()  # the hashes of whole documents, if it was taken from those
+    sources: tuple[float, ...] = ()  # the hashes of the whole documents held out, if any
 
 
 def sample(corpus: Corpus, wanted: DocumentFilter | None = None) -> HeldOut:
     """About 60,000 characters to test on, at the cost of at most a tenth of the corpus.
 
-    A model flatters documents that it has seen parts of, so whole documents are held out if there
-    are enough. Otherwise paragraphs are. From the documents that are `wanted`, which all stay out
-    of training, paragraphs give the wider sample.
+    A model scores too well on documents that it has seen parts of, so whole documents are held out
+    if there are enough. Otherwise paragraphs are. With `wanted`, all the matching documents stay
+    out of training anyway, so paragraphs are drawn from them, which gives a wider sample.
     """
     wholes, paragraphs = _LeastHashes(), _LeastHashes()
     documents = read_documents(corpus, "Choosing held-out text", advise=False)
@@ -102,7 +102,7 @@ def sample(corpus: Corpus, wanted: DocumentFilter | None = None) -> HeldOut:
 def without(
     documents: Iterable[Document], held_out: HeldOut, unwanted: DocumentFilter | None = None
 ) -> Iterator[Document]:
-    """Less those that are `unwanted` or held out, and any copy of a paragraph that is tested."""
+    """The documents that are neither `unwanted` nor held out, less any copy of a test paragraph."""
     banned = {han_only(p) for document in held_out.documents for p in document.paragraphs}
     sources = set(held_out.sources)
     for document in documents:
@@ -133,7 +133,7 @@ class _LeastHashes:
         self._tested = self._total = 0
 
     def offer(self, han: str, piece: _Piece, tested: int | None = None) -> None:
-        """`piece` has `tested` of the characters `han`, or else all of them."""
+        """Offer the text `han` for the sample. `piece` has `tested` of its characters, or all."""
         if (key := text_hash(han)) in self._pieces:
             return
         self._total += len(han)
@@ -148,7 +148,7 @@ class _LeastHashes:
             del self._pieces[-negated]
 
     def within(self, share: float) -> dict[float, _Piece]:
-        """Those that take up to a share of all the characters, by their hashes."""
+        """The pieces with the least hashes, by hash, up to a `share` of all the characters seen."""
         room, chosen = share * self._total, {}
         for negated, _, size in sorted(self._heap, reverse=True):
             if size <= room:
@@ -158,7 +158,7 @@ class _LeastHashes:
 
 
 def _joined(pieces: Iterable[_Piece]) -> list[Document]:
-    """In the corpus's order, and with no paragraph twice."""
+    """Join pieces into documents, in the corpus's order and with no paragraph twice."""
     documents = []
     seen: set[str] = set()
     for _, group in groupby(sorted(pieces, key=attrgetter("number")), attrgetter("number")):

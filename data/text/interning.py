@@ -12,7 +12,7 @@ NEWLINE, _TAB, _RETURN, _SPACE = b"\n\t\r "
 
 ID, _KEY = range(2)
 
-_SHORT = 7  # bytes. No other word has the key of one so short, so its letters need not be fetched
+_SHORT = 7  # bytes. A word this short has a unique key, so its letters need not be compared
 _HASH_FACTOR = 0x2545F4914F6CDD1D
 _FIRST_WORDS = 85_000
 
@@ -20,13 +20,13 @@ _FIRST_WORDS = 85_000
 class WordTable(NamedTuple):
     """Words by id, from 1."""
 
-    letters: Ints  # a text that has them all, in UTF-8
-    spans: Ints  # where each starts and ends in that
-    slots: Ints  # a hash table: rows of an `ID`, or 0 for none, and a key
+    letters: Ints  # UTF-8 text that contains all the words
+    spans: Ints  # where each word starts and ends in `letters`
+    slots: Ints  # a hash table: each row is an `ID` (0 if the slot is empty) and a key
 
 
 def intern(texts: list[bytes]) -> tuple[bytes, Ints, Ints]:
-    """The distinct words with a space after each, their ids in turn, and where each text ends.
+    """The distinct words with a space after each, the stream of ids, and each text's end in it.
 
     Words lie between ASCII blanks. Ids are from 1, and a 0 ends each line that has words.
     """
@@ -36,7 +36,7 @@ def intern(texts: list[bytes]) -> tuple[bytes, Ints, Ints]:
 
 
 def word_table(words: Iterable[bytes]) -> WordTable:
-    """Of distinct words."""
+    """A table of the given words, which must be distinct."""
     return _interned([b" ".join(words)])[0]
 
 
@@ -60,7 +60,7 @@ def is_blank(letter: int) -> bool:
 
 @inline_kernel
 def find_word(table: WordTable, text: Ints, start: int) -> tuple[int, int, int]:
-    """The slot for the word of a text from `start`, its key, and its end."""
+    """The hash slot, the key and the end of the word that begins at `start` in `text`."""
     end, key, (letters, spans, slots) = start, 0, table
     while not is_blank(text[np.uint64(end)]):
         key, end = key * 257 + text[np.uint64(end)] + 1, end + 1

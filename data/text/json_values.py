@@ -47,7 +47,7 @@ def is_json(text: str) -> bool:
 
 
 def json_records(name: str, pieces: Iterator[str]) -> Iterator[tuple[int, Any]]:
-    """Each with its line number. An array's items are streamed, so it may be of any size."""
+    """Each record with its line number. An array is streamed, so it may be of any size."""
     stream = _Stream(name, pieces)
     values = stream.items() if stream.next_mark() == "[" else stream.values()
     first = list(islice(values, 2))
@@ -57,7 +57,7 @@ def json_records(name: str, pieces: Iterator[str]) -> Iterator[tuple[int, Any]]:
 
 
 def _within(wrapper: dict[str, Any]) -> list[Any]:
-    """The records of a lone object: a table's rows, its values if they have ids, or its lists'."""
+    """The records in a lone object: a table's rows, values keyed by id, or its lists' items."""
     if isinstance(wrapper.get("text"), str):
         return [wrapper]
     if rows := _pandas_rows(wrapper):
@@ -75,7 +75,7 @@ def _within(wrapper: dict[str, Any]) -> list[Any]:
 
 
 def _pandas_rows(wrapper: dict[str, Any]) -> list[Any]:
-    """From `to_json`, by columns as is its default, or split."""
+    """The rows of pandas's `to_json` output, in its default "columns" layout or in "split"."""
     names, rows = wrapper.get("columns"), wrapper.get("data")
     if isinstance(names, list) and isinstance(rows, list) and {*map(type, rows)} == {list}:
         return [dict(zip(map(str, names), row, strict=False)) for row in rows]
@@ -108,7 +108,7 @@ class _Stream:
             raise self._fault("there is more after the array", self._line)
 
     def next_mark(self) -> str:
-        """The next character that is not blank, or none at the end."""
+        """The next character that is not blank, or an empty string at the end."""
         while True:
             blank = _BLANK.match(self._text, self._place)
             self._move(blank.end() if blank else self._place)
@@ -145,7 +145,7 @@ class _Stream:
         self._place = place
 
     def _read_more(self) -> bool:
-        """At least as much again as it holds, so that a long value takes linear time."""
+        """At least double the unread text in the buffer, so that a long value takes linear time."""
         more, size = [], 0
         while (
             size <= len(self._text) - self._place

@@ -24,7 +24,7 @@ def read_lines(
 
 
 def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[bytes]:
-    """Many lines at a time, with their endings, in UTF-8. What starts as that is not checked."""
+    """Blocks of whole lines in UTF-8. If a file starts as UTF-8, the rest is not validated."""
     chunks = _file_chunks(path, advance, 8 * CHUNK_BYTES)
     first = next(chunks, b"")
     chunks = chain([first], chunks)
@@ -63,19 +63,19 @@ def decode_lines(chunks: Iterator[bytes], name: str, encoding: str | None = None
 def decode_batches(
     chunks: Iterator[bytes], name: str, encoding: str | None = None, longest: int = LONGEST_LINE
 ) -> Iterator[list[str]]:
-    """The lines that each chunk ends, as soon as it has come."""
+    """For each chunk, as soon as it arrives, the lines that it completes."""
     return line_batches(decode(chunks, name, encoding), name, longest)
 
 
 def line_batches(
     pieces: Iterable[str], name: str, longest: int = LONGEST_LINE
 ) -> Iterator[list[str]]:
-    """Of text that is decoded already."""
+    """Like `decode_batches`, for text that is already decoded."""
     return (block.split("\n")[:-1] for block in _blocks(pieces, name, longest))
 
 
 def _blocks(pieces: Iterable[str], name: str, longest: int) -> Iterator[str]:
-    """Whole lines, with their endings."""
+    """Regroup pieces of text into blocks of whole lines, with their endings."""
     unfinished, number = io.StringIO(), 1
     for text in pieces:
         if (long := _first_long_line(unfinished.tell(), text, longest)) is not None:
@@ -90,7 +90,7 @@ def _blocks(pieces: Iterable[str], name: str, longest: int) -> Iterator[str]:
 
 
 def _first_long_line(begun: int, text: str, longest: int) -> int | None:
-    """Its place among the lines of `text`, the first of which has `begun` characters already."""
+    """The index of the first overlong line. Line 0 has `begun` characters before `text` starts."""
     if begun + len(text) <= longest:
         return None
     first, *others = map(len, text.split("\n"))

@@ -34,7 +34,7 @@ DOCUMENT_KEYS = ("document", "document_id", "doc", "doc_id")
 _FASTTEXT_LABELS = re.compile(r"(?<!\S)__label__\S*\s*")
 _SOURCE = re.compile(r"[^/]{1,40}")  # a name, and not an address or a text to translate
 _DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
-_HEAD = 100_000  # characters, which show a file's form
+_HEAD = 100_000  # characters that are read to detect a file's format
 _JSON_NAMES = {".jsonl", ".ndjson", ".json"}
 _PARQUET_ROWS = 256  # at a time
 
@@ -55,13 +55,13 @@ def month_of(date: str) -> str:
 
 
 def document_id(record: Any) -> str:
-    """It is empty if the record has none, which pandas writes as NaN."""
+    """A record's document id, or an empty string. pandas writes a missing id as NaN."""
     ids = map(record.get, DOCUMENT_KEYS) if isinstance(record, dict) else ()
     return next((str(each).strip() for each in ids if each is not None and each == each), "")
 
 
 class FileReader:
-    """Reads one file of a corpus. A table of a test set is `strict`: one column is its text."""
+    """Reads one file of a corpus. With `strict`, as for test sets, only one column may be text."""
 
     def __init__(self, corpus: Corpus, member: Member, strict: bool = False) -> None:
         self._corpus, self._member, self._strict = corpus, member, strict
@@ -69,7 +69,7 @@ class FileReader:
         self._first_skipped = 0
 
     def documents(self) -> Iterator[Document]:
-        """As the file has them, before they are normalised."""
+        """The file's documents, before they are normalised."""
         member = self._member
         yield from self._from_records(self._parquet()) if member.is_parquet else self._from_text()
         if self._skipped:
@@ -79,11 +79,11 @@ class FileReader:
             )
 
     def records(self) -> Records:
-        """Those of a file that is known to be Parquet or JSON."""
+        """The records of a file that is known to be Parquet or JSON."""
         return self._parquet() if self._member.is_parquet else self._json(*self._decoded())
 
     def _decoded(self) -> tuple[str, Iterator[str]]:
-        """The start of the text, and all of it."""
+        """The start of the text, and an iterator over the whole text."""
         corpus, chunks = self._corpus, self._member.chunks(CHUNK_BYTES)
         cure = ", give --encoding, or skip such lines with --skip-bad-lines"
         pieces = decode(chunks, self._name, corpus.encoding, cure, corpus.skip_bad_lines)
@@ -98,7 +98,7 @@ class FileReader:
     def _from_text(self) -> Iterator[Document]:
         corpus, (head, pieces) = self._corpus, self._decoded()
         first = first_line(head)
-        tokens = corpus.segmented and not corpus.field and '"text"' not in first  # may start { "
+        tokens = corpus.segmented and not corpus.field and '"text"' not in first  # can mimic JSON
         if first and (
             _JSON_NAMES & self._member.suffixes or (looks_like_json(head) and not tokens)
         ):
@@ -148,7 +148,7 @@ class FileReader:
             raise ImeError(f"{self._name} is damaged ({error}); get a whole copy") from error
 
     def _from_table(self, rows: Records) -> Iterator[Document]:
-        """Rows that say nothing of a document are grouped as lines of plain text are."""
+        """A table's documents. With no id or label column, rows are grouped like plain lines."""
         sample = list(islice(rows, SAMPLE_RECORDS))
         documents = self._from_records(chain(sample, rows), may_read_several=not self._strict)
         if sample and sample[0][1].keys() & {*_LABELS, *DOCUMENT_KEYS}:
@@ -193,7 +193,7 @@ class FileReader:
         self._skip(number)
 
     def _skip(self, number: int) -> str:
-        """Gives a blank line to stand in its place."""
+        """Count a skipped line, and return a blank line to stand in its place."""
         self._skipped, self._first_skipped = self._skipped + 1, self._first_skipped or number
         return ""
 

@@ -1,4 +1,4 @@
-"""Sogou's word packs (.scel), which QQ Pinyin's (.qcel) also are."""
+"""Reading Sogou's word packs (.scel), and QQ Pinyin's (.qcel), which have the same format."""
 
 import struct
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _GROUPS_AT, _SYLLABLES_AT = 0x120, 0x1540
 
 
 def word_pack(path: StrPath) -> bytes:
-    """The file's bytes if it is one. Otherwise none, and the reader of text names any fault."""
+    """The file's bytes if it is a word pack, or else empty. The text reader reports any error."""
     with suppress(OSError):
         if Path(path).is_file():
             with Path(path).open("rb") as file:
@@ -31,7 +31,7 @@ def read_scel(name: str, content: bytes) -> Iterator[tuple[str, str]]:
         return int(struct.unpack(form, file.read(struct.calcsize(form)))[0])
 
     def field() -> bytes:
-        """After its length."""
+        """Read a length, and then that many bytes."""
         size = number()
         return bytes(struct.unpack(f"{size}s", file.read(size))[0])
 

@@ -10,7 +10,7 @@ QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
 
 REGIONS = {"tw": "Taiwan", "hk": "Hong Kong"}  # with standards of traditional script
 
-_CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at the one, and fails on the rest
+_CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at NUL, and fails on surrogates
 
 ADDRESS = re.compile(  # of a site or a mailbox
     r"(?:(?<![a-z])(?:[a-z]++://|www\.)|(?<![\w.+-])[\w.+-]++@(?=[\w-]++\.\w))"
@@ -34,8 +34,8 @@ def chinese_mark(key: str, before: str) -> str:
 
 
 def chinese_punctuation(text: str) -> str:
-    """Full-width marks have their own space, so that around them goes."""
-    pieces, place, before = [], 0, ""  # its last character, after any quotes that are still open
+    """Make punctuation full-width, and drop the spaces around it, since it has its own spacing."""
+    pieces, place, before = [], 0, ""  # `before`: any open quotes, then the last character
     for found in _ANY_MARK.finditer(text):
         plain, place = text[place : found.start()], found.end()
         mark = found[1] and chinese_mark(found[1], before + plain)
@@ -50,7 +50,7 @@ def _is_open(opening: str, closing: str, text: str) -> bool:
 
 
 def traditional_forms(text: str, region: str) -> list[str]:
-    """A region's usual form and, for one character, the others that simplify to it."""
+    """The text in a region's traditional script, then, for one character, all its Big5 forms."""
     return [script_converter(f"s2{region}")(text), *_variants().get(text, "")]
 
 
@@ -65,7 +65,7 @@ def _variants() -> dict[str, str]:
 
 @cache
 def script_converter(name: str) -> Callable[[str], str]:
-    """One of OpenCC's, such as `s2tw` from simplified script to Taiwan's."""
+    """An OpenCC converter by name, such as `s2tw` from simplified script to Taiwan's."""
     from opencc import OpenCC  # slow to load
 
     convert = OpenCC(name).convert

@@ -28,13 +28,13 @@ _JOINED = re.compile("|".join(rf"{w[0]}(?<!\S\S) {w[1:]}(?= )" for w in JOINED_W
 _STRETCH = re.compile(".{1,100000}\n|.{1,100000}", re.DOTALL)
 _BATCH = 2_000_000  # characters
 _CHARACTER_BYTES = 40  # while they are being cut
-# Of the gaps between clauses. The rest still end a sentence, so that <s> and </s> stand for a gap
-# of any kind. Tuned by `benchmarks.models.tune_build marks`.
+# The share of gaps between clauses that become context marks. The rest still end a sentence, so
+# that <s> and </s> stand for a gap of any kind. Tuned by `benchmarks.models.tune_build marks`.
 MARKED_SHARE = 0.25
 
 
 class Cutting(NamedTuple):
-    """How raw text is cut, where that is not into jieba's words and plain clauses."""
+    """Options for cutting raw text. The defaults give jieba's words, and no context marks."""
 
     added: tuple[str, ...] = ()  # words for jieba's dictionary
     marked: float = 0  # the share of the gaps between clauses that become context marks
@@ -51,7 +51,7 @@ def segment(
 ) -> Words:
     """Cut clauses into words with jieba's dictionary, or take segmented lines as they stand.
 
-    With `whole`, it also notes which clauses make up whole sentences and texts, and takes no marks.
+    `whole` also records which clauses end a sentence or a text. Do not use it with context marks.
     """
 
     def cut(batch: list[Document]) -> tuple[bytes, Words]:
@@ -89,7 +89,7 @@ def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Docum
 def _segment(
     documents: list[Document], segmented: bool, whole: bool, how: Cutting
 ) -> tuple[bytes, Words]:
-    """The types come apart, as `intern` gives them."""
+    """Segment one batch. Its word types are returned separately, as the bytes from `intern`."""
     spaced: Callable[[list[str]], str] = _given_words
     if not segmented:
         spaced = partial(_jieba_words, cut=jieba_cutter(how.added), marked=how.marked)
@@ -135,7 +135,7 @@ def _jieba_words(
 
 
 def _with_marks(spaced: str, text: str, share: float) -> Iterator[str]:
-    """The clauses of a text, with marks in a share of its gaps that the text itself decides."""
+    """A text's clauses, with context marks in a `share` of the gaps, chosen by the text's hash."""
     draw = zlib.crc32(spaced.encode())
     for gap, clause in zip(gaps(_END + text + _END), spaced.split(_END), strict=True):
         draw = (draw + 0x9E3779B9) % 2**32  # by the golden ratio, so evenly spread
@@ -144,7 +144,7 @@ def _with_marks(spaced: str, text: str, share: float) -> Iterator[str]:
 
 
 def _given_words(lines: list[str]) -> str:
-    """Between ASCII blanks, as in ARPA. A line with none of those may have full-width ones."""
+    """Tokens lie between ASCII blanks, as in ARPA. A line with none splits at full-width spaces."""
     text = _END.join(lines)
     if "\u3000" in text:
         text = _END.join(n if _TOKEN.findall(n)[1:] else n.replace("\u3000", " ") for n in lines)

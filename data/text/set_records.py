@@ -18,7 +18,7 @@ _OTHER_KEYS = {"domain", *DOCUMENT_KEYS, *_CONTEXT_KEYS}
 
 
 def named_rows(file: Path, lines: list[str]) -> Records:
-    """A table's rows, if its heading names a document or a context. Others go by their content."""
+    """A table's rows, if its heading names a document or context. `table_pairs` reads others."""
     table = find_table(lines[:SAMPLE_RECORDS], {".tsv"}, ["pinyin"])
     names = {name.lower() for name in (table and table.heading) or ()}
     if table and names & {*DOCUMENT_KEYS, *_CONTEXT_KEYS}:
@@ -26,7 +26,7 @@ def named_rows(file: Path, lines: list[str]) -> Records:
 
 
 def named_pairs(file: Path, records: Records, field: str | None) -> list[Pair]:
-    """There are none unless a field has the pinyin of another."""
+    """The pairs in some records. Empty unless one field holds the pinyin of another."""
     first = [(n, _by_key(record)) for n, record in islice(records, SAMPLE_RECORDS)]
     if not (key := _pinyin_key([row for _, row in first])):
         if first and "text" in first[0][1] and first[0][1].keys() & _CONTEXT_KEYS:
@@ -71,6 +71,6 @@ def _first(row: dict[str, Any], keys: tuple[str, ...]) -> str:
 
 
 def _joined(value: Any, between: str) -> str:
-    """A list, as of syllables, is joined. JSON can spell half a character, which is replaced."""
+    """A value as text, with a list's items joined. Lone surrogates from JSON are replaced."""
     parts = value if isinstance(value, list) else [] if value is None else [value]
     return " ".join(between.join(map(str, parts)).split()).encode(errors="replace").decode()

@@ -40,7 +40,7 @@ def align(first: list[str], second: list[str]) -> tuple[list[str], list[str]]:
 
 
 def one_column(file: Path, lines: list[str]) -> list[str]:
-    """Lines of text. Any second column of Chinese would be taken as more of the first."""
+    """Return the lines, but refuse a second column of Chinese, which would merge with the first."""
     if any(map(is_json_line, lines[:1])):
         raise ImeError(f"{file} is JSON Lines; give its text alone, a sentence to a line")
     delimiter = "," if ".csv" in file.name.lower() else "\t"
@@ -111,7 +111,7 @@ def _join_alternating(lines: dict[int, str]) -> dict[int, str]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The mark between three columns or more, unless it is punctuation within two."""
+    """The delimiter of a table with three or more columns. Empty if it is just punctuation."""
     whole = max(_votes(lines, "").values(), default=0)
     for delimiter in ",;|":
         if 2 * sum(sum(map(bool, _cells(line, delimiter))) > 2 for line in lines) > len(lines):
@@ -123,7 +123,7 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _votes(lines: list[str], delimiter: str) -> Counter[tuple[int, int]]:
-    """For each two columns, the rows in which the first may be the pinyin of the second."""
+    """For each pair of columns, count the rows where the first may be the pinyin of the second."""
     return Counter(
         (pinyin, text)
         for row in (_cells(line, delimiter) for line in lines)
@@ -133,7 +133,7 @@ def _votes(lines: list[str], delimiter: str) -> Counter[tuple[int, int]]:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    """With no `delimiter`, whatever lies before, within and after the Han text."""
+    """A line's cells. With no `delimiter`, they are the parts before, in and after the Han text."""
     if not delimiter:
         cells = _AROUND_HAN.findall(line)[0]
     elif delimiter == "\t" or len(line) > csv.field_size_limit():
@@ -169,7 +169,7 @@ def plausible(pinyin: str, text: str) -> bool:
 
 
 def checked_pairs(file: Path, pairs: Collection[tuple[int, Pair]]) -> list[Pair]:
-    """Each comes with its line number."""
+    """The pairs without their line numbers. Refuses overlong pairs, and warns of mismatches."""
     for number, (pinyin, text, *_) in pairs:
         require_short(max(pinyin, text, key=len), f"{file}, line {number}")
     odd = [str(number) for number, pair in pairs if not plausible(*pair[:2])]

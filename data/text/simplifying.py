@@ -1,4 +1,4 @@
-"""Converting traditional script to simplified, as Taiwan and Hong Kong write it too."""
+"""Converting traditional script to simplified, including Taiwan's and Hong Kong's variants."""
 
 import re
 from functools import cache
@@ -21,7 +21,7 @@ def simplified(text: str) -> str:
 
 
 def _is_zhu(text: str, place: int) -> bool:
-    """Whether it is in a word like 显著, and 着 would not cut the text into fewer words."""
+    """Whether this 著 is in a word like 显著, and 着 would not cut the text into fewer words."""
     import rjieba  # loads its dictionary
 
     before, after = text[max(place - _AROUND, 0) : place], text[place + 1 : place + 1 + _AROUND]

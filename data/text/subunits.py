@@ -19,7 +19,7 @@ _DOCUMENTS_PER_CLUSTER = 10
 _FUNCTION_WORDS = 200  # the commonest tokens, which tell more of style than of topic
 _DIMENSIONS = 100
 _ROUNDS = 50  # of k-means
-_TRIES = 8  # points, for each seed
+_TRIES = 8  # candidate points for each k-means++ seed
 
 
 def group_documents(
@@ -43,7 +43,8 @@ def label_documents(
 ) -> Ints:
     """Each document's subunit, numbered from 0.
 
-    It is the document's field. Those without it, or all if `clusters` is given, are clustered.
+    The subunit comes from the document's domain, style or date field. Documents without that field
+    are clustered, and so are all documents if `clusters` is given.
     """
     name = str(SUBUNITS[subunit])
     given = np.array([each.get(name, "") for each in fields])
@@ -80,7 +81,7 @@ def _cluster(counts: Any, subunit: str, clusters: int) -> Ints:
     from scipy.cluster.vq import kmeans2
     from threadpoolctl import threadpool_limits
 
-    # One thread, since the order of sums would move the clusters. Warnings are of empty clusters.
+    # One thread, since the order of additions affects the clusters. Empty clusters would warn.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         style = subunit == "style"
         points = np.sqrt(counts[:, :_FUNCTION_WORDS].toarray()) if style else _topics(counts)
@@ -90,7 +91,7 @@ def _cluster(counts: Any, subunit: str, clusters: int) -> Ints:
 
 
 def _topics(counts: Any) -> Floats:
-    """Latent semantic analysis: each document's TF-IDF, along the main directions of them all."""
+    """Latent semantic analysis: each document's TF-IDF, projected on the top singular vectors."""
     from scipy.sparse.linalg import norm, svds
 
     holders = np.bincount(counts.indices, minlength=counts.shape[1])

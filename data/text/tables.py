@@ -18,9 +18,9 @@ _USUAL_NAMES = re.compile(
     r"(?i)text|content|review|sentence|label|title|文本|内容|正文|评论|评论内容|句子|标题|类别|分类|标签"
 )
 _UNQUOTED = "\t", "_!_"  # the second is Toutiao's
-_LONGEST_CELL = 100_000  # characters, over several lines between tabs
+_LONGEST_CELL = 100_000  # characters, in a tab-separated cell that spans lines
 _MOST_TITLES = 4  # rows
-_MOST_RAGGED = 0.1  # of the rows of a table that only its content shows to be one
+_MOST_RAGGED = 0.1  # the share of rows of another width, in a table detected by content alone
 
 Row = dict[str, str]
 
@@ -32,7 +32,7 @@ class Table(NamedTuple):
     title_lines: int = 0  # before the heading or the first row
 
     def rows(self, name: str, lines: Iterable[str]) -> Iterator[tuple[int, Row]]:
-        """Each with its line number. Cells past the last column are more of that column."""
+        """Each row with its line number. Extra cells are joined to the last column."""
         names = self.heading or [str(number) for number in range(1, self.width + 1)]
         rows = _rows(name, islice(lines, self.title_lines, None), self.delimiter)
         rows = _whole_rows(rows, self.width) if self.delimiter in _UNQUOTED else rows
@@ -43,7 +43,7 @@ class Table(NamedTuple):
 
 
 def find_table(lines: Sequence[str], suffixes: set[str], wanted: Sequence[str]) -> Table | None:
-    """From a file's first lines. Unless it is named as a table, prose gets the benefit of doubt."""
+    """Detect a table in a file's first lines. A .csv or .tsv name, or `wanted`, eases the test."""
     named = bool({".csv", ".tsv"} & suffixes or wanted)
     for delimiter in (*_UNQUOTED, *",;|"):
         try:
@@ -66,7 +66,7 @@ def find_table(lines: Sequence[str], suffixes: set[str], wanted: Sequence[str]) 
 
 
 def _rows(name: str, lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Those that are not empty. Between tabs, a quote is only text: few writers escape it."""
+    """The rows that are not empty. Between tabs, a quote is plain text: few writers escape it."""
     rows: Iterator[tuple[int, list[str]]]
     if delimiter in _UNQUOTED:
         rows = ((number, line.split(delimiter)) for number, line in enumerate(lines, 1))
@@ -78,7 +78,7 @@ def _rows(name: str, lines: Iterable[str], delimiter: str) -> Iterator[tuple[int
 def _whole_rows(
     rows: Iterable[tuple[int, list[str]]], width: int
 ) -> Iterator[tuple[int, list[str]]]:
-    """A cell that opens a quote goes on in the next line, if the row then has no cell too many."""
+    """Join the next line to a cell with an open quote, unless the row would get too many cells."""
     number, held = 0, [""]
     for own, cells in rows:
         is_open = held[-1].startswith('"') and held[-1].count('"') % 2
@@ -107,7 +107,7 @@ def _quoted_rows(
 
 
 def _first_row(rows: list[list[str]], width: int, wanted: Sequence[str]) -> int:
-    """The first that is full, unless a later one is plainly the heading: titles may be padded."""
+    """The first full-width row, unless a later row is plainly the heading: titles may be padded."""
     full = [place for place, cells in enumerate(rows) if len(cells) == width]
     counts = Counter(cell.strip().lower() for cells in rows for cell in cells)
     for place in full[:_MOST_TITLES]:
@@ -119,7 +119,7 @@ def _first_row(rows: list[list[str]], width: int, wanted: Sequence[str]) -> int:
 
 
 def _heading(first: list[str], body: list[list[str]], wanted: Sequence[str]) -> list[str] | None:
-    """A row of names, as against one of data. Blank or repeated names become numbers."""
+    """The first row's names, or None if it is data. Blank or repeated names become numbers."""
     names, columns = [cell.strip() for cell in first], list(zip(*body, strict=True))
     above_numbers = any(
         name and not _NUMBER.fullmatch(name) and all(_NUMBER.fullmatch(c.strip()) for c in column)

@@ -10,13 +10,13 @@ from ime.data.lexicon.han import han_only
 SAMPLE_RECORDS = 200
 _CLEAR_LEAD = 3  # times as much text as the next field has
 _LONGEST_LABEL = 12  # characters
-_ROWS_FOR_A_LABEL = 3  # on average, where only that shows a file to be a table
+_ROWS_FOR_A_LABEL = 3  # least rows per distinct label, for labels to show that a file is a table
 _LONGEST_TOKEN = 3  # characters on average. Strings in a list that are longer are paragraphs
 _MOST_NAMED = 12
 
 
 def strings(record: Any, path: str = "") -> Iterator[tuple[str, str]]:
-    """Every string in it, in order, with its field. That is the keys down to it, between dots."""
+    """Every string in a record, in order, with its field: the keys that lead to it, with dots."""
     stack = [(path, record)]
     while stack:
         path, value = stack.pop()
@@ -31,7 +31,7 @@ def strings(record: Any, path: str = "") -> Iterator[tuple[str, str]]:
 
 
 def text_in(record: Any, fields: Sequence[str]) -> list[str] | None:
-    """None if the record has none of the fields. A field that is null or empty has no text."""
+    """The strings in a record's `fields`, or None if it has none of them. Null counts as empty."""
     if isinstance(record, dict) and len(fields) == 1 and isinstance(record.get(fields[0]), str):
         return [record[fields[0]]]
     found = [text for path, text in strings(record) if path in fields]
@@ -72,7 +72,7 @@ class Fields:
 
     @property
     def with_text(self) -> list[str]:
-        """Largest first."""
+        """The fields that hold text, those with the most text first."""
         return [name for name, _ in self._sizes.most_common()]
 
     @property
@@ -102,7 +102,7 @@ class Fields:
 def chosen_fields(
     name: str, sample: Sequence[Any], given: Sequence[str], may_read_several: bool = False
 ) -> list[str]:
-    """Those `given`, or `text`, or else the one that is plain to see. It says which that was."""
+    """The fields to read: those `given`, or `text`, or else the likeliest, with a warning."""
     fields = Fields(sample)
     if unknown := [field for field in given if field not in fields.names]:
         raise ImeError(

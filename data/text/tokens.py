@@ -24,7 +24,7 @@ class Words:
     stream: Ints
     document_ends: Ints  # in the stream
     fields: list[Mapping[str, str]]  # by document
-    breaks: Ints | None = None  # by clause, if they were asked for: the most that ends with it
+    breaks: Ints | None = None  # by clause, if asked for: the largest unit that ends with it
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -34,7 +34,7 @@ class Words:
         return dict(zip(self.types[1:], counts[1:].tolist(), strict=True))
 
     def spread(self, weights: Floats) -> tuple[Floats, Floats]:
-        """By id: its occurrences, and the documents that hold it. Each document has a weight."""
+        """For each word id, its count and its document frequency, with the documents weighted."""
         found = _spread(self.stream, self.document_ends, weights, len(self.types))
         forget(self.stream)
         return found
@@ -67,7 +67,7 @@ def sentence_slices(stream: Ints, tokens: int = 500_000) -> list[slice]:
 
 
 def tokenize(words: Words, lexicon: Lexicon, split: bool = True, unknown: int = UNK) -> Tokens:
-    """With `split`, a Chinese word outside the lexicon is its known parts, and not unknown."""
+    """Words as lexicon ids. With `split`, an unknown Chinese word becomes its known parts."""
     ids = lexicon.ids
     pieces = [split_word(word, ids) if split else (word,) for word in words.types[1:]]
     starts = run_starts(np.fromiter(map(len, [(EOS, BOS), *pieces]), np.int64))

@@ -49,7 +49,7 @@ def paired_lines(ref: Path, hyp: Path, encoding: str | None) -> tuple[list[str],
 
 
 def _keyed(file: Path, lines: list[str]) -> Keyed:
-    """It is empty unless most lines have an id. Then all must."""
+    """Each line's id and text. Empty unless most lines have an id, and then every line must."""
     filled = {number: line.strip() for number, line in enumerate(lines, 1) if line.strip()}
     if looks_like_json("\n".join(lines[:20])):
         return _keyed_records(file, "\n".join(lines))

@@ -27,11 +27,11 @@ def split_off(words: Words, most: int = _MOST_TUNING_WORDS) -> tuple[Words, Word
 
 
 def split(words: Words, room: float) -> tuple[Words, Words]:
-    """The rest of some text, and a part of up to `room` words from all over it.
+    """Split text into the part that stays, and a sample of up to `room` words from all over it.
 
-    Whole documents are set aside if enough are short, since a model flatters the documents that
-    it has seen parts of. Otherwise clauses are, each as a document, or runs of whole
-    sentences where those are known.
+    Whole documents are set aside if enough are short, since a model scores too well on documents
+    that it has seen parts of. Otherwise clauses are set aside, each as a document, or runs of whole
+    sentences if the sentence ends are known.
     """
     ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
     if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
@@ -58,7 +58,7 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
 
 
 def as_documents(words: Words) -> list[Document]:
-    """With no spaces between the words, and a sample in place of each context mark."""
+    """The words as unspaced text, with "1" for each number mark and "X" for each Latin mark."""
     types = np.array([_SAMPLES.get(word, word) for word in words.types], object)
     parts = np.split(types[words.stream], words.document_ends)
     return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]

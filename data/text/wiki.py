@@ -29,7 +29,7 @@ def articles(lines: Iterable[str]) -> Iterator[list[str]]:
 
 
 def in_one_script(text: str) -> str:
-    """With the mainland's form of each term that has several."""
+    """Replace MediaWiki's script-conversion markup with the mainland's form of each term."""
     return _CONVERSION.sub(_shown, text)
 
 

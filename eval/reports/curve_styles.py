@@ -37,9 +37,9 @@ class CurveStyle(NamedTuple):
 
 
 def styles(names: Iterable[str]) -> dict[str, CurveStyle]:
-    """Criteria and smoothers have fixed places, and any other name has one by its hash.
+    """A style for each name: fixed for criteria and smoothers, and chosen by hash for the rest.
 
-    It moves on from there only if another name of the same plot has that colour and marker.
+    A name moves to the next style only if another name in the plot has that colour and marker.
     """
     found: dict[str, CurveStyle] = {}
     for name in sorted(names, key=lambda name: (name not in _FIXED, name)):

@@ -6,7 +6,7 @@ from matplotlib import font_manager
 
 
 def chinese_font() -> str | None:
-    """From the system's fonts, since matplotlib's own list misses those installed after it."""
+    """The name of a system font with Chinese. matplotlib's list misses newly installed fonts."""
     for file in sorted(font_manager.findSystemFonts()):
         with suppress(OSError, RuntimeError):  # a broken font
             if (font := font_manager.get_font(file)).get_char_index(ord("们")):

@@ -23,7 +23,7 @@ _BEND = "arc3,rad=-0.45"
 def draw_lattice(
     lattice: "nx.DiGraph[int]", keys: str, best: EdgeWords, other: EdgeWords, *, path: StrPath
 ) -> None:
-    """The best path is red, and the other blue. Their words come first on each edge."""
+    """Draw the `best` path in red and the `other` in blue. Their words come first on each edge."""
     format = choose("picture type", Path(path).suffix.lower(), {f".{n}": n for n in _FORMATS})
     font = chinese_font()
     if not font and format != "svg":

@@ -43,7 +43,7 @@ class Point(NamedTuple):
 
     @classmethod
     def of(cls, record: Record, x: str, y: str, scale: float = 1) -> "Point":
-        """With the figure's interval, if the record has one."""
+        """The point at a record's keys `x` and `y`, with the interval of `y` if it has one."""
         ends = (record.get(y + end) for end in ("_low", "_high"))
         return cls(record[x], scale * record[y], *(end and scale * end for end in ends))
 
@@ -54,7 +54,7 @@ Curves = Mapping[str, Sequence[Point]]
 def curves_of(
     records: Iterable[Record], name: str, x: str, y: str, scale: float = 1
 ) -> dict[str, list[Point]]:
-    """A curve for each `name` among the records. The three strings are their keys."""
+    """Group the records into curves by `name`. `name`, `x` and `y` are keys of the records."""
     curves: dict[str, list[Point]] = {}
     for record in records:
         if record[x] is not None and record[y] is not None:
@@ -72,9 +72,10 @@ def curves_against(
     level: tuple[str, float] | None = None,
     looks: Mapping[str, CurveStyle] | None = None,
 ) -> Figure:
-    """`measure` is a key of `_MEASURES`, or `ngrams` with the model's `order`.
+    """Plot curves against `measure`: a key of `_MEASURES`, or `ngrams` with the model's `order`.
 
-    A line marks the `budget`, and another the `level` of a curve that the rest are measured from.
+    A vertical line marks the `budget`. `level` is the name and height of a horizontal line, for the
+    curve that the rest are measured from.
     """
     figure, axes = _figure()
     looks = styles([*curves, *(level or ())[:1]]) | dict(looks or {})
@@ -106,7 +107,7 @@ def overlap_figure(records: Sequence[Record], order: int) -> Figure:
 
 
 def ngram_name(order: int) -> str:
-    """What a model of that order has above its unigrams."""
+    """A label for the n-grams above unigrams in a model of this order."""
     names = {1: "n-grams above unigrams", 2: "bigrams", 3: "bigrams and trigrams"}
     return names.get(order, f"n-grams of orders 2 to {order}")
 
@@ -155,14 +156,14 @@ def render(figure: Figure, format: str) -> bytes:
     settings = rc_context({"svg.hashsalt": "ime", "pdf.fonttype": 42})
     metadata = {"CreationDate" if format == "pdf" else "Date": None}
     with settings, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # such a name still shows in the tables
+        warnings.filterwarnings("ignore", "Glyph")  # a name with no font still shows in the tables
         figure.savefig(image, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
-    figure.set_layout_engine("none")  # it is laid out now, and that took half the time
+    figure.set_layout_engine("none")  # keep this layout, since it takes half of a render's time
     return image.getvalue()
 
 
 def _draw(axes: Axes, name: str, points: Sequence[Point], style: CurveStyle, along: float) -> None:
-    """`along` is its place among the curves, from 0 to 1."""
+    """Draw one curve with its intervals. `along` is its place among the curves, from 0 to 1."""
     xs, ys, lows, highs = np.array(points, float).reshape(-1, 4).T
     size = float(np.interp(along, (0, 1), _MARKER_SIZES)) if style.marker != ENGINE else _STAR_SIZE
     look = style.keywords() | ({"linestyle": ""} if len(points) == 1 else {})
@@ -174,7 +175,7 @@ def _draw(axes: Axes, name: str, points: Sequence[Point], style: CurveStyle, alo
 
 
 def _legend(figure: Figure, axes: Axes) -> None:
-    """Under the plot, where it hides nothing."""
+    """Put the legend under the plot, where it hides nothing."""
     if labels := axes.get_legend_handles_labels()[1]:
         columns = max(_LEGEND_WIDTH // (max(map(len, labels)) + 8), 1)
         figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))

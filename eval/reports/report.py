@@ -57,7 +57,7 @@ def write_report(results: Mapping[str, Any], page: Page, folder: Path) -> None:
         if records:
             write_text(path, _csv(records))
         else:
-            path.unlink(missing_ok=True)  # an earlier study's would pass for this one's
+            path.unlink(missing_ok=True)  # an earlier study's file would pass for this study's
 
     plots = {}
     for name, figure in (item for section in page.sections for item in section.figures.items()):
@@ -78,7 +78,7 @@ def write_report(results: Mapping[str, Any], page: Page, folder: Path) -> None:
 def with_interval(
     record: Record, name: str, form: str, scale: float = 1, null: float | None = None
 ) -> Cell:
-    """A figure and its interval, strong if the interval leaves out `null`."""
+    """A figure and its interval, in bold if the interval leaves out `null`."""
     value, low, high = (record[name + end] for end in ("", "_low", "_high"))
     if value is None:
         return Cell("–")

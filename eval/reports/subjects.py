@@ -56,7 +56,7 @@ _ORDERS = {1: "unigram", 2: "bigram", 3: "trigram"}
 
 
 def subject(recipe: Record, compared: bool = False) -> str:
-    """If methods are `compared`, each has its own order and smoother."""
+    """Describe a study's model and texts. `compared` omits the order and smoother, which vary."""
     unit, corpus = {"char": "character"}.get(recipe["unit"], "word"), recipe["corpus"]
     corpus = "the built-in corpus" if corpus == "built-in" else corpus
     if compared:
@@ -74,7 +74,7 @@ def subject(recipe: Record, compared: bool = False) -> str:
 
 
 def criterion_terms(curves: Iterable[str]) -> dict[str, str]:
-    """What each name means, in words that follow it. A pair's parts are explained too."""
+    """For each curve's name, a phrase that explains it. A pair's two criteria are explained too."""
     terms: dict[str, str] = {}
     for curve in curves:
         pair, _, search = curve.partition(" (")
