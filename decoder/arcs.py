@@ -14,7 +14,7 @@ from ime.decoder.workspace import CHAIN, LEADER, PREVIOUS, STATE, SearchArrays
 
 @inline_kernel
 def offer_arc(work: SearchArrays, beam: Beam, score: float, previous: int) -> Beam:
-    """Enter one in `work.state`, whose score is above the floor, in place of the worst."""
+    """Replace the worst arc with one into `work.state`. Its score must be above the floor."""
     replace_worst(work.hypotheses, work.scores, beam.start, beam.limit, score, previous, work.state)
     floor = max(beam.floor, score - beam.width, work.scores[beam.start])
     return Beam(beam.start, beam.end, beam.limit, floor, beam.width, beam.n, beam.keeps)
@@ -22,7 +22,7 @@ def offer_arc(work: SearchArrays, beam: Beam, score: float, previous: int) -> Be
 
 @lean_kernel
 def close_arcs(work: SearchArrays, beam: Beam) -> int:
-    """Sort those within the beam, best first, and point each to its leader. Returns their end."""
+    """Sort the arcs in the beam, best first, and link each to its leader. Returns their end."""
     rows, scores, start = work.hypotheses, work.scores, beam.start
     for last in range(beam.limit - 1, start, -1):  # heapsort
         score, previous = scores[last], wide(rows[last, PREVIOUS])
@@ -50,7 +50,7 @@ def close_arcs(work: SearchArrays, beam: Beam) -> int:
 def replace_worst(
     rows: Ints, scores: Floats, start: int, end: int, score: float, previous: int, state: Ints
 ) -> None:
-    """In a heap of rows with the worst at its `start`. Its empty rows have a score of −∞."""
+    """Replace the root of a min-heap of rows, which is at `start`. Empty rows score −∞."""
     hole, child = start, start + 1
     while child < end:
         child += child + 1 < end and scores[child + 1] < scores[child]

@@ -11,11 +11,11 @@ import numpy as np
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, SearchArrays
 
-# What a beam keeps. A plain int would have a type of its own, and compile all again.
+# What a beam keeps. Numba gives each plain int its own type, and would recompile for each.
 BY_ORIGIN = wide(0)  # hypotheses that are tagged with their last edge
 BY_TEXT = wide(1)  # hypotheses that are tagged with a hash of their text
 ARCS = wide(2)  # see arcs.py
-BY_WORD = wide(3)  # as BY_ORIGIN, with no context in their states: they are only to be listed
+BY_WORD = wide(3)  # as BY_ORIGIN, but with no context in the state: for listing single words
 
 # Scores are summed in single precision, as a device does it, so that ties fall the same way there.
 ZERO, ENDLESS = single(0), single(np.inf)
@@ -33,7 +33,7 @@ class Beam(NamedTuple):
 
 @inline_kernel
 def offer(work: SearchArrays, beam: Beam, score: float, previous: int, tag: int) -> Beam:
-    """Enter a hypothesis in `work.state`, whose score is above the floor, if it earns a place."""
+    """Add a hypothesis with state `work.state`, if it earns a place. It must beat the floor."""
     rows, scores, end = work.hypotheses, work.scores, beam.end
     head = head_of(work, work.state[0], work.state[-1])
     rivals, slot = 0, -1
@@ -89,7 +89,7 @@ def close(work: SearchArrays, beam: Beam) -> int:
 
 @lean_kernel
 def rank(work: SearchArrays, beam: Beam) -> int:
-    """As `close`, with all in order. Of equal scores, the word with the lower id is first."""
+    """Like `close`, but sorts all the hypotheses. On a tie, the lower word id comes first."""
     end, rows, scores = close(work, beam), work.hypotheses, work.scores
     for place in range(beam.start, end):
         best = place

@@ -1,4 +1,4 @@
-"""The lattice of a clause of text that is read aloud: its own words, and their rivals.
+"""The lattice for the pinyin of a clause of text: the clause's own words, and their rivals.
 
 This runs over whole corpora, so it reads a model unpacked, and takes syllables where the decoder
 takes keys.
@@ -22,7 +22,7 @@ from ime.lm.trie import MAX_ORDER, successor
 _SYLLABLES = 64  # a longer clause is cut
 _ARCS_AT_A_PLACE = 256
 _LONGEST_WORD = Lexicon.LONGEST_WORD
-_USUAL_LIFT = 2.5  # a word that needs more than this to enter the beam is tried only if stored
+_USUAL_LIFT = 2.5  # a word that needs more lift to enter the beam is tried only in stored n-grams
 
 # `own` and `meant` are the forward and backward sums over the paths that spell no wrong character.
 _SUMS = "forward", "backward", "own", "meant"
@@ -36,14 +36,14 @@ class _Words(NamedTuple):
 
     readings: ReadingTrie
     first_child: Ints
-    first_main: Ints  # the words whose main reading it is are one range
+    first_main: Ints  # by reading: the start of the range of words with that main reading
     first_other: Ints
     other_word: Ints
-    other_ratio: Floats  # to the word's main reading
+    other_ratio: Floats  # the log ratio of this reading's probability to the main reading's
 
 
 class Rivals(NamedTuple):
-    """A model, as a lattice is built from it."""
+    """A model, as the arrays that lattices are built from."""
 
     words: _Words
     word: Ints
@@ -65,7 +65,7 @@ class Rivals(NamedTuple):
         return rivals.scoring(sums)
 
     def scoring(self, sums: Sums) -> "Rivals":
-        """With other values. A word's weight takes in the probability of its main reading."""
+        """A copy that scores by `sums`. Each unigram also gets its main reading's probability."""
         readings, weight = self.words.readings, sums.weight.astype(np.float32)
         weight[1 : len(readings.first_entry)] += readings.entry_emission[readings.main_entry]
         classes = self.classes._replace(log_affinity=sums.log_affinity.astype(np.float32))
@@ -73,18 +73,18 @@ class Rivals(NamedTuple):
 
 
 class Clause(NamedTuple):
-    """One thread's scratch space. All but the last four are by place."""
+    """One thread's scratch space. All but the last four arrays are indexed by syllable position."""
 
     syllable: Ints
     letter: Ints
     token: Ints  # the position in the stream
-    word: Ints  # of the text, where one starts, and else -1
+    word: Ints  # the word of the text that starts here, or else -1
     reading: Ints  # the node for the syllables from here to the present place, or -1
     state_starts: Ints  # where a word of the text starts, the first state is the text's own
-    ratio: Floats  # of the word's reading to its main one
+    ratio: Floats  # the log ratio of the word's reading to its main reading
     best: Floats
     wrong: Floats
-    sizes: Ints  # of states and arcs
+    sizes: Ints  # the number of states, and the number of arcs
     cursors: Ints  # for each context of a state: its next successor, and the end of them
     states: NDArray[Any]
     arcs: NDArray[Any]
@@ -119,7 +119,7 @@ def _by_reading(lexicon: Lexicon) -> _Words:
 
 @inline_kernel
 def read_aloud(rivals: Rivals, clause: Clause, stream: Ints, position: int) -> tuple[int, int]:
-    """Take words up to a mute one, each in a reading drawn by its probability.
+    """Fill `clause` with words, up to one with no reading. Readings are sampled by probability.
 
     Returns the position to go on from, and the number of syllables.
     """
@@ -198,7 +198,7 @@ def _extend(
 ) -> None:
     """Add arcs from the states at `start`, for the words from `low` up to `high`.
 
-    With an endless beam it adds just the text's own arc, and otherwise any but that.
+    An infinite beam adds only the text's own arc. A finite beam adds only the other arcs.
     """
     weight, classes, cursors = rivals.weight, rivals.classes, clause.cursors
     own, is_own = clause.state_starts[start], beam == np.inf

@@ -24,16 +24,16 @@ from ime.lm.packing.layout import (
 
 NEAR = 32  # characters. Text further away is no context
 LONGEST_CONTEXT_WORD = 4  # characters. The end of a longer word stands for it
-MOST_READINGS = 8  # that are tried for a character, and for a word
+MOST_READINGS = 8  # the most readings to try for a character, and for a word
 _NEWLINE = ord("\n")
 
 
 class ContextWords:
-    """A model with no context marks takes any gap between clauses as <s> or </s>."""
+    """Finds context words. Without context marks, any gap between clauses is <s> or </s>."""
 
     def __init__(self, model: PackedModel) -> None:
         self._tables, self._wanted = tuple(model.tables), max(len(model.sizes) - 1, 1)
-        # Beside classes, unigrams are not frequencies, and what follows <unk> must be stored.
+        # With classes, unigrams are not frequencies, so a mid-clause start needs <unk> bigrams.
         has_classes = model.tables.lexicon[AFFINITIES]["size"] > 1
         self.has_free_start = bool(not has_classes or model.provenance.get("free_start"))
 
@@ -55,7 +55,7 @@ class ContextWords:
         return tuple(words[-self._wanted :])
 
     def after(self, text: str) -> int | None:
-        """The first word of some text, if it ends the clause."""
+        """The context mark or </s> that `text` starts with. None if it does not end the clause."""
         gap = gaps(text[:NEAR])[0]
         return max(self.mark(gap_tokens(gap)[0]), EOS) if gap.strip() else None
 
@@ -67,7 +67,7 @@ class ContextWords:
         return known if known >= 0 else self._marks[LATIN]
 
     def latin_share(self, letters: str) -> float | None:
-        """If the model holds a Latin word, its log probability less that of all unknown ones."""
+        """Log P(a Latin word) − log P(any unknown Latin word). None if the model lacks the word."""
         unknown = self.mark(LATIN)
         if not is_latin_word(letters) or (word := self.mark(letters)) == unknown:
             return None
@@ -81,7 +81,7 @@ class ContextWords:
         return _find_mute(self._tables, _code_points(token))
 
     def _last_word(self, text: str) -> tuple[int, int]:
-        """The longest word that some text ends with, after its length."""
+        """The length and id of the longest word that `text` ends with."""
         scratch = np.zeros(LONGEST_CONTEXT_WORD + MOST_READINGS, np.uint32)
         found = 1, UNK
         readings: list[list[int]] = [[]]
@@ -125,7 +125,7 @@ def _syllables_of(model: PlainTuple, character: int, found: Ints) -> int:
 
 @lean_kernel
 def _find_mute(model: PlainTuple, text: Ints) -> int:
-    """The word with no reading that is spelt so, or -1."""
+    """The id of the word that has this text and no reading, or -1."""
     words, column, word, same = model[0], model[1][MUTE_TEXT], 0, 0
     for place in range(column.size + 1):
         letter = integer(words, column, place) if place < column.size else _NEWLINE

@@ -47,7 +47,9 @@ _MOST_HYPOTHESES = 1 << 24  # about 600MB
 
 
 class Decoder:
-    """`beam` replaces the model's own. `exact` drops nothing, and takes the memory it needs.
+    """Searches one packed model.
+
+    `beam` replaces the model's own width. `exact` prunes nothing, and takes the memory it needs.
 
     Keys are a whole clause, as in the papers. With `fragments` they follow their context, and may
     start or stop in the middle of a clause on a side that is not known.
@@ -79,23 +81,23 @@ class Decoder:
         self.rules = rules
 
     def twin(self) -> "Decoder":
-        """With a workspace of its own, for another thread."""
+        """A copy with a workspace of its own, for another thread."""
         twin = copy(self)
         twin._workspace, twin._last = allocate(self.order, self._room), (b"", None)
         twin._lock = threading.Lock()
         return twin
 
     def syllables(self, keys: bytes, guessing: int = ANYWHERE) -> int:
-        """The fewest that the keys spell, or 0 if they are not pinyin.
+        """The fewest syllables that the keys spell, or 0 if they are not pinyin.
 
-        `guessing` is where the start of a syllable may stand for it. A limit rules out slips too.
+        `guessing` says where a syllable may be abbreviated. Only `ANYWHERE` also allows slips.
         """
         table, partial, slips, *penalties = self.rules
         rules = table, min(partial, guessing), slips and guessing == ANYWHERE, *penalties
         return count_syllables(rules, keys, graph_arrays(len(keys) + 1)[:])
 
     def surroundings(self, before: str, after: str = "") -> Surroundings:
-        """From the text on each side of some keys. Without `fragments`, text is no context."""
+        """The context words in the text on each side of the keys. Only `fragments` uses them."""
         if self.cut_chances is NO_CUTS:
             return WHOLE_CLAUSE
         return Surroundings(self.context.before(before), self.context.after(after))
@@ -111,7 +113,7 @@ class Decoder:
         """Up to `n` distinct strings with their log probabilities, best first.
 
         `keys` are as `spelling_graph` describes them. The list is empty if they are not pinyin.
-        Without `slips`, none is looked for on any keyboard, which is several times as quick.
+        `slips=False` skips the search for slips on any keyboard, and is several times as quick.
         """
         with self._lock:
             self._last = b"", None
@@ -124,7 +126,7 @@ class Decoder:
             sides = self._sides(around)
             work, first, last = self._run(lattice, sides, b"", beam, n, scale=scale)
             if self.states and last - first < n > 1:
-                # As in 哈哈哈…, other cuts of the same characters may have crowded out the rest.
+                # As in 哈哈哈…, segmentations of one string may have crowded out other strings.
                 work, first, last = self._run(
                     lattice, sides, b"", beam, n, scale=scale, by_text=True
                 )
@@ -171,7 +173,7 @@ class Decoder:
         around: Surroundings = UNKNOWN,
         phrases: tuple[Phrases, Phrases] = NO_PHRASES,
     ) -> Iterator[SearchResult]:
-        """A search to read words from. It goes on from the last, as far as their keys agree."""
+        """Search the keys, reusing the last search as far as its keys were the same."""
         lattice = self._lattice(keys, phrases)
         setting = around.before, *((each, len(each.entries), each.index.now) for each in phrases)
         with self._lock:
@@ -208,7 +210,7 @@ class Decoder:
         scale: int = 1,
         by_text: bool = False,
     ) -> tuple[SearchArrays, int, int]:
-        """A list is read from arcs, which is quick, unless it is exact or searched `by_text`."""
+        """Run a search. N-best lists come from arcs, which is quick, unless exact or `by_text`."""
         keeps = BY_ORIGIN if n == 1 else BY_TEXT if by_text or not self.states else ARCS
         limits = beam, self.states, n, keeps
         while True:

@@ -6,9 +6,9 @@ from ime.decoder.spelling_graph import SPELLING, rules_of
 from ime.decoder.workspace import SYLLABLES, hypotheses_within
 from ime.lm.packing.layout import PackedModel
 
-LARGEST_FILE = 64_000_000  # so that a place in it, in bits, fits 32 bits with some to spare
+LARGEST_FILE = 64_000_000  # so that a bit offset in the file fits 32 bits, with some to spare
 
-# Tests hold these to the runtime itself.
+# Tests check these sizes against the runtime itself.
 CODE_BYTES = 38_000  # the most that the Cortex-M4 example has, with the library and its tables
 _STACK_BYTES, _TEXT_BYTES = 3072, 1900
 _SESSION_BYTES = 22_200  # apart from its tables and hypotheses, on a processor of up to 64 bits
@@ -27,7 +27,7 @@ def session_bytes(model: PackedModel, keyboard: Keyboard = Keyboard()) -> int:
 
 
 def history_bytes(model: PackedModel) -> int:
-    """The examples' buffer to learn in. A model that was packed for a tight budget has half."""
+    """The size of the C examples' history buffer. It is halved for a tight budget's model."""
     room = hypotheses_within(len(model.sizes), model.search_limits.workspace_bytes, 0)
     return 4096 if room <= TIGHT_ROOM * SYLLABLES else 8192
 
@@ -38,5 +38,5 @@ def ram_bytes(model: PackedModel) -> int:
 
 
 def bytes_beyond_workspace(model: PackedModel) -> int:
-    """What a device needs beside the file, less what Python does. A build leaves room for it."""
+    """The device's code and RAM, less Python's workspace. A build leaves room for this excess."""
     return max(CODE_BYTES + ram_bytes(model) - model.search_limits.workspace_bytes, 0)

@@ -28,7 +28,7 @@ from ime.lm.packing.layout import PackedTables, PlainTuple, spell
 
 OUT_OF_ROOM = WHOLE = -1
 _NEWLINE = ord("\n")
-_MOST_PIECES = 2 * SYLLABLES  # that the budget covers, since a mistyped syllable is read as several
+_MOST_PIECES = 2 * SYLLABLES  # the budget covers this many, as a slip may split up a syllable
 
 
 @lean_kernel
@@ -45,7 +45,10 @@ def run_stages(
     keeps: int,
     start: int,
 ) -> tuple[int, int]:
-    """Search the `WHOLE` of the keys, or convert their lines. One kernel is compiled for both."""
+    """Search all the keys if `start` is `WHOLE`, or else convert their lines from `start` on.
+
+    One kernel does both jobs, so that the search is compiled only once.
+    """
     tables, whole, work = PackedTables(*model), lattice_of(parts), SearchArrays(*arrays)
     graph, sides, keys, size = GraphArrays(*graph_arrays), Sides(*around), whole.keys, 0
     while True:
@@ -93,8 +96,8 @@ def _search(
     if needed * -(-n // BUDGETED_N) > room:
         return OUT_OF_ROOM, 0
 
-    # Where no vertex is short of room, and more keys would start in the same way, the hypotheses
-    # at a place depend only on what is before it.
+    # The hypotheses at a place depend only on the keys before it, and so can be reused, provided
+    # that no vertex is short of room and more keys would not change the chance of a starting cut.
     roomy = n == 1 and vertices * states < len(work.scores) - n - 1
     roomy &= syllables >= len(sides.start_cuts)
     done, most = 0, min(kept, len(known), len(keys)) - 1 if roomy else 0
@@ -137,7 +140,7 @@ def read_texts(
 ) -> tuple[int, int]:
     """Write whole hypotheses as lines at the end of `text`, from the last back while they fit.
 
-    Gives the place where they start, and the first of them. A character takes a key or more.
+    Returns the text's start, and the first hypothesis written. `keys` bounds a line's length.
     """
     tables, start = PackedTables(*model), len(text)
     while first < last and start > keys:

@@ -1,4 +1,4 @@
-"""Summing the lattices of some text, for a model's errors and for what would lessen them."""
+"""Forward-backward over clause lattices: a model's expected errors, and its loss's gradient."""
 
 from typing import Any
 
@@ -14,11 +14,11 @@ from ime.decoder.clause_lattice import Clause, Rivals, build, read_aloud
 from ime.lm.model import BackoffModel
 from ime.lm.sums import Sums, as_sums
 
-_SHARES = 2  # of a gradient, for threads. Their number is fixed, and so is its rounding
+_SHARES = 2  # parts of a gradient, one a thread. The number is fixed so that rounding is too
 
 
 def error_chances(model: BackoffModel, stream: Ints, beam: float) -> Floats:
-    """For each token, the chance of an error in its worst character. It is 0 for a mute one."""
+    """For each token, the chance of an error in its worst character, or 0 if it has no reading."""
     rivals, chances = Rivals.of(model, as_sums(model)), np.zeros(len(stream), np.float32)
 
     def measure(part: slice) -> None:
@@ -86,7 +86,7 @@ def _add_slopes(
     beam: float,
     slopes: Sums,
 ) -> float:
-    """An arc's slope is its chance among all paths, less its chance among the right ones."""
+    """Add to the gradient each arc's posterior over all paths, less that over the right paths."""
     readings, classes, states, loss = rivals.words.readings, rivals.classes, clause.states, 0.0
     while position < stop:
         position, length = read_aloud(rivals, clause, stream, position)

@@ -58,7 +58,7 @@ class Keyboard:
             raise ImeError("--double and --slips are for a full keyboard; drop them or --nine-keys")
 
     def spellings(self, syllable: str) -> Iterator[tuple[str, int, bool]]:
-        """Each with its log probability, and whether it is a whole syllable. The usual is first."""
+        """Yield (keys, log probability, whether they are a whole syllable), usual keys first."""
         found: dict[str, int] = {}
         for sound, penalty in self._sounds(syllable):
             for alias in _aliases(sound):
@@ -75,7 +75,7 @@ class Keyboard:
         return next(self.spellings(syllable), (syllable,))[0].replace(ING, ";")
 
     def read(self, typed: str) -> str:
-        """With `ING` for a semicolon that ends a syllable, and an apostrophe for a phone's 1."""
+        """Put `ING` for a semicolon that ends a syllable, and an apostrophe for a phone's 1."""
         if self.nine_keys:
             return _PHONE_SEPARATOR.sub("'", typed)
         if self.double != "microsoft":
@@ -101,14 +101,15 @@ class Keyboard:
         keys = [key for key, finals in layout if final in finals.split(",")]
         if initial:
             return [DOUBLE_INITIALS.get(initial, initial) + key for key in keys]
-        # Each scheme has its own rule for these. None clash, so all are taken, its own first.
+        # The schemes differ on syllables with no initial. No forms clash, so all are accepted,
+        # with this scheme's own form first.
         after_o = ["o" + key for key in keys]
         others = [final] * (len(final) == 2) + [final[0] + key for key in keys]
         return after_o + others if self.double == "microsoft" else others + after_o
 
 
 def digits(letters: str) -> str:
-    """The keys of a phone that they are on."""
+    """The phone digits that these letters are on."""
     return letters.translate(_ON_DIGITS)
 
 

@@ -17,11 +17,11 @@ FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
 
 MOST_KEYS = 200  # of a chunk that is searched
 MOST_LETTERS = 16
-ONE_WORD = range(4, 9)  # letters of poor pinyin, which are offered whole
-BEFORE_CAPITAL = len("mac")  # the most letters
-BEFORE_FAULT = len("machine")  # the most that are good pinyin, in a lower-case word
+ONE_WORD = range(4, 9)  # poor pinyin of these lengths is also offered as one Latin word
+BEFORE_CAPITAL = len("mac")  # the most letters that a word has before its first capital
+BEFORE_FAULT = len("machine")  # the most letters of valid pinyin that start a lower-case word
 
-_ANY_WORD = "X"  # that no model holds
+_ANY_WORD = "X"  # stands for a Latin word that no model holds
 _LETTERS = re.compile("[A-Za-z']+")
 _CAPITAL = re.compile("[A-Z]")
 _ODD = re.compile("^[a-z]+(?=[A-Z])|(?<=[A-Z]{2})[a-z]+|[a-z](?=[A-Z](?![a-z]))")
@@ -37,14 +37,14 @@ class Division(NamedTuple):
     score: float
     pinyin: tuple[Span, ...] = ()  # the rest stays as it was typed
     is_known: bool = True  # whether the model holds each of its Latin words
-    leads: bool = False  # whether it goes before reading the whole chunk as pinyin
+    leads: bool = False  # whether it outranks reading the whole chunk as pinyin
 
 
 def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> list[Division]:
-    """The likeliest two at most, best first. There are none for plain pinyin.
+    """Up to two of the likeliest divisions of a chunk, best first. Plain pinyin has none.
 
-    Capitals stay as typed, unless the chunk is written like CeLue or NIHAO. Lower-case letters lead
-    only as a word that the model holds, and only where they are not whole syllables.
+    Capitals stay as typed, unless the chunk is written like CeLue or NIHAO. A lower-case Latin word
+    outranks pinyin only if the model holds it, and the chunk is not all whole syllables.
     """
     if len(chunk) > MOST_KEYS or not _LETTERS.fullmatch(chunk):
         return []
@@ -76,9 +76,9 @@ def divisions(decoder: Decoder, chunk: str, among_lower_case: bool = False) -> l
 
 
 class _Search:
-    """Pinyin, in whole syllables and lower case, takes turns with Latin words.
+    """Divides a chunk into Latin words and runs of lower-case, whole-syllable pinyin, in turn.
 
-    Each word has a capital. A chunk with no capitals has one word, where its pinyin breaks down.
+    Each Latin word has a capital. A chunk with no capitals has one word, where its pinyin fails.
     """
 
     def __init__(self, decoder: Decoder, chunk: str, known_only: bool = False) -> None:
@@ -87,7 +87,7 @@ class _Search:
         self._scores: dict[Span, float] = {}
 
     def best_from(self, start: int) -> list[Division]:
-        """Of the rest of the chunk, from its start or from the end of a word."""
+        """The two best divisions of the chunk from `start`, which is 0 or a Latin word's end."""
         if start not in self._best:
             self._best[start] = nlargest(2, self._from(start))
         return self._best[start]
@@ -111,7 +111,7 @@ class _Search:
                 )
 
     def _words(self, start: int) -> Iterator[Span]:
-        """Where the next word may be."""
+        """The spans that the next Latin word may have."""
         size = len(self.chunk)
         if capital := _CAPITAL.search(self.chunk, start):
             at, before, shortest = capital.start(), BEFORE_CAPITAL, 1
@@ -138,7 +138,7 @@ class _Search:
         return letters.islower() and self.decoder.syllables(encode(_keys(letters)), guessing) > 0
 
     def _score(self, start: int, end: int) -> float:
-        """Of some pinyin, and of there being a Latin word on each side that has one."""
+        """The log probability of a span of pinyin, and of there being the Latin words beside it."""
         if start == end:
             return 0 if start else FIRST_WORD
         if (start, end) not in self._scores:

@@ -20,7 +20,7 @@ from ime.decoder.workspace import SearchArrays
 from ime.lm.packing.columns import seek
 from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple
 
-MODEL = -1  # as a source of words. The others are indexes of phrases
+MODEL = -1  # the model, as a source of words. Sources from 0 up are indexes of phrases
 
 
 class Lattice(NamedTuple):
@@ -31,7 +31,7 @@ class Lattice(NamedTuple):
     phrases: tuple[PhraseIndex, PhraseIndex]
 
     def plain(self) -> PlainTuple:
-        """As a kernel takes it from Python."""
+        """The lattice as plain tuples, to pass from Python to a kernel."""
         return self.keys, self.rules[:], self.phrases[0][:], self.phrases[1][:]
 
 
@@ -44,10 +44,10 @@ def lattice_of(plain: PlainTuple) -> Lattice:
 
 @inline_kernel
 def begin_walk(lattice: Lattice, work: SearchArrays, source: int, start: int, via: int) -> int:
-    """Returns the height of the stack, for `next_reading`.
+    """Start a walk of the readings from `start`. Returns the stack's height, for `next_reading`.
 
-    If every path goes `via` the place where the last walk ended, one that found a single plain
-    reading is taken up there.
+    `via` is where the last walk ended, if every path goes through that place. If the last walk
+    found just one reading, with no penalty, this walk resumes from there.
     """
     step = work.stack[0]
     step.node = 0 if source == MODEL else root(lattice.phrases[source])
@@ -67,7 +67,7 @@ def next_reading(
     end: int,
     top: int,
 ) -> tuple[int, int, float]:
-    """The stack's new height, a node spelt from `start` to `end` or else -1, and its penalty."""
+    """Find the next reading from `start` to `end`. Returns (stack height, node or -1, penalty)."""
     while top:
         top -= 1
         node, place, penalty = work.stack[top].node, work.stack[top].place, work.stack[top].penalty
@@ -130,7 +130,9 @@ def _push(
 def _add_child(
     work: SearchArrays, first: int, top: int, node: int, place: int, penalty: float
 ) -> int:
-    """One arc may spell a syllable in several ways. Each would be walked again, at every depth."""
+    """Push a child once, with its best penalty. One arc may spell a syllable in several ways,
+    and each duplicate would be walked again at every depth.
+    """
     while first < top and work.stack[first].node != node:
         first += 1
     if first == len(work.stack) or (first < top and work.stack[first].penalty >= penalty):

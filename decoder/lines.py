@@ -20,7 +20,7 @@ _PIECE = 64  # characters
 
 Conversions = list[tuple[str, float]]  # strings and their scores, best first
 _Pieces = tuple["_Pieces | None", str]  # a text: its start, and its last piece
-OwnChoices = Callable[[str, int, Surroundings], list[str]] | None  # a user's first few for keys
+OwnChoices = Callable[[str, int, Surroundings], list[str]] | None  # a user's top texts for keys
 
 
 def convert(
@@ -33,9 +33,9 @@ def convert(
 ) -> Conversions:
     """Up to `n` distinct conversions of a line, which follows the text of `context`.
 
-    The first is the plain conversion, and no score is above its own. Where digits or letters are
-    in doubt, the other way to read them is on the first page. `by_score` leaves that out, and lets
-    the wider search for a list put a likelier one first.
+    The first is the 1-best conversion, and no score is above its score. Where digits or letters are
+    ambiguous, their other reading is put on the first page. `by_score` omits that reading, and lets
+    the wider n-best search put a likelier conversion first.
     """
     line = line.strip()
     keys = decoder.keyboard.read(line)
@@ -75,7 +75,7 @@ def _in_context(
     before: str,
     decode: Callable[[str, Surroundings], Conversions],
 ) -> Iterator[tuple[int, int, Conversions]]:
-    """Each stretch follows the best conversion of all before it."""
+    """Convert each stretch, with the best conversion of all that precedes it as context."""
     done = 0
     for (start, end, keys), (gap_end, *_) in pairwise(chain(pinyin, [Stretch(len(line), 0, "")])):
         before = (before + line[done:start])[-NEAR:]
@@ -85,7 +85,7 @@ def _in_context(
 
 
 def distinct(conversions: Iterable[tuple[str, float]]) -> Conversions:
-    """The first of each text."""
+    """Drop the conversions that repeat an earlier text."""
     firsts: dict[str, float] = {}
     for text, score in conversions:
         firsts.setdefault(text, score)
@@ -135,7 +135,7 @@ def splice(line: str, conversions: Iterable[tuple[int, int, Conversions]], n: in
 
 
 def _longer(pieces: _Pieces, text: str) -> _Pieces:
-    """Only a short last piece is copied, so a long line takes linear time."""
+    """Append text. Only a short last piece is copied, so a long line takes linear time."""
     earlier, last = pieces
     return (earlier, last + text) if len(last) < _PIECE else (pieces, text)
 
@@ -160,7 +160,7 @@ def _decode(
     if by_score and not own:
         found = best + decoder.decode(encoded, n, around)
         return distinct(sorted(found, key=lambda each: -each[1]))[:n]
-    # A list shares its room among more strings, and may narrow differently. It keeps the same head.
+    # An n-best search shares its room among more strings, so may miss the 1-best. That stays first.
     [(head, top)] = best
     # Each dict.fromkeys would leave a dead dictionary behind for reuse, which the budget counts.
     options = {text: top for text in (own(keys, n, around) if own else [head])}  # noqa: C420

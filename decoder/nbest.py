@@ -1,7 +1,7 @@
 """The n best distinct strings among the arcs that a search kept.
 
-A pass from the end gives each arc the score of its best way on. With those, A* finishes strings in
-their true order, and takes one step for each word that they do not share (Soong and Huang 1991).
+A backward pass gives each arc the score of its best completion. With those scores, A* finds strings
+in their true order, taking one step for each word that they do not share (Soong and Huang 1991).
 """
 
 import numpy as np
@@ -18,20 +18,21 @@ from ime.lm.packing.layout import PackedTables, PlainTuple
 _SIBLING = PREVIOUS  # the next best arc out of the same node, or -1
 _ONWARD = LEADER  # the node that it leads to, or `_END`
 _FIRST_OUT = STATE  # of a leader, while the arcs are turned: the best arc out of it so far
-_VISITS = STATE  # of a node, and then of each prefix: the last prefix before it to come there
+_VISITS = STATE  # a linked list, from a node, of the prefixes that have reached it, latest first
 _END = 0  # the start's row, which is no arc, stands for the node at the end
 # A detour waits as a row of a heap: the prefix that it extends, and the arc that it takes.
 _ARC = STATE
 
-# Many detours only cut the same characters into other words.
+# Many detours only segment the same characters differently.
 _DETOURS_FOR_EACH, _SPARE_DETOURS = 4, 32
 
 
 @lean_kernel
 def best_strings(model: PlainTuple, arrays: PlainTuple, first: int, last: int, n: int) -> int:
-    """The arcs from `first` to `last` end the sentence. Whole hypotheses are written from `last`.
+    """Write the `n` best strings as whole hypotheses, from row `last` on. Returns their end.
 
-    Returns where they end. There may be fewer than `n`, as when room runs out.
+    The arcs from `first` to `last` end the sentence. There may be fewer than `n` strings, as when
+    room runs out.
     """
     tables, work = PackedTables(*model), SearchArrays(*arrays)
     rows, scores, room = work.hypotheses, work.scores, len(work.scores)

@@ -9,7 +9,7 @@ from ime.lm.packing.pack import Precision, pack
 from ime.lm.repair.missing_characters import with_characters
 
 USUAL_ROOM, TIGHT_ROOM = 14, 8  # hypotheses for each syllable of the longest input
-_TIGHT_BUDGET = 500_000  # Under this, room for long inputs is worth less than its n-grams
+_TIGHT_BUDGET = 500_000  # bytes. Below this, n-grams are worth more than room for long inputs
 
 
 def small_search(order: int, budget: float = math.inf) -> SearchLimits:

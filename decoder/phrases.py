@@ -35,7 +35,7 @@ _DEPTH_BITS, _ROW_BITS = 5, 28
 
 
 class Phrase(NamedTuple):
-    """Its probability is its weight, over how long ago its `time` is."""
+    """A user's phrase. Its probability is its weight divided by its age, now − `time`."""
 
     text: str
     pinyin: str  # spaced
@@ -60,7 +60,7 @@ class Phrases:
         self.index = PhraseIndex(np.zeros((0, _COLUMNS), np.int16), np.zeros(0, PHRASE), 1)
 
     def add(self, model: PackedModel, phrases: Iterable[Phrase], now: int = 1) -> None:
-        """None of them may be there already."""
+        """Add phrases, none of which may be in the index already."""
         number = cache(model.syllable_number)
         new = [p for p in phrases if min(map(number, p.pinyin.split())) >= 0]
         starts = run_starts(np.array([len(phrase.text) for phrase in new], np.int64))
@@ -78,7 +78,7 @@ class Phrases:
         self.index = PhraseIndex(readings.take(order, axis=0), rows.take(order), now)
 
     def update(self, model: PackedModel, phrases: Iterable[Phrase], now: int) -> None:
-        """Add some, of which any that are there already keep their rows."""
+        """Add new phrases, and update the rows of any that are in the index already."""
         rows, new = self.index.rows, {phrase[:2]: phrase for phrase in phrases}
         for entry, old in enumerate(self.entries):
             if phrase := new.pop(old[:2], None):
@@ -87,7 +87,7 @@ class Phrases:
         self.add(model, new.values(), now)
 
     def cap_known_words(self, most: float) -> None:
-        """Scale the phrases that are words of the model down to a probability, all together."""
+        """Scale down the phrases that are words of the model, so their total is at most `most`."""
         rows = self.index.rows
         known = rows["last"] < 0
         rows["log_weight"][known] -= np.log(max(np.exp(rows["log_weight"][known]).sum() / most, 1))

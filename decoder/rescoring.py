@@ -19,8 +19,8 @@ from ime.lm.composed.model import ComposedModel
 from ime.lm.composed.text import Text
 from ime.lm.model import BackoffModel
 
-LIST_BEAM = 10.0  # what lies further below a clause's best is seldom in its sentence's hundred
-_MOST_CLAUSES = 16  # to a list, so that a line with no full stops takes linear time
+LIST_BEAM = 10.0  # a conversion further below its clause's best seldom makes a sentence's 100-best
+_MOST_CLAUSES = 16  # in one list, so that a line with no full stops takes linear time
 
 
 class NbestList(NamedTuple):
@@ -48,7 +48,7 @@ class _Clause(NamedTuple):
 
 
 class Rescorer:
-    """Takes the lines that it converts as one document, until one is blank."""
+    """Converts with a composed model. Its caches treat lines as one document, until a blank one."""
 
     def __init__(self, model: ComposedModel, size: int) -> None:
         self.model, self.size = model, size
@@ -66,7 +66,7 @@ class Rescorer:
 def filled(found: Conversions, decoder: Decoder, line: str, n: int) -> Conversions:
     """Where the beam left fewer than `n` conversions, the first pass's others follow.
 
-    They keep their distance below its best, but rank no higher than the last that was rescored.
+    Each stays as far below the best as in the first pass, but never above a rescored conversion.
     """
     if len(found) >= n:
         return found
@@ -78,7 +78,7 @@ def filled(found: Conversions, decoder: Decoder, line: str, n: int) -> Conversio
 def sentence_lists(
     decoder: Decoder, model: BackoffModel, line: str, size: int = LIST_SIZE
 ) -> SentenceLists:
-    """The first pass. `model` is the decoder's, unpacked."""
+    """Make an n-best list for each sentence of a line. `model` is the decoder's, unpacked."""
     line = line.strip()
     sentences: list[list[_Clause]] = []
     for clause in _clauses(decoder, model, line, size):
@@ -106,7 +106,7 @@ def rescored(
 
 
 def workspace_bytes(model: ComposedModel) -> int:
-    """The first pass unpacked, its search for a list, and full caches."""
+    """The bytes of the unpacked first pass, its n-best search, and the caches when full."""
     packed, unpacked = model.first_pass.packed, model.first_pass.model
     trie = unpacked.trie
     links = trie.context, trie.word, trie.suffix, trie.first

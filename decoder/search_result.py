@@ -27,7 +27,7 @@ Word = tuple[str, str]  # text, and spaced pinyin
 
 
 class Candidate(NamedTuple):
-    """One word or many, from the start of the keys. Joined, they take little of the budget."""
+    """One or more words from the start of the keys, stored as joined strings to save memory."""
 
     text: str
     pinyin: str
@@ -64,7 +64,7 @@ class SearchResult:
         return [end for end in self.vertices[::-1] if end <= self.work.reach[0]]
 
     def best(self) -> Candidate:
-        """The best path. Ask of it before `first_words`, which may write over it."""
+        """The best path. Call this before `first_words`, which may overwrite the path."""
         text, pinyin, sizes = "", "", b""
         for _, _, word in self._backwards():
             text, pinyin = word[0] + text, f"{word[1]} {pinyin}"
@@ -72,7 +72,7 @@ class SearchResult:
         return Candidate(text, pinyin.rstrip(), sizes, len(self.keys))
 
     def syllable_starts(self) -> list[int]:
-        """On the best path. In each word, they are of the arcs whose keys are most like it."""
+        """Where the best path's syllables start. Each word takes the arcs that spell it best."""
         starts: list[int] = []
         for start, end, (_, pinyin) in self._backwards():
             paths = {end: (0, starts)}
@@ -88,9 +88,9 @@ class SearchResult:
         return starts
 
     def first_words(self, end: int, count: int) -> Iterator[Candidate]:
-        """The likeliest from the start to a place, best first. With `end` at 0, of any reading.
+        """The likeliest words for the keys up to `end`, best first. At 0, words of any reading.
 
-        There are no more than the workspace has room for.
+        There are no more words than the workspace has room for.
         """
         work = self.work
         count = min(count, len(work.scores) - int(work.hypothesis_ends[0]))
@@ -101,7 +101,7 @@ class SearchResult:
         return (Candidate.of(self._word(index, STATE), end) for index in range(first, last))
 
     def readings(self, start: int, end: int) -> Iterator[tuple[str, float]]:
-        """Those between two places that start a word of the model, each with its penalty."""
+        """The readings between two places that start a word of the model, with their penalties."""
         for node, penalty in self._walk(MODEL, start, end):
             yield self._pinyin(_syllables(self.tables, node, self.work.syllables)), penalty
 
@@ -118,7 +118,7 @@ class SearchResult:
                 yield node, penalty
 
     def _backwards(self) -> Iterator[tuple[int, int, Word]]:
-        """The words of the best path, each after the places where it starts and ends."""
+        """Yield (start, end, word) along the best path, last word first."""
         rows, end = self.work.hypotheses, len(self.keys)
         ends, index = self.work.hypothesis_ends[: end + 1], rows[self.sentences[0], PREVIOUS]
         while index >= ends[0]:

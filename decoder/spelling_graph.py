@@ -15,7 +15,7 @@ from ime.base.binary_search import first_at_least
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.decoder.keyboard import DIGITS, ING, Keyboard, neighbours
 
-# A code has a digit for each letter, the first highest, so those that start alike are one range.
+# A code packs a spelling's letters, the first highest, so spellings with one prefix are a range.
 SPELLING = np.dtype([("code", "<i4"), ("syllable", "<i2"), ("penalty", "i1"), ("whole", "?")])
 
 LONGEST_SYLLABLE = len("zhuang")
@@ -97,14 +97,14 @@ def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
 
 @inline_kernel
 def slip_count(keys: bytes, start: int, end: int) -> int:
-    """How many slips to try on an arc. Those of a lone letter would be wild guesses."""
+    """How many slips to try on an arc. A lone letter gets none, as they would be wild guesses."""
     letters = end - start - (keys[end - 1] < _A)
     return _SLIPS_OF_A_KEY * letters if letters > 1 else 0
 
 
 @inline_kernel
 def may_be_unfinished(rules: SpellingRules, keys: bytes, start: int, end: int) -> bool:
-    """Whether an arc is the last, and typed without a space before it."""
+    """Whether an arc may be an unfinished syllable: it is the last, with no space before it."""
     return rules.partial != NOWHERE and end == len(keys) and keys[start - 1] != _SPACE
 
 
@@ -114,8 +114,8 @@ def matches(
 ) -> tuple[int, int, float]:
     """The range of rows that an arc spells, and a penalty for them all.
 
-    A `slip` from 1 to `slip_count` is undone first. `COMPLETION` gives the longer syllables that a
-    whole one starts, as yo does you.
+    A `slip` from 1 to `slip_count` is undone first. With `COMPLETION`, the rows are the longer
+    syllables that start with a whole syllable, such as `you` for `yo`.
     """
     letters, code = end - start - (keys[end - 1] < _A), 0
     at, kind = (slip - 1) // _SLIPS_OF_A_KEY, (slip - 1) % _SLIPS_OF_A_KEY
@@ -179,7 +179,7 @@ def build_graph(rules: SpellingRules, keys: bytes, graph: GraphArrays) -> int:
     arcs, splits, costs = graph
     if not _spaced(rules, keys, arcs):
         arcs[: len(keys) + 1] = 0
-        # Slips and initials each explain much that is the other, so neither may crowd it out.
+        # Many keys can be read as slips or as initials, so keep the cheapest splits of both kinds.
         for slips in range(1 + rules.slips):
             _cheapest_splits(rules, keys, slips, splits, costs)
             for end in range(1, len(keys) + 1):
@@ -212,7 +212,7 @@ def _spaced(rules: SpellingRules, keys: bytes, arcs: Ints) -> bool:
 def _cheapest_splits(
     rules: SpellingRules, keys: bytes, slips: int, arcs: Ints, costs: Ints
 ) -> None:
-    """The paths with the fewest slips and bare letters. So `zh` is also z'h, but `shi` no s'hi."""
+    """Find the paths with the fewest slips and initials: `zh` is also z'h, but `shi` not s'hi."""
     arcs[0] = costs[0] = 0
     for end in range(1, len(keys) + 1):
         arcs[end], costs[end] = 0, _NO_PATH
@@ -247,7 +247,7 @@ def _cost(rules: SpellingRules, keys: bytes, start: int, end: int, slips: int) -
 
 @lean_kernel
 def fewest_syllables(graph: GraphArrays, length: int) -> int:
-    """The arcs on the shortest path through the graph of `length` keys."""
+    """The number of arcs on the shortest path through the graph of `length` keys."""
     arcs, _, costs = graph
     costs[0] = 0
     for end in range(1, length + 1):

@@ -21,9 +21,9 @@ _CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?
 _CHUNKS = re.compile(_CHUNK)
 _RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
 _RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?:[^\\S\\r\\n]++{_CHUNK})*+")
-_OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # then one beside a space is no separator
+_OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # if so, ' beside a space is a quote
 PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
-# Almost any letters are initials. They are not read so in NBA, mp3, a@b or x.cn.
+# Almost any letters could be initials, but they are not read as such in NBA, mp3, a@b or x.cn.
 CODE_SIGNS = "0123456789@#$%&*+=/\\_~^|<>`"
 _CODE = f"[\\d{re.escape(CODE_SIGNS)}]"
 _GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
@@ -39,7 +39,7 @@ _LOWER_CASE = re.compile("[a-z]")
 TYPING_TONES = -3.0
 UNTONED_SYLLABLE = -5.0
 _DIGIT = -1.6
-_MOST_IN_DOUBT = 4  # digits. More, with one after every syllable, are tones
+_MOST_IN_DOUBT = 4  # digits. With more, and one after every syllable, they must be tones
 
 
 class Stretch(NamedTuple):
@@ -93,7 +93,7 @@ def stretches(decoder: Decoder, line: str, doubts: Doubts) -> Iterator[Stretch]:
 def _spans(
     decoder: Decoder, run: re.Match[str], among_lower_case: bool, doubts: Doubts
 ) -> Iterator[Span]:
-    """Pinyin that ends one chunk goes on in that which starts the next."""
+    """The spans of pinyin in a run. A span that ends a chunk joins one that starts the next."""
     chunk_end = run.start()
     held: list[Span] = []
     while chunk := _CHUNKS.search(run.string, chunk_end, run.end()):
@@ -138,7 +138,7 @@ def _score(decoder: Decoder, before: str, keys: str, after: str) -> float:
 
 
 def _syllables(decoder: Decoder, keys: str) -> int:
-    """The r of dianr has no tone of its own."""
+    """Count the syllables that take a tone. The r of dianr has no tone of its own."""
     count = decoder.syllables(encode(keys), NOWHERE)
     has_r = count > 1 and keys.endswith("r") and not keys.endswith("er")
     return count - has_r

@@ -42,7 +42,7 @@ from ime.lm.packing.layout import (
 
 _HASH_FACTOR = 0x01000193  # FNV's prime
 _LABEL_BITS = 4
-# Of the beam's width. Words that need more than this beside their unigram are not tried.
+# A share of the beam's width. Words that need more lift than this to enter the beam are not tried.
 USUAL_LIFT = single(0.5)
 
 
@@ -50,20 +50,20 @@ class Edge(NamedTuple):
     """Words with one reading, from a place."""
 
     place: int
-    low: int  # they are from this word
-    high: int  # up to this
+    low: int  # the first word id
+    high: int  # one past the last word id
     bonus: float
     origin: int  # the node of their reading, or for a phrase a number under 0
-    last: int  # the word that the next one follows, if that is not the same word; or else -1
-    most: float  # that it is taken to add to a score
+    last: int  # the next word's context if that is another word, as at a phrase's end; else -1
+    most: float  # the assumed upper bound on what the edge adds to a score
 
 
 @lean_kernel
 def settle(tables: PackedTables, work: SearchArrays, start: int, end: int) -> None:
     """Ready the hypotheses that survived to be extended, so that no edge repeats the work.
 
-    Each context becomes its row and label, and its back-off weight is charged. What an extension
-    will read is fetched meanwhile, since a search spends much of its time waiting for memory.
+    Each context is replaced by its row and tier label, and its back-off weight is added. The data
+    that extensions will read is prefetched, since a search spends much time waiting for memory.
     """
     words, lexicon, rows = tables.words, tables.lexicon, work.hypotheses
     for index in range(start, end):
@@ -92,7 +92,7 @@ def cross(
     best, base = max(work.scores[first], work.scores[last - 1]), node * tables.vocabulary
     (low, high), bonus = homophones(tables, node), penalty
     index, key = seek(words, others, base)
-    while True:  # those whose main reading it is, and then each other word
+    while True:  # first the words with this main reading, and then each other word that has it
         if low < high:
             most = bonus + value(words, tables.lexicon[UNIGRAMS], low) + USUAL_LIFT * beam.width
             if best + most > beam.floor:
@@ -110,8 +110,8 @@ def cross(
 def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> Beam:
     """Extend each hypothesis at the edge's place by its words.
 
-    One seek an order finds the words stored after its state. Unigrams fall along the range, so
-    from the first that is under the floor, only stored words are tried.
+    One seek for each order finds the words stored after a hypothesis's state. The words are in
+    falling order of unigram, so once one is under the floor, only stored words are tried.
     """
     words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
     first, last = span(work.hypothesis_ends, edge.place)
@@ -170,7 +170,7 @@ def cut_off(tables: PackedTables, work: SearchArrays, beam: Beam, place: int, cu
 
 @inline_kernel
 def _backoff(tables: PackedTables, work: SearchArrays, index: int) -> float:
-    """What `settle` charged a hypothesis."""
+    """The back-off weights that `settle` added to a hypothesis."""
     total = ZERO
     for level in range(len(tables.orders)):
         context = wide(work.hypotheses[index, STATE + level])
@@ -186,7 +186,7 @@ def _open_cursors(
 ) -> int:
     """Point a cursor of each order at the first word from `low` that follows a state.
 
-    Gives the least of those, or else `high`.
+    Returns the lowest id among those words, or else `high`.
     """
     least = high
     for level in range(len(work.cursors)):

@@ -17,14 +17,14 @@ from ime.lm.packing.layout import UNIGRAMS, PackedTables, homophones, longer_rea
 
 _LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
 _ARCS_FOR_EACH = 4  # at each place, for each string of a list and each state of a plain search
-_ROWS_FOR_EACH = 16  # that `nbest` is left for each string, beside one for each vertex
+_ROWS_FOR_EACH = 16  # rows left to `nbest` for each string, plus one for each vertex
 
 
 @lean_kernel
 def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, keeps: int) -> None:
     """Make the first hypothesis: the start of a clause, and then the words of `context`.
 
-    If the log chance of a `cut` is finite, a second follows it by <unk>, which is any word.
+    If the log chance of a `cut` is finite, a second hypothesis follows <unk>, meaning any word.
     """
     rows = work.hypotheses
     rows[0, :] = -1
@@ -56,12 +56,12 @@ def search(
     after: int,
     cut: float,
 ) -> bool:
-    """Search on from the place `done`. Hypotheses that end the sentence follow the last place's.
+    """Search on from the place `done`. Finished hypotheses are stored after the last place's.
 
-    Each vertex keeps up to `states` hypotheses for each string wanted, or else a few `ARCS` for
-    each, and then leaves up to half the room to `nbest`. It keeps fewer if room is short. With
-    `states` at 0 there is no such limit, and the result is False if room runs out. The word
-    `after` ends the sentence, or else a `cut` does, which is a log chance.
+    Each vertex keeps up to `states` hypotheses for each string wanted. With `ARCS` it keeps a few
+    arcs for each string instead, and up to half the room is left to `nbest`. A vertex keeps fewer
+    if room is short. With `states` at 0 there is no limit, and the result is False if room runs
+    out. The sentence ends with the word `after`, or else with a cut, whose log chance is `cut`.
     """
     ends, room, length = work.hypothesis_ends, len(work.scores) - n, len(lattice.keys)
     most = states * n
@@ -102,20 +102,20 @@ def search(
 def first_words(
     tables: PackedTables, lattice: Lattice, work: SearchArrays, end: int, count: int
 ) -> int:
-    """The likeliest words from the start to a place, or with `end` at 0 of any reading.
+    """The likeliest words for the keys up to `end`. If `end` is 0, words of any reading.
 
-    They take the last `count` hypotheses of the workspace, up to the one returned, best first.
+    They are written best first in the workspace's last `count` hypotheses. Returns their end.
     """
     first, start = len(work.scores) - count, wide(0)
     beam = Beam(first, first, first + count, -ENDLESS, ENDLESS, count, BY_WORD)
     if end:
         return rank(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
-    # Those stored after the context, and then the characters, which are most of the common rest.
+    # Try the words stored after the context, then characters, which are most other common words.
     typable = homophones(tables, wide(0))[1]
     beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
     for syllable in range(tables.syllables):
         low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
-        if low < high:  # the stored ones are in, so no lift is needed
+        if low < high:  # the stored words were tried above, so allow for no lift
             most = value(tables.words, tables.lexicon[UNIGRAMS], low)
             beam = extend(tables, work, beam, Edge(start, low, high, ZERO, start, wide(-1), most))
     return rank(work, beam)
@@ -133,7 +133,7 @@ def _cross_all(
     listed: int,
 ) -> Beam:
     """Extend by every word and phrase between two places, or by the `listed` ones alone."""
-    only = 0  # the one plain reading of the model's, or -1 if there are others
+    only = 0  # the node of the model's only reading here, or -1 if it has a penalty or rivals
     for source in range(MODEL, len(lattice.phrases)):
         top = begin_walk(lattice, work, source, start, via)
         while top:

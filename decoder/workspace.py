@@ -18,7 +18,7 @@ BUDGETED_N = 10  # and the longest n-best list
 STEP = np.dtype([("node", "<i8"), ("place", "<i4"), ("penalty", "<f4")])
 
 # The fields of a hypothesis. Its state is its word, then its context at each higher order or -1.
-# Its tag tells it from others of that state: a hash of its text, or else its last edge's origin.
+# Its tag sets it apart from others in that state: a hash of its text, or its last edge's origin.
 PREVIOUS, CHAIN, TAG, STATE = range(4)
 ORIGIN = TAG  # in a search for one string, which needs no hashes
 LEADER = TAG  # in a search that keeps arcs: the best hypothesis of its state
@@ -29,7 +29,7 @@ TIER, BASE, INDEX, NEXT_WORD = range(4)
 STEPS = 256
 _HEADS = 128
 FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
-USUAL_SPELLINGS = 502  # any more take the room of hypotheses
+USUAL_SPELLINGS = 502  # spellings beyond this number take memory from the hypotheses
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results or
 # a session's words. Their peak varies with the state of the interpreter's free lists.
 _OBJECT_BYTES = 42_400
@@ -38,11 +38,11 @@ _OBJECT_BYTES = 42_400
 class SearchArrays(NamedTuple):
     # By place in the keys:
     arcs: Ints  # the spelling graph that is searched
-    open_readings: Ints  # the node of the one plain reading from here so far, if there is one
+    open_readings: Ints  # the node of the only reading from here so far, if it has no penalty
     reach: Ints  # the furthest that a reading from here has come
-    hypothesis_ends: Ints  # its hypotheses are from the entry before to this. Whole ones are last
+    hypothesis_ends: Ints  # the end of this place's hypotheses. Finished hypotheses come last
 
-    kept: Ints  # one number: how many places a search of like keys may take as they are
+    kept: Ints  # one number: how many places the next search may reuse, if its keys match
     stack: NDArray[Any]  # the steps that a walk of the lattice has yet to take
     scores: Floats  # by hypothesis
     hypotheses: Ints  # a row for each
@@ -53,7 +53,7 @@ class SearchArrays(NamedTuple):
 
     @property
     def syllables(self) -> Ints:
-        """Those of a word being read out. The search is over, so this takes over an array."""
+        """Scratch for a word's syllables. It reuses an array, since the search is over."""
         return self.open_readings
 
 
@@ -90,7 +90,7 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
 
 
 def plan_search(order: int, beam: float, states: int, fewest: int | None = None) -> SearchLimits:
-    """A search that keeps `states` hypotheses at each place, or the `fewest` with 64 syllables."""
+    """Limits for `states` hypotheses a place, or as few as `fewest` when there are 64 syllables."""
     room = max((fewest or states) * SYLLABLES, FEWEST_HYPOTHESES)
     fixed, each = bytes_by_hypothesis(order)
     return SearchLimits(beam, states, fixed + each * room)

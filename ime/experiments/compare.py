@@ -124,7 +124,7 @@ def compare(
     def composed(
         part: Words, held_out: Words, share: float, order: int
     ) -> Iterator[tuple[MethodSetting, Container]]:
-        """One at a time, since each is large, and they share tables."""
+        """Measure the composed models one at a time, since each is large and they share tables."""
 
         def first_pass() -> PackedModel:
             up_to = replace(training, order=order)
@@ -158,7 +158,7 @@ def compare(
 
 
 def _parsed(methods: Sequence[Method] | Method) -> dict[str, Smoother | Recipe]:
-    """By name. A recipe from Python is named by its model and settings."""
+    """The methods by name. A `Recipe` object is named by its model and settings."""
     methods = methods.split(",") if isinstance(methods, str) else methods
     found: dict[str, Smoother | Recipe] = {}
     for method in methods if isinstance(methods, Sequence) else [methods]:

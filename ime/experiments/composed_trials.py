@@ -41,7 +41,7 @@ class ComposedTrials:
         self._scorer, self._converts, self._workers = scorer, converts, workers
 
     def measure(self, recipe: Recipe) -> Container:
-        """As `measure_method` does."""
+        """Measure a recipe's model, giving results in the same form as `measure_method`."""
         model = replace(self._trainer.model(recipe), provenance=self._first_pass.packed.provenance)
         scorer, log_prob = self._scorer, np.zeros(len(self._scorer.stream))
         log_prob[scorer.stream != BOS] = model.score(self._test)

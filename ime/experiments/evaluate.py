@@ -191,7 +191,7 @@ class _Evaluator:
         )
 
     def best_of(self, lists: list[list[str]]) -> dict[str, float]:
-        """With the best of each list chosen."""
+        """The accuracy and CER if the candidate with the fewest errors is chosen from each list."""
         pairs = zip(self.test.text, lists, strict=True)
         errors = [min(line_errors([a] * len(b), b, self.lenient)) for a, b in pairs]
         return {

@@ -98,7 +98,9 @@ class RescoringEngine:
         return [(found.texts[i], float(scores[i])) for i in np.argsort(-scores, kind="stable")[:n]]
 
     def _scored(self, pinyin: str, context: str) -> _ScoredList:
-        """The context adds the same to every score, and so any scorer of sentences can use it."""
+        """Score the candidates with the context prefixed. Its own probability adds the same to
+        every score, so any scorer of sentences can use context.
+        """
         texts, first = zip(*self._engine.scored_candidates(pinyin, self._n), strict=True)
         given = self._log_probs([context + text for text in texts])
         try:

@@ -48,7 +48,7 @@ class Study:
 
 
 def prepare_study(options: StudyOptions, tunes: bool, tuned_on: Collection[str] = ()) -> Study:
-    """Train, or resume."""
+    """Train a study's model, or load it from the checkpoint, and set up the test and dev sets."""
     text = read_texts(options, options.training.smoother.tuned, tunes, tuned_on)
 
     def train() -> Container:
@@ -68,7 +68,7 @@ def prepare_study(options: StudyOptions, tunes: bool, tuned_on: Collection[str] 
 def study_losses(
     study: Study, criteria: Mapping[str, Criterion], sizes: Sequence[int]
 ) -> dict[str, NgramLosses]:
-    """Each criterion's losses, once. A bare `idf` is tuned first, and takes its exponent's name."""
+    """Each criterion's losses. For `idf` with no exponent, one is tuned and added to the name."""
     named = {name: (name, criterion) for name, criterion in criteria.items()}
     if "idf" in criteria:
         exponent = study.provenance["idf_exponent"] = tune_idf(study.dev, sizes)
@@ -91,14 +91,15 @@ def read_texts(
     tunes: bool = False,
     tuned_on: Collection[str] = (),
 ) -> StudyTexts:
-    """A study that `tunes` with no dev set splits one off its test set. A smoother does not.
+    """Read a study's training, test and dev texts.
 
-    `tuned_on` has the hashes of the dev sets behind any functions that it uses.
+    With `tunes` and no dev set, one is split off the test set. `smoothing_tunes` alone splits none.
+    `tuned_on` has the hashes of the dev sets that the study's threshold functions were learnt on.
     """
     corpus, training = options.corpus, options.training
     document_filter = DocumentFilter(training.hold_out) if training.hold_out else None
     check_writable(options.folder / "results.json")
-    _ = options.checkpoint  # which notes the code before any slow work
+    _ = options.checkpoint  # which hashes the source code before any slow work
 
     dev = read_set(corpus_like(corpus, options.dev_paths)) if options.dev_paths else None
     dev = dev if tunes or smoothing_tunes else None
@@ -164,7 +165,7 @@ def _hash(lines: EvalSet) -> str:
 
 
 def _has_fifth(test: EvalSet, hashes: Collection[str]) -> bool:
-    """Whether the fifth that would be split off a set is one of these."""
+    """Whether the fifth that would be split off `test` as a dev set has one of these hashes."""
     try:
         return bool(hashes) and _hash(test.split()[0]) in hashes
     except ImeError:  # too small ever to have been split

@@ -62,7 +62,7 @@ class StudyOptions:
         return Checkpoint(self.folder / ".resume")
 
     def command_line(self, name: str, **own: Any) -> str:
-        """The command that repeats a study, but for its folder. Workers change no figure."""
+        """The command that repeats a study, without folder or workers, which change no figure."""
         training = replace(self.training, hold_out=None).provenance
         shared: dict[str, Any] = {
             "test": self.test_paths,
@@ -70,7 +70,7 @@ class StudyOptions:
             "hold_out": self.training.hold_out,
         }
         shared |= {"lossless": self.lossless, "seed": self.seed}
-        options = own | training | shared | own  # its own come first, and win
+        options = own | training | shared | own  # the study's own options come first, and win
         del options["corpus"]
         words = ["ime", name, *map(str, self.corpus.paths)]
         for key, given in options.items():
@@ -97,7 +97,7 @@ class SizeOptions:
             require_range("each of --sizes", size, 0, 2**31)
 
     def counts(self, total: int, least: float, most: float) -> Sequence[int]:
-        """Points lie in equal ratios, between two shares of `total`."""
+        """The `sizes`, or else counts in a geometric series between two shares of `total`."""
         return self.sizes or [round(total * x) for x in np.geomspace(most, least, self.points)]
 
 

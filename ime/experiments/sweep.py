@@ -126,7 +126,7 @@ def _run(name: str, system: System, test: EvalSet) -> EngineRun:
 
 
 def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:
-    """Those that would share a name are told apart by their paths."""
+    """Read threshold functions. Any that would share a name are told apart by their paths."""
     found = [read_function(path) for path in paths]
     names = [function.name for function in found]
     return [

@@ -28,7 +28,7 @@ def as_system(source: AnyEngine) -> System:
     if isinstance(source, OutsideEngine):
         return program_of(source)
     if isinstance(source, Engine) and type(source).convert is not Engine.convert:
-        # What it inherits would pass over its own `convert`.
+        # The methods that this subclass inherits would bypass its own `convert`.
         own = [m for m in _METHODS if getattr(type(source), m) is not getattr(Engine, m)]
         name, size = getattr(source, "name", type(source).__name__), getattr(source, "bytes", None)
         methods = {method: getattr(source, method) for method in own}
@@ -39,7 +39,7 @@ def as_system(source: AnyEngine) -> System:
 
 
 def named_systems(engines: Iterable[AnyEngine] | Mapping[str, AnyEngine]) -> dict[str, System]:
-    """By the keys of a mapping, or else by their own names."""
+    """The engines, named by the keys of a mapping, or else by their own names."""
     if isinstance(engines, Mapping):
         return {str(name): as_system(engine) for name, engine in engines.items()}
     if isinstance(engines, str) or not isinstance(engines, Iterable):
@@ -58,7 +58,7 @@ def named_systems(engines: Iterable[AnyEngine] | Mapping[str, AnyEngine]) -> dic
 def foreign_lists(
     engine: ForeignEngine, test: EvalSet, typed: Iterable[str], n: int = 1, digits: bool = False
 ) -> list[list[str]]:
-    """It is sent lower-case toneless pinyin, with spaces and apostrophes, or else `digits`."""
+    """Send an engine lower-case toneless pinyin, with spaces and apostrophes, or else `digits`."""
     lines = [keys if digits else _NOT_KEYS.sub(" ", plain_keys(keys)).strip(" '") for keys in typed]
     return engine.lists(lines, test.contexts, n)
 

@@ -43,7 +43,7 @@ class Typist:
             return False
         if self._press("".join(typed).replace(" ", "'")):  # too long to be held at once
             return False
-        # The keys that are left, by the characters to go.
+        # left[n] is the number of keys that type the last n characters.
         left = [*accumulate((len(letters(keys)) for keys in typed[::-1]), initial=0)]
         while text:
             editor = self.editor

@@ -45,7 +45,7 @@ class ConversionOptions:
 
 
 class Converter:
-    """What is behind an `Engine`. It takes its lines as already checked."""
+    """The implementation of an `Engine`. It assumes that its lines are already checked."""
 
     def __init__(
         self,
@@ -76,7 +76,7 @@ class Converter:
     def conversions(
         self, line: str, n: int, by_score: bool = False, context: str = ""
     ) -> Conversions:
-        """As `lines.convert`. With a history, a list of one has no true score."""
+        """As `lines.convert`. With a history and `n` at 1, the score is only a placeholder."""
         if self.rescorer:
             return self.finished(self.rescorer.convert(self.decoder, line, n))
         own, before = self._own_choices if self.store else None, self.simplified(context)
@@ -128,7 +128,7 @@ class Converter:
         return traditional_forms(text, self.options.region) if self.options.region else (text,)
 
     def signature(self) -> list[str]:
-        """All that moves its output."""
+        """Everything that affects the output, as parts of a score's signature."""
         decoder, usual = self.decoder, asdict(Keyboard())
         container = self.forms.container if self.rescorer else decoder.model.container
         search = f"beam={decoder.beam:g},states={decoder.states}" if decoder.states else "exact"
@@ -171,7 +171,7 @@ class Converter:
             yield result
 
     def _own_choices(self, keys: str, n: int, around: Surroundings) -> list[str]:
-        """The first conversion with the history, and then its other words for all the keys."""
+        """The best conversion given the history, then the user's words that take all the keys."""
         assert self.store
         with self.search(keys, around) as result:
             if not result.sentences:

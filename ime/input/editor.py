@@ -18,7 +18,7 @@ from ime.input.converter import Converter
 from ime.input.learning import Pick
 from ime.input.menu import UNSPELT, Menu
 
-_MOST_KEYS = KEYS - 1  # then what is there is committed
+_MOST_KEYS = KEYS - 1  # one more key commits all that has been typed
 _SYLLABLE, _LAST_SYLLABLE = re.compile("([a-z]+)'"), re.compile("[a-z]+'(?!.*[a-z])")
 _PAGING = {"-": -1, "=": 1}
 
@@ -54,7 +54,7 @@ class Editor:
 
     @property
     def keys(self) -> str:
-        """Those that are not yet picked."""
+        """The keys that are not yet picked."""
         return self._state.keys
 
     @property
@@ -179,7 +179,7 @@ class Editor:
         return self.commit() + self._finish(text)
 
     def follow(self, leader: "Editor") -> None:
-        """Take another's keys and picks, to show what this model makes of them."""
+        """Copy another editor's keys and picks, to show what this model makes of them."""
         if self._state is not leader._state or self.page > leader.page:
             self._become(leader._state)
         if self.page < leader.page:
@@ -194,7 +194,7 @@ class Editor:
 
     @property
     def _listed_keys(self) -> str:
-        """Those before the cursor, or all if there are none."""
+        """The keys to list candidates for: those before the cursor, or all if there are none."""
         return self.keys[: self._at] or self.keys
 
     @property
@@ -228,7 +228,7 @@ class Editor:
         self._become(_State(keys, after, picks, state.written, state.last, spelt))
 
     def _as_typed(self, keys: str) -> str:
-        """With the digits of nine keys again, for the syllables that were picked."""
+        """On nine keys, turn the picked syllables back into digits."""
         return _SYLLABLE.sub(lambda found: digits(found[1]), keys) if self.nine_keys else keys
 
     def _splice(self, left: str, right: str) -> None:

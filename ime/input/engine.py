@@ -107,7 +107,7 @@ class Engine:
 
 
 def converter_of(source: Engine | Model | StrPath | None) -> Converter:
-    """What is behind an engine that a user gave, or a new one for their model."""
+    """The `Converter` of a user's engine, or a new converter for their model."""
     if isinstance(source, Engine):
         return source._converter
     if not isinstance(source, Model | str | PathLike | None):
@@ -119,7 +119,7 @@ def converter_of(source: Engine | Model | StrPath | None) -> Converter:
 
 
 def checked_context(context: object) -> str:
-    """Its end, which is all that is used."""
+    """Check that the context is a string, and return its end, which is all that is used."""
     if not isinstance(context, str):
         raise ImeError(f"the context is {type(context).__name__}; give the text before as a str")
     return context[-REMEMBERED:]

@@ -40,7 +40,7 @@ class Step:
     affinity: float  # of the word's class with the class before
     reading: float  # P(reading | word)
     spelling: float  # for initials, fuzzy sounds and slips
-    cut: float = 0  # at each end of the keys: for their being cut from a clause there, or not
+    cut: float = 0  # at each end of the keys: the log chance of a mid-clause cut, or of no cut
 
     @property
     def score(self) -> float:
@@ -105,7 +105,7 @@ def explain(
 
 
 def _lattice(decoder: Decoder, model: BackoffModel, keys: str) -> "nx.DiGraph[int]":
-    """Each edge has `words`: for each, its pinyin and its reading and spelling scores."""
+    """Each edge's `words` maps a word to its pinyin, its reading score and its spelling score."""
     by_pinyin = defaultdict(list)
     for word, emissions in enumerate(model.lexicon.emissions):
         for reading, share in emissions.items():
@@ -130,7 +130,7 @@ def _lattice(decoder: Decoder, model: BackoffModel, keys: str) -> "nx.DiGraph[in
 def _path(
     model: BackoffModel, lattice: "nx.DiGraph[int]", text: str, start_cut: float, end_cut: float
 ) -> tuple[Step, ...]:
-    """The best that spells a text. States are the characters done and the last words."""
+    """The best path that spells `text`. A state is the characters done and the last words."""
     States = dict[tuple[int, tuple[int, ...]], tuple[Step, ...]]
     starts: dict[tuple[int, ...], float] = {(BOS,): _otherwise(start_cut), (UNK,): start_cut}
     states = defaultdict[int, States](dict, {0: {(0, history): () for history in starts}})

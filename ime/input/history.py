@@ -67,7 +67,7 @@ class History:
         """Drop every learnt phrase that contains `text`, and any such imported word. Then save."""
         if not text:
             raise ImeError("name the text to forget; to forget everything, use --clear")
-        # It is learnt in simplified script.
+        # Phrases are learnt in simplified script.
         forms = {text, *(script_converter(f"{region}2s")(text) for region in REGIONS)}
         return self._store.forget(forms, lambda phrase: any(form in phrase for form in forms))
 
@@ -87,7 +87,7 @@ class History:
 
 
 def store_of(history: History) -> UserStore:
-    """What is behind a history that a user gave."""
+    """The `UserStore` of a history that a user gave."""
     if not isinstance(history, History):
         raise ImeError(f"history takes an ime.History, like History.open(), not {history!r}")
     return history._store

@@ -12,14 +12,14 @@ from ime.decoder.phrases import Phrase
 from ime.decoder.search_result import Candidate, Word
 from ime.lm.cache import Cache
 
-MOST_BYTES = 512_000  # of its file
+MOST_BYTES = 512_000  # of the history's file
 
 # A phrase's probability is weight · count / (age + delay), with its age in words typed.
 # Tuned by `benchmarks.input.tune_typing`.
 WEIGHT, DELAY = 0.1, 300
 LONGEST_PAIR = 8  # characters
-CHOSEN_WORTH = 100  # times that of other phrases, when some must go
-_ROW_BYTES = 32  # at most, beside its text
+CHOSEN_WORTH = 100  # when trimming, a `CHOSEN` phrase counts this many times as much as others
+_ROW_BYTES = 32  # the most that a phrase takes in the file, beside its text
 
 PAIR, WORD, CHOSEN = range(3)  # the kinds of phrase. Pairs only help sentences, and are not listed
 
@@ -53,7 +53,7 @@ class LearntPhrases:
         return self.favourites.get(letters(keys))
 
     def followers(self, word: Word) -> list[Word]:
-        """The words that have come after one more than once, likeliest first."""
+        """The words that have followed `word` more than once, likeliest first."""
         text, pinyin = word[0], word[1] + " "
         pairs = [key for key in self.kinds if key[0].startswith(text) and key[1].startswith(pinyin)]
         pairs = [key for key in pairs if self.kinds[key] == PAIR and self.cache.times[key] > 1]
@@ -62,7 +62,7 @@ class LearntPhrases:
         return [rest for rest in rests if rest in self.kinds]
 
     def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
-        """From one commit, after some words. Returns the phrases that changed."""
+        """Learn one commit's picks, made after the words `before`. Returns the changed phrases."""
         words = [word for pick in picks for word in pick.candidate.each()]
         pairs = map(_joined, pairwise([*before[-1:], *words]))
         kinds = {key: PAIR for key in pairs if len(key[0]) <= LONGEST_PAIR}
@@ -83,11 +83,11 @@ class LearntPhrases:
         return list(kinds)
 
     def forget(self, unwanted: Callable[[str], bool]) -> bool:
-        """Phrases go by their text. Returns whether any did."""
+        """Drop the phrases whose text is `unwanted`. Returns whether there were any."""
         return self._keep([key for key in self.kinds if not unwanted(key[0])])
 
     def trim(self) -> bool:
-        """Over the cap, the least likely go, a tenth at a time. Returns whether any did."""
+        """While over the cap, drop the least likely tenth of phrases. Returns whether any went."""
         trimmed = False
         while self.size > MOST_BYTES:
             trimmed = self._keep(sorted(self.kinds, key=self._worth)[len(self.kinds) // 10 + 1 :])
@@ -137,7 +137,7 @@ def checked(text: str, pinyin: str) -> Word:
 
 
 def _new_words(picks: Sequence[Pick]) -> Iterator[Word]:
-    """A word that the model lacks is put together by picking its parts one by one."""
+    """Join each run of one-word picks, since that is how users type a word the model lacks."""
     for single, run in groupby(picks, lambda pick: len(pick.candidate.sizes) == 1):
         words = [pick.candidate[:2] for pick in run] if single else []
         if len(words) > 1 and len((key := _joined(words))[0]) <= Lexicon.LONGEST_WORD:

@@ -14,7 +14,7 @@ _OFFSETS: dict[str, Callable[[Document], int | None]] = {
     "end": Document.get_end_of_line_position,
 }
 
-# What each does among the keys that are being typed. In the line, a syllable's move is a word's.
+# How each key moves the cursor in the preedit. In committed text, syllable moves go by words.
 MOVES = {
     **dict.fromkeys(("left", "c-b"), "left"),
     "right": "right",

@@ -28,7 +28,7 @@ class Choice(NamedTuple):
 
 
 class Menu:
-    """It holds one page, so that paging takes no more memory than the first page does.
+    """One page of candidates. No other is held, so later pages take no more memory than the first.
 
     `before` is the text before the keys, and `last` its last word if the user has just typed that.
     """
@@ -61,14 +61,14 @@ class Menu:
         self._turn_to(0)
 
     def at_page(self, page: int) -> "Menu":
-        """Another menu, since a snapshot of the session may share this one."""
+        """A copy at another page, since a snapshot of the session may share this menu."""
         twin = copy(self)
         twin._turn_to(page)
         return twin
 
     @property
     def syllables(self) -> list[str]:
-        """On nine keys, those that the first digits may spell. The best path's comes first.
+        """On nine keys, the syllables that the first digits may spell, the best path's first.
 
         Then come the longest, and then the starts of syllables: one letter, or all the digits.
         """
@@ -95,7 +95,7 @@ class Menu:
         self.page, self.choices, self.has_next_page = page, found[:size], len(found) > size
 
     def _choices(self, wanted: int) -> Generator[Choice, None, None]:
-        """Each text once. Letters that may be English have the last place of the first page."""
+        """Yield each text once. Letters that may be English come last on the first page."""
         typed, converter, others = self._typed, self._converter, self._others
         shortcuts = (Candidate(text, "", b"", len(typed)) for text in converter.shortcuts(typed))
         seen = "\n"  # far smaller than a set
@@ -141,7 +141,7 @@ class Menu:
                 self._divide_preedit(result, keys)
             firsts = [self._first] if self._first else self._followers()
             ends = result.first_ends if keys else [0]
-            words = (w for end in ends for w in result.first_words(end, 2 * wanted))  # some twice
+            words = (w for end in ends for w in result.first_words(end, 2 * wanted))  # some repeat
             for each in chain(firsts, words):
                 yield Candidate(*each[:3], min(each.end, most))
 
@@ -167,6 +167,6 @@ def _pinyin_end(division: Division) -> int:
 
 
 def _in_letters(keys: str, syllable: str = "") -> str:
-    """Digits, as the start of the syllable that they are read as."""
+    """Show phone digits as the first letters of the syllable that they are read as."""
     size = len(keys.rstrip("'"))
     return syllable[:size] + keys[size:] if digits(syllable[:size]) == keys[:size] else keys

@@ -105,7 +105,7 @@ def _numbers() -> dict[str, object]:
 
 
 def _tables() -> Mapping[str, Iterable[object]]:
-    """By each one's declaration."""
+    """The rows of each table, keyed by its C declaration."""
     sizes = (workspace.bytes_by_hypothesis(order) for order in range(1, trie.MAX_ORDER + 1))
     return {
         "uint8_t MAGIC[]": container.MAGIC,

@@ -33,7 +33,7 @@ class Session:
         self._editor = Editor(converter_of(engine), page_size, punctuation, learn)
 
     def __copy__(self) -> Self:
-        """A snapshot, which is typed in apart from this session."""
+        """A snapshot. Typing in the copy does not change this session."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _editor=copy(self._editor))
         return twin

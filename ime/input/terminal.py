@@ -38,7 +38,7 @@ class Pane:
     name: str
     model_bytes: int
     editor: Editor
-    seconds: float = 0  # over the last key
+    seconds: float = 0  # the time that the last key took
 
 
 class Terminal:
@@ -131,7 +131,7 @@ class Terminal:
             keys.add(*names)(lambda _: self._act(action))
 
         def pressed(event: KeyPressEvent) -> None:
-            if not event.data.startswith("\x1b"):  # as the codes of other keys do
+            if not event.data.startswith("\x1b"):  # the codes of special keys start with Esc
                 self._act(partial(_press, keys="".join(filter(str.isprintable, event.data))))
 
         def pasted(event: KeyPressEvent) -> None:
@@ -180,7 +180,7 @@ class Terminal:
                 self.line.insert_text(character)
 
     def _edit(self, editor: Editor, names: str) -> None:
-        """The keys that are being typed, or else the line."""
+        """Apply an editing key to the preedit, or to the line if there is no preedit."""
         if not editor.keys:
             LINE_KEYS[names](self.line)
             editor.reset(self.line.document.text_before_cursor)
@@ -223,7 +223,7 @@ def _is_text(character: str) -> bool:
 
 
 def _press(editor: Editor, keys: str) -> str:
-    """A phone has no letters, so here they pick its syllables."""
+    """Press keys. On nine keys, letters are not typed, and so are used to pick syllables."""
     if not (editor.nine_keys and editor.keys and keys.islower()):
         return editor.press(keys)
     if keys in [*ascii_lowercase[: len(editor.syllables)]]:

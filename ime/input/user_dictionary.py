@@ -12,14 +12,15 @@ from ime.decoder.phrases import Phrase, Phrases
 from ime.decoder.search_result import Word
 from ime.lm.packing.layout import PackedModel
 
-# For all the imported words that the model has. It ranks them better than a table of frequencies.
+# Caps the total probability of imported words that the model has, since the model ranks them
+# better than a table of frequencies does.
 _MOST_KNOWN = 2e-3
 
 
 class DictionaryIndex:
     """A word with one of the model's syllables for each character joins the lattice.
 
-    Any other is a shortcut: just its keys give its text.
+    Any other entry is a shortcut: its text is offered only when exactly its keys are typed.
     """
 
     def __init__(self, model: PackedModel, offsets: Mapping[Word, float]) -> None:

@@ -15,13 +15,13 @@ from ime.base.files import check_writable, replacing
 T = TypeVar("T")
 
 HISTORY, DICTIONARY = "history.json", "dictionary.json"
-VERSIONS = {HISTORY: 1, DICTIONARY: 2}  # a dictionary's second may have shortcuts
+VERSIONS = {HISTORY: 1, DICTIONARY: 2}  # version 2 of the dictionary may have shortcuts
 _LOCK_SECONDS = 30
 
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Held from reading a file to writing it back. The system frees it if its holder dies."""
+    """Lock a file, to read it and write it back. The system frees the lock if its holder dies."""
     lock = path.with_name(f"{path.name}.lock")
     check_writable(lock)
     try:
@@ -66,7 +66,7 @@ def write(path: Path, content: dict[str, Any]) -> None:
 
 
 def stamp(path: Path) -> object:
-    """Changes whenever the file is written."""
+    """A value that changes whenever the file is written."""
     with suppress(OSError):
         status = path.stat()
         return status.st_ino, status.st_mtime_ns, status.st_size

@@ -31,12 +31,12 @@ def _locked(method: M) -> M:
 
 
 class UserStore:
-    """With no folder it stays in memory. Threads take turns, by its `lock`."""
+    """A `History`'s data, kept only in memory if there is no folder. Threads share its `lock`."""
 
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder
         self.lock, self.learnt = RLock(), LearntPhrases()
-        self.dictionary: dict[Word, float] = {}  # words, with their offsets
+        self.dictionary: dict[Word, float] = {}  # each word's log10 weight, where 0 is usual
         self._unsaved: list[Callable[[LearntPhrases], object]] = []
         self._stamp: object = None  # of the file that the learnt phrases came from
         self._learnt_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
@@ -65,7 +65,7 @@ class UserStore:
 
     @_locked
     def forget(self, terms: Container[str], unwanted: Callable[[str], bool]) -> bool:
-        """Some imported words, and the learnt phrases that are `unwanted`."""
+        """Drop the imported words in `terms`, and the learnt phrases that are `unwanted`."""
         if imported := any(text in terms for text, _ in self.dictionary):
             self.edit_dictionary(lambda kept: {k: v for k, v in kept.items() if k[0] not in terms})
         found = self._change(partial(LearntPhrases.forget, unwanted=unwanted))
@@ -101,7 +101,7 @@ class UserStore:
 
     @_locked
     def checksum(self) -> int:
-        """For a score's signature. This text stays the same in every release."""
+        """For a score's signature. The text that is hashed must stay the same in every release."""
         learnt, cache = self.learnt, self.learnt.cache
         uses = f"Cache(clock={cache.clock}, times={cache.times}, last={cache.last})"
         phrases = f"Memory(cache={uses}, kinds={learnt.kinds}, favourites={learnt.favourites})"
@@ -109,7 +109,7 @@ class UserStore:
 
     @_locked
     def in_memory_copy(self) -> "UserStore":
-        """What it learns is never saved."""
+        """A copy whose learning is never saved."""
         copy = UserStore()
         copy.learnt, copy.dictionary = deepcopy(self.learnt), self.dictionary
         return copy
@@ -120,7 +120,7 @@ class UserStore:
         return change(self.learnt)
 
     def _read(self, path: Path) -> bool:
-        """Returns whether it did. What is in memory outlives a damaged file."""
+        """Load the learnt phrases. If the file is damaged, keep the old ones and return False."""
         stamp = user_files.stamp(path)  # first, so that a save in between is seen as a change
         stored = user_files.read(path, LearntPhrases.from_json)
         if stamp and not stored:

@@ -39,7 +39,7 @@ from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
 _LEAST_BUDGET = 256_000
 _LEAST_TUNING_CHARACTERS = 200
 _MOST_WEIGHT = 1000
-_NEARLY_ALL = 0.98  # of the text. With less, the chosen design is made again from all of it
+_NEARLY_ALL = 0.98  # if tuning trained on a smaller share of the text, rebuild from all of it
 
 
 @scheduled

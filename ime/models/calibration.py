@@ -17,9 +17,9 @@ from ime.lm.sums import Sums, as_sums, from_sums
 
 _BEAM = 7.0
 _STEPS = 40
-_STIFFNESS = 30  # of each rule's pull toward 0, so that a short text moves it little
+_STIFFNESS = 30  # the L2 penalty on each coefficient, so that a short text moves it little
 
-_Feature = tuple[slice | None, Floats]  # by node for some nodes, or else by pair of classes
+_Feature = tuple[slice | None, Floats]  # values for a slice of nodes, or with None for class pairs
 
 
 def fit_calibration(model: BackoffModel, stream: Ints, weights: Floats) -> tuple[float, ...]:
@@ -60,7 +60,7 @@ def _part(sums: Sums, nodes: slice | None) -> Floats:
 
 
 def _features(model: BackoffModel) -> Iterator[_Feature]:
-    """Each is scaled to lie mostly from −1 to 1."""
+    """The features to calibrate by, each scaled to lie mostly from −1 to 1."""
     trie, counts, classes = model.trie, model.counts, model.word_classes
     assert counts and counts.sources is not None
     documents, sources = np.log(counts.subunits + 0.5), np.log(counts.sources + 0.5)

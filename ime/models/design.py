@@ -13,8 +13,8 @@ class Design:
     classes: int
     order: int = 3
     smoothing: str = "ordinary"
-    rounds: int = 0  # of measuring errors for `confusion`. With none, relative entropy prunes
-    priced: bool = True  # whether losses are divided by bits
+    rounds: int = 0  # rounds of measuring errors for `confusion`. At 0, relative entropy prunes
+    priced: bool = True  # whether each n-gram's loss is divided by its cost in bits
     shrink: float = 0.8
     bits: Precision = Precision()
     trained: bool = False  # whether its values are trained to convert the training text
@@ -26,7 +26,7 @@ class Design:
         return self.vocabulary, self.classes, self.order, self.smoothing
 
     def setting(self, name: str) -> Any:
-        """A field, or a kind of bits."""
+        """The value of a field of the design, or of a field of its `bits`."""
         return getattr(self.bits if name in Precision._fields else self, name)
 
     def having(self, name: str, value: Any) -> "Design":

@@ -23,7 +23,7 @@ from ime.lm.packing.pack import Precision
 from ime.models.design import Design
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
 
-_TRIAL_FILL = 0.996  # of the budget: too near for the rest to show in the errors
+_TRIAL_FILL = 0.996  # a trial fills this share of the budget. The rest would not show in errors
 _ROOMY_BUDGET = 1_000_000
 
 # The values that each setting may take, in the order that the settings are chosen. Those that are
@@ -43,7 +43,7 @@ _LADDERS: dict[str, Sequence[Any]] = {
 
 
 def first_design(builder: ModelBuilder) -> Design:
-    """Where the search starts: about what it chose for our own corpus at each size."""
+    """Where the search starts: about the design that it chose for our own corpus at each size."""
     budget, tokens = builder.budget, len(builder.text.words.stream)
     enough = (step for step in _LADDERS["vocabulary"] if step >= len(builder.text.ranked_words))
     words = min((budget - 100_000) / 42, next(enough, math.inf))
@@ -53,9 +53,9 @@ def first_design(builder: ModelBuilder) -> Design:
 
 
 class DesignSearch:
-    """Climbs each setting's ladder in turn, for as long as the errors clearly fall, and calibrates.
+    """Steps each setting in turn through its values while errors clearly fall, then calibrates.
 
-    The text is typed twice: in clauses, and a few words at a time. `weights` are by domain.
+    The tuning text is typed twice: in clauses, and a few words at a time. `weights` are by domain.
     """
 
     def __init__(
@@ -111,12 +111,12 @@ class DesignSearch:
         return tuple(self.checkpoint.step(("calibration", design), fit).header["coefficients"])
 
     def _differs(self, name: str, design: Design) -> Callable[[Any], bool]:
-        """Past the number of words that there are, vocabularies are all the same."""
+        """A filter for steps that change the model. Vocabularies that hold every word are alike."""
         words = len(self.builder.text.ranked_words)
         return lambda step: name != "vocabulary" or min(step, design.vocabulary) < words
 
     def _errors(self, design: Design, change: str) -> Floats | None:
-        """By passage, or None if the design does not fit."""
+        """The weighted errors in each passage, or None if the design does not fit the budget."""
 
         def trial() -> Container:
             with stage(f"Trying {change}"):
@@ -136,7 +136,7 @@ class DesignSearch:
 
     @staticmethod
     def _clearly_fewer(tried: Floats | None, errors: Floats | None) -> bool:
-        """By more than the standard error of the difference, so that noise seldom decides."""
+        """Whether errors fall by over the difference's standard error, so noise seldom decides."""
         if tried is None or errors is None:
             return tried is not None
         return bool(np.sum(errors - tried) > np.sqrt(np.sum((errors - tried) ** 2)))

@@ -1,4 +1,4 @@
-"""What a weighted text says of its words and n-grams, before a build prunes them."""
+"""Estimating lexicons and n-gram models from a weighted text, for a build to prune."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,7 +26,7 @@ from ime.lm.pruning.shortlist import shortlist
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import parse_smoother
 
-# Of the word lists' frequencies, in their geometric mean with the text's. Tuned by
+# The exponent of the word lists' frequencies, in their geometric mean with the text's. Tuned by
 # `benchmarks.models.tune_build lists`.
 LISTED_POWER = 0.5
 _UNSEEN_COUNT = 0.5
@@ -59,14 +59,14 @@ class Estimator:
 
     @property
     def key(self) -> str:
-        """Changes with anything that would change its models."""
+        """A hash that changes with anything that would change the models."""
         arrays = self.words.stream, self.words.document_ends, self.weights, self.sources.numbers
         settings = self.words.types, self._extras, self.vocabulary.lists.lists
         return fingerprint(*settings, *(each.tobytes() for each in arrays))
 
     @cached_property
     def ranked_words(self) -> list[str]:
-        """By how common they are, where one in few documents or few sources counts for less."""
+        """The words, commonest first. A word in few documents or few sources counts for less."""
         held = self.sources.by_word(self.words).tolist()
         sources, worth = dict(zip(self.words.types, held, strict=True)), {}
         for word in self.vocabulary.counts:
@@ -76,12 +76,12 @@ class Estimator:
         return self.vocabulary.ranked(worth)
 
     def domain_weights(self, words: Words) -> Floats:
-        """By document, of any text."""
+        """The weight of each document's domain, for any text."""
         domains = (each.get("domain", "") for each in words.fields)
         return np.array([self._by_domain.get(domain, 1) for domain in domains], np.float64)
 
     def tokens(self, size: int, words: Words | None = None) -> Tokens:
-        """Of its own text, or of another.
+        """Tokenise the training text, or else `words`.
 
         A character that there was no room for counts as foreign text, since <unk> has another use.
         """
@@ -89,7 +89,7 @@ class Estimator:
         return tokenize(words or self.words, lexicon, unknown=lexicon.ids.get(LATIN, UNK))
 
     def model(self, size: int, classes: int, order: int, smoothing: str, most: int) -> BackoffModel:
-        """With the `most` n-grams that relative entropy keeps, and the sources of each."""
+        """A model of the `most` n-grams that relative entropy keeps, with their source counts."""
         counted = self._count(size, order)
         base = self._base(size, classes) if classes else None
         with stage("Smoothing"):
@@ -107,13 +107,13 @@ class Estimator:
         return dict(zip(self.words.types, zip(counts, spread, strict=True), strict=True))
 
     def _make_base(self, size: int, classes: int) -> ClassModel:
-        """From the counts at hand, since those of any order have the same bigrams."""
+        """The class model. It reuses the last counts, since every order has the same bigrams."""
         counted = self._count(size, self._counted[0][1] if self._counted else 2)
         listed = np.array([*map(self.vocabulary.pseudo_count, counted.lexicon.words)])
         return class_model(bigrams_of(counted), classes, self._factors(size), listed)
 
     def _make_frequency(self, size: int) -> Floats:
-        """Of each word: in lists, and in the text where it was not cut from a longer one."""
+        """Each word's frequency in the lists and the text, not counting parts of longer words."""
         words, expected = self.lexicon(size).words, self.vocabulary.expected
         seen = np.array([self._spread.get(word, (0, 0))[0] for word in words]) + _UNSEEN_COUNT
         seen[BOS], seen[EOS] = 0, self._spread[self.words.types[0]][0]
@@ -125,7 +125,7 @@ class Estimator:
         return np.asarray(mixed / mixed.sum())
 
     def _factors(self, size: int) -> Floats:
-        """Characters that complete word lists lack, such as Japanese forms, come after the rest."""
+        """Factors that demote characters missing from complete word lists, like Japanese forms."""
         unusual = self.vocabulary.lists.unusual_characters(self.words.counts)
         return np.array([_UNUSUAL if word in unusual else 1 for word in self.lexicon(size).words])
 

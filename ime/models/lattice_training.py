@@ -18,7 +18,7 @@ _MOST_SENTENCES = 8_000_000
 
 
 def trained_to_convert(model: BackoffModel, tokens: Tokens, weights: Floats) -> BackoffModel:
-    """By AdaGrad (Duchi et al. 2011), on sentences that are drawn by their documents' `weights`."""
+    """Train by AdaGrad (Duchi et al. 2011), on sentences sampled by their documents' `weights`."""
     starts = np.append(np.flatnonzero(tokens.stream == BOS), len(tokens.stream))
     chances = weights[tokens.document_ends.searchsorted(starts[:-1], "right")]
     batches = min(len(chances), _MOST_SENTENCES) // _BATCH

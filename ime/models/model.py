@@ -29,7 +29,7 @@ class Model:
 
         A file that has a shipped model's name is read in its place.
         """
-        # A test checks their structure, which would slow a first run by seconds.
+        # A test validates the shipped models. Doing so here would slow a first run by seconds.
         if shipped := shipped_model(path):
             return cls(PackedModel(read_container(shipped)))
         assert path is not None
@@ -87,5 +87,5 @@ class Model:
 
 
 def forms_of(source: Model | StrPath | None) -> ModelForms:
-    """What is behind a model that a user gave, or named by its path."""
+    """The `ModelForms` of a model that a user gave, or named by its path."""
     return (source if isinstance(source, Model) else Model.load(source))._forms

@@ -28,10 +28,10 @@ from ime.models.estimator import Estimator
 from ime.models.lattice_training import trained_to_convert
 
 _BYTES_FOR_EACH_NGRAM = 2.5  # with its share of the lexicon
-_BYTES_FOR_EACH_EXTRA = 200  # rare character or reading, so that those take about 3% of a budget
+_BYTES_FOR_EACH_EXTRA = 200  # extras are rare characters or readings, and take about 3% of a budget
 # Sizes, as multiples of the n-grams that the budget has room for.
 _SHORTLIST = 6
-_RIVAL_MODELS = (1 / 8, 3 / 8)  # that make the errors of each round
+_RIVAL_MODELS = (1 / 8, 3 / 8)  # the small models whose errors are measured, one for each round
 MOST_ROUNDS = len(_RIVAL_MODELS)
 _FREE_START_SHARE = 0.01  # of the n-grams
 
@@ -74,7 +74,7 @@ class ModelBuilder:
         return self._packed(keep, most, design, provenance, fill)
 
     def calibration(self, design: Design, tuning: Words) -> tuple[float, ...]:
-        """For a design that has none yet."""
+        """Fit calibration coefficients on `tuning`, for a design that has none yet."""
         tokens = self.text.tokens(design.vocabulary, tuning)
         weights = self.text.domain_weights(tuning)[tokens.documents(slice(0, len(tokens.stream)))]
         return fit_calibration(self._unpacked(design), tokens.stream, weights / weights.mean())
@@ -88,7 +88,7 @@ class ModelBuilder:
         return self._ranked(model, design, 2 * self.room)
 
     def _make_unpacked(self, design: Design) -> BackoffModel:
-        """With a few more n-grams than fit, and trained if the design says so."""
+        """The pruned model, with a few more n-grams than fit, and trained if the design says so."""
         ranking = self.ranking(design)
         keep = _plain(design, ranking)
         model = keep(sum(self._packed(keep, len(ranking), design, {}, FULL).sizes[1:]))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start 
 
 
 class ModelForms:
-    """What is behind a `Model`."""
+    """The implementation of a `Model`."""
 
     def __init__(self, given: "AnyModel | ComposedModel") -> None:
         self.given = given  # as it was made or read. A model from ARPA has no readings
@@ -71,7 +71,7 @@ class ModelForms:
         return self.given if isinstance(self.given, PackedModel) else pack_lossless(self.backoff)
 
     def for_arpa(self) -> BackoffModel:
-        """With no classes and no rounded values."""
+        """The model as ARPA can hold it, with no classes and no rounded values."""
         return as_plain_ngrams(self.backoff, MAX_ORDER) if self.is_packed else self.scorable
 
     @property

@@ -89,7 +89,7 @@ def _ranked(parts: Sequence[NgramLosses], learnt: ThresholdFunction | None) -> R
 def _keeper(
     model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, most: int
 ) -> tuple[Callable[[int], BackoffModel], int]:
-    """What makes models of up to `most` n-grams, and how many it has to choose from."""
+    """A function that prunes to any size up to `most`, and how many n-grams it chooses from."""
     if IN_SEARCH.keys() & criteria:
         pruner = ModifiedDifferencePruner(model, *criteria)
         return pruner.keep, len(pruner)
@@ -120,7 +120,7 @@ def _to_thresholds(
 def _thresholds(
     given: float | Sequence[float] | str, criteria: int, learnt: ThresholdFunction | None
 ) -> list[list[float]]:
-    """For each criterion, by order."""
+    """Parse `--threshold` into a list for each criterion, with its thresholds by order."""
     try:
         texts = ",".join(map(str, np.ravel(given))).split(",")
         limits = [[float(number) for number in text.split("/")] for text in texts]

@@ -146,8 +146,10 @@ class _Job:
 
     @cached_property
     def checkpoint(self) -> Checkpoint:
-        """Text is hashed only when a step is saved or sought, so it may have changed by then."""
-        _ = self.options.lists  # so that a missing one is named
+        """Files are hashed only when a step is saved or sought, so their times are noted now, in
+        case they change before then.
+        """
+        _ = self.options.lists  # so that a missing word list is reported by name
         as_read = [file.stat().st_mtime_ns for file in self._files]
         options = [*map(corpus_provenance, self._texts)], self.options.provenance, self.mix
         inputs = cache(lambda: (file_fingerprint(self._files), as_read, options))
@@ -155,7 +157,7 @@ class _Job:
 
     @property
     def _unbounded_option(self) -> str | None:
-        """The first of those given that needs all the counts in memory."""
+        """The first option given that needs all the counts in memory."""
         smoother = self.options.smoother
         given = {
             "--recipe": self.recipe,

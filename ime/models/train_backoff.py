@@ -28,7 +28,7 @@ from ime.models.training_options import TrainingOptions
 
 
 def train_backoff(options: TrainingOptions, checkpoint: Checkpoint, for_arpa: bool) -> BackoffModel:
-    """ARPA holds no counts, and no readings, which are slow to find."""
+    """Train a model. `for_arpa` skips what ARPA cannot hold: counts, and slow-to-find readings."""
     dev = words_of(options.dev, how=options.cutting) if options.dev else None
     words = words_of(options.corpus, checkpoint=checkpoint, how=options.cutting)
     if for_arpa and options.closed_vocabulary:
@@ -136,7 +136,7 @@ class BackoffTrainer:
 
     @cached_property
     def _tuning_counts(self) -> CountTrie:
-        """Without those of the tuning text."""
+        """The counts of the training text, without the tuning text."""
         if (rest := self.tuning_text.rest) is None:
             return self._count_trie
         return count_ngrams(self._tokenize(rest), self._lexicon, self._options.order)

@@ -56,6 +56,6 @@ def split_for_tuning(words: Words, dev: Words | None) -> tuple[Words, Words]:
 
 
 def texts_for(first_pass: FirstPassModel, *texts: Words) -> list[Text]:
-    """In the tokens of the first pass, which every part of a composed model shares."""
+    """The texts in the first pass's tokens, which every part of a composed model shares."""
     model = first_pass.model
     return [text_of(words, model.lexicon, split=not model.closed_vocabulary) for words in texts]

@@ -22,7 +22,7 @@ from ime.models.training_options import TrainingOptions
 
 
 def train_mixed(options: TrainingOptions, checkpoint: Checkpoint) -> BackoffModel:
-    """Each path is a corpus. With no dev text, the weights are tuned on some of the last."""
+    """Each path is a corpus. With no dev text, the weights are tuned on part of the last corpus."""
     corpus = options.corpus
     if len(corpus.paths) < 2:
         raise ImeError("--mix takes two corpora or more; name the general one, and then your own")

@@ -35,7 +35,7 @@ class TrainingOptions:
     dev: Corpus | None = None  # to tune on
     hold_out: str | None = None  # which documents a study keeps out
     word_lists: tuple[Path, ...] = ()
-    marks: bool = False  # whether what stands beside a clause is modelled
+    marks: bool = False  # whether context marks are modelled
 
     def __post_init__(self) -> None:
         parse_smoother(self.smoothing)
@@ -71,14 +71,14 @@ class TrainingOptions:
 
     @property
     def given_discounts(self) -> list[list[float]] | None:
-        """For each order, if they replace those of the smoother's formula."""
+        """The user's discounts for each order, or None to use the smoother's formula."""
         if self.discounts is None:
             return None
         return parse_discounts(_as_text(self.discounts), self.smoother, self.order)
 
     @property
     def most_words(self) -> int | None:
-        """How many to keep beside single characters. None keeps them all."""
+        """How many words to keep beside single characters. None keeps them all."""
         if self.unit == "char":
             return 0
         if self.vocabulary is not None:
@@ -91,7 +91,7 @@ class TrainingOptions:
 
     @property
     def is_default(self) -> bool:
-        """Whether it makes the model that the corpus alone would."""
+        """Whether these options make the same model as the defaults would."""
         usual = TrainingOptions(self.corpus, may_close=self.may_close, dev=self.dev)
         return self.provenance == usual.provenance
 
