@@ -73,7 +73,7 @@ def warn_if_copied(held_out: Words, words: Words) -> None:
 
 def is_copied(lines: Iterable[str], words: Words) -> bool:
     """Whether most long clauses among the lines are also in the text."""
-    long = {line for line in lines if len(line) >= _LONG_CLAUSE}
+    long = {clause for line in lines for clause in clauses(line) if len(clause) >= _LONG_CLAUSE}
     unseen, types = set(long), np.array(words.types, object)
     for part in np.array_split(words.stream, 1 + len(words.stream) // 1_000_000):
         unseen.difference_update(clauses("".join(types[part])))

@@ -64,7 +64,7 @@ class History:
         self._store.save()
 
     def forget(self, text: str) -> bool:
-        """Drop every learnt phrase that contains `text`, and any such imported word. Then save."""
+        """Drop each learnt phrase that contains `text`, and any imported word equal to it. Save."""
         if not text:
             raise ImeError("name the text to forget; to forget everything, use --clear")
         # Phrases are learnt in simplified script.

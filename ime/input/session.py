@@ -100,7 +100,7 @@ class Session:
         return self._editor.commit()
 
     def backspace(self) -> bool:
-        """Undo the last pick, or else drop the key before the cursor.
+        """Drop the key before the cursor. With the cursor at the end, a pick is undone first.
 
         Returns False if there were no keys. The front end should then edit its own text.
         """

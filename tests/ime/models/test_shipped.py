@@ -18,7 +18,8 @@ def test_it_converts_with_no_model_named(run):
 @pytest.mark.parametrize(("name", "size"), [("256KB", 256_000), ("1mb", 10**6), ("2MB", 2 * 10**6)])
 def test_each_is_chosen_by_name_and_fills_its_budget(name, size):
     model = ime.Model.load(name)
-    assert 0.995 * size < model.file_bytes + model.workspace_bytes <= size
+    assert 0.995 * size < model.device_bytes <= size
+    assert model.file_bytes + model.workspace_bytes <= size
     assert is_sound(forms_of(model).given)  # which loading it does not check
     assert ime.Engine.load(name).convert("women mingtian qu beijing") == "我们明天去北京"
 
