@@ -25,6 +25,8 @@ from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
 
 _TRIAL_FILL = 0.996  # a trial fills this share of the budget. The rest would not show in errors
 _ROOMY_BUDGET = 1_000_000
+# Under this, 4-grams remove almost no errors (0.02 points at 2MB), and they slow every search.
+_LEAST_BUDGET_FOR_4_GRAMS = 4_000_000
 
 # The values that each setting may take, in the order that the settings are chosen. Those that are
 # slow to change come first, since the later ones share their work.
@@ -83,7 +85,7 @@ class DesignSearch:
         for name, ladder in _LADDERS.items():
             start = ladder.index(design.setting(name))
             for steps in (ladder[start + 1 :], ladder[:start][::-1]):
-                for step in filter(self._differs(name, design), steps):
+                for step in filter(self._is_worth_trying(name, design), steps):
                     tried = self._errors(design.having(name, step), f"{name} {step}")
                     if self._clearly_fewer(tried, errors):
                         design, errors = design.having(name, step), tried
@@ -110,9 +112,11 @@ class DesignSearch:
 
         return tuple(self.checkpoint.step(("calibration", design), fit).header["coefficients"])
 
-    def _differs(self, name: str, design: Design) -> Callable[[Any], bool]:
-        """A filter for steps that change the model. Vocabularies that hold every word are alike."""
-        words = len(self.builder.text.ranked_words)
+    def _is_worth_trying(self, name: str, design: Design) -> Callable[[Any], bool]:
+        """Gives a test of each step of a setting's ladder."""
+        if name == "order":
+            return lambda step: step < 4 or self.builder.budget >= _LEAST_BUDGET_FOR_4_GRAMS
+        words = len(self.builder.text.ranked_words)  # larger vocabularies are all the same
         return lambda step: name != "vocabulary" or min(step, design.vocabulary) < words
 
     def _errors(self, design: Design, change: str) -> Floats | None:
