@@ -60,10 +60,17 @@ static int first_row(const ime_session *s, u32 code) {
     return (int)(row - s->spellings) + (row->code < code);
 }
 
+static u32 plain_code(const uint8_t *keys, int letters) {
+    u32 code = 0;
+    for (int index = 0; index < letters; index++)
+        code += (keys[index] + 1U - 'a') * PLACE_VALUES[index];
+    return code;
+}
+
 /* The code of an arc's letters once a slip is undone, or 0 if there is no such slip. */
 static u32 mended_code(const uint8_t *keys, int letters, int slip) {
-    int at = slip > 0 ? (slip - 1) / SLIPS_OF_A_KEY : -1, kind = (slip - 1) % SLIPS_OF_A_KEY;
-    bool swapped = at >= 0 && kind == SLIPS_OF_A_KEY - 1 && at < letters - 1;
+    int at = (slip - 1) / SLIPS_OF_A_KEY, kind = (slip - 1) % SLIPS_OF_A_KEY;
+    bool swapped = kind == SLIPS_OF_A_KEY - 1 && at < letters - 1;
     u32 code = 0;
     for (int index = 0; index < letters; index++) {
         u32 key = keys[index + swapped * ((index == at) - (index == at + 1))];
@@ -78,7 +85,9 @@ static u32 mended_code(const uint8_t *keys, int letters, int slip) {
  * a whole one starts, as yo does you. */
 match imep_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip) {
     int letters = letters_in(keys, start, end);
-    u32 code = mended_code(keys + start, letters, slip), beyond = code + PLACE_VALUES[letters - 1];
+    u32 code =
+        slip > 0 ? mended_code(keys + start, letters, slip) : plain_code(keys + start, letters);
+    u32 beyond = code + PLACE_VALUES[letters - 1];
     bool lone = letters == 1 &&
                 (keys[start] > 'z' || (r.partial == ANYWHERE && follows_an_initial(keys, start)));
     match found = {0, 0, 0};
