@@ -81,6 +81,20 @@ class ContextWords:
         return _find_mute(self._tables, _code_points(token))
 
     def _last_word(self, text: str) -> tuple[int, int]:
+        """The length and id of the word that `text` ends with.
+
+        A word list brings pairs like 我去, which training text has only as two words. Nothing is
+        known to follow such a pair, so it is split if its two characters are likelier apart.
+        """
+        size, word = self._longest_word(text)
+        if size == 2:
+            first, second = (self._longest_word(character)[1] for character in text[-2:])
+            whole, *parts = (np.float32(_unigram(self._tables, w)) for w in (word, first, second))
+            if whole < parts[0] + parts[1]:
+                return 1, second
+        return size, word
+
+    def _longest_word(self, text: str) -> tuple[int, int]:
         """The length and id of the longest word that `text` ends with."""
         scratch = np.zeros(LONGEST_CONTEXT_WORD + MOST_READINGS, np.uint32)
         found = 1, UNK

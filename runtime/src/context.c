@@ -80,7 +80,7 @@ static int read_gap(const ime_session *s, const glyph *text, int length, int32_t
 }
 
 /* The longest word that some text ends with, or else <unk>. Returns its length. */
-static int last_word(const ime_model *m, const glyph *text, int length, int32_t *word) {
+static int longest_word(const ime_model *m, const glyph *text, int length, int32_t *word) {
     enum { END = LONGEST_CONTEXT_WORD };
     glyph readings[MOST_READINGS][END] = {{0}}; /* each fills its row from the end */
     int found = 1, count = 1;
@@ -101,6 +101,22 @@ static int last_word(const ime_model *m, const glyph *text, int length, int32_t 
         }
     }
     return found;
+}
+
+/* The same, but a pair is split if its two characters are likelier apart. */
+static int last_word(const ime_model *m, const glyph *text, int length, int32_t *word) {
+    const column *unigrams = &m->lexicon[UNIGRAMS];
+    int size = longest_word(m, text, length, word);
+    int32_t part = UNK;
+    float apart = 0;
+    if (size != 2) return size;
+    for (int place = length - 2; place < length; place++) {
+        longest_word(m, text + place, 1, &part);
+        apart += value(m->words, unigrams, (u32)part);
+    }
+    if (value(m->words, unigrams, (u32)*word) >= apart) return size;
+    *word = part;
+    return 1;
 }
 
 /* The last words of some text, as far back as the model looks or the clause goes. */
