@@ -43,7 +43,7 @@ from toy import random_model
         ({"fuzzy": ["in/ing"]}, "mintian", "明天"),
         ({"fuzzy": "all"}, "senri kuaile", "生日快乐"),
         ({"slips": True}, "beijign", "北京"),
-        ({"slips": True}, "nihso", "你好"),
+        ({"slips": True}, "nihap", "你好"),
         ({"slips": True}, "zhonghuorenmin", "中国人民"),
         ({"slips": True}, "bjdx", "北京大学"),
         ({"slips": True}, "mifan", "米饭"),

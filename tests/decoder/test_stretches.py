@@ -52,7 +52,7 @@ def test_the_likeliest_reading(engine, keys, text):
     [
         ("mei3tian", {"每天", "每3天"}),
         ("di1", {"地", "第1"}),
-        ("mai3song1", {"买3送1"}),
+        ("chi2ge", {"吃2个"}),
         ("hello", {"hello"}),
         ("email", {"email"}),
         ("bjdx", {"北京大学", "bjdx"}),

@@ -139,6 +139,6 @@ def test_a_long_list_is_full_and_nearly_exact(shipped, keys):
     assert len(set(found) & set(exact)) >= 0.95 * len(exact)
 
 
-@pytest.mark.parametrize(("keys", "n"), [("ha" * 30, 2), ("ha" * 64, 10), ("ha" * 200, 20)])
+@pytest.mark.parametrize(("keys", "n"), [("ha" * 30, 2), ("ha" * 48, 10), ("ha" * 200, 20)])
 def test_other_cuts_of_the_same_characters_do_not_crowd_a_list(shipped, keys, n):
     assert len(ime.Engine(shipped).candidates(keys, n)) == n

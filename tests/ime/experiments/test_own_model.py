@@ -180,7 +180,7 @@ def test_a_context_that_only_the_batch_takes_is_never_dropped(write, warnings):
 
 def test_scores_are_true_where_the_beam_missed_the_best(shipped):
     narrow, exact = ime.Engine(shipped, beam=0.1), ime.Engine(shipped, exact=True)
-    keys = "yi zhi mao"
+    keys = "yi zhi niao"
     found, right = (engine.scored_candidates(keys, 5) for engine in (narrow, exact))
     assert narrow.convert(keys) != right[0][0]
     assert dict(found) == pytest.approx(dict(right), abs=1e-3)

@@ -24,7 +24,7 @@ def test_verdicts(shipped):
     assert verdict("langfeishijian", "浪费事件").startswith("浪费时间 beats 浪费事件 by")
     assert "none of its readings" in verdict("nihao", "我好")
     assert "lacks 𠀀" in verdict("hexie", "𠀀谐")
-    assert "fell out of the search" in verdict("yizhimao", "一只猫", beam=0.001)
+    assert "fell out of the search" in verdict("yizhiniao", "一只鸟", beam=0.001)
     with pytest.raises(ime.ImeError, match="one short clause"):
         verdict("ni hao, 2026", None)
 

@@ -49,7 +49,7 @@ def test_the_sentence_comes_first_then_words_then_characters(session):
 
 
 def test_a_pick_decodes_the_rest_in_its_context(session):
-    for keys, first, rest in (("tufa", "突发", "事件"), ("xiuxi", "休息", "时间")):
+    for keys, first, rest in (("redian", "热点", "事件"), ("xiuxi", "休息", "时间")):
         session.reset()
         session.press(keys + "shijian")
         assert take(session, first) == ""
@@ -59,7 +59,7 @@ def test_a_pick_decodes_the_rest_in_its_context(session):
 
 
 def test_committed_text_is_context_until_the_clause_ends(session):
-    assert session.press("tufa shijian ") == "突发事件"
+    assert session.press("redian shijian ") == "热点事件"
     assert session.press(",shijian ") == "，时间"
 
 
@@ -213,7 +213,7 @@ def test_a_front_end_gives_the_text_before_the_cursor(session):
     for context, keys, text in (
         ("我有3", "ge", "个"),
         ("5", "yue", "月"),
-        ("突发", "shijian", "事件"),
+        ("热点", "shijian", "事件"),
     ):
         session.reset(context=context)
         assert session.press(keys + " ") == text

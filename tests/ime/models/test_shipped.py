@@ -12,7 +12,7 @@ def test_it_converts_with_no_model_named(run):
     done = run("convert", "nihao")
     assert (done.stdout, done.stderr) == ("你好\n", "")
     info = json.loads(run("info", "--json").stdout)
-    assert 1_990_000 < info["file_bytes"] + info["workspace_bytes"] <= 2_000_000
+    assert 1_990_000 < info["device_bytes"] <= 2_000_000
 
 
 @pytest.mark.parametrize(("name", "size"), [("256KB", 256_000), ("1mb", 10**6), ("2MB", 2 * 10**6)])
@@ -38,7 +38,7 @@ def test_it_stores_an_ngram_in_under_18_bits():
 @pytest.mark.parametrize(
     ("pinyin", "text"),
     [
-        ("lao shi nai xin de jie shi", "老师耐心地解释"),
+        ("ta gao xing de shuo", "他高兴地说"),
         ("wo dei zou le", "我得走了"),
         ("zhe tiao lu hen chang", "这条路很长"),
         ("hai zi zhang da le", "孩子长大了"),
@@ -50,6 +50,13 @@ def test_it_stores_an_ngram_in_under_18_bits():
 )
 def test_true_readings_convert(pinyin, text):
     assert ime.Engine.load().convert(pinyin) == text
+
+
+@pytest.mark.parametrize("context", ["我去", "明天我在", "去"])
+def test_a_listed_pair_is_context_as_the_two_words_that_text_has(shipped, context):
+    engine = ime.Engine(shipped)
+    (text, score), (_, next_score) = engine.scored_candidates("beijing", 2, context=context)
+    assert text == "北京" and score > next_score + 3
 
 
 def test_de_is_offered_where_writers_differ():

@@ -97,7 +97,7 @@ def test_a_list_has_the_best_sums_of_its_clauses_and_their_spelling(trained, shi
 def test_the_first_pass_alone_changes_nothing(trained, shipped):
     same = trained(ime.Recipe("first"), first_pass=shipped)
     lines = ["ni hao, 2026!", "xyzq@", "", "wo men qu bei jing. ta shuo: hao de", "a," * 40]
-    ours, theirs = ime.Engine(same), ime.Engine(shipped, beam=10)
+    ours, theirs = ime.Engine(same), ime.Engine(shipped, beam=10, whole_clauses=True)
     assert [*map(ours.convert, lines)] == [*map(theirs.convert, lines)]
     assert ours.candidates("shijian", 3) == theirs.candidates("shijian", 3)
     assert ime.perplexity(SENTENCES, same).perplexity == pytest.approx(
