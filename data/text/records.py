@@ -210,7 +210,8 @@ def blocks(lines: Iterable[str], document: str | int) -> Iterator[list[str]]:
 
 
 def _document(record: dict[str, Any], text: str) -> Document:
-    fields = {name: _encodable(record[name]).strip() for name in FIELDS if record.get(name)}
+    given = (name for name in FIELDS if record.get(name) or str(record.get(name)) == "0")
+    fields = {name: _encodable(record[name]).strip() for name in given}
     if date := month_of(fields.pop("date", "")):
         fields["date"] = date
     if _SOURCE.fullmatch(source := fields.pop("source", "")) and source != text.strip():

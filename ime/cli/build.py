@@ -41,7 +41,7 @@ def build(
     scheduler: options.Scheduler = None,
     text_flags: option_groups.TextFlags,
 ) -> None:
-    """Make the model with the fewest errors that fits a budget.
+    """Search for the model that makes the fewest errors within a budget.
 
     `ime info` shows the settings that it chose.
 

@@ -40,7 +40,7 @@ def thresholds(
     seed: int = defaults.SEED,
     scheduler: str | None = None,
 ) -> Thresholds:
-    """Learn a function from one criterion's threshold to another's.
+    """For pruning by two criteria, learn a function from the first threshold to the second.
 
     The report goes to the folder `output`. The function is learnt on `dev`, or else on a fifth of
     the test set, which is then not scored. The result's attributes are the keys of results.json,

@@ -54,7 +54,7 @@ def build(
     memory: int | str | None = None,
     scheduler: str | None = None,
 ) -> Model:
-    """Make the packed model of a corpus that has the fewest errors within `budget`.
+    """Search for the packed model of a corpus that makes the fewest errors within `budget`.
 
     The settings are chosen on `dev`, or else on text held out of the corpus. `weights` maps a
     domain to how much its documents count. With `dev` and no `weights`, each source of the corpus

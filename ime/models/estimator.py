@@ -141,5 +141,9 @@ class Estimator:
         return self._counted[1]
 
     def _make_lexicon(self, size: int) -> Lexicon:
+        """The best `size` words, and any more that the user listed."""
+        wanted = filter(self.vocabulary.lists.wanted.__contains__, self.ranked_words[size:])
         with stage("Building the lexicon"):
-            return self.vocabulary.lexicon(self.ranked_words[:size], extras=self._extras)
+            return self.vocabulary.lexicon(
+                [*self.ranked_words[:size], *wanted], extras=self._extras
+            )

@@ -1,11 +1,14 @@
 """A model, as users hold it."""
 
+import re
 from copy import deepcopy
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ime.base.container import read_container
+from ime.base.errors import ImeError
 from ime.base.files import StrPath
-from ime.data.shipped_model import shipped_model
+from ime.data.shipped_model import SHIPPED_MODELS, shipped_model
 from ime.decoder.device_memory import CODE_BYTES, ram_bytes
 from ime.lm.files.arpa_writer import is_arpa, write_arpa
 from ime.lm.files.ime_file import AnyModel, read_model
@@ -15,6 +18,8 @@ from ime.models.model_forms import ModelForms
 
 if TYPE_CHECKING:
     from ime.lm.composed.model import ComposedModel
+
+_SIZE = re.compile(r"(?i)[\d.]+[KMG]?B")
 
 
 class Model:
@@ -33,6 +38,8 @@ class Model:
         if shipped := shipped_model(path):
             return cls(PackedModel(read_container(shipped)))
         assert path is not None
+        if _SIZE.fullmatch(str(path)) and not Path(path).exists():
+            raise ImeError(f"there is no model {path}; give a file, or {', '.join(SHIPPED_MODELS)}")
         return cls(read_model(path))
 
     def save(self, path: StrPath) -> None:

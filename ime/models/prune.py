@@ -61,7 +61,10 @@ def prune(
     with within(bound):
         source = forms_of(model)
         if source.is_packed:
-            raise ImeError("a packed model has rounded values; prune the model from `ime train`")
+            raise ImeError(
+                "a packed model has rounded values; prune the model from `ime train`, "
+                "or make a smaller one with `ime build --budget`"
+            )
         full = source.backoff if size is not None or whole else source.scorable
         if limits:
             return Model(_to_thresholds(full, criteria, limits))

@@ -57,8 +57,9 @@ def train(
     """Train an unpruned model on a corpus, by default the built-in one.
 
     `vocabulary` is the most words to keep beside single characters. By default it is 25,000, or all
-    the tokens of segmented text. `words` are word lists. With `marks`, numbers, Latin words and
-    punctuation are used as context, as in a model from `build`.
+    the tokens of segmented text. `words` are word lists. If `marks` is true, the model keeps tokens
+    for numbers, Latin words and punctuation, which help to predict the next word. `build` always
+    does so.
 
     Anything that is tuned uses `dev`, or else text held out of the corpus. With `mix`, each path of
     the corpus gets a tuned weight. With a `recipe`, the result is a composed model. It rescores the

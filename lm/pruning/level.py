@@ -85,7 +85,7 @@ class Level:
 
     @property
     def entropy_change(self) -> Floats:
-        """How much pruning the n-gram raises the entropy of the word after h."""
+        """The rise in the entropy of P(· | h) when the n-gram is pruned."""
         return entropy_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
 
     @property

@@ -7,12 +7,16 @@ import pytest
 import ime
 from ime.data.lexicon.han import gb2312
 from ime.data.lexicon.readings import annotate
+from ime.data.text.corpus_words import words_of
+from ime.data.text.dictionaries import read_word_lists
 from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tuning_split import as_documents, split_off
+from ime.lm.counting.sources import Sources
 from ime.lm.packing.pack import Precision
 from ime.models.design import Design
 from ime.models.design_search import DesignSearch
+from ime.models.model_builder import ModelBuilder
 from toy import SENTENCES
 
 
@@ -31,6 +35,18 @@ def varied_text(tmp_path_factory):
     lines = ("".join(rng.choices(words, k=8)) for _ in range(9000))
     path.write_text("\n".join(lines), "utf-8")
     return path
+
+
+def test_the_smallest_vocabulary_keeps_a_short_lists_words(write):
+    lists = read_word_lists([write("澜栖小筑\n", "words.txt")])
+    words = segment([Document(["我们去公园"], {})], False)
+    lexicon = ModelBuilder(words, 256_000, {}, lists).text.lexicon(0)
+    assert "澜栖小筑" in lexicon.ids and "公园" not in lexicon.ids
+
+
+def test_a_source_may_be_numbered_zero(write):
+    corpus = ime.Corpus(write('{"text": "我们去公园", "source": 0, "domain": "chat"}', "a.jsonl"))
+    assert Sources.of(words_of(corpus)).names == ["0"]
 
 
 @pytest.mark.slow

@@ -31,6 +31,11 @@ def test_a_file_comes_before_a_name(run, model, tmp_path):
     assert json.loads(run("info", "1MB", "--json").stdout)["ngrams"] == model.ngrams
 
 
+def test_a_size_that_is_not_shipped_gets_the_names():
+    with pytest.raises(ime.ImeError, match="no model 3MB; give a file, or 256KB, 1MB, 2MB"):
+        ime.Model.load("3MB")
+
+
 def test_it_stores_an_ngram_in_under_18_bits():
     assert 10 < forms_of(ime.Model.load()).given.bits_per_ngram < 18
 
