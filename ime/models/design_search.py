@@ -25,7 +25,7 @@ from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
 
 _TRIAL_FILL = 0.996  # a trial fills this share of the budget. The rest would not show in errors
 _ROOMY_BUDGET = 1_000_000
-# Under this, 4-grams remove almost no errors (0.02 points at 2MB), and they slow every search.
+# In a full model under this size, 4-grams remove almost no errors, and they slow every search.
 _LEAST_BUDGET_FOR_4_GRAMS = 4_000_000
 
 # The values that each setting may take, in the order that the settings are chosen. Those that are
@@ -115,7 +115,9 @@ class DesignSearch:
     def _is_worth_trying(self, name: str, design: Design) -> Callable[[Any], bool]:
         """Gives a test of each step of a setting's ladder."""
         if name == "order":
-            return lambda step: step < 4 or self.builder.budget >= _LEAST_BUDGET_FOR_4_GRAMS
+            has_room = len(self.builder.text.words.stream) < self.builder.room
+            has_room |= self.builder.budget >= _LEAST_BUDGET_FOR_4_GRAMS
+            return lambda step: step < 4 or has_room
         words = len(self.builder.text.ranked_words)  # larger vocabularies are all the same
         return lambda step: name != "vocabulary" or min(step, design.vocabulary) < words
 

@@ -136,7 +136,7 @@ class Hill(DesignSearch):
     def __init__(self, best, passages):
         self.best_design, self.passages = best, passages
 
-    def _differs(self, name, design):
+    def _is_worth_trying(self, name, design):
         return lambda step: True
 
     def _calibration(self, design):
