@@ -143,7 +143,6 @@ class Estimator:
     def _make_lexicon(self, size: int) -> Lexicon:
         """The best `size` words, and any more that the user listed."""
         wanted = filter(self.vocabulary.lists.wanted.__contains__, self.ranked_words[size:])
+        chosen = [*self.ranked_words[:size], *wanted]
         with stage("Building the lexicon"):
-            return self.vocabulary.lexicon(
-                [*self.ranked_words[:size], *wanted], extras=self._extras
-            )
+            return self.vocabulary.lexicon(chosen, extras=self._extras)
