@@ -103,11 +103,11 @@ def test_every_benchmark_loads_and_is_in_the_index():
 
 
 def test_every_file_that_the_code_or_the_manual_names_is_there():
-    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[bd]*/*.md")]
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("[bd]*/**/*.md")]
     text = "".join(file.read_text("utf-8") for file in [*pages, *SOURCES, *BENCHMARKS])
     tests = [*ROOT.glob("tests/**/*.py")]
     text += "".join(ast.get_docstring(ast.parse(f.read_text("utf-8"))) or "" for f in tests)
-    files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *tests]]
+    files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *tests, *ROOT.glob("docs/*.py")]]
     named = {*re.findall(r"[\w/]+\.py\b", text)}
     named |= {f"{m.replace('.', '/')}.py" for m in re.findall(r"\bbenchmarks\.[\w.]*\w", text)}
     assert len(named) > 30

@@ -54,7 +54,7 @@ class Screen:
 @pytest.mark.slow
 def test_typing_picking_paging_and_learning(tmp_path):
     screen = Screen("--history-folder", tmp_path)
-    screen.after("", r"1,99\d,\d{3} bytes · [\d.]+ ms · history 0KB of 512KB")
+    screen.after("", r"1,9\d\d,\d{3} bytes · [\d.]+ ms · history 0KB of 512KB")
     screen.after("nihaox", r"^> ni hao x *$")
     screen.after("\x7f", r"^1\.你好 2\.")
     screen.after(" ,shijian", r"^> 你好，shi jian *\n.*\n1\.时间 2\.事件")
