@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ime.base.arrays import Ints
-from ime.base.kernels import lean_kernel
+from ime.base.kernels import lean_kernel, single
 from ime.data.lexicon.context_marks import CONTEXT_MARKS, LATIN, gap_tokens, is_latin_word
 from ime.data.lexicon.han import gaps, is_han
 from ime.data.lexicon.lexicon import EOS, UNK
@@ -89,7 +89,7 @@ class ContextWords:
         size, word = self._longest_word(text)
         if size == 2:
             first, second = (self._longest_word(character)[1] for character in text[-2:])
-            whole, *parts = (np.float32(_unigram(self._tables, w)) for w in (word, first, second))
+            whole, *parts = (single(_unigram(self._tables, w)) for w in (word, first, second))
             if whole < parts[0] + parts[1]:
                 return 1, second
         return size, word

@@ -55,8 +55,8 @@ def show_model(data, path, tests):
     return total_bytes(packed), scores
 
 
-def plot(sets, sizes, scores):
-    peers, figure = json.loads(SCORES.read_text()), Figure((11, 3.8), layout="constrained")
+def plot(sets, peers, sizes, scores):
+    figure = Figure((11, 3.8), layout="constrained")
     for place, axes in enumerate(figure.subplots(1, len(sets), sharey=True, squeeze=False)[0]):
         middle, low, high = np.array(scores)[:, place].T
         axes.plot(sizes, middle, marker="o", markersize=4, label="our models, with 95% interval")
@@ -89,8 +89,9 @@ def main(data, work, *others):
     tests = [read_set(by_document(data, name, work)) for name in sets] + held_out_sets(data)
     print("model", *(Path(test.name).stem for test in tests), sep=" | ")
     found = [show_model(data, path, tests) for path in SHIPPED_MODELS.values()]
-    if all([*peer["cer"]] == sets for peer in json.loads(SCORES.read_text()).values()):
-        plot(sets, *zip(*found, strict=True))  # or else the peers were scored on other text
+    peers = json.loads(SCORES.read_text())
+    if all([*peer["cer"]] == sets for peer in peers.values()):
+        plot(sets, peers, *zip(*found, strict=True))  # or else the peers were scored on other text
     for path in others:
         show_model(data, Path(path), tests)
     show_text(data)
