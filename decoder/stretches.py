@@ -17,19 +17,20 @@ T = TypeVar("T")
 
 _LETTER = "A-Za-zＡ-Ｚａ-ｚÀ-ÖØ-öø-ɏɑɡḿ\u0300-\u036f"
 _TONE = r"[1-5１-５](?!\d|[.:]\d)"
-_CHUNK = f"(?:[{_LETTER}]++(?:(?<=[lnLN][uU]):)?+(?:{_TONE})?+(?:['’‘＇]+(?=[{_LETTER}]))?+)++"
+# Python before 3.11.5 misreads a possessive group, like (?:ab)*+, but not (?>ab)*+.
+_CHUNK = f"(?>[{_LETTER}]++(?:(?<=[lnLN][uU]):)?(?:{_TONE})?(?:['’‘＇]+(?=[{_LETTER}]))?)++"
 _CHUNKS = re.compile(_CHUNK)
-_RUNS = re.compile(f"{_CHUNK}(?:(?:[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
-_RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?:[^\\S\\r\\n]++{_CHUNK})*+")
+_RUNS = re.compile(f"{_CHUNK}(?>(?>[^\\S\\r\\n]|['’‘＇])++{_CHUNK})*+")
+_RUNS_IN_QUOTES = re.compile(f"{_CHUNK}(?>[^\\S\\r\\n]++{_CHUNK})*+")
 _OPENING_QUOTE = re.compile(f"(?<!\\S)['‘][{_LETTER}]")  # if so, ' beside a space is a quote
-PLAIN = re.compile(f"[a-z{ING}]++(?:[ '][a-z{ING}]++)*+")
+PLAIN = re.compile(f"[a-z{ING}]++(?>[ '][a-z{ING}]++)*+")
 # Almost any letters could be initials, but they are not read as such in NBA, mp3, a@b or x.cn.
 CODE_SIGNS = "0123456789@#$%&*+=/\\_~^|<>`"
 _CODE = f"[\\d{re.escape(CODE_SIGNS)}]"
 _GUESSABLE = re.compile(f"(?<!{_CODE})(?<![a-z]\\.)[a-z{ING}']+(?!{_CODE}|\\.[a-z])")
 _BARE_N = re.compile("n[^aeiouvg']")  # as in NBA, where it is no 嗯
 _SEPARATORS = re.compile(r"[\s']+")
-_PHONE_KEYS = re.compile(f"[a-z{DIGITS}]++(?:[ ']++[a-z{DIGITS}]++)*+")
+_PHONE_KEYS = re.compile(f"[a-z{DIGITS}]++(?>[ ']++[a-z{DIGITS}]++)*+")
 _TONES = re.compile("[1-5１-５]")
 _AFTER_CAPITAL = re.compile(f"(?<=[A-Z]){_TONES.pattern}")
 _LOWER_CASE = re.compile("[a-z]")

@@ -8,8 +8,15 @@ from ime.data.lexicon.han import ends_sentence
 NUMBER, LATIN, COMMA, STOP = CONTEXT_MARKS = "<num>", "<latin>", "，", "。"
 LONGEST_LATIN_WORD = 12
 
-_PIECE = re.compile(r"(\d++(?:[.,:]\d++)*+%?(?![a-z]))|([a-z\d]++)|((?:[^a-z\d ]++ *+)++)")
+_PIECE = re.compile(r"(\d++(?>[.,:]\d++)*+%?(?![a-z]))|([a-z\d]++)|((?>[^a-z\d ]++ *+)++)")
 _LATIN_WORD = re.compile(f"[a-z]{{2,{LONGEST_LATIN_WORD}}}")
+_LETTER_OR_DIGIT = re.compile("[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]")
+_OURS = {*CONTEXT_MARKS, "<s>", "</s>", "<unk>"}
+
+
+def has_latin(token: str) -> bool:
+    """Whether a token of the text, and not a mark of ours, has a Latin letter or a digit."""
+    return _LETTER_OR_DIGIT.search(token) is not None and token not in _OURS
 
 
 def is_latin_word(token: str) -> bool:

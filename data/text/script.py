@@ -14,7 +14,7 @@ _CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at NUL, and fai
 
 ADDRESS = re.compile(  # of a site or a mailbox
     r"(?:(?<![a-z])(?:[a-z]++://|www\.)|(?<![\w.+-])[\w.+-]++@(?=[\w-]++\.\w))"
-    r"(?:[.,:;?!]*+[\w/#%&=+~@-])++",
+    r"(?>[.,:;?!]*+[\w/#%&=+~@-])++",
     re.ASCII,
 )
 _ANY_MARK = re.compile(

@@ -18,7 +18,7 @@ _AROUND_HAN = re.compile(f"([^{HAN}]*)((?:.*[{HAN}])?)(.*)")
 _PADDING = "\"',;|，； \t\u3000\u00a0"
 _LETTERS = re.compile("[a-z]+")
 _VOWELS = re.compile("[aeiouv]+")
-_PINYIN_SHAPE = re.compile(r"(?:[^aeiouv]{0,4}+[aeiouv]{1,5}+)*+(?:ng?)?r?")
+_PINYIN_SHAPE = re.compile(r"(?>[^aeiouv]{0,4}+[aeiouv]{1,5}+)*+(?:ng?)?r?")
 _SAMPLE_ROWS = 500
 _MOST_LINES_NAMED = 5
 
