@@ -15,7 +15,7 @@ from ime.decoder.workspace import CHAIN, PREVIOUS, STATE, TAG, SearchArrays
 BY_ORIGIN = wide(0)  # hypotheses that are tagged with their last edge
 BY_TEXT = wide(1)  # hypotheses that are tagged with a hash of their text
 ARCS = wide(2)  # see arcs.py
-BY_WORD = wide(3)  # as BY_ORIGIN, but with no context in the state: for listing single words
+BY_WORD = wide(3)  # a sorted list of single words, each tagged with its edge
 
 # Scores are summed in single precision, as a device does it, so that ties fall the same way there.
 ZERO, ENDLESS = single(0), single(np.inf)
@@ -88,16 +88,32 @@ def close(work: SearchArrays, beam: Beam) -> int:
 
 
 @lean_kernel
-def rank(work: SearchArrays, beam: Beam) -> int:
-    """Like `close`, but sorts all the hypotheses. On a tie, the lower word id comes first."""
-    end, rows, scores = close(work, beam), work.hypotheses, work.scores
-    for place in range(beam.start, end):
-        best = place
-        for index in range(place + 1, end):
-            tied = scores[index] == scores[best] and rows[index, STATE] < rows[best, STATE]
-            best = index if tied or scores[index] > scores[best] else best
-        _swap(work, place, best)
-    return end
+def offer_word(work: SearchArrays, beam: Beam, score: float, origin: int) -> Beam:
+    """Insert the word of `work.state` in a sorted list, if it comes after the row before the list.
+
+    That row ends the previous batch of words. The row at the list's limit is scratch.
+    """
+    slot, end = beam.end, min(beam.end + 1, beam.limit)
+    work.scores[slot], work.hypotheses[slot, TAG] = score, origin
+    work.hypotheses[slot, STATE] = work.state[0]
+    if not _precedes(work, beam.start - 1, slot):
+        return beam
+    while slot > beam.start and _precedes(work, slot, slot - 1):
+        _swap(work, slot, slot - 1)
+        slot -= 1
+    floor = work.scores[end - 1] - beam.width if end == beam.limit else beam.floor
+    return Beam(beam.start, end, beam.limit, floor, beam.width, beam.n, beam.keeps)
+
+
+@inline_kernel
+def _precedes(work: SearchArrays, one: int, other: int) -> bool:
+    """No two listed words may tie, or one could fall between two batches."""
+    rows, scores = work.hypotheses, work.scores
+    if scores[one] != scores[other]:
+        return bool(scores[one] > scores[other])
+    if rows[one, STATE] != rows[other, STATE]:
+        return bool(rows[one, STATE] < rows[other, STATE])
+    return bool(rows[one, TAG] > rows[other, TAG])
 
 
 @inline_kernel

@@ -1,5 +1,6 @@
 """Reading words out of a finished search."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -11,7 +12,7 @@ from ime.decoder.keyboard import digits
 from ime.decoder.lattice import MODEL, begin_walk, lattice_of, next_reading
 from ime.decoder.phrases import Phrases
 from ime.decoder.spelling_graph import LONGEST_ARC, encode
-from ime.decoder.viterbi import first_words
+from ime.decoder.viterbi import BATCH, first_words
 from ime.decoder.workspace import LAST_WORD, ORIGIN, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import key_at
 from ime.lm.packing.layout import (
@@ -87,18 +88,22 @@ class SearchResult:
             starts = paths[start][1]
         return starts
 
-    def first_words(self, end: int, count: int) -> Iterator[Candidate]:
-        """The likeliest words for the keys up to `end`, best first. At 0, words of any reading.
+    def first_words(self, end: int) -> Iterator[Candidate]:
+        """Every word for the keys up to `end`, best first. At 0, likely words of any reading.
 
-        There are no more words than the workspace has room for.
+        A word may come more than once. Each batch takes the last rows of the workspace.
         """
         work = self.work
-        count = min(count, len(work.scores) - int(work.hypothesis_ends[0]))
-        first = len(work.scores) - count
-        if work.hypothesis_ends[work.kept[0]] > first:
+        first = len(work.scores) - BATCH - 1
+        if work.hypothesis_ends[work.kept[0]] >= first:
             work.kept[0] = 0
-        last = _first_words(self.tables, self.lattice, work[:], end, count)
-        return (Candidate.of(self._word(index, STATE), end) for index in range(first, last))
+        work.scores[first - 1], last = math.inf, first + BATCH
+        while last == first + BATCH:
+            last = _first_words(self.tables, self.lattice, work[:], end, first)
+            work.scores[first - 1] = work.scores[last - 1]
+            work.hypotheses[first - 1] = work.hypotheses[last - 1]
+            for index in range(first, last):
+                yield Candidate.of(self._word(index, STATE), end)
 
     def readings(self, start: int, end: int) -> Iterator[tuple[str, float]]:
         """The readings between two places that start a word of the model, with their penalties."""
@@ -150,10 +155,10 @@ def _starts(syllable: str, keys: bytes) -> bool:
 
 @lean_kernel
 def _first_words(
-    model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, end: int, count: int
+    model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, end: int, first: int
 ) -> int:
     lattice = lattice_of(parts)
-    return first_words(PackedTables(*model), lattice, SearchArrays(*arrays), end, count)
+    return first_words(PackedTables(*model), lattice, SearchArrays(*arrays), end, first)
 
 
 @lean_kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import EOS
 from ime.decoder.arcs import offer_arc
-from ime.decoder.beam import ARCS, BY_TEXT, BY_WORD, ZERO, Beam, offer
+from ime.decoder.beam import ARCS, BY_TEXT, BY_WORD, ZERO, Beam, offer, offer_word
 from ime.decoder.workspace import (
     BASE,
     INDEX,
@@ -137,10 +137,12 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
             score += value(words, lexicon[AFFINITIES], cell)
             if score > beam.floor:
                 _set_state(tables, work, word)
-                if edge.last >= 0 or beam.keeps == BY_WORD:
-                    work.state[:], work.state[0] = -1, edge.last if edge.last >= 0 else word
+                if edge.last >= 0:
+                    work.state[:], work.state[0] = -1, edge.last
                 if beam.keeps == ARCS:
                     beam = offer_arc(work, beam, score, previous)
+                elif beam.keeps == BY_WORD:
+                    beam = offer_word(work, beam, score, edge.origin)
                 else:
                     hashed = beam.keeps == BY_TEXT
                     tag = longer_hash(tables, work, previous, word) if hashed else edge.origin

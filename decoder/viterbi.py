@@ -6,7 +6,7 @@ from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.decoder.arcs import close_arcs
-from ime.decoder.beam import ARCS, BY_ORIGIN, BY_WORD, ENDLESS, ZERO, Beam, close, rank
+from ime.decoder.beam import ARCS, BY_ORIGIN, BY_TEXT, BY_WORD, ENDLESS, ZERO, Beam, close
 from ime.decoder.lattice import MODEL, Lattice, begin_walk, next_reading
 from ime.decoder.phrases import phrases_at
 from ime.decoder.spelling_graph import LONGEST_ARC
@@ -15,9 +15,13 @@ from ime.decoder.workspace import LEADER, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import value
 from ime.lm.packing.layout import UNIGRAMS, PackedTables, homophones, longer_reading
 
+BATCH = 16  # words that are listed at a time
+
 _LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
 _ARCS_FOR_EACH = 4  # at each place, for each string of a list and each state of a plain search
 _ROWS_FOR_EACH = 16  # rows left to `nbest` for each string, plus one for each vertex
+# A list has no more strings than the last vertices keep, so a share of the room waits for them.
+_LAST_VERTICES, _LAST_SHARE = 4, 3  # the share is one part in so many
 
 
 @lean_kernel
@@ -76,7 +80,8 @@ def search(
         work.reach[place] = place if work.arcs[place] else -LONGEST_ARC
         if not work.arcs[place]:
             continue
-        limit = first + max(min(most, (room - first) // vertices), 1) if states else room
+        waiting = room // _LAST_SHARE if keeps == BY_TEXT and vertices > _LAST_VERTICES else 0
+        limit = first + max(min(most, (room - waiting - first) // vertices), 1) if states else room
         vertices -= 1
         beam = _open(work, first, limit, width, n, keeps)
         nearest = place - _longest_arc(work, place)
@@ -100,16 +105,18 @@ def search(
 
 @lean_kernel
 def first_words(
-    tables: PackedTables, lattice: Lattice, work: SearchArrays, end: int, count: int
+    tables: PackedTables, lattice: Lattice, work: SearchArrays, end: int, first: int
 ) -> int:
-    """The likeliest words for the keys up to `end`. If `end` is 0, words of any reading.
+    """The next batch of words for the keys up to `end`. If `end` is 0, words of any reading.
 
-    They are written best first in the workspace's last `count` hypotheses. Returns their end.
+    They are those that come after the hypothesis before `first`, and are written best first from
+    `first`. Returns their end.
     """
-    first, start = len(work.scores) - count, wide(0)
-    beam = Beam(first, first, first + count, -ENDLESS, ENDLESS, count, BY_WORD)
+    start = wide(0)
+    # Every word for some keys is scored, so that none is missed. Predictions are too many for that.
+    beam = Beam(first, first, first + BATCH, -ENDLESS, ENDLESS if end else ZERO, start, BY_WORD)
     if end:
-        return rank(work, _cross_all(tables, lattice, work, beam, start, start, end, wide(1)))
+        return _cross_all(tables, lattice, work, beam, start, start, end, wide(1)).end
     # Try the words stored after the context, then characters, which are most other common words.
     typable = homophones(tables, wide(0))[1]
     beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
@@ -118,7 +125,7 @@ def first_words(
         if low < high:  # the stored words were tried above, so allow for no lift
             most = value(tables.words, tables.lexicon[UNIGRAMS], low)
             beam = extend(tables, work, beam, Edge(start, low, high, ZERO, start, wide(-1), most))
-    return rank(work, beam)
+    return beam.end
 
 
 @inline_kernel

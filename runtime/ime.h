@@ -247,8 +247,8 @@ int ime_syllable(ime_session *session, int index, char *text, size_t size);
 int ime_use_history(ime_session *session, void *history, size_t size);
 size_t ime_history_bytes(const ime_session *session);
 
-/* Remove a candidate of the current page from the history. Returns 1 if the history held it, and 0
- * if not. */
+/* Remove from the history a candidate of the current page, the words within it, and every pair of
+ * words that overlaps it. Returns 1 if the history held any of those, and 0 if not. */
 int ime_forget(ime_session *session, int index);
 
 #ifdef __cplusplus

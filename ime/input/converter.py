@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, replace
-from itertools import repeat
+from itertools import islice, repeat
 from typing import TYPE_CHECKING
 
 from ime.base import defaults
@@ -177,5 +177,5 @@ class Converter:
             if not result.sentences:
                 return []
             first = self.first_candidate(keys, result).text
-            words = result.first_words(len(keys) + 1, n) if n > 1 else ()
+            words = islice(result.first_words(len(keys) + 1), 2 * n if n > 1 else 0)  # some repeat
             return [first, *(each.text for each in words if self.store.has(each[:2]))]

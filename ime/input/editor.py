@@ -160,7 +160,7 @@ class Editor:
         text = self.on_page()[self._checked(index, self.candidates, "candidate")].text
         self._become(self._state)
         store = self.converter.store
-        return store is not None and store.forget({text}, text.__eq__)
+        return store is not None and store.forget({text}, with_longer=False)
 
     def reset(self, context: str = "") -> None:
         self._become(_State(written=self.converter.simplified(context[-REMEMBERED:])))

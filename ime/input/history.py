@@ -37,12 +37,15 @@ class History:
 
     @property
     def folder(self) -> Path | None:
-        """Where the history is saved, or None if it is only in memory."""
+        """Where the history is saved, or None if it is only in memory.
+
+        Set it to save the history elsewhere. The next `save` merges it with any history there.
+        """
         return self._store.folder
 
     @folder.setter
-    def folder(self, folder: Path | None) -> None:
-        self._store.folder = folder
+    def folder(self, folder: StrPath | None) -> None:
+        self._store.move_to(None if folder is None else Path(folder))
 
     @property
     def phrases(self) -> int:
@@ -64,20 +67,20 @@ class History:
         self._store.save()
 
     def forget(self, text: str) -> bool:
-        """Remove each learnt phrase that contains `text`, and any imported word equal to `text`.
+        """Remove all that typing `text` taught, and any imported word equal to `text`.
 
-        The change is saved at once.
+        That is each learnt phrase that contains `text` or lies within it, and each pair of words
+        that overlaps it. The change is saved at once. Returns whether anything was removed.
         """
         if not text:
             raise ImeError("name the text to forget; to forget everything, use --clear")
         # Phrases are learnt in simplified script.
         forms = {text, *(script_converter(f"{region}2s")(text) for region in REGIONS)}
-        return self._store.forget(forms, lambda phrase: any(form in phrase for form in forms))
+        return self._store.forget(forms, with_longer=True)
 
     def clear(self) -> None:
         """Remove all learnt phrases and imported words. The change is saved at once."""
-        self._store.edit_dictionary(lambda _: {})
-        self._store.forget((), lambda _: True)
+        self._store.clear()
 
     def import_dictionary(self, path: StrPath, *, encoding: str | None = None) -> int:
         """Add and save the words of a dictionary file or word list. Returns their number."""

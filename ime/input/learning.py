@@ -1,7 +1,7 @@
 """Learning from picks: a cache of the phrases that a user typed, and their last pick for keys."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
@@ -82,9 +82,37 @@ class LearntPhrases:
             self.kinds[key] = max(kind, self.kinds.get(key, PAIR))
         return list(kinds)
 
-    def forget(self, unwanted: Callable[[str], bool]) -> bool:
-        """Drop the phrases whose text is `unwanted`. Returns whether there were any."""
-        return self._keep([key for key in self.kinds if not unwanted(key[0])])
+    def forget(self, texts: Collection[str], with_longer: bool) -> bool:
+        """Drop what the texts taught: each phrase within one, and each pair that overlaps it.
+
+        `with_longer` drops the phrases that hold a text too. Returns whether anything went.
+        """
+
+        def is_unwanted(phrase: str, kind: int, text: str) -> bool:
+            holds = text in phrase and (with_longer or kind == PAIR)
+            return holds or phrase in text or (kind == PAIR and _overlap(phrase, text))
+
+        return self._keep(
+            [
+                key
+                for key, kind in self.kinds.items()
+                if not any(is_unwanted(key[0], kind, text) for text in texts)
+            ]
+        )
+
+    def clear(self) -> None:
+        self._keep([])
+
+    def merge(self, other: "LearntPhrases") -> None:
+        """Take in another history's phrases, as if they had been typed after these."""
+        cache, start = self.cache, self.cache.clock
+        for key, kind in other.kinds.items():
+            cache.times[key] = max(cache.times.get(key, 0), other.cache.times[key])
+            cache.last[key] = start + other.cache.last[key]
+            self.kinds[key] = max(self.kinds.get(key, PAIR), kind)
+        cache.clock += other.cache.clock
+        self.favourites |= other.favourites
+        self.size = self._measure()
 
     def trim(self) -> bool:
         """While over the cap, drop the least likely tenth of phrases. Returns whether any went."""
@@ -142,6 +170,12 @@ def _new_words(picks: Sequence[Pick]) -> Iterator[Word]:
         words = [pick.candidate[:2] for pick in run] if single else []
         if len(words) > 1 and len((key := _joined(words))[0]) <= Lexicon.LONGEST_WORD:
             yield key
+
+
+def _overlap(one: str, other: str) -> bool:
+    """Whether either text ends with the start of the other."""
+    sizes = range(1, min(len(one), len(other)))
+    return any(one.endswith(other[:size]) or other.endswith(one[:size]) for size in sizes)
 
 
 def _joined(words: Sequence[Word]) -> Word:

@@ -90,16 +90,16 @@ class Menu:
     def _turn_to(self, page: int) -> None:
         size, end = self._size, (page + 1) * self._size
         wanted = min(end + 1, MOST_LISTED if self._typed else MOST_PREDICTIONS)
-        with closing(self._choices(wanted)) as choices:
+        with closing(self._choices()) as choices:
             found = [*islice(choices, min(page * size, wanted), wanted)]
         self.page, self.choices, self.has_next_page = page, found[:size], len(found) > size
 
-    def _choices(self, wanted: int) -> Generator[Choice, None, None]:
+    def _choices(self) -> Generator[Choice, None, None]:
         """Yield each text once. Letters that may be English come last on the first page."""
         typed, converter, others = self._typed, self._converter, self._others
         shortcuts = (Candidate(text, "", b"", len(typed)) for text in converter.shortcuts(typed))
         seen = "\n"  # far smaller than a set
-        with closing(self._words(self._searched, wanted)) as words:
+        with closing(self._words(self._searched)) as words:
             ranked = chain(shortcuts, self._leading, words)
             for candidate in chain(
                 islice(ranked, max(self._size - len(others), 1)), others, ranked
@@ -129,7 +129,7 @@ class Menu:
     def _spells(self, keys: str) -> bool:
         return self._converter.decoder.syllables(encode(keys.rstrip("'"))) > 0
 
-    def _words(self, keys: str, wanted: int) -> Generator[Candidate, None, None]:
+    def _words(self, keys: str) -> Generator[Candidate, None, None]:
         """The sentence, and then the words that start it. With no keys, the words to come."""
         if not keys and (self._typed or not self._last):
             return
@@ -141,7 +141,7 @@ class Menu:
                 self._divide_preedit(result, keys)
             firsts = [self._first] if self._first else self._followers()
             ends = result.first_ends if keys else [0]
-            words = (w for end in ends for w in result.first_words(end, 2 * wanted))  # some repeat
+            words = chain.from_iterable(map(result.first_words, ends))
             for each in chain(firsts, words):
                 yield Candidate(*each[:3], min(each.end, most))
 

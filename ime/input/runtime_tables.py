@@ -16,13 +16,13 @@ from ime.data.lexicon import context_marks, han, lexicon
 from ime.data.text import script
 from ime.decoder import (
     context_words,
-    device_memory,
     keyboard,
     latin_words,
     spelling_graph,
     stretches,
     surroundings,
     transitions,
+    viterbi,
     workspace,
 )
 from ime.input import learning, menu
@@ -50,8 +50,8 @@ _SAME_NAMES = {
     spelling_graph: "LONGEST_SYLLABLE LONGEST_ARC NOWHERE AT_CHUNK_ENDS ANYWHERE COMPLETION",
     workspace: "KEYS STEPS FEWEST_HYPOTHESES USUAL_SPELLINGS",
     transitions: "USUAL_LIFT",
+    viterbi: "BATCH",
     context_words: "NEAR LONGEST_CONTEXT_WORD MOST_READINGS",
-    device_memory: "LARGEST_FILE",
     latin_words: "ODD_CASE",
     stretches: "CODE_SIGNS",
     learning: "LONGEST_PAIR CHOSEN_WORTH",
@@ -82,6 +82,7 @@ def _numbers() -> dict[str, object]:
     return {
         **{n: getattr(module, n) for module, names in _SAME_NAMES.items() for n in names.split()},
         **{name: context_marks.CONTEXT_MARKS.index(mark) for name, mark in marks.items()},
+        "LARGEST_FILE": limits.LARGEST_DEVICE_MODEL,
         "FORMAT_VERSION": container.VERSION,
         "NGRAMS": layout.KEYS,
         "LONGEST_WORD": lexicon.Lexicon.LONGEST_WORD,

@@ -129,7 +129,10 @@ class Session:
         return self._editor.turn_page(step)
 
     def forget(self, index: int) -> bool:
-        """Remove `candidates[index]` from the `History`. Returns whether it was there."""
+        """Remove `candidates[index]` from the `History`. Returns whether anything was removed.
+
+        The words within that text go too, as does each learnt pair of words that overlaps it.
+        """
         return self._editor.forget(index)
 
     def reset(self, context: str = "") -> None:

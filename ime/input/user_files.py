@@ -59,6 +59,11 @@ def read(path: Path, parse: Callable[[dict[str, Any]], T]) -> T | None:
     raise ImeError(f"{path} is from a later release; upgrade pinyin-ime-lab to use it")
 
 
+def damaged_copies(folder: Path) -> list[Path]:
+    """The files that `read` has set aside."""
+    return [path for name in VERSIONS for path in folder.glob(f"{name}.damaged-*")]
+
+
 def write(path: Path, content: dict[str, Any]) -> None:
     stored = {"version": VERSIONS[path.name], **content}
     with replacing(path, private=True) as file:

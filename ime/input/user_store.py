@@ -1,7 +1,7 @@
 """Keeping a user's learnt phrases and dictionary: on disk, and indexed for the decoder."""
 
 import zlib
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Collection, Sequence
 from copy import deepcopy
 from functools import partial, wraps
 from pathlib import Path
@@ -34,22 +34,29 @@ class UserStore:
     """A `History`'s data, kept only in memory if there is no folder. Threads share its `lock`."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder
+        self.folder = _checked(folder)
         self.lock, self.learnt = RLock(), LearntPhrases()
         self.dictionary: dict[Word, float] = {}  # each word's log10 weight, where 0 is usual
         self._unsaved: list[Callable[[LearntPhrases], object]] = []
+        self._unsaved_words: dict[Word, float] = {}  # imported before it had this folder
         self._stamp: object = None  # of the file that the learnt phrases came from
         self._learnt_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
         self._dictionary_indexes = WeakKeyDictionary[PackedModel, DictionaryIndex]()
         if folder:
-            if folder.exists() and not folder.is_dir():
-                raise ImeError(f"{folder} is a file; name a folder for the history")
             self._read(folder / HISTORY)
             self.dictionary = user_files.read(folder / DICTIONARY, parse_dictionary) or {}
 
     @_locked
+    def __reduce__(self) -> tuple[type["UserStore"], tuple[()], dict[str, object]]:
+        """For another process, which starts from a snapshot, and saves only what it learns."""
+        known = {"learnt": deepcopy(self.learnt), "dictionary": self.dictionary}
+        return UserStore, (), known | {"folder": self.folder, "_stamp": self._stamp}
+
+    @_locked
     def save(self) -> None:
         """Write what was learnt since the last save, on top of what other programs have saved."""
+        if self._unsaved_words:
+            self.edit_dictionary(dict)
         if self.folder and self._unsaved:
             path = self.folder / HISTORY
             with user_files.locked(path):
@@ -64,14 +71,28 @@ class UserStore:
         return word in self.dictionary or word in self.learnt.kinds
 
     @_locked
-    def forget(self, terms: Container[str], unwanted: Callable[[str], bool]) -> bool:
-        """Drop the imported words in `terms`, and the learnt phrases that are `unwanted`."""
-        if imported := any(text in terms for text, _ in self.dictionary):
-            self.edit_dictionary(lambda kept: {k: v for k, v in kept.items() if k[0] not in terms})
-        found = self._change(partial(LearntPhrases.forget, unwanted=unwanted))
-        self._learnt_indexes.clear()
-        self.save()
+    def forget(self, texts: Collection[str], with_longer: bool) -> bool:
+        """Drop the imported words among `texts`, and what `LearntPhrases.forget` drops."""
+        if imported := any(text in texts for text, _ in self.dictionary):
+            self.edit_dictionary(lambda kept: {k: v for k, v in kept.items() if k[0] not in texts})
+        found = self._erase(partial(LearntPhrases.forget, texts=texts, with_longer=with_longer))
+        # A damaged file cannot be edited, so it goes whole if it has any two characters of a text.
+        pieces = {text[at : at + 2] for text in texts for at in range(max(len(text) - 1, 1))}
+        self._remove_damaged(lambda content: any(piece in content for piece in pieces))
         return bool(found) or imported
+
+    @_locked
+    def clear(self) -> None:
+        self.edit_dictionary(lambda _: {})
+        self._erase(LearntPhrases.clear)
+        self._remove_damaged(lambda _: True)
+
+    @_locked
+    def move_to(self, folder: Path | None) -> None:
+        """The next save adds all that is known to what `folder` already has."""
+        if folder != self.folder:
+            self.folder, self._stamp, self._unsaved_words = _checked(folder), None, self.dictionary
+            self._unsaved = [partial(LearntPhrases.merge, other=deepcopy(self.learnt))]
 
     @_locked
     def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> None:
@@ -119,6 +140,17 @@ class UserStore:
             self._unsaved.append(change)
         return change(self.learnt)
 
+    def _erase(self, change: Callable[[LearntPhrases], Any]) -> Any:
+        found = self._change(change)
+        self._learnt_indexes.clear()
+        self.save()
+        return found
+
+    def _remove_damaged(self, is_unwanted: Callable[[str], bool]) -> None:
+        for path in user_files.damaged_copies(self.folder) if self.folder else ():
+            if is_unwanted(path.read_text("utf-8", "ignore")):
+                path.unlink(missing_ok=True)
+
     def _read(self, path: Path) -> bool:
         """Load the learnt phrases. If the file is damaged, keep the old ones and return False."""
         stamp = user_files.stamp(path)  # first, so that a save in between is seen as a change
@@ -133,8 +165,16 @@ class UserStore:
     def edit_dictionary(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
         if self.folder:
             with user_files.locked(self.folder / DICTIONARY):
-                terms = edit(user_files.read(self.folder / DICTIONARY, parse_dictionary) or {})
+                saved = user_files.read(self.folder / DICTIONARY, parse_dictionary) or {}
+                terms = edit(saved | self._unsaved_words)
                 rows = [[*key, offset] for key, offset in terms.items()]
                 user_files.write(self.folder / DICTIONARY, {"words": rows})
         self.dictionary = terms if self.folder else edit(self.dictionary)
+        self._unsaved_words = {}
         self._dictionary_indexes.clear()
+
+
+def _checked(folder: Path | None) -> Path | None:
+    if folder and folder.exists() and not folder.is_dir():
+        raise ImeError(f"{folder} is a file; name a folder for the history")
+    return folder

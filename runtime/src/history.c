@@ -164,15 +164,28 @@ static void drop_row(ime_session *s, int row) {
     u32 start = offset_of(h, row), end = offset_of(h, row + 1);
     memmove(phrase_at(h, start), phrase_at(h, end), h->header->bytes - end);
     h->header->bytes -= end - start;
+    memset(phrase_at(h, h->header->bytes), 0, end - start); /* a caller may save the whole buffer */
     make_index(s);
 }
 
-/* Drop every phrase and favourite with this text, in any reading. Returns whether there was any. */
+/* Whether typing a text may have taught a phrase: one within the text, or a pair that overlaps it.
+ * The phrase is laid at each place along the text. */
+static bool is_taught_by(const phrase *p, const glyph *text, int length) {
+    int overhang = p->kind == PAIR ? p->length - 1 : 0;
+    for (int start = -overhang; start + p->length <= length + overhang; start++) {
+        int place = MAX(start, 0), end = MIN(start + p->length, length);
+        while (place < end && CODE_OF(text[place]) == CODE_OF(p->letters[place - start].glyph))
+            place++;
+        if (place == end) return true;
+    }
+    return false;
+}
+
+/* Drop every phrase and favourite that a text taught. Returns whether there was any. */
 bool imep_forget_text(ime_session *s, const glyph *text, int length) {
     int before = s->history.rows;
     for (int row = before; row--;)
-        if (imep_phrase(s, row)->length == length && starts_with(imep_phrase(s, row), text, length))
-            drop_row(s, row);
+        if (is_taught_by(imep_phrase(s, row), text, length)) drop_row(s, row);
     if (before) s->history.header->crc = crc_of(s->history.header);
     return s->history.rows < before;
 }

@@ -55,9 +55,12 @@ static void list_words(listing *l, int length, int end) {
 
 static void list_first_words(listing *l, int end, int most) {
     menu *m = &l->s->menu;
-    range found = imep_first_words(l->s, end, 2 * l->wanted); /* since some are duplicates */
-    for (u32 index = found.low; index < found.high && l->listed < l->wanted; index++)
-        list_words(l, imep_word_at(l->s, (int)index, m->glyphs + m->used), MIN(end, most));
+    range found = {0, 0};
+    do {
+        found = imep_first_words(l->s, end, found.high > 0);
+        for (u32 index = found.low; index < found.high && l->listed < l->wanted; index++)
+            list_words(l, imep_word_at(l->s, (int)index, m->glyphs + m->used), MIN(end, most));
+    } while (found.high - found.low == BATCH && l->listed < l->wanted);
 }
 
 static void list_predictions(listing *l) {

@@ -61,7 +61,7 @@ static void offer(ime_session *s, beam *b, hypothesis offered, const int32_t *co
     for (; slot < b->end; slot++) {
         if (rows[slot].word != offered.word) continue;
         for (level = 1; level < levels && contexts_of(s, slot)[level] == contexts[level];) level++;
-        if (level >= levels && (!b->listing || rows[slot].origin == offered.origin)) break;
+        if (level >= levels) break;
     }
     if (slot < b->end && offered.score <= rows[slot].score) return;
     if (slot == b->end) slot = b->end < b->limit ? b->end++ : worst_of(&s->search, b);
@@ -72,6 +72,24 @@ static void offer(ime_session *s, beam *b, hypothesis offered, const int32_t *co
         float worst = rows[worst_of(&s->search, b)].score;
         b->floor = MAX(b->floor, worst);
     }
+}
+
+/* The order of listed words. No two may tie, or one could fall between two batches. */
+static bool precedes(const hypothesis *one, const hypothesis *other) {
+    if (one->score != other->score) return one->score > other->score;
+    return one->word != other->word ? one->word < other->word : one->origin > other->origin;
+}
+
+/* Insert a word in a sorted list, if it comes after the row before the list, which ends the
+ * previous batch. The row at the list's limit is scratch. */
+static void offer_word(hypothesis *rows, beam *b, hypothesis offered) {
+    int slot = b->end;
+    if (!precedes(&rows[b->start - 1], &offered)) return;
+    for (; slot > b->start && precedes(&offered, &rows[slot - 1]); slot--)
+        rows[slot] = rows[slot - 1];
+    rows[slot] = offered;
+    b->end = MIN(b->end + 1, b->limit);
+    if (b->end == b->limit) b->floor = rows[b->end - 1].score - b->width;
 }
 
 static void swap(ime_session *s, int i, int j) {
@@ -203,8 +221,12 @@ static void extend(ime_session *s, beam *b, edge e) {
                 hypothesis made = {score, (uint16_t)previous, 0, e.origin, word};
                 int32_t contexts[MAX_ORDER];
                 if (e.last >= 0) made.word = (u32)e.last;
-                find_contexts(m, cursors, e.last >= 0 || b->listing ? ~0U : word, contexts);
-                offer(s, b, made, contexts);
+                if (b->listing) {
+                    offer_word(s->search.hypotheses, b, made);
+                } else {
+                    find_contexts(m, cursors, e.last >= 0 ? ~0U : word, contexts);
+                    offer(s, b, made, contexts);
+                }
             }
             if (word == stored) stored = pass_word(m, cursors, word, e.words.high);
         }
@@ -373,16 +395,19 @@ float imep_search(ime_session *s, rules r, const surroundings *around, bool lear
     return finish(s, around->after < 0 ? cut : -1);
 }
 
-/* After a search, find up to `count` of the likeliest words for the keys up to `end`. If `end` is
- * 0, predict words of any reading. Returns a range of hypotheses, best first. They are written at
- * the end of the array, and may overwrite the best path. */
-range imep_first_words(ime_session *s, int end, int count) {
+/* After a search, find a batch of the likeliest words for the keys up to `end`: the first batch, or
+ * with `go_on` the one after the last. If `end` is 0, predict words of any reading. Returns a range
+ * of hypotheses, best first. They are written at the end of the array, and may overwrite the best
+ * path. Every word for some keys is scored, so that none is missed. */
+range imep_first_words(ime_session *s, int end, bool go_on) {
     search *w = &s->search;
     const ime_model *m = &s->model;
     const column *mains = &m->lexicon[MAIN_NODES];
-    int first = MAX(w->room - count, w->ends[0]);
-    beam b = {first, first, w->room, NEVER, ENDLESS, true};
-    if (w->ends[w->kept] > first) w->kept = 0;
+    int first = w->room - BATCH - 1;
+    beam b = {first, first, first + BATCH, NEVER, end ? ENDLESS : 0, true};
+    if (w->ends[w->kept] >= first) w->kept = 0;
+    w->hypotheses[first - 1] = w->hypotheses[b.limit - 1];
+    if (!go_on) w->hypotheses[first - 1].score = ENDLESS;
     if (end) cross_all(s, &b, 0, 0, end);
     /* To predict, try the words stored after the context, and then single characters, which are
      * most of the other common words. */
@@ -394,17 +419,6 @@ range imep_first_words(ime_session *s, int end, int count) {
         if (words.low == words.high) continue;
         e.most = value(m->words, &m->lexicon[UNIGRAMS], words.low); /* lifts were tried above */
         extend(s, &b, e);
-    }
-    close_beam(s, &b);
-    for (int place = first; place < b.end; place++) {
-        int best = place;
-        for (int index = place + 1; index < b.end; index++) {
-            const hypothesis *one = &w->hypotheses[index], *other = &w->hypotheses[best];
-            if (one->score > other->score ||
-                (one->score == other->score && one->word < other->word))
-                best = index;
-        }
-        swap(s, place, best);
     }
     return (range){(u32)first, (u32)b.end};
 }

@@ -259,7 +259,7 @@ int imep_begin_walk(ime_session *s, bool learnt, int start, int via);
 
 /* search.c */
 float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt);
-range imep_first_words(ime_session *s, int end, int count);
+range imep_first_words(ime_session *s, int end, bool go_on);
 
 /* result.c */
 int imep_word_at(const ime_session *s, int index, glyph *text);

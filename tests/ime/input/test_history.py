@@ -246,3 +246,13 @@ def test_a_history_saves_to_a_folder_that_it_is_given_later(shipped, tmp_path):
     ime.Session(ime.Engine(shipped, history=history)).press("nihao ")
     history.save()
     assert ime.History.open(tmp_path / "later").phrases == history.phrases > 0
+
+
+def test_a_history_that_gets_a_folder_later_is_added_to_the_one_there(typing, tmp_path):
+    typing(there := ime.History.open(tmp_path), "celve", "侧", "略")
+    there.save()
+    typing(history := ime.History(), "shijian", "尸检")
+    history.folder = tmp_path
+    history.save()
+    opened = ime.History.open(tmp_path)
+    assert [typing(opened, keys) for keys in ("celve", "shijian")] == ["侧略", "尸检"]

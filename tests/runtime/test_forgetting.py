@@ -1,0 +1,67 @@
+"""Forgotten means gone: from the candidates and from the disk, in Python and in C."""
+
+import json
+
+import pytest
+
+import ime
+from c_runtime import Script, answers
+
+KEYS, TEXT = "woxiazhouyaoqucizhi", "我下周要去辞职"
+
+
+def learnt_texts(folder):
+    return sorted(row[0] for row in json.loads((folder / "history.json").read_bytes())["phrases"])
+
+
+def type_and_pick(script, keys, picks):
+    script.act("r", "")
+    script.press(keys)
+    for text in picks:
+        while text not in script.session.candidates:
+            assert script.session.has_next_page
+            script.act("t", 1)
+        script.act("p", script.session.candidates.index(text))
+
+
+@pytest.mark.parametrize("picks", [[TEXT], ["我", "下周", "要", "去", "辞职"]], ids=len)
+def test_nothing_that_a_sentence_taught_is_left_on_disk(shipped, call, tmp_path, picks):
+    history, script = ime.History.open(tmp_path), Script(shipped)
+    script.session = ime.Session(ime.Engine(shipped, history=history))
+    type_and_pick(script, "pingguo", ["苹果"])
+    type_and_pick(script, KEYS, picks)
+    history.save()
+    assert len(learnt_texts(tmp_path)) > 5
+    call("history", "--forget", TEXT, "--history-folder", tmp_path)
+    assert learnt_texts(tmp_path) == ["苹果"]
+    saved = (tmp_path / "history.json").read_text("utf-8")
+    assert [part for part in (*TEXT, "cizhi", "ci zhi") if part in saved] == []
+
+
+@pytest.mark.slow
+def test_a_phrase_picked_by_characters_is_forgotten_whole(shipped, driver):
+    script = Script(shipped, history=20_000)
+    script.press("huanzhefashao")
+    assert script.session.candidates[0] == "患者发烧"
+    type_and_pick(script, "huanzhefashao", "换着发少")
+    type_and_pick(script, "huanzhefashao", "")
+    assert script.session.candidates[0] == "换着发少"
+    script.act("f", 0)
+    assert script.session.candidates[0] == "患者发烧"
+    assert script.differences(answers(driver, script.commands)) == []
+
+
+@pytest.mark.parametrize(
+    ("erase", "stays"),
+    [(ime.History.clear, 0), (lambda h: h.forget(TEXT), 0), (lambda h: h.forget("苹果"), 1)],
+)
+def test_a_damaged_copy_goes_with_its_text(write, erase, stays):
+    folder = write(f'{{"version":1,"phrases":[["{TEXT[-2:]}"', "kept/history.json").parent
+    ime.History.open(folder)
+
+    def holding():
+        return sum(TEXT[-2:] in path.read_text("utf-8") for path in folder.iterdir())
+
+    assert holding() == 1
+    erase(ime.History.open(folder))
+    assert holding() == stays
