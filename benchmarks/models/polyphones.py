@@ -1,7 +1,4 @@
-"""Conversion from true readings, on sets laid out as CPP (Park and Lee 2020).
-
-`everyday` is such a dev set: 60 model-written sentences with 地, 得, 长, 还 and 谁.
-"""
+"""Conversion from true readings, on sets laid out as CPP (Park and Lee 2020)."""
 
 from pathlib import Path
 
@@ -12,7 +9,6 @@ from ime.data.text.lines import read_lines
 from ime.decoder.lines import convert
 
 MARK = "▁"
-EVERYDAY = Path(__file__).with_name("everyday")
 
 
 def read_polyphones(stem):

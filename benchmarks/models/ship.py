@@ -22,6 +22,8 @@ from ime.data.text.eval_sets import read_set
 LICENCE_CLASSES = ("A", "B")
 # Neither counted nor tuned on, to show what carries over to text from elsewhere.
 HELD_OUT = "bilibili-comments", "cs-self-learning", "scp-cn"
+# Text that the shipped models' licence does not credit.
+UNUSED_FILES = ("everyday.jsonl.xz",)
 # Readings and frequencies of everyday words, and the standard characters.
 WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.txt"
 
@@ -45,7 +47,8 @@ def documents_of(data, is_wanted, name):
         corpus = Path(folder, f"{name}.jsonl")
         with corpus.open("wb") as kept:
             for part in ("train", "more"):
-                for file in sorted((data / "corpus" / part).glob("*.jsonl.xz")):
+                files = sorted((data / "corpus" / part).glob("*.jsonl.xz"))
+                for file in (file for file in files if file.name not in UNUSED_FILES):
                     with lzma.open(file) as lines:
                         kept.writelines(n for n in lines if is_wanted(json.loads(n)["source"]))
         yield corpus

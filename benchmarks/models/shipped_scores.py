@@ -15,7 +15,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.models.peer_scores import SCORES
-from benchmarks.models.polyphones import EVERYDAY, polyphone_errors, read_polyphones
+from benchmarks.models.polyphones import polyphone_errors, read_polyphones
 from benchmarks.models.ship import held_out_sets, licence_classes, licensed_corpus
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
@@ -48,8 +48,7 @@ def show_model(data, path, tests):
     whole = (f"{cer(Decoder(packed), test)[0]:.2f}" for test in tests)
     print("  as whole clauses", *whole, sep=" | ")
     print(f"  n-grams {packed.sizes}, at {packed.bits_per_ngram:.1f} bits for each")
-    stems = data / "testsets/cpp-dev", EVERYDAY
-    for stem in (stem for stem in stems if stem.with_suffix(".sent").exists()):
+    if (stem := data / "testsets/cpp-dev").with_suffix(".sent").exists():
         wrong = polyphone_errors(decoder, read_polyphones(stem))
         print("  {}: {:.1%}, of those that pypinyin misreads {:.1%}".format(stem.name, *wrong))
     return total_bytes(packed), scores
