@@ -1,6 +1,6 @@
 """Saved steps of long work, so that it resumes after an interruption."""
 
-import shutil
+import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +11,8 @@ from ime.base.container import Container, read_container
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.base.fingerprints import code_fingerprint, fingerprint
+
+_STEP = re.compile(r"[0-9a-f]{32}|\.[0-9a-f]{32}\..+\.part")  # or its draft
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,13 @@ class Checkpoint:
         return result
 
     def clear(self) -> None:
+        """Remove the saved steps, and their folder unless a user's files are in it too."""
         if self.folder:
-            shutil.rmtree(self.folder, ignore_errors=True)
+            with suppress(OSError):
+                for file in self.folder.iterdir():
+                    if _STEP.fullmatch(file.name):
+                        file.unlink()
+                self.folder.rmdir()
 
     def _name(self, key: object) -> str:
         return fingerprint(key, self.inputs(), code_fingerprint())

@@ -2,6 +2,7 @@
 
 import json
 import mmap
+import os
 import struct
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 
 from ime.base.errors import MALFORMED, ImeError
 from ime.base.files import StrPath, replacing
+from ime.base.limits import LARGEST_DEVICE_MODEL
 from ime.base.spill import forget, is_bounded, parts
 
 MAGIC = b"\x89IME\r\n\x1a\n"  # as in PNG, a transfer that changes line endings breaks it
@@ -52,13 +54,13 @@ class Container:
 
     def save(self, path: StrPath) -> None:
         with replacing(path) as file:
-            self._write(file)
+            self.write(file)
 
     def as_bytes(self) -> bytes:
-        self._write(file := BytesIO())
+        self.write(file := BytesIO())
         return file.getvalue()
 
-    def _write(self, file: IO[bytes]) -> None:
+    def write(self, file: IO[bytes]) -> None:
         lengths = self.file_bytes, len(self._header_bytes())
         with ThreadPoolExecutor(1) as pool:
             checksum = pool.submit(lambda: self.checksum)
@@ -89,7 +91,7 @@ def _checksum(pieces: Iterable[bytes | memoryview]) -> int:
 
 
 def read_container(path: StrPath) -> Container:
-    """Map a file into memory, once its length and checksum are found right."""
+    """Read or map a file, and check its length and checksum."""
     try:
         with Path(path).open("rb") as file:
             preamble = file.read(_PREAMBLE.size)
@@ -97,10 +99,7 @@ def read_container(path: StrPath) -> Container:
                 raise NotContainer(f"{path} is not an .ime file")
             if len(preamble) < _PREAMBLE.size:
                 raise damaged(path, "it is cut short")
-            # Map copy-on-write, since kernels would be compiled again for read-only arrays. Under a
-            # memory bound map read-only, the only way to map a file that is larger than memory.
-            access = mmap.ACCESS_READ if is_bounded() else mmap.ACCESS_COPY
-            data = memoryview(mmap.mmap(file.fileno(), 0, access=access))
+            data = _contents(file)
     except OSError as error:
         raise ImeError(f"cannot read {path}: {error.strerror}; check the path") from error
     _, version, checksum, file_bytes, header_bytes = _PREAMBLE.unpack(preamble)
@@ -123,6 +122,17 @@ def read_container(path: StrPath) -> Container:
         raise damaged(path, "its header is malformed") from error
 
 
+def _contents(file: IO[bytes]) -> memoryview:
+    """Only a large file is mapped, since a process crashes if a file is cut short under its map."""
+    if is_bounded():  # read-only is the only way to map a file that is larger than memory
+        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    if os.fstat(file.fileno()).st_size > LARGEST_DEVICE_MODEL:
+        # Copy-on-write, since kernels would be compiled again for read-only arrays.
+        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+    file.seek(0)
+    return np.fromfile(file, np.uint8).data
+
+
 def _parse(data: memoryview, header_bytes: int) -> Container:
     offset = _PREAMBLE.size + header_bytes
     header = json.loads(bytes(data[_PREAMBLE.size : offset]))
@@ -134,6 +144,11 @@ def _parse(data: memoryview, header_bytes: int) -> Container:
         arrays[name] = np.frombuffer(data, dtype, length, offset)
         offset += arrays[name].nbytes
     return Container(header, arrays)
+
+
+def is_container(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
 
 
 def damaged(path: StrPath, reason: str) -> ImeError:

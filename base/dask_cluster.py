@@ -40,14 +40,14 @@ class Cluster:
             self._client = TidyClient(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
             raise ImeError(
-                f"cannot reach a Dask scheduler at {address!r}; start `dask scheduler`, and give "
-                "the address that it prints, like tcp://127.0.0.1:8786"
+                f"cannot reach a Dask scheduler at {address!r}; start one as "
+                "docs/reference/scale.md shows, and give its address, like tcp://127.0.0.1:8786"
             ) from error
         try:
             self._client.wait_for_workers(1, _SECONDS_FOR_A_WORKER)
         except TimeoutError:
             self._client.close()
-            raise ImeError(f"{address} has no workers; start `dask worker {address}`") from None
+            raise ImeError(f"{address} has no workers; start some, as scale.md shows") from None
 
     @property
     def threads(self) -> int:

@@ -4,6 +4,8 @@ import errno
 import os
 import re
 import secrets
+import shutil
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +15,7 @@ from ime.base.errors import ImeError
 
 StrPath = str | os.PathLike[str]
 
+_HOME_FOLDERS = "home", "Users"  # where systems keep them
 _NAMED = 40  # how many characters of a file's name go into its temporary draft's name
 
 
@@ -26,11 +29,26 @@ def as_paths(source: StrPath | Iterable[StrPath]) -> list[Path]:
     return [Path(item) for item in items]
 
 
-def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:
-    """Make the folder of `path`, so that long work can fail before it starts."""
-    path = Path(path)
-    if any(path.resolve() == source.resolve() for source in inputs):
-        raise ImeError(f"{path} is also an input, and would be lost; choose another name")
+def file_identity(path: Path) -> tuple[int, int]:
+    """The same for every name of a file, through links and in any letter case."""
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+def shareable(path: StrPath) -> str:
+    """A path as a report may show it: one in a home folder is relative, or starts with ~."""
+    whole = Path(os.path.normpath(Path(path).absolute()))
+    own = Path.home(), Path.home().resolve()
+    homes = (p for p in (whole, *whole.parents) if p in own or p.parent.name in _HOME_FOLDERS)
+    if (home := next(homes, None)) is None:
+        return str(path)
+    if Path.cwd().is_relative_to(home):
+        return os.path.relpath(whole)
+    return f"~/{whole.relative_to(home).as_posix()}"
+
+
+def check_writable(path: Path) -> None:
+    """Make the folder of `path`, and check that a file can be written there."""
     if path.is_dir():
         raise ImeError(f"{path} is a folder; name a file to write")
     try:
@@ -45,20 +63,27 @@ def check_writable(path: StrPath, inputs: Iterable[Path] = ()) -> None:
 
 @contextmanager
 def replacing(path: StrPath, private: bool = False) -> Iterator[BinaryIO]:
-    """Open a file that takes the name `path` only once it is whole and on disk.
+    """Open a file of our own, such as a checkpoint. A user's output goes through `open_output`."""
+    with drafting(Path(path), private) as draft, synced(draft) as file:
+        yield file
+
+
+@contextmanager
+def drafting(path: Path, private: bool = False) -> Iterator[Path]:
+    """A hidden file that takes the name `path` at the end, with the mode of any file it replaces.
 
     If `private`, only the file's owner may read it.
     """
     check_writable(path)
-    target = Path(path).resolve()
+    target = path.resolve()
     _remove_dead_drafts(target)
     draft = target.with_name(f".{target.name[:_NAMED]}.{os.getpid()}.{secrets.token_hex(4)}.part")
+    inherits = target.exists() and not private
     try:
-        draft.touch(0o600 if private else 0o666, exist_ok=False)
-        with draft.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
+        draft.touch(0o600 if private or inherits else 0o666, exist_ok=False)
+        yield draft
+        if inherits:
+            _copy_permissions(target, draft)
         draft.replace(target)
     except OSError as error:
         raise _unwritable(path, error) from error
@@ -67,9 +92,22 @@ def replacing(path: StrPath, private: bool = False) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def write_text(path: StrPath, text: str) -> None:
-    with replacing(path) as file:
-        file.write(text.encode(errors="replace"))
+@contextmanager
+def synced(path: Path) -> Iterator[BinaryIO]:
+    """Open a file to write, and see that it is on disk at the end."""
+    with path.open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    if sys.platform != "win32":
+        with suppress(OSError):  # only root may give a file away
+            os.chown(new, -1, old.stat().st_gid)
+            os.chown(new, old.stat().st_uid, -1)
+    with suppress(OSError):  # some file systems have no modes
+        shutil.copymode(old, new)
 
 
 def _remove_dead_drafts(target: Path) -> None:

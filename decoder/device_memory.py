@@ -6,10 +6,10 @@ from ime.decoder.spelling_graph import SPELLING, rules_of
 from ime.decoder.workspace import SYLLABLES, hypotheses_within
 from ime.lm.packing.layout import PackedModel
 
-LARGEST_FILE = 64_000_000  # so that a bit offset in the file fits 32 bits, with some to spare
-
 # Tests check these sizes against the runtime itself.
-CODE_BYTES = 38_000  # the most that the Cortex-M4 example has, with the library and its tables
+# The code is that of the Cortex-M4 example, with room for it to grow: a model that was made for a
+# budget must still fit with a later runtime.
+CODE_BYTES = 38_000
 _STACK_BYTES, _TEXT_BYTES = 3072, 1900
 _SESSION_BYTES = 22_200  # apart from its tables and hypotheses, on a processor of up to 64 bits
 _HYPOTHESIS_BYTES, _CONTEXT_BYTES, _SYLLABLE_BYTES = 16, 4, 4
@@ -37,6 +37,5 @@ def ram_bytes(model: PackedModel) -> int:
     return session_bytes(model) + history_bytes(model) + _STACK_BYTES + _TEXT_BYTES
 
 
-def bytes_beyond_workspace(model: PackedModel) -> int:
-    """The device's code and RAM, less Python's workspace. A build leaves room for this excess."""
-    return max(CODE_BYTES + ram_bytes(model) - model.search_limits.workspace_bytes, 0)
+def device_bytes(model: PackedModel) -> int:
+    return model.container.file_bytes + CODE_BYTES + ram_bytes(model)

@@ -92,8 +92,14 @@ def distinct(conversions: Iterable[tuple[str, float]]) -> Conversions:
     return [*firsts.items()]
 
 
-def convert_all(decoder: Decoder, lines: Sequence[str], workers: int = 1) -> Iterator[str]:
+def convert_all(
+    decoder: Decoder, lines: Sequence[str], workers: int = 1, contexts: Sequence[str] = ()
+) -> Iterator[str]:
     """The best conversion of each line. More `workers` take a workspace each."""
+    if any(contexts):
+        for line, context in zip(lines, contexts, strict=True):
+            yield convert(decoder, line, context=context)[0][0]
+        return
     batches = (lines[start : start + _BATCH] for start in range(0, len(lines), _BATCH))
     if workers == 1 or len(lines) <= _BATCH:
         for batch in batches:

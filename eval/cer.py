@@ -14,6 +14,7 @@ from ime.data.lexicon.han import han_only
 from ime.data.text.eval_sets import EvalSet
 from ime.decoder.decoder import Decoder
 from ime.decoder.lines import convert_all
+from ime.eval.typing_styles import typed_keys
 
 _SCORING_VERSION = 1  # goes up when the same files would score differently
 _ALIKE = str.maketrans("她它地得", "他他的的")
@@ -42,6 +43,8 @@ class Score:
 def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool = False) -> Score:
     """Score output lines against the correct lines. Only Chinese characters count.
 
+    A line with no Chinese on either side is not counted as a sentence.
+
     `lenient` ignores confusions among the homophones 他, 她 and 它, and among 的, 地 and 得. The
     result has `cer` (the character error rate), `errors`, `characters`, `sentences`,
     `correct_sentences`, `sentence_accuracy` and `signature`, a string that identifies the scoring
@@ -62,7 +65,15 @@ def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool
     errors = line_errors(references, hypotheses, lenient)
     signature = f"cer:{_SCORING_VERSION}|chars:han|ref:{digest(references)}"
     signature += "|lenient" * lenient
-    return Score(sum(errors), sum(map(len, references)), len(errors), errors.count(0), signature)
+    scored = scored_lines(references, errors)
+    if len(scored) < len(errors):
+        signature += f"|unscored:{len(errors) - len(scored)}"
+    return Score(sum(errors), sum(map(len, references)), len(scored), scored.count(0), signature)
+
+
+def scored_lines(references: Sequence[str], errors: Sequence[int]) -> list[int]:
+    """The errors of the lines that count as sentences: those with Chinese on either side."""
+    return [count for text, count in zip(references, errors, strict=True) if text or count]
 
 
 def line_errors(
@@ -74,8 +85,10 @@ def line_errors(
     return [Levenshtein.distance(*pair) for pair in pairs]
 
 
-def convert_set(decoder: Decoder, test: EvalSet) -> list[str]:
-    return track(convert_all(decoder, test.pinyin), "Converting", len(test.text))
+def convert_set(decoder: Decoder, test: EvalSet, keys: Sequence[str] = ()) -> list[str]:
+    """Convert a set as `evaluate` does. A caller that has its `typed_keys` may give them."""
+    texts = convert_all(decoder, keys or typed_keys(test), contexts=test.contexts)
+    return track(texts, "Converting", len(test.lines))
 
 
 def digest(lines: Iterable[str]) -> str:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ime.base.container import Container
+from ime.decoder.budget import total_bytes
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.curve_statistics import Record
 from ime.eval.pruning_bench import SetScorer
 from ime.lm.model import BackoffModel, Provenance
-from ime.lm.packing.budget import total_bytes
 from ime.lm.packing.layout import PackedModel
 
 
@@ -29,7 +29,7 @@ class MethodRow:
     training_tokens: int
     ngrams: int  # above unigrams
     parameters: int  # probabilities and back-off weights
-    bytes: int | None  # file and workspace
+    bytes: int | None  # as a budget counts them
     cer: float | None
     cer_low: float | None
     cer_high: float | None

@@ -9,6 +9,8 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -20,6 +22,7 @@ from ime.eval.foreign_engine import ForeignEngine
 
 _PROTOCOL = "it must write and flush one line for each line that it reads"
 _LAST_WORDS_SECONDS = 1.0
+_MOST_RELAYED = 20  # lines of its standard error
 
 
 class OutsideEngine:
@@ -28,7 +31,8 @@ class OutsideEngine:
     `command` is split as a shell would split it, and runs with no shell. `timeout` is how many
     seconds to wait for each answer, including the program's start-up. With `context`, each input
     line is the preceding Chinese text, a tab, and the pinyin. `bytes` is the program's size, which
-    places it in the plot that `sweep` draws.
+    places it in the plot that `sweep` draws. `name` is its label in results, by default the
+    program's name. Its arguments are never recorded, since they may hold a key or a password.
     """
 
     def __init__(
@@ -38,8 +42,9 @@ class OutsideEngine:
         timeout: float = defaults.TIMEOUT,
         context: bool = False,
         bytes: int | str | None = None,
+        name: str | None = None,
     ) -> None:
-        self._program = OutsideProgram(command, timeout, bool(context), bytes)
+        self._program = OutsideProgram(command, timeout, bool(context), bytes, name)
 
 
 def program_of(engine: OutsideEngine) -> "OutsideProgram":
@@ -50,31 +55,33 @@ class OutsideProgram(ForeignEngine):
     """Runs the program of an `OutsideEngine`."""
 
     def __init__(
-        self, command: str | Sequence[str], timeout: float, context: bool, size: int | str | None
+        self,
+        command: str | Sequence[str],
+        timeout: float,
+        context: bool,
+        size: int | str | None,
+        name: str | None,
     ) -> None:
         self.command = _split(command) if isinstance(command, str) else [*map(str, command)]
         if not self.command:
             raise ImeError("--engine takes a command, such as './myengine --raw'")
         if not 0 < timeout <= 86_400:
             raise ImeError(f"--timeout takes seconds above 0 and up to a day, not {timeout!r}")
-        super().__init__(shlex.join(self.command), size, context)
+        super().__init__(name or Path(self.command[0]).name, size, context)
         self._timeout = timeout
 
     def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
-        """Tabs divide the conversions in an answer, but only where a list is asked for."""
+        """Tabs divide the conversions in an answer."""
         if self.takes_context:
             lines = [f"{context}\t{line}" for context, line in zip(contexts, lines, strict=True)]
-        answers = self._answers(lines)
-        found = [[*filter(han_only, answer.split("\t"))] or [""] for answer in answers]
-        several = max(map(len, found)) > 1
-        if n > 1 and not several:
-            raise self._fault("gave one text for each line; for --top, put tabs between several")
-        if n == 1 and several:
-            log.warning(
-                f"the answers of `{self.name}` have tabs, and are scored whole; "
-                "if they are n-best lists, give --top, or have it write the best alone"
-            )
-        return [each[:n] for each in found] if n > 1 else [[answer] for answer in answers]
+        found = [[*filter(han_only, each.split("\t"))] or [""] for each in self._answers(lines)]
+        for number, texts in enumerate(found, 1):
+            if n == 1 and len(texts) > 1:
+                raise self.fault(
+                    f"gave several texts for line {number:,}, with tabs between; "
+                    "have it write the best alone, or give `ime eval` --top"
+                )
+        return [texts[:n] for texts in found]
 
     def _answers(self, lines: Sequence[str]) -> list[str]:
         with TemporaryFile() as errors, self._running(errors) as (process, questions, answers):
@@ -86,23 +93,32 @@ class OutsideProgram(ForeignEngine):
                     if found := answers.get(timeout=self._timeout):
                         return found.decode().rstrip("\r\n")
                 except queue.Empty:
-                    raise self._fault(
+                    raise self.fault(
                         f"gave nothing for {where} in {self._timeout:g} s, so it hung or skipped "
                         f"the line; {_PROTOCOL}, or needs a longer --timeout"
                     ) from None
                 except UnicodeDecodeError:
-                    raise self._fault(f"did not answer {where} in UTF-8; have it do so") from None
-                raise self._fault(f"ended before it answered {where}{_remains(process, errors)}")
+                    raise self.fault(f"did not answer {where} in UTF-8; have it do so") from None
+                raise self.fault(f"ended before it answered {where}{_remains(process, errors)}")
 
             numbered = (answer(*each) for each in enumerate(lines, 1))
-            found = track(numbered, f"Converting with {self.command[0]}", len(lines))
+            found = track(numbered, f"Converting with {self.name}", len(lines))
             questions.put(b"")
             with suppress(queue.Empty):
                 if answers.get(timeout=_LAST_WORDS_SECONDS):
-                    raise self._fault(
+                    raise self.fault(
                         f"wrote more lines than the {len(lines):,} it read; {_PROTOCOL}"
                     )
+            self._relay(errors)
             return found
+
+    def _relay(self, errors: IO[bytes]) -> None:
+        errors.seek(0)
+        said = filter(None, (line.decode(errors="replace").strip() for line in errors))
+        for line in islice(said, _MOST_RELAYED):
+            log.warning(f"{self.name} says: {line}")
+        if more := sum(1 for _ in said):
+            log.warning(f"{self.name} wrote {more:,} more lines; run it by hand to see them")
 
     @contextmanager
     def _running(
@@ -118,7 +134,7 @@ class OutsideProgram(ForeignEngine):
                 start_new_session=True,
             )
         except OSError as error:
-            raise self._fault(f"cannot start: {error.strerror}; check its path") from None
+            raise self.fault(f"cannot start: {error.strerror}; check its path") from None
         questions: queue.Queue[bytes] = queue.Queue()
         answers: queue.Queue[bytes] = queue.Queue()
         threading.Thread(target=_write, args=(process.stdin, questions), daemon=True).start()
@@ -133,7 +149,7 @@ class OutsideProgram(ForeignEngine):
             process.wait()
             questions.put(b"")
 
-    def _fault(self, what: str) -> ImeError:
+    def fault(self, what: str) -> ImeError:
         return ImeError(f"the engine `{self.name}` {what}")
 
 

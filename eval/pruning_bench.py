@@ -15,11 +15,12 @@ from ime.data.text.eval_sets import EvalSet
 from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
+from ime.decoder.budget import total_bytes
 from ime.decoder.decoder import Decoder
 from ime.eval.cer import convert_set, line_errors
+from ime.eval.typing_styles import typed_keys
 from ime.lm.files.ime_file import to_container
 from ime.lm.model import BackoffModel
-from ime.lm.packing.budget import total_bytes
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.pruner import Pruner, Ranking
 from ime.lm.statistics.entropy import entropies
@@ -38,6 +39,7 @@ class StudySetup:
     checkpoint: Checkpoint
     workers: int | None
     seed: int
+    whole_clauses: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +54,19 @@ class Measurement:
 class SetScorer:
     """Scores models that share a lexicon on one test set, giving a total for each line."""
 
-    def __init__(self, lexicon: Lexicon, test: EvalSet) -> None:
-        self.test = test
+    def __init__(self, lexicon: Lexicon, test: EvalSet, whole_clauses: bool) -> None:
+        self.test, self.keys, self._whole_clauses = test, typed_keys(test), whole_clauses
         self.characters = np.array([len(text) for text in test.text], np.float64)
         self.stream = tokenize(segment([Document(test.text)], segmented=False), lexicon).stream
         self._line = np.flatnonzero(self.characters)[np.cumsum(self.stream == BOS) - 1]
         self._scored = (self.stream != BOS) & (self.stream != UNK)
         self.tokens = self.by_line(np.ones(len(self.stream)))
 
+    def outputs(self, packed: PackedModel) -> list[str]:
+        return convert_set(Decoder(packed, fragments=not self._whole_clauses), self.test, self.keys)
+
     def errors(self, packed: PackedModel) -> Floats:
-        outputs = convert_set(Decoder(packed), self.test)
-        return np.array(line_errors(self.test.text, outputs), np.float64)
+        return np.array(line_errors(self.test.text, self.outputs(packed)), np.float64)
 
     def by_line(self, values: Floats) -> Floats:
         """Sum a value for each token into a total for each line, leaving out <s> and <unk>."""
@@ -84,9 +88,11 @@ class SetScorer:
 
 class Bench:
     def __init__(self, setup: StudySetup, test: EvalSet) -> None:
-        self.setup, self.test, self._scorer = setup, test, SetScorer(setup.model.lexicon, test)
+        self.setup, self.test = setup, test
+        self._scorer = SetScorer(setup.model.lexicon, test, setup.whole_clauses)
         self.characters, self.tokens = self._scorer.characters, self._scorer.tokens
-        self._key = fingerprint(to_container(setup.model).checksum, test.lines, setup.pack.__name__)
+        protocol = setup.pack.__name__, setup.whole_clauses
+        self._key = fingerprint(to_container(setup.model).checksum, test.lines, *protocol)
 
     def run(
         self, points: Sequence[_Point], title: str, cer_only: bool = False
@@ -107,6 +113,9 @@ class Bench:
 
     def cer(self, trial: Measurement) -> float:
         return float(trial.totals["errors"].sum() / self.characters.sum())
+
+    def outputs(self, packed: PackedModel) -> list[str]:
+        return self._scorer.outputs(packed)
 
     def log_prob(self, model: BackoffModel) -> float:
         return float(model.score(self._scorer.stream)[0].sum())

@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from ime.base.parallel import run_all
-from ime.decoder.decoder import Decoder
+from ime.decoder.budget import fit_budget
 from ime.eval import curve_statistics
 from ime.eval.bootstrap import estimate
-from ime.eval.cer import convert_set
 from ime.eval.curve_statistics import EngineRun, Record, ResampledFigures
 from ime.eval.pruning_bench import Bench, Measurement
 from ime.lm.model import Provenance
-from ime.lm.packing.budget import fit_budget
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import idf
 from ime.lm.pruning.losses import compute_losses
@@ -25,7 +23,7 @@ _IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 class Row:
     criterion: str
     ngrams: int  # above unigrams
-    bytes: int  # file and workspace
+    bytes: int  # as a budget counts them
     cer: float
     perplexity: float
     cer_low: float | None
@@ -99,9 +97,7 @@ def run_sweep(
         overlaps=curve_statistics.overlaps(rankings, sizes),
         correlations=curve_statistics.correlations(samples),
         domains=curve_statistics.by_domain(bench, samples, best),
-        confusions=curve_statistics.confusions(
-            bench.test.text, convert_set(Decoder(packed), bench.test)
-        ),
+        confusions=curve_statistics.confusions(bench.test.text, bench.outputs(packed)),
         overall=curve_statistics.overall(samples, curves, [n for n in sizes if 0 < n < total]),
         engines=curve_statistics.engine_scores(bench, samples, engines, best[winner]),
     )

@@ -5,7 +5,7 @@ intervals allow for which pair wins at each size, which moves the line far more 
 suggest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,10 @@ from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError, log
 from ime.eval.bootstrap import estimate
 from ime.eval.curve_statistics import Record
-from ime.lm.pruning.threshold_pairs import has_logs
+from ime.lm.pruning.threshold_pairs import NEGATIVE_SLOPE, has_logs
 
 _BAND_POINTS = 21
+_FEWEST_PAIRS = 3  # a line fits any two
 
 Pairs = Sequence[Sequence[float]]  # of thresholds
 
@@ -31,6 +32,8 @@ class Fit(NamedTuple):
     intercepts: Floats
     r_squared: float | None
     fitted: list[int]  # the trials that the real line was fitted to
+    level: float | None  # the mean of log10 θ2, which stands in for a line of negative slope
+    doubts: list[str]  # why the line cannot be trusted
 
     def band(self, pairs: Pairs) -> list[Record]:
         """The line and its interval, in log10 thresholds, across the range of some pairs."""
@@ -79,22 +82,33 @@ def fit_function(thresholds: Pairs, alone: Sequence[str | None], best: Ints) -> 
         raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
     if lacking := len(chosen[0]) - len(usable[0]):
         log.warning(f"{lacking} samples have a threshold with no log, and are not fitted")
-    if len({thresholds[i][0] for i in usable[0]}) == 1:
-        log.warning(
-            "the samples have one first threshold, so the slope is set to 1; give more sizes"
-        )
     samples = ([thresholds[i] for i in each] for each in usable)
     lines = [fit_line(pairs) if pairs else (np.nan, np.nan, None) for pairs in samples]
     slopes, intercepts = np.array([line[:2] for line in lines]).T
-    return Fit(slopes, intercepts, lines[0][2], usable[0])
+    pairs = [thresholds[i] for i in usable[0]]
+    level = float(np.log10(pairs)[:, 1].mean()) if slopes[0] < 0 else None
+    doubts = [*_doubts(pairs, slopes[0])]
+    for doubt in doubts:
+        log.warning(doubt)
+    return Fit(slopes, intercepts, lines[0][2], usable[0], level, doubts)
+
+
+def _doubts(pairs: Pairs, slope: float) -> Iterator[str]:
+    if len({first for first, _ in pairs}) == 1:
+        yield "the samples have one first threshold, so the slope is set to 1; give more sizes"
+    elif len(pairs) < _FEWEST_PAIRS:
+        yield "the line is fitted to only two pairs, so it cannot be trusted; give more sizes"
+    if slope < 0:
+        yield NEGATIVE_SLOPE
 
 
 def fit_line(pairs: Pairs) -> tuple[float, float, float | None]:
-    """Slope, intercept and R² of log10 θ2 on log10 θ1, by least squares with no negative slope."""
+    """Slope, intercept and R² of log10 θ2 on log10 θ1, by least squares."""
     x, y = np.log10(pairs).T
     if np.ptp(x) == 0:
         return 1.0, float(np.mean(y - x)), None
-    slope = max(float(np.cov(x, y)[0, 1] / np.var(x, ddof=1)), 0.0)
+    slope = float(np.cov(x, y)[0, 1] / np.var(x, ddof=1))
     residuals = y - slope * x
-    r_squared = float(1 - residuals.var() / y.var()) if np.ptp(y) else None
+    is_defined = len(pairs) >= _FEWEST_PAIRS and np.ptp(y) > 0
+    r_squared = float(1 - residuals.var() / y.var()) if is_defined else None
     return slope, float(residuals.mean()), r_squared

@@ -54,6 +54,8 @@ class Thresholds:
     intercept_low: float | None = None
     intercept_high: float | None = None
     band: list[Record] = field(default_factory=list)
+    level: float | None = None
+    doubts: tuple[str, ...] = ()
 
 
 def learn_function(
@@ -77,6 +79,8 @@ def learn_function(
     fit = fit_function(thresholds, alone, choice.best)
 
     slope, intercept = float(fit.slopes[0]), float(fit.intercepts[0])
+    if fit.level is not None:
+        slope, intercept = 0.0, fit.level
     function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
     along, best = along_function(parts, function), choice.best[:, 0].tolist()
     learnt = [(along, points[index][1]) for index in best]
@@ -106,6 +110,8 @@ def learn_function(
         trials=[record | {"as_good": index in good} for index, record in enumerate(records)],
         recipe=provenance,
         band=fit.band([thresholds[index] for index in best]),
+        level=fit.level,
+        doubts=tuple(fit.doubts),
         **line,
     )
 

@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable
 from itertools import pairwise
 
+from ime.base.defaults import SEED
 from ime.base.errors import ImeError, choose, log
 from ime.data.lexicon.syllables import split_syllables
 from ime.data.text.eval_sets import EvalSet
@@ -78,6 +79,13 @@ def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> lis
             raise ImeError(f"{test.name} cannot be typed that way; {cure}")
         log.warning(f"{len(lines) - whole:,} lines of {test.name} are typed as they stand; {cure}")
     return lines
+
+
+def typed_keys(
+    test: EvalSet, style: str = "spaced", keyboard: Keyboard = Keyboard(), seed: int = SEED
+) -> list[str]:
+    """What an engine is given for each line."""
+    return ["".join(typed) for typed in typed_lines(test, style, keyboard, seed)]
 
 
 def _slip(keys: str, rng: random.Random) -> str:

@@ -8,12 +8,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from jinja2 import Environment, FileSystemLoader
 
-from ime.base.files import replacing, write_text
+from ime.base.outputs import Output
 from ime.decoder.device_memory import WIDEST_KEYBOARD, history_bytes, session_bytes
 from ime.lm.packing.layout import PackedModel
 from ime.runtime.toolchain import FOLDER, WASM, compile_c
 
-_C_FILES = "ime.h", "CMakeLists.txt", "src/*", "examples/*.c", "examples/cortex-m4/*"
+_PATTERNS = "ime.h", "CMakeLists.txt", "src/*", "examples/*.c", "examples/cortex-m4/*"
+_SOURCES = sorted(file.relative_to(FOLDER).as_posix() for p in _PATTERNS for file in FOLDER.glob(p))
+C_FILES = *_SOURCES, "ime_model_file.c", "ime_model_file.h"
+WEB_FILES = "ime.js", "ime.wasm", "model.ime", "index.html"
+
 _WORDS_IN_A_LINE = 8
 _MODEL_C = '#include "ime_model_file.h"\n\nconst uint64_t ime_model_file[] = {{\n{array}}};\n'
 _MODEL_H = """\
@@ -36,9 +40,8 @@ extern const uint64_t ime_model_file[{words}];
 """
 
 
-def export_c(model: PackedModel, folder: Path) -> list[Path]:
-    sources = sorted(file for pattern in _C_FILES for file in FOLDER.glob(pattern))
-    texts = {str(file.relative_to(FOLDER)): file.read_text("utf-8") for file in sources}
+def export_c(model: PackedModel, output: Output) -> None:
+    texts = {name: (FOLDER / name).read_text("utf-8") for name in _SOURCES}
     words = np.frombuffer(model.container.as_bytes(), "<u8").tolist()
     rows = (words[at : at + _WORDS_IN_A_LINE] for at in range(0, len(words), _WORDS_IN_A_LINE))
     array = "".join(",".join(map(hex, row)) + ",\n" for row in rows)
@@ -49,11 +52,10 @@ def export_c(model: PackedModel, folder: Path) -> list[Path]:
         words=len(words), usual=usual, largest=largest, history=history_bytes(model)
     )
     for name, text in texts.items():
-        write_text(folder / name, text)
-    return [folder / name for name in texts]
+        output.write(text, name)
 
 
-def export_web(model: PackedModel, folder: Path) -> list[Path]:
+def export_web(model: PackedModel, output: Output) -> None:
     """The page holds all that it needs, since a browser lets a local page load no other file."""
     module = (FOLDER / "web/ime.js").read_bytes()
     files = {"ime.js": module, "ime.wasm": _wasm(), "model.ime": model.container.as_bytes()}
@@ -69,9 +71,7 @@ def export_web(model: PackedModel, folder: Path) -> list[Path]:
         .encode()
     )
     for name, content in files.items():
-        with replacing(folder / name) as file:
-            file.write(content)
-    return [folder / name for name in files]
+        output.write(content, name)
 
 
 def _wasm() -> bytes:

@@ -49,7 +49,7 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
         "corpus/a.jsonl chat.jsonl.xz": records,
         "test.jsonl dev.jsonl": json.dumps({"text": "我们明天去西安，今天先写作业。"}),
         "news/a.txt general/a.txt": text,
-        "mine.txt": text * 4,
+        "mine.txt": text.replace("的", "").replace("我", "你") * 4,
         "chat.txt sentences.txt": "我们明天去公园\n",
         "test.tsv": pairs,
         "dev.tsv": "ming tian xia yu\t明天下雨\n",

@@ -9,7 +9,7 @@ from public_api import public_api
 from toy import SAMPLES
 
 
-@pytest.mark.parametrize("release", ["c7a7287"])
+@pytest.mark.parametrize("release", ["c7a7287", "2445002"])
 def test_every_name_argument_and_flag_of_a_release_stays(release):
     released = (SAMPLES / f"public-api-{release}.txt").read_text("utf-8").splitlines()
     assert len(released) > 500

@@ -60,7 +60,7 @@ def measurer(data):
     options = TrainingOptions(corpus, order=10, smoothing=BEST)
     words = words_of(corpus)
     lexicon = lexicon_of(words.counts, options)
-    scorer = SetScorer(lexicon, read_set(data / "testsets/balanced-test.tsv"))
+    scorer = SetScorer(lexicon, read_set(data / "testsets/balanced-test.tsv"), whole_clauses=True)
     unpruned = lru_cache(1)(BackoffTrainer(words, lexicon, options, None).model)
 
     def point(smoother, order, criterion, threshold):

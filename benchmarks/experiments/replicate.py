@@ -109,7 +109,7 @@ def main(data, work, *names):
             continue
         parts = scaled(STUDIES[name], scale).split()
         command = [part.format(data=data, work=work, **sets) for part in parts]
-        command += [f"{data}/corpus/train", "-o", f"{work}/{name}"]
+        command += [f"{data}/corpus/train", "--whole-clauses", "-o", f"{work}/{name}"]
         print(shlex.join(["ime", *command]), flush=True)
         start = time.perf_counter()
         if subprocess.run([sys.executable, "-m", "ime", *command]).returncode:

@@ -64,6 +64,7 @@ def studies(work):
 def run(data, work, name, methods, options):
     command = [sys.executable, "-m", "ime", "compare", data / "corpus/train", *options.split()]
     command += ["--test", data / "corpus/test.jsonl.xz", "--dev", data / "corpus/dev.jsonl.xz"]
+    command += ["--whole-clauses"]
     start = time.perf_counter()
     process = subprocess.Popen([*command, "--methods", ",".join(methods), "-o", work / name])
     _, status, usage = os.wait4(process.pid, 0)

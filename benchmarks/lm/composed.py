@@ -25,11 +25,11 @@ from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
+from ime.decoder.budget import total_bytes
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.pruning_bench import SetScorer
 from ime.experiments.composed_trials import ComposedTrials
 from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
-from ime.lm.packing.budget import total_bytes
 from ime.models.model import forms_of
 from ime.models.train_composed import split_for_tuning
 
@@ -52,7 +52,10 @@ def training_words(data):
 def budget(data, *builds):
     """Parts are priced as if they packed as well as the build does, and needed no lists."""
     (model, smaller), dev = map(ime.Model.load, builds), read_set(data / "corpus/dev.jsonl.xz")
-    packed, scorer = forms_of(model).decodable, SetScorer(forms_of(model).backoff.lexicon, dev)
+    packed, scorer = (
+        forms_of(model).decodable,
+        SetScorer(forms_of(model).backoff.lexicon, dev, whole_clauses=True),
+    )
     texts = split_for_tuning(training_words(data), whole_words(dev))
     composer, bootstrap = (
         ComposedTrials(lambda: packed, *texts, scorer, True, None),

@@ -39,7 +39,7 @@ def main(data, work):
     for name in ("char2", "char2-250k", "word3", "word3-2MB", "word3-confusion"):
         model = work / f"{name}.ime"
         info = json.loads(ime("info", model, "--json"))
-        size = f"{info['file_bytes']:,} + {info['workspace_bytes']:,}"
+        size = f"{info['total_bytes']:,}"
         scores = (ime("eval", data / f"testsets/{s}.tsv", "-m", model, "--json") for s in sets)
         cers = (f"{json.loads(score)['cer']:.2%}" for score in scores)
         print(name, f"{sum(info['ngrams'][1:]):,}", size, *cers, sep=" | ", flush=True)

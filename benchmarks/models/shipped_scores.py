@@ -22,12 +22,12 @@ from benchmarks.support.data import sets_in
 from ime.data.lexicon.han import han_only
 from ime.data.shipped_model import SHIPPED_MODELS
 from ime.data.text.eval_sets import read_set
+from ime.decoder.budget import total_bytes
 from ime.decoder.decoder import Decoder
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.cer import convert_set, line_errors
 from ime.eval.reports.plots import render, size_axis
 from ime.lm.files.ime_file import read_model
-from ime.lm.packing.budget import total_bytes
 
 PLOT = Path(__file__).parents[2] / "docs/results/cer-against-bytes.svg"
 

@@ -3,18 +3,28 @@
 from collections.abc import Iterable
 from copy import copy
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
-from ime.base.files import StrPath, as_paths
+from ime.base.files import StrPath, as_paths, file_identity
+from ime.base.outputs import MANIFEST, written_in
 from ime.data.text.archives import is_hidden
 from ime.data.text.builtin_corpus import builtin_files
+from ime.data.text.copies import Clause
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
 
 _DEFAULTS = {"document": defaults.DOCUMENT, "subunit": defaults.SUBUNIT, "share": 1.0}
 _NAME_LENGTH = 120  # the name goes into a model's provenance, and so into its budget
+
+
+class KeptOut(NamedTuple):
+    """The sets to test or tune on, which a corpus is read without."""
+
+    names: tuple[str, ...] = ()
+    files: frozenset[Path] = frozenset()  # those of their files that are in the corpus
+    lines: tuple[Clause, ...] = ()
 
 
 class Corpus:
@@ -74,10 +84,16 @@ class Corpus:
         self.clusters = clusters
         self.field = field
         self.skip_bad_lines = skip_bad_lines
+        self._kept_out = KeptOut()
 
     def __str__(self) -> str:
-        names = ", ".join(path.name or path.resolve().name for path in self.paths) or "built-in"
+        names = ", ".join(map(_name_of, self.paths)) or "built-in"
         return names if len(names) <= _NAME_LENGTH else names[:_NAME_LENGTH] + "..."
+
+
+def _name_of(path: Path) -> str:
+    """A home folder's name is its owner's, which a model that is shared should not carry."""
+    return "~" if path.resolve() == Path.home().resolve() else path.name or path.resolve().name
 
 
 CorpusSource = Corpus | StrPath | Iterable[StrPath] | None
@@ -104,27 +120,49 @@ def corpus_part(corpus: Corpus, path: Path) -> Corpus:
     return part
 
 
+def corpus_without(corpus: Corpus, other: Corpus, lines: Iterable[Clause]) -> Corpus:
+    """A corpus that is read without the files of `other`, and without copies of its `lines`."""
+    theirs = {*map(file_identity, corpus_files(other))}
+    shared = {file for file in corpus_files(corpus) if file_identity(file) in theirs}
+    rest, (names, files, earlier) = copy(corpus), corpus._kept_out
+    rest._kept_out = KeptOut((*names, str(other)), files | shared, (*earlier, *lines))
+    return rest
+
+
+def kept_out_of(corpus: Corpus) -> KeptOut:
+    return corpus._kept_out
+
+
 def corpus_provenance(corpus: Corpus) -> dict[str, Any]:
     """The corpus's name, and each option that is not the default."""
-    options = {name: value for name, value in vars(corpus).items() if name != "paths" and value}
+    options = {name: value for name, value in vars(corpus).items() if value}
+    options = {name: options[name] for name in options if name not in ("paths", "_kept_out")}
     return {"corpus": str(corpus)} | {k: v for k, v in options.items() if v != _DEFAULTS.get(k)}
 
 
 def corpus_files(corpus: Corpus) -> list[Path]:
-    return [file for path in corpus.paths for file in list_files(path)] or builtin_files()
+    files = [file for path in corpus.paths for file in list_files(path)] or builtin_files()
+    if kept := [file for file in files if file not in corpus._kept_out.files]:
+        return kept
+    raise all_kept_out(corpus)
+
+
+def all_kept_out(corpus: Corpus) -> ImeError:
+    return ImeError(
+        f"all of {corpus} is also tested or tuned on, so nothing is left to train on; "
+        "give other text as --test or --dev, or leave that option out"
+    )
 
 
 def list_files(path: Path) -> list[Path]:
-    """The file itself, or the files under a folder, except hidden files and models."""
+    """The file itself, or those under a folder, except hidden files, models and our outputs."""
     if not path.exists():
         raise ImeError(f"cannot read {path}: no such file or folder; check the path")
     if not path.is_dir():
         return [path]
-    found = [
-        file
-        for file in path.rglob("*")
-        if file.is_file() and not is_model(file.name) and not is_hidden(file.relative_to(path))
-    ]
+    files = {file for file in path.rglob("*") if file.is_file() and not is_model(file.name)}
+    files = files.difference(*(written_in(file.parent) for file in files if file.name == MANIFEST))
+    found = [file for file in files if not is_hidden(file.relative_to(path))]
     if not found:
         raise ImeError(f"{path} has no files; name a folder of text or JSON Lines")
     return sorted(found, key=Path.as_posix)

@@ -12,6 +12,7 @@ from ime.data.lexicon.han import is_han
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet
+from ime.data.text.private_words import LatinWords
 from ime.data.text.records import Document
 from ime.data.text.segmentation import PLAIN_CLAUSES, Cutting, segment
 from ime.data.text.tokens import Words
@@ -49,12 +50,14 @@ def clause_words(lines: EvalSet) -> Words:
 def _segmented(
     corpus: Corpus, documents: Iterable[Document] | None, whole: bool, how: Cutting
 ) -> Container:
-    characters = 0
+    characters, latin = 0, LatinWords(corpus.segmented)
 
     def counted() -> Iterator[Document]:
         nonlocal characters
         for document in read_documents(corpus) if documents is None else documents:
             characters += sum(map(len, document.paragraphs))
+            for paragraph in document.paragraphs if how.marked else ():
+                latin.count(paragraph)
             yield document
 
     words = segment(counted(), corpus.segmented, whole, how)
@@ -63,7 +66,7 @@ def _segmented(
             f"{corpus} has no Chinese text; check the path and --encoding, "
             "or give --segmented for other tokens"
         )
-    return _to_container(words, characters)
+    return _to_container(latin.without_rare(words) if how.marked else words, characters)
 
 
 def _to_container(words: Words, characters: int) -> Container:

@@ -9,7 +9,7 @@ from ime.base.errors import log
 from ime.base.files import StrPath
 from ime.data.lexicon.han import han_only
 from ime.data.text.archives import members
-from ime.data.text.lines import CHUNK_BYTES, decode_lines
+from ime.data.text.lines import CHUNK_BYTES, Held, decode_lines
 from ime.data.text.scel import read_scel, word_pack
 
 _RIME_COLUMNS = ["text", "code", "weight"]
@@ -56,8 +56,9 @@ def read_tables(path: StrPath, encoding: str | None) -> Iterator[Table]:
         words = enumerate(read_scel(str(path), pack), 1)
         yield Table([Row(f"{path}, word {number}", *word) for number, word in words], False)
         return
+    held = Held(path)
     for member in members(path):
-        lines = decode_lines(member.chunks(CHUNK_BYTES), member.name, encoding)
+        lines = decode_lines(iter(held.read(member.chunks(CHUNK_BYTES))), member.name, encoding)
         yield _table(member.name, list(lines))
 
 

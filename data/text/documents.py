@@ -13,7 +13,8 @@ from ime.base.progress import Advance, stage
 from ime.data.lexicon.han import HAN, han_only, mostly_traditional, normalize, without_look_alikes
 from ime.data.text.archives import members
 from ime.data.text.builtin_corpus import builtin_documents, builtin_domain
-from ime.data.text.corpus import Corpus, corpus_files, is_model
+from ime.data.text.copies import Copies
+from ime.data.text.corpus import Corpus, all_kept_out, corpus_files, is_model, kept_out_of
 from ime.data.text.records import Document, FileReader, blocks
 from ime.data.text.simplifying import simplified
 
@@ -25,9 +26,37 @@ _SPACED_WORD = re.compile(f"[{HAN}][^\\S\\n]+(?=[{HAN}])")
 
 
 def read_documents(
-    corpus: Corpus, title: str = "Reading text", advise: bool = True
+    corpus: Corpus,
+    title: str = "Reading text",
+    advise: bool = True,
+    counts: dict[str, int] | None = None,
 ) -> Iterator[Document]:
-    """Stream a corpus. With `advise`, warn once of each option that its files seem to need."""
+    """Stream a corpus, without the text that is kept out of it.
+
+    With `advise`, count that text in a warning, and warn of each option that the files may need.
+    `counts` gets the same numbers, once all is read.
+    """
+    kept_out, documents = kept_out_of(corpus), _all_documents(corpus, title, advise)
+    if not kept_out.names:
+        yield from documents
+        return
+    copies, is_left = Copies(kept_out.lines, corpus.segmented), False
+    for document in documents:
+        if paragraphs := copies.removed_from(document.paragraphs):
+            is_left = True
+            yield replace(document, paragraphs=paragraphs)
+    if copies.paragraphs and not is_left:
+        raise all_kept_out(corpus)
+    if counts is not None:
+        counts.update(kept_out_files=len(kept_out.files), kept_out_paragraphs=copies.paragraphs)
+    if advise and (kept_out.files or copies.paragraphs):
+        log.warning(
+            f"{corpus} holds text of {' and '.join(kept_out.names)}, which is kept out of training "
+            f"(files: {len(kept_out.files):,}; copied paragraphs: {copies.paragraphs:,})"
+        )
+
+
+def _all_documents(corpus: Corpus, title: str, advise: bool) -> Iterator[Document]:
     files = corpus_files(corpus)
     given: set[str] | None = set() if advise else None
     with stage(title, sum(file.stat().st_size for file in files)) as advance:

@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,8 +20,8 @@ from ime.data.text.decoding import decode
 from ime.data.text.documents import cleaned, text_hash
 from ime.data.text.encoding import DAMAGE
 from ime.data.text.json_values import looks_like_json
-from ime.data.text.lines import CHUNK_BYTES, line_batches
-from ime.data.text.records import Document, FileReader
+from ime.data.text.lines import CHUNK_BYTES, Held, line_batches
+from ime.data.text.records import Document, FileReader, parquet_file, refuse_model
 from ime.data.text.set_records import named_pairs, named_rows
 from ime.data.text.set_tables import Pair, one_column, parallel_pairs, table_pairs
 from ime.data.text.simplifying import simplified
@@ -31,6 +30,7 @@ SetSource = StrPath | Iterable[StrPath]
 
 _LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
 _BLANKS = re.compile(r"\s+")
+_HEAD_LINES = 20  # that show a file's format
 _PRECEDING = 50  # characters
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
 ENOUGH_PASSAGES = 30  # for bootstrap resampling
@@ -102,7 +102,8 @@ class EvalSet:
 def read_set(source: Corpus | SetSource) -> EvalSet:
     """Read pinyin and its text, as a table, records or two parallel files; or read Chinese text."""
     corpus = as_corpus(source)
-    files = [_SetFile.of(corpus, each) for file in corpus_files(corpus) for each in members(file)]
+    held, unpacked = Held(corpus), (each for file in corpus_files(corpus) for each in members(file))
+    files = [_SetFile.of(corpus, member, held) for member in unpacked]
     unwritten = [file for file in files if not file.has_text]
     if len(files) == 2 and len(unwritten) == 1:
         pinyin, text = sorted(files, key=lambda file: file.has_text)
@@ -171,17 +172,18 @@ class _SetFile(NamedTuple):
     lines: list[str]  # none for Parquet
 
     @classmethod
-    def of(cls, corpus: Corpus, member: Member) -> "_SetFile":
-        held, lines = io.BytesIO(), []
-        chunks = (chunk for chunk in member.chunks(CHUNK_BYTES) if held.write(chunk))
+    def of(cls, corpus: Corpus, member: Member, held: Held) -> "_SetFile":
+        chunks, lines = held.read(member.chunks(CHUNK_BYTES)), []
+        content = b"".join(chunks)
         if member.is_parquet:
-            deque(chunks, 0)
+            with parquet_file(member.name, io.BytesIO(content)) as table:
+                held.add(0, table.metadata.num_rows)
         else:
-            pieces = decode(
-                chunks, member.name, corpus.encoding, marks_damage=corpus.skip_bad_lines
-            )
+            skips = corpus.skip_bad_lines
+            pieces = decode(iter(chunks), member.name, corpus.encoding, marks_damage=skips)
             lines = [line for batch in line_batches(pieces, member.name) for line in batch]
-        return cls(Path(member.name), member, held.getvalue(), lines)
+            refuse_model(member.name, "\n".join(lines[:_HEAD_LINES]))
+        return cls(Path(member.name), member, content, lines)
 
     def reader(self, corpus: Corpus) -> FileReader:
         """A new reader, at the start of the file."""
@@ -191,7 +193,7 @@ class _SetFile(NamedTuple):
 
     @property
     def has_records(self) -> bool:
-        return self.member.is_parquet or looks_like_json("\n".join(self.lines[:20]))
+        return self.member.is_parquet or looks_like_json("\n".join(self.lines[:_HEAD_LINES]))
 
     @property
     def has_text(self) -> bool:
@@ -213,7 +215,7 @@ def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
     if 0 < len(ids := {p.document for p in pairs} - {None}) < ENOUGH_PASSAGES <= len(pairs):
         log.warning(
             f"{corpus} has {len(ids)} document ids, and it takes {ENOUGH_PASSAGES} to resample "
-            "them; lines are resampled instead, so intervals are too narrow"
+            "them; lines are resampled instead, so intervals hold for these documents alone"
         )
     return [
         Line(p.pinyin, written(p.text), p.domain, p.document, p.document, False, written(p.context))

@@ -3,12 +3,13 @@
 import heapq
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import compress, groupby
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
 from ime.base.errors import ImeError, log
 from ime.data.lexicon.han import han_only
+from ime.data.text.copies import Copies, clauses_of
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents, text_hash
 from ime.data.text.eval_sets import ENOUGH_PASSAGES
@@ -100,19 +101,33 @@ def sample(corpus: Corpus, wanted: DocumentFilter | None = None) -> HeldOut:
 
 
 def without(
-    documents: Iterable[Document], held_out: HeldOut, unwanted: DocumentFilter | None = None
+    documents: Iterable[Document],
+    held_out: HeldOut,
+    unwanted: DocumentFilter | None = None,
+    segmented: bool = False,
 ) -> Iterator[Document]:
     """The documents that are neither `unwanted` nor held out, less any copy of a test paragraph."""
-    banned = {han_only(p) for document in held_out.documents for p in document.paragraphs}
-    sources = set(held_out.sources)
+    tested = [paragraph for document in held_out.documents for paragraph in document.paragraphs]
+    lines = (line for paragraph in tested for line in clauses_of(paragraph, segmented))
+    copies, sources = Copies(lines, segmented), set(held_out.sources)
+    originals = set() if sources or unwanted else set(tested)
     for document in documents:
-        kept = document.paragraphs
-        if banned:
-            hans = [han_only(paragraph) for paragraph in kept]
-            is_source = text_hash("".join(hans)) in sources
-            kept = [] if is_source else [*compress(kept, (han not in banned for han in hans))]
-        if kept and not (unwanted and unwanted(document)):
+        if sources and text_hash(han_only("".join(document.paragraphs))) in sources:
+            continue
+        if unwanted and unwanted(document):
+            continue
+        kept = copies.removed_from(document.paragraphs) if tested else document.paragraphs
+        if kept := [*_without_first(kept, originals)]:
             yield replace(document, paragraphs=kept)
+
+
+def _without_first(paragraphs: list[str], originals: set[str]) -> Iterator[str]:
+    """A short paragraph is no copy where it recurs, so only its first occurrence is left out."""
+    for paragraph in paragraphs:
+        if paragraph in originals:
+            originals.remove(paragraph)
+        else:
+            yield paragraph
 
 
 class _Piece(NamedTuple):

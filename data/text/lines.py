@@ -7,7 +7,7 @@ from itertools import chain
 
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
-from ime.base.limits import LONGEST_LINE
+from ime.base.limits import LONGEST_LINE, MOST_HELD_BYTES, MOST_HELD_LINES
 from ime.base.progress import Advance
 from ime.data.text.archives import NotText, members
 from ime.data.text.decoding import decode
@@ -16,11 +16,39 @@ from ime.data.text.encoding import is_utf8
 CHUNK_BYTES = 1 << 18
 
 
+class Held:
+    """The files of a test set, transcript or dictionary, which are all in memory at once."""
+
+    def __init__(self, name: object) -> None:
+        self._name, self._bytes, self._lines = name, 0, 0
+
+    def read(self, chunks: Iterable[bytes]) -> list[bytes]:
+        """A file's bytes, before any is decoded, so that a refusal is quick."""
+        kept = []
+        for chunk in chunks:
+            self.add(len(chunk), max(chunk.count(b"\n"), chunk.count(b"\r")))
+            kept.append(chunk)
+        return kept
+
+    def add(self, size: int, lines: int) -> None:
+        self._bytes += size
+        self._lines += lines
+        if self._bytes > MOST_HELD_BYTES or self._lines > MOST_HELD_LINES:
+            raise ImeError(
+                f"{self._name} has over {MOST_HELD_LINES:,} lines or {MOST_HELD_BYTES:,} bytes, "
+                "the most for a test set, transcript or dictionary; give a part of it"
+            )
+
+
 def read_lines(
-    path: StrPath, encoding: str | None = None, advance: Advance | None = None
+    path: StrPath, encoding: str | None = None, advance: Advance | None = None, held: bool = False
 ) -> Iterator[str]:
-    """Stream the lines of one file, which may be compressed, or alone in an archive."""
-    return decode_lines(_file_chunks(path, advance, CHUNK_BYTES), str(path), encoding)
+    """Stream the lines of one file, which may be compressed, or alone in an archive.
+
+    If they are all to be `held` in memory, the file must be within the limits for that.
+    """
+    chunks = _file_chunks(path, advance, CHUNK_BYTES)
+    return decode_lines(iter(Held(path).read(chunks)) if held else chunks, str(path), encoding)
 
 
 def read_blocks(path: StrPath, advance: Advance | None = None) -> Iterator[bytes]:

@@ -3,10 +3,11 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
 from itertools import chain, groupby, islice
-from typing import Any
+from typing import IO, Any
 
 from ime.base.errors import ImeError, log
 from ime.base.limits import LONGEST_LINE
@@ -34,6 +35,7 @@ DOCUMENT_KEYS = ("document", "document_id", "doc", "doc_id")
 _FASTTEXT_LABELS = re.compile(r"(?<!\S)__label__\S*\s*")
 _SOURCE = re.compile(r"[^/]{1,40}")  # a name, and not an address or a text to translate
 _DATE = re.compile(r"(\d{4})(?:\D{0,2}(1[0-2]|0?[1-9]))?")
+_ARPA = re.compile(r"(?m)^\\data\\\s+ngram\s+1\s*=")
 _HEAD = 100_000  # characters that are read to detect a file's format
 _JSON_NAMES = {".jsonl", ".ndjson", ".json"}
 _PARQUET_ROWS = 256  # at a time
@@ -58,6 +60,24 @@ def document_id(record: Any) -> str:
     """A record's document id, or an empty string. pandas writes a missing id as NaN."""
     ids = map(record.get, DOCUMENT_KEYS) if isinstance(record, dict) else ()
     return next((str(each).strip() for each in ids if each is not None and each == each), "")
+
+
+def refuse_model(name: str, head: str) -> None:
+    """An ARPA file is full of words, and would pass for prose."""
+    if _ARPA.search(head):
+        raise ImeError(
+            f"{name} is a language model in ARPA format, and not text; give it where a model is "
+            "taken, as in `ime prune MODEL` or `ime eval SET -m MODEL`"
+        )
+
+
+@contextmanager
+def parquet_file(name: str, file: IO[bytes]) -> Iterator[Any]:
+    parquet = optional_module("pyarrow.parquet", name, "a Parquet table")
+    try:
+        yield parquet.ParquetFile(file)
+    except (OSError, import_module("pyarrow").ArrowException) as error:
+        raise ImeError(f"{name} is damaged ({error}); get a whole copy") from error
 
 
 class FileReader:
@@ -97,6 +117,7 @@ class FileReader:
 
     def _from_text(self) -> Iterator[Document]:
         corpus, (head, pieces) = self._corpus, self._decoded()
+        refuse_model(self._name, head)
         first = first_line(head)
         tokens = corpus.segmented and not corpus.field and '"text"' not in first  # can mimic JSON
         if first and (
@@ -134,9 +155,8 @@ class FileReader:
                 self._refuse(number, f"not JSON Lines ({getattr(error, 'msg', 'too large')})")
 
     def _parquet(self) -> Records:
-        parquet = optional_module("pyarrow.parquet", self._name, "a Parquet table")
-        try:
-            batches = parquet.ParquetFile(self._member.seekable()).iter_batches(_PARQUET_ROWS)
+        with parquet_file(self._name, self._member.seekable()) as table:
+            batches = table.iter_batches(_PARQUET_ROWS)
             for number, row in enumerate((r for batch in batches for r in batch.to_pylist()), 1):
                 if any(len(text) > LONGEST_LINE for _, text in strings(row)):
                     raise ImeError(
@@ -144,8 +164,6 @@ class FileReader:
                         "divide it"
                     )
                 yield number, row
-        except (OSError, import_module("pyarrow").ArrowException) as error:
-            raise ImeError(f"{self._name} is damaged ({error}); get a whole copy") from error
 
     def _from_table(self, rows: Records) -> Iterator[Document]:
         """A table's documents. With no id or label column, rows are grouped like plain lines."""

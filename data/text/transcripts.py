@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from ime.base.errors import ImeError, log
+from ime.base.limits import require_short
 from ime.data.lexicon.han import HAN
 from ime.data.text.json_values import is_json, is_json_line, json_records, looks_like_json
 from ime.data.text.lines import read_lines
@@ -12,13 +13,15 @@ from ime.data.text.set_tables import align, one_column
 from ime.data.text.text_fields import Fields, text_in
 
 # An id has no Chinese in it, unless an underscore shows that it is a name.
-_PART = rf"[^\s{HAN},;|:：()\"]*"
-_ID = rf"(?P<id>{_PART}[A-Za-z0-9]{_PART}|[^\s,;|:：]*_[^\s,;|:：]*)"
-_GAP = r"\s*[\t,;|:：]\s*|\s+"
+_PART = rf"[^\s{HAN},;|:：()\"]"
+_NAME = r"[^\s,;|:：]"
+_ID = rf"(?P<id>(?={_PART}*?[A-Za-z0-9]){_PART}++|(?={_NAME}*?_){_NAME}+)"
+_GAP = r"\s*+[,;|:：]\s*+|\s++"
+# Each is tried only where an id can start, so that a line takes linear time.
 _FORMS = [
-    re.compile(rf"(?P<text>.*?)\s*\({_ID}(?:\s+-?[\d.]+)?\)"),  # sclite's trn, and Sphinx's
+    re.compile(rf"(?P<text>.*)\((?=[^(]*+$){_ID}(?:\s++-?[\d.]++)?\)"),  # sclite's, Sphinx's
     re.compile(rf'"?{_ID}"?(?:{_GAP}|$)(?P<text>.*)'),  # Kaldi's, and tables
-    re.compile(rf'(?P<text>.*?)(?:{_GAP}|^)"?{_ID}"?'),
+    re.compile(rf'(?P<text>.*?)(?<!\s)(?:{_GAP}|^)"?{_ID}"?'),
 ]
 _ID_KEYS = re.compile(
     r"(?i)((utt|utterance|audio|segment|file|wav)[_-]?)?(id|key|name|(file_?)?path)|utt|[编序]号|文件名"
@@ -29,7 +32,7 @@ Keyed = dict[int, tuple[str, str]]  # an id and a text, by line number
 
 
 def paired_lines(ref: Path, hyp: Path, encoding: str | None) -> tuple[list[str], list[str]]:
-    files = {file: list(read_lines(file, encoding)) for file in (ref, hyp)}
+    files = {file: list(read_lines(file, encoding, held=True)) for file in (ref, hyp)}
     keyed = [_keyed(file, files[file]) for file in (ref, hyp)]
     several = [len(each) > 1 for each in keyed]
     if not all(keyed) or not (any(several) or is_json_line(files[ref][0])):
@@ -53,6 +56,8 @@ def _keyed(file: Path, lines: list[str]) -> Keyed:
     filled = {number: line.strip() for number, line in enumerate(lines, 1) if line.strip()}
     if looks_like_json("\n".join(lines[:20])):
         return _keyed_records(file, "\n".join(lines))
+    for number, line in filled.items():
+        require_short(line, f"{file}, line {number}")
     names = _CELL_GAP.split(next(iter(filled.values()), "").strip('"'))
     if len(names) == 2 and any(map(_ID_KEYS.fullmatch, names)) and len(filled) > 1:  # a heading
         del filled[min(filled)]

@@ -6,7 +6,6 @@ from itertools import compress
 import numpy as np
 
 from ime.base.arrays import Ints, Mask, run_starts
-from ime.base.errors import log
 from ime.data.lexicon.context_marks import LATIN, NUMBER
 from ime.data.lexicon.han import clauses
 from ime.data.text.records import Document
@@ -62,13 +61,6 @@ def as_documents(words: Words) -> list[Document]:
     types = np.array([_SAMPLES.get(word, word) for word in words.types], object)
     parts = np.split(types[words.stream], words.document_ends)
     return [Document("".join(p).splitlines(), f) for p, f in zip(parts, words.fields, strict=False)]
-
-
-def warn_if_copied(held_out: Words, words: Words) -> None:
-    if is_copied((line for each in as_documents(held_out) for line in each.paragraphs), words):
-        log.warning(
-            "the text to tune on is also trained on, which spoils the weights; keep it apart"
-        )
 
 
 def is_copied(lines: Iterable[str], words: Words) -> bool:

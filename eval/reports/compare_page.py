@@ -10,8 +10,11 @@ from ime.base.sizes import format_size
 from ime.eval.curve_statistics import Record
 from ime.eval.method_comparison import Comparison, MethodRow
 from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of
-from ime.eval.reports.report import Page, Section, Table, caveat, pivot, with_interval
+from ime.eval.reports.report import Page, Section, Table, caveat, pivot, report_files, with_interval
 from ime.eval.reports.subjects import method_terms, subject
+
+_AXES = "parameters", "bytes", "order", "tokens"
+FILES = report_files(Comparison, [f"{name}-{axis}" for name in HEIGHTS for axis in _AXES])
 
 
 def compare_page(result: Comparison) -> Page:

@@ -10,7 +10,8 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ime.base.errors import ImeError, choose
-from ime.base.files import StrPath, replacing
+from ime.base.files import StrPath
+from ime.base.outputs import FileKind, open_output
 from ime.eval.reports.fonts import chinese_font
 
 EdgeWords = Mapping[tuple[int, int], str]  # by edge
@@ -18,10 +19,18 @@ EdgeWords = Mapping[tuple[int, int], str]  # by edge
 _FORMATS = ("svg", "png", "pdf")
 _SHOWN = 3  # words on an edge
 _BEND = "arc3,rad=-0.45"
+_MAKER = "ime explain, of pinyin-ime-lab"  # in a picture's metadata
+_PICTURE = FileKind("a lattice picture", lambda path: _MAKER.encode() in path.read_bytes())
 
 
 def draw_lattice(
-    lattice: "nx.DiGraph[int]", keys: str, best: EdgeWords, other: EdgeWords, *, path: StrPath
+    lattice: "nx.DiGraph[int]",
+    keys: str,
+    best: EdgeWords,
+    other: EdgeWords,
+    *,
+    path: StrPath,
+    force: bool,
 ) -> None:
     """Draw the `best` path in red and the `other` in blue. Their words come first on each edge."""
     format = choose("picture type", Path(path).suffix.lower(), {f".{n}": n for n in _FORMATS})
@@ -49,6 +58,11 @@ def draw_lattice(
             lattice, places, {edge: label}, rotate=False, **common, **style
         )
     # In SVG the text stays text, for the viewer's fonts to draw.
-    with replacing(path) as file, rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+    with (
+        open_output(path, _PICTURE, force=force) as output,
+        output.open() as file,
+        rc_context({"svg.fonttype": "none"}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(file, format=format, dpi=150)
+        figure.savefig(file, format=format, dpi=150, metadata={"Creator": _MAKER})

@@ -28,7 +28,7 @@ _MARKER_SIZES = 7.5, 3.5  # points, from the first curve to the last, so that eq
 _STAR_SIZE = 12
 _BAR_SPREAD = 5.0  # points, over which the intervals at one size stand side by side
 _MEASURES = {
-    "bytes": "file plus workspace",
+    "bytes": "size: the file and all that decoding takes",
     "parameters": "probabilities and back-off weights",
     "order": "order",
     "training_tokens": "tokens of training text",

@@ -5,15 +5,14 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from importlib.resources import files
-from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
-from ime.base.files import replacing, write_text
+from ime.base.outputs import Output
 from ime.data.text.eval_sets import ENOUGH_PASSAGES
 from ime.eval.curve_statistics import Record
 from ime.eval.reports.plots import FORMATS, render
@@ -47,24 +46,31 @@ class Page:
     sections: Sequence[Section]
 
 
-def write_report(results: Mapping[str, Any], page: Page, folder: Path) -> None:
+def report_files(results: type[Any], figures: Iterable[str]) -> list[str]:
+    """Every file that `write_report` may write, for a class of results and its page's figures."""
+    tables = (each.name for each in fields(results) if get_origin(each.type) is list)
+    plots = (f"{name}.{format}" for name in figures for format in FORMATS)
+    return ["results.json", "report.html", *_csv_names(tables), *plots]
+
+
+def _csv_names(tables: Iterable[str]) -> list[str]:
+    _, *others = tables
+    return ["results.csv", *(f"{name.replace('_', '-')}.csv" for name in others)]
+
+
+def write_report(results: Mapping[str, Any], page: Page, output: Output) -> None:
     """Each list of records in `results` also becomes a CSV file, and the first is results.csv."""
     versioned = {"version": RESULTS_VERSION, **results}
-    write_text(folder / "results.json", json.dumps(versioned, indent=2, allow_nan=False) + "\n")
+    output.write(json.dumps(versioned, indent=2, allow_nan=False) + "\n", "results.json")
     tables = {name: value for name, value in results.items() if isinstance(value, list)}
-    for index, (name, records) in enumerate(tables.items()):
-        path = folder / f"{name.replace('_', '-') if index else 'results'}.csv"
+    for name, records in zip(_csv_names(tables), tables.values(), strict=True):
         if records:
-            write_text(path, _csv(records))
-        else:
-            path.unlink(missing_ok=True)  # an earlier study's file would pass for this study's
+            output.write(_csv(records), name)
 
     plots = {}
     for name, figure in (item for section in page.sections for item in section.figures.items()):
         for format in FORMATS:
-            image = render(figure, format)
-            with replacing(folder / f"{name}.{format}") as file:
-                file.write(image)
+            output.write(image := render(figure, format), f"{name}.{format}")
             if format == "svg":
                 plots[name] = base64.b64encode(image).decode()
     environment = Environment(autoescape=True, undefined=StrictUndefined)
@@ -72,7 +78,7 @@ def write_report(results: Mapping[str, Any], page: Page, folder: Path) -> None:
         (files("ime.eval.reports") / "report.html").read_text("utf-8")
     )
     html = template.render(page=page, plots=plots, recipe=results["recipe"])
-    write_text(folder / "report.html", html)
+    output.write(html, "report.html")
 
 
 def with_interval(

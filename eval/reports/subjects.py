@@ -1,6 +1,6 @@
 """What a report is about, in words: its model, its texts, and each criterion or method."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ime.eval.curve_statistics import Record
 from ime.lm.composed.presets import FORMULAS
@@ -70,21 +70,23 @@ def subject(recipe: Record, compared: bool = False) -> str:
         )
     text += f"The test text is {_text(recipe, 'test')}."
     text += f" Tuning used {_text(recipe, 'dev')}." if "dev_hash" in recipe else ""
+    if recipe["whole_clauses"]:
+        text += " Every model converts each line as a whole clause, with no context."
     return f"{text} CER is the share of characters converted wrongly from their pinyin."
 
 
-def criterion_terms(curves: Iterable[str]) -> dict[str, str]:
-    """For each curve's name, a phrase that explains it. A pair's two criteria are explained too."""
+def criterion_terms(curves: Mapping[str, str]) -> dict[str, str]:
+    """A phrase that explains each curve, given its criteria. A pair's two are explained too."""
     terms: dict[str, str] = {}
-    for curve in curves:
-        pair, _, search = curve.partition(" (")
+    for curve, criteria in curves.items():
+        pair, _, search = criteria.partition(" (")
         parts = pair.split("+")
         if len(parts) == 2 and all(map(_criterion, parts)):
             how = "along a learnt function" if search else "at equal quantiles"
             terms |= {part: _criterion(part) for part in parts}
             terms[curve] = f"prunes only what both its parts would, with thresholds {how}"
         else:
-            terms[curve] = _criterion(curve) or "is a criterion that was given as a function"
+            terms[curve] = _criterion(criteria) or "is a criterion that was given as a function"
     return terms
 
 

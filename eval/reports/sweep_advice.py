@@ -20,17 +20,19 @@ def _over_the_curve(overall: Sequence[Record]) -> str:
     if len(overall) < 2:
         return ""
     best, *others = overall
-    text = f"Use {best['criterion']}: it has the lowest CER at the one pruned size."
-    if best["sizes"] > 1:
-        text = (
-            f"Use {best['criterion']}: it has the lowest mean CER over the {best['sizes']} pruned "
-            f"sizes, and leads at {best['leads']} of them."
-        )
-    if behind := [each["criterion"] for each in others if _is_behind(each)]:
-        text += f" Its lead over {', '.join(behind)} is beyond the 95% interval."
-    if close := [each["criterion"] for each in others if not _is_behind(each)]:
-        text += f" This test set cannot tell it from {', '.join(close)}."
-    return f"{text} "
+    name, sizes = best["criterion"], f"mean CER over the {best['sizes']} pruned sizes"
+    measure = sizes if best["sizes"] > 1 else "CER at the one pruned size"
+    behind = [each["criterion"] for each in others if _is_behind(each)]
+    if tied := [each["criterion"] for each in others if not _is_behind(each)]:
+        text = f"The criteria {_listed([name, *tied])} tie, by their {measure}. "
+        if behind:
+            text += f"The lowest is that of {name}, which beats {_listed(behind)}. "
+        return text
+    return f"Use {name}: by its {measure}, it beats {_listed(behind)}. "
+
+
+def _listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
 def _within_budget(sweep: Sweep) -> str:

@@ -9,16 +9,20 @@ from ime.base.sizes import format_size
 from ime.eval.curve_statistics import Record
 from ime.eval.reports.curve_styles import engine_styles
 from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of, overlap_figure
-from ime.eval.reports.report import Cell, Page, Section, Table, pivot, with_interval
+from ime.eval.reports.report import Cell, Page, Section, Table, pivot, report_files, with_interval
 from ime.eval.reports.subjects import criterion_terms, subject
 from ime.eval.reports.sweep_advice import answer
 from ime.eval.size_curves import Sweep
+
+_PLOTS = [f"{name}-{measure}" for name in HEIGHTS for measure in ("bytes", "ngrams")]
+FILES = [*report_files(Sweep, [*_PLOTS, "cer-difference", "overlap"]), "best.ime"]
 
 _MOST_OVERLAPS = 6  # curves. With more pairs than that, only the baseline's are drawn
 
 
 def sweep_page(sweep: Sweep) -> Page:
-    terms = criterion_terms(dict.fromkeys(row.criterion for row in sweep.rows))
+    names, criteria = (row.criterion for row in sweep.rows), sweep.recipe.get("curves", {})
+    terms = criterion_terms({name: criteria.get(name, name) for name in names})
     title = f"CER against size: {sweep.recipe['corpus']}"
     return Page(title, subject(sweep.recipe), terms, answer(sweep), [*_sections(sweep)])
 

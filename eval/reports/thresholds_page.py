@@ -5,16 +5,27 @@ from collections.abc import Iterable, Sequence
 
 from ime.eval.curve_statistics import Record
 from ime.eval.reports.plots import HEIGHTS, Point, curves_against, curves_of, threshold_pairs
-from ime.eval.reports.report import Cell, Page, Section, Table, caveat, pivot, with_interval
+from ime.eval.reports.report import (
+    Cell,
+    Page,
+    Section,
+    Table,
+    caveat,
+    pivot,
+    report_files,
+    with_interval,
+)
 from ime.eval.reports.subjects import criterion_terms, subject
 from ime.eval.threshold_search import Thresholds
 from ime.lm.pruning.threshold_pairs import has_logs
+
+FILES = report_files(Thresholds, ["thresholds", "cer-ngrams", "cer-difference"])
 
 
 def thresholds_page(result: Thresholds) -> Page:
     sections = [_samples(result), _tests(result)]
     title = f"Threshold pairs for {'+'.join(result.criteria)}: {result.recipe['corpus']}"
-    terms = criterion_terms(result.criteria)
+    terms = criterion_terms({name: name for name in result.criteria})
     return Page(title, subject(result.recipe), terms, answer(result), sections)
 
 
@@ -40,14 +51,15 @@ def answer(result: Thresholds) -> str:
     text += "; minus that of ".join(told) + "."
     if result.alone:
         text += f" At most sizes, {result.alone} alone was the best on the dev set."
-    unbeaten = [
-        name for name in result.criteria if not (means[name]["function_above_high"] or 0) < 0
-    ]
-    if unbeaten:
-        text += f" The pair is not clearly better than {' or '.join(unbeaten)} alone."
-    else:
-        text += " The pair beats both its parts."
+    text += "".join(f" The pair {_verdict(means[name])} {name} alone." for name in result.criteria)
+    text += "".join(f" {doubt[0].upper()}{doubt[1:]}." for doubt in result.doubts)
     return text + caveat(result.recipe)
+
+
+def _verdict(mean: Record) -> str:
+    if (mean["function_above_high"] or 0) < 0:
+        return "beats"
+    return "is worse than" if (mean["function_above_low"] or 0) > 0 else "ties with"
 
 
 def sample_rows(result: Thresholds) -> list[list[str]]:

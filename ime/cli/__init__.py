@@ -32,7 +32,7 @@ from ime.cli import (
     train,
     typing,
 )
-from ime.cli.option_expansion import with_groups
+from ime.cli.option_expansion import StrictCommand, with_groups
 from ime.cli.signals import stop_on
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -64,7 +64,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "export": export.export,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(with_groups(_command))
+    app.command(_name, cls=StrictCommand)(with_groups(_command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -105,7 +105,7 @@ def main() -> None:
     except ImeError as error:
         sys.exit(f"error: {error}")
     except MemoryError:
-        sys.exit("error: out of memory; use less text, a lower --order or a narrower search")
+        sys.exit("error: out of memory; give a smaller input, or use a machine with more memory")
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting flushes again
         sys.exit(1 if isinstance(error, BrokenPipeError) else f"error: {_explained(error)}")

@@ -5,6 +5,7 @@ from typer import Option
 
 import ime
 from ime.base import defaults
+from ime.base.progress import note
 from ime.cli import option_groups, options
 from ime.cli.output import show_saved
 
@@ -17,8 +18,8 @@ def build(
         str,
         Option(
             metavar="SIZE",
-            help="The memory limit for the model's file and the decoder together. Give at least "
-            "256KB.",
+            help="The limit on the model's file and all that decoding takes, in Python and on a "
+            "device. Give at least 256KB.",
         ),
     ] = defaults.BUDGET,
     dev: Annotated[
@@ -42,6 +43,7 @@ def build(
     memory: options.Memory = None,
     scheduler: options.Scheduler = None,
     text_flags: option_groups.TextFlags,
+    force: options.Force = False,
 ) -> None:
     """Search for the model that makes the fewest conversion errors within a memory budget.
 
@@ -58,8 +60,11 @@ def build(
         words=words,
         memory=memory,
         scheduler=scheduler,
+        force=force,
     )
     show_saved(model, output)
+    if count := len(model.latin_words):
+        note(f"Latin words in the model: {count:,}. `ime info --latin-words` lists them")
 
 
 def _parse(weights: str | None) -> dict[str, float]:

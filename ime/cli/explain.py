@@ -34,6 +34,7 @@ def explain(
     ] = None,
     *,
     decoding: option_groups.DecodingFlags,
+    force: options.Force = False,
 ) -> None:
     """Show why one conversion beat another, n-gram by n-gram.
 
@@ -43,7 +44,7 @@ def explain(
     """
     found = ime.explain(" ".join(pinyin), decoding.engine(model), expect=expect)
     if output:
-        found.draw(output)
+        found.draw(output, force=force)
     print("The words that each stretch of the keys may spell, likeliest first:")
     for start, end, words in found.lattice.edges(data="words"):
         more = f" and {len(words) - _SHOWN:,} more" * (len(words) > _SHOWN)

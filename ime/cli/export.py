@@ -4,7 +4,6 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.base.files import check_writable
 from ime.cli import options
 
 _ENDINGS = {".dict.yaml": "rime", ".ime": "ime"}
@@ -30,16 +29,13 @@ def export(
             ".dict.yaml, and otherwise arpa.",
         ),
     ] = None,
+    force: options.Force = False,
 ) -> None:
     """Write a model for another engine, for a device or for the web.
 
     Example: ime export model.ime --to libime -o exported/
     """
-    from ime.models.export import IN_FOLDERS
-
     by_name = (form for end, form in _ENDINGS.items() if output.name.endswith(end))
     to = to or next(by_name, "arpa")
-    if model:
-        check_writable(output / IN_FOLDERS.get(to, ""), inputs=[model])
-    for path in ime.export(model, output, to=to):
+    for path in ime.export(model, output, to=to, force=force):
         print(f"{path}: {path.stat().st_size:,} bytes")

@@ -18,8 +18,8 @@ def history(
         list[str] | None,
         Option(
             metavar="TEXT",
-            help="Drop every learnt phrase that contains TEXT, and any imported word equal to "
-            "TEXT.",
+            help="Drop all that typing TEXT taught, every learnt phrase that contains TEXT, and "
+            "any imported word equal to TEXT.",
         ),
     ] = None,
     clear: Annotated[

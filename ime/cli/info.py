@@ -1,4 +1,7 @@
 import json
+from typing import Annotated
+
+from typer import Option
 
 import ime
 from ime.cli import options
@@ -8,11 +11,19 @@ from ime.cli.output import ngram_counts, show
 def info(
     path: options.ModelArgument = None,
     as_json: options.Json = False,
+    latin_words: Annotated[
+        bool,
+        Option(
+            "--latin-words",
+            help="List the model's words that have Latin letters or digits, one to a line, and "
+            "nothing else. Read them before you share a model of private text.",
+        ),
+    ] = False,
 ) -> None:
     """Describe a model: its size, its n-grams and how it was made.
 
     With --json, the fields are these attributes of Python's `ime.Model`: file_bytes,
-    workspace_bytes, device_bytes, ngrams, packed and recipe.
+    workspace_bytes, device_bytes, total_bytes, ngrams, packed and recipe.
 
     Example: ime info results/best.ime
     """
@@ -20,19 +31,22 @@ def info(
     from ime.models.model import forms_of
 
     model = ime.Model.load(path)
-    names = "file_bytes", "workspace_bytes", "device_bytes", "ngrams", "packed", "recipe"
-    record = {name: getattr(model, name) for name in names}
+    if latin_words:
+        words = model.latin_words
+        print(*[json.dumps({"latin_words": words})] if as_json else words, sep="\n")
+        return
+    sizes = "file_bytes", "workspace_bytes", "device_bytes", "total_bytes"
+    record = {name: getattr(model, name) for name in (*sizes, "ngrams", "packed", "recipe")}
     lines = {
         "file": f"{model.file_bytes:,} bytes as .ime, {'packed' if model.packed else 'not packed'}",
-        "workspace": f"{model.workspace_bytes:,} bytes",
-        "total": f"{model.file_bytes + model.workspace_bytes:,} bytes",
-        "history": f"in Python, a further file of up to {ime.History.most_bytes:,} bytes",
+        "workspace": f"{model.workspace_bytes:,} bytes in Python",
     }
-    if forms_of(model).composed:
-        del lines["history"]
     if whole := record["device_bytes"]:
         ram = whole - model.file_bytes - CODE_BYTES
         lines["device"] = f"{whole:,} bytes: the file, {CODE_BYTES:,} of C code and {ram:,} of RAM"
+    lines["total"] = f"{model.total_bytes:,} bytes, as a budget counts them"
+    if not forms_of(model).composed:
+        lines["history"] = f"in Python, a further file of up to {ime.History.most_bytes:,} bytes"
     lines["n-grams"] = ngram_counts(model)
     lines["recipe"] = "how the model was made:"
     for name, value in model.recipe.items():

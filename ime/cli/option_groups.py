@@ -13,8 +13,10 @@ from ime.cli.options import (
     SET_FORMS,
     SMOOTHER_NAMES,
     Encoding,
+    Force,
     HistoryFolder,
     Scheduler,
+    WholeClauses,
     numbers,
 )
 
@@ -53,13 +55,7 @@ class DecodingFlags:
         bool,
         Option("--nine-keys", help="Read the digits of a phone's keypad, like 64426 for nihao."),
     ] = False
-    whole_clauses: Annotated[
-        bool,
-        Option(
-            "--whole-clauses",
-            help="Treat each input as a whole clause, and ignore the text around it.",
-        ),
-    ] = False
+    whole_clauses: WholeClauses = False
     beam: Annotated[
         float | None,
         Option(
@@ -268,6 +264,8 @@ class StudyFlags:
         ),
     ] = defaults.SEED
     scheduler: Scheduler = None
+    whole_clauses: WholeClauses = False
+    force: Force = False
 
 
 @dataclass(frozen=True)

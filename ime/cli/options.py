@@ -63,6 +63,20 @@ ModelArgument = Annotated[
     Argument(metavar="[MODEL]", help=f"{MODEL_FORMS}."),
 ]
 ModelOut = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The model to write.")]
+Force = Annotated[
+    bool,
+    Option(
+        "--force",
+        help="Replace files that ime did not write, or a finished study with other settings. An "
+        "input is never replaced.",
+    ),
+]
+WholeClauses = Annotated[
+    bool,
+    Option(
+        "--whole-clauses", help="Treat each input as a whole clause, and ignore the text around it."
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Rescore = Annotated[
     int,

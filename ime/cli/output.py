@@ -37,7 +37,7 @@ def show_score(score: "Score", as_json: bool, more: Mapping[str, str] | None = N
 def show_saved(model: "Model", path: Path) -> None:
     size = f"{path.stat().st_size:,} bytes"
     if model.packed and path.stat().st_size == model.file_bytes:  # and not ARPA
-        size += f" and a workspace of {model.workspace_bytes:,}"
+        size += f", or {model.total_bytes:,} with all that decoding takes"
     elif not model.packed:
         size += ", not packed"
     print(f"{path}: {ngram_counts(model)} n-grams, {size}")

@@ -4,7 +4,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 import ime
-from ime.base.files import check_writable
 from ime.cli import options
 from ime.cli.output import show_saved
 
@@ -48,11 +47,12 @@ def prune(
         str | None,
         Option(
             metavar="SIZE",
-            help="Prune the model and store it compactly, so that its file and the decoder's "
-            "memory together fit this size, like 2MB.",
+            help="Prune the model and store it compactly, so that its file and all that "
+            "decoding takes fit this size, like 2MB, in Python and on a device.",
         ),
     ] = None,
     memory: options.Memory = None,
+    force: options.Force = False,
 ) -> None:
     """Prune a model to a threshold, an n-gram count or a size in bytes.
 
@@ -61,7 +61,6 @@ def prune(
 
     Example: ime prune full.ime -o small.ime --criterion rank+entropy --budget 2MB
     """
-    check_writable(output, inputs=filter(None, [model, function]))
     options.use_small_pages()
     pruned = ime.prune(
         model,
@@ -71,6 +70,7 @@ def prune(
         ngrams=ngrams,
         budget=budget,
         memory=memory,
+        output=output,
+        force=force,
     )
-    pruned.save(output)
     show_saved(pruned, output)

@@ -61,6 +61,13 @@ def sweep(
             "against size.",
         ),
     ] = None,
+    engine_name: Annotated[
+        list[str] | None,
+        Option(
+            metavar="LABEL",
+            help="The name of each --engine, in the same order. By default, its program's name.",
+        ),
+    ] = None,
     timeout: options.Timeout = defaults.TIMEOUT,
     context: options.Context = False,
     study: option_groups.SizeStudyFlags,
@@ -76,12 +83,13 @@ def sweep(
     """
     from ime.eval.reports.sweep_advice import answer
 
-    commands, sizes = engine or [], engine_bytes or []
-    if sizes and len(sizes) != len(commands):
-        raise ime.ImeError("give an --engine-bytes for each --engine, or none")
+    commands, sizes, names = engine or [], engine_bytes or [], engine_name or []
+    for option, given in (("--engine-bytes", sizes), ("--engine-name", names)):
+        if given and len(given) != len(commands):
+            raise ime.ImeError(f"give an {option} for each --engine, or none")
     engines = [
-        ime.OutsideEngine(command, timeout=timeout, context=context, bytes=size)
-        for command, size in zip_longest(commands, sizes)
+        ime.OutsideEngine(command, timeout=timeout, context=context, bytes=size, name=name)
+        for command, size, name in zip_longest(commands, sizes, names)
     ]
     result = ime.sweep(
         text_flags.corpus(corpus),

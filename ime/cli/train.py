@@ -57,6 +57,7 @@ def train(
     text_flags: option_groups.CorpusFlags,
     memory: options.Memory = None,
     scheduler: options.Scheduler = None,
+    force: options.Force = False,
 ) -> None:
     """Train an unpruned model, with the counts that pruning needs.
 
@@ -75,6 +76,7 @@ def train(
         first_pass=first_pass,
         memory=memory,
         scheduler=scheduler,
+        force=force,
         **asdict(training),
     )
     show_saved(model, output)

@@ -57,10 +57,8 @@ def type_(
         engine = decoding.engine(path, traditional=traditional, region=region, history=kept)
         session = ime.Session(engine, page_size=page_size, punctuation=punctuation)
         editor = editor_of(session)
-        forms = editor.converter.forms
-        size = forms.container.file_bytes + forms.workspace_bytes
         alike = sum(path.name == other.name for other in models or () if path) > 1
         name = "shipped model" if not path else str(path) if alike else path.name
-        panes.append(Pane(name, size, editor))
+        panes.append(Pane(name, editor.converter.forms.total_bytes, editor))
     stop_on("SIGTERM", "SIGHUP")  # so that the history is saved
     Terminal(panes, kept).run()

@@ -78,7 +78,9 @@ class ComposedTrials:
     def _lists(self) -> SetFirstPass:
         test, first_pass = self._scorer.test, self._first_pass
         decoder = Decoder(first_pass.packed, LIST_BEAM)
-        return SetFirstPass(test, test.pinyin, decoder, first_pass.model, workers=self._workers)
+        return SetFirstPass(
+            test, self._scorer.keys, decoder, first_pass.model, workers=self._workers
+        )
 
     @cached_property
     def _oracle_cer(self) -> float:

@@ -19,10 +19,11 @@ from ime.data.text.eval_sets import ENOUGH_PASSAGES, EvalSet, SetSource, read_se
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.rescoring import Rescorer, filled
 from ime.eval.bootstrap import Bootstrap, check_seed, estimate, p_value
-from ime.eval.cer import Score, digest, line_errors, score
+from ime.eval.cer import Score, digest, line_errors, score, scored_lines
 from ime.eval.foreign_engine import ForeignEngine
 from ime.eval.nbest_lists import SetFirstPass
-from ime.eval.typing_styles import IN_PIECES, TypedKeys, typed_lines
+from ime.eval.outside_engine import OutsideProgram
+from ime.eval.typing_styles import IN_PIECES, TypedKeys, typed_keys, typed_lines
 from ime.eval.word_pieces import in_pieces
 from ime.experiments.systems import (
     AnyEngine,
@@ -108,18 +109,28 @@ def evaluate(
         raise ImeError("--corrected fills a composed model's caches; for a history, give --learn")
 
     lists, figures = evaluator.run(system, top or 1, typist, learn)
+    if (top or 1) > 1 and isinstance(system, OutsideProgram) and max(map(len, lists)) == 1:
+        raise system.fault("gave one text for each line; for --top, put tabs between several")
     more = figures()
     firsts = [found[0] for found in lists]
     if top:
         more |= {"top_k": top} | evaluator.best_of(lists)
     more |= evaluator.interval(firsts)
     if rival:
-        more |= evaluator.compare(firsts, [found[0] for found in evaluator.run(rival).candidates])
+        n = top if top and isinstance(rival, OutsideProgram) else 1  # it may answer with lists too
+        theirs = [found[0] for found in evaluator.run(rival, n).candidates]
+        more |= evaluator.compare(firsts, theirs)
     result = asdict(score(evaluator.test.text, firsts, lenient=lenient))
     result["signature"] = "|".join(
         [result["signature"], *evaluator.signature(system, learn, rival)]
     )
     return Evaluation(**result, **more)
+
+
+def conversions(system: System, test: EvalSet) -> list[str]:
+    """The outputs that `evaluate` scores by default."""
+    evaluator = _Evaluator(test, "spaced", defaults.SEED, False, False, defaults.MOST_WORDS)
+    return [found[0] for found in evaluator.run(system).candidates]
 
 
 class _Run(NamedTuple):
@@ -195,6 +206,7 @@ class _Evaluator:
         """The accuracy and CER if the candidate with the fewest errors is chosen from each list."""
         pairs = zip(self.test.text, lists, strict=True)
         errors = [min(line_errors([a] * len(b), b, self.lenient)) for a, b in pairs]
+        errors = scored_lines(self.test.text, errors)
         return {
             "top_k_accuracy": errors.count(0) / len(errors),
             "top_k_cer": sum(errors) / sum(map(len, self.test.text)),
@@ -238,7 +250,7 @@ class _Evaluator:
         return typed_lines(self.test, style, keyboard, self.seed)
 
     def _keys(self, keyboard: Keyboard) -> list[str]:
-        return ["".join(typed) for typed in self._typed(self.style, keyboard)]
+        return typed_keys(self.test, self.style, keyboard, self.seed)
 
     def _figures(self, typist: Typist) -> dict[str, float]:
         if not typist.characters:

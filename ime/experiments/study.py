@@ -7,10 +7,9 @@ from importlib.metadata import version
 
 from ime.base.container import Container
 from ime.base.errors import ImeError, log
-from ime.base.files import check_writable
-from ime.base.fingerprints import file_fingerprint, fingerprint
+from ime.base.fingerprints import fingerprint
 from ime.base.parallel import run_all
-from ime.data.text.corpus import corpus_files, corpus_like
+from ime.data.text.corpus import corpus_files, corpus_like, corpus_without
 from ime.data.text.corpus_words import whole_words, words_of
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet, annotated_set, read_set
@@ -32,6 +31,7 @@ from ime.models.train_backoff import BackoffTrainer, lexicon_of
 @dataclass(frozen=True)
 class StudyTexts:
     documents: Iterator[Document]  # to train on
+    kept_out: dict[str, int]  # how much of the corpus was test text, once the documents are read
     tuning_words: Words | None  # for the smoother
     key: str  # changes with these texts, and with the options of training
     test: EvalSet
@@ -54,15 +54,23 @@ def prepare_study(options: StudyOptions, tunes: bool, tuned_on: Collection[str] 
     def train() -> Container:
         words = words_of(options.corpus, documents=text.documents)
         lexicon = lexicon_of(words.counts, options.training)
-        return to_container(
-            BackoffTrainer(words, lexicon, options.training, text.tuning_words).model()
-        )
+        trainer = BackoffTrainer(words, lexicon, options.training, text.tuning_words)
+        trained = to_container(trainer.model())
+        return Container(trained.header | {"kept_out": text.kept_out}, trained.arrays)
 
-    model = full_model(options.checkpoint.step(text.key, train))
-    setup = StudySetup(model, options.pack, options.checkpoint, options.workers, options.seed)
+    saved = options.checkpoint.step(text.key, train)
+    model = full_model(saved)
+    setup = StudySetup(
+        model,
+        options.pack,
+        options.checkpoint,
+        options.workers,
+        options.seed,
+        options.whole_clauses,
+    )
     bench = Bench(setup, text.test)
     dev = Bench(setup, text.dev) if tunes and text.dev else bench
-    return Study(setup, bench, dev, text.provenance | _describe(model))
+    return Study(setup, bench, dev, text.provenance | saved.header["kept_out"] | _describe(model))
 
 
 def study_losses(
@@ -98,47 +106,61 @@ def read_texts(
     """
     corpus, training = options.corpus, options.training
     document_filter = DocumentFilter(training.hold_out) if training.hold_out else None
-    check_writable(options.folder / "results.json")
-    _ = options.checkpoint  # which hashes the source code before any slow work
+    given: dict[str, EvalSet] = {}
+    for role, paths in (("test", options.test_paths), ("dev", options.dev_paths)):
+        if paths:
+            given[role] = read_set(source := corpus_like(corpus, paths))
+            corpus = corpus_without(corpus, source, given[role].text)
 
-    dev = read_set(corpus_like(corpus, options.dev_paths)) if options.dev_paths else None
-    dev = dev if tunes or smoothing_tunes else None
+    dev = given.get("dev") if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
     # Sampling also checks that the selector matches something.
-    sampled = document_filter or not options.test_paths
-    held_out = sample(corpus, document_filter) if sampled else HeldOut()
-    if options.test_paths:
-        test, held_out = read_set(corpus_like(corpus, options.test_paths)), HeldOut()
+    held_out = (
+        sample(corpus, document_filter) if document_filter or "test" not in given else HeldOut()
+    )
+    if "test" in given:
+        test, held_out = given["test"], HeldOut()
     else:
-        apart = bool(held_out.sources or document_filter)
-        name = f"held-out {'documents' if apart else 'paragraphs'} of "
-        name += str(corpus) if corpus.paths else "the built-in corpus"
-        name += f" ({training.hold_out})" * bool(document_filter)
-        test = annotated_set(name, held_out.documents, corpus.segmented)
-        if not apart:
-            log.warning(
-                f"{corpus} has too few documents to hold out whole ones, so its test paragraphs "
-                "come from documents that are trained on, which flatters the models; "
-                "give --test, or divide the text with --document"
-            )
+        test = _held_out_set(options, held_out)
     if _hash(test) in [*tuned_on, dev and _hash(dev)]:
         log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
     if (tunes and not dev) or _has_fifth(test, tuned_on):
         fifth, test = test.split()
         dev = dev or (fifth if tunes else None)
+    if options.whole_clauses:  # so that no outside engine gets a context either
+        test = EvalSet(test.name, [line._replace(context="") for line in test.lines])
 
-    text = file_fingerprint(corpus_files(corpus))
-    provenance = training.provenance | {"corpus_hash": text} | _describe_set("test", test)
-    provenance |= _describe_set("dev", dev) if dev else {}
+    provenance = training.provenance | {"corpus_hash": options.corpus_hash}
+    provenance |= _describe_set("test", test) | (_describe_set("dev", dev) if dev else {})
     provenance |= {
         "lossless": options.lossless,
+        "whole_clauses": options.whole_clauses,
         "seed": options.seed,
         "ime": version("pinyin-ime-lab"),
     }
-    documents = without(read_documents(corpus), held_out, document_filter)
+    kept_out: dict[str, int] = {}
+    documents = read_documents(corpus, counts=kept_out)
+    documents = without(documents, held_out, document_filter, corpus.segmented)
     words = whole_words(dev) if dev and tuning else None
-    key = fingerprint(text, training.provenance, held_out, tuning)
-    return StudyTexts(documents, words, key, test, dev, provenance)
+    unseen = held_out, [each.text for each in given.values()], corpus_files(corpus)
+    key = fingerprint(options.corpus_hash, training.provenance, unseen, tuning)
+    return StudyTexts(documents, kept_out, words, key, test, dev, provenance)
+
+
+def _held_out_set(options: StudyOptions, held_out: HeldOut) -> EvalSet:
+    corpus, selector = options.corpus, options.training.hold_out
+    apart = bool(held_out.sources or selector)
+    name = f"held-out {'documents' if apart else 'paragraphs'} of "
+    name += str(corpus) if corpus.paths else "the built-in corpus"
+    if selector:
+        name += f" ({selector})"
+    if not apart:
+        log.warning(
+            f"{corpus} has too few documents to hold out whole ones, so its test paragraphs "
+            "come from documents that are trained on, which flatters the models; "
+            "give --test, or divide the text with --document"
+        )
+    return annotated_set(name, held_out.documents, corpus.segmented)
 
 
 def _describe(model: BackoffModel) -> Provenance:

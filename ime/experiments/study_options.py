@@ -1,9 +1,11 @@
 """The options that `sweep`, `thresholds` and `compare` share, checked on construction."""
 
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +13,11 @@ import numpy as np
 
 from ime.base.checkpoint import Checkpoint
 from ime.base.errors import require_range
-from ime.base.files import StrPath, as_paths
+from ime.base.files import StrPath, as_paths, shareable
+from ime.base.fingerprints import file_fingerprint, fingerprint
+from ime.base.outputs import FolderKind, Output, open_output
 from ime.base.parallel import check_workers
-from ime.data.text.corpus import Corpus
+from ime.data.text.corpus import Corpus, corpus_files, corpus_like
 from ime.data.text.eval_sets import SetSource
 from ime.decoder.packing_presets import pack_lossless, pack_small
 from ime.eval.bootstrap import check_seed
@@ -32,6 +36,8 @@ class StudyOptions:
     lossless: bool
     workers: int | None
     seed: int
+    whole_clauses: bool
+    force: bool
 
     def __post_init__(self) -> None:
         check_workers(self.workers)
@@ -61,6 +67,26 @@ class StudyOptions:
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self.folder / ".resume")
 
+    @cached_property
+    def corpus_hash(self) -> str:
+        return file_fingerprint(corpus_files(self.corpus))
+
+    @contextmanager
+    def open(self, files: list[str], own: object, inputs: Iterable[Path] = ()) -> Iterator[Output]:
+        """Claim the study's folder. `own` is the settings that only this kind of study has."""
+        sets = [
+            corpus_files(corpus_like(self.corpus, paths)) if paths else []
+            for paths in (self.test_paths, self.dev_paths)
+        ]
+        shared = self.training.provenance, self.lossless, self.seed, self.whole_clauses
+        settings = fingerprint(own, shared, self.corpus_hash, *map(file_fingerprint, sets))
+        inputs = chain(inputs, corpus_files(self.corpus), *sets)
+        kind = FolderKind("study", files, settings)
+        with open_output(self.folder, kind, inputs, self.force) as output:
+            _ = self.checkpoint  # which hashes the source code before any slow work
+            yield output
+        self.checkpoint.clear()
+
     def command_line(self, name: str, **own: Any) -> str:
         """The command that repeats a study, without folder or workers, which change no figure."""
         training = replace(self.training, hold_out=None).provenance
@@ -69,19 +95,25 @@ class StudyOptions:
             "dev": self.dev_paths,
             "hold_out": self.training.hold_out,
         }
-        shared |= {"lossless": self.lossless, "seed": self.seed}
+        shared |= {"lossless": self.lossless, "whole_clauses": self.whole_clauses}
+        shared |= {"seed": self.seed}
         options = own | training | shared | own  # the study's own options come first, and win
         del options["corpus"]
-        words = ["ime", name, *map(str, self.corpus.paths)]
+        words = ["ime", name, *map(shareable, self.corpus.paths)]
         for key, given in options.items():
             flag = f"--{key.replace('_', '-')}"
             if key in ("test", "dev", "function"):
-                words += (word for path in given for word in (flag, str(path)))
+                words += (word for path in given for word in (flag, shareable(path)))
             elif given is True:
                 words.append(flag)
             elif given or (key, given, options["unit"]) == ("vocabulary", 0, "word"):
                 words += flag, ",".join(map(str, given)) if isinstance(given, list) else str(given)
-        return shlex.join([*words, "-o", "DIR"])
+        return " ".join(map(_quoted, [*words, "-o", "DIR"]))
+
+
+def _quoted(word: str) -> str:
+    """A shell reads ~ as the home folder only outside quotes."""
+    return "~/" + shlex.quote(word[2:]) if word.startswith("~/") else shlex.quote(word)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ime.base.files import StrPath
 from ime.data.lexicon.syllables import plain_keys
 from ime.data.text.eval_sets import EvalSet
 from ime.eval.foreign_engine import ForeignEngine
-from ime.eval.outside_engine import OutsideEngine, program_of
+from ime.eval.outside_engine import OutsideEngine, OutsideProgram, program_of
 from ime.eval.python_engine import Converts, PythonEngine
 from ime.input.converter import Converter
 from ime.input.engine import Engine, converter_of
@@ -38,21 +38,44 @@ def as_system(source: AnyEngine) -> System:
     return PythonEngine(source)
 
 
-def named_systems(engines: Iterable[AnyEngine] | Mapping[str, AnyEngine]) -> dict[str, System]:
+def named_engines(engines: Iterable[AnyEngine] | Mapping[str, AnyEngine]) -> dict[str, AnyEngine]:
     """The engines, named by the keys of a mapping, or else by their own names."""
     if isinstance(engines, Mapping):
-        return {str(name): as_system(engine) for name, engine in engines.items()}
+        return {str(name): engine for name, engine in engines.items()}
     if isinstance(engines, str) or not isinstance(engines, Iterable):
         engines = [engines]
-    systems: dict[str, System] = {}
+    named: dict[str, AnyEngine] = {}
     for number, engine in enumerate(engines, 1):
-        system, name = as_system(engine), f"model {number}" if engine else "shipped model"
-        if isinstance(system, ForeignEngine):
-            name = system.name
-        elif isinstance(engine, str | PathLike):
+        name = f"model {number}" if engine else "shipped model"
+        if isinstance(engine, str | PathLike):
             name = Path(engine).name
-        systems[f"{name} ({number})" if name in systems else name] = system
-    return systems
+        elif not isinstance(engine, Model | None) and isinstance(
+            system := as_system(engine), ForeignEngine
+        ):
+            name = system.name
+        named[f"{name} ({number})" if name in named else name] = engine
+    return named
+
+
+def on_one_protocol(
+    engines: Mapping[str, AnyEngine], whole_clauses: bool
+) -> tuple[dict[str, System], bool]:
+    """The systems, and whether they convert whole clauses. If one of ours does, then all must."""
+    systems = {name: as_system(engine) for name, engine in engines.items()}
+    ours = {name: each for name, each in systems.items() if isinstance(each, Converter)}
+    if whole_clauses or not all(each.takes_context for each in ours.values()):
+        return systems | {name: each.on_whole_clauses() for name, each in ours.items()}, True
+    return systems, False
+
+
+def size_of(system: System) -> int | None:
+    return system.bytes if isinstance(system, ForeignEngine) else system.forms.total_bytes
+
+
+def settings_of(system: System) -> object:
+    """All that is known of a system, to tell whether a study is being repeated."""
+    command = system.command if isinstance(system, OutsideProgram) else None
+    return system.signature(), size_of(system), system.takes_context, command
 
 
 def foreign_lists(

@@ -6,15 +6,16 @@ from dataclasses import asdict
 from ime.base import defaults
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
+from ime.base.fingerprints import function_fingerprint
 from ime.base.parallel import scheduled
 from ime.data.text.corpus import CorpusSource, as_corpus
 from ime.data.text.eval_sets import SetSource
 from ime.eval.reports.report import write_report
-from ime.eval.reports.thresholds_page import thresholds_page
+from ime.eval.reports.thresholds_page import FILES, thresholds_page
 from ime.eval.threshold_search import Thresholds, learn_function
 from ime.experiments.study import prepare_study, study_losses
 from ime.experiments.study_options import SizeOptions, StudyOptions
-from ime.lm.pruning.criteria import CriterionSpec, parse_criteria
+from ime.lm.pruning.criteria import Criterion, CriterionSpec, parse_criteria
 from ime.models.training_options import Discounts, TrainingOptions
 
 
@@ -39,6 +40,8 @@ def thresholds(
     workers: int | None = None,
     seed: int = defaults.SEED,
     scheduler: str | None = None,
+    whole_clauses: bool = False,
+    force: bool = False,
 ) -> Thresholds:
     """For pruning by two criteria, learn a function that maps one threshold to the other.
 
@@ -50,11 +53,30 @@ def thresholds(
         as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out
     )
     options = StudyOptions(
-        training, output=output, test=test, dev=dev, lossless=lossless, workers=workers, seed=seed
+        training,
+        output=output,
+        test=test,
+        dev=dev,
+        lossless=lossless,
+        workers=workers,
+        seed=seed,
+        whole_clauses=whole_clauses,
+        force=force,
     )
-    wanted, pair = SizeOptions(points, sizes), parse_criteria(criteria)
+    own: dict[str, Criterion] = {}
+    wanted, pair = SizeOptions(points, sizes), parse_criteria(criteria, own)
     if len(pair) != 2:
         raise ImeError("--criteria takes a pair here, like rank+entropy")
+    settings = "thresholds", [*pair], [*map(function_fingerprint, own.values())], grid, wanted
+    with options.open(FILES, settings) as folder:
+        result = _learn(options, pair, wanted, grid)
+        write_report(asdict(result), thresholds_page(result), folder)
+    return result
+
+
+def _learn(
+    options: StudyOptions, pair: dict[str, Criterion], wanted: SizeOptions, grid: bool
+) -> Thresholds:
     study = prepare_study(options, tunes=True)
     total = study.setup.model.trie.prunable_count
     sizes = sorted({n for n in wanted.counts(total, 0.03, 0.6) if 0 < n < total})
@@ -66,7 +88,4 @@ def thresholds(
     parts = list(study_losses(study, pair, sizes).values())
     command = options.command_line("thresholds", criteria="+".join(pair), grid=grid, sizes=sizes)
     provenance = {"command": command} | study.provenance
-    result = learn_function(study.dev, study.test, parts, sizes, grid, provenance)
-    write_report(asdict(result), thresholds_page(result), options.folder)
-    options.checkpoint.clear()
-    return result
+    return learn_function(study.dev, study.test, parts, sizes, grid, provenance)

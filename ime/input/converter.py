@@ -54,6 +54,7 @@ class Converter:
         store: "UserStore | None" = None,
     ) -> None:
         self.forms, self.options, self.store = forms, options, store
+        forms.require_typable()
         self.rescorer, beam = None, options.beam
         if forms.composed:
             from ime.decoder.rescoring import LIST_BEAM, Rescorer
@@ -65,6 +66,13 @@ class Converter:
         self.decoder = Decoder(
             forms.decodable, beam, options.exact, options.keyboard, self.takes_context
         )
+
+    def __reduce__(self) -> tuple[type["Converter"], tuple[object, ...]]:
+        """For another process, which makes a workspace and a lock of its own."""
+        return Converter, (self.forms, self.options, self.store)
+
+    def on_whole_clauses(self) -> "Converter":
+        return Converter(self.forms, replace(self.options, whole_clauses=True), self.store)
 
     def on_nine_keys(self) -> "Converter":
         keyboard = replace(self.options.keyboard, nine_keys=True)
@@ -97,11 +105,12 @@ class Converter:
     def convert_all(
         self, lines: Sequence[str], workers: int | None = None, contexts: Sequence[str] = ()
     ) -> Iterator[str]:
-        if self.takes_context and any(contexts):
-            return (found[0] for found in map(self.candidates, lines, repeat(1), contexts))
+        contexts = contexts if self.takes_context else ()
         if self.rescorer or self.store:
-            return (self.candidates(line, 1)[0] for line in lines)
-        texts = convert_all(self.decoder, lines, workers or cores())
+            lists = map(self.candidates, lines, repeat(1), contexts or repeat(""))
+            return (found[0] for found in lists)
+        contexts = [*map(self.simplified, contexts)]
+        texts = convert_all(self.decoder, lines, workers or cores(), contexts)
         if self.options.punctuation or self.options.region:
             return (self.finished([(text, 0.0)])[0][0] for text in texts)
         return texts

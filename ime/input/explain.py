@@ -60,14 +60,14 @@ class Explanation:
     verdict: str
     lattice: "nx.DiGraph[int]"
 
-    def draw(self, path: StrPath) -> None:
-        """The lattice as a picture: .svg, .png or .pdf."""
+    def draw(self, path: StrPath, *, force: bool = False) -> None:
+        """The lattice as a picture: .svg, .png or .pdf. `force` replaces a user's own file."""
         from ime.eval.reports.lattice_picture import draw_lattice  # loads matplotlib
 
         paths = (
             {(s.start, s.end): s.word for s in steps[:-1]} for steps in (self.best, self.other)
         )
-        draw_lattice(self.lattice, self.keys, *paths, path=path)
+        draw_lattice(self.lattice, self.keys, *paths, path=path, force=force)
 
 
 def explain(

@@ -8,7 +8,7 @@ from pathlib import Path
 from ime.base import defaults
 from ime.base.checkpoint import Checkpoint, folder_beside
 from ime.base.errors import ImeError, log
-from ime.base.files import StrPath, as_paths, check_writable
+from ime.base.files import StrPath, as_paths
 from ime.base.parallel import scheduled
 from ime.base.progress import note
 from ime.base.sizes import parse_size
@@ -22,6 +22,7 @@ from ime.data.text.corpus import (
     corpus_files,
     corpus_like,
     corpus_provenance,
+    corpus_without,
 )
 from ime.data.text.corpus_words import clause_words, words_of
 from ime.data.text.dictionaries import read_word_lists
@@ -33,7 +34,7 @@ from ime.lm.counting.new_words import with_new_words
 from ime.lm.counting.sources import Sources, source_weights
 from ime.lm.packing.layout import PackedModel
 from ime.models.design_search import DesignSearch, first_design
-from ime.models.model import Model
+from ime.models.model import Model, model_output
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder
 
 _LEAST_BUDGET = 256_000
@@ -54,10 +55,11 @@ def build(
     words: StrPath | Iterable[StrPath] | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
+    force: bool = False,
 ) -> Model:
     """Search for the model of a corpus that makes the fewest conversion errors within `budget`.
 
-    `budget` limits the bytes of the model's file and the decoder's memory together. Training
+    `budget` limits the model's `total_bytes`: its file, and all that decoding takes. Training
     settings are chosen on the sample text `dev`, or else on text held out of the corpus. `weights`
     maps values of the documents' `domain` field, such as "chat", to the weight of those documents
     in training. With `dev` and no `weights`, documents are grouped by their `source` or `domain`
@@ -66,6 +68,7 @@ def build(
 
     `memory` limits the process's RAM, and `scheduler` is the address of a Dask cluster to work on.
     With an `output`, the model is saved there, and repeating an interrupted call resumes the build.
+    `force` lets the model replace a file that is not an earlier model of ours.
     """
     corpus, size, weights = as_corpus(corpus), parse_size(budget), _checked(weights or {})
     if size < _LEAST_BUDGET:
@@ -74,27 +77,28 @@ def build(
             f"{_LEAST_BUDGET:,} bytes; raise --budget to 256KB or more"
         )
     list_paths = as_paths(words) if words else []
-    if output is not None:
-        texts = [corpus] if dev is None else [corpus, corpus_like(corpus, dev)]
-        check_writable(output, inputs=[*list_paths, *chain(*map(corpus_files, texts))])
+    texts = [corpus] if dev is None else [corpus, corpus_like(corpus, dev)]
     checkpoint = Checkpoint(folder_beside(output))
-    with within(None if memory is None else parse_size(memory)):
-        model = Model(_build(corpus, size, dev, weights, list_paths, checkpoint))
-    if output is not None:
-        model.save(output)
-        checkpoint.clear()
+    with model_output(output, chain(list_paths, *map(corpus_files, texts)), force) as save:
+        with within(None if memory is None else parse_size(memory)):
+            model = Model(_build(corpus, size, dev, weights, list_paths, checkpoint))
+        save(model)
+    checkpoint.clear()
     return model
 
 
 def _build(
     corpus: Corpus,
     size: int,
-    dev: SetSource | None,
+    dev: Corpus | SetSource | None,
     weights: dict[str, float],
     list_paths: Sequence[StrPath],
     checkpoint: Checkpoint,
 ) -> PackedModel:
-    tuning = None if dev is None else read_set(corpus_like(corpus, dev))
+    tuning = None
+    if dev is not None:
+        tuning = read_set(dev := corpus_like(corpus, dev))
+        corpus = corpus_without(corpus, dev, tuning.text)
     if tuning and (length := sum(map(len, tuning.text))) < _FEW_TUNING_CHARACTERS:
         log.warning(
             f"--dev has only {length:,} characters, so chance may decide the settings; "

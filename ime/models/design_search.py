@@ -15,10 +15,10 @@ from ime.base.container import Container
 from ime.base.progress import note, stage
 from ime.data.text.corpus_words import clause_words
 from ime.data.text.eval_sets import EvalSet
+from ime.decoder.budget import TooSmall
 from ime.decoder.decoder import Decoder
 from ime.eval.cer import convert_set, line_errors
 from ime.eval.word_pieces import pieces
-from ime.lm.packing.budget import TooSmall
 from ime.lm.packing.pack import Precision
 from ime.models.design import Design
 from ime.models.model_builder import MOST_ROUNDS, ModelBuilder

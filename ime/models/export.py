@@ -1,78 +1,101 @@
 """Taking a model into other engines."""
 
+import filecmp
 import json
 import math
 import shlex
 import shutil
 import subprocess
+import zlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from ime.base.container import read_container
 from ime.base.errors import ImeError, choose, log
-from ime.base.files import StrPath, check_writable, replacing, write_text
+from ime.base.files import StrPath
+from ime.base.limits import LARGEST_DEVICE_MODEL
+from ime.base.outputs import FileKind, FolderKind, Output, open_output
 from ime.base.progress import stage
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
 from ime.data.shipped_model import LICENCE, SHIPPED_MODELS
-from ime.decoder.device_memory import LARGEST_FILE
-from ime.lm.files.arpa_writer import write_arpa
+from ime.lm.files.arpa_writer import ARPA_FILE, write_arpa
+from ime.lm.files.ime_file import IME_FILE
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
-from ime.models.model import Model, forms_of
+from ime.models.model import Model, files_of, forms_of
 from ime.models.model_forms import ModelForms
-from ime.runtime.exports import export_c, export_web
-
-# The formats that are folders, and a file of each.
-IN_FOLDERS = {"libime": "zh_CN.arpa", "c": "ime.h", "web": "model.ime"}
+from ime.runtime.exports import C_FILES, WEB_FILES, export_c, export_web
 
 _RIME_TOTAL = 1e8  # of all words' weights
+_RIME_HEADER = '# Rime dictionary\n---\nname: {}\nversion: "{:08x}"\nsort: by_weight\n...\n\n'
 _LIBIME_ORDER = 3
 _NOT_IN_LIBIME = {"bong", "cei", "din", "len", "wong"}  # syllables
 _LIBIME_TOOLS = {  # by the file that each makes: its command, and the files that it reads
     "zh_CN.lm": ("libime_slm_build_binary -s -a 22 -q 8 trie", "zh_CN.arpa"),
-    "zh_CN.lm.predict": ("libime_prediction", "zh_CN.lm zh_CN.arpa"),
+    "zh_CN.lm.predict": ("libime_prediction", "zh_CN.lm predictions.arpa"),
     "sc.dict": ("libime_pinyindict", "sc.txt"),
 }
+_LIBIME_FILES = "sc.txt", "zh_CN.arpa", "predictions.arpa", *_LIBIME_TOOLS
 
 
-def export(model: Model | StrPath | None, output: StrPath, *, to: str = "arpa") -> list[Path]:
+def export(
+    model: Model | StrPath | None, output: StrPath, *, to: str = "arpa", force: bool = False
+) -> list[Path]:
     """Write a model for another engine, for a device or for the web. Returns the files' paths.
 
     `to` is the format: "arpa", "c", "ime", "libime", "rime" or "web". For "libime", "c" and "web",
-    `output` is a folder.
+    `output` is a folder. An earlier export is replaced, and your own files only with `force`.
     """
-    write = choose("format", to, _FORMATS)
-    check_writable(Path(output, IN_FOLDERS.get(to, "")))
-    return write(forms_of(model), Path(output))
+    kind, write = choose("format", to, _FORMATS)
+    licensed = isinstance(kind, FolderKind) and _is_shipped(model)
+    if isinstance(kind, FolderKind) and (licensed or _has_our_licence(Path(output))):
+        kind = replace(kind, files=[*kind.files, LICENCE.name])
+    with open_output(output, kind, files_of(model), force) as files:
+        write(forms_of(model), files)
+        if licensed:
+            files.write(LICENCE.read_bytes(), LICENCE.name)
+    return [files.path / name for name in files.drafts]
 
 
-def _arpa(source: ModelForms, path: Path) -> list[Path]:
-    write_arpa(source.for_arpa(), path)
-    return [path]
+def _is_shipped(model: Model | StrPath | None) -> bool:
+    """A shipped model's licence must stay with it, and with no other model."""
+    if isinstance(model, Model):
+        checksums = (read_container(path).checksum for path in SHIPPED_MODELS.values())
+        return model.packed and forms_of(model).container.checksum in checksums
+    copies = (path for path in files_of(model) if path.is_file())
+    return model is None or any(
+        filecmp.cmp(path, shipped, shallow=False)
+        for path in copies
+        for shipped in SHIPPED_MODELS.values()
+    )
 
 
-def _ime(source: ModelForms, path: Path) -> list[Path]:
-    source.container.save(path)
-    return [path]
+def _has_our_licence(folder: Path) -> bool:
+    return (folder / LICENCE.name).is_file() and filecmp.cmp(folder / LICENCE.name, LICENCE, False)
 
 
-def _c(source: ModelForms, folder: Path) -> list[Path]:
-    return [*export_c(_for_runtime(source), folder), *_licence(source, folder)]
+def _arpa(source: ModelForms, output: Output) -> None:
+    write_arpa(source.for_arpa(), output)
 
 
-def _web(source: ModelForms, folder: Path) -> list[Path]:
-    return [*export_web(_for_runtime(source), folder), *_licence(source, folder)]
+def _c(source: ModelForms, output: Output) -> None:
+    export_c(_for_runtime(source), output)
+
+
+def _web(source: ModelForms, output: Output) -> None:
+    export_web(_for_runtime(source), output)
 
 
 def _for_runtime(source: ModelForms) -> PackedModel:
     model = source.require_backoff()
-    if not isinstance(model, PackedModel) or model.container.file_bytes > LARGEST_FILE:
-        fault = (
-            f"over {LARGEST_FILE // 10**6}MB" if isinstance(model, PackedModel) else "not packed"
-        )
+    if not isinstance(model, PackedModel) or model.container.file_bytes > LARGEST_DEVICE_MODEL:
+        fault = f"over {LARGEST_DEVICE_MODEL // 10**6}MB" if source.is_packed else "not packed"
         raise ImeError(
             f"the runtime cannot read this model, which is {fault}; "
             "make a small, packed one with `ime prune --budget 2MB` or `ime build`"
@@ -82,32 +105,28 @@ def _for_runtime(source: ModelForms) -> PackedModel:
     return model
 
 
-def _licence(source: ModelForms, folder: Path) -> list[Path]:
-    """A shipped model's licence must stay with it."""
-    if source.container.checksum not in {
-        read_container(p).checksum for p in SHIPPED_MODELS.values()
-    }:
-        return []
-    write_text(folder / LICENCE.name, LICENCE.read_text("utf-8"))
-    return [folder / LICENCE.name]
-
-
-def _rime(source: ModelForms, path: Path) -> list[Path]:
-    model = source.typable
+def _rime(source: ModelForms, output: Output) -> None:
+    model, path = source.typable, output.path
     if not path.name.endswith(".dict.yaml"):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
-    name, shares = json.dumps(path.name.removesuffix(".dict.yaml")), word_shares(model)
-    lines = [f'# Rime dictionary\n---\nname: {name}\nversion: "1"\nsort: by_weight\n...\n']
+    shares, lines = word_shares(model), []
     for word, reading, log_share in _entries(model):
         weight = round(_RIME_TOTAL * shares[word] * math.exp(log_share))
         # Schemas differ on which of lve and lue they derive from the other.
         for code in dict.fromkeys([" ".join(reading), " ".join(reading).replace("ve", "ue")]):
-            lines.append(f"{model.lexicon.words[word]}\t{code}\t{weight}")
-    write_text(path, "\n".join(lines) + "\n")
-    return [path]
+            lines.append(f"{model.lexicon.words[word]}\t{code}\t{weight}\n")
+    name, rows = json.dumps(path.name.removesuffix(".dict.yaml")), "".join(lines).encode()
+    output.write(_RIME_HEADER.format(name, zlib.crc32(rows)).encode() + rows)
 
 
-def _libime(source: ModelForms, folder: Path) -> list[Path]:
+def _is_our_dictionary(path: Path) -> bool:
+    """Its version is the checksum of its rows, which shows whether the user has added any."""
+    header, end, rows = path.read_bytes().partition(b"\n...\n\n")
+    name = json.dumps(path.name.removesuffix(".dict.yaml"))
+    return header + end == _RIME_HEADER.format(name, zlib.crc32(rows)).encode()
+
+
+def _libime(source: ModelForms, output: Output) -> None:
     model = source.typable
     if model.trie.order < 2:
         raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
@@ -124,32 +143,38 @@ def _libime(source: ModelForms, folder: Path) -> list[Path]:
         for word, reading, log_share in entries
         if _NOT_IN_LIBIME.isdisjoint(reading)
     )
-    write_text(folder / "sc.txt", "\n".join(lines) + "\n")
-    write_arpa(as_plain_ngrams(model, _LIBIME_ORDER), folder / "zh_CN.arpa")
-    files = [folder / "sc.txt", folder / "zh_CN.arpa"]
+    output.write("\n".join(lines) + "\n", "sc.txt")
+    plain = as_plain_ngrams(model, _LIBIME_ORDER)
+    write_arpa(plain, output, "zh_CN.arpa")
+    write_arpa(_bigrams_of_words(plain), output, "predictions.arpa")
     for name, (command, sources) in _LIBIME_TOOLS.items():
-        files += _compile(
-            command.split(), [folder / each for each in sources.split()], folder / name
-        )
-    return files
+        _compile(command.split(), sources.split(), name, output)
 
 
-def _compile(command: list[str], sources: list[Path], target: Path) -> list[Path]:
-    if not shutil.which(command[0]) or not all(map(Path.exists, sources)):
-        by_hand = shlex.join([*command, *map(str, sources), str(target)])
+def _bigrams_of_words(model: BackoffModel) -> BackoffModel:
+    """libime predicts the second token of any bigram that it is given, even </s> or <num>."""
+    model = as_plain_ngrams(model, 2)
+    trie = model.trie
+    kept = model.lexicon.lengths[trie.word] > 0
+    kept[: trie.prunable.start] = True
+    return model.select(np.flatnonzero(kept))
+
+
+def _compile(command: list[str], sources: list[str], target: str, output: Output) -> None:
+    if not shutil.which(command[0]) or not output.drafts.keys() >= {*sources}:
+        by_hand = shlex.join([*command, *(str(output.path / name) for name in (*sources, target))])
         log.warning(
-            f"{target} is not made; install libime's tools (libime-bin), and run: {by_hand}"
+            f"{output.path / target} is not made; install libime's tools (libime-bin), and run: "
+            + by_hand
         )
-        return []
+        return
     with TemporaryDirectory() as folder, stage(f"Running {command[0]}"):
-        draft = Path(folder, target.name)
-        done = subprocess.run([*command, *map(Path.resolve, sources), draft], capture_output=True)
+        drafts, made = [output.drafts[name] for name in sources], Path(folder, target)
+        done = subprocess.run([*command, *drafts, made], capture_output=True)
         if done.returncode:
             said = done.stderr.decode(errors="replace").strip()[-300:]
             raise ImeError(f"{command[0]} refused {sources[-1]}: {said}; check libime's version")
-        with replacing(target) as file, draft.open("rb") as made:
-            shutil.copyfileobj(made, file)
-    return [target]
+        output.write(made.read_bytes(), target)
 
 
 def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
@@ -160,11 +185,11 @@ def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
         yield from ((word, reading, share) for reading, share in emissions.items() if reading)
 
 
-_FORMATS: dict[str, Callable[[ModelForms, Path], list[Path]]] = {
-    "arpa": _arpa,
-    "c": _c,
-    "ime": _ime,
-    "libime": _libime,
-    "rime": _rime,
-    "web": _web,
+_FORMATS: dict[str, tuple[FileKind | FolderKind, Callable[[ModelForms, Output], None]]] = {
+    "arpa": (ARPA_FILE, _arpa),
+    "c": (FolderKind("c", C_FILES), _c),
+    "ime": (IME_FILE, ModelForms.write),
+    "libime": (FolderKind("libime", _LIBIME_FILES), _libime),
+    "rime": (FileKind("an unedited dictionary", _is_our_dictionary), _rime),
+    "web": (FolderKind("web", WEB_FILES), _web),
 }

@@ -1,17 +1,22 @@
 """A model, as users hold it."""
 
 import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from copy import deepcopy
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ime.base.container import read_container
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
+from ime.base.outputs import open_output
+from ime.data.lexicon.context_marks import has_latin
 from ime.data.shipped_model import SHIPPED_MODELS, shipped_model
-from ime.decoder.device_memory import CODE_BYTES, ram_bytes
-from ime.lm.files.arpa_writer import is_arpa, write_arpa
-from ime.lm.files.ime_file import AnyModel, read_model
+from ime.decoder.device_memory import device_bytes
+from ime.lm.files.arpa_writer import ARPA_FILE, is_arpa, write_arpa
+from ime.lm.files.ime_file import IME_FILE, AnyModel, read_model
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.models.model_forms import ModelForms
@@ -43,15 +48,14 @@ class Model:
             raise ImeError(f"there is no model {path}; give a file, or {', '.join(SHIPPED_MODELS)}")
         return cls(read_model(path))
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, *, force: bool = False) -> None:
         """Write an `.ime` file, or ARPA if the name ends in `.arpa`.
 
-        If writing fails, any earlier file of that name is left whole.
+        An earlier model of ours is replaced, and any other file only with `force`. If writing
+        fails, the earlier file is left whole.
         """
-        if is_arpa(path):
-            write_arpa(self._forms.for_arpa(), path)
-        else:
-            self._forms.container.save(path)
+        with model_output(path, (), force) as save:
+            save(self)
 
     @property
     def packed(self) -> bool:
@@ -86,7 +90,19 @@ class Model:
         model = self._forms.given
         if not isinstance(model, PackedModel):
             return None
-        return self.file_bytes + CODE_BYTES + ram_bytes(model)
+        return device_bytes(model)
+
+    @property
+    def total_bytes(self) -> int:
+        """What a budget counts: the file and its workspace, or `device_bytes` if that is more."""
+        return self._forms.total_bytes
+
+    @property
+    def latin_words(self) -> list[str]:
+        """The model's words that have Latin letters or digits. Read them before you share it."""
+        forms = self._forms
+        model = forms.composed.first_pass.model if forms.composed else forms.scorable
+        return sorted(filter(has_latin, model.lexicon.words))
 
     @property
     def recipe(self) -> dict[str, Any]:
@@ -100,3 +116,24 @@ class Model:
 def forms_of(source: Model | StrPath | None) -> ModelForms:
     """The `ModelForms` of a model that a user gave, or named by its path."""
     return (source if isinstance(source, Model) else Model.load(source))._forms
+
+
+def files_of(*sources: object) -> list[Path]:
+    """The files among some models, recipes or engines that a user gave."""
+    paths = (source for source in sources if isinstance(source, str | PathLike))
+    return [shipped_model(path) or Path(path) for path in paths]
+
+
+@contextmanager
+def model_output(
+    path: StrPath | None, inputs: Iterable[StrPath], force: bool
+) -> Iterator[Callable[[Model], None]]:
+    """Claim a model's file, and give the function that saves to it. None saves nothing."""
+    if path is None:
+        yield lambda _: None
+    elif is_arpa(path):
+        with open_output(path, ARPA_FILE, inputs, force) as output:
+            yield lambda model: write_arpa(forms_of(model).for_arpa(), output)
+    else:
+        with open_output(path, IME_FILE, inputs, force) as output:
+            yield lambda model: forms_of(model).write(output)

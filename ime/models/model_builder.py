@@ -9,12 +9,11 @@ import numpy as np
 from ime.base.arrays import Floats
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.text.tokens import Words
-from ime.decoder.device_memory import bytes_beyond_workspace
+from ime.decoder.budget import FULL, fit_budget
 from ime.decoder.packing_presets import small_search
 from ime.eval.ngram_errors import error_rates
 from ime.lm.free_start import with_free_start
 from ime.lm.model import BackoffModel, Provenance, shrunk
-from ime.lm.packing.budget import FULL, fit_budget
 from ime.lm.packing.layout import PackedModel
 from ime.lm.packing.ngram_costs import bits_by_ngram
 from ime.lm.packing.pack import pack
@@ -107,8 +106,7 @@ class ModelBuilder:
             model = replace(keep(size), provenance=provenance | design.provenance)
             return pack(with_free_start(model, frequency, free), search, design.bits)
 
-        budget = self.budget - bytes_beyond_workspace(packed_with(0))
-        return fit_budget(packed_with, most, budget, fill)
+        return fit_budget(packed_with, most, self.budget, fill)
 
     def _ranked(self, model: BackoffModel, design: Design, size: int) -> Ranking:
         criterion = confusion if design.rounds else relative_entropy

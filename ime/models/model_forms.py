@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 from ime.base.container import Container
 from ime.base.errors import ImeError
+from ime.base.outputs import Output
+from ime.data.lexicon.han import han_only, is_han
+from ime.decoder.budget import total_bytes
 from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.ime_file import AnyModel, to_container
 from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.model import BackoffModel
-from ime.lm.packing.budget import total_bytes
 from ime.lm.packing.layout import PackedModel
 from ime.lm.packing.unpack import unpack
 from ime.lm.repair.missing_characters import with_characters
@@ -41,6 +43,19 @@ class ModelForms:
             )
         return self.given
 
+    def require_typable(self) -> None:
+        """Refuse a model whose Chinese words mostly carry marks, such as SentencePiece's ▁."""
+        if not isinstance(self.given, BackoffModel):
+            return
+        words = self.given.lexicon.words
+        marked = [word for word in words if not is_han(word) and han_only(word)]
+        if len(marked) > (plain := sum(map(is_han, words))):
+            raise ImeError(
+                f"{len(marked) / (len(marked) + plain):.0%} of this model's Chinese words cannot "
+                f"be typed, since they hold other signs too, as {marked[0]} does; "
+                "train it on text whose words have no such marks or tags"
+            )
+
     @cached_property
     def backoff(self) -> BackoffModel:
         """Unpacked, and with readings."""
@@ -61,6 +76,7 @@ class ModelForms:
     @cached_property
     def typable(self) -> BackoffModel:
         """As `backoff`, with all the characters that the decoder has."""
+        self.require_typable()
         return self.backoff if self.is_packed else with_characters(self.backoff)
 
     @cached_property
@@ -90,4 +106,17 @@ class ModelForms:
 
             return workspace_bytes(self.composed)
         packed = self.decodable
-        return packed.search_limits.workspace_bytes if self.is_packed else total_bytes(packed)
+        searching = packed.search_limits.workspace_bytes
+        return searching if self.is_packed else searching + packed.container.file_bytes
+
+    @property
+    def total_bytes(self) -> int:
+        if isinstance(self.given, PackedModel):
+            return total_bytes(self.given)
+        return self.container.file_bytes + self.workspace_bytes
+
+    def write(self, output: Output) -> None:
+        """Write its `.ime` file."""
+        container = self.container
+        with output.open() as file:
+            container.write(file)

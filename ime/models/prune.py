@@ -12,17 +12,18 @@ from ime.base.files import StrPath
 from ime.base.progress import stage
 from ime.base.sizes import parse_size
 from ime.base.spill import within
+from ime.decoder.budget import fit_budget
 from ime.decoder.packing_presets import pack_small
 from ime.eval.ngram_errors import with_error_rates
 from ime.lm.model import BackoffModel
-from ime.lm.packing.budget import fit_budget
+from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import IN_SEARCH, NEED_WHOLE, Criterion, CriterionSpec, parse_criteria
 from ime.lm.pruning.losses import NgramLosses, compute_losses
 from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
 from ime.lm.pruning.pruner import Pruner, Ranking, Threshold, above_thresholds, by_quantiles
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
-from ime.models.model import Model, forms_of
+from ime.models.model import Model, files_of, forms_of, model_output
 
 Criteria = Mapping[str, Criterion]
 
@@ -36,6 +37,8 @@ def prune(
     ngrams: int | None = None,
     budget: int | str | None = None,
     memory: int | str | None = None,
+    output: StrPath | None = None,
+    force: bool = False,
 ) -> Model:
     """Prune a model to a `threshold`, to a number of `ngrams`, or to a `budget` in bytes.
 
@@ -46,7 +49,24 @@ def prune(
     `function` is the path of a results.json from `thresholds`, which sets the second criterion's
     threshold from the first's. With a `budget`, the result is packed (see `Model.packed`). `memory`
     limits the process's RAM, by reading the model's file in parts.
+
+    With an `output`, the result is saved there. `force` lets it replace a file that is not an
+    earlier model of ours.
     """
+    with model_output(output, files_of(model, function), force) as save:
+        save(pruned := _pruned(model, criterion, function, threshold, ngrams, budget, memory))
+    return pruned
+
+
+def _pruned(
+    model: Model | StrPath,
+    criterion: CriterionSpec | None,
+    function: StrPath | None,
+    threshold: float | Sequence[float] | str | None,
+    ngrams: int | None,
+    budget: int | str | None,
+    memory: int | str | None,
+) -> Model:
     learnt = None if function is None else read_function(function)
     criteria = parse_criteria(criterion or (learnt.criteria if learnt else defaults.CRITERION))
     if learnt and tuple(criteria) != learnt.criteria:
@@ -62,20 +82,42 @@ def prune(
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
     with within(bound):
-        source = forms_of(model)
-        if source.is_packed:
-            raise ImeError(
-                "a packed model has rounded values; prune the model from `ime train`, "
-                "or make a smaller one with `ime build --budget`"
-            )
-        full = source.backoff if size is not None or whole else source.scorable
+        full = _prunable(model, to_pack=size is not None, whole=bool(whole))
         if limits:
-            return Model(_to_thresholds(full, criteria, limits))
-        most = int(ngrams or 0) if size is None else size  # an n-gram takes a byte or more
-        keep, available = _keeper(full, criteria, learnt, most)
-        if size is None:
-            return Model(keep(most))
-        return Model(fit_budget(lambda count: pack_small(keep(count)), min(available, most), size))
+            pruned = Model(_to_thresholds(full, criteria, limits))
+        elif size is None:
+            pruned = Model(_to_count(full, criteria, learnt, int(ngrams or 0)))
+        else:
+            pruned = Model(_to_budget(full, criteria, learnt, size))
+    if learnt:
+        learnt.warn_if_far(full, [sum(pruned.ngrams[1:])])
+    return pruned
+
+
+def _prunable(model: Model | StrPath, to_pack: bool, whole: bool) -> BackoffModel:
+    source = forms_of(model)
+    if source.is_packed:
+        raise ImeError(
+            "a packed model has rounded values; prune the model from `ime train`, "
+            "or make a smaller one with `ime build --budget`"
+        )
+    if to_pack:
+        source.require_typable()
+    return source.backoff if to_pack or whole else source.scorable
+
+
+def _to_count(
+    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, ngrams: int
+) -> BackoffModel:
+    keep, _ = _keeper(model, criteria, learnt, ngrams)
+    return keep(ngrams)
+
+
+def _to_budget(
+    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, budget: int
+) -> PackedModel:
+    keep, available = _keeper(model, criteria, learnt, budget)  # an n-gram takes a byte or more
+    return fit_budget(lambda count: pack_small(keep(count)), min(available, budget), budget)
 
 
 def pruner_for(

@@ -4,13 +4,12 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, cached_property
-from os import PathLike
 from pathlib import Path
 
 from ime.base import defaults
 from ime.base.checkpoint import Checkpoint, folder_beside
 from ime.base.errors import ImeError
-from ime.base.files import StrPath, as_paths, check_writable
+from ime.base.files import StrPath, as_paths
 from ime.base.fingerprints import file_fingerprint
 from ime.base.parallel import scheduled
 from ime.base.sizes import parse_size
@@ -25,7 +24,7 @@ from ime.data.text.corpus import (
 )
 from ime.lm.composed.recipes import Recipe
 from ime.lm.files.arpa_writer import is_arpa
-from ime.models.model import Model
+from ime.models.model import Model, files_of, model_output
 from ime.models.train_backoff import train_backoff
 from ime.models.train_composed import train_composed
 from ime.models.train_mixed import train_mixed
@@ -53,6 +52,7 @@ def train(
     scheduler: str | None = None,
     words: StrPath | Iterable[StrPath] | None = None,
     marks: bool = False,
+    force: bool = False,
 ) -> Model:
     """Train an unpruned model on a corpus, by default the built-in one.
 
@@ -69,7 +69,7 @@ def train(
 
     `memory` limits the process's RAM, and `scheduler` is the address of a Dask cluster to work on.
     With an `output`, the model is saved there, and repeating an interrupted call resumes the
-    training.
+    training. `force` lets the model replace a file that is not an earlier model of ours.
     """
     corpus = as_corpus(corpus)
     dev = None if dev is None else corpus_like(corpus, dev)
@@ -86,16 +86,16 @@ def train(
         marks=bool(marks),
     )
     job = _Job(options, output, mix, recipe, first_pass, memory)
-    with job.bounded():
-        if job.recipe:
-            model = Model(train_composed(options, job.recipe, first_pass, job.checkpoint))
-        elif mix:
-            model = Model(train_mixed(options, job.checkpoint))
-        else:
-            model = Model(train_backoff(options, job.checkpoint, job.writes_arpa))
-    if output is not None:
-        model.save(output)
-        job.checkpoint.clear()
+    with model_output(output, job.inputs, force) as save:
+        with job.bounded():
+            if job.recipe:
+                model = Model(train_composed(options, job.recipe, first_pass, job.checkpoint))
+            elif mix:
+                model = Model(train_mixed(options, job.checkpoint))
+            else:
+                model = Model(train_backoff(options, job.checkpoint, job.writes_arpa))
+        save(model)
+    job.checkpoint.clear()
     return model
 
 
@@ -127,16 +127,16 @@ class _Job:
             raise ImeError(f"{name} is not tuned; drop --dev, or give {name}+tuned")
         if (unbounded := self._unbounded_option) and self.memory is not None:
             raise ImeError(f"{unbounded} needs all the counts in memory; drop it, or drop --memory")
-        if self.output is not None:
-            sources = self.recipe_source, self.first_pass
-            others = (Path(each) for each in sources if isinstance(each, str | PathLike))
-            check_writable(self.output, inputs=[*self._files, *others])
         if recipe and self.writes_arpa:
             raise ImeError("ARPA cannot hold a composed model; name the output like model.ime")
 
     @cached_property
     def recipe(self) -> Recipe | None:
         return None if self.recipe_source is None else Recipe.load(self.recipe_source)
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [*self._files, *files_of(self.recipe_source, self.first_pass)]
 
     @property
     def writes_arpa(self) -> bool:

@@ -29,8 +29,8 @@ from ime.models.training_options import TrainingOptions
 
 def train_backoff(options: TrainingOptions, checkpoint: Checkpoint, for_arpa: bool) -> BackoffModel:
     """Train a model. `for_arpa` skips what ARPA cannot hold: counts, and slow-to-find readings."""
-    dev = words_of(options.dev, how=options.cutting) if options.dev else None
-    words = words_of(options.corpus, checkpoint=checkpoint, how=options.cutting)
+    dev = options.dev_words()
+    words = words_of(options.training_text, checkpoint=checkpoint, how=options.cutting)
     if for_arpa and options.closed_vocabulary:
         lexicon = Lexicon([*dict.fromkeys([*MARKS, *words.types[1:]])], [])
     else:

@@ -8,7 +8,7 @@ from ime.base.files import StrPath
 from ime.data.text.corpus import corpus_provenance
 from ime.data.text.corpus_words import words_of
 from ime.data.text.tokens import Words
-from ime.data.text.tuning_split import MOST_HELD_OUT, split, split_off, warn_if_copied
+from ime.data.text.tuning_split import MOST_HELD_OUT, split, split_off
 from ime.decoder.packing_presets import pack_small
 from ime.lm.composed.formula import FirstPass, parse, walk
 from ime.lm.composed.model import ComposedModel, FirstPassModel
@@ -27,14 +27,14 @@ def train_composed(
     checkpoint: Checkpoint,
 ) -> ComposedModel:
     """With no `first_pass`, one is trained with the options."""
-    dev = words_of(options.dev, whole=True) if options.dev else None
+    dev = options.dev_words(whole=True)
     packed = None if first_pass is None else forms_of(first_pass).decodable
     mixes_it_in = any(isinstance(part, FirstPass) for _, part in walk(parse(recipe.model)))
     if packed and mixes_it_in and not dev:
         log.warning(
             "if the first pass has seen this corpus, its weight will be too high; give --dev"
         )
-    whole = words_of(options.corpus, whole=True, checkpoint=checkpoint)
+    whole = words_of(options.training_text, whole=True, checkpoint=checkpoint)
     words, held_out = split_for_tuning(whole, dev)
     if packed is None:
         lexicon = lexicon_of(whole.counts, options)
@@ -51,7 +51,6 @@ def split_for_tuning(words: Words, dev: Words | None) -> tuple[Words, Words]:
     """Text to count, and text to tune on."""
     if dev is None:
         return split_off(words, MOST_HELD_OUT)
-    warn_if_copied(dev, words)
     return words, split(dev, MOST_HELD_OUT)[1] if len(dev.stream) > MOST_HELD_OUT else dev
 
 

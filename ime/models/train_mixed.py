@@ -13,7 +13,7 @@ from ime.data.text.corpus import corpus_like, corpus_part
 from ime.data.text.corpus_words import words_of
 from ime.data.text.subunits import group_documents
 from ime.data.text.tokens import Tokens, Words, tokenize
-from ime.data.text.tuning_split import warn_if_copied
+from ime.data.text.tuning_split import as_documents, is_copied
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.model import BackoffModel
 from ime.lm.smoothing.mixture import merged, mixture_weights
@@ -26,8 +26,8 @@ def train_mixed(options: TrainingOptions, checkpoint: Checkpoint) -> BackoffMode
     corpus = options.corpus
     if len(corpus.paths) < 2:
         raise ImeError("--mix takes two corpora or more; name the general one, and then your own")
-    dev = words_of(options.dev, how=options.cutting) if options.dev else None
-    parts = [corpus_part(corpus, path) for path in corpus.paths]
+    dev = options.dev_words()
+    parts = [corpus_part(options.training_text, path) for path in corpus.paths]
     texts = [words_of(part, checkpoint=checkpoint, how=options.cutting) for part in parts]
     lexicon = _shared_lexicon(texts, options)
     tokens = [tokenize(words, lexicon, not options.closed_vocabulary) for words in texts]
@@ -40,8 +40,13 @@ def train_mixed(options: TrainingOptions, checkpoint: Checkpoint) -> BackoffMode
     if not tuning.is_enough:
         source = "--dev has" if dev else f"{parts[-1]} has"
         raise ImeError(f"{source} too little text to tune weights on; give more, as --dev")
-    for words in texts if dev else texts[:-1]:
-        warn_if_copied(tuning.words, words)
+    tuned_on = [line for each in as_documents(tuning.words) for line in each.paragraphs]
+    for part, words in () if dev else zip(parts[:-1], texts, strict=False):
+        if is_copied(tuned_on, words):
+            raise ImeError(
+                f"{part} also holds the text of {parts[-1]}, on which the weights are tuned; "
+                "give text to tune on as --dev, which is kept out of both"
+            )
     models = [each.model() for each in map(trainer, texts, tokens)]
     # The weights are tuned on models that have not seen the tuning text.
     blind = [*models[:-1], trainer(tuning.rest).model()] if tuning.rest else models

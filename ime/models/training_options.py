@@ -9,8 +9,13 @@ from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.limits import MOST_WORDS
 from ime.data.lexicon.word_lists import WordLists
-from ime.data.text.corpus import Corpus, corpus_provenance
+from ime.data.text.copies import clauses_of
+from ime.data.text.corpus import Corpus, corpus_provenance, corpus_without
+from ime.data.text.corpus_words import words_of
+from ime.data.text.documents import read_documents
+from ime.data.text.records import Document
 from ime.data.text.segmentation import MARKED_SHARE, Cutting
+from ime.data.text.tokens import Words
 from ime.lm.model import Provenance
 from ime.lm.smoothing.estimation import parse_discounts
 from ime.lm.smoothing.methods import Smoother, parse_smoother
@@ -60,6 +65,24 @@ class TrainingOptions:
         from ime.data.text.dictionaries import read_word_lists  # loads pypinyin
 
         return read_word_lists(self.word_lists)
+
+    @cached_property
+    def dev_documents(self) -> list[Document]:
+        return [*read_documents(self.dev)] if self.dev else []
+
+    @cached_property
+    def training_text(self) -> Corpus:
+        """The corpus without the dev text."""
+        if not self.dev:
+            return self.corpus
+        paragraphs = (each for document in self.dev_documents for each in document.paragraphs)
+        lines = (line for each in paragraphs for line in clauses_of(each, self.dev.segmented))
+        return corpus_without(self.corpus, self.dev, lines)
+
+    def dev_words(self, whole: bool = False) -> Words | None:
+        if not self.dev:
+            return None
+        return words_of(self.dev, whole, self.dev_documents, how=self.cutting)
 
     @property
     def cutting(self) -> Cutting:

@@ -4,10 +4,12 @@ import json
 import re
 import tomllib
 from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
+from pathlib import Path
 from typing import Any
 
 from ime.base.errors import ImeError, choose, require_range
-from ime.base.files import StrPath, replacing
+from ime.base.files import StrPath
+from ime.base.outputs import FileKind, open_output
 from ime.data.text.lines import read_lines
 from ime.lm.composed.formula import Cached, parse, patterns
 from ime.lm.composed.presets import FORMULAS
@@ -73,14 +75,10 @@ class Recipe:
             recipe = replace(recipe, **change)
         return recipe
 
-    def save(self, path: StrPath) -> None:
-        """Write a `.toml` file."""
-        lines = (
-            f"{k} = {json.dumps(v, ensure_ascii=False)}\n"
-            for k, v in ({"version": VERSION} | given_settings(self)).items()
-        )
-        with replacing(path) as file:
-            file.write("".join(lines).encode())
+    def save(self, path: StrPath, *, force: bool = False) -> None:
+        """Write a `.toml` file. One that was written or edited by hand is replaced by `force`."""
+        with open_output(path, FileKind("a recipe", _is_saved), force=force) as output:
+            output.write(_as_toml(self))
 
     def __str__(self) -> str:
         settings = (
@@ -98,6 +96,20 @@ def given_settings(recipe: Recipe) -> dict[str, Any]:
     """The recipe's formula and every setting that has a value, to be written to a file."""
     given = {name: value for name, value in asdict(recipe).items() if value is not None}
     return {name: v if isinstance(v, str) else int(v) for name, v in given.items()}
+
+
+def _as_toml(recipe: Recipe) -> bytes:
+    settings = {"version": VERSION} | given_settings(recipe)
+    lines = (f"{key} = {json.dumps(each, ensure_ascii=False)}\n" for key, each in settings.items())
+    return "".join(lines).encode()
+
+
+def _is_saved(path: Path) -> bool:
+    """Whether a file is just as `save` writes one."""
+    try:
+        return path.read_bytes() == _as_toml(_read(str(path)))
+    except ImeError:
+        return False
 
 
 def needed_numbers(recipe: Recipe) -> set[str]:

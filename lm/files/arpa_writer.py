@@ -4,24 +4,32 @@ import bz2
 import gzip
 import lzma
 import math
+import re
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from ime.base.files import StrPath, replacing
+from ime.base.errors import ImeError
+from ime.base.files import StrPath
+from ime.base.outputs import FileKind, Output
 from ime.base.parallel import in_order
 from ime.base.progress import Advance, stage
 from ime.base.spill import parts, take
+from ime.data.text.archives import members
 from ime.data.text.interning import word_table
 from ime.lm.files.arpa_lines import format_lines
 from ime.lm.model import BackoffModel
 from ime.lm.repair.missing_ngrams import with_suffixes
 
 _NEVER = -99.0
+# ARPA has no place for a maker's name. But KenLM, SRILM and IRSTLM start with other unigrams.
+_OUR_START = re.compile(
+    rb"\\data\\\n(ngram \d+=\d+\n)+\n\\1-grams:\n\S+\t<s>.*\n\S+\t</s>.*\n\S+\t<unk>"
+)
 _KENLM_ROOM = 1.5  # slots for each n-gram in KenLM's hash tables
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
@@ -35,11 +43,23 @@ def is_arpa(path: StrPath) -> bool:
     return Path(path).name.lower().endswith(tuple(f".arpa{end}" for end in ("", *_COMPRESSORS)))
 
 
-def write_arpa(model: BackoffModel, path: StrPath) -> None:
-    """Write a model that has no classes. The path's suffix chooses the compression."""
-    model, compress = _for_kenlm(model), _COMPRESSORS.get(Path(path).suffix.lower(), nullcontext)
+def _is_ours(path: Path) -> bool:
+    try:
+        with closing(members(path)) as files:
+            return _OUR_START.match(next(files).head) is not None
+    except ImeError:
+        return False
+
+
+ARPA_FILE = FileKind("an ARPA file", _is_ours)
+
+
+def write_arpa(model: BackoffModel, output: Output, name: str = "") -> None:
+    """Write a model that has no classes. The file's suffix chooses the compression."""
+    path = output.path / name
+    model, compress = _for_kenlm(model), _COMPRESSORS.get(path.suffix.lower(), nullcontext)
     with (
-        replacing(path) as file,
+        output.open(name) as file,
         compress(file) as stream,
         stage(f"Writing {path}", sum(len(parts(n)) for n in model.trie.sizes)) as advance,
     ):

@@ -21,9 +21,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ime.base.arrays import Ints
-from ime.base.container import Container, NotContainer, damaged, read_container
+from ime.base.container import Container, NotContainer, damaged, is_container, read_container
 from ime.base.errors import MALFORMED
 from ime.base.files import StrPath
+from ime.base.outputs import FileKind
 from ime.data.lexicon.lexicon import Lexicon
 from ime.lm.counts import Counts, CountTrie
 from ime.lm.model import BackoffModel
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from ime.lm.composed.model import ComposedModel
 
 AnyModel = BackoffModel | PackedModel
+
+IME_FILE = FileKind("a model", is_container)
 
 _UNSELECTED = "unselected_"
 

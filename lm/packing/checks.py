@@ -29,7 +29,7 @@ SYLLABLE = "[a-z]{1,6}"
 MOST_LOG = 1000.0  # the greatest magnitude of any stored log value
 MOST_SYLLABLES, MOST_STATES, MOST_WORKSPACE = 1000, 1024, 1 << 24
 
-_SYLLABLES = re.compile(f"({SYLLABLE}( {SYLLABLE}){{0,{MOST_SYLLABLES - 1}}}+)?")
+_SYLLABLES = re.compile(f"({SYLLABLE}(?> {SYLLABLE}){{0,{MOST_SYLLABLES - 1}}}+)?")
 _MOST_FREE_ITEMS = 1 << 23  # items allowed in a column of width 0, which takes no space
 _MARKS, _LONGEST, _NEWLINE = len(MARKS), Lexicon.LONGEST_WORD, ord("\n")
 

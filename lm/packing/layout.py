@@ -70,6 +70,10 @@ class SearchLimits(NamedTuple):
 class PackedModel:
     container: Container
 
+    def __reduce__(self) -> tuple[type["PackedModel"], tuple[Container]]:
+        """Without its cached tables, which are views of the container."""
+        return PackedModel, (self.container,)
+
     @property
     def provenance(self) -> Provenance:
         return dict(self.container.header["recipe"])

@@ -1,8 +1,10 @@
 """Pruning criteria: the loss from removing each n-gram. Those with the least go first."""
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ime.lm.statistics.word_ranks import RANK_OFFSET
 
 Losses = Floats
 Criterion = Callable[[Level], Losses]
-CriterionSpec = str | Criterion | Sequence[str | Criterion]
+CriterionSpec = str | Criterion | Sequence[str | Criterion] | Mapping[str, Criterion]
 
 _CONFUSION_FLOOR = 0.04
 
@@ -140,23 +142,47 @@ USUAL_CRITERIA = list(CRITERIA)[:6]
 _PARAMETERS = {"distribution": ("k", 1, 10), "idf": ("exponent", 0, 32)}
 
 
-def parse_criteria(spec: CriterionSpec) -> dict[str, Criterion]:
-    """One criterion or a pair, by name: from `"rank+entropy"`, a function, or a list of either."""
+def parse_criteria(
+    spec: CriterionSpec, own: dict[str, Criterion] | None = None
+) -> dict[str, Criterion]:
+    """One criterion or a pair, by name: from `"rank+entropy"`, a function, or a list of either.
+
+    A user's functions are added to `own`, each under a name that no other criterion has.
+    """
+    own = {} if own is None else own
     parts = spec.split("+") if isinstance(spec, str) else [spec] if callable(spec) else spec
+    if isinstance(parts, Mapping):
+        labelled: list[tuple[str, str | Criterion]] = [*parts.items()]
+    else:
+        labelled = [(getattr(part, "__name__", "custom"), part) for part in parts]
     found: dict[str, Criterion] = {}
-    for part in parts:
-        if isinstance(part, str):
-            name = part.strip().lower()
-            found[name] = _named(name)
+    for label, part in labelled:
+        if callable(part):
+            found[_add_own(str(label), part, own)] = part
+        elif part in own:
+            found[part] = own[part]
         else:
-            name = getattr(part, "__name__", "custom")
-            found[name + "'" * (name in found)] = part
-    if not 1 <= len(found) <= 2 or len(found) != len(parts):
+            name = str(part).strip().lower()
+            found[name] = _named(name)
+    if not 1 <= len(found) <= 2 or len(found) != len(labelled):
         raise ImeError("give one criterion, or two different ones, like rank+entropy")
     for name in IN_SEARCH.keys() & {name.removeprefix("abs-") for name in found}:
         if list(found) != [name]:
             raise ImeError(f"{name} prunes inside the search for back-off weights; give it alone")
     return found
+
+
+def _add_own(label: str, function: Criterion, own: dict[str, Criterion]) -> str:
+    """The function's name. Built-in criteria are known by theirs, so `idf` becomes `own-idf`."""
+    for name, known in own.items():
+        if known == function:
+            return name
+    if CRITERIA.keys() & re.split(r"abs-|[+:\s]", label.lower()):
+        label = f"own-{label}"
+    names = (label if number == 1 else f"{label}-{number}" for number in count(1))
+    name = next(name for name in names if name not in own)
+    own[name] = function
+    return name
 
 
 def _named(name: str) -> Criterion:

@@ -8,15 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from ime.base.arrays import Floats, Ints
-from ime.base.errors import MALFORMED, ImeError
+from ime.base.errors import MALFORMED, ImeError, log
 from ime.base.files import StrPath
 from ime.data.text.lines import read_lines
+from ime.lm.model import BackoffModel
 from ime.lm.pruning.losses import NgramLosses
 from ime.lm.pruning.pruner import Ranking, pair_name
 
 RESULTS_VERSION = 1  # of every results.json
+NEGATIVE_SLOPE = (
+    "the slope is negative, so the first threshold cannot set a model's size; "
+    "pruning holds the second threshold at its mean instead"
+)
 
 _FLAT = 1e-9  # stands in for a slope of 0, so that the function has an inverse
+_FAR = 4  # a model this many times larger or smaller is far from a function's sizes
 _HUGE = 1e300  # stands in for an infinite threshold, which JSON cannot hold
 
 
@@ -29,6 +35,9 @@ class ThresholdFunction:
     intercept: float
     search: str  # how it was learnt
     dev_hash: str = ""  # the hash of the dev set that it was learnt on
+    unit: str | None = None  # of the model that it was learnt on, if that is recorded
+    order: int | None = None
+    sizes: tuple[int, ...] = ()
 
     @property
     def name(self) -> str:
@@ -38,6 +47,21 @@ class ThresholdFunction:
         if not first > 0:
             raise ImeError("along a function, --threshold is one number above 0")
         return float(10 ** min(self.slope * math.log10(first) + self.intercept, 300))
+
+    def warn_if_far(self, model: BackoffModel, sizes: Sequence[int]) -> None:
+        """Losses scale with a model's unit, order and size, so a function does not carry over."""
+        unit, order = model.provenance.get("unit", self.unit), model.trie.order
+        if self.unit and (unit, order) != (self.unit, self.order):
+            log.warning(
+                f"{self.name} was learnt on a {self.unit} {self.order}-gram model, and may not "
+                f"suit this {unit} {order}-gram one; learn it with the same --unit and --order"
+            )
+        low, high = min(self.sizes, default=0), max(self.sizes, default=math.inf)
+        if far := [size for size in sizes if not low / _FAR <= size <= high * _FAR]:
+            log.warning(
+                f"{self.name} was learnt from {low:,} to {high:,} n-grams, and may not suit "
+                f"{far[0]:,}; learn it with --sizes near that"
+            )
 
 
 def read_function(path: StrPath) -> ThresholdFunction:
@@ -49,7 +73,12 @@ def read_function(path: StrPath) -> ThresholdFunction:
         if not later:
             first, second = map(str, saved["criteria"])
             slope, intercept = float(saved["slope"]), float(saved["intercept"])
-            search, dev_hash = str(saved["search"]), str(saved.get("recipe", {}).get("dev_hash"))
+            search, recipe = str(saved["search"]), saved.get("recipe", {})
+            sizes = tuple(int(sample["ngrams"]) for sample in saved.get("samples", ()))
+            learnt_on = str(recipe.get("dev_hash")), recipe.get("unit"), recipe.get("order"), sizes
+            if slope < 0 and saved.get("level") is not None:
+                log.warning(f"{path}: {NEGATIVE_SLOPE}")
+                slope, intercept = 0.0, float(saved["level"])
     except json.JSONDecodeError as error:
         raise ImeError(f"{path}, line {error.lineno}: not JSON ({error.msg}); {cure}") from None
     except MALFORMED:
@@ -58,7 +87,7 @@ def read_function(path: StrPath) -> ThresholdFunction:
         raise ImeError(f"{path} is from a later release; upgrade pinyin-ime-lab")
     if not (0 <= slope < math.inf and math.isfinite(intercept)):
         raise ImeError(f"{path} needs a finite intercept and a slope of 0 or more; {cure}")
-    return ThresholdFunction((first, second), slope, intercept, search, dev_hash)
+    return ThresholdFunction((first, second), slope, intercept, search, *learnt_on)
 
 
 def along_function(parts: Sequence[NgramLosses], function: ThresholdFunction) -> Ranking:

@@ -18,6 +18,7 @@ from distributed import Client
 
 import ime
 from ime.base import dask_cluster
+from ime.data.lexicon.han import clauses
 from ime.data.text import segmentation
 from ime.lm.counting import ngrams
 from toy import SENTENCES
@@ -92,6 +93,12 @@ def dask(started):
     return started
 
 
+@pytest.fixture
+def test(write):
+    """Parts of the corpus's clauses, which are no copies."""
+    return write("\n".join(clause[1:] for clause in clauses(SENTENCES.read_text("utf-8"))))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("make", [ime.train, ime.build])
 def test_a_cluster_gives_the_local_model(dask, tmp_path, monkeypatch, make):
@@ -114,15 +121,15 @@ def test_a_cluster_gives_the_local_model(dask, tmp_path, monkeypatch, make):
         (ime.compare, {"methods": "katz,absolute", "orders": [1, 2]}),
     ],
 )
-def test_a_study_gives_the_local_results(dask, tmp_path, study, options):
-    options = options | {"test": SENTENCES, "output": tmp_path}
+def test_a_study_gives_the_local_results(dask, test, tmp_path, study, options):
+    options = options | {"test": test, "output": tmp_path}
     local, before = study(SENTENCES, **options), dask.tasks_done()
     assert asdict(study(SENTENCES, scheduler=dask.address, **options)) == asdict(local)
     assert dask.tasks_done() - before >= 6
 
 
 @pytest.mark.slow
-def test_a_sweep_loses_nothing_with_a_worker(dask, tmp_path):
+def test_a_sweep_loses_nothing_with_a_worker(dask, test, tmp_path):
     def scoring():
         """A worker that is in the middle of a point."""
         for address, stacks in dask.client.call_stack().items():
@@ -130,7 +137,7 @@ def test_a_sweep_loses_nothing_with_a_worker(dask, tmp_path):
                 return dask.client.run(os.getpid, workers=[address])[address]
         return None
 
-    options = {"test": SENTENCES, "criteria": ["cutoff", "rank"], "points": 4, "output": tmp_path}
+    options = {"test": test, "criteria": ["cutoff", "rank"], "points": 4, "output": tmp_path}
     local = ime.sweep(SENTENCES, **options)
     with ThreadPoolExecutor(1) as pool:
         sweep = pool.submit(ime.sweep, SENTENCES, scheduler=dask.address, **options)

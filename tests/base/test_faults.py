@@ -1,6 +1,7 @@
 """Interruptions, full disks and threads."""
 
 import errno
+import multiprocessing
 import os
 import random
 import signal
@@ -18,7 +19,7 @@ from ime.base.checkpoint import Checkpoint
 from ime.base.container import Container
 from ime.eval.outside_engine import program_of
 from ime.input.engine import converter_of
-from toy import SENTENCES, markov_text
+from toy import SAMPLES, SENTENCES, markov_text
 
 WRITERS = {
     "train {text} -o out/m.ime": "m.ime",
@@ -48,6 +49,7 @@ def fail(error):
 def test_a_failed_write_leaves_the_earlier_file(call, write, full_file, monkeypatch, command):
     earlier, _ = write(EARLIER, f"out/{WRITERS[command]}"), write("策略 ce'lve 0\n", "words")
     arguments = [part.format(text=SENTENCES, model=full_file) for part in command.split()]
+    arguments += ["--force"] * ("-o" in arguments)
     monkeypatch.setattr(Checkpoint, "step", lambda _, key, compute: compute())
     for name, fault, message in (
         ("fsync", fail(OSError(errno.ENOSPC, "No space")), "No space; free some space"),
@@ -70,7 +72,7 @@ if {busy}:
 os.fsync = lambda _: (os.kill(os.getpid(), {number}), time.sleep(600))
 main()
 """
-    command = [sys.executable, "-c", script, "export", model, "-o", "m.ime"]
+    command = [sys.executable, "-c", script, "export", model, "-o", "m.ime", "--force"]
     return subprocess.run(command, cwd=folder, capture_output=True, timeout=120)
 
 
@@ -88,7 +90,7 @@ def test_the_draft_that_a_kill_leaves_goes_with_the_next_write(write, full_file,
     stopped_while_writing(earlier.parent, full_file, 9)
     assert (earlier.read_bytes(), len([*earlier.parent.iterdir()])) == (EARLIER, 2)
     live = write("another writer's", f".m.ime.{os.getppid()}.00.part")
-    model.save(earlier)
+    model.save(earlier, force=True)
     assert {*earlier.parent.iterdir()} == {earlier, live}
 
 
@@ -246,3 +248,25 @@ def test_a_kernel_whose_cache_is_damaged_is_compiled_again(write, tmp_path, endi
     [file] = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
     assert [fresh(), fresh()] == [(42, False), (42, True)]
+
+
+@pytest.mark.slow
+def test_an_engine_outlives_a_copy_over_its_file(tmp_path):
+    script = f"""
+import shutil, ime
+ime.Model.load().save("m.ime")
+engine = ime.Engine.load("m.ime")
+shutil.copyfile({str(SAMPLES / "composed-v1.ime")!r}, "m.ime")
+assert engine.convert("women mingtian qu beijing") == "我们明天去北京"
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+@pytest.mark.slow
+def test_an_engine_converts_in_other_processes(shipped):
+    engine = ime.Engine(shipped, history=ime.History(), traditional=True)
+    session = ime.Session(engine)
+    session.press("shijian")
+    session.pick(session.candidates.index("事件"))
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.map(engine.convert, ["toufa", "shijian"]) == ["頭髮", "事件"]

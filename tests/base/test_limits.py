@@ -1,9 +1,13 @@
 """`benchmarks.cli.limits` tries the same at full size, under caps on memory and time."""
 
 import gzip
+import json
+import pkgutil
 import random
+import re
 import struct
 import zlib
+from importlib import import_module
 from itertools import product
 
 import pytest
@@ -15,10 +19,53 @@ from ime.decoder.lines import splice
 
 @pytest.mark.parametrize("command", ["train {} -o m.ime", "ppl {}", "eval {}", "info {}"])
 def test_an_endless_line_is_refused(call, write, command):
-    start = gzip.compress("\\data\\\nngram 1=3\n\\1-grams:\n-1 好\n".encode())
-    path = write(start + gzip.compress(b"a" * 10**6) * 1000, "long.gz")
-    with pytest.raises(ime.ImeError, match=r"long\.gz.* has over 20,000,000 characters"):
+    start = "\\data\\\nngram 1=3\n\\1-grams:\n-1 好\n" if "info" in command else "好\n"
+    path = write(gzip.compress(start.encode()) + gzip.compress(b"a" * 10**6) * 1000, "long.gz")
+    limit = "5,000,000 lines or 200,000,000 bytes" if "eval" in command else "20,000,000 characters"
+    with pytest.raises(ime.ImeError, match=rf"long\.gz.* has over {limit}"):
         call(*command.format(path.name).split())
+
+
+@pytest.mark.parametrize(
+    "command", ["eval {0}", "score --ref {0} --hyp {0}", "history --import {0}"]
+)
+def test_a_file_that_unpacks_to_too_many_rows_is_refused_before_they_are_read(call, write, command):
+    path = write(gzip.compress("a\t啊\n".encode() * 10**6) * 340, "rows.gz")
+    with pytest.raises(ime.ImeError, match=r"rows\.gz has over 5,000,000 lines .* give a part"):
+        call(*command.format(path.name).split())
+
+
+@pytest.mark.parametrize("filler", [" ", "a", "_", "(", "a "])
+def test_a_transcripts_longest_line_is_scored_and_a_longer_one_refused(call, write, filler):
+    """A pattern that took quadratic time would run for hours here."""
+    line = f"好 {(filler * 100_000)[:99_996]} 好"
+    command = ["score", "--ref", "ref", "--hyp", "ref", "--json"]
+    write(f"{line}\n{line}\n", "ref")
+    assert json.loads(call(*command).stdout)["characters"] == 4
+    write(f"{line}好\n", "ref")
+    with pytest.raises(ime.ImeError, match="ref, line 1 is 100,001"):
+        call(*command)
+
+
+def is_misread(parsed):
+    """Whether a pattern repeats a group possessively, unless the group is atomic."""
+    if not isinstance(parsed, tuple | list | re._parser.SubPattern):
+        return False
+    if len(parsed) == 2 and parsed[0] is re._parser.POSSESSIVE_REPEAT:
+        names = [name.name for name, _ in parsed[1][2]]
+        if names not in (["ATOMIC_GROUP"], ["IN"], ["LITERAL"], ["NOT_LITERAL"], ["ANY"]):
+            return True
+    return any(map(is_misread, parsed))
+
+
+def test_no_pattern_is_one_that_python_3_11_2_misreads():
+    names = [each.name for each in pkgutil.walk_packages(ime.__path__, "ime.")]
+    modules = [import_module(name) for name in names if name != "ime.__main__"]
+    values = [value for module in modules for value in vars(module).values()]
+    values += [each for value in values if isinstance(value, list) for each in value]
+    patterns = [value for value in values if isinstance(value, re.Pattern)]
+    assert len(patterns) > 50 and is_misread(re._parser.parse("a(?:b+c)*+"))
+    assert [p for p in patterns if is_misread(re._parser.parse(p.pattern, p.flags))] == []
 
 
 def test_a_long_input_is_refused_by_its_line(call, write, engine):

@@ -15,6 +15,9 @@ TEXT = "".join(
     f"我有{n}个苹果，各位{n}月来。用app{word}X，看，歌很好听。越好越{word}\n"
     for n, word in enumerate(["下载", "看书", "学习", "买菜"] * 30)
 )
+TEXT += "".join(
+    f"用app{verb}\n" for verb in "听说读写画唱找查问答算记拍发收订付买卖学"
+)  # no password
 
 
 @pytest.fixture(scope="module")

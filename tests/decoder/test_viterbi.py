@@ -85,11 +85,13 @@ def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n
     try:
         fresh = ime.Engine.load(packed_file)
         for keys in inputs:
-            assert len(fresh.candidates(keys, n)) >= n / 2
+            assert len(fresh.candidates(keys, n)) == n
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert 0.6 < peak / ime.Model.load(packed_file).workspace_bytes <= 1
+    assert (
+        0.6 < (peak - packed_file.stat().st_size) / ime.Model.load(packed_file).workspace_bytes <= 1
+    )
 
 
 def test_kernels_of_the_search_cannot_allocate():
@@ -139,6 +141,8 @@ def test_a_long_list_is_full_and_nearly_exact(shipped, keys):
     assert len(set(found) & set(exact)) >= 0.95 * len(exact)
 
 
-@pytest.mark.parametrize(("keys", "n"), [("ha" * 30, 2), ("ha" * 48, 10), ("ha" * 200, 20)])
+@pytest.mark.parametrize(
+    ("keys", "n"), [("ha" * 30, 2), ("ha" * 48, 10), ("ha" * 64, 10), ("ha" * 200, 20)]
+)
 def test_other_cuts_of_the_same_characters_do_not_crowd_a_list(shipped, keys, n):
     assert len(ime.Engine(shipped).candidates(keys, n)) == n

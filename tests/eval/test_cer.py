@@ -15,6 +15,12 @@ def test_cer_is_edit_distance_over_the_whole_set():
     assert score.sentence_accuracy == 1 / 4
 
 
+def test_a_line_with_nothing_to_score_is_no_sentence():
+    found = ime.score(["你好", "", "123"], ["你号", "", "456"])
+    assert (found.sentences, found.correct_sentences, found.cer) == (1, 0, 0.5)
+    assert ime.score(["你好", ""], ["你好", "啊"]).sentence_accuracy == 0.5
+
+
 def test_only_han_characters_count():
     score = ime.score(["买了 iPhone15，\u2f24的！"], ["买了大的"])
     assert (score.errors, score.characters) == (0, 4)

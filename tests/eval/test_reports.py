@@ -6,6 +6,7 @@ from ime.eval.reports import subjects
 from ime.eval.reports.curve_styles import styles
 from ime.eval.reports.plots import Point, curves_against
 from ime.eval.reports.sweep_advice import answer
+from ime.eval.reports.thresholds_page import _verdict
 from ime.lm.pruning.criteria import CRITERIA
 from ime.lm.smoothing.methods import SMOOTHERS
 
@@ -15,7 +16,8 @@ def test_every_criterion_and_smoother_is_explained():
         CRITERIA.keys(),
         SMOOTHERS.keys(),
     )
-    terms = subjects.criterion_terms(["abs-rank", "idf:2", "rank+entropy (grid)", "mine"])
+    names = "abs-rank", "idf:2", "rank+entropy (grid)", "mine"
+    terms = subjects.criterion_terms({name: name for name in names})
     assert list(terms) == ["abs-rank", "idf:2", "rank", "entropy", "rank+entropy (grid)", "mine"]
     assert ["function" in text for text in terms.values()] == [0, 0, 0, 0, 1, 1]
 
@@ -39,19 +41,37 @@ def test_equal_curves_both_show_with_their_intervals(order, label):
     assert axes.get_ylim()[0] < 2 and axes.get_ylim()[1] > 6
 
 
-@pytest.mark.parametrize(("low", "ending"), [(-0.001, "chance."), (0.001, "use probability.")])
-def test_advice_follows_the_curve_unless_the_budget_clearly_differs(low, ending):
+def advice(over_the_curve, within_budget):
+    """Each argument is the low end of a lead's interval."""
+
     def record(name, low):
         gap = {"behind": 0.002, "behind_low": low, "behind_high": 0.004}
         cer = {"cer": 0.1, "cer_low": 0.09, "cer_high": 0.11}
         return {"criterion": name, "ngrams": 5, "sizes": 7, "leads": 6} | gap | cer
 
-    text = answer(
+    return answer(
         SimpleNamespace(
-            overall=[record("relative-entropy", 0), record("probability", 0.001)],
-            contenders=[record("probability", 0), record("relative-entropy", low)],
+            overall=[record("relative-entropy", 0), record("probability", over_the_curve)],
+            contenders=[record("probability", 0), record("relative-entropy", within_budget)],
             budget=2_000_000,
             recipe={"test": "a set", "test_passages": 99, "unpruned_ngrams": 9},
         )
     )
+
+
+@pytest.mark.parametrize(("low", "ending"), [(-0.001, "chance."), (0.001, "use probability.")])
+def test_advice_follows_the_curve_unless_the_budget_clearly_differs(low, ending):
+    text = advice(0.001, low)
     assert text.startswith("Use relative-entropy") and text.endswith(ending)
+
+
+def test_a_lead_within_chance_is_a_tie():
+    assert advice(-0.001, -0.001).startswith("The criteria relative-entropy and probability tie")
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "verdict"),
+    [(-0.17, -0.01, "beats"), (-0.01, 0.17, "ties with"), (0.01, 0.17, "is worse than")],
+)
+def test_a_pairs_verdict_follows_its_interval(low, high, verdict):
+    assert _verdict({"function_above_low": low, "function_above_high": high}) == verdict

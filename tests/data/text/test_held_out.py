@@ -18,7 +18,7 @@ def paragraphs(documents):
 
 def test_held_out_text_shares_no_paragraph_with_training(write):
     rng = random.Random(0)
-    lines = ["".join(rng.choices("天地人山水火", k=9)) for _ in range(300)]
+    lines = ["".join(rng.choices("天地人山水火", k=10)) for _ in range(300)]
     corpus = Corpus(write("\n".join(lines + [f"“{line}”！" for line in lines])))
     held = sample(corpus)
     assert len(paragraphs(held)) == 30
@@ -65,12 +65,13 @@ def test_dates_are_read_to_the_month(write, date):
 
 
 def test_a_held_out_domain_is_tested_on_and_not_trained_on(write):
-    records = [("law", "法律\n你好"), ("news", "新闻\n你好"), ("chat", "再见")]
+    quoted = "任何人不得擅自移动界碑"
+    records = [("law", f"你好\n法律\n{quoted}"), ("news", f"你好\n{quoted}"), ("chat", "再见")]
     corpus = Corpus(write("\n".join(json.dumps({"domain": d, "text": t}) for d, t in records)))
     selector = DocumentFilter("domain=law")
     held = sample(corpus, selector)
-    assert paragraphs(held) == {"法律", "你好"}
-    assert paragraphs(without(read_documents(corpus), held, selector)) == {"新闻", "再见"}
+    assert paragraphs(held) == {"你好", "法律", quoted}
+    assert paragraphs(without(read_documents(corpus), held, selector)) == {"你好", "再见"}
     with pytest.raises(ImeError, match="matches --hold-out"):
         sample(corpus, DocumentFilter("domain=law,sport"))
 

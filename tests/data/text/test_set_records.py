@@ -62,4 +62,7 @@ def test_a_record_without_its_pinyin_is_placed(write):
 def test_what_cannot_be_used_is_warned_of(write, warnings):
     read_set(write("pinyin\ttext\tdoc\n" + "".join(f"ni\t你\t{n % 29}\n" for n in range(60))))
     read_set(write('{"context": "早上", "text": "你好"}'))
-    assert ["too narrow" in warnings()[0], "context is not used" in warnings()[1]] == [True, True]
+    assert ["these documents alone" in warnings()[0], "context is not used" in warnings()[1]] == [
+        True,
+        True,
+    ]

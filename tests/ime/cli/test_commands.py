@@ -65,6 +65,7 @@ def test_a_closed_pipe_is_no_error_to_show(packed_file):
         (["train", "file.txt", "-o", "file.txt"], "also an input"),
         (["train", "file.txt", "-o", "."], "is a folder"),
         (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "finite number"),
+        (["prune", "file.txt", "--ngrams", "5", "-o", "file.txt"], "also an input"),
         (["prune", "m.ime", "--function", "file.txt", "-o", "file.txt"], "also an input"),
         (["info", "file.txt"], "not an .ime or ARPA model"),
         (["score", "--ref", "file.txt", "--hyp", SENTENCES], "30 hypotheses for 1 references"),

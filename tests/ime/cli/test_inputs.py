@@ -16,7 +16,7 @@ SET = "wo men qu gong yuan\t我们去公园\nni hao\t你好\nda jia de shi jian\
 PINYIN, HANZI = ("".join(line.split("\t")[i] + "\n" for line in SET.splitlines()) for i in (0, 1))
 FILES = {
     "corpus.txt": TEXT,
-    "own.txt": TEXT,
+    "own.txt": "\n".join(line[1:] for line in TEXT.splitlines()) + "\n",
     "set.tsv": SET,
     "dev.tsv": "ming tian xia yu\t明天下雨\nxian chi fan\t先吃饭\n",
     "pinyin.txt": PINYIN,
@@ -25,7 +25,7 @@ FILES = {
     "words.txt": "大家的事件\tda jia de shi jian\t9\n我们的公园\two men de gong yuan\t3\n",
     "recipe.toml": '# 我们自己的模型\nmodel = "P(w | w1) + cache(w)"\n',
 }
-SMALL = "--order 2 --workers 1 -o out"
+SMALL = "--order 2 --workers 1 -o out --force"
 READ_A_CORPUS = {
     "train": "train corpus.txt -o m.ime",
     "train --dev": "train own.txt --smoothing absolute+tied --order 2 --dev corpus.txt -o m.ime",
@@ -175,7 +175,7 @@ def test_two_lines_give_one_warning_with_any_smoother(result, smoother):
 
 @pytest.mark.parametrize("name", ["build", "sweep", "compare", "prune"])
 def test_a_tiny_budget_is_told_the_smallest_size(result, full_file, name):
-    command = COMMANDS.get(name, f"prune {full_file} -o m.ime")
+    command = COMMANDS.get(name, f"prune {full_file} -o m.ime").replace("--budget 256KB", "")
     with pytest.raises(ime.ImeError, match=r"smallest size possible is [\d,]+ bytes"):
         result(command, (), "--budget", "100B")
 

@@ -31,12 +31,10 @@ def test_a_row_is_what_the_other_commands_give(corpus, write, tmp_path):
         packed = ime.prune(model, budget="1GB")
         assert (row.ngrams, row.bytes) == (
             sum(model.ngrams[1:]),
-            packed.file_bytes + packed.workspace_bytes,
+            packed.total_bytes,
         )
         assert row.perplexity == pytest.approx(ime.perplexity(test, model).perplexity)
-        assert row.cer == pytest.approx(
-            ime.evaluate(test, ime.Engine(packed, whole_clauses=True)).cer
-        )
+        assert row.cer == pytest.approx(ime.evaluate(test, packed).cer)
     [gap] = (r for r in found.differences if r["order"] == 3)
     assert gap["perplexity_ratio"] == pytest.approx(
         found.rows[3].perplexity / found.rows[1].perplexity
@@ -60,10 +58,10 @@ def test_the_command_reports_by_order_and_share_and_can_be_repeated(corpus, run,
 
 @pytest.mark.slow
 def test_every_smoother_is_pruned_to_a_budget_and_decodes(corpus, tmp_path):
-    options = {"unit": "char", "budget": "128KB", "output": tmp_path}
+    options = {"unit": "char", "budget": "152KB", "output": tmp_path}
     found = ime.compare(corpus, methods=SMOOTHINGS, **options)
-    assert all(127_000 < row.bytes <= 128_000 and 0 < row.cer < 0.5 for row in found.rows)
-    assert "Within 128KB" in (tmp_path / "report.html").read_text("utf-8")
+    assert all(151_000 < row.bytes <= 152_000 and 0 < row.cer < 0.5 for row in found.rows)
+    assert "Within 152KB" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_it_resumes(corpus, tmp_path, monkeypatch):

@@ -101,7 +101,8 @@ for line in sys.stdin.buffer:
 """
     command = [sys.executable, write(program, "engine.py")]
     assert ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command, context=True), top=2).cer == 0
-    assert ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command)).errors == 4  # as a whole
+    with pytest.raises(ime.ImeError, match=r"several texts for line 1.* --top"):
+        ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command))
     result = ime.evaluate(write(IN_CONTEXT), ime.OutsideEngine(command), top=2)
     assert (result.cer, result.top_k_accuracy) == (0.5, 1)
 
@@ -121,7 +122,7 @@ def test_engines_are_points_of_a_sweep(write, tmp_path, packed_file):
         ("guess", None, 1),
         (
             "packed.ime",
-            model.file_bytes + model.workspace_bytes,
+            model.total_bytes,
             ime.evaluate(write(TEST), model).cer,
         ),
     ]
@@ -189,3 +190,15 @@ def test_scores_are_true_where_the_beam_missed_the_best(shipped):
 def test_only_lists_with_scores_can_be_rescored():
     with pytest.raises(ime.ImeError, match="lists with scores"):
         ime.RescoringEngine(prefers(), Full(), weight=0.5)
+
+
+def test_an_outside_engines_warnings_are_shown(write, warnings):
+    program = """import sys
+for line in sys.stdin:
+    print("no dictionary found", file=sys.stderr, flush=True)
+    sys.stdout.buffer.write("你好\\n".encode())
+    sys.stdout.flush()
+"""
+    engine = ime.OutsideEngine([sys.executable, write(program, "engine.py")])
+    assert ime.evaluate(write("ni hao\t你好\n"), engine).cer == 0
+    assert warnings()[-1].endswith("says: no dictionary found")

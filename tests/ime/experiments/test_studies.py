@@ -146,7 +146,9 @@ def test_a_useless_partner_is_reported(corpus, tmp_path, warnings):
         return 1 / level.count
 
     pair = ["probability", backwards]
-    found = ime.thresholds(corpus, output=tmp_path, criteria=pair, test=corpus, dev=corpus, **SMALL)
+    found = ime.thresholds(
+        corpus, output=tmp_path, criteria=pair, test=SENTENCES, dev=SENTENCES, **SMALL
+    )
     assert any("both tuned on and scored" in warning for warning in warnings())
     assert found.alone == "probability"
     assert "probability alone was the best" in (tmp_path / "report.html").read_text("utf-8")
@@ -160,7 +162,7 @@ def test_stored_results_still_open(model):
 
 @pytest.mark.slow
 def test_a_sweep_keeps_every_key_of_version_1(corpus, tmp_path, write):
-    test = [write("ni hao\t拟好\n"), corpus]
+    test = [write("ni hao\t拟好\n"), SENTENCES]
     ime.sweep(corpus, output=tmp_path, criteria=["rank", "cutoff"], test=test, **SMALL)
     now, then = json.loads(results(tmp_path)), json.loads((SAMPLES / "sweep-v1.json").read_bytes())
     for key, value in then.items():

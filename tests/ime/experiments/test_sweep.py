@@ -13,7 +13,7 @@ TEST = "wo men qu gong yuan\t我们去公园\nzhe ge shi jian\t这个事件\nmei
 @pytest.mark.slow
 def test_a_sweep_writes_rows_that_real_files_reproduce(write, tmp_path, packed_file):
     whole = ime.Model.load(packed_file)
-    budget, test = whole.file_bytes + whole.workspace_bytes - 500, write(TEST)
+    budget, test = whole.total_bytes - 500, write(TEST)
     result = ime.sweep(SENTENCES, output=tmp_path / "out", test=test, budget=budget, points=3)
 
     saved = json.loads((tmp_path / "out/results.json").read_text("utf-8"))
@@ -23,7 +23,7 @@ def test_a_sweep_writes_rows_that_real_files_reproduce(write, tmp_path, packed_f
         assert [float(row["cer"]) for row in csv.DictReader(file)] == [r.cer for r in result.rows]
 
     best = ime.Model.load(tmp_path / "out/best.ime")
-    assert best.file_bytes + best.workspace_bytes == result.best.bytes <= budget
+    assert best.total_bytes == result.best.bytes <= budget
     assert sum(best.ngrams[1:]) == result.best.ngrams
     assert ime.evaluate(test, best).cer == min(r.cer for r in result.rows if r.bytes <= budget)
     assert (tmp_path / "out/cer-bytes.png").read_bytes().startswith(b"\x89PNG")

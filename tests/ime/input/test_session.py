@@ -48,18 +48,22 @@ def test_the_sentence_comes_first_then_words_then_characters(session):
     assert not session.has_next_page and session.turn_page(-1) and session.has_next_page
 
 
-def test_a_pick_decodes_the_rest_in_its_context(session):
-    for keys, first, rest in (("redian", "热点", "事件"), ("xiuxi", "休息", "时间")):
-        session.reset()
-        session.press(keys + "shijian")
-        assert take(session, first) == ""
-        assert (session.preedit, session.candidates[0]) == (f"{first}shi jian", rest)
-        assert session.commit() == first + rest
-        assert session.preedit == ""
+AFTER_TUFA = pytest.mark.xfail(strict=True, reason="the shipped model gives 时间 after 突发")
+EVENTS = [("redian", "热点", "事件"), pytest.param("tufa", "突发", "事件", marks=AFTER_TUFA)]
 
 
-def test_committed_text_is_context_until_the_clause_ends(session):
-    assert session.press("redian shijian ") == "热点事件"
+@pytest.mark.parametrize(("keys", "first", "rest"), [*EVENTS, ("xiuxi", "休息", "时间")])
+def test_a_pick_decodes_the_rest_in_its_context(session, keys, first, rest):
+    session.press(keys + "shijian")
+    assert take(session, first) == ""
+    assert (session.preedit, session.candidates[0]) == (f"{first}shi jian", rest)
+    assert session.commit() == first + rest
+    assert session.preedit == ""
+
+
+@pytest.mark.parametrize(("keys", "first", "rest"), EVENTS)
+def test_committed_text_is_context_until_the_clause_ends(session, keys, first, rest):
+    assert session.press(f"{keys} shijian ") == first + rest
     assert session.press(",shijian ") == "，时间"
 
 
@@ -188,7 +192,7 @@ def test_the_budget_holds_for_every_style(shipped, options):
             _ = session.candidates
 
     work()  # compiles the kernels and fills the interpreter's own caches
-    assert 0.6 < peak_of(work) / shipped.workspace_bytes <= 1
+    assert 0.6 < (peak_of(work) - shipped.file_bytes) / shipped.workspace_bytes <= 1
 
 
 @pytest.mark.slow
@@ -206,17 +210,24 @@ def test_the_budget_holds_through_every_page(shipped, keys, options):
         return session.page
 
     assert work() > 5
-    assert peak_of(work) <= shipped.workspace_bytes
+    assert peak_of(work) <= shipped.file_bytes + shipped.workspace_bytes
 
 
-def test_a_front_end_gives_the_text_before_the_cursor(session):
-    for context, keys, text in (
+@pytest.mark.parametrize(
+    ("context", "keys", "text"),
+    [
         ("我有3", "ge", "个"),
         ("5", "yue", "月"),
         ("热点", "shijian", "事件"),
-    ):
-        session.reset(context=context)
-        assert session.press(keys + " ") == text
+        pytest.param("突发", "shijian", "事件", marks=AFTER_TUFA),
+    ],
+)
+def test_a_front_end_gives_the_text_before_the_cursor(session, context, keys, text):
+    session.reset(context=context)
+    assert session.press(keys + " ") == text
+
+
+def test_the_text_before_the_cursor_is_a_string_whose_quotes_are_closed(session):
     session.reset(context="他说“好")
     assert session.press('"') == "”"
     with pytest.raises(ime.ImeError, match="give the text before as a str"):

@@ -88,11 +88,11 @@ def test_a_small_corpus_loses_no_line_to_tuning(write):
     assert [engine.convert(" ".join(annotate(f"我们今天一起去{w}")))[7:] for w in words] == words
 
 
-@pytest.mark.parametrize("as_dev", [False, True])
-def test_copied_text_is_not_tuned_on(write, warnings, varied_text, as_dev):
+def test_copied_text_is_not_tuned_on(write, warnings, varied_text):
     text = "\n".join(varied_text.read_text("utf-8").splitlines()[:400]) + "\n"
-    corpus = write(text * (1 if as_dev else 3) + "兙")
-    assert "tuned_on" not in ime.build(corpus, dev=corpus if as_dev else None).recipe
+    with pytest.raises(ime.ImeError, match="nothing is left to train on"):
+        ime.build(write(text), dev=write(text, "dev"))
+    assert "tuned_on" not in ime.build(write(text * 3 + "兙")).recipe
     assert any("also in the training text" in warning for warning in warnings())
     assert any("no known reading" in warning for warning in warnings())
 

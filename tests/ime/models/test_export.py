@@ -73,7 +73,8 @@ def test_a_rime_dictionary_reads_back(run, full_file, tmp_path):
 
 def test_libime_without_its_tools_says_what_to_run(model, tmp_path, monkeypatch, warnings):
     monkeypatch.setenv("PATH", "")
-    assert [p.name for p in ime.export(model, tmp_path, to="libime")] == ["sc.txt", "zh_CN.arpa"]
+    names = [path.name for path in ime.export(model, tmp_path, to="libime")]
+    assert names == ["sc.txt", "zh_CN.arpa", "predictions.arpa"]
     assert "策略 ce'lve 0\n" in (tmp_path / "sc.txt").read_text("utf-8")
     assert any("run: libime_slm_build_binary" in each for each in warnings())
 
@@ -104,6 +105,20 @@ def test_the_real_libime_converts_with_our_export(write, tmp_path, warnings):
     assert ime.evaluate(test, ime.OutsideEngine(command)).errors == 0
     answered = subprocess.run(command, input="岚樵\n", capture_output=True, text=True, check=True)
     assert answered.stdout == "实践\n"
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(bool(libime.missing()), reason=str(libime.missing()))
+def test_libime_predicts_only_words(write, tmp_path):
+    text = "你好\n第3名\n第x名\n" * 30 + "你好朋友\n第猫\n" * 5
+    model = ime.train(write(text), marks=True)
+    ime.export(model, tmp_path / "out", to="libime")
+    assert "第 <num>" in (tmp_path / "out/zh_CN.arpa").read_text("utf-8")
+    command = libime.command(tmp_path / "out")
+    answered = subprocess.run(
+        command, input="你好\n第\n", capture_output=True, text=True, check=True
+    )
+    assert answered.stdout.split() == ["朋友", "猫"]
 
 
 @pytest.mark.skipif(bool(libime.missing()), reason=str(libime.missing()))

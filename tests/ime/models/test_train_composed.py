@@ -20,7 +20,10 @@ BIGRAM_CACHE = ime.Recipe("P(w | w2 w1) + cache(w | w1)")
 
 
 def documents(seed, count):
-    """Each is about 时间 or 事件. Only the clause before tells 试试 from 逝世."""
+    """Each is about 时间 or 事件. Only the clause before tells 试试 from 逝世.
+
+    Sentences of the sets start with 这, so that the training text holds no copy of them.
+    """
     rng = random.Random(seed)
     for _ in range(count):
         topic = rng.choice(["时间", "时间", "事件"])
@@ -28,6 +31,7 @@ def documents(seed, count):
         lines += rng.choices(
             ["这是新衣，快去试试。", "这是旧人，快要逝世。", "这是旧人，快去逝世。"], k=2
         )
+        lines = ["这" * (seed > 0) + line for line in lines]
         yield json.dumps({"text": "".join(lines)}, ensure_ascii=False) + "\n"
 
 
@@ -120,7 +124,7 @@ def test_a_cache_of_corrected_text_mends_errors_that_its_own_output_locks_in(cac
 def test_converted_lines_are_one_document_until_a_blank_one(write):
     topics = ["时间。" * 9, "事件。" * 8 + "事件发生。"] * 30
     path = write("".join(f'{{"text": "{topic}"}}\n' for topic in topics), "own.jsonl")
-    engine = ime.Engine(ime.train(path, dev=path, recipe=BIGRAM_CACHE))
+    engine = ime.Engine(ime.train(path, dev=write(path.read_bytes()), recipe=BIGRAM_CACHE))
     lines = ["shi jian", "", "shi jian fa sheng", "shi jian", " ", "shi jian"]
     assert [*map(engine.convert, lines)] == ["时间", "", "事件发生", "事件", "", "时间"]
 
@@ -147,13 +151,15 @@ def test_the_oracle_writes_as_the_engine_does(cached, write):
     assert ime.evaluate(path, ime.Engine(cached, traditional=True)).oracle_cer == 0
 
 
-def test_tuning_on_training_text_is_warned_of(shipped, write, warnings):
+def test_weights_are_not_tuned_on_training_text(shipped, write, warnings):
     path = write("今天我们大家一起去学校上课学习。" * 50)
     ime.train(path, recipe=ime.Recipe("first + cache(w)"), first_pass=shipped)
-    ime.train(path, dev=path, recipe="trigram")
-    ime.train([SENTENCES, path], dev=path, mix=True)
-    assert sum("also trained on" in warning for warning in warnings()) == 2
     assert any("first pass has seen" in warning for warning in warnings())
+    with pytest.raises(ime.ImeError, match="nothing is left to train on"):
+        ime.train(path, dev=path, recipe="trigram")
+    copies = [write(path.read_bytes() * 10, name) for name in ("general", "own")]
+    with pytest.raises(ime.ImeError, match=r"general also holds the text of own.* as --dev"):
+        ime.train(copies, mix=True)
 
 
 def test_threads_may_share_an_engine(trained):
@@ -209,7 +215,7 @@ def test_segmented_text_in_any_language(write):
     corpus = ime.Corpus(path, segmented=True)
     found = ime.perplexity(
         ime.Corpus(write("the cat sat\nthe emu sat\n", "t"), segmented=True),
-        ime.train(corpus, dev=path, recipe="everything"),
+        ime.train(corpus, dev=write("the cat ran\n" * 50, "dev"), recipe="everything"),
     )
     assert (found.tokens, found.oov) == (7, 1) and 1 < found.perplexity < 6
 

@@ -64,7 +64,8 @@ def test_dev_text_says_which_domain_is_wanted(corpora, write):
 
 def test_a_small_corpus_has_its_say_in_the_vocabulary(write):
     paths = write("我们今天明天\n" * 2000, "general"), write("医生医生看病\n" * 100, "own")
-    words = forms_of(ime.train(paths, mix=True, vocabulary=2, dev=paths[1])).backoff.lexicon.ids
+    dev = write("医生看病\n" * 100, "dev")
+    words = forms_of(ime.train(paths, mix=True, vocabulary=2, dev=dev)).backoff.lexicon.ids
     assert (
         "医生" in words
         and "医生" not in forms_of(ime.train(paths, vocabulary=2)).backoff.lexicon.ids

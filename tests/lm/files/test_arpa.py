@@ -218,7 +218,7 @@ def test_commands_convert_by_the_name_and_give_the_true_size(chinese, run, tmp_p
 
 def test_a_model_of_another_language_works_but_types_nothing(write):
     model = ime.train(ime.Corpus(write("the cat sat\nthe dog sat\n"), segmented=True))
-    small = ime.prune(model, budget="100KB")
+    small = ime.prune(model, budget="256KB")
     assert model.ngrams == small.ngrams == [7, 6, 6]
     assert ime.Engine(small).convert("nihao") == "nihao"
     assert_sums_to_one(forms_of(ime.prune(model, ngrams=4)).backoff)

@@ -133,7 +133,7 @@ def test_values_round_to_the_nearest_level(seed, bits):
     assert np.abs(values - rounded) == pytest.approx(least, abs=1e-6)
 
 
-def test_file_and_workspace_fill_a_budget_and_never_pass_it(model, tmp_path):
+def test_a_model_fills_its_budget_and_never_passes_it(model, tmp_path):
     with pytest.raises(ime.ImeError, match="smallest size possible") as refusal:
         ime.prune(model, budget="100B")
     smallest = int(re.search(r"is ([\d,]+) bytes", str(refusal.value))[1].replace(",", ""))
@@ -144,7 +144,8 @@ def test_file_and_workspace_fill_a_budget_and_never_pass_it(model, tmp_path):
         ime.prune(model, budget=budget).save(tmp_path / "m.ime")
         saved = ime.Model.load(tmp_path / "m.ime")
         assert saved.file_bytes == (tmp_path / "m.ime").stat().st_size
-        assert budget - 150 < saved.file_bytes + saved.workspace_bytes <= budget
+        assert budget - 150 < saved.device_bytes == saved.total_bytes <= budget
+        assert saved.file_bytes + saved.workspace_bytes <= budget
         sizes.append(sum(saved.ngrams[1:]))
     assert sizes[0] < sizes[9] < sizes[-1]
 

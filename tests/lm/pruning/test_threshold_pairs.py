@@ -70,9 +70,9 @@ def test_prune_follows_a_saved_function_to_a_threshold_a_count_or_a_budget(model
         pruned = ime.prune(model, function=path, **target)
         assert np.array_equal(forms_of(pruned).backoff.log_prob, forms_of(by_pair).backoff.log_prob)
     whole = ime.prune(model, budget="1MB")
-    budget = whole.file_bytes + whole.workspace_bytes - 300
+    budget = whole.total_bytes - 300
     packed = ime.prune(model, function=path, budget=budget)
-    assert budget - 100 < packed.file_bytes + packed.workspace_bytes <= budget
+    assert budget - 100 < packed.total_bytes <= budget
     assert packed.recipe["pruning"][0]["function"] == [0.8, 0.5]
 
 

@@ -1,13 +1,10 @@
-"""A budget's arithmetic: the bytes that it counts, and the largest pruned model that fits in it.
-
-A budget covers the packed file and the workspace, which is all the memory that decoding takes.
-`decoder/workspace.py` lists the arrays of the workspace, and a packed model records their total.
-"""
+"""A budget's arithmetic: the bytes that it counts, and the largest pruned model that fits in it."""
 
 from collections.abc import Callable
 
 from ime.base.errors import ImeError
 from ime.base.progress import stage
+from ime.decoder.device_memory import device_bytes
 from ime.lm.packing.layout import PackedModel
 
 _BYTES_PER_NGRAM = 2.1  # only a first guess
@@ -19,8 +16,9 @@ class TooSmall(ImeError):
 
 
 def total_bytes(model: PackedModel) -> int:
-    """What a budget counts."""
-    return model.container.file_bytes + model.search_limits.workspace_bytes
+    """What a budget counts: the file and all that decoding takes, in Python and on a device."""
+    in_python = model.container.file_bytes + model.search_limits.workspace_bytes
+    return max(in_python, device_bytes(model))
 
 
 def fit_budget(
