@@ -44,6 +44,12 @@ from toy import random_model
         ({"fuzzy": "all"}, "senri kuaile", "生日快乐"),
         ({"slips": True}, "beijign", "北京"),
         ({"slips": True}, "nihap", "你好"),
+        pytest.param(
+            {"slips": True},
+            "nihso",
+            "你好",
+            marks=pytest.mark.xfail(strict=True, reason="initials cost less than the slip"),
+        ),
         ({"slips": True}, "zhonghuorenmin", "中国人民"),
         ({"slips": True}, "bjdx", "北京大学"),
         ({"slips": True}, "mifan", "米饭"),

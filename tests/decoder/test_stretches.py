@@ -53,6 +53,11 @@ def test_the_likeliest_reading(engine, keys, text):
         ("mei3tian", {"每天", "每3天"}),
         ("di1", {"地", "第1"}),
         ("chi2ge", {"吃2个"}),
+        pytest.param(
+            "mai3song1",
+            {"买3送1"},
+            marks=pytest.mark.xfail(strict=True, reason="readings as tones fill the list"),
+        ),
         ("hello", {"hello"}),
         ("email", {"email"}),
         ("bjdx", {"北京大学", "bjdx"}),

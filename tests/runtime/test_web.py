@@ -98,7 +98,7 @@ def test_the_box_behaves_as_any_other(browser, site):
     page.uncheck("#english")
     page.keyboard.type("women ")
     page.keyboard.press("Control+z")
-    assert page.input_value("#text") in ("你好hi", "你好", "")
+    assert page.input_value("#text") == "你好hi"
     page.keyboard.type("a\n\n" * 20)
     assert page.evaluate("document.getElementById('text').scrollTop") > 0
 

@@ -88,10 +88,13 @@ def test_han_includes_rare_characters_and_nothing_else():
     assert len(set(gb2312())) == 6763
 
 
-@pytest.mark.parametrize("fault", [OSError(28, "No space left on device"), KeyboardInterrupt()])
-def test_a_failed_write_leaves_the_earlier_file_whole(write, fault):
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [(OSError(28, "No space left on device"), ImeError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_failed_write_leaves_the_earlier_file_whole(write, fault, raised):
     path = write("earlier")
-    with pytest.raises((ImeError, KeyboardInterrupt)), replacing(path) as file:
+    with pytest.raises(raised), replacing(path) as file:
         file.write(b"half")
         file.flush()
         assert path.read_text() == "earlier"  # as a kill would leave it

@@ -44,6 +44,11 @@ def test_it_stores_an_ngram_in_under_18_bits():
     ("pinyin", "text"),
     [
         ("ta gao xing de shuo", "他高兴地说"),
+        pytest.param(
+            "lao shi nai xin de jie shi",
+            "老师耐心地解释",
+            marks=pytest.mark.xfail(strict=True, reason="its corpus often writes 的 for 地"),
+        ),
         ("wo dei zou le", "我得走了"),
         ("zhe tiao lu hen chang", "这条路很长"),
         ("hai zi zhang da le", "孩子长大了"),
@@ -73,7 +78,7 @@ def test_a_syllable_alone_gives_its_commonest_word(shipped):
     assert [*map(engine.convert, ["hao", "shi", "mei", "qu", "yi", "w", "tuan"])] == [
         *"好是没去一我团"
     ]
-    assert engine.convert("mo") in "莫摸末魔磨"
+    assert engine.convert("mo") == "莫"
     assert not {*"牠楽"} & {*engine.candidates("ta", 9), *engine.candidates("le", 5)}
 
 
