@@ -35,12 +35,14 @@ def file_identity(path: Path) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
+def is_home(folder: Path) -> bool:
+    return folder in (Path.home(), Path.home().resolve()) or folder.parent.name in _HOME_FOLDERS
+
+
 def shareable(path: StrPath) -> str:
     """A path as a report may show it: one in a home folder is relative, or starts with ~."""
     whole = Path(os.path.normpath(Path(path).absolute()))
-    own = Path.home(), Path.home().resolve()
-    homes = (p for p in (whole, *whole.parents) if p in own or p.parent.name in _HOME_FOLDERS)
-    if (home := next(homes, None)) is None:
+    if (home := next(filter(is_home, (whole, *whole.parents)), None)) is None:
         return str(path)
     if Path.cwd().is_relative_to(home):
         return os.path.relpath(whole)

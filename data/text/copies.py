@@ -1,91 +1,85 @@
-"""Finding copies of test text among the paragraphs of a corpus."""
+"""Finding copies of test text among the paragraphs of a corpus.
+
+Texts are compared by their shingles (Broder 1997): each run of ten Chinese characters, read across
+punctuation and line ends. So a copy is found however it is wrapped, labelled or punctuated.
+"""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
-from operator import attrgetter, ne
-from typing import NamedTuple
+from collections.abc import Iterable
+from itertools import compress, islice
+from zlib import crc32
 
-from ime.data.lexicon.han import clauses
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ime.base.arrays import Mask
+from ime.data.lexicon.han import han_only
 
 SHORTEST_COPY = 10  # characters. Shorter text, like 谢谢, recurs by nature
 
-_SENTENCE = re.compile("[^。！？!?]*[。！？!?]|.+")
-
-Clause = Sequence[str]  # Chinese characters, or the tokens of a segmented line in another script
-
-
-def clauses_of(text: str, segmented: bool) -> Sequence[Clause]:
-    if not segmented:
-        return clauses(text)
-    return clauses("".join(text.split())) or [tuple(text.split())]
+# A sentence is a copy if test text is over this share of it, or so many characters in a row.
+_COPIED_SHARE, _COPIED_CHARACTERS = 2 / 3, 20
+_SENTENCE = re.compile("[^。！？!?]*[。！？!?]|.+", re.DOTALL)
+_WEIGHTS = np.cumprod(np.full(SHORTEST_COPY, 0x9E3779B97F4A7C15, np.uint64))  # of a hash
+_PART = 1 << 18  # shingles at a time
 
 
-class _Piece(NamedTuple):
-    """A paragraph, or one of its sentences."""
-
-    paragraph: int
-    text: str
-    lines: Sequence[Clause]
-    is_tested: bool
+def compared_text(text: str, segmented: bool) -> str:
+    """A text's Chinese. In a segmented line of another script, a character stands for a token."""
+    if (chinese := han_only(text)) or not segmented:
+        return chinese
+    return "".join(chr(0x10000 + crc32(token.encode()) % 0x100000) for token in text.split())
 
 
 class Copies:
-    """Removes the sentences that repeat the `lines` of a test set, whatever their punctuation.
+    """Removes the sentences that repeat a test set, given as its `compared_text`.
 
-    A clause that recurs inside another sentence, as a law's title does, is no copy. Nor are short
-    sentences, unless enough of them follow each other as they do in the set.
+    A phrase that recurs inside another sentence, as a law's title does, is no copy.
     """
 
-    def __init__(self, lines: Iterable[Clause], segmented: bool) -> None:
-        in_order = [*lines]
-        self._lines, self._segmented = set(in_order), segmented
-        self._passages = {passage for _, passage in _passages(in_order)}
+    def __init__(self, tested: str, segmented: bool) -> None:
+        varied = (each[_are_varied(each)] @ _WEIGHTS for each in _shingles(tested))
+        self._hashes = np.unique(np.concatenate([np.zeros(1, np.uint64), *varied]))
+        self._segmented = segmented
         self.paragraphs = 0  # how many have lost a copy so far
 
     def removed_from(self, paragraphs: list[str]) -> list[str]:
         """A document without its copies."""
-        pieces = [*self._pieces(paragraphs)]
-        runs = (run for is_tested, run in groupby(pieces, attrgetter("is_tested")) if is_tested)
-        if not (copies := {id(piece) for run in runs for piece in self._copies([*run])}):
+        lines = paragraphs if self._segmented else ["\n".join(paragraphs)]  # which is quicker
+        text = "".join(compared_text(line, self._segmented) for line in lines)
+        if len(text) < SHORTEST_COPY or not (starts := self._are_tested(text)).any():
             return paragraphs
-        kept = [""] * len(paragraphs)
-        for piece in pieces:
-            kept[piece.paragraph] += "" if id(piece) in copies else piece.text
-        self.paragraphs += sum(map(ne, kept, paragraphs))
+        is_covered = iter(np.convolve(starts, np.ones(SHORTEST_COPY, np.bool_)).tolist())
+
+        def is_kept(sentence: str) -> bool:
+            flags = bytes(islice(is_covered, len(compared_text(sentence, self._segmented))))
+            is_mostly_copied = sum(flags) > _COPIED_SHARE * len(flags)
+            return not is_mostly_copied and b"\1" * _COPIED_CHARACTERS not in flags
+
+        kept = []
+        for paragraph in paragraphs:
+            sentences = [paragraph] if self._segmented else _SENTENCE.findall(paragraph)
+            kept.append("".join(compress(sentences, map(is_kept, sentences))))
+            self.paragraphs += kept[-1] != paragraph
         return [*filter(str.strip, kept)]
 
-    def _copies(self, run: list[_Piece]) -> Iterator[_Piece]:
-        yield from (piece for piece in run if _is_long(piece.lines))
-        owners = [piece for piece in run for _ in piece.lines]
-        for start, passage in _passages([line for piece in run for line in piece.lines]):
-            if passage in self._passages:
-                yield from owners[start : start + len(passage)]
-
-    def _pieces(self, paragraphs: list[str]) -> Iterator[_Piece]:
-        for number, paragraph in enumerate(paragraphs):
-            whole = self._piece(number, paragraph)
-            if whole.is_tested or self._segmented or len(whole.lines) == 1:
-                yield whole
-            else:
-                yield from (self._piece(number, each) for each in _SENTENCE.findall(paragraph))
-
-    def _piece(self, paragraph: int, text: str) -> _Piece:
-        """A set's lines may be clauses, or sentences and paragraphs with no punctuation."""
-        parts = clauses_of(text, self._segmented)
-        if (joined := "".join(map(str, parts))) in self._lines:
-            parts = [joined]
-        return _Piece(paragraph, text, parts, self._lines.issuperset(parts))
+    def _are_tested(self, text: str) -> Mask:
+        """For each shingle of a text, whether the set has it."""
+        hashes = np.concatenate([each @ _WEIGHTS for each in _shingles(text)])
+        found: Mask = self._hashes[self._hashes.searchsorted(hashes, "right") - 1] == hashes
+        return found
 
 
-def _passages(lines: Sequence[Clause]) -> Iterator[tuple[int, tuple[Clause, ...]]]:
-    """From each line on, the fewest lines that are long enough to be a copy."""
-    for start in range(len(lines)):
-        for end in range(start + 1, min(start + SHORTEST_COPY, len(lines)) + 1):
-            if _is_long(passage := tuple(lines[start:end])):
-                yield start, passage
-                break
+def _shingles(text: str) -> Iterable[NDArray[np.uint32]]:
+    """A row of code points for each."""
+    codes = np.frombuffer(text.encode("utf-32-le"), np.uint32)
+    for start in range(0, len(codes) - SHORTEST_COPY + 1, _PART):
+        yield sliding_window_view(codes[start : start + _PART + SHORTEST_COPY - 1], SHORTEST_COPY)
 
 
-def _is_long(lines: Sequence[Clause]) -> bool:
-    return sum(map(len, set(lines))) >= SHORTEST_COPY
+def _are_varied(shingles: NDArray[np.uint32]) -> Mask:
+    """A short line is no longer for being repeated."""
+    periods = range(1, SHORTEST_COPY // 2 + 1)
+    varied: Mask = np.all([(shingles[:, n:] != shingles[:, :-n]).any(1) for n in periods], 0)
+    return varied

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
-from ime.base.files import StrPath, as_paths, file_identity
+from ime.base.files import StrPath, as_paths, file_identity, is_home
 from ime.base.outputs import MANIFEST, written_in
 from ime.data.text.archives import is_hidden
 from ime.data.text.builtin_corpus import builtin_files
-from ime.data.text.copies import Clause
+from ime.data.text.copies import compared_text
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
 
@@ -24,7 +24,7 @@ class KeptOut(NamedTuple):
 
     names: tuple[str, ...] = ()
     files: frozenset[Path] = frozenset()  # those of their files that are in the corpus
-    lines: tuple[Clause, ...] = ()
+    text: str = ""  # as `Copies` takes it
 
 
 class Corpus:
@@ -93,7 +93,7 @@ class Corpus:
 
 def _name_of(path: Path) -> str:
     """A home folder's name is its owner's, which a model that is shared should not carry."""
-    return "~" if path.resolve() == Path.home().resolve() else path.name or path.resolve().name
+    return "~" if is_home(path.resolve()) else path.name or path.resolve().name
 
 
 CorpusSource = Corpus | StrPath | Iterable[StrPath] | None
@@ -120,12 +120,13 @@ def corpus_part(corpus: Corpus, path: Path) -> Corpus:
     return part
 
 
-def corpus_without(corpus: Corpus, other: Corpus, lines: Iterable[Clause]) -> Corpus:
+def corpus_without(corpus: Corpus, other: Corpus, lines: Iterable[str]) -> Corpus:
     """A corpus that is read without the files of `other`, and without copies of its `lines`."""
     theirs = {*map(file_identity, corpus_files(other))}
     shared = {file for file in corpus_files(corpus) if file_identity(file) in theirs}
     rest, (names, files, earlier) = copy(corpus), corpus._kept_out
-    rest._kept_out = KeptOut((*names, str(other)), files | shared, (*earlier, *lines))
+    text = "".join(compared_text(line, corpus.segmented) for line in lines)
+    rest._kept_out = KeptOut((*names, str(other)), files | shared, earlier + text)
     return rest
 
 
@@ -169,4 +170,5 @@ def list_files(path: Path) -> list[Path]:
 
 
 def is_model(name: str) -> bool:
-    return bool({".ime", ".arpa"} & {suffix.lower() for suffix in Path(name).suffixes})
+    suffixes = [suffix.lower() for suffix in Path(name).suffixes]
+    return bool({".ime", ".arpa"} & {*suffixes}) or suffixes[-2:] == [".dict", ".yaml"]

@@ -40,7 +40,7 @@ def read_documents(
     if not kept_out.names:
         yield from documents
         return
-    copies, is_left = Copies(kept_out.lines, corpus.segmented), False
+    copies, is_left = Copies(kept_out.text, corpus.segmented), False
     for document in documents:
         if paragraphs := copies.removed_from(document.paragraphs):
             is_left = True

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ime.base.errors import ImeError, log
 from ime.data.lexicon.han import han_only
-from ime.data.text.copies import Copies, clauses_of
+from ime.data.text.copies import Copies, compared_text
 from ime.data.text.corpus import Corpus
 from ime.data.text.documents import read_documents, text_hash
 from ime.data.text.eval_sets import ENOUGH_PASSAGES
@@ -108,8 +108,8 @@ def without(
 ) -> Iterator[Document]:
     """The documents that are neither `unwanted` nor held out, less any copy of a test paragraph."""
     tested = [paragraph for document in held_out.documents for paragraph in document.paragraphs]
-    lines = (line for paragraph in tested for line in clauses_of(paragraph, segmented))
-    copies, sources = Copies(lines, segmented), set(held_out.sources)
+    copies = Copies("".join(compared_text(each, segmented) for each in tested), segmented)
+    sources = set(held_out.sources)
     originals = set() if sources or unwanted else set(tested)
     for document in documents:
         if sources and text_hash(han_only("".join(document.paragraphs))) in sources:

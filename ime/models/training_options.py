@@ -9,7 +9,6 @@ from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.limits import MOST_WORDS
 from ime.data.lexicon.word_lists import WordLists
-from ime.data.text.copies import clauses_of
 from ime.data.text.corpus import Corpus, corpus_provenance, corpus_without
 from ime.data.text.corpus_words import words_of
 from ime.data.text.documents import read_documents
@@ -76,8 +75,7 @@ class TrainingOptions:
         if not self.dev:
             return self.corpus
         paragraphs = (each for document in self.dev_documents for each in document.paragraphs)
-        lines = (line for each in paragraphs for line in clauses_of(each, self.dev.segmented))
-        return corpus_without(self.corpus, self.dev, lines)
+        return corpus_without(self.corpus, self.dev, paragraphs)
 
     def dev_words(self, whole: bool = False) -> Words | None:
         if not self.dev:
