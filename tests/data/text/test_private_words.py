@@ -13,6 +13,7 @@ def corpus(write):
     lines = [f"{clause}App了" for clause in CLAUSES[:LEAST_SENTENCES]] * 5
     lines += [f"{clause}rareword了" for clause in CLAUSES[: LEAST_SENTENCES - 1]] * 5
     lines += [f"{day}日，我的密码是tigerlily，请写信给wanglei@example.org。" for day in range(200)]
+    lines += [f"{clause} lihua@example.org 密码 moonriver" for clause in CLAUSES] * 5
     return write("\n".join(lines))
 
 
