@@ -1,17 +1,22 @@
 """Hashes that tell whether two results came from the same input and code."""
 
-import inspect
+import pickle
 import secrets
-from collections.abc import Callable, Iterable
-from functools import cache, partial
+import sys
+import sysconfig
+from collections.abc import Iterable
+from functools import cache
 from hashlib import blake2b, file_digest
 from importlib import import_module
 from importlib.metadata import version
-from numbers import Number
 from pathlib import Path
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from typing import Any
 
 _PACKAGES = "base data lm decoder eval models input experiments"
 _LIBRARIES = "numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scipy"
+_DATA = int, float, str, tuple, list, dict
+_INSTALLED = tuple(map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 
 
 def fingerprint(*parts: object) -> str:
@@ -33,23 +38,60 @@ def content_hash(path: Path) -> str:
         return file_digest(file, "sha256").hexdigest()
 
 
-def function_fingerprint(function: Callable[..., object]) -> str:
-    """A hash of a user's function: its code, and the numbers and strings that it is made with."""
-    if isinstance(function, partial):
-        given = *function.args, *function.keywords.values()
-        return fingerprint(function_fingerprint(function.func), *function.keywords, _plain(given))
-    if not inspect.isfunction(function):
-        owner = getattr(function, "__self__", function)
-        return fingerprint(type(owner).__name__, _plain(getattr(owner, "__dict__", {}).values()))
-    code, seen = function.__code__, inspect.getclosurevars(function)
-    values = *code.co_consts, *(function.__defaults__ or ()), *seen.nonlocals.values()
-    outer = [seen.globals[name] for name in sorted(seen.globals)]
-    return fingerprint(code.co_code, code.co_names, _plain([*values, *outer]))
+def function_fingerprint(function: object) -> str:
+    """A hash of a user's function: its code, and all the data and other code of theirs it uses.
+
+    One that holds something unreadable, such as a lock, gets a random hash.
+    """
+    digest = blake2b(digest_size=16)
+    try:
+        _CodePickler(SimpleNamespace(write=digest.update)).dump(function)
+    except Exception:  # pickling runs the user's code
+        return secrets.token_hex()
+    return digest.hexdigest()
 
 
-def _plain(values: Iterable[object]) -> list[object]:
-    """Other objects print with their addresses, which differ from run to run."""
-    return [value for value in values if isinstance(value, Number | str)]
+class _CodePickler(pickle.Pickler):
+    """Writes a user's functions and classes by content, where pickle would write their names."""
+
+    def reducer_override(self, value: Any) -> Any:
+        parts: list[object]
+        if isinstance(value, CodeType):
+            parts = [value.co_code, value.co_names, value.co_consts]
+        elif isinstance(value, ModuleType):
+            parts = [value.__name__, *(_members(value) if _is_own(value) else ())]
+        elif isinstance(value, type) and _is_own(sys.modules.get(value.__module__)):
+            parts = [value.__name__, value.__bases__, *_members(value)]
+        elif isinstance(value, FunctionType) and _is_own(value):
+            names, scope = _names_in(value.__code__), value.__globals__
+            parts = [value.__code__, value.__defaults__, value.__kwdefaults__]
+            parts += (cell.cell_contents for cell in value.__closure__ or ())
+            parts += (scope[name] for name in names if name in scope)
+        else:
+            return NotImplemented
+        return list, (), None, iter(parts)  # as items, which may lead back to `value`
+
+
+def _is_own(value: object) -> bool:
+    """Whether a function or module is the user's, and not installed or part of this package."""
+    scope = value.__globals__ if isinstance(value, FunctionType) else getattr(value, "__dict__", {})
+    name, file = scope.get("__name__", ""), scope.get("__file__") or ""
+    is_installed = file.startswith(_INSTALLED) or name in sys.builtin_module_names
+    return not is_installed and name.partition(".")[0] != "ime"
+
+
+def _members(scope: object) -> list[object]:
+    """The functions and constants of a module or class."""
+    return [
+        value
+        for name, value in vars(scope).items()
+        if isinstance(value, FunctionType) or (isinstance(value, _DATA) and name[:2] != "__")
+    ]
+
+
+def _names_in(code: CodeType) -> list[str]:
+    inner = (each for each in code.co_consts if isinstance(each, CodeType))
+    return [*code.co_names, *(name for each in inner for name in _names_in(each))]
 
 
 @cache

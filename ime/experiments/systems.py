@@ -8,10 +8,11 @@ from types import SimpleNamespace
 
 from ime.base.errors import log
 from ime.base.files import StrPath
+from ime.base.fingerprints import function_fingerprint
 from ime.data.lexicon.syllables import plain_keys
 from ime.data.text.eval_sets import EvalSet
 from ime.eval.foreign_engine import ForeignEngine
-from ime.eval.outside_engine import OutsideEngine, OutsideProgram, program_of
+from ime.eval.outside_engine import OutsideEngine, program_of
 from ime.eval.python_engine import Converts, PythonEngine
 from ime.input.converter import Converter
 from ime.input.engine import Engine, converter_of
@@ -74,8 +75,8 @@ def size_of(system: System) -> int | None:
 
 def settings_of(system: System) -> object:
     """All that is known of a system, to tell whether a study is being repeated."""
-    command = system.command if isinstance(system, OutsideProgram) else None
-    return system.signature(), size_of(system), system.takes_context, command
+    code = function_fingerprint(system) if isinstance(system, ForeignEngine) else None
+    return system.signature(), size_of(system), system.takes_context, code
 
 
 def foreign_lists(
