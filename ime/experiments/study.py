@@ -9,6 +9,7 @@ from ime.base.container import Container
 from ime.base.errors import ImeError, log
 from ime.base.fingerprints import fingerprint
 from ime.base.parallel import run_all
+from ime.data.text.copies import Copies
 from ime.data.text.corpus import corpus_files, corpus_like, corpus_without
 from ime.data.text.corpus_words import whole_words, words_of
 from ime.data.text.documents import read_documents
@@ -26,6 +27,8 @@ from ime.lm.model import BackoffModel, Provenance
 from ime.lm.pruning.criteria import Criterion, idf
 from ime.lm.pruning.losses import NgramLosses, compute_losses
 from ime.models.train_backoff import BackoffTrainer, lexicon_of
+
+_MOST_SHARED = 1 / 5  # of a dev set's lines. Stock phrases make up far fewer
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def read_texts(
 ) -> StudyTexts:
     """Read a study's training, test and dev texts.
 
-    With `tunes` and no dev set, one is split off the test set. `smoothing_tunes` alone splits none.
+    With `tunes` and no dev set, one is held out. `smoothing_tunes` alone holds none out.
     `tuned_on` has the hashes of the dev sets that the study's threshold functions were learnt on.
     """
     corpus, training = options.corpus, options.training
@@ -114,16 +117,16 @@ def read_texts(
 
     dev = given.get("dev") if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
-    # Sampling also checks that the selector matches something.
-    held_out = (
-        sample(corpus, document_filter) if document_filter or "test" not in given else HeldOut()
-    )
-    if "test" in given:
-        test, held_out = given["test"], HeldOut()
+    # What is not given is held out. Sampling also checks that the selector matches something.
+    lacks = "test" not in given or (tunes and not dev)
+    held_out = sample(corpus, document_filter) if document_filter or lacks else HeldOut()
+    if "test" not in given:
+        test = _held_out_set(options, held_out, is_scored=True)
+    elif lacks:
+        test, dev = given["test"], _held_out_set(options, held_out, is_scored=False)
     else:
-        test = _held_out_set(options, held_out)
-    if _hash(test) in [*tuned_on, dev and _hash(dev)]:
-        log.warning(f"{test.name} is both tuned on and scored, which flatters it; use other text")
+        test, held_out = given["test"], HeldOut()
+    _require_unseen(test, dev, tuned_on)
     if (tunes and not dev) or _has_fifth(test, tuned_on):
         fifth, test = test.split()
         dev = dev or (fifth if tunes else None)
@@ -147,20 +150,32 @@ def read_texts(
     return StudyTexts(documents, kept_out, words, key, test, dev, provenance)
 
 
-def _held_out_set(options: StudyOptions, held_out: HeldOut) -> EvalSet:
+def _held_out_set(options: StudyOptions, held_out: HeldOut, is_scored: bool) -> EvalSet:
     corpus, selector = options.corpus, options.training.hold_out
     apart = bool(held_out.sources or selector)
     name = f"held-out {'documents' if apart else 'paragraphs'} of "
     name += str(corpus) if corpus.paths else "the built-in corpus"
     if selector:
         name += f" ({selector})"
-    if not apart:
+    if is_scored and not apart:
         log.warning(
             f"{corpus} has too few documents to hold out whole ones, so its test paragraphs "
             "come from documents that are trained on, which flatters the models; "
             "give --test, or divide the text with --document"
         )
     return annotated_set(name, held_out.documents, corpus.segmented)
+
+
+def _require_unseen(test: EvalSet, dev: EvalSet | None, tuned_on: Collection[str]) -> None:
+    if _hash(test) in tuned_on:
+        raise ImeError(f"a --function was learnt on {test.name}; give other text as --test")
+    if dev:
+        left = Copies("".join(test.text), segmented=False).removed_from(dev.text)
+        if _hash(dev) == _hash(test) or len(left) < (1 - _MOST_SHARED) * len(dev.lines):
+            raise ImeError(
+                f"{dev.name} repeats the test set, which must not be tuned on; "
+                "give other text as --dev, or leave that option out"
+            )
 
 
 def _describe(model: BackoffModel) -> Provenance:

@@ -45,8 +45,8 @@ def thresholds(
 ) -> Thresholds:
     """For pruning by two criteria, learn a function that maps one threshold to the other.
 
-    The report goes to the folder `output`. The function is learnt on `dev`, or else on a fifth of
-    the test set, which is then not scored. The result's attributes are the keys of results.json,
+    The report goes to the folder `output`. The function is learnt on `dev`, or else on text
+    that is held out of the corpus. The result's attributes are the keys of results.json,
     which docs/reference/studies.md lists.
     """
     training = TrainingOptions(

@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ime.base.container import Container
 from ime.base.errors import ImeError
 from ime.base.outputs import Output
@@ -19,6 +21,8 @@ from ime.lm.trie import MAX_ORDER
 
 if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start of every command
     from ime.lm.composed.model import ComposedModel
+
+_MOST_MARKED = 1 / 4  # of a model's probability. Words like T恤 and 3月 take far less
 
 
 class ModelForms:
@@ -44,15 +48,19 @@ class ModelForms:
         return self.given
 
     def require_typable(self) -> None:
-        """Refuse a model whose Chinese words mostly carry marks, such as SentencePiece's ▁."""
+        """Refuse a model whose Chinese words often carry marks, such as SentencePiece's ▁."""
         if not isinstance(self.given, BackoffModel):
             return
         words = self.given.lexicon.words
-        marked = [word for word in words if not is_han(word) and han_only(word)]
-        if len(marked) > (plain := sum(map(is_han, words))):
+        chinese = [number for number, word in enumerate(words) if han_only(word)]
+        if not (marked := [number for number in chinese if not is_han(words[number])]):
+            return
+        uses = np.exp(self.given.log_prob[1 : 1 + len(words)])
+        share, by_use = len(marked) / len(chinese), uses[marked].sum() / uses[chinese].sum()
+        if share > 1 / 2 or by_use > _MOST_MARKED:
             raise ImeError(
-                f"{len(marked) / (len(marked) + plain):.0%} of this model's Chinese words cannot "
-                f"be typed, since they hold other signs too, as {marked[0]} does; "
+                f"{share:.0%} of this model's Chinese words cannot be typed ({by_use:.0%} by their "
+                f"probability), since they hold other signs too, as {words[marked[0]]} does; "
                 "train it on text whose words have no such marks or tags"
             )
 

@@ -277,3 +277,43 @@ def test_a_model_of_marked_words_is_refused_for_typing(write, tmp_path):
 def test_a_repeated_option_is_refused(call, command):
     with pytest.raises(ime.ImeError, match="is given 2 times"):
         call(*command.split())
+
+
+def test_a_few_marked_words_are_refused_only_if_they_are_the_common_ones(write):
+    def engine(common):
+        text = f"{common}\n" * 30 + "公园 里 有 花 和 树 T恤\n"
+        return ime.Engine(ime.train(ime.Corpus(write(text), segmented=True), order=1))
+
+    assert engine("我们 去").convert("womenqu") == "我们去"
+    with pytest.raises(ime.ImeError, match="cannot be typed"):
+        engine("▁我们 ▁去")
+
+
+def test_tuning_takes_nothing_from_a_given_test_set(sweep, test, tmp_path):
+    result = sweep(criteria="idf", test=test)
+    assert result.recipe["dev"].startswith("held-out")
+    assert ime.evaluate(test, tmp_path / "out/best.ime").cer == result.best.cer
+
+
+@pytest.mark.parametrize("lines", [30, 29, 15])
+def test_a_dev_set_that_repeats_the_test_set_is_refused(sweep, write, lines):
+    dev = write("\n".join(SENTENCES.read_text("utf-8").splitlines()[:lines]))
+    with pytest.raises(ime.ImeError, match=r"file\.txt repeats the test set.* other text"):
+        sweep(criteria="idf", test=SENTENCES, dev=dev)
+
+
+def test_another_engine_of_the_same_name_is_another_setting(sweep):
+    sweep(engines={"mine": lambda keys: "好"})
+    sweep(engines={"mine": lambda keys: "好"})
+    with pytest.raises(ime.ImeError, match="finished study with other settings"):
+        sweep(engines={"mine": lambda keys: "的"})
+
+
+def test_an_export_within_a_corpus_is_not_read(corpus):
+    model = ime.train(corpus, order=2)
+    ime.export(model, corpus / "mine.dict.yaml", to="rime")
+    assert ime.train(corpus, order=2).ngrams == model.ngrams
+
+
+def test_no_home_folder_names_a_corpus(write):
+    assert ime.train(write("你好\n", "home/alice/a.txt").parent).recipe["corpus"] == "~"

@@ -141,15 +141,14 @@ def test_a_learnt_function_serves_prune_and_sweep(corpus, tmp_path, grid):
     assert ime.prune(ime.train(corpus, order=2), function=function, ngrams=50).ngrams[1] == 50
 
 
-def test_a_useless_partner_is_reported(corpus, tmp_path, warnings):
+def test_a_useless_partner_is_reported(corpus, write, tmp_path):
     def backwards(level):
         return 1 / level.count
 
+    texts = [json.loads(line)["text"] for line in corpus.read_text().splitlines()]
+    dev = write("\n".join(sorted(line[:9] for text in texts for line in text.split())))
     pair = ["probability", backwards]
-    found = ime.thresholds(
-        corpus, output=tmp_path, criteria=pair, test=SENTENCES, dev=SENTENCES, **SMALL
-    )
-    assert any("both tuned on and scored" in warning for warning in warnings())
+    found = ime.thresholds(corpus, output=tmp_path, criteria=pair, dev=dev, **SMALL)
     assert found.alone == "probability"
     assert "probability alone was the best" in (tmp_path / "report.html").read_text("utf-8")
 
