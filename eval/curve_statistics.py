@@ -1,14 +1,12 @@
 """Comparing the curves of a sweep. Each function gives the records of one table."""
 
-import warnings
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
-from scipy import stats
 
 from ime.base.arrays import Floats
 from ime.data.lexicon.han import han_only
@@ -175,20 +173,41 @@ def correlations(samples: ResampledFigures) -> list[Record]:
         return []
     cer = np.array(list(samples.cer.values()))
     measures = ("mean_log_rank", "perplexity", "mean_entropy")
-    methods = {"pearson": stats.pearsonr, "spearman": _spearman, "kendall": stats.kendalltau}
+    methods = {"pearson": _pearson, "spearman": _spearman, "kendall": _kendall}
     records: list[Record] = [{"measure": measure} for measure in measures]
     for name, method in methods.items():
         values = (np.array(list(getattr(samples, measure).values())) for measure in measures)
-        with warnings.catch_warnings(action="ignore"):  # of constant input, which gives NaN
-            found = np.array([method(each, cer, axis=0).statistic for each in values])
+        with np.errstate(invalid="ignore"):  # constant input gives NaN
+            found = np.array([method(each, cer) for each in values])
         strongest = np.abs(found[:, 1:]) == np.abs(found[:, 1:]).max(axis=0)
         for record, sampled, wins in zip(records, found, strongest, strict=True):
             record |= estimate(name, sampled) | {f"{name}_share_best": float(wins.mean())}
     return records
 
 
-def _spearman(x: Floats, y: Floats, axis: int) -> Any:
-    return stats.pearsonr(stats.rankdata(x, axis=axis), stats.rankdata(y, axis=axis), axis=axis)
+# These take a column for each resample. scipy.stats takes them in turn, and is slow to load.
+def _pearson(x: Floats, y: Floats) -> Floats:
+    x, y = x - x[0], y - y[0]  # so that a constant is exactly 0
+    return _cosine([(x - x.mean(axis=0), y - y.mean(axis=0))])
+
+
+def _spearman(x: Floats, y: Floats) -> Floats:
+    return _pearson(np.asarray(sum(_signs(x))), np.asarray(sum(_signs(y))))
+
+
+def _kendall(x: Floats, y: Floats) -> Floats:
+    return _cosine(zip(_signs(x), _signs(y), strict=True))
+
+
+def _signs(values: Floats) -> Iterator[Floats]:
+    """How all the rows compare with each. Their sum is linear in a row's rank."""
+    return (np.sign(values - row) for row in values)
+
+
+def _cosine(parts: Iterable[tuple[Floats, Floats]]) -> Floats:
+    xy, xx, yy = np.sum([[(x * y).sum(0), (x * x).sum(0), (y * y).sum(0)] for x, y in parts], 0)
+    cosine: Floats = np.clip(xy / np.sqrt(xx * yy), -1, 1)
+    return cosine
 
 
 def by_domain(

@@ -5,12 +5,10 @@ punctuation and line ends. So a copy is found however it is wrapped, labelled or
 """
 
 import re
-from collections.abc import Iterable
 from itertools import compress, islice
 from zlib import crc32
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ime.base.arrays import Mask
@@ -22,7 +20,6 @@ SHORTEST_COPY = 10  # characters. Shorter text, like 谢谢, recurs by nature
 _COPIED_SHARE, _COPIED_CHARACTERS = 2 / 3, 20
 _SENTENCE = re.compile("[^。！？!?]*[。！？!?]|.+", re.DOTALL)
 _WEIGHTS = np.cumprod(np.full(SHORTEST_COPY, 0x9E3779B97F4A7C15, np.uint64))  # of a hash
-_PART = 1 << 18  # shingles at a time
 
 
 def compared_text(text: str, segmented: bool) -> str:
@@ -39,8 +36,7 @@ class Copies:
     """
 
     def __init__(self, tested: str, segmented: bool) -> None:
-        varied = (each[_are_varied(each)] @ _WEIGHTS for each in _shingles(tested))
-        self._hashes = np.unique(np.concatenate([np.zeros(1, np.uint64), *varied]))
+        self._hashes = np.union1d(_varied_hashes(tested), np.zeros(1, np.uint64))  # never empty
         self._segmented = segmented
         self.paragraphs = 0  # how many have lost a copy so far
 
@@ -66,20 +62,22 @@ class Copies:
 
     def _are_tested(self, text: str) -> Mask:
         """For each shingle of a text, whether the set has it."""
-        hashes = np.concatenate([each @ _WEIGHTS for each in _shingles(text)])
+        hashes = np.correlate(_codes(text), _WEIGHTS)
         found: Mask = self._hashes[self._hashes.searchsorted(hashes, "right") - 1] == hashes
         return found
 
 
-def _shingles(text: str) -> Iterable[NDArray[np.uint32]]:
-    """A row of code points for each."""
-    codes = np.frombuffer(text.encode("utf-32-le"), np.uint32)
-    for start in range(0, len(codes) - SHORTEST_COPY + 1, _PART):
-        yield sliding_window_view(codes[start : start + _PART + SHORTEST_COPY - 1], SHORTEST_COPY)
+def _codes(text: str) -> NDArray[np.uint64]:
+    return np.frombuffer(text.encode("utf-32-le"), np.uint32).astype(np.uint64)
 
 
-def _are_varied(shingles: NDArray[np.uint32]) -> Mask:
-    """A short line is no longer for being repeated."""
-    periods = range(1, SHORTEST_COPY // 2 + 1)
-    varied: Mask = np.all([(shingles[:, n:] != shingles[:, :-n]).any(1) for n in periods], 0)
-    return varied
+def _varied_hashes(text: str) -> NDArray[np.uint64]:
+    """Those of the shingles that are more than a short line repeated."""
+    if len(codes := _codes(text)) < SHORTEST_COPY:
+        return codes[:0]
+    hashes = np.asarray(np.correlate(codes, _WEIGHTS), np.uint64)
+    varied = np.ones(len(hashes), np.bool_)
+    for period in range(1, SHORTEST_COPY // 2 + 1):
+        differs = codes[period:] != codes[:-period]
+        varied &= np.correlate(differs, np.ones(SHORTEST_COPY - period, np.bool_))
+    return hashes[varied]

@@ -114,6 +114,17 @@ def test_noise_is_not_read_as_a_ranking():
     assert first["perplexity_ratio"] == pytest.approx(1 / math.e)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_correlations_with_ties_equal_scipys_in_every_column(seed):
+    x, y = np.random.default_rng(seed).integers(0, 5, (2, 12, 4)).astype(float)
+    for ours, theirs in (
+        (curve_statistics._pearson, stats.pearsonr),
+        (curve_statistics._spearman, stats.spearmanr),
+        (curve_statistics._kendall, stats.kendalltau),
+    ):
+        assert ours(x, y) == pytest.approx([theirs(a, b)[0] for a, b in zip(x.T, y.T, strict=True)])
+
+
 def test_correlations_equal_scipys():
     cers = np.array([5.0, 4, 2, 1.5, 1])
     records = curve_statistics.correlations(samples_of({"a": list(enumerate(cers))})[0])

@@ -2,7 +2,6 @@ import random
 
 import pytest
 
-from ime.data.text import copies as module
 from ime.data.text.copies import Copies, compared_text
 from ime.data.text.held_out import HeldOut, without
 from ime.data.text.records import Document
@@ -32,8 +31,7 @@ def test_copies_go_and_what_recurs_by_nature_stays(paragraphs, kept, count):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_hashes_find_what_a_plain_search_does(seed, monkeypatch):
-    monkeypatch.setattr(module, "_PART", 7)
+def test_hashes_find_what_a_plain_search_does(seed):
     rng = random.Random(seed)
     tested = "".join(rng.sample([*map(chr, range(0x4E00, 0x4F00))], 80))
     text = "".join(tested[(at := rng.randrange(70)) : at + rng.randint(5, 15)] for _ in range(20))
