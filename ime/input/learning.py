@@ -64,7 +64,8 @@ class LearntPhrases:
     def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
         """Learn one commit's picks, made after the words `before`. Returns the changed phrases."""
         words = [word for pick in picks for word in pick.candidate.each()]
-        pairs = map(_joined, pairwise([*before[-1:], *words]))
+        known = [word for word in before[-1:] if word in self.kinds]  # or it has been forgotten
+        pairs = map(_joined, pairwise([*known, *words]))
         kinds = {key: PAIR for key in pairs if len(key[0]) <= LONGEST_PAIR}
         for key in words:
             kinds[key] = self.kinds.get(key, WORD)

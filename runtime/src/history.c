@@ -277,6 +277,7 @@ void imep_learn(ime_session *s, const pick *picks, int count, int before, bool c
     int start = picks[0].text, end = picks[count].text, favourite;
     u32 keys_hash = imep_keys_hash(s, s->editor.keys, picks[0].keys, picks[count].keys);
     if (!s->history.header || s->options.no_learning) return;
+    if (find(s, text + start - before, before) < 0) before = 0; /* it has been forgotten */
     for (int at = start; at < end; at = word_end(text, at, end)) s->history.header->clock++;
     for (int at = start, next; at < end; before = next - at, at = next)
         if ((next = word_end(text, at, end)) - at + before <= LONGEST_PAIR && before)

@@ -65,3 +65,27 @@ def test_a_damaged_copy_goes_with_its_text(write, erase, stays):
     assert holding() == 1
     erase(ime.History.open(folder))
     assert holding() == stays
+
+
+@pytest.mark.parametrize("erase", [ime.History.clear, lambda history: history.forget("辞职")])
+def test_the_next_word_does_not_bring_back_what_another_program_erased(shipped, tmp_path, erase):
+    session = ime.Session(ime.Engine(shipped, history=(history := ime.History.open(tmp_path))))
+    assert session.press("cizhi ") == "辞职"
+    history.save()
+    erase(ime.History.open(tmp_path))
+    session.press("nihao ")
+    history.save()
+    assert learnt_texts(tmp_path) == ["你好"]
+
+
+@pytest.mark.slow
+def test_the_next_word_makes_no_pair_with_a_forgotten_one(shipped, driver):
+    script = Script(shipped, history=20_000)
+    type_and_pick(script, "cizhi", ["辞职"])
+    script.press("cizhi")
+    script.act("f", 0)
+    script.press("\b" * 5 + "nihao ")
+    script.press("cizhi")
+    script.act("f", 0)
+    assert script.expected[-1][0] == "0"  # nothing was left to forget
+    assert script.differences(answers(driver, script.commands)) == []
