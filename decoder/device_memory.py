@@ -7,9 +7,7 @@ from ime.decoder.workspace import SYLLABLES, hypotheses_within
 from ime.lm.packing.layout import PackedModel
 
 # Tests check these sizes against the runtime itself.
-# The code is that of the Cortex-M4 example, with room for it to grow: a model that was made for a
-# budget must still fit with a later runtime.
-CODE_BYTES = 38_000
+CODE_BYTES = 38_000  # the most that the Cortex-M4 example has, with the library and its tables
 _STACK_BYTES, _TEXT_BYTES = 3072, 1900
 _SESSION_BYTES = 22_200  # apart from its tables and hypotheses, on a processor of up to 64 bits
 _HYPOTHESIS_BYTES, _CONTEXT_BYTES, _SYLLABLE_BYTES = 16, 4, 4

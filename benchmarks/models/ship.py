@@ -1,4 +1,4 @@
-"""Rebuild the shipped models, byte for byte. docs/results/model-card.md describes them.
+"""Rebuild the shipped models. docs/results/model-card.md describes them.
 
 usage: python -m benchmarks.models.ship DATA [NAME…]
 

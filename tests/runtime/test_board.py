@@ -8,7 +8,6 @@ import pyte
 import pytest
 
 from c_runtime import HERE, SETUPS, Script, answers, firmware, type_at_random
-from ime.decoder.device_memory import CODE_BYTES
 from ime.runtime.toolchain import BOARD
 
 pytestmark = pytest.mark.slow
@@ -42,4 +41,4 @@ def test_a_models_device_bytes_cover_the_example(exported, shipped, tmp_path):
     start, size, count = struct.unpack_from("<28xI10xHH", image)  # of its segments
     segments = (struct.unpack_from("<I16xI", image, start + size * n) for n in range(count))
     loaded = sum(memory for kind, memory in segments if kind == 1)
-    assert shipped.device_bytes - CODE_BYTES // 5 < loaded <= shipped.device_bytes  # code has room
+    assert shipped.device_bytes - 1500 < loaded <= shipped.device_bytes
