@@ -47,7 +47,8 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
     pairs = "wo men qu gong yuan\t我们去公园\nni hao\t你好\n"
     for names, content in {
         "corpus/a.jsonl chat.jsonl.xz": records,
-        "test.jsonl dev.jsonl": json.dumps({"text": "我们明天去西安，今天先写作业。"}),
+        "test.jsonl": json.dumps({"text": "我们明天去西安，今天先写作业。"}),
+        "dev.jsonl": json.dumps({"text": "他们昨天到北京，晚上再看电影。"}),
         "news/a.txt general/a.txt": text,
         "mine.txt": text.replace("的", "").replace("我", "你") * 4,
         "chat.txt sentences.txt": "我们明天去公园\n",

@@ -22,7 +22,7 @@ BIGRAM_CACHE = ime.Recipe("P(w | w2 w1) + cache(w | w1)")
 def documents(seed, count):
     """Each is about 时间 or 事件. Only the clause before tells 试试 from 逝世.
 
-    Sentences of the sets start with 这, so that the training text holds no copy of them.
+    The sentences of each set start in their own way, so that no set holds a copy of another.
     """
     rng = random.Random(seed)
     for _ in range(count):
@@ -31,7 +31,7 @@ def documents(seed, count):
         lines += rng.choices(
             ["这是新衣，快去试试。", "这是旧人，快要逝世。", "这是旧人，快去逝世。"], k=2
         )
-        lines = ["这" * (seed > 0) + line for line in lines]
+        lines = [["", "这", "是"][seed] + line for line in lines]
         yield json.dumps({"text": "".join(lines)}, ensure_ascii=False) + "\n"
 
 
@@ -124,7 +124,8 @@ def test_a_cache_of_corrected_text_mends_errors_that_its_own_output_locks_in(cac
 def test_converted_lines_are_one_document_until_a_blank_one(write):
     topics = ["时间。" * 9, "事件。" * 8 + "事件发生。"] * 30
     path = write("".join(f'{{"text": "{topic}"}}\n' for topic in topics), "own.jsonl")
-    engine = ime.Engine(ime.train(path, dev=write(path.read_bytes()), recipe=BIGRAM_CACHE))
+    dev = write(path.read_text("utf-8").replace("发生", ""), "dev.jsonl")
+    engine = ime.Engine(ime.train(path, dev=dev, recipe=BIGRAM_CACHE))
     lines = ["shi jian", "", "shi jian fa sheng", "shi jian", " ", "shi jian"]
     assert [*map(engine.convert, lines)] == ["时间", "", "事件发生", "事件", "", "时间"]
 
