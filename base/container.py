@@ -93,7 +93,8 @@ def _checksum(pieces: Iterable[bytes | memoryview]) -> int:
 def read_container(path: StrPath) -> Container:
     """Read or map a file, and check its length and checksum."""
     try:
-        with Path(path).open("rb") as file:
+        # A buffer would be 128KB in Python 3.14, which is more than a search takes.
+        with Path(path).open("rb", buffering=0) as file:
             preamble = file.read(_PREAMBLE.size)
             if not preamble or not MAGIC.startswith(preamble[: len(MAGIC)]):
                 raise NotContainer(f"{path} is not an .ime file")
@@ -147,7 +148,7 @@ def _parse(data: memoryview, header_bytes: int) -> Container:
 
 
 def is_container(path: Path) -> bool:
-    with path.open("rb") as file:
+    with path.open("rb", buffering=0) as file:
         return file.read(len(MAGIC)) == MAGIC
 
 
