@@ -89,16 +89,17 @@ class _Search:
     def best_from(self, start: int) -> list[Division]:
         """The two best divisions of the chunk from `start`, which is 0 or a Latin word's end."""
         if start not in self._best:
-            self._best[start] = nlargest(2, self._from(start))
+            size = len(self.chunk)
+            if self._ends_at(start):
+                rest = ((start, size),) if start < size else ()
+                self._best[start] = [Division(self._score(start, size), rest)]
+            else:
+                self._best[start] = nlargest(2, self._with_a_word(start))
         return self._best[start]
 
-    def _from(self, start: int) -> Iterator[Division]:
-        chunk, size = self.chunk, len(self.chunk)
-        if self._ends_at(start):
-            yield Division(self._score(start, size), ((start, size),) * (start < size))
-            return
+    def _with_a_word(self, start: int) -> Iterator[Division]:
         for first, last in self._words(start):
-            word = chunk[first:last]
+            word = self.chunk[first:last]
             share = self.decoder.context.latin_share(word.lower())
             if "'" in word or (share is None and self.known_only):
                 continue

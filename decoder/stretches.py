@@ -86,9 +86,16 @@ def stretches(decoder: Decoder, line: str, doubts: Doubts) -> Iterator[Stretch]:
             lambda run: run[0] if _has_tones(decoder, run, doubts) else _TONES.sub("0", run[0]),
             line,
         )
-    for run in runs.finditer(line):
+    for run in _matches(runs, line, 0, len(line)):
         for start, end in _spans(decoder, run, has_lower_case, doubts):
             yield Stretch(start, end, _keys(line[start:end]))
+
+
+def _matches(pattern: re.Pattern[str], line: str, start: int, end: int) -> Iterator[re.Match[str]]:
+    """As `finditer`, which would hold a stack of 1KB or more inside the budget while it waits."""
+    while found := pattern.search(line, start, end):
+        yield found
+        start = found.end()
 
 
 def _spans(
@@ -97,7 +104,7 @@ def _spans(
     """The spans of pinyin in a run. A span that ends a chunk joins one that starts the next."""
     chunk_end = run.start()
     held: list[Span] = []
-    while chunk := _CHUNKS.search(run.string, chunk_end, run.end()):
+    for chunk in _matches(_CHUNKS, run.string, *run.span()):
         for start, end in _pinyin_spans(decoder, chunk, among_lower_case, doubts):
             if held and held[0][1] == chunk_end and start == chunk.start():
                 start = held.pop()[0]
