@@ -7,6 +7,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+_MOST_SHOWN = 40  # characters
+
 log = logging.getLogger("ime")
 
 # What stored values of the wrong kind or shape may raise while they are read.
@@ -27,3 +29,8 @@ def choose(kind: str, name: str, choices: Mapping[str, T]) -> T:
 def require_range(what: str, value: int, low: int, high: int) -> None:
     if not isinstance(value, Integral) or not low <= value <= high:
         raise ImeError(f"{what} must be a whole number from {low:,} to {high:,}, not {value!r}")
+
+
+def shown(text: str) -> str:
+    """A user's text as a message quotes it."""
+    return repr(text if len(text) <= _MOST_SHOWN else f"{text[:_MOST_SHOWN]}…")

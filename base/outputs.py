@@ -24,6 +24,7 @@ _MOST_NAMED = 10  # files, in a message
 class FileKind:
     name: str  # like "a model"
     is_ours: Callable[[Path], bool]
+    is_private: bool = False  # whether only its owner may read a new one
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,14 @@ class FolderKind:
 class Output:
     """The files of one output. They take their names together, once all are whole."""
 
-    def __init__(self, path: Path, renames: ExitStack) -> None:
-        self.path, self._renames = path, renames
+    def __init__(self, path: Path, renames: ExitStack, private: bool = False) -> None:
+        self.path, self._renames, self._private = path, renames, private
         self.drafts: dict[str, Path] = {}
 
     @contextmanager
     def open(self, name: str = "") -> Iterator[BinaryIO]:
         """Open a file of a folder, or with no name the output itself."""
-        self.drafts[name] = self._renames.enter_context(drafting(self.path / name))
+        self.drafts[name] = self._renames.enter_context(drafting(self.path / name, self._private))
         with synced(self.drafts[name]) as file:
             yield file
 
@@ -66,7 +67,7 @@ def open_output(
     if isinstance(kind, FileKind):
         _check_file(path, kind, read, force)
         with ExitStack() as renames:
-            yield Output(path, renames)
+            yield Output(path, renames, kind.is_private and not path.exists())
             _check_file(path, kind, read, force)  # again, since hours may have passed
         return
     with _locked(path):

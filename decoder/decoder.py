@@ -173,15 +173,21 @@ class Decoder:
         around: Surroundings = UNKNOWN,
         phrases: tuple[Phrases, Phrases] = NO_PHRASES,
     ) -> Iterator[SearchResult]:
-        """Search the keys, reusing the last search as far as its keys were the same."""
-        lattice = self._lattice(keys, phrases)
-        setting = around.before, *((each, len(each.entries), each.index.now) for each in phrases)
+        """Search the keys, reusing the last search as far as its keys were the same.
+
+        `phrases` are the learnt and the imported ones. For a lone syllable or letter, imported
+        words are listed, but the best path has none.
+        """
+        is_lone = phrases[1].entries and self.syllables(keys) == 1
+        searched = (phrases[0], NO_PHRASES[1]) if is_lone else phrases
+        setting = around.before, *((each, len(each.entries), each.index.now) for each in searched)
         with self._lock:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
-            work, first, last = self._run(lattice, self._sides(around), known, self.beam, 1)
+            sides, listed = self._sides(around), self._lattice(keys, phrases)
+            work, first, last = self._run(self._lattice(keys, searched), sides, known, self.beam, 1)
             yield SearchResult(
-                self.model, self._tables, keys, lattice, phrases, work, range(first, last)
+                self.model, self._tables, keys, listed, phrases, work, range(first, last)
             )
 
     def _sides(self, around: Surroundings) -> PlainTuple:

@@ -1,5 +1,6 @@
 """Character error rate (CER)."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
@@ -7,16 +8,17 @@ from unicodedata import normalize
 
 from rapidfuzz.distance import Levenshtein
 
-from ime.base.errors import ImeError
+from ime.base.errors import ImeError, log
 from ime.base.limits import require_short
 from ime.base.progress import track
-from ime.data.lexicon.han import han_only
+from ime.data.lexicon.han import han_only, require_one_script
 from ime.data.text.eval_sets import EvalSet
 from ime.decoder.decoder import Decoder
 from ime.decoder.lines import convert_all
 from ime.eval.typing_styles import typed_keys
 
 _SCORING_VERSION = 1  # goes up when the same files would score differently
+_DIGIT = re.compile(r"\d")
 _ALIKE = str.maketrans("她它地得", "他他的的")
 
 
@@ -40,10 +42,17 @@ class Score:
         return self.correct_sentences / self.sentences
 
 
-def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool = False) -> Score:
+def score(
+    references: Sequence[str],
+    hypotheses: Sequence[str],
+    *,
+    lenient: bool = False,
+    simplify: bool = False,
+) -> Score:
     """Score output lines against the correct lines. Only Chinese characters count.
 
-    A line with no Chinese on either side is not counted as a sentence.
+    A line with no Chinese on either side is not counted as a sentence. The two sides must be in one
+    script. `simplify` first converts both to simplified script.
 
     `lenient` ignores confusions among the homophones 他, 她 and 它, and among 的, 地 and 得. The
     result has `cer` (the character error rate), `errors`, `characters`, `sentences`,
@@ -59,12 +68,23 @@ def score(references: Sequence[str], hypotheses: Sequence[str], *, lenient: bool
         )
     for number, lines in enumerate(zip(references, hypotheses, strict=True), 1):
         require_short(max(lines, key=len), f"line {number}")
+    if any(_DIGIT.search(line) for line in references):
+        log.warning(
+            "the references have digits, which are not scored, so a number that the output writes "
+            "in characters counts as errors; write numbers in characters on both sides"
+        )
+    if simplify:
+        from ime.data.text.simplifying import simplified
+
+        references, hypotheses = ([*map(simplified, side)] for side in (references, hypotheses))
+    sides = {"the reference": "".join(references), "the output": "".join(hypotheses)}
+    require_one_script(sides, "give --simplify")
     references = [han_only(line) for line in references]
     if not any(references):
         raise ImeError("the references have no Chinese characters, so there is nothing to score")
     errors = line_errors(references, hypotheses, lenient)
     signature = f"cer:{_SCORING_VERSION}|chars:han|ref:{digest(references)}"
-    signature += "|lenient" * lenient
+    signature += "|lenient" * lenient + "|simplified" * simplify
     scored = scored_lines(references, errors)
     if len(scored) < len(errors):
         signature += f"|unscored:{len(errors) - len(scored)}"

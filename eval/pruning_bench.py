@@ -11,8 +11,8 @@ from ime.base.container import Container
 from ime.base.fingerprints import fingerprint
 from ime.base.parallel import anywhere, places, run_all
 from ime.data.lexicon.lexicon import BOS, UNK, Lexicon
+from ime.data.text.corpus_formats import Document
 from ime.data.text.eval_sets import EvalSet
-from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
 from ime.decoder.budget import total_bytes

@@ -31,6 +31,7 @@ LAYERS = [
     "lm/statistics",
     "lm",
     "data/text",
+    "data/files",
     "data/lexicon",
     "data",
     "base",

@@ -1,13 +1,15 @@
 """Times input past each limit of docs/reference/limits.md, and awkward input within them.
 
-usage: python -m benchmarks.cli.limits [refusals] [growth]
+usage: python -m benchmarks.cli.limits [refusals] [growth] [tables]
 
 Every run has a cap on its memory and its time.
 """
 
 import gzip
+import json
 import random
 import struct
+import subprocess
 import sys
 import zlib
 from contextlib import chdir
@@ -86,8 +88,49 @@ def growth():
         print(f"{name}: {most // 10:,}: {runs[0]}; {most:,}: {runs[1]}", flush=True)
 
 
+def tables():
+    """Every kind of table, with ten times the usual rows, and ten times the usual columns."""
+
+    def cells(rows, columns):
+        more = range(columns)
+        yield ["id", "pinyin", "text", *(f"c{column}" for column in more)]
+        yield from (
+            [f"u{row}", "ni hao", "你好", *(HAN[c % 3000] for c in more)] for row in range(rows)
+        )
+
+    def as_csv(*size):
+        return "".join(",".join(row) + "\n" for row in cells(*size))
+
+    def records(*size):
+        heading, *rows = cells(*size)
+        return [dict(zip(heading, row, strict=True)) for row in rows]
+
+    def as_parquet(*size):
+        with Path("table").open("wb") as file:
+            script = "import sys, pyarrow.csv as c, pyarrow.parquet as p\n"
+            script += "p.write_table(c.read_csv(sys.stdin.buffer), sys.stdout.buffer, 1000)"
+            subprocess.run(
+                [sys.executable, "-c", script], input=as_csv(*size).encode(), stdout=file
+            )
+        return Path("table").read_bytes()
+
+    corpus = "train in --unit char --order 1 -o m.ime"
+    for name, command, make in (
+        ("a corpus as CSV", corpus, as_csv),
+        ("as JSON Lines", corpus, lambda *size: "\n".join(map(json.dumps, records(*size)))),
+        ("as a JSON array", corpus, lambda *size: json.dumps(records(*size))),
+        ("as Parquet", corpus, as_parquet),
+        ("a set", "eval in", as_csv),
+        ("transcripts", "score --ref in --hyp in", as_csv),
+        ("a dictionary", "history --clear --import in --history-folder h", as_csv),
+    ):
+        print(f"{name}: 1 row: {[capped(command, make(1, 0)) for _ in range(2)][1]}")
+        for size in ((50_000, 0), (500_000, 0), (100, 800), (100, 8000)):
+            print(f"    {size[0]:,} rows, {size[1] + 3:,} columns: {capped(command, make(*size))}")
+
+
 if __name__ == "__main__":
-    trials = {"refusals": refusals, "growth": growth}
+    trials = {"refusals": refusals, "growth": growth, "tables": tables}
     if set(sys.argv[1:]) - set(trials):
         sys.exit(__doc__)
     with TemporaryDirectory() as folder, chdir(folder):

@@ -1,6 +1,6 @@
 """This code beside another release: whether they give the same results, and which is quicker.
 
-usage: python -m benchmarks.cli.other_release PYTHON CORPUS SET [results] [times]
+usage: python -m benchmarks.cli.other_release PYTHON CORPUS SET [results] [times] [reading]
 
 PYTHON is that of an environment with the other release. CORPUS is some megabytes of text, and SET
 has pinyin<TAB>hanzi lines. It exits with 1 if any result differs.
@@ -61,6 +61,8 @@ TIMED = {
     "train {corpus} -o full.ime": 7,
     "prune full.ime --budget 1MB -o packed.ime": 7,
 }
+# All of the corpus is read, and almost none of it is trained on.
+READING = {"train {corpus} --share 0.001 --unit char --order 1 -o read.ime": 7}
 REPEATS = 10  # of the keys, where they are timed
 
 
@@ -103,8 +105,8 @@ def results(ours, theirs):
     return all(printed) and not other
 
 
-def times(ours, theirs):
-    for line, rounds in TIMED.items():
+def times(ours, theirs, timed):
+    for line, rounds in timed.items():
         jobs = (partial(each.run, line, "many-keys.txt") for each in (ours, theirs))
         a, b = (runs[1:] for runs in in_turn(1 + rounds, *jobs))  # the first compiles
         show(f"{line}, our time against theirs", time_ratios(a, b))
@@ -119,8 +121,9 @@ def main(python, corpus, test, *trials):
             for name, command in commands.items()
         ]
         same = "results" not in (trials or ["results"]) or results(*releases)
-        if "times" in (trials or ["times"]):
-            times(*releases)
+        for trial, timed in (("times", TIMED), ("reading", READING)):
+            if trial in (trials or [trial]):
+                times(*releases, timed)
     sys.exit(not same)
 
 

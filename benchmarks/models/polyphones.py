@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from ime.data.files.lines import read_lines
 from ime.data.lexicon.han import clauses
 from ime.data.lexicon.readings import annotate
 from ime.data.lexicon.syllables import toneless
-from ime.data.text.lines import read_lines
 from ime.decoder.lines import convert
 
 MARK = "▁"

@@ -2,11 +2,15 @@
 
 import re
 import unicodedata
+from collections import Counter
 from functools import cache
+
+from ime.base.errors import ImeError
 
 HAN = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U000323af"
 
 _CLAUSE = re.compile(f"[{HAN}]+")
+_ANY_HAN = re.compile(f"[{HAN}\u2e80-\u2fd5]")
 _STOP = re.compile(r"[。！？!?\n]|\.(?!\w)")
 
 # Radicals and compatibility ideographs, which PDFs hold in place of ordinary characters.
@@ -21,6 +25,9 @@ _RADICALS = dict(
         strict=True,
     )
 )
+# About a third of a text's characters belong to its script alone: to Big5, or to GB2312.
+_TELLING_SHARE = 0.1
+_SCRIPT_SAMPLE = 1_000_000  # characters
 
 
 def normalize(text: str) -> str:
@@ -62,14 +69,41 @@ def han_only(text: str) -> str:
     return "".join(clauses(normalize(text)))
 
 
+def has_han(text: str) -> bool:
+    return _ANY_HAN.search(text) is not None
+
+
+def count_han(text: str) -> int:
+    return 0 if text.isascii() else len(han_only(text))
+
+
 def is_han(word: str) -> bool:
     return _CLAUSE.fullmatch(word) is not None
 
 
 def mostly_traditional(han: str) -> bool:
-    """In traditional text, about a third of the characters are in Big5 and not in GB2312."""
-    found = sum(not c.encode("gb2312", "ignore") and bool(c.encode("big5", "ignore")) for c in han)
-    return found > 0.1 * len(han)
+    return _share_only_in("big5", "gb2312", han) > _TELLING_SHARE
+
+
+def require_one_script(texts: dict[str, str], cure: str) -> None:
+    """Refuse to compare texts, given by their names, if they are in different scripts."""
+    scripts = {}
+    for name, text in texts.items():
+        han = han_only(text[:_SCRIPT_SAMPLE])
+        lead = _share_only_in("big5", "gb2312", han) - _share_only_in("gb2312", "big5", han)
+        if abs(lead) > _TELLING_SHARE:
+            scripts["traditional" if lead > 0 else "simplified"] = name
+    if len(scripts) > 1:
+        raise ImeError(
+            f"{scripts['traditional']} is in traditional script, and {scripts['simplified']} in "
+            f"simplified; {cure}"
+        )
+
+
+def _share_only_in(own: str, other: str, han: str) -> float:
+    counts = Counter(han).items()
+    found = (n for c, n in counts if c.encode(own, "ignore") and not c.encode(other, "ignore"))
+    return sum(found) / (len(han) or 1)
 
 
 def is_common(character: str) -> bool:

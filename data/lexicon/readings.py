@@ -38,3 +38,8 @@ def _cut(text: str) -> Iterable[str]:
         return cast(Iterable[str], seg.cut(text))
     runs = groupby(text, lambda character: bool(character_readings(character)))
     return [piece for _, run in runs for piece in seg.cut("".join(run))]
+
+
+@cache
+def all_syllables() -> set[str]:
+    return {*map(toneless, {s for listed in PINYIN_DICT.values() for s in listed.split(",")})}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ime.base.errors import ImeError
 from ime.base.progress import Advance
-from ime.data.text.lines import read_lines
+from ime.data.files.lines import read_lines
 
 _NEWS = "199801.txt"
 _TAG_AND_SPACE = re.compile(r"/[A-Za-z]+\s*")

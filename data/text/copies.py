@@ -5,6 +5,7 @@ punctuation and line ends. So a copy is found however it is wrapped, labelled or
 """
 
 import re
+from collections.abc import Iterable
 from itertools import compress, islice
 from zlib import crc32
 
@@ -22,11 +23,15 @@ _SENTENCE = re.compile("[^。！？!?]*[。！？!?]|.+", re.DOTALL)
 _WEIGHTS = np.cumprod(np.full(SHORTEST_COPY, 0x9E3779B97F4A7C15, np.uint64))  # of a hash
 
 
-def compared_text(text: str, segmented: bool) -> str:
-    """A text's Chinese. In a segmented line of another script, a character stands for a token."""
-    if (chinese := han_only(text)) or not segmented:
-        return chinese
-    return "".join(chr(0x10000 + crc32(token.encode()) % 0x100000) for token in text.split())
+def compared_text(lines: Iterable[str], segmented: bool) -> str:
+    """The lines' Chinese. In a segmented line of another script, a character stands for a token."""
+    if not segmented:
+        return han_only("\n".join(lines))
+    return "".join(han_only(line) or "".join(map(_character_for, line.split())) for line in lines)
+
+
+def _character_for(token: str) -> str:
+    return chr(0x10000 + crc32(token.encode()) % 0x100000)
 
 
 class Copies:
@@ -42,14 +47,13 @@ class Copies:
 
     def removed_from(self, paragraphs: list[str]) -> list[str]:
         """A document without its copies."""
-        lines = paragraphs if self._segmented else ["\n".join(paragraphs)]  # which is quicker
-        text = "".join(compared_text(line, self._segmented) for line in lines)
+        text = compared_text(paragraphs, self._segmented)
         if len(text) < SHORTEST_COPY or not (starts := self._are_tested(text)).any():
             return paragraphs
         is_covered = iter(np.convolve(starts, np.ones(SHORTEST_COPY, np.bool_)).tolist())
 
         def is_kept(sentence: str) -> bool:
-            flags = bytes(islice(is_covered, len(compared_text(sentence, self._segmented))))
+            flags = bytes(islice(is_covered, len(compared_text([sentence], self._segmented))))
             is_mostly_copied = sum(flags) > _COPIED_SHARE * len(flags)
             return not is_mostly_copied and b"\1" * _COPIED_CHARACTERS not in flags
 

@@ -1,6 +1,7 @@
 """A corpus: its files, and how they are to be read."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,14 +9,16 @@ from typing import Any, NamedTuple
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath, as_paths, file_identity, is_home
-from ime.base.outputs import MANIFEST, written_in
-from ime.data.text.archives import is_hidden
+from ime.base.outputs import written_in
+from ime.data.files.archives import is_hidden
+from ime.data.files.reader import Reader
 from ime.data.text.builtin_corpus import builtin_files
 from ime.data.text.copies import compared_text
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
 
 _DEFAULTS = {"document": defaults.DOCUMENT, "subunit": defaults.SUBUNIT, "share": 1.0}
+_MODEL_NAME = re.compile(r"(?i)\.(ime|arpa|dict\.yaml)(\.(gz|bz2|xz|zst))?$")
 _NAME_LENGTH = 120  # the name goes into a model's provenance, and so into its budget
 
 
@@ -30,10 +33,10 @@ class KeptOut(NamedTuple):
 class Corpus:
     """Text from files, archives or folders. With no paths, the built-in corpus is read.
 
-    `encoding` overrides the detected encoding. `segmented` says that each line is a sentence, with
-    spaces between its tokens. `tagged` is like `segmented`, but also removes part-of-speech tags
-    like `/v`. `simplify` converts traditional characters to simplified. `share` reads only that
-    fraction of the documents.
+    `encoding` overrides the detected encoding, in any file that is not Chinese in Unicode.
+    `segmented` says that each line is a sentence, with spaces between its tokens. `tagged` is like
+    `segmented`, but also removes part-of-speech tags like `/v`. `simplify` converts traditional
+    characters to simplified. `share` reads only that fraction of the documents.
 
     `document` says what counts as one document in plain text: `"file"`, `"block"` (the lines
     between blank lines) or a number of lines. `subunit` and `clusters` group the documents into
@@ -125,9 +128,13 @@ def corpus_without(corpus: Corpus, other: Corpus, lines: Iterable[str]) -> Corpu
     theirs = {*map(file_identity, corpus_files(other))}
     shared = {file for file in corpus_files(corpus) if file_identity(file) in theirs}
     rest, (names, files, earlier) = copy(corpus), corpus._kept_out
-    text = "".join(compared_text(line, corpus.segmented) for line in lines)
+    text = compared_text(lines, corpus.segmented)
     rest._kept_out = KeptOut((*names, str(other)), files | shared, earlier + text)
     return rest
+
+
+def reader_of(corpus: Corpus) -> Reader:
+    return Reader(corpus.encoding, corpus.field, corpus.skip_bad_lines)
 
 
 def kept_out_of(corpus: Corpus) -> KeptOut:
@@ -157,18 +164,26 @@ def all_kept_out(corpus: Corpus) -> ImeError:
 
 def list_files(path: Path) -> list[Path]:
     """The file itself, or those under a folder, except hidden files, models and our outputs."""
-    if not path.exists():
-        raise ImeError(f"cannot read {path}: no such file or folder; check the path")
-    if not path.is_dir():
-        return [path]
-    files = {file for file in path.rglob("*") if file.is_file() and not is_model(file.name)}
-    files = files.difference(*(written_in(file.parent) for file in files if file.name == MANIFEST))
-    found = [file for file in files if not is_hidden(file.relative_to(path))]
+    found = sorted(_files_under(path, set()), key=Path.as_posix) if path.is_dir() else [path]
     if not found:
         raise ImeError(f"{path} has no files; name a folder of text or JSON Lines")
-    return sorted(found, key=Path.as_posix)
+    if missing := [file for file in found if not file.exists()]:
+        raise ImeError(f"cannot read {missing[0]}: no such file or folder; check the path")
+    return found
+
+
+def _files_under(folder: Path, seen: set[tuple[int, int]]) -> Iterator[Path]:
+    """Links are followed, and a folder that has two names is read once."""
+    seen.add(file_identity(folder))
+    ours = written_in(folder)
+    for path in sorted(folder.iterdir()):
+        if is_hidden(Path(path.name)):
+            continue
+        if path.is_dir():
+            yield from {*_files_under(path, seen)} - ours if file_identity(path) not in seen else ()
+        elif (path.is_file() or not path.exists()) and path not in ours and not is_model(path.name):
+            yield path
 
 
 def is_model(name: str) -> bool:
-    suffixes = [suffix.lower() for suffix in Path(name).suffixes]
-    return bool({".ime", ".arpa"} & {*suffixes}) or suffixes[-2:] == [".dict", ".yaml"]
+    return _MODEL_NAME.search(name) is not None

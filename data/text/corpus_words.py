@@ -10,10 +10,10 @@ from ime.base.errors import ImeError
 from ime.base.progress import note
 from ime.data.lexicon.han import is_han
 from ime.data.text.corpus import Corpus
+from ime.data.text.corpus_formats import Document
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet
 from ime.data.text.private_words import LatinWords
-from ime.data.text.records import Document
 from ime.data.text.segmentation import PLAIN_CLAUSES, Cutting, segment
 from ime.data.text.tokens import Words
 

@@ -1,23 +1,27 @@
-"""Reading dictionaries and word lists into terms, whatever their format."""
+"""Dictionaries and word lists as terms: checking their words and weights, and writing them."""
 
 import math
 import re
 import statistics
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cache, partial
 from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
 
-from pypinyin.constants import PINYIN_DICT
-
-from ime.base.errors import ImeError, log
+from ime.base.errors import ImeError, shown
 from ime.base.files import StrPath
+from ime.base.outputs import open_output
 from ime.base.progress import note
+from ime.data.files.reader import Reader
 from ime.data.lexicon.han import clauses, gaps, han_only, is_han, mostly_traditional, normalize
 from ime.data.lexicon.lexicon import Lexicon
-from ime.data.lexicon.readings import annotate, character_readings
+from ime.data.lexicon.readings import all_syllables, annotate, character_readings
 from ime.data.lexicon.syllables import Reading, split_syllables, toneless
 from ime.data.lexicon.word_lists import Term, WordLists
-from ime.data.text.dictionary_rows import Row, Table, read_tables
+from ime.data.text import rime
+from ime.data.text.dictionary_formats import Line, Row, Table, is_tag, read_tables
 from ime.data.text.simplifying import simplified
 
 MOST_OFFSET = 3.0
@@ -25,30 +29,36 @@ MOST_OFFSET = 3.0
 _ALIASES = {"lue": "lve", "nue": "nve", "r": "er"}
 _SHAPE_CODE = re.compile(r"[;\[]\S*")  # after a syllable, in some of Rime's tables
 _INITIALS = re.compile("(?=.*[^aeo ])[a-z]h?( [a-z]h?)+")
-_KEYS = re.compile("[a-z]{1,64}")
+_INITIAL, _KEYS = re.compile("[a-z]|[zcs]h"), re.compile("[a-z]{1,64}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # or three decimals
+_DECIMAL_COMMA = re.compile(r"-?[\d.\s]*,\d+(?:[eE][-+]?\d+|%)?|\d+(?:\.\d{3}){2,}")
 _MOST_ZIPF = 9  # log10 of a billion words
-_MOST_WARNINGS = 10
+_INFERRED = {
+    "jieba": "letters are parts of speech",
+    "libime": "numbers are log10 offsets",
+    "wordfreq": "numbers are logarithms",
+}
 
 
-def read_terms(path: StrPath, encoding: str | None = None) -> list[Term]:
+def read_terms(
+    path: StrPath, encoding: str | None = None, form: str | None = None, shortcuts: bool = True
+) -> list[Term]:
     """The terms of a dictionary or word list. Bad lines are skipped, with a warning."""
-    faults: list[str] = []
-    terms = [term for table in read_tables(path, encoding) for term in _terms(table, faults)]
+    reader, terms = Reader(encoding), []
+    for table in read_tables(path, reader, form):
+        if not form and table.format in _INFERRED:
+            meaning = f"as {table.format} writes it: its {_INFERRED[table.format]}"
+            note(f"{table.name} is read {meaning}. If they are not, give --format list")
+        terms += _terms(table, reader, shortcuts)
     if not terms:
-        raise ImeError(
-            f"{faults[0] if faults else f'{path} has no words'}; write lines like "
-            "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
-        )
-    for fault in faults[:_MOST_WARNINGS]:
-        log.warning(f"{fault}; the line is skipped")
-    if len(faults) > _MOST_WARNINGS:
-        log.warning(f"{path}: {len(faults) - _MOST_WARNINGS:,} more bad lines are skipped")
-    return terms
+        raise _unreadable(reader.first_fault or f"{path} has no words")
+    reader.warn()
+    return [term for term in terms if shortcuts or not term.keys]
 
 
-def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
+def read_dictionary(path: StrPath, encoding: str | None, form: str | None) -> list[Term]:
     """Terms for a user's history: in simplified script, each word with a reading and an offset."""
-    terms = read_terms(path, encoding)
+    terms = read_terms(path, encoding, form)
     if shortcuts := [term for term in terms if term.keys]:
         example = f"{shortcuts[0].keys} for {shortcuts[0].text}"
         note(f"Shortcuts, whose keys are not their pinyin: {len(shortcuts):,}, such as {example}")
@@ -63,38 +73,97 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> list[Term]:
     ]
 
 
-def read_word_lists(paths: Iterable[StrPath]) -> WordLists:
+def write_dictionary(
+    path: Path, offsets: Mapping[tuple[str, str], float], inputs: Iterable[Path], force: bool
+) -> None:
+    """Rime reads the first three columns. The others make an import exact."""
+
+    def row(text: str, code: str, offset: float) -> tuple[object, ...]:
+        is_word = len(text) == len(code.split()) and all_syllables().issuperset(code.split())
+        weight = round(10 ** (MOST_OFFSET + (offset := min(offset, MOST_OFFSET))))
+        return text, code, weight, f"{offset:.2f}", "" if is_word and is_han(text) else "yes"
+
+    kind = rime.dictionary_kind("an unedited export", Row._fields, is_private=True)
+    with open_output(path, kind, inputs, force) as output:
+        rows = (row(*word, offset) for word, offset in offsets.items())
+        output.write(rime.dictionary_file(path, rows, Row._fields))
+
+
+def read_word_lists(
+    paths: Iterable[StrPath], encoding: str | None = None, form: str | None = None
+) -> WordLists:
     """Word lists for training. Shortcuts are not words, so they are left out."""
-    return WordLists([[term for term in read_terms(path) if not term.keys] for path in paths])
+    return WordLists([read_terms(path, encoding, form, shortcuts=False) for path in paths])
 
 
-def _terms(table: Table, faults: list[str]) -> Iterator[Term]:
-    found = []
-    for row in table.rows:
+def _terms(table: Table, reader: Reader, shortcuts: bool) -> list[Term]:
+    entries, faults = [], 0
+    number = cache(partial(_number, has_decimal_comma=_has_decimal_commas(table)))
+    for line in table.lines:
         try:
-            found.append((_term(row), row, _number(row.weight, table.has_offsets)))
+            own = [_entry(line, row, table.format, number) for row in line.rows]
+            if line.fault:
+                raise ImeError(line.fault)
         except ImeError as fault:
-            faults.append(f"{row.place}: {fault}")
-    weights = [weight for _, row, weight in found if weight is not None and "%" not in row.weight]
-    if table.has_offsets and max(weights, default=0) > MOST_OFFSET:
-        log.warning(
-            f"{table.rows[0].place.rpartition(',')[0]} is read as libime's, whose third column is "
-            f"a log10 offset of up to {MOST_OFFSET:g}; if those are frequencies, put tabs between "
-            "the columns"
+            reader.skip(line.place, str(fault), line.text)
+            faults += 1
+            continue
+        entries += own
+        words = [each.term for each in own if shortcuts or not each.term.keys]
+        reason = "notes, shortcuts among words, and words marked as rare or deleted are not read"
+        reader.leave_out(line.place, reason, line.text, words[0].text if words else "")
+    if 2 * faults > len(table.lines) and table.format not in ("rime", "scel"):
+        raise _unreadable(reader.first_fault)
+    return [*_weighted(entries, table.format)]
+
+
+def _unreadable(fault: str) -> ImeError:
+    return ImeError(
+        f"{fault}; give --format, or write lines like "
+        "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
+    )
+
+
+class _Entry(NamedTuple):
+    term: Term
+    frequency: float | None = None  # for a term that has no offset yet
+
+
+def _entry(line: Line, row: Row, form: str, number: Callable[[str], float]) -> _Entry:
+    term = _term(row._replace(code="") if form == "jieba" and is_tag(line, row) else row)
+    is_unasked = term.keys and not row.shortcut and form != "shortcuts"
+    if is_unasked and (
+        _INITIAL.fullmatch(term.keys) or _syllable(term.keys, "") in all_syllables()
+    ):
+        raise ImeError(
+            f"{shown(term.text)} would displace the first candidate for {term.keys} (if it should, "
+            "give --format shortcuts)"
         )
-    # Frequencies have no unit, so offsets are relative to the file's median.
-    usual = statistics.median(weights or [0])
-    is_zipf = max(weights, default=0) < _MOST_ZIPF and not any(row.code for _, row, _ in found)
-    is_zipf &= 2 * sum(weight % 1 > 0 for weight in weights) > len(weights)
-    for term, row, weight in found:
-        if weight is None:
+    if offset := row.offset or (row.weight if form == "libime" else ""):
+        return _Entry(term._replace(offset=max(min(number(offset), _MOST_ZIPF), -_MOST_ZIPF)))
+    if not row.weight:
+        return _Entry(term)
+    if (frequency := number(row.weight.removesuffix("%"))) < 0:
+        raise ImeError(f"{shown(row.weight)} is not a frequency")
+    if row.weight.endswith("%"):  # of the word's usual frequency
+        return _Entry(term._replace(offset=math.log10(max(frequency / 100, 10**-MOST_OFFSET))))
+    return _Entry(term, frequency)
+
+
+def _weighted(entries: list[_Entry], form: str) -> Iterator[Term]:
+    """Frequencies have no unit, so offsets are relative to the file's median."""
+    frequencies = [each.frequency for each in entries if each.frequency is not None]
+    usual = statistics.median(frequencies or [0])
+    # So that 0 has a logarithm, counts gain 1. Probabilities gain far less than the least of them.
+    least = min(filter(None, frequencies), default=1)
+    gain = least / 1000 if usual < 1 and least < 1 else 1
+    for term, frequency in entries:
+        if frequency is None:
             yield term
-        elif "%" in row.weight:  # of the word's usual frequency
-            yield term._replace(offset=math.log10(max(weight / 100, 10**-MOST_OFFSET)))
-        elif table.has_offsets or is_zipf:
-            yield term._replace(offset=max(min(weight - usual * is_zipf, _MOST_ZIPF), -_MOST_ZIPF))
+        elif form == "wordfreq":
+            yield term._replace(offset=min(frequency - usual, _MOST_ZIPF))
         else:
-            yield term._replace(offset=math.log10((weight + 1) / (usual + 1)))
+            yield term._replace(offset=math.log10((frequency + gain) / (usual + gain)))
 
 
 def _term(row: Row) -> Term:
@@ -114,27 +183,27 @@ def _term(row: Row) -> Term:
         spelt = "".join(gap.lower() + "".join(annotate(han)) for gap, han in pieces)
         typed = _KEYS.findall(spelt) if _KEYS.fullmatch(spelt) else []
     if is_han(text) and not is_word and len(typed) in (0, len(text)):
-        raise ImeError(f"{text} is longer than {Lexicon.LONGEST_WORD} characters")
+        raise ImeError(f"{shown(text)} is longer than {Lexicon.LONGEST_WORD} characters")
     if not typed:
-        raise ImeError(f"{text!r} is not all Chinese, and has no keys to type it by")
+        raise ImeError(f"{shown(text)} is not all Chinese, and has no keys to type it by")
     if not (_KEYS.fullmatch("".join(typed)) and text.isprintable() and text):
-        raise ImeError(f"{row.code!r} is not the keys of {text!r}")
+        raise ImeError(f"{shown(row.code)} is not the keys of {shown(text)}")
     return Term(text, keys="".join(typed))
 
 
 def _reading(text: str, typed: list[str], code: str) -> Reading:
     syllables = [_syllable(each, text) for each in typed]
-    if unknown := [syllable for syllable in syllables if syllable not in _syllables()]:
-        raise ImeError(f"{unknown[0]!r} is not a syllable")
+    if unknown := [syllable for syllable in syllables if syllable not in all_syllables()]:
+        raise ImeError(f"{shown(unknown[0])} is not a syllable")
     if len(syllables) != len(text):
-        raise ImeError(f"{text} has {len(text)} characters, and {code!r} does not match them")
+        raise ImeError(f"{text} has {len(text)} characters, and {shown(code)} does not match them")
     return tuple(syllables)
 
 
 def _divided(text: str, keys: str) -> Reading:
     """Split run-together pinyin into known readings of these characters. Empty if that fails."""
     if len(text) == 1:
-        return (syllable,) if (syllable := _syllable(keys, text)) in _syllables() else ()
+        return (syllable,) if (syllable := _syllable(keys, text)) in all_syllables() else ()
     for size in range(min(len(keys) - 1, len("zhuang")), 0, -1):
         first = _syllable(keys[:size], text[0])
         if first in character_readings(text[0]) and (rest := _divided(text[1:], keys[size:])):
@@ -149,18 +218,27 @@ def _syllable(typed: str, text: str) -> str:
     return toneless(syllable) if is_interjection else syllable  # as ng for 嗯
 
 
-def _number(weight: str, may_be_negative: bool) -> float | None:
-    if not weight:
-        return None
-    try:
-        number = float(weight.removesuffix("%"))
-        if math.isfinite(number) and (number >= 0 or may_be_negative):
+def _has_decimal_commas(table: Table) -> bool:
+    """1,200 has thousands, unless another number of the file can only have a decimal comma."""
+    weights = {row.weight: line.place for line in table.lines for row in line.rows if row.weight}
+    plain = [weight for weight in weights if not _THOUSANDS.fullmatch(weight)]
+    if any(map(_DECIMAL_COMMA.fullmatch, plain)):
+        return True
+    dotted = [weight for weight in weights if "." in weight]
+    if plain and dotted and all(map(_THOUSANDS.fullmatch, dotted)) and table.format != "libime":
+        raise ImeError(
+            f"{weights[dotted[0]]}: {dotted[0]} may have thousands or decimals; write the numbers "
+            "with no separators of thousands, or all with decimals"
+        )
+    return False
+
+
+def _number(written: str, has_decimal_comma: bool) -> float:
+    marks = {".": "", ",": "."} if has_decimal_comma else {",": ""}
+    with suppress(ValueError):
+        number = float(
+            "".join(marks.get(c, c) for c in written if c not in "'’" and not c.isspace())
+        )
+        if math.isfinite(number):
             return number
-    except ValueError:
-        pass
-    raise ImeError(f"{weight!r} is not a {'number' if may_be_negative else 'frequency'}")
-
-
-@cache
-def _syllables() -> set[str]:
-    return {*map(toneless, {s for listed in PINYIN_DICT.values() for s in listed.split(",")})}
+    raise ImeError(f"{shown(written)} is not a number")

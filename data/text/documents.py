@@ -5,24 +5,43 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from hashlib import blake2b
 from itertools import chain, islice
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from ime.base import defaults
-from ime.base.errors import log
+from ime.base.errors import ImeError, log
 from ime.base.progress import Advance, stage
-from ime.data.lexicon.han import HAN, han_only, mostly_traditional, normalize, without_look_alikes
-from ime.data.text.archives import members
+from ime.data.files.archives import members
+from ime.data.files.reader import Reader
+from ime.data.files.source import Source
+from ime.data.lexicon.han import (
+    HAN,
+    count_han,
+    han_only,
+    mostly_traditional,
+    normalize,
+    require_one_script,
+    without_look_alikes,
+)
 from ime.data.text.builtin_corpus import builtin_documents, builtin_domain
 from ime.data.text.copies import Copies
-from ime.data.text.corpus import Corpus, all_kept_out, corpus_files, is_model, kept_out_of
-from ime.data.text.records import Document, FileReader, blocks
+from ime.data.text.corpus import (
+    Corpus,
+    all_kept_out,
+    corpus_files,
+    is_model,
+    kept_out_of,
+    reader_of,
+)
+from ime.data.text.corpus_formats import Document, blocks, documents_in
 from ime.data.text.simplifying import simplified
 
-_SAMPLE_DOCUMENTS = 5
+_SAMPLE_DOCUMENTS, _SAMPLE_LINES, _FEWEST_LINES = 5, 500, 20
 # A tag, with the brackets that People's Daily puts around a compound: [中央/n 电视台/n]nt
 _TAG = re.compile(r"(?<=\S)/[A-Za-z]+\d?(?:\][A-Za-z]+)?(?=\s|$)|(?<!\S)\[(?=[^\s/])")
 _TAGGED_WORD = re.compile(f"[{HAN}]/[A-Za-z]+(?=\\s|$)")
 _SPACED_WORD = re.compile(f"[{HAN}][^\\S\\n]+(?=[{HAN}])")
+_LONE_MARK = re.compile(r"(\d+\s+)?[。，](\s.*)?")
+_SIMPLIFY = "is in traditional script; give --simplify to convert it"
 
 
 def read_documents(
@@ -30,51 +49,57 @@ def read_documents(
     title: str = "Reading text",
     advise: bool = True,
     counts: dict[str, int] | None = None,
+    any_script: bool = False,
 ) -> Iterator[Document]:
     """Stream a corpus, without the text that is kept out of it.
 
-    With `advise`, count that text in a warning, and warn of each option that the files may need.
-    `counts` gets the same numbers, once all is read.
+    With `advise`, warn of all that is left out, and of each option that the files may need.
+    `counts` gets the numbers of what was kept out, once all is read.
     """
-    kept_out, documents = kept_out_of(corpus), _all_documents(corpus, title, advise)
-    if not kept_out.names:
-        yield from documents
-        return
-    copies, is_left = Copies(kept_out.text, corpus.segmented), False
-    for document in documents:
-        if paragraphs := copies.removed_from(document.paragraphs):
-            is_left = True
-            yield replace(document, paragraphs=paragraphs)
-    if copies.paragraphs and not is_left:
+    kept_out, reader = kept_out_of(corpus), reader_of(corpus)
+    advised = ({_SIMPLIFY} if any_script else set()) if advise else None
+    copies, openings = Copies(kept_out.text, corpus.segmented), []
+    files = corpus_files(corpus)
+    with stage(title, sum(file.stat().st_size for file in files)) as advance:
+        for name, documents in (e for file in files for e in _read(corpus, file, reader, advance)):
+            for document in cleaned(corpus, name, documents, advised):
+                if not kept_out.names:
+                    yield document
+                elif paragraphs := copies.removed_from(document.paragraphs):
+                    openings.append(paragraphs[0][:20])
+                    yield replace(document, paragraphs=paragraphs)
+    if copies.paragraphs and not openings:
         raise all_kept_out(corpus)
-    if counts is not None:
+    sets, spread = " and ".join(kept_out.names), openings[:: len(openings) // 1000 + 1]
+    require_one_script({str(corpus): "".join(spread), sets: kept_out.text}, "give --simplify")
+    if counts is not None and sets:
         counts.update(kept_out_files=len(kept_out.files), kept_out_paragraphs=copies.paragraphs)
+    if advise:
+        reader.warn()
     if advise and (kept_out.files or copies.paragraphs):
         log.warning(
-            f"{corpus} holds text of {' and '.join(kept_out.names)}, which is kept out of training "
+            f"{corpus} holds text of {sets}, which is kept out of training "
             f"(files: {len(kept_out.files):,}; copied paragraphs: {copies.paragraphs:,})"
         )
 
 
-def _all_documents(corpus: Corpus, title: str, advise: bool) -> Iterator[Document]:
-    files = corpus_files(corpus)
-    given: set[str] | None = set() if advise else None
-    with stage(title, sum(file.stat().st_size for file in files)) as advance:
-        for file in files:
-            for name, documents in _read(corpus, file, advance):
-                yield from cleaned(corpus, name, documents, given)
+def set_documents(corpus: Corpus, source: Source) -> list[Document]:
+    """A file of a test set, whose script is checked against the model's later."""
+    return [*cleaned(corpus, source.name, documents_in(corpus, source, is_set=True), {_SIMPLIFY})]
 
 
 def cleaned(
-    corpus: Corpus, name: str, documents: Iterable[Document], given: set[str] | None
+    corpus: Corpus, name: str, documents: Iterable[Document], advised: set[str] | None
 ) -> Iterator[Document]:
-    """A file's wanted documents, normalised. Advice is logged unless it is already in `given`."""
+    """A file's wanted documents, normalised and checked. No advice is given twice."""
     wanted = (_clean(corpus, each) for each in documents if _wanted(corpus, each))
     filled = (document for document in wanted if document.paragraphs)
     first = list(islice(filled, _SAMPLE_DOCUMENTS))
-    for advice in _advice(corpus, "\n".join(p for d in first for p in d.paragraphs)):
-        if given is not None and advice not in given:
-            given.add(advice)
+    sample = [*islice((line for each in first for line in each.paragraphs), _SAMPLE_LINES)]
+    _require_sentences(name, sample)
+    for advice in _advice(corpus, "\n".join(sample)):
+        if advised is not None and advice not in advised:
+            advised.add(advice)
             log.warning(f"{name} {advice}")
     return chain(first, filled)
 
@@ -84,7 +109,9 @@ def text_hash(text: str) -> float:
     return int.from_bytes(blake2b(text.encode(errors="replace")).digest()[:6]) / 2**48
 
 
-def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[tuple[str, Iterable[Document]]]:
+def _read(
+    corpus: Corpus, file: Path, reader: Reader, advance: Advance
+) -> Iterator[tuple[str, Iterable[Document]]]:
     """The name and the documents of the file, or of each file within it."""
     if not corpus.paths:
         fields = {"domain": builtin_domain(file)}
@@ -94,8 +121,8 @@ def _read(corpus: Corpus, file: Path, advance: Advance) -> Iterator[tuple[str, I
         yield str(file), (Document(text, fields) for text in texts)
         return
     for member in members(file, advance):
-        if member.name == str(file) or not is_model(PurePosixPath(member.name).name):
-            yield member.name, FileReader(corpus, member).documents()
+        if member.name == str(file) or not is_model(member.name):
+            yield member.name, documents_in(corpus, Source(member, reader))
 
 
 def _wanted(corpus: Corpus, document: Document) -> bool:
@@ -117,6 +144,19 @@ def _clean(corpus: Corpus, document: Document) -> Document:
     return replace(document, paragraphs=list(filter(str.strip, text.split("\n"))))
 
 
+def _require_sentences(name: str, lines: list[str]) -> None:
+    """Taggers take a token on each line, with even a comma on a line of its own."""
+    lone_marks = sum(1 for line in lines if _LONE_MARK.fullmatch(line.strip()))
+    if len(lines) >= _FEWEST_LINES and (
+        lone_marks > 0.03 * len(lines) > 0.1 * sum(len(han_only(line[:99])) > 9 for line in lines)
+        or ({*map(count_han, lines)} <= {0, 1} and len({*map(han_only, lines)}) > _FEWEST_LINES / 2)
+    ):
+        raise ImeError(
+            f"{name} has one character or word on each line, so it has no sentences; join each "
+            "sentence into a line. To add a list of words to a model, give it as --words"
+        )
+
+
 def _advice(corpus: Corpus, sample: str) -> Iterator[str]:
     han = han_only(sample)
     if not corpus.tagged and len(_TAGGED_WORD.findall(sample)) > 0.2 * len(han):
@@ -124,4 +164,4 @@ def _advice(corpus: Corpus, sample: str) -> Iterator[str]:
     if not corpus.segmented and len(_SPACED_WORD.findall(sample)) > 0.2 * len(han):
         yield "has spaces between words; give --segmented to read them as words"
     if not corpus.simplify and mostly_traditional(han):
-        yield "is in traditional script; give --simplify to convert it"
+        yield _SIMPLIFY

@@ -1,6 +1,5 @@
 """Test sets: pinyin, and the text that it should become."""
 
-import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,24 +12,24 @@ from ime.base.errors import ImeError, log
 from ime.base.files import StrPath
 from ime.base.limits import require_short
 from ime.base.progress import track
-from ime.data.lexicon.han import clauses, gaps, han_only, joins, mostly_traditional
-from ime.data.text.archives import Member, members
-from ime.data.text.corpus import Corpus, as_corpus, corpus_files
-from ime.data.text.decoding import decode
-from ime.data.text.documents import cleaned, text_hash
-from ime.data.text.encoding import DAMAGE
-from ime.data.text.json_values import looks_like_json
-from ime.data.text.lines import CHUNK_BYTES, Held, line_batches
-from ime.data.text.records import Document, FileReader, parquet_file, refuse_model
-from ime.data.text.set_records import named_pairs, named_rows
-from ime.data.text.set_tables import Pair, one_column, parallel_pairs, table_pairs
+from ime.data.files.archives import Member, held_members
+from ime.data.files.reader import Reader
+from ime.data.files.source import Source
+from ime.data.lexicon.han import clauses, gaps, has_han, joins
+from ime.data.text.corpus import Corpus, as_corpus, corpus_files, reader_of
+from ime.data.text.corpus_formats import Document
+from ime.data.text.documents import set_documents, text_hash
+from ime.data.text.set_formats import (
+    Pair,
+    pairs_in,
+    parallel_pairs,
+    require_no_pinyin,
+)
 from ime.data.text.simplifying import simplified
 
 SetSource = StrPath | Iterable[StrPath]
 
-_LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚ]")
 _BLANKS = re.compile(r"\s+")
-_HEAD_LINES = 20  # that show a file's format
 _PRECEDING = 50  # characters
 _DEV_SHARE = 0.2  # as in Gao and Zhang 2002
 ENOUGH_PASSAGES = 30  # for bootstrap resampling
@@ -102,25 +101,21 @@ class EvalSet:
 def read_set(source: Corpus | SetSource) -> EvalSet:
     """Read pinyin and its text, as a table, records or two parallel files; or read Chinese text."""
     corpus = as_corpus(source)
-    held, unpacked = Held(corpus), (each for file in corpus_files(corpus) for each in members(file))
-    files = [_SetFile.of(corpus, member, held) for member in unpacked]
-    unwritten = [file for file in files if not file.has_text]
-    if len(files) == 2 and len(unwritten) == 1:
-        pinyin, text = sorted(files, key=lambda file: file.has_text)
-        lines = _lines(corpus, parallel_pairs(*pinyin.whole(), *text.whole()))
-    elif unwritten:
+    files = held_members(corpus_files(corpus))
+    sources = [_from_start(corpus, file) for file in files]
+    written = [source for source in sources if source.is_typed or has_han(source.head)]
+    unwritten = [source for source in sources if source not in written]
+    if len(written) == len(unwritten) == 1:
+        return EvalSet(str(corpus), _lines(corpus, parallel_pairs(*unwritten, *written)))
+    if unwritten:
         raise ImeError(
-            f"{unwritten[0].path} has no Chinese text; give "
+            f"{unwritten[0].name} has no Chinese text; check --encoding, or give "
             "pinyin<TAB>hanzi lines, two parallel files, or Chinese text"
         )
-    else:
-        lines = [
-            line._replace(domain=line.domain or file.path.name * (len(files) > 1))
-            for file in files
-            for line in _file_lines(corpus, file)
-        ]
-    if not corpus.simplify and mostly_traditional("".join(line.text for line in lines)):
-        log.warning(f"{corpus} is in traditional script; give --simplify to convert it")
+    lines = []
+    for file in files:
+        domain = Path(file.name).name if len(files) > 1 else ""
+        lines += [line._replace(domain=line.domain or domain) for line in _file_lines(corpus, file)]
     return EvalSet(str(corpus), lines)
 
 
@@ -132,7 +127,7 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
     )
 
     documents = list(documents)
-    lines, skipped, numbers = [], 0, count()
+    lines, reader, numbers = [], Reader(), count()
     for document in documents:
         passage = whole = name, next(numbers)
         for paragraph in document.paragraphs:
@@ -142,7 +137,7 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
             whole = passage if document.bundle else whole
             mute = [c for c in "".join(clauses(paragraph)) if not character_readings(c)]
             readable = paragraph.translate(dict.fromkeys(map(ord, mute), " "))
-            skipped += len(mute)
+            reader.leave_out(name, "some characters have no known reading", "".join(mute))
             domain = document.fields.get("domain", "")
             before = ""
             found = zip(gaps(readable), clauses(readable), joins(readable), strict=False)
@@ -150,8 +145,7 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
                 before = (before + _BLANKS.sub(" ", gap))[-_PRECEDING:]
                 lines.append(Line("", clause, domain, passage, whole, joined, "", before))
                 before += clause
-    if skipped:
-        log.warning(f"{name}: skipped {skipped:,} characters that have no known reading")
+    reader.warn()
 
     def annotated(line: Line) -> Line:
         where = f"in {name}, the clause from {line.text[:10]}"
@@ -163,50 +157,18 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
     return EvalSet(name, track(map(annotated, lines), title, len(lines)))
 
 
-class _SetFile(NamedTuple):
-    """One file of a test set. Sets are small, so it is kept in memory to read in several ways."""
+def _from_start(corpus: Corpus, file: Member) -> Source:
+    file.stream.seek(0)
+    return Source(file, reader_of(corpus))
 
-    path: Path
-    member: Member
-    content: bytes
-    lines: list[str]  # none for Parquet
 
-    @classmethod
-    def of(cls, corpus: Corpus, member: Member, held: Held) -> "_SetFile":
-        chunks, lines = held.read(member.chunks(CHUNK_BYTES)), []
-        content = b"".join(chunks)
-        if member.is_parquet:
-            with parquet_file(member.name, io.BytesIO(content)) as table:
-                held.add(0, table.metadata.num_rows)
-        else:
-            skips = corpus.skip_bad_lines
-            pieces = decode(iter(chunks), member.name, corpus.encoding, marks_damage=skips)
-            lines = [line for batch in line_batches(pieces, member.name) for line in batch]
-            refuse_model(member.name, "\n".join(lines[:_HEAD_LINES]))
-        return cls(Path(member.name), member, content, lines)
-
-    def reader(self, corpus: Corpus) -> FileReader:
-        """A new reader, at the start of the file."""
-        held = io.BytesIO(self.content)
-        member = self.member._replace(read=held.read, seekable=lambda: held)
-        return FileReader(corpus, member, strict=True)
-
-    @property
-    def has_records(self) -> bool:
-        return self.member.is_parquet or looks_like_json("\n".join(self.lines[:_HEAD_LINES]))
-
-    @property
-    def has_text(self) -> bool:
-        return self.has_records or any(map(han_only, self.lines))
-
-    def whole(self) -> tuple[Path, list[str]]:
-        """The path and all the lines. Damage is an error, since paired lines may not be skipped."""
-        for number, line in enumerate(self.lines, 1):
-            if DAMAGE in line:
-                raise ImeError(
-                    f"{self.path}, line {number} is damaged; mend it, or remove the pair"
-                )
-        return self.path, self.lines
+def _file_lines(corpus: Corpus, file: Member) -> list[Line]:
+    if pairs := pairs_in(lambda: _from_start(corpus, file)):
+        return _lines(corpus, pairs)
+    require_no_pinyin(source := _from_start(corpus, file))
+    documents = set_documents(corpus, source)
+    source.reader.warn()
+    return annotated_set(file.name, documents, corpus.segmented).lines
 
 
 def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
@@ -221,23 +183,3 @@ def _lines(corpus: Corpus, pairs: list[Pair]) -> list[Line]:
         Line(p.pinyin, written(p.text), p.domain, p.document, p.document, False, written(p.context))
         for p in pairs
     ]
-
-
-def _file_lines(corpus: Corpus, file: _SetFile) -> list[Line]:
-    named = file.reader(corpus).records() if file.has_records else named_rows(file.path, file.lines)
-    pairs = named_pairs(file.path, named, corpus.field)
-    if not (pairs or file.has_records or corpus.field):
-        pairs = table_pairs(file.path, file.lines)
-    if pairs:
-        file.whole()
-        return _lines(corpus, pairs)
-    documents = list(cleaned(corpus, str(file.path), file.reader(corpus).documents(), set()))
-    if not (file.has_records or corpus.field):
-        one_column(file.path, [paragraph for each in documents for paragraph in each.paragraphs])
-    text = "".join(paragraph for document in documents for paragraph in document.paragraphs)
-    if len(_LETTER.findall(text)) >= len(han_only(text)):
-        log.warning(
-            f"{file.path} is read as Chinese text, and its Latin letters are not used; if they are "
-            "its pinyin, write pinyin<TAB>hanzi lines with a syllable for each character"
-        )
-    return annotated_set(str(file.path), documents, corpus.segmented).lines

@@ -11,9 +11,10 @@ from ime.base.errors import ImeError, log
 from ime.data.lexicon.han import han_only
 from ime.data.text.copies import Copies, compared_text
 from ime.data.text.corpus import Corpus
+from ime.data.text.corpus_formats import FIELDS, Document, label_of
+from ime.data.text.dates import month_of
 from ime.data.text.documents import read_documents, text_hash
 from ime.data.text.eval_sets import ENOUGH_PASSAGES
-from ime.data.text.records import FIELDS, Document, month_of
 
 _MOST_CHARACTERS = 60_000
 _MOST_SHARE = 0.1
@@ -36,7 +37,7 @@ class DocumentFilter:
         self._lacking = 0
 
     def __call__(self, document: Document) -> bool:
-        found = document.fields.get(self.field, "")
+        found = label_of(document.fields, self.field)
         matched = [value for value, ends in self._values.items() if self._within(found, ends)]
         self._seen.update(matched)
         self._lacking += not found
@@ -108,7 +109,7 @@ def without(
 ) -> Iterator[Document]:
     """The documents that are neither `unwanted` nor held out, less any copy of a test paragraph."""
     tested = [paragraph for document in held_out.documents for paragraph in document.paragraphs]
-    copies = Copies("".join(compared_text(each, segmented) for each in tested), segmented)
+    copies = Copies(compared_text(tested, segmented), segmented)
     sources = set(held_out.sources)
     originals = set() if sources or unwanted else set(tested)
     for document in documents:

@@ -16,8 +16,8 @@ from ime.base.spill import Spool, room
 from ime.data.lexicon.context_marks import gap_tokens
 from ime.data.lexicon.han import clauses, gaps, joins
 from ime.data.lexicon.lexicon import BOS, EOS, JOINED_WORDS, MARKS
+from ime.data.text.corpus_formats import Document
 from ime.data.text.interning import intern
-from ime.data.text.records import Document
 from ime.data.text.tokens import CLAUSE, SENTENCE, TEXT, Words
 
 _END = "\n"  # of a sentence; no word holds it

@@ -12,6 +12,7 @@ from ime.base.errors import log
 from ime.base.progress import stage
 from ime.base.spill import Spool, each_part
 from ime.data.text.corpus import SUBUNITS
+from ime.data.text.corpus_formats import label_of
 from ime.data.text.tokens import Tokens
 
 _CLUSTERS = 100
@@ -47,7 +48,7 @@ def label_documents(
     are clustered, and so are all documents if `clusters` is given.
     """
     name = str(SUBUNITS[subunit])
-    given = np.array([each.get(name, "") for each in fields])
+    given = np.array([label_of(each, name) for each in fields])
     labels = np.unique(given, return_inverse=True)[1]
     unknown = np.flatnonzero((given == "") | bool(clusters))
     if len(unknown):

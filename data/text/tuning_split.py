@@ -8,7 +8,7 @@ import numpy as np
 from ime.base.arrays import Ints, Mask, run_starts
 from ime.data.lexicon.context_marks import LATIN, NUMBER
 from ime.data.lexicon.han import clauses
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.tokens import CLAUSE, Words
 
 FEWEST_HELD_OUT, MOST_HELD_OUT = 100, 60_000  # words, to tune weights and discounts on

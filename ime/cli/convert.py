@@ -7,7 +7,7 @@ from typer import Argument, Option
 from ime.base import defaults
 from ime.base.limits import LONGEST_INPUT
 from ime.cli import option_groups, options
-from ime.data.text.lines import decode_batches
+from ime.data.files.lines import decode, line_batches
 
 
 def convert(
@@ -53,6 +53,7 @@ def convert(
     """
     engine = decoding.engine(
         model,
+        encoding=encoding,
         rescore=rescore,
         punctuation=punctuation,
         traditional=traditional,
@@ -64,7 +65,8 @@ def convert(
     engine.convert_all([], workers=workers)
     # Unbuffered reads, so that each line is answered before the next is typed.
     chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 20), b"")
-    batches = decode_batches(chunks, "standard input", encoding, LONGEST_INPUT)
+    name = "standard input"
+    batches = line_batches(decode(chunks, name, encoding), name, LONGEST_INPUT)
     for lines in [[" ".join(pinyin)]] if pinyin else batches:
         if n == 1:
             print("\n".join(engine.convert_all(lines, workers=workers)), flush=True)

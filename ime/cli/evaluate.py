@@ -121,7 +121,9 @@ def evaluate(
         path: Path | None, command: str | None, context: bool
     ) -> "ime.Engine | ime.OutsideEngine":
         if command is None:
-            return decoding.engine(path, rescore=rescore, history=history_flags.open())
+            return decoding.engine(
+                path, encoding=text_flags.encoding, rescore=rescore, history=history_flags.open()
+            )
         return ime.OutsideEngine(command, timeout=timeout, context=context)
 
     result = ime.evaluate(

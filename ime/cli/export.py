@@ -29,6 +29,7 @@ def export(
             ".dict.yaml, and otherwise arpa.",
         ),
     ] = None,
+    encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
     """Write a model for another engine, for a device or for the web.
@@ -37,5 +38,5 @@ def export(
     """
     by_name = (form for end, form in _ENDINGS.items() if output.name.endswith(end))
     to = to or next(by_name, "arpa")
-    for path in ime.export(model, output, to=to, force=force):
+    for path in ime.export(model, output, to=to, encoding=encoding, force=force):
         print(f"{path}: {path.stat().st_size:,} bytes")

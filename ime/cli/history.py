@@ -14,6 +14,14 @@ def history(
         list[Path] | None,
         Option("--import", metavar="FILE", help="Add the words of a dictionary or a word list."),
     ] = None,
+    list_format: options.ListFormat = None,
+    export: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the learnt and imported words to a file that --import and Rime both read.",
+        ),
+    ] = None,
     forget: Annotated[
         list[str] | None,
         Option(
@@ -27,6 +35,7 @@ def history(
     ] = False,
     history_folder: options.HistoryFolder = None,
     encoding: options.Encoding = None,
+    force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
     """Show or change the phrases that `ime type` has learnt, and the words that you imported.
@@ -36,17 +45,21 @@ def history(
 
     Example: ime history --import words.dict.yaml
     """
+    if export and (clear or export.resolve() in map(Path.resolve, dictionaries or ())):
+        raise ime.ImeError(f"{export} would not keep what it should; give --export by itself")
     kept = ime.History.open(history_folder)
     if clear:
         for path in dictionaries or ():  # so that a bad one clears nothing
-            ime.History().import_dictionary(path, encoding=encoding)
+            ime.History().import_dictionary(path, encoding=encoding, format=list_format)
         kept.clear()
     for text in forget or ():
         if not kept.forget(text):
             note(f"{text} was not in the history")
     for path in dictionaries or ():
         with stage(f"Importing {path}"):
-            kept.import_dictionary(path, encoding=encoding)
+            kept.import_dictionary(path, encoding=encoding, format=list_format)
+    if export:
+        note(f"Words written to {export}: {kept.export(export, force=force):,}")
     names = "phrases", "bytes", "most_bytes", "dictionary_words"
     lines = {
         "folder": str(kept.folder),

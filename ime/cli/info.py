@@ -11,6 +11,7 @@ from ime.cli.output import ngram_counts, show
 def info(
     path: options.ModelArgument = None,
     as_json: options.Json = False,
+    encoding: options.Encoding = None,
     latin_words: Annotated[
         bool,
         Option(
@@ -30,7 +31,7 @@ def info(
     from ime.decoder.device_memory import CODE_BYTES
     from ime.models.model import forms_of
 
-    model = ime.Model.load(path)
+    model = ime.Model.load(path, encoding=encoding)
     if latin_words:
         words = model.latin_words
         print(*[json.dumps({"latin_words": words})] if as_json else words, sep="\n")

@@ -16,6 +16,7 @@ from ime.cli.options import (
     Force,
     HistoryFolder,
     Scheduler,
+    Simplify,
     WholeClauses,
     numbers,
 )
@@ -109,16 +110,14 @@ class TextFlags:
         bool,
         Option("--tagged", help="Like --segmented, but also remove part-of-speech tags like /v."),
     ] = False
-    simplify: Annotated[
-        bool, Option("--simplify", help="Convert traditional script to simplified.")
-    ] = False
+    simplify: Simplify = False
     encoding: Encoding = None
     field: Annotated[
         str | None,
         Option(
             metavar="NAME,...",
-            help="The JSON keys or table columns that hold the text. By default, they are "
-            "detected.",
+            help="The JSON keys or table columns that hold the text. By default, the one "
+            "with a known name, or else the only one that could.",
         ),
     ] = None
     skip_bad_lines: Annotated[

@@ -51,7 +51,9 @@ CorpusPaths = Annotated[
 Encoding = Annotated[
     str | None,
     Option(
-        metavar="NAME", help="The encoding of the text, like gb18030. By default, it is detected."
+        metavar="NAME",
+        help="The encoding of each text that is not Chinese in Unicode, like gb18030. "
+        "By default, it is detected.",
     ),
 ]
 ModelIn = Annotated[
@@ -77,6 +79,7 @@ WholeClauses = Annotated[
         "--whole-clauses", help="Treat each input as a whole clause, and ignore the text around it."
     ),
 ]
+Simplify = Annotated[bool, Option("--simplify", help="Convert traditional script to simplified.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Rescore = Annotated[
     int,
@@ -130,6 +133,15 @@ WordLists = Annotated[
         metavar="FILE",
         help="A word list or dictionary file, whose words and pinyin are added to the model. "
         "Repeatable.",
+    ),
+]
+ListFormat = Annotated[
+    str | None,
+    Option(
+        "--format",
+        metavar="NAME",
+        help="The format of the dictionaries or word lists, like rime, libime, jieba or shortcuts; "
+        "or their columns, like -,text,code,weight. By default, each file shows it.",
     ),
 ]
 HistoryFolder = Annotated[

@@ -52,6 +52,7 @@ def prune(
         ),
     ] = None,
     memory: options.Memory = None,
+    encoding: options.Encoding = None,
     force: options.Force = False,
 ) -> None:
     """Prune a model to a threshold, an n-gram count or a size in bytes.
@@ -70,6 +71,7 @@ def prune(
         ngrams=ngrams,
         budget=budget,
         memory=memory,
+        encoding=encoding,
         output=output,
         force=force,
     )

@@ -20,6 +20,18 @@ def score(
             "files have line ids, and otherwise in order.",
         ),
     ],
+    ids: Annotated[
+        str | None,
+        Option(
+            metavar="first|last|none|FIELD",
+            help="Where each line's id is. With none, lines are matched in order. By default, "
+            "the files show it.",
+        ),
+    ] = None,
+    field: Annotated[
+        str | None, Option(metavar="NAME", help="The JSON key or table column that holds the text.")
+    ] = None,
+    simplify: options.Simplify = False,
     lenient: options.Lenient = False,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
@@ -30,9 +42,9 @@ def score(
     """
     from ime.data.text.transcripts import paired_lines
 
-    lines = paired_lines(ref, hyp, encoding)
+    lines = paired_lines(ref, hyp, encoding, ids, field)
     try:
-        result = ime.score(*lines, lenient=lenient)
+        result = ime.score(*lines, lenient=lenient, simplify=simplify)
     except ime.ImeError as error:
         raise ime.ImeError(f"{hyp} against {ref}: {error}") from None
     show_score(result, as_json)

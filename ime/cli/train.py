@@ -47,6 +47,7 @@ def train(
         ),
     ] = None,
     words: options.WordLists = None,
+    words_format: options.ListFormat = None,
     marks: Annotated[
         bool,
         Option(
@@ -71,6 +72,7 @@ def train(
         dev=dev,
         mix=mix,
         words=words,
+        words_format=words_format,
         marks=marks,
         recipe=recipe,
         first_pass=first_pass,

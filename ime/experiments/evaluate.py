@@ -14,6 +14,7 @@ from ime.base.errors import ImeError, require_range
 from ime.base.files import as_paths
 from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES
 from ime.base.progress import stage, track
+from ime.data.lexicon.han import require_one_script
 from ime.data.text.corpus import Corpus
 from ime.data.text.eval_sets import ENOUGH_PASSAGES, EvalSet, SetSource, read_set
 from ime.decoder.keyboard import Keyboard
@@ -112,13 +113,13 @@ def evaluate(
     if (top or 1) > 1 and isinstance(system, OutsideProgram) and max(map(len, lists)) == 1:
         raise system.fault("gave one text for each line; for --top, put tabs between several")
     more = figures()
-    firsts = [found[0] for found in lists]
+    firsts = evaluator.firsts(lists)
     if top:
         more |= {"top_k": top} | evaluator.best_of(lists)
     more |= evaluator.interval(firsts)
     if rival:
         n = top if top and isinstance(rival, OutsideProgram) else 1  # it may answer with lists too
-        theirs = [found[0] for found in evaluator.run(rival, n).candidates]
+        theirs = evaluator.firsts(evaluator.run(rival, n).candidates)
         more |= evaluator.compare(firsts, theirs)
     result = asdict(score(evaluator.test.text, firsts, lenient=lenient))
     result["signature"] = "|".join(
@@ -130,7 +131,7 @@ def evaluate(
 def conversions(system: System, test: EvalSet) -> list[str]:
     """The outputs that `evaluate` scores by default."""
     evaluator = _Evaluator(test, "spaced", defaults.SEED, False, False, defaults.MOST_WORDS)
-    return [found[0] for found in evaluator.run(system).candidates]
+    return evaluator.firsts(evaluator.run(system).candidates)
 
 
 class _Run(NamedTuple):
@@ -201,6 +202,15 @@ class _Evaluator:
             [[text for text, _ in each] for each in found],
             lambda: {"oracle_cer": lists.oracle_cer(self.lenient, converter.in_script)},
         )
+
+    def firsts(self, lists: list[list[str]]) -> list[str]:
+        """The outputs to score, which must be in the set's script."""
+        firsts = [found[0] for found in lists]
+        require_one_script(
+            {self.test.name: "".join(self.test.text), "the output": "".join(firsts)},
+            "give --simplify to convert a traditional set, or --traditional to write that script",
+        )
+        return firsts
 
     def best_of(self, lists: list[list[str]]) -> dict[str, float]:
         """The accuracy and CER if the candidate with the fewest errors is chosen from each list."""

@@ -1,13 +1,23 @@
 """A model's perplexity."""
 
+from collections.abc import Iterable
+from operator import mul
+
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ime.base.errors import log
 from ime.base.files import StrPath
+from ime.data.lexicon.han import require_one_script
 from ime.data.text.corpus import CorpusSource, as_corpus
 from ime.data.text.corpus_words import words_of
+from ime.data.text.documents import read_documents
 from ime.data.text.tokens import tokenize
 from ime.eval.perplexity import Perplexity, measure_perplexity, perplexity_of
 from ime.lm.composed.text import text_of
 from ime.models.model import Model, forms_of
+
+_TYPICAL_WORDS = 10_000
 
 
 def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perplexity:
@@ -16,10 +26,19 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
     The result has `perplexity`, `tokens` (the number scored) and `oov` (the number of unknown
     tokens, which are not scored).
     """
-    corpus, forms = as_corpus(text), forms_of(model)
+    corpus = as_corpus(text)
+    forms = forms_of(model, corpus.encoding)
     composed = forms.composed
-    words = words_of(corpus, whole=bool(composed))
+    words = words_of(corpus, bool(composed), read_documents(corpus, any_script=True))
     backoff = composed.first_pass.model if composed else forms.scorable
+    unigrams = np.exp(backoff.log_prob[1 : 1 + len(backoff.lexicon)])
+    require_one_script(
+        {
+            str(corpus): _typical(words.counts, [*words.counts.values()]),
+            "the model": _typical(backoff.lexicon.words, unigrams),
+        },
+        "give --simplify for a simplified model, or text in its script",
+    )
     split = not (corpus.segmented and backoff.closed_vocabulary)
     if composed:
         sentences = text_of(words, backoff.lexicon, split)
@@ -33,3 +52,9 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
             f"most of {corpus} is unknown to the model, and left out; check that they match"
         )
     return found
+
+
+def _typical(words: Iterable[str], frequencies: ArrayLike) -> str:
+    """A text in which the words have these frequencies."""
+    times = np.multiply(frequencies, _TYPICAL_WORDS / np.sum(frequencies)).round().astype(int)
+    return "".join(map(mul, words, times.tolist()))

@@ -11,11 +11,11 @@ from ime.base.fingerprints import fingerprint
 from ime.base.parallel import run_all
 from ime.data.text.copies import Copies
 from ime.data.text.corpus import corpus_files, corpus_like, corpus_without
+from ime.data.text.corpus_formats import Document
 from ime.data.text.corpus_words import whole_words, words_of
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.text.held_out import DocumentFilter, HeldOut, sample, without
-from ime.data.text.records import Document
 from ime.data.text.tokens import Words
 from ime.eval.cer import digest
 from ime.eval.ngram_errors import with_error_rates

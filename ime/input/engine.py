@@ -62,9 +62,11 @@ class Engine:
         self._converter = Converter(forms_of(model), options, store)
 
     @classmethod
-    def load(cls, path: StrPath | None = None, **options: Any) -> "Engine":
-        """Short for `Engine(Model.load(path), **options)`."""
-        return cls(Model.load(path), **options)
+    def load(
+        cls, path: StrPath | None = None, *, encoding: str | None = None, **options: Any
+    ) -> "Engine":
+        """Short for `Engine(Model.load(path, encoding=encoding), **options)`."""
+        return cls(Model.load(path, encoding=encoding), **options)
 
     def convert(self, pinyin: str, *, context: str = "") -> str:
         """The likeliest Chinese for a line of pinyin. Anything else in the line is unchanged.

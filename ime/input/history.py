@@ -8,6 +8,7 @@ from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.data.text.script import REGIONS, script_converter
 from ime.input.learning import MOST_BYTES
+from ime.input.user_files import DICTIONARY, HISTORY
 from ime.input.user_store import UserStore
 
 
@@ -82,11 +83,28 @@ class History:
         """Remove all learnt phrases and imported words. The change is saved at once."""
         self._store.clear()
 
-    def import_dictionary(self, path: StrPath, *, encoding: str | None = None) -> int:
-        """Add and save the words of a dictionary file or word list. Returns their number."""
+    def export(self, path: StrPath, *, force: bool = False) -> int:
+        """Write the learnt and imported words as a Rime dictionary. Returns their number.
+
+        `import_dictionary` reads it too. An earlier export is replaced, and any other file only
+        with `force`.
+        """
+        from ime.data.text.dictionaries import write_dictionary  # loads pypinyin
+
+        own = [self.folder / name for name in (HISTORY, DICTIONARY)] if self.folder else []
+        write_dictionary(Path(path), words := self._store.words(), own, force)
+        return len(words)
+
+    def import_dictionary(
+        self, path: StrPath, *, encoding: str | None = None, format: str | None = None
+    ) -> int:
+        """Add and save the words of a dictionary file or word list. Returns their number.
+
+        docs/reference/dictionaries.md lists the values of `format`. Most files need none.
+        """
         from ime.data.text.dictionaries import read_dictionary  # loads pypinyin
 
-        terms = read_dictionary(path, encoding)
+        terms = read_dictionary(path, encoding, format)
         new = {(t.text, t.keys or " ".join(t.reading)): t.offset or 0.0 for t in terms}
         self._store.edit_dictionary(lambda words: words | new)
         return len(new)

@@ -1,5 +1,6 @@
 """Keeping a user's learnt phrases and dictionary: on disk, and indexed for the decoder."""
 
+import math
 import zlib
 from collections.abc import Callable, Collection, Sequence
 from copy import deepcopy
@@ -10,10 +11,11 @@ from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from ime.base.errors import ImeError
+from ime.data.lexicon.word_lists import USUAL_TERM
 from ime.decoder.phrases import Phrases
 from ime.decoder.search_result import Word
 from ime.input import user_files
-from ime.input.learning import LearntPhrases, Pick, letters
+from ime.input.learning import DELAY, PAIR, WEIGHT, LearntPhrases, Pick, letters
 from ime.input.user_dictionary import DictionaryIndex, parse_dictionary
 from ime.input.user_files import DICTIONARY, HISTORY
 from ime.lm.packing.layout import PackedModel
@@ -66,6 +68,15 @@ class UserStore:
                     self.learnt.trim()
                 user_files.write(path, self.learnt.to_json())
                 self._stamp, self._unsaved = user_files.stamp(path), []
+
+    @_locked
+    def words(self) -> dict[Word, float]:
+        """The imported and learnt words, each with its log10 weight. Pairs of words are not."""
+        learnt, words = self.learnt, dict(self.dictionary)
+        for key in (key for key, kind in learnt.kinds.items() if kind != PAIR):
+            offset = math.log10(WEIGHT * learnt.cache.rate(key, DELAY) / USUAL_TERM)
+            words[key] = max(offset, words.get(key, offset))
+        return words
 
     def has(self, word: Word) -> bool:
         return word in self.dictionary or word in self.learnt.kinds

@@ -53,6 +53,7 @@ def build(
     dev: SetSource | None = None,
     weights: Mapping[str, float] | None = None,
     words: StrPath | Iterable[StrPath] | None = None,
+    words_format: str | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -64,7 +65,7 @@ def build(
     maps values of the documents' `domain` field, such as "chat", to the weight of those documents
     in training. With `dev` and no `weights`, documents are grouped by their `source` or `domain`
     field, and groups that resemble `dev` get more weight. `words` names files of words to add to
-    the vocabulary.
+    the vocabulary, and `words_format` is their format, as for `History.import_dictionary`.
 
     `memory` limits the process's RAM, and `scheduler` is the address of a Dask cluster to work on.
     With an `output`, the model is saved there, and repeating an interrupted call resumes the build.
@@ -81,7 +82,7 @@ def build(
     checkpoint = Checkpoint(folder_beside(output))
     with model_output(output, chain(list_paths, *map(corpus_files, texts)), force) as save:
         with within(None if memory is None else parse_size(memory)):
-            model = Model(_build(corpus, size, dev, weights, list_paths, checkpoint))
+            model = Model(_build(corpus, size, dev, weights, list_paths, words_format, checkpoint))
         save(model)
     checkpoint.clear()
     return model
@@ -93,6 +94,7 @@ def _build(
     dev: Corpus | SetSource | None,
     weights: dict[str, float],
     list_paths: Sequence[StrPath],
+    words_format: str | None,
     checkpoint: Checkpoint,
 ) -> PackedModel:
     tuning = None
@@ -104,7 +106,7 @@ def _build(
             f"--dev has only {length:,} characters, so chance may decide the settings; "
             "give 10,000 or more, or leave --dev out"
         )
-    lists = read_word_lists(list_paths)
+    lists = read_word_lists(list_paths, corpus.encoding, words_format)
     text = words_of(corpus, how=Cutting(lists.added, MARKED_SHARE))
     if not any(map(han_only, text.types)):
         raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")

@@ -1,12 +1,10 @@
 """Taking a model into other engines."""
 
 import filecmp
-import json
 import math
 import shlex
 import shutil
 import subprocess
-import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +21,7 @@ from ime.base.progress import stage
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
 from ime.data.shipped_model import LICENCE, SHIPPED_MODELS
+from ime.data.text import rime
 from ime.lm.files.arpa_writer import ARPA_FILE, write_arpa
 from ime.lm.files.ime_file import IME_FILE
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
@@ -33,7 +32,6 @@ from ime.models.model_forms import ModelForms
 from ime.runtime.exports import C_FILES, WEB_FILES, export_c, export_web
 
 _RIME_TOTAL = 1e8  # of all words' weights
-_RIME_HEADER = '# Rime dictionary\n---\nname: {}\nversion: "{:08x}"\nsort: by_weight\n...\n\n'
 _LIBIME_ORDER = 3
 _NOT_IN_LIBIME = {"bong", "cei", "din", "len", "wong"}  # syllables
 _LIBIME_TOOLS = {  # by the file that each makes: its command, and the files that it reads
@@ -45,19 +43,25 @@ _LIBIME_FILES = "sc.txt", "zh_CN.arpa", "predictions.arpa", *_LIBIME_TOOLS
 
 
 def export(
-    model: Model | StrPath | None, output: StrPath, *, to: str = "arpa", force: bool = False
+    model: Model | StrPath | None,
+    output: StrPath,
+    *,
+    to: str = "arpa",
+    encoding: str | None = None,
+    force: bool = False,
 ) -> list[Path]:
     """Write a model for another engine, for a device or for the web. Returns the files' paths.
 
     `to` is the format: "arpa", "c", "ime", "libime", "rime" or "web". For "libime", "c" and "web",
     `output` is a folder. An earlier export is replaced, and your own files only with `force`.
+    `encoding` is for a model in ARPA format.
     """
     kind, write = choose("format", to, _FORMATS)
     licensed = isinstance(kind, FolderKind) and _is_shipped(model)
     if isinstance(kind, FolderKind) and (licensed or _has_our_licence(Path(output))):
         kind = replace(kind, files=[*kind.files, LICENCE.name])
     with open_output(output, kind, files_of(model), force) as files:
-        write(forms_of(model), files)
+        write(forms_of(model, encoding), files)
         if licensed:
             files.write(LICENCE.read_bytes(), LICENCE.name)
     return [files.path / name for name in files.drafts]
@@ -107,23 +111,14 @@ def _for_runtime(source: ModelForms) -> PackedModel:
 
 def _rime(source: ModelForms, output: Output) -> None:
     model, path = source.typable, output.path
-    if not path.name.endswith(".dict.yaml"):
+    if not path.name.endswith(rime.SUFFIX):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
-    shares, lines = word_shares(model), []
-    for word, reading, log_share in _entries(model):
-        weight = round(_RIME_TOTAL * shares[word] * math.exp(log_share))
-        # Schemas differ on which of lve and lue they derive from the other.
-        for code in dict.fromkeys([" ".join(reading), " ".join(reading).replace("ve", "ue")]):
-            lines.append(f"{model.lexicon.words[word]}\t{code}\t{weight}\n")
-    name, rows = json.dumps(path.name.removesuffix(".dict.yaml")), "".join(lines).encode()
-    output.write(_RIME_HEADER.format(name, zlib.crc32(rows)).encode() + rows)
-
-
-def _is_our_dictionary(path: Path) -> bool:
-    """Its version is the checksum of its rows, which shows whether the user has added any."""
-    header, end, rows = path.read_bytes().partition(b"\n...\n\n")
-    name = json.dumps(path.name.removesuffix(".dict.yaml"))
-    return header + end == _RIME_HEADER.format(name, zlib.crc32(rows)).encode()
+    shares, words = word_shares(model), model.lexicon.words
+    rows = (
+        (words[word], " ".join(reading), round(_RIME_TOTAL * shares[word] * math.exp(log_share)))
+        for word, reading, log_share in _entries(model)
+    )
+    output.write(rime.dictionary_file(path, rows))
 
 
 def _libime(source: ModelForms, output: Output) -> None:
@@ -190,6 +185,6 @@ _FORMATS: dict[str, tuple[FileKind | FolderKind, Callable[[ModelForms, Output], 
     "c": (FolderKind("c", C_FILES), _c),
     "ime": (IME_FILE, ModelForms.write),
     "libime": (FolderKind("libime", _LIBIME_FILES), _libime),
-    "rime": (FileKind("an unedited dictionary", _is_our_dictionary), _rime),
+    "rime": (rime.dictionary_kind("an unedited dictionary"), _rime),
     "web": (FolderKind("web", WEB_FILES), _web),
 }

@@ -34,11 +34,11 @@ class Model:
         self._forms = ModelForms(_given)
 
     @classmethod
-    def load(cls, path: StrPath | None = None) -> "Model":
+    def load(cls, path: StrPath | None = None, *, encoding: str | None = None) -> "Model":
         """Read an `.ime` or ARPA file, or a model that ships with the package.
 
         The shipped models are named "256KB", "1MB" and "2MB", which is the default. If a file has
-        one of those names, the file is read instead.
+        one of those names, the file is read instead. `encoding` is for an ARPA file.
         """
         # A test validates the shipped models. Doing so here would slow a first run by seconds.
         if shipped := shipped_model(path):
@@ -46,7 +46,7 @@ class Model:
         assert path is not None
         if _SIZE.fullmatch(str(path)) and not Path(path).exists():
             raise ImeError(f"there is no model {path}; give a file, or {', '.join(SHIPPED_MODELS)}")
-        return cls(read_model(path))
+        return cls(read_model(path, encoding))
 
     def save(self, path: StrPath, *, force: bool = False) -> None:
         """Write an `.ime` file, or ARPA if the name ends in `.arpa`.
@@ -113,9 +113,9 @@ class Model:
         return f"<{'packed ' * self.packed}Model with {self.ngrams} n-grams>"
 
 
-def forms_of(source: Model | StrPath | None) -> ModelForms:
+def forms_of(source: Model | StrPath | None, encoding: str | None = None) -> ModelForms:
     """The `ModelForms` of a model that a user gave, or named by its path."""
-    return (source if isinstance(source, Model) else Model.load(source))._forms
+    return (source if isinstance(source, Model) else Model.load(source, encoding=encoding))._forms
 
 
 def files_of(*sources: object) -> list[Path]:

@@ -24,6 +24,7 @@ from ime.lm.pruning.pruner import Pruner, Ranking, Threshold, above_thresholds, 
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
 from ime.models.model import Model, files_of, forms_of, model_output
+from ime.models.model_forms import ModelForms
 
 Criteria = Mapping[str, Criterion]
 
@@ -37,6 +38,7 @@ def prune(
     ngrams: int | None = None,
     budget: int | str | None = None,
     memory: int | str | None = None,
+    encoding: str | None = None,
     output: StrPath | None = None,
     force: bool = False,
 ) -> Model:
@@ -48,18 +50,19 @@ def prune(
 
     `function` is the path of a results.json from `thresholds`, which sets the second criterion's
     threshold from the first's. With a `budget`, the result is packed (see `Model.packed`). `memory`
-    limits the process's RAM, by reading the model's file in parts.
+    limits the process's RAM, by reading the model's file in parts. `encoding` is for an ARPA file.
 
     With an `output`, the result is saved there. `force` lets it replace a file that is not an
     earlier model of ours.
     """
     with model_output(output, files_of(model, function), force) as save:
-        save(pruned := _pruned(model, criterion, function, threshold, ngrams, budget, memory))
+        load = partial(forms_of, model, encoding)
+        save(pruned := _pruned(load, criterion, function, threshold, ngrams, budget, memory))
     return pruned
 
 
 def _pruned(
-    model: Model | StrPath,
+    load: Callable[[], ModelForms],
     criterion: CriterionSpec | None,
     function: StrPath | None,
     threshold: float | Sequence[float] | str | None,
@@ -82,7 +85,7 @@ def _pruned(
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
     with within(bound):
-        full = _prunable(model, to_pack=size is not None, whole=bool(whole))
+        full = _prunable(load(), to_pack=size is not None, whole=bool(whole))
         if limits:
             pruned = Model(_to_thresholds(full, criteria, limits))
         elif size is None:
@@ -94,8 +97,7 @@ def _pruned(
     return pruned
 
 
-def _prunable(model: Model | StrPath, to_pack: bool, whole: bool) -> BackoffModel:
-    source = forms_of(model)
+def _prunable(source: ModelForms, to_pack: bool, whole: bool) -> BackoffModel:
     if source.is_packed:
         raise ImeError(
             "a packed model has rounded values; prune the model from `ime train`, "

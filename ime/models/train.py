@@ -51,15 +51,17 @@ def train(
     memory: int | str | None = None,
     scheduler: str | None = None,
     words: StrPath | Iterable[StrPath] | None = None,
+    words_format: str | None = None,
     marks: bool = False,
     force: bool = False,
 ) -> Model:
     """Train an unpruned model on a corpus, by default the built-in one.
 
     `vocabulary` limits the number of words, not counting single characters. The default is 25,000,
-    or no limit for a `segmented` corpus. `words` names files of words to add to the vocabulary. If
-    `marks` is true, the model keeps tokens for numbers, Latin words and punctuation, which help to
-    predict the next word. `build` always does so.
+    or no limit for a `segmented` corpus. `words` names files of words to add to the vocabulary, and
+    `words_format` is their format, as for `History.import_dictionary`. If `marks` is true, the
+    model keeps tokens for numbers, Latin words and punctuation, which help to predict the next
+    word. `build` always does so.
 
     Smoothing parameters and mixture weights that need tuning use the text `dev`, or else text held
     out of the corpus. With `mix`, a model is trained on each path of the corpus, and the models are
@@ -83,6 +85,7 @@ def train(
         may_close=True,
         dev=dev,
         word_lists=tuple(as_paths(words) if words else ()),
+        words_format=words_format,
         marks=bool(marks),
     )
     job = _Job(options, output, mix, recipe, first_pass, memory)

@@ -28,7 +28,7 @@ def train_composed(
 ) -> ComposedModel:
     """With no `first_pass`, one is trained with the options."""
     dev = options.dev_words(whole=True)
-    packed = None if first_pass is None else forms_of(first_pass).decodable
+    packed = None if first_pass is None else forms_of(first_pass, options.corpus.encoding).decodable
     mixes_it_in = any(isinstance(part, FirstPass) for _, part in walk(parse(recipe.model)))
     if packed and mixes_it_in and not dev:
         log.warning(

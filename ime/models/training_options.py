@@ -10,9 +10,9 @@ from ime.base.errors import ImeError, choose, require_range
 from ime.base.limits import MOST_WORDS
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.text.corpus import Corpus, corpus_provenance, corpus_without
+from ime.data.text.corpus_formats import Document
 from ime.data.text.corpus_words import words_of
 from ime.data.text.documents import read_documents
-from ime.data.text.records import Document
 from ime.data.text.segmentation import MARKED_SHARE, Cutting
 from ime.data.text.tokens import Words
 from ime.lm.model import Provenance
@@ -39,6 +39,7 @@ class TrainingOptions:
     dev: Corpus | None = None  # to tune on
     hold_out: str | None = None  # which documents a study keeps out
     word_lists: tuple[Path, ...] = ()
+    words_format: str | None = None
     marks: bool = False  # whether context marks are modelled
 
     def __post_init__(self) -> None:
@@ -63,7 +64,7 @@ class TrainingOptions:
             return WordLists()
         from ime.data.text.dictionaries import read_word_lists  # loads pypinyin
 
-        return read_word_lists(self.word_lists)
+        return read_word_lists(self.word_lists, self.corpus.encoding, self.words_format)
 
     @cached_property
     def dev_documents(self) -> list[Document]:

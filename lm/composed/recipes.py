@@ -10,7 +10,7 @@ from typing import Any
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.outputs import FileKind, open_output
-from ime.data.text.lines import read_lines
+from ime.data.files.lines import read_lines
 from ime.lm.composed.formula import Cached, parse, patterns
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.smoothing import TABLE_SMOOTHERS

@@ -48,10 +48,10 @@ class _Column:
         self._whole[start:end], self.array = values, self._whole[:end]
 
 
-def read_arpa(path: StrPath) -> BackoffModel:
+def read_arpa(path: StrPath, encoding: str | None = None) -> BackoffModel:
     """A model with the file's scores. Its words are in the file's order, and have no readings."""
     with stage(f"Reading {path}", Path(path).stat().st_size) as advance:
-        return _Reader(path, ArpaSections(path, advance)).model()
+        return _Reader(path, ArpaSections(path, encoding, advance)).model()
 
 
 class _Reader:
@@ -83,8 +83,6 @@ class _Reader:
                 word = texts[number].split()[1]
                 if word in found:
                     raise self._text.bad(block.line + number, "this n-gram is repeated")
-                if not word.isascii() and word.decode(errors="replace").encode() != word:
-                    raise self._text.bad(block.line + number, "it is not UTF-8", "save it as that")
                 found[word] = values
             if len(found) > MOST_WORDS:
                 raise self._text.bad(block.line, f"it has over {MOST_WORDS:,} words")

@@ -19,7 +19,7 @@ from ime.base.outputs import FileKind, Output
 from ime.base.parallel import in_order
 from ime.base.progress import Advance, stage
 from ime.base.spill import parts, take
-from ime.data.text.archives import members
+from ime.data.files.archives import members
 from ime.data.text.interning import word_table
 from ime.lm.files.arpa_lines import format_lines
 from ime.lm.model import BackoffModel

@@ -61,14 +61,14 @@ def to_container(model: AnyModel) -> Container:
     return Container(header, arrays)
 
 
-def read_model(path: StrPath) -> "AnyModel | ComposedModel":
+def read_model(path: StrPath, encoding: str | None = None) -> "AnyModel | ComposedModel":
     """From an `.ime` file or an ARPA one."""
     try:
         container = read_container(path)
     except NotContainer:
         from ime.lm.files.arpa_reader import read_arpa  # seldom needed
 
-        return read_arpa(path)
+        return read_arpa(path, encoding)
     try:
         if model := _checked(container):
             return model

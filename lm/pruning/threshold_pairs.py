@@ -10,7 +10,7 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import MALFORMED, ImeError, log
 from ime.base.files import StrPath
-from ime.data.text.lines import read_lines
+from ime.data.files.lines import read_lines
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.losses import NgramLosses
 from ime.lm.pruning.pruner import Ranking, pair_name

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from ime.data.text.copies import Copies, compared_text
+from ime.data.text.corpus_formats import Document
 from ime.data.text.held_out import HeldOut, without
-from ime.data.text.records import Document
 
 LONG = "山脚下的小路通向一片竹林"
 TESTED = f"今天下午三点开会请带上电脑{LONG}{'谢谢' * 9}好的明天见我先走了"
@@ -41,7 +41,7 @@ def test_hashes_find_what_a_plain_search_does(seed):
 
 def test_segmented_lines_of_any_script_are_found():
     long, short = "the old ferry leaves the pier at six every other day", "thank you very much"
-    tested = "".join(compared_text(line, True) for line in (long, short, LONG))
+    tested = compared_text((long, short, LONG), True)
     paragraphs = [short, "so", long, "then", "山脚 下 的 小路 通向 一 片 竹林"]
     assert Copies(tested, segmented=True).removed_from(paragraphs) == [short, "so", "then"]
 

@@ -29,9 +29,9 @@ def test_a_record_is_a_document_and_plain_text_comes_in_blocks_of_100_lines(writ
     ]
 
 
-@pytest.mark.parametrize("line", ['{"text": "你好"', '{"body": "你好"}', '["你好"]', '{"text": 5}'])
+@pytest.mark.parametrize("line", ['{"text": "你好"', '{"body": "你好"}', '["你好"]'])
 def test_a_bad_record_is_named_by_line(write, line):
-    with pytest.raises(ImeError, match=r"file\.txt, line 3: .*one object a line"):
+    with pytest.raises(ImeError, match=r"file\.txt, line 3: .*--skip-bad-lines"):
         list(read_documents(Corpus(write(f'{{"text": "好"}}\n\n{line}\n'))))
 
 

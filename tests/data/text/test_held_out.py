@@ -6,9 +6,9 @@ import pytest
 from ime import Corpus, ImeError
 from ime.data.lexicon.han import han_only
 from ime.data.text.builtin_corpus import news_articles
+from ime.data.text.corpus_formats import Document
 from ime.data.text.documents import read_documents
 from ime.data.text.held_out import DocumentFilter, sample, without
-from ime.data.text.records import Document
 
 
 def paragraphs(documents):

@@ -9,7 +9,7 @@ from ime.data.lexicon.han import clauses
 from ime.data.lexicon.readings import annotate
 from ime.data.lexicon.syllables import toneless
 from ime.data.text import interning
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.segmentation import segment
 from toy import SENTENCES
 

@@ -55,14 +55,14 @@ def test_the_lines_of_a_document_are_one_passage_wherever_they_lie(write):
 
 
 def test_a_record_without_its_pinyin_is_placed(write):
-    with pytest.raises(ImeError, match='line 2: no "pinyin"'):
+    with pytest.raises(ImeError, match="line 2: no pinyin"):
         read_set(write('{"pinyin": "ni", "text": "你"}\n{"text": "好"}'))
 
 
 def test_what_cannot_be_used_is_warned_of(write, warnings):
     read_set(write("pinyin\ttext\tdoc\n" + "".join(f"ni\t你\t{n % 29}\n" for n in range(60))))
     read_set(write('{"context": "早上", "text": "你好"}'))
-    assert ["these documents alone" in warnings()[0], "context is not used" in warnings()[1]] == [
+    assert ["these documents alone" in warnings()[0], "'context' is not read" in warnings()[1]] == [
         True,
         True,
     ]

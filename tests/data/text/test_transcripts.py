@@ -33,9 +33,9 @@ def written(form, texts):
 
 @pytest.fixture
 def score(call, write):
-    def score(ref, hyp):
+    def score(ref, hyp, *options):
         files = "--ref", write(ref, "ref"), "--hyp", write(hyp, "hyp")
-        found = json.loads(call("score", *files, "--json").stdout)
+        found = json.loads(call("score", *files, *options, "--json").stdout)
         return found["errors"], found["characters"], found["sentences"]
 
     return score
@@ -55,11 +55,11 @@ def test_the_two_files_may_differ_in_form_and_an_output_may_be_empty(score):
 @pytest.mark.parametrize(
     ("hyp", "message"),
     [
-        ("a-01 河\nb-01 火\n", "hyp lacks the id a-02"),
-        ("a-01 河\na-02 面\nb-01 火\nc 多\n", "ref lacks the id c"),
-        ("a-01 河\na-02 面\na-01 火\n", "hyp, line 3: the id a-01 is repeated"),
-        ('{"a-01": "河", "a-02": "面", "a-01": "火"}', "the id a-01 is repeated"),
-        ("b-01 火\n面\na-01 河\n", "hyp, line 2 has no id"),
+        ("a-01 河\nb-01 火\n", "hyp lacks the id 'a-02'"),
+        ("a-01 河\na-02 面\nb-01 火\nc 多\n", "ref lacks the id 'c'"),
+        ("a-01 河\na-02 面\na-01 火\n", "hyp, line 3: the id 'a-01' is repeated"),
+        ('{"a-01": "河", "a-02": "面", "a-01": "火"}', "the id 'a-01' is repeated"),
+        ("b-01 火\n面\na-01 河\n", "hyp, line 2: it has no id"),
     ],
 )
 def test_a_missing_or_repeated_id_is_an_error(score, hyp, message):
@@ -81,3 +81,52 @@ def test_a_heading_is_passed_over(score, heading, form):
 def test_ids_on_one_side_alone_are_warned_of(score, warnings):
     assert score(written("kaldi", TEXTS), "\n".join(TEXTS.values())) == (0, 15, 3)
     assert "paired in order" in warnings()[0]
+
+
+@pytest.mark.parametrize(
+    ("ref", "hyp"),
+    [
+        ("河边 0.95\n柳树 0.85\n", "河边 0.85\n柳树 0.95\n"),
+        ("河边\t95%\n柳树\t85%\n", "河边\t85%\n柳树\t95%\n"),
+        ("A: 河\nB: 边\nA: 柳树\n", "B: 河\nB: 边\nA: 柳树\n"),
+        ("spk1: 河\nspk2: 边\nspk1: 柳树\n",) * 2,
+        ("he bian\t河边\nhe liu\t河柳\n",) * 2,
+        ('{"text": "河边"}\n{"text": "柳树"}\n', "河边\n柳树\n"),
+        ("Scores,\n\nID,Text\n1,河边\n,\n2,柳树\n", "text;sample\n柳树;2\n河边;1\n"),
+    ],
+)
+def test_what_only_looks_like_an_id_is_none(score, ref, hyp):
+    assert score(ref, hyp)[:2] == (0, 4)
+
+
+@pytest.mark.parametrize(
+    ("ref", "hyp", "option", "result"),
+    [
+        ("录音1 河边\n录音2 柳树\n", "录音2 流数\n录音1 河边\n", "--ids first", (2, 4)),
+        ("1月 很 冷\n2月 也 冷\n", "1月 很 冷\n2月 夜 冷\n", "--ids none", (1, 6)),
+        ("甲\t河边\n乙\t柳树\n", "乙\t柳树\n甲\t河边\n", "--ids first", (0, 4)),
+        ("u1\t河边\t合编\nu2\t柳树\t流数\n", "u2\t柳树\nu1\t河边\n", "--field 2", (0, 4)),
+        ("这条马路通向车站\n", "這條馬路通向車站\n", "--simplify", (0, 8)),
+        ("为什么\n", "为什么\n".encode("gbk"), "--encoding gbk", (0, 3)),
+    ],
+)
+def test_what_is_in_doubt_names_the_option_that_settles_it(score, ref, hyp, option, result):
+    with pytest.raises(ime.ImeError, match=option.split()[0]):
+        score(ref, hyp)
+    assert score(ref, hyp, *option.split())[:2] == result
+
+
+def test_sclites_alternatives_are_refused(score):
+    with pytest.raises(ime.ImeError, match="ref, line 2 has sclite's alternatives"):
+        score("来 了 (u1)\n{ 嗯 / @ } 好 (u2)\n", "来 了 (u1)\n好 (u2)\n")
+
+
+def test_a_long_id_is_cut_short(score):
+    with pytest.raises(ime.ImeError, match="is repeated") as refusal:
+        score(f"{'a1' * 20_000} 河\n" * 2, "b1 河\nb2 河\n")
+    assert len(str(refusal.value)) < 300
+
+
+def test_digits_in_the_reference_are_warned_of(warnings):
+    assert ime.score(["2024年"], ["二零二四年"]).cer == 4
+    assert "digits, which are not scored" in warnings()[0]

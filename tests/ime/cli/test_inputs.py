@@ -88,12 +88,13 @@ def test_any_encoding_and_line_ending_gives_the_clean_result(result, name):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_bytes_that_fit_no_encoding_are_named_by_file_and_offset(result, name):
+def test_bytes_that_fit_no_encoding_are_named_by_file_and_line(result, name):
     files = [word for word in COMMANDS[name].split() if word in FILES]
     assert files
     for file in files:
         sound = FILES[file].encode()
-        with pytest.raises(ime.ImeError, match=rf"{file}, line \d+: .* offset {len(sound)} "):
+        line = FILES[file].count("\n") + 1
+        with pytest.raises(ime.ImeError, match=f"{file}, line {line} is not text in utf-8"):
             result(COMMANDS[name], {file: sound + b"\xff\xff\n"})
 
 
@@ -116,7 +117,7 @@ def test_a_set_from_a_spreadsheet_gives_the_clean_result(result, name):
     clean = result(READ_A_SET[name])
     for form in forms:
         assert result(READ_A_SET[name], {"set.tsv": form}) == clean
-        assert "set.tsv, line 1: taken as a heading" in " ".join(result.warnings)
+        assert "set.tsv, line 1: it is a title or a heading" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("name", READ_A_SET)
@@ -127,12 +128,59 @@ def test_a_miscounted_line_is_reported(result, name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [*READ_A_CORPUS, "eval, of text"])
-@pytest.mark.parametrize("option", ["--tagged", "--segmented", "--simplify"])
+@pytest.mark.parametrize("option", ["--tagged", "--segmented"])
 def test_text_that_needs_an_option_is_told_so(result, name, option):
-    line = {"--tagged": "我们/r  走向/v  明天/t", "--segmented": "我们 走向 明天"}.get(option)
-    text = f"{line or '我們走向學習的時間'}\n" * 40 + TEXT[:60]
+    line = {"--tagged": "我们/r  走向/v  明天/t", "--segmented": "我们 走向 明天"}[option]
+    text = f"{line}\n" * 40 + TEXT[:60]
     result(COMMANDS[name].replace("20,60", "3,9"), {"corpus.txt": text})
     assert any(each.startswith("corpus.txt") and option in each for each in result.warnings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*READ_A_CORPUS, "eval, of text"])
+def test_traditional_text_is_never_scored_against_simplified(result, name):
+    files = {"corpus.txt": "我們走向學習的時間\n" * 40 + TEXT[:60]}
+    if name in ("train", "build"):
+        result(COMMANDS[name], files)
+        assert (
+            "corpus.txt is in traditional script; give --simplify to convert it" in result.warnings
+        )
+    else:
+        with pytest.raises(ime.ImeError, match=r"corpus\.txt is in traditional script.*--simplify"):
+            result(COMMANDS[name], files)
+
+
+def test_a_traditional_model_scores_traditional_text_with_no_advice(result):
+    files = {"corpus.txt": "我們 學習\n這個 問題\n"}
+    result("train corpus.txt --segmented -o own.arpa", files)
+    assert "unknown     0" in result("ppl corpus.txt --segmented -m own.arpa", files)[0]
+    assert result.warnings == []
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "convert xian -m",
+        "eval set.tsv -m",
+        "ppl ref.txt -m",
+        "info",
+        "export -o o.arpa",
+        "prune --ngrams 9 -o o.ime",
+    ],
+)
+def test_the_encoding_reaches_a_model(result, arpa, tmp_path, command):
+    arpa.save(tmp_path / "clean.arpa")
+    text = (tmp_path / "clean.arpa").read_text("utf-8")
+    clean = result(f"{command} model", {"model": text})
+    assert result(f"{command} model", {"model": text.encode("gb18030")}) == clean
+    assert result(f"{command} model --encoding utf-7", {"model": text.encode("utf-7")}) == clean
+
+
+def test_the_encoding_and_the_format_reach_a_word_list(result):
+    command, lists = "train corpus.txt --words words.txt -o m.ime", FILES["words.txt"]
+    odd = {"words.txt": lists.replace("\n", "\t7\n").encode("hz")}
+    found = result(command, odd, "--encoding", "hz", "--format", "text,code,weight")
+    assert found == result(command) != result(COMMANDS["train"])
 
 
 @pytest.mark.parametrize("name", ["eval", "sweep"])
@@ -181,7 +229,7 @@ def test_a_tiny_budget_is_told_the_smallest_size(result, full_file, name):
 
 
 def test_several_columns_of_output_are_not_scored_as_one(result):
-    with pytest.raises(ime.ImeError, match=r"hyp\.txt, line 1: Chinese in several columns"):
+    with pytest.raises(ime.ImeError, match=r"hyp\.txt has Chinese in several columns"):
         result(COMMANDS["score"], {"hyp.txt": HANZI.replace("\n", "\t我门\n")})
 
 
@@ -258,5 +306,5 @@ def test_a_model_within_a_corpus_is_not_trained_on(call, write):
 def test_a_dictionary_with_spaces_for_tabs_keeps_its_frequencies(result):
     spaced = {"words.txt": FILES["words.txt"].replace("\t", " ")}
     assert result(COMMANDS["history"], spaced) == result(COMMANDS["history"])
-    result(COMMANDS["history"], {"words.txt": "策略 ce'lve 100\n"})
-    assert "if those are frequencies" in result.warnings[0]
+    joined = {"words.txt": re.sub("(?<=[a-z]) (?=[a-z])", "'", spaced["words.txt"])}
+    assert result(COMMANDS["history"], joined) == result(COMMANDS["history"])

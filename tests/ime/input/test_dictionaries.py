@@ -1,8 +1,8 @@
 import json
 import shutil
-import struct
 
 import pytest
+from saved_files import word_pack, zipped
 
 import ime
 from ime.data.lexicon.han import gb2312
@@ -26,9 +26,9 @@ def typing(shipped):
 
 @pytest.fixture
 def imported(write):
-    def imported(content):
+    def imported(content, **options):
         history = ime.History()
-        history.import_dictionary(write(content))
+        history.import_dictionary(write(content), **options)
         return history
 
     return imported
@@ -93,23 +93,6 @@ def test_a_dictionary_may_spell_as_a_typist_does(write):
     assert list(store_of(history).dictionary) == [("嗯", "en"), ("橘子", "ju zi")]
 
 
-def word_pack(words):
-    """In Sogou's layout."""
-
-    def field(data):
-        return struct.pack("<H", len(data)) + data
-
-    syllables = sorted({syllable for _, pinyin in words for syllable in pinyin.split()})
-    head = b"\x40\x15\0\0DCS".ljust(0x120, b"\0") + struct.pack("<I", len(words))
-    pack = head.ljust(0x1540, b"\0") + struct.pack("<I", len(syllables))
-    for number, syllable in enumerate(syllables):
-        pack += struct.pack("<H", number) + field(syllable.encode("utf-16-le"))
-    for text, pinyin in words:
-        places = b"".join(struct.pack("<H", syllables.index(each)) for each in pinyin.split())
-        pack += b"\1\0" + field(places) + field(text.encode("utf-16-le")) + field(bytes(10))
-    return pack
-
-
 FORMS = {
     "Sogou": "'lan'qiao'xi 岚樵溪\n".encode("utf-16"),
     "Sogou's pack": word_pack([("岚樵溪", "lan qiao xi")]),
@@ -128,13 +111,26 @@ FORMS = {
     "its semicolons": "岚樵溪;lan qiao xi;12\n",
     "its quotes": '"岚樵溪"\t"lan qiao xi"\t"12"\n',
     "bare": "岚樵溪\n",
+    "Sogou's second section": word_pack([], [("岚樵溪", "lan qiao xi")]),
+    "its standard syllables": word_pack(
+        [("岚樵溪", "lan qiao xi")], syllables={"lan": 167, "qiao": 258, "xi": 347}
+    ),
+    "a pack in an archive": zipped({"a.scel": word_pack([("岚樵溪", "lan qiao xi")])}),
+    "CC-CEDICT": "# a comment\n嵐樵溪 岚樵溪 [Lan2 qiao2 Xi1] /a stream/\n",
+    "jieba, with no frequency": "岚樵溪 nz\n",
+    "jieba, with a tag of the user's": "岚樵溪 3 place\n",
+    "pinyin first": "lan qiao xi,岚樵溪,12\n",
+    "a row number first": "1,岚樵溪,lan qiao xi,12\n",
+    "a heading": "My words,,\n\nRank,FREQ,Word\n7,12,岚樵溪\n,,\n",
+    "a gloss": "岚樵溪\ta stream\tlan qiao xi\n",
+    "GBK": "岚樵溪\tlan qiao xi\n".encode("gbk"),
 }
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_word(imported, warnings, form):
     assert store_of(imported(FORMS[form])).dictionary == {("岚樵溪", "lan qiao xi"): 0}
-    assert not warnings()
+    assert len(warnings()) == (form in ("Android", "Rime's deleted row", "CC-CEDICT"))
 
 
 def test_a_pack_that_is_cut_short_is_named(imported):
@@ -152,7 +148,10 @@ def test_a_percentage_scales_a_word_and_r_is_er(imported):
     [
         ("岚樵溪畔\tlqxp", "lqxp", "岚樵溪畔"),
         ("岚樵溪畔\tl q x p", "lqxp", "岚樵溪畔"),
-        ("好的 h", "h", "好的"),
+        ("h,1=好的", "h", "好的"),
+        ("---\nname: a\n...\n# no comment\n#话题\thuati", "huati", "#话题"),
+        ("---\nname: a\n...\n;-)\twink", "wink", ";-)"),
+        ("\"岚樵 溪畔\" lan'qiao'xi'pan -1.2e-07", "lanqiaoxipan", "岚樵 溪畔"),
         ("# Gboard Dictionary version:1\nbrb\tbe right back\t\n", "brb", "be right back"),
         ("T恤\tt xu\t1", "txu", "T恤"),
         ("卡拉OK", "kalaok", "卡拉OK"),
@@ -181,3 +180,114 @@ def test_version_2_opens_and_is_what_is_written(tmp_path, typing, write):
     assert (typing(history, "lanqiaoxi"), typing(history, "txu")) == ("岚樵溪", "T恤")
     history.import_dictionary(write("策略\n"))
     assert json.loads((folder / "dictionary.json").read_bytes())["version"] == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1\t岚栖\t{}\n2\t澜栖\t{}\n3\t蓝栖\t{}\n".format(*weights)
+        for weights in (
+            (1000, 100000, 10000),
+            ("1,000", "100,000", "10,000"),
+            ("1 000", "100\u00a0000", "10 000"),
+            ("1.000,0", "100.000,0", "10.000,0"),
+            ("1e3", "1E+05", "10000.0"),
+            (0.00001, 0.001, 0.0001),
+            ("0,00001", "0,001", "0,0001"),
+            (2.15, 4.15, 3.15),
+        )
+    ],
+)
+def test_weights_keep_their_proportions_however_they_are_written(imported, text):
+    assert [*store_of(imported(text)).dictionary.values()] == [-1, 1, 0]
+
+
+def test_two_numbers_need_the_columns_named(imported):
+    text = "岚栖 7 999\n澜栖 3 99\n蓝栖 5 9\n"
+    with pytest.raises(ime.ImeError, match=r"line 1: '7' or '999' could be the freq.*--format"):
+        imported(text)
+    assert [*store_of(imported(text, format="text,-,weight")).dictionary.values()] == [1, 0, -1]
+
+
+@pytest.mark.parametrize(
+    "text", ["木人=mù,rén\n茶山=chá,shān\n", "ma3\t马码蚂\nni3\t你拟\ndia3\t嗲\n"]
+)
+def test_a_layout_that_we_do_not_read_is_refused(imported, text):
+    with pytest.raises(ime.ImeError, match=r"line 1: .*--format"):
+        imported(text)
+
+
+def test_three_dots_end_no_header_in_a_plain_list(imported):
+    assert imported("岚樵溪\n澜栖\n...\n你好\n").dictionary_words == 3
+
+
+def test_rimes_imported_tables_are_read(write, typing):
+    write("---\nname: words\n...\n岚樵溪\tlan qiao xi\n", "more/words.dict.yaml")
+    root = "---\nname: root\nimport_tables:\n  - more/words\t# mine\n  - root\n...\nW\tW\n1\tyi\n"
+    history = ime.History()
+    assert history.import_dictionary(write(root, "root.dict.yaml")) == 1
+    assert [typing(history, keys) for keys in ("lanqiaoxi", "yi")] == ["岚樵溪", "一"]
+    with pytest.raises(ime.ImeError, match=r"cannot read .*lost\.dict\.yaml"):
+        history.import_dictionary(write(root.replace("more/words", "lost"), "root.dict.yaml"))
+
+
+@pytest.mark.parametrize("keys", ["shua", "xian", "w", "zh", "dia"])
+def test_no_import_displaces_the_first_candidate_of_a_syllable_or_letter(
+    imported, shipped, typing, keys
+):
+    rows = ["耍\tshua", "希庵\txi an", "挝\two", "咤\tzha", "爹\tdia", f"好的\t{keys}"]
+    history = imported("".join(f"{row}\t1000000\n" for row in rows) + "岚樵\tlan qiao\t1\n" * 9)
+    assert typing(history, keys) == ime.Engine(shipped).convert(keys)
+    assert typing(imported(f"好的\t{keys}\n", format="shortcuts"), keys) == "好的"
+
+
+def test_an_imported_word_of_one_syllables_letters_is_still_offered(imported, shipped):
+    session = ime.Session(ime.Engine(shipped, history=imported("希庵\txi an\t100000%\n")))
+    session.press("xian")
+    assert session.candidates[:2] == ["先", "希庵"]
+
+
+def test_an_export_restores_what_was_imported_and_learnt(write, tmp_path, shipped, typing, call):
+    history = ime.History.open(tmp_path / "old")
+    words = "岚樵溪\tlan qiao xi\t999\n策略甲\tce lve jia\t9\n银行丙\t\t5\n#话题\thuati\nT恤\ttxu\n"
+    history.import_dictionary(write(f"# no comment\n{words}"))
+    history.import_dictionary(write("h,1=好的\n"))
+    imports, session = (
+        dict(store_of(history).dictionary),
+        ime.Session(ime.Engine(shipped, history=history)),
+    )
+    session.press("zhangwei")
+    for character in "章炜":
+        while character not in session.candidates:
+            assert session.turn_page()
+        session.pick(session.candidates.index(character))
+    history.save()
+    for _ in range(2):
+        call("history", "--history-folder", "old", "--export", "mine.dict.yaml")
+    assert (tmp_path / "mine.dict.yaml").stat().st_mode & 0o777 == 0o600
+    assert "\n策略甲\tce lue jia\t" in (tmp_path / "mine.dict.yaml").read_text("utf-8")
+    (moved := ime.History()).import_dictionary(tmp_path / "mine.dict.yaml")
+    assert store_of(moved).dictionary.items() > imports.items()
+    assert [typing(moved, keys) for keys in ("zhangwei", "h", "huati")] == ["章炜", "好的", "#话题"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--export words.txt", "not an unedited export"),
+        ("--export kept/dictionary.json --force", "also an input"),
+        ("--export words.txt --import words.txt --force", "by itself"),
+        ("--export new.dict.yaml --clear", "by itself"),
+    ],
+)
+def test_an_export_loses_nothing(write, call, options, message):
+    call("history", "--history-folder", "kept", "--import", write("岚樵溪\n", "words.txt"))
+    with pytest.raises(ime.ImeError, match=message):
+        call("history", "--history-folder", "kept", *options.split())
+
+
+def test_a_point_that_may_mark_thousands_is_refused(imported):
+    with pytest.raises(ime.ImeError, match=r"line 2: 12\.000 may have thousands or decimals"):
+        imported("岚栖;900\n澜栖;12.000\n")
+    found = store_of(imported("岚栖;0,125\n澜栖;1,250\n蓝栖;0,0125\n")).dictionary
+    assert [*found.values()] == [0, 1, -1]

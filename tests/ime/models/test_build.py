@@ -7,9 +7,9 @@ import pytest
 import ime
 from ime.data.lexicon.han import gb2312
 from ime.data.lexicon.readings import annotate
+from ime.data.text.corpus_formats import Document
 from ime.data.text.corpus_words import words_of
 from ime.data.text.dictionaries import read_word_lists
-from ime.data.text.records import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tuning_split import as_documents, split_off
 from ime.lm.counting.sources import Sources

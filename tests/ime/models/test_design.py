@@ -8,7 +8,7 @@ import pytest
 
 import ime
 from ime.data.lexicon.han import gb2312
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
 from ime.lm.packing.ngram_costs import bits_by_ngram

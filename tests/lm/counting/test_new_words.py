@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.segmentation import segment
 from ime.lm.counting import new_words
 from ime.lm.counting.new_words import with_new_words

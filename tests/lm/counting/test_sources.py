@@ -1,6 +1,6 @@
 import pytest
 
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.segmentation import segment
 from ime.lm.counting.sources import WEIGHT_POWER, Sources, source_weights
 from toy import markov_text

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ime
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
 from ime.lm.smoothing.estimation import by_formulas

@@ -1,4 +1,4 @@
-from ime.data.text.records import Document
+from ime.data.text.corpus_formats import Document
 from ime.data.text.segmentation import segment
 from ime.lm.pruning.breadth import breadth
 from ime.models.design import Design

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from ime import ImeError
 from ime.base.files import replacing
+from ime.data.files.lines import decode, lines_of, read_lines
 from ime.data.lexicon.han import gb2312, han_only
-from ime.data.text.lines import decode_lines, read_lines
 
 LINES = ["今天天气很好，我们去公园。", "", "lü se 绿色"]
 TEXT = "\n".join(LINES) + "\n"
@@ -32,7 +32,7 @@ def test_encodings_and_line_endings_read_as_clean_text(write, encoding, newline,
         ("今天天氣很好，我們去公園。", "big5"),
         ("你好", "big5"),
         ("你好", "gbk"),
-        ("你好", "utf-16-le"),
+        ("我爱你 " * 50, "gbk"),
         ("ni hao", "utf-16-be"),
         ("ni hao", "utf-16-le"),
     ],
@@ -53,6 +53,18 @@ def test_the_encoding_is_chosen_after_a_long_ascii_start(write):
     assert list(read_lines(write(b"header\n" * 20_000 + TEXT.encode("gbk"))))[-3:] == LINES
 
 
+def test_a_few_characters_of_utf_16_with_no_mark_need_the_option(write):
+    path = write("你好\n".encode("utf-16-le"))
+    with pytest.raises(ImeError, match="--encoding"):
+        list(read_lines(path))
+    assert list(read_lines(path, "utf-16-le")) == ["你好"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "gbk"])
+def test_one_option_serves_files_in_unicode_too(write, encoding):
+    assert list(read_lines(write(TEXT.encode(encoding)), "gbk")) == LINES
+
+
 def test_a_given_encoding_overrides_detection(write):
     path = write("lüe\n".encode("latin-1"))
     with pytest.raises(ImeError, match="--encoding"):
@@ -63,11 +75,9 @@ def test_a_given_encoding_overrides_detection(write):
 
 
 @pytest.mark.parametrize("copies", [1, 5000])
-def test_a_bad_byte_is_named_by_file_line_and_offset(write, copies):
+def test_a_bad_byte_is_named_by_file_and_line(write, copies):
     good = TEXT.encode() * copies
-    with pytest.raises(
-        ImeError, match=rf"file\.txt, line {3 * copies + 1}: .* offset {len(good)} "
-    ):
+    with pytest.raises(ImeError, match=rf"file\.txt, line {3 * copies + 1} is not text in utf-8"):
         list(read_lines(write(good + b"\xff" + good)))
 
 
@@ -76,7 +86,7 @@ def test_lines_do_not_depend_on_where_chunks_end(sizes):
     data = TEXT.replace("\n", "\r\n").encode()
     cuts = [sum(sizes[:i]) for i in range(len(sizes) + 1)]
     chunks = [data[a:b] for a, b in zip(cuts, [*cuts[1:], None], strict=True)]
-    assert list(decode_lines(filter(None, chunks), "keys", "utf-8")) == LINES
+    assert list(lines_of(decode(filter(None, chunks), "keys", "utf-8"), "keys")) == LINES
 
 
 def test_look_alikes_are_read_as_ordinary_characters():

@@ -1,0 +1,168 @@
+"""Telling a table from prose, and dividing its lines into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count, islice, tee, zip_longest
+from typing import NamedTuple
+
+from ime.base.limits import LONGEST_LINE
+from ime.data.files.fields import KNOWN, SAMPLE, Fields, Record
+from ime.data.files.reader import Reader
+from ime.data.lexicon.han import HAN, has_han
+from ime.data.lexicon.spelling import spells
+
+_DELIMITERS = "\t,;|"
+_MOST_TITLES = 5  # rows above the heading
+_NO_NAME = re.compile(rf"[\d。，！？]|[{HAN}]{{13}}")  # an id, or a sentence
+_NUMBER = re.compile(r"(?i)[-+]?\d[\d.,:/\s-]*(?:e[-+]?\d+|%)?")
+
+Row = tuple[int, list[str]]  # a line's number, and its cells
+
+
+class Table(NamedTuple):
+    delimiter: str
+    start: int  # the line of the heading, or of the first row. Titles may come before it
+    heading: list[str]  # in lower case. It is empty if there is none
+    names: list[str]  # of the fields. With none, a row has as many numbered fields as it has cells
+
+    def record(self, place: str, cells: list[str]) -> Record:
+        return Record(
+            place, [*zip_longest(self.names or _numbers(len(cells)), cells, fillvalue="")]
+        )
+
+    def is_heading(self, cells: list[str]) -> bool:
+        """Tables that were joined repeat their heading, in any order."""
+        return _plain(cells[0]) in self.heading and Counter(map(_plain, cells)) == Counter(
+            self.heading
+        )
+
+
+def table_records(
+    name: str, lines: Iterable[str], table: Table, reader: Reader
+) -> Iterator[Record]:
+    """Text in the last column may hold delimiters with no quotes. Elsewhere that is a fault."""
+    rows = _rows(lines, table.delimiter)
+    sample = [*islice(rows, SAMPLE)]
+    whole = [row for row in sample if row[0] > table.start and len(row[1]) == len(table.names)]
+    texts = reader.fields or _fields(table, whole).text_candidates()
+    for number, cells in chain(sample, rows):
+        place, size = f"{name}, line {number}", len(table.names) or len(cells)
+        is_title = number < table.start and (table.heading or any(map(has_han, cells)))
+        if is_title or table.is_heading(cells):
+            reader.leave_out(place, "it is a title or a heading", "".join(cells))
+            table = table if is_title else _headed(table.delimiter, number, cells)
+        elif not _filled(cells[size:]):
+            yield table.record(place, cells[:size])
+        elif table.names[-1] in texts:
+            yield table.record(place, [*cells[: size - 1], table.delimiter.join(cells[size - 1 :])])
+        else:
+            fault = f"it has {len(cells)} cells for {size} columns, so quotes may be missing"
+            reader.refuse(place, fault, "".join(cells))
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    """The rows that are not empty. Quotes that do not follow CSV's rules are part of the text."""
+    taken: list[str] = []
+
+    def noted() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            yield line.rstrip(" ") + "\n"
+
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
+    reader = csv.reader(noted(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        try:
+            found = [next(reader)]
+        except csv.Error:
+            found = [line.split(delimiter) for line in taken]
+        except StopIteration:
+            return
+        numbered = zip(count(reader.line_num - len(taken) + 1), found)
+        yield from (row for row in numbered if any(map(str.strip, row[1])))
+        taken.clear()
+
+
+def find_table(lines: Iterator[str], given: Sequence[str], expected: bool) -> Table | None:
+    """The layout of a table, or None for prose. It reads as far into `lines` as it needs.
+
+    A heading with known or `given` names settles it. Else the delimiter is one that divides every
+    row. Commas divide prose too, so unless a table is `expected`, one column must not be text.
+    """
+    samples = {
+        delimiter: [*islice(_rows(own, delimiter), SAMPLE)]
+        for delimiter, own in zip(_DELIMITERS, tee(lines, len(_DELIMITERS)), strict=True)
+    }
+    headed = [
+        (known, _headed(delimiter, number, cells))
+        for delimiter, sample in samples.items()
+        for place, (number, cells) in enumerate(sample[:-1][: _MOST_TITLES + 1] or sample)
+        if any(
+            min(len(cells), len(below)) > 1 for _, below in sample[place + 1 :][:3] or sample[:1]
+        )
+        if (known := _known_names(cells, given))
+    ]
+    if headed:
+        return max(headed, key=lambda each: each[0])[1]
+    tables = [table for item in samples.items() if (table := _by_content(*item, expected))]
+    if tables:
+        return max(tables, key=lambda t: (t.delimiter == "\t", -t.start, len(t.names)))
+    if expected and samples["\t"] and _known_names(samples["\t"][0][1], given):
+        return _headed("\t", *samples["\t"][0])
+    return None
+
+
+def _by_content(delimiter: str, sample: list[Row], expected: bool) -> Table | None:
+    full = (place for place, (_, cells) in enumerate(sample[:_MOST_TITLES]) if _filled(cells) > 1)
+    body = sample[next(full, 0) if expected else 0 :]
+    widths = [len(cells) for _, cells in body]
+    if max(widths, default=0) < 2 or (min(widths) < 2 and not (expected and delimiter == "\t")):
+        return None
+    (start, first), columns = body[0], [*zip(*(cells for _, cells in body[1:]), strict=False)]
+    above = (name for name, own in zip(first, columns, strict=False) if all(map(_is_number, own)))
+    if "".join(above).strip() and not any(map(_is_number, first)):  # names, above numbers
+        return _headed(delimiter, start, first)
+    table = Table(delimiter, start, [], [] if delimiter == "\t" else _numbers(min(widths)))
+    fields = _fields(table, body)
+    filled = {field for field, values in fields.values.items() if len(values) == len(body)}
+    is_mixed = fields.with_chinese and filled.difference(fields.text_candidates())
+    return table if expected or is_mixed else None
+
+
+def _known_names(cells: list[str], given: Sequence[str]) -> int:
+    """How many cells are known names. One alone may be data: in prose, or beside its pinyin."""
+    names = [*map(_plain, cells)]
+    known = [name for name in names if name in KNOWN or (name in given and not name.isdecimal())]
+    if len(known) == 1 and any(map(has_han, names)):
+        is_pair = any(spells(name, known[0]) or spells(known[0], name) for name in names)
+        return 0 if is_pair or any(map(_NO_NAME.search, names)) else 1
+    return 0 if any(map(_is_number, names)) else len(known)
+
+
+def _headed(delimiter: str, line: int, cells: list[str]) -> Table:
+    """A column with no name of its own has its number."""
+    heading, counts = [*map(_plain, cells)], Counter(map(_plain, cells))
+    named = zip(heading, _numbers(len(cells)), strict=True)
+    return Table(delimiter, line, heading, [n if n and counts[n] == 1 else at for n, at in named])
+
+
+def _fields(table: Table, rows: list[Row]) -> Fields:
+    return Fields("", (table.record("", cells[: len(table.names) or None]) for _, cells in rows))
+
+
+def _numbers(size: int) -> list[str]:
+    return [*map(str, range(1, size + 1))]
+
+
+def _plain(name: str) -> str:
+    return name.strip().lower()
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(1 for cell in cells if cell.strip())
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell.strip()) is not None
