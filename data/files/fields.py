@@ -77,11 +77,12 @@ class Fields:
         return [field for field, values in self.values.items() if any(map(has_han, values))]
 
     def is_label(self, field: str) -> bool:
-        """Whether its values are short, and it has a label's name or they recur."""
+        """Whether its values are short and no sentences, and it has a label's name or they recur."""
         values = self.values[field]
         longest = max(map(len, values), default=0)
         recurs = longest <= _LONGEST_LABEL and 2 * len(set(values)) <= len(values)
-        return recurs or (field in LABEL and longest <= _LONGEST_NAMED_LABEL)
+        is_prose = any("。" in value for value in values)
+        return not is_prose and (recurs or (field in LABEL and longest <= _LONGEST_NAMED_LABEL))
 
     def text_candidates(self, names: Collection[str] = TEXT) -> list[str]:
         chinese = [field for field in self.with_chinese if field not in ("domain", "style", "date")]

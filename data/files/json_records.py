@@ -19,6 +19,8 @@ JSON_START = re.compile(
     rf"[\s[]*+\{{\s*+{_STRING}\s*+:|\s*+\[[\s[]*+{_STRING}\s*+(?:,|\]\s*+(?:[,[\]]|$))"
 )
 _ARRAY_LINES = re.compile(r"\s*+\[.*\][^\S\n]*+\n\s*+\[")  # each line is an array
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_ESCAPE = re.compile(r"(?i)(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\ud[89a-f]..")
 _BETWEEN = re.compile(r"[\s,\ufeff]*")
 
 Cell = Collection[type]
@@ -52,10 +54,8 @@ def flat(value: Any, field: str = "") -> list[tuple[str, str]]:
         found = []
         for key, inner in value.items() if isinstance(value, dict) else value:
             own = _nested(field, key)
-            found += [(own, inner)] if type(inner) is str and inner.isascii() else flat(inner, own)
+            found += [(own, inner)] if type(inner) is str else flat(inner, own)
         return found
-    if isinstance(value, str):  # JSON can spell half of a surrogate pair, which nothing can encode
-        return [(field, value.encode(errors="replace").decode())]
     if isinstance(value, list | tuple):
         return [each for inner in value for each in flat(inner, field)] or [(field, "")]
     return [(field, "" if value is None or value != value else str(value))]  # pandas writes NaN
@@ -96,8 +96,10 @@ def _values(
             if end - at > LONGEST_LINE:
                 raise too_long(place)
             number += 1
-            if fault or text.find(DAMAGE, at, end) >= 0:
+            if fault or (reader.skip_bad_lines and DAMAGE in text[at:end]):
                 reader.refuse(place, fault or "it is damaged", text[at:end])
+            elif _SURROGATE.search(text, at, end):  # half of a pair cannot be encoded later
+                yield place, decoder.decode(_ESCAPE.sub(lambda e: e[1] or "?", text[at:end]))
             else:
                 yield place, value
         line += text.count("\n", start, at)

@@ -20,6 +20,7 @@ DAMAGE = "\udcff"  # stands for bytes that could not be read. No decoded text ho
 _UNICODE = "utf-8", "utf-8-sig", "utf-16", "utf-32"
 _ENCODINGS = *_UNICODE, "utf-16-le", "utf-16-be", "gb18030", "big5hkscs"
 _NOT_ASCII = re.compile(rb"(?s)(?>[\x80-\xff].?)++")  # a character's second byte may be ASCII
+_SAMPLE_BYTES = 4000  # enough for a list of rare characters. Damage within them hides the encoding
 _BOM = "\ufeff"
 
 codecs.register_error("ime-damage", lambda error: (DAMAGE, error.end))  # type: ignore[attr-defined]
@@ -71,10 +72,14 @@ def decode(
 
 def _encoding(chunk: bytes, given: str | None) -> str:
     """Chinese in Unicode is never another encoding, so one option serves files of both kinds."""
-    # chardet looks only at the start of its sample, so it gets no ASCII and no repeats.
+    # The sample is short, so it has no ASCII and no repeats, which tell nothing.
     sample = chunk if b"\0" in chunk else b" ".join(dict.fromkeys(_NOT_ASCII.findall(chunk)))
     found = chardet.detect(
-        sample, include_encodings=_ENCODINGS, no_match_encoding="utf-8", compat_names=False
+        sample,
+        max_bytes=_SAMPLE_BYTES,
+        include_encodings=_ENCODINGS,
+        no_match_encoding="utf-8",
+        compat_names=False,
     )["encoding"]
     try:
         "".encode(given or "utf-8")

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice, tee, zip_longest
+from itertools import chain, islice, tee, zip_longest
 from typing import NamedTuple
 
 from ime.base.limits import LONGEST_LINE
@@ -15,7 +15,7 @@ from ime.data.lexicon.spelling import spells
 
 _DELIMITERS = "\t,;|"
 _MOST_TITLES = 5  # rows above the heading
-_NO_NAME = re.compile(rf"[\d。，！？]|[{HAN}]{{13}}")  # an id, or a sentence
+_SENTENCE = re.compile(f"[。，！？]|[{HAN}]{{13}}")
 _NUMBER = re.compile(r"(?i)[-+]?\d[\d.,:/\s-]*(?:e[-+]?\d+|%)?")
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -53,7 +53,7 @@ def table_records(
         if is_title or table.is_heading(cells):
             reader.leave_out(place, "it is a title or a heading", "".join(cells))
             table = table if is_title else _headed(table.delimiter, number, cells)
-        elif not _filled(cells[size:]):
+        elif not any(map(str.strip, cells[size:])):
             yield table.record(place, cells[:size])
         elif table.names[-1] in texts:
             yield table.record(place, [*cells[: size - 1], table.delimiter.join(cells[size - 1 :])])
@@ -80,8 +80,9 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             found = [line.split(delimiter) for line in taken]
         except StopIteration:
             return
-        numbered = zip(count(reader.line_num - len(taken) + 1), found)
-        yield from (row for row in numbered if any(map(str.strip, row[1])))
+        for number, cells in enumerate(found, reader.line_num - len(taken) + 1):
+            if any(map(str.strip, cells)):
+                yield number, cells
         taken.clear()
 
 
@@ -89,11 +90,14 @@ def find_table(lines: Iterator[str], given: Sequence[str], expected: bool) -> Ta
     """The layout of a table, or None for prose. It reads as far into `lines` as it needs.
 
     A heading with known or `given` names settles it. Else the delimiter is one that divides every
-    row. Commas divide prose too, so unless a table is `expected`, one column must not be text.
+    row. Commas divide prose too, so unless a table is `expected`, just one column must be text.
     """
+    start, *copies = tee(lines, 1 + len(_DELIMITERS))
+    top = "".join(islice(filter(str.strip, start), 2 * _MOST_TITLES))
     samples = {
         delimiter: [*islice(_rows(own, delimiter), SAMPLE)]
-        for delimiter, own in zip(_DELIMITERS, tee(lines, len(_DELIMITERS)), strict=True)
+        for delimiter, own in zip(_DELIMITERS, copies, strict=True)
+        if delimiter in top or (expected and delimiter == "\t")
     }
     headed = [
         (known, _headed(delimiter, number, cells))
@@ -122,22 +126,24 @@ def _by_content(delimiter: str, sample: list[Row], expected: bool) -> Table | No
         return None
     (start, first), columns = body[0], [*zip(*(cells for _, cells in body[1:]), strict=False)]
     above = (name for name, own in zip(first, columns, strict=False) if all(map(_is_number, own)))
-    if "".join(above).strip() and not any(map(_is_number, first)):  # names, above numbers
+    if "".join(above).strip() and not any(_is_number(c) or _SENTENCE.search(c) for c in first):
         return _headed(delimiter, start, first)
     table = Table(delimiter, start, [], [] if delimiter == "\t" else _numbers(min(widths)))
     fields = _fields(table, body)
     filled = {field for field, values in fields.values.items() if len(values) == len(body)}
-    is_mixed = fields.with_chinese and filled.difference(fields.text_candidates())
-    return table if expected or is_mixed else None
+    texts = fields.text_candidates()
+    is_regular = len(texts) == 1 and (min(widths) == max(widths) or texts == table.names[-1:])
+    is_plain = texts and filled.difference(texts) and (is_regular or delimiter == "\t")
+    return table if expected or is_plain else None
 
 
 def _known_names(cells: list[str], given: Sequence[str]) -> int:
     """How many cells are known names. One alone may be data: in prose, or beside its pinyin."""
     names = [*map(_plain, cells)]
     known = [name for name in names if name in KNOWN or (name in given and not name.isdecimal())]
-    if len(known) == 1 and any(map(has_han, names)):
+    if len(known) == 1 and has_han(line := " ".join(names)):
         is_pair = any(spells(name, known[0]) or spells(known[0], name) for name in names)
-        return 0 if is_pair or any(map(_NO_NAME.search, names)) else 1
+        return 0 if is_pair or re.search(r"\d", line) or _SENTENCE.search(line) else 1
     return 0 if any(map(_is_number, names)) else len(known)
 
 

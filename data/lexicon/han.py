@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from functools import cache
 
 from ime.base.errors import ImeError
@@ -27,6 +26,7 @@ _RADICALS = dict(
 )
 # About a third of a text's characters belong to its script alone: to Big5, or to GB2312.
 _TELLING_SHARE = 0.1
+_TRADITIONAL = 1
 _SCRIPT_SAMPLE = 1_000_000  # characters
 
 
@@ -82,7 +82,7 @@ def is_han(word: str) -> bool:
 
 
 def mostly_traditional(han: str) -> bool:
-    return _share_only_in("big5", "gb2312", han) > _TELLING_SHARE
+    return [*map(_script_of, han)].count(_TRADITIONAL) > _TELLING_SHARE * len(han)
 
 
 def require_one_script(texts: dict[str, str], cure: str) -> None:
@@ -90,8 +90,8 @@ def require_one_script(texts: dict[str, str], cure: str) -> None:
     scripts = {}
     for name, text in texts.items():
         han = han_only(text[:_SCRIPT_SAMPLE])
-        lead = _share_only_in("big5", "gb2312", han) - _share_only_in("gb2312", "big5", han)
-        if abs(lead) > _TELLING_SHARE:
+        lead = sum(map(_script_of, han))
+        if abs(lead) > _TELLING_SHARE * len(han):
             scripts["traditional" if lead > 0 else "simplified"] = name
     if len(scripts) > 1:
         raise ImeError(
@@ -100,10 +100,10 @@ def require_one_script(texts: dict[str, str], cure: str) -> None:
         )
 
 
-def _share_only_in(own: str, other: str, han: str) -> float:
-    counts = Counter(han).items()
-    found = (n for c, n in counts if c.encode(own, "ignore") and not c.encode(other, "ignore"))
-    return sum(found) / (len(han) or 1)
+@cache
+def _script_of(character: str) -> int:
+    """1 if it is only traditional, and −1 if it is only simplified."""
+    return bool(character.encode("big5", "ignore")) - bool(character.encode("gb2312", "ignore"))
 
 
 def is_common(character: str) -> bool:

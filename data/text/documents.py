@@ -15,7 +15,6 @@ from ime.data.files.reader import Reader
 from ime.data.files.source import Source
 from ime.data.lexicon.han import (
     HAN,
-    count_han,
     han_only,
     mostly_traditional,
     normalize,
@@ -41,6 +40,7 @@ _TAG = re.compile(r"(?<=\S)/[A-Za-z]+\d?(?:\][A-Za-z]+)?(?=\s|$)|(?<!\S)\[(?=[^\
 _TAGGED_WORD = re.compile(f"[{HAN}]/[A-Za-z]+(?=\\s|$)")
 _SPACED_WORD = re.compile(f"[{HAN}][^\\S\\n]+(?=[{HAN}])")
 _LONE_MARK = re.compile(r"(\d+\s+)?[。，](\s.*)?")
+_LONE_MARKS, _LONGEST_WORD = 0.03, 10  # a share of the lines; characters
 _SIMPLIFY = "is in traditional script; give --simplify to convert it"
 
 
@@ -146,11 +146,12 @@ def _clean(corpus: Corpus, document: Document) -> Document:
 
 def _require_sentences(name: str, lines: list[str]) -> None:
     """Taggers take a token on each line, with even a comma on a line of its own."""
-    lone_marks = sum(1 for line in lines if _LONE_MARK.fullmatch(line.strip()))
-    if len(lines) >= _FEWEST_LINES and (
-        lone_marks > 0.03 * len(lines) > 0.1 * sum(len(han_only(line[:99])) > 9 for line in lines)
-        or ({*map(count_han, lines)} <= {0, 1} and len({*map(han_only, lines)}) > _FEWEST_LINES / 2)
-    ):
+    if len(lines) < _FEWEST_LINES:
+        return
+    hans = [han_only(line[:100]) for line in lines]
+    marks = sum(1 for line in lines if _LONE_MARK.fullmatch(line.strip())) / len(lines)
+    has_words = marks > _LONE_MARKS and max(map(len, hans)) <= _LONGEST_WORD
+    if has_words or (max(map(len, hans)) == 1 and len({*hans}) > _FEWEST_LINES / 2):
         raise ImeError(
             f"{name} has one character or word on each line, so it has no sentences; join each "
             "sentence into a line. To add a list of words to a model, give it as --words"

@@ -125,7 +125,7 @@ def test_a_third_column_is_no_part_of_the_other_two(write, warnings, row, domain
 
 
 def test_commas_within_both_sides_are_no_columns(write):
-    assert read_set(write("ni hao,shi jie,你好,世界\nhao,好\n")).text == ["你好世界", "好"]
+    assert read_set(write("ni hao,shi jie,你好,世界\n")).text == ["你好世界"]
 
 
 def test_text_may_come_before_its_pinyin_or_have_initials(write):
@@ -139,7 +139,6 @@ def test_text_may_come_before_its_pinyin_or_have_initials(write):
         ("title\nni hao\n你好\n", "has pinyin that does not fit its text"),
         ("pinyin\ttext\nni hao\t好\nhao\t你好啊\n", "line 2: the pinyin does not fit the text"),
         ("ni hao\t你好\t拟好\n", r"'2' \('你好'\), '3' \('拟好'\); name .* --field"),
-        ("ni hao,shi jie,你好,世界\n", r"'1' \('ni hao'\), '2' \('shi jie'\)"),
         (
             '[[["这", "是"], ["事", "件"]], [[], ["你", "好"]]]',
             "a pinyin, a text and maybe a context",

@@ -19,6 +19,7 @@ from saved_files import as_csv, dumps, parquet, tarred, zipped
 import ime
 from ime.data.files.json_records import flat, json_records
 from ime.data.files.lines import read_lines
+from ime.data.files.reader import Reader
 from ime.data.lexicon.han import has_han
 from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
@@ -140,6 +141,9 @@ def test_parallel_files_are_read_from_an_archive(write):
         "床前明月光,疑是地上霜\n举头望明月,低头思故乡\n",
         "\t第一段在这里。\n\t第二段也缩进。\n",
         "你好吗\t我很好\n吃了吗\t还没吃\n",
+        "应付款项为1,250,000元，已经结清。\n",
+        "去年收入2,300,000元。\n今年收入4,100,000元。\n",
+        "目的,方法,内容,都写在第一段里了。\n结果,结论,写在后面。\n",
         '["引号"]开头的句子\n',
         "{花括号}也是\n",
         "PK 赛开始了\nMZ 是缩写\n",
@@ -260,7 +264,7 @@ VALUES = st.recursive(
 def test_an_array_is_streamed_wherever_its_pieces_end(values, size, indent):
     text = json.dumps(values, indent=indent)
     pieces = (text[start : start + size] for start in range(0, len(text), size))
-    records = json_records("a", text, pieces, None, ())
+    records = json_records("a", text, pieces, Reader(), ())
     assert [record.values for record in records] == [*map(flat, values)]
 
 
@@ -440,3 +444,8 @@ def test_a_table_with_no_chinese_adds_nothing_to_a_folder(write, tmp_path, warni
     write("id,text\n", "corpus/empty.csv")
     write('{"license": "CC BY", "about": "Some reviews"}', "corpus/info.json")
     assert [*filter(has_han, paragraphs(tmp_path / "corpus"))] == LINES and not warnings()
+
+
+def test_half_of_a_surrogate_pair_is_replaced(write):
+    record = r'{"text": "河\ud83d边\ud842\udfb7\\ud800\udc00"}'
+    assert paragraphs(write(record)) == ["河?边𠮷\\ud800?"]
