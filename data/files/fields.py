@@ -77,7 +77,7 @@ class Fields:
         return [field for field, values in self.values.items() if any(map(has_han, values))]
 
     def is_label(self, field: str) -> bool:
-        """Whether its values are short and no sentences, and it has a label's name or they recur."""
+        """Whether it has short values with no full stop, which recur or have a label's name."""
         values = self.values[field]
         longest = max(map(len, values), default=0)
         recurs = longest <= _LONGEST_LABEL and 2 * len(set(values)) <= len(values)

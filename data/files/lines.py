@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 
 import chardet
@@ -12,7 +13,7 @@ from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.base.limits import LONGEST_LINE
 from ime.base.progress import Advance
-from ime.data.files.archives import NotText, members
+from ime.data.files.archives import Member, NotText, members
 from ime.data.lexicon.han import has_han
 
 DAMAGE = "\udcff"  # stands for bytes that could not be read. No decoded text holds it
@@ -21,6 +22,7 @@ _UNICODE = "utf-8", "utf-8-sig", "utf-16", "utf-32"
 _ENCODINGS = *_UNICODE, "utf-16-le", "utf-16-be", "gb18030", "big5hkscs"
 _NOT_ASCII = re.compile(rb"(?s)(?>[\x80-\xff].?)++")  # a character's second byte may be ASCII
 _SAMPLE_BYTES = 4000  # enough for a list of rare characters. Damage within them hides the encoding
+_BLOCK_BYTES = 1 << 21
 _BOM = "\ufeff"
 
 codecs.register_error("ime-damage", lambda error: (DAMAGE, error.end))  # type: ignore[attr-defined]
@@ -30,15 +32,29 @@ def read_lines(
     path: StrPath, encoding: str | None = None, advance: Advance | None = None
 ) -> Iterator[str]:
     """Stream the lines of one file, which may be compressed, or alone in an archive."""
-    return lines_of(read_text(path, encoding, advance), str(path))
+    for file in _only_file(path, advance):
+        yield from lines_of(decode(file.chunks(), file.name, encoding), file.name)
 
 
-def read_text(path: StrPath, encoding: str | None, advance: Advance | None) -> Iterator[str]:
-    """As `read_lines`, in pieces of any length."""
+def read_blocks(path: StrPath, encoding: str | None, advance: Advance) -> Iterator[bytes]:
+    """Blocks of whole lines in UTF-8. A UTF-8 file is not decoded, which would triple the time."""
+    for file in _only_file(path, advance):
+        first = file.stream.read(_BLOCK_BYTES)
+        chunks = chain([first], iter(partial(file.stream.read, _BLOCK_BYTES), b""))
+        if first.isascii() or b"\n" not in first or _encoding(first, encoding) != "utf-8":
+            yield from map(str.encode, _blocks(decode(chunks, file.name, encoding), file.name))
+            continue
+        for chunk in chunks:
+            if len(rest := file.stream.readline(LONGEST_LINE + 1)) > LONGEST_LINE:
+                raise too_long(f"a line of {file.name}")
+            yield b"".join([chunk, rest, b"" if (rest or chunk).endswith(b"\n") else b"\n"])
+
+
+def _only_file(path: StrPath, advance: Advance | None) -> Iterator[Member]:
     for count, member in enumerate(members(path, advance)):
         if count:
             raise ImeError(f"{path} holds several files, like {member.name}; unpack the one to use")
-        yield from decode(member.chunks(), member.name, encoding)
+        yield member
 
 
 def decode(
@@ -104,10 +120,10 @@ def line_batches(
     pieces: Iterable[str], name: str, longest: int = LONGEST_LINE
 ) -> Iterator[list[str]]:
     """For each piece of text, as soon as it arrives, the lines that it completes."""
-    return (block.split("\n")[:-1] for block in line_blocks(pieces, name, longest))
+    return (block.split("\n")[:-1] for block in _blocks(pieces, name, longest))
 
 
-def line_blocks(pieces: Iterable[str], name: str, longest: int = LONGEST_LINE) -> Iterator[str]:
+def _blocks(pieces: Iterable[str], name: str, longest: int = LONGEST_LINE) -> Iterator[str]:
     """Regroup pieces of text into blocks of whole lines, with their endings."""
     unfinished, number = "", 1
     for piece in pieces:

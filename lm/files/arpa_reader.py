@@ -83,6 +83,9 @@ class _Reader:
                 word = texts[number].split()[1]
                 if word in found:
                     raise self._text.bad(block.line + number, "this n-gram is repeated")
+                if not word.isascii() and word.decode(errors="replace").encode() != word:
+                    fault, cure = "it is not UTF-8", "save it as that, or give --encoding"
+                    raise self._text.bad(block.line + number, fault, cure)
                 found[word] = values
             if len(found) > MOST_WORDS:
                 raise self._text.bad(block.line, f"it has over {MOST_WORDS:,} words")

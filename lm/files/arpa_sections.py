@@ -15,7 +15,7 @@ from ime.base.files import StrPath
 from ime.base.limits import MOST_WORDS
 from ime.base.progress import Advance
 from ime.data.files.archives import NotText, members
-from ime.data.files.lines import line_blocks, read_text
+from ime.data.files.lines import read_blocks
 from ime.data.text.interning import WordTable
 from ime.lm.files.arpa_lines import ArpaLines, count_lines, parse_lines
 from ime.lm.model import NEVER
@@ -55,8 +55,7 @@ class ArpaSections:
     """Reads the sections of an ARPA file in order."""
 
     def __init__(self, path: StrPath, encoding: str | None, advance: Advance) -> None:
-        blocks = line_blocks(read_text(path, encoding, advance), str(path))
-        self._path, self._blocks = path, _sections(map(str.encode, blocks))
+        self._path, self._blocks = path, _sections(read_blocks(path, encoding, advance))
         self.mark = self._data_mark(self._blocks)  # the last one read
 
     def sizes(self) -> list[tuple[int, int]]:

@@ -121,7 +121,7 @@ def test_a_missing_context_is_never_written(write, tmp_path):
         (f"iARPA\n\n{CLEAN}", "compile-lm"),
         (b"mmap lm http://kheafield.com/code format version 5\n\0\0", "that KenLM built it from"),
         (b"blmt 3 10 5\n\0", "compile-lm"),
-        (CLEAN.encode().replace("你".encode(), b"\xff"), "line 12 is not text in utf-8"),
+        (CLEAN.encode().replace("你".encode(), b"\xff"), "line 12: it is not UTF-8"),
         ("", "not an .ime or ARPA model"),
     ],
 )
