@@ -78,6 +78,13 @@ def held_members(paths: Iterable[StrPath]) -> list[Member]:
     return held
 
 
+def only_file(path: StrPath, files: Iterable[Member]) -> Iterator[Member]:
+    for count, member in enumerate(files):
+        if count:
+            raise ImeError(f"{path} holds several files, like {member.name}; unpack the one to use")
+        yield member
+
+
 def require_holdable(name: str, lines: int, size: int = 0) -> None:
     if lines > MOST_HELD_LINES or size > MOST_HELD_BYTES:
         raise ImeError(
@@ -88,7 +95,9 @@ def require_holdable(name: str, lines: int, size: int = 0) -> None:
 
 def is_hidden(name: PurePath) -> bool:
     """Whether a path within a folder or an archive has a hidden part, such as .git or __MACOSX."""
-    return any(re.match(r"\.(?!\.$)|__MACOSX$", part) for part in name.parts)
+    return any(
+        re.match(r"\.(?!\.$)|(__MACOSX|Thumbs\.db|desktop\.ini)$", part) for part in name.parts
+    )
 
 
 def _unpacked(member: Member, depth: int) -> Iterator[Member]:

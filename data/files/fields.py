@@ -6,6 +6,7 @@ the only field that can play it. Where two can, the user is shown both.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ime.base.errors import ImeError, shown
@@ -18,17 +19,19 @@ SAMPLE = 200  # the records at the start of a file, from which its fields are ch
 TEXT = {"text", "content", "body", "sentence", "review", "hanzi", "transcript", "transcription"}
 TEXT |= {"文本", "内容", "正文", "句子", "评论", "评论内容", "汉字"}
 ANSWER = {"target", "reference", "答案"}
+OUTPUT = {"pred_text", "prediction", "hypothesis"}
 PINYIN = {"pinyin", "py", "拼音"}
 CONTEXT = "context", "prefix"
 DOCUMENT = "document", "document_id", "doc", "doc_id"
 ID = {"id", "key", "utt", "utt_id", "uttid", "utterance_id", "segment_id", "audio_id", "wav_id"}
 ID |= {"file_id", "filename", "file_name", "path", "audio_filepath", "audio_path", "wav_path"}
 ID |= {"编号", "序号", "文件名"}
+KEYS = {"code", "keys", "shortcut", "编码", "缩写"}
 WORD = {"word", "term", "phrase", "词", "词语", "词条", "词汇"}
 WEIGHT = {"weight", "frequency", "freq", "count", "词频", "频率", "频次", "权重"}
 LABEL = {"domain", "style", "source", "date", "label", "title", "category", "author", "speaker"}
-LABEL |= {"code", "rank", "标题", "类别", "分类", "标签", "作者", "排名", *DOCUMENT, *ID}
-KNOWN = {*TEXT, *ANSWER, *PINYIN, *CONTEXT, *WORD, *WEIGHT, *LABEL}
+LABEL |= {"rank", "标题", "类别", "分类", "标签", "作者", "排名", *DOCUMENT, *ID}
+KNOWN = {*TEXT, *ANSWER, *OUTPUT, *PINYIN, *CONTEXT, *KEYS, *WORD, *WEIGHT, *LABEL}
 
 _LONGEST_LABEL, _LONGEST_NAMED_LABEL = 12, 100  # characters
 _MOST_SHOWN = 12  # fields
@@ -38,6 +41,13 @@ def most(findings: Iterable[object]) -> bool:
     """Whether a check holds for a file, of whose lines up to half may be bad."""
     found = [*map(bool, findings)]
     return 0 < len(found) <= 2 * sum(found)
+
+
+def are_ranks(values: Sequence[str]) -> bool:
+    """Whether these number the rows, of which some may have been deleted."""
+    numbers = [int(value) for value in values if value.isdecimal() and len(value) < 10]
+    is_rising = all(a < b for a, b in pairwise(numbers))
+    return most(map(str.isdecimal, values)) and is_rising and min(numbers, default=2) < 2
 
 
 class Record(NamedTuple):
@@ -55,7 +65,7 @@ class Record(NamedTuple):
     def count_unused(self, used: Collection[str], reader: Reader) -> None:
         for field, value in self.values:
             if field not in used and not value.isascii():
-                reader.leave_out(self.place, f"the field {shown(field)} is not read", value)
+                reader.leave_out(self.place, f"the field {shown(field)} is not read as text", value)
 
 
 class Fields:

@@ -12,7 +12,7 @@ from ime.base.limits import LONGEST_LINE
 from ime.data.files.fields import KNOWN, Record
 from ime.data.files.lines import DAMAGE, too_long
 from ime.data.files.reader import Reader
-from ime.data.lexicon.han import has_han
+from ime.data.lexicon.han import count_han, has_han
 
 _STRING = r'"(?>[^"\\\n]|\\.)*+"'
 JSON_START = re.compile(
@@ -112,7 +112,7 @@ def _values(
 
 
 def _within(whole: _Object, leave_out: Callable[[_Object], None]) -> list[Any]:
-    """The records in a lone object: a table of pandas's, lists of objects, or values by id."""
+    """The records in a lone object: a table's columns, lists of objects, or values by id."""
     parts, kinds = dict(whole), {type(value) for _, value in whole}
     names, data = parts.get("columns"), parts.get("data")
     if type(names) is list and type(data) is list and {*map(type, data)} == {list}:
@@ -123,6 +123,8 @@ def _within(whole: _Object, leave_out: Callable[[_Object], None]) -> list[Any]:
         for name, key, cell in ((name, *pair) for name, column in whole for pair in column):
             table.setdefault(key, _Object()).append((name, cell))
         return [*table.values()]
+    if kinds == {list} and _are_columns(parts):
+        return [_row([*cells], [*parts]) for cells in zip(*parts.values(), strict=True)]
     lists = {key: value for key, value in whole if _holds_records(value)}
     if lists and not any(key.lower() == "text" and isinstance(v, str) for key, v in whole):
         leave_out(_Object(pair for pair in whole if pair[1] is not lists.get(pair[0])))
@@ -136,6 +138,13 @@ def _within(whole: _Object, leave_out: Callable[[_Object], None]) -> list[Any]:
 
 def _row(cells: list[Any], names: Sequence[object] = ()) -> _Object:
     return _Object(zip(map(str, chain(names, count(len(names) + 1))), cells, strict=False))
+
+
+def _are_columns(lists: dict[str, list[Any]]) -> bool:
+    """One record may have lists too, of its characters and their pinyin."""
+    is_even = len(lists) > 1 and len({*map(len, lists.values())}) == 1
+    has_words = any(count_han(str(cell)) > 1 for column in lists.values() for cell in column)
+    return is_even and has_words and not KNOWN.isdisjoint(map(str.lower, lists))
 
 
 def _holds_records(value: Any) -> bool:

@@ -13,7 +13,7 @@ from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.base.limits import LONGEST_LINE
 from ime.base.progress import Advance
-from ime.data.files.archives import Member, NotText, members
+from ime.data.files.archives import NotText, members, only_file
 from ime.data.lexicon.han import has_han
 
 DAMAGE = "\udcff"  # stands for bytes that could not be read. No decoded text holds it
@@ -32,13 +32,13 @@ def read_lines(
     path: StrPath, encoding: str | None = None, advance: Advance | None = None
 ) -> Iterator[str]:
     """Stream the lines of one file, which may be compressed, or alone in an archive."""
-    for file in _only_file(path, advance):
+    for file in only_file(path, members(path, advance)):
         yield from lines_of(decode(file.chunks(), file.name, encoding), file.name)
 
 
 def read_blocks(path: StrPath, encoding: str | None, advance: Advance) -> Iterator[bytes]:
     """Blocks of whole lines in UTF-8. A UTF-8 file is not decoded, which would triple the time."""
-    for file in _only_file(path, advance):
+    for file in only_file(path, members(path, advance)):
         first = file.stream.read(_BLOCK_BYTES)
         chunks = chain([first], iter(partial(file.stream.read, _BLOCK_BYTES), b""))
         if first.isascii() or b"\n" not in first or _encoding(first, encoding) != "utf-8":
@@ -48,13 +48,6 @@ def read_blocks(path: StrPath, encoding: str | None, advance: Advance) -> Iterat
             if len(rest := file.stream.readline(LONGEST_LINE + 1)) > LONGEST_LINE:
                 raise too_long(f"a line of {file.name}")
             yield b"".join([chunk, rest, b"" if (rest or chunk).endswith(b"\n") else b"\n"])
-
-
-def _only_file(path: StrPath, advance: Advance | None) -> Iterator[Member]:
-    for count, member in enumerate(members(path, advance)):
-        if count:
-            raise ImeError(f"{path} holds several files, like {member.name}; unpack the one to use")
-        yield member
 
 
 def decode(

@@ -42,7 +42,8 @@ def _rows(file: Member, names: set[str], is_held: bool) -> Iterator[dict[str, An
         for batch in table.iter_batches(_BATCH, columns=wanted, use_threads=False):
             # Python's own times cannot hold nanoseconds.
             columns = [
-                c.cast("string") if pa.types.is_temporal(c.type) else c for c in batch.columns
+                c.cast("string") if pa.types.is_temporal(c.type) or c.type == "binary" else c
+                for c in batch.columns
             ]
             yield from pa.table(columns, batch.schema.names).to_pylist()
     except (OSError, pa.ArrowException) as error:

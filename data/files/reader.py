@@ -30,7 +30,7 @@ class Reader:
     ) -> None:
         self.encoding, self.skip_bad_lines = encoding, skip_bad_lines
         self.fields = [name.strip().lower() for name in (fields or "").split(",") if name.strip()]
-        self.first_fault = ""  # of the bad lines that were skipped
+        self.faults, self.first_fault = 0, ""  # of the bad lines that were skipped
         self._losses: dict[str, _Loss] = {}
 
     def leave_out(self, place: str, reason: str, text: str, used: str = "") -> None:
@@ -46,6 +46,7 @@ class Reader:
         self.skip(place, fault, text)
 
     def skip(self, place: str, fault: str, text: str) -> None:
+        self.faults += 1
         self.first_fault = self.first_fault or f"{place}: {fault}"
         self._count(_BAD_LINE, f"{place} is skipped: {fault}", count_han(text))
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, tee, zip_longest
+from operator import itemgetter
 from typing import NamedTuple
 
 from ime.base.limits import LONGEST_LINE
@@ -16,6 +17,7 @@ from ime.data.lexicon.spelling import spells
 _DELIMITERS = "\t,;|"
 _MOST_TITLES = 5  # rows above the heading
 _SENTENCE = re.compile(f"[。，！？]|[{HAN}]{{13}}")
+_DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"(?i)[-+]?\d[\d.,:/\s-]*(?:e[-+]?\d+|%)?")
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -80,6 +82,9 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             found = [line.split(delimiter) for line in taken]
         except StopIteration:
             return
+        # Between tabs, few writers escape quotes, so two strays may stand around whole rows.
+        if delimiter == "\t" and len(taken) > 1 and len(found[0]) == taken[-1].count("\t") + 1 > 1:
+            found = [line.split(delimiter) for line in taken]
         for number, cells in enumerate(found, reader.line_num - len(taken) + 1):
             if any(map(str.strip, cells)):
                 yield number, cells
@@ -99,42 +104,60 @@ def find_table(lines: Iterator[str], given: Sequence[str], expected: bool) -> Ta
         for delimiter, own in zip(_DELIMITERS, copies, strict=True)
         if delimiter in top or (expected and delimiter == "\t")
     }
-    headed = [
-        (known, _headed(delimiter, number, cells))
-        for delimiter, sample in samples.items()
-        for place, (number, cells) in enumerate(sample[:-1][: _MOST_TITLES + 1] or sample)
-        if any(
-            min(len(cells), len(below)) > 1 for _, below in sample[place + 1 :][:3] or sample[:1]
-        )
-        if (known := _known_names(cells, given))
-    ]
-    if headed:
-        return max(headed, key=lambda each: each[0])[1]
-    tables = [table for item in samples.items() if (table := _by_content(*item, expected))]
-    if tables:
+    if headed := [
+        found for each in samples.items() for found in _by_heading(*each, expected, given)
+    ]:
+        return max(headed, key=itemgetter(0))[1]
+    if tables := [found for each in samples.items() if (found := _by_content(*each, expected))]:
         return max(tables, key=lambda t: (t.delimiter == "\t", -t.start, len(t.names)))
-    if expected and samples["\t"] and _known_names(samples["\t"][0][1], given):
-        return _headed("\t", *samples["\t"][0])
-    return None
+    column = samples["\t"] if expected else []
+    return _headed("\t", *column[0]) if column and _known_names(column[0][1], given) else None
+
+
+def _by_heading(
+    delimiter: str, sample: list[Row], expected: bool, given: Sequence[str]
+) -> Iterator[tuple[int, Table]]:
+    """Each row that may be the heading, with its number of known names."""
+    for place, (number, cells) in enumerate(sample[: _MOST_TITLES + 1]):
+        divided = [len(below) > 1 for _, below in sample[place + 1 :]]
+        has_rows = any(divided) and (all(divided) or expected or delimiter == "\t")
+        if (
+            len(cells) > 1
+            and (has_rows or len(sample) == 1)
+            and (known := _known_names(cells, given))
+        ):
+            yield known, _headed(delimiter, number, cells)
 
 
 def _by_content(delimiter: str, sample: list[Row], expected: bool) -> Table | None:
     full = (place for place, (_, cells) in enumerate(sample[:_MOST_TITLES]) if _filled(cells) > 1)
-    body = sample[next(full, 0) if expected else 0 :]
-    widths = [len(cells) for _, cells in body]
-    if max(widths, default=0) < 2 or (min(widths) < 2 and not (expected and delimiter == "\t")):
+    rows = sample[next(full, 0) if expected else 0 :]  # without titles
+    widths, has_tabs = {len(cells) for _, cells in rows}, delimiter == "\t"
+    if widths <= {1} or (1 in widths and not (expected and has_tabs)):
         return None
-    (start, first), columns = body[0], [*zip(*(cells for _, cells in body[1:]), strict=False)]
-    above = (name for name, own in zip(first, columns, strict=False) if all(map(_is_number, own)))
-    if "".join(above).strip() and not any(_is_number(c) or _SENTENCE.search(c) for c in first):
-        return _headed(delimiter, start, first)
-    table = Table(delimiter, start, [], [] if delimiter == "\t" else _numbers(min(widths)))
-    fields = _fields(table, body)
-    filled = {field for field, values in fields.values.items() if len(values) == len(body)}
+    if _heads_numbers(rows):
+        return _headed(delimiter, *rows[0])
+    table = Table(delimiter, rows[0][0], [], [] if has_tabs else _numbers(min(widths)))
+    fields = _fields(table, rows)
     texts = fields.text_candidates()
-    is_regular = len(texts) == 1 and (min(widths) == max(widths) or texts == table.names[-1:])
-    is_plain = texts and filled.difference(texts) and (is_regular or delimiter == "\t")
-    return table if expected or is_plain else None
+    others = [
+        f for f, values in fields.values.items() if len(values) == len(rows) and f not in texts
+    ]
+    is_regular = len(texts) == 1 and (len(widths) == 1 or texts == table.names[-1:])
+    return table if expected or (texts and others and (has_tabs or is_regular)) else None
+
+
+def _heads_numbers(rows: list[Row]) -> bool:
+    """Whether the first row is of names, one of which stands above numbers or ids."""
+    names, *below = (cells for _, cells in rows)
+    if any(_is_number(name) or _SENTENCE.search(name) for name in names):
+        return False
+    return any(
+        name.strip()
+        and not _DIGIT.search(name)
+        and all(_DIGIT.search(c) and not has_han(c) for c in column)
+        for name, column in zip(names, zip(*below, strict=False), strict=False)
+    )
 
 
 def _known_names(cells: list[str], given: Sequence[str]) -> int:
@@ -143,7 +166,7 @@ def _known_names(cells: list[str], given: Sequence[str]) -> int:
     known = [name for name in names if name in KNOWN or (name in given and not name.isdecimal())]
     if len(known) == 1 and has_han(line := " ".join(names)):
         is_pair = any(spells(name, known[0]) or spells(known[0], name) for name in names)
-        return 0 if is_pair or re.search(r"\d", line) or _SENTENCE.search(line) else 1
+        return 0 if is_pair or _DIGIT.search(line) or _SENTENCE.search(line) else 1
     return 0 if any(map(_is_number, names)) else len(known)
 
 

@@ -103,25 +103,17 @@ def _from_records(
     if not (sample := [*islice(records, SAMPLE)]):
         return
     found, doubts = Fields(source.name, sample), list[str]()
-    cure = f"name the text with --field{_SET_CURE if is_set else ', with commas between several'}"
-    # Text in another language has spaces, where an id or an address has none.
-    spaced = [
-        name for name, own in found.values.items() if corpus.segmented and " " in "".join(own)
-    ]
-    chosen = found.choose(source.reader.fields, found.text_candidates() or spaced or ["text"], cure)
-    strings = [string for name in chosen for string in found.values[name]]
-    between, has_lists = "\n", len(strings) > 2 * len(chosen) * len(sample)
-    if has_lists and len("".join(strings)) < _LONGEST_TOKEN * len(strings):
-        between = " " if corpus.segmented else ""
+    chosen, between = _text_fields(corpus, source, found, len(sample), is_set)
     ids, names = found.named(DOCUMENT), [name for name in FIELDS if name not in chosen]
-    for _, group in groupby(chain(sample, records), lambda r: (ids and r.first(*ids)) or object()):
-        values = dict((parts := [*group])[0].values)
+    records = chain(sample, records)
+    # A record with no id is a document by itself, since its key equals no other.
+    for _, group in groupby(records, lambda each: (ids and each.first(*ids)) or object()):
+        parts = [*group]
+        text = "\n".join(_text(each, chosen, between, source.reader) for each in parts)
+        values = dict(parts[0].values)
         labels = {name: value for name in names if (value := values.get(name, "").strip())}
-        if not _SOURCE.fullmatch(named := labels.get("source", "")) or named in parts[0].all(
-            chosen
-        ):
-            labels.pop("source", None)
-        text = "\n".join(_text(each, chosen, between, labels, source.reader) for each in parts)
+        if (named := labels.pop("source", "")) != text.strip() and _SOURCE.fullmatch(named):
+            labels["source"] = named
         if month := month_of(date := labels.pop("date", "")):
             labels["date"] = month
         elif date:  # every such document shares the first one's message
@@ -131,15 +123,29 @@ def _from_records(
         yield Document([*filter(str.strip, text.splitlines())], labels, is_bundle)
 
 
-def _text(
-    record: Record, chosen: list[str], between: str, labels: Iterable[str], reader: Reader
-) -> str:
+def _text_fields(
+    corpus: Corpus, source: Source, found: Fields, records: int, is_set: bool
+) -> tuple[list[str], str]:
+    """The fields of text, and what joins their strings, which may be paragraphs or words."""
+    cure = f"name the text with --field{_SET_CURE if is_set else ', with commas between several'}"
+    candidates = found.text_candidates()
+    if corpus.segmented and not candidates:  # other languages have spaces, where an id has none
+        candidates = [name for name, values in found.values.items() if " " in "".join(values)]
+    chosen = found.choose(source.reader.fields, candidates or ["text"], cure)
+    strings = [string for name in chosen if "." not in name for string in found.values[name]]
+    has_lists = len(strings) > 2 * len(chosen) * records
+    if has_lists and len("".join(strings)) < _LONGEST_TOKEN * len(strings):
+        return chosen, " " if corpus.segmented else ""
+    return chosen, "\n"
+
+
+def _text(record: Record, chosen: list[str], between: str, reader: Reader) -> str:
     text, values = between.join(strings := record.all(chosen)), dict(record.values)
     if not strings and any(has_han(v) for name, v in record.values if name not in FIELDS):
         whole = "".join(value for _, value in record.values)
         reader.refuse(record.place, f"it has no field {shown(chosen[0])}", whole)
         return ""
-    record.count_unused({*chosen, *labels, *DOCUMENT} if text else (), reader)
+    record.count_unused({*chosen, *_LABELS} if text else (), reader)
     is_wiki = "title" in values and "url" in values  # as is every dump of Wikipedia
     if is_wiki and (plain := wiki.without_markup(text)) != text:
         reader.leave_out(record.place, wiki.MARKUP, text, plain)

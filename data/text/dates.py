@@ -8,7 +8,7 @@ from dateutil import parser
 
 _YEAR_FIRST = re.compile(
     r"([12]\d{3})(?:\.0$|(1[0-2]|0[1-9])(?:\d\d(?:\d{4}|\d{6})?)?(?!\d)"
-    r"|\s*[-/.年]\s*(1[0-2]|0?[1-9])(?!\d)|(?!\d|[-/.]\d))"
+    r"|\s*[-/.年]\s*(1[0-2]|0?[1-9])(?!\d)|(?!\d|[-/.]\d|\W*[A-Za-z]{3}))"
 )
 _EXCEL_DAY, _EXCEL_START = re.compile(r"\d{5}([.,]\d+)?"), datetime(1899, 12, 30)
 _UNIX_TIME = re.compile(r"(\d{9,10}?)(?:\d{3}){0,3}(\.\d+)?")  # in seconds, or parts of a second

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ime.base.errors import ImeError, shown
 from ime.base.files import StrPath
 from ime.base.outputs import open_output
-from ime.base.progress import note
+from ime.base.progress import note, stage
 from ime.data.files.reader import Reader
 from ime.data.lexicon.han import clauses, gaps, han_only, is_han, mostly_traditional, normalize
 from ime.data.lexicon.lexicon import Lexicon
@@ -44,14 +44,20 @@ def read_terms(
     path: StrPath, encoding: str | None = None, form: str | None = None, shortcuts: bool = True
 ) -> list[Term]:
     """The terms of a dictionary or word list. Bad lines are skipped, with a warning."""
-    reader, terms = Reader(encoding), []
-    for table in read_tables(path, reader, form):
+    reader = Reader(encoding)
+    with stage(f"Reading {path}"):
+        tables = [*read_tables(path, reader, form)]
+        terms = [term for table in tables for term in _terms(table, reader, shortcuts)]
+    is_stated = any(table.format in ("rime", "scel") for table in tables)
+    if not terms or (2 * reader.faults > sum(len(t.lines) for t in tables) and not is_stated):
+        raise ImeError(
+            f"{reader.first_fault or f'{path} has no words'}; give --format, or write lines like "
+            "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
+        )
+    for table in tables:
         if not form and table.format in _INFERRED:
             meaning = f"as {table.format} writes it: its {_INFERRED[table.format]}"
             note(f"{table.name} is read {meaning}. If they are not, give --format list")
-        terms += _terms(table, reader, shortcuts)
-    if not terms:
-        raise _unreadable(reader.first_fault or f"{path} has no words")
     reader.warn()
     return [term for term in terms if shortcuts or not term.keys]
 
@@ -97,7 +103,7 @@ def read_word_lists(
 
 
 def _terms(table: Table, reader: Reader, shortcuts: bool) -> list[Term]:
-    entries, faults = [], 0
+    entries = []
     number = cache(partial(_number, has_decimal_comma=_has_decimal_commas(table)))
     for line in table.lines:
         try:
@@ -106,22 +112,12 @@ def _terms(table: Table, reader: Reader, shortcuts: bool) -> list[Term]:
                 raise ImeError(line.fault)
         except ImeError as fault:
             reader.skip(line.place, str(fault), line.text)
-            faults += 1
             continue
         entries += own
         words = [each.term for each in own if shortcuts or not each.term.keys]
         reason = "notes, shortcuts among words, and words marked as rare or deleted are not read"
         reader.leave_out(line.place, reason, line.text, words[0].text if words else "")
-    if 2 * faults > len(table.lines) and table.format not in ("rime", "scel"):
-        raise _unreadable(reader.first_fault)
     return [*_weighted(entries, table.format)]
-
-
-def _unreadable(fault: str) -> ImeError:
-    return ImeError(
-        f"{fault}; give --format, or write lines like "
-        "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
-    )
 
 
 class _Entry(NamedTuple):

@@ -4,21 +4,24 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from ime.base.errors import ImeError, shown
 from ime.base.files import StrPath
 from ime.data.files.archives import Member, held_members
-from ime.data.files.fields import KNOWN, PINYIN, SAMPLE, WEIGHT, WORD, most
+from ime.data.files.fields import KEYS, KNOWN, PINYIN, SAMPLE, WEIGHT, WORD, are_ranks, most
 from ime.data.files.reader import Reader
 from ime.data.files.source import Source
 from ime.data.lexicon.han import HAN, has_han
 from ime.data.lexicon.spelling import spells
 from ime.data.text import rime, scel
 
-_DELIMITER = re.compile(f'(?:^[^\\s,;|]*+|[{HAN}"]\\s*+)([,;|])|([,;|])\\s*+[{HAN}"]')
+_DELIMITER = re.compile(
+    f'(?:^[^\\s,;|]*+|[{HAN}"]\\s*+)([,;|])|([,;|])\\s*+[{HAN}"]|[{HAN}]([:：，])\\s*+\\d'
+)
+_RANK = re.compile(r"^\s*\d+[.、)](?=[^\d\t,;])\s*")  # as in a numbered list
 _SPACED = re.compile(r'"((?>[^"\\]|\\.)*+)"|(\S+)')  # as libime quotes a text that has spaces
 _QUOTED = re.compile(r'(?<![^\t]) *"([^\t]+)" *(?![^\t])')
 _NUMBER = re.compile(r"(?i)[-+.]?\d.*|nan|-?inf")
@@ -26,7 +29,8 @@ _TAG = re.compile("[a-z]|a[dgn]|d[fg]|m[gq]|n[grstwz]|nrt|nrfg|r[grz]|tg|u[dgjlv
 _OWN_TAG = re.compile(r"\S+ \d+ [A-Za-z]+")
 _LIBIME = re.compile(r"""(?:"[^"]*"|[^\s,;]+)[\s,;]+"?[a-z']+"?(?:[\s,;]+\S+)?""")
 _ZIPF = re.compile(r"[1-8](?:[.,]\d\d?)?")
-_PARTS = {"text": {"text", *WORD}, "code": {"code", *PINYIN}, "weight": WEIGHT}  # by their names
+_PARTS = {"text": {"text", *WORD}, "code": KEYS | PINYIN, "weight": WEIGHT}  # by their names
+_PART_NAMES = set[str]().union(*_PARTS.values())
 
 
 class Row(NamedTuple):
@@ -84,7 +88,7 @@ _SELF_EVIDENT: dict[str, Parser] = {  # any line of these shows its format
     "sogou": _pattern(r"(?P<code>'[a-z']+)(?: '[a-z']+)? (?P<text>\S+)"),
     "sogou-phrases": _pattern(r"(?P<code>[a-z]+)(?:,\d+=|=\d+,)(?P<text>.+)", shortcut="yes"),
     "pinyin-data": _pattern(r"U\+\w+: *(?P<code>[^\s#]+) *# *(?P<text>\S).*"),
-    "phrase-pinyin-data": _pattern(r"(?P<text>[^\s:]+): ++(?P<code>[^#\t]++)(?:#.*)?"),
+    "phrase-pinyin-data": _pattern(r"(?P<text>[^\s:]+): ++(?P<code>[^#\t\d][^#\t]*+)(?:#.*)?"),
     "android": _pattern(
         r"(?P<text>\S+) (?P<weight>[\d.]+) (?:0|(?P<unwanted>1)) (?P<code>[a-z ]+)"
     ),
@@ -137,13 +141,18 @@ def _table(file: Member, reader: Reader, given: str | None) -> Table:
         columns = header.columns if header else rime.COLUMNS
         parse = partial(_in_columns, columns, partial(str.split, sep="\t"))
     else:
-        names, table = [], source.table()
-        if table and table.heading:
+        names, table = [], source.table(source.has_tabs)
+        # A first word may happen to be a label's name, as 作者 is.
+        if (
+            table
+            and table.heading
+            and ({*table.names} & _PART_NAMES or KNOWN.isdisjoint(table.names))
+        ):
             names = table.names
             rows = [(r.place, "\t".join(r.all(names))) for r in source.rows(table)]
         if form in ("", *_LISTS):
             parse = partial(
-                _listed, names, _is_counting([_cells(line)[0] for _, line in rows[:SAMPLE]])
+                _listed, names, are_ranks([_cells(line)[0].strip() for _, line in rows[:SAMPLE]])
             )
         else:
             parse = partial(_in_columns, form.split(","), _cells)
@@ -173,10 +182,13 @@ def _parsed(parse: Parser, place: str, line: str) -> Line:
 
 def _cells(line: str) -> list[str]:
     """Divide a line at tabs, or at a delimiter that ends a word, or else at spaces."""
+    line = _RANK.sub("", line)
     if "\t" in line:
         return (_QUOTED.sub(r"\1", line) if '"' in line else line).split("\t")
     if found := _DELIMITER.search(line):
-        return next(csv.reader([line], delimiter=found[1] or found[2], skipinitialspace=True))
+        return next(
+            csv.reader([line], delimiter=found[found.lastindex or 0], skipinitialspace=True)
+        )
     cells: list[str] = []
     for quoted, plain in _SPACED.findall(line) if has_han(line) else [("", line)]:
         if cells and _is_code(plain) and _is_code(cells[-1]):
@@ -203,6 +215,8 @@ def _listed(names: Sequence[str], is_numbered: bool, line: str) -> list[Row]:
     texts = named["text"] or chinese or free[:1]
     others = [cell for cell in free if cell not in texts]
     codes = [*filter(_is_code, named["code"] or others)]
+    if names and not named["code"]:  # another column may hold pinyin, but not a shortcut's keys
+        codes = [code for code in codes if any(spells(code, text) for text in texts[:9])]
     weights = named["weight"] or [
         cell for cell in others if _NUMBER.fullmatch(cell) and not has_han(cell)
     ]
@@ -221,12 +235,6 @@ def _listed(names: Sequence[str], is_numbered: bool, line: str) -> list[Row]:
 def _is_code(cell: str) -> bool:
     starts_well = cell[:1].isalpha() or cell[:1] == "'"
     return starts_well and not has_han(cell) and not _NUMBER.fullmatch(cell)
-
-
-def _is_counting(cells: list[str]) -> bool:
-    """Whether these are the rows' own numbers, which are no frequencies."""
-    numbers = [int(cell) for cell in map(str.strip, cells) if cell.isdecimal() and len(cell) < 10]
-    return most(map(str.isdecimal, cells)) and all(b == a + 1 for a, b in pairwise(numbers))
 
 
 def _kind_of_list(lines: list[Line]) -> str:

@@ -24,6 +24,7 @@ from ime.data.lexicon.han import HAN, count_han, han_only, has_han, normalize
 from ime.data.lexicon.spelling import chunks, fits, letters_of_pinyin, spells
 
 _AROUND_HAN = re.compile(f"([^{HAN}]*)((?:.*[{HAN}])?)(.*)")
+_NUMBER = re.compile(r"[-+\d.,%]+")
 _PADDING = "\"',;|，； \t\u3000\u00a0"
 _MOST_TRIED = 20  # fields, as pinyin and as text
 _MOST_NAMED = 5  # lines
@@ -50,7 +51,7 @@ def pairs_in(from_start: Callable[[], Source]) -> list[Pair]:
 
 
 def parallel_pairs(pinyin: Source, text: Source) -> list[Pair]:
-    keys, texts = without_blank_end([*pinyin.lines], one_column(text, [*text.lines]))
+    keys, texts = without_blank_end([*pinyin.lines], _one_column(text))
     if len(keys) != len(texts):
         raise ImeError(
             f"{pinyin.name} has {len(keys):,} lines and {text.name} has {len(texts):,}; "
@@ -73,12 +74,11 @@ def without_blank_end(first: list[str], second: list[str]) -> tuple[list[str], l
     return first[:size], second[:size]
 
 
-def one_column(source: Source, lines: list[str], cure: str = "keep only one") -> list[str]:
-    """Return the lines, but refuse a second column of Chinese, which would merge with the first."""
-    delimiter = '","|(?<!")\\s*,(?=(?:[^"]*"[^"]*")*[^"]*$)' if ".csv" in source.suffixes else "\t"
-    sample = [line[:1000] for line in lines[:SAMPLE] if has_han(line)]
-    if source.is_typed or most(sum(map(has_han, re.split(delimiter, x))) > 1 for x in sample):
-        raise ImeError(f"{source.name} has Chinese in several columns or fields; {cure}")
+def _one_column(source: Source) -> list[str]:
+    """A second column of Chinese would merge with the first."""
+    lines = [*source.lines]
+    if source.is_typed or most(sum(map(has_han, x.split("\t"))) > 1 for x in lines[:SAMPLE]):
+        raise ImeError(f"{source.name} has several columns or fields; give its text alone")
     return lines
 
 
@@ -131,7 +131,7 @@ def _pairs(source: Source, records: list[Record], has_domains: bool) -> list[Pai
     if has_domains and not domain and not source.is_typed:
         others = [f for f in found.values if f not in {*chosen, *CONTEXT, *DOCUMENT, *ID}]
         domain = [f for f in others[:_MOST_TRIED] if _is_domain(f, chosen[0], found, sample)][:1]
-    used, pairs, odd = {*chosen, *domain, *CONTEXT, *DOCUMENT}, list[Pair](), []
+    used, pairs, odd = {*chosen, *domain, *CONTEXT}, list[Pair](), []
     for record in records:
         pinyin, text = _pair(record, *chosen)
         require_short(max(pinyin, text, key=len), record.place)
@@ -197,8 +197,8 @@ def _is_pinyin(keys: str) -> bool:
 
 
 def _is_domain(field: str, pinyin: str, found: Fields, sample: list[Record]) -> bool:
-    """A row's number is none, and nor is a system's output."""
-    is_number = all(map(str.isdecimal, found.values[field]))
+    """A number is none, and nor is a system's output."""
+    is_number = all(map(_NUMBER.fullmatch, found.values[field]))
     return not is_number and not most(spells(*_pair(each, pinyin, field)) for each in sample)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 import ime
-from ime.base.progress import note, stage
+from ime.base.progress import note
 from ime.cli import options
 from ime.cli.output import show
 
@@ -56,8 +56,7 @@ def history(
         if not kept.forget(text):
             note(f"{text} was not in the history")
     for path in dictionaries or ():
-        with stage(f"Importing {path}"):
-            kept.import_dictionary(path, encoding=encoding, format=list_format)
+        kept.import_dictionary(path, encoding=encoding, format=list_format)
     if export:
         note(f"Words written to {export}: {kept.export(export, force=force):,}")
     names = "phrases", "bytes", "most_bytes", "dictionary_words"

@@ -29,7 +29,12 @@ def score(
         ),
     ] = None,
     field: Annotated[
-        str | None, Option(metavar="NAME", help="The JSON key or table column that holds the text.")
+        str | None,
+        Option(
+            metavar="NAME[,NAME]",
+            help="The JSON key or table column that holds the text. "
+            "Two names are those of --ref and of --hyp.",
+        ),
     ] = None,
     simplify: options.Simplify = False,
     lenient: options.Lenient = False,

@@ -63,6 +63,8 @@ CONTAINERS = {
     "nested.tar": tarred({"a.zip": zipped({"b.txt.gz": gzip.compress(UTF8)})}),
     "no-ending": zipped({"a.jsonl": by_line(lambda line: {"text": line})}),
     "a.parquet": parquet(id=[1, 2, 3, 4], title=["题"] * 4, text=[*LINES, None]),
+    "binary.parquet": parquet(text=[line.encode() for line in LINES]),
+    "columns.json": dumps({"id": [1, 2, 3], "text": LINES}),
     "parquet.zip": zipped({"a.parquet": parquet(text=LINES)}),
     "strings.json": dumps(LINES),
     "array.json": dumps([{"类别": "生活", "text": line} for line in LINES], indent=2),
@@ -144,6 +146,9 @@ def test_parallel_files_are_read_from_an_archive(write):
         "应付款项为1,250,000元，已经结清。\n",
         "去年收入2,300,000元。\n今年收入4,100,000元。\n",
         "目的,方法,内容,都写在第一段里了。\n结果,结论,写在后面。\n",
+        "作者 | 张三\n编辑 | 李四\n下周继续推进项目。\n",
+        "# 周报\n| 编号 | 内容 |\n| 1 | 修复登录 |\n下周继续推进项目。\n",
+        "tags: [news, review, text]\n下周,继续推进项目。\n客户付款了。\n",
         '["引号"]开头的句子\n',
         "{花括号}也是\n",
         "PK 赛开始了\nMZ 是缩写\n",
@@ -338,6 +343,7 @@ def test_records_that_follow_with_one_id_are_one_document(write):
     ("name", "content"),
     [
         ("quote.csv", 'note,text\n,{0}\n"12 inches,{1}\n,{2}\n'),
+        ("strays.tsv", 'text\tnote\n{0}\t"a\n{1}\t5"\n{2}\t\n'),
         ("joined.csv", "text,label\n{0},1\nLabel,Text\n1,{1}\n0,{2}\n"),
         ("decimals.csv", "ID;SCORE;TEXT\n0;4,5;{0}\n;;\n1;3,5;{1}\n2;4,0;{2}\n"),
         ("bare.csv", "0;4,5;{0}\n1;3,5;{1}\n2;4,0;{2}\n"),
@@ -370,6 +376,7 @@ def test_headings_in_capitals_still_give_labels(write):
         ("03/03/2024", "2024-03"),
         (2024, "2024"),
         ("2024年", "2024"),
+        ("2024 Mar 5", "2024-03"),
     ],
 )
 def test_a_date_gives_its_month(write, date, month):
@@ -449,3 +456,17 @@ def test_a_table_with_no_chinese_adds_nothing_to_a_folder(write, tmp_path, warni
 def test_half_of_a_surrogate_pair_is_replaced(write):
     record = r'{"text": "河\ud83d边\ud842\udfb7\\ud800\udc00"}'
     assert paragraphs(write(record)) == ["河?边𠮷\\ud800?"]
+
+
+def test_short_turns_of_a_chat_stay_apart(write):
+    turns = ["在吗", "在", "好的", "谢谢"]
+    assert (
+        paragraphs(write(dumps({"id": 1, "messages": [{"content": t} for t in turns]}) + "\n{}"))
+        == turns
+    )
+
+
+@pytest.mark.parametrize("name", ["document", "source"])
+def test_a_sentence_in_a_labels_field_is_counted(write, warnings, name):
+    assert paragraphs(write(dumps({name: "客户付款了", "text": "河边"}))) == ["河边"]
+    assert warnings()[0].endswith("left out: 5")

@@ -87,6 +87,18 @@ def test_ids_on_one_side_alone_are_warned_of(score, warnings):
     ("ref", "hyp"),
     [
         ("河边 0.95\n柳树 0.85\n", "河边 0.85\n柳树 0.95\n"),
+        (
+            "序号,文件名,文本\n1,a.wav,河边\n2,b.wav,柳树\n",
+            ",audio,text\n0,b.wav,柳树\n1,a.wav,河边\n",
+        ),
+        ("D:\\a1.wav 河边\nD:\\a2.wav 柳树\n", "D:\\a2.wav 柳树\nD:\\a1.wav 河边\n"),
+        ("Take (1)\t河边\nTake (2)\t柳树\n", "Take (2)\t柳树\nTake (1)\t河边\n"),
+        ("音频,标注\nu1,河边\nu2,柳树\n", "音频,识别\nu2,柳树\nu1,河边\n"),
+        ("u1 河边\t0.9\nu2 柳树\t0.8\n", "u2 柳树\t0.9\nu1 河边\t0.8\n"),
+        (
+            '{"id": ["a", "b"], "text": ["河边", "柳树"]}',
+            '{"id": ["b", "a"], "text": ["柳树", "河边"]}',
+        ),
         ("河边\t95%\n柳树\t85%\n", "河边\t85%\n柳树\t95%\n"),
         ("A: 河\nB: 边\nA: 柳树\n", "B: 河\nB: 边\nA: 柳树\n"),
         ("spk1: 河\nspk2: 边\nspk1: 柳树\n",) * 2,
@@ -95,7 +107,7 @@ def test_ids_on_one_side_alone_are_warned_of(score, warnings):
         ("Scores,\n\nID,Text\n1,河边\n,\n2,柳树\n", "text;sample\n柳树;2\n河边;1\n"),
     ],
 )
-def test_what_only_looks_like_an_id_is_none(score, ref, hyp):
+def test_lines_are_paired_by_what_is_really_an_id(score, ref, hyp):
     assert score(ref, hyp)[:2] == (0, 4)
 
 
@@ -106,6 +118,9 @@ def test_what_only_looks_like_an_id_is_none(score, ref, hyp):
         ("1月 很 冷\n2月 也 冷\n", "1月 很 冷\n2月 夜 冷\n", "--ids none", (1, 6)),
         ("甲\t河边\n乙\t柳树\n", "乙\t柳树\n甲\t河边\n", "--ids first", (0, 4)),
         ("u1\t河边\t合编\nu2\t柳树\t流数\n", "u2\t柳树\nu1\t河边\n", "--field 2", (0, 4)),
+        ("河边 (张三-1)\n柳树 (张三-2)\n", "柳树 (张三-2)\n河边 (张三-1)\n", "--ids last", (0, 4)),
+        ("u1\t张三\t河边\nu2\t李四\t柳树\n", "u2\t柳树\nu1\t河边\n", "--field 3,2", (0, 4)),
+        ("a1\tb1\t河边\na2\tb2\t柳树\n", "a1\tb2\t柳树\na2\tb1\t河边\n", "--ids 2", (0, 4)),
         ("这条马路通向车站\n", "這條馬路通向車站\n", "--simplify", (0, 8)),
         ("为什么\n", "为什么\n".encode("gbk"), "--encoding gbk", (0, 3)),
     ],
@@ -130,3 +145,8 @@ def test_a_long_id_is_cut_short(score):
 def test_digits_in_the_reference_are_warned_of(warnings):
     assert ime.score(["2024年"], ["二零二四年"]).cer == 4
     assert "digits, which are not scored" in warnings()[0]
+
+
+def test_a_manifests_prediction_is_the_output(score):
+    manifest = '{"audio_filepath": "u1", "text": "今天天气", "pred_text": "今天天启"}\n'
+    assert score(manifest, manifest) == (1, 4, 1)

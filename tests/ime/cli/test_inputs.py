@@ -229,7 +229,7 @@ def test_a_tiny_budget_is_told_the_smallest_size(result, full_file, name):
 
 
 def test_several_columns_of_output_are_not_scored_as_one(result):
-    with pytest.raises(ime.ImeError, match=r"hyp\.txt has Chinese in several columns"):
+    with pytest.raises(ime.ImeError, match=r"hyp\.txt has several fields.*--field"):
         result(COMMANDS["score"], {"hyp.txt": HANZI.replace("\n", "\t我门\n")})
 
 

@@ -122,6 +122,10 @@ FORMS = {
     "pinyin first": "lan qiao xi,岚樵溪,12\n",
     "a row number first": "1,岚樵溪,lan qiao xi,12\n",
     "a heading": "My words,,\n\nRank,FREQ,Word\n7,12,岚樵溪\n,,\n",
+    "a column of English": "词语,英文\n岚樵溪,stream\n",
+    "a numbered list": "1. 岚樵溪\n",
+    "a colon": "岚樵溪: 12\n",
+    "a wide comma": "岚樵溪，12\n",
     "a gloss": "岚樵溪\ta stream\tlan qiao xi\n",
     "GBK": "岚樵溪\tlan qiao xi\n".encode("gbk"),
 }
@@ -130,7 +134,9 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_word(imported, warnings, form):
     assert store_of(imported(FORMS[form])).dictionary == {("岚樵溪", "lan qiao xi"): 0}
-    assert len(warnings()) == (form in ("Android", "Rime's deleted row", "CC-CEDICT"))
+    assert len(warnings()) == (
+        form in ("Android", "Rime's deleted row", "CC-CEDICT", "a column of English")
+    )
 
 
 def test_a_pack_that_is_cut_short_is_named(imported):
@@ -291,3 +297,27 @@ def test_a_point_that_may_mark_thousands_is_refused(imported):
         imported("岚栖;900\n澜栖;12.000\n")
     found = store_of(imported("岚栖;0,125\n澜栖;1,250\n蓝栖;0,0125\n")).dictionary
     assert [*found.values()] == [0, 1, -1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1,澜栖\n2,岚栖\n4,作者\n", "1、澜栖\n2、岚栖\n3、作者\n", "作者\tn\n澜栖\tnz\n岚栖\tnz\n"],
+)
+def test_ranks_and_tags_are_no_frequencies_or_headings(imported, text):
+    assert [*store_of(imported(text)).dictionary.values()] == [0, 0, 0]
+
+
+def test_an_import_says_how_it_read_the_file(write, call):
+    said = call(
+        "history", "--history-folder", "h", "--import", write("岚樵 lan'qiao 1\n好的 hd 0\n")
+    )
+    assert "as libime writes it" in said.stderr and "such as hd for 好的" in said.stderr
+
+
+def test_an_archives_notes_do_not_spoil_its_dictionary(imported):
+    assert (
+        imported(
+            zipped({"README.md": "My words\nand more\n", "a.dict.yaml": RIME})
+        ).dictionary_words
+        == 4
+    )
