@@ -95,6 +95,8 @@ def _utterances(path: Path, reader: Reader, ids: str | None, names: set[str]) ->
 def _from_records(
     source: Source, records: list[Record], ids: str | None, names: set[str]
 ) -> list[_Utterance]:
+    if not records:
+        return []
     found = Fields(source.name, records[:SAMPLE])
     fields = [*found.values]
     if ids is None:

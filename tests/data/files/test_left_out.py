@@ -20,7 +20,9 @@ from ime.data.text.transcripts import paired_lines
 
 WORDS = st.text(gb2312()[:400], min_size=2, max_size=5)
 NOISE = st.one_of(st.just(""), WORDS, st.text('你好河边a1 ,;|\t"\n', max_size=6))
-ROWS = st.lists(st.tuples(WORDS, NOISE), min_size=1, max_size=6)
+ROWS = st.sampled_from([st.just("ok"), NOISE, NOISE]).flatmap(
+    lambda notes: st.lists(st.tuples(WORDS, notes), min_size=1, max_size=6)
+)
 
 
 def pinyin(text):
