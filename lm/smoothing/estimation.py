@@ -1,12 +1,13 @@
-"""From counts to a model, by the schema of `methods.py`."""
+"""From counts to a model, an order at a time, by a smoother of `methods.py`."""
 
 import operator
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.arrays import Floats, Ints, Mask, run_starts
+from ime.base.arrays import Floats, run_starts
 from ime.base.errors import ImeError, log
 from ime.base.parallel import cores, in_order
 from ime.base.spill import PART, Spool, lookup, read, room
@@ -45,7 +46,8 @@ def by_formulas(
         counts = count_trie.counted(smoother.continuation, order)
         discounts, fell_back = estimate_discounts(formula, counts)
         found.append(discounts.tolist())
-        failed += [str(order)] * fell_back
+        if fell_back:
+            failed.append(str(order))
     if failed and warn:
         log.warning(
             f"too few rare n-grams to estimate a discount for order {', '.join(failed)}; "
@@ -128,36 +130,20 @@ def _smooth_order(
             lower *= np.exp(base.classes.between(context - 1, trie.word[nodes]))
         own = read(counts, part)
         kept = discounted(own, discounts)
-        weighted = (
-            count_trie.counts.weighted(nodes, each) for each in (own, kept, own - kept, own > 0)
+        stored = np.bincount(context - contexts.start, minlength=contexts.stop - contexts.start)
+        first, weighted = run_starts(stored), partial(count_trie.counts.weighted, nodes)
+        total = run_sums(first, weighted(own))
+        h = Contexts(
+            kept=weighted(kept),
+            lower=lower,
+            total=np.where(total > 0, total, 1),
+            freed=run_sums(first, weighted(own - kept)),
+            distinct=run_sums(first, weighted(own > 0)),
+            unseen_lower=left_by(run_sums(first, lower)),
+            is_full=stored >= words,
+            stored=stored,
         )
-        successors = np.bincount(context - contexts.start, minlength=contexts.stop - contexts.start)
-        return _schema(smoother, weight, successors, successors >= words, lower, *weighted)
+        prob, gamma = smoother.mixing(h, weight)
+        return prob, np.where((total > 0) & ~h.is_full, gamma, 1)
 
     return in_order(smooth_part, trie.families(order), room(2 * PART * _NODE_BYTES, cores()))
-
-
-def _schema(
-    smoother: Smoother,
-    weight: float,
-    successors: Ints,
-    full: Mask,
-    lower: Floats,
-    *counts: Floats,
-) -> tuple[Floats, Floats]:
-    """P(w | h) and γ(h), from P(w | h') and four `counts` of each n-gram.
-
-    These are its whole count, the parts kept and freed by discounting, and 1 if it was seen. `full`
-    marks the contexts that store every word.
-    """
-    first, (whole, kept, *others) = run_starts(successors), counts
-    total, freed, distinct, below = (run_sums(first, each) for each in (whole, *others, lower))
-    seen = total > 0
-    total[~seen] = 1
-    alpha, beta = smoother.mixing(Contexts(total, freed / total, distinct), weight)
-    spare = alpha * (freed / total) + ((1 - alpha) - beta)  # for unseen words, beyond their β
-
-    # Where no word is unseen, as among unigrams, all words share the spare mass.
-    beta = np.where(full, beta + spare, beta)
-    gamma = np.where(seen & ~full, beta + spare / left_by(below), 1)
-    return (alpha / total).repeat(successors) * kept + beta.repeat(successors) * lower, gamma

@@ -1,9 +1,7 @@
-"""The smoothers, as settings of one schema (Moore and Quirk 2009a, figure 1):
+"""The smoothers: each gives an estimate P(w | h) and a back-off weight γ(h).
 
-P(w | h) = α(h) · (C(h, w) − D) / C(h) + β(h) · P(w | h')   if C(h, w) > 0,
-           γ(h) · P(w | h')                                 otherwise.
-
-A formula gives D, a mixing gives α and β, and γ makes the sum 1.
+h is a context, h' is h without its first word, and C is a count. `discounting.py` gives the
+discount D. An n-gram that was not seen has P(w | h) = γ(h) · P(w | h').
 """
 
 from collections.abc import Callable
@@ -12,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.arrays import Floats
+from ime.base.arrays import Floats, Ints, Mask
 from ime.base.errors import ImeError, choose
 from ime.lm.smoothing.discounting import (
     Formula,
@@ -25,36 +23,68 @@ from ime.lm.smoothing.discounting import (
 
 
 class Contexts(NamedTuple):
-    """What a mixing may depend on, for each context."""
+    """Some contexts of one order, and the n-grams that are stored after them."""
 
+    # For each n-gram:
+    kept: Floats  # C(h, w) − D
+    lower: Floats  # P(w | h')
+    # For each context:
     total: Floats  # C(h)
-    freed: Floats  # the share of it that the discounts take
-    distinct: Floats  # the number of words seen after h
+    freed: Floats  # ΣD, over the words seen after h
+    distinct: Floats  # the number of those words
+    unseen_lower: Floats  # Σ P(v | h'), over the other words v
+    is_full: Mask  # whether there are no others, as among unigrams
+    stored: Ints  # the number of its n-grams
+
+    def each(self, by_context: Floats) -> Floats:
+        """A context's value, for each of its n-grams."""
+        return by_context.repeat(self.stored)
+
+    def discounted(self, share: Floats | float = 1) -> Floats:
+        """A share of (C(h, w) − D) / C(h)."""
+        return self.each(share / self.total) * self.kept
 
 
-Mixing = Callable[[Contexts, float], tuple[Floats, Floats]]  # with its weight, gives α and β
+Estimate = tuple[Floats, Floats]  # P(w | h), and γ(h)
+Mixing = Callable[[Contexts, float], Estimate]  # the float is its weight, if it has one
 
 
-def interpolation(h: Contexts, _: float) -> tuple[Floats, Floats]:
-    """All words share the freed mass, so γ = β."""
-    return np.ones_like(h.total), h.freed
+def interpolation(h: Contexts, _: float) -> Estimate:
+    """Interpolated absolute discounting (Ney, Essen and Kneser 1994; Goodman 2001, section 2).
+
+    P(w | h) = (C(h, w) − D) / C(h) + γ(h) · P(w | h'), where γ(h) = ΣD / C(h).
+    """
+    gamma = h.freed / h.total
+    return h.discounted() + h.each(gamma) * h.lower, gamma
 
 
-def backoff(h: Contexts, pseudo_count: float) -> tuple[Floats, Floats]:
-    """Unseen words share the freed mass, or a pseudo-count if none is freed (Goodman 2001, B.5)."""
-    return h.total / (h.total + pseudo_count * (h.freed == 0)), np.zeros_like(h.total)
+def backoff(h: Contexts, pseudo_count: float) -> Estimate:
+    """Pure back-off (Katz 1987), as in Gao and Zhang's absolute discounting.
+
+    P(w | h) = (C(h, w) − D) / C(h), and γ(h) = (ΣD / C(h)) / Σ P(v | h') over the unseen v.
+    Where no count is discounted, C(h) gains a pseudo-count to leave them some (Goodman 2001, B.5).
+    """
+    share = h.total / np.where(h.freed == 0, h.total + pseudo_count, h.total)
+    left_over = share * (h.freed / h.total) + (1 - share)
+    for_all = np.where(h.is_full, left_over, 0)
+    return h.discounted(share) + h.each(for_all) * h.lower, left_over / h.unseen_lower
 
 
-def linear(h: Contexts, lower_share: float) -> tuple[Floats, Floats]:
-    """One weight for all the contexts of an order (Goodman 2001, section 2)."""
-    alpha = np.full_like(h.total, 1 - lower_share)
-    return alpha, 1 - alpha
+def linear(h: Contexts, lower_share: float) -> Estimate:
+    """Jelinek-Mercer: one weight for all the contexts of an order (Goodman 2001, section 2)."""
+    return _mixed(h, np.full_like(h.total, 1 - lower_share))
 
 
-def quantization(h: Contexts, delta: float) -> tuple[Floats, Floats]:
-    """Interpolate to correct a quantisation error of δ in each count (Moore and Quirk)."""
-    alpha = 1 - delta * h.distinct / h.total
-    return alpha, 1 - alpha
+def quantization(h: Contexts, delta: float) -> Estimate:
+    """Interpolate to correct a quantisation error of δ in each count (Moore and Quirk 2009a)."""
+    return _mixed(h, 1 - delta * h.distinct / h.total)
+
+
+def _mixed(h: Contexts, alpha: Floats) -> Estimate:
+    """P(w | h) = α · (C(h, w) − D) / C(h) + (1 − α) · P(w | h'). Unseen words share ΣD too."""
+    beta, left_over = 1 - alpha, alpha * (h.freed / h.total)
+    for_all = np.where(h.is_full, beta + left_over, beta)
+    return h.discounted(alpha) + h.each(for_all) * h.lower, beta + left_over / h.unseen_lower
 
 
 @dataclass(frozen=True)
