@@ -1,31 +1,28 @@
-"""The search for the best pair of thresholds at each size, and the function fitted to those pairs.
+"""The search for the best pair of thresholds at each size, and the line through those pairs.
 
-It follows Gao and Zhang 2002, §5.2.
+It follows Gao and Zhang 2002, §5.2. `threshold_results.py` adds intervals, and tests the line.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, product
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
 from ime.base.parallel import run_all
-from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.curve_statistics import Record
 from ime.eval.pruning_bench import Bench
-from ime.eval.threshold_fit import choose_pairs, fit_function
-from ime.lm.model import Provenance
 from ime.lm.pruning.losses import NgramLosses
 from ime.lm.pruning.pruner import Ranking, above_thresholds, by_quantiles
 from ime.lm.pruning.threshold_pairs import (
-    ThresholdFunction,
-    along_function,
+    has_logs,
     in_ratio,
     least_thresholds,
 )
 
+Pairs = Sequence[Sequence[float]]  # of thresholds
 Point = tuple[Ranking, int]  # the model that keeps this many of a ranking's first n-grams
 
 # How many n-grams the second criterion keeps for each that the first keeps. Each ratio gives one
@@ -33,87 +30,42 @@ Point = tuple[Ranking, int]  # the model that keeps this many of a ranking's fir
 _RATIOS = (1, 0.7, 1 / 0.7, 0.5, 2, 0.25, 4, 0, math.inf)
 # The paper's grid: 3, 5 and 8 in each of seven decades.
 _GRID_STEPS, _GRID_DECADES = (3, 5, 8), 7
+FEWEST_PAIRS = 3  # a line fits any two
 
 
-@dataclass(frozen=True)
-class Thresholds:
-    """Its fields are the keys of results.json, which docs/reference/studies.md describes."""
+class Line(NamedTuple):
+    """log10 θ2 = slope · log10 θ1 + intercept."""
 
-    criteria: tuple[str, str]
     slope: float
     intercept: float
     r_squared: float | None
-    search: str
-    alone: str | None
-    samples: list[Record]
-    tests: list[Record]
-    trials: list[Record]
-    recipe: Provenance
-    slope_low: float | None = None
-    slope_high: float | None = None
-    intercept_low: float | None = None
-    intercept_high: float | None = None
-    band: list[Record] = field(default_factory=list)
-    level: float | None = None
-    doubts: tuple[str, ...] = ()
 
 
-def learn_function(
-    dev: Bench,
-    test: Bench,
-    parts: Sequence[NgramLosses],
-    sizes: Sequence[int],
-    grid: bool,
-    provenance: Provenance,
-) -> Thresholds:
-    """Search pairs on `dev`, fit a function to the best at each size, and score it on `test`."""
-    points = (_grid if grid else _lines)(dev, parts, sizes)
-    trials = dev.run(points, "Searching threshold pairs", cer_only=True)
-    cers = Bootstrap(dev.test, dev.setup.seed).rates(
-        [trial.totals["errors"] for trial in trials], dev.characters
-    )
-    names, singly = (parts[0].name, parts[1].name), [by_quantiles([part]) for part in parts]
+class Search(NamedTuple):
+    # For each trial:
+    points: list[Point]
+    thresholds: Pairs
+    errors: list[Floats]  # on each line of the dev set
+    alone: list[str | None]  # a criterion that gives the same model by itself
+    # And the outcome:
+    best: list[int]  # a trial for each size
+    line: Line
+
+
+def search(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int], grid: bool) -> Search:
+    """Prune by many pairs of thresholds, keep the best at each size, and fit a line to those."""
+    points = _grid(dev, parts, sizes) if grid else _lines(dev, parts, sizes)
     thresholds = [least_thresholds(parts, *point) for point in points]
-    alone = _alone(points, dict(zip(names, singly, strict=True)))
-    choice = choose_pairs([size for _, size in points], cers, sizes)
-    fit = fit_function(thresholds, alone, choice.best)
+    trials = dev.run(points, "Searching threshold pairs", cer_only=True)
 
-    slope, intercept = float(fit.slopes[0]), float(fit.intercepts[0])
-    if fit.level is not None:
-        slope, intercept = 0.0, fit.level
-    function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
-    along, best = along_function(parts, function), choice.best[:, 0].tolist()
-    learnt = [(along, points[index][1]) for index in best]
-    checked = dev.run(learnt, "Checking the function", cer_only=True)
-    records: list[Record] = [
-        {"ngrams": size, "thresholds": pair, "cer": float(cer[0])}
-        for (_, size), pair, cer in zip(points, thresholds, cers, strict=True)
-    ]
-    samples = [
-        records[index]
-        | {"function_cer": dev.cer(trial), "alone": alone[index], "fitted": index in fit.fitted}
-        | _range_of([thresholds[each] for each in as_good])
-        for index, trial, as_good in zip(best, checked, choice.as_good, strict=True)
-    ]
-    good, winners = set(chain(*choice.as_good)), [alone[index] for index in best]
+    ngrams, cers = [size for _, size in points], np.array([*map(dev.cer, trials)])
+    best = best_trials(ngrams, against_trend(ngrams, cers), sizes).tolist()
 
-    rivals = {"function": learnt, "best pair": [points[index] for index in best]}
-    rivals |= {n: [(one, size) for _, size in learnt] for n, one in zip(names, singly, strict=True)}
-    line: Record = estimate("slope", fit.slopes) | estimate("intercept", fit.intercepts)
-    return Thresholds(
-        criteria=names,
-        r_squared=fit.r_squared,
-        search=function.search,
-        alone=next((name for name in names if 2 * winners.count(name) > len(winners)), None),
-        samples=samples,
-        tests=_test(test, rivals),
-        trials=[record | {"as_good": index in good} for index, record in enumerate(records)],
-        recipe=provenance,
-        band=fit.band([thresholds[index] for index in best]),
-        level=fit.level,
-        doubts=tuple(fit.doubts),
-        **line,
-    )
+    alone = _alone(points, {part.name: by_quantiles([part]) for part in parts})
+    if not (pairs := [thresholds[i] for i in to_fit(best, alone) if has_logs(thresholds[i])]):
+        raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
+    errors = [trial.totals["errors"] for trial in trials]
+    return Search(points, thresholds, errors, alone, best, fit_line(pairs))
 
 
 def _lines(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
@@ -147,6 +99,47 @@ def _grid(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> lis
     raise ImeError("no pair on the grid gives one of these sizes; drop --grid, or widen --sizes")
 
 
+def against_trend(ngrams: Sequence[int], cers: Floats) -> Floats:
+    """Each trial's CER less that expected at its size, or a grid's larger models would win."""
+    log_size = np.log(ngrams)
+    distinct, place = np.unique(log_size - log_size.mean(), return_inverse=True)
+    powers = np.vander(distinct, 3)
+    trend = powers @ np.linalg.lstsq(powers[place], np.nan_to_num(cers))[0]
+    return np.asarray(cers - trend[place])
+
+
+def by_size(ngrams: Sequence[int], sizes: Sequence[int]) -> list[Ints]:
+    """The trials that are nearest to each size."""
+    nearest = np.abs(np.log(ngrams)[:, None] - np.log(sizes)).argmin(axis=1)
+    return [np.flatnonzero(nearest == size) for size in np.unique(nearest)]
+
+
+def best_trials(ngrams: Sequence[int], gaps: Floats, sizes: Sequence[int]) -> Ints:
+    """The trial with the lowest gap, at each size. Each column of `gaps` gets its own."""
+    return np.array([group[gaps[group].argmin(axis=0)] for group in by_size(ngrams, sizes)])
+
+
+def to_fit(best: list[int], alone: Sequence[str | None]) -> list[int]:
+    """Where one criterion is best alone, the other's threshold is only a lower bound.
+
+    So such trials are fitted only if they are at least half of the best.
+    """
+    paired = [index for index in best if alone[index] is None]
+    return paired if 2 * len(paired) > len(best) else best
+
+
+def fit_line(pairs: Pairs) -> Line:
+    """By least squares."""
+    x, y = np.log10(pairs).T
+    if np.ptp(x) == 0:
+        return Line(1.0, float(np.mean(y - x)), None)
+    slope = float(np.cov(x, y)[0, 1] / np.var(x, ddof=1))
+    residuals = y - slope * x
+    is_defined = len(pairs) >= FEWEST_PAIRS and np.ptp(y) > 0
+    r_squared = float(1 - residuals.var() / y.var()) if is_defined else None
+    return Line(slope, float(residuals.mean()), r_squared)
+
+
 def _alone(points: Sequence[Point], singly: Mapping[str, Ranking]) -> list[str | None]:
     """For each point, a criterion that gives the same model by itself, if one does."""
     places = {name: np.argsort(one.nodes) for name, one in singly.items()}
@@ -156,29 +149,3 @@ def _alone(points: Sequence[Point], singly: Mapping[str, Ranking]) -> list[str |
         return bool(places[name][ranking.nodes[:size] - first].max(initial=-1) < size)
 
     return [next((name for name in singly if is_alone(name, *point)), None) for point in points]
-
-
-def _range_of(pairs: Sequence[Sequence[float]]) -> Record:
-    return {
-        "as_good": len(pairs),
-        "thresholds_low": np.min(pairs, axis=0).tolist(),
-        "thresholds_high": np.max(pairs, axis=0).tolist(),
-    }
-
-
-def _test(test: Bench, rivals: dict[str, list[Point]]) -> list[Record]:
-    """Each rival's CER at each size and on average, and how far the first rival is above it."""
-    points = [point for curve in rivals.values() for point in curve]
-    errors = [
-        t.totals["errors"] for t in test.run(points, "Scoring on the test set", cer_only=True)
-    ]
-    sampled = Bootstrap(test.test, test.setup.seed).rates(errors, test.characters)
-    cers = sampled.reshape(len(rivals), -1, sampled.shape[1])
-    cers = np.concatenate([cers, cers.mean(axis=1, keepdims=True)], axis=1)
-    return [
-        {"method": name, "ngrams": size}
-        | estimate("cer", cer)
-        | estimate("function_above", ours - cer)
-        for (name, curve), own in zip(rivals.items(), cers, strict=True)
-        for size, cer, ours in zip([*(size for _, size in curve), None], own, cers[0], strict=True)
-    ]

@@ -16,7 +16,7 @@ from ime.eval.reports.report import (
     with_interval,
 )
 from ime.eval.reports.subjects import criterion_terms, subject
-from ime.eval.threshold_search import Thresholds
+from ime.eval.threshold_results import Thresholds
 from ime.lm.pruning.threshold_pairs import has_logs
 
 FILES = report_files(Thresholds, ["thresholds", "cer-ngrams", "cer-difference"])

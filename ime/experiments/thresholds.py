@@ -12,7 +12,7 @@ from ime.data.text.corpus import CorpusSource, as_corpus
 from ime.data.text.eval_sets import SetSource
 from ime.eval.reports.report import write_report
 from ime.eval.reports.thresholds_page import FILES, thresholds_page
-from ime.eval.threshold_search import Thresholds, learn_function
+from ime.eval.threshold_results import Thresholds, learn_function
 from ime.experiments.study import prepare_study, study_losses
 from ime.experiments.study_options import SizeOptions, StudyOptions
 from ime.lm.pruning.criteria import Criterion, CriterionSpec, parse_criteria
