@@ -22,7 +22,7 @@ from ime.decoder.entry_kernels import (
     run_stages,
 )
 from ime.decoder.keyboard import Keyboard
-from ime.decoder.lattice import Lattice
+from ime.decoder.lattice import Query
 from ime.decoder.nbest import best_strings
 from ime.decoder.phrases import Phrases
 from ime.decoder.search_result import SearchResult
@@ -69,16 +69,13 @@ class Decoder:
         self.states = 0 if exact else model.search_limits.states
         self.model, self.keyboard, self.order = model, keyboard, len(model.sizes)
         self._tables = tuple(model.tables)
-        self.use_rules(rules_of(keyboard, model.syllables))
+        self.rules = rules_of(keyboard, model.syllables)
         self._room = hypotheses_within(
             self.order, model.search_limits.workspace_bytes, len(self.rules.table)
         )
         self._workspace = allocate(self.order, self._room)
         self._last: tuple[bytes, object] = b"", None  # what the workspace holds a search of
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
-
-    def use_rules(self, rules: SpellingRules) -> None:
-        self.rules = rules
 
     def twin(self) -> "Decoder":
         """A copy with a workspace of its own, for another thread."""
@@ -118,18 +115,16 @@ class Decoder:
         with self._lock:
             self._last = b"", None
             # A beam would cut a list short, so only the count of hypotheses narrows its search.
-            beam, lattice = (
+            beam, query = (
                 self.beam if n == 1 else math.inf,
-                self._lattice(keys, NO_PHRASES, slips),
+                self._query(keys, NO_PHRASES, slips),
             )
             scale = 1 if n <= BUDGETED_N else _list_scale(n)
             sides = self._sides(around)
-            work, first, last = self._run(lattice, sides, b"", beam, n, scale=scale)
+            work, first, last = self._run(query, sides, b"", beam, n, scale=scale)
             if self.states and last - first < n > 1:
                 # As in 哈哈哈…, segmentations of one string may have crowded out other strings.
-                work, first, last = self._run(
-                    lattice, sides, b"", beam, n, scale=scale, by_text=True
-                )
+                work, first, last = self._run(query, sides, b"", beam, n, scale=scale, by_text=True)
             texts = self._texts(work, first, last, len(keys))
             results = [*zip(texts, work.scores[first:last].tolist(), strict=True)]
         return sorted(results, key=lambda result: -result[1])
@@ -142,10 +137,10 @@ class Decoder:
         """
         with self._lock:
             self._last, (graph, work) = (b"", None), self._workspace
-            lattice = self._lattice(lines, NO_PHRASES)
+            query = self._query(lines, NO_PHRASES)
             limits = self.beam, self.states, 1, BY_ORIGIN
             end, size = run_stages(
-                self._tables, lattice, graph[:], work[:], self._sides(UNKNOWN), b"", *limits, start
+                self._tables, query, graph[:], work[:], self._sides(UNKNOWN), b"", limits, start
             )
             return work.text[:size].tobytes().decode("utf-32-le"), end
 
@@ -154,9 +149,9 @@ class Decoder:
 
         It has a workspace of its own, so threads do not wait for each other.
         """
-        lattice, scale = self._lattice(keys, NO_PHRASES), _list_scale(n)
+        query, scale = self._query(keys, NO_PHRASES), _list_scale(n)
         work, first, last = self._run(
-            lattice, self._sides(WHOLE_CLAUSE), b"", self.beam, n, scale=scale
+            query, self._sides(WHOLE_CLAUSE), b"", self.beam, n, scale=scale
         )
         stream = np.empty((last - first) * (len(keys) + 2), np.int32)  # a word takes a key or more
         start = read_words(work.hypotheses, first, last, stream)
@@ -184,8 +179,8 @@ class Decoder:
         with self._lock:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
-            sides, listed = self._sides(around), self._lattice(keys, phrases)
-            work, first, last = self._run(self._lattice(keys, searched), sides, known, self.beam, 1)
+            sides, listed = self._sides(around), self._query(keys, phrases)
+            work, first, last = self._run(self._query(keys, searched), sides, known, self.beam, 1)
             yield SearchResult(
                 self.model, self._tables, keys, listed, phrases, work, range(first, last)
             )
@@ -200,15 +195,15 @@ class Decoder:
             self.cut_chances if after is None else NO_CUTS,
         )[:]
 
-    def _lattice(
+    def _query(
         self, keys: bytes, phrases: tuple[Phrases, Phrases], slips: bool = True
     ) -> PlainTuple:
         rules = self.rules if slips else SpellingRules(*self.rules[:2], False, *self.rules[3:])
-        return Lattice(keys, rules, (phrases[0].index, phrases[1].index)).plain()
+        return Query(keys, rules, (phrases[0].index, phrases[1].index)).plain()
 
     def _run(
         self,
-        lattice: PlainTuple,
+        query: PlainTuple,
         sides: PlainTuple,
         known: bytes,
         beam: float,
@@ -221,14 +216,14 @@ class Decoder:
         limits = beam, self.states, n, keeps
         while True:
             if scale * self._room > _MOST_HYPOTHESES:
-                keys = lattice[0]
+                keys = query[0]
                 raise ImeError(
                     f"searching {len(keys):,} keys from {keys[:20].decode('latin-1')!r} would "
                     "take too much memory; divide them, ask for fewer candidates, or drop --exact"
                 )
             graph, work = self._workspace if scale == 1 else allocate(self.order, self._room, scale)
             first, last = run_stages(
-                self._tables, lattice, graph[:], work[:], sides, known, *limits, WHOLE
+                self._tables, query, graph[:], work[:], sides, known, limits, WHOLE
             )
             if first != OUT_OF_ROOM:
                 if keeps is ARCS:

@@ -3,7 +3,8 @@
 from ime.base.arrays import Floats, Ints
 from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import BOS, EOS
-from ime.decoder.lattice import Lattice, lattice_of
+from ime.decoder.lattice import Query, query_of
+from ime.decoder.rationing import Limits
 from ime.decoder.spelling_graph import (
     LONGEST_ARC,
     NOWHERE,
@@ -39,27 +40,24 @@ def run_stages(
     arrays: PlainTuple,
     around: PlainTuple,
     known: bytes,
-    beam: float,
-    states: int,
-    n: int,
-    keeps: int,
+    limits: PlainTuple,
     start: int,
 ) -> tuple[int, int]:
     """Search all the keys if `start` is `WHOLE`, or else convert their lines from `start` on.
 
     One kernel does both jobs, so that the search is compiled only once.
     """
-    tables, whole, work = PackedTables(*model), lattice_of(parts), SearchArrays(*arrays)
+    tables, whole, work = PackedTables(*model), query_of(parts), SearchArrays(*arrays)
     graph, sides, keys, size = GraphArrays(*graph_arrays), Sides(*around), whole.keys, 0
     while True:
         end = len(keys) if start == WHOLE else plain_end(keys, start)
         # A character takes a key or more.
         if start != WHOLE and (end == start or size + end - start >= len(work.text)):
             return start, size
-        lattice = Lattice(keys[max(start, 0) : end], whole.rules, whole.phrases)
-        if start != WHOLE and not _are_whole_syllables(lattice, graph):  # so they may be English
+        query = Query(keys[max(start, 0) : end], whole.rules, whole.phrases)
+        if start != WHOLE and not _are_whole_syllables(query, graph):  # so they may be English
             return start, size
-        first, last = _search(tables, lattice, graph, work, sides, known, beam, states, n, keeps)
+        first, last = _search(tables, query, graph, work, sides, known, Limits(*limits))
         if start == WHOLE:
             return first, last
         if not 0 <= first < last:
@@ -75,22 +73,20 @@ def run_stages(
 @inline_kernel
 def _search(
     tables: PackedTables,
-    lattice: Lattice,
+    query: Query,
     graph: GraphArrays,
     work: SearchArrays,
     sides: Sides,
     known: bytes,
-    beam: float,
-    states: int,
-    n: int,
-    keeps: int,
+    limits: Limits,
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
-    keys, room = lattice.keys, len(work.arcs) - 2
+    keys, room = query.keys, len(work.arcs) - 2
+    _, states, n, keeps = limits
     kept, work.kept[0] = work.kept[0], 0
     if len(keys) > room:
         return OUT_OF_ROOM, 0
-    vertices = build_graph(lattice.rules, keys, graph)
+    vertices = build_graph(query.rules, keys, graph)
     syllables = fewest_syllables(graph, len(keys)) if vertices else 0
     needed = syllables * LONGEST_ARC if syllables > _MOST_PIECES else KEYS
     if needed * -(-n // BUDGETED_N) > room:
@@ -110,9 +106,9 @@ def _search(
     if not vertices:
         return 0, 0
     cut = _by_length(sides.end_cuts, syllables)
-    if not search(tables, lattice, work, done, beam, states, n, keeps, sides.after, cut):
+    if not search(tables, query, work, done, limits, sides.after, cut):
         return OUT_OF_ROOM, 0
-    work.kept[0] = len(keys) * roomy
+    work.kept[0] = len(keys) if roomy else 0
     return span(work.hypothesis_ends, len(keys) + 1)
 
 
@@ -122,9 +118,9 @@ def _by_length(cuts: Floats, syllables: int) -> float:
 
 
 @inline_kernel
-def _are_whole_syllables(lattice: Lattice, graph: GraphArrays) -> bool:
-    strict = SpellingRules(lattice.rules.table, wide(NOWHERE), False, 0.0, 0.0, 0.0)
-    return build_graph(strict, lattice.keys, graph) > 0
+def _are_whole_syllables(query: Query, graph: GraphArrays) -> bool:
+    strict = SpellingRules(query.rules.table, wide(NOWHERE), False, 0.0, 0.0, 0.0)
+    return build_graph(strict, query.keys, graph) > 0
 
 
 @lean_kernel

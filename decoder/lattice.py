@@ -23,34 +23,34 @@ from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple
 MODEL = -1  # the model, as a source of words. Sources from 0 up are indexes of phrases
 
 
-class Lattice(NamedTuple):
-    """What makes the edges, beside the model and the graph in the workspace."""
+class Query(NamedTuple):
+    """What is searched for: the keys, how they may spell syllables, and a user's own phrases."""
 
     keys: bytes
     rules: SpellingRules
     phrases: tuple[PhraseIndex, PhraseIndex]
 
     def plain(self) -> PlainTuple:
-        """The lattice as plain tuples, to pass from Python to a kernel."""
+        """The query as plain tuples, to pass from Python to a kernel."""
         return self.keys, self.rules[:], self.phrases[0][:], self.phrases[1][:]
 
 
 @inline_kernel
-def lattice_of(plain: PlainTuple) -> Lattice:
-    """The inverse of `Lattice.plain`."""
+def query_of(plain: PlainTuple) -> Query:
+    """The inverse of `Query.plain`."""
     keys, rules, learnt, imported = plain
-    return Lattice(keys, SpellingRules(*rules), (PhraseIndex(*learnt), PhraseIndex(*imported)))
+    return Query(keys, SpellingRules(*rules), (PhraseIndex(*learnt), PhraseIndex(*imported)))
 
 
 @inline_kernel
-def begin_walk(lattice: Lattice, work: SearchArrays, source: int, start: int, via: int) -> int:
+def begin_walk(query: Query, work: SearchArrays, source: int, start: int, via: int) -> int:
     """Start a walk of the readings from `start`. Returns the stack's height, for `next_reading`.
 
     `via` is where the last walk ended, if every path goes through that place. If the last walk
     found just one reading, with no penalty, this walk resumes from there.
     """
     step = work.stack[0]
-    step.node = 0 if source == MODEL else root(lattice.phrases[source])
+    step.node = 0 if source == MODEL else root(query.phrases[source])
     step.place, step.penalty = start, 0
     if source == MODEL and start < via and work.open_readings[start] > 0:
         step.node, step.place = work.open_readings[start], via
@@ -60,7 +60,7 @@ def begin_walk(lattice: Lattice, work: SearchArrays, source: int, start: int, vi
 @inline_kernel
 def next_reading(
     tables: PackedTables,
-    lattice: Lattice,
+    query: Query,
     work: SearchArrays,
     source: int,
     start: int,
@@ -77,7 +77,7 @@ def next_reading(
         for after in range(place + 1, min(place + LONGEST_ARC, end) + 1):
             if work.arcs[after] >> (after - place) & 1:
                 top = _push(
-                    tables, lattice, work, source, node, place > start, place, after, penalty, top
+                    tables, query, work, source, node, place > start, place, after, penalty, top
                 )
     return 0, -1, single(0)
 
@@ -85,7 +85,7 @@ def next_reading(
 @inline_kernel
 def _push(
     tables: PackedTables,
-    lattice: Lattice,
+    query: Query,
     work: SearchArrays,
     source: int,
     node: int,
@@ -99,7 +99,7 @@ def _push(
 
     A word has at most one slip, and a whole syllable is completed only `inside` a word.
     """
-    keys, rules, start, first = lattice.keys, lattice.rules, wide(place), top
+    keys, rules, start, first = query.keys, query.rules, wide(place), top
     slips = slip_count(keys, start, after) if rules.slips and penalty > rules.slip_penalty else 0
     asked = found = index = -1  # the last seek, which also rules out every key between these
     if source == MODEL and penalty:  # most of the many guesses start no longer word
@@ -119,7 +119,7 @@ def _push(
                     index, found = seek(tables.words, tables.lexicon[READING_TRIE], key)
                 child = index + 1 if found == key else -1
             else:
-                child = longer_phrase(lattice.phrases[source], node, wide(spelling.syllable))
+                child = longer_phrase(query.phrases[source], node, wide(spelling.syllable))
             if child >= 0:
                 total = single(penalty + extra + spelling.penalty)
                 top = _add_child(work, first, top, child, after, total)

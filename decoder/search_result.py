@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ime.base.arrays import Ints
 from ime.base.kernels import lean_kernel
 from ime.decoder.keyboard import digits
-from ime.decoder.lattice import MODEL, begin_walk, lattice_of, next_reading
+from ime.decoder.lattice import MODEL, begin_walk, next_reading, query_of
 from ime.decoder.phrases import Phrases
 from ime.decoder.spelling_graph import LONGEST_ARC, encode
 from ime.decoder.viterbi import BATCH, first_words
@@ -50,7 +50,7 @@ class SearchResult:
     model: PackedModel
     tables: PlainTuple
     keys: bytes
-    lattice: PlainTuple
+    query: PlainTuple
     phrases: tuple[Phrases, Phrases]
     work: SearchArrays
     sentences: range  # the hypotheses that are whole. Empty if the keys are not pinyin
@@ -99,7 +99,7 @@ class SearchResult:
             work.kept[0] = 0
         work.scores[first - 1], last = math.inf, first + BATCH
         while last == first + BATCH:
-            last = _first_words(self.tables, self.lattice, work[:], end, first)
+            last = _first_words(self.tables, self.query, work[:], end, first)
             work.scores[first - 1] = work.scores[last - 1]
             work.hypotheses[first - 1] = work.hypotheses[last - 1]
             for index in range(first, last):
@@ -116,7 +116,7 @@ class SearchResult:
         return pinyin in map(self.phrases[0].pinyin_at, nodes)
 
     def _walk(self, source: int, start: int, end: int) -> Iterator[tuple[int, float]]:
-        top, search = -1, (self.tables, self.lattice, self.work[:])
+        top, search = -1, (self.tables, self.query, self.work[:])
         while top:
             top, node, penalty = _next(*search, source, start, end, top)
             if node >= 0:
@@ -157,8 +157,8 @@ def _starts(syllable: str, keys: bytes) -> bool:
 def _first_words(
     model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, end: int, first: int
 ) -> int:
-    lattice = lattice_of(parts)
-    return first_words(PackedTables(*model), lattice, SearchArrays(*arrays), end, first)
+    query = query_of(parts)
+    return first_words(PackedTables(*model), query, SearchArrays(*arrays), end, first)
 
 
 @lean_kernel
@@ -172,9 +172,9 @@ def _next(
     top: int,
 ) -> tuple[int, int, float]:
     work = SearchArrays(*arrays)
-    lattice = lattice_of(parts)
-    top = begin_walk(lattice, work, source, start, start) if top < 0 else top
-    return next_reading(PackedTables(*model), lattice, work, source, start, end, top)
+    query = query_of(parts)
+    top = begin_walk(query, work, source, start, start) if top < 0 else top
+    return next_reading(PackedTables(*model), query, work, source, start, end, top)
 
 
 @lean_kernel
