@@ -18,14 +18,14 @@ from ime.base import defaults
 from ime.base.errors import ImeError, log
 from ime.base.progress import track
 from ime.data.lexicon.han import han_only
-from ime.eval.foreign_engine import ForeignEngine
+from ime.eval.black_box import BlackBox
 
 _PROTOCOL = "it must write and flush one line for each line that it reads"
 _LAST_WORDS_SECONDS = 1.0
 _MOST_RELAYED = 20  # lines of its standard error
 
 
-class OutsideEngine:
+class OutsideEngine(BlackBox):
     """Another program that converts pinyin, for `evaluate` or `sweep` to score.
 
     `command` is split as a shell would split it, and runs with no shell. `timeout` is how many
@@ -44,40 +44,22 @@ class OutsideEngine:
         bytes: int | str | None = None,
         name: str | None = None,
     ) -> None:
-        self._program = OutsideProgram(command, timeout, bool(context), bytes, name)
-
-
-def program_of(engine: OutsideEngine) -> "OutsideProgram":
-    return engine._program
-
-
-class OutsideProgram(ForeignEngine):
-    """Runs the program of an `OutsideEngine`."""
-
-    def __init__(
-        self,
-        command: str | Sequence[str],
-        timeout: float,
-        context: bool,
-        size: int | str | None,
-        name: str | None,
-    ) -> None:
-        self.command = _split(command) if isinstance(command, str) else [*map(str, command)]
-        if not self.command:
+        self._command = _split(command) if isinstance(command, str) else [*map(str, command)]
+        if not self._command:
             raise ImeError("--engine takes a command, such as './myengine --raw'")
         if not 0 < timeout <= 86_400:
             raise ImeError(f"--timeout takes seconds above 0 and up to a day, not {timeout!r}")
-        super().__init__(name or Path(self.command[0]).name, size, context)
+        super().__init__(name or Path(self._command[0]).name, bytes, bool(context))
         self._timeout = timeout
 
-    def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
+    def _lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
         """Tabs divide the conversions in an answer."""
-        if self.takes_context:
+        if self._takes_context:
             lines = [f"{context}\t{line}" for context, line in zip(contexts, lines, strict=True)]
         found = [[*filter(han_only, each.split("\t"))] or [""] for each in self._answers(lines)]
         for number, texts in enumerate(found, 1):
             if n == 1 and len(texts) > 1:
-                raise self.fault(
+                raise self._fault(
                     f"gave several texts for line {number:,}, with tabs between; "
                     "have it write the best alone, or give `ime eval` --top"
                 )
@@ -93,20 +75,20 @@ class OutsideProgram(ForeignEngine):
                     if found := answers.get(timeout=self._timeout):
                         return found.decode().rstrip("\r\n")
                 except queue.Empty:
-                    raise self.fault(
+                    raise self._fault(
                         f"gave nothing for {where} in {self._timeout:g} s, so it hung or skipped "
                         f"the line; {_PROTOCOL}, or needs a longer --timeout"
                     ) from None
                 except UnicodeDecodeError:
-                    raise self.fault(f"did not answer {where} in UTF-8; have it do so") from None
-                raise self.fault(f"ended before it answered {where}{_remains(process, errors)}")
+                    raise self._fault(f"did not answer {where} in UTF-8; have it do so") from None
+                raise self._fault(f"ended before it answered {where}{_remains(process, errors)}")
 
             numbered = (answer(*each) for each in enumerate(lines, 1))
             found = track(numbered, f"Converting with {self.name}", len(lines))
             questions.put(b"")
             with suppress(queue.Empty):
                 if answers.get(timeout=_LAST_WORDS_SECONDS):
-                    raise self.fault(
+                    raise self._fault(
                         f"wrote more lines than the {len(lines):,} it read; {_PROTOCOL}"
                     )
             self._relay(errors)
@@ -127,14 +109,14 @@ class OutsideProgram(ForeignEngine):
         """Threads do the reading and writing, since either may block. Empty bytes end a queue."""
         try:
             process = subprocess.Popen(
-                self.command,
+                self._command,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 start_new_session=True,
             )
         except OSError as error:
-            raise self.fault(f"cannot start: {error.strerror}; check its path") from None
+            raise self._fault(f"cannot start: {error.strerror}; check its path") from None
         questions: queue.Queue[bytes] = queue.Queue()
         answers: queue.Queue[bytes] = queue.Queue()
         threading.Thread(target=_write, args=(process.stdin, questions), daemon=True).start()
@@ -149,7 +131,7 @@ class OutsideProgram(ForeignEngine):
             process.wait()
             questions.put(b"")
 
-    def fault(self, what: str) -> ImeError:
+    def _fault(self, what: str) -> ImeError:
         return ImeError(f"the engine `{self.name}` {what}")
 
 

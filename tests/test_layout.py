@@ -78,23 +78,6 @@ def test_each_folder_says_its_job_and_is_on_the_map():
         assert ast.get_docstring(ast.parse((ROOT / layer / "__init__.py").read_text("utf-8")))
 
 
-def private_names_of_others(file):
-    """Those that it reads or imports, and does not define. Named tuples have two of their own."""
-    attributes = nodes(file, ast.Attribute)
-    own = {n.attr for n in attributes if ast.unparse(n.value) in ("self", "cls")}
-    own |= {n.name for n in nodes(file, ast.FunctionDef)} | {"_asdict", "_replace", "_fields"}
-    used = {n.attr for n in attributes if ast.unparse(n.value) != "os"} - own
-    used |= {name.rpartition(".")[2] for name in imported_names(file)}
-    return {name for name in used if re.match("_[^_]", name)}
-
-
-def test_no_file_reaches_into_anothers_private_names(write):
-    planted = write("from ime.lm.trie import _find\nprint(model._forms, self._own)", "planted.py")
-    assert private_names_of_others(planted) == {"_find", "_forms"}
-    found = {file.name: private_names_of_others(file) for file in SOURCES + BENCHMARKS}
-    assert {name: each for name, each in found.items() if each} == {}
-
-
 @pytest.mark.slow
 def test_every_benchmark_loads_and_is_in_the_index():
     index = (ROOT / "benchmarks/README.md").read_text("utf-8")

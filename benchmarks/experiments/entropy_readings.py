@@ -19,7 +19,7 @@ from ime.lm.pruning.criteria import (
     rank,
     relative_entropy,
 )
-from ime.models.model import forms_of
+from ime.models.model import as_model
 
 # Bigrams kept, and the thresholds for rank and for entropy.
 TABLE_3 = np.array(
@@ -73,7 +73,7 @@ def main(data, work):
     if not path.exists():
         corpus = ime.Corpus(Path(data, "corpus/train"), share=0.48)
         ime.train(corpus, output=path, unit="char", order=2, smoothing="absolute-backoff")
-    level = ime.Level(forms_of(path).backoff, 2)
+    level = ime.Level(as_model(path)._backoff, 2)
     print(f"{len(level):,} bigrams. Theirs: {TABLE_3[:, 0].astype(int).tolist()}")
     for base, factor in RANK_SCALES.items():
         rank_losses = factor * rank(level)

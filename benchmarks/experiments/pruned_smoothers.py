@@ -22,7 +22,7 @@ from ime.decoder.packing_presets import pack_lossless
 from ime.eval.method_comparison import measure_method
 from ime.eval.pruning_bench import SetScorer
 from ime.eval.reports.plots import render, size_axis
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from ime.models.train_backoff import BackoffTrainer, lexicon_of
 from ime.models.training_options import TrainingOptions
 
@@ -65,7 +65,7 @@ def measurer(data):
 
     def point(smoother, order, criterion, threshold):
         model = ime.prune(ime.Model(unpruned(smoother, order)), criterion, threshold=threshold)
-        trial = measure_method(scorer, forms_of(model).backoff, pack_lossless)
+        trial = measure_method(scorer, as_model(model)._backoff, pack_lossless)
         perplexity = np.exp(-trial.arrays["log_prob"].sum() / scorer.tokens.sum())
         cer = 100 * trial.arrays["errors"].sum() / scorer.characters.sum()
         return trial.header["row"]["parameters"], perplexity, cer

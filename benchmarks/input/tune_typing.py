@@ -25,7 +25,7 @@ from ime.decoder import latin_words, stretches
 from ime.eval.cer import convert_set, line_errors
 from ime.eval.word_pieces import in_pieces
 from ime.input import learning
-from ime.input.engine import converter_of
+from ime.input.engine import as_engine
 
 LINES = 2500
 HAN, MIXED = re.compile("[\u4e00-\u9fff]+"), re.compile("[\u4e00-\u9fffA-Za-z0-9]+")
@@ -33,8 +33,8 @@ HAN, MIXED = re.compile("[\u4e00-\u9fff]+"), re.compile("[\u4e00-\u9fffA-Za-z0-9
 
 def with_rules(changes, **options):
     engine = ime.Engine.load(**options)
-    decoder = converter_of(engine).decoder
-    decoder.use_rules(decoder.rules._replace(**changes))
+    decoder = as_engine(engine)._decoder
+    decoder.rules = decoder.rules._replace(**changes)
     return engine
 
 
@@ -95,7 +95,7 @@ def history(data):
 
 def cuts(data, model=None):
     """Errors by the length of the input: in whole clauses, and in pieces of a few words."""
-    dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), converter_of(model).decoder
+    dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), as_engine(model)._decoder
     for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
         decoder.cut_chances = np.array([float(cut)])
         found = []

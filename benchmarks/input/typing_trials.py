@@ -20,10 +20,9 @@ from benchmarks.support.data import sets_in
 from ime.data.text.dictionaries import read_terms
 from ime.data.text.eval_sets import read_set
 from ime.decoder.keyboard import Keyboard
-from ime.eval.outside_engine import program_of
 from ime.eval.typing_styles import typed_lines
 from ime.eval.word_pieces import in_pieces
-from ime.input.engine import converter_of
+from ime.input.engine import as_engine
 
 WHOLE_STYLES = "spaced", "run-together", "half-initials", "initials", "slips"
 BATCH = 2500
@@ -81,7 +80,7 @@ def peer_score(command, test):
 def syllables(data, peers):
     """First candidates beside the peers', and whether a session offers each standard character."""
     engine = ime.Engine.load()
-    session, known = ime.Session(engine, page_size=9), converter_of(engine).decoder.model.syllables
+    session, known = ime.Session(engine, page_size=9), as_engine(engine)._decoder.model.syllables
     firsts = zip(*(answers(ime.OutsideEngine(each), known) for each in peers.values()), strict=True)
     agreed = {s: found[0] for s, found in zip(known, firsts, strict=False) if len(set(found)) == 1}
     same = sum(engine.convert(syllable) == text for syllable, text in agreed.items())
@@ -114,7 +113,7 @@ def answers(engine, lines):
     """None for each line that the engine dies on."""
     try:
         if len(lines) <= BATCH:
-            return [text for [text] in program_of(engine).lists(lines, [], 1)]
+            return [text for [text] in engine._lists(lines, [], 1)]
     except ime.ImeError:
         if len(lines) == 1:
             return [None]

@@ -30,7 +30,7 @@ from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.pruning_bench import SetScorer
 from ime.experiments.composed_trials import ComposedTrials
 from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from ime.models.train_composed import split_for_tuning
 
 CLASSES = {"predictive": 512, "conditional": 512}
@@ -53,8 +53,8 @@ def budget(data, *builds):
     """Parts are priced as if they packed as well as the build does, and needed no lists."""
     (model, smaller), dev = map(ime.Model.load, builds), read_set(data / "corpus/dev.jsonl.xz")
     packed, scorer = (
-        forms_of(model).decodable,
-        SetScorer(forms_of(model).backoff.lexicon, dev, whole_clauses=True),
+        as_model(model)._decodable,
+        SetScorer(as_model(model)._backoff.lexicon, dev, whole_clauses=True),
     )
     texts = split_for_tuning(training_words(data), whole_words(dev))
     composer, bootstrap = (
@@ -65,8 +65,8 @@ def budget(data, *builds):
     def cer(errors):
         return 100 * bootstrap.rates([errors], scorer.characters)[0]
 
-    rise = cer(scorer.errors(forms_of(smaller).decodable))[0] - cer(scorer.errors(packed))[0]
-    slope = rise / math.log(total_bytes(packed) / total_bytes(forms_of(smaller).decodable))
+    rise = cer(scorer.errors(as_model(smaller)._decodable))[0] - cer(scorer.errors(packed))[0]
+    slope = rise / math.log(total_bytes(packed) / total_bytes(as_model(smaller)._decodable))
     alone = composer.measure(ime.Recipe("first"))
     print(f"alone: CER {cer(alone.arrays['errors'])[0]:.2f}")
     plain = {"smoothing": "absolute"}

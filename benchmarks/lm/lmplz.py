@@ -19,7 +19,7 @@ import numpy as np
 import ime
 from ime.data.text.documents import read_documents
 from ime.data.text.segmentation import segment
-from ime.models.model import forms_of
+from ime.models.model import as_model
 
 TESTS = Path(__file__).parents[2] / "tests"
 ORDERS = range(2, 6)
@@ -43,7 +43,7 @@ def corpus(folder, program, data, share=0.1):
     for order in ORDERS:
         lmplz(program, text, order, folder / "theirs.arpa")
         ours = ime.train(ime.Corpus(text, segmented=True), order=order, smoothing="kneser-ney")
-        models = forms_of(ours).backoff, forms_of(ime.Model.load(folder / "theirs.arpa")).backoff
+        models = as_model(ours)._backoff, as_model(ime.Model.load(folder / "theirs.arpa"))._backoff
         same, gaps = differences(*models)
         print(
             f"order {order}: {sum(ours.ngrams):,} n-grams, the same: {same}; log10 probabilities "

@@ -27,7 +27,7 @@ from ime.data.text.eval_sets import read_set
 from ime.decoder.device_memory import history_bytes
 from ime.eval.typing_styles import IN_PIECES, STYLES, typed_lines
 from ime.eval.word_pieces import in_pieces
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from ime.runtime.toolchain import BOARD, compile_convert
 
 TYPED_CLAUSES = 1000
@@ -51,7 +51,7 @@ class Trials:
             flash, ram = sizes[".text"], sizes[".bss"] + sizes[".stack"]
             code = flash - ime.Model.load(name).file_bytes
             print(f"{name}: {flash + ram:,} bytes, of which {code:,} are code and {ram:,} RAM")
-        history = history_bytes(forms_of(self.model).given)
+        history = history_bytes(as_model(self.model)._given)
         for style in ("run-together", "half-initials", "slips", "nine-keys"):
             script = c.Script(self.model, history=history, **OPTIONS.get(style, {}))
             lines = typed_lines(self.test, style, script.keyboard, 0)[:TYPED_CLAUSES]

@@ -16,7 +16,7 @@ from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.data.text.documents import read_documents
 from ime.data.text.segmentation import segment
 from ime.lm.statistics.sampling import sample_text
-from ime.models.model import forms_of
+from ime.models.model import as_model
 
 TOKENS = 2_000_000  # at a time
 
@@ -31,7 +31,7 @@ def segmented(corpus, output):
 
 def sampled(model, output, characters, spaced=""):
     """Words with spaces between and a clause to a line, or else plain text with eight to a line."""
-    model, left = forms_of(ime.Model.load(model)).backoff, int(characters)
+    model, left = as_model(ime.Model.load(model))._backoff, int(characters)
     words = np.array([word + " " * bool(spaced) for word in model.lexicon.words], object)
     lengths = np.array([len(word) for word in model.lexicon.words])
     words[[BOS, UNK]], words[EOS], lengths[[BOS, EOS, UNK]] = "", "\n" if spaced else "，", 0

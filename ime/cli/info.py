@@ -29,7 +29,7 @@ def info(
     Example: ime info results/best.ime
     """
     from ime.decoder.device_memory import CODE_BYTES
-    from ime.models.model import forms_of
+    from ime.models.model import as_model
 
     model = ime.Model.load(path, encoding=encoding)
     if latin_words:
@@ -46,7 +46,7 @@ def info(
         ram = whole - model.file_bytes - CODE_BYTES
         lines["device"] = f"{whole:,} bytes: the file, {CODE_BYTES:,} of C code and {ram:,} of RAM"
     lines["total"] = f"{model.total_bytes:,} bytes, as a budget counts them"
-    if not forms_of(model).composed:
+    if not as_model(model)._composed:
         lines["history"] = f"in Python, a further file of up to {ime.History.most_bytes:,} bytes"
     lines["n-grams"] = ngram_counts(model)
     lines["recipe"] = "how the model was made:"

@@ -46,7 +46,6 @@ def type_(
         raise ime.ImeError("two models fit side by side; give -m once or twice")
     if not sys.stdin.isatty():
         raise ime.ImeError("`ime type` needs a terminal; to convert lines, use `ime convert`")
-    from ime.input.session import editor_of
     from ime.input.terminal import Pane, Terminal
 
     if history is None:  # it would hide how two models differ
@@ -56,9 +55,8 @@ def type_(
     for path in models or (None,):
         engine = decoding.engine(path, traditional=traditional, region=region, history=kept)
         session = ime.Session(engine, page_size=page_size, punctuation=punctuation)
-        editor = editor_of(session)
         alike = sum(path.name == other.name for other in models or () if path) > 1
         name = "shipped model" if not path else str(path) if alike else path.name
-        panes.append(Pane(name, editor.converter.forms.total_bytes, editor))
+        panes.append(Pane(name, engine._model.total_bytes, session))
     stop_on("SIGTERM", "SIGHUP")  # so that the history is saved
     Terminal(panes, kept).run()

@@ -1,10 +1,8 @@
 """Measuring an engine on a test set."""
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
-from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,25 +17,25 @@ from ime.data.text.corpus import Corpus
 from ime.data.text.eval_sets import ENOUGH_PASSAGES, EvalSet, SetSource, read_set
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.rescoring import Rescorer, filled
+from ime.eval.black_box import BlackBox
 from ime.eval.bootstrap import Bootstrap, check_seed, estimate, p_value
 from ime.eval.cer import Score, digest, line_errors, score, scored_lines
-from ime.eval.foreign_engine import ForeignEngine
 from ime.eval.nbest_lists import SetFirstPass
-from ime.eval.outside_engine import OutsideProgram
+from ime.eval.outside_engine import OutsideEngine
 from ime.eval.typing_styles import IN_PIECES, TypedKeys, typed_keys, typed_lines
 from ime.eval.word_pieces import in_pieces
 from ime.experiments.systems import (
     AnyEngine,
     System,
     as_system,
-    foreign_lists,
+    lists_of,
     uses_context,
     warn_of_unused_context,
 )
 from ime.experiments.typist import Typist
-from ime.input.converter import Converter
-from ime.input.editor import Editor
-from ime.input.user_store import UserStore
+from ime.input.engine import Engine
+from ime.input.history import History
+from ime.input.session import Session
 
 
 @dataclass(frozen=True)
@@ -103,22 +101,22 @@ def evaluate(
     evaluator = _Evaluator(lines, style, seed, lenient, corrected, most_words)
     system = evaluator.system(engine)
     rival = None if against is None else evaluator.system(against)
-    if isinstance(system, ForeignEngine) and (typist or learn):
+    if isinstance(system, BlackBox) and (typist or learn):
         raise ImeError(f"{system.name} converts whole lines; drop --typist and --learn")
     warn_of_unused_context(filter(None, (system, rival)), evaluator.test)
     if corrected and not any(map(_has_caches, (system, rival))):
         raise ImeError("--corrected fills a composed model's caches; for a history, give --learn")
 
     lists, figures = evaluator.run(system, top or 1, typist, learn)
-    if (top or 1) > 1 and isinstance(system, OutsideProgram) and max(map(len, lists)) == 1:
-        raise system.fault("gave one text for each line; for --top, put tabs between several")
+    if (top or 1) > 1 and isinstance(system, OutsideEngine) and max(map(len, lists)) == 1:
+        raise system._fault("gave one text for each line; for --top, put tabs between several")
     more = figures()
     firsts = evaluator.firsts(lists)
     if top:
         more |= {"top_k": top} | evaluator.best_of(lists)
     more |= evaluator.interval(firsts)
     if rival:
-        n = top if top and isinstance(rival, OutsideProgram) else 1  # it may answer with lists too
+        n = top if top and isinstance(rival, OutsideEngine) else 1  # it may answer with lists too
         theirs = evaluator.firsts(evaluator.run(rival, n).candidates)
         more |= evaluator.compare(firsts, theirs)
     result = asdict(score(evaluator.test.text, firsts, lenient=lenient))
@@ -150,57 +148,55 @@ class _Evaluator:
 
     def system(self, engine: AnyEngine) -> System:
         system = as_system(engine)
-        if self.style == "nine-keys" and isinstance(system, Converter):
-            return system.on_nine_keys()
+        if self.style == "nine-keys" and isinstance(system, Engine):
+            return system._with(nine_keys=True)
         return system
 
     def run(self, system: System, n: int = 1, timed: bool = False, learn: bool = False) -> _Run:
-        if isinstance(system, ForeignEngine):
+        if isinstance(system, BlackBox):
             keyboard = Keyboard(nine_keys=self.style == "nine-keys")
-            return _Run(
-                foreign_lists(system, self.test, self._keys(keyboard), n, keyboard.nine_keys)
-            )
-        if system.rescorer:
+            return _Run(lists_of(system, self.test, self._keys(keyboard), n, keyboard.nine_keys))
+        if system._rescorer:
             if timed or learn:
                 raise ImeError("a composed model rescores whole lines; drop --typist and --learn")
-            return self._rescore(system, system.rescorer, n)
+            return self._rescore(system, system._rescorer, n)
         if timed or learn:
             return self._type(system, n, timed, learn)
-        lines = self._keys(system.decoder.keyboard)
+        lines = self._keys(system._decoder.keyboard)
         if n == 1:
-            texts = system.convert_all(lines, contexts=self.test.contexts)
+            texts = system._converted(lines, contexts=self.test.contexts)
             return _Run([[text] for text in track(texts, "Converting", len(lines))])
-        lists = map(system.candidates, lines, repeat(n), self.test.contexts)
+        pairs = zip(lines, self.test.contexts, strict=True)
+        lists = (system.candidates(line, n, context=context) for line, context in pairs)
         return _Run(track(lists, "Converting", len(lines)))
 
-    def _type(self, converter: Converter, n: int, timed: bool, learn: bool) -> _Run:
+    def _type(self, engine: Engine, n: int, timed: bool, learn: bool) -> _Run:
         """A simulated typist writes each line, once its candidates are noted."""
         if learn:  # only ever into a copy
-            converter = copy(converter)
-            converter.store = (converter.store or UserStore()).in_memory_copy()
-        typist, lists = Typist(Editor(converter, learn=learn), timed), []
+            engine = engine._with(history=(engine.history or History())._in_memory_copy())
+        typist, lists = Typist(Session(engine, learn=learn), timed), []
         if timed:
-            typist.editor.warm_up()
-        keyboard = converter.decoder.keyboard
+            typist.session._warm_up()
+        keyboard = engine._decoder.keyboard
         typings = self._typed(self.style, keyboard), self._typed("spaced", keyboard)
         with stage("Typing", len(self.test.lines)) as advance:
             for line, typed, in_full in zip(self.test.lines, *typings, strict=True):
-                lists.append(converter.candidates("".join(typed), n, line.context))
+                lists.append(engine.candidates("".join(typed), n, context=line.context))
                 typist.write(line, typed, in_full)
                 advance(1)
         return _Run(lists, lambda: self._figures(typist) if timed else {})
 
-    def _rescore(self, converter: Converter, rescorer: Rescorer, n: int) -> _Run:
-        decoder, model = converter.decoder, rescorer.model
+    def _rescore(self, engine: Engine, rescorer: Rescorer, n: int) -> _Run:
+        decoder, model = engine._decoder, rescorer.model
         keys = self._keys(decoder.keyboard)
         lists = SetFirstPass(self.test, keys, decoder, model.first_pass.model, rescorer.size)
         found = (
-            converter.finished(filled([(text, 0.0) for text in texts], decoder, line, n))
+            engine._finished(filled([(text, 0.0) for text in texts], decoder, line, n))
             for texts, line in zip(lists.outputs(model, self.corrected, n), keys, strict=True)
         )
         return _Run(
             [[text for text, _ in each] for each in found],
-            lambda: {"oracle_cer": lists.oracle_cer(self.lenient, converter.in_script)},
+            lambda: {"oracle_cer": lists.oracle_cer(self.lenient, engine._in_script)},
         )
 
     def firsts(self, lists: list[list[str]]) -> list[str]:
@@ -254,7 +250,7 @@ class _Evaluator:
 
     def _system_signature(self, system: System) -> list[str]:
         context = [f"context:{digest(self.test.contexts)}"] * uses_context(system, self.test)
-        return system.signature() + context
+        return system._signature() + context
 
     def _typed(self, style: str, keyboard: Keyboard) -> list[TypedKeys]:
         return typed_lines(self.test, style, keyboard, self.seed)
@@ -277,4 +273,4 @@ class _Evaluator:
 
 
 def _has_caches(system: System | None) -> bool:
-    return isinstance(system, Converter) and bool(system.rescorer and system.rescorer.model.cached)
+    return isinstance(system, Engine) and bool(system._rescorer and system._rescorer.model.cached)

@@ -15,7 +15,7 @@ from ime.data.text.documents import read_documents
 from ime.data.text.tokens import tokenize
 from ime.eval.perplexity import Perplexity, measure_perplexity, perplexity_of
 from ime.lm.composed.text import text_of
-from ime.models.model import Model, forms_of
+from ime.models.model import Model, as_model
 
 _TYPICAL_WORDS = 10_000
 
@@ -27,10 +27,10 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
     tokens, which are not scored).
     """
     corpus = as_corpus(text)
-    forms = forms_of(model, corpus.encoding)
-    composed = forms.composed
+    forms = as_model(model, corpus.encoding)
+    composed = forms._composed
     words = words_of(corpus, bool(composed), read_documents(corpus, any_script=True))
-    backoff = composed.first_pass.model if composed else forms.scorable
+    backoff = composed.first_pass.model if composed else forms._scorable
     unigrams = np.exp(backoff.log_prob[1 : 1 + len(backoff.lexicon)])
     require_one_script(
         {
@@ -44,9 +44,7 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
         sentences = text_of(words, backoff.lexicon, split)
         found = perplexity_of(composed.score(sentences), sentences.words)
     else:
-        found = measure_perplexity(
-            backoff, tokenize(words, backoff.lexicon, split), forms.is_packed
-        )
+        found = measure_perplexity(backoff, tokenize(words, backoff.lexicon, split), forms.packed)
     if found.oov > found.tokens:
         log.warning(
             f"most of {corpus} is unknown to the model, and left out; check that they match"

@@ -18,7 +18,7 @@ from ime.base.sizes import parse_size
 from ime.data.text.corpus import Corpus
 from ime.data.text.eval_sets import EvalSet, SetSource, read_set
 from ime.eval.cer import line_errors
-from ime.input.engine import Engine, converter_of
+from ime.input.engine import Engine, as_engine
 from ime.models.model import Model
 
 LogProbs = Callable[[list[str]], Iterable[float]]
@@ -78,7 +78,7 @@ class RescoringEngine:
         self.weight = float(weight or 0) if dev is None else self._tuned(read_set(dev))
         scorer = getattr(log_probs, "__name__", type(log_probs).__name__)
         first = getattr(engine, "name", type(engine).__name__)
-        first = converter_of(engine).signature()[0] if isinstance(engine, Engine) else first
+        first = as_engine(engine)._signature()[0] if isinstance(engine, Engine) else first
         self.name = f"{scorer} at {self.weight:g} on {n}-best of {first}"
 
     def convert(self, pinyin: str, *, context: str = "") -> str:

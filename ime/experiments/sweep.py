@@ -194,7 +194,7 @@ def _measure(
     if labels := {name: parts for name, parts in curves.criteria.items() if name != parts}:
         provenance["curves"] = labels
     provenance |= {f.name: f"slope {f.slope!r}, intercept {f.intercept!r}" for f in learnt}
-    provenance |= {f"engine {name}": "|".join(each.signature()) for name, each in systems.items()}
+    provenance |= {f"engine {name}": "|".join(each._signature()) for name, each in systems.items()}
     rankings = dict(zip(names, ranked, strict=True))
     return run_sweep(study.test, rankings, sizes, budget, runs, provenance)
 

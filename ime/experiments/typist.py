@@ -9,8 +9,8 @@ from itertools import accumulate
 from ime.data.lexicon.syllables import split_syllables
 from ime.data.text.eval_sets import Line
 from ime.eval.typing_styles import TypedKeys
-from ime.input.editor import Editor
 from ime.input.learning import letters
+from ime.input.session import Session
 
 _PATIENCE = 10  # pages, before giving up on abbreviated or mistyped keys
 _MOST_PAGES = 100
@@ -20,7 +20,7 @@ _MOST_PAGES = 100
 class Typist:
     """With `watching`, it looks at the candidates after every key, and each key is timed."""
 
-    editor: Editor
+    session: Session
     watching: bool
     keystrokes: int = 0
     characters: int = 0
@@ -30,7 +30,7 @@ class Typist:
     def write(self, line: Line, typed: TypedKeys, in_full: TypedKeys) -> None:
         """If `typed` does not lead to the text, it starts again with `in_full`."""
         before = self.keystrokes
-        self.editor.reset(line.context)
+        self.session.reset(line.context)
         if self._attempt(line, typed, _PATIENCE) or self._attempt(line, in_full, _MOST_PAGES):
             self.characters += len(line.text)
         else:
@@ -46,22 +46,22 @@ class Typist:
         # left[n] is the number of keys that type the last n characters.
         left = [*accumulate((len(letters(keys)) for keys in typed[::-1]), initial=0)]
         while text:
-            editor = self.editor
+            session = self.session
             right = [
                 (len(candidate.text), index)
-                for index, candidate in enumerate(editor.on_page())
+                for index, candidate in enumerate(session._on_page())
                 if text.startswith(candidate.text)
-                and len(letters(editor.keys[candidate.end :]))
+                and len(letters(session._keys[candidate.end :]))
                 == left[len(text) - len(candidate.text)]
             ]
             if right:
                 length, index = max(right)
-                self._strike(partial(editor.pick, index))
+                self._strike(partial(session.pick, index))
                 text = text[length:]
-            elif editor.keys[0].isdigit() and syllables[-len(text)] in editor.syllables:
-                index = editor.syllables.index(syllables[-len(text)])
-                self._strike(partial(editor.pick_syllable, index))
-            elif editor.page + 1 < pages and editor.has_next_page:
+            elif session._keys[0].isdigit() and syllables[-len(text)] in session.syllables:
+                index = session.syllables.index(syllables[-len(text)])
+                self._strike(partial(session.pick_syllable, index))
+            elif session.page + 1 < pages and session.has_next_page:
                 self._press("=")
             else:
                 self._press("\x1b")
@@ -69,13 +69,13 @@ class Typist:
         return True
 
     def _press(self, keys: str) -> str:
-        return "".join(self._strike(partial(self.editor.press, key)) or "" for key in keys)
+        return "".join(self._strike(partial(self.session.press, key)) or "" for key in keys)
 
     def _strike(self, key: Callable[[], str | None]) -> str | None:
         self.keystrokes += 1
         start = time.perf_counter()
         committed = key()
         if self.watching:
-            _ = self.editor.preedit, self.editor.candidates, self.editor.syllables
+            _ = self.session.preedit, self.session.candidates, self.session.syllables
             self.seconds.append(time.perf_counter() - start)
         return committed

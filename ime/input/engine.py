@@ -1,24 +1,36 @@
-"""Converting lines of pinyin, as users call for it."""
+"""Converting with one model: its decoder, and a user's history or a composed model's rescoring."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
+from functools import cached_property, partial
+from itertools import islice, repeat
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from ime.base import defaults
-from ime.base.errors import ImeError, require_range
+from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, REMEMBERED, require_short
-from ime.base.parallel import check_workers
+from ime.base.parallel import check_workers, cores
+from ime.data.text.script import REGIONS, chinese_punctuation, script_converter, traditional_forms
+from ime.decoder.decoder import NO_PHRASES, Decoder
 from ime.decoder.keyboard import Keyboard, fuzzy_pairs
-from ime.input.converter import ConversionOptions, Converter
-from ime.models.model import Model, forms_of
+from ime.decoder.lines import Conversions, convert, convert_all, distinct, written
+from ime.decoder.search_result import Candidate, SearchResult
+from ime.decoder.spelling_graph import encode
+from ime.decoder.stretches import Stretch
+from ime.decoder.surroundings import UNKNOWN, Surroundings
+from ime.models.model import Model, as_model
 
 if TYPE_CHECKING:
+    from ime.decoder.rescoring import Rescorer
     from ime.input.history import History
 
 _USUAL_REGION = "tw"
 
 
+@dataclass(frozen=True, eq=False)
 class Engine:
     """Converts pinyin with one model. Threads may share an engine.
 
@@ -29,37 +41,48 @@ class Engine:
     options.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        *,
-        beam: float | None = None,
-        exact: bool = False,
-        initials: bool = True,
-        fuzzy: str | Sequence[str] = (),
-        slips: bool = False,
-        double: str | None = None,
-        nine_keys: bool = False,
-        whole_clauses: bool = False,
-        punctuation: bool = False,
-        traditional: bool = False,
-        region: str | None = None,
-        history: "History | None" = None,
-        rescore: int = defaults.LIST_SIZE,
-    ) -> None:
-        keyboard = Keyboard(
-            bool(initials), fuzzy_pairs(fuzzy), bool(slips), double, bool(nine_keys)
-        )
-        region = _USUAL_REGION if traditional and region is None else region
-        options = ConversionOptions(
-            beam, exact, keyboard, bool(punctuation), region, rescore, bool(whole_clauses)
-        )
-        store = None
-        if history is not None:
-            from ime.input.history import store_of  # which a plain conversion need not load
+    model: Model
+    _: KW_ONLY
+    beam: float | None = None
+    exact: bool = False
+    initials: bool = True
+    fuzzy: str | Sequence[str] = ()
+    slips: bool = False
+    double: str | None = None
+    nine_keys: bool = False
+    whole_clauses: bool = False
+    punctuation: bool = False
+    traditional: bool = False
+    region: str | None = None
+    history: "History | None" = None
+    rescore: int = defaults.LIST_SIZE
 
-            store = store_of(history)
-        self._converter = Converter(forms_of(model), options, store)
+    def __post_init__(self) -> None:
+        if self.beam is not None and (self.exact or not self.beam > 0):
+            raise ImeError("--beam takes a width above 0, such as 10, and does not go with --exact")
+        require_range("--rescore", self.rescore, 1, MOST_CANDIDATES)
+        if self.region is not None:
+            choose("region", self.region, REGIONS)
+        if self.history is not None:
+            from ime.input.history import History  # which a plain conversion need not load
+
+            if not isinstance(self.history, History):
+                raise ImeError(
+                    f"history takes an ime.History, like History.open(), not {self.history!r}"
+                )
+            if self._model._composed:
+                raise ImeError("a composed model has caches in place of a history; drop --history")
+        self._model._require_typable()
+        _ = self._decoder
+
+    def __init_subclass__(cls) -> None:
+        """Our own work goes straight to the decoder, and would bypass a subclass's methods."""
+        raise TypeError("Engine cannot be subclassed; write a class that holds an Engine")
+
+    def __reduce__(self) -> tuple[Callable[[], "Engine"], tuple[()]]:
+        """For another process, which makes a workspace and a lock of its own."""
+        options = {field.name: getattr(self, field.name) for field in fields(self)}
+        return partial(Engine, **options | {"model": self._model}), ()
 
     @classmethod
     def load(
@@ -73,8 +96,7 @@ class Engine:
 
         `context` is the text just before the line.
         """
-        given = {"context": context} if context else {}  # a subclass's method may take none
-        return self.candidates(pinyin, 1, **given)[0]
+        return self.candidates(pinyin, 1, context=context)[0]
 
     def convert_all(self, lines: Iterable[str], *, workers: int | None = None) -> list[str]:
         """The likeliest Chinese for each line. This is faster than calling `convert` in a loop.
@@ -88,13 +110,13 @@ class Engine:
         for number, line in enumerate(lines, 1):
             if not isinstance(line, str) or len(line) > LONGEST_INPUT:
                 _check_line(line, f"line {number}")
-        return list(self._converter.convert_all(lines, workers))
+        return list(self._converted(lines, workers))
 
     def candidates(self, pinyin: str, n: int = 10, *, context: str = "") -> list[str]:
         """Up to `n` distinct conversions, best first."""
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         _check_line(pinyin, "the line")
-        return self._converter.candidates(pinyin, n, checked_context(context))
+        return [text for text, _ in self._conversions(pinyin, n, False, checked_context(context))]
 
     def scored_candidates(
         self, pinyin: str, n: int = 10, *, context: str = ""
@@ -107,19 +129,165 @@ class Engine:
         """
         require_range("the number of candidates", n, 1, MOST_CANDIDATES)
         _check_line(pinyin, "the line")
-        return self._converter.conversions(pinyin, max(n, 2), True, checked_context(context))[:n]
+        return self._conversions(pinyin, max(n, 2), True, checked_context(context))[:n]
+
+    @cached_property
+    def _model(self) -> Model:
+        return as_model(self.model)
+
+    @cached_property
+    def _rescorer(self) -> "Rescorer | None":
+        if not (composed := self._model._composed):
+            return None
+        from ime.decoder.rescoring import Rescorer
+
+        return Rescorer(composed, int(self.rescore))
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        beam, fuzzy = self.beam, fuzzy_pairs(self.fuzzy)
+        if self._rescorer and not beam:
+            from ime.decoder.rescoring import LIST_BEAM
+
+            beam = LIST_BEAM
+        keyboard = Keyboard(
+            bool(self.initials), fuzzy, bool(self.slips), self.double, bool(self.nine_keys)
+        )
+        return Decoder(self._model._decodable, beam, self.exact, keyboard, self._takes_context)
+
+    @property
+    def _takes_context(self) -> bool:
+        return not (self.whole_clauses or self._rescorer)
+
+    @property
+    def _region(self) -> str | None:
+        """Whose traditional script to write, if any."""
+        return self.region or (_USUAL_REGION if self.traditional else None)
+
+    def _with(self, **options: Any) -> "Engine":
+        return replace(self, model=self._model, **options)
+
+    def _conversions(
+        self, line: str, n: int, by_score: bool = False, context: str = ""
+    ) -> Conversions:
+        """As `lines.convert`. With a history and `n` at 1, the score is only a placeholder."""
+        if self._rescorer:
+            return self._finished(self._rescorer.convert(self._decoder, line, n))
+        own, before = self._own_choices if self.history else None, self._simplified(context)
+        found = self._finished(convert(self._decoder, line, n, own, by_score, before))
+        if shortcuts := self._shortcuts(line.strip()):
+            found = distinct([*((self._in_script(t), found[0][1]) for t in shortcuts), *found])
+        return found[:n]
+
+    def _written(self, line: str, pinyin: Sequence[Stretch], context: str) -> str:
+        """As `lines.written`, in simplified script."""
+        own = self._own_choices if self.history else None
+        return written(self._decoder, line, pinyin, own, context)
+
+    def _shortcuts(self, keys: str) -> Sequence[str]:
+        """The texts that the user's dictionary has for just these keys."""
+        return self.history._shortcuts(self._decoder.model, keys) if self.history else ()
+
+    def _converted(
+        self, lines: Sequence[str], workers: int | None = None, contexts: Sequence[str] = ()
+    ) -> Iterator[str]:
+        contexts = contexts if self._takes_context else ()
+        if self._rescorer or self.history:
+            pairs = zip(lines, contexts or repeat(""), strict=False)
+            return (self.convert(line, context=context) for line, context in pairs)
+        contexts = [*map(self._simplified, contexts)]
+        texts = convert_all(self._decoder, lines, workers or cores(), contexts)
+        if self.punctuation or self._region:
+            return (self._finished([(text, 0.0)])[0][0] for text in texts)
+        return texts
+
+    def _finished(self, found: Conversions) -> Conversions:
+        """With the punctuation and the script that the options ask for."""
+        if self.punctuation:
+            found = [(chinese_punctuation(text), score) for text, score in found]
+        if self._region:
+            found = distinct((self._in_script(text), score) for text, score in found)
+        return found
+
+    def _in_script(self, text: str) -> str:
+        region = self._region
+        return script_converter(f"s2{region}")(text) if region else text
+
+    def _simplified(self, text: str) -> str:
+        """The inverse of `in_script`."""
+        region = self._region
+        return script_converter(f"{region}2s")(text) if region else text
+
+    def _script_variants(self, text: str) -> Sequence[str]:
+        """A lone character may stand for several traditional ones."""
+        return traditional_forms(text, self._region) if self._region else (text,)
+
+    def _signature(self) -> list[str]:
+        """Everything that affects the output, as parts of a score's signature."""
+        decoder, usual = self._decoder, asdict(Keyboard())
+        container = self._model._container if self._rescorer else decoder.model.container
+        search = f"beam={decoder.beam:g},states={decoder.states}" if decoder.states else "exact"
+        parts = [f"model:{container.checksum:08x}", f"search:{search}"]
+        for name, value in asdict(decoder.keyboard).items():
+            if value != usual[name]:
+                parts.append(f"{name}:{','.join(value) if name == 'fuzzy' else str(value).lower()}")
+        if self._rescorer:
+            parts.append(f"rescore:{self._rescorer.size}")
+        if self.history:
+            parts.append(f"history:{self.history._checksum():08x}")
+        if self._takes_context:
+            parts.append("fragments")
+        if self._region:
+            parts.append(f"traditional:{self._region}")
+        return parts
+
+    def _search(
+        self, keys: str, around: Surroundings = UNKNOWN
+    ) -> AbstractContextManager[SearchResult]:
+        """As `Decoder.search`, with the user's phrases."""
+        encoded = encode(keys) if keys else b""
+        if self.history:
+            return self._search_with(self.history, encoded, around)
+        return self._decoder.search(encoded, around, NO_PHRASES)
+
+    def _first_candidate(self, keys: str, result: SearchResult) -> Candidate:
+        """What the user last picked for just these keys comes before the best path."""
+        picked = self.history and self.history._learnt.favourite(keys)
+        if picked and result.spells_learnt(picked[1]):  # separators or the keyboard may rule it out
+            return Candidate.of(picked, len(keys) + 1)
+        return result.best()
+
+    @contextmanager
+    def _search_with(
+        self, history: "History", keys: bytes, around: Surroundings
+    ) -> Iterator[SearchResult]:
+        """No other thread may change the history until the words have been read."""
+        with (
+            history._lock,
+            self._decoder.search(keys, around, history._indexes(self._decoder.model)) as result,
+        ):
+            yield result
+
+    def _own_choices(self, keys: str, n: int, around: Surroundings) -> list[str]:
+        """The best conversion given the history, then the user's words that take all the keys."""
+        assert self.history
+        with self._search(keys, around) as result:
+            if not result.sentences:
+                return []
+            first = self._first_candidate(keys, result).text
+            words = islice(result.first_words(len(keys) + 1), 2 * n if n > 1 else 0)  # some repeat
+            return [first, *(each.text for each in words if self.history._has(each[:2]))]
 
 
-def converter_of(source: Engine | Model | StrPath | None) -> Converter:
-    """The `Converter` of a user's engine, or a new converter for their model."""
+def as_engine(source: Engine | Model | StrPath | None) -> Engine:
     if isinstance(source, Engine):
-        return source._converter
+        return source
     if not isinstance(source, Model | str | PathLike | None):
         raise ImeError(
             f"this needs the word lattice of an n-gram model, which a {type(source).__name__} "
             "does not have; give an Engine, a Model or the path of a model"
         )
-    return Converter(forms_of(source))
+    return Engine(as_model(source))
 
 
 def checked_context(context: object) -> str:

@@ -18,7 +18,7 @@ from ime.decoder.keyboard import ING
 from ime.decoder.spelling_graph import encode
 from ime.decoder.stretches import clean_keys
 from ime.decoder.surroundings import UNKNOWN
-from ime.input.engine import Engine, converter_of
+from ime.input.engine import Engine, as_engine
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT, successor
 from ime.models.model import Model
@@ -86,8 +86,8 @@ def explain(
     whose nodes are offsets in the typed pinyin. An edge's `words` maps each word that spans the
     edge to its `pinyin`, `reading` and `spelling`, as in a step.
     """
-    converter = converter_of(engine)
-    decoder, model = converter.decoder, converter.forms.typable
+    engine = as_engine(engine)
+    decoder, model = engine._decoder, engine._model._typable
     keys = clean_keys(decoder, pinyin)
     if not keys or len(keys) > _MOST_KEYS:
         raise ImeError(

@@ -1,15 +1,39 @@
-"""A user's history and dictionary, as users hold them."""
+"""A user's learnt phrases and imported words: on disk, and indexed for the decoder."""
 
+import math
+import zlib
+from collections.abc import Callable, Collection, Sequence
+from copy import deepcopy
+from functools import partial, wraps
 from pathlib import Path
+from threading import RLock
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 from platformdirs import user_data_path
 
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
+from ime.data.lexicon.word_lists import USUAL_TERM
 from ime.data.text.script import REGIONS, script_converter
-from ime.input.learning import MOST_BYTES
+from ime.decoder.phrases import Phrases
+from ime.decoder.search_result import Word
+from ime.input import user_files
+from ime.input.learning import DELAY, MOST_BYTES, PAIR, WEIGHT, LearntPhrases, Pick, letters
+from ime.input.user_dictionary import DictionaryIndex, parse_dictionary
 from ime.input.user_files import DICTIONARY, HISTORY
-from ime.input.user_store import UserStore
+from ime.lm.packing.layout import PackedModel
+
+M = TypeVar("M", bound=Callable[..., Any])
+
+
+def _locked(method: M) -> M:
+    @wraps(method)
+    def locked(history: "History", *arguments: Any, **options: Any) -> Any:
+        with history._lock:
+            return method(history, *arguments, **options)
+
+    return cast(M, locked)
 
 
 class History:
@@ -22,7 +46,15 @@ class History:
     most_bytes = MOST_BYTES
 
     def __init__(self) -> None:
-        self._store = UserStore()
+        self._folder: Path | None = None
+        self._lock = RLock()
+        self._learnt = LearntPhrases()
+        self._dictionary: dict[Word, float] = {}  # each word's log10 weight, where 0 is usual
+        self._unsaved: list[Callable[[LearntPhrases], object]] = []
+        self._unsaved_words: dict[Word, float] = {}  # imported before it had this folder
+        self._stamp: object = None  # of the file that the learnt phrases came from
+        self._learnt_indexes: WeakKeyDictionary[PackedModel, Phrases] = WeakKeyDictionary()
+        self._dictionary_indexes = WeakKeyDictionary[PackedModel, DictionaryIndex]()
 
     @classmethod
     def open(cls, folder: StrPath | None = None) -> "History":
@@ -31,9 +63,10 @@ class History:
         Nothing is written there until something changes.
         """
         history = cls()
-        history._store = UserStore(
-            Path(folder or user_data_path("pinyin-ime-lab", appauthor=False))
-        )
+        folder = Path(folder or user_data_path("pinyin-ime-lab", appauthor=False))
+        history._folder = _checked(folder)
+        history._read(folder / HISTORY)
+        history._dictionary = user_files.read(folder / DICTIONARY, parse_dictionary) or {}
         return history
 
     @property
@@ -42,30 +75,46 @@ class History:
 
         Set it to save the history elsewhere. The next `save` merges it with any history there.
         """
-        return self._store.folder
+        return self._folder
 
     @folder.setter
+    @_locked
     def folder(self, folder: StrPath | None) -> None:
-        self._store.move_to(None if folder is None else Path(folder))
+        if (folder := None if folder is None else Path(folder)) != self._folder:
+            self._folder = _checked(folder)
+            self._stamp = None
+            self._unsaved_words = self._dictionary
+            self._unsaved = [partial(LearntPhrases.merge, other=deepcopy(self._learnt))]
 
     @property
     def phrases(self) -> int:
         """The number of learnt phrases."""
-        return len(self._store.learnt.kinds)
+        return len(self._learnt.kinds)
 
     @property
     def bytes(self) -> int:
         """The size of the file of learnt phrases. It may be an overestimate."""
-        return self._store.learnt.size
+        return self._learnt.size
 
     @property
     def dictionary_words(self) -> int:
         """The number of imported words."""
-        return len(self._store.dictionary)
+        return len(self._dictionary)
 
+    @_locked
     def save(self) -> None:
         """Write newly learnt phrases to disk, merged with any that other programs have saved."""
-        self._store.save()
+        if self._unsaved_words:
+            self._edit_dictionary(dict)
+        if self._folder and self._unsaved:
+            path = self._folder / HISTORY
+            with user_files.locked(path):
+                if user_files.stamp(path) != self._stamp and self._read(path):
+                    for change in self._unsaved:
+                        change(self._learnt)
+                    self._learnt.trim()
+                user_files.write(path, self._learnt.to_json())
+                self._stamp, self._unsaved = user_files.stamp(path), []
 
     def forget(self, text: str) -> bool:
         """Remove all that typing `text` taught, and any imported word equal to `text`.
@@ -77,11 +126,14 @@ class History:
             raise ImeError("name the text to forget; to forget everything, use --clear")
         # Phrases are learnt in simplified script.
         forms = {text, *(script_converter(f"{region}2s")(text) for region in REGIONS)}
-        return self._store.forget(forms, with_longer=True)
+        return self._forget(forms, with_longer=True)
 
+    @_locked
     def clear(self) -> None:
         """Remove all learnt phrases and imported words. The change is saved at once."""
-        self._store.clear()
+        self._edit_dictionary(lambda _: {})
+        self._erase(LearntPhrases.clear)
+        self._remove_damaged(lambda _: True)
 
     def export(self, path: StrPath, *, force: bool = False) -> int:
         """Write the learnt and imported words as a Rime dictionary. Returns their number.
@@ -92,7 +144,7 @@ class History:
         from ime.data.text.dictionaries import write_dictionary  # loads pypinyin
 
         own = [self.folder / name for name in (HISTORY, DICTIONARY)] if self.folder else []
-        write_dictionary(Path(path), words := self._store.words(), own, force)
+        write_dictionary(Path(path), words := self._words(), own, force)
         return len(words)
 
     def import_dictionary(
@@ -106,12 +158,119 @@ class History:
 
         terms = read_dictionary(path, encoding, format)
         new = {(t.text, t.keys or " ".join(t.reading)): t.offset or 0.0 for t in terms}
-        self._store.edit_dictionary(lambda words: words | new)
+        self._edit_dictionary(lambda words: words | new)
         return len(new)
 
+    @_locked
+    def __reduce__(self) -> tuple[type["History"], tuple[()], dict[str, object]]:
+        """For another process, which starts from a snapshot, and saves only what it learns."""
+        known = {"_learnt": deepcopy(self._learnt), "_dictionary": self._dictionary}
+        return History, (), known | {"_folder": self._folder, "_stamp": self._stamp}
 
-def store_of(history: History) -> UserStore:
-    """The `UserStore` of a history that a user gave."""
-    if not isinstance(history, History):
-        raise ImeError(f"history takes an ime.History, like History.open(), not {history!r}")
-    return history._store
+    @_locked
+    def _words(self) -> dict[Word, float]:
+        """The imported and learnt words, each with its log10 weight. Pairs of words are not."""
+        learnt, words = self._learnt, dict(self._dictionary)
+        for key in (key for key, kind in learnt.kinds.items() if kind != PAIR):
+            offset = math.log10(WEIGHT * learnt.cache.rate(key, DELAY) / USUAL_TERM)
+            words[key] = max(offset, words.get(key, offset))
+        return words
+
+    def _has(self, word: Word) -> bool:
+        return word in self._dictionary or word in self._learnt.kinds
+
+    @_locked
+    def _forget(self, texts: Collection[str], with_longer: bool) -> bool:
+        """Drop the imported words among `texts`, and what `LearntPhrases.forget` drops."""
+        if imported := any(text in texts for text, _ in self._dictionary):
+            self._edit_dictionary(lambda kept: {k: v for k, v in kept.items() if k[0] not in texts})
+        found = self._erase(partial(LearntPhrases.forget, texts=texts, with_longer=with_longer))
+        # A damaged file cannot be edited, so it goes whole if it has any two characters of a text.
+        pieces = {text[at : at + 2] for text in texts for at in range(max(len(text) - 1, 1))}
+        self._remove_damaged(lambda content: any(piece in content for piece in pieces))
+        return bool(found) or imported
+
+    @_locked
+    def _learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> None:
+        learnt = self._learnt
+        changed = self._change(partial(LearntPhrases.learn, picks=picks, before=before))
+        trimmed = learnt.trim()
+        for model, phrases in list(self._learnt_indexes.items()):
+            if trimmed:
+                del self._learnt_indexes[model]
+            else:
+                phrases.update(model, map(learnt.phrase, changed), learnt.now)
+
+    def _indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
+        if model not in self._learnt_indexes:
+            learnt, self._learnt_indexes[model] = self._learnt, Phrases()
+            self._learnt_indexes[model].add(model, map(learnt.phrase, learnt.kinds), learnt.now)
+        return self._learnt_indexes[model], self._dictionary_index(model).phrases
+
+    @_locked
+    def _shortcuts(self, model: PackedModel, keys: str) -> Sequence[str]:
+        return self._dictionary_index(model).shortcuts.get(letters(keys), ())
+
+    def _dictionary_index(self, model: PackedModel) -> DictionaryIndex:
+        if model not in self._dictionary_indexes:
+            self._dictionary_indexes[model] = DictionaryIndex(model, self._dictionary)
+        return self._dictionary_indexes[model]
+
+    @_locked
+    def _checksum(self) -> int:
+        """For a score's signature. The text that is hashed must stay the same in every release."""
+        learnt, cache = self._learnt, self._learnt.cache
+        uses = f"Cache(clock={cache.clock}, times={cache.times}, last={cache.last})"
+        phrases = f"Memory(cache={uses}, kinds={learnt.kinds}, favourites={learnt.favourites})"
+        return zlib.crc32(f"({phrases}, {self._dictionary})".encode())
+
+    @_locked
+    def _in_memory_copy(self) -> "History":
+        """A copy whose learning is never saved."""
+        copy = History()
+        copy._learnt, copy._dictionary = deepcopy(self._learnt), self._dictionary
+        return copy
+
+    def _change(self, change: Callable[[LearntPhrases], Any]) -> Any:
+        if self._folder:
+            self._unsaved.append(change)
+        return change(self._learnt)
+
+    def _erase(self, change: Callable[[LearntPhrases], Any]) -> Any:
+        found = self._change(change)
+        self._learnt_indexes.clear()
+        self.save()
+        return found
+
+    def _remove_damaged(self, is_unwanted: Callable[[str], bool]) -> None:
+        for path in user_files.damaged_copies(self._folder) if self._folder else ():
+            if is_unwanted(path.read_text("utf-8", "ignore")):
+                path.unlink(missing_ok=True)
+
+    def _read(self, path: Path) -> bool:
+        """Load the learnt phrases. If the file is damaged, keep the old ones and return False."""
+        stamp = user_files.stamp(path)  # first, so that a save in between is seen as a change
+        stored = user_files.read(path, LearntPhrases.from_json)
+        if stamp and not stored:
+            return False
+        self._learnt, self._stamp = stored or LearntPhrases(), stamp
+        self._learnt_indexes.clear()
+        return True
+
+    @_locked
+    def _edit_dictionary(self, edit: Callable[[dict[Word, float]], dict[Word, float]]) -> None:
+        if self._folder:
+            with user_files.locked(self._folder / DICTIONARY):
+                saved = user_files.read(self._folder / DICTIONARY, parse_dictionary) or {}
+                terms = edit(saved | self._unsaved_words)
+                rows = [[*key, offset] for key, offset in terms.items()]
+                user_files.write(self._folder / DICTIONARY, {"words": rows})
+        self._dictionary = terms if self._folder else edit(self._dictionary)
+        self._unsaved_words = {}
+        self._dictionary_indexes.clear()
+
+
+def _checked(folder: Path | None) -> Path | None:
+    if folder and folder.exists() and not folder.is_dir():
+        raise ImeError(f"{folder} is a file; name a folder for the history")
+    return folder

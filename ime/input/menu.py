@@ -13,7 +13,7 @@ from ime.decoder.search_result import Candidate, SearchResult, Word
 from ime.decoder.spelling_graph import encode
 from ime.decoder.stretches import Stretch
 from ime.decoder.surroundings import Surroundings
-from ime.input.converter import Converter
+from ime.input.engine import Engine
 
 MOST_LISTED, MOST_PREDICTIONS = 1000, 45
 OWN_PREDICTIONS = 3
@@ -35,20 +35,20 @@ class Menu:
 
     def __init__(
         self,
-        converter: Converter,
+        engine: Engine,
         typed: str,
         before: str,
         around: Surroundings,
         last: Word | None,
         size: int,
     ) -> None:
-        self._converter, self._typed, self._before = converter, typed, before
+        self._engine, self._typed, self._before = engine, typed, before
         self._around, self._last, self._size = around, last, size
-        self._keys = converter.decoder.keyboard.read(typed)
+        self._keys = engine._decoder.keyboard.read(typed)
         self.preedit, self._latin_at = typed, len(typed)
         self._first: Candidate | None = None  # the sentence, once the keys have been searched
         self._best: list[str] = []  # on nine keys, the syllables of the best path
-        mixed = divisions(converter.decoder, self._keys.rstrip("'")) if typed else []
+        mixed = divisions(engine._decoder, self._keys.rstrip("'")) if typed else []
         self._leading = [*map(self._sentence, (each for each in mixed if each.leads))]
         self._others = [*map(self._sentence, (each for each in mixed if not each.leads))]
         self._searched = self._pinyin(mixed)
@@ -72,7 +72,7 @@ class Menu:
 
         Then come the longest, and then the starts of syllables: one letter, or all the digits.
         """
-        model, run = self._converter.decoder.model, UNSPELT.search(self._keys)
+        model, run = self._engine._decoder.model, UNSPELT.search(self._keys)
         if not run:
             return []
         starts, found = [""], []
@@ -96,22 +96,22 @@ class Menu:
 
     def _choices(self) -> Generator[Choice, None, None]:
         """Yield each text once. Letters that may be English come last on the first page."""
-        typed, converter, others = self._typed, self._converter, self._others
-        shortcuts = (Candidate(text, "", b"", len(typed)) for text in converter.shortcuts(typed))
+        typed, engine, others = self._typed, self._engine, self._others
+        shortcuts = (Candidate(text, "", b"", len(typed)) for text in engine._shortcuts(typed))
         seen = "\n"  # far smaller than a set
         with closing(self._words(self._searched)) as words:
             ranked = chain(shortcuts, self._leading, words)
             for candidate in chain(
                 islice(ranked, max(self._size - len(others), 1)), others, ranked
             ):
-                for written in converter.script_variants(candidate.text):
+                for written in engine._script_variants(candidate.text):
                     if f"\n{written}\n" not in seen:
                         seen += f"{written}\n"
                         yield Choice(written, candidate)
 
     def _sentence(self, division: Division) -> Candidate:
         pinyin = [Stretch(a, b, self._keys[a:b].strip("'")) for a, b in division.pinyin]
-        text = self._converter.written(self._typed.rstrip("'"), pinyin, self._before)
+        text = self._engine._written(self._typed.rstrip("'"), pinyin, self._before)
         return Candidate(text, "", b"", len(self._typed))
 
     def _pinyin(self, mixed: list[Division]) -> str:
@@ -127,7 +127,7 @@ class Menu:
         return keys
 
     def _spells(self, keys: str) -> bool:
-        return self._converter.decoder.syllables(encode(keys.rstrip("'"))) > 0
+        return self._engine._decoder.syllables(encode(keys.rstrip("'"))) > 0
 
     def _words(self, keys: str) -> Generator[Candidate, None, None]:
         """The sentence, and then the words that start it. With no keys, the words to come."""
@@ -135,9 +135,9 @@ class Menu:
             return
         # The search ends with a separator, which may not have been typed.
         most = len(keys) + (self._keys[len(keys) : len(keys) + 1] == "'")
-        with self._converter.search(keys, self._around) as result:
+        with self._engine._search(keys, self._around) as result:
             if keys and not self._first:
-                self._first = self._converter.first_candidate(keys, result)
+                self._first = self._engine._first_candidate(keys, result)
                 self._divide_preedit(result, keys)
             firsts = [self._first] if self._first else self._followers()
             ends = result.first_ends if keys else [0]
@@ -147,7 +147,7 @@ class Menu:
 
     def _divide_preedit(self, result: SearchResult, keys: str) -> None:
         self.preedit = ""
-        if self._converter.decoder.keyboard.nine_keys:
+        if self._engine._decoder.keyboard.nine_keys:
             self._best = result.best().pinyin.split()
         cuts = [cut for cut in (*result.syllable_starts(), len(keys)) if cut <= self._latin_at]
         for number, (start, end) in enumerate(pairwise([*cuts, len(self._typed)])):
@@ -156,8 +156,8 @@ class Menu:
         self.preedit = self.preedit.replace("' ", "'").replace(" '", "'")
 
     def _followers(self) -> Iterator[Candidate]:
-        store, last = self._converter.store, self._last
-        for word in store.learnt.followers(last)[:OWN_PREDICTIONS] if store and last else ():
+        store, last = self._engine.history, self._last
+        for word in store._learnt.followers(last)[:OWN_PREDICTIONS] if store and last else ():
             yield Candidate.of(word, 0)
 
 

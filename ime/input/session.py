@@ -1,16 +1,38 @@
-"""Typing, a key at a time, as a front end drives it."""
+"""Typing, a key at a time: what each key does to a text field."""
 
-from copy import copy
-from typing import Self
+import re
+from collections import deque
+from itertools import accumulate, groupby
+from numbers import Integral
+from typing import NamedTuple
 
 from ime.base import defaults
-from ime.base.errors import require_range
+from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
-from ime.input.editor import Editor
-from ime.input.engine import Engine, checked_context, converter_of
+from ime.base.limits import REMEMBERED
+from ime.data.text.script import chinese_mark
+from ime.decoder.keyboard import DIGITS, ING, digits
+from ime.decoder.search_result import Candidate, Word
+from ime.decoder.surroundings import Surroundings
+from ime.decoder.workspace import KEYS
+from ime.input.engine import Engine, as_engine, checked_context
+from ime.input.learning import Pick
+from ime.input.menu import UNSPELT, Menu
 from ime.models.model import Model
 
 _MOST_PAGES = 10_000
+_MOST_KEYS = KEYS - 1  # one more key commits all that has been typed
+_SYLLABLE, _LAST_SYLLABLE = re.compile("([a-z]+)'"), re.compile("[a-z]+'(?!.*[a-z])")
+_PAGING = {"-": -1, "=": 1}
+
+
+class _State(NamedTuple):
+    keys: str = ""  # that are not yet picked
+    after: int = 0  # how many of them are after the cursor
+    picks: tuple[Pick, ...] = ()
+    written: str = ""  # the text before, in simplified script
+    last: Word | None = None  # its last word, if that was typed here
+    spelt: int = 0  # on nine keys: how many of the last actions picked a syllable
 
 
 class Session:
@@ -30,23 +52,25 @@ class Session:
         learn: bool = True,
     ) -> None:
         require_range("the page size", page_size, 1, 9)
-        self._editor = Editor(converter_of(engine), page_size, punctuation, learn)
-
-    def __copy__(self) -> Self:
-        """A snapshot. Typing in the copy does not change this session."""
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _editor=copy(self._editor))
-        return twin
+        self._engine = as_engine(engine)
+        self._engine._model._require_backoff()
+        self._size = page_size
+        self._punctuation = punctuation
+        self._learns = learn
+        self._state = _State()
+        self._shown: Menu | None = None
+        self._context = "", self._engine._decoder.surroundings("")  # the last text that was read
 
     @property
     def preedit(self) -> str:
         """The text being composed: the candidates picked so far, then the remaining pinyin."""
-        return self._editor.preedit
+        rest = self._keys[len(self._listed_keys) :]
+        return self._picked + self._menu.preedit + " " * bool(rest) + rest
 
     @property
     def cursor(self) -> int:
         """The cursor's index in `preedit`."""
-        return self._editor.cursor
+        return len(self._picked) + len(self._menu.preedit) * (self._at > 0)
 
     @property
     def candidates(self) -> list[str]:
@@ -55,22 +79,22 @@ class Session:
         A conversion of all that pinyin comes first, then words and single characters that match its
         start. With no pinyin, the candidates are words that may come next.
         """
-        return self._editor.candidates
+        return [choice.written for choice in self._menu.choices]
 
     @property
     def syllables(self) -> list[str]:
         """With `nine_keys` (a phone keypad), the syllables that the first digits may spell."""
-        return self._editor.syllables
+        return self._menu.syllables
 
     @property
     def page(self) -> int:
         """The number of the current page, from 0."""
-        return self._editor.page
+        return self._shown.page if self._shown else 0
 
     @property
     def has_next_page(self) -> bool:
         """Whether there are more candidates after this page."""
-        return self._editor.has_next_page
+        return self._menu.has_next_page
 
     def press(self, keys: str) -> str:
         """Press each character of `keys` in turn, and return the text to insert.
@@ -78,7 +102,7 @@ class Session:
         docs/reference/typing.md says what each key does. A key with no special meaning is returned
         as text.
         """
-        return self._editor.press(keys)
+        return "".join([self._press(key) for key in keys])
 
     def pick(self, index: int) -> str:
         """Pick the candidate at `index` on the current page, counting from 0.
@@ -86,18 +110,32 @@ class Session:
         Any remaining pinyin is converted again, with the pick as its context. Returns an empty
         string while pinyin remains, and otherwise all the picked text.
         """
-        return self._editor.pick(index)
+        written, candidate = self._menu.choices[self._checked(index, self.candidates, "candidate")]
+        state, end = self._state, candidate.end
+        pick = Pick(candidate, state.keys[:end], index == self.page == 0, written)
+        rest = state.keys[end:].lstrip("'")
+        after = state.after if 0 < state.after < len(rest) else 0
+        self._edit(rest, after, (*state.picks, pick))
+        return "" if rest else self._finish("")
 
     def pick_syllable(self, index: int) -> None:
         """With `nine_keys` (a phone keypad), take the first digits to spell `syllables[index]`.
 
         `backspace` undoes the last such choice, and `move` undoes them all.
         """
-        self._editor.pick_syllable(index)
+        syllable = self.syllables[self._checked(index, self.syllables, "syllable")]
+        start = next(UNSPELT.finditer(self._keys)).start()
+        rest = self._keys[start + len(syllable) :].removeprefix("'")
+        self._edit(f"{self._keys[:start]}{syllable}'{rest}", spelt=self._state.spelt + 1)
 
     def commit(self) -> str:
         """Pick the first candidate until no pinyin remains, and return all the picked text."""
-        return self._editor.commit()
+        text = ""
+        while self._keys:
+            if self.page or self._state.after:
+                self._edit(self._keys)
+            text += self.pick(0)
+        return text
 
     def backspace(self) -> bool:
         """Delete the pinyin letter before the cursor.
@@ -106,11 +144,25 @@ class Session:
         Returns False if there was no pinyin, in which case your program should delete from the
         field.
         """
-        return self._editor.backspace()
+        state, at = self._state, self._at
+        last = _LAST_SYLLABLE.search(state.keys) if self._engine.nine_keys else None
+        if last and (state.spelt or last.end() == len(state.keys)):
+            keys = state.keys[: last.start()] + self._as_typed(state.keys[last.start() :])
+            self._edit(keys, spelt=max(state.spelt - 1, 0))
+        elif state.picks and not (state.after and at):
+            self._edit(state.picks[-1].keys + state.keys, state.after, state.picks[:-1])
+        elif at:
+            self._splice(state.keys[: at - 1], state.keys[at:])
+        elif not state.keys:  # the front end deletes some of the context
+            self._become(_State(written=state.written[:-1]))
+        return bool(state.keys)
 
     def delete(self) -> bool:
         """Delete the pinyin letter after the cursor. Returns False if there was no pinyin."""
-        return self._editor.delete()
+        keys, at = self._keys, self._at
+        if keys:
+            self._splice(keys[:at], keys[at + 1 :])
+        return bool(keys)
 
     def move(self, to: str) -> bool:
         """Move the cursor within the pinyin.
@@ -118,7 +170,19 @@ class Session:
         `to` is "left", "right", "syllable-left", "syllable-right", "home" or "end". Returns False
         if there was no pinyin, in which case your program should move the field's cursor.
         """
-        return self._editor.move(str(to))
+        self._edit(self._as_typed(self._keys), self._state.after)
+        at, size = self._at, len(self._keys)
+        places = {"left": at - 1, "right": at + 1, "home": 0, "end": size}
+        if to in ("syllable-left", "syllable-right"):
+            # The preedit of all the keys has a space or an apostrophe after each syllable.
+            pieces = self._menu_of(self._keys).preedit.replace("'", "' ").split()
+            cuts = [*accumulate(map(len, pieces), initial=0)]
+            places["syllable-left"] = max((cut for cut in cuts if cut < at), default=0)
+            places["syllable-right"] = min((cut for cut in cuts if cut > at), default=size)
+        place = choose("move", str(to), {"syllable-left": 0, "syllable-right": 0} | places)
+        if size:
+            self._edit(self._keys, size - max(min(place, size), 0))
+        return bool(size)
 
     def turn_page(self, step: int = 1) -> bool:
         """Go forward `step` pages of candidates, or back if `step` is negative.
@@ -126,22 +190,167 @@ class Session:
         Returns whether there was such a page.
         """
         require_range("the step", step, -_MOST_PAGES, _MOST_PAGES)
-        return self._editor.turn_page(step)
+        page = self.page + step
+        if page < 0 or (step > 0 and not self.has_next_page):
+            return False
+        menu = self._menu.at_page(page)
+        self._shown = menu if menu.choices else self._shown
+        return bool(menu.choices)
 
     def forget(self, index: int) -> bool:
         """Remove `candidates[index]` from the `History`. Returns whether anything was removed.
 
         The words within that text go too, as does each learnt pair of words that overlaps it.
         """
-        return self._editor.forget(index)
+        text = self._on_page()[self._checked(index, self.candidates, "candidate")].text
+        self._become(self._state)
+        history = self._engine.history
+        return history is not None and history._forget({text}, with_longer=False)
 
     def reset(self, context: str = "") -> None:
         """Discard the text being composed. Call this when the field's own cursor moves.
 
         `context` is the field's text before its cursor.
         """
-        self._editor.reset(checked_context(context))
+        self._become(_State(written=self._engine._simplified(checked_context(context))))
 
+    def _warm_up(self) -> None:
+        """Load every kernel and index, so that no key waits for them."""
+        with self._engine._search("a") as result:
+            result.spells_learnt("a")
+        for keys in ("a", "aok"):
+            self._become(_State(keys, written="ok啊"))
+            _ = self.candidates
+        self.reset()
 
-def editor_of(session: Session) -> Editor:
-    return session._editor
+    def _insert(self, text: str) -> str:
+        """Text that was not typed, as from the clipboard."""
+        return self.commit() + self._finish(text)
+
+    def _follow(self, leader: "Session") -> None:
+        """Copy another session's keys and picks, to show what this model makes of them."""
+        if self._state is not leader._state or self.page > leader.page:
+            self._become(leader._state)
+        if self.page < leader.page:
+            self.turn_page(leader.page - self.page)
+
+    def _on_page(self) -> list[Candidate]:
+        return [choice.candidate for choice in self._menu.choices]
+
+    @property
+    def _keys(self) -> str:
+        """The keys that are not yet picked."""
+        return self._state.keys
+
+    @property
+    def _picked(self) -> str:
+        """The text that is picked, and not yet committed."""
+        return "".join(pick.written for pick in self._state.picks)
+
+    @property
+    def _at(self) -> int:
+        return len(self._keys) - self._state.after
+
+    @property
+    def _listed_keys(self) -> str:
+        """The keys to list candidates for: those before the cursor, or all if there are none."""
+        return self._keys[: self._at] or self._keys
+
+    @property
+    def _text_before(self) -> str:
+        return self._state.written + "".join(pick.candidate.text for pick in self._state.picks)
+
+    @property
+    def _menu(self) -> Menu:
+        self._shown = self._shown or self._menu_of(self._listed_keys)
+        return self._shown
+
+    def _menu_of(self, keys: str) -> Menu:
+        before = self._text_before
+        return Menu(self._engine, keys, before, self._around(before), self._state.last, self._size)
+
+    def _around(self, before: str) -> Surroundings:
+        if before != self._context[0]:
+            self._context = before, self._engine._decoder.surroundings(before)
+        return self._context[1]
+
+    def _become(self, state: _State) -> None:
+        self._state, self._shown = state, None
+
+    def _edit(
+        self, keys: str, after: int = 0, picks: tuple[Pick, ...] | None = None, spelt: int = 0
+    ) -> None:
+        state = self._state  # its `_replace` would leave garbage behind, which the budget counts
+        picks = state.picks if picks is None else picks
+        self._become(_State(keys, after, picks, state.written, state.last, spelt))
+
+    def _as_typed(self, keys: str) -> str:
+        """On nine keys, turn the picked syllables back into digits."""
+        return (
+            _SYLLABLE.sub(lambda found: digits(found[1]), keys) if self._engine.nine_keys else keys
+        )
+
+    def _splice(self, left: str, right: str) -> None:
+        """Take these keys, with the cursor between. An apostrophe must follow a letter."""
+        left = left.lstrip("'")
+        right = right.lstrip("'") if not left or left.endswith("'") else right
+        keys, picks = left + right, self._state.picks
+        if picks and not keys:  # so that a pick is never left with nothing to follow it
+            keys, picks = picks[-1].keys, picks[:-1]
+        self._edit(keys, len(right), picks)
+
+    def _press(self, key: str) -> str:
+        state, left = self._state, self._keys[: self._at]
+        if state.keys and (key == "'" or (key == "1" and self._engine.nine_keys)):
+            self._splice(left.rstrip("'") + "'", state.keys[len(left) :])
+            return ""
+        if self._is_letter(key):
+            held = len(state.keys) + sum(len(pick.keys) for pick in state.picks)
+            full = self.commit() if held >= _MOST_KEYS else ""
+            self._splice(self._keys[: self._at] + key, self._keys[self._at :])
+            return full
+        if key in "\b\x7f":
+            return "" if self.backspace() else key
+        if state.keys:
+            if key == " " or (key == "0" and self._engine.nine_keys):
+                return self.pick(0)
+            if "1" <= key <= "9" and int(key) <= len(self.candidates):
+                return self.pick(int(key) - 1)
+            if key in "\r\n":
+                return self._finish(self._as_typed(state.keys))
+            if key in _PAGING:
+                self.turn_page(_PAGING[key])
+                return ""
+            if key == "\x1b":
+                self._edit("", 0, ())
+                return ""
+        text = self.commit()
+        return text + self._finish(
+            chinese_mark(key, self._state.written) if self._punctuation else key
+        )
+
+    def _is_letter(self, key: str) -> bool:
+        """Whether a key joins the others. A capital with none before it is simply written."""
+        if self._engine.nine_keys:
+            return key in DIGITS
+        if key == ";":
+            return self._engine._decoder.keyboard.read(self._keys[: self._at] + key).endswith(ING)
+        return "a" <= key <= "z" or ("A" <= key <= "Z" and bool(self._keys))
+
+    def _finish(self, rest: str) -> str:
+        """Commit the picks and then `rest`, which was not converted."""
+        state, history, last = self._state, self._engine.history, self._state.last
+        for is_words, run in groupby(state.picks, lambda pick: bool(pick.candidate.sizes)):
+            picks = [*run]
+            if is_words and history and self._learns:
+                history._learn(picks, [last] if last else [])
+            last = deque(picks[-1].candidate.each(), 1)[0] if is_words else None
+        text, written = self._picked + rest, self._text_before + self._engine._simplified(rest)
+        self._become(_State(written=written[-REMEMBERED:], last=None if rest else last))
+        return text
+
+    @staticmethod
+    def _checked(index: int, shown: list[str], kind: str) -> int:
+        if not isinstance(index, Integral) or not 0 <= index < len(shown):
+            raise ImeError(f"no {kind} {index!r}: this page has {len(shown)}, counted from 0")
+        return index

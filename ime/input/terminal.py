@@ -20,9 +20,9 @@ from prompt_toolkit.output import create_output
 from ime.base.errors import ImeError, log
 from ime.base.progress import stage
 from ime.base.sizes import format_size
-from ime.input.editor import Editor
 from ime.input.history import History
 from ime.input.line_editing import LINE_KEYS, MOVES
+from ime.input.session import Session
 
 _HELP = "digits pick · -/= page · Tab next word · Ctrl-F forget · Esc drop · Ctrl-D quit"
 _NINE_KEYS_HELP = (
@@ -37,7 +37,7 @@ _PAGE_KEYS = {"up": -1, "pageup": -1, "down": 1, "pagedown": 1}
 class Pane:
     name: str
     model_bytes: int
-    editor: Editor
+    session: Session
     seconds: float = 0  # the time that the last key took
 
 
@@ -52,7 +52,7 @@ class Terminal:
     def run(self) -> None:
         with stage("Loading"):
             for pane in self.panes:
-                pane.editor.warm_up()
+                pane.session._warm_up()
         application: Application[None] = Application(
             self._layout(),
             key_bindings=self._keys(),
@@ -82,19 +82,19 @@ class Terminal:
             HSplit([text(partial(part, pane)) for part in (self._title, self._bar, self._status)])
             for pane in self.panes
         ]
-        usual = _NINE_KEYS_HELP if self.leader.editor.nine_keys else _HELP
+        usual = _NINE_KEYS_HELP if self.leader.session._engine.nine_keys else _HELP
         hints = text(lambda: [("", self.notice) if self.notice else (_DIM, usual)])
         sides = VSplit(panes, padding=1, padding_char="│", padding_style=_DIM)
         return Layout(HSplit([text(self._typed, focusable=True), sides, hints]))
 
     def _typed(self) -> StyleAndTextTuples:
-        editor, line = self.leader.editor, self.line.document
+        session, line = self.leader.session, self.line.document
         return [
             ("bold", "> "),
             ("", line.text_before_cursor),
-            ("underline", editor.preedit[: editor.cursor]),
+            ("underline", session.preedit[: session.cursor]),
             ("[SetCursorPosition]", ""),
-            ("underline", editor.preedit[editor.cursor :]),
+            ("underline", session.preedit[session.cursor :]),
             ("", f"{line.text_after_cursor} "),
         ]
 
@@ -104,16 +104,16 @@ class Terminal:
         return [("bold", f"▸ {pane.name}") if len(self.panes) > 1 else (_DIM, pane.name)]
 
     def _bar(self, pane: Pane) -> StyleAndTextTuples:
-        editor, parts = pane.editor, StyleAndTextTuples()
-        for number, text in enumerate(editor.candidates, 1):
-            if editor.preedit:
+        session, parts = pane.session, StyleAndTextTuples()
+        for number, text in enumerate(session.candidates, 1):
+            if session.preedit:
                 chosen = number == 1 and pane is self.leader
                 parts += [("fg:ansicyan", f"{number}."), ("reverse" * chosen, text), ("", " ")]
             else:
                 parts += [(_DIM, f"Alt-{number}." if number > 1 else "Tab."), ("", f"{text} ")]
-        more = "‹" * bool(editor.page) + "›" * editor.has_next_page
+        more = "‹" * bool(session.page) + "›" * session.has_next_page
         parts.append((_DIM, more or " "))
-        for letter, syllable in zip(ascii_lowercase, editor.syllables, strict=False):
+        for letter, syllable in zip(ascii_lowercase, session.syllables, strict=False):
             parts += [("fg:ansicyan", "\na." if letter == "a" else f" {letter}."), ("", syllable)]
         return parts
 
@@ -127,7 +127,7 @@ class Terminal:
     def _keys(self) -> KeyBindings:
         keys = KeyBindings()
 
-        def bind(*names: str, action: Callable[[Editor], object]) -> None:
+        def bind(*names: str, action: Callable[[Session], object]) -> None:
             keys.add(*names)(lambda _: self._act(action))
 
         def pressed(event: KeyPressEvent) -> None:
@@ -136,15 +136,15 @@ class Terminal:
 
         def pasted(event: KeyPressEvent) -> None:
             lines = ("".join(filter(_is_text, line)) for line in re.split("\r\n?|\n", event.data))
-            self._act(partial(Editor.insert, text="\n".join(lines)))
+            self._act(partial(Session._insert, text="\n".join(lines)))
 
         keys.add("<any>")(pressed)
         keys.add("<bracketed-paste>")(pasted)
         for name, character in _CHARACTERS.items():
-            bind(name, action=partial(Editor.press, keys=character))
-        bind("c-j", action=partial(Editor.press, keys="\n"))
+            bind(name, action=partial(Session.press, keys=character))
+        bind("c-j", action=partial(Session.press, keys="\n"))
         for name, step in _PAGE_KEYS.items():
-            bind(name, action=partial(Editor.turn_page, step=step))
+            bind(name, action=partial(Session.turn_page, step=step))
         for names in LINE_KEYS:
             bind(*names.split(), action=partial(self._edit, names=names))
         bind("tab", action=partial(_predict, index=0))
@@ -156,18 +156,18 @@ class Terminal:
             keys.add(name)(lambda event: event.app.exit())
         return keys
 
-    def _act(self, action: Callable[[Editor], object]) -> None:
+    def _act(self, action: Callable[[Session], object]) -> None:
         leader, done, self.notice = self.leader, None, ""
         for pane in sorted(self.panes, key=lambda pane: pane is not leader):
             start = time.perf_counter()
             if pane is leader:
                 try:
-                    done = action(pane.editor)
+                    done = action(pane.session)
                 except ImeError as error:
                     run_in_terminal(partial(log.warning, error))
             else:
-                pane.editor.follow(leader.editor)
-            _ = pane.editor.candidates
+                pane.session._follow(leader.session)
+            _ = pane.session.candidates
             pane.seconds = time.perf_counter() - start
         for character in done if isinstance(done, str) else "":
             if character == "\n":
@@ -179,22 +179,22 @@ class Terminal:
             elif character != "\x1b":
                 self.line.insert_text(character)
 
-    def _edit(self, editor: Editor, names: str) -> None:
+    def _edit(self, session: Session, names: str) -> None:
         """Apply an editing key to the preedit, or to the line if there is no preedit."""
-        if not editor.keys:
+        if not session._keys:
             LINE_KEYS[names](self.line)
-            editor.reset(self.line.document.text_before_cursor)
+            session.reset(self.line.document.text_before_cursor)
         elif names in MOVES:
-            editor.move(MOVES[names])
+            session.move(MOVES[names])
         elif names == "delete":
-            editor.delete()
+            session.delete()
 
     def _swap(self) -> None:
         self.leader = self.panes[self.panes.index(self.leader) - 1]
 
-    def _forget(self, editor: Editor) -> None:
-        for text in editor.candidates[:1]:
-            self.notice = f"{text} is {'forgotten' if editor.forget(0) else 'not in the history'}"
+    def _forget(self, session: Session) -> None:
+        for text in session.candidates[:1]:
+            self.notice = f"{text} is {'forgotten' if session.forget(0) else 'not in the history'}"
 
     def _finish(self) -> None:
         if self._write() and get_app().is_running and not get_app().is_done:
@@ -222,14 +222,14 @@ def _is_text(character: str) -> bool:
     return character.isprintable() or character in "\t\u3000"
 
 
-def _press(editor: Editor, keys: str) -> str:
+def _press(session: Session, keys: str) -> str:
     """Press keys. On nine keys, letters are not typed, and so are used to pick syllables."""
-    if not (editor.nine_keys and editor.keys and keys.islower()):
-        return editor.press(keys)
-    if keys in [*ascii_lowercase[: len(editor.syllables)]]:
-        editor.pick_syllable(ascii_lowercase.index(keys))
+    if not (session._engine.nine_keys and session._keys and keys.islower()):
+        return session.press(keys)
+    if keys in [*ascii_lowercase[: len(session.syllables)]]:
+        session.pick_syllable(ascii_lowercase.index(keys))
     return ""
 
 
-def _predict(editor: Editor, index: int) -> str:
-    return editor.pick(index) if index < len(editor.candidates) else ""
+def _predict(session: Session, index: int) -> str:
+    return session.pick(index) if index < len(session.candidates) else ""

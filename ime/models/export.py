@@ -27,8 +27,7 @@ from ime.lm.files.ime_file import IME_FILE
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
-from ime.models.model import Model, files_of, forms_of
-from ime.models.model_forms import ModelForms
+from ime.models.model import Model, as_model, files_of
 from ime.runtime.exports import C_FILES, WEB_FILES, export_c, export_web
 
 _RIME_TOTAL = 1e8  # of all words' weights
@@ -61,7 +60,7 @@ def export(
     if isinstance(kind, FolderKind) and (licensed or _has_our_licence(Path(output))):
         kind = replace(kind, files=[*kind.files, LICENCE.name])
     with open_output(output, kind, files_of(model), force) as files:
-        write(forms_of(model, encoding), files)
+        write(as_model(model, encoding), files)
         if licensed:
             files.write(LICENCE.read_bytes(), LICENCE.name)
     return [files.path / name for name in files.drafts]
@@ -71,7 +70,7 @@ def _is_shipped(model: Model | StrPath | None) -> bool:
     """A shipped model's licence must stay with it, and with no other model."""
     if isinstance(model, Model):
         checksums = (read_container(path).checksum for path in SHIPPED_MODELS.values())
-        return model.packed and forms_of(model).container.checksum in checksums
+        return model.packed and as_model(model)._container.checksum in checksums
     copies = (path for path in files_of(model) if path.is_file())
     return model is None or any(
         filecmp.cmp(path, shipped, shallow=False)
@@ -84,22 +83,22 @@ def _has_our_licence(folder: Path) -> bool:
     return (folder / LICENCE.name).is_file() and filecmp.cmp(folder / LICENCE.name, LICENCE, False)
 
 
-def _arpa(source: ModelForms, output: Output) -> None:
-    write_arpa(source.for_arpa(), output)
+def _arpa(source: Model, output: Output) -> None:
+    write_arpa(source._for_arpa(), output)
 
 
-def _c(source: ModelForms, output: Output) -> None:
+def _c(source: Model, output: Output) -> None:
     export_c(_for_runtime(source), output)
 
 
-def _web(source: ModelForms, output: Output) -> None:
+def _web(source: Model, output: Output) -> None:
     export_web(_for_runtime(source), output)
 
 
-def _for_runtime(source: ModelForms) -> PackedModel:
-    model = source.require_backoff()
+def _for_runtime(source: Model) -> PackedModel:
+    model = source._require_backoff()
     if not isinstance(model, PackedModel) or model.container.file_bytes > LARGEST_DEVICE_MODEL:
-        fault = f"over {LARGEST_DEVICE_MODEL // 10**6}MB" if source.is_packed else "not packed"
+        fault = f"over {LARGEST_DEVICE_MODEL // 10**6}MB" if source.packed else "not packed"
         raise ImeError(
             f"the runtime cannot read this model, which is {fault}; "
             "make a small, packed one with `ime prune --budget 2MB` or `ime build`"
@@ -109,8 +108,8 @@ def _for_runtime(source: ModelForms) -> PackedModel:
     return model
 
 
-def _rime(source: ModelForms, output: Output) -> None:
-    model, path = source.typable, output.path
+def _rime(source: Model, output: Output) -> None:
+    model, path = source._typable, output.path
     if not path.name.endswith(rime.SUFFIX):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
     shares, words = word_shares(model), model.lexicon.words
@@ -121,8 +120,8 @@ def _rime(source: ModelForms, output: Output) -> None:
     output.write(rime.dictionary_file(path, rows))
 
 
-def _libime(source: ModelForms, output: Output) -> None:
-    model = source.typable
+def _libime(source: Model, output: Output) -> None:
+    model = source._typable
     if model.trie.order < 2:
         raise ImeError("libime needs bigrams at least; train with --order 2 or 3")
     if model.trie.order > _LIBIME_ORDER:
@@ -180,10 +179,10 @@ def _entries(model: BackoffModel) -> Iterator[tuple[int, Reading, float]]:
         yield from ((word, reading, share) for reading, share in emissions.items() if reading)
 
 
-_FORMATS: dict[str, tuple[FileKind | FolderKind, Callable[[ModelForms, Output], None]]] = {
+_FORMATS: dict[str, tuple[FileKind | FolderKind, Callable[[Model, Output], None]]] = {
     "arpa": (ARPA_FILE, _arpa),
     "c": (FolderKind("c", C_FILES), _c),
-    "ime": (IME_FILE, ModelForms.write),
+    "ime": (IME_FILE, Model._write),
     "libime": (FolderKind("libime", _LIBIME_FILES), _libime),
     "rime": (rime.dictionary_kind("an unedited dictionary"), _rime),
     "web": (FolderKind("web", WEB_FILES), _web),

@@ -1,29 +1,39 @@
-"""A model, as users hold it."""
+"""A model, whether trained, read from ARPA, packed or composed."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ime.base.container import read_container
+import numpy as np
+
+from ime.base.container import Container, read_container
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
-from ime.base.outputs import open_output
+from ime.base.outputs import Output, open_output
 from ime.data.lexicon.context_marks import has_latin
+from ime.data.lexicon.han import han_only, is_han
 from ime.data.shipped_model import SHIPPED_MODELS, shipped_model
+from ime.decoder.budget import total_bytes
 from ime.decoder.device_memory import device_bytes
+from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.arpa_writer import ARPA_FILE, is_arpa, write_arpa
-from ime.lm.files.ime_file import IME_FILE, AnyModel, read_model
+from ime.lm.files.ime_file import IME_FILE, AnyModel, read_model, to_container
+from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
-from ime.models.model_forms import ModelForms
+from ime.lm.packing.unpack import unpack
+from ime.lm.repair.missing_characters import with_characters
+from ime.lm.trie import MAX_ORDER
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start of every command
     from ime.lm.composed.model import ComposedModel
 
+_MOST_MARKED = 1 / 4  # of a model's probability. Words like T恤 and 3月 take far less
 _SIZE = re.compile(r"(?i)[\d.]+[KMG]?B")
 
 
@@ -31,7 +41,7 @@ class Model:
     """An n-gram model with its lexicon. Get one from `build`, `train`, `prune` or `Model.load`."""
 
     def __init__(self, _given: "AnyModel | ComposedModel") -> None:
-        self._forms = ModelForms(_given)
+        self._given = _given  # as it was made or read. A model from ARPA has no readings
 
     @classmethod
     def load(cls, path: StrPath | None = None, *, encoding: str | None = None) -> "Model":
@@ -60,18 +70,18 @@ class Model:
     @property
     def packed(self) -> bool:
         """Whether the model is stored compactly, with rounded probabilities and no counts."""
-        return self._forms.is_packed
+        return isinstance(self._given, PackedModel)
 
     @property
     def ngrams(self) -> list[int]:
         """The number of n-grams of each order, unigrams first."""
-        given = self._forms.given
+        given = self._given
         return given.trie.sizes if isinstance(given, BackoffModel) else given.sizes
 
     @property
     def file_bytes(self) -> int:
         """The size of the model's `.ime` file."""
-        return self._forms.container.file_bytes
+        return self._container.file_bytes
 
     @property
     def workspace_bytes(self) -> int:
@@ -79,7 +89,13 @@ class Model:
 
         For an unpacked model, this includes the search tables that are built when the model loads.
         """
-        return self._forms.workspace_bytes
+        if self._composed:
+            from ime.decoder.rescoring import workspace_bytes
+
+            return workspace_bytes(self._composed)
+        packed = self._decodable
+        searching = packed.search_limits.workspace_bytes
+        return searching if self.packed else searching + packed.container.file_bytes
 
     @property
     def device_bytes(self) -> int | None:
@@ -87,7 +103,7 @@ class Model:
 
         It is None if the model is not packed.
         """
-        model = self._forms.given
+        model = self._given
         if not isinstance(model, PackedModel):
             return None
         return device_bytes(model)
@@ -95,27 +111,107 @@ class Model:
     @property
     def total_bytes(self) -> int:
         """What a budget counts: the file and its workspace, or `device_bytes` if that is more."""
-        return self._forms.total_bytes
+        if isinstance(self._given, PackedModel):
+            return total_bytes(self._given)
+        return self._container.file_bytes + self.workspace_bytes
 
     @property
     def latin_words(self) -> list[str]:
         """The model's words that have Latin letters or digits. Read them before you share it."""
-        forms = self._forms
-        model = forms.composed.first_pass.model if forms.composed else forms.scorable
+        model = self._composed.first_pass.model if self._composed else self._scorable
         return sorted(filter(has_latin, model.lexicon.words))
 
     @property
     def recipe(self) -> dict[str, Any]:
         """A dictionary that records how the model was made."""
-        return deepcopy(self._forms.given.provenance)
+        return deepcopy(self._given.provenance)
 
     def __repr__(self) -> str:
-        return f"<{'packed ' * self.packed}Model with {self.ngrams} n-grams>"
+        return f"<{'packed Model' if self.packed else 'Model'} with {self.ngrams} n-grams>"
+
+    # The forms that our own work needs. Each is made when it is first asked for.
+
+    @property
+    def _composed(self) -> "ComposedModel | None":
+        return None if isinstance(self._given, AnyModel) else self._given
+
+    def _require_backoff(self) -> AnyModel:
+        if not isinstance(self._given, AnyModel):
+            raise ImeError(
+                "a composed model only rescores whole sentences, in convert, eval and ppl; "
+                "give a back-off model, which `ime train` makes without --recipe"
+            )
+        return self._given
+
+    def _require_typable(self) -> None:
+        """Refuse a model whose Chinese words often carry marks, such as SentencePiece's ▁."""
+        if not isinstance(self._given, BackoffModel):
+            return
+        words = self._given.lexicon.words
+        chinese = [number for number, word in enumerate(words) if han_only(word)]
+        if not (marked := [number for number in chinese if not is_han(words[number])]):
+            return
+        uses = np.exp(self._given.log_prob[1 : 1 + len(words)])
+        share, by_use = len(marked) / len(chinese), uses[marked].sum() / uses[chinese].sum()
+        if share > 1 / 2 or by_use > _MOST_MARKED:
+            raise ImeError(
+                f"{share:.0%} of this model's Chinese words cannot be typed ({by_use:.0%} by their "
+                f"probability), since they hold other signs too, as {words[marked[0]]} does; "
+                "train it on text whose words have no such marks or tags"
+            )
+
+    @cached_property
+    def _backoff(self) -> BackoffModel:
+        """Unpacked, and with readings."""
+        given = self._require_backoff()
+        if isinstance(given, PackedModel):
+            return unpack(given)
+        if given.lexicon.emissions:
+            return given
+        from ime.lm.repair.missing_readings import with_readings  # loads pypinyin, which is slow
+
+        return with_readings(given)
+
+    @property
+    def _scorable(self) -> BackoffModel:
+        """As `backoff`, for work that needs no readings."""
+        return self._given if isinstance(self._given, BackoffModel) else self._backoff
+
+    @cached_property
+    def _typable(self) -> BackoffModel:
+        """As `backoff`, with all the characters that the decoder has."""
+        self._require_typable()
+        return self._backoff if self.packed else with_characters(self._backoff)
+
+    @cached_property
+    def _decodable(self) -> PackedModel:
+        """What the decoder searches. For a composed model, that is its first pass."""
+        if self._composed:
+            return self._composed.first_pass.packed
+        return self._given if isinstance(self._given, PackedModel) else pack_lossless(self._backoff)
+
+    def _for_arpa(self) -> BackoffModel:
+        """The model as ARPA can hold it, with no classes and no rounded values."""
+        return as_plain_ngrams(self._backoff, MAX_ORDER) if self.packed else self._scorable
+
+    @property
+    def _container(self) -> Container:
+        """What its `.ime` file holds."""
+        if self._composed:
+            from ime.lm.files.ime_composed import composed_container
+
+            return composed_container(self._composed)
+        return to_container(self._decodable if self.packed else self._backoff)
+
+    def _write(self, output: Output) -> None:
+        """Write its `.ime` file."""
+        container = self._container
+        with output.open() as file:
+            container.write(file)
 
 
-def forms_of(source: Model | StrPath | None, encoding: str | None = None) -> ModelForms:
-    """The `ModelForms` of a model that a user gave, or named by its path."""
-    return (source if isinstance(source, Model) else Model.load(source, encoding=encoding))._forms
+def as_model(source: Model | StrPath | None, encoding: str | None = None) -> Model:
+    return source if isinstance(source, Model) else Model.load(source, encoding=encoding)
 
 
 def files_of(*sources: object) -> list[Path]:
@@ -133,7 +229,7 @@ def model_output(
         yield lambda _: None
     elif is_arpa(path):
         with open_output(path, ARPA_FILE, inputs, force) as output:
-            yield lambda model: write_arpa(forms_of(model).for_arpa(), output)
+            yield lambda model: write_arpa(model._for_arpa(), output)
     else:
         with open_output(path, IME_FILE, inputs, force) as output:
-            yield lambda model: forms_of(model).write(output)
+            yield lambda model: model._write(output)

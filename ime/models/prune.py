@@ -23,8 +23,7 @@ from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
 from ime.lm.pruning.pruner import Pruner, Ranking, Threshold, above_thresholds, by_quantiles
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
-from ime.models.model import Model, files_of, forms_of, model_output
-from ime.models.model_forms import ModelForms
+from ime.models.model import Model, as_model, files_of, model_output
 
 Criteria = Mapping[str, Criterion]
 
@@ -56,13 +55,13 @@ def prune(
     earlier model of ours.
     """
     with model_output(output, files_of(model, function), force) as save:
-        load = partial(forms_of, model, encoding)
+        load = partial(as_model, model, encoding)
         save(pruned := _pruned(load, criterion, function, threshold, ngrams, budget, memory))
     return pruned
 
 
 def _pruned(
-    load: Callable[[], ModelForms],
+    load: Callable[[], Model],
     criterion: CriterionSpec | None,
     function: StrPath | None,
     threshold: float | Sequence[float] | str | None,
@@ -97,15 +96,15 @@ def _pruned(
     return pruned
 
 
-def _prunable(source: ModelForms, to_pack: bool, whole: bool) -> BackoffModel:
-    if source.is_packed:
+def _prunable(source: Model, to_pack: bool, whole: bool) -> BackoffModel:
+    if source.packed:
         raise ImeError(
             "a packed model has rounded values; prune the model from `ime train`, "
             "or make a smaller one with `ime build --budget`"
         )
     if to_pack:
-        source.require_typable()
-    return source.backoff if to_pack or whole else source.scorable
+        source._require_typable()
+    return source._backoff if to_pack or whole else source._scorable
 
 
 def _to_count(

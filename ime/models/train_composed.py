@@ -15,7 +15,7 @@ from ime.lm.composed.model import ComposedModel, FirstPassModel
 from ime.lm.composed.recipes import Recipe, given_settings
 from ime.lm.composed.text import Text, text_of
 from ime.lm.composed.training import ComposedTrainer
-from ime.models.model import Model, forms_of
+from ime.models.model import Model, as_model
 from ime.models.train_backoff import BackoffTrainer, lexicon_of
 from ime.models.training_options import TrainingOptions
 
@@ -28,7 +28,9 @@ def train_composed(
 ) -> ComposedModel:
     """With no `first_pass`, one is trained with the options."""
     dev = options.dev_words(whole=True)
-    packed = None if first_pass is None else forms_of(first_pass, options.corpus.encoding).decodable
+    packed = (
+        None if first_pass is None else as_model(first_pass, options.corpus.encoding)._decodable
+    )
     mixes_it_in = any(isinstance(part, FirstPass) for _, part in walk(parse(recipe.model)))
     if packed and mixes_it_in and not dev:
         log.warning(

@@ -11,7 +11,7 @@ import numpy as np
 from ime.base.arrays import Floats
 from ime.base.errors import ImeError, choose
 from ime.base.kernels import as_python
-from ime.lm.pruning.level import Level, ngrams_of
+from ime.lm.pruning.level import Level
 from ime.lm.smoothing.significance_selection import modified_loss
 from ime.lm.statistics.word_ranks import RANK_OFFSET
 
@@ -71,25 +71,23 @@ def confusion(level: Level) -> Losses:
 
     The floor keeps common n-grams that seldom go wrong, whose error rates are mostly noise.
     """
-    return relative_entropy(level) * (_CONFUSION_FLOOR + ngrams_of(level).error_rate)
+    return relative_entropy(level) * (_CONFUSION_FLOOR + level._error_rate)
 
 
 def weighted_difference(level: Level) -> Losses:
     """The discounted count times the log gain over backing off (Seymore and Rosenfeld 1996)."""
-    ngrams = ngrams_of(level)
-    return ngrams.good_turing_count * ngrams.log_lift
+    return level._good_turing_count * level._log_lift
 
 
 def modified_difference(level: Level) -> Losses:
     """The modified weighted difference (Moore and Quirk 2009b). `IN_SEARCH` says how it prunes."""
-    return as_python(modified_loss)(level.joint, ngrams_of(level).log_lift)
+    return as_python(modified_loss)(level.joint, level._log_lift)
 
 
 def partial_difference(level: Level) -> Losses:
     """Moore and Quirk's partially smoothed form, in which P(h) is a relative frequency."""
-    ngrams = ngrams_of(level)
-    joint = ngrams.history_frequency * np.exp(level.log_prob)
-    return as_python(modified_loss)(joint, ngrams.log_lift)
+    joint = level._history_frequency * np.exp(level.log_prob)
+    return as_python(modified_loss)(joint, level._log_lift)
 
 
 def distribution(level: Level, k: float = 1) -> Losses:

@@ -25,46 +25,48 @@ class Level:
 
     def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:
         self.order = order
-        self._ngrams = LevelNgrams(model, order, _family)
+        self._model = model
+        self._below, self._nodes = _family or (model.trie.nodes(order - 1), model.trie.nodes(order))
+        self._contexts = model.trie.context[self._nodes]
 
     def __len__(self) -> int:
-        return len(self._ngrams.contexts)
+        return len(self._contexts)
 
     @property
     def log_prob(self) -> Floats:
         """log P(w | h)."""
-        return _read_only(self._ngrams.model.log_prob[self._ngrams.nodes])
+        return _read_only(self._model.log_prob[self._nodes])
 
     @property
     def log_prob_if_pruned(self) -> Floats:
         """log P(w | h) without the n-gram, found by backing off."""
-        return self.log_backoff_if_pruned + self._ngrams.log_lower
+        return self.log_backoff_if_pruned + self._log_lower
 
     @property
     def history(self) -> Floats:
         """P(h), the probability of the context."""
-        return np.exp(self._ngrams.model.log_history[self._ngrams.contexts])
+        return np.exp(self._model.log_history[self._contexts])
 
     @property
     def joint(self) -> Floats:
         """P(h, w), the probability of the n-gram."""
-        return np.exp(self._ngrams.model.log_history[self._ngrams.contexts] + self.log_prob)
+        return np.exp(self._model.log_history[self._contexts] + self.log_prob)
 
     @property
     def log_backoff(self) -> Floats:
         """The log back-off weight of h."""
-        return self._ngrams.model.log_backoff[self._ngrams.contexts]
+        return self._model.log_backoff[self._contexts]
 
     @cached_property
     def log_backoff_if_pruned(self) -> Floats:
         """The log back-off weight of h, without the n-gram."""
-        below = self._ngrams.unseen_below + np.exp(self._ngrams.log_lower)
+        below = self._unseen_below + np.exp(self._log_lower)
         return _read_only(np.log((self.unseen + np.exp(self.log_prob)) / below))
 
     @property
     def unseen(self) -> Floats:
         """The sum of P(v | h) over all words v that have no stored n-gram after h."""
-        return np.exp(self.log_backoff) * self._ngrams.unseen_below
+        return np.exp(self.log_backoff) * self._unseen_below
 
     @property
     def rank(self) -> Ints:
@@ -82,53 +84,46 @@ class Level:
 
         It is Σ P(v | h) · log((new rank + 0.1) / old rank), over each v whose rank changes.
         """
-        return others_rank_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
+        return others_rank_changes(self._model, self.order, self.log_backoff_if_pruned)
 
     @property
     def entropy_change(self) -> Floats:
         """The rise in the entropy of P(· | h) when the n-gram is pruned."""
-        return entropy_changes(self._ngrams.model, self.order, self.log_backoff_if_pruned)
+        return entropy_changes(self._model, self.order, self.log_backoff_if_pruned)
 
     @property
     def count(self) -> Floats:
         """How often the n-gram occurs in the training text."""
-        return self._ngrams.counts.occurrences[self._ngrams.nodes].astype(np.float64)
+        return self._counts.occurrences[self._nodes].astype(np.float64)
 
     @property
     def subunit_count(self) -> Floats:
         """How many subunits (by default, documents) of the training text contain the n-gram."""
-        return self._ngrams.counts.subunits[self._ngrams.nodes].astype(np.float64)
+        return self._counts.subunits[self._nodes].astype(np.float64)
 
     @property
     def subunit_total(self) -> int:
         """The number of subunits in the training text."""
-        return self._ngrams.counts.subunit_total
+        return self._counts.subunit_total
 
     @cached_property
     def _ranks(self) -> tuple[Ints, Ints]:
-        return ranks(self._ngrams.model, self.order, self.log_backoff_if_pruned)
+        return ranks(self._model, self.order, self.log_backoff_if_pruned)
 
-
-class LevelNgrams:
-    """The n-grams behind a `Level`, with the values that only our own criteria use."""
-
-    def __init__(self, model: BackoffModel, order: int, family: Family | None) -> None:
-        self.model, self.order = model, order
-        self.below, self.nodes = family or (model.trie.nodes(order - 1), model.trie.nodes(order))
-        self.contexts = model.trie.context[self.nodes]
+    # What only our own criteria use.
 
     @property
-    def counts(self) -> Counts:
-        if self.model.counts is None:
+    def _counts(self) -> Counts:
+        if self._model.counts is None:
             raise ImeError(
                 "this criterion needs counts, which only a model from `ime train` has; "
                 "use one that does not, like relative-entropy"
             )
-        return self.model.counts
+        return self._model.counts
 
     @property
-    def good_turing_count(self) -> Floats:
-        counts, count_trie = self.counts.occurrences[self.nodes], self.model.count_trie
+    def _good_turing_count(self) -> Floats:
+        counts, count_trie = self._counts.occurrences[self._nodes], self._model.count_trie
         seen = (
             count_trie.counts.occurrences[count_trie.trie.nodes(self.order)]
             if count_trie
@@ -137,31 +132,27 @@ class LevelNgrams:
         return discounted(counts, estimate_discounts(katz, seen)[0])
 
     @property
-    def history_frequency(self) -> Floats:
-        return self.counts.frequencies(self.model.trie, self.contexts)
+    def _history_frequency(self) -> Floats:
+        return self._counts.frequencies(self._model.trie, self._contexts)
 
     @property
-    def log_lift(self) -> Floats:
-        return self.model.log_lift(self.order)
+    def _log_lift(self) -> Floats:
+        return self._model.log_lift(self.order)
 
     @property
-    def error_rate(self) -> Floats:
-        assert self.model.error_rates is not None
-        return self.model.error_rates[self.nodes]
+    def _error_rate(self) -> Floats:
+        assert self._model.error_rates is not None
+        return self._model.error_rates[self._nodes]
 
     @cached_property
-    def log_lower(self) -> Floats:
-        return self.model.log_lower(self.order, self.nodes)
+    def _log_lower(self) -> Floats:
+        return self._model.log_lower(self.order, self._nodes)
 
     @cached_property
-    def unseen_below(self) -> Floats:
-        first = self.model.trie.first[self.below.start : self.below.stop + 1]
-        mass = left_by(run_sums(first, np.exp(self.log_lower)))
-        return np.asarray(mass.take(self.contexts - self.below.start))
-
-
-def ngrams_of(level: Level) -> LevelNgrams:
-    return level._ngrams
+    def _unseen_below(self) -> Floats:
+        first = self._model.trie.first[self._below.start : self._below.stop + 1]
+        mass = left_by(run_sums(first, np.exp(self._log_lower)))
+        return np.asarray(mass.take(self._contexts - self._below.start))
 
 
 def _read_only(values: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ime.base.parallel import in_order
 from ime.base.progress import stage
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import BY_CONTEXT, Criterion, Losses
-from ime.lm.pruning.level import Level, ngrams_of
+from ime.lm.pruning.level import Level
 from ime.lm.trie import Family
 
 
@@ -52,7 +52,7 @@ def compute_losses(model: BackoffModel, name: str, criterion: Criterion) -> Ngra
                 f"the criterion {name} must give one number, not NaN, for each of the "
                 f"{len(level):,} n-grams of order {order}"
             )
-        nodes = ngrams_of(level).nodes
+        nodes = level._nodes
         losses[nodes.start - first : nodes.stop - first] = loss
 
     with stage(f"Computing {name} losses", trie.order - 1) as advance:

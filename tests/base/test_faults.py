@@ -17,8 +17,6 @@ import ime
 from ime.base import kernels
 from ime.base.checkpoint import Checkpoint
 from ime.base.container import Container
-from ime.eval.outside_engine import program_of
-from ime.input.engine import converter_of
 from toy import SAMPLES, SENTENCES, markov_text
 
 WRITERS = {
@@ -219,7 +217,7 @@ def test_threads_convert_while_a_history_learns(shipped):
 def test_a_history_does_not_change_while_a_search_reads_it(shipped):
     history = ime.History()
     with ThreadPoolExecutor(1) as pool:
-        with converter_of(ime.Engine(shipped, history=history)).search("nihao"):
+        with ime.Engine(shipped, history=history)._search("nihao"):
             cleared = pool.submit(history.clear)
             assert not wait([cleared], 0.2).done
         cleared.result()
@@ -228,7 +226,7 @@ def test_a_history_does_not_change_while_a_search_reads_it(shipped):
 def test_a_windows_command_keeps_its_backslashes(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     engine = ime.OutsideEngine(r'"C:\Program Files\x.exe" -m a\b#1')
-    assert program_of(engine).command == [r"C:\Program Files\x.exe", "-m", r"a\b#1"]
+    assert engine._command == [r"C:\Program Files\x.exe", "-m", r"a\b#1"]
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])

@@ -25,7 +25,7 @@ from ime.lm.pruning.pruner import above_thresholds
 from ime.lm.smoothing import estimation
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import SMOOTHERS
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from ime.models.prune import pruner_for
 from toy import SENTENCES, as_tokens, random_documents, random_model
 
@@ -106,8 +106,8 @@ def test_pruning_by_shards_keeps_what_a_whole_ranking_does(criterion, seed, orde
         with cramped(8, 5000):
             by_size = ime.prune(ime.Model(model), criterion, ngrams=size, memory=memory)
             by_limit = ime.prune(ime.Model(model), criterion, threshold=limits, memory=memory)
-        assert_same(forms_of(by_size).given, pruner_for(model, criteria).keep(size))
-        assert_same(forms_of(by_limit).given, ranking.keep(len(ranking)))
+        assert_same(as_model(by_size)._given, pruner_for(model, criteria).keep(size))
+        assert_same(as_model(by_limit)._given, ranking.keep(len(ranking)))
 
 
 @pytest.mark.parametrize("corpus", [{}, {"document": "file"}, {"document": 2, "subunit": "time"}])

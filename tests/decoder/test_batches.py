@@ -5,7 +5,6 @@ import sys
 import pytest
 
 import ime
-from ime.models.model import forms_of
 
 ODD = ["", " ", "ni  hao", "NiHao", "ni hao, 2026!", "xyzq@", "ni\nhao", "ni'", "'ni", "ivu", "\0"]
 ODD += ["nǐ hǎo", "\ud800", "ni{", "ni ", "a" * 447, "a" * 448, "a" * 449, "zhuang " * 70, "x;"]
@@ -17,7 +16,7 @@ ODD += ["nǐ hǎo", "\ud800", "ni{", "ni ", "a" * 447, "a" * 448, "a" * 449, "zh
 )
 def test_many_lines_convert_as_each_does_alone(shipped, workers, options):
     engine, rng = ime.Engine(shipped, **options), random.Random(0)
-    syllables = forms_of(shipped).decodable.syllables
+    syllables = shipped._decodable.syllables
     lines = [rng.choice(["", " ", "'"]).join(rng.choices(syllables, k=5)) for _ in range(250)]
     lines += ODD
     rng.shuffle(lines)

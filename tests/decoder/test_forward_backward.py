@@ -10,7 +10,6 @@ from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.clause_lattice import Rivals
 from ime.decoder.forward_backward import conversion_loss, error_chances
 from ime.lm.sums import Sums, as_sums
-from ime.models.model import forms_of
 from oracles import paths
 from toy import as_tokens, random_model
 
@@ -50,7 +49,7 @@ def test_the_loss_equals_a_sum_over_every_path_and_has_its_slopes(seed, order, k
 
 
 def test_the_text_stays_in_a_lattice_whose_beam_it_is_far_outside(write):
-    model = forms_of(ime.train(write("是\n" * 5000 + "试\n"), order=1)).backoff
+    model = ime.train(write("是\n" * 5000 + "试\n"), order=1)._backoff
     ids, rivals = model.lexicon.ids, Rivals.of(model, as_sums(model))
     stream = np.array([BOS, ids["试"], EOS], np.int32)
     loss, slopes = conversion_loss(rivals, stream, np.ones(3), 1.0)
@@ -71,15 +70,15 @@ def test_error_chances_equal_a_sum_over_every_path(seed, order, kept, classes):
 
 
 def test_a_word_is_read_in_each_of_its_ways(write):
-    model = forms_of(ime.train(write("张\n" * 500 + "长\n" * 20))).backoff
+    model = ime.train(write("张\n" * 500 + "长\n" * 20))._backoff
     stream = np.tile(np.array([BOS, model.lexicon.ids["长"], EOS], np.int32), 1000)
     wrong = error_chances(model, stream, 8.0)[1::3] > 0.9  # as zhang, 张 always wins
     assert wrong.mean() == pytest.approx(0.4, abs=0.03)
 
 
 def test_long_clauses_and_mute_words_are_passed_over(model):
-    ids = forms_of(model).backoff.lexicon.ids
+    ids = model._backoff.lexicon.ids
     stream = np.array([BOS, *[ids["事"]] * 300, UNK, ids["试"], EOS], np.int32)
-    chances = error_chances(forms_of(model).backoff, stream, 4.0)
+    chances = error_chances(model._backoff, stream, 4.0)
     assert (chances[np.isin(stream, [BOS, EOS, UNK])] == 0).all()
     assert (chances[stream > UNK] > 0.01).all() and chances.max() <= 1.0001

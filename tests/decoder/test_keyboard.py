@@ -13,7 +13,6 @@ from ime.data.lexicon.readings import character_readings
 from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import DOUBLE_SCHEMES, FUZZY_PAIRS, Keyboard, neighbours
 from ime.decoder.packing_presets import pack_lossless
-from ime.models.model import forms_of
 from oracles import DictModel
 from toy import random_model
 
@@ -101,14 +100,14 @@ def test_a_fuzzy_pair_is_only_on_request(pair):
 
 @pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
 def test_double_pinyin_gives_each_syllable_two_keys_of_its_own(shipped, scheme):
-    syllables = set(forms_of(shipped).given.syllables) - {"lo"}  # which every scheme types as luo
+    syllables = set(shipped._given.syllables) - {"lo"}  # which every scheme types as luo
     keys = {Keyboard(double=scheme).keys_for(syllable) for syllable in syllables}
     assert len(keys) == len(syllables) and {len(each) for each in keys} == {2}
 
 
 @pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
 def test_a_syllable_with_no_initial_has_every_schemes_spelling_and_none_clash(shipped, scheme):
-    syllables, keyboard = set(forms_of(shipped).given.syllables) - {"lo"}, Keyboard(double=scheme)
+    syllables, keyboard = set(shipped._given.syllables) - {"lo"}, Keyboard(double=scheme)
     spellings = [keys for syllable in syllables for keys, *_ in keyboard.spellings(syllable)]
     assert len(set(spellings)) == len(spellings)
     assert {keys for keys, *_ in keyboard.spellings("an")} == {"an", "aj", "oj"}

@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 import ime
 from ime.data.lexicon.han import gb2312
 from ime.data.lexicon.readings import character_readings
-from ime.input.engine import converter_of
 
 
 @pytest.mark.parametrize(
@@ -74,9 +73,7 @@ def test_separators_bind(engine):
 
 
 def test_every_gb2312_character_can_be_typed_in_every_reading(engine):
-    candidates = {
-        s: set(engine.candidates(s, 300)) for s in converter_of(engine).decoder.model.syllables
-    }
+    candidates = {s: set(engine.candidates(s, 300)) for s in engine._decoder.model.syllables}
     assert all(c in candidates[s] for c in gb2312() for s in character_readings(c))
 
 

@@ -7,9 +7,8 @@ import ime
 from ime.data.lexicon.context_marks import gap_tokens
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.surroundings import CUTS
-from ime.input.engine import converter_of
 from ime.lm.packing.unpack import unpack
-from ime.models.model import forms_of
+from ime.models.model import as_model
 
 TEXT = "".join(
     f"我有{n}个苹果，各位{n}月来。用app{word}X，看，歌很好听。越好越{word}\n"
@@ -57,8 +56,8 @@ def test_a_number_a_comma_and_a_stop_are_different_contexts(marked):
 
 def test_text_is_read_back_as_the_models_words(marked, model):
     def before(model, text):
-        words = unpack(forms_of(model).decodable).lexicon.words
-        return [words[word] for word in converter_of(model).decoder.context.before(text)]
+        words = unpack(model._decodable).lexicon.words
+        return [words[word] for word in model._decoder.context.before(text)]
 
     assert before(marked, "我有3个苹果") == ["个", "苹果"]
     assert before(marked, "用APP") == ["用", "app"]
@@ -70,7 +69,7 @@ def test_text_is_read_back_as_the_models_words(marked, model):
 @pytest.mark.parametrize("keys", ["ge", "ping guo", "wo men xue xi"])
 def test_a_fragment_has_the_best_of_four_scores(marked, keys):
     """Each side is a clause's edge or a cut, and the model's own scorer is the oracle."""
-    engine, backoff = ime.Engine(marked, exact=True), forms_of(marked).typable
+    engine, backoff = ime.Engine(marked, exact=True), as_model(marked)._typable
     steps, cut = ime.explain(keys, engine).best[:-1], CUTS[len(keys.split()) - 1]
     words = [backoff.lexicon.ids[step.word] for step in steps]
     scores = []

@@ -14,10 +14,8 @@ from ime.decoder.decoder import Decoder
 from ime.decoder.keyboard import Keyboard
 from ime.decoder.packing_presets import pack_lossless, pack_small
 from ime.decoder.workspace import plan_search
-from ime.input.engine import converter_of
 from ime.lm.packing.pack import pack
 from ime.lm.packing.unpack import unpack
-from ime.models.model import forms_of
 from oracles import best_strings, expanded_lattice
 from toy import CHARACTERS, SMOOTHINGS, random_model
 
@@ -62,9 +60,9 @@ def test_a_wide_beam_finds_the_exact_score_and_a_narrow_one_a_real_path(seed, ke
 @pytest.mark.slow
 def test_exact_search_grows_its_workspace(model):
     keys = b"yi ji shi xi " * 16
-    exact = Decoder(forms_of(model).decodable, exact=True).decode(keys, 10)
+    exact = Decoder(model._decodable, exact=True).decode(keys, 10)
     assert len(exact) == 10
-    assert exact[0][1] >= Decoder(forms_of(model).decodable).decode(keys)[0][1] - 1e-3
+    assert exact[0][1] >= Decoder(model._decodable).decode(keys)[0][1] - 1e-3
 
 
 def long_inputs(syllables):
@@ -75,7 +73,7 @@ def long_inputs(syllables):
 
 @pytest.mark.parametrize("n", [1, 10])
 def test_the_workspace_covers_all_that_decoding_allocates(packed_file, engine, n):
-    inputs = list(long_inputs(converter_of(engine).decoder.model.syllables))
+    inputs = list(long_inputs(engine._decoder.model.syllables))
     if n == 1:  # a list holds ten copies of what passes through, which no budget can cover
         inputs += ["shi ivu " * 64, "ivu" * 200 + " ni"]
     for keys in inputs:  # compiles the kernels and fills the interpreter's own caches
@@ -115,7 +113,7 @@ def test_a_held_key_takes_memory_in_proportion(engine):
 
 
 def test_threads_can_share_an_engine(engine):
-    lines = list(long_inputs(converter_of(engine).decoder.model.syllables)) * 3
+    lines = list(long_inputs(engine._decoder.model.syllables)) * 3
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(engine.convert, lines)) == [engine.convert(line) for line in lines]
 

@@ -4,7 +4,6 @@ import pytest
 
 import ime
 from ime.data.lexicon.lexicon import BOS, EOS
-from ime.models.model import forms_of
 from oracles import DictModel
 from toy import SENTENCES
 
@@ -55,7 +54,7 @@ def test_the_signature_changes_with_all_that_moves_a_score(write, model, packed_
 
 def test_perplexity_counts_sentence_ends_and_leaves_out_unknown_tokens(write, model):
     result = ime.perplexity(ime.Corpus(write("我们 zzz 明天\n"), segmented=True), model)
-    oracle, ids = DictModel(forms_of(model).backoff), forms_of(model).backoff.lexicon.ids
+    oracle, ids = DictModel(model._backoff), model._backoff.lexicon.ids
     probs = [
         oracle.prob((BOS,), ids["我们"]),
         oracle.prob((), ids["明天"]),

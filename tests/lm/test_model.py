@@ -11,7 +11,7 @@ from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.model import shrunk
 from ime.lm.pruning.criteria import CRITERIA
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from oracles import DictModel, assert_sums_to_one, ngram_tuples
 from toy import SMOOTHINGS, as_tokens, random_documents, random_model
 
@@ -60,14 +60,14 @@ def test_shrinking_scales_every_lift_and_still_sums_to_one(seed, order, classes,
 def test_pruned_models_sum_to_one(criterion, seed, order, smoothing, share):
     model = ime.Model(random_model(seed, order, smoothing))
     pruned = ime.prune(model, criterion, ngrams=int(share * sum(model.ngrams[1:])))
-    assert_sums_to_one(forms_of(pruned).backoff)
+    assert_sums_to_one(as_model(pruned)._backoff)
 
 
 def test_absolute_discounting_by_hand(write):
     # Bigrams: <s> a 3 times, a b twice, b </s> twice, a c once, c </s> once. So D = 2 / (2 + 4).
     corpus = ime.Corpus(write("a b\na b\na c\n"), segmented=True)
     for smoothing in ("absolute", "absolute-backoff"):
-        model = forms_of(ime.train(corpus, order=2, smoothing=smoothing)).backoff
+        model = ime.train(corpus, order=2, smoothing=smoothing)._backoff
         a, b = model.lexicon.ids["a"], model.lexicon.ids["b"]
         oracle = DictModel(model)
         unigram = (2 - 1 / 3) / 9 + (4 / 3 / 9) / (len(model.lexicon) - 1)
@@ -94,20 +94,18 @@ def test_scores_equal_the_back_off_recursion(seed, order, kept, classes):
 @pytest.mark.parametrize("smoothing", SMOOTHINGS)
 @pytest.mark.parametrize("unit", ["word", "char"])
 def test_a_tiny_corpus_trains_with_one_warning(write, warnings, smoothing, unit):
-    assert_sums_to_one(
-        forms_of(ime.train(write("你好\n你们好\n"), unit=unit, smoothing=smoothing)).backoff
-    )
+    assert_sums_to_one(ime.train(write("你好\n你们好\n"), unit=unit, smoothing=smoothing)._backoff)
     assert ["falling back" in warning for warning in warnings()] == [True]
 
 
 def test_a_corpus_with_no_rare_ngrams_names_the_orders(write, warnings):
     rng = random.Random(0)
     text = "\n".join("".join(rng.choices("一二三四五", k=12)) for _ in range(500))
-    assert_sums_to_one(forms_of(ime.train(write(text), unit="char")).backoff, most=10)
+    assert_sums_to_one(ime.train(write(text), unit="char")._backoff, most=10)
     assert ["order 1, 2, 3" in warning for warning in warnings()] == [True]
 
 
 def test_one_line_many_times_at_a_high_order(write):
     model = ime.train(write("天地人山水火风雨\n" * 5000), unit="char", order=8)
-    assert_sums_to_one(forms_of(model).backoff)
-    assert_sums_to_one(forms_of(ime.prune(model, "entropy", ngrams=20)).backoff)
+    assert_sums_to_one(model._backoff)
+    assert_sums_to_one(ime.prune(model, "entropy", ngrams=20)._backoff)

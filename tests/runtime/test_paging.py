@@ -8,7 +8,6 @@ import pytest
 import ime
 from c_runtime import Script, answers
 from ime.input.menu import MOST_LISTED
-from ime.models.model import forms_of
 
 pytestmark = pytest.mark.slow
 
@@ -25,7 +24,7 @@ KEYBOARDS = [
 @pytest.fixture(scope="module")
 def characters(shipped):
     """By syllable, from the lexicon and not from a search."""
-    lexicon, found = forms_of(shipped).backoff.lexicon, defaultdict(set)
+    lexicon, found = shipped._backoff.lexicon, defaultdict(set)
     for word, readings in zip(lexicon.words, lexicon.emissions, strict=True):
         for reading in (reading for reading in readings if len(reading) == 1):
             found[reading[0]].add(word)

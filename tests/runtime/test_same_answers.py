@@ -6,7 +6,7 @@ import pytest
 
 import ime
 from c_runtime import SETUPS, Script, answers, native_driver, own_clauses, type_at_random, typed
-from ime.input.engine import converter_of
+from ime.input.engine import as_engine
 from ime.input.runtime_tables import header
 from ime.runtime.toolchain import FOLDER
 from toy import SAMPLES, SENTENCES
@@ -58,7 +58,7 @@ def test_a_phrase_is_walked_once_however_many_ways_its_keys_spell_it(shipped, dr
     script.act("C")
     script.press("z" * 8)
     assert script.differences(answers(driver, script.commands))[:1] == []
-    with converter_of(script.engine).search("z" * 3) as result:
+    with as_engine(script.engine)._search("z" * 3) as result:
         readings = [reading for reading, _ in result.readings(0, 2)]
     assert len(readings) == len({*readings}) > 100
 

@@ -6,7 +6,6 @@ import pytest
 
 import ime
 from ime.data.text.subunits import label_documents
-from ime.models.model import forms_of
 from toy import as_tokens
 
 RECORDS = [
@@ -29,7 +28,7 @@ RECORDS = [
 )
 def test_subunits_come_from_fields(write, subunit, count, holding, total):
     path = write("\n".join(map(json.dumps, RECORDS)))
-    model = forms_of(ime.train(ime.Corpus(path, segmented=True, subunit=subunit), order=2)).backoff
+    model = ime.train(ime.Corpus(path, segmented=True, subunit=subunit), order=2)._backoff
     trie, ids = model.trie, model.lexicon.ids
     [node] = np.flatnonzero((trie.context == 1 + ids["a"]) & (trie.word == ids["b"]))
     counts = model.counts

@@ -50,12 +50,9 @@ def test_batches_and_lists_are_used_where_an_object_has_them(write):
     assert (result.cer, result.top_k_accuracy, result.top_k_cer) == (1, 1, 0)
 
 
-def test_a_subclass_of_our_engine_is_asked_itself(write, model):
-    class Mine(ime.Engine):
-        def convert(self, pinyin):
-            return "错错"
-
-    assert ime.evaluate(write(TEST), Mine(model)).cer == 1
+def test_a_subclass_of_our_engine_is_refused_and_not_bypassed():
+    with pytest.raises(TypeError, match="write a class that holds an Engine"):
+        type("Mine", (ime.Engine,), {})
 
 
 @pytest.mark.parametrize(

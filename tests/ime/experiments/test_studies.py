@@ -11,7 +11,6 @@ import ime.experiments.study
 from ime.data.lexicon.han import clauses
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.eval.pruning_bench import Bench
-from ime.models.model import forms_of
 from ime.models.train_backoff import BackoffTrainer
 from oracles import DictModel
 from toy import SAMPLES, SENTENCES
@@ -102,7 +101,7 @@ def test_a_rows_measures_equal_their_definitions(write, tmp_path):
     [row] = ime.sweep(
         SENTENCES, output=tmp_path, test=test, unit="char", criteria="cutoff", points=1
     ).rows
-    model = forms_of(ime.train(SENTENCES, unit="char")).backoff
+    model = ime.train(SENTENCES, unit="char")._backoff
     tokens = (BOS, *(model.lexicon.ids[c] for c in "我们看书"), EOS)
     steps = [(np.array(DictModel(model).distribution(tokens[:i])), tokens[i]) for i in range(1, 6)]
     assert row.perplexity == pytest.approx(np.prod([p[w] for p, w in steps]) ** -0.2)

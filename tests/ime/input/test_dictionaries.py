@@ -6,7 +6,6 @@ from saved_files import word_pack, zipped
 
 import ime
 from ime.data.lexicon.han import gb2312
-from ime.input.history import store_of
 from toy import SAMPLES
 
 
@@ -66,7 +65,7 @@ sort: by_weight
 def test_dictionaries_of_rime_and_libime(write, tmp_path, typing, warnings, text):
     assert ime.History.open(tmp_path).import_dictionary(write(text)) == 4
     history = ime.History.open(tmp_path)
-    assert store_of(history).dictionary == {
+    assert history._dictionary == {
         ("岚樵溪", "lan qiao xi"): 1,
         ("蓝桥曦", "lan qiao xi"): -1,
         ("策略甲", "ce lve jia"): 0,
@@ -90,7 +89,7 @@ def test_a_bad_line_is_skipped_with_its_number(write, warnings, line):
 def test_a_dictionary_may_spell_as_a_typist_does(write):
     history = ime.History()
     history.import_dictionary(write("嗯\tng\n橘子\tjv zi\n"))
-    assert list(store_of(history).dictionary) == [("嗯", "en"), ("橘子", "ju zi")]
+    assert list(history._dictionary) == [("嗯", "en"), ("橘子", "ju zi")]
 
 
 FORMS = {
@@ -133,7 +132,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_word(imported, warnings, form):
-    assert store_of(imported(FORMS[form])).dictionary == {("岚樵溪", "lan qiao xi"): 0}
+    assert imported(FORMS[form])._dictionary == {("岚樵溪", "lan qiao xi"): 0}
     assert len(warnings()) == (
         form in ("Android", "Rime's deleted row", "CC-CEDICT", "a column of English")
     )
@@ -145,8 +144,8 @@ def test_a_pack_that_is_cut_short_is_named(imported):
 
 
 def test_a_percentage_scales_a_word_and_r_is_er(imported):
-    assert store_of(imported("岚樵\tlan qiao\t10%\n")).dictionary == {("岚樵", "lan qiao"): -1}
-    assert [*store_of(imported("哪儿 na'r 0\n")).dictionary] == [("哪儿", "na er")]
+    assert imported("岚樵\tlan qiao\t10%\n")._dictionary == {("岚樵", "lan qiao"): -1}
+    assert [*imported("哪儿 na'r 0\n")._dictionary] == [("哪儿", "na er")]
 
 
 @pytest.mark.parametrize(
@@ -205,14 +204,14 @@ def test_version_2_opens_and_is_what_is_written(tmp_path, typing, write):
     ],
 )
 def test_weights_keep_their_proportions_however_they_are_written(imported, text):
-    assert [*store_of(imported(text)).dictionary.values()] == [-1, 1, 0]
+    assert [*imported(text)._dictionary.values()] == [-1, 1, 0]
 
 
 def test_two_numbers_need_the_columns_named(imported):
     text = "岚栖 7 999\n澜栖 3 99\n蓝栖 5 9\n"
     with pytest.raises(ime.ImeError, match=r"line 1: '7' or '999' could be the freq.*--format"):
         imported(text)
-    assert [*store_of(imported(text, format="text,-,weight")).dictionary.values()] == [1, 0, -1]
+    assert [*imported(text, format="text,-,weight")._dictionary.values()] == [1, 0, -1]
 
 
 @pytest.mark.parametrize(
@@ -259,7 +258,7 @@ def test_an_export_restores_what_was_imported_and_learnt(write, tmp_path, shippe
     history.import_dictionary(write(f"# no comment\n{words}"))
     history.import_dictionary(write("h,1=好的\n"))
     imports, session = (
-        dict(store_of(history).dictionary),
+        dict(history._dictionary),
         ime.Session(ime.Engine(shipped, history=history)),
     )
     session.press("zhangwei")
@@ -273,7 +272,7 @@ def test_an_export_restores_what_was_imported_and_learnt(write, tmp_path, shippe
     assert (tmp_path / "mine.dict.yaml").stat().st_mode & 0o777 == 0o600
     assert "\n策略甲\tce lue jia\t" in (tmp_path / "mine.dict.yaml").read_text("utf-8")
     (moved := ime.History()).import_dictionary(tmp_path / "mine.dict.yaml")
-    assert store_of(moved).dictionary.items() > imports.items()
+    assert moved._dictionary.items() > imports.items()
     assert [typing(moved, keys) for keys in ("zhangwei", "h", "huati")] == ["章炜", "好的", "#话题"]
 
 
@@ -295,7 +294,7 @@ def test_an_export_loses_nothing(write, call, options, message):
 def test_a_point_that_may_mark_thousands_is_refused(imported):
     with pytest.raises(ime.ImeError, match=r"line 2: 12\.000 may have thousands or decimals"):
         imported("岚栖;900\n澜栖;12.000\n")
-    found = store_of(imported("岚栖;0,125\n澜栖;1,250\n蓝栖;0,0125\n")).dictionary
+    found = imported("岚栖;0,125\n澜栖;1,250\n蓝栖;0,0125\n")._dictionary
     assert [*found.values()] == [0, 1, -1]
 
 
@@ -304,7 +303,7 @@ def test_a_point_that_may_mark_thousands_is_refused(imported):
     ["1,澜栖\n2,岚栖\n4,作者\n", "1、澜栖\n2、岚栖\n3、作者\n", "作者\tn\n澜栖\tnz\n岚栖\tnz\n"],
 )
 def test_ranks_and_tags_are_no_frequencies_or_headings(imported, text):
-    assert [*store_of(imported(text)).dictionary.values()] == [0, 0, 0]
+    assert [*imported(text)._dictionary.values()] == [0, 0, 0]
 
 
 def test_an_import_says_how_it_read_the_file(write, call):

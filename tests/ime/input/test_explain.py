@@ -2,7 +2,6 @@ import networkx as nx
 import pytest
 
 import ime
-from ime.input.engine import converter_of
 
 
 @pytest.mark.parametrize("keys", ["zhongdashijian", "wo men qu xi'an", "wmqugongy", "senme"])
@@ -10,7 +9,7 @@ from ime.input.engine import converter_of
 def test_steps_add_up_to_the_decoders_scores(request, which, keys):
     engine = ime.Engine(request.getfixturevalue(which), fuzzy="s/sh", exact=True)
     found = ime.explain(keys, engine)
-    expected = converter_of(engine).decoder.decode(f"{keys} ".encode(), 2)
+    expected = engine._decoder.decode(f"{keys} ".encode(), 2)
     assert "".join(step.word for step in found.best) == f"{engine.convert(keys)}</s>"
     for steps, (_, score) in zip((found.best, found.other), expected, strict=True):
         assert sum(step.score for step in steps) == pytest.approx(score, abs=1e-3)

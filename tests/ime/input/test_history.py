@@ -10,7 +10,6 @@ import pytest
 import ime
 from ime.data.lexicon.han import gb2312
 from ime.decoder.search_result import Candidate
-from ime.input.history import store_of
 from ime.input.learning import Pick
 from toy import SAMPLES
 
@@ -33,7 +32,7 @@ def typing(shipped):
 
 
 def learn(history, text, pinyin):
-    store_of(history).learn([Pick(Candidate.of((text, pinyin), 0), pinyin.replace(" ", ""), False)])
+    history._learn([Pick(Candidate.of((text, pinyin), 0), pinyin.replace(" ", ""), False)])
 
 
 def test_recent_picks_win_and_can_be_forgotten(typing):
@@ -138,9 +137,7 @@ def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypat
     learn(history, "牧荀", "mu xun")
     for _ in range(400):
         text = "".join(rng.choices(sorted(gb2312()), k=3))
-        store_of(history).learn(
-            [Pick(Candidate(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", True)]
-        )
+        history._learn([Pick(Candidate(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", True)])
     history.save()
     assert 10_000 < (tmp_path / "history.json").stat().st_size <= history.bytes <= 20_000
     assert ime.History.open(tmp_path).forget("牧荀")
@@ -149,14 +146,13 @@ def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypat
 def test_two_programs_keep_each_others_picks(tmp_path):
     script = """
 import sys, ime
-from ime.input.history import store_of
 from ime.decoder.search_result import Candidate
 from ime.input.learning import Pick
 history = ime.History.open(sys.argv[1])
 print(flush=True), input()
 for number in range(60):
     word = chr(int(sys.argv[2]) + number), "a"
-    store_of(history).learn([Pick(Candidate.of(word, 0), "a", True)])
+    history._learn([Pick(Candidate.of(word, 0), "a", True)])
     history.save()
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

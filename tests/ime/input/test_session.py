@@ -10,8 +10,6 @@ from hypothesis import strategies as st
 import ime
 from ime.decoder.keyboard import Keyboard
 from ime.eval.typing_styles import STYLES
-from ime.input.session import editor_of
-from ime.models.model import forms_of
 
 
 @pytest.fixture
@@ -150,7 +148,7 @@ def test_a_search_that_goes_on_equals_a_fresh_one(shipped, keys, slips):
 def test_a_keystroke_leaves_the_earlier_lattice_alone(session):
     session.press("jintiantianqihenha")
     assert session.candidates
-    scores = editor_of(session).converter.decoder._workspace.search.scores
+    scores = session._engine._decoder._workspace.search.scores
     scores[1] = marker = scores[1] - 1
     session.press("o")
     assert session.candidates[0] == "今天天气很好" and scores[1] == marker
@@ -161,7 +159,7 @@ def test_any_keys_leave_a_session_sound(model, keys, double):
     session = ime.Session(ime.Engine(model, double=double, history=ime.History()))
     for key in keys:
         session.press(key)
-        typed = editor_of(session).picked + editor_of(session).keys
+        typed = session._picked + session._keys
         assert session.preedit.replace(" ", "") == typed
         assert bool(session.candidates) or not typed
     session.commit()
@@ -174,7 +172,7 @@ def test_any_keys_leave_a_session_sound(model, keys, double):
 )
 def test_the_budget_holds_for_every_style(shipped, options):
     rng, keyboard = random.Random(0), Keyboard(double=options.get("double"))
-    common = [s for s in forms_of(shipped).given.syllables if s[0] not in "aeo"]
+    common = [s for s in shipped._given.syllables if s[0] not in "aeo"]
     syllables = [keyboard.keys_for(syllable) for syllable in rng.choices(common, k=64)]
     styles = [s for name, s in STYLES.items() if keyboard == Keyboard() or "initials" not in name]
     styles = [*dict.fromkeys(styles)]
@@ -312,8 +310,8 @@ def test_any_editing_leaves_a_session_sound(model, actions, nine_keys):
             session.delete()
         else:
             (session.move if len(action) > 1 else session.press)(action)
-        editor = editor_of(session)
-        assert len(session.preedit.replace(" ", "")) == len(editor.picked + editor.keys)
+        editor = session
+        assert len(session.preedit.replace(" ", "")) == len(editor._picked + editor._keys)
         assert 0 <= session.cursor <= len(session.preedit)
         assert bool(session.candidates) or not session.preedit
     session.commit()

@@ -16,7 +16,6 @@ from ime.data.lexicon.lexicon import BOS
 from ime.data.lexicon.readings import character_readings
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
 from ime.lm.statistics.sampling import sample_text
-from ime.models.model import forms_of
 from oracles import DictModel, ngram_tuples
 from toy import SENTENCES, random_model
 
@@ -49,7 +48,7 @@ def test_arpa_has_every_ngram(model, tmp_path):
     head, *orders, end = path.read_text("utf-8").strip().split("\n\n")
     assert head.splitlines()[1:] == [f"ngram {n}={size}" for n, size in enumerate(model.ngrams, 1)]
     rows = {r[1]: r for order in orders for r in (x.split("\t") for x in order.splitlines()[1:])}
-    oracle, words = DictModel(forms_of(model).backoff), forms_of(model).backoff.lexicon.words
+    oracle, words = DictModel(model._backoff), model._backoff.lexicon.words
     assert (len(rows), end) == (len(oracle.stored), "\\end\\")
     for ngram, prob in oracle.stored.items():
         log_prob, _, *backoff = rows[" ".join(words[word] for word in ngram)]

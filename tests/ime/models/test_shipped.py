@@ -4,7 +4,6 @@ import pytest
 
 import ime
 from ime.lm.packing.checks import is_sound
-from ime.models.model import forms_of
 
 
 @pytest.mark.slow
@@ -20,7 +19,7 @@ def test_each_is_chosen_by_name_and_fills_its_budget(name, size):
     model = ime.Model.load(name)
     assert 0.995 * size < model.device_bytes <= size
     assert model.file_bytes + model.workspace_bytes <= size
-    assert is_sound(forms_of(model).given)  # which loading it does not check
+    assert is_sound(model._given)  # which loading it does not check
     assert ime.Engine.load(name).convert("women mingtian qu beijing") == "我们明天去北京"
 
 
@@ -37,7 +36,7 @@ def test_a_size_that_is_not_shipped_gets_the_names():
 
 
 def test_it_stores_an_ngram_in_under_18_bits():
-    assert 10 < forms_of(ime.Model.load()).given.bits_per_ngram < 18
+    assert 10 < ime.Model.load()._given.bits_per_ngram < 18
 
 
 @pytest.mark.parametrize(

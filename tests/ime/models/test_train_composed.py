@@ -13,7 +13,6 @@ from ime.data.text.documents import read_documents
 from ime.data.text.eval_sets import read_set
 from ime.data.text.segmentation import segment
 from ime.decoder.rescoring import sentence_lists
-from ime.input.engine import converter_of
 from toy import SAMPLES, SENTENCES
 
 BIGRAM_CACHE = ime.Recipe("P(w | w2 w1) + cache(w | w1)")
@@ -83,13 +82,11 @@ def test_rescoring_sees_past_a_comma_and_not_past_a_stop(trained):
 def test_a_list_has_the_best_sums_of_its_clauses_and_their_spelling(trained, shipped):
     engine = ime.Engine(trained("trigram", first_pass=shipped), exact=True)
     unpacked, keys = (
-        converter_of(engine).rescorer.model.first_pass.model,
+        engine._rescorer.model.first_pass.model,
         [b"chang da", b"shi jian"],
     )
-    [rivals] = sentence_lists(
-        converter_of(engine).decoder, unpacked, "(chang da; shi jian)", 12
-    ).lists
-    pairs = product(*(converter_of(engine).decoder.decode(each, 12) for each in keys))
+    [rivals] = sentence_lists(engine._decoder, unpacked, "(chang da; shi jian)", 12).lists
+    pairs = product(*(engine._decoder.decode(each, 12) for each in keys))
     best = sorted(((a + b, f"{x}; {y}") for (x, a), (y, b) in pairs), reverse=True)[:12]
     text = rivals.sentences
     language = np.add.reduceat(unpacked.score(text.stream)[0][text.stream > 0], text.starts[:-1])

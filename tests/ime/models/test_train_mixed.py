@@ -7,7 +7,6 @@ from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import parse_smoother
 from ime.lm.smoothing.mixture import merged, mixture_weights
-from ime.models.model import forms_of
 from toy import as_tokens, markov_text, random_documents, random_lexicon
 
 GENERAL, OWN = "一二三四五六七八九十百千万", "万千百十九八七六五四三二一病药"
@@ -54,7 +53,7 @@ def test_a_mix_suits_the_last_corpus_better_than_the_joined_text_does(corpora, r
 
 def test_subunits_are_those_of_the_joined_text(corpora):
     corpus = ime.Corpus(*corpora[:2], subunit="time", clusters=3)
-    assert forms_of(ime.train(corpus, mix=True)).backoff.counts.subunit_total == 3
+    assert ime.train(corpus, mix=True)._backoff.counts.subunit_total == 3
 
 
 def test_dev_text_says_which_domain_is_wanted(corpora, write):
@@ -65,11 +64,8 @@ def test_dev_text_says_which_domain_is_wanted(corpora, write):
 def test_a_small_corpus_has_its_say_in_the_vocabulary(write):
     paths = write("我们今天明天\n" * 2000, "general"), write("医生医生看病\n" * 100, "own")
     dev = write("医生看病\n" * 100, "dev")
-    words = forms_of(ime.train(paths, mix=True, vocabulary=2, dev=dev)).backoff.lexicon.ids
-    assert (
-        "医生" in words
-        and "医生" not in forms_of(ime.train(paths, vocabulary=2)).backoff.lexicon.ids
-    )
+    words = ime.train(paths, mix=True, vocabulary=2, dev=dev)._backoff.lexicon.ids
+    assert "医生" in words and "医生" not in ime.train(paths, vocabulary=2)._backoff.lexicon.ids
 
 
 def test_one_corpus_or_too_little_to_tune_on_is_refused(corpora, write):

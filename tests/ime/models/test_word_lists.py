@@ -3,7 +3,6 @@ import math
 import pytest
 
 import ime
-from ime.models.model import forms_of
 from toy import SENTENCES
 
 
@@ -22,7 +21,7 @@ def test_text_is_cut_into_the_words_of_a_short_list(write):
 
 
 def bigrams(model):
-    backoff = forms_of(model).backoff
+    backoff = model._backoff
     trie, words = backoff.trie, backoff.lexicon.words
     nodes = trie.nodes(2)
     pairs = zip(trie.context[nodes] - 1, trie.word[nodes], strict=True)
@@ -31,7 +30,7 @@ def bigrams(model):
 
 def test_a_list_gives_readings_and_their_shares(write):
     def share(text, reading, **options):
-        lexicon = forms_of(ime.train(write("说服他，便\n" * 200), **options)).backoff.lexicon
+        lexicon = ime.train(write("说服他，便\n" * 200), **options)._backoff.lexicon
         return math.exp(lexicon.emissions[lexicon.ids[text]].get(reading, -math.inf))
 
     words = write("说服\tshui fu\t9\n便\tpian\t99\n便\tbian\t0\n", "mine.txt")

@@ -14,7 +14,6 @@ from ime.data.text.interning import word_table
 from ime.lm.files import arpa_lines
 from ime.lm.files.arpa_lines import format_lines, parse_lines
 from ime.lm.repair.missing_ngrams import with_suffixes
-from ime.models.model import forms_of
 from oracles import DictModel, assert_sums_to_one, ngram_tuples
 from toy import SMOOTHINGS, random_model
 
@@ -134,7 +133,7 @@ def test_faults_name_their_line(write, text, message):
 def test_a_large_file_reads_back(model, tmp_path, ending):
     model.save(path := tmp_path / f"m.arpa{ending}")
     assert path.read_bytes().startswith(b"\\data") == (not ending)
-    ours, back = forms_of(model).backoff, forms_of(ime.Model.load(path)).backoff
+    ours, back = model._backoff, ime.Model.load(path)._backoff
 
     def by_text(model, values):
         ngrams = ngram_tuples(model.trie)[1:]
@@ -192,8 +191,7 @@ def test_a_criterion_that_needs_counts_says_so(chinese, criterion):
 def test_added_characters_share_the_rarest_word_that_is_possible(write):
     model = ime.Model.load(write(changed("-2\t<unk>", "-99\t-pau-")))
     before, after = (
-        np.exp(m.log_prob[m.trie.nodes(1)]).sum()
-        for m in (forms_of(model).backoff, forms_of(model).typable)
+        np.exp(m.log_prob[m.trie.nodes(1)]).sum() for m in (model._backoff, model._typable)
     )
     assert after - before == pytest.approx(10**-0.8)
 
@@ -202,7 +200,7 @@ def test_segmented_tokens_stand_as_they_are(write, tmp_path):
     tokens = ["{", '"', "a\u200cb", "ab", "10\u00a0000", "\u3000", "❤\ufe0f"]
     text = ime.Corpus(write(" ".join(tokens) + "\n我们\u3000好\n"), segmented=True)
     [path] = ime.export(ime.train(text), tmp_path / "m.arpa")
-    assert sorted(forms_of(ime.Model.load(path)).backoff.lexicon.words[3:]) == sorted(
+    assert sorted(ime.Model.load(path)._backoff.lexicon.words[3:]) == sorted(
         [*tokens, "我们", "好"]
     )
     assert ime.perplexity(text, path).oov == 0
@@ -221,7 +219,7 @@ def test_a_model_of_another_language_works_but_types_nothing(write):
     small = ime.prune(model, budget="256KB")
     assert model.ngrams == small.ngrams == [7, 6, 6]
     assert ime.Engine(small).convert("nihao") == "nihao"
-    assert_sums_to_one(forms_of(ime.prune(model, ngrams=4)).backoff)
+    assert_sums_to_one(ime.prune(model, ngrams=4)._backoff)
 
 
 @given(st.lists(st.floats(-200, 200), min_size=2, max_size=2), st.sampled_from("efgr"))
@@ -253,7 +251,7 @@ def test_using_a_model_does_not_change_how_it_is_pruned(write):
     model = ime.Model.load(write(f"{head}\\1-grams:\n{unigrams}\\2-grams:\n{bigrams}\\end\\\n"))
 
     def kept():
-        return [forms_of(ime.prune(model, ngrams=n)).backoff.trie.word.tolist() for n in range(9)]
+        return [ime.prune(model, ngrams=n)._backoff.trie.word.tolist() for n in range(9)]
 
     before = kept()
     assert ime.Engine(model).convert("wo") == "我"
@@ -263,10 +261,7 @@ def test_using_a_model_does_not_change_how_it_is_pruned(write):
 def test_a_list_of_all_the_characters_is_known_for_gbk(model, write, tmp_path):
     model.save(tmp_path / "plain.arpa")
     legacy = write((tmp_path / "plain.arpa").read_text("utf-8").encode("gb18030"))
-    assert (
-        forms_of(ime.Model.load(legacy)).scorable.lexicon.words
-        == forms_of(model).backoff.lexicon.words
-    )
+    assert ime.Model.load(legacy)._scorable.lexicon.words == model._backoff.lexicon.words
 
 
 def test_training_straight_to_arpa_gives_the_same_lines(run, write, tmp_path):

@@ -13,7 +13,6 @@ from ime.data.text.segmentation import segment
 from ime.data.text.tokens import tokenize
 from ime.lm.smoothing.estimation import by_formulas
 from ime.lm.smoothing.methods import SMOOTHERS
-from ime.models.model import forms_of
 from toy import SAMPLES, SENTENCES, markov_text
 
 LMPLZ = SAMPLES / "lmplz"
@@ -34,7 +33,7 @@ def entries(arpa):
 def assert_kenlm_agrees(model, path, lines=LINES):
     import kenlm
 
-    theirs, ours = kenlm.Model(str(path)), forms_of(model).backoff
+    theirs, ours = kenlm.Model(str(path)), model._backoff
     totals = ours.log_totals()
     for line in lines:
         stream = tokenize(segment([Document([line])], True), ours.lexicon, split=False).stream
@@ -57,7 +56,7 @@ def test_modified_kneser_ney_equals_lmplz(order, tmp_path):
 def test_the_top_orders_discounts_are_lmplzs(order):
     """Below it, `lmplz` counts one n-gram differently, which shows on so little text."""
     stated = lzma.decompress((LMPLZ / f"{order}.arpa.xz").read_bytes()).split()[1].split(b"/")
-    count_trie = forms_of(ime.train(TEXT, order=order)).backoff.count_trie
+    count_trie = ime.train(TEXT, order=order)._backoff.count_trie
     ours = by_formulas(count_trie, SMOOTHERS["kneser-ney"]).discounts
     assert ours[-1] == pytest.approx([*map(float, stated[-1].split(b","))], abs=1e-5)
 

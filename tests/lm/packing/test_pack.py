@@ -25,7 +25,7 @@ from ime.lm.packing.columns import (
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.packing.quantization import codebook, nearest
 from ime.lm.packing.unpack import unpack
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from oracles import DictModel, histories, ngram_tuples
 from toy import as_tokens, random_documents, random_model
 
@@ -102,9 +102,9 @@ def test_a_model_with_many_tiers_and_mute_words_comes_back(write, monkeypatch):
     words = [*"的一是了我不人在他有这个上们来到时大地为", "银行", "长大", "𠮷", "iPhone", "，"]
     words += [f"w{i}" for i in range(400)]
     lines = (" ".join(words[i % len(words)] for i in rng.zipf(1.3, 8)) for _ in range(6000))
-    model = forms_of(
+    model = as_model(
         ime.train(ime.Corpus(write("\n".join(lines)), segmented=True), order=4)
-    ).typable
+    )._typable
     packed = pack_lossless(model)
     assert len(packed.tables.tiers) > 2 * len(packed.tables.orders)
     back = unpack(packed)

@@ -10,7 +10,7 @@ import ime
 from ime import ImeError, Model
 from ime.lm.pruning.criteria import CRITERIA, parse_criteria
 from ime.lm.pruning.losses import compute_losses
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from oracles import DictModel, losses_by_removal, ngram_tuples
 from toy import SMOOTHINGS, random_model
 
@@ -25,7 +25,7 @@ def losses(model, name):
 
 
 def kept(model):
-    return {ngram for ngram in ngram_tuples(forms_of(model).backoff.trie) if len(ngram) > 1}
+    return {ngram for ngram in ngram_tuples(model._backoff.trie) if len(ngram) > 1}
 
 
 def with_contexts(ngrams):
@@ -57,9 +57,9 @@ def test_relative_entropy_sees_word_classes(seed, order):
 
 def test_cutoff_counts_occurrences_and_distribution_counts_documents(write):
     records = ['{"text": "a b\\na b\\na b"}', '{"text": "c d"}', '{"text": "c d"}']
-    model = forms_of(
+    model = as_model(
         ime.train(ime.Corpus(write("\n".join(records)), segmented=True), order=2)
-    ).backoff
+    )._backoff
     ab, cd = (tuple(model.lexicon.ids[word] for word in pair) for pair in ("ab", "cd"))
     assert [losses(model, "cutoff")[ngram] for ngram in (ab, cd)] == [3, 2]
     assert [losses(model, "distribution")[ngram] for ngram in (ab, cd)] == [1 / 3, 2 / 3]

@@ -16,7 +16,7 @@ from ime.lm.pruning.threshold_pairs import (
     in_ratio,
     least_thresholds,
 )
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from toy import random_model
 
 seeds = st.integers(0, 10**6)
@@ -62,13 +62,15 @@ def test_the_ends_of_a_line_are_each_criterion_alone():
 
 def test_prune_follows_a_saved_function_to_a_threshold_a_count_or_a_budget(model, write):
     path = write(json.dumps(SAVED))
-    losses = compute_losses(forms_of(model).backoff, "rank", CRITERIA["rank"]).losses
+    losses = compute_losses(model._backoff, "rank", CRITERIA["rank"]).losses
     first = float(np.quantile(losses, 0.8)) * 1.001
     by_pair = ime.prune(model, "rank+entropy", threshold=[first, first**0.8 * 10**0.5])
     assert 0 < sum(by_pair.ngrams[1:]) < len(losses)
     for target in ({"threshold": first}, {"ngrams": sum(by_pair.ngrams[1:])}):
         pruned = ime.prune(model, function=path, **target)
-        assert np.array_equal(forms_of(pruned).backoff.log_prob, forms_of(by_pair).backoff.log_prob)
+        assert np.array_equal(
+            as_model(pruned)._backoff.log_prob, as_model(by_pair)._backoff.log_prob
+        )
     whole = ime.prune(model, budget="1MB")
     budget = whole.total_bytes - 300
     packed = ime.prune(model, function=path, budget=budget)

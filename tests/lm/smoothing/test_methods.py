@@ -13,7 +13,7 @@ from ime.lm.smoothing import discounting
 from ime.lm.smoothing.estimation import SmoothingParameters, by_formulas, smooth
 from ime.lm.smoothing.methods import SMOOTHERS, parse_smoother
 from ime.lm.smoothing.tuning import _needed
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from oracles import DictModel, assert_sums_to_one
 from textbook import Textbook
 from toy import SMOOTHINGS, as_tokens, markov_text, random_documents
@@ -135,7 +135,7 @@ def test_katzs_pseudo_count_is_tuned(texts, write):
 def test_too_little_dev_text_tunes_nothing(texts, write, warnings, dev):
     plain = ime.train(texts[0], smoothing="kneser-ney")
     tuned = ime.train(texts[0], smoothing="kneser-ney+tuned", dev=write(dev))
-    assert np.array_equal(forms_of(tuned).backoff.log_prob, forms_of(plain).backoff.log_prob)
+    assert np.array_equal(as_model(tuned)._backoff.log_prob, as_model(plain)._backoff.log_prob)
     assert "too little text" in warnings()[-1]
 
 

@@ -11,7 +11,7 @@ from ime.lm.pruning.criteria import IN_SEARCH
 from ime.lm.smoothing.estimation import SmoothingParameters, smooth
 from ime.lm.smoothing.methods import parse_smoother
 from ime.lm.smoothing.significance_selection import DifferenceThresholds
-from ime.models.model import forms_of
+from ime.models.model import as_model
 from oracles import DictModel, assert_sums_to_one
 from textbook import Textbook, selected
 from toy import SMOOTHINGS, as_tokens, markov_text, random_documents, random_model
@@ -64,7 +64,7 @@ def test_each_context_stores_what_its_own_weight_selects(
 
 
 def named(model):
-    ours, ids = DictModel(forms_of(model).backoff), forms_of(model).backoff.lexicon.ids
+    ours, ids = DictModel(model._backoff), model._backoff.lexicon.ids
     return lambda text: ours.stored.get(tuple(ids[word] for word in text.split()))
 
 
@@ -101,13 +101,13 @@ def test_modified_difference_takes_a_threshold_or_a_size(text, tmp_path, criteri
     model = ime.train(text, smoothing=smoothing)
     model.save(tmp_path / "m")
     whole = ime.prune(tmp_path / "m", criterion, threshold=0)
-    assert forms_of(whole).backoff.log_prob == pytest.approx(forms_of(model).backoff.log_prob)
+    assert as_model(whole)._backoff.log_prob == pytest.approx(model._backoff.log_prob)
     by_threshold = ime.prune(tmp_path / "m", criterion, threshold=1e-4)
     size = sum(by_threshold.ngrams[1:])
     by_size = ime.prune(model, criterion, ngrams=size)
     assert 100 < sum(by_size.ngrams[1:]) == size < sum(model.ngrams[1:]) / 2
     ours, theirs = (
-        set(DictModel(forms_of(each).backoff).stored) for each in (by_size, by_threshold)
+        set(DictModel(as_model(each)._backoff).stored) for each in (by_size, by_threshold)
     )
     assert len(ours - theirs) < 0.02 * size
     _, bigrams, trigrams = ime.prune(model, criterion, threshold="0/1").ngrams
@@ -128,16 +128,14 @@ def test_modified_difference_stands_alone(model, spec):
 def test_cutoffs_for_each_order(seed, smoothing):
     model = random_model(seed, 4, smoothing)
     counts = dict(zip(DictModel(model).stored, model.counts.occurrences[1:], strict=True))
-    pruned = DictModel(forms_of(ime.prune(ime.Model(model), "cutoff", threshold="1/2")).backoff)
+    pruned = DictModel(ime.prune(ime.Model(model), "cutoff", threshold="1/2")._backoff)
     assert set(pruned.stored) == {g for g, n in counts.items() if n >= min(len(g) - 1, 2)}
 
 
 def test_the_original_weighted_difference(text):
     model = ime.train(text, order=2, smoothing="katz")
-    ours = DictModel(forms_of(model).backoff)
-    counts = dict(
-        zip(ours.stored, forms_of(model).backoff.counts.occurrences[1:].tolist(), strict=True)
-    )
+    ours = DictModel(model._backoff)
+    counts = dict(zip(ours.stored, model._backoff.counts.occurrences[1:].tolist(), strict=True))
     bigrams = [ngram for ngram in counts if len(ngram) == 2]
     totals, least = {}, {}
     for ngram in bigrams:
@@ -150,9 +148,7 @@ def test_the_original_weighted_difference(text):
             ours.stored[ngram] / ours.backoff[ngram[:1]] / ours.stored[ngram[1:]]
         )
 
-    kept = DictModel(
-        forms_of(ime.prune(model, "weighted-difference", threshold=1.5)).backoff
-    ).stored
+    kept = DictModel(ime.prune(model, "weighted-difference", threshold=1.5)._backoff).stored
     judged = [ngram for ngram in bigrams if least[ngram[0]] == 1]  # with no pseudo-count
     assert [ngram in kept for ngram in judged] == [loss(ngram) >= 1.5 for ngram in judged]
     assert 0.1 < len(kept) / len(counts) < 0.9

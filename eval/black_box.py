@@ -1,20 +1,35 @@
-"""A user's Python function or object as an engine."""
+"""Engines that we know only by their outputs, and a user's Python function or object as one."""
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import Any, Protocol
 
 from ime.base.errors import ImeError
 from ime.base.progress import stage, track
-from ime.eval.foreign_engine import ForeignEngine
+from ime.base.sizes import parse_size
+
+
+class BlackBox(ABC):
+    def __init__(self, name: str, size: int | str | None, takes_context: bool) -> None:
+        self.name = name
+        self.bytes = None if size is None else parse_size(size)
+        self._takes_context = takes_context
+
+    def _signature(self) -> list[str]:
+        return [f"engine:{self.name}"]
+
+    @abstractmethod
+    def _lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
+        """From one to `n` conversions of each line, best first."""
 
 
 class Converts(Protocol):
     def convert(self, pinyin: str, /) -> str: ...
 
 
-class PythonEngine(ForeignEngine):
+class PythonEngine(BlackBox):
     """Wraps a function, or an object with `convert`, as docs/guides/own-model.md describes."""
 
     def __init__(self, given: Converts | Callable[..., str]) -> None:
@@ -29,8 +44,8 @@ class PythonEngine(ForeignEngine):
         forms = (self._one, "context"), (self._list, "context"), (self._batch, "contexts")
         super().__init__(str(name), getattr(given, "bytes", None), any(starmap(_takes, forms)))
 
-    def lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
-        title, has_context = f"Converting with {self.name}", self.takes_context and any(contexts)
+    def _lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
+        title, has_context = f"Converting with {self.name}", self._takes_context and any(contexts)
         if n > 1 and not self._list:
             raise self._fault("gives one text for each line; give it a candidates(pinyin, n)")
         if n == 1 and self._batch and (_takes(self._batch, "contexts") or not has_context):
