@@ -16,7 +16,7 @@ def _instruction(name: str) -> Any:
     """An LLVM operation from one int64 to another, which is one machine instruction."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zero_is_undefined = [context.get_constant(types.boolean, False)] * (name == "cttz")
+        zero_is_undefined = [context.get_constant(types.boolean, False)] if name == "cttz" else []
         return getattr(builder, name)(*arguments, *zero_is_undefined)
 
     return intrinsic(lambda _, word: (types.int64(types.int64), emit))

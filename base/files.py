@@ -124,7 +124,7 @@ def _remove_dead_drafts(target: Path) -> None:
 
 
 def _unwritable(path: StrPath, error: OSError) -> ImeError:
-    cure = "free some space, or " * (error.errno in (errno.ENOSPC, errno.EDQUOT))
+    cure = "free some space, or " if error.errno in (errno.ENOSPC, errno.EDQUOT) else ""
     if isinstance(error, PermissionError):  # as on Windows, for a file that is open or mapped
         cure = "close any program that uses it, or "
     return ImeError(f"cannot write {path}: {error.strerror}; {cure}choose another place")

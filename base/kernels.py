@@ -58,7 +58,9 @@ class Kernel:
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         # Numba names a cache after the function and checks only that function's own file. With
         # the stamp in the name, it is also rebuilt when a file that it imports changes.
-        function.__qualname__ += f"_{_stamp(function.__module__):08x}" + "c" * CHECKS_BOUNDS
+        function.__qualname__ += f"_{_stamp(function.__module__):08x}" + (
+            "c" if CHECKS_BOUNDS else ""
+        )
         update_wrapper(self, function)
         self.options = _OPTIONS | options
         self._jit = partial(numba.njit, function, **self.options)

@@ -104,7 +104,7 @@ class Keyboard:
         # The schemes differ on syllables with no initial. No forms clash, so all are accepted,
         # with this scheme's own form first.
         after_o = ["o" + key for key in keys]
-        others = [final] * (len(final) == 2) + [final[0] + key for key in keys]
+        others = ([final] if len(final) == 2 else []) + [final[0] + key for key in keys]
         return after_o + others if self.double == "microsoft" else others + after_o
 
 

@@ -107,7 +107,7 @@ class _Search:
             for rest in self.best_from(last):
                 yield Division(
                     self._score(start, first) + max(spelling, share or spelling) + rest.score,
-                    ((start, first),) * (start < first) + rest.pinyin,
+                    ((start, first), *rest.pinyin) if start < first else rest.pinyin,
                     rest.is_known and share is not None,
                 )
 

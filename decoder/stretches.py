@@ -129,11 +129,11 @@ def _has_tones(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> bool:
         return False
     if tones > _MOST_IN_DOUBT and not untoned:
         return True
-    before = "0" * after_number
+    before = "0" if after_number else ""
     as_tones = _score(decoder, before, _keys(text), "") + TYPING_TONES
     as_tones += UNTONED_SYLLABLE * (untoned + after_number)
     as_numbers = _DIGIT * tones + sum(
-        _score(decoder, "0" if place else before, piece, "0" * (place < tones))
+        _score(decoder, "0" if place else before, piece, "0" if place < tones else "")
         for place, piece in enumerate(pieces)
         if piece
     )
@@ -157,7 +157,7 @@ def _pinyin_spans(
 ) -> list[Span]:
     start, found = chunk.start(), divisions(decoder, chunk[0], among_lower_case)
     ways = [[(start + first, start + last) for first, last in each.pinyin] for each in found]
-    whole = [chunk.span()] * _is_pinyin(decoder, chunk.string, *chunk.span())
+    whole = [chunk.span()] if _is_pinyin(decoder, chunk.string, *chunk.span()) else []
     ways.insert(sum(each.leads for each in found), whole)
     return doubts.choose(ways)
 

@@ -84,7 +84,10 @@ def score(
         raise ImeError("the references have no Chinese characters, so there is nothing to score")
     errors = line_errors(references, hypotheses, lenient)
     signature = f"cer:{_SCORING_VERSION}|chars:han|ref:{digest(references)}"
-    signature += "|lenient" * lenient + "|simplified" * simplify
+    if lenient:
+        signature += "|lenient"
+    if simplify:
+        signature += "|simplified"
     scored = scored_lines(references, errors)
     if len(scored) < len(errors):
         signature += f"|unscored:{len(errors) - len(scored)}"

@@ -32,7 +32,10 @@ def initials(syllables: list[str], rng: random.Random, share: float = 1) -> Type
     """
     typed = [s if rng.random() >= share or s[0] in "aeo" else s[0] for s in syllables]
     pairs = zip(syllables, pairwise([*typed, " "]), strict=True)
-    return [keys + "'" * (keys != whole and after[0] in "aeo") for whole, (keys, after) in pairs]
+    return [
+        f"{keys}'" if keys != whole and after[0] in "aeo" else keys
+        for whole, (keys, after) in pairs
+    ]
 
 
 def half_initials(syllables: list[str], rng: random.Random) -> TypedKeys:

@@ -95,7 +95,7 @@ class Trials:
         words = self._words()
         for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
             builder = ModelBuilder(words, BUDGET, {})
-            builder.text.vocabulary = Vocabulary(
+            builder.estimator.vocabulary = Vocabulary(
                 words.counts, prior=replace(ReadingPrior(), **change)
             )
             self._show(change, builder.make(PLAIN, {}), cpp=True)
@@ -169,7 +169,7 @@ class Trials:
             self._show_pieces(name, self._shipping(text, *given).make(CLASSED, {}))
         for trust, power in ((0, 0.5), (0.5, 0.5), (0.9, 0.5), (0.5, 0), (0.5, 1)):
             builder, estimator.LISTED_POWER = self._shipping(words, lists), power
-            builder.text.vocabulary.prior = ReadingPrior(listed=trust)
+            builder.estimator.vocabulary.prior = ReadingPrior(listed=trust)
             self._show_pieces(f"readings at {trust}, power {power}", builder.make(CLASSED, {}))
 
     def _show_pieces(self, setting, packed):

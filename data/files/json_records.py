@@ -84,7 +84,8 @@ def _values(
             if in_array and text[at] == ("]" if is_open else "["):
                 is_open, end = not is_open, at + 1
                 continue
-            place, fault = f"{name}, line {line}" + f", record {number + 1}" * in_array, ""
+            place = f"{name}, line {line}" + (f", record {number + 1}" if in_array else "")
+            fault = ""
             try:
                 value, end = decoder.raw_decode(text, at)
             except (ValueError, RecursionError) as error:

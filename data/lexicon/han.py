@@ -57,7 +57,7 @@ def gaps(text: str) -> list[str]:
 def joins(text: str) -> list[bool]:
     """For each clause, whether its sentence goes on after it."""
     after = gaps(text)[1:]
-    return [not ends_sentence(gap) for gap in after[:-1]] + [False] * bool(after)
+    return [*(not ends_sentence(gap) for gap in after[:-1]), False] if after else []
 
 
 def ends_sentence(gap: str) -> bool:

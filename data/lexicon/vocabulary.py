@@ -158,7 +158,7 @@ class Vocabulary:
         recorded = (*character_readings(character), *given)
         common, listed = common_readings().get(character, set()), lone_readings(character)
         syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
-        trust = prior.listed * any(given.values())
+        trust = prior.listed if any(given.values()) else 0
         evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
         alone = self.counts.get(character, 0) + 1  # so that an unseen character has readings too
         total = alone + sum(heard.values())
@@ -198,7 +198,7 @@ def warn_of_unreadable(lexicon: Lexicon) -> None:
     if mute:
         log.warning(
             f"characters with no known reading, which cannot be typed: {len(mute):,} "
-            f"({' '.join(mute[:5])}{' ...' * (len(mute) > 5)})"
+            f"({' '.join(mute[:5])}{' ...' if len(mute) > 5 else ''})"
         )
 
 

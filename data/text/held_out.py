@@ -153,7 +153,8 @@ class _LeastHashes:
         if (key := text_hash(han)) in self._pieces:
             return
         self._total += len(han)
-        tested = len(han) * (len(han) <= _LONGEST_PARAGRAPH) if tested is None else tested
+        if tested is None:
+            tested = len(han) if len(han) <= _LONGEST_PARAGRAPH else 0
         if tested:
             self._pieces[key] = piece
             self._tested += tested

@@ -109,7 +109,8 @@ def _breaks(document: Document, segmented: bool) -> Iterator[int]:
         else:
             goes_on = joins(_END.join(text))
         yield from (CLAUSE if joined else SENTENCE for joined in goes_on[:-1])
-        yield from [TEXT] * bool(goes_on)
+        if goes_on:
+            yield TEXT
 
 
 @lru_cache(1)

@@ -43,7 +43,11 @@ def answer(result: Comparison) -> str:
         text += (
             f"{best.method} at order {best.order} has the lowest {name.replace('cer', 'CER')}, "
             f"{getattr(best, name):{form}}"
-            + f"; at that order, this test set cannot tell it from {', '.join(close)}" * bool(close)
+            + (
+                f"; at that order, this test set cannot tell it from {', '.join(close)}"
+                if close
+                else ""
+            )
             + ". "
         )
     if len({row.order for row in rows}) > 1:
@@ -73,7 +77,11 @@ def _sections(result: Comparison) -> Iterator[Section]:
             [
                 _by_setting(against, "perplexity", "perplexity_ratio", ".1f", 1),
                 _by_setting(
-                    against * (result.rows[0].cer is not None), "CER", "cer_difference", "+.2f", 0
+                    [] if result.rows[0].cer is None else against,
+                    "CER",
+                    "cer_difference",
+                    "+.2f",
+                    0,
                 ),
             ],
         )
@@ -107,7 +115,9 @@ def _by_setting(records: list[Record], title: str, name: str, form: str, null: f
         records,
         title,
         lambda r: r["method"],
-        lambda r: f"order {r['order']}" + f", {r['share']:.1%} of the text" * (r["share"] < 1),
+        lambda r: (
+            f"order {r['order']}" + (f", {r['share']:.1%} of the text" if r["share"] < 1 else "")
+        ),
         lambda r: with_interval(r, name, form, 100, null),
     )
 

@@ -119,7 +119,7 @@ def _csv(records: Sequence[Record]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows([rows[0], *(map(_inert, row.values()) for row in rows)])
     # Excel reads Chinese as UTF-8 only after a byte-order mark.
-    return "\ufeff" * (not text.getvalue().isascii()) + text.getvalue()
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
 def _flat(record: Record) -> Iterable[tuple[str, object]]:

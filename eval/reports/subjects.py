@@ -102,7 +102,7 @@ def method_terms(methods: Iterable[str]) -> dict[str, str]:
 def _criterion(name: str) -> str:
     signed = name.removeprefix("abs-")
     found = CRITERIA.get(signed.partition(":")[0], "")
-    return found and found + ", by the absolute value of that loss" * (signed != name)
+    return f"{found}, by the absolute value of that loss" if found and signed != name else found
 
 
 def _text(recipe: Record, role: str) -> str:

@@ -113,7 +113,7 @@ def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
             curves = curves_of(rows, "criterion", measure, name, scale)
             scored = sweep.engines if (name, measure) == ("cer", "bytes") else []
             points = curves_of(scored, "engine", measure, name, scale)
-            points = {n + " (engine)" * (n in curves): each for n, each in points.items()}
+            points = {f"{n} (engine)" if n in curves else n: each for n, each in points.items()}
             looks = engine_styles(points)
             figure = curves_against(
                 curves | points, measure, label, order=order, budget=budget, looks=looks

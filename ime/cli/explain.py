@@ -47,7 +47,7 @@ def explain(
         found.draw(output, force=force)
     print("The words that each stretch of the keys may spell, likeliest first:")
     for start, end, words in found.lattice.edges(data="words"):
-        more = f" and {len(words) - _SHOWN:,} more" * (len(words) > _SHOWN)
+        more = f" and {len(words) - _SHOWN:,} more" if len(words) > _SHOWN else ""
         print(f"{' ' * start}{found.keys[start:end].strip()}  {' '.join([*words][:_SHOWN])}{more}")
     for steps in filter(None, (found.best, found.other)):
         rows = [

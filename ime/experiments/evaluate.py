@@ -237,19 +237,25 @@ class _Evaluator:
 
     def signature(self, system: System, learn: bool, rival: System | None) -> list[str]:
         parts = [f"input:{digest(self.test.pinyin)}"]
-        if self.style != "spaced":
-            seeded = self.style in ("half-initials", "slips", *IN_PIECES)
-            most = f",most={self.most_words}" * (self.style in IN_PIECES)
-            parts.append(f"style:{self.style}{most}" + f",seed={self.seed}" * seeded)
-        parts += (
-            self._system_signature(system) + ["learning"] * learn + ["corrected"] * self.corrected
-        )
+        if self.style in IN_PIECES:
+            parts.append(f"style:{self.style},most={self.most_words},seed={self.seed}")
+        elif self.style in ("half-initials", "slips"):
+            parts.append(f"style:{self.style},seed={self.seed}")
+        elif self.style != "spaced":
+            parts.append(f"style:{self.style}")
+        parts += self._system_signature(system)
+        if learn:
+            parts.append("learning")
+        if self.corrected:
+            parts.append("corrected")
         if rival:
             parts.append(f"against:({'|'.join(self._system_signature(rival))}),seed={self.seed}")
         return [*parts, f"ime:{version('pinyin-ime-lab')}"]
 
     def _system_signature(self, system: System) -> list[str]:
-        context = [f"context:{digest(self.test.contexts)}"] * uses_context(system, self.test)
+        context = (
+            [f"context:{digest(self.test.contexts)}"] if uses_context(system, self.test) else []
+        )
         return system._signature() + context
 
     def _typed(self, style: str, keyboard: Keyboard) -> list[TypedKeys]:

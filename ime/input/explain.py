@@ -208,7 +208,7 @@ def _verdict(
     if not other:
         lacking = [character for character in rival if character not in model.lexicon.ids]
         cause = f"the model lacks {lacking[0]}" if lacking else "none of its readings is these keys"
-        cause += ", as their spaces divide them" * (" " in keys and not lacking)
+        cause += ", as their spaces divide them" if " " in keys and not lacking else ""
         return f"{rival} is not in the lattice: {cause}."
     margin = _total(best) - _total(other)
     if abs(margin) < _SHOWN_GAP:

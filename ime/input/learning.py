@@ -74,12 +74,14 @@ class LearntPhrases:
         keys, whole = letters("".join(pick.keys for pick in picks)), _joined(words)
         corrected = keys in self.favourites or not all(pick.first for pick in picks)
         if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
-            self.size += (len(keys) + _bytes(whole)) * (keys not in self.favourites)
+            if keys not in self.favourites:
+                self.size += len(keys) + _bytes(whole)
             self.favourites[keys], kinds[whole] = whole, CHOSEN
 
         self.cache.add(kinds, len(words))
         for key, kind in kinds.items():
-            self.size += _bytes(key) * (key not in self.kinds)
+            if key not in self.kinds:
+                self.size += _bytes(key)
             self.kinds[key] = max(kind, self.kinds.get(key, PAIR))
         return list(kinds)
 

@@ -152,7 +152,7 @@ class Menu:
         cuts = [cut for cut in (*result.syllable_starts(), len(keys)) if cut <= self._latin_at]
         for number, (start, end) in enumerate(pairwise([*cuts, len(self._typed)])):
             piece = _in_letters(self._typed[start:end], *self._best[number : number + 1])
-            self.preedit += " " * bool(number and piece) + piece
+            self.preedit += f" {piece}" if number and piece else piece
         self.preedit = self.preedit.replace("' ", "'").replace(" '", "'")
 
     def _followers(self) -> Iterator[Candidate]:

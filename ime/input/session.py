@@ -65,12 +65,12 @@ class Session:
     def preedit(self) -> str:
         """The text being composed: the candidates picked so far, then the remaining pinyin."""
         rest = self._keys[len(self._listed_keys) :]
-        return self._picked + self._menu.preedit + " " * bool(rest) + rest
+        return self._picked + self._menu.preedit + (f" {rest}" if rest else "")
 
     @property
     def cursor(self) -> int:
         """The cursor's index in `preedit`."""
-        return len(self._picked) + len(self._menu.preedit) * (self._at > 0)
+        return len(self._picked) + (len(self._menu.preedit) if self._at else 0)
 
     @property
     def candidates(self) -> list[str]:

@@ -108,10 +108,14 @@ class Terminal:
         for number, text in enumerate(session.candidates, 1):
             if session.preedit:
                 chosen = number == 1 and pane is self.leader
-                parts += [("fg:ansicyan", f"{number}."), ("reverse" * chosen, text), ("", " ")]
+                parts += [
+                    ("fg:ansicyan", f"{number}."),
+                    ("reverse" if chosen else "", text),
+                    ("", " "),
+                ]
             else:
                 parts += [(_DIM, f"Alt-{number}." if number > 1 else "Tab."), ("", f"{text} ")]
-        more = "‹" * bool(session.page) + "›" * session.has_next_page
+        more = ("‹" if session.page else "") + ("›" if session.has_next_page else "")
         parts.append((_DIM, more or " "))
         for letter, syllable in zip(ascii_lowercase, session.syllables, strict=False):
             parts += [("fg:ansicyan", "\na." if letter == "a" else f" {letter}."), ("", syllable)]

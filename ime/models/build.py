@@ -139,7 +139,7 @@ def _build(
         design = replace(design, rounds=MOST_ROUNDS)
     if len(rest.stream) < _NEARLY_ALL * len(text.stream):
         builder = ModelBuilder(text, size, weights, lists)
-    warn_of_unreadable(builder.text.lexicon(design.vocabulary))
+    warn_of_unreadable(builder.estimator.lexicon(design.vocabulary))
     return builder.make(design, provenance)
 
 

@@ -46,8 +46,10 @@ _LADDERS: dict[str, Sequence[Any]] = {
 
 def first_design(builder: ModelBuilder) -> Design:
     """Where the search starts: about the design that it chose for our own corpus at each size."""
-    budget, tokens = builder.budget, len(builder.text.words.stream)
-    enough = (step for step in _LADDERS["vocabulary"] if step >= len(builder.text.ranked_words))
+    budget, tokens = builder.budget, len(builder.estimator.words.stream)
+    enough = (
+        step for step in _LADDERS["vocabulary"] if step >= len(builder.estimator.ranked_words)
+    )
     words = min((budget - 100_000) / 42, next(enough, math.inf))
     classes = min(math.sqrt((budget - 150_000) / 8), math.sqrt(tokens) / 8)
     bits = Precision(unigram=8) if budget >= _ROOMY_BUDGET else Precision()
@@ -74,7 +76,9 @@ class DesignSearch:
         tuning = EvalSet(tuning.name, [*clauses, *words])
         self.checkpoint = replace(
             checkpoint,
-            inputs=cache(lambda: (builder.text.key, builder.budget, tuning.pinyin, tuning.text)),
+            inputs=cache(
+                lambda: (builder.estimator.key, builder.budget, tuning.pinyin, tuning.text)
+            ),
         )
         self.builder, self.tuning = builder, tuning
         self.weights = np.array([weights.get(line.domain, 1) for line in tuning.lines])
@@ -119,10 +123,10 @@ class DesignSearch:
     def _is_worth_trying(self, name: str, design: Design) -> Callable[[Any], bool]:
         """Gives a test of each step of a setting's ladder."""
         if name == "order":
-            has_room = len(self.builder.text.words.stream) < self.builder.room
+            has_room = len(self.builder.estimator.words.stream) < self.builder.room
             has_room |= self.builder.budget >= _LEAST_BUDGET_FOR_4_GRAMS
             return lambda step: step < 4 or has_room
-        words = len(self.builder.text.ranked_words)  # larger vocabularies are all the same
+        words = len(self.builder.estimator.ranked_words)  # larger vocabularies are all the same
         return lambda step: name != "vocabulary" or min(step, design.vocabulary) < words
 
     def _errors(self, design: Design, change: str) -> Floats | None:

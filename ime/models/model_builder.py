@@ -49,11 +49,11 @@ class ModelBuilder:
         by_source: Mapping[str, float] | None = None,
     ) -> None:
         self.budget, self.room = budget, int(budget / _BYTES_FOR_EACH_NGRAM)
-        self.text = Estimator(
+        self.estimator = Estimator(
             words, weights, by_source or {}, lists, budget // _BYTES_FOR_EACH_EXTRA
         )
         # Each cache keeps what a search may come back to, within the memory that a build may take.
-        self._shortlist = lru_cache(3)(partial(self.text.model, most=_SHORTLIST * self.room))
+        self._shortlist = lru_cache(3)(partial(self.estimator.model, most=_SHORTLIST * self.room))
         self._rates = lru_cache(len(_RIVAL_MODELS))(self._measure_rates)
         self._unpacked = lru_cache(2)(self._make_unpacked)
 
@@ -74,8 +74,10 @@ class ModelBuilder:
 
     def calibration(self, design: Design, tuning: Words) -> tuple[float, ...]:
         """Fit calibration coefficients on `tuning`, for a design that has none yet."""
-        tokens = self.text.tokens(design.vocabulary, tuning)
-        weights = self.text.domain_weights(tuning)[tokens.documents(slice(0, len(tokens.stream)))]
+        tokens = self.estimator.tokens(design.vocabulary, tuning)
+        weights = self.estimator.domain_weights(tuning)[
+            tokens.documents(slice(0, len(tokens.stream)))
+        ]
         return fit_calibration(self._unpacked(design), tokens.stream, weights / weights.mean())
 
     def ranking(self, design: Design) -> Ranking:
@@ -93,12 +95,14 @@ class ModelBuilder:
         model = keep(sum(self._packed(keep, len(ranking), design, {}, FULL).sizes[1:]))
         if not design.trained:
             return model
-        return trained_to_convert(model, self.text.tokens(design.vocabulary), self.text.weights)
+        return trained_to_convert(
+            model, self.estimator.tokens(design.vocabulary), self.estimator.weights
+        )
 
     def _packed(
         self, keep: _Keeper, most: int, design: Design, provenance: Provenance, fill: float
     ) -> PackedModel:
-        frequency = self.text.frequency(design.vocabulary)
+        frequency = self.estimator.frequency(design.vocabulary)
         search = small_search(design.order, self.budget)
 
         def packed_with(size: int) -> PackedModel:
@@ -123,7 +127,7 @@ class ModelBuilder:
             model = replace(model, error_rates=self._rates(design, round - 1))
         size = int(_RIVAL_MODELS[round] * min(self.room, model.trie.prunable_count))
         kept = self._ranked(model, replace(design, rounds=round), size).kept(size)
-        return error_rates(model, kept, self.text.tokens(design.vocabulary).stream)
+        return error_rates(model, kept, self.estimator.tokens(design.vocabulary).stream)
 
 
 def _plain(design: Design, ranking: Ranking) -> _Keeper:

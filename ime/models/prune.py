@@ -177,6 +177,6 @@ def _thresholds(
         limits = []
     finite = all(math.isfinite(limit) for each in limits for limit in each)
     if len(limits) != (1 if learnt else criteria) or not finite:
-        wanted = "one finite number" + " for each criterion" * (not learnt)
+        wanted = "one finite number" if learnt else "one finite number for each criterion"
         raise ImeError(f"--threshold takes {wanted}, like 1e-7, or 1/2 by order, not {given!r}")
     return [limits[0], [*map(learnt.second, limits[0])]] if learnt else limits

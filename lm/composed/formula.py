@@ -43,8 +43,13 @@ class Pattern:
         return {name for name, used in uses.items() if used}
 
     def __str__(self) -> str:
-        given = [*map(str, self.context[::-1]), *"W" * (self.target == MEMBER), *"s" * self.typed]
-        return "wW"[self.target == CLASS] + f" | {' '.join(given)}" * bool(given)
+        given = [*map(str, self.context[::-1])]
+        if self.target == MEMBER:
+            given.append("W")
+        if self.typed:
+            given.append("s")
+        target = "W" if self.target == CLASS else "w"
+        return f"{target} | {' '.join(given)}" if given else target
 
 
 @dataclass(frozen=True)

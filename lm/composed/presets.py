@@ -33,7 +33,7 @@ def _everything(without: str = "") -> str:
     whole, *skips = ("21", "31", "32") if without == "5-grams" else ("4321", "431", "421", "432")
     letters = "w" if without == "clusters" else "wW"
     contexts = [_context(whole, letter) + " s" for letter in letters if without != "types"]
-    for distances in [whole, *skips * (without != "skipping")]:
+    for distances in [whole] if without == "skipping" else [whole, *skips]:
         contexts += [_context(distances, letter) for letter in letters]
 
     def mixture(target: str, given: str = "") -> str:

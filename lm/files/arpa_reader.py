@@ -158,6 +158,7 @@ class _Reader:
         nodes = 1 + words[:, 0]
         for column in words.T[1:-1]:
             nodes = trie.find(nodes, column)
-        log_backoff, lacking = values[: len(nodes) * (order < trie.order), 1], words[nodes < 0, :-1]
+        log_backoff = values[:, 1] if order < trie.order else values[:0, 1]
+        lacking = words[nodes < 0, :-1]
         line = block.line + number
         return _Entries(nodes, words[:, -1], values[:, 0], log_backoff, line, lacking, lines)

@@ -124,7 +124,9 @@ class ArpaSections:
             return self.bad(block.line + number[row], problem)
 
         for row in np.flatnonzero((width <= order) | (width > order + 2)).tolist():
-            wanted = f"a log probability, {order} word{'s' * (order > 1)} and maybe a back-off"
+            wanted = (
+                f"a log probability, {order} word{'s' if order > 1 else ''} and maybe a back-off"
+            )
             raise bad(row, f"expected {wanted}")
         for row, column in _where(np.isnan(values)):
             values[row, column] = _number(field(row, -column))

@@ -83,7 +83,7 @@ def _text(model: BackoffModel, advance: Advance) -> Iterator[bytes | memoryview]
         values[:, 0] = values[:, 0].clip(_NEVER, 0)
         return format_lines(trie.ngrams(nodes, order), values, known).data
 
-    sizes = trie.sizes + [0] * (trie.order == 1)  # KenLM needs bigrams
+    sizes = [*trie.sizes, 0] if trie.order == 1 else trie.sizes  # KenLM needs bigrams
     yield b"\\data\\\n" + b"".join(b"ngram %d=%d\n" % each for each in enumerate(sizes, 1))
     for order, size in enumerate(sizes, 1):
         yield b"\n\\%d-grams:\n" % order
