@@ -27,10 +27,8 @@ trailing_zeros = _instruction("cttz")
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array, byte = (
-        context.make_array(signature.args[0])(context, builder, arguments[0]),
-        arguments[1],
-    )
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    byte = arguments[1]
     if CHECKS_BOUNDS:
         starts = builder.sub(builder.mul(array.nitems, array.itemsize), byte.type(7))
         do_boundscheck(context, builder, byte, starts)

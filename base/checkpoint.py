@@ -36,7 +36,8 @@ class Checkpoint:
         if self.folder.is_dir():
             with suppress(ImeError):  # not saved yet, or damaged
                 return read_container(self.folder / self._name(key))
-        start, result = time.monotonic(), compute()
+        start = time.monotonic()
+        result = compute()
         if time.monotonic() - start >= self.least_seconds:
             result.save(self.folder / self._name(key))
         return result

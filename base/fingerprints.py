@@ -63,7 +63,8 @@ class _CodePickler(pickle.Pickler):
         elif isinstance(value, type) and _is_own(sys.modules.get(value.__module__)):
             parts = [value.__name__, value.__bases__, *_members(value)]
         elif isinstance(value, FunctionType) and _is_own(value):
-            names, scope = _names_in(value.__code__), value.__globals__
+            names = _names_in(value.__code__)
+            scope = value.__globals__
             parts = [value.__code__, value.__defaults__, value.__kwdefaults__]
             parts += (cell.cell_contents for cell in value.__closure__ or ())
             parts += (scope[name] for name in names if name in scope)
@@ -75,7 +76,8 @@ class _CodePickler(pickle.Pickler):
 def _is_own(value: object) -> bool:
     """Whether a function or module is the user's, and not installed or part of this package."""
     scope = value.__globals__ if isinstance(value, FunctionType) else getattr(value, "__dict__", {})
-    name, file = scope.get("__name__", ""), scope.get("__file__") or ""
+    name = scope.get("__name__", "")
+    file = scope.get("__file__") or ""
     is_installed = file.startswith(_INSTALLED) or name in sys.builtin_module_names
     return not is_installed and name.partition(".")[0] != "ime"
 

@@ -134,7 +134,9 @@ class _Folder:
     """A folder as it is now. Outputs of several kinds may share it."""
 
     def __init__(self, path: Path, kind: FolderKind) -> None:
-        self._path, self._kind, self._entries = path, kind, _read_manifest(path)
+        self._path = path
+        self._kind = kind
+        self._entries = _read_manifest(path)
         self._earlier = self._entries.pop(kind.name, _Entry(settings=kind.settings, files=[]))
         others = [file for entry in self._entries.values() for file in entry["files"]]
         self._of_others = self._unchanged(others)

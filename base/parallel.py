@@ -76,7 +76,8 @@ def in_order(
     if len(first := list(islice(items, 2))) < 2:  # not worth a thread
         yield from (_quiet_context().run(job, item) for item in first)
         return
-    items, workers = chain(iter(first), items), workers or cores()
+    items = chain(iter(first), items)
+    workers = workers or cores()
     del first
     pool = ThreadPoolExecutor(workers)
     started: deque[Future[R]] = deque()

@@ -118,7 +118,8 @@ def _bar(title: str, total: float | None, delay: float) -> Iterator[Advance]:
 
 @contextmanager
 def _lines(title: str, total: float | None, delay: float) -> Iterator[Advance]:
-    done, last = 0.0, time.monotonic()
+    done = 0.0
+    last = time.monotonic()
 
     def advance(amount: float) -> None:
         nonlocal done, last

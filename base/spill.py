@@ -102,7 +102,8 @@ class Spool:
     """An array that grows at its end, and moves to a temporary file if too large for the bound."""
 
     def __init__(self, dtype: DTypeLike, start: Iterable[Any] = ()) -> None:
-        self._dtype, self._length = np.dtype(dtype), 0
+        self._dtype = np.dtype(dtype)
+        self._length = 0
         self._held: list[Array] = [np.zeros(0, dtype)]
         self._file: IO[bytes] | None = None
         for values in start:
@@ -154,7 +155,8 @@ def read(array: Array, part: slice = slice(None)) -> Array:
 
 def joined(pieces: Sequence[Array]) -> Array:
     """Concatenate the pieces in memory, releasing the pages of any that are mapped."""
-    whole, end = np.empty((sum(map(len, pieces)), *pieces[0].shape[1:]), pieces[0].dtype), 0
+    whole = np.empty((sum(map(len, pieces)), *pieces[0].shape[1:]), pieces[0].dtype)
+    end = 0
     for piece in pieces:
         whole[end : end + len(piece)], end = piece, end + len(piece)
         forget(piece)
@@ -190,7 +192,8 @@ def lookup(values: Array, indexes: Ints, first: int = 0) -> Callable[[slice], Ar
         return lambda part: whole.take(read(indexes, part) - first)
     found = np.broadcast_to(values[0], len(indexes))
     for block in blocks:
-        held, spool = read(values, block), Spool(values.dtype)
+        held = read(values, block)
+        spool = Spool(values.dtype)
         for part in parts(len(indexes)):
             places = read(indexes, part) - (first + block.start)
             spool.append(np.where(places < 0, read(found, part), held.take(places, mode="clip")))

@@ -25,7 +25,8 @@ def close_arcs(work: SearchArrays, beam: Beam) -> int:
     """Sort the arcs in the beam, best first, and link each to its leader. Returns their end."""
     rows, scores, start = work.hypotheses, work.scores, beam.start
     for last in range(beam.limit - 1, start, -1):  # heapsort
-        score, previous = scores[last], wide(rows[last, PREVIOUS])
+        score = scores[last]
+        previous = wide(rows[last, PREVIOUS])
         for field in range(len(work.state)):
             work.state[field] = rows[last, STATE + field]
         move(rows, scores, start, last)
@@ -57,7 +58,8 @@ def replace_worst(
         if scores[child] >= score:
             break
         move(rows, scores, child, hole)
-        hole, child = child, 2 * child - start + 1
+        hole = child
+        child = 2 * child - start + 1
     scores[hole], rows[hole, PREVIOUS] = score, previous
     for field in range(len(state)):
         rows[hole, STATE + field] = state[field]

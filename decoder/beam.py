@@ -93,7 +93,8 @@ def offer_word(work: SearchArrays, beam: Beam, score: float, origin: int) -> Bea
 
     That row ends the previous batch of words. The row at the list's limit is scratch.
     """
-    slot, end = beam.end, min(beam.end + 1, beam.limit)
+    slot = beam.end
+    end = min(beam.end + 1, beam.limit)
     work.scores[slot], work.hypotheses[slot, TAG] = score, origin
     work.hypotheses[slot, STATE] = work.state[0]
     if not _precedes(work, beam.start - 1, slot):

@@ -55,7 +55,8 @@ class Rivals(NamedTuple):
 
     @classmethod
     def of(cls, model: BackoffModel, sums: Sums) -> "Rivals":
-        trie, state = model.trie, np.arange(len(model.trie), dtype=np.int32)
+        trie = model.trie
+        state = np.arange(len(model.trie), dtype=np.int32)
         first = np.pad(trie.first, (0, len(trie) - trie.context_count), "edge")
         is_context = np.diff(first) > 0
         for nodes in map(trie.nodes, range(2, trie.order + 1)):
@@ -66,7 +67,8 @@ class Rivals(NamedTuple):
 
     def scoring(self, sums: Sums) -> "Rivals":
         """A copy that scores by `sums`. Each unigram also gets its main reading's probability."""
-        readings, weight = self.words.readings, sums.weight.astype(np.float32)
+        readings = self.words.readings
+        weight = sums.weight.astype(np.float32)
         weight[1 : len(readings.first_entry)] += readings.entry_emission[readings.main_entry]
         classes = self.classes._replace(log_affinity=sums.log_affinity.astype(np.float32))
         return self._replace(weight=weight, classes=classes)
@@ -125,7 +127,8 @@ def read_aloud(rivals: Rivals, clause: Clause, stream: Ints, position: int) -> t
     """
     readings, length = rivals.words.readings, 0
     while True:
-        word, chance = stream[position], _draw(position)
+        word = stream[position]
+        chance = _draw(position)
         entry, letter = readings.first_entry[word], readings.first_letter[word]
         while entry + 1 < readings.first_entry[word + 1]:
             chance -= np.exp(readings.entry_emission[entry])
@@ -201,7 +204,8 @@ def _extend(
     An infinite beam adds only the text's own arc. A finite beam adds only the other arcs.
     """
     weight, classes, cursors = rivals.weight, rivals.classes, clause.cursors
-    own, is_own = clause.state_starts[start], beam == np.inf
+    own = clause.state_starts[start]
+    is_own = beam == np.inf
     for source in range(own, own + 1 if is_own else clause.state_starts[start + 1] * (low < high)):
         state = clause.states[source]
         if state.best < clause.best[start] - beam:
@@ -210,7 +214,8 @@ def _extend(
         while context:
             first, last = rivals.first[context], rivals.first[context + 1]
             cursors[levels, 0] = first_at_least(rivals.word, first, last, low)
-            cursors[levels, 1], context = last, wide(rivals.suffix[context])
+            cursors[levels, 1] = last
+            context = wide(rivals.suffix[context])
             levels += 1
         before, word, unstored = classes.before[rivals.word[state.node]], low, True
         while word < high:

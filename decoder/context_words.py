@@ -32,7 +32,8 @@ class ContextWords:
     """Finds context words. Without context marks, any gap between clauses is <s> or </s>."""
 
     def __init__(self, model: PackedModel) -> None:
-        self._tables, self._wanted = tuple(model.tables), max(len(model.sizes) - 1, 1)
+        self._tables = tuple(model.tables)
+        self._wanted = max(len(model.sizes) - 1, 1)
         # With classes, unigrams are not frequencies, so a mid-clause start needs <unk> bigrams.
         has_classes = model.tables.lexicon[AFFINITIES]["size"] > 1
         self.has_free_start = bool(not has_classes or model.provenance.get("free_start"))
@@ -45,10 +46,12 @@ class ContextWords:
         words: list[int] = []
         while text and len(words) < self._wanted:
             if gap := gaps(text)[-1]:
-                text, found = text.removesuffix(gap), [*map(self.mark, gap_tokens(gap))]
+                text = text.removesuffix(gap)
+                found = [*map(self.mark, gap_tokens(gap))]
             else:
                 size, word = self._last_word(text)
-                text, found = text[:-size], [word]
+                text = text[:-size]
+                found = [word]
             words[:0] = found
             if -1 in found:
                 return tuple(words[len(words) - words[::-1].index(-1) :])
@@ -101,7 +104,8 @@ class ContextWords:
         readings: list[list[int]] = [[]]
         for size in range(1, min(len(text), LONGEST_CONTEXT_WORD) + 1):
             count = is_han(text[-size]) and _syllables_of(self._tables, ord(text[-size]), scratch)
-            syllables, letters = scratch[:count].tolist(), _code_points(text[-size:])
+            syllables = scratch[:count].tolist()
+            letters = _code_points(text[-size:])
             readings = [[first, *rest] for first in syllables for rest in readings][:MOST_READINGS]
             for reading in readings:
                 if (word := _word_read(self._tables, letters, np.array(reading), scratch)) >= 0:

@@ -67,7 +67,9 @@ class Decoder:
         self.cut_chances = CUTS if fragments else NO_CUTS
         self.beam = math.inf if exact else float(model.search_limits.beam if beam is None else beam)
         self.states = 0 if exact else model.search_limits.states
-        self.model, self.keyboard, self.order = model, keyboard, len(model.sizes)
+        self.model = model
+        self.keyboard = keyboard
+        self.order = len(model.sizes)
         self._tables = tuple(model.tables)
         self.rules = rules_of(keyboard, model.syllables)
         self._room = hypotheses_within(
@@ -80,7 +82,8 @@ class Decoder:
     def twin(self) -> "Decoder":
         """A copy with a workspace of its own, for another thread."""
         twin = copy(self)
-        twin._workspace, twin._last = allocate(self.order, self._room), (b"", None)
+        twin._workspace = allocate(self.order, self._room)
+        twin._last = (b"", None)
         twin._lock = threading.Lock()
         return twin
 
@@ -115,10 +118,8 @@ class Decoder:
         with self._lock:
             self._last = b"", None
             # A beam would cut a list short, so only the count of hypotheses narrows its search.
-            beam, query = (
-                self.beam if n == 1 else math.inf,
-                self._query(keys, NO_PHRASES, slips),
-            )
+            beam = self.beam if n == 1 else math.inf
+            query = self._query(keys, NO_PHRASES, slips)
             scale = 1 if n <= BUDGETED_N else _list_scale(n)
             sides = self._sides(around)
             work, first, last = self._run(query, sides, b"", beam, n, scale=scale)
@@ -149,7 +150,8 @@ class Decoder:
 
         It has a workspace of its own, so threads do not wait for each other.
         """
-        query, scale = self._query(keys, NO_PHRASES), _list_scale(n)
+        query = self._query(keys, NO_PHRASES)
+        scale = _list_scale(n)
         work, first, last = self._run(
             query, self._sides(WHOLE_CLAUSE), b"", self.beam, n, scale=scale
         )
@@ -179,7 +181,8 @@ class Decoder:
         with self._lock:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
-            sides, listed = self._sides(around), self._query(keys, phrases)
+            sides = self._sides(around)
+            listed = self._query(keys, phrases)
             work, first, last = self._run(self._query(keys, searched), sides, known, self.beam, 1)
             yield SearchResult(
                 self.model, self._tables, keys, listed, phrases, work, range(first, last)

@@ -47,8 +47,13 @@ def run_stages(
 
     One kernel does both jobs, so that the search is compiled only once.
     """
-    tables, whole, work = PackedTables(*model), query_of(parts), SearchArrays(*arrays)
-    graph, sides, keys, size = GraphArrays(*graph_arrays), Sides(*around), whole.keys, 0
+    tables = PackedTables(*model)
+    whole = query_of(parts)
+    work = SearchArrays(*arrays)
+    graph = GraphArrays(*graph_arrays)
+    sides = Sides(*around)
+    keys = whole.keys
+    size = 0
     while True:
         end = len(keys) if start == WHOLE else plain_end(keys, start)
         # A character takes a key or more.
@@ -81,7 +86,8 @@ def _search(
     limits: Limits,
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
-    keys, room = query.keys, len(work.arcs) - 2
+    keys = query.keys
+    room = len(work.arcs) - 2
     _, states, n, keeps = limits
     kept, work.kept[0] = work.kept[0], 0
     if len(keys) > room:
@@ -96,7 +102,8 @@ def _search(
     # that no vertex is short of room and more keys would not change the chance of a starting cut.
     roomy = n == 1 and vertices * states < len(work.scores) - n - 1
     roomy &= syllables >= len(sides.start_cuts)
-    done, most = 0, min(kept, len(known), len(keys)) - 1 if roomy else 0
+    done = 0
+    most = min(kept, len(known), len(keys)) - 1 if roomy else 0
     while done < most and keys[done] == known[done] and graph.arcs[done + 1] == work.arcs[done + 1]:
         done += 1
     for place in range(done + 1, len(keys) + 1):
@@ -138,7 +145,8 @@ def read_texts(
 
     Returns the text's start, and the first hypothesis written. `keys` bounds a line's length.
     """
-    tables, start = PackedTables(*model), len(text)
+    tables = PackedTables(*model)
+    start = len(text)
     while first < last and start > keys:
         last, text[start - 1] = last - 1, _NEWLINE
         start = _read_back(tables, hypotheses, text, last, start - 1)

@@ -19,7 +19,8 @@ _SHARES = 2  # parts of a gradient, one a thread. The number is fixed so that ro
 
 def error_chances(model: BackoffModel, stream: Ints, beam: float) -> Floats:
     """For each token, the chance of an error in its worst character, or 0 if it has no reading."""
-    rivals, chances = Rivals.of(model, as_sums(model)), np.zeros(len(stream), np.float32)
+    rivals = Rivals.of(model, as_sums(model))
+    chances = np.zeros(len(stream), np.float32)
 
     def measure(part: slice) -> None:
         _measure(rivals, Clause.allocate(), stream, part.start, part.stop, beam, chances)

@@ -115,7 +115,9 @@ class _Search:
         """The spans that the next Latin word may have."""
         size = len(self.chunk)
         if capital := _CAPITAL.search(self.chunk, start):
-            at, before, shortest = capital.start(), BEFORE_CAPITAL, 1
+            at = capital.start()
+            before = BEFORE_CAPITAL
+            shortest = 1
             lasts = [*range(at + 1, min(at + MOST_LETTERS, size) + 1)]
         elif not start:
             at = next((end for end in range(size - 1, 0, -1) if self._is_pinyin(0, end)), 0)

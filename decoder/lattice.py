@@ -99,7 +99,10 @@ def _push(
 
     A word has at most one slip, and a whole syllable is completed only `inside` a word.
     """
-    keys, rules, start, first = query.keys, query.rules, wide(place), top
+    keys = query.keys
+    rules = query.rules
+    start = wide(place)
+    first = top
     slips = slip_count(keys, start, after) if rules.slips and penalty > rules.slip_penalty else 0
     asked = found = index = -1  # the last seek, which also rules out every key between these
     if source == MODEL and penalty:  # most of the many guesses start no longer word

@@ -80,7 +80,8 @@ def _in_context(
     for (start, end, keys), (gap_end, *_) in pairwise(chain(pinyin, [Stretch(len(line), 0, "")])):
         before = (before + line[done:start])[-NEAR:]
         options = decode(keys, decoder.surroundings(before, line[end:gap_end]))
-        before, done = before + (options[0][0] if options else keys), end
+        before = before + (options[0][0] if options else keys)
+        done = end
         yield start, end, options
 
 
@@ -121,7 +122,8 @@ def _convert_batch(decoder: Decoder, lines: Sequence[str]) -> Iterator[str]:
     while done < len(lines):
         text, end = decoder.convert_plain(keys, start)
         found = text.split("\n")[:-1] or [convert(decoder, lines[done])[0][0]]
-        start, done = end if text else keys.index(b"\n", start) + 1, done + len(found)
+        start = end if text else keys.index(b"\n", start) + 1
+        done = done + len(found)
         yield from found
 
 

@@ -34,19 +34,26 @@ def best_strings(model: PlainTuple, arrays: PlainTuple, first: int, last: int, n
     The arcs from `first` to `last` end the sentence. There may be fewer than `n` strings, as when
     room runs out.
     """
-    tables, work = PackedTables(*model), SearchArrays(*arrays)
-    rows, scores, room = work.hypotheses, work.scores, len(work.scores)
+    tables = PackedTables(*model)
+    work = SearchArrays(*arrays)
+    rows = work.hypotheses
+    scores = work.scores
+    room = len(work.scores)
     share = (room - last) // 4
     if first == last or not share:
         return last
-    found, wanted, free = last, last + min(n, share), last + min(n, share)
+    found = last
+    wanted = last + min(n, share)
+    free = last + min(n, share)
     heap = room - min(_DETOURS_FOR_EACH * n + _SPARE_DETOURS, share)
-    prefix, arc = wide(0), _turn_forward(rows, scores, first, last)
+    prefix = wide(0)
+    arc = _turn_forward(rows, scores, first, last)
     total = np.float64(scores[0]) + scores[arc]
     scores[heap:] = -np.inf
 
     while total > -np.inf and found < wanted and free < heap:
-        sibling, onward = rows[arc, _SIBLING], wide(rows[arc, _ONWARD])
+        sibling = rows[arc, _SIBLING]
+        onward = wide(rows[arc, _ONWARD])
         detour = total - scores[arc] + scores[sibling] if sibling >= 0 else -np.inf
         if detour > scores[heap]:
             work.state[0] = sibling

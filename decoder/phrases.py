@@ -79,7 +79,8 @@ class Phrases:
 
     def update(self, model: PackedModel, phrases: Iterable[Phrase], now: int) -> None:
         """Add new phrases, and update the rows of any that are in the index already."""
-        rows, new = self.index.rows, {phrase[:2]: phrase for phrase in phrases}
+        rows = self.index.rows
+        new = {phrase[:2]: phrase for phrase in phrases}
         for entry, old in enumerate(self.entries):
             if phrase := new.pop(old[:2], None):
                 row = rows[np.argmax(rows["entry"] == entry)]

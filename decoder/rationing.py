@@ -31,7 +31,9 @@ class Ration(NamedTuple):
 @inline_kernel
 def first_ration(work: SearchArrays, done: int, length: int, limits: Limits) -> Ration:
     """With `ARCS`, a vertex keeps a few for each string, and `nbest` gets up to half the room."""
-    vertices, rows, n = wide(0), len(work.scores), limits.n
+    vertices = wide(0)
+    rows = len(work.scores)
+    n = limits.n
     for place in range(done + 1, length + 1):
         vertices += work.arcs[place] > 0
     if limits.keeps != ARCS:

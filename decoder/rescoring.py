@@ -52,7 +52,8 @@ class Rescorer:
 
     def __init__(self, model: ComposedModel, size: int) -> None:
         self.model, self.size = model, size
-        self._caches, self._lock = model.caches(), Lock()
+        self._caches = model.caches()
+        self._lock = Lock()
 
     def convert(self, decoder: Decoder, line: str, n: int) -> Conversions:
         lists = sentence_lists(decoder, self.model.first_pass.model, line, max(n, self.size))
@@ -134,18 +135,21 @@ def _nbest_list(line: str, clauses: list[_Clause], model: BackoffModel, size: in
         best = np.sort(np.argpartition(-sums, min(size, len(sums)) - 1)[:size])
         best = best[np.argsort(-sums[best], kind="stable")]
         earlier, own = np.divmod(best, len(clause.scores))
-        picks, scores = np.column_stack([picks[earlier], offset + own]), sums[best]
+        picks = np.column_stack([picks[earlier], offset + own])
+        scores = sums[best]
 
     words = np.concatenate([clause.words for clause in clauses])
     lengths = np.concatenate([np.diff(clause.starts) for clause in clauses])
-    starts, spelling = run_starts(lengths), np.concatenate([clause.spelling for clause in clauses])
+    starts = run_starts(lengths)
+    spelling = np.concatenate([clause.spelling for clause in clauses])
     places = in_runs(starts, picks.ravel())[0]
     sentences = Text.sentences(words[places], run_starts(lengths[picks].sum(1)))
 
     gaps = [
         line[a.end : b.start] for a, b in zip(clauses, [*clauses[1:], clauses[-1]], strict=True)
     ]
-    spelt, gap_of = model.lexicon.words, np.repeat(range(len(gaps)), np.diff(first))
+    spelt = model.lexicon.words
+    gap_of = np.repeat(range(len(gaps)), np.diff(first))
     pieces = {
         pick: "".join(spelt[w] for w in words[starts[pick] : starts[pick + 1] - 1])
         + gaps[gap_of[pick]]

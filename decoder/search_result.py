@@ -68,7 +68,8 @@ class SearchResult:
         """The best path. Call this before `first_words`, which may overwrite the path."""
         text, pinyin, sizes = "", "", b""
         for _, _, word in self._backwards():
-            text, pinyin = word[0] + text, f"{word[1]} {pinyin}"
+            text = word[0] + text
+            pinyin = f"{word[1]} {pinyin}"
             sizes = bytes([len(word[0])]) + sizes
         return Candidate(text, pinyin.rstrip(), sizes, len(self.keys))
 
@@ -116,7 +117,8 @@ class SearchResult:
         return pinyin in map(self.phrases[0].pinyin_at, nodes)
 
     def _walk(self, source: int, start: int, end: int) -> Iterator[tuple[int, float]]:
-        top, search = -1, (self.tables, self.query, self.work[:])
+        top = -1
+        search = (self.tables, self.query, self.work[:])
         while top:
             top, node, penalty = _next(*search, source, start, end, top)
             if node >= 0:
@@ -124,7 +126,8 @@ class SearchResult:
 
     def _backwards(self) -> Iterator[tuple[int, int, Word]]:
         """Yield (start, end, word) along the best path, last word first."""
-        rows, end = self.work.hypotheses, len(self.keys)
+        rows = self.work.hypotheses
+        end = len(self.keys)
         ends, index = self.work.hypothesis_ends[: end + 1], rows[self.sentences[0], PREVIOUS]
         while index >= ends[0]:
             start = int(ends.searchsorted(rows[index, PREVIOUS], "right"))
@@ -191,7 +194,8 @@ def _describe(model: PlainTuple, word: int, node: int, text: Ints, syllables: In
 @lean_kernel
 def _syllables(model: PlainTuple, node: int, syllables: Ints) -> int:
     """Write a reading from its end to its start. Returns its length."""
-    tables, length = PackedTables(*model), 0
+    tables = PackedTables(*model)
+    length = 0
     while node:
         key = key_at(tables.words, tables.lexicon[READING_TRIE], node - 1)
         node, syllables[length] = key // tables.syllables, key % tables.syllables

@@ -117,7 +117,8 @@ def matches(
     A `slip` from 1 to `slip_count` is undone first. With `COMPLETION`, the rows are the longer
     syllables that start with a whole syllable, such as `you` for `yo`.
     """
-    letters, code = end - start - (keys[end - 1] < _A), 0
+    letters = end - start - (keys[end - 1] < _A)
+    code = 0
     at, kind = (slip - 1) // _SLIPS_OF_A_KEY, (slip - 1) % _SLIPS_OF_A_KEY
     swapped = kind == _SLIPS_OF_A_KEY - 1 and 0 <= at < letters - 1
     for index in range(letters):

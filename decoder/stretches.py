@@ -119,7 +119,8 @@ def _has_tones(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> bool:
     text = ACRONYM.sub("", run[0]) if _LOWER_CASE.search(run[0]) else run[0]
     pieces = [*map(_keys, _TONES.split(text))]
     counts = [PLAIN.fullmatch(piece) and _syllables(decoder, piece) for piece in pieces if piece]
-    tones, after_number = len(pieces) - 1, run.string[run.start() - 1 : run.start()].isdigit()
+    tones = len(pieces) - 1
+    after_number = run.string[run.start() - 1 : run.start()].isdigit()
     if not tones or not all(pieces[:-1]) or not all(counts):
         return False
     untoned = sum(filter(None, counts)) - tones
@@ -155,7 +156,8 @@ def _syllables(decoder: Decoder, keys: str) -> int:
 def _pinyin_spans(
     decoder: Decoder, chunk: re.Match[str], among_lower_case: bool, doubts: Doubts
 ) -> list[Span]:
-    start, found = chunk.start(), divisions(decoder, chunk[0], among_lower_case)
+    start = chunk.start()
+    found = divisions(decoder, chunk[0], among_lower_case)
     ways = [[(start + first, start + last) for first, last in each.pinyin] for each in found]
     whole = [chunk.span()] if _is_pinyin(decoder, chunk.string, *chunk.span()) else []
     ways.insert(sum(each.leads for each in found), whole)
@@ -163,7 +165,8 @@ def _pinyin_spans(
 
 
 def _is_pinyin(decoder: Decoder, line: str, start: int, end: int) -> bool:
-    keys, plain = _keys(line[start:end]), _GUESSABLE.match(line, start)
+    keys = _keys(line[start:end])
+    plain = _GUESSABLE.match(line, start)
     guessing = ANYWHERE if plain is not None and plain.end() >= end else NOWHERE
     if guessing == NOWHERE and _BARE_N.match(keys):
         return False

@@ -89,8 +89,10 @@ def cross(
     """Extend the hypotheses at a place by every word with one reading."""
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
     first, last = span(work.hypothesis_ends, place)
-    best, base = max(work.scores[first], work.scores[last - 1]), node * tables.vocabulary
-    (low, high), bonus = homophones(tables, node), penalty
+    best = max(work.scores[first], work.scores[last - 1])
+    base = node * tables.vocabulary
+    (low, high) = homophones(tables, node)
+    bonus = penalty
     index, key = seek(words, others, base)
     while True:  # first the words with this main reading, and then each other word that has it
         if low < high:
@@ -123,7 +125,8 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
         start = work.scores[previous] + edge.bonus
         before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
         before <<= lexicon[CLASS_AFTER].width
-        word, stored = edge.low, _open_cursors(tables, work, previous, edge.low, edge.high)
+        word = edge.low
+        stored = _open_cursors(tables, work, previous, edge.low, edge.high)
         while word < edge.high:
             score = start + value(words, lexicon[UNIGRAMS], word)
             if word < stored and score <= beam.floor:
@@ -199,7 +202,8 @@ def _open_cursors(
             base = (context >> _LABEL_BITS) * tables.vocabulary
             index, key = seek(tables.words, tables.tiers[tier, KEYS], base + low)
             cursor[TIER], cursor[BASE], cursor[INDEX] = tier, base, index
-            cursor[NEXT_WORD], least = key - base, min(least, key - base)
+            cursor[NEXT_WORD] = key - base
+            least = min(least, key - base)
     return least
 
 
@@ -233,7 +237,8 @@ def _set_state(tables: PackedTables, work: SearchArrays, word: int) -> None:
 @lean_kernel
 def longer_hash(tables: PackedTables, work: SearchArrays, previous: int, word: int) -> int:
     """A hash of the characters so far, the same however they are cut into words."""
-    text_hash, end = int(work.hypotheses[previous, TAG]), len(work.text)
+    text_hash = int(work.hypotheses[previous, TAG])
+    end = len(work.text)
     if word != EOS:
         for place in range(spell(tables, word, work.text, end), end):
             text_hash = (text_hash ^ wide(work.text[place])) * _HASH_FACTOR & 0x7FFFFFFF

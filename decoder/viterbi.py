@@ -47,8 +47,10 @@ def search(
     `cross_all` makes those sums, and the beam keeps each state's best. The sentence ends with the
     word `after`, or else with a cut, whose log chance is `cut`. Returns False if room runs out.
     """
-    ends, length = work.hypothesis_ends, len(query.keys)
-    ration, previous = first_ration(work, done, length, limits), _NOWHERE
+    ends = work.hypothesis_ends
+    length = len(query.keys)
+    ration = first_ration(work, done, length, limits)
+    previous = _NOWHERE
     for end in range(done + 1, length + 1):
         first = ends[end] = wide(ends[end - 1])
         if not work.arcs[end]:  # no syllable ends here

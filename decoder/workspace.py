@@ -70,7 +70,8 @@ class Workspace(NamedTuple):
 
 def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
     """The workspace that a budget pays for, or `scale` (a power of 2) times as much."""
-    places, state = KEYS * scale + 2, max(order - 1, 1)
+    places = KEYS * scale + 2
+    state = max(order - 1, 1)
     graph = graph_arrays(places)
     search = SearchArrays(
         arcs=np.zeros(places, np.uint8),

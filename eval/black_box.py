@@ -45,7 +45,8 @@ class PythonEngine(BlackBox):
         super().__init__(str(name), getattr(given, "bytes", None), any(starmap(_takes, forms)))
 
     def _lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
-        title, has_context = f"Converting with {self.name}", self._takes_context and any(contexts)
+        title = f"Converting with {self.name}"
+        has_context = self._takes_context and any(contexts)
         if n > 1 and not self._list:
             raise self._fault("gives one text for each line; give it a candidates(pinyin, n)")
         if n == 1 and self._batch and (_takes(self._batch, "contexts") or not has_context):

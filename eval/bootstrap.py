@@ -28,7 +28,8 @@ class Bootstrap:
 
     def __init__(self, test: EvalSet, seed: int) -> None:
         firsts, self._passage = np.unique(test.passages, return_inverse=True)
-        size, rng = len(firsts), np.random.default_rng(seed)
+        size = len(firsts)
+        rng = np.random.default_rng(seed)
         self._draws = np.ones((1 + RESAMPLES, size), np.uint8)
         for draw in self._draws[1:]:
             draw[:] = np.bincount(rng.integers(size, size=size), minlength=size)
@@ -48,7 +49,8 @@ class Bootstrap:
 
 def p_value(test: EvalSet, differences: Floats, seed: int) -> float:
     """Two-sided, by approximate randomisation (Noreen 1989): systems swap passages at random."""
-    by_passage, rng = np.bincount(test.passages, differences), np.random.default_rng(seed)
+    by_passage = np.bincount(test.passages, differences)
+    rng = np.random.default_rng(seed)
     by_passage = by_passage[by_passage != 0]
     swapped = (by_passage @ rng.choice((-1, 1), len(by_passage)) for _ in range(_SWAPS))
     return float(1 + sum(abs(total) >= abs(by_passage.sum()) for total in swapped)) / (1 + _SWAPS)

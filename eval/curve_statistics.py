@@ -123,7 +123,8 @@ def size_ratios(
         sizes = np.log([getattr(trial, measure) for trial in curve])
         return first_reaching(sizes, np.array([samples.cer[trial] for trial in curve]), target)
 
-    records, anchors = [], [trial for trial in curves[baseline] if 0 < trial.ngrams < total]
+    records = []
+    anchors = [trial for trial in curves[baseline] if 0 < trial.ngrams < total]
     for name in curves:
         for anchor in anchors if name != baseline else ():
             target = samples.cer[anchor]
@@ -145,7 +146,8 @@ def first_reaching(sizes: Floats, cers: Floats, target: Floats) -> Floats:
     """
     reached = cers <= target
     after = reached.argmax(axis=0)
-    before, columns = np.maximum(after - 1, 0), np.arange(len(target))
+    before = np.maximum(after - 1, 0)
+    columns = np.arange(len(target))
     high, low = cers[before, columns], cers[after, columns]
     along = (high - target) / np.where(high > low, high - low, 1)
     found = sizes[before] + along * (sizes[after] - sizes[before])
@@ -154,7 +156,8 @@ def first_reaching(sizes: Floats, cers: Floats, target: Floats) -> Floats:
 
 def overlaps(rankings: Mapping[str, Pruner], sizes: Sequence[int]) -> list[Record]:
     """The share of the n-grams pruned by one criterion that another prunes too, at equal size."""
-    records, nested = [], {name: r for name, r in rankings.items() if isinstance(r, Ranking)}
+    records = []
+    nested = {name: r for name, r in rankings.items() if isinstance(r, Ranking)}
     for (first, ours), (second, theirs) in combinations(nested.items(), 2):
         total = len(ours)
         kept = np.zeros(len(ours.model.trie), np.bool_)
@@ -238,7 +241,8 @@ def confusions(references: Sequence[str], outputs: Sequence[str]) -> list[Record
             if edit.tag == "replace":
                 pair = reference[edit.src_pos], output[edit.dest_pos]
                 found.setdefault(pair, []).append((reference, output))
-    records, commonest = [], sorted(found.items(), key=lambda item: -len(item[1]))
+    records = []
+    commonest = sorted(found.items(), key=lambda item: -len(item[1]))
     for (right, wrong), cases in commonest[:_CONFUSIONS]:
         # Prefer an example of about 7 characters: a lone word does not show why the context failed.
         reference, output = min(cases, key=lambda case: abs(len(case[0]) - 7))

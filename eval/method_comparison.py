@@ -62,7 +62,8 @@ def measure_method(
     If `packing` is None, neither bytes nor CER is measured.
     """
     assert model.counts
-    trie, packed = model.trie, packing(model) if callable(packing) else packing
+    trie = model.trie
+    packed = packing(model) if callable(packing) else packing
     header = {
         "training_tokens": model.counts.tokens(trie),
         "ngrams": trie.prunable_count,
@@ -91,7 +92,8 @@ def compare_methods(
     methods = list(dict.fromkeys(setting.method for setting in trials))
     rows, differences, tuned, composed = [], [], [], []
     for ours in sorted(trials, key=lambda setting: (methods.index(setting.method), setting)):
-        header, named = trials[ours].header, ours._asdict()
+        header = trials[ours].header
+        named = ours._asdict()
         figures: Record = estimate("cer", cer[ours]) | estimate("perplexity", perplexity[ours])
         if "corrected" in trials[ours].arrays:
             [corrected] = bootstrap.rates([trials[ours].arrays["corrected"]], scorer.characters)

@@ -54,7 +54,9 @@ class SetFirstPass:
 
         The caches learn from the model's own output or, with `corrected`, from the reference text.
         """
-        test, caches, document = self._test, model.caches(), object()
+        test = self._test
+        caches = model.caches()
+        document = object()
         corrected = corrected and bool(model.cached)
         outputs: list[list[str]] = []
         with stage("Rescoring", len(self._lists)) as advance:

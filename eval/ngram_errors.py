@@ -34,7 +34,8 @@ def error_rates(model: BackoffModel, kept: Ints, stream: Ints) -> Floats:
     odds = np.ones(len(model.trie), np.float32)
     for order in range(2, small.trie.order + 1):
         odds[kept[small.trie.nodes(order)]] = np.exp(np.minimum(small.log_lift(order), 30))
-    chances, trie = error_chances(small, stream, _BEAM), model.trie
+    chances = error_chances(small, stream, _BEAM)
+    trie = model.trie
     sums = np.empty((len(trie), 2), np.float32)  # side by side, for one cache miss
     sums[:, 0], sums[:, 1] = _PRIOR_RATE, 1
     for part, ending in ngram_positions(trie, stream):

@@ -55,7 +55,9 @@ class SetScorer:
     """Scores models that share a lexicon on one test set, giving a total for each line."""
 
     def __init__(self, lexicon: Lexicon, test: EvalSet, whole_clauses: bool) -> None:
-        self.test, self.keys, self._whole_clauses = test, typed_keys(test), whole_clauses
+        self.test = test
+        self.keys = typed_keys(test)
+        self._whole_clauses = whole_clauses
         self.characters = np.array([len(text) for text in test.text], np.float64)
         self.stream = tokenize(segment([Document(test.text)], segmented=False), lexicon).stream
         self._line = np.flatnonzero(self.characters)[np.cumsum(self.stream == BOS) - 1]

@@ -63,7 +63,8 @@ def run_sweep(
     provenance: Provenance,
 ) -> tuple[Sweep, PackedModel]:
     """The results, and the best model within the budget. The first ranking is the baseline."""
-    setup, baseline = bench.setup, next(iter(rankings))
+    setup = bench.setup
+    baseline = next(iter(rankings))
     total = len(rankings[baseline])
 
     def sizes_for(ranking: Pruner) -> list[int]:

@@ -78,7 +78,8 @@ def learn_function(
     choice = choose_pairs([size for _, size in points], cers, sizes)
     fit = fit_function(thresholds, alone, choice.best)
 
-    names, singly = (parts[0].name, parts[1].name), [by_quantiles([part]) for part in parts]
+    names = (parts[0].name, parts[1].name)
+    singly = [by_quantiles([part]) for part in parts]
     slope, intercept = (line.slope, line.intercept) if fit.level is None else (0.0, fit.level)
     function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
     along = along_function(parts, function)
@@ -94,7 +95,8 @@ def learn_function(
         | _range_of([thresholds[each] for each in as_good])
         for index, trial, as_good in zip(best, checked, choice.as_good, strict=True)
     ]
-    good, winners = set(chain(*choice.as_good)), [alone[index] for index in best]
+    good = set(chain(*choice.as_good))
+    winners = [alone[index] for index in best]
 
     rivals = {"function": learnt, "best pair": [points[index] for index in best]}
     rivals |= {n: [(one, size) for _, size in learnt] for n, one in zip(names, singly, strict=True)}
@@ -139,7 +141,8 @@ class Fit(NamedTuple):
 def choose_pairs(ngrams: Sequence[int], cers: Floats, sizes: Sequence[int]) -> Choice:
     """The search's choice, on each resample. `cers` has a sampled row for each trial."""
     gaps = against_trend(ngrams, cers)
-    groups, best = by_size(ngrams, sizes), best_trials(ngrams, gaps, sizes)
+    groups = by_size(ngrams, sizes)
+    best = best_trials(ngrams, gaps, sizes)
     as_good = [
         [i for i in group.tolist() if (estimate("", gaps[i] - gaps[own])["_low"] or 0) <= 0]
         for group, own in zip(groups, best[:, 0], strict=True)

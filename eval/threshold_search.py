@@ -58,7 +58,8 @@ def search(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int], grid:
     thresholds = [least_thresholds(parts, *point) for point in points]
     trials = dev.run(points, "Searching threshold pairs", cer_only=True)
 
-    ngrams, cers = [size for _, size in points], np.array([*map(dev.cer, trials)])
+    ngrams = [size for _, size in points]
+    cers = np.array([*map(dev.cer, trials)])
     best = best_trials(ngrams, against_trend(ngrams, cers), sizes).tolist()
 
     alone = _alone(points, {part.name: by_quantiles([part]) for part in parts})

@@ -61,7 +61,8 @@ IN_PIECES = {"words": True, "words-alone": False}  # whether the pieces have a c
 
 def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[TypedKeys]:
     """Each line's keys in a style. A line without one syllable per character is left as it is."""
-    how, rng = choose("style", style, STYLES), random.Random(seed)
+    how = choose("style", style, STYLES)
+    rng = random.Random(seed)
     if keyboard.double and "initials" in style:
         raise ImeError("double pinyin has no initials; choose another --style")
     if keyboard.nine_keys and ("initials" in style or style == "slips"):

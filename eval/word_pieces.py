@@ -27,13 +27,16 @@ def pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> Ite
 
     A piece's context is the true text before it, since a user commits only what is right.
     """
-    rng, cut = random.Random(seed), jieba_cutter()
+    rng = random.Random(seed)
+    cut = jieba_cutter()
     for line, passage in zip(test.lines, test.passages, strict=True):
-        syllables, start = split_syllables(line.pinyin), 0
+        syllables = split_syllables(line.pinyin)
+        start = 0
         words = cut(line.text, False) if len(syllables) == len(line.text) else []
         while words:
             count = rng.randint(1, most_words)
-            end, words = start + sum(map(len, words[:count])), words[count:]
+            end = start + sum(map(len, words[:count]))
+            words = words[count:]
             yield line._replace(
                 pinyin=" ".join(syllables[start:end]),
                 text=line.text[start:end],

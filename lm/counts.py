@@ -78,7 +78,8 @@ class CountTrie:
         """The number of distinct words before each n-gram. With none, as before <s>, its count."""
         trie, found = self.trie, []
         for order in range(1, trie.order):
-            nodes, spool = trie.nodes(order), Spool(np.int32)
+            nodes = trie.nodes(order)
+            spool = Spool(np.int32)
             occurrences = self.counts.occurrences[nodes]
             for block in parts(len(occurrences), room(4, len(occurrences))):
                 before = np.zeros(block.stop - block.start, np.int32)

@@ -70,7 +70,8 @@ class BackoffModel:
 
     def select(self, kept: Ints) -> "BackoffModel":
         """The model of these nodes, which are in order and include their own contexts."""
-        trie, counts = self.trie.select(kept), self.counts and self.counts.select(kept)
+        trie = self.trie.select(kept)
+        counts = self.counts and self.counts.select(kept)
         model = normalized(
             self.lexicon, trie, self.log_prob[kept], counts, self.provenance, self.classes
         )
@@ -84,7 +85,8 @@ class BackoffModel:
 
     def log_lower(self, order: int, part: slice | None = None) -> Floats:
         """log P(w | h') for each n-gram (h, w) of `order`, from 2, or of a part of its nodes."""
-        trie, nodes = self.trie, part or self.trie.nodes(order)
+        trie = self.trie
+        nodes = part or self.trie.nodes(order)
         links, values = (trie.context, trie.word, trie.suffix), (self.log_prob, self.log_backoff)
         return _log_lower(*links, *values, self.word_classes, nodes.start, nodes.stop)
 
@@ -129,7 +131,9 @@ class BackoffModel:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
         # By token: the node of its n-gram of the current order, or -1; and of its longest so far.
         nodes: Ints = (1 + stream).astype(np.int32)
-        longest, contexts, scores = nodes.copy(), np.full_like(nodes, ROOT), np.zeros(len(stream))
+        longest = nodes.copy()
+        contexts = np.full_like(nodes, ROOT)
+        scores = np.zeros(len(stream))
         if self.classes:
             scores += self.classes.between(np.roll(stream, 1), stream)
         for _ in range(1, self.trie.order):  # an order at a time, so that many searches overlap
@@ -170,10 +174,12 @@ def with_lifts(model: BackoffModel, lifts: Floats, classes: Classes | None) -> B
 
     For unigrams, `lifts` holds log probabilities. They and `classes` must already be normalised.
     """
-    trie, log_backoff = model.trie, np.zeros_like(model.log_backoff)
+    trie = model.trie
+    log_backoff = np.zeros_like(model.log_backoff)
     new = replace(model, log_prob=lifts.copy(), log_backoff=log_backoff, classes=classes)
     for order in range(2, trie.order + 1):
-        nodes, lower = trie.nodes(order), new.log_lower(order)
+        nodes = trie.nodes(order)
+        lower = new.log_lower(order)
         lifted = lower + lifts[nodes]
         total = unseen_mass(trie, order, np.exp(lower)) + trie.sum_by_context(order, np.exp(lifted))
         log_backoff[trie.nodes(order - 1)] = -np.log(total)

@@ -36,11 +36,15 @@ def from_sums(model: BackoffModel, sums: Sums) -> BackoffModel:
     Riley 2001). Two factors do not affect conversion: one per character, which is used to keep the
     pushes near 0, and one per word with no reading, which lets those words keep their unigrams.
     """
-    trie, unigrams, classes = model.trie, model.trie.nodes(1), model.word_classes
-    lengths, shares = model.lexicon.lengths, np.exp(model.log_prob[unigrams])
+    trie = model.trie
+    unigrams = model.trie.nodes(1)
+    classes = model.word_classes
+    lengths = model.lexicon.lengths
+    shares = np.exp(model.log_prob[unigrams])
     typed = shares * (lengths > 0)
     backoffs = np.pad(model.log_backoff, (0, len(trie) - trie.context_count))
-    push, by_character = np.zeros(len(trie)), 0.0
+    push = np.zeros(len(trie))
+    by_character = 0.0
     for _ in range(_ROUNDS if trie.order > 1 else 1):
         weight = sums.weight - backoffs + push.clip(-_MOST_PUSH, _MOST_PUSH)
         prob = np.exp(weight[unigrams] - by_character * lengths)
@@ -48,7 +52,8 @@ def from_sums(model: BackoffModel, sums: Sums) -> BackoffModel:
         prob = np.where(lengths > 0, prob / total, shares)
         by_class = np.bincount(classes.after, prob, sums.log_affinity.shape[1])
         rows = np.log((np.exp(sums.log_affinity) * by_class).sum(axis=1))
-        weight[unigrams], affinity = np.log(prob), sums.log_affinity - rows[:, None]
+        weight[unigrams] = np.log(prob)
+        affinity = sums.log_affinity - rows[:, None]
         new = with_lifts(model, weight, model.classes and classes._replace(log_affinity=affinity))
         push[: trie.context_count] = model.log_backoff - new.log_backoff
         push[unigrams] += rows[classes.before] + np.log(total)

@@ -81,7 +81,8 @@ class Trie:
         """For each node, the longest stored n-gram that it ends with, other than itself."""
         if self.known_suffix is not None:
             return self.known_suffix
-        suffix, first = np.zeros(len(self), np.int32), self.first
+        suffix = np.zeros(len(self), np.int32)
+        first = self.first
 
         def fill(nodes: slice) -> None:
             shorter = suffix.take(self.context[nodes])
@@ -210,7 +211,8 @@ def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, u
     `under` has a row for each search under way: its index, and how many candidate nodes are left.
     """
     for start in range(0, len(contexts), len(under)):
-        end, going = min(start + len(under), len(contexts)), 0
+        end = min(start + len(under), len(contexts))
+        going = 0
         for index in range(start, end):
             prefetch(first, first.itemsize * contexts[min(index + len(under), len(contexts) - 1)])
             context = contexts[index]
@@ -222,7 +224,8 @@ def _find(words: Ints, first: Ints, contexts: Ints, wanted: Ints, nodes: Ints, u
         while going:
             count, going = going, 0
             for row in range(count):
-                own, size = np.uint32(under[row, 0]), under[row, 1]
+                own = np.uint32(under[row, 0])
+                size = under[row, 1]
                 half, node = size >> 1, nodes[own]
                 node += half * (words[np.uint32(node + half)] <= wanted[own])
                 nodes[own], under[going, 0], under[going, 1] = node, own, size - half

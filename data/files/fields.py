@@ -72,7 +72,8 @@ class Fields:
     """What a sample of a file's records has in each field."""
 
     def __init__(self, name: str, sample: Iterable[Record]) -> None:
-        self._name, self.values = name, defaultdict[str, list[str]](list)
+        self._name = name
+        self.values = defaultdict[str, list[str]](list)
         for field, value in (each for record in sample for each in record.values):
             self.values[field] += [value.strip()] if value.strip() else []
 
@@ -106,13 +107,15 @@ class Fields:
     def choose(self, given: Sequence[str], candidates: Sequence[str], cure: str) -> list[str]:
         """The fields that an option has `given`, or else the only candidate."""
         if unknown := [field for field in given if field not in self.values]:
-            problem, candidates = f"has no field {shown(unknown[0])}, but has", [*self.values]
+            problem = f"has no field {shown(unknown[0])}, but has"
+            candidates = [*self.values]
         elif given or len(candidates) == 1:
             return [*(given or candidates)]
         elif candidates:
             problem = "has several fields that could be meant:"
         else:
-            problem, candidates = "has no field that could be meant, among", [*self.values]
+            problem = "has no field that could be meant, among"
+            candidates = [*self.values]
         examples = (f"{shown(f)} ({shown(''.join(self.values[f][:1]))})" for f in candidates)
         listed = ", ".join(
             example for example, _ in zip(examples, range(_MOST_SHOWN), strict=False)

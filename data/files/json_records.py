@@ -80,9 +80,11 @@ def _values(
             continue
         start = end = 0
         while (at := _BETWEEN.match(text, end).end()) < len(text):  # type: ignore[union-attr]
-            line, start = line + text.count("\n", start, at), at
+            line = line + text.count("\n", start, at)
+            start = at
             if in_array and text[at] == ("]" if is_open else "["):
-                is_open, end = not is_open, at + 1
+                is_open = not is_open
+                end = at + 1
                 continue
             place = f"{name}, line {line}" + (f", record {number + 1}" if in_array else "")
             fault = ""
@@ -92,7 +94,8 @@ def _values(
                 # No token spans lines, so a fault on the last line may be only the piece's end.
                 if piece is not None and text.find("\n", getattr(error, "pos", at)) < 0:
                     break
-                fault, end = f"not JSON ({getattr(error, 'msg', 'too large')})", text.find("\n", at)
+                fault = f"not JSON ({getattr(error, 'msg', 'too large')})"
+                end = text.find("\n", at)
                 end = len(text) if end < 0 else end
             if end - at > LONGEST_LINE:
                 raise too_long(place)
@@ -114,7 +117,8 @@ def _values(
 
 def _within(whole: _Object, leave_out: Callable[[_Object], None]) -> list[Any]:
     """The records in a lone object: a table's columns, lists of objects, or values by id."""
-    parts, kinds = dict(whole), {type(value) for _, value in whole}
+    parts = dict(whole)
+    kinds = {type(value) for _, value in whole}
     names, data = parts.get("columns"), parts.get("data")
     if type(names) is list and type(data) is list and {*map(type, data)} == {list}:
         leave_out(_Object(pair for pair in whole if pair[0] not in ("columns", "data")))

@@ -57,7 +57,9 @@ def decode(
 
     Bytes that are not text are an error. With `marks_damage`, they become `DAMAGE` instead.
     """
-    newlines, decoder, number = io.IncrementalNewlineDecoder(None, translate=True), None, 1
+    newlines = io.IncrementalNewlineDecoder(None, translate=True)
+    decoder = None
+    number = 1
     try:
         for chunk in chain(chunks, [b""]):
             # ASCII reads the same in UTF-8, GBK and Big5, so the choice waits for other bytes.
@@ -127,7 +129,8 @@ def _blocks(pieces: Iterable[str], name: str, longest: int = LONGEST_LINE) -> It
         lines, end, rest = piece.rpartition("\n")
         if end:
             yield unfinished + lines + end
-            unfinished, number = "", number + lines.count("\n") + 1
+            unfinished = ""
+            number = number + lines.count("\n") + 1
         unfinished += rest
     if unfinished:
         yield unfinished + "\n"

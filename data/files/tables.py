@@ -50,7 +50,8 @@ def table_records(
     whole = [row for row in sample if row[0] > table.start and len(row[1]) == len(table.names)]
     texts = reader.fields or _fields(table, whole).text_candidates()
     for number, cells in chain(sample, rows):
-        place, size = f"{name}, line {number}", len(table.names) or len(cells)
+        place = f"{name}, line {number}"
+        size = len(table.names) or len(cells)
         is_title = number < table.start and (table.heading or any(map(has_han, cells)))
         if is_title or table.is_heading(cells):
             reader.leave_out(place, "it is a title or a heading", "".join(cells))
@@ -132,7 +133,8 @@ def _by_heading(
 def _by_content(delimiter: str, sample: list[Row], expected: bool) -> Table | None:
     full = (place for place, (_, cells) in enumerate(sample[:_MOST_TITLES]) if _filled(cells) > 1)
     rows = sample[next(full, 0) if expected else 0 :]  # without titles
-    widths, has_tabs = {len(cells) for _, cells in rows}, delimiter == "\t"
+    widths = {len(cells) for _, cells in rows}
+    has_tabs = delimiter == "\t"
     if widths <= {1} or (1 in widths and not (expected and has_tabs)):
         return None
     if _heads_numbers(rows):
@@ -172,7 +174,8 @@ def _known_names(cells: list[str], given: Sequence[str]) -> int:
 
 def _headed(delimiter: str, line: int, cells: list[str]) -> Table:
     """A column with no name of its own has its number."""
-    heading, counts = [*map(_plain, cells)], Counter(map(_plain, cells))
+    heading = [*map(_plain, cells)]
+    counts = Counter(map(_plain, cells))
     named = zip(heading, _numbers(len(cells)), strict=True)
     return Table(delimiter, line, heading, [n if n and counts[n] == 1 else at for n, at in named])
 

@@ -83,7 +83,8 @@ def word_readings(word: str) -> dict[Reading, float]:
     recorded = [*map(character_readings, word)]
     if max(map(len, recorded)) <= 1:
         return {tuple([each[0] if each else "" for each in recorded]): 1.0}
-    first, in_phrase = annotate(word), repeat(word in PHRASES_DICT)
+    first = annotate(word)
+    in_phrase = repeat(word in PHRASES_DICT)
     options = [*map(_character_shares, word, first, _looked_up(word), in_phrase)]
     if max(map(len, options)) == 1:  # as for most words
         return {tuple(chain(*options)): 1.0}

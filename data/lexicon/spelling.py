@@ -30,7 +30,8 @@ def fits(pinyin: str, han: str) -> bool:
 
 def spells(pinyin: str, han: str) -> bool:
     """Whether the letters are known readings of these characters. It takes longer than `fits`."""
-    letters, ends = _UMLAUT.sub("u", "".join(chunks(pinyin))), {0}
+    letters = _UMLAUT.sub("u", "".join(chunks(pinyin)))
+    ends = {0}
     if not letters or not has_han(han):
         return False
     from ime.data.lexicon.readings import character_readings  # slow to load, and seldom needed

@@ -48,7 +48,9 @@ class Vocabulary:
         lists: WordLists = WordLists(),
         prior: ReadingPrior = ReadingPrior(),
     ) -> None:
-        self.lists, self.prior, self.expected = lists, prior, lists.expected_counts(counts)
+        self.lists = lists
+        self.prior = prior
+        self.expected = lists.expected_counts(counts)
         self.counts: Mapping[str, float] = counts
         if lists.words:
             more = {w: counts.get(w, 0) + self.pseudo_count(w) or _TRACE for w in lists.words}
@@ -82,7 +84,8 @@ class Vocabulary:
         frequency: dict[str, float] = {}
         heard = _no_counts()  # by token: its readings' counts, as a longer word or part of one
         for word, count in self.counts.items():
-            readings, start = self._readings.get(word, _NOTHING), 0
+            readings = self._readings.get(word, _NOTHING)
+            start = 0
             for piece in split_word(word, known):
                 frequency[piece] = frequency.get(piece, 0) + count
                 for reading, share in readings.items():
@@ -120,7 +123,8 @@ class Vocabulary:
 
     def _word_readings(self, word: str) -> dict[Reading, float]:
         """The shares of a word's readings. The word lists get half the weight, if they have it."""
-        found, listed = word_readings(word), self.lists.readings.get(word)
+        found = word_readings(word)
+        listed = self.lists.readings.get(word)
         if not listed:
             return found
         shares = listed if any(listed.values()) else dict.fromkeys(listed, 1 / len(listed))
@@ -153,10 +157,12 @@ class Vocabulary:
         pypinyin gives a lone character its usual reading whatever the context, so how often it
         has the others is looked up, or estimated from its readings inside longer words.
         """
-        prior, inside = self.prior, self._inside.get(character, _NOTHING)
+        prior = self.prior
+        inside = self._inside.get(character, _NOTHING)
         given = {reading[0]: n for reading, n in self.lists.readings.get(character, {}).items()}
         recorded = (*character_readings(character), *given)
-        common, listed = common_readings().get(character, set()), lone_readings(character)
+        common = common_readings().get(character, set())
+        listed = lone_readings(character)
         syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
         trust = prior.listed if any(given.values()) else 0
         evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)

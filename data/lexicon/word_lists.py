@@ -64,7 +64,8 @@ class WordLists:
 
         A list's frequencies have no unit, so they are scaled to its words' total count in the text.
         """
-        tokens, found = sum(counts.values()), defaultdict(list)
+        tokens = sum(counts.values())
+        found = defaultdict(list)
         for terms in self.lists:
             plain = dict.fromkeys((term.text for term in terms if len(term.text) > 1), 1.0)
             frequencies = _frequencies(terms)

@@ -127,7 +127,8 @@ def corpus_without(corpus: Corpus, other: Corpus, lines: Iterable[str]) -> Corpu
     """A corpus that is read without the files of `other`, and without copies of its `lines`."""
     theirs = {*map(file_identity, corpus_files(other))}
     shared = {file for file in corpus_files(corpus) if file_identity(file) in theirs}
-    rest, (names, files, earlier) = copy(corpus), corpus._kept_out
+    rest = copy(corpus)
+    (names, files, earlier) = corpus._kept_out
     text = compared_text(lines, corpus.segmented)
     rest._kept_out = KeptOut((*names, str(other)), files | shared, earlier + text)
     return rest

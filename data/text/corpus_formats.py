@@ -51,10 +51,8 @@ def documents_in(corpus: Corpus, source: Source, is_set: bool = False) -> Iterat
     if _FASTTEXT_LABELS.search(source.head.lstrip().partition("\n")[0]):
         source.lines = _without(_FASTTEXT_LABELS, "fastText's labels", source, source.lines)
     lines: Iterable[str]
-    table, has_tokens = (
-        source.table(is_set and source.has_tabs),
-        corpus.segmented and ".csv" not in source.suffixes,
-    )
+    table = source.table(is_set and source.has_tabs)
+    has_tokens = corpus.segmented and ".csv" not in source.suffixes
     if table and (table.heading or corpus.field or not has_tokens):
         documents = _from_records(corpus, source, source.rows(table), is_set)
         if {*_LABELS, *DOCUMENT} & {*table.names}:
@@ -79,7 +77,8 @@ def blocks(lines: Iterable[str], document: str | int) -> Iterator[list[str]]:
 def _without_ids(source: Source) -> Iterator[str]:
     """Sentences do not all start with a word that has a digit and occurs once, but Kaldi's do."""
     sample = [*islice(source.lines, SAMPLE)]
-    rows, lines = [*filter(None, map(str.split, sample))], chain(sample, source.lines)
+    rows = [*filter(None, map(str.split, sample))]
+    lines = chain(sample, source.lines)
     counts = Counter(chain(*rows))
     if len(rows) < _FEWEST_IDS or not all(counts[r[0]] == 1 and _ID.match(r[0]) for r in rows):
         return lines
@@ -102,9 +101,11 @@ def _from_records(
     """Records that follow each other with one document id are one document."""
     if not (sample := [*islice(records, SAMPLE)]):
         return
-    found, doubts = Fields(source.name, sample), list[str]()
+    found = Fields(source.name, sample)
+    doubts = list[str]()
     chosen, between = _text_fields(corpus, source, found, len(sample), is_set)
-    ids, names = found.named(DOCUMENT), [name for name in FIELDS if name not in chosen]
+    ids = found.named(DOCUMENT)
+    names = [name for name in FIELDS if name not in chosen]
     records = chain(sample, records)
     # A record with no id is a document by itself, since its key equals no other.
     for _, group in groupby(records, lambda each: (ids and each.first(*ids)) or object()):
@@ -140,7 +141,8 @@ def _text_fields(
 
 
 def _text(record: Record, chosen: list[str], between: str, reader: Reader) -> str:
-    text, values = between.join(strings := record.all(chosen)), dict(record.values)
+    text = between.join(strings := record.all(chosen))
+    values = dict(record.values)
     if not strings and any(has_han(v) for name, v in record.values if name not in FIELDS):
         whole = "".join(value for _, value in record.values)
         reader.refuse(record.place, f"it has no field {shown(chosen[0])}", whole)

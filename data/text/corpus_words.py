@@ -50,7 +50,8 @@ def clause_words(lines: EvalSet) -> Words:
 def _segmented(
     corpus: Corpus, documents: Iterable[Document] | None, whole: bool, how: Cutting
 ) -> Container:
-    characters, latin = 0, LatinWords(corpus.segmented)
+    characters = 0
+    latin = LatinWords(corpus.segmented)
 
     def counted() -> Iterator[Document]:
         nonlocal characters

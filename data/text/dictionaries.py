@@ -164,7 +164,8 @@ def _weighted(entries: list[_Entry], form: str) -> Iterator[Term]:
 
 def _term(row: Row) -> Term:
     """A row as a word, or else as a shortcut, whose keys are not the pinyin of its text."""
-    text, typed = normalize(row.text), split_syllables(_SHAPE_CODE.sub("", row.code))
+    text = normalize(row.text)
+    typed = split_syllables(_SHAPE_CODE.sub("", row.code))
     is_word = is_han(text) and len(text) <= Lexicon.LONGEST_WORD
     if is_word and not typed:
         if not all(map(character_readings, text)):

@@ -109,7 +109,8 @@ def read_tables(path: StrPath, reader: Reader, given: str | None) -> Iterator[Ta
             f"unknown format {given!r}; choose from {', '.join(FORMATS)}, or name the columns, "
             "like -,text,code,weight"
         )
-    files, seen = held_members([path]), {Path(path)}
+    files = held_members([path])
+    seen = {Path(path)}
     for file in files:
         yield (table := _table(file, reader, given))
         if Path(file.name) in seen:
@@ -141,7 +142,8 @@ def _table(file: Member, reader: Reader, given: str | None) -> Table:
         columns = header.columns if header else rime.COLUMNS
         parse = partial(_in_columns, columns, partial(str.split, sep="\t"))
     else:
-        names, table = [], source.table(source.has_tabs)
+        names = []
+        table = source.table(source.has_tabs)
         # A first word may happen to be a label's name, as 作者 is.
         if (
             table

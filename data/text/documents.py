@@ -56,9 +56,11 @@ def read_documents(
     With `advise`, warn of all that is left out, and of each option that the files may need.
     `counts` gets the numbers of what was kept out, once all is read.
     """
-    kept_out, reader = kept_out_of(corpus), reader_of(corpus)
+    kept_out = kept_out_of(corpus)
+    reader = reader_of(corpus)
     advised = ({_SIMPLIFY} if any_script else set()) if advise else None
-    copies, openings = Copies(kept_out.text, corpus.segmented), []
+    copies = Copies(kept_out.text, corpus.segmented)
+    openings = []
     files = corpus_files(corpus)
     with stage(title, sum(file.stat().st_size for file in files)) as advance:
         for name, documents in (e for file in files for e in _read(corpus, file, reader, advance)):
@@ -70,7 +72,8 @@ def read_documents(
                     yield replace(document, paragraphs=paragraphs)
     if copies.paragraphs and not openings:
         raise all_kept_out(corpus)
-    sets, spread = " and ".join(kept_out.names), openings[:: len(openings) // 1000 + 1]
+    sets = " and ".join(kept_out.names)
+    spread = openings[:: len(openings) // 1000 + 1]
     require_one_script({str(corpus): "".join(spread), sets: kept_out.text}, "give --simplify")
     if counts is not None and sets:
         counts.update(kept_out_files=len(kept_out.files), kept_out_paragraphs=copies.paragraphs)

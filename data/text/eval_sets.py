@@ -127,7 +127,9 @@ def annotated_set(name: str, documents: Iterable[Document], segmented: bool = Fa
     )
 
     documents = list(documents)
-    lines, reader, numbers = [], Reader(), count()
+    lines = []
+    reader = Reader()
+    numbers = count()
     for document in documents:
         passage = whole = name, next(numbers)
         for paragraph in document.paragraphs:

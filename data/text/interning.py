@@ -43,7 +43,8 @@ def word_table(words: Iterable[bytes]) -> WordTable:
 def _interned(texts: list[bytes]) -> tuple[WordTable, Ints, Ints]:
     letters = np.frombuffer(b"\n".join([b"", *texts, b""]), np.uint8)
     ends = np.cumsum([1 + len(text) for text in texts], dtype=np.int64) + 1
-    stream, sizes = np.empty(len(letters), np.int32), np.empty_like(ends)
+    stream = np.empty(len(letters), np.int32)
+    sizes = np.empty_like(ends)
     most = min(_FIRST_WORDS, len(letters))
     while True:
         slots = np.zeros((1 << (3 * most // 2).bit_length(), 2), np.int64)

@@ -59,7 +59,8 @@ def read_scel(name: str, file: IO[bytes]) -> Iterator[tuple[str, str]]:
         syllables = syllables or dict(enumerate(_STANDARD_SYLLABLES.split()))
         syllables |= enumerate(ascii_lowercase + digits, len(syllables))  # as in T恤
         for _ in range(groups):  # of homophones
-            words, keys = number(), pinyin()
+            words = number()
+            keys = pinyin()
             for _ in range(words):
                 yield text(), keys
                 field()  # its rank in the pack

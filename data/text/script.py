@@ -37,7 +37,8 @@ def chinese_punctuation(text: str) -> str:
     """Make punctuation full-width, and drop the spaces around it, since it has its own spacing."""
     pieces, place, before = [], 0, ""  # `before`: any open quotes, then the last character
     for found in _ANY_MARK.finditer(text):
-        plain, place = text[place : found.start()], found.end()
+        plain = text[place : found.start()]
+        place = found.end()
         mark = found[1] and chinese_mark(found[1], before + plain)
         pieces.append(plain + (found[0] if mark == found[1] else mark))
         before += pieces[-1]

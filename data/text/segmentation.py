@@ -57,7 +57,10 @@ def segment(
     def cut(batch: list[Document]) -> tuple[bytes, Words]:
         return anywhere(_segment, batch, segmented, whole, how)
 
-    known, stream, ends, breaks = {_END: 0}, Spool(np.int32), Spool(np.int64), Spool(np.uint8)
+    known = {_END: 0}
+    stream = Spool(np.int32)
+    ends = Spool(np.int64)
+    breaks = Spool(np.uint8)
     fields: list[Mapping[str, str]] = []
     alike: dict[object, Mapping[str, str]] = {}  # millions of documents share a few of these
     workers = room(_BATCH * _CHARACTER_BYTES / 10, places())
@@ -76,7 +79,9 @@ def segment(
 
 
 def _batches(documents: Iterable[Document], workers: int) -> Iterator[list[Document]]:
-    batch, size, most = [], 0, room(_CHARACTER_BYTES * (workers + 2), _BATCH)
+    batch = []
+    size = 0
+    most = room(_CHARACTER_BYTES * (workers + 2), _BATCH)
     for document in documents:
         batch.append(document)
         size += sum(map(len, document.paragraphs))

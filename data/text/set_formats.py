@@ -131,11 +131,14 @@ def _pairs(source: Source, records: list[Record], has_domains: bool) -> list[Pai
     if has_domains and not domain and not source.is_typed:
         others = [f for f in found.values if f not in {*chosen, *CONTEXT, *DOCUMENT, *ID}]
         domain = [f for f in others[:_MOST_TRIED] if _is_domain(f, chosen[0], found, sample)][:1]
-    used, pairs, odd = {*chosen, *domain, *CONTEXT}, list[Pair](), []
+    used = {*chosen, *domain, *CONTEXT}
+    pairs = list[Pair]()
+    odd = []
     for record in records:
         pinyin, text = _pair(record, *chosen)
         require_short(max(pinyin, text, key=len), record.place)
-        has_keys, is_fit = chunks(pinyin) and not has_han(pinyin), fits(pinyin, text)
+        has_keys = chunks(pinyin) and not has_han(pinyin)
+        is_fit = fits(pinyin, text)
         is_heading = "pinyin" in pinyin.lower() and "拼音" not in text
         is_title = not pairs and (is_heading or not (has_keys and (text or _is_pinyin(pinyin))))
         if is_title or not (chunks(pinyin) or any(has_han(value) for _, value in record.values)):
@@ -162,7 +165,8 @@ def _pairs(source: Source, records: list[Record], has_domains: bool) -> list[Pai
 
 def _pinyin_and_text(source: Source, found: Fields, sample: list[Record]) -> Sequence[str]:
     """Among fields with no known names, the text is the one that the pinyin fits."""
-    given, named = source.reader.fields, found.named(PINYIN)
+    given = source.reader.fields
+    named = found.named(PINYIN)
     texts = [field for field in given if field in found.values][:1] if given else _texts(found)
     keys = named or [field for field in found.values if field not in ID]
     pairs = [(own, text) for own in keys[:_MOST_TRIED] for text in texts[:_MOST_TRIED]]

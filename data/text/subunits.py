@@ -112,7 +112,8 @@ def _spread_seeds(points: Floats, count: int) -> Floats:
 
     SciPy's own seeding measures every distance again for each seed, which would take minutes.
     """
-    rng, seeds = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    seeds = []
     nearest = np.full(len(points), 4.0)  # squared distances, which are at most this
     for _ in range(count):
         tried = rng.choice(len(points), _TRIES, p=nearest / nearest.sum())

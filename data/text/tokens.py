@@ -88,7 +88,9 @@ def tokenize(words: Words, lexicon: Lexicon, split: bool = True, unknown: int = 
 
 @kernel
 def _spread(stream: Ints, ends: Ints, weights: Floats, types: int) -> tuple[Floats, Floats]:
-    counts, documents, last = np.zeros(types), np.zeros(types), np.full(types, -1)
+    counts = np.zeros(types)
+    documents = np.zeros(types)
+    last = np.full(types, -1)
     for document, end in enumerate(ends):
         for word in stream[ends[document - 1] if document else 0 : end]:
             counts[word] += weights[document]
@@ -102,7 +104,8 @@ def _expand(words: Ints, ends: Ints, starts: Ints, pieces: Ints) -> tuple[Ints, 
     size = 0
     for word in words:
         size += starts[word + 1] - starts[word]
-    tokens, token_ends = np.empty(size, np.int32), np.empty_like(ends)
+    tokens = np.empty(size, np.int32)
+    token_ends = np.empty_like(ends)
     size = document = 0
     for position, word in enumerate(words):
         for piece in range(starts[word], starts[word + 1]):

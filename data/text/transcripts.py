@@ -50,7 +50,8 @@ def paired_lines(
     ref: Path, hyp: Path, encoding: str | None, ids: str | None = None, field: str | None = None
 ) -> tuple[list[str], list[str]]:
     """`ids` is first, last, none or a field's name. `field` names the text, or each file's text."""
-    ids, names = ids and ids.strip().lower(), (field or "").split(",")
+    ids = ids and ids.strip().lower()
+    names = (field or "").split(",")
     right = _utterances(ref, Reader(encoding, names[0]), ids, set())
     given = _utterances(hyp, Reader(encoding, names[-1]), ids, OUTPUT)
     ref_ids, hyp_ids = ([each.id for each in side if each.id] for side in (right, given))
@@ -70,7 +71,8 @@ def paired_lines(
 def _utterances(path: Path, reader: Reader, ids: str | None, names: set[str]) -> list[_Utterance]:
     """A field with one of the `names` is the text, before those that are usually so named."""
     [file] = only_file(path, held_members([path]))
-    source, is_named = Source(file, reader), ids not in (None, "first", "last", "none")
+    source = Source(file, reader)
+    is_named = ids not in (None, "first", "last", "none")
     if source.is_typed:
         found = _from_records(source, source.held_records(), ids, names)
     elif table := source.table(source.has_tabs or is_named):

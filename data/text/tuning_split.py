@@ -32,7 +32,8 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
     that it has seen parts of. Otherwise clauses are set aside, each as a document, or runs of whole
     sentences if the sentence ends are known.
     """
-    ends, lengths = words.document_ends, np.diff(words.document_ends, prepend=0)
+    ends = words.document_ends
+    lengths = np.diff(words.document_ends, prepend=0)
     if len(ends) < _ENOUGH_DOCUMENTS or lengths[lengths > room / 10].sum() > ends[-1] / 2:
         ends = np.flatnonzero(words.stream == 0) + 1
         if words.breaks is not None:
@@ -66,7 +67,8 @@ def as_documents(words: Words) -> list[Document]:
 def is_copied(lines: Iterable[str], words: Words) -> bool:
     """Whether most long clauses among the lines are also in the text."""
     long = {clause for line in lines for clause in clauses(line) if len(clause) >= _LONG_CLAUSE}
-    unseen, types = set(long), np.array(words.types, object)
+    unseen = set(long)
+    types = np.array(words.types, object)
     for part in np.array_split(words.stream, 1 + len(words.stream) // 1_000_000):
         unseen.difference_update(clauses("".join(types[part])))
     return len(unseen) < len(long) / 2

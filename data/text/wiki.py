@@ -26,9 +26,12 @@ def articles(name: str, lines: Iterable[str], reader: Reader) -> Iterator[list[s
         if start := DOC_START.match(line):
             yield article
             found = _TITLE.search(start[0])
-            article, title, text = [], found and html.unescape(found[1]), line[start.end() :]
+            article = []
+            title = found and html.unescape(found[1])
+            text = line[start.end() :]
         if text := text.replace(_DOC_END, "").strip():
-            text, title = "" if html.unescape(text) == title else without_markup(text), None
+            text = "" if html.unescape(text) == title else without_markup(text)
+            title = None
             article += [text] if text else []
         if text != line:
             reader.leave_out(f"{name}, line {number}", MARKUP, line, text)

@@ -57,7 +57,8 @@ _ORDERS = {1: "unigram", 2: "bigram", 3: "trigram"}
 
 def subject(recipe: Record, compared: bool = False) -> str:
     """Describe a study's model and texts. `compared` omits the order and smoother, which vary."""
-    unit, corpus = {"char": "character"}.get(recipe["unit"], "word"), recipe["corpus"]
+    unit = {"char": "character"}.get(recipe["unit"], "word")
+    corpus = recipe["corpus"]
     corpus = "the built-in corpus" if corpus == "built-in" else corpus
     if compared:
         text = f"The models are of {unit}s, and are trained on {corpus}. "

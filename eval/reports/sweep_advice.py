@@ -20,7 +20,8 @@ def _over_the_curve(overall: Sequence[Record]) -> str:
     if len(overall) < 2:
         return ""
     best, *others = overall
-    name, sizes = best["criterion"], f"mean CER over the {best['sizes']} pruned sizes"
+    name = best["criterion"]
+    sizes = f"mean CER over the {best['sizes']} pruned sizes"
     measure = sizes if best["sizes"] > 1 else "CER at the one pruned size"
     behind = [each["criterion"] for each in others if _is_behind(each)]
     if tied := [each["criterion"] for each in others if not _is_behind(each)]:
@@ -37,7 +38,8 @@ def _listed(names: Sequence[str]) -> str:
 
 def _within_budget(sweep: Sweep) -> str:
     best, *others = sweep.contenders
-    budget, cer = format_size(sweep.budget), with_interval(best, "cer", ".2%")
+    budget = format_size(sweep.budget)
+    cer = with_interval(best, "cer", ".2%")
     result = f"CER {cer.text} (95% interval {cer.interval}) on {sweep.recipe['test']}"
     if best["ngrams"] == sweep.recipe["unpruned_ngrams"]:
         return f"The whole model fits in {budget}, so it needs no pruning: {result}."

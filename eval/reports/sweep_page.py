@@ -21,7 +21,8 @@ _MOST_OVERLAPS = 6  # curves. With more pairs than that, only the baseline's are
 
 
 def sweep_page(sweep: Sweep) -> Page:
-    names, criteria = (row.criterion for row in sweep.rows), sweep.recipe.get("curves", {})
+    names = (row.criterion for row in sweep.rows)
+    criteria = sweep.recipe.get("curves", {})
     terms = criterion_terms({name: criteria.get(name, name) for name in names})
     title = f"CER against size: {sweep.recipe['corpus']}"
     return Page(title, subject(sweep.recipe), terms, answer(sweep), [*_sections(sweep)])
@@ -107,7 +108,8 @@ def _engines(sweep: Sweep) -> Table:
 
 
 def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
-    rows, order = [asdict(row) for row in sweep.rows], sweep.recipe["order"]
+    rows = [asdict(row) for row in sweep.rows]
+    order = sweep.recipe["order"]
     for name, (label, scale) in HEIGHTS.items():
         for measure, budget in (("bytes", sweep.budget), ("ngrams", None)):
             curves = curves_of(rows, "criterion", measure, name, scale)
@@ -121,7 +123,8 @@ def _figures(sweep: Sweep) -> Iterator[tuple[str, Figure]]:
             yield f"{name}-{measure}", figure
     if gaps := [r for r in sweep.differences if r["against"] == sweep.baseline]:
         curves = curves_of(gaps, "criterion", "ngrams", "cer_difference", 100)
-        label, level = "CER less the baseline's (points)", (sweep.baseline, 0)
+        label = "CER less the baseline's (points)"
+        level = (sweep.baseline, 0)
         yield "cer-difference", curves_against(curves, "ngrams", label, order=order, level=level)
 
 

@@ -79,7 +79,8 @@ def compare(
     heading = ["method", "order", "tokens", "n-grams", "bytes", "CER", "perplexity"]
     for name, title in (("corrected_cer", "CER, corrected"), ("oracle_cer", "oracle")):
         if any(getattr(row, name) is not None for row in result.rows):
-            forms[name], heading = ".2%", [*heading, title]
+            forms[name] = ".2%"
+            heading = [*heading, title]
     show_table(
         heading,
         *(

@@ -123,7 +123,8 @@ class _Plan(NamedTuple):
 def _measure(options: StudyOptions, plan: _Plan, pruning: str) -> Comparison:
     """`pruning` is a hash of the plan's criteria."""
     chosen, orders, shares, limit, criteria, perplexity_only = plan
-    names, recipes = [*chosen], {name: m for name, m in chosen.items() if isinstance(m, Recipe)}
+    names = [*chosen]
+    recipes = {name: m for name, m in chosen.items() if isinstance(m, Recipe)}
     training, workers = options.training, options.workers
     tunes = any(isinstance(method, Recipe) or method.tuned for method in chosen.values())
     if options.dev_paths and not tunes:
@@ -155,7 +156,8 @@ def _measure(options: StudyOptions, plan: _Plan, pruning: str) -> Comparison:
         settings = [
             MethodSetting(m, order, share) for order in orders for m in names if m not in recipes
         ]
-        job, title = partial(saved, partial(trial, trainer)), f"Training on {share:.0%} of the text"
+        job = partial(saved, partial(trial, trainer))
+        title = f"Training on {share:.0%} of the text"
         return dict(zip(settings, run_all(job, settings, title, workers or places()), strict=True))
 
     def composed(

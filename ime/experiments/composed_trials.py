@@ -43,9 +43,11 @@ class ComposedTrials:
     def measure(self, recipe: Recipe) -> Container:
         """Measure a recipe's model, giving results in the same form as `measure_method`."""
         model = replace(self._trainer.model(recipe), provenance=self._first_pass.packed.provenance)
-        scorer, log_prob = self._scorer, np.zeros(len(self._scorer.stream))
+        scorer = self._scorer
+        log_prob = np.zeros(len(self._scorer.stream))
         log_prob[scorer.stream != BOS] = model.score(self._test)
-        trie, tables = self._first_pass.model.trie, model.tables.values()
+        trie = self._first_pass.model.trie
+        tables = model.tables.values()
         row: dict[str, float] = {
             "training_tokens": self._trainer.tokens,
             "ngrams": sum(model.sizes[1:]),

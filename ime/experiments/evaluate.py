@@ -95,7 +95,8 @@ def evaluate(
         if isinstance(test, Corpus)
         else Corpus(*as_paths(test), encoding=encoding, document=document)
     )
-    lines, most_words = read_set(given), most_words or defaults.MOST_WORDS
+    lines = read_set(given)
+    most_words = most_words or defaults.MOST_WORDS
     if style in IN_PIECES:
         lines = in_pieces(lines, most_words, seed, IN_PIECES[style])
     evaluator = _Evaluator(lines, style, seed, lenient, corrected, most_words)
@@ -174,7 +175,8 @@ class _Evaluator:
         """A simulated typist writes each line, once its candidates are noted."""
         if learn:  # only ever into a copy
             engine = engine._with(history=(engine.history or History())._in_memory_copy())
-        typist, lists = Typist(Session(engine, learn=learn), timed), []
+        typist = Typist(Session(engine, learn=learn), timed)
+        lists = []
         if timed:
             typist.session._warm_up()
         keyboard = engine._decoder.keyboard

@@ -123,9 +123,11 @@ def read_texts(
     if "test" not in given:
         test = _held_out_set(options, held_out, is_scored=True)
     elif lacks:
-        test, dev = given["test"], _held_out_set(options, held_out, is_scored=False)
+        test = given["test"]
+        dev = _held_out_set(options, held_out, is_scored=False)
     else:
-        test, held_out = given["test"], HeldOut()
+        test = given["test"]
+        held_out = HeldOut()
     _require_unseen(test, dev, tuned_on)
     if (tunes and not dev) or _has_fifth(test, tuned_on):
         fifth, test = test.split()

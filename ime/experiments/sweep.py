@@ -87,7 +87,8 @@ def sweep(
     training = TrainingOptions(
         as_corpus(corpus), unit, order, smoothing, discounts, vocabulary, hold_out=hold_out
     )
-    wanted, limit = SizeOptions(points, sizes), parse_size(budget)
+    wanted = SizeOptions(points, sizes)
+    limit = parse_size(budget)
     curves = _Curves(criteria, given_paths(functions), baseline)
     given = named_engines(engines)
     systems, whole_clauses = on_one_protocol(given, whole_clauses)
@@ -120,7 +121,8 @@ class _Curves:
         paths: list[Path],
         baseline: str | None,
     ) -> None:
-        self.paths, self._own = paths, dict[str, Criterion]()
+        self.paths = paths
+        self._own = dict[str, Criterion]()
         self.learnt = {function.name: function for function in _read_functions(paths)}
         plain = [*self._parsed(criteria or USUAL_CRITERIA)]
         self.criteria = {name: "+".join(parts) for name, parts in plain}
@@ -175,7 +177,8 @@ def _measure(
     def rank(name: str) -> Pruner:
         if IN_SEARCH.keys() & curves.parts[name]:
             return ModifiedDifferencePruner(model, *curves.parts[name])
-        parts, function = [losses[part] for part in curves.parts[name]], curves.learnt.get(name)
+        parts = [losses[part] for part in curves.parts[name]]
+        function = curves.learnt.get(name)
         return along_function(parts, function) if function else by_quantiles(parts)
 
     names = sorted(curves.parts, key=lambda name: name != curves.baseline)

@@ -64,7 +64,8 @@ def thresholds(
         force=force,
     )
     own: dict[str, Criterion] = {}
-    wanted, pair = SizeOptions(points, sizes), parse_criteria(criteria, own)
+    wanted = SizeOptions(points, sizes)
+    pair = parse_criteria(criteria, own)
     if len(pair) != 2:
         raise ImeError("--criteria takes a pair here, like rank+entropy")
     settings = "thresholds", [*pair], [*map(function_fingerprint, own.values())], grid, wanted

@@ -38,7 +38,8 @@ class Typist:
             self.untypable += 1
 
     def _attempt(self, line: Line, typed: TypedKeys, pages: int) -> bool:
-        text, syllables = line.text, split_syllables(line.pinyin)
+        text = line.text
+        syllables = split_syllables(line.pinyin)
         if len(typed) != len(text):
             return False
         if self._press("".join(typed).replace(" ", "'")):  # too long to be held at once

@@ -145,7 +145,8 @@ class Engine:
 
     @cached_property
     def _decoder(self) -> Decoder:
-        beam, fuzzy = self.beam, fuzzy_pairs(self.fuzzy)
+        beam = self.beam
+        fuzzy = fuzzy_pairs(self.fuzzy)
         if self._rescorer and not beam:
             from ime.decoder.rescoring import LIST_BEAM
 
@@ -173,7 +174,8 @@ class Engine:
         """As `lines.convert`. With a history and `n` at 1, the score is only a placeholder."""
         if self._rescorer:
             return self._finished(self._rescorer.convert(self._decoder, line, n))
-        own, before = self._own_choices if self.history else None, self._simplified(context)
+        own = self._own_choices if self.history else None
+        before = self._simplified(context)
         found = self._finished(convert(self._decoder, line, n, own, by_score, before))
         if shortcuts := self._shortcuts(line.strip()):
             found = distinct([*((self._in_script(t), found[0][1]) for t in shortcuts), *found])
@@ -224,7 +226,8 @@ class Engine:
 
     def _signature(self) -> list[str]:
         """Everything that affects the output, as parts of a score's signature."""
-        decoder, usual = self._decoder, asdict(Keyboard())
+        decoder = self._decoder
+        usual = asdict(Keyboard())
         container = self._model._container if self._rescorer else decoder.model.container
         search = f"beam={decoder.beam:g},states={decoder.states}" if decoder.states else "exact"
         parts = [f"model:{container.checksum:08x}", f"search:{search}"]

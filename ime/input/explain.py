@@ -147,7 +147,8 @@ def _path(
                 state = done + len(word), (*history, last)[-max(model.trie.order - 1, 1) :]
                 found = (*steps, step), states[end].get(state)
                 states[end][state] = max(filter(None, found), key=_total)
-    end, mark = max(lattice), model.lexicon.words[EOS]
+    end = max(lattice)
+    mark = model.lexicon.words[EOS]
     paths = [
         (*steps, last)
         for (done, history), steps in states[end].items()

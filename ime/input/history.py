@@ -114,7 +114,8 @@ class History:
                         change(self._learnt)
                     self._learnt.trim()
                 user_files.write(path, self._learnt.to_json())
-                self._stamp, self._unsaved = user_files.stamp(path), []
+                self._stamp = user_files.stamp(path)
+                self._unsaved = []
 
     def forget(self, text: str) -> bool:
         """Remove all that typing `text` taught, and any imported word equal to `text`.
@@ -170,7 +171,8 @@ class History:
     @_locked
     def _words(self) -> dict[Word, float]:
         """The imported and learnt words, each with its log10 weight. Pairs of words are not."""
-        learnt, words = self._learnt, dict(self._dictionary)
+        learnt = self._learnt
+        words = dict(self._dictionary)
         for key in (key for key, kind in learnt.kinds.items() if kind != PAIR):
             offset = math.log10(WEIGHT * learnt.cache.rate(key, DELAY) / USUAL_TERM)
             words[key] = max(offset, words.get(key, offset))
@@ -203,7 +205,8 @@ class History:
 
     def _indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
         if model not in self._learnt_indexes:
-            learnt, self._learnt_indexes[model] = self._learnt, Phrases()
+            learnt = self._learnt
+            self._learnt_indexes[model] = Phrases()
             self._learnt_indexes[model].add(model, map(learnt.phrase, learnt.kinds), learnt.now)
         return self._learnt_indexes[model], self._dictionary_index(model).phrases
 
@@ -228,7 +231,8 @@ class History:
     def _in_memory_copy(self) -> "History":
         """A copy whose learning is never saved."""
         copy = History()
-        copy._learnt, copy._dictionary = deepcopy(self._learnt), self._dictionary
+        copy._learnt = deepcopy(self._learnt)
+        copy._dictionary = self._dictionary
         return copy
 
     def _change(self, change: Callable[[LearntPhrases], Any]) -> Any:
@@ -253,7 +257,8 @@ class History:
         stored = user_files.read(path, LearntPhrases.from_json)
         if stamp and not stored:
             return False
-        self._learnt, self._stamp = stored or LearntPhrases(), stamp
+        self._learnt = stored or LearntPhrases()
+        self._stamp = stamp
         self._learnt_indexes.clear()
         return True
 

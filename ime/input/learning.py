@@ -71,7 +71,8 @@ class LearntPhrases:
             kinds[key] = self.kinds.get(key, WORD)
         kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
 
-        keys, whole = letters("".join(pick.keys for pick in picks)), _joined(words)
+        keys = letters("".join(pick.keys for pick in picks))
+        whole = _joined(words)
         corrected = keys in self.favourites or not all(pick.first for pick in picks)
         if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
             if keys not in self.favourites:
@@ -135,7 +136,8 @@ class LearntPhrases:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "LearntPhrases":
         """Raises one of `MALFORMED` if it is not sound."""
-        cache, kinds = Cache[Word](int(stored["clock"])), {}
+        cache = Cache[Word](int(stored["clock"]))
+        kinds = {}
         for text, pinyin, *use in stored["phrases"]:
             key = checked(text, pinyin)
             cache.times[key], cache.last[key], kinds[key] = map(int, use)
@@ -149,7 +151,8 @@ class LearntPhrases:
         return self.cache.rate(key, DELAY) * (CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
 
     def _keep(self, kept: list[Word]) -> bool:
-        before, self.kinds = len(self.kinds), {key: self.kinds[key] for key in kept}
+        before = len(self.kinds)
+        self.kinds = {key: self.kinds[key] for key in kept}
         self.cache.keep(kept)
         self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.kinds}
         self.size = self._measure()

@@ -45,7 +45,8 @@ class Menu:
         self._engine, self._typed, self._before = engine, typed, before
         self._around, self._last, self._size = around, last, size
         self._keys = engine._decoder.keyboard.read(typed)
-        self.preedit, self._latin_at = typed, len(typed)
+        self.preedit = typed
+        self._latin_at = len(typed)
         self._first: Candidate | None = None  # the sentence, once the keys have been searched
         self._best: list[str] = []  # on nine keys, the syllables of the best path
         mixed = divisions(engine._decoder, self._keys.rstrip("'")) if typed else []
@@ -72,10 +73,12 @@ class Menu:
 
         Then come the longest, and then the starts of syllables: one letter, or all the digits.
         """
-        model, run = self._engine._decoder.model, UNSPELT.search(self._keys)
+        model = self._engine._decoder.model
+        run = UNSPELT.search(self._keys)
         if not run:
             return []
-        starts, found = [""], []
+        starts = [""]
+        found = []
         for size, digit in enumerate(run[0], 1):
             starts = [s + each for s in starts for each in LETTERS_ON[digit]]
             starts = [*filter(model.starts_a_syllable, starts)]
@@ -88,11 +91,14 @@ class Menu:
         )
 
     def _turn_to(self, page: int) -> None:
-        size, end = self._size, (page + 1) * self._size
+        size = self._size
+        end = (page + 1) * self._size
         wanted = min(end + 1, MOST_LISTED if self._typed else MOST_PREDICTIONS)
         with closing(self._choices()) as choices:
             found = [*islice(choices, min(page * size, wanted), wanted)]
-        self.page, self.choices, self.has_next_page = page, found[:size], len(found) > size
+        self.page = page
+        self.choices = found[:size]
+        self.has_next_page = len(found) > size
 
     def _choices(self) -> Generator[Choice, None, None]:
         """Yield each text once. Letters that may be English come last on the first page."""

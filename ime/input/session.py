@@ -171,7 +171,8 @@ class Session:
         if there was no pinyin, in which case your program should move the field's cursor.
         """
         self._edit(self._as_typed(self._keys), self._state.after)
-        at, size = self._at, len(self._keys)
+        at = self._at
+        size = len(self._keys)
         places = {"left": at - 1, "right": at + 1, "home": 0, "end": size}
         if to in ("syllable-left", "syllable-right"):
             # The preedit of all the keys has a space or an apostrophe after each syllable.

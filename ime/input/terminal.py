@@ -46,7 +46,9 @@ class Terminal:
 
     def __init__(self, panes: list[Pane], history: History | None) -> None:
         self.panes, self.history = panes, history
-        self.leader, self.line, self.notice = panes[0], Buffer(), ""
+        self.leader = panes[0]
+        self.line = Buffer()
+        self.notice = ""
         self._unwritten: list[str] = []  # finished lines
 
     def run(self) -> None:
@@ -104,7 +106,8 @@ class Terminal:
         return [("bold", f"▸ {pane.name}") if len(self.panes) > 1 else (_DIM, pane.name)]
 
     def _bar(self, pane: Pane) -> StyleAndTextTuples:
-        session, parts = pane.session, StyleAndTextTuples()
+        session = pane.session
+        parts = StyleAndTextTuples()
         for number, text in enumerate(session.candidates, 1):
             if session.preedit:
                 chosen = number == 1 and pane is self.leader
@@ -124,7 +127,8 @@ class Terminal:
     def _status(self, pane: Pane) -> StyleAndTextTuples:
         parts = [f"{pane.model_bytes:,} bytes", f"{1000 * pane.seconds:.1f} ms"]
         if history := self.history:
-            used, most = f"{history.bytes / 1000:.0f}KB", format_size(history.most_bytes)
+            used = f"{history.bytes / 1000:.0f}KB"
+            most = format_size(history.most_bytes)
             parts.append(f"history {used} of {most}")
         return [(_DIM, " · ".join(parts))]
 

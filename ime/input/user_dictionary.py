@@ -24,8 +24,11 @@ class DictionaryIndex:
     """
 
     def __init__(self, model: PackedModel, offsets: Mapping[Word, float]) -> None:
-        self.phrases, self.shortcuts = Phrases(), dict[str, list[str]]()
-        number, words, others = cache(model.syllable_number), [], []
+        self.phrases = Phrases()
+        self.shortcuts = dict[str, list[str]]()
+        number = cache(model.syllable_number)
+        words = []
+        others = []
         for (text, pinyin), offset in offsets.items():
             syllables = pinyin.split()
             fits = is_han(text) and len(text) == len(syllables) <= Lexicon.LONGEST_WORD

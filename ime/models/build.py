@@ -71,7 +71,9 @@ def build(
     With an `output`, the model is saved there, and repeating an interrupted call resumes the build.
     `force` lets the model replace a file that is not an earlier model of ours.
     """
-    corpus, size, weights = as_corpus(corpus), parse_size(budget), _checked(weights or {})
+    corpus = as_corpus(corpus)
+    size = parse_size(budget)
+    weights = _checked(weights or {})
     if size < _LEAST_BUDGET:
         raise ImeError(
             f"a budget of {size:,} bytes is too small: the smallest size possible is "

@@ -26,7 +26,8 @@ def fit_calibration(model: BackoffModel, stream: Ints, weights: Floats) -> tuple
     """The coefficient of each feature. `weights` are by token."""
     from scipy.optimize import minimize  # slow to load
 
-    sums, features = as_sums(model), list(_features(model))
+    sums = as_sums(model)
+    features = list(_features(model))
     rivals = Rivals.of(model, sums)
 
     def objective(coefficients: Floats, advance: Callable[[int], None]) -> tuple[float, Floats]:
@@ -39,7 +40,8 @@ def fit_calibration(model: BackoffModel, stream: Ints, weights: Floats) -> tuple
         return loss / len(stream), (gradient + pull) / len(stream)
 
     with stage("Calibrating", _STEPS) as advance:
-        start, limits = np.zeros(len(features)), {"maxfun": _STEPS}
+        start = np.zeros(len(features))
+        limits = {"maxfun": _STEPS}
         found = minimize(objective, start, (advance,), "L-BFGS-B", jac=True, options=limits)
     return tuple(found.x.round(3).tolist())
 
@@ -81,7 +83,8 @@ def _features(model: BackoffModel) -> Iterator[_Feature]:
             yield nodes, (kind * each).astype(np.float32)
     yield nodes, (length > 2).astype(np.float32)
     for order in range(2, trie.order + 1):
-        nodes, lift = trie.nodes(order), model.log_lift(order)
+        nodes = trie.nodes(order)
+        lift = model.log_lift(order)
         before, word = trie.word[trie.context[nodes]], trie.word[nodes]
         shape = lift.clip(0) / 2, lift.clip(None, 0), lift**2 / 20, classes.between(before, word)
         frequencies = documents[trie.context[nodes]] / 3 - 2, unigram[word]

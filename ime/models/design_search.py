@@ -46,7 +46,8 @@ _LADDERS: dict[str, Sequence[Any]] = {
 
 def first_design(builder: ModelBuilder) -> Design:
     """Where the search starts: about the design that it chose for our own corpus at each size."""
-    budget, tokens = builder.budget, len(builder.estimator.words.stream)
+    budget = builder.budget
+    tokens = len(builder.estimator.words.stream)
     enough = (
         step for step in _LADDERS["vocabulary"] if step >= len(builder.estimator.ranked_words)
     )
@@ -92,7 +93,8 @@ class DesignSearch:
                 for step in filter(self._is_worth_trying(name, design), steps):
                     tried = self._errors(design.having(name, step), f"{name} {step}")
                     if self._clearly_fewer(tried, errors):
-                        design, errors = design.having(name, step), tried
+                        design = design.having(name, step)
+                        errors = tried
                         note(f"  Keeping {name} {step}")
                     elif errors is not None or step > design.setting(name):
                         break  # but while nothing fits, it goes on down

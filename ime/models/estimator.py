@@ -47,7 +47,8 @@ class Estimator:
         lists: WordLists,
         extras: int,
     ) -> None:
-        self.words, self.sources = words, Sources.of(words)
+        self.words = words
+        self.sources = Sources.of(words)
         self.vocabulary = Vocabulary(words.counts, lists)
         self._by_domain, self._extras = by_domain, extras
         of_sources = np.array([by_source.get(name, 1) for name in self.sources.names])
@@ -68,7 +69,8 @@ class Estimator:
     def ranked_words(self) -> list[str]:
         """The words, commonest first. A word in few documents or few sources counts for less."""
         held = self.sources.by_word(self.words).tolist()
-        sources, worth = dict(zip(self.words.types, held, strict=True)), {}
+        sources = dict(zip(self.words.types, held, strict=True))
+        worth = {}
         for word in self.vocabulary.counts:
             count, spread = self._spread.get(word, (0, 0))
             listed = self.vocabulary.pseudo_count(word)

@@ -112,7 +112,8 @@ def _rime(source: Model, output: Output) -> None:
     model, path = source._typable, output.path
     if not path.name.endswith(rime.SUFFIX):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
-    shares, words = word_shares(model), model.lexicon.words
+    shares = word_shares(model)
+    words = model.lexicon.words
     rows = (
         (words[word], " ".join(reading), round(_RIME_TOTAL * shares[word] * math.exp(log_share)))
         for word, reading, log_share in _entries(model)
@@ -163,7 +164,8 @@ def _compile(command: list[str], sources: list[str], target: str, output: Output
         )
         return
     with TemporaryDirectory() as folder, stage(f"Running {command[0]}"):
-        drafts, made = [output.drafts[name] for name in sources], Path(folder, target)
+        drafts = [output.drafts[name] for name in sources]
+        made = Path(folder, target)
         done = subprocess.run([*command, *drafts, made], capture_output=True)
         if done.returncode:
             said = done.stderr.decode(errors="replace").strip()[-300:]

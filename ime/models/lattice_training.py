@@ -27,7 +27,8 @@ def trained_to_convert(model: BackoffModel, tokens: Tokens, weights: Floats) -> 
     )
     sums = as_sums(model)
     sums = sums._replace(log_affinity=sums.log_affinity.copy())
-    rivals, squares = Rivals.of(model, sums), [np.ones(each.shape, np.float32) for each in sums]
+    rivals = Rivals.of(model, sums)
+    squares = [np.ones(each.shape, np.float32) for each in sums]
     with stage("Training to convert", batches) as advance:
         for sentences in drawn:
             stream = tokens.stream[in_runs(starts, sentences)[0]]

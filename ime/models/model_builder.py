@@ -48,7 +48,8 @@ class ModelBuilder:
         lists: WordLists = WordLists(),
         by_source: Mapping[str, float] | None = None,
     ) -> None:
-        self.budget, self.room = budget, int(budget / _BYTES_FOR_EACH_NGRAM)
+        self.budget = budget
+        self.room = int(budget / _BYTES_FOR_EACH_NGRAM)
         self.estimator = Estimator(
             words, weights, by_source or {}, lists, budget // _BYTES_FOR_EACH_EXTRA
         )

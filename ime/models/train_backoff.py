@@ -76,8 +76,10 @@ class BackoffTrainer:
     ) -> None:
         """A caller that has the `tokens` of these words may give them, to save making them."""
         self._words, self._lexicon, self._options, self._dev = words, lexicon, options, dev
-        self._up_to, self._given_tokens = lru_cache(2)(CountTrie.up_to), tokens
-        self._counting, self._checkpoint = Lock(), checkpoint
+        self._up_to = lru_cache(2)(CountTrie.up_to)
+        self._given_tokens = tokens
+        self._counting = Lock()
+        self._checkpoint = checkpoint
 
     def model(self, smoothing: str | None = None, order: int | None = None) -> BackoffModel:
         """By default, with the smoothing and the order of the options."""
@@ -126,7 +128,8 @@ class BackoffTrainer:
         return read_counts(saved, self._lexicon)
 
     def _count(self) -> CountTrie:
-        corpus, tokens = self._options.corpus, self._given_tokens or self._tokenize(self._words)
+        corpus = self._options.corpus
+        tokens = self._given_tokens or self._tokenize(self._words)
         if unknown := sum(np.count_nonzero(part == UNK) for part in each_part(tokens.stream)):
             log.warning(
                 f"{unknown:,} tokens are not Chinese or in the vocabulary, and count as <unk>"

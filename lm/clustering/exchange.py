@@ -32,7 +32,9 @@ def bigrams_of(count_trie: CountTrie) -> Bigrams:
     Pruning keeps the common bigrams, so the classes should follow the rare ones, much as the
     lower orders of Kneser-Ney smoothing do.
     """
-    trie, counts, nodes = count_trie.trie, count_trie.counts, count_trie.trie.nodes(2)
+    trie = count_trie.trie
+    counts = count_trie.counts
+    nodes = count_trie.trie.nodes(2)
     weight = counts.weighted(nodes, np.sqrt(counts.subunits[nodes]))
     return Bigrams(trie.context[nodes] - 1, trie.word[nodes], weight, trie.sizes[0])
 
@@ -104,10 +106,12 @@ def _exchange(side: _Side, classes: Ints, others: Ints, pairs: Floats) -> Ints:
     `pairs` counts bigrams by the neighbour's class, then the word's. The likelihood is
     Σ n log n over its cells, less the same over its columns' totals.
     """
-    classes, pairs = classes.copy(), pairs + _CELL_PRIOR
+    classes = classes.copy()
+    pairs = pairs + _CELL_PRIOR
     totals = pairs.sum(axis=0)
     log_pairs, log_totals = np.log(pairs).astype(np.float32), np.log(totals).astype(np.float32)
-    mine, seen = np.zeros(len(pairs)), np.empty(len(pairs), np.int64)
+    mine = np.zeros(len(pairs))
+    seen = np.empty(len(pairs), np.int64)
     guess = np.empty(len(totals), np.float32)
     for word in side.commonest:
         size, total = 0, 0.0

@@ -31,7 +31,8 @@ class ItemFeatures(NamedTuple):
         """From parallel arrays, with an entry for each occurrence of a feature in an item."""
         keys, times = np.unique(pair_keys(item, feature), return_counts=True)
         items, features = pairs_of(keys)
-        first, total = run_starts(np.bincount(items)), np.bincount(item)
+        first = run_starts(np.bincount(items))
+        total = np.bincount(item)
         return cls(first, features.astype(np.int32), times.astype(np.int32), total)
 
 
@@ -39,7 +40,8 @@ class TopDownClustering:
     """Gives any number of clusters, from one tree of splits that is grown on demand."""
 
     def __init__(self, items: ItemFeatures) -> None:
-        self._items, self._features = items, int(items.feature.max()) + 1
+        self._items = items
+        self._features = int(items.feature.max()) + 1
         counts = np.arange(min(items.total.sum() + 1, _TABULATED))
         self._n_log_n = counts * np.log(np.maximum(counts, 1))
         self._tree: dict[int, Ints] = {1: np.zeros(len(items.total), np.int32)}
@@ -48,7 +50,8 @@ class TopDownClustering:
     def clusters(self, size: int) -> Ints:
         """Each item's cluster. Some may be empty."""
         if size not in self._swapped:
-            labels, every = self._split(size).copy(), np.arange(len(self._items.total))
+            labels = self._split(size).copy()
+            every = np.arange(len(self._items.total))
             counts = self._counts(size)
             _place(self._items, every, labels, *counts)
             with stage(f"Swapping among {size} clusters", _FINAL_PASSES) as advance:
@@ -62,8 +65,10 @@ class TopDownClustering:
         """Make `size` clusters by halving the heaviest clusters at the power of two below."""
         if size not in self._tree:
             fewer = 1 << (size - 1).bit_length() - 1
-            old, rng = self._split(fewer), np.random.default_rng(fewer)
-            labels, halves = old.copy(), np.full(len(old), -1, np.int32)
+            old = self._split(fewer)
+            rng = np.random.default_rng(fewer)
+            labels = old.copy()
+            halves = np.full(len(old), -1, np.int32)
             shuffled = rng.permutation(len(old))
             members = shuffled[np.argsort(old[shuffled], kind="stable")]
             starts = run_starts(np.bincount(old, minlength=fewer))
@@ -79,9 +84,12 @@ class TopDownClustering:
 
     def _halve(self, members: Ints, halves: Ints) -> None:
         """Split by Buckshot: settle a few members, then √2 times as many, until all are placed."""
-        counts, size, done = self._counts(2), float(_FIRST_FEW), 0
+        counts = self._counts(2)
+        size = float(_FIRST_FEW)
+        done = 0
         while done < len(members):
-            done, size = int(size), size * 2**0.5
+            done = int(size)
+            size = size * 2**0.5
             some = np.sort(members[:done])
             for _ in range(_MOST_PASSES):
                 if _swap(self._items, some, halves, *counts, self._n_log_n) <= _SETTLED * len(some):
@@ -102,7 +110,8 @@ def _swap(
     items: ItemFeatures, members: Ints, labels: Ints, counts: Ints, totals: Ints, table: Floats
 ) -> int:
     """Move each member to its best cluster (label -1 is none yet). Returns how many moved."""
-    gains, moved = np.empty(len(totals)), 0
+    gains = np.empty(len(totals))
+    moved = 0
     for item in members:
         own = labels[item]
         if own >= 0:

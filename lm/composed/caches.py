@@ -49,7 +49,8 @@ class Caches:
 
     def follow(self, text: Text) -> CacheCounts:
         """The cache counts for each token. Each token is added after it is looked up."""
-        words, counts = np.zeros(len(text), np.int64), []
+        words = np.zeros(len(text), np.int64)
+        counts = []
         for place, keys in enumerate(zip(*self._keys(text), strict=True)):
             if text.opens[place]:
                 self.clear()

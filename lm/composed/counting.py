@@ -90,10 +90,14 @@ def _tally(
 
     Returns the numbers of contexts and of entries that each level has kept.
     """
-    levels, (contexts, spectrum), (order, shared, endings) = len(links), census, in_order
+    levels = len(links)
+    (contexts, spectrum) = census
+    (order, shared, endings) = in_order
     marked = np.zeros((levels, targets), np.int32)  # twice the count, plus 1 if it is asked for
-    touched, used = np.empty((levels, targets), np.int32), np.zeros(levels, np.int64)
-    kept, deepest = np.zeros((levels, 2), np.int64), -1
+    touched = np.empty((levels, targets), np.int32)
+    used = np.zeros(levels, np.int64)
+    kept = np.zeros((levels, 2), np.int64)
+    deepest = -1
     for place in range(len(order) + 1):
         length = endings[place] & (1 << LENGTH_BITS) - 1 if place < len(order) else 0
         for level in range(deepest, (min(shared[place], length) if length else 0) - 1, -1):
@@ -102,7 +106,8 @@ def _tally(
                 total += marked[level, touched[level, index]] >> 1
                 asked |= marked[level, touched[level, index]] & 1 > 0
             contexts[level] += total > 0
-            keeps, node = asked and total > 0, kept[level, 0]
+            keeps = asked and total > 0
+            node = kept[level, 0]
             if keeps:
                 links[level, node, 0] = kept[level - 1, 0] if level else 0
                 links[level, node, 1] = rows[order[place - 1], level]

@@ -102,7 +102,8 @@ def _product(one: Estimate, other: Estimate) -> Estimate:
 
 def _mixture(parts: list[Estimate], path: str, values: Values, cached: Ints) -> Estimate:
     """Interpolate the parts that have a say. The weights change as the cache fills (section 6)."""
-    ends, grows = np.exp(values[path])[..., None], path + FULL in values
+    ends = np.exp(values[path])[..., None]
+    grows = path + FULL in values
     empty, change = ends[0], ends[-1] - ends[0]
     fullness = np.minimum(cached / np.exp(values[path + FULL]), 1) if grows else np.zeros(1)
     weights = [(empty[:, i] + change[:, i] * fullness) * each.say for i, each in enumerate(parts)]

@@ -100,7 +100,8 @@ class ComposedModel:
 
     def score(self, text: Text) -> Floats:
         """Each token's log probability, given all that is before it. <unk> has 0."""
-        caches, scores = self.caches(), []
+        caches = self.caches()
+        scores = []
         for batch in text.batches(_BATCH // len(self.values[PRIORS])):
             by_type = log_probs(self.part, self.values, self.evidence(batch, caches.follow(batch)))
             through = by_type.cumsum(axis=1)

@@ -33,11 +33,13 @@ def sort_rows(rows: Ints, highest: Ints, training: int) -> SortedRows:
             _fill_endings(rows, part.row, training, part.ending)
             return
         more = widths[done:][widths[done:].cumsum() <= _SYMBOL_BITS]
-        bits, keys = (len(rows) - 1).bit_length(), np.empty(len(rows), np.int64)
+        bits = (len(rows) - 1).bit_length()
+        keys = np.empty(len(rows), np.int64)
         _fill_keys(rows, part.shared, done, more, bits, keys)
         keys.sort()
         _read_keys(keys, part.shared, more, bits)
-        low, done = 0, done + len(more)
+        low = 0
+        done = done + len(more)
         while low < len(rows):  # slab by slab, so a row misses the processor's cache only once
             slab = slice(low, low := _slab_end(part.shared, low, done))
             own = keys[slab] if numbers is None else numbers.take(keys[slab])
@@ -84,19 +86,22 @@ def _fill_keys(rows: Ints, shared: Ints, done: int, widths: Ints, bits: int, key
 @kernel
 def _read_keys(keys: Ints, shared: Ints, widths: Ints, bits: int) -> None:
     """Count the symbols each sorted key shares with the one before, and keep only its place."""
-    last, all_bits = -1, bits + widths.sum()
+    last = -1
+    all_bits = bits + widths.sum()
     for place, key in enumerate(keys):
         shift = all_bits
         for column in range(len(widths)):
             shift -= widths[column]
             shared[place] += (key ^ last) >> shift == 0
-        keys[place], last = key & (1 << bits) - 1, key
+        keys[place] = key & (1 << bits) - 1
+        last = key
 
 
 @kernel
 def _fill_endings(rows: Ints, numbers: Ints, training: int, endings: Ints) -> None:
     for place in range(len(rows)):
-        length, asks = 0, numbers[place] >= training
+        length = 0
+        asks = numbers[place] >= training
         for column in range(rows.shape[1] - 1):
             length += rows[place, column] > 0
         endings[place] = (rows[place, -1] << 1 | asks) << LENGTH_BITS | length

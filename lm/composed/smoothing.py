@@ -47,7 +47,8 @@ def with_backoff_weights(levels: list[CountLevel], discounts: Floats, choices: F
     """Apply Katz back-off in place: a context's spare count becomes total · back-off weight."""
     prob = _interpolated(levels[0], discounts[0], 1 / choices[levels[0].context])
     for below, level, taken in zip(levels, levels[1:], discounts[1:], strict=False):
-        kept, choices = discounted(level.counts, taken), choices[level.parent]
+        kept = discounted(level.counts, taken)
+        choices = choices[level.parent]
         freed, stored = _by_context(level, level.counts - kept), _by_context(level, kept)
         freed[freed == 0] = 1  # a pseudo-count (B.5)
         freed[level.stats[:, TOTAL + 1 : SPARE].sum(axis=1) == choices] = 0  # nothing is unseen

@@ -87,13 +87,15 @@ class Table:
         levels, census = count(rows, training, smoother.continuation, smoother.backs_off)
         discounts = formula_discounts(census, smoother)
         choices = classes.choices(pattern, levels[0].symbol)
-        contexts, entries = int(census.contexts.sum()), census.entries.tolist()
+        contexts = int(census.contexts.sum())
+        entries = census.entries.tolist()
         if smoother.backs_off:
             with_backoff_weights(levels, discounts, choices)
             levels = [level.with_entries(level.asked) for level in levels]
         if ngrams:
             levels = pruned(levels, discounts, choices, ngrams)
-            contexts, entries = sum(len(x.parent) for x in levels), [len(x.counts) for x in levels]
+            contexts = sum(len(x.parent) for x in levels)
+            entries = [len(x.counts) for x in levels]
         return cls(ContextTree.of(levels), 1 + contexts, entries, discounts)
 
     def look_up(self, rows: Ints, choices: Floats, backs_off: bool) -> "Lookup":
@@ -147,7 +149,8 @@ def _prob(
     prob = 1 / choices
     for row in range(len(prob)):
         for level in range(contexts.shape[1]):
-            at, times = _STATS * np.int64(contexts[row, level]), counts[row, level]
+            at = _STATS * np.int64(contexts[row, level])
+            times = counts[row, level]
             if at == ROOT:
                 break
             kept = times - discounts[level, min(times, discounts.shape[1]) - 1] if times else 0.0
@@ -171,8 +174,10 @@ def _slopes(
     for row in range(len(choices)):
         prob, levels = 1 / choices[row], 0
         while levels < contexts.shape[1] and contexts[row, levels] != ROOT:
-            at, times = _STATS * np.int64(contexts[row, levels]), counts[row, levels]
-            share, freed = 1 / np.float64(stats[at + TOTAL]), np.float64(stats[at + SPARE])
+            at = _STATS * np.int64(contexts[row, levels])
+            times = counts[row, levels]
+            share = 1 / np.float64(stats[at + TOTAL])
+            freed = np.float64(stats[at + SPARE])
             for column in range(3):
                 freed += discounts[levels, column] * stats[at + 1 + column]
                 own = min(times, 3) == column + 1

@@ -25,7 +25,8 @@ class Text:
 
     @classmethod
     def of(cls, tokens: Tokens, breaks: Ints) -> "Text":
-        opens, kept = np.zeros(len(tokens.stream) + 2, np.bool_), tokens.stream != BOS
+        opens = np.zeros(len(tokens.stream) + 2, np.bool_)
+        kept = tokens.stream != BOS
         opens[np.r_[0, tokens.document_ends] + 1] = True
         opens[np.flatnonzero(tokens.stream == EOS)[breaks == TEXT] + 2] = True
         words = tokens.stream[kept]
@@ -148,10 +149,12 @@ def _distinct(words: Ints, depth: Ints, reach: int) -> tuple[Ints, Ints]:
     size = 2
     while size < 1.5 * len(words):
         size *= 2
-    slots, found = np.full(size, -1, np.int32), 0
+    slots = np.full(size, -1, np.int32)
+    found = 0
     places, stand_ins = np.empty(len(words), np.int32), np.empty(len(words), np.int32)
     for place in range(len(words)):
-        seen, mixed = min(depth[place], reach), 0
+        seen = min(depth[place], reach)
+        mixed = 0
         for distance in range(seen + 1):
             mixed = (mixed + words[place - distance] + 1) * 0x2545F4914F6CDD1D
         slot = (mixed >> 32) & (size - 1)

@@ -57,7 +57,8 @@ class ComposedTrainer:
             held_out,
             workers,
         )
-        self._vocabulary, self.tokens = first_pass.packed.sizes[0], len(text)
+        self._vocabulary = first_pass.packed.sizes[0]
+        self.tokens = len(text)
         self._scored = None if scored is None else Text.joining([held_out, *scored])
         self._classes = lru_cache(None)(self._find_classes)
         self._asked = lru_cache(None)(self._find_asked)
@@ -83,7 +84,8 @@ class ComposedTrainer:
 
     def _search(self, recipe: Recipe, sought: list[str]) -> _Trial:
         """Double or halve each number of classes for as long as that helps (section 5.2)."""
-        best, most = self._trial(recipe, sought), min(_MOST_SOUGHT, self._vocabulary)
+        best = self._trial(recipe, sought)
+        most = min(_MOST_SOUGHT, self._vocabulary)
         for name in sought:
             for factor in (2, 0.5):
                 while 1 <= (size := int(getattr(best.recipe, name) * factor)) <= most:
@@ -138,7 +140,9 @@ class ComposedTrainer:
         smoothing: str,
         ngrams: int | None,
     ) -> Table:
-        text, asked, types = self._text, asked_within(pattern.reach), numbers[2]
+        text = self._text
+        asked = asked_within(pattern.reach)
+        types = numbers[2]
         if asked is None or len(asked) * types > len(text):  # then keeping all counts is cheaper
             asked = text[:0]
         classes = self._classes(*numbers[:2])

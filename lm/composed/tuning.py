@@ -27,7 +27,8 @@ def tuned(model: ComposedModel, held_out: Text) -> tuple[ComposedModel, float]:
     it works on the square roots of the weights, in which the entropy's curvature is even.
     """
     evidence = model.evidence(held_out, model.caches().follow(held_out))
-    starts, scale = held_out.starts, _FIRST_STEP / np.count_nonzero(evidence.scored)
+    starts = held_out.starts
+    scale = _FIRST_STEP / np.count_nonzero(evidence.scored)
     free = [*likelihood(model.part, model.values, evidence, starts)[1]]
     sizes = np.array([model.values[name].size for name in free])
     discounts = {path for path, part in walk(model.part) if isinstance(part, Smoothed)}

@@ -47,11 +47,14 @@ def _pairs(words: Words, least: float) -> tuple[Ints, Ints, Floats]:
 
 
 def _joined(words: Words, first: Ints, second: Ints, association: Floats) -> Words:
-    types, keys = words.types, pair_keys(first, second)
+    types = words.types
+    keys = pair_keys(first, second)
     ids = {word: index for index, word in enumerate(types)}
     made = (types[a] + types[b] for a, b in zip(first, second, strict=True))
     new = np.array([ids.setdefault(word, len(ids)) for word in made], np.int32)
-    stream, ends, start = Spool(np.int32), Spool(np.int64), 0
+    stream = Spool(np.int32)
+    ends = Spool(np.int64)
+    start = 0
     for low in range(0, len(words.document_ends), _DOCUMENTS_AT_A_TIME):
         own_ends = words.document_ends[low : low + _DOCUMENTS_AT_A_TIME] - start
         part = read(words.stream, slice(start, start + own_ends[-1])).copy()

@@ -37,11 +37,14 @@ _SAMPLES = 16  # keys sampled from each run, for each part of a merge
 def count_ngrams(tokens: Tokens, lexicon: Lexicon, order: int) -> CountTrie:
     """Every n-gram within a sentence, and a unigram for every word, seen or not."""
     levels, subunits = _sorted_runs(tokens, len(lexicon), order)
-    columns, bounds = [Spool(np.int32, [[0]]) for _ in range(FIELDS)], [0, 1]
+    columns = [Spool(np.int32, [[0]]) for _ in range(FIELDS)]
+    bounds = [0, 1]
     nodes: list[list[Ints]] = [[np.array([ROOT], np.int32)]] * len(subunits)
     with stage("Merging counts", sum(len(run) for runs in levels for run in runs)) as advance:
         while levels:
-            runs, found, starts = levels.pop(0), Spool(np.int32), []
+            runs = levels.pop(0)
+            found = Spool(np.int32)
+            starts = []
             cuts = _line_up(runs, nodes)
             for merged, own in _merge(runs, cuts, subunits):
                 if (size := len(columns[0])) + merged.shape[1] > MOST_NODES:
@@ -163,7 +166,8 @@ def _with_places(rows: Ints, keys: Ints) -> int:
     """Fill `keys`, with each row's index in the low bits. Returns their width, or 0 if no room."""
     least, most, words, bits = MOST_NODES, 0, 0, 1
     for row in range(len(rows)):
-        least, most = min(least, rows[row, CONTEXT]), max(most, rows[row, CONTEXT])
+        least = min(least, rows[row, CONTEXT])
+        most = max(most, rows[row, CONTEXT])
         words = max(words, rows[row, WORD] + 1)
     while len(rows) >> bits:
         bits += 1

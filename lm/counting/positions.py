@@ -16,7 +16,8 @@ from ime.lm.trie import ROOT, Trie, longest_ngram
 
 def ngram_positions(trie: Trie, stream: Ints) -> Iterator[tuple[slice, Ints]]:
     """Each part of a stream, and for each of its tokens the longest n-gram that ends with it."""
-    links, slices = (trie.word, trie.first, trie.suffix), sentence_slices(stream)
+    links = (trie.word, trie.first, trie.suffix)
+    slices = sentence_slices(stream)
 
     def walk(part: slice) -> tuple[slice, Ints]:
         ending = np.empty(part.stop - part.start, np.int32)

@@ -26,7 +26,8 @@ def run_bytes(order: int) -> int:
 
 def count_run(stream: Ints, subunit_ends: Ints, vocabulary: int, order: int) -> list[Ints]:
     """The rows of each order."""
-    text, lengths = np.zeros((len(stream), 4), np.int32), np.diff(subunit_ends, prepend=0)
+    text = np.zeros((len(stream), 4), np.int32)
+    lengths = np.diff(subunit_ends, prepend=0)
     text[:, _TOKEN], text[:, _SUBUNIT] = stream, np.repeat(np.arange(len(lengths)), lengths)
     by_word, ordered = np.empty((2, len(stream)), np.int32)
     starts = run_starts(np.bincount(stream, minlength=vocabulary))
@@ -80,7 +81,8 @@ def _count(text: Ints, ordered: Ints, rows: Ints) -> int:
         same = (text[position - 1, _ENDING] == context) & (text[position, _TOKEN] == word)
         again = same & (text[position, _SUBUNIT] == subunit)
         context, word = text[position - 1, _ENDING], text[position, _TOKEN]
-        subunit, last = text[position, _SUBUNIT], last + 1 - same
+        subunit = text[position, _SUBUNIT]
+        last = last + 1 - same
         occurrences, subunits = same * occurrences + 1, same * subunits + ONE_SUBUNIT * (1 - again)
         subunits |= IN_FIRST * (subunit == 0) | IN_LAST * (subunit == text[-1, _SUBUNIT])
         rows[last, CONTEXT], rows[last, WORD] = context, word

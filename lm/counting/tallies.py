@@ -44,7 +44,8 @@ def _tallied(
     trie: Trie, tokens: Tokens, values: Array, unite: bool, finish: Callable[[Array, slice], Array]
 ) -> Array:
     """For each node, the sum of its documents' `values` (or with `unite`, OR), after `finish`."""
-    values, slices = values.astype(np.uint64), sentence_slices(tokens.stream)
+    values = values.astype(np.uint64)
+    slices = sentence_slices(tokens.stream)
 
     def tally(branch: _Branch) -> list[Array]:
         words, contexts = (joined([a[n] for n in branch]) for a in (trie.word, trie.context))
@@ -56,7 +57,8 @@ def _tallied(
             _tally(words, first, len(nodes[0]), *text, values, unite, found)
         return [*map(finish, np.split(found, np.cumsum([*map(len, nodes)])), branch)]
 
-    root, branches = finish(np.zeros(1, np.uint64), trie.nodes(0)), list(_branches(trie))
+    root = finish(np.zeros(1, np.uint64), trie.nodes(0))
+    branches = list(_branches(trie))
     orders = [Spool(root.dtype) for _ in range(trie.order)]
     with stage("Finding n-grams", len(branches)) as advance:
         for found in in_order(tally, branches, ahead=0):
@@ -93,7 +95,8 @@ def _tally(
     for start, word in enumerate(stream):
         while document_ends[document] <= start:
             document += 1
-        node, value = wide(word - words[0]), values[document]
+        node = wide(word - words[0])
+        value = values[document]
         if node >= unigrams:
             continue
         for position in range(start + 1, len(stream) + 1):

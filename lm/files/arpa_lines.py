@@ -52,7 +52,9 @@ def _parse(text: Ints, known: WordTable, lines: ArpaLines) -> int:
         if is_blank(text[place]):
             if text[place] == NEWLINE:
                 lines.number[size], lines.width[size] = number, field
-                size, number, field = size + (field > 0), number + 1, 0
+                size = size + (field > 0)
+                number = number + 1
+                field = 0
             place += 1
             continue
         if 0 < field <= order:
@@ -75,7 +77,8 @@ def _read_number(text: Ints, start: int) -> tuple[float, int]:
     plain = 0 < digits + places <= 18
     if text[place] == _E and text[place + 1] == _MINUS:
         exponent, digits, place = _read_digits(text, place + 2, wide(0))
-        places, plain = places + exponent, plain and 0 < digits < 4
+        places = places + exponent
+        plain = plain and 0 < digits < 4
     while not is_blank(text[place]):
         place, plain = place + 1, False
     if not plain or places >= len(_POWERS):

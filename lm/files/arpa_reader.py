@@ -42,7 +42,8 @@ class _Column:
         self.append(start)
 
     def append(self, values: Array) -> None:
-        start, end = len(self.array), len(self.array) + len(values)
+        start = len(self.array)
+        end = len(self.array) + len(values)
         if end > len(self._whole):
             self._whole = np.resize(self._whole, 2 * end)
         self._whole[start:end], self.array = values, self._whole[:end]
@@ -57,7 +58,8 @@ def read_arpa(path: StrPath, encoding: str | None = None) -> BackoffModel:
 class _Reader:
     def __init__(self, path: StrPath, text: ArpaSections) -> None:
         self._path, self._text = path, text
-        self._table, self._has_end = word_table(()), False
+        self._table = word_table(())
+        self._has_end = False
 
     def model(self) -> BackoffModel:
         text, model = self._text, None
@@ -78,7 +80,8 @@ class _Reader:
         """A unigram model with empty higher orders, and the number of unigrams in the file."""
         found: dict[bytes, list[float]] = {}
         for block in blocks:
-            lines, texts = self._text.lines(block, 1, self._table), block.text.split(b"\n")
+            lines = self._text.lines(block, 1, self._table)
+            texts = block.text.split(b"\n")
             for number, values in zip(lines.number.tolist(), lines.values.tolist(), strict=True):
                 word = texts[number].split()[1]
                 if word in found:
@@ -93,7 +96,8 @@ class _Reader:
         if marks[UNK] not in found and b"<UNK>" in found:
             marks[UNK] = b"<UNK>"
         words = [*dict.fromkeys([*marks, *found])]
-        self._table, self._has_end = word_table(words), marks[EOS] in found
+        self._table = word_table(words)
+        self._has_end = marks[EOS] in found
 
         size = 1 + len(words)
         bounds = np.array([0, 1, *repeat(size, order)])
@@ -109,11 +113,14 @@ class _Reader:
         self, model: BackoffModel, order: int, size: int, blocks: Iterable[Block]
     ) -> tuple[BackoffModel, int]:
         """Add an order of about `size` n-grams, and any missing contexts. Also counts its lines."""
-        trie, start = model.trie, len(model.trie)
+        trie = model.trie
+        start = len(model.trie)
         _ = trie.first  # made once, before the threads
         size = min(size, Path(self._path).stat().st_size // order)  # it may be far too high
         old = trie.context, trie.word, model.log_prob, model.log_backoff, np.zeros(0, np.int32)
-        columns, lacking, there = [_Column(each, size) for each in old], [], 0
+        columns = [_Column(each, size) for each in old]
+        lacking = []
+        there = 0
         for entries in in_order(partial(self._entries, trie, order), blocks):
             for column, values in zip(columns, entries[:5], strict=True):
                 column.append(values)

@@ -55,7 +55,8 @@ class ArpaSections:
     """Reads the sections of an ARPA file in order."""
 
     def __init__(self, path: StrPath, encoding: str | None, advance: Advance) -> None:
-        self._path, self._blocks = path, _sections(read_blocks(path, encoding, advance))
+        self._path = path
+        self._blocks = _sections(read_blocks(path, encoding, advance))
         self.mark = self._data_mark(self._blocks)  # the last one read
 
     def sizes(self) -> list[tuple[int, int]]:
@@ -101,7 +102,8 @@ class ArpaSections:
         sizes: list[tuple[int, int]] = []
         for line, text in enumerate(block.text.split(b"\n"), block.line):
             if text.strip():
-                stated, order = _SIZE.fullmatch(text), known + len(sizes) + 1
+                stated = _SIZE.fullmatch(text)
+                order = known + len(sizes) + 1
                 if not stated or int(stated[1]) != order:
                     raise self.bad(line, f"expected a line like ngram {order}=1000")
                 if order > MAX_ORDER:
@@ -115,7 +117,8 @@ class ArpaSections:
     def lines(self, block: Block, order: int, known: WordTable) -> ArpaLines:
         """A block's lines, parsed and checked, with values converted to natural logarithms."""
         lines = parse_lines(block.text, order, known)
-        (number, width, words, values), texts = lines, cache(partial(block.text.split, b"\n"))
+        (number, width, words, values) = lines
+        texts = cache(partial(block.text.split, b"\n"))
 
         def field(row: int, column: int) -> str:
             return texts()[int(number[row])].split()[column].decode(errors="replace")
@@ -167,5 +170,6 @@ def _sections(blocks: Iterator[bytes]) -> Iterator[Block]:
                 yield Block(section, line, line + 1, b"")
                 line += 1
             elif text:
-                start, line = line, line + count_lines(text)
+                start = line
+                line = line + count_lines(text)
                 yield Block(section, start, line, text)

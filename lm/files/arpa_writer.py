@@ -57,7 +57,8 @@ ARPA_FILE = FileKind("an ARPA file", _is_ours)
 def write_arpa(model: BackoffModel, output: Output, name: str = "") -> None:
     """Write a model that has no classes. The file's suffix chooses the compression."""
     path = output.path / name
-    model, compress = _for_kenlm(model), _COMPRESSORS.get(path.suffix.lower(), nullcontext)
+    model = _for_kenlm(model)
+    compress = _COMPRESSORS.get(path.suffix.lower(), nullcontext)
     with (
         output.open(name) as file,
         compress(file) as stream,
@@ -74,7 +75,8 @@ def _for_kenlm(model: BackoffModel) -> BackoffModel:
 
 
 def _text(model: BackoffModel, advance: Advance) -> Iterator[bytes | memoryview]:
-    trie, known = model.trie, word_table(map(str.encode, model.lexicon.words))
+    trie = model.trie
+    known = word_table(map(str.encode, model.lexicon.words))
 
     def lines(order: int, part: slice) -> memoryview:
         nodes = trie.bounds[order] + np.arange(part.start, part.stop)

@@ -18,7 +18,9 @@ from ime.lm.trie import MAX_ORDER, ROOT, Trie, are_in_node_order
 
 def is_sound(model: BackoffModel) -> bool:
     """Whether the model is valid. May raise one of `MALFORMED` instead of returning False."""
-    trie, count_trie, size = model.trie, model.unselected, len(model.lexicon)
+    trie = model.trie
+    count_trie = model.unselected
+    size = len(model.lexicon)
     return (
         isinstance(model.provenance, dict)
         and isinstance(model.provenance.get("pruning", []), list)

@@ -54,7 +54,8 @@ def composed_model(container: Container) -> ComposedModel:
     """Read a composed model. Raises one of `MALFORMED` if the container is not valid."""
     header, arrays = container.header, container.arrays
     own = {name.removeprefix(_FIRST): a for name, a in arrays.items() if name.startswith(_FIRST)}
-    first, recipe = PackedModel(Container(header["first"], own)), Recipe(**header["design"])
+    first = PackedModel(Container(header["first"], own))
+    recipe = Recipe(**header["design"])
     if not is_sound(first):
         raise ValueError("its first pass is not sound")
     maps = arrays["predictive"], arrays["conditional"]

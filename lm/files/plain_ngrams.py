@@ -30,7 +30,8 @@ def word_shares(model: BackoffModel) -> Floats:
     shares = unigrams = np.exp(model.log_prob[trie.nodes(1)])
     if trie.order == 1:
         return np.asarray(shares / shares.sum())
-    bigrams, backoff = trie.nodes(2), np.exp(model.log_backoff[trie.nodes(1)])
+    bigrams = trie.nodes(2)
+    backoff = np.exp(model.log_backoff[trie.nodes(1)])
     source, target = trie.context[bigrams] - 1, trie.word[bigrams]
     excess = np.exp(model.log_prob[bigrams]) - backoff[source] * np.exp(model.log_lower(2))
     for _ in range(_ITERATIONS):
@@ -44,10 +45,13 @@ def word_shares(model: BackoffModel) -> Floats:
 
 def _telling_pairs(model: BackoffModel) -> Ints:
     """The pairs whose affinity matters most, by relative entropy, as node · vocabulary + word."""
-    (before, after, log_affinity), nodes = model.word_classes, model.trie.nodes(1)
-    shares, size = word_shares(model), len(model.lexicon)
+    (before, after, log_affinity) = model.word_classes
+    nodes = model.trie.nodes(1)
+    shares = word_shares(model)
+    size = len(model.lexicon)
     shares[BOS], shares[EOS] = shares[EOS], 0
-    backing_off, unigrams = shares * np.exp(model.log_backoff[nodes]), np.exp(model.log_prob[nodes])
+    backing_off = shares * np.exp(model.log_backoff[nodes])
+    unigrams = np.exp(model.log_prob[nodes])
     change = np.exp(log_affinity) * (log_affinity - 1) + 1
     by_class = np.lexsort((-unigrams, after))
     members = np.split(by_class, np.cumsum(np.bincount(after))[:-1])
@@ -59,7 +63,9 @@ def _telling_pairs(model: BackoffModel) -> Ints:
         return np.asarray(np.searchsorted(-unigrams[members], -needed))
 
     members = [each for each in members if len(each)]
-    wanted, low, high = min(_PAIRS_FOR_EACH_NGRAM * len(model.trie), _MOST_PAIRS), -14.0, -4.0
+    wanted = min(_PAIRS_FOR_EACH_NGRAM * len(model.trie), _MOST_PAIRS)
+    low = -14.0
+    high = -4.0
     for _ in range(7):
         middle = (low + high) / 2
         count = sum(int(taken(each, 10**middle).sum()) for each in members)

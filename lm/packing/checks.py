@@ -70,7 +70,8 @@ def _is_sound(model: PlainTuple) -> bool:
         if labels.width > 4 or labels.width == 3 or tiers + count > len(tables.tiers):
             return False
         for label in range(count):
-            tier, rows = tables.tiers[tiers + label], _count_label(words, labels, label)
+            tier = tables.tiers[tiers + label]
+            rows = _count_label(words, labels, label)
             keys = tier[layout.KEYS]
             if not (_fits(words, keys) and _rise(words, keys, rows * tables.vocabulary)):
                 return False
@@ -116,7 +117,8 @@ def _has_readings(tables: PackedTables) -> bool:
 def _has_text(tables: PackedTables) -> bool:
     words, lengths = tables.words, tables.lexicon[layout.LENGTHS]
     letters, alphabet = tables.lexicon[layout.LETTERS], tables.lexicon[layout.ALPHABET]
-    total, mute = 0, integer(words, lengths, wide(0))
+    total = 0
+    mute = integer(words, lengths, wide(0))
     for length in range(lengths.size):
         total += length * integer(words, lengths, length)
     return bool(
@@ -162,14 +164,18 @@ def _fits(words: Ints, column: Column) -> bool:
 @lean_kernel
 def _rise(words: Ints, column: Column, universe: int, strictly: bool = True) -> bool:
     """Whether the keys rise and end in a sentinel, which must be `universe` unless that is -1."""
-    position, end, key, sample = 64 * wide(column.highs), 64 * (len(words) - 2), -1, 0
+    position = 64 * wide(column.highs)
+    end = 64 * (len(words) - 2)
+    key = -1
+    sample = 0
     for index in range(column.size + 1):
         zeros = wide(WINDOW)
         while zeros == WINDOW and position < end:
             zeros = trailing_zeros(window(words, position) | 1 << WINDOW)
             position += zeros
         bucket, position = position - 64 * column.highs - index, position + 1
-        earlier, key = key, bucket << column.width | integer(words, column, index)
+        earlier = key
+        key = bucket << column.width | integer(words, column, index)
         if position >= end or bucket >> 62 - column.width:
             return False
         if key < earlier + (strictly or index == column.size):

@@ -65,7 +65,8 @@ class ColumnWriter:
             self._add((len(values), 0, FLOAT_BITS, 0, 0), _pack_floats(values))
             return values.astype(np.float32).astype(np.float64)
         levels = codebook(values, np.ones(len(values)) if weights is None else weights, bits)
-        codes, width = nearest(levels, values), (len(levels) - 1).bit_length()
+        codes = nearest(levels, values)
+        width = (len(levels) - 1).bit_length()
         parts = pack_fields(codes, width), _pack_floats(levels)
         self._add((len(values), 0, width, FLOAT_BITS, len(levels)), *parts)
         return levels[codes].astype(np.float64)
@@ -125,7 +126,8 @@ def value(words: Ints, column: Column, index: int) -> float:
 @inline_kernel
 def label_rank(words: Ints, column: Column, index: int) -> tuple[int, int]:
     """The label at an index, and how many earlier items have the same label."""
-    label, width = integer(words, column, index), wide(column.width)
+    label = integer(words, column, index)
+    width = wide(column.width)
     if not width:
         return 0, index
     sample, lowest = index // SAMPLE_LABELS, _LOWEST_BITS[width]
@@ -226,7 +228,8 @@ def key_after(words: Ints, column: Column, index: int, earlier: int) -> int:
 @inline_kernel
 def key_at(words: Ints, column: Column, index: int) -> int:
     """The key at any index, found by counting set bits from the last sample before it."""
-    sample, samples = 0, wide(column.table_size)
+    sample = 0
+    samples = wide(column.table_size)
     while samples > 1:
         half = samples >> 1
         sample += half * (field(words, column.table, column.table_width, sample + half) <= index)

@@ -170,7 +170,8 @@ def spell(tables: PackedTables, word: int, text: Ints, end: int) -> int:
         if later < 0:
             break
 
-    start, node = end - length, key_at(words, lexicon[MAIN_NODES], word)
+    start = end - length
+    node = key_at(words, lexicon[MAIN_NODES], word)
     for index in range(end - 1, start - 1, -1):
         key = key_at(words, lexicon[READING_TRIE], node - 1)
         node = key // tables.syllables
@@ -178,7 +179,8 @@ def spell(tables: PackedTables, word: int, text: Ints, end: int) -> int:
     total = key_at(words, lexicon[LETTERS], place)
     for index in range(start, end):
         place += 1
-        before, total = total, key_after(words, lexicon[LETTERS], place, total)
+        before = total
+        total = key_after(words, lexicon[LETTERS], place, total)
         # Checking every word's letters would slow loading, so clamp here in case of a damaged file.
         letter = min(text[index] + total - before, lexicon[ALPHABET].size - 1)
         text[index] = integer(words, lexicon[ALPHABET], letter)

@@ -53,7 +53,8 @@ class _Packer:
     """
 
     def __init__(self, model: BackoffModel, precision: Precision | None) -> None:
-        self.model, self.writer = model, ColumnWriter()
+        self.model = model
+        self.writer = ColumnWriter()
         self.bits = precision._asdict() if precision else dict.fromkeys(Precision._fields)
         self.rounded = replace(
             model, log_prob=model.log_prob.copy(), log_backoff=np.zeros_like(model.log_backoff)
@@ -63,7 +64,9 @@ class _Packer:
         self.tiers = 0
 
     def write_words(self) -> Ints:
-        model, writer, unigrams = self.model, self.writer, self.model.trie.nodes(1)
+        model = self.model
+        writer = self.writer
+        unigrams = self.model.trie.nodes(1)
         readings, syllables = reading_trie(model.lexicon)
         log_prob = model.log_prob[unigrams].copy()
         log_prob[BOS] = log_prob[BOS + 1 :].min()  # never read; this value wastes no codebook level
@@ -72,7 +75,8 @@ class _Packer:
         node = readings.entry_node[readings.main_entry]
         typed = log_prob + readings.entry_emission[readings.main_entry]
         words = np.lexsort((-typed * (node > 0), node))
-        self.ids, self.written = np.argsort(words), 1 + words
+        self.ids = np.argsort(words)
+        self.written = 1 + words
 
         emission = write_lexicon(writer, readings, len(syllables), words, self.bits["emission"])
         typed = (log_prob + emission)[words]
@@ -110,7 +114,8 @@ class _Packer:
         self.tiers += 1 << width
         own = writer.records()
 
-        nodes, vocabulary = trie.nodes(order), len(self.ids)
+        nodes = trie.nodes(order)
+        vocabulary = len(self.ids)
         lower = rounded.log_lower(order)
         written: list[Ints] = []
         for label in range(1 << width):
@@ -128,7 +133,8 @@ class _Packer:
             weights = _weights(history[row] + model.log_prob[members])
             bits = self.bits["lift"]
             if bits and rows.tolist() == [1 + UNK]:  # the free start alone ranks a lone typed word
-                bits, weights = max(bits, _FREE_START_BITS), np.sqrt(weights)
+                bits = max(bits, _FREE_START_BITS)
+                weights = np.sqrt(weights)
             lifts = writer.values(model.log_prob[members] - backed_off, bits, weights)
             rounded.log_backoff[rows], rounded.log_prob[members] = log_backoff, backed_off + lifts
             written.append(members)

@@ -22,7 +22,8 @@ from ime.lm.trie import Trie
 
 
 def unpack(packed: PackedModel) -> BackoffModel:
-    tables, lexicon = packed.tables, read_lexicon(packed)
+    tables = packed.tables
+    lexicon = read_lexicon(packed)
     words, vocabulary = tables.words, tables.vocabulary
     bounds = run_starts(np.array([1, *packed.sizes]))
     context, word = np.zeros((2, bounds[-1]), np.int32)
@@ -46,7 +47,8 @@ def unpack(packed: PackedModel) -> BackoffModel:
             keys.append(rows[row] * vocabulary + last)
             lifts.append(all_values(words, tier[LIFTS]))
             log_backoff[rows] = all_values(words, tier[LOG_BACKOFF])
-        nodes, by_key = trie.nodes(order), np.argsort(np.concatenate(keys))
+        nodes = trie.nodes(order)
+        by_key = np.argsort(np.concatenate(keys))
         context[nodes], word[nodes] = np.divmod(np.concatenate(keys)[by_key], vocabulary)
         log_prob[nodes] = np.concatenate(lifts)[by_key]
         below = nodes.start + np.argsort(by_key)

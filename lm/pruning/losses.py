@@ -41,7 +41,8 @@ def by_falling_loss(losses: Losses, occurrences: Ints, nodes: Ints) -> Ints:
 
 def compute_losses(model: BackoffModel, name: str, criterion: Criterion) -> NgramLosses:
     trie = model.trie
-    losses, first = np.empty(trie.prunable_count), trie.prunable.start
+    losses = np.empty(trie.prunable_count)
+    first = trie.prunable.start
     _ = trie.suffix, model.log_history, model.word_classes  # made once, before the threads
 
     def fill(order: int, family: Family | None) -> None:

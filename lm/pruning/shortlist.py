@@ -65,7 +65,8 @@ def shortlist(
     del found
     listed = listed.where(np.argsort(listed.nodes, kind="stable"))
     nodes = _with_contexts(model.trie, listed.nodes)
-    part, numbers = _extract(model, nodes), nodes[model.trie.prunable.start :]
+    part = _extract(model, nodes)
+    numbers = nodes[model.trie.prunable.start :]
     losses = np.full((len(criteria), len(numbers)), -np.inf)
     losses[:, numbers.searchsorted(listed.nodes)] = listed.losses.T
     return [NgramLosses(part, *each, numbers) for each in zip(criteria, losses, strict=True)]
@@ -110,7 +111,8 @@ def _shards(trie: Trie, size: int) -> list[tuple[int, int]]:
     ngrams = np.zeros(trie.sizes[0], np.int64)
     for _, _, words, context in _families(trie):
         ngrams += np.bincount(words[context], minlength=len(ngrams))
-    cuts, before = [0], np.r_[0, ngrams.cumsum()]
+    cuts = [0]
+    before = np.r_[0, ngrams.cumsum()]
     while cuts[-1] < len(ngrams):
         cuts.append(
             max(int(before.searchsorted(before[cuts[-1]] + size, "right")) - 1, cuts[-1] + 1)
@@ -171,7 +173,8 @@ def _best(listed: _Listed, count: int, floors: Floats) -> _Listed:
     chosen = np.zeros(len(listed.nodes), np.bool_)
     for criterion, losses in enumerate(listed.losses.T):
         floors[criterion] = least = np.partition(losses, -count - 1)[-count - 1]
-        above, tied = losses > least, np.flatnonzero(losses == least)
+        above = losses > least
+        tied = np.flatnonzero(losses == least)
         order = by_falling_loss(losses[tied], listed.occurrences[tied], listed.nodes[tied])
         chosen |= above
         chosen[tied[order[: count - np.count_nonzero(above)]]] = True

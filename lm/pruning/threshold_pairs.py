@@ -50,13 +50,15 @@ class ThresholdFunction:
 
     def warn_if_far(self, model: BackoffModel, sizes: Sequence[int]) -> None:
         """Losses scale with a model's unit, order and size, so a function does not carry over."""
-        unit, order = model.provenance.get("unit", self.unit), model.trie.order
+        unit = model.provenance.get("unit", self.unit)
+        order = model.trie.order
         if self.unit and (unit, order) != (self.unit, self.order):
             log.warning(
                 f"{self.name} was learnt on a {self.unit} {self.order}-gram model, and may not "
                 f"suit this {unit} {order}-gram one; learn it with the same --unit and --order"
             )
-        low, high = min(self.sizes, default=0), max(self.sizes, default=math.inf)
+        low = min(self.sizes, default=0)
+        high = max(self.sizes, default=math.inf)
         if far := [size for size in sizes if not low / _FAR <= size <= high * _FAR]:
             log.warning(
                 f"{self.name} was learnt from {low:,} to {high:,} n-grams, and may not suit "
@@ -73,12 +75,14 @@ def read_function(path: StrPath) -> ThresholdFunction:
         if not later:
             first, second = map(str, saved["criteria"])
             slope, intercept = float(saved["slope"]), float(saved["intercept"])
-            search, recipe = str(saved["search"]), saved.get("recipe", {})
+            search = str(saved["search"])
+            recipe = saved.get("recipe", {})
             sizes = tuple(int(sample["ngrams"]) for sample in saved.get("samples", ()))
             learnt_on = str(recipe.get("dev_hash")), recipe.get("unit"), recipe.get("order"), sizes
             if slope < 0 and saved.get("level") is not None:
                 log.warning(f"{path}: {NEGATIVE_SLOPE}")
-                slope, intercept = 0.0, float(saved["level"])
+                slope = 0.0
+                intercept = float(saved["level"])
     except json.JSONDecodeError as error:
         raise ImeError(f"{path}, line {error.lineno}: not JSON ({error.msg}); {cure}") from None
     except MALFORMED:

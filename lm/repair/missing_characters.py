@@ -47,7 +47,8 @@ def _extended(lexicon: Lexicon) -> tuple[Lexicon, Ints, Floats]:
     chinese = [word for word in lexicon.words if is_han(word)]
     lacking = {*gb2312(), *"".join(chinese)}.difference(lexicon.words)
     holders = {word: 1 for word in chinese if not lacking.isdisjoint(word)}
-    found, added = Vocabulary(holders).lexicon(holders), sorted(lacking)
+    found = Vocabulary(holders).lexicon(holders)
+    added = sorted(lacking)
     words = [*lexicon.words, *added]
     emissions = [*lexicon.emissions, *(found.emissions[found.ids[c]] for c in added)]
     # The sort is stable, so the old words keep their order, and the trie stays sorted.

@@ -37,7 +37,8 @@ def with_suffixes(model: BackoffModel) -> BackoffModel:
     if has_suffixes(model.trie):
         return model
     for order in range(model.trie.order, 2, -1):
-        trie, nodes = model.trie, model.trie.nodes(order)
+        trie = model.trie
+        nodes = model.trie.nodes(order)
         lacking = nodes.start + np.flatnonzero(trie.suffix[nodes] < trie.bounds[order - 1])
         model = with_ngrams(model, trie.ngrams(lacking, order)[:, 1:])[0]
     return model

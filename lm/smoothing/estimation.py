@@ -83,7 +83,8 @@ def smooth(
     difference: DifferenceThresholds | None = None,
 ) -> BackoffModel:
     """Estimate a model. `base` replaces the unigrams, and `difference` prunes during selection."""
-    trie, parameters = count_trie.trie, parameters or by_formulas(count_trie, smoother)
+    trie = count_trie.trie
+    parameters = parameters or by_formulas(count_trie, smoother)
     log_prob, log_backoff = Spool(np.float64, [[0]]), Spool(np.float64)
     selects = smoother.selection or difference
     selector = SignificanceSelector(count_trie, smoother.selection, difference) if selects else None
@@ -98,7 +99,8 @@ def smooth(
                 prob[BOS] = 1
             log_prob.append(np.log(prob))
             log_backoff.append(np.log(gamma))
-    values, classes = (log_prob.array(), log_backoff.array()), base and base.classes
+    values = (log_prob.array(), log_backoff.array())
+    classes = base and base.classes
     values[0][1 + BOS] = NEVER
     model = BackoffModel(count_trie.lexicon, trie, *values, count_trie.counts, classes=classes)
     return selector.selected(model) if selector else model
@@ -113,14 +115,19 @@ def _smooth_order(
     log_prob: Floats,
 ) -> Iterator[tuple[Floats, Floats]]:
     """P(w | h) and γ(h), for a few contexts at a time. `log_prob` is that of the orders below."""
-    trie, counts = count_trie.trie, count_trie.counted(smoother.continuation, order)
-    start, below, words = trie.nodes(order).start, trie.nodes(order - 1), trie.sizes[0] - 1
+    trie = count_trie.trie
+    counts = count_trie.counted(smoother.continuation, order)
+    start = trie.nodes(order).start
+    below = trie.nodes(order - 1)
+    words = trie.sizes[0] - 1
     log_lower = lookup(log_prob[below], trie.suffix[trie.nodes(order)], below.start)
-    discounts, weight = np.array(parameters.discounts[order - 1]), parameters.weights[order - 1]
+    discounts = np.array(parameters.discounts[order - 1])
+    weight = parameters.weights[order - 1]
 
     def smooth_part(family: Family) -> tuple[Floats, Floats]:
         contexts, nodes = family
-        part, context = slice(nodes.start - start, nodes.stop - start), read(trie.context, nodes)
+        part = slice(nodes.start - start, nodes.stop - start)
+        context = read(trie.context, nodes)
         lower = np.exp(log_lower(part))
         if order == 1:
             if base:
@@ -131,7 +138,8 @@ def _smooth_order(
         own = read(counts, part)
         kept = discounted(own, discounts)
         stored = np.bincount(context - contexts.start, minlength=contexts.stop - contexts.start)
-        first, weighted = run_starts(stored), partial(count_trie.counts.weighted, nodes)
+        first = run_starts(stored)
+        weighted = partial(count_trie.counts.weighted, nodes)
         total = run_sums(first, weighted(own))
         h = Contexts(
             kept=weighted(kept),

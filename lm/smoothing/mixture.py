@@ -22,7 +22,8 @@ def mixture_weights(models: Sequence[BackoffModel], held_out: Ints) -> Floats:
     weights = np.full(len(models), 1 / len(models))
     for _ in range(_MOST_ROUNDS):
         joint = weights[:, None] * prob
-        before, weights = weights, (joint / joint.sum(axis=0)).mean(axis=1)
+        before = weights
+        weights = (joint / joint.sum(axis=0)).mean(axis=1)
         if abs(weights - before).max() < _SETTLED:
             break
     return weights

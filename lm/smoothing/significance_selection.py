@@ -119,7 +119,8 @@ class SignificanceSelector:
 
     def selected(self, model: BackoffModel) -> BackoffModel:
         """Cut the model of all seen n-grams down to the selected ones, keeping their contexts."""
-        trie, kept = model.trie, self._stored.copy()
+        trie = model.trie
+        kept = self._stored.copy()
         context, word, cap = _joined(self._capped)
         kept[context] = True
         for order in range(trie.order, 2, -1):
@@ -140,7 +141,8 @@ class SignificanceSelector:
 
     def _next_history(self, order: int, prob: Floats) -> Floats:
         """P(h) for the n-grams of `order`, taking P(<s>) as P(</s>)."""
-        trie, nodes = self._count_trie.trie, self._count_trie.trie.nodes(order)
+        trie = self._count_trie.trie
+        nodes = self._count_trie.trie.nodes(order)
         if self._difference and self._difference.partial:
             return self._count_trie.counts.frequencies(trie, nodes)
         self._history = self._history[trie.context[nodes] - trie.bounds[order - 1]] * prob[nodes]
@@ -181,7 +183,8 @@ def _select(order: _Order, vocabulary: int, backoff: Floats, stored: Mask) -> Fl
         start, end = order.first[context], order.first[context + 1]
         total = float(order.counts[start:end].sum())
         weight, choice = _search(order, context, total, backoff[context], stored, capped)
-        cap, scale = 1 / (total + 1), 1.0
+        cap = 1 / (total + 1)
+        scale = 1.0
         if choice.rest > _NO_MASS and choice.mass < 1:
             weight = (1 - choice.mass) / choice.rest  # the weight found, made exact
         elif choice.capped:  # Moore and Quirk's exception: no weight can make up the sum
@@ -206,16 +209,25 @@ def _search(
     The sum is piecewise linear and rising in the weight, and only jumps down, so any bracket
     contains a solution.
     """
-    weight, low, high, under, over, streak = min(unselected, 1.0), 0.0, np.inf, 0.0, 0.0, 0
+    weight = min(unselected, 1.0)
+    low = 0.0
+    high = np.inf
+    under = 0.0
+    over = 0.0
+    streak = 0
     choice = _choose(order, context, total, weight, stored, capped)
     for _ in range(_MOST_STEPS):
         excess = _sum(choice, weight) - 1
         if abs(excess) <= _TOLERANCE:
             break
         if excess < 0:
-            low, under, streak = weight, excess, min(streak, 0) - 1
+            low = weight
+            under = excess
+            streak = min(streak, 0) - 1
         else:
-            high, over, streak = weight, excess, max(streak, 0) + 1
+            high = weight
+            over = excess
+            streak = max(streak, 0) + 1
         if high == np.inf and choice.rest <= _NO_MASS:
             break
         if high == np.inf or low == 0:
@@ -223,7 +235,8 @@ def _search(
         elif abs(streak) < _MOST_FROM_ONE_SIDE:  # false position
             weight = low - under * (high - low) / (over - under)
         else:
-            weight, streak = (low + high) / 2, 0
+            weight = (low + high) / 2
+            streak = 0
         choice = _choose(order, context, total, weight, stored, capped)
     return weight, choice
 
@@ -233,7 +246,10 @@ def _choose(
     order: _Order, context: int, total: float, weight: float, stored: Mask, capped: Ints
 ) -> _Choice:
     start, end = order.first[context], order.first[context + 1]
-    mass, rest, size, cap = 0.0, 1.0, 0, 1 / (total + 1)
+    mass = 0.0
+    rest = 1.0
+    size = 0
+    cap = 1 / (total + 1)
     for index in range(start, end):
         own, estimate = order.smoothed[index], weight * order.lower[index]
         # The maximum likelihood set, stretched to the smoothed estimate if that lies outside it.

@@ -45,7 +45,8 @@ def tune(
     def entropy(values: Floats) -> float:
         return float(-smooth(*needed, parameters(values)).score(held_out)[0].sum() / tokens)
 
-    guess, bounds = first.ravel().clip(low, high), np.c_[low, high]
+    guess = first.ravel().clip(low, high)
+    bounds = np.c_[low, high]
     with stage("Tuning on held-out text"):
         found = minimize(entropy, guess, method="COBYQA", bounds=bounds, options=_STEPS)
     return parameters(found.x)

@@ -28,7 +28,8 @@ def sample_text(model: BackoffModel, tokens: int, seed: int = 0) -> Ints:
 def _sample(
     words: Ints, first: Ints, suffix: Ints, running: Floats, tokens: int, rng: np.random.Generator
 ) -> Ints:
-    stream, size = np.empty(tokens + _LONGEST_SENTENCE + 2, np.int32), 0
+    stream = np.empty(tokens + _LONGEST_SENTENCE + 2, np.int32)
+    size = 0
     while size < tokens:
         node, stream[size] = 1 + BOS, BOS
         for _ in range(_LONGEST_SENTENCE):
