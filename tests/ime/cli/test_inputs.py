@@ -117,7 +117,8 @@ def test_a_set_from_a_spreadsheet_gives_the_clean_result(result, name):
     clean = result(READ_A_SET[name])
     for form in forms:
         assert result(READ_A_SET[name], {"set.tsv": form}) == clean
-        assert "set.tsv, line 1: it is a title or a heading" in " ".join(result.warnings)
+        is_counted = "set.tsv, line 1: it is a title or a heading" in " ".join(result.warnings)
+        assert is_counted == form.startswith("拼音")
 
 
 @pytest.mark.parametrize("name", READ_A_SET)
