@@ -57,7 +57,7 @@ def test_a_number_a_comma_and_a_stop_are_different_contexts(marked):
 def test_text_is_read_back_as_the_models_words(marked, model):
     def before(model, text):
         words = unpack(model._decodable).lexicon.words
-        return [words[word] for word in model._decoder.context.before(text)]
+        return [words[word] for word in ime.Engine(model)._decoder.context.before(text)]
 
     assert before(marked, "我有3个苹果") == ["个", "苹果"]
     assert before(marked, "用APP") == ["用", "app"]

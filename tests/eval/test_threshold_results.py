@@ -31,7 +31,7 @@ def test_noise_widens_the_intervals_though_the_samples_lie_on_a_line():
     choice, fit = searched(0.25)
     assert choice.as_good[0] == [0, 1, 2]
     slope, low, high = estimate("", fit.slopes).values()
-    assert fit.r_squared == pytest.approx(1)
+    assert fit_line([PAIRS[index] for index in fit.fitted]).r_squared == pytest.approx(1)
     assert low < slope - 0.1 < slope + 0.1 < high
     widths = [r["log_second_high"] - r["log_second_low"] for r in fit.band(PAIRS)]
     assert 0 < widths[10] < min(widths[0], widths[-1])
@@ -54,7 +54,7 @@ def test_the_fit_equals_linear_regression_and_skips_what_has_no_log(warnings):
     theirs = stats.linregress(x, y)
     pairs = [*(10.0 ** np.array([x, y]).T), (1e-9, -1e-9)]
     fit = fit_function(pairs, [None] * 5, np.arange(5)[:, None])
-    found = fit.slopes[0], fit.intercepts[0], fit.r_squared
+    found = fit.slopes[0], fit.intercepts[0], fit_line(pairs[:4]).r_squared
     assert found == pytest.approx((theirs.slope, theirs.intercept, theirs.rvalue**2))
     assert "not fitted" in warnings()[0]
     assert fit.fitted == [0, 1, 2, 3]

@@ -40,7 +40,7 @@ def varied_text(tmp_path_factory):
 def test_the_smallest_vocabulary_keeps_a_short_lists_words(write):
     lists = read_word_lists([write("澜栖小筑\n", "words.txt")])
     words = segment([Document(["我们去公园"], {})], False)
-    lexicon = ModelBuilder(words, 256_000, {}, lists).text.lexicon(0)
+    lexicon = ModelBuilder(words, 256_000, {}, lists).estimator.lexicon(0)
     assert "澜栖小筑" in lexicon.ids and "公园" not in lexicon.ids
 
 

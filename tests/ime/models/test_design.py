@@ -72,10 +72,10 @@ def test_training_mends_what_pruning_did_to_the_unigrams():
     builder = workshop_of((["没有 时间"] * 10 + [f"{word} 事件" for word in others]) * 1500)
     ranking, tokens = (
         builder.ranking(PLAIN),
-        tokenize(builder.text.words, builder.text.lexicon(2000)),
+        tokenize(builder.estimator.words, builder.estimator.lexicon(2000)),
     )
     plain = ranking.keep(2)
-    models = plain, trained_to_convert(plain, tokens, builder.text.weights)
+    models = plain, trained_to_convert(plain, tokens, builder.estimator.weights)
     assert [convert(model, "tamen shijian") for model in models] == ["他们时间", "他们事件"]
     assert convert(models[1], "meiyou shijian") == "没有时间"
 
