@@ -14,6 +14,7 @@ from typing import Any, BinaryIO
 from ime.base.errors import ImeError
 
 StrPath = str | os.PathLike[str]
+Paths = StrPath | Iterable[StrPath]
 
 _HOME_FOLDERS = "home", "Users"  # where systems keep them
 _NAMED = 40  # how many characters of a file's name go into its temporary draft's name

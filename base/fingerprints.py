@@ -13,7 +13,9 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
-_PACKAGES = "base data lm decoder eval models input experiments"
+_PACKAGES = (
+    "base data lm decoder eval runtime options models training building input evaluation studies"
+)
 _LIBRARIES = "numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scipy"
 _DATA = int, float, str, tuple, list, dict
 _INSTALLED = tuple(map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))

@@ -1,1 +1,1 @@
-"""From keys to text: the spelling graph, the word lattice, and the Viterbi search of it."""
+"""From typed lines to text."""

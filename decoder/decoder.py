@@ -11,29 +11,35 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
 from ime.data.lexicon.lexicon import EOS
-from ime.decoder.beam import ARCS, BY_ORIGIN, BY_TEXT
-from ime.decoder.context_words import ContextWords
-from ime.decoder.entry_kernels import (
-    OUT_OF_ROOM,
-    WHOLE,
-    count_syllables,
-    read_texts,
-    read_words,
-    run_stages,
-)
-from ime.decoder.keyboard import Keyboard
-from ime.decoder.lattice import Query
-from ime.decoder.nbest import best_strings
-from ime.decoder.phrases import Phrases
-from ime.decoder.search_result import SearchResult
-from ime.decoder.spelling_graph import (
+from ime.decoder.keys.keyboard import Keyboard
+from ime.decoder.keys.spelling_graph import (
     ANYWHERE,
     SpellingRules,
     graph_arrays,
     rules_of,
 )
-from ime.decoder.surroundings import CUTS, NO_CUTS, UNKNOWN, WHOLE_CLAUSE, Sides, Surroundings
-from ime.decoder.workspace import (
+from ime.decoder.search.beam import ARCS, BY_ORIGIN, BY_TEXT
+from ime.decoder.search.entry_kernels import (
+    OUT_OF_ROOM,
+    count_syllables,
+    read_texts,
+    read_words,
+    run_search,
+)
+from ime.decoder.search.lattice import Query
+from ime.decoder.search.nbest import best_strings
+from ime.decoder.search.phrases import Phrases
+from ime.decoder.search.search_result import SearchResult
+from ime.decoder.search.surroundings import (
+    CUTS,
+    NO_CUTS,
+    UNKNOWN,
+    WHOLE_CLAUSE,
+    ContextWords,
+    Sides,
+    Surroundings,
+)
+from ime.decoder.search.workspace import (
     BUDGETED_N,
     SearchArrays,
     allocate,
@@ -139,9 +145,10 @@ class Decoder:
         with self._lock:
             self._last, (graph, work) = (b"", None), self._workspace
             query = self._query(lines, NO_PHRASES)
+            sides = self._sides(UNKNOWN)
             limits = self.beam, self.states, 1, BY_ORIGIN
-            end, size = run_stages(
-                self._tables, query, graph[:], work[:], self._sides(UNKNOWN), b"", limits, start
+            end, size = run_search(
+                self._tables, query, graph[:], work[:], sides, b"", limits, True, start
             )
             return work.text[:size].tobytes().decode("utf-32-le"), end
 
@@ -225,8 +232,8 @@ class Decoder:
                     "take too much memory; divide them, ask for fewer candidates, or drop --exact"
                 )
             graph, work = self._workspace if scale == 1 else allocate(self.order, self._room, scale)
-            first, last = run_stages(
-                self._tables, query, graph[:], work[:], sides, known, limits, WHOLE
+            first, last = run_search(
+                self._tables, query, graph[:], work[:], sides, known, limits, False, 0
             )
             if first != OUT_OF_ROOM:
                 if keeps is ARCS:

@@ -7,8 +7,8 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from ime.decoder.decoder import Decoder
-from ime.decoder.spelling_graph import AT_CHUNK_ENDS, NOWHERE, encode
-from ime.decoder.surroundings import Surroundings
+from ime.decoder.keys.spelling_graph import AT_CHUNK_ENDS, NOWHERE, encode
+from ime.decoder.search.surroundings import Surroundings
 
 # Log probabilities, tuned by `benchmarks.input.tune_typing latin`.
 LETTER = -3.2

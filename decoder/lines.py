@@ -8,12 +8,11 @@ from operator import itemgetter
 
 from ime.base import defaults
 from ime.base.parallel import in_order
-from ime.decoder.context_words import NEAR
 from ime.decoder.decoder import Decoder
-from ime.decoder.spelling_graph import NOWHERE, encode
+from ime.decoder.keys.spelling_graph import NOWHERE, encode
+from ime.decoder.search.surroundings import NEAR, Surroundings
+from ime.decoder.search.workspace import KEYS
 from ime.decoder.stretches import PLAIN, Doubts, Stretch, stretches
-from ime.decoder.surroundings import Surroundings
-from ime.decoder.workspace import KEYS
 
 _BATCH = 64  # lines
 _PIECE = 64  # characters

@@ -2,11 +2,11 @@
 
 import math
 
-from ime.decoder.workspace import plan_search
+from ime.decoder.search.workspace import plan_search
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.pack import Precision, pack
-from ime.lm.repair.missing_characters import with_characters
+from ime.lm.repair import with_characters
 
 USUAL_ROOM, TIGHT_ROOM = 14, 8  # hypotheses for each syllable of the longest input
 _TIGHT_BUDGET = 500_000  # bytes. Below this, n-grams are worth more than room for long inputs

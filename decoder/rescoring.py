@@ -11,8 +11,8 @@ from ime.base.defaults import LIST_SIZE
 from ime.data.lexicon.han import ends_sentence
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.decoder import Decoder
+from ime.decoder.keys.spelling_graph import encode
 from ime.decoder.lines import Conversions, convert, distinct, splice
-from ime.decoder.spelling_graph import encode
 from ime.decoder.stretches import Doubts, stretches
 from ime.lm.composed.caches import Caches
 from ime.lm.composed.model import ComposedModel

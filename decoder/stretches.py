@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
+from ime.data.lexicon.punctuation import ADDRESS
 from ime.data.lexicon.syllables import plain_keys
-from ime.data.text.script import ADDRESS
 from ime.decoder.decoder import Decoder
-from ime.decoder.keyboard import DIGITS, ING
+from ime.decoder.keys.keyboard import DIGITS, ING
+from ime.decoder.keys.spelling_graph import ANYWHERE, NOWHERE, encode
 from ime.decoder.latin_words import ACRONYM, Span, divisions
-from ime.decoder.spelling_graph import ANYWHERE, NOWHERE, encode
-from ime.decoder.surroundings import Surroundings
+from ime.decoder.search.surroundings import Surroundings
 
 T = TypeVar("T")
 

@@ -2,16 +2,16 @@
 
 import inspect
 import re
+from itertools import chain
 from pathlib import Path
 
-import typer
-
 import ime
+from ime.base.flags import Heading
 from ime.cli import app
 
 FOLDER = Path(__file__).with_name("reference")
 NOTICE = "<!-- `make docs` writes this page. Change the code or docs/make_reference.py. -->"
-SHARED_BY = 3  # commands, or more. Such an option is described once, at the end
+SHARED_BY = 2  # commands, or more. Such an option is described once, at the end
 
 COMMANDS_INTRODUCTION = """\
 # Commands
@@ -36,33 +36,32 @@ test set. The [glossary](glossary.md) defines our terms. Warnings go to the logg
 
 
 def commands_page() -> str:
-    commands = typer.main.get_command(app).commands
-    rows = {name: [*map(_row, command.params)] for name, command in commands.items()}
+    commands = app.commands
+    sections = {name: command.sections() for name, command in commands.items()}
+    rows = {name: [*chain(*own.values())] for name, own in sections.items()}
     every = [row for own in rows.values() for row in own]
     shared = [row for row in dict.fromkeys(every) if every.count(row) >= SHARED_BY]
     parts = [COMMANDS_INTRODUCTION, _contents(commands)]
     for name, command in commands.items():
-        text, _, example = command.help.partition("Example: ")
+        text, _, example = inspect.cleandoc(command.help).partition("Example: ")
         parts += [f"## {name}", _prose(text), f"```console\n{example.strip()}\n```"]
         if own := [row for row in rows[name] if row not in shared]:
             parts.append(_table(own))
-        if others := [row[0].split()[0].strip("`,") for row in rows[name] if row in shared]:
+        if others := [row[0].split()[0].strip(",") for row in rows[name] if row in shared]:
             names = ", ".join(f"`{other}`" for other in others)
             parts.append(f"`ime {name}` takes these [shared options](#shared-options): {names}.")
-    return _page([*parts, "## Shared options", _table(shared)])
-
-
-def _row(parameter) -> tuple[str, str]:
-    names = [name for name in parameter.opts + parameter.secondary_opts if name.startswith("-")]
-    usage, meaning = f"{', '.join(names)} {parameter.metavar or ''}".strip(), parameter.help
-    if (default := str(parameter.default)) not in ("None", "False", ""):
-        meaning += f" Default: {'on' if default == 'True' else default}."
-    return f"`{usage}`", meaning
+    parts.append("## Shared options")
+    for heading in Heading:
+        under = {row for own in sections.values() for row in own.get(heading, ())}
+        if found := [row for row in shared if row in under]:
+            parts += [f"### {heading}"] if heading is not Heading.FIRST else []
+            parts.append(_table(found))
+    return _page(parts)
 
 
 def _table(rows) -> str:
     escaped = [[re.sub("[|<]", r"\\\g<0>", cell) for cell in row] for row in rows]
-    lines = (f"| {usage} | {meaning} |" for usage, meaning in escaped)
+    lines = (f"| `{usage}` | {meaning} |" for usage, meaning in escaped)
     return "\n".join(["| argument | meaning |", "| --- | --- |", *lines])
 
 
@@ -73,7 +72,7 @@ def api_page() -> str:
         parts.append(f"## {name}")
         if name not in ("ImeError", "Level", "Model"):  # which users do not construct
             parts.append(f"`{name}{_arguments(public)}`")
-        parts.append(_prose(public.__doc__))
+        parts.append(_prose(inspect.unwrap(public).__doc__))
         if inspect.isclass(public) and (members := [*_members(public)]):
             parts.append("\n".join(members))
     return _page(parts)

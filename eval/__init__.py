@@ -1,1 +1,1 @@
-"""Measures and statistics: CER, perplexity, intervals, size curves and the threshold search."""
+"""Measures and statistics, of whatever they are given: CER, perplexity and intervals."""

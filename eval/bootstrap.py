@@ -10,7 +10,7 @@ import numpy as np
 
 from ime.base.arrays import Floats
 from ime.base.errors import require_range
-from ime.data.text.eval_sets import EvalSet
+from ime.data.sets.eval_sets import EvalSet
 
 RESAMPLES = 1000
 CONFIDENCE = 0.95

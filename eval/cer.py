@@ -10,12 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ime.base.errors import ImeError, log
 from ime.base.limits import require_short
-from ime.base.progress import track
 from ime.data.lexicon.han import han_only, require_one_script
-from ime.data.text.eval_sets import EvalSet
-from ime.decoder.decoder import Decoder
-from ime.decoder.lines import convert_all
-from ime.eval.typing_styles import typed_keys
 
 _SCORING_VERSION = 1  # goes up when the same files would score differently
 _DIGIT = re.compile(r"\d")
@@ -74,7 +69,7 @@ def score(
             "in characters counts as errors; write numbers in characters on both sides"
         )
     if simplify:
-        from ime.data.text.simplifying import simplified
+        from ime.data.lexicon.script import simplified
 
         references, hypotheses = ([*map(simplified, side)] for side in (references, hypotheses))
     sides = {"the reference": "".join(references), "the output": "".join(hypotheses)}
@@ -106,12 +101,6 @@ def line_errors(
     if lenient:
         return [Levenshtein.distance(a.translate(_ALIKE), b.translate(_ALIKE)) for a, b in pairs]
     return [Levenshtein.distance(*pair) for pair in pairs]
-
-
-def convert_set(decoder: Decoder, test: EvalSet, keys: Sequence[str] = ()) -> list[str]:
-    """Convert a set as `evaluate` does. A caller that has its `typed_keys` may give them."""
-    texts = convert_all(decoder, keys or typed_keys(test), contexts=test.contexts)
-    return track(texts, "Converting", len(test.lines))
 
 
 def digest(lines: Iterable[str]) -> str:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -12,10 +12,10 @@ from ime.base.arrays import Floats
 from ime.data.lexicon.han import han_only
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.cer import line_errors
-from ime.eval.pruning_bench import Bench, Measurement
+from ime.eval.results import Record, Row
+from ime.eval.scoring import Measurement, SetScorer
 from ime.lm.pruning.pruner import Pruner, Ranking
 
-Record = dict[str, Any]
 Curves = Mapping[str, Sequence[Measurement]]  # by criterion, each by rising size
 
 _MOST_DOMAINS = 50
@@ -33,18 +33,31 @@ class EngineRun(NamedTuple):
 class ResampledFigures:
     """Each trial's figures, on the real set and on every resample."""
 
-    def __init__(self, bench: Bench, trials: Sequence[Measurement]) -> None:
-        self.bootstrap = Bootstrap(bench.test, bench.setup.seed)
+    def __init__(self, scorer: SetScorer, trials: Sequence[Measurement], seed: int) -> None:
+        self.scorer = scorer
+        self.bootstrap = Bootstrap(scorer.test, seed)
         self.trials = list(dict.fromkeys(trials))
 
         def rates(name: str, per: Floats) -> dict[Measurement, Floats]:
             rows = self.bootstrap.rates([trial.totals[name] for trial in self.trials], per)
             return dict(zip(self.trials, rows, strict=True))
 
-        self.cer = rates("errors", bench.characters)
-        self.perplexity = {t: np.exp(-r) for t, r in rates("log_prob", bench.tokens).items()}
-        self.mean_log_rank = rates("log_rank", bench.tokens)
-        self.mean_entropy = rates("entropy", bench.tokens)
+        self.cer = rates("errors", scorer.characters)
+        self.perplexity = {t: np.exp(-r) for t, r in rates("log_prob", scorer.tokens).items()}
+        self.mean_log_rank = rates("log_rank", scorer.tokens)
+        self.mean_entropy = rates("entropy", scorer.tokens)
+
+
+def row(samples: ResampledFigures, criterion: str, trial: Measurement) -> Row:
+    cer: Record = estimate("cer", samples.cer[trial])
+    return Row(
+        criterion,
+        trial.ngrams,
+        trial.bytes,
+        mean_log_rank=float(samples.mean_log_rank[trial][0]),
+        mean_entropy=float(samples.mean_entropy[trial][0]),
+        **cer | estimate("perplexity", samples.perplexity[trial]),
+    )
 
 
 def contenders(samples: ResampledFigures, best: Mapping[str, Measurement]) -> list[Record]:
@@ -83,16 +96,16 @@ def overall(samples: ResampledFigures, curves: Curves, sizes: Sequence[int]) -> 
 
 
 def engine_scores(
-    bench: Bench, samples: ResampledFigures, engines: Sequence[EngineRun], best: Measurement
+    samples: ResampledFigures, engines: Sequence[EngineRun], best: Measurement
 ) -> list[Record]:
     """Each other engine's CER, and how far that is above the CER of the `best` model."""
-    errors = [np.array(line_errors(bench.test.text, engine.outputs)) for engine in engines]
+    errors = [np.array(line_errors(samples.scorer.test.text, engine.outputs)) for engine in engines]
     return [
         {"engine": engine.name, "bytes": engine.bytes}
         | estimate("cer", cer)
         | estimate("above_best", cer - samples.cer[best])
         for engine, cer in zip(
-            engines, samples.bootstrap.rates(errors, bench.characters), strict=True
+            engines, samples.bootstrap.rates(errors, samples.scorer.characters), strict=True
         )
     ]
 
@@ -213,19 +226,17 @@ def _cosine(parts: Iterable[tuple[Floats, Floats]]) -> Floats:
     return cosine
 
 
-def by_domain(
-    bench: Bench, samples: ResampledFigures, best: Mapping[str, Measurement]
-) -> list[Record]:
+def by_domain(samples: ResampledFigures, best: Mapping[str, Measurement]) -> list[Record]:
     """CER in each domain of the test set, largest first, if it has more than one."""
-    domains = np.array([line.domain for line in bench.test.lines])
+    domains = np.array([line.domain for line in samples.scorer.test.lines])
     sizes: Counter[str] = Counter()
-    for line in bench.test.lines:
+    for line in samples.scorer.test.lines:
         sizes[line.domain] += len(line.text)
     records = []
     for domain, size in (+sizes).most_common(_MOST_DOMAINS if len(sizes) > 1 else 0):
         within = domains == domain
         errors = [trial.totals["errors"] * within for trial in best.values()]
-        rates = samples.bootstrap.rates(errors, bench.characters * within)
+        rates = samples.bootstrap.rates(errors, samples.scorer.characters * within)
         records += [
             {"domain": domain, "characters": size, "criterion": name} | estimate("cer", cer)
             for name, cer in zip(best, rates, strict=True)

@@ -1,78 +1,21 @@
 """Perplexity, CER and size for each method, by order and by amount of training text."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ime.base.container import Container
-from ime.decoder.budget import total_bytes
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.curve_statistics import Record
-from ime.eval.pruning_bench import SetScorer
-from ime.lm.model import BackoffModel, Provenance
-from ime.lm.packing.layout import PackedModel
+from ime.eval.results import Comparison, MethodRow, Record
+from ime.eval.scoring import SetScorer
+from ime.lm.model import Provenance
 
 
 class MethodSetting(NamedTuple):
     method: str
     order: int
     share: float  # of the training text
-
-
-@dataclass(frozen=True)
-class MethodRow:
-    method: str
-    order: int
-    share: float
-    training_tokens: int
-    ngrams: int  # above unigrams
-    parameters: int  # probabilities and back-off weights
-    bytes: int | None  # as a budget counts them
-    cer: float | None
-    cer_low: float | None
-    cer_high: float | None
-    perplexity: float
-    perplexity_low: float | None
-    perplexity_high: float | None
-    corrected_cer: float | None = None  # with caches of the corrected text
-    oracle_cer: float | None = None  # of the lists that were rescored
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """Its fields are the keys of results.json, which docs/reference/studies.md describes."""
-
-    rows: list[MethodRow]
-    differences: list[Record]
-    tuned: list[Record]
-    composed: list[Record]
-    budget: int | None
-    recipe: Provenance
-
-
-def measure_method(
-    scorer: SetScorer,
-    model: BackoffModel,
-    packing: PackedModel | Callable[[BackoffModel], PackedModel] | None,
-) -> Container:
-    """Measure one model. `packing` is its packed form, or a function that packs it.
-
-    If `packing` is None, neither bytes nor CER is measured.
-    """
-    assert model.counts
-    trie = model.trie
-    packed = packing(model) if callable(packing) else packing
-    header = {
-        "training_tokens": model.counts.tokens(trie),
-        "ngrams": trie.prunable_count,
-        "parameters": sum(trie.sizes) + trie.contexts_used,
-        "bytes": packed and total_bytes(packed),
-    }
-    errors = scorer.errors(packed) if packed else np.full(len(scorer.characters), np.nan)
-    totals = {"errors": errors, "log_prob": scorer.by_line(model.score(scorer.stream)[0])}
-    return Container({"row": header, "tuned": model.provenance.get("parameters")}, totals)
 
 
 def compare_methods(

@@ -11,8 +11,8 @@ from ime.base.limits import MOST_CANDIDATES
 from ime.base.parallel import run_all
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import EOS
-from ime.data.text.corpus_words import whole_words
-from ime.data.text.eval_sets import EvalSet
+from ime.data.sets.eval_sets import EvalSet
+from ime.data.words.corpus_words import whole_words
 from ime.decoder.decoder import Decoder
 from ime.decoder.lines import splice
 from ime.decoder.rescoring import rescored, sentence_lists

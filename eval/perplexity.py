@@ -9,7 +9,7 @@ from ime.base.arrays import Floats, Ints
 from ime.base.parallel import run_all
 from ime.base.spill import PART
 from ime.data.lexicon.lexicon import BOS, UNK
-from ime.data.text.tokens import Tokens, sentence_slices
+from ime.data.words.tokens import Tokens, sentence_slices
 from ime.lm.model import BackoffModel
 
 

@@ -1,14 +1,15 @@
-"""The ways in which a test set may be typed."""
+"""The ways in which a test set may be typed: by the clause, or a few words at a time."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from ime.base.defaults import SEED
 from ime.base.errors import ImeError, choose, log
 from ime.data.lexicon.syllables import split_syllables
-from ime.data.text.eval_sets import EvalSet
-from ime.decoder.keyboard import Keyboard, neighbours
+from ime.data.sets.eval_sets import EvalSet, Line
+from ime.data.words.segmentation import jieba_cutter
+from ime.decoder.keys.keyboard import Keyboard, neighbours
 
 _SLIP_RATE = 0.1  # of syllables
 _SWAP_SHARE = 0.25  # of slips. The rest hit a neighbouring key
@@ -97,3 +98,40 @@ def _slip(keys: str, rng: random.Random) -> str:
     if at and rng.random() < _SWAP_SHARE:
         return keys[: at - 1] + keys[at] + keys[at - 1] + keys[at + 1 :]
     return keys[:at] + rng.choice(neighbours(keys[at]) or keys[at]) + keys[at + 1 :]
+
+
+def in_pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> EvalSet:
+    """The `pieces` as a test set, with a warning of how many lines had to be left out."""
+    left_out = sum(len(split_syllables(line.pinyin)) != len(line.text) for line in test.lines)
+    if 2 * left_out > len(test.lines):
+        raise ImeError(f"{test.name} cannot be cut into words; put a space after each syllable")
+    if left_out:
+        log.warning(
+            f"lines of {test.name} that are left out, since they do not have one spaced syllable "
+            f"for each character: {left_out:,}"
+        )
+    return EvalSet(test.name, [*pieces(test, most_words, seed, with_context)])
+
+
+def pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> Iterator[Line]:
+    """Cut each line into pieces of one to `most_words` jieba words, with their spaced pinyin.
+
+    A piece's context is the true text before it, since a user commits only what is right.
+    """
+    rng = random.Random(seed)
+    cut = jieba_cutter()
+    for line, passage in zip(test.lines, test.passages, strict=True):
+        syllables = split_syllables(line.pinyin)
+        start = 0
+        words = cut(line.text, False) if len(syllables) == len(line.text) else []
+        while words:
+            count = rng.randint(1, most_words)
+            end = start + sum(map(len, words[:count]))
+            words = words[count:]
+            yield line._replace(
+                pinyin=" ".join(syllables[start:end]),
+                text=line.text[start:end],
+                passage=(test.name, passage),
+                context=((line.context or line.preceding) + line.text[:start]) * with_context,
+            )
+            start = end

@@ -9,26 +9,26 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ime.base.errors import ImeError
-    from ime.data.text.corpus import Corpus
+    from ime.building.build import build
+    from ime.data.corpora.corpus import Corpus
     from ime.eval.cer import score
     from ime.eval.outside_engine import OutsideEngine
-    from ime.experiments.compare import compare
-    from ime.experiments.evaluate import evaluate
-    from ime.experiments.perplexity import perplexity
-    from ime.experiments.rescoring_engine import RescoringEngine
-    from ime.experiments.sweep import sweep
-    from ime.experiments.thresholds import thresholds
+    from ime.evaluation.evaluate import evaluate
+    from ime.evaluation.perplexity import perplexity
+    from ime.evaluation.rescoring_engine import RescoringEngine
     from ime.input.engine import Engine
     from ime.input.explain import explain
     from ime.input.history import History
     from ime.input.session import Session
     from ime.lm.composed.recipes import Recipe
     from ime.lm.pruning.level import Level
-    from ime.models.build import build
     from ime.models.export import export
     from ime.models.model import Model
     from ime.models.prune import prune
-    from ime.models.train import train
+    from ime.studies.compare import compare
+    from ime.studies.sweep import sweep
+    from ime.studies.thresholds import thresholds
+    from ime.training.train import train
 
     __version__: str
 
@@ -58,7 +58,7 @@ __all__ = [
 
 # Imported on first use, so that `ime --help` loads no numba and converting loads no pypinyin.
 _HOMES = {
-    "Corpus": "data.text.corpus",
+    "Corpus": "data.corpora.corpus",
     "Engine": "input.engine",
     "History": "input.history",
     "ImeError": "base.errors",
@@ -66,19 +66,19 @@ _HOMES = {
     "Model": "models.model",
     "OutsideEngine": "eval.outside_engine",
     "Recipe": "lm.composed.recipes",
-    "RescoringEngine": "experiments.rescoring_engine",
+    "RescoringEngine": "evaluation.rescoring_engine",
     "Session": "input.session",
-    "build": "models.build",
-    "compare": "experiments.compare",
-    "evaluate": "experiments.evaluate",
+    "build": "building.build",
+    "compare": "studies.compare",
+    "evaluate": "evaluation.evaluate",
     "explain": "input.explain",
     "export": "models.export",
-    "perplexity": "experiments.perplexity",
+    "perplexity": "evaluation.perplexity",
     "prune": "models.prune",
     "score": "eval.cer",
-    "sweep": "experiments.sweep",
-    "thresholds": "experiments.thresholds",
-    "train": "models.train",
+    "sweep": "studies.sweep",
+    "thresholds": "studies.thresholds",
+    "train": "training.train",
 }
 
 if not TYPE_CHECKING:

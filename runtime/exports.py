@@ -9,8 +9,8 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader
 
 from ime.base.outputs import Output
-from ime.decoder.device_memory import WIDEST_KEYBOARD, history_bytes, session_bytes
 from ime.lm.packing.layout import PackedModel
+from ime.runtime.device_memory import WIDEST_KEYBOARD, history_bytes, session_bytes
 from ime.runtime.toolchain import FOLDER, WASM, compile_c
 
 _PATTERNS = "ime.h", "CMakeLists.txt", "src/*", "examples/*.c", "examples/cortex-m4/*"

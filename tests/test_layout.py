@@ -13,13 +13,20 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     "ime/cli",
     "ime",
-    "ime/experiments",
+    "ime/studies",
+    "ime/evaluation",
     "ime/input",
+    "ime/building",
+    "ime/training",
     "ime/models",
+    "ime/options",
     "runtime",
     "eval/reports",
     "eval",
+    "decoder/training",
     "decoder",
+    "decoder/search",
+    "decoder/keys",
     "lm/files",
     "lm/composed",
     "lm/packing",
@@ -27,10 +34,13 @@ LAYERS = [
     "lm/smoothing",
     "lm/clustering",
     "lm/counting",
-    "lm/repair",
     "lm/statistics",
     "lm",
-    "data/text",
+    "data/held_out",
+    "data/words",
+    "data/sets",
+    "data/corpora",
+    "data/dictionaries",
     "data/files",
     "data/lexicon",
     "data",
@@ -42,7 +52,10 @@ BENCHMARKS = sorted((ROOT / "benchmarks").rglob("*.py"))
 
 
 def nodes(file, *kinds):
-    return [n for n in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(n, kinds)]
+    text = file.read_text("utf-8")
+    if file.parent.name == "options":  # whose types name things above them, and never load those
+        text = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", text)
+    return [n for n in ast.walk(ast.parse(text)) if isinstance(n, kinds)]
 
 
 def imported_names(file):
@@ -73,7 +86,7 @@ def test_a_folder_imports_only_from_those_below(layer):
 
 def test_each_folder_says_its_job_and_is_on_the_map():
     page = (ROOT / "docs/reference/architecture.md").read_text("utf-8")
-    assert re.findall(r"(?m)^\| `([a-z/]+)/` \|", page) == LAYERS
+    assert re.findall(r"(?m)^\| `([a-z_/]+)/` \|", page) == LAYERS
     for layer in LAYERS:
         assert ast.get_docstring(ast.parse((ROOT / layer / "__init__.py").read_text("utf-8")))
 
@@ -96,3 +109,10 @@ def test_every_file_that_the_code_or_the_manual_names_is_there():
     named |= {f"{m.replace('.', '/')}.py" for m in re.findall(r"\bbenchmarks\.[\w.]*\w", text)}
     assert len(named) > 30
     assert {name for name in named if not any(f.endswith(f"/{name}") for f in files)} == set()
+
+
+def test_scoring_text_loads_no_decoder():
+    code = "import sys, ime; ime.score(['你'], ['好']); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "ime.eval.cer" in loaded
+    assert [name for name in loaded if name.startswith(("ime.decoder", "numba"))] == []

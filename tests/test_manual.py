@@ -11,7 +11,6 @@ from pathlib import Path
 
 import pyarrow
 import pytest
-import typer
 from pyarrow import parquet
 
 import ime
@@ -23,7 +22,7 @@ PATTERNS = "*.md", "benchmarks/*.md", "data/*.md", "docs/**/*.md"
 PAGES = {p.relative_to(ROOT).as_posix(): p for pattern in PATTERNS for p in ROOT.glob(pattern)}
 TEXTS = {name: PAGES[name].read_text("utf-8") for name in sorted(PAGES)}
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = app.commands
 # These need a terminal, a cluster or another program, so only their options are checked here.
 ONLY_PARSED = re.compile("^ime type|--scheduler|--engine")
 ARTICLE = "公園裡有湖，湖邊可以用-{zh-cn:软件;zh-tw:軟體}-租船。"
@@ -67,12 +66,14 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
     parquet.write_table(pyarrow.Table.from_pylist(articles), tmp_path / "wikipedia/0.parquet")
     for name in ("zh.arpa.gz", "en.arpa"):
         model.save(tmp_path / name)
-    monkeypatch.setattr("ime.data.text.corpus.builtin_files", lambda: [tmp_path / "news/a.txt"])
+    monkeypatch.setattr(
+        "ime.data.corpora.corpus_files.builtin_files", lambda: [tmp_path / "news/a.txt"]
+    )
     monkeypatch.setattr(
         "ime.eval.reports.report.render", lambda *_: b""
     )  # most of a small study's time
     monkeypatch.setattr(
-        "ime.models.design_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
+        "ime.building.settings_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
     )
     monkeypatch.setattr("ime.models.export.shutil.which", lambda _: None)
 
@@ -140,7 +141,7 @@ def test_every_option_is_in_the_reference():
     page = TEXTS["docs/reference/commands.md"]
     flags = [flag for c in COMMANDS.values() for p in c.params for flag in p.opts if flag[0] == "-"]
     assert len(flags) > 100
-    assert not [flag for flag in flags if not re.search(f"[` ]{flag}[`, ]", page)]
+    assert not [flag for flag in flags if not re.search(f"[` ]{flag}[`, /]", page)]
 
 
 @pytest.mark.parametrize("name", ime.__all__)

@@ -16,15 +16,15 @@ from matplotlib.figure import Figure
 
 import ime
 from benchmarks.experiments.replicate import size_scale
-from ime.data.text.corpus_words import words_of
-from ime.data.text.eval_sets import read_set
+from ime.data.sets.eval_sets import read_set
+from ime.data.words.corpus_words import words_of
 from ime.decoder.packing_presets import pack_lossless
-from ime.eval.method_comparison import measure_method
-from ime.eval.pruning_bench import SetScorer
 from ime.eval.reports.plots import render, size_axis
+from ime.eval.scoring import SetScorer
 from ime.models.model import as_model
-from ime.models.train_backoff import BackoffTrainer, lexicon_of
-from ime.models.training_options import TrainingOptions
+from ime.studies.compare import measure_method
+from ime.training.plan import TrainingPlan
+from ime.training.train_backoff import BackoffTrainer, lexicon_of
 
 PLOT = Path(__file__).parents[2] / "docs/results/pruned-smoothers.svg"
 SIZES = (1_000_000, 2_000_000, 4_000_000, 8_000_000)  # parameters, for a corpus as large as ours
@@ -57,7 +57,7 @@ CURVES = {
 
 def measurer(data):
     corpus = ime.Corpus(data / "corpus/train")
-    options = TrainingOptions(corpus, order=10, smoothing=BEST)
+    options = TrainingPlan(corpus, order=10, smoothing=BEST)
     words = words_of(corpus)
     lexicon = lexicon_of(words.counts, options)
     scorer = SetScorer(lexicon, read_set(data / "testsets/balanced-test.tsv"), whole_clauses=True)

@@ -16,14 +16,15 @@ import numpy as np
 from pypinyin import Style, lazy_pinyin
 
 import ime
+from ime.data.corpora.corpus import Corpus
+from ime.data.corpora.documents import read_documents
 from ime.data.lexicon.han import han_only
 from ime.data.lexicon.readings import annotate
-from ime.data.text.corpus import Corpus
-from ime.data.text.documents import read_documents
-from ime.data.text.eval_sets import read_set
+from ime.data.sets.eval_sets import read_set
 from ime.decoder import latin_words, stretches
-from ime.eval.cer import convert_set, line_errors
-from ime.eval.word_pieces import in_pieces
+from ime.eval.cer import line_errors
+from ime.eval.scoring import convert_set
+from ime.eval.typing_styles import in_pieces
 from ime.input import learning
 from ime.input.engine import as_engine
 

@@ -17,11 +17,10 @@ from benchmarks.input.tune_typing import longest_documents
 from benchmarks.models.ship import word_lists
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
-from ime.data.text.dictionaries import read_terms
-from ime.data.text.eval_sets import read_set
-from ime.decoder.keyboard import Keyboard
-from ime.eval.typing_styles import typed_lines
-from ime.eval.word_pieces import in_pieces
+from ime.data.dictionaries.terms import read_terms
+from ime.data.sets.eval_sets import read_set
+from ime.decoder.keys.keyboard import Keyboard
+from ime.eval.typing_styles import in_pieces, typed_lines
 from ime.input.engine import as_engine
 
 WHOLE_STYLES = "spaced", "run-together", "half-initials", "initials", "slips"

@@ -19,19 +19,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import ime
+from ime.data.corpora.documents import read_documents
 from ime.data.lexicon.vocabulary import build_lexicon
-from ime.data.text.corpus_words import whole_words
-from ime.data.text.documents import read_documents
-from ime.data.text.eval_sets import read_set
-from ime.data.text.segmentation import segment
-from ime.data.text.tokens import tokenize
-from ime.decoder.budget import total_bytes
+from ime.data.sets.eval_sets import read_set
+from ime.data.words.corpus_words import whole_words
+from ime.data.words.segmentation import segment
+from ime.data.words.tokens import tokenize
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.pruning_bench import SetScorer
-from ime.experiments.composed_trials import ComposedTrials
+from ime.eval.scoring import SetScorer
 from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
+from ime.models.budget import total_bytes
 from ime.models.model import as_model
-from ime.models.train_composed import split_for_tuning
+from ime.studies.composed_trials import ComposedTrials
+from ime.training.train_composed import split_for_tuning
 
 CLASSES = {"predictive": 512, "conditional": 512}
 # With the bits for each word: 9 for a class, and 6 for a unigram that is not the build's own.

@@ -17,8 +17,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import ime
-from ime.data.text.documents import read_documents
-from ime.data.text.segmentation import segment
+from ime.data.corpora.documents import read_documents
+from ime.data.words.segmentation import segment
 from ime.models.model import as_model
 
 TESTS = Path(__file__).parents[2] / "tests"

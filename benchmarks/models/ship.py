@@ -16,8 +16,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODELS
-from ime.data.text.eval_sets import read_set
 
 LICENCE_CLASSES = ("A", "B")
 # Neither counted nor tuned on, to show what carries over to text from elsewhere.

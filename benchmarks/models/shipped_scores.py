@@ -20,14 +20,15 @@ from benchmarks.models.ship import held_out_sets, licence_classes, licensed_corp
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
 from ime.data.lexicon.han import han_only
+from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODELS
-from ime.data.text.eval_sets import read_set
-from ime.decoder.budget import total_bytes
 from ime.decoder.decoder import Decoder
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.cer import convert_set, line_errors
+from ime.eval.cer import line_errors
 from ime.eval.reports.plots import render, size_axis
+from ime.eval.scoring import convert_set
 from ime.lm.files.ime_file import read_model
+from ime.models.budget import total_bytes
 
 PLOT = Path(__file__).parents[2] / "docs/results/cer-against-bytes.svg"
 

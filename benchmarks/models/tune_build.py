@@ -15,33 +15,35 @@ import numpy as np
 
 from benchmarks.models.polyphones import polyphone_errors, read_polyphones
 from benchmarks.models.ship import held_out_sets, licensed_corpus, word_lists
+from ime.building import estimator
+from ime.building.model_builder import BuildSettings, ModelBuilder
+from ime.building.settings_search import first_settings
+from ime.data.corpora.corpus import Corpus
+from ime.data.corpora.documents import read_documents
+from ime.data.dictionaries.terms import read_word_lists
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.lexicon.word_lists import WordLists
-from ime.data.text.corpus import Corpus
-from ime.data.text.corpus_words import clause_words
-from ime.data.text.dictionaries import read_word_lists
-from ime.data.text.documents import read_documents
-from ime.data.text.eval_sets import read_set
-from ime.data.text.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
+from ime.data.sets.eval_sets import read_set
+from ime.data.words.corpus_words import clause_words
+from ime.data.words.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
 from ime.decoder.decoder import Decoder
 from ime.decoder.lines import convert
-from ime.decoder.workspace import plan_search
+from ime.decoder.search.workspace import plan_search
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.cer import convert_set, line_errors
-from ime.eval.word_pieces import in_pieces
+from ime.eval.cer import line_errors
+from ime.eval.scoring import convert_set
+from ime.eval.typing_styles import in_pieces
 from ime.lm.counting import sources
 from ime.lm.counting.new_words import with_new_words
 from ime.lm.model import shrunk
 from ime.lm.packing.pack import pack
 from ime.lm.packing.unpack import unpack
-from ime.models import estimator
-from ime.models.design import Design
-from ime.models.design_search import first_design
-from ime.models.model_builder import ModelBuilder
 
 BUDGET = 2_000_000
-PLAIN = Design(25_000, 0, 3, "absolute", priced=False, shrink=1.0)  # much as `train` and `prune`
-CLASSED = Design(51_300, 512)
+PLAIN = BuildSettings(
+    25_000, 0, 3, "absolute", priced=False, shrink=1.0
+)  # much as `train` and `prune`
+CLASSED = BuildSettings(51_300, 512)
 SMOOTHERS = "absolute-backoff", "katz", "kneser-ney", "ordinary", "ordinary-ney"
 
 
@@ -141,7 +143,7 @@ class Trials:
                 )
 
         builder = ModelBuilder(words, budget, {}, lists)
-        design = replace(first_design(builder), rounds=1)
+        design = replace(first_settings(builder), rounds=1)
         show("every source alike", builder, design)
         show("weights by source", builder := self._shipping(words, lists, budget), design)
         show("new words", builder := self._shipping(with_new_words(words), lists, budget), design)

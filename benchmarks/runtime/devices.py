@@ -22,12 +22,11 @@ import ime
 from benchmarks.cli.speed import in_turn, show, time_ratios
 from benchmarks.support.processes import run
 from browser import chromium, open_page, web_answers
+from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODEL, SHIPPED_MODELS
-from ime.data.text.eval_sets import read_set
-from ime.decoder.device_memory import history_bytes
-from ime.eval.typing_styles import IN_PIECES, STYLES, typed_lines
-from ime.eval.word_pieces import in_pieces
+from ime.eval.typing_styles import IN_PIECES, STYLES, in_pieces, typed_lines
 from ime.models.model import as_model
+from ime.runtime.device_memory import history_bytes
 from ime.runtime.toolchain import BOARD, compile_convert
 
 TYPED_CLAUSES = 1000

@@ -14,7 +14,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from ime.data.lexicon.han import clauses, normalize
-from ime.data.text.eval_sets import read_set
+from ime.data.sets.eval_sets import read_set
 
 
 def by_document(data, name, folder):

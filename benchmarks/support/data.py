@@ -17,8 +17,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 import ime
-from ime.data.text.documents import read_documents, text_hash
-from ime.data.text.eval_sets import read_set
+from ime.data.corpora.documents import read_documents, text_hash
+from ime.data.sets.eval_sets import read_set
 
 SETS = "balanced-test", "tsinghua-2023", "aishell3", "rime-compare-2026"
 HELD_SHARE = 0.05

@@ -12,9 +12,9 @@ import numpy as np
 
 import ime
 from ime.base.parallel import in_order
+from ime.data.corpora.documents import read_documents
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
-from ime.data.text.documents import read_documents
-from ime.data.text.segmentation import segment
+from ime.data.words.segmentation import segment
 from ime.lm.statistics.sampling import sample_text
 from ime.models.model import as_model
 

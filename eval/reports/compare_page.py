@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 
 from ime.base.defaults import LIST_SIZE
 from ime.base.sizes import format_size
-from ime.eval.curve_statistics import Record
-from ime.eval.method_comparison import Comparison, MethodRow
 from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of
 from ime.eval.reports.report import Page, Section, Table, caveat, pivot, report_files, with_interval
 from ime.eval.reports.subjects import method_terms, subject
+from ime.eval.results import Comparison, MethodRow, Record
 
 _AXES = "parameters", "bytes", "order", "tokens"
 FILES = report_files(Comparison, [f"{name}-{axis}" for name in HEIGHTS for axis in _AXES])

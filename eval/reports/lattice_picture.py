@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ime.base.errors import ImeError, choose
 from ime.base.files import StrPath
 from ime.base.outputs import FileKind, open_output
-from ime.eval.reports.fonts import chinese_font
+from ime.eval.reports.styles import chinese_font
 
 EdgeWords = Mapping[tuple[int, int], str]  # by edge
 

@@ -14,9 +14,8 @@ from matplotlib.transforms import offset_copy
 
 from ime.base.sizes import format_size
 from ime.data.lexicon.han import han_only
-from ime.eval.curve_statistics import Record
-from ime.eval.reports.curve_styles import ENGINE, CurveStyle, overlap_styles, styles
-from ime.eval.reports.fonts import chinese_font
+from ime.eval.reports.styles import ENGINE, CurveStyle, chinese_font, overlap_styles, styles
+from ime.eval.results import Record
 
 FORMATS = "pdf", "png", "svg"
 HEIGHTS = {"cer": ("character error rate (%)", 100), "perplexity": ("perplexity", 1)}

@@ -13,9 +13,9 @@ from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
 from ime.base.outputs import Output
-from ime.data.text.eval_sets import ENOUGH_PASSAGES
-from ime.eval.curve_statistics import Record
+from ime.data.sets.eval_sets import ENOUGH_PASSAGES
 from ime.eval.reports.plots import FORMATS, render
+from ime.eval.results import Record
 from ime.lm.pruning.threshold_pairs import RESULTS_VERSION
 
 
@@ -77,7 +77,7 @@ def write_report(results: Mapping[str, Any], page: Page, output: Output) -> None
     template = environment.from_string(
         (files("ime.eval.reports") / "report.html").read_text("utf-8")
     )
-    html = template.render(page=page, plots=plots, recipe=results["recipe"])
+    html = template.render(page=page, plots=plots, provenance=results["recipe"])
     output.write(html, "report.html")
 
 
@@ -95,8 +95,8 @@ def with_interval(
     return Cell(format(value * scale, form), " to ".join(bounds), clear)
 
 
-def caveat(recipe: Record) -> str:
-    if recipe["test_passages"] >= ENOUGH_PASSAGES:
+def caveat(provenance: Record) -> str:
+    if provenance["test_passages"] >= ENOUGH_PASSAGES:
         return ""
     return " The test set has too few lines for these intervals to be trusted."
 

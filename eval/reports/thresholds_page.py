@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from ime.eval.curve_statistics import Record
 from ime.eval.reports.plots import HEIGHTS, Point, curves_against, curves_of, threshold_pairs
 from ime.eval.reports.report import (
     Cell,
@@ -16,7 +15,7 @@ from ime.eval.reports.report import (
     with_interval,
 )
 from ime.eval.reports.subjects import criterion_terms, subject
-from ime.eval.threshold_results import Thresholds
+from ime.eval.results import Record, Thresholds
 from ime.lm.pruning.threshold_pairs import has_logs
 
 FILES = report_files(Thresholds, ["thresholds", "cer-ngrams", "cer-difference"])

@@ -8,11 +8,9 @@ import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-import ime
 from ime.base.errors import ImeError, log
 from ime.base.progress import shown
 from ime.cli import (
@@ -32,20 +30,11 @@ from ime.cli import (
     train,
     typing,
 )
-from ime.cli.option_expansion import StrictCommand, with_groups
+from ime.cli.command import Command
 from ime.cli.signals import stop_on
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
-app = typer.Typer(
-    help="How few errors can a pinyin input method make in a given amount of memory? "
-    "Start with: ime convert nihao, or ime sweep -o results",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 _COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": sweep.sweep,
     "thresholds": thresholds.thresholds,
@@ -63,23 +52,27 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "info": info.info,
     "export": export.export,
 }
-for _name, _command in _COMMANDS.items():
-    app.command(_name, cls=StrictCommand)(with_groups(_command))
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"ime {ime.__version__}")
-        raise typer.Exit
+class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """In our own order, and with each first sentence whole."""
+        rows = [(name, each.get_short_help_str(100)) for name, each in self.commands.items()]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
 
 
-@app.callback()
-def _before_any_command(
-    _: Annotated[
-        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version)
-    ] = False,
-) -> None:
-    pass
+@click.group(
+    cls=_Commands,
+    commands=[Command(name, function) for name, function in _COMMANDS.items()],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="pinyin-ime-lab", message="ime %(version)s")
+def app() -> None:
+    """How few errors can a pinyin input method make in a given amount of memory?
+
+    Start with: ime convert nihao, or ime sweep -o results
+    """
 
 
 def main() -> None:

@@ -1,59 +1,22 @@
 from dataclasses import asdict
 from typing import Annotated
 
-from typer import Option
-
 import ime
-from ime.base import defaults
-from ime.cli import option_groups, options
+from ime.cli.command import FlagsOf, Given
 from ime.cli.output import show_table
+from ime.cli.shared_flags import (
+    CorpusFlags,
+    CorpusPaths,
+)
+from ime.data.corpora.corpus import Corpus
+from ime.options.studies import CompareOptions
 
 
 def compare(
-    corpus: options.CorpusPaths = None,
+    paths: CorpusPaths = (),
     *,
-    methods: Annotated[
-        str | None,
-        Option(
-            metavar="A,B",
-            help="The smoothers and composed models to compare, by the names that `ime train` "
-            "takes for --smoothing and --recipe. By default, absolute, katz, kneser-ney, "
-            "ordinary and ordinary+selection.",
-        ),
-    ] = None,
-    orders: Annotated[
-        str,
-        Option(
-            "--orders",
-            "--order",
-            metavar="N,N",
-            help="The n-gram orders to try, each from 1 to 10.",
-        ),
-    ] = str(defaults.ORDER),
-    shares: Annotated[
-        str, Option(metavar="F,F", help="The shares of the training text to try, like 0.01,0.1,1.")
-    ] = "1",
-    budget: Annotated[
-        str | None, Option(metavar="SIZE", help="Prune every model to this size, like 2MB.")
-    ] = None,
-    criterion: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="The pruning criterion to use with --budget. By default, relative-entropy.",
-        ),
-    ] = None,
-    perplexity_only: Annotated[
-        bool,
-        Option(
-            "--perplexity-only",
-            help="Do not measure the error rate or the size in bytes, which take most of the "
-            "run's time.",
-        ),
-    ] = False,
-    study: option_groups.StudyFlags,
-    units: option_groups.UnitFlags,
-    text_flags: option_groups.CorpusFlags,
+    options: Annotated[Given, FlagsOf(CompareOptions)],
+    reading: CorpusFlags,
 ) -> None:
     """Compare smoothing methods and composed models by perplexity, error rate and size.
 
@@ -63,17 +26,7 @@ def compare(
     """
     from ime.eval.reports.compare_page import answer
 
-    result = ime.compare(
-        text_flags.corpus(corpus),
-        methods=methods,
-        orders=options.numbers("--orders", orders, int, "2,3,4"),
-        shares=options.numbers("--shares", shares, float, "0.1,1"),
-        budget=budget,
-        criterion=criterion,
-        perplexity_only=perplexity_only,
-        **asdict(study),
-        **asdict(units),
-    )
+    result = ime.compare(Corpus(*paths, **reading), **options)
     forms = {"method": "", "order": "", "training_tokens": ",", "ngrams": ",", "bytes": ","}
     forms |= {"cer": ".2%", "perplexity": ".1f"}
     heading = ["method", "order", "tokens", "n-grams", "bytes", "CER", "perplexity"]
@@ -88,4 +41,4 @@ def compare(
             for row in map(asdict, result.rows)
         ),
     )
-    print(f"{answer(result)}\nReport: {study.output / 'report.html'}")
+    print(f"{answer(result)}\nReport: {options['output'] / 'report.html'}")

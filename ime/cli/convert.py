@@ -1,65 +1,64 @@
 import os
 import sys
+from collections.abc import Sequence
 from typing import Annotated
 
-from typer import Argument, Option
-
-from ime.base import defaults
+import ime
+from ime.base.flags import Argument, Flag, Heading
 from ime.base.limits import LONGEST_INPUT
-from ime.cli import option_groups, options
-from ime.data.files.lines import decode, line_batches
+from ime.cli.command import FlagsOf, Given
+from ime.cli.shared_flags import (
+    HistoryFolder,
+    ModelFlag,
+    UseHistory,
+    read_history,
+)
+from ime.data.corpora.corpus import Encoding
+from ime.options.engines import EngineOptions
 
 
 def convert(
     pinyin: Annotated[
-        list[str] | None,
+        Sequence[str],
         Argument(
-            metavar="[PINYIN]...",
-            help="One line of pinyin. By default, lines are read from standard input.",
-            show_default=False,
+            "[PINYIN]...",
+            "One line of pinyin. By default, lines are read from standard input.",
+            repeated=True,
         ),
-    ] = None,
-    model: options.ModelIn = None,
+    ] = (),
+    model: ModelFlag = None,
     n: Annotated[
         int,
-        Option(
-            "--nbest",
-            "-n",
-            metavar="N",
-            help="Print up to N candidates for each line, with tabs between them.",
+        Flag(
+            "N",
+            "Print up to N candidates for each line, with tabs between them.",
+            int,
+            names="--nbest -n",
         ),
     ] = 1,
-    *,
-    decoding: option_groups.DecodingFlags,
-    rescore: options.Rescore = defaults.LIST_SIZE,
-    punctuation: Annotated[
-        bool, Option("--punctuation", help="Write Chinese punctuation.")
-    ] = False,
-    traditional: options.Traditional = False,
-    region: options.Region = None,
-    history_flags: option_groups.HistoryFlags,
-    encoding: options.Encoding = None,
+    history: UseHistory = False,
+    history_folder: HistoryFolder = None,
+    encoding: Encoding = None,
     workers: Annotated[
         int | None,
-        Option(
-            metavar="N",
-            help="The number of threads that convert lines. By default, one for each CPU core.",
+        Flag(
+            "N",
+            "The number of threads that convert lines. By default, one for each CPU core.",
+            int,
+            under=Heading.RUNNING,
         ),
     ] = None,
+    *,
+    decoding: Annotated[Given, FlagsOf(EngineOptions)],
 ) -> None:
     """Convert pinyin to Chinese: one line out for each line in.
 
     Example: ime convert "jintian tianqi hen hao"
     """
-    engine = decoding.engine(
-        model,
-        encoding=encoding,
-        rescore=rescore,
-        punctuation=punctuation,
-        traditional=traditional,
-        region=region,
-        history=history_flags.open(),
-    )
+    from ime.data.files.lines import decode, line_batches
+
+    kept = read_history(history, history_folder)
+    engine = ime.Engine.load(model, encoding=encoding, history=kept, **decoding)
     # These refuse bad options before any input comes.
     engine.candidates("", n)
     engine.convert_all([], workers=workers)

@@ -1,109 +1,67 @@
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
-
 import ime
 from ime.base import defaults
-from ime.cli import option_groups, options
+from ime.base.flags import Argument, Flag, Heading
+from ime.cli.command import FlagsOf, Given
 from ime.cli.output import show_score
+from ime.cli.shared_flags import (
+    Context,
+    HistoryFolder,
+    Json,
+    ModelFlag,
+    SetFlags,
+    Timeout,
+    UseHistory,
+    read_history,
+)
+from ime.data.corpora.corpus import Corpus
+from ime.options.engines import EngineOptions, EvaluateOptions
+from ime.options.shared import SET_FORMS
 
 if TYPE_CHECKING:
-    from ime.experiments.evaluate import Evaluation
+    from ime.evaluation.evaluate import Evaluation
 
 
 def evaluate(
     test: Annotated[
-        list[Path], Argument(metavar="SET", help=f"The test set: {options.SET_FORMS}.")
+        Sequence[Path], Argument("SET...", f"The test set: {SET_FORMS}.", Path, repeated=True)
     ],
-    model: options.ModelIn = None,
-    engine: Annotated[
-        str | None,
-        Option(
-            metavar="CMD",
-            help="Score this program in place of a model. It must answer each line of pinyin on "
-            "standard input with one line of Chinese.",
-        ),
-    ] = None,
-    style: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="How the pinyin is typed: spaced, run-together, initials, half-initials, "
-            "slips, nine-keys, words or words-alone.",
-        ),
-    ] = "spaced",
-    most_words: Annotated[
-        int | None,
-        Option(
-            metavar="N",
-            help="The most words typed at a time with --style words or words-alone. By default, 3.",
-        ),
-    ] = None,
-    top: Annotated[
-        int | None,
-        Option(
-            metavar="K",
-            help="Also report how often the right text is among the first K candidates.",
-        ),
-    ] = None,
-    typist: Annotated[
-        bool,
-        Option(
-            "--typist",
-            help="Simulate a user who corrects every error, and report the keystrokes needed and "
-            "their latency.",
-        ),
-    ] = False,
-    learn: Annotated[
-        bool,
-        Option(
-            "--learn",
-            help="After scoring each line, learn from its right text as `ime type` would. "
-            "Nothing is saved.",
-        ),
-    ] = False,
-    corrected: Annotated[
-        bool,
-        Option(
-            "--corrected",
-            help="If a composed model caches recent words, give it the right text instead of its "
-            "own output, as if the user corrected each sentence.",
-        ),
-    ] = False,
-    rescore: options.Rescore = defaults.LIST_SIZE,
+    model: ModelFlag = None,
     against: Annotated[
         Path | None,
-        Option(
-            metavar="FILE",
-            help="Also score this model, and test whether its error rate differs significantly.",
+        Flag(
+            "FILE",
+            "Also score this model, and test whether its error rate differs significantly.",
+            Path,
+        ),
+    ] = None,
+    engine: Annotated[
+        str | None,
+        Flag(
+            "CMD",
+            "Score this program in place of a model. It must answer each line of pinyin on "
+            "standard input with one line of Chinese.",
+            under=Heading.PROGRAMS,
         ),
     ] = None,
     against_engine: Annotated[
-        str | None,
-        Option(
-            metavar="CMD",
-            help="Also score this program, and test whether its error rate differs significantly.",
-        ),
+        str | None, Flag("CMD", "Like --against, but for a program.", under=Heading.PROGRAMS)
     ] = None,
-    lenient: options.Lenient = False,
-    seed: Annotated[
-        int,
-        Option(
-            metavar="N",
-            help="The random seed for --style, the confidence intervals and the significance test.",
-        ),
-    ] = defaults.SEED,
-    timeout: options.Timeout = defaults.TIMEOUT,
-    context: options.Context = False,
+    timeout: Timeout = defaults.TIMEOUT,
+    context: Context = False,
     against_context: Annotated[
-        bool, Option("--against-context", help="Like --context, but for --against-engine.")
+        bool, Flag("", "Like --context, but for --against-engine.", under=Heading.PROGRAMS)
     ] = False,
+    history: UseHistory = False,
+    history_folder: HistoryFolder = None,
+    as_json: Json = False,
     *,
-    decoding: option_groups.DecodingFlags,
-    history_flags: option_groups.HistoryFlags,
-    text_flags: option_groups.DocumentFlags,
-    as_json: options.Json = False,
+    options: Annotated[Given, FlagsOf(EvaluateOptions)],
+    decoding: Annotated[Given, FlagsOf(EngineOptions, without=("punctuation",))],
+    reading: SetFlags,
 ) -> None:
     """Convert a test set, and give its character error rate.
 
@@ -111,40 +69,27 @@ def evaluate(
     """
     if (model and engine is not None) or (against and against_engine is not None):
         raise ime.ImeError("each side is a model or a program; give the other with --against")
-    if engine is not None and not against and (decoding, history_flags) != _USUAL:
+    if engine is not None and not against and (decoding or history or history_folder):
         raise ime.ImeError("options of decoding and history are for a model; put them in the CMD")
 
     if (context and engine is None) or (against_context and against_engine is None):
         raise ime.ImeError("a context is for a program; give one with --engine or --against-engine")
 
+    lines = Corpus(*test, **reading)
+
     def system(
         path: Path | None, command: str | None, context: bool
     ) -> "ime.Engine | ime.OutsideEngine":
-        if command is None:
-            return decoding.engine(
-                path, encoding=text_flags.encoding, rescore=rescore, history=history_flags.open()
-            )
-        return ime.OutsideEngine(command, timeout=timeout, context=context)
+        if command is not None:
+            return ime.OutsideEngine(command, timeout=timeout, context=context)
+        kept = read_history(history, history_folder)
+        return ime.Engine.load(path, encoding=lines.encoding, history=kept, **decoding)
 
-    result = ime.evaluate(
-        text_flags.corpus(test),
-        system(model, engine, context),
-        style=style,
-        most_words=most_words,
-        seed=seed,
-        lenient=lenient,
-        top=top,
-        typist=typist,
-        learn=learn,
-        corrected=corrected,
-        against=system(against, against_engine, against_context)
-        if against or against_engine is not None
-        else None,
-    )
+    ours = system(model, engine, context)
+    has_rival = against or against_engine is not None
+    rival = system(against, against_engine, against_context) if has_rival else None
+    result = ime.evaluate(lines, ours, against=rival, **options)
     show_score(result, as_json, _lines(result))
-
-
-_USUAL = option_groups.DecodingFlags(), option_groups.HistoryFlags()
 
 
 def _lines(result: "Evaluation") -> dict[str, str]:

@@ -1,40 +1,49 @@
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 import ime
-from ime.cli import option_groups, options
+from ime.base.flags import Argument, Flag
+from ime.cli.command import FlagsOf, Given
 from ime.cli.output import show_table
+from ime.cli.shared_flags import (
+    ModelFlag,
+)
+from ime.options.engines import EngineOptions
+from ime.options.shared import Force
 
 _TERMS = ("log_prob", "backoff", "affinity", "reading", "spelling", "cut", "score")
 _SHOWN = 6  # words on an edge
 
 
 def explain(
-    pinyin: Annotated[list[str], Argument(metavar="PINYIN...", help="The pinyin of one clause.")],
-    model: options.ModelIn = None,
+    pinyin: Annotated[
+        Sequence[str], Argument("PINYIN...", "The pinyin of one clause.", repeated=True)
+    ],
+    model: ModelFlag = None,
     expect: Annotated[
         str | None,
-        Option(
-            metavar="TEXT",
-            help="The Chinese that you expected, to compare with the best conversion. By "
-            "default, the runner-up is compared.",
+        Flag(
+            "TEXT",
+            "The Chinese that you expected, to compare with the best conversion. By default, the "
+            "runner-up is compared.",
         ),
     ] = None,
     output: Annotated[
         Path | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Draw the lattice of candidate words to an .svg, .png or .pdf file. PNG and PDF "
-            "need a Chinese font installed.",
+        Flag(
+            "FILE",
+            "Draw the lattice of candidate words to an .svg, .png or .pdf file. PNG and PDF need a "
+            "Chinese font installed.",
+            Path,
+            names="--output -o",
         ),
     ] = None,
+    force: Force = False,
     *,
-    decoding: option_groups.DecodingFlags,
-    force: options.Force = False,
+    decoding: Annotated[
+        Given, FlagsOf(EngineOptions, without=("rescore", "punctuation", "traditional", "region"))
+    ],
 ) -> None:
     """Show why one conversion beat another, n-gram by n-gram.
 
@@ -42,7 +51,7 @@ def explain(
 
     Example: ime explain zhongdashijian --expect 重大时间 -o lattice.svg
     """
-    found = ime.explain(" ".join(pinyin), decoding.engine(model), expect=expect)
+    found = ime.explain(" ".join(pinyin), ime.Engine.load(model, **decoding), expect=expect)
     if output:
         found.draw(output, force=force)
     print("The words that each stretch of the keys may spell, likeliest first:")

@@ -1,36 +1,39 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 import ime
-from ime.cli import options
+from ime.base.flags import Flag
+from ime.cli.shared_flags import (
+    ModelArgument,
+)
+from ime.data.corpora.corpus import Encoding
+from ime.options.shared import Force
 
 _ENDINGS = {".dict.yaml": "rime", ".ime": "ime"}
 
 
 def export(
-    model: options.ModelArgument = None,
+    model: ModelArgument = None,
     *,
     output: Annotated[
         Path,
-        Option(
-            "--output",
-            "-o",
-            metavar="PATH",
-            help="The file to write. With --to libime, c or web, this is a folder.",
+        Flag(
+            "PATH",
+            "The file to write. With --to libime, c or web, this is a folder.",
+            Path,
+            names="--output -o",
         ),
     ],
     to: Annotated[
         str | None,
-        Option(
-            metavar="arpa|c|ime|libime|rime|web",
-            help="The format. By default it is ime if --output ends in .ime, rime if it ends in "
+        Flag(
+            "arpa|c|ime|libime|rime|web",
+            "The format. By default it is ime if --output ends in .ime, rime if it ends in "
             ".dict.yaml, and otherwise arpa.",
         ),
     ] = None,
-    encoding: options.Encoding = None,
-    force: options.Force = False,
+    encoding: Encoding = None,
+    force: Force = False,
 ) -> None:
     """Write a model for another engine, for a device or for the web.
 

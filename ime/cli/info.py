@@ -1,23 +1,26 @@
 import json
 from typing import Annotated
 
-from typer import Option
-
 import ime
-from ime.cli import options
+from ime.base.flags import Flag
 from ime.cli.output import ngram_counts, show
+from ime.cli.shared_flags import (
+    Json,
+    ModelArgument,
+)
+from ime.data.corpora.corpus import Encoding
 
 
 def info(
-    path: options.ModelArgument = None,
-    as_json: options.Json = False,
-    encoding: options.Encoding = None,
+    path: ModelArgument = None,
+    as_json: Json = False,
+    encoding: Encoding = None,
     latin_words: Annotated[
         bool,
-        Option(
-            "--latin-words",
-            help="List the model's words that have Latin letters or digits, one to a line, and "
-            "nothing else. Read them before you share a model of private text.",
+        Flag(
+            "",
+            "List the model's words that have Latin letters or digits, one to a line, and nothing "
+            "else. Read them before you share a model of private text.",
         ),
     ] = False,
 ) -> None:
@@ -28,8 +31,7 @@ def info(
 
     Example: ime info results/best.ime
     """
-    from ime.decoder.device_memory import CODE_BYTES
-    from ime.models.model import as_model
+    from ime.runtime.device_memory import CODE_BYTES
 
     model = ime.Model.load(path, encoding=encoding)
     if latin_words:
@@ -46,7 +48,7 @@ def info(
         ram = whole - model.file_bytes - CODE_BYTES
         lines["device"] = f"{whole:,} bytes: the file, {CODE_BYTES:,} of C code and {ram:,} of RAM"
     lines["total"] = f"{model.total_bytes:,} bytes, as a budget counts them"
-    if not as_model(model)._composed:
+    if not model._composed:
         lines["history"] = f"in Python, a further file of up to {ime.History.most_bytes:,} bytes"
     lines["n-grams"] = ngram_counts(model)
     lines["recipe"] = "how the model was made:"

@@ -1,21 +1,29 @@
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
-
 import ime
-from ime.cli import option_groups, options
+from ime.base.flags import Argument
 from ime.cli.output import show
+from ime.cli.shared_flags import (
+    Json,
+    ModelFlag,
+    SetFlags,
+    use_small_pages,
+)
+from ime.data.corpora.corpus import Corpus
 
 
 def ppl(
     text: Annotated[
-        list[Path], Argument(metavar="TEXT", help="Files or folders of text or JSON Lines.")
+        Sequence[Path],
+        Argument("TEXT...", "Files or folders of text or JSON Lines.", Path, repeated=True),
     ],
-    text_flags: option_groups.DocumentFlags,
-    model: options.ModelIn = None,
-    as_json: options.Json = False,
+    model: ModelFlag = None,
+    as_json: Json = False,
+    *,
+    reading: SetFlags,
 ) -> None:
     """Give a model's perplexity on some text.
 
@@ -24,8 +32,8 @@ def ppl(
 
     Example: ime ppl held-out.txt -m full.ime
     """
-    options.use_small_pages()
-    result = ime.perplexity(text_flags.corpus(text), model)
+    use_small_pages()
+    result = ime.perplexity(Corpus(*text, **reading), model)
     lines = {
         "perplexity": f"{result.perplexity:.2f}",
         "tokens": f"{result.tokens:,}",

@@ -1,51 +1,55 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 import ime
-from ime.cli import options
+from ime.base.flags import Flag, Heading
 from ime.cli.output import show_score
+from ime.cli.shared_flags import (
+    Json,
+)
+from ime.data.corpora.corpus import Encoding, Simplify
+from ime.options.shared import Lenient
 
 
 def score(
-    ref: Annotated[
-        Path, Option(metavar="FILE", help="The right text, with a sentence on each line.")
-    ],
+    ref: Annotated[Path, Flag("FILE", "The right text, with a sentence on each line.", Path)],
     hyp: Annotated[
         Path,
-        Option(
-            metavar="FILE",
-            help="The output to score. Its lines are matched to those of --ref by id if both "
-            "files have line ids, and otherwise in order.",
+        Flag(
+            "FILE",
+            "The output to score. Its lines are matched to those of --ref by id if both files have "
+            "line ids, and otherwise in order.",
+            Path,
         ),
     ],
     ids: Annotated[
         str | None,
-        Option(
-            metavar="first|last|none|FIELD",
-            help="Where each line's id is. With none, lines are matched in order. By default, "
-            "the files show it.",
+        Flag(
+            "first|last|none|FIELD",
+            "Where each line's id is. With none, lines are matched in order. By default, the files "
+            "show it.",
+            under=Heading.READING,
         ),
     ] = None,
     field: Annotated[
         str | None,
-        Option(
-            metavar="NAME[,NAME]",
-            help="The JSON key or table column that holds the text. "
-            "Two names are those of --ref and of --hyp.",
+        Flag(
+            "NAME[,NAME]",
+            "The JSON key or table column that holds the text. Two names are those of --ref and of "
+            "--hyp.",
+            under=Heading.READING,
         ),
     ] = None,
-    simplify: options.Simplify = False,
-    lenient: options.Lenient = False,
-    encoding: options.Encoding = None,
-    as_json: options.Json = False,
+    simplify: Simplify = False,
+    lenient: Lenient = False,
+    encoding: Encoding = None,
+    as_json: Json = False,
 ) -> None:
     """Give the character error rate of a file of output. Only Chinese characters count.
 
     Example: ime score --ref right.txt --hyp output.txt
     """
-    from ime.data.text.transcripts import paired_lines
+    from ime.data.sets.transcripts import paired_lines
 
     lines = paired_lines(ref, hyp, encoding, ids, field)
     try:

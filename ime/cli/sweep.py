@@ -1,78 +1,56 @@
-from dataclasses import asdict
+from collections.abc import Sequence
 from itertools import zip_longest
-from pathlib import Path
 from typing import Annotated
-
-from typer import Option
 
 import ime
 from ime.base import defaults
-from ime.cli import option_groups, options
+from ime.base.flags import Flag, Heading
+from ime.cli.command import FlagsOf, Given
 from ime.cli.output import show_table
+from ime.cli.shared_flags import (
+    Context,
+    CorpusFlags,
+    CorpusPaths,
+    Timeout,
+)
+from ime.data.corpora.corpus import Corpus
+from ime.options.studies import SweepOptions
 
 
 def sweep(
-    corpus: options.CorpusPaths = None,
+    paths: CorpusPaths = (),
     *,
-    criteria: Annotated[
-        str | None,
-        Option(
-            metavar="A,B",
-            help="The pruning criteria to compare, each alone or in a pair like rank+entropy. By "
-            f"default, the first six criteria in this list. {options.CRITERION_NAMES}",
-        ),
-    ] = None,
-    function: Annotated[
-        list[Path] | None,
-        Option(
-            metavar="FILE",
-            help="Also measure pruning by two criteria, with the threshold function in this "
-            "results.json from `ime thresholds`. Repeatable.",
-        ),
-    ] = None,
-    baseline: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="The criterion that the others are measured against. By default, probability if "
-            "--criteria includes it, or else the first criterion.",
-        ),
-    ] = None,
-    budget: Annotated[
-        str,
-        Option(
-            metavar="SIZE",
-            help="Also prune by each criterion to this many bytes, and save the best model that "
-            "fits as best.ime.",
-        ),
-    ] = defaults.BUDGET,
+    options: Annotated[Given, FlagsOf(SweepOptions)],
     engine: Annotated[
-        list[str] | None,
-        Option(
-            metavar="CMD",
-            help="Also score this outside program, as `ime eval --engine` does. Repeatable.",
+        Sequence[str],
+        Flag(
+            "CMD",
+            "Also score this outside program, as `ime eval --engine` does.",
+            under=Heading.PROGRAMS,
+            repeated=True,
         ),
-    ] = None,
+    ] = (),
     engine_bytes: Annotated[
-        list[str] | None,
-        Option(
-            metavar="SIZE",
-            help="The size of each --engine, in the same order, for the plot of error rate "
-            "against size.",
+        Sequence[str],
+        Flag(
+            "SIZE",
+            "The size of each --engine, in the same order, for the plot of CER against size.",
+            under=Heading.PROGRAMS,
+            repeated=True,
         ),
-    ] = None,
+    ] = (),
     engine_name: Annotated[
-        list[str] | None,
-        Option(
-            metavar="LABEL",
-            help="The name of each --engine, in the same order. By default, its program's name.",
+        Sequence[str],
+        Flag(
+            "LABEL",
+            "The name of each --engine, in the same order. By default, its program's name.",
+            under=Heading.PROGRAMS,
+            repeated=True,
         ),
-    ] = None,
-    timeout: options.Timeout = defaults.TIMEOUT,
-    context: options.Context = False,
-    study: option_groups.SizeStudyFlags,
-    training: option_groups.TrainingFlags,
-    text_flags: option_groups.CorpusFlags,
+    ] = (),
+    timeout: Timeout = defaults.TIMEOUT,
+    context: Context = False,
+    reading: CorpusFlags,
 ) -> None:
     """Measure character error rate (CER) against model size for each pruning criterion.
 
@@ -81,26 +59,16 @@ def sweep(
 
     Example: ime sweep corpus/ --test test.tsv --criteria rank,probability -o results
     """
-    from ime.eval.reports.sweep_advice import answer
+    from ime.eval.reports.sweep_page import answer
 
-    commands, sizes, names = engine or [], engine_bytes or [], engine_name or []
-    for option, given in (("--engine-bytes", sizes), ("--engine-name", names)):
-        if given and len(given) != len(commands):
+    for option, given in (("--engine-bytes", engine_bytes), ("--engine-name", engine_name)):
+        if given and len(given) != len(engine):
             raise ime.ImeError(f"give an {option} for each --engine, or none")
     engines = [
         ime.OutsideEngine(command, timeout=timeout, context=context, bytes=size, name=name)
-        for command, size, name in zip_longest(commands, sizes, names)
+        for command, size, name in zip_longest(engine, engine_bytes, engine_name)
     ]
-    result = ime.sweep(
-        text_flags.corpus(corpus),
-        criteria=None if criteria is None else criteria.split(","),
-        functions=function,
-        baseline=baseline,
-        budget=budget,
-        engines=engines,
-        **study.arguments(),
-        **asdict(training),
-    )
+    result = ime.sweep(Corpus(*paths, **reading), engines=engines, **options)
     show_table(
         ("criterion", "n-grams", "bytes", "CER", "perplexity"),
         *(
@@ -111,4 +79,5 @@ def sweep(
     for r in result.engines:
         print(f"{r['engine']}: CER {r['cer']:.2%}")
     print(answer(result))
-    print(f"Model: {study.output / 'best.ime'}\nReport: {study.output / 'report.html'}")
+    folder = options["output"]
+    print(f"Model: {folder / 'best.ime'}\nReport: {folder / 'report.html'}")

@@ -1,34 +1,21 @@
-from dataclasses import asdict
 from typing import Annotated
 
-from typer import Option
-
 import ime
-from ime.base import defaults
-from ime.cli import option_groups, options
+from ime.cli.command import FlagsOf, Given
 from ime.cli.output import show_table
+from ime.cli.shared_flags import (
+    CorpusFlags,
+    CorpusPaths,
+)
+from ime.data.corpora.corpus import Corpus
+from ime.options.studies import ThresholdsOptions
 
 
 def thresholds(
-    corpus: options.CorpusPaths = None,
+    paths: CorpusPaths = (),
     *,
-    criteria: Annotated[
-        str,
-        Option(
-            metavar="A+B", help="The two criteria, by the names that `ime sweep --criteria` takes."
-        ),
-    ] = defaults.PAIR,
-    grid: Annotated[
-        bool,
-        Option(
-            "--grid",
-            help="Try a full grid of threshold pairs, as Gao and Zhang (2002) did. This is "
-            "slower than the default of nine pairs for each model size.",
-        ),
-    ] = False,
-    study: option_groups.SizeStudyFlags,
-    training: option_groups.TrainingFlags,
-    text_flags: option_groups.CorpusFlags,
+    options: Annotated[Given, FlagsOf(ThresholdsOptions)],
+    reading: CorpusFlags,
 ) -> None:
     """For pruning by two criteria, learn a function that maps one threshold to the other.
 
@@ -39,13 +26,8 @@ def thresholds(
     """
     from ime.eval.reports.thresholds_page import answer, sample_rows
 
-    result = ime.thresholds(
-        text_flags.corpus(corpus),
-        criteria=criteria,
-        grid=grid,
-        **study.arguments(),
-        **asdict(training),
-    )
+    result = ime.thresholds(Corpus(*paths, **reading), **options)
     show_table(*sample_rows(result))
     print(answer(result))
-    print(f"Function: {study.output / 'results.json'}\nReport: {study.output / 'report.html'}")
+    folder = options["output"]
+    print(f"Function: {folder / 'results.json'}\nReport: {folder / 'report.html'}")

@@ -8,20 +8,21 @@ from itertools import islice, repeat
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, REMEMBERED, require_short
 from ime.base.parallel import check_workers, cores
-from ime.data.text.script import REGIONS, chinese_punctuation, script_converter, traditional_forms
+from ime.data.lexicon.punctuation import chinese_punctuation
+from ime.data.lexicon.script import REGIONS, script_converter, traditional_forms
 from ime.decoder.decoder import NO_PHRASES, Decoder
-from ime.decoder.keyboard import Keyboard, fuzzy_pairs
+from ime.decoder.keys.keyboard import Keyboard, fuzzy_pairs
+from ime.decoder.keys.spelling_graph import encode
 from ime.decoder.lines import Conversions, convert, convert_all, distinct, written
-from ime.decoder.search_result import Candidate, SearchResult
-from ime.decoder.spelling_graph import encode
+from ime.decoder.search.search_result import Candidate, SearchResult
+from ime.decoder.search.surroundings import UNKNOWN, Surroundings
 from ime.decoder.stretches import Stretch
-from ime.decoder.surroundings import UNKNOWN, Surroundings
 from ime.models.model import Model, as_model
+from ime.options.engines import EngineOptions
 
 if TYPE_CHECKING:
     from ime.decoder.rescoring import Rescorer
@@ -31,31 +32,16 @@ _USUAL_REGION = "tw"
 
 
 @dataclass(frozen=True, eq=False)
-class Engine:
+class Engine(EngineOptions):
     """Converts pinyin with one model. Threads may share an engine.
 
-    `beam` overrides the model's beam width: the search drops paths whose natural log probability is
-    that far below the best. `exact` searches with no beam, which is slow and may exceed the model's
-    memory budget. `history` is a `History`, which adds a user's own words. `rescore` is how many
-    candidates a composed model (see `Recipe`) reranks. docs/reference/typing.md describes the other
-    options.
+    `history` is a `History`, which adds a user's own words. The other options are those of
+    `ime convert`, and docs/reference/typing.md has their details.
     """
 
     model: Model
     _: KW_ONLY
-    beam: float | None = None
-    exact: bool = False
-    initials: bool = True
-    fuzzy: str | Sequence[str] = ()
-    slips: bool = False
-    double: str | None = None
-    nine_keys: bool = False
-    whole_clauses: bool = False
-    punctuation: bool = False
-    traditional: bool = False
-    region: str | None = None
     history: "History | None" = None
-    rescore: int = defaults.LIST_SIZE
 
     def __post_init__(self) -> None:
         if self.beam is not None and (self.exact or not self.beam > 0):

@@ -14,10 +14,10 @@ from ime.base.files import StrPath
 from ime.data.lexicon.han import han_only
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.decoder import Decoder
-from ime.decoder.keyboard import ING
-from ime.decoder.spelling_graph import encode
+from ime.decoder.keys.keyboard import ING
+from ime.decoder.keys.spelling_graph import encode
+from ime.decoder.search.surroundings import UNKNOWN
 from ime.decoder.stretches import clean_keys
-from ime.decoder.surroundings import UNKNOWN
 from ime.input.engine import Engine, as_engine
 from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT, successor

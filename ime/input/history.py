@@ -2,9 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
-from functools import partial, wraps
+from functools import cache, partial, wraps
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar, cast
@@ -14,17 +14,47 @@ from platformdirs import user_data_path
 
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
+from ime.data.lexicon.han import is_han
+from ime.data.lexicon.lexicon import Lexicon
+from ime.data.lexicon.script import REGIONS, script_converter
 from ime.data.lexicon.word_lists import USUAL_TERM
-from ime.data.text.script import REGIONS, script_converter
-from ime.decoder.phrases import Phrases
-from ime.decoder.search_result import Word
+from ime.decoder.search.phrases import Phrase, Phrases
+from ime.decoder.search.search_result import Word
 from ime.input import user_files
 from ime.input.learning import DELAY, MOST_BYTES, PAIR, WEIGHT, LearntPhrases, Pick, letters
-from ime.input.user_dictionary import DictionaryIndex, parse_dictionary
 from ime.input.user_files import DICTIONARY, HISTORY
 from ime.lm.packing.layout import PackedModel
 
 M = TypeVar("M", bound=Callable[..., Any])
+
+# Caps the total probability of imported words that the model has, since the model ranks them
+# better than a table of frequencies does.
+_MOST_KNOWN = 2e-3
+
+
+class DictionaryIndex:
+    """A word with one of the model's syllables for each character joins the lattice.
+
+    Any other entry is a shortcut: its text is offered only when exactly its keys are typed.
+    """
+
+    def __init__(self, model: PackedModel, offsets: Mapping[Word, float]) -> None:
+        self.phrases = Phrases()
+        self.shortcuts = dict[str, list[str]]()
+        number = cache(model.syllable_number)
+        words = []
+        others = []
+        for (text, pinyin), offset in offsets.items():
+            syllables = pinyin.split()
+            fits = is_han(text) and len(text) == len(syllables) <= Lexicon.LONGEST_WORD
+            if fits and min(map(number, syllables)) >= 0:
+                words.append(Phrase(text, pinyin, math.log(USUAL_TERM * 10**offset)))
+            else:
+                others.append((offset, "".join(syllables), text))
+        for _, keys, text in sorted(others, key=lambda other: -other[0]):
+            self.shortcuts.setdefault(keys, []).append(text)
+        self.phrases.add(model, words)
+        self.phrases.cap_known_words(_MOST_KNOWN)
 
 
 def _locked(method: M) -> M:
@@ -142,7 +172,7 @@ class History:
         `import_dictionary` reads it too. An earlier export is replaced, and any other file only
         with `force`.
         """
-        from ime.data.text.dictionaries import write_dictionary  # loads pypinyin
+        from ime.data.dictionaries.terms import write_dictionary  # loads pypinyin
 
         own = [self.folder / name for name in (HISTORY, DICTIONARY)] if self.folder else []
         write_dictionary(Path(path), words := self._words(), own, force)
@@ -155,7 +185,7 @@ class History:
 
         docs/reference/dictionaries.md lists the values of `format`. Most files need none.
         """
-        from ime.data.text.dictionaries import read_dictionary  # loads pypinyin
+        from ime.data.dictionaries.terms import read_dictionary  # loads pypinyin
 
         terms = read_dictionary(path, encoding, format)
         new = {(t.text, t.keys or " ".join(t.reading)): t.offset or 0.0 for t in terms}
@@ -279,3 +309,12 @@ def _checked(folder: Path | None) -> Path | None:
     if folder and folder.exists() and not folder.is_dir():
         raise ImeError(f"{folder} is a file; name a folder for the history")
     return folder
+
+
+def parse_dictionary(stored: dict[str, Any]) -> dict[Word, float]:
+    """Raises one of `MALFORMED` if it is not sound."""
+    terms = {(text, pinyin): float(offset) for text, pinyin, offset in stored["words"]}
+    for (text, pinyin), offset in terms.items():
+        if not (str.encode(text) and str.encode(pinyin).split() and abs(offset) < 10):
+            raise ValueError(f"{text!r} has no keys, or an offset that is out of range")
+    return terms

@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from ime.data.lexicon.lexicon import Lexicon
-from ime.decoder.keyboard import ING
-from ime.decoder.phrases import Phrase
-from ime.decoder.search_result import Candidate, Word
+from ime.decoder.keys.keyboard import ING
+from ime.decoder.search.phrases import Phrase
+from ime.decoder.search.search_result import Candidate, Word
 from ime.lm.cache import Cache
 
 MOST_BYTES = 512_000  # of the history's file

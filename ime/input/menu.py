@@ -7,12 +7,12 @@ from copy import copy
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
-from ime.decoder.keyboard import DIGITS, LETTERS_ON, digits
+from ime.decoder.keys.keyboard import DIGITS, LETTERS_ON, digits
+from ime.decoder.keys.spelling_graph import encode
 from ime.decoder.latin_words import Division, divisions
-from ime.decoder.search_result import Candidate, SearchResult, Word
-from ime.decoder.spelling_graph import encode
+from ime.decoder.search.search_result import Candidate, SearchResult, Word
+from ime.decoder.search.surroundings import Surroundings
 from ime.decoder.stretches import Stretch
-from ime.decoder.surroundings import Surroundings
 from ime.input.engine import Engine
 
 MOST_LISTED, MOST_PREDICTIONS = 1000, 45

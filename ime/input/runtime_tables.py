@@ -12,19 +12,10 @@ from textwrap import fill
 import numpy as np
 
 from ime.base import container, defaults, limits
-from ime.data.lexicon import context_marks, han, lexicon
-from ime.data.text import script
-from ime.decoder import (
-    context_words,
-    keyboard,
-    latin_words,
-    spelling_graph,
-    stretches,
-    surroundings,
-    transitions,
-    viterbi,
-    workspace,
-)
+from ime.data.lexicon import context_marks, han, lexicon, punctuation
+from ime.decoder import latin_words, stretches
+from ime.decoder.keys import keyboard, spelling_graph
+from ime.decoder.search import surroundings, transitions, viterbi, workspace
 from ime.input import learning, menu
 from ime.lm import trie
 from ime.lm.packing import checks, columns, layout
@@ -51,7 +42,7 @@ _SAME_NAMES = {
     workspace: "KEYS STEPS FEWEST_HYPOTHESES USUAL_SPELLINGS",
     transitions: "USUAL_LIFT",
     viterbi: "BATCH",
-    context_words: "NEAR LONGEST_CONTEXT_WORD MOST_READINGS",
+    surroundings: "NEAR LONGEST_CONTEXT_WORD MOST_READINGS",
     latin_words: "ODD_CASE",
     stretches: "CODE_SIGNS",
     learning: "LONGEST_PAIR CHOSEN_WORTH",
@@ -139,8 +130,8 @@ def _tables() -> Mapping[str, Iterable[object]]:
             for final in entry[2:].split(",")
         ),
         "struct { uint8_t key; bool is_quote; uint16_t forms[2]; } MARKS[]": (
-            (ord(key), key in script.QUOTES, [*map(ord, forms)])
-            for key, forms in {**script.CHINESE_MARKS, **script.QUOTES}.items()
+            (ord(key), key in punctuation.QUOTES, [*map(ord, forms)])
+            for key, forms in {**punctuation.CHINESE_MARKS, **punctuation.QUOTES}.items()
         ),
     }
 

@@ -10,11 +10,11 @@ from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.limits import REMEMBERED
-from ime.data.text.script import chinese_mark
-from ime.decoder.keyboard import DIGITS, ING, digits
-from ime.decoder.search_result import Candidate, Word
-from ime.decoder.surroundings import Surroundings
-from ime.decoder.workspace import KEYS
+from ime.data.lexicon.punctuation import chinese_mark
+from ime.decoder.keys.keyboard import DIGITS, ING, digits
+from ime.decoder.search.search_result import Candidate, Word
+from ime.decoder.search.surroundings import Surroundings
+from ime.decoder.search.workspace import KEYS
 from ime.input.engine import Engine, as_engine, checked_context
 from ime.input.learning import Pick
 from ime.input.menu import UNSPELT, Menu

@@ -12,6 +12,7 @@ from string import ascii_lowercase
 from prompt_toolkit import Application
 from prompt_toolkit.application import get_app, run_in_terminal
 from prompt_toolkit.buffer import Buffer
+from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout import Dimension, FormattedTextControl, HSplit, Layout, VSplit, Window
@@ -21,8 +22,27 @@ from ime.base.errors import ImeError, log
 from ime.base.progress import stage
 from ime.base.sizes import format_size
 from ime.input.history import History
-from ime.input.line_editing import LINE_KEYS, MOVES
 from ime.input.session import Session
+
+_OFFSETS: dict[str, Callable[[Document], int | None]] = {
+    "left": Document.get_cursor_left_position,
+    "right": Document.get_cursor_right_position,
+    "syllable-left": Document.find_previous_word_beginning,
+    "syllable-right": lambda line: line.find_next_word_ending(include_current_position=True),
+    "home": Document.get_start_of_line_position,
+    "end": Document.get_end_of_line_position,
+}
+
+# How each key moves the cursor in the preedit. In committed text, syllable moves go by words.
+MOVES = {
+    **dict.fromkeys(("left", "c-b"), "left"),
+    "right": "right",
+    **dict.fromkeys(("c-left", "escape b"), "syllable-left"),
+    **dict.fromkeys(("c-right", "escape f"), "syllable-right"),
+    **dict.fromkeys(("home", "c-a"), "home"),
+    **dict.fromkeys(("end", "c-e"), "end"),
+}
+_CUTS = {"delete": "right", "c-w": "syllable-left", "c-u": "home", "c-k": "end"}
 
 _HELP = "digits pick · -/= page · Tab next word · Ctrl-F forget · Esc drop · Ctrl-D quit"
 _NINE_KEYS_HELP = (
@@ -31,6 +51,22 @@ _NINE_KEYS_HELP = (
 _DIM = "fg:ansibrightblack"
 _CHARACTERS = {"backspace": "\b", "enter": "\n", "escape": "\x1b"}
 _PAGE_KEYS = {"up": -1, "pageup": -1, "down": 1, "pagedown": 1}
+
+
+def _action(to: str, cuts: bool) -> Callable[[Buffer], None]:
+    def act(line: Buffer) -> None:
+        offset = _OFFSETS[to](line.document) or 0
+        if not cuts:
+            line.cursor_position += offset
+        elif offset < 0:
+            line.delete_before_cursor(-offset)
+        else:
+            line.delete(offset)
+
+    return act
+
+
+LINE_KEYS = {keys: _action(to, keys in _CUTS) for keys, to in (MOVES | _CUTS).items()}
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""The public `Model`, and the functions that make one: train, prune, build and export."""
+"""The public `Model`, its size as a budget counts it, and `prune` and `export`."""

@@ -18,10 +18,10 @@ from ime.base.files import StrPath
 from ime.base.limits import LARGEST_DEVICE_MODEL
 from ime.base.outputs import FileKind, FolderKind, Output, open_output
 from ime.base.progress import stage
+from ime.data.dictionaries import rime
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
 from ime.data.shipped_model import LICENCE, SHIPPED_MODELS
-from ime.data.text import rime
 from ime.lm.files.arpa_writer import ARPA_FILE, write_arpa
 from ime.lm.files.ime_file import IME_FILE
 from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares

@@ -18,8 +18,6 @@ from ime.base.outputs import Output, open_output
 from ime.data.lexicon.context_marks import has_latin
 from ime.data.lexicon.han import han_only, is_han
 from ime.data.shipped_model import SHIPPED_MODELS, shipped_model
-from ime.decoder.budget import total_bytes
-from ime.decoder.device_memory import device_bytes
 from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.arpa_writer import ARPA_FILE, is_arpa, write_arpa
 from ime.lm.files.ime_file import IME_FILE, AnyModel, read_model, to_container
@@ -27,8 +25,10 @@ from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.lm.packing.unpack import unpack
-from ime.lm.repair.missing_characters import with_characters
+from ime.lm.repair import with_characters, with_readings
 from ime.lm.trie import MAX_ORDER
+from ime.models.budget import total_bytes
+from ime.runtime.device_memory import device_bytes
 
 if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start of every command
     from ime.lm.composed.model import ComposedModel
@@ -168,8 +168,6 @@ class Model:
             return unpack(given)
         if given.lexicon.emissions:
             return given
-        from ime.lm.repair.missing_readings import with_readings  # loads pypinyin, which is slow
-
         return with_readings(given)
 
     @property

@@ -8,87 +8,73 @@ import numpy as np
 
 from ime.base import defaults
 from ime.base.errors import ImeError, require_range
-from ime.base.files import StrPath
+from ime.base.flags import takes
 from ime.base.progress import stage
 from ime.base.sizes import parse_size
 from ime.base.spill import within
-from ime.decoder.budget import fit_budget
 from ime.decoder.packing_presets import pack_small
-from ime.eval.ngram_errors import with_error_rates
+from ime.decoder.training.ngram_errors import with_error_rates
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
-from ime.lm.pruning.criteria import IN_SEARCH, NEED_WHOLE, Criterion, CriterionSpec, parse_criteria
+from ime.lm.pruning.criteria import Criterion
+from ime.lm.pruning.criterion_names import IN_SEARCH, NEED_WHOLE, parse_criteria
 from ime.lm.pruning.losses import NgramLosses, compute_losses
 from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
 from ime.lm.pruning.pruner import Pruner, Ranking, Threshold, above_thresholds, by_quantiles
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
+from ime.models.budget import fit_budget
 from ime.models.model import Model, as_model, files_of, model_output
+from ime.options.models import PruneOptions
 
 Criteria = Mapping[str, Criterion]
 
 
-def prune(
-    model: Model | StrPath,
-    criterion: CriterionSpec | None = None,
-    *,
-    function: StrPath | None = None,
-    threshold: float | Sequence[float] | str | None = None,
-    ngrams: int | None = None,
-    budget: int | str | None = None,
-    memory: int | str | None = None,
-    encoding: str | None = None,
-    output: StrPath | None = None,
-    force: bool = False,
-) -> Model:
+@takes(PruneOptions)
+def prune(options: PruneOptions) -> Model:
     """Prune a model to a `threshold`, to a number of `ngrams`, or to a `budget` in bytes.
 
-    `criterion` gives each n-gram a loss, and the n-grams with the least loss are removed. Pass a
-    criterion's name, or a Python function from a `Level` to an array of losses. To prune by two
-    criteria, pass a list of two, or a string like `"rank+entropy"`.
-
-    `function` is the path of a results.json from `thresholds`, which sets the second criterion's
-    threshold from the first's. With a `budget`, the result is packed (see `Model.packed`). `memory`
-    limits the process's RAM, by reading the model's file in parts. `encoding` is for an ARPA file.
-
-    With an `output`, the result is saved there. `force` lets it replace a file that is not an
-    earlier model of ours.
+    The n-grams with the least loss are removed. `criterion` is a name, or a Python function from a
+    `Level` to an array of losses. To prune by two criteria, pass a list of two, or a string like
+    `"rank+entropy"`. With an `output`, the result is saved there.
     """
-    with model_output(output, files_of(model, function), force) as save:
-        load = partial(as_model, model, encoding)
-        save(pruned := _pruned(load, criterion, function, threshold, ngrams, budget, memory))
+    inputs = files_of(options.model, options.function)
+    with model_output(options.output, inputs, options.force) as save:
+        pruned = _pruned(options)
+        save(pruned)
     return pruned
 
 
-def _pruned(
-    load: Callable[[], Model],
-    criterion: CriterionSpec | None,
-    function: StrPath | None,
-    threshold: float | Sequence[float] | str | None,
-    ngrams: int | None,
-    budget: int | str | None,
-    memory: int | str | None,
-) -> Model:
-    learnt = None if function is None else read_function(function)
-    criteria = parse_criteria(criterion or (learnt.criteria if learnt else defaults.CRITERION))
+def _pruned(options: PruneOptions) -> Model:
+    learnt = None if options.function is None else read_function(options.function)
+    criteria = parse_criteria(
+        options.criterion or (learnt.criteria if learnt else defaults.CRITERION)
+    )
     if learnt and tuple(criteria) != learnt.criteria:
-        raise ImeError(f"{function} is for {'+'.join(learnt.criteria)}; drop --criterion")
-    if sum(target is not None for target in (threshold, ngrams, budget)) != 1:
+        raise ImeError(f"{options.function} is for {'+'.join(learnt.criteria)}; drop --criterion")
+    if (
+        sum(target is not None for target in (options.threshold, options.ngrams, options.budget))
+        != 1
+    ):
         raise ImeError("give exactly one of --threshold, --ngrams and --budget")
-    if ngrams is not None:
-        require_range("--ngrams", ngrams, 0, 2**63 - 1)
-    size = None if budget is None else parse_size(budget)
-    limits = None if threshold is None else _thresholds(threshold, len(criteria), learnt)
-    bound = None if memory is None else parse_size(memory)
+    if options.ngrams is not None:
+        require_range("--ngrams", options.ngrams, 0, 2**63 - 1)
+    size = None if options.budget is None else parse_size(options.budget)
+    limits = (
+        None if options.threshold is None else _thresholds(options.threshold, len(criteria), learnt)
+    )
+    bound = None if options.memory is None else parse_size(options.memory)
     whole = NEED_WHOLE & {name.removeprefix("abs-") for name in criteria}
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
     with within(bound):
-        full = _prunable(load(), to_pack=size is not None, whole=bool(whole))
+        full = _prunable(
+            as_model(options.model, options.encoding), to_pack=size is not None, whole=bool(whole)
+        )
         if limits:
             pruned = Model(_to_thresholds(full, criteria, limits))
         elif size is None:
-            pruned = Model(_to_count(full, criteria, learnt, int(ngrams or 0)))
+            pruned = Model(_to_count(full, criteria, learnt, int(options.ngrams or 0)))
         else:
             pruned = Model(_to_budget(full, criteria, learnt, size))
     if learnt:

@@ -10,7 +10,7 @@ import numpy as np
 from ime.base.arrays import Floats, Ints, Mask
 from ime.base.kernels import inline_kernel, kernel
 from ime.data.lexicon.lexicon import BOS, EOS, Lexicon
-from ime.data.text.tokens import CLAUSE, TEXT, Tokens, Words, tokenize
+from ime.data.words.tokens import CLAUSE, TEXT, Tokens, Words, tokenize
 from ime.lm.composed.formula import CLASS, MEMBER, WORD, Pattern
 
 

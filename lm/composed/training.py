@@ -13,8 +13,8 @@ from ime.base.container import Container
 from ime.base.errors import log
 from ime.base.parallel import run_all
 from ime.base.progress import stage
+from ime.data.held_out.tuning_split import FEWEST_HELD_OUT
 from ime.data.lexicon.lexicon import BOS, EOS
-from ime.data.text.tuning_split import FEWEST_HELD_OUT
 from ime.lm.clustering.top_down import ItemFeatures, TopDownClustering
 from ime.lm.composed.formula import Pattern, Smoothed, parse, patterns
 from ime.lm.composed.likelihood import Values

@@ -10,7 +10,7 @@ from ime.base.progress import stage
 from ime.base.spill import Spool, read
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.lexicon import MARKS, Lexicon
-from ime.data.text.tokens import Words, tokenize
+from ime.data.words.tokens import Words, tokenize
 from ime.lm.counting.ngrams import count_ngrams
 
 # The least association of a pair in each round: its pointwise mutual information, as a share of

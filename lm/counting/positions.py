@@ -10,7 +10,7 @@ from ime.base.parallel import in_order
 from ime.base.progress import stage
 from ime.base.spill import read
 from ime.data.lexicon.lexicon import BOS
-from ime.data.text.tokens import sentence_slices
+from ime.data.words.tokens import sentence_slices
 from ime.lm.trie import ROOT, Trie, longest_ngram
 
 

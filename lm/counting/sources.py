@@ -9,7 +9,7 @@ import numpy as np
 from ime.base.arrays import Floats, Ints, pair_keys
 from ime.base.progress import stage
 from ime.base.spill import parts, read
-from ime.data.text.tokens import Tokens, Words
+from ime.data.words.tokens import Tokens, Words
 
 _MOST_SOURCES = 64  # beyond this number, the smallest sources are merged into one
 _CONTEXT_PRIOR, _SOURCE_PRIOR = 100, 1000  # pseudo-counts, given to the next broader estimate

@@ -13,7 +13,7 @@ from ime.base.kernels import lean_kernel, wide
 from ime.base.parallel import cores, in_order
 from ime.base.progress import stage
 from ime.base.spill import PART, Array, Spool, each_part, forget, joined, read, room
-from ime.data.text.tokens import Tokens, sentence_slices
+from ime.data.words.tokens import Tokens, sentence_slices
 from ime.lm.counts import CountTrie
 from ime.lm.trie import Trie, successor
 

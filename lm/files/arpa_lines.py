@@ -8,7 +8,7 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.bits import prefetch
 from ime.base.kernels import inline_kernel, lean_kernel, wide
-from ime.data.text.interning import ID, NEWLINE, WordTable, find_word, is_blank
+from ime.data.words.interning import ID, NEWLINE, WordTable, find_word, is_blank
 
 _TAB, _SPACE, _MINUS, _POINT, _ZERO, _E = b"\t -.0e"
 _POWERS = 10.0 ** np.arange(23)  # the powers of ten that a float64 holds exactly

@@ -20,10 +20,10 @@ from ime.base.parallel import in_order
 from ime.base.progress import Advance, stage
 from ime.base.spill import parts, take
 from ime.data.files.archives import members
-from ime.data.text.interning import word_table
+from ime.data.words.interning import word_table
 from ime.lm.files.arpa_lines import format_lines
 from ime.lm.model import BackoffModel
-from ime.lm.repair.missing_ngrams import with_suffixes
+from ime.lm.repair import with_suffixes
 
 _NEVER = -99.0
 # ARPA has no place for a maker's name. But KenLM, SRILM and IRSTLM start with other unigrams.

@@ -6,7 +6,7 @@ from ime.base.arrays import Floats, Ints, run_starts
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.model import BackoffModel, normalized
-from ime.lm.repair.missing_ngrams import with_ngrams
+from ime.lm.repair import with_ngrams
 
 _PAIRS_FOR_EACH_NGRAM = 4
 _MOST_PAIRS = 5_000_000

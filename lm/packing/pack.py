@@ -1,4 +1,4 @@
-"""Packing a back-off model into columns."""
+"""Packing a back-off model into columns, and what each n-gram then costs."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,9 +13,13 @@ from ime.lm.model import BackoffModel
 from ime.lm.packing.columns import FLOAT_BITS, LABEL_WIDTHS, ColumnWriter
 from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.lexicon_columns import write_lexicon
+from ime.lm.trie import Trie
 
 _FREE_START_BITS = 5
 _TIER_OVERHEAD = 1600  # bits, for the records and codebooks of one more tier
+
+_KEY_OVERHEAD = 2.2  # bits beside the low ones, in the coding of Elias and Fano
+_CONTEXT_BITS = 7.0  # to mark an n-gram as a context, and to label it
 
 
 class Precision(NamedTuple):
@@ -162,3 +166,15 @@ def _tiers(successors: Ints, backoff_bits: int) -> tuple[Ints, int]:
         options.append((float(cost), width, labels))
     _, width, labels = min(options, key=lambda option: option[:2])
     return labels, width
+
+
+def bits_by_ngram(trie: Trie, kept: Ints, precision: Precision) -> Floats:
+    """The estimated bits of each n-gram above unigrams, if about the nodes `kept` are packed.
+
+    In a context with many n-grams, each key is cheaper, and the context's own cost is shared.
+    """
+    siblings = np.bincount(trie.context[kept], minlength=trie.context_count) + 1
+    bits = _KEY_OVERHEAD + precision.lift + np.log2(trie.sizes[0] / siblings).clip(0)
+    longer = slice(trie.prunable.start, None)
+    bits[longer] += (_CONTEXT_BITS + precision.backoff) / siblings[longer]
+    return np.asarray(bits[trie.context[trie.prunable]])

@@ -8,6 +8,7 @@ from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
 from ime.lm.counts import Counts
 from ime.lm.model import BackoffModel, left_by
+from ime.lm.pruning.criteria import RANK_OFFSET
 from ime.lm.smoothing.discounting import discounted, estimate_discounts, katz
 from ime.lm.statistics.entropy import entropy_changes
 from ime.lm.statistics.word_ranks import others_rank_changes, ranks
@@ -84,7 +85,7 @@ class Level:
 
         It is Σ P(v | h) · log((new rank + 0.1) / old rank), over each v whose rank changes.
         """
-        return others_rank_changes(self._model, self.order, self.log_backoff_if_pruned)
+        return others_rank_changes(self._model, self.order, self.log_backoff_if_pruned, RANK_OFFSET)
 
     @property
     def entropy_change(self) -> Floats:

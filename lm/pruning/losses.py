@@ -10,7 +10,8 @@ from ime.base.errors import ImeError
 from ime.base.parallel import in_order
 from ime.base.progress import stage
 from ime.lm.model import BackoffModel
-from ime.lm.pruning.criteria import BY_CONTEXT, Criterion, Losses
+from ime.lm.pruning.criteria import Criterion, Losses
+from ime.lm.pruning.criterion_names import BY_CONTEXT
 from ime.lm.pruning.level import Level
 from ime.lm.trie import Family
 

@@ -11,10 +11,10 @@ from typing import Any
 from ime.base.errors import ImeError
 from ime.base.progress import stage
 from ime.lm.model import BackoffModel
-from ime.lm.pruning.criteria import CRITERIA, IN_SEARCH
+from ime.lm.pruning.criterion_names import CRITERIA, IN_SEARCH
 from ime.lm.pruning.losses import compute_losses
 from ime.lm.pruning.pruner import Threshold, top_ranking, with_pruning_step
-from ime.lm.repair.missing_ngrams import has_suffixes
+from ime.lm.repair import has_suffixes
 from ime.lm.smoothing.estimation import SmoothingParameters, by_formulas, smooth
 from ime.lm.smoothing.methods import parse_smoother
 from ime.lm.smoothing.significance_selection import DifferenceThresholds
@@ -53,7 +53,7 @@ class ModifiedDifferencePruner:
             return self.model
         near = self._at_step(self._step_for(size)) if size else self.model
         ranking = top_ranking(
-            near, compute_losses(near, self._name, CRITERIA[self._name]).losses, size
+            near, compute_losses(near, self._name, CRITERIA[self._name].loss).losses, size
         )
         return with_pruning_step(near.select(ranking.kept(size)), self.step)
 

@@ -76,9 +76,14 @@ def read_function(path: StrPath) -> ThresholdFunction:
             first, second = map(str, saved["criteria"])
             slope, intercept = float(saved["slope"]), float(saved["intercept"])
             search = str(saved["search"])
-            recipe = saved.get("recipe", {})
+            provenance = saved.get("recipe", {})
             sizes = tuple(int(sample["ngrams"]) for sample in saved.get("samples", ()))
-            learnt_on = str(recipe.get("dev_hash")), recipe.get("unit"), recipe.get("order"), sizes
+            learnt_on = (
+                str(provenance.get("dev_hash")),
+                provenance.get("unit"),
+                provenance.get("order"),
+                sizes,
+            )
             if slope < 0 and saved.get("level") is not None:
                 log.warning(f"{path}: {NEGATIVE_SLOPE}")
                 slope = 0.0

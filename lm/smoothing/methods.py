@@ -6,6 +6,7 @@ discount D. An n-gram that was not seen has P(w | h) = γ(h) · P(w | h').
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -89,6 +90,7 @@ def _mixed(h: Contexts, alpha: Floats) -> Estimate:
 
 @dataclass(frozen=True)
 class Smoother:
+    about: str  # what a report says of it
     formula: Formula
     mixing: Mixing
     weight: float = 0.0  # the mixing's parameter, if it has one, before any tuning
@@ -104,39 +106,95 @@ class Smoother:
         return self.tuned and self.tunes_discounts
 
 
-_ORDINARY = Smoother(absolute_discount, quantization, weight=0.5)
-_ORDINARY_TUNED = replace(_ORDINARY, tunes_weight=True, tuned=True, tied=True)
+_ordinary = partial(Smoother, mixing=quantization, weight=0.5)
+_ordinary_tuned = partial(_ordinary, tunes_weight=True, tuned=True, tied=True)
 
 SMOOTHERS = {
-    "absolute": Smoother(absolute_discount, interpolation),
-    "absolute-backoff": Smoother(absolute_discount, backoff),
-    "jelinek-mercer": Smoother(
-        undiscounted, linear, weight=0.5, tunes_discounts=False, tunes_weight=True, tuned=True
+    "absolute": Smoother("is absolute discounting, interpolated", absolute_discount, interpolation),
+    "absolute-backoff": Smoother(
+        "is absolute discounting, with pure back-off", absolute_discount, backoff
     ),
-    "katz": Smoother(katz, backoff, weight=1.0, tunes_discounts=False, tunes_weight=True),
-    "kneser-ney": Smoother(chen_goodman, interpolation, continuation=True),
-    "kneser-ney-interpolated": Smoother(absolute_discount, interpolation, continuation=True),
-    "kneser-ney-backoff": Smoother(absolute_discount, backoff, continuation=True),
-    "ordinary": replace(_ORDINARY, formula=good_turing),
-    "ordinary-ney": _ORDINARY,
-    "ordinary-chen-goodman": replace(_ORDINARY, formula=chen_goodman),
-    "ordinary-delta": _ORDINARY_TUNED,
-    "ordinary-kneser-ney": replace(_ORDINARY_TUNED, continuation=True),
+    "jelinek-mercer": Smoother(
+        "interpolates the orders, with one tuned weight for each",
+        undiscounted,
+        linear,
+        weight=0.5,
+        tunes_discounts=False,
+        tunes_weight=True,
+        tuned=True,
+    ),
+    "katz": Smoother(
+        "is Good-Turing discounting, with back-off",
+        katz,
+        backoff,
+        weight=1.0,
+        tunes_discounts=False,
+        tunes_weight=True,
+    ),
+    "kneser-ney": Smoother(
+        "is modified Kneser-Ney: three discounts, interpolated",
+        chen_goodman,
+        interpolation,
+        continuation=True,
+    ),
+    "kneser-ney-interpolated": Smoother(
+        "is Kneser-Ney with one discount, interpolated",
+        absolute_discount,
+        interpolation,
+        continuation=True,
+    ),
+    "kneser-ney-backoff": Smoother(
+        "is Kneser-Ney with one discount and pure back-off",
+        absolute_discount,
+        backoff,
+        continuation=True,
+    ),
+    "ordinary": _ordinary(
+        "is Moore and Quirk's ordinary-count method, with Good-Turing discounts", good_turing
+    ),
+    "ordinary-ney": _ordinary("is the ordinary-count method, with one discount", absolute_discount),
+    "ordinary-chen-goodman": _ordinary(
+        "is the ordinary-count method, with three discounts", chen_goodman
+    ),
+    "ordinary-delta": _ordinary_tuned(
+        "is the ordinary-count method, with its discount and δ tuned", absolute_discount
+    ),
+    "ordinary-kneser-ney": _ordinary_tuned(
+        "is the tuned ordinary-count method, on Kneser-Ney's counts",
+        absolute_discount,
+        continuation=True,
+    ),
 }
 
-_MODIFIERS: dict[str, Callable[[Smoother], Smoother]] = {
-    "tuned": lambda smoother: replace(smoother, tuned=True, tied=False),
-    "tied": lambda smoother: replace(smoother, tuned=True, tied=True),
-    "selection": lambda smoother: replace(smoother, selection=True),
+
+class Ending(NamedTuple):
+    """What may follow a smoother's name, after a plus."""
+
+    about: str
+    change: Callable[[Smoother], Smoother]
+
+
+ENDINGS = {
+    "tuned": Ending(
+        "has each order's values tuned on held-out text", partial(replace, tuned=True, tied=False)
+    ),
+    "tied": Ending(
+        "has one set of values for all orders, tuned on held-out text",
+        partial(replace, tuned=True, tied=True),
+    ),
+    "selection": Ending(
+        "keeps only the n-grams that differ significantly from their back-off",
+        partial(replace, selection=True),
+    ),
 }
 
 
 def parse_smoother(name: str) -> Smoother:
     """From a name like `katz` or `absolute-backoff+tied+selection`."""
-    base, *modifiers = (part.strip() for part in str(name).lower().split("+"))
-    if {"tuned", "tied"} <= set(modifiers):
+    base, *endings = (part.strip() for part in str(name).lower().split("+"))
+    if {"tuned", "tied"} <= set(endings):
         raise ImeError(f"{name} is tuned in two ways; give +tuned or +tied")
     smoother = choose("smoother", base, SMOOTHERS)
-    for modifier in modifiers:
-        smoother = choose(f"ending of {base}", modifier, _MODIFIERS)(smoother)
+    for ending in endings:
+        smoother = choose(f"ending of {base}", ending, ENDINGS).change(smoother)
     return smoother

@@ -7,7 +7,7 @@ context's weight is searched for.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,6 @@ from ime.lm.counts import CountTrie
 from ime.lm.model import BackoffModel
 from ime.lm.trie import node_order
 
-Values = TypeVar("Values", float, Floats)
-
 _TOLERANCE = 1e-10  # of a context's sum
 _NO_MASS = 1e-7  # with less mass left to back off, rounding error would swamp the weight
 _TIE = 1 + 1e-6  # an estimate often lies on a bound, and the tolerance must not put it outside
@@ -29,16 +27,10 @@ _MOST_FROM_ONE_SIDE = 10
 
 
 class DifferenceThresholds(NamedTuple):
-    """Also drop an n-gram if its `modified_loss` is under a threshold."""
+    """Also drop an n-gram if its modified weighted difference is under a threshold."""
 
     thresholds: Sequence[float]  # for each order from 2
     partial: bool  # whether P(h) is a relative frequency, and not the model's own
-
-
-@inline_kernel
-def modified_loss(joint: Values, log_lift: Values) -> Values:
-    """The modified weighted difference, from P(h, w) and the log gain over backing off."""
-    return joint * abs(log_lift)
 
 
 class _Stored(NamedTuple):
@@ -281,7 +273,7 @@ def _matters(order: _Order, context: int, own: float, estimate: float) -> bool:
     if order.threshold <= 0:
         return True
     joint = order.history[context] * own
-    return bool(modified_loss(joint, np.log(own / estimate)) >= order.threshold)
+    return bool(joint * abs(np.log(own / estimate)) >= order.threshold)
 
 
 @inline_kernel

@@ -15,7 +15,6 @@ from ime.lm.model import BackoffModel
 from ime.lm.trie import ROOT
 
 TIE = 1e-9  # log probabilities this close differ only by rounding, and count as equal
-RANK_OFFSET = 0.1  # Gao and Zhang's k, which orders the n-grams whose rank does not change
 
 
 class RankTables(NamedTuple):
@@ -48,11 +47,16 @@ def token_ranks(model: BackoffModel, contexts: Ints, log_prob: Floats) -> Ints:
     return _token_ranks(rank_tables(model, model.trie.order), contexts, log_prob)
 
 
-def others_rank_changes(model: BackoffModel, order: int, new_log_backoff: Floats) -> Floats:
-    """For each n-gram, the weighted change in the log ranks of its context's other stored words."""
+def others_rank_changes(
+    model: BackoffModel, order: int, new_log_backoff: Floats, k: float
+) -> Floats:
+    """For each n-gram, the weighted change in the log ranks of its context's other stored words.
+
+    `k` is added to each new rank.
+    """
     nodes, contexts = model.trie.nodes(order), model.trie.nodes(order - 1)
     values = model.log_prob[nodes], model.log_lower(order), new_log_backoff
-    return _others_changes(rank_tables(model, order), contexts.start, contexts.stop, *values)
+    return _others_changes(rank_tables(model, order), contexts.start, contexts.stop, *values, k)
 
 
 @kernel
@@ -116,6 +120,7 @@ def _others_changes(
     log_prob: Floats,
     log_lower: Floats,
     new_log_backoff: Floats,
+    k: float,
 ) -> Floats:
     changes = np.zeros(len(log_prob))
     for context in range(start, stop):
@@ -124,13 +129,13 @@ def _others_changes(
             nodes = low + np.argsort(new_log_backoff[low:high])
             weights = new_log_backoff[nodes]
             pruned = weights + log_lower[nodes]
-            changes[nodes] = _context_changes(tables, context, log_prob[nodes], pruned, weights)
+            changes[nodes] = _context_changes(tables, context, log_prob[nodes], pruned, weights, k)
     return changes
 
 
 @kernel
 def _context_changes(
-    tables: RankTables, context: int, before: Floats, after: Floats, weights: Floats
+    tables: RankTables, context: int, before: Floats, after: Floats, weights: Floats, k: float
 ) -> Floats:
     """`others_rank_changes` for one context, from log probabilities `before` and `after` removal.
 
@@ -153,9 +158,9 @@ def _context_changes(
                     stride //= 2
             # The removed word itself may fall below the other, or rise above it.
             fell, stayed, rose = (
-                _term(level, old, new - 1),
-                _term(level, old, new),
-                _term(level, old, new + 1),
+                _term(level, old, new - 1, k),
+                _term(level, old, new, k),
+                _term(level, old, new + 1, k),
             )
             for word in range(start, last + 1):
                 was, now = before[word] > level + TIE, after[word] > level + TIE
@@ -166,8 +171,6 @@ def _context_changes(
 
 
 @inline_kernel
-def _term(log_prob: float, old: int, new: int) -> float:
+def _term(log_prob: float, old: int, new: int, k: float) -> float:
     """The weighted change in a word's log rank when its likelier words go from `old` to `new`."""
-    return (
-        0.0 if new == old else float(np.exp(log_prob) * np.log((1 + new + RANK_OFFSET) / (1 + old)))
-    )
+    return 0.0 if new == old else float(np.exp(log_prob) * np.log((1 + new + k) / (1 + old)))

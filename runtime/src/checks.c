@@ -1,6 +1,9 @@
 /* Validating a model's structure, so that the search needs no bounds checks. Mirrors
  * lm/packing/checks.py. */
-#include "session.h"
+#include "checks.h"
+
+#include "basics.h"
+#include "columns.h"
 
 #define ANY_UNIVERSE (~(u64)0)
 

@@ -1,6 +1,8 @@
 /* Searching columns of keys (Elias 1974, Fano 1971), and counting labels. */
 #include "columns.h"
 
+#include "basics.h"
+
 /* The indexes of the keys whose high bits are `bucket`. In the bits at `highs`, each bucket is a 1
  * for each of its keys, and then a 0. */
 static inline range bucket_keys(const uint8_t *words, const column *c, u32 bucket) {

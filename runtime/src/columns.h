@@ -11,32 +11,13 @@
 #ifndef IME_COLUMNS_H
 #define IME_COLUMNS_H
 
-#include <stddef.h>
-#include <stdint.h>
-
-#include "tables.h"
-
-#if __STDC_HOSTED__
-#include <string.h>
-#else
-void *memcpy(void *to, const void *from, size_t size);
-void *memmove(void *to, const void *from, size_t size);
-void *memset(void *to, int byte, size_t size);
-int memcmp(const void *a, const void *b, size_t size);
-#endif
+#include "basics.h"
 
 #ifdef __GNUC__
 #define LOAD __builtin_memcpy /* one instruction, even in a freestanding build */
 #else
 #define LOAD memcpy
 #endif
-
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define MAX(a, b) ((a) > (b) ? (a) : (b))
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
-typedef uint32_t u32;
-typedef uint64_t u64;
 
 /* `data`, `table` and `highs` are offsets in the buffer, in 64-bit words. */
 typedef struct ime_column {
@@ -171,10 +152,6 @@ static inline u64 key_after(const uint8_t *words, const column *c, u32 index, u6
 static inline void next_key(const uint8_t *words, const column *c, key_place *place) {
     place->key = key_after(words, c, ++place->index, place->key);
 }
-
-typedef struct {
-    u32 low, high;
-} range;
 
 /* The first key that is at least `key`. */
 key_place imep_seek(const uint8_t *words, const column *c, u64 key);

@@ -1,6 +1,11 @@
 /* Turning the text beside some keys into word ids, to serve as their context. A gap is the text
- * between two runs of Chinese characters. Mirrors decoder/context_words.py and
+ * between two runs of Chinese characters. Mirrors decoder/search/surroundings.py and
  * data/lexicon/context_marks.py. */
+#include "context.h"
+
+#include "basics.h"
+#include "columns.h"
+#include "lexicon.h"
 #include "session.h"
 
 /* A token in a gap: a number, a Latin word or some punctuation. */

@@ -1,5 +1,12 @@
-/* What each key does to a text field. Mirrors ime/input/editor.py. */
+/* What each key does to a text field. Mirrors ime/input/session.py. */
+#include "editor.h"
+
+#include "basics.h"
+#include "history.h"
+#include "keyboard.h"
+#include "menu.h"
 #include "session.h"
+#include "text.h"
 
 enum { ESCAPE = 0x1B, DELETE = 0x7F };
 

@@ -1,11 +1,21 @@
 /* Learning from picks: a cache of the phrases that a user typed, and of their favourites. The
  * caller's buffer is already in the stored format, so saving needs no conversion. Mirrors
- * ime/input/learning.py and decoder/phrases.py.
+ * ime/input/learning.py and decoder/search/phrases.py.
  *
  * The stored format is a `header` and then each `phrase`, little-endian and sorted by the codes of
  * their syllables. A code has six digits in base 35, with the first letter highest, a as 1, and
  * zeros after the last letter. The CRC-32 covers all that follows it. A phrase's word ids, and the
  * bits of a glyph above its code point, depend on the model, and are found again on restoring. */
+#include "history.h"
+
+#include "basics.h"
+#include "editor.h"
+#include "keyboard.h"
+#include "lattice.h"
+#include "lexicon.h"
+#include "menu.h"
+#include "open.h"
+#include "search.h"
 #include "session.h"
 
 enum { HISTORY_VERSION = 1, SMALLEST = 256, LARGEST = 256 * 1024, CHECKED_FROM = 12 };

@@ -1,5 +1,8 @@
 /* Building the spelling table, which lists every way to type each syllable. Mirrors
- * decoder/keyboard.py. */
+ * decoder/keys/keyboard.py. */
+#include "keyboard.h"
+
+#include "basics.h"
 #include "session.h"
 
 enum { ROOM = LONGEST_SYLLABLE + 2, MOST_SPELLINGS = 48 };

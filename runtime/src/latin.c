@@ -1,6 +1,13 @@
 /* Finding the Latin words in a chunk of run-together letters: woquKTVla, xiazaiapp. Here a chunk
  * may contain apostrophes. Mirrors decoder/latin_words.py. */
+#include "latin.h"
+
+#include "basics.h"
+#include "columns.h"
+#include "context.h"
+#include "search.h"
 #include "session.h"
+#include "spelling.h"
 
 typedef struct {
     ime_session *s;

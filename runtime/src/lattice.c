@@ -1,6 +1,14 @@
 /* Enumerating the edges of the word lattice, which is never stored, by a depth-first walk of the
- * reading trie along the spelling graph. Mirrors decoder/lattice.py. */
+ * reading trie along the spelling graph. Mirrors decoder/search/lattice.py. */
+#include "lattice.h"
+
+#include "basics.h"
+#include "columns.h"
+#include "history.h"
+#include "keyboard.h"
+#include "search.h"
 #include "session.h"
+#include "spelling.h"
 
 /* Start a walk from `start`, over the history's readings if `learnt` and otherwise the model's.
  * Returns the stack's height, to pass to imep_next_reading().

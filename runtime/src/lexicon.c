@@ -1,5 +1,8 @@
 /* From a word to its characters, and back. Mirrors lm/packing/layout.py. */
-#include "session.h"
+#include "lexicon.h"
+
+#include "basics.h"
+#include "columns.h"
 
 /* The child of a trie node for one more syllable, or -1 if no word's reading starts that way. */
 int32_t imep_longer_reading(const ime_model *m, u32 node, u32 syllable) {

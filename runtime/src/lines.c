@@ -1,7 +1,20 @@
 /* Converting a line. Each stretch of pinyin, which may be several chunks, is converted by one
  * search in its context. The rest is copied unchanged. Mirrors decoder/lines.py and
  * decoder/stretches.py. */
+#include "lines.h"
+
+#include "basics.h"
+#include "context.h"
+#include "editor.h"
+#include "history.h"
+#include "keyboard.h"
+#include "latin.h"
+#include "menu.h"
+#include "result.h"
+#include "search.h"
 #include "session.h"
+#include "spelling.h"
+#include "text.h"
 
 /* Writes the converted line. It holds back the latest stretch of pinyin, since the text after a
  * stretch affects its conversion. */

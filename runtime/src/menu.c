@@ -1,5 +1,17 @@
 /* The candidates for the keys being typed, a page at a time. Mirrors ime/input/menu.py. */
+#include "menu.h"
+
+#include "basics.h"
+#include "context.h"
+#include "editor.h"
+#include "history.h"
+#include "keyboard.h"
+#include "latin.h"
+#include "lines.h"
+#include "result.h"
+#include "search.h"
 #include "session.h"
+#include "spelling.h"
 
 /* The state of one pass over the candidates, from the very first to the end of the current page. */
 typedef struct {

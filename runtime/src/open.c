@@ -1,5 +1,9 @@
 /* Opening an .ime file: its checksum, and its header in JSON. Mirrors base/container.py. */
-#include "session.h"
+#include "open.h"
+
+#include "basics.h"
+#include "checks.h"
+#include "columns.h"
 
 enum { PREAMBLE = 32, CHECKED_FROM = 16 };
 

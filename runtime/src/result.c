@@ -1,4 +1,12 @@
-/* Reading words out of a finished search. Mirrors decoder/search_result.py. */
+/* Reading words out of a finished search. Mirrors decoder/search/search_result.py. */
+#include "result.h"
+
+#include "basics.h"
+#include "history.h"
+#include "keyboard.h"
+#include "lattice.h"
+#include "lexicon.h"
+#include "search.h"
 #include "session.h"
 
 /* Write the word or the phrase that a hypothesis ends with. Returns its length. */

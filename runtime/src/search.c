@@ -1,9 +1,18 @@
-/* The Viterbi beam search of the word lattice. Mirrors decoder/viterbi.py, decoder/beam.py and
- * decoder/transitions.py, down to the order of each sum, so that ties are broken the same way.
+/* The Viterbi beam search of the word lattice. Mirrors decoder/search/viterbi.py,
+ * decoder/search/beam.py and decoder/search/transitions.py, down to the order of each sum, so that
+ * ties are broken the same way.
  *
  * A word's score is the sum of its unigram, its affinity with the previous word, the back-off
  * weight of each context in the state, and the lift of each n-gram that the model stores. */
+#include "search.h"
+
+#include "basics.h"
+#include "columns.h"
+#include "history.h"
+#include "lattice.h"
+#include "lexicon.h"
 #include "session.h"
+#include "spelling.h"
 
 #define ENDLESS (-NEVER)
 enum { LABEL_BITS = 4 };

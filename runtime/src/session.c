@@ -1,6 +1,14 @@
 /* Starting a session in the caller's memory, and reading out its text and candidates. */
 #include "session.h"
 
+#include "basics.h"
+#include "context.h"
+#include "editor.h"
+#include "keyboard.h"
+#include "menu.h"
+#include "search.h"
+#include "text.h"
+
 const char *ime_error_text(int error) {
     switch (error) {
     case IME_NOT_A_MODEL: return "it is not an .ime file";

@@ -1,5 +1,11 @@
-/* The spelling graph: every way to read keys as syllables. Mirrors decoder/spelling_graph.py. */
+/* The spelling graph: every way to read keys as syllables. Mirrors decoder/keys/spelling_graph.py.
+ */
+#include "spelling.h"
+
+#include "basics.h"
+#include "keyboard.h"
 #include "session.h"
+#include "text.h"
 
 /* A key has seven possible slips: up to six neighbouring keys, and a swap with the next key. */
 enum { NO_PATH = 0x4000, SLIPS_OF_A_KEY = 7 };

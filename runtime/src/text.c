@@ -1,5 +1,7 @@
 /* Reading and writing UTF-8. */
-#include "session.h"
+#include "text.h"
+
+#include "basics.h"
 
 enum { REPLACEMENT = 0xFFFD };
 

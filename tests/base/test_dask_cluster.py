@@ -19,7 +19,7 @@ from distributed import Client
 import ime
 from ime.base import dask_cluster
 from ime.data.lexicon.han import clauses
-from ime.data.text import segmentation
+from ime.data.words import segmentation
 from ime.lm.counting import ngrams
 from toy import SENTENCES
 

@@ -95,7 +95,7 @@ def test_the_draft_that_a_kill_leaves_goes_with_the_next_write(write, full_file,
 @pytest.fixture
 def steps(monkeypatch):
     """Runs a job, or stops it after so many steps are saved. Gives the number that it saved."""
-    monkeypatch.setattr("ime.models.train._SECONDS_WORTH_SAVING", 0)
+    monkeypatch.setattr("ime.training.train._SECONDS_WORTH_SAVING", 0)
     save = Container.save
 
     def steps(job, stop_after=None):
@@ -131,7 +131,7 @@ JOBS = {
 @pytest.mark.parametrize("name", JOBS)
 def test_a_long_job_resumes_unless_its_text_has_changed(steps, write, tmp_path, monkeypatch, name):
     monkeypatch.setattr(
-        "ime.models.design_search._LADDERS", {"vocabulary": [0], "classes": [0, 4, 8]}
+        "ime.building.settings_search._LADDERS", {"vocabulary": [0], "classes": [0, 4, 8]}
     )
     lines = markov_text(0, 900, [*"的一是了我不人在他有这个上们来到时大地为"]).replace(" ", "")
     text, output = write(lines), tmp_path / "out/m.ime"
@@ -178,7 +178,7 @@ def test_a_damaged_step_is_made_again(steps, tmp_path):
 def test_a_kernel_is_compiled_again_if_a_constant_that_it_imports_changes(monkeypatch):
     def stamp():
         kernels._stamp.cache_clear()
-        return kernels._stamp("ime.decoder.entry_kernels")
+        return kernels._stamp("ime.decoder.search.entry_kernels")
 
     before, read = stamp(), Path.read_bytes
     with monkeypatch.context() as patch:

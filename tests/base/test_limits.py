@@ -13,7 +13,7 @@ from itertools import product
 import pytest
 
 import ime
-from ime.data.text.script import chinese_mark, chinese_punctuation
+from ime.data.lexicon.punctuation import chinese_mark, chinese_punctuation
 from ime.decoder.lines import splice
 
 
@@ -98,9 +98,9 @@ def test_what_is_no_text_is_refused(engine, line):
 
 def test_too_many_words_are_refused(write, monkeypatch):
     corpus = ime.Corpus(write("a b c d e f\n"), segmented=True)
-    monkeypatch.setattr("ime.data.text.segmentation.MOST_WORDS", 6)
+    monkeypatch.setattr("ime.data.words.segmentation.MOST_WORDS", 6)
     ime.train(corpus)
-    monkeypatch.setattr("ime.data.text.segmentation.MOST_WORDS", 5)
+    monkeypatch.setattr("ime.data.words.segmentation.MOST_WORDS", 5)
     with pytest.raises(ime.ImeError, match="over 5 distinct words"):
         ime.train(corpus)
 

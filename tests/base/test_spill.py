@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 import ime
 from ime.base import spill
 from ime.base.spill import Spool, lookup, parts, read, take, within
-from ime.data.text import tokens
+from ime.data.words import tokens
 from ime.lm import trie
 from ime.lm.counting import ngrams
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.files.ime_file import to_container
 from ime.lm.pruning import shortlist
-from ime.lm.pruning.criteria import CRITERIA, NEED_WHOLE, parse_criteria
+from ime.lm.pruning.criterion_names import CRITERIA, NEED_WHOLE, parse_criteria
 from ime.lm.pruning.losses import compute_losses
 from ime.lm.pruning.pruner import above_thresholds
 from ime.lm.smoothing import estimation

@@ -3,19 +3,14 @@ from types import SimpleNamespace
 import pytest
 
 from ime.eval.reports import subjects
-from ime.eval.reports.curve_styles import styles
 from ime.eval.reports.plots import Point, curves_against
-from ime.eval.reports.sweep_advice import answer
+from ime.eval.reports.styles import styles
+from ime.eval.reports.sweep_page import answer
 from ime.eval.reports.thresholds_page import _verdict
-from ime.lm.pruning.criteria import CRITERIA
-from ime.lm.smoothing.methods import SMOOTHERS
+from ime.lm.pruning.criterion_names import CRITERIA
 
 
-def test_every_criterion_and_smoother_is_explained():
-    assert (subjects.CRITERIA.keys(), subjects.SMOOTHERS.keys()) == (
-        CRITERIA.keys(),
-        SMOOTHERS.keys(),
-    )
+def test_each_curve_and_its_parts_are_explained():
     names = "abs-rank", "idf:2", "rank+entropy (grid)", "mine"
     terms = subjects.criterion_terms({name: name for name in names})
     assert list(terms) == ["abs-rank", "idf:2", "rank", "entropy", "rank+entropy (grid)", "mine"]

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ime.data.text.eval_sets import EvalSet, Line
+from ime.data.sets.eval_sets import EvalSet, Line
 from ime.eval import curve_statistics
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.pruning_bench import Measurement
+from ime.eval.scoring import Measurement
 from ime.lm.pruning.pruner import Ranking
 from toy import random_model
 
@@ -79,9 +79,9 @@ def samples_of(curves):
     trials = {name: [trial(*point) for point in curve] for name, curve in curves.items()}
     lines = EvalSet("", [Line("a", "啊")] * LINES)
     ones = np.ones(LINES)
-    bench = SimpleNamespace(test=lines, setup=SimpleNamespace(seed=0), characters=ones, tokens=ones)
+    scorer = SimpleNamespace(test=lines, characters=ones, tokens=ones)
     return curve_statistics.ResampledFigures(
-        bench, [t for curve in trials.values() for t in curve]
+        scorer, [t for curve in trials.values() for t in curve], 0
     ), trials
 
 

@@ -10,7 +10,7 @@ import ime
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.model import shrunk
-from ime.lm.pruning.criteria import CRITERIA
+from ime.lm.pruning.criterion_names import CRITERIA
 from ime.models.model import as_model
 from oracles import DictModel, assert_sums_to_one, ngram_tuples
 from toy import SMOOTHINGS, as_tokens, random_documents, random_model

@@ -7,7 +7,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from c_runtime import KEYBOARDS, MOTIONS
-from ime.decoder.keyboard import FUZZY_PAIRS
+from ime.decoder.keys.keyboard import FUZZY_PAIRS
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 _DRIVER = Path(__file__).with_name("web_driver.js")

@@ -11,8 +11,8 @@ from unittest.mock import patch
 import ime
 from ime.data.lexicon.context_marks import CONTEXT_MARKS
 from ime.data.lexicon.vocabulary import closed_lexicon
-from ime.data.text.eval_sets import read_set
-from ime.decoder.keyboard import FUZZY_PAIRS, Keyboard
+from ime.data.sets.eval_sets import read_set
+from ime.decoder.keys.keyboard import FUZZY_PAIRS, Keyboard
 from ime.decoder.packing_presets import small_search
 from ime.eval.typing_styles import STYLES
 from ime.lm.clustering.exchange import bigrams_of, class_model

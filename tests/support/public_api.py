@@ -7,8 +7,6 @@ import dataclasses
 import inspect
 import typing
 
-import typer
-
 import ime
 from ime.cli import app
 
@@ -20,7 +18,7 @@ def arguments(name, function):
     given = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for place, each in enumerate(given):
         default = "" if each.default is each.empty else f"={each.default!r}"
-        where = f" at {place}" * (each.kind < each.KEYWORD_ONLY)
+        where = f" at {place}" if each.kind < each.KEYWORD_ONLY else ""
         yield f"{name}({each.name}{default}){where}"
 
 
@@ -57,13 +55,22 @@ def python_names():
 
 def flags():
     """Each spelling of each option, and each argument by its place."""
-    for name, command in typer.main.get_command(app).commands.items():
-        for place, each in enumerate(command.params):
-            form = " flag" * getattr(each, "is_flag", False)
-            form += " repeated" * (each.multiple or each.nargs < 0)
-            form += " required" if each.required else f" = {each.default!r}"
+    for name, command in app.commands.items():
+        for place, (each, option) in enumerate(zip(command.params, command.options, strict=True)):
+            form = " flag" if getattr(each, "is_flag", False) else ""
+            form += " repeated" if option.flag.repeated else ""
+            form += " required" if each.required else f" = {as_typed(option)}"
             for spelling in each.opts + each.secondary_opts:
                 yield f"ime {name} {spelling if spelling[0] == '-' else f'argument {place}'}{form}"
+
+
+def as_typed(option):
+    """Its default, as the value that the command line would give."""
+    if option.flag.repeated:
+        return None
+    if isinstance(option.default, tuple):
+        return repr(",".join(map(str, option.default)))
+    return repr(str(option.default) if option.name == "document" else option.default)
 
 
 def public_api():

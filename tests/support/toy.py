@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ime.data.lexicon.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
-from ime.data.text.tokens import Tokens
+from ime.data.words.tokens import Tokens
 from ime.lm.clustering.exchange import bigrams_of, class_model
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.pruning.pruner import Ranking

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from saved_files import as_csv, dumps, parquet, word_pack, zipped
 
 import ime
+from ime.data.corpora.documents import read_documents
+from ime.data.dictionaries.terms import read_terms
 from ime.data.lexicon.han import count_han, gb2312
 from ime.data.lexicon.readings import annotate
-from ime.data.text.dictionaries import read_terms
-from ime.data.text.documents import read_documents
-from ime.data.text.eval_sets import read_set
-from ime.data.text.transcripts import paired_lines
+from ime.data.sets.eval_sets import read_set
+from ime.data.sets.transcripts import paired_lines
 
 WORDS = st.text(gb2312()[:400], min_size=2, max_size=5)
 NOISE = st.one_of(st.just(""), WORDS, st.text('你好河边a1 ,;|\t"\n', max_size=6))

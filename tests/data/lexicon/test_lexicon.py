@@ -3,13 +3,13 @@ import math
 import pytest
 
 import ime
+from ime.data.corpora.corpus_formats import Document
 from ime.data.lexicon.han import gb2312
 from ime.data.lexicon.lexicon import MARKS, reading_order
 from ime.data.lexicon.polyphones import _LONE_READINGS, word_readings
 from ime.data.lexicon.readings import annotate, character_readings
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary, build_lexicon
-from ime.data.text.corpus_formats import Document
-from ime.data.text.segmentation import segment
+from ime.data.words.segmentation import segment
 
 COUNTS = {"银行": 90, "行走": 10, "行": 50, "事件": 5, "时间": 40, "实践": 20, "长度": 1}
 

@@ -1,12 +1,15 @@
+import inspect
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
-from ime.cli import app, options
-from ime.lm.pruning.criteria import CRITERIA
+import ime
+from ime.cli import app
+from ime.lm.pruning.criterion_names import CRITERIA
 from ime.lm.smoothing.methods import SMOOTHERS
 from toy import SENTENCES
 
@@ -78,13 +81,27 @@ def test_errors_are_one_clear_line(run, write, arguments, message):
     assert (done.stdout, path.read_text("utf-8")) == ("", "你好\n")
 
 
-def test_help_is_useful_and_loads_no_numba(run):
-    done = run("--help", PYTHONPROFILEIMPORTTIME="1")
-    assert "typer" in done.stderr
+@pytest.mark.parametrize("command", [[], ["sweep"], ["train"]])
+def test_help_loads_no_numba(run, command):
+    done = run(*command, "--help", PYTHONPROFILEIMPORTTIME="1")
+    assert "click" in done.stderr
     assert "numba" not in done.stderr
-    assert all("Example: ime" in command.callback.__doc__ for command in app.registered_commands)
-    assert all(name in options.CRITERION_NAMES for name in CRITERIA)
-    assert all(name in options.SMOOTHER_NAMES for name in SMOOTHERS)
+
+
+@pytest.mark.parametrize("name", app.commands)
+def test_help_has_an_example_and_starts_with_a_few_options(call, name):
+    text = call(name, "--help").stdout
+    first = text.partition("\nOptions:\n")[2].partition("\n\n")[0]
+    assert f"Example: ime {name}" in text
+    assert 1 <= len(re.findall(r"(?m)^  \S", first)) <= 7
+
+
+def test_an_option_reaches_the_function_its_help_and_the_command(call):
+    assert inspect.signature(ime.sweep).parameters["points"].default == 8
+    assert "points: How many model sizes to try." in ime.sweep.__doc__
+    shown = "".join(call("sweep", "--help").stdout.split())
+    assert "--pointsNHowmanymodelsizestotry.Theyareevenlyspacedonalogscale.Default:8." in shown
+    assert [name for name in (*CRITERIA, *SMOOTHERS) if name not in shown] == []
 
 
 def test_converting_loads_no_training_library(run, packed_file):

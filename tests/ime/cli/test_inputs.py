@@ -61,7 +61,7 @@ def result(call, write, tmp_path, monkeypatch):
         "ime.eval.reports.report.render", lambda *_: b""
     )  # most of a small study's time
     monkeypatch.setattr(
-        "ime.models.design_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
+        "ime.building.settings_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
     )
 
     def result(command, changed=(), *options):

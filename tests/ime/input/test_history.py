@@ -9,7 +9,7 @@ import pytest
 
 import ime
 from ime.data.lexicon.han import gb2312
-from ime.decoder.search_result import Candidate
+from ime.decoder.search.search_result import Candidate
 from ime.input.learning import Pick
 from toy import SAMPLES
 
@@ -146,7 +146,7 @@ def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypat
 def test_two_programs_keep_each_others_picks(tmp_path):
     script = """
 import sys, ime
-from ime.decoder.search_result import Candidate
+from ime.decoder.search.search_result import Candidate
 from ime.input.learning import Pick
 history = ime.History.open(sys.argv[1])
 print(flush=True), input()

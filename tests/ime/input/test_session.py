@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.decoder.keyboard import Keyboard
+from ime.decoder.keys.keyboard import Keyboard
 from ime.eval.typing_styles import STYLES
 
 

@@ -20,7 +20,7 @@ from composed import (
 )
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.lm import model as backoff
-from ime.lm.composed import likelihood, row_sort
+from ime.lm.composed import counting, likelihood
 from ime.lm.composed import model as composed
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.text import Text
@@ -122,9 +122,9 @@ def test_only_the_counts_that_a_text_needs_score_it_as_all_counts_do(name):
 
 def test_sorting_in_slabs_and_passes_gives_the_order_of_one_sort():
     rng = np.random.default_rng(0)
-    rows = np.c_[rng.zipf(3, (3 * row_sort._SLAB, 4)).clip(max=2**20), np.zeros(3 * row_sort._SLAB)]
+    rows = np.c_[rng.zipf(3, (3 * counting._SLAB, 4)).clip(max=2**20), np.zeros(3 * counting._SLAB)]
     rows = rows.astype(np.int32)
-    order, shared, _ = row_sort.sort_rows(rows, np.full(5, 2**20), len(rows))
+    order, shared, _ = counting.sort_rows(rows, np.full(5, 2**20), len(rows))
     assert (order == np.lexsort(rows.T[::-1])).all()
     alike = rows[order[1:], :-1] == rows[order[:-1], :-1]
     assert (shared[1:] == alike.cumprod(axis=1).sum(axis=1)).all()

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from ime.data.text.corpus_formats import Document
-from ime.data.text.segmentation import segment
+from ime.data.corpora.corpus_formats import Document
+from ime.data.words.segmentation import segment
 from ime.lm.counting import new_words
 from ime.lm.counting.new_words import with_new_words
 

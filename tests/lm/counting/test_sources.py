@@ -1,7 +1,7 @@
 import pytest
 
-from ime.data.text.corpus_formats import Document
-from ime.data.text.segmentation import segment
+from ime.data.corpora.corpus_formats import Document
+from ime.data.words.segmentation import segment
 from ime.lm.counting.sources import WEIGHT_POWER, Sources, source_weights
 from toy import markov_text
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ime.data.lexicon.lexicon import BOS
-from ime.data.text.tokens import Tokens
+from ime.data.words.tokens import Tokens
 from ime.lm.counting import tallies
 from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.counting.tallies import mean_by_ngram, sources_by_ngram

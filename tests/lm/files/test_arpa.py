@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.data.text.interning import word_table
+from ime.data.words.interning import word_table
 from ime.lm.files import arpa_lines
 from ime.lm.files.arpa_lines import format_lines, parse_lines
-from ime.lm.repair.missing_ngrams import with_suffixes
+from ime.lm.repair import with_suffixes
 from oracles import DictModel, assert_sums_to_one, ngram_tuples
 from toy import SMOOTHINGS, random_model
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import ime
-from ime.data.text.corpus_formats import Document
-from ime.data.text.segmentation import segment
-from ime.data.text.tokens import tokenize
+from ime.data.corpora.corpus_formats import Document
+from ime.data.words.segmentation import segment
+from ime.data.words.tokens import tokenize
 from ime.lm.smoothing.estimation import by_formulas
 from ime.lm.smoothing.methods import SMOOTHERS
 from toy import SAMPLES, SENTENCES, markov_text

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ime
-from ime.lm.pruning.criteria import CRITERIA
+from ime.lm.pruning.criterion_names import CRITERIA
 from ime.lm.pruning.losses import NgramLosses, compute_losses
 from ime.lm.pruning.pruner import above_thresholds
 from ime.lm.pruning.threshold_pairs import (
@@ -62,7 +62,7 @@ def test_the_ends_of_a_line_are_each_criterion_alone():
 
 def test_prune_follows_a_saved_function_to_a_threshold_a_count_or_a_budget(model, write):
     path = write(json.dumps(SAVED))
-    losses = compute_losses(model._backoff, "rank", CRITERIA["rank"]).losses
+    losses = compute_losses(model._backoff, "rank", CRITERIA["rank"].loss).losses
     first = float(np.quantile(losses, 0.8)) * 1.001
     by_pair = ime.prune(model, "rank+entropy", threshold=[first, first**0.8 * 10**0.5])
     assert 0 < sum(by_pair.ngrams[1:]) < len(losses)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import ime
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.counting.ngrams import count_ngrams
-from ime.lm.pruning.criteria import IN_SEARCH
+from ime.lm.pruning.criterion_names import IN_SEARCH
 from ime.lm.smoothing.estimation import SmoothingParameters, smooth
 from ime.lm.smoothing.methods import parse_smoother
 from ime.lm.smoothing.significance_selection import DifferenceThresholds

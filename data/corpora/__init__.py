@@ -1,0 +1,1 @@
+"""Reading a corpus as documents."""

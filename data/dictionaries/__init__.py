@@ -1,0 +1,1 @@
+"""Reading and writing dictionaries and word lists."""

@@ -1,0 +1,1 @@
+"""Keeping some text out of training, to test or tune on."""

@@ -1,1 +1,0 @@
-"""Reading corpora, test sets and dictionaries, and cutting text into words and tokens."""

@@ -1,0 +1,1 @@
+"""From keys to syllables: keyboards, and the spelling graph."""

@@ -1,0 +1,145 @@
+"""The word lattice: every stretch of the spelling graph that is a word's reading.
+
+It is never stored, since initials make hundreds of edges at each place. The search walks a trie of
+readings along the graph, and takes the edges one by one.
+"""
+
+from typing import NamedTuple
+
+from ime.base.kernels import inline_kernel, single, wide
+from ime.decoder.keys.spelling_graph import (
+    COMPLETION,
+    LONGEST_ARC,
+    SpellingRules,
+    matches,
+    may_be_unfinished,
+    slip_count,
+)
+from ime.decoder.search.phrases import PhraseIndex, longer_phrase, root
+from ime.decoder.search.workspace import SearchArrays
+from ime.lm.packing.columns import seek
+from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple
+
+MODEL = -1  # the model, as a source of words. Sources from 0 up are indexes of phrases
+
+
+class Query(NamedTuple):
+    """What is searched for: the keys, how they may spell syllables, and a user's own phrases."""
+
+    keys: bytes
+    rules: SpellingRules
+    phrases: tuple[PhraseIndex, PhraseIndex]
+
+    def plain(self) -> PlainTuple:
+        """The query as plain tuples, to pass from Python to a kernel."""
+        return self.keys, self.rules[:], self.phrases[0][:], self.phrases[1][:]
+
+
+@inline_kernel
+def query_of(plain: PlainTuple) -> Query:
+    """The inverse of `Query.plain`."""
+    keys, rules, learnt, imported = plain
+    return Query(keys, SpellingRules(*rules), (PhraseIndex(*learnt), PhraseIndex(*imported)))
+
+
+@inline_kernel
+def begin_walk(query: Query, work: SearchArrays, source: int, start: int, via: int) -> int:
+    """Start a walk of the readings from `start`. Returns the stack's height, for `next_reading`.
+
+    `via` is where the last walk ended, if every path goes through that place. If the last walk
+    found just one reading, with no penalty, this walk resumes from there.
+    """
+    step = work.stack[0]
+    step.node = 0 if source == MODEL else root(query.phrases[source])
+    step.place, step.penalty = start, 0
+    if source == MODEL and start < via and work.open_readings[start] > 0:
+        step.node, step.place = work.open_readings[start], via
+    return int(source == MODEL or step.node > 0)
+
+
+@inline_kernel
+def next_reading(
+    tables: PackedTables,
+    query: Query,
+    work: SearchArrays,
+    source: int,
+    start: int,
+    end: int,
+    top: int,
+) -> tuple[int, int, float]:
+    """Find the next reading from `start` to `end`. Returns (stack height, node or -1, penalty)."""
+    while top:
+        top -= 1
+        node, place, penalty = work.stack[top].node, work.stack[top].place, work.stack[top].penalty
+        if place == end:
+            work.reach[start] = max(work.reach[start], end)
+            return top, node, penalty
+        for after in range(place + 1, min(place + LONGEST_ARC, end) + 1):
+            if work.arcs[after] >> (after - place) & 1:
+                top = _push(
+                    tables, query, work, source, node, place > start, place, after, penalty, top
+                )
+    return 0, -1, single(0)
+
+
+@inline_kernel
+def _push(
+    tables: PackedTables,
+    query: Query,
+    work: SearchArrays,
+    source: int,
+    node: int,
+    inside: bool,
+    place: int,
+    after: int,
+    penalty: float,
+    top: int,
+) -> int:
+    """Stack each child of a node that one arc spells.
+
+    A word has at most one slip, and a whole syllable is completed only `inside` a word.
+    """
+    keys = query.keys
+    rules = query.rules
+    start = wide(place)
+    first = top
+    slips = slip_count(keys, start, after) if rules.slips and penalty > rules.slip_penalty else 0
+    asked = found = index = -1  # the last seek, which also rules out every key between these
+    if source == MODEL and penalty:  # most of the many guesses start no longer word
+        asked = node * tables.syllables
+        index, found = seek(tables.words, tables.lexicon[READING_TRIE], asked)
+        if found >= asked + tables.syllables:
+            return top
+    completing = inside and may_be_unfinished(rules, keys, start, after)
+    for slip in range(COMPLETION * completing, 1 + slips):
+        low, high, extra = matches(rules, keys, start, after, slip)
+        for row in range(low, high):
+            spelling = rules.table[row]
+            if source == MODEL:
+                key = node * tables.syllables + spelling.syllable
+                if not asked <= key <= found:
+                    asked = key
+                    index, found = seek(tables.words, tables.lexicon[READING_TRIE], key)
+                child = index + 1 if found == key else -1
+            else:
+                child = longer_phrase(query.phrases[source], node, wide(spelling.syllable))
+            if child >= 0:
+                total = single(penalty + extra + spelling.penalty)
+                top = _add_child(work, first, top, child, after, total)
+    return top
+
+
+@inline_kernel
+def _add_child(
+    work: SearchArrays, first: int, top: int, node: int, place: int, penalty: float
+) -> int:
+    """Push a child once, with its best penalty. One arc may spell a syllable in several ways,
+    and each duplicate would be walked again at every depth.
+    """
+    while first < top and work.stack[first].node != node:
+        first += 1
+    if first == len(work.stack) or (first < top and work.stack[first].penalty >= penalty):
+        return top
+    step = work.stack[first]
+    step.node, step.place, step.penalty = node, place, penalty
+    return max(top, first + 1)

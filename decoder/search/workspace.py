@@ -1,0 +1,116 @@
+"""All the memory that a search uses, allocated once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ime.base.arrays import Floats, Ints
+from ime.base.kernels import inline_kernel, wide
+from ime.decoder.keys.spelling_graph import LONGEST_ARC, SPELLING, GraphArrays, graph_arrays
+from ime.lm.packing.layout import SearchLimits
+
+SYLLABLES = 64  # the longest input that the budget covers
+KEYS = SYLLABLES * LONGEST_ARC
+BUDGETED_N = 10  # and the longest n-best list
+
+# A step of a walk of the lattice: the start of a reading, and the place that it has come to.
+STEP = np.dtype([("node", "<i8"), ("place", "<i4"), ("penalty", "<f4")])
+
+# The fields of a hypothesis. Its state is its word, then its context at each higher order or -1.
+# Its tag sets it apart from others in that state: a hash of its text, or its last edge's origin.
+PREVIOUS, CHAIN, TAG, STATE = range(4)
+ORIGIN = TAG  # in a search for one string, which needs no hashes
+LEADER = TAG  # in a search that keeps arcs: the best hypothesis of its state
+LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where its n-grams are
+# The fields of a cursor, which walks the successors of one context.
+TIER, BASE, INDEX, NEXT_WORD = range(4)
+
+STEPS = 256
+_HEADS = 128
+FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
+USUAL_SPELLINGS = 502  # spellings beyond this number take memory from the hypotheses
+# Python's own objects: the header, array descriptors, the input in its forms, and ten results or
+# a session's words. Their peak varies with the state of the interpreter's free lists.
+_OBJECT_BYTES = 42_400
+
+
+class SearchArrays(NamedTuple):
+    # By place in the keys:
+    arcs: Ints  # the spelling graph that is searched
+    open_readings: Ints  # the node of the only reading from here so far, if it has no penalty
+    reach: Ints  # the furthest that a reading from here has come
+    hypothesis_ends: Ints  # the end of this place's hypotheses. Finished hypotheses come last
+
+    kept: Ints  # one number: how many places the next search may reuse, if its keys match
+    stack: NDArray[Any]  # the steps that a walk of the lattice has yet to take
+    scores: Floats  # by hypothesis
+    hypotheses: Ints  # a row for each
+    heads: Ints  # a hash table from state to a chain of the hypotheses being gathered
+    cursors: Ints  # a row for each order from 2
+    state: Ints  # of the hypothesis being made
+    text: Ints  # the code points of the words being spelt out
+
+    @property
+    def syllables(self) -> Ints:
+        """Scratch for a word's syllables. It reuses an array, since the search is over."""
+        return self.open_readings
+
+
+class Workspace(NamedTuple):
+    """Three views share one array, in turn: `graph.costs`, `open_readings` and `syllables`."""
+
+    graph: GraphArrays
+    search: SearchArrays
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (*self.graph, *self.search)) - self.graph.costs.nbytes
+
+
+def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
+    """The workspace that a budget pays for, or `scale` (a power of 2) times as much."""
+    places = KEYS * scale + 2
+    state = max(order - 1, 1)
+    graph = graph_arrays(places)
+    search = SearchArrays(
+        arcs=np.zeros(places, np.uint8),
+        open_readings=graph.costs,
+        reach=np.zeros(places, np.int32),
+        hypothesis_ends=np.zeros(places, np.int32),
+        kept=np.zeros(1, np.int32),
+        stack=np.zeros(STEPS * scale, STEP),
+        scores=np.zeros(hypotheses * scale, np.float32),
+        hypotheses=np.zeros((hypotheses * scale, STATE + state), np.int32),
+        heads=np.full(_HEADS * scale, -1, np.int32),
+        cursors=np.zeros((order - 1, 4), np.int64),
+        state=np.zeros(state, np.int32),
+        text=np.zeros(places, np.uint32),
+    )
+    return Workspace(graph, search)
+
+
+def plan_search(order: int, beam: float, states: int, fewest: int | None = None) -> SearchLimits:
+    """Limits for `states` hypotheses a place, or as few as `fewest` when there are 64 syllables."""
+    room = max((fewest or states) * SYLLABLES, FEWEST_HYPOTHESES)
+    fixed, each = bytes_by_hypothesis(order)
+    return SearchLimits(beam, states, fixed + each * room)
+
+
+def hypotheses_within(order: int, workspace_bytes: int, spellings: int) -> int:
+    """How many hypotheses a model's workspace has room for, beside so many spellings."""
+    fixed, each = bytes_by_hypothesis(order)
+    fixed += max(spellings - USUAL_SPELLINGS, 0) * SPELLING.itemsize
+    return max((workspace_bytes - fixed) // each, FEWEST_HYPOTHESES)
+
+
+def bytes_by_hypothesis(order: int) -> tuple[int, int]:
+    """The bytes of a workspace with no hypotheses, and those that each one adds."""
+    none, one = allocate(order, 0).nbytes, allocate(order, 1).nbytes
+    return none + USUAL_SPELLINGS * SPELLING.itemsize + _OBJECT_BYTES, one - none
+
+
+@inline_kernel
+def span(ends: Ints, place: int) -> tuple[int, int]:
+    """The range of hypotheses that end at a place."""
+    return wide(ends[place - 1] if place else 0), wide(ends[place])

@@ -1,0 +1,40 @@
+"""Training every value of a pruned model to convert its own training text."""
+
+import numpy as np
+
+from ime.base.arrays import Floats, in_runs
+from ime.base.progress import stage
+from ime.data.lexicon.lexicon import BOS
+from ime.data.words.tokens import Tokens
+from ime.decoder.training.clause_lattice import Rivals
+from ime.decoder.training.forward_backward import conversion_loss
+from ime.lm.model import BackoffModel
+from ime.lm.sums import as_sums, from_sums
+
+_BEAM = 5.0
+_RATE = 0.15
+_BATCH = 2000  # sentences
+_MOST_SENTENCES = 8_000_000
+
+
+def trained_to_convert(model: BackoffModel, tokens: Tokens, weights: Floats) -> BackoffModel:
+    """Train by AdaGrad (Duchi et al. 2011), on sentences sampled by their documents' `weights`."""
+    starts = np.append(np.flatnonzero(tokens.stream == BOS), len(tokens.stream))
+    chances = weights[tokens.document_ends.searchsorted(starts[:-1], "right")]
+    batches = min(len(chances), _MOST_SENTENCES) // _BATCH
+    drawn = np.random.default_rng(0).choice(
+        len(chances), (batches, _BATCH), p=chances / chances.sum()
+    )
+    sums = as_sums(model)
+    sums = sums._replace(log_affinity=sums.log_affinity.copy())
+    rivals = Rivals.of(model, sums)
+    squares = [np.ones(each.shape, np.float32) for each in sums]
+    with stage("Training to convert", batches) as advance:
+        for sentences in drawn:
+            stream = tokens.stream[in_runs(starts, sentences)[0]]
+            _, slopes = conversion_loss(rivals.scoring(sums), stream, np.ones(len(stream)), _BEAM)
+            for values, slope, square in zip(sums, slopes, squares, strict=True):
+                square += slope * slope
+                values -= _RATE * slope / np.sqrt(square)
+            advance(1)
+    return from_sums(model, sums)

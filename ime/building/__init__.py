@@ -1,0 +1,1 @@
+"""`build`: the packed model that makes the fewest errors within a budget."""

@@ -1,0 +1,80 @@
+"""The flags that several commands have, where a function takes a Python object."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import ime
+from ime.base.flags import Argument, Flag, Heading
+from ime.cli.command import FlagsOf, Given
+from ime.data.corpora.corpus import Corpus
+
+MODEL_FORMS = (
+    "An .ime or ARPA file, or the name of a model that ships with ime: 256KB, 1MB or 2MB (the "
+    "default)"
+)
+
+CorpusPaths = Annotated[
+    Sequence[Path],
+    Argument(
+        "[CORPUS]...",
+        "Files, archives or folders of text, JSON, CSV or Parquet. By default, the built-in "
+        "corpus.",
+        Path,
+        repeated=True,
+    ),
+]
+CorpusFlags = Annotated[Given, FlagsOf(Corpus)]
+SetFlags = Annotated[Given, FlagsOf(Corpus, without=("share", "subunit", "clusters"))]
+ModelFlag = Annotated[Path | None, Flag("MODEL", f"{MODEL_FORMS}.", Path, names="--model -m")]
+ModelArgument = Annotated[Path | None, Argument("[MODEL]", f"{MODEL_FORMS}.", Path)]
+Json = Annotated[bool, Flag("", "Print one JSON object.", names="--json")]
+Timeout = Annotated[
+    float,
+    Flag(
+        "SECONDS",
+        "How long to wait for an --engine to answer one line.",
+        float,
+        under=Heading.PROGRAMS,
+    ),
+]
+Context = Annotated[
+    bool,
+    Flag(
+        "",
+        "Send an --engine the preceding Chinese text and a tab before each line of pinyin.",
+        under=Heading.PROGRAMS,
+    ),
+]
+UseHistory = Annotated[
+    bool,
+    Flag(
+        "",
+        "Use what `ime type` has learnt and the words that you imported, without changing them.",
+        under=Heading.HISTORY,
+    ),
+]
+HistoryFolder = Annotated[
+    Path | None,
+    Flag(
+        "DIR",
+        "The folder that holds what `ime type` has learnt. By default, your user data folder.",
+        Path,
+        under=Heading.HISTORY,
+    ),
+]
+
+
+def read_history(wanted: bool, folder: Path | None) -> "ime.History | None":
+    if folder and not folder.exists():
+        raise ime.ImeError(f"there is no folder {folder}; check --history-folder")
+    return ime.History.open(folder) if wanted or folder else None
+
+
+def use_small_pages() -> None:
+    """For a command that passes over most of its memory once, before it loads NumPy.
+
+    Huge pages gain it little, and a virtual machine may take seconds to hand out a gigabyte.
+    """
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")

@@ -1,0 +1,1 @@
+"""Measuring one engine or model: `evaluate` and `perplexity`."""

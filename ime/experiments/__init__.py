@@ -1,1 +1,0 @@
-"""The public functions that measure: evaluate, perplexity, sweep, thresholds and compare."""

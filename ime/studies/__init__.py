@@ -1,0 +1,1 @@
+"""The studies, which make and compare many models: `sweep`, `thresholds` and `compare`."""

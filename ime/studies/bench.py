@@ -1,0 +1,149 @@
+"""The one model of `sweep` or `thresholds`: training it, its losses, and measuring it pruned."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from ime.base.arrays import Floats
+from ime.base.container import Container
+from ime.base.fingerprints import fingerprint
+from ime.base.parallel import anywhere, places, run_all
+from ime.data.sets.eval_sets import EvalSet
+from ime.data.words.corpus_words import words_of
+from ime.decoder.training.ngram_errors import with_error_rates
+from ime.eval.bootstrap import Bootstrap
+from ime.eval.scoring import Measurement, SetScorer
+from ime.lm.files.ime_file import full_model, to_container
+from ime.lm.model import BackoffModel, Provenance
+from ime.lm.packing.layout import PackedModel
+from ime.lm.pruning.criteria import Criterion, idf
+from ime.lm.pruning.losses import NgramLosses, compute_losses
+from ime.lm.pruning.pruner import Pruner, Ranking, by_quantiles
+from ime.models.budget import total_bytes
+from ime.studies.study import Study
+from ime.studies.texts import StudyTexts
+from ime.training.train_backoff import BackoffTrainer, lexicon_of
+
+_Point = tuple[Pruner, int]  # a pruner, and the number of n-grams that it is to keep
+
+_IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
+
+
+def train_model(study: Study, texts: StudyTexts) -> tuple[BackoffModel, Provenance]:
+    """The unpruned model, and the study's provenance so far. A resumed study has it saved."""
+    model = study.checkpoint.step(texts.key, partial(_trained, study, texts))
+    full = full_model(model)
+    return full, texts.provenance | model.header["kept_out"] | _describe(full)
+
+
+def _trained(study: Study, texts: StudyTexts) -> Container:
+    words = words_of(study.corpus, documents=texts.documents)
+    lexicon = lexicon_of(words.counts, study.plan)
+    model = to_container(BackoffTrainer(words, lexicon, study.plan, texts.tuning_words).model())
+    return Container(model.header | {"kept_out": texts.kept_out}, model.arrays)
+
+
+def _describe(model: BackoffModel) -> Provenance:
+    assert model.counts
+    return {
+        "training_tokens": model.counts.tokens(model.trie),
+        "subunits": model.counts.subunit_total,
+        "unigrams": len(model.lexicon),
+        "unpruned_ngrams": model.trie.prunable_count,
+    }
+
+
+class Bench:
+    """Measures pruned forms of a model on one set."""
+
+    def __init__(self, study: Study, model: BackoffModel, lines: EvalSet) -> None:
+        self.study = study
+        self.model = model
+        self.workers = study.options.workers
+        self.scorer = SetScorer(model.lexicon, lines, study.options.whole_clauses)
+        protocol = study.pack.__name__, study.options.whole_clauses
+        self._key = fingerprint(to_container(model).checksum, lines.lines, *protocol)
+
+    def run(
+        self, points: Sequence[_Point], title: str, cer_only: bool = False
+    ) -> list[Measurement]:
+        """Measure each point's model. Equal models are measured once, and give the same object."""
+        keys = [self._point_key(*point, cer_only) for point in points]
+        distinct = dict(zip(keys, points, strict=True))
+
+        def trial(key: str) -> Measurement:
+            saved = self.study.checkpoint.step(key, lambda: self._measure(distinct[key], cer_only))
+            return Measurement(
+                **saved.header, totals={k: v.copy() for k, v in saved.arrays.items()}
+            )
+
+        found = run_all(trial, distinct, title, self.workers or places())
+        trials = dict(zip(distinct, found, strict=True))
+        return [trials[key] for key in keys]
+
+    def cer(self, trial: Measurement) -> float:
+        return float(trial.totals["errors"].sum() / self.scorer.characters.sum())
+
+    def sampled_cers(self, errors: Sequence[Floats]) -> Floats:
+        """For each list of errors by line, the CER on the set and on each resample."""
+        bootstrap = Bootstrap(self.scorer.test, self.study.options.seed)
+        return bootstrap.rates(errors, self.scorer.characters)
+
+    def _point_key(self, pruner: Pruner, size: int, cer_only: bool) -> str:
+        if min(size, len(pruner)) == self.model.trie.prunable_count:
+            return fingerprint(self._key, cer_only)
+        kept = np.sort(pruner.nodes[:size]).tobytes() if isinstance(pruner, Ranking) else size
+        return fingerprint(self._key, cer_only, pruner.step, kept)
+
+    def _measure(self, point: _Point, cer_only: bool) -> Container:
+        pruner, size = point
+        return anywhere(_measured, self.scorer, pruner.keep(size), self.study.pack, cer_only)
+
+
+def benches(study: Study, model: BackoffModel, texts: StudyTexts) -> tuple[Bench, Bench]:
+    """For the test set and the dev set. A study with no dev set tunes nothing on the second."""
+    test = Bench(study, model, texts.test)
+    return test, Bench(study, model, texts.dev) if texts.dev else test
+
+
+def _measured(
+    scorer: SetScorer,
+    model: BackoffModel,
+    pack: Callable[[BackoffModel], PackedModel],
+    cer_only: bool,
+) -> Container:
+    packed = pack(model)
+    totals = {"errors": scorer.errors(packed)} | ({} if cer_only else scorer.likelihoods(model))
+    return Container({"ngrams": model.trie.prunable_count, "bytes": total_bytes(packed)}, totals)
+
+
+def tune_criteria(dev: Bench, names: Collection[str], sizes: Sequence[int]) -> Provenance:
+    """For `idf` with no exponent, the one that gives the lowest perplexity over all the sizes."""
+    if "idf" not in names:
+        return {}
+
+    def log_prob(exponent: float) -> float:
+        ranking = by_quantiles([compute_losses(dev.model, "idf", partial(idf, exponent=exponent))])
+        return sum(float(ranking.keep(size).score(dev.scorer.stream)[0].sum()) for size in sizes)
+
+    found = run_all(log_prob, _IDF_EXPONENTS, "Tuning the IDF exponent", dev.workers)
+    return {"idf_exponent": _IDF_EXPONENTS[found.index(max(found))]}
+
+
+def losses_by(
+    bench: Bench, criteria: Mapping[str, Criterion], tuned: Provenance
+) -> dict[str, NgramLosses]:
+    """Each criterion's losses, with the values from `tune_criteria`."""
+    named = {name: (name, criterion) for name, criterion in criteria.items()}
+    if exponent := tuned.get("idf_exponent"):
+        named["idf"] = f"idf:{exponent:g}", partial(idf, exponent=exponent)
+    model = with_error_rates(criteria, bench.model)
+
+    def sorted_losses(name: str) -> NgramLosses:
+        losses = compute_losses(model, *named[name])
+        _ = losses.order
+        return losses
+
+    found = run_all(sorted_losses, named, "Computing losses", bench.workers)
+    return dict(zip(named, found, strict=True))

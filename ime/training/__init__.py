@@ -1,0 +1,1 @@
+"""`train`: an unpruned model of a corpus."""

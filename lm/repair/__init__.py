@@ -1,1 +1,0 @@
-"""Adding what a model may lack, as ARPA models do: shorter n-grams, readings and characters."""

@@ -1,0 +1,19 @@
+/* The text beside some keys, as words. */
+#ifndef IME_CONTEXT_H
+#define IME_CONTEXT_H
+
+#include "basics.h"
+
+/* The context on each side of some keys, as word ids. */
+typedef struct {
+    int count;                        /* of words in `before`, or -1 if that side is unknown */
+    int32_t after, before[MAX_ORDER]; /* `after` is -1 if unknown. `before` is nearest first */
+} surroundings;
+
+bool imep_is_han(u32 code);
+void imep_find_marks(ime_session *s);
+void imep_read_before(const ime_session *s, const glyph *text, int length, surroundings *around);
+int32_t imep_word_after(const ime_session *s, const glyph *text, int length);
+int32_t imep_latin_word(const ime_session *s, const u32 *letters, int length);
+
+#endif

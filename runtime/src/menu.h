@@ -1,0 +1,31 @@
+/* The candidates. */
+#ifndef IME_MENU_H
+#define IME_MENU_H
+
+#include "basics.h"
+
+enum {
+    MOST_SYLLABLE_CHOICES = 32,
+    LARGEST_PAGE = 9,
+    /* Room for three conversions of input with Latin words in it, or else for one long sentence,
+     * and then for a page of words. */
+    MENU_GLYPHS = MAX(3 * LATIN_KEYS, KEYS) + (LARGEST_PAGE + 1) * LONGEST_WORD
+};
+
+typedef struct {
+    uint16_t start, length, end; /* its text in the menu's glyphs, and how many keys it converts */
+} candidate;
+
+/* One page of candidates. */
+typedef struct {
+    bool is_listed, has_next_page; /* `is_listed` is false when the page must be listed again */
+    int page, count, used, preedit_length, syllable_count; /* `used` counts glyphs */
+    candidate candidates[LARGEST_PAGE];
+    u32 syllables[MOST_SYLLABLE_CHOICES]; /* on nine keys, the syllables to pick from, as codes */
+    char preedit[2 * KEYS];
+    glyph glyphs[MENU_GLYPHS];
+} menu;
+
+const menu *imep_menu(ime_session *s);
+
+#endif
