@@ -2,7 +2,8 @@
 
 import inspect
 import re
-from itertools import chain
+from collections import Counter
+from html import escape
 from pathlib import Path
 
 import ime
@@ -11,13 +12,13 @@ from ime.cli import app
 
 FOLDER = Path(__file__).with_name("reference")
 NOTICE = "<!-- `make docs` writes this page. Change the code or docs/make_reference.py. -->"
-SHARED_BY = 2  # commands, or more. Such an option is described once, at the end
 
 COMMANDS_INTRODUCTION = """\
 # Commands
 
 Results go to standard output. Progress, warnings and errors go to standard error. Bad input exits
-with status 1, and a misspelt option with status 2. `ime --version` prints the version.
+with status 1, and a misspelt option with status 2. `ime --version` prints the version. Options that
+several commands have are [at the end](#shared-options).
 
 [Inputs](inputs.md) gives the formats of a `CORPUS` (training text) and a `SET` (text to test or
 tune on). The [glossary](glossary.md) defines our terms. A `SIZE` is a number of bytes, with an
@@ -36,33 +37,30 @@ test set. The [glossary](glossary.md) defines our terms. Warnings go to the logg
 
 
 def commands_page() -> str:
-    commands = app.commands
-    sections = {name: command.sections() for name, command in commands.items()}
-    rows = {name: [*chain(*own.values())] for name, own in sections.items()}
-    every = [row for own in rows.values() for row in own]
-    shared = [row for row in dict.fromkeys(every) if every.count(row) >= SHARED_BY]
-    parts = [COMMANDS_INTRODUCTION, _contents(commands)]
-    for name, command in commands.items():
+    sections = {name: command.sections() for name, command in app.commands.items()}
+    uses = Counter(row for own in sections.values() for rows in own.values() for row in rows)
+    shared = {heading: {} for heading in Heading}  # for each row, the commands that have it
+    parts = [COMMANDS_INTRODUCTION, _contents(sections)]
+    for name, command in app.commands.items():
         text, _, example = inspect.cleandoc(command.help).partition("Example: ")
-        parts += [f"## {name}", _prose(text), f"```console\n{example.strip()}\n```"]
-        if own := [row for row in rows[name] if row not in shared]:
-            parts.append(_table(own))
-        if others := [row[0].split()[0].strip(",") for row in rows[name] if row in shared]:
-            names = ", ".join(f"`{other}`" for other in others)
-            parts.append(f"`ime {name}` takes these [shared options](#shared-options): {names}.")
+        own = []
+        for heading, rows in sections[name].items():
+            own += [row for row in rows if uses[row] == 1]
+            for row in (row for row in rows if uses[row] > 1):
+                shared[heading].setdefault(row, []).append(name)
+        parts += [f"## {name}", _prose(text), f"```console\n{example.strip()}\n```", _list(own)]
     parts.append("## Shared options")
-    for heading in Heading:
-        under = {row for own in sections.values() for row in own.get(heading, ())}
-        if found := [row for row in shared if row in under]:
-            parts += [f"### {heading}"] if heading is not Heading.FIRST else []
-            parts.append(_table(found))
+    for heading, rows in shared.items():
+        if heading is not Heading.FIRST:
+            parts.append(f"### {heading}")
+        for commands in dict.fromkeys(map(tuple, rows.values())):
+            alike = [row for row, names in rows.items() if tuple(names) == commands]
+            parts += [f"For {', '.join(commands)}:", _list(alike)]
     return _page(parts)
 
 
-def _table(rows) -> str:
-    escaped = [[re.sub("[|<]", r"\\\g<0>", cell) for cell in row] for row in rows]
-    lines = (f"| `{usage}` | {meaning} |" for usage, meaning in escaped)
-    return "\n".join(["| argument | meaning |", "| --- | --- |", *lines])
+def _list(rows) -> str:
+    return "\n".join(f"- `{usage}`: {escape(meaning, quote=False)}" for usage, meaning in rows)
 
 
 def api_page() -> str:
@@ -106,7 +104,7 @@ def _contents(names) -> str:
 
 
 def _page(parts) -> str:
-    return "\n\n".join([NOTICE, *parts]) + "\n"
+    return "\n\n".join([NOTICE, *filter(None, parts)]) + "\n"
 
 
 PAGES = {FOLDER / "commands.md": commands_page, FOLDER / "api.md": api_page}

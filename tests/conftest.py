@@ -7,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import ime
@@ -41,9 +42,44 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data-home"))
 
 
+@pytest.fixture(autouse=True)
+def toy_by_default(request, monkeypatch, toy_file):
+    """Only a test that is marked has 2MB as the default model, so a rebuild breaks no other."""
+    if not request.node.get_closest_marker("shipped"):
+        monkeypatch.setattr("ime.data.shipped_model.SHIPPED_MODEL", toy_file)
+
+
 @pytest.fixture(scope="session")
-def shipped():
-    return ime.Model.load()
+def made_once(tmp_path_factory):
+    """Gives a file's path. The first of the workers to ask for the file makes it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def made_once(name, make):
+        with FileLock(folder / f"{name}.lock"):
+            if not (folder / name).exists():
+                make(folder / name)
+        return folder / name
+
+    return made_once
+
+
+@pytest.fixture(scope="session")
+def toy_file(made_once):
+    from toy import typing_model  # which loads numba
+
+    return made_once("toy.ime", lambda path: typing_model().save(path))
+
+
+@pytest.fixture(scope="session")
+def toy(toy_file):
+    return ime.Model.load(toy_file)
+
+
+@pytest.fixture(scope="session", params=["toy", pytest.param("2MB", marks=pytest.mark.shipped)])
+def either(request, toy):
+    """For examples of a mechanism that the shipped model should get right too."""
+    return toy if request.param == "toy" else ime.Model.load(request.param)
 
 
 @pytest.fixture(scope="session")

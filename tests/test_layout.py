@@ -92,10 +92,10 @@ def test_each_folder_says_its_job_and_is_on_the_map():
 
 
 @pytest.mark.slow
-def test_every_benchmark_loads_and_is_in_the_index():
+def test_every_benchmark_loads_and_its_folder_is_in_the_index():
     index = (ROOT / "benchmarks/README.md").read_text("utf-8")
     names = [".".join(file.relative_to(ROOT).with_suffix("").parts) for file in BENCHMARKS]
-    assert sorted(re.findall(r"(?m)^\| `(benchmarks[\w.]+)", index)) == sorted(names)
+    assert {f"| `{file.parent.name}/` |" in index for file in BENCHMARKS} == {True}
     subprocess.run([sys.executable, "-c", f"import {', '.join(names)}"], cwd=ROOT, check=True)
 
 

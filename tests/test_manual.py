@@ -101,6 +101,7 @@ def run_python(block, names):
 
 
 @pytest.mark.slow
+@pytest.mark.shipped
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if BLOCK.search(text)])
 def test_the_examples_run(page, call, users_files, write):
     names, blocks = {"ime": ime}, BLOCK.findall(TEXTS[page])

@@ -1,20 +1,23 @@
 """The dev-set trials behind the defaults. Each line is a 2MB model.
 
-usage: python -m benchmarks.models.tune_build TRIAL DATA [BYTES]
+usage: python -m benchmarks.models.tune_build TRIAL DATA [NAME]
 
-TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks, lists or
-carried, which alone takes another budget in BYTES.
+TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks, lists,
+carried or refinements. The last two take the NAME of a shipped model, by default 2MB.
 DATA is laid out as benchmarks/README.md describes. No test set is read.
 """
 
 import sys
-from dataclasses import replace
+from dataclasses import fields, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
+import ime
 from benchmarks.models.polyphones import polyphone_errors, read_polyphones
 from benchmarks.models.ship import held_out_sets, licensed_corpus, word_lists
+from ime.base.sizes import parse_size
 from ime.building import estimator
 from ime.building.model_builder import BuildSettings, ModelBuilder
 from ime.building.settings_search import first_settings
@@ -23,7 +26,7 @@ from ime.data.corpora.documents import read_documents
 from ime.data.dictionaries.terms import read_word_lists
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.lexicon.word_lists import WordLists
-from ime.data.sets.eval_sets import read_set
+from ime.data.sets.eval_sets import EvalSet, read_set
 from ime.data.words.corpus_words import clause_words
 from ime.data.words.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
 from ime.decoder.decoder import Decoder
@@ -36,13 +39,12 @@ from ime.eval.typing_styles import in_pieces
 from ime.lm.counting import sources
 from ime.lm.counting.new_words import with_new_words
 from ime.lm.model import shrunk
-from ime.lm.packing.pack import pack
+from ime.lm.packing.pack import Precision, pack
 from ime.lm.packing.unpack import unpack
 
 BUDGET = 2_000_000
-PLAIN = BuildSettings(
-    25_000, 0, 3, "absolute", priced=False, shrink=1.0
-)  # much as `train` and `prune`
+# Much as `train` and `prune` make it.
+PLAIN = BuildSettings(25_000, 0, 3, "absolute", priced=False, shrink=1.0)
 CLASSED = BuildSettings(51_300, 512)
 SMOOTHERS = "absolute-backoff", "katz", "kneser-ney", "ordinary", "ordinary-ney"
 
@@ -57,17 +59,19 @@ class Trials:
 
     def ideas(self):
         """Each line adds one idea to the line before."""
-        builder, design = self._builder(), PLAIN
-        self._show("plain", builder.make(design, {}))
+        builder, settings = self._builder(), PLAIN
+        self._show("plain", builder.make(settings, {}))
         changes = [("smoothing", "ordinary"), ("vocabulary", 51_300), ("classes", 512)]
         changes += [("rounds", 1), ("rounds", 2)]
         for name, value in [*changes, ("priced", True), ("shrink", 0.9), ("shrink", 0.8)]:
-            design = design.having(name, value)
-            self._show(f"{name} {value}", packed := builder.make(design, {}))
+            settings = settings.having(name, value)
+            self._show(f"{name} {value}", packed := builder.make(settings, {}))
         # At 20 bits each, the same bytes would hold fewer n-grams.
-        size, ranking = sum(packed.sizes[1:]), builder.ranking(design)
+        size, ranking = sum(packed.sizes[1:]), builder.ranking(settings)
         fewer = ranking.keep(int(size * packed.bits_per_ngram / 20))
-        self._show("20 bits", pack(shrunk(fewer, design.shrink), packed.search_limits, design.bits))
+        self._show(
+            "20 bits", pack(shrunk(fewer, settings.shrink), packed.search_limits, settings.bits)
+        )
 
     def smoothers(self):
         """With classes and pruning, as in a build. Each is against `absolute`."""
@@ -127,15 +131,16 @@ class Trials:
             sources.WEIGHT_POWER = power
             self._show(f"power {power}", self._shipping(words).make(CLASSED, {}))
 
-    def carried(self, budget=BUDGET):
+    def carried(self, name="2MB"):
         """Each line adds one idea to a shipped model, and shows what carries to other sources."""
         held_out = held_out_sets(self.data)
         with licensed_corpus(self.data) as corpus:
             words = self._words(corpus, Cutting(marked=MARKED_SHARE))
-        lists, budget = read_word_lists(word_lists(self.data)), int(budget)
+        lists = read_word_lists(word_lists(self.data))
+        budget = parse_size(name)
 
-        def show(name, builder, design):
-            self._show(name, packed := builder.make(design, {}))
+        def show(name, builder, settings):
+            self._show(name, packed := builder.make(settings, {}))
             for test in held_out:
                 errors = line_errors(test.text, convert_set(Decoder(packed), test))
                 print(
@@ -143,16 +148,47 @@ class Trials:
                 )
 
         builder = ModelBuilder(words, budget, {}, lists)
-        design = replace(first_settings(builder), rounds=1)
-        show("every source alike", builder, design)
-        show("weights by source", builder := self._shipping(words, lists, budget), design)
-        show("new words", builder := self._shipping(with_new_words(words), lists, budget), design)
-        for name, each in (
-            ("calibration", design),
-            ("training too", design.having("trained", True)),
-        ):
-            calibration = builder.calibration(each, clause_words(self.dev))
-            show(name, builder, replace(each, calibration=calibration))
+        settings = replace(first_settings(builder), rounds=1)
+        show("every source alike", builder, settings)
+        show("weights by source", builder := self._shipping(words, lists, budget), settings)
+        show("new words", builder := self._shipping(with_new_words(words), lists, budget), settings)
+
+    def refinements(self, name="2MB"):
+        """Calibration and training to convert, with a shipped model's text and other settings.
+
+        Calibration and the sources' weights are fitted on half of the dev set's passages. Each
+        model is scored on the other half, and on text of other kinds.
+        """
+        numbers = {passage: n for n, passage in enumerate(dict.fromkeys(self.dev.passages))}
+        halves = [], []
+        for line, passage in zip(self.dev.lines, self.dev.passages, strict=True):
+            halves[numbers[passage] % 2].append(line)
+        self.dev = EvalSet("half of dev", halves[0])
+        sets = [EvalSet("the other half", halves[1]), *held_out_sets(self.data)]
+        sets += map(read_set, self.data.glob("corpus/everyday-dev.*"))
+
+        lists = read_word_lists(word_lists(self.data))
+        with licensed_corpus(self.data) as corpus:
+            words = with_new_words(self._words(corpus, Cutting(lists.added, MARKED_SHARE)))
+        builder = self._shipping(words, lists, parse_size(name))
+        shipped = ime.Model.load(name).recipe
+        settings = BuildSettings(
+            **{each.name: shipped[each.name] for each in fields(BuildSettings)}
+        )
+        plain = replace(settings, bits=Precision(**shipped["bits"]), trained=False, calibration=())
+        neither = {}
+        for trained, calibrated in product((False, True), repeat=2):
+            settings = replace(plain, trained=trained)
+            if calibrated:
+                fitted = builder.calibration(settings, clause_words(self.dev))
+                settings = replace(settings, calibration=fitted)
+            decoder = Decoder(builder.make(settings, {}))
+            for test in sets:
+                errors = np.array(line_errors(test.text, convert_set(decoder, test)))
+                [cer] = 100 * Bootstrap(test, 0).rates([errors], np.array([*map(len, test.text)]))
+                change = estimate("", cer - neither.setdefault(test.name, cer)).values()
+                figures = "CER {:.2f}, {:+.2f} ({:+.2f} to {:+.2f})".format(cer[0], *change)
+                print(f"{trained=}, {calibrated=}, {test.name}: {figures}", flush=True)
 
     def marks(self):
         """The share of the gaps between clauses that are marked, in the shipped model's text."""

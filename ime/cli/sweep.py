@@ -54,8 +54,7 @@ def sweep(
 ) -> None:
     """Measure character error rate (CER) against model size for each pruning criterion.
 
-    Prints a table of the models, and writes report.html, results.json, CSV tables, plots and the
-    best model, best.ime.
+    Writes report.html, results.json, CSV tables, plots and the best model, best.ime.
 
     Example: ime sweep corpus/ --test test.tsv --criteria rank,probability -o results
     """

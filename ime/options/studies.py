@@ -43,8 +43,8 @@ class StudyOptions(OfCorpus):
         Paths | None,
         Flag(
             "SET",
-            "The set to tune on, for any method that needs tuning. By default, it is split off "
-            "the test set or the corpus.",
+            "The set to tune on, for any method that needs tuning. By default, it is held out "
+            "of the corpus.",
             Path,
             under=Heading.STUDY,
             repeated=True,

@@ -194,8 +194,8 @@ def test_a_kernel_runs_though_its_cache_cannot_be_written(monkeypatch):
     assert kernels.kernel(lambda number: number + 1)(1) == 2
 
 
-def test_threads_convert_while_a_history_learns(shipped):
-    engine = ime.Engine(shipped, history=(history := ime.History()))
+def test_threads_convert_while_a_history_learns(toy):
+    engine = ime.Engine(toy, history=(history := ime.History()))
     rng, stable = random.Random(0), ["jintian tianqi", "women", "xuexi"] * 30
     expected = [engine.candidates(keys, 3) for keys in stable]
     typed = [rng.choice(["bo", "zhua", "pie", "nuo"]) * 2 + "22 " for _ in stable]
@@ -214,10 +214,10 @@ def test_threads_convert_while_a_history_learns(shipped):
     assert history.phrases >= 8
 
 
-def test_a_history_does_not_change_while_a_search_reads_it(shipped):
+def test_a_history_does_not_change_while_a_search_reads_it(toy):
     history = ime.History()
     with ThreadPoolExecutor(1) as pool:
-        with ime.Engine(shipped, history=history)._search("nihao"):
+        with ime.Engine(toy, history=history)._search("nihao"):
             cleared = pool.submit(history.clear)
             assert not wait([cleared], 0.2).done
         cleared.result()
@@ -261,8 +261,8 @@ assert engine.convert("women mingtian qu beijing") == "我们明天去北京"
 
 
 @pytest.mark.slow
-def test_an_engine_converts_in_other_processes(shipped):
-    engine = ime.Engine(shipped, history=ime.History(), traditional=True)
+def test_an_engine_converts_in_other_processes(toy):
+    engine = ime.Engine(toy, history=ime.History(), traditional=True)
     session = ime.Session(engine)
     session.press("shijian")
     session.pick(session.candidates.index("事件"))

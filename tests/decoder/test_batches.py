@@ -14,9 +14,9 @@ ODD += ["nǐ hǎo", "\ud800", "ni{", "ni ", "a" * 447, "a" * 448, "a" * 449, "zh
 @pytest.mark.parametrize(
     "options", [{}, {"double": "microsoft"}, {"punctuation": True, "traditional": True}]
 )
-def test_many_lines_convert_as_each_does_alone(shipped, workers, options):
-    engine, rng = ime.Engine(shipped, **options), random.Random(0)
-    syllables = shipped._decodable.syllables
+def test_many_lines_convert_as_each_does_alone(toy, workers, options):
+    engine, rng = ime.Engine(toy, **options), random.Random(0)
+    syllables = toy._decodable.syllables
     lines = [rng.choice(["", " ", "'"]).join(rng.choices(syllables, k=5)) for _ in range(250)]
     lines += ODD
     rng.shuffle(lines)

@@ -1,4 +1,4 @@
-"""Digits and Latin words among pinyin, with the shipped model."""
+"""Digits and Latin words among pinyin."""
 
 import re
 
@@ -10,8 +10,8 @@ import ime
 
 
 @pytest.fixture(scope="module")
-def engine(shipped):
-    return ime.Engine(shipped)
+def engine(either):
+    return ime.Engine(either)
 
 
 @pytest.mark.parametrize(
@@ -53,11 +53,6 @@ def test_the_likeliest_reading(engine, keys, text):
         ("mei3tian", {"每天", "每3天"}),
         ("di1", {"地", "第1"}),
         ("chi2ge", {"吃2个"}),
-        pytest.param(
-            "mai3song1",
-            {"买3送1"},
-            marks=pytest.mark.xfail(strict=True, reason="readings as tones fill the list"),
-        ),
         ("hello", {"hello"}),
         ("email", {"email"}),
         ("bjdx", {"北京大学", "bjdx"}),

@@ -26,19 +26,19 @@ def test_the_example_takes_keys_from_its_serial_port(exported, tmp_path):
 
 
 @needs_qemu
-def test_it_shows_pythons_pages_within_its_stack(exported, shipped, tmp_path):
+def test_it_shows_pythons_pages_within_its_stack(exported, toy, tmp_path):
     qemu = firmware(exported, HERE / "driver.c", tmp_path / "elf")
     for setup in ("learning", "nine keys", "slips"):
-        script = type_at_random(Script(shipped, **SETUPS[setup]), seed=3, rounds=15)
+        script = type_at_random(Script(toy, **SETUPS[setup]), seed=3, rounds=15)
         script.convert("woquKTVla, xiazaiapp nihao")
         *found, [stack] = answers(qemu, [*script.commands, "S"])
         assert script.differences(found)[:1] == []
         assert 1000 < int(stack) < 3000
 
 
-def test_a_models_device_bytes_cover_the_example(exported, shipped, tmp_path):
+def test_a_models_device_bytes_cover_the_example(exported, toy, tmp_path):
     image = firmware(exported, BOARD / "main.c", tmp_path / "elf")[-1].read_bytes()
     start, size, count = struct.unpack_from("<28xI10xHH", image)  # of its segments
     segments = (struct.unpack_from("<I16xI", image, start + size * n) for n in range(count))
     loaded = sum(memory for kind, memory in segments if kind == 1)
-    assert shipped.device_bytes - 1500 < loaded <= shipped.device_bytes
+    assert toy.device_bytes - 1500 < loaded <= toy.device_bytes

@@ -25,9 +25,9 @@ def type_and_pick(script, keys, picks):
 
 
 @pytest.mark.parametrize("picks", [[TEXT], ["我", "下周", "要", "去", "辞职"]], ids=len)
-def test_nothing_that_a_sentence_taught_is_left_on_disk(shipped, call, tmp_path, picks):
-    history, script = ime.History.open(tmp_path), Script(shipped)
-    script.session = ime.Session(ime.Engine(shipped, history=history))
+def test_nothing_that_a_sentence_taught_is_left_on_disk(toy, call, tmp_path, picks):
+    history, script = ime.History.open(tmp_path), Script(toy)
+    script.session = ime.Session(ime.Engine(toy, history=history))
     type_and_pick(script, "pingguo", ["苹果"])
     type_and_pick(script, KEYS, picks)
     history.save()
@@ -39,8 +39,8 @@ def test_nothing_that_a_sentence_taught_is_left_on_disk(shipped, call, tmp_path,
 
 
 @pytest.mark.slow
-def test_a_phrase_picked_by_characters_is_forgotten_whole(shipped, driver):
-    script = Script(shipped, history=20_000)
+def test_a_phrase_picked_by_characters_is_forgotten_whole(toy, driver):
+    script = Script(toy, history=20_000)
     script.press("huanzhefashao")
     assert script.session.candidates[0] == "患者发烧"
     type_and_pick(script, "huanzhefashao", "换着发少")
@@ -68,8 +68,8 @@ def test_a_damaged_copy_goes_with_its_text(write, erase, stays):
 
 
 @pytest.mark.parametrize("erase", [ime.History.clear, lambda history: history.forget("辞职")])
-def test_the_next_word_does_not_bring_back_what_another_program_erased(shipped, tmp_path, erase):
-    session = ime.Session(ime.Engine(shipped, history=(history := ime.History.open(tmp_path))))
+def test_the_next_word_does_not_bring_back_what_another_program_erased(toy, tmp_path, erase):
+    session = ime.Session(ime.Engine(toy, history=(history := ime.History.open(tmp_path))))
     assert session.press("cizhi ") == "辞职"
     history.save()
     erase(ime.History.open(tmp_path))
@@ -79,8 +79,8 @@ def test_the_next_word_does_not_bring_back_what_another_program_erased(shipped, 
 
 
 @pytest.mark.slow
-def test_the_next_word_makes_no_pair_with_a_forgotten_one(shipped, driver):
-    script = Script(shipped, history=20_000)
+def test_the_next_word_makes_no_pair_with_a_forgotten_one(toy, driver):
+    script = Script(toy, history=20_000)
     type_and_pick(script, "cizhi", ["辞职"])
     script.press("cizhi")
     script.act("f", 0)

@@ -22,9 +22,9 @@ KEYBOARDS = [
 
 
 @pytest.fixture(scope="module")
-def characters(shipped):
+def characters(toy):
     """By syllable, from the lexicon and not from a search."""
-    lexicon, found = shipped._backoff.lexicon, defaultdict(set)
+    lexicon, found = toy._backoff.lexicon, defaultdict(set)
     for word, readings in zip(lexicon.words, lexicon.emissions, strict=True):
         for reading in (reading for reading in readings if len(reading) == 1):
             found[reading[0]].add(word)
@@ -42,10 +42,10 @@ def every_page(script, context, keys):
 
 
 @pytest.mark.parametrize("options", KEYBOARDS, ids=str)
-def test_every_character_of_a_syllable_comes_once(shipped, driver, characters, options):
+def test_every_character_of_a_syllable_comes_once(toy, driver, characters, options):
     rng = random.Random(str(options))
     for size in (1, 2, 5, 9):
-        script = Script(shipped, page_size=size, **options)
+        script = Script(toy, page_size=size, **options)
         for syllable in ["wei"] * (size > 2) + rng.sample(sorted(characters), size):
             listed = every_page(script, rng.choice(CONTEXTS), script.keyboard.keys_for(syllable))
             assert len(listed) == len(set(listed)) < MOST_LISTED
@@ -54,15 +54,15 @@ def test_every_character_of_a_syllable_comes_once(shipped, driver, characters, o
 
 
 @pytest.mark.parametrize("keys", ["wei", "yi", "xian", "z", "women "])
-def test_the_list_is_the_same_at_any_page_size(shipped, keys):
-    lists = [every_page(Script(shipped, page_size=size), "张", keys) for size in (4, 7, 9)]
+def test_the_list_is_the_same_at_any_page_size(toy, keys):
+    lists = [every_page(Script(toy, page_size=size), "张", keys) for size in (4, 7, 9)]
     chinese = [[text for text in each if not text.isascii()] for each in lists]
     assert chinese[0] == chinese[1] == chinese[2]
     assert len(set(lists[0])) == len(lists[0]) > 40
 
 
-def test_a_name_can_be_typed_a_character_at_a_time(shipped):
-    session, written = ime.Session(shipped), ""
+def test_a_name_can_be_typed_a_character_at_a_time(toy):
+    session, written = ime.Session(toy), ""
     session.press("zhangwei")
     for character in "张伟":
         while character not in session.candidates:

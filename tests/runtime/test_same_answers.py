@@ -26,15 +26,15 @@ def test_the_tables_are_pythons():
 
 
 @pytest.mark.parametrize("setup", SETUPS)
-def test_random_sessions_show_the_same_pages(shipped, driver, setup):
-    script = type_at_random(Script(shipped, **SETUPS[setup]), seed=0, rounds=100)
+def test_random_sessions_show_the_same_pages(toy, driver, setup):
+    script = type_at_random(Script(toy, **SETUPS[setup]), seed=0, rounds=100)
     assert len({str(page) for page in script.expected}) > 300
     assert script.differences(answers(driver, script.commands))[:1] == []
 
 
 @pytest.mark.parametrize("setup", SETUPS)
-def test_lines_convert_the_same(shipped, driver, setup):
-    script, rng = Script(shipped, **SETUPS[setup]), random.Random(0)
+def test_lines_convert_the_same(toy, driver, setup):
+    script, rng = Script(toy, **SETUPS[setup]), random.Random(0)
     for clause in own_clauses():
         script.convert(typed(script, clause, rng), rng.choice(["", "", "我们", "3", "app。"]))
         script.convert(typed(script, clause, rng, "spaced"))
@@ -43,21 +43,23 @@ def test_lines_convert_the_same(shipped, driver, setup):
     assert script.differences(answers(driver, script.commands)) == []
 
 
-def test_long_inputs_and_last_pages_are_the_same(shipped, driver):
-    script = Script(shipped, page_size=9)
+@pytest.mark.shipped
+def test_long_inputs_and_last_pages_are_the_same(shipped_driver):
+    script = Script("2MB", page_size=9)
     script.press("".join(keys for clause in own_clauses() for keys in clause)[:460] + " z")
     for step in (50, 55, 1, 1, 1, 1, 1, 1, 1, -200):
         script.act("t", step)
-    assert script.differences(answers(driver, script.commands))[:1] == []
+    assert script.differences(answers(shipped_driver, script.commands))[:1] == []
 
 
-def test_a_phrase_is_walked_once_however_many_ways_its_keys_spell_it(shipped, driver):
-    script = Script(shipped, fuzzy="all", **SETUPS["learning"])
+@pytest.mark.shipped
+def test_a_phrase_is_walked_once_however_many_ways_its_keys_spell_it(shipped_driver):
+    script = Script("2MB", fuzzy="all", **SETUPS["learning"])
     script.press("zhang" * 8)
     script.act("p", 1)
     script.act("C")
     script.press("z" * 8)
-    assert script.differences(answers(driver, script.commands))[:1] == []
+    assert script.differences(answers(shipped_driver, script.commands))[:1] == []
     with as_engine(script.engine)._search("z" * 3) as result:
         readings = [reading for reading, _ in result.readings(0, 2)]
     assert len(readings) == len({*readings}) > 100

@@ -35,10 +35,10 @@ def test_the_module_is_small_and_the_licence_stays_with_the_model(site):
 
 
 @needs_chromium
-def test_it_shows_pythons_pages(browser, site, shipped):
+def test_it_shows_pythons_pages(browser, site, toy):
     page = open_page(browser, site)
     for options in SETUPS.values():
-        script = type_at_random(Script(shipped, **options), seed=2, rounds=20)
+        script = type_at_random(Script(toy, **options), seed=2, rounds=20)
         script.convert("woquKTVla, 𠀀 nihao", "他说")
         assert script.differences(web_answers(page, site, script.commands))[:1] == []
 

@@ -7,7 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+import ime
+from ime.building.model_builder import BuildSettings, ModelBuilder
+from ime.data.corpora.corpus_formats import Document
 from ime.data.lexicon.lexicon import BOS, EOS, MARKS, Lexicon, reading_order
+from ime.data.words.segmentation import Cutting, segment
 from ime.data.words.tokens import Tokens
 from ime.lm.clustering.exchange import bigrams_of, class_model
 from ime.lm.counting.ngrams import count_ngrams
@@ -16,11 +20,23 @@ from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import SMOOTHERS, parse_smoother
 
 SENTENCES = Path(__file__).with_name("sentences.txt")
+TYPING = Path(__file__).with_name("typing.txt")
 SAMPLES = Path(__file__).parents[1] / "samples"
 SMOOTHINGS = [name + ending for name in SMOOTHERS for ending in ("", "+selection")]
 
 # These run together in many ways: xian is also xi'an, and fangan is fan'gan or fang'an.
 CHARACTERS = {"xi": "西希", "an": "安按", "xian": "先现", "fan": "反", "fang": "方", "gan": "感"}
+
+
+def typing_model():
+    """A packed model with all that a shipped one has, but of a text that fits on a page."""
+    lines = SENTENCES.read_text("utf-8").splitlines()
+    for row in TYPING.read_text("utf-8").splitlines()[1:]:
+        times, line = row.split()
+        lines += [line] * int(times)
+    words = segment([Document(lines)] * 4, False, how=Cutting(marked=0.5))
+    settings = BuildSettings(2000, 8, smoothing="absolute", shrink=1.0)
+    return ime.Model(ModelBuilder(words, 1_000_000, {}).make(settings, {}))
 
 
 def random_lexicon(seed):

@@ -97,12 +97,12 @@ def test_given_pinyin_is_never_silently_replaced(write):
     assert read_set(write('{"pinyin": "chang da", "text": "长大"}')).pinyin == ["chang da"]
 
 
-def test_a_set_in_another_script_than_the_output_is_refused(write, shipped):
+def test_a_set_in_another_script_than_the_output_is_refused(write, toy):
     path = write("xue xi\t學習\n")
     with pytest.raises(ImeError, match=r"file\.txt is in traditional script.*--simplify"):
-        ime.evaluate(path, shipped)
-    assert ime.evaluate(Corpus(path, simplify=True), shipped).cer == 0
-    assert ime.evaluate(path, ime.Engine(shipped, traditional=True)).cer == 0
+        ime.evaluate(path, toy)
+    assert ime.evaluate(Corpus(path, simplify=True), toy).cer == 0
+    assert ime.evaluate(path, ime.Engine(toy, traditional=True)).cer == 0
 
 
 def test_a_fifth_is_split_off_and_shares_no_line_with_the_rest(write):

@@ -43,12 +43,6 @@ from toy import random_model
         ({"fuzzy": "all"}, "senri kuaile", "生日快乐"),
         ({"slips": True}, "beijign", "北京"),
         ({"slips": True}, "nihap", "你好"),
-        pytest.param(
-            {"slips": True},
-            "nihso",
-            "你好",
-            marks=pytest.mark.xfail(strict=True, reason="initials cost less than the slip"),
-        ),
         ({"slips": True}, "zhonghuorenmin", "中国人民"),
         ({"slips": True}, "bjdx", "北京大学"),
         ({"slips": True}, "mifan", "米饭"),
@@ -73,18 +67,18 @@ from toy import random_model
         ({"punctuation": True}, "1,000, www.a.cn, 'nihao'", "1,000，www.a.cn，‘你好’"),
     ],
 )
-def test_ways_of_typing(shipped, options, keys, text):
-    assert ime.Engine(shipped, **options).convert(keys) == text
+def test_ways_of_typing(either, options, keys, text):
+    assert ime.Engine(either, **options).convert(keys) == text
 
 
 @pytest.mark.parametrize(("options", "keys"), [({}, "peng yo"), ({"initials": False}, "pengyo")])
-def test_a_syllable_is_not_completed_after_a_space_or_without_initials(shipped, options, keys):
-    [first, second] = ime.Engine(shipped, **options).convert(keys)
+def test_a_syllable_is_not_completed_after_a_space_or_without_initials(toy, options, keys):
+    [first, second] = ime.Engine(toy, **options).convert(keys)
     assert ("peng" in character_readings(first), second) == (True, "哟")
 
 
-def test_initials_offer_every_split(shipped):
-    engine = ime.Engine(shipped)
+def test_initials_offer_every_split(either):
+    engine = ime.Engine(either)
     assert "中国人民" in engine.candidates("zgrm", 3)
     assert {"是", "上海"} < set(engine.candidates("sh", 50))
 
@@ -99,25 +93,25 @@ def test_a_fuzzy_pair_is_only_on_request(pair):
 
 
 @pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
-def test_double_pinyin_gives_each_syllable_two_keys_of_its_own(shipped, scheme):
-    syllables = set(shipped._given.syllables) - {"lo"}  # which every scheme types as luo
+def test_double_pinyin_gives_each_syllable_two_keys_of_its_own(toy, scheme):
+    syllables = set(toy._given.syllables) - {"lo"}  # which every scheme types as luo
     keys = {Keyboard(double=scheme).keys_for(syllable) for syllable in syllables}
     assert len(keys) == len(syllables) and {len(each) for each in keys} == {2}
 
 
 @pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
-def test_a_syllable_with_no_initial_has_every_schemes_spelling_and_none_clash(shipped, scheme):
-    syllables, keyboard = set(shipped._given.syllables) - {"lo"}, Keyboard(double=scheme)
+def test_a_syllable_with_no_initial_has_every_schemes_spelling_and_none_clash(toy, scheme):
+    syllables, keyboard = set(toy._given.syllables) - {"lo"}, Keyboard(double=scheme)
     spellings = [keys for syllable in syllables for keys, *_ in keyboard.spellings(syllable)]
     assert len(set(spellings)) == len(spellings)
     assert {keys for keys, *_ in keyboard.spellings("an")} == {"an", "aj", "oj"}
     assert {keys for keys, *_ in keyboard.spellings("er")} == {"er", "or"}
 
 
-def test_nine_keys_score_a_text_as_its_own_pinyin_does(shipped):
-    phone = dict(ime.Engine(shipped, nine_keys=True, exact=True).scored_candidates("744 5426", 50))
+def test_nine_keys_score_a_text_as_its_own_pinyin_does(toy):
+    phone = dict(ime.Engine(toy, nine_keys=True, exact=True).scored_candidates("744 5426", 50))
     for keys in ("shi jian", "shi lian", "qi hao"):
-        [(text, score)] = ime.Engine(shipped, exact=True).scored_candidates(keys, 1)
+        [(text, score)] = ime.Engine(toy, exact=True).scored_candidates(keys, 1)
         assert phone.get(text) == (None if keys == "qi hao" else pytest.approx(score, abs=1e-3))
 
 

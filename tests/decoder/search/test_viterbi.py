@@ -130,12 +130,13 @@ def test_a_list_from_all_the_arcs_equals_shortest_paths(seed, order, classes, ke
         assert score == pytest.approx(expected.get(text, min(expected.values())), abs=1e-3)
 
 
+@pytest.mark.shipped
 @pytest.mark.parametrize(
     "keys", ["shi", "wo men de shi jian bu duo le", "jintianxiawukaihui", "ha " * 12, "zgrm"]
 )
-def test_a_long_list_is_full_and_nearly_exact(shipped, keys):
-    found = ime.Engine(shipped).candidates(keys, 100)
-    exact = ime.Engine(shipped, exact=True).candidates(keys, 100 if keys != "zgrm" else 3)
+def test_a_long_list_is_full_and_nearly_exact(keys):
+    found = ime.Engine("2MB").candidates(keys, 100)
+    exact = ime.Engine("2MB", exact=True).candidates(keys, 100 if keys != "zgrm" else 3)
     assert len(set(found)) == len(found) >= len(exact)
     assert len(set(found) & set(exact)) >= 0.95 * len(exact)
 
@@ -143,5 +144,5 @@ def test_a_long_list_is_full_and_nearly_exact(shipped, keys):
 @pytest.mark.parametrize(
     ("keys", "n"), [("ha" * 30, 2), ("ha" * 48, 10), ("ha" * 64, 10), ("ha" * 200, 20)]
 )
-def test_other_cuts_of_the_same_characters_do_not_crowd_a_list(shipped, keys, n):
-    assert len(ime.Engine(shipped).candidates(keys, n)) == n
+def test_other_cuts_of_the_same_characters_do_not_crowd_a_list(toy, keys, n):
+    assert len(ime.Engine(toy).candidates(keys, n)) == n

@@ -52,7 +52,7 @@ def test_a_source_may_be_numbered_zero(write):
 def test_a_build_fills_its_budget_and_records_its_choices(run, write, varied_text, tmp_path):
     dev = write("wo men qu gong yuan\t我们去公园\n", "dev.tsv")
     done = run("build", varied_text, "--budget", "256KB", "--dev", dev, "-o", "m.ime")
-    assert "a first design: CER" in done.stderr and "The chosen design has a CER" in done.stderr
+    assert "the first settings: CER" in done.stderr and "The chosen design has a CER" in done.stderr
     assert "--dev has only 5 characters" in done.stderr
     model = ime.Model.load(tmp_path / "m.ime")
     assert 255_000 < model.device_bytes <= 256_000

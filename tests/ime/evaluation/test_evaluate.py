@@ -34,10 +34,10 @@ def test_random_styles_change_their_share_by_the_seed(style, share):
     assert 1 - typed[0].count("zhong") / 2000 == pytest.approx(share, rel=0.2)
 
 
-def test_top_k_and_the_typists_keystrokes(write, shipped):
+def test_top_k_and_the_typists_keystrokes(write, toy):
     # 5 letters and a space; 7 letters and a digit; and a line that cannot be typed.
     test = write("ni hao\t你好\nshi jian\t事件\nni\t我\n")
-    result = ime.evaluate(test, shipped, style="run-together", top=3, typist=True)
+    result = ime.evaluate(test, toy, style="run-together", top=3, typist=True)
     assert (result.errors, result.top_k, result.top_k_accuracy) == (3, 3, pytest.approx(2 / 3))
     assert (result.keystrokes_per_character, result.untypable) == (14 / 4, 1)
     assert 0 < result.latency_median_ms <= result.latency_p99_ms
@@ -66,42 +66,42 @@ def test_pieces_have_up_to_three_words(write):
         ime.evaluate(write("我们"), most_words=2)
 
 
-def test_context_saves_errors_and_keys(write, shipped):
+def test_context_saves_errors_and_keys(write, toy):
     test, options = write("she hui shi jian\t社会实践\n"), {"most_words": 1, "typist": True}
     after, alone = (ime.evaluate(test, style=s, **options) for s in ("words", "words-alone"))
     assert (after.errors, alone.errors) == (0, 2)
     assert after.keystrokes_per_character == 15 / 4
 
 
-def test_nine_keys_are_a_style_for_any_engine(write, shipped):
+def test_nine_keys_are_a_style_for_any_engine(write, toy):
     test, asked = write("ni hao\t你好\nmi gao\t米糕\n"), []
-    result = ime.evaluate(test, shipped, style="nine-keys", typist=True)
+    result = ime.evaluate(test, toy, style="nine-keys", typist=True)
     assert (result.errors, result.untypable) == (2, 0)
     assert result.keystrokes_per_character > 12 / 4 and "nine_keys:true" in result.signature
     ime.evaluate(test, lambda keys: asked.append(keys) or "", style="nine-keys")
     assert asked == ["64426", "64426"]
 
 
-def test_lenient_scores_say_so(write, shipped):
+def test_lenient_scores_say_so(write, toy):
     test = write("ta de\t它地\n")
-    strict, lenient = (ime.evaluate(test, shipped, lenient=each) for each in (False, True))
+    strict, lenient = (ime.evaluate(test, toy, lenient=each) for each in (False, True))
     assert (strict.errors, lenient.errors) == (2, 0)
     assert "lenient" in lenient.signature and "lenient" not in strict.signature
     assert ime.score(["她跑得快"], ["他跑的块"], lenient=True).errors == 1
 
 
-def test_all_that_moves_a_score_moves_its_signature(write, shipped):
+def test_all_that_moves_a_score_moves_its_signature(write, toy):
     test = write("ni hao\t你好\n")
     engines = {"fuzzy": "n/l"}, {"slips": True}, {"initials": False}, {"history": ime.History()}
     options = {}, {"learn": True}, {"style": "slips"}, {"style": "slips", "seed": 1}
-    results = [ime.evaluate(test, ime.Engine(shipped, **each)) for each in engines]
-    results += [ime.evaluate(test, shipped, **each) for each in options]
+    results = [ime.evaluate(test, ime.Engine(toy, **each)) for each in engines]
+    results += [ime.evaluate(test, toy, **each) for each in options]
     assert len({result.signature for result in results}) == len(results)
 
 
-def test_learning_lowers_errors_on_a_replay_and_is_not_kept(write, shipped):
+def test_learning_lowers_errors_on_a_replay_and_is_not_kept(write, toy):
     history = ime.History()
-    engine = ime.Engine(shipped, history=history)
+    engine = ime.Engine(toy, history=history)
     test = write("赵牧荀来了。赵牧荀说他很忙。我们都在等赵牧荀。大家都喜欢赵牧荀。\n")
     errors = [ime.evaluate(test, engine, learn=learn).errors for learn in (False, True)]
     assert errors[1] <= 3 < 6 <= errors[0]
@@ -122,9 +122,9 @@ def program(body, timeout=30):
     return ime.OutsideEngine([sys.executable, "-u", "-X", "utf8", "-c", script], timeout=timeout)
 
 
-def test_an_outside_engine_is_compared(write, shipped):
+def test_an_outside_engine_is_compared(write, toy):
     test, other = write("Ni3 hao3\t你好\n" * 12), program("print('你号' * (line == 'ni hao\\n'))")
-    result = ime.evaluate(test, shipped, against=other)
+    result = ime.evaluate(test, toy, against=other)
     assert (result.cer, result.against_cer, result.difference_high) == (0, 0.5, -0.5)
     assert result.p_value < 0.002
 
@@ -146,9 +146,20 @@ def test_an_outside_engine_that_breaks_the_protocol(write, body, message):
 
 
 @pytest.mark.slow
-def test_from_the_command_line(run, write, tmp_path):
-    test, ours = write("ni hao\t你好\nshi jian\t事件\n"), f"{sys.executable} -m ime convert"
-    options = "--style", "run-together", "--top", 2, "--typist", "--against-engine", ours
+def test_from_the_command_line(run, write, tmp_path, toy_file):
+    test = write("ni hao\t你好\nshi jian\t事件\n")
+    ours = f"{sys.executable} -m ime convert -m {toy_file}"
+    options = (
+        "-m",
+        toy_file,
+        "--style",
+        "run-together",
+        "--top",
+        2,
+        "--typist",
+        "--against-engine",
+        ours,
+    )
     keys = json.loads(run("eval", test, *options, "--json").stdout)
     assert (keys["top_k_accuracy"], keys["difference"], keys["p_value"]) == (1, 0, 1)
     assert "for each character" in run("eval", test, "--typist").stdout

@@ -176,8 +176,8 @@ def test_a_context_that_only_the_batch_takes_is_never_dropped(write, warnings):
         ime.evaluate(write(IN_CONTEXT), engine, top=2)
 
 
-def test_scores_are_true_where_the_beam_missed_the_best(shipped):
-    narrow, exact = ime.Engine(shipped, beam=0.1), ime.Engine(shipped, exact=True)
+def test_scores_are_true_where_the_beam_missed_the_best(toy):
+    narrow, exact = ime.Engine(toy, beam=0.1), ime.Engine(toy, exact=True)
     keys = "yi zhi niao"
     found, right = (engine.scored_candidates(keys, 5) for engine in (narrow, exact))
     assert narrow.convert(keys) != right[0][0]

@@ -10,11 +10,11 @@ from toy import SAMPLES
 
 
 @pytest.fixture
-def typing(shipped):
+def typing(toy):
     """The first candidate of a session, which is that of `convert` too."""
 
     def typing(history, keys):
-        engine = ime.Engine(shipped, history=history)
+        engine = ime.Engine(toy, history=history)
         session = ime.Session(engine)
         session.press(keys)
         assert session.candidates[0] == engine.convert(keys)
@@ -172,11 +172,11 @@ def test_a_shortcut_gives_its_text(write, tmp_path, typing, line, keys, text):
     assert history.forget(text) and not history.dictionary_words
 
 
-def test_a_table_of_known_characters_does_not_undo_the_model(imported, shipped, typing):
+def test_a_table_of_known_characters_does_not_undo_the_model(imported, toy, typing):
     common = dict.fromkeys("是时一以在再的得他她", 10**6)
     history = imported("".join(f"{c}\t{common.get(c, 10)}\n" for c in gb2312()))
     for keys in ("zhejianshihenjiandan", "huiyiyijingjieshule", "zaishiyici", "tadeshili"):
-        assert typing(history, keys) == ime.Engine(shipped).convert(keys)
+        assert typing(history, keys) == ime.Engine(toy).convert(keys)
 
 
 def test_version_2_opens_and_is_what_is_written(tmp_path, typing, write):
@@ -238,28 +238,28 @@ def test_rimes_imported_tables_are_read(write, typing):
 
 @pytest.mark.parametrize("keys", ["shua", "xian", "w", "zh", "dia"])
 def test_no_import_displaces_the_first_candidate_of_a_syllable_or_letter(
-    imported, shipped, typing, keys
+    imported, toy, typing, keys
 ):
     rows = ["耍\tshua", "希庵\txi an", "挝\two", "咤\tzha", "爹\tdia", f"好的\t{keys}"]
     history = imported("".join(f"{row}\t1000000\n" for row in rows) + "岚樵\tlan qiao\t1\n" * 9)
-    assert typing(history, keys) == ime.Engine(shipped).convert(keys)
+    assert typing(history, keys) == ime.Engine(toy).convert(keys)
     assert typing(imported(f"好的\t{keys}\n", format="shortcuts"), keys) == "好的"
 
 
-def test_an_imported_word_of_one_syllables_letters_is_still_offered(imported, shipped):
-    session = ime.Session(ime.Engine(shipped, history=imported("希庵\txi an\t100000%\n")))
+def test_an_imported_word_of_one_syllables_letters_is_still_offered(imported, toy):
+    session = ime.Session(ime.Engine(toy, history=imported("希庵\txi an\t100000%\n")))
     session.press("xian")
     assert session.candidates[:2] == ["先", "希庵"]
 
 
-def test_an_export_restores_what_was_imported_and_learnt(write, tmp_path, shipped, typing, call):
+def test_an_export_restores_what_was_imported_and_learnt(write, tmp_path, toy, typing, call):
     history = ime.History.open(tmp_path / "old")
     words = "岚樵溪\tlan qiao xi\t999\n策略甲\tce lve jia\t9\n银行丙\t\t5\n#话题\thuati\nT恤\ttxu\n"
     history.import_dictionary(write(f"# no comment\n{words}"))
     history.import_dictionary(write("h,1=好的\n"))
     imports, session = (
         dict(history._dictionary),
-        ime.Session(ime.Engine(shipped, history=history)),
+        ime.Session(ime.Engine(toy, history=history)),
     )
     session.press("zhangwei")
     for character in "章炜":

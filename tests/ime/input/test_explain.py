@@ -5,7 +5,7 @@ import ime
 
 
 @pytest.mark.parametrize("keys", ["zhongdashijian", "wo men qu xi'an", "wmqugongy", "senme"])
-@pytest.mark.parametrize("which", ["model", "shipped"])
+@pytest.mark.parametrize("which", ["model", "toy"])
 def test_steps_add_up_to_the_decoders_scores(request, which, keys):
     engine = ime.Engine(request.getfixturevalue(which), fuzzy="s/sh", exact=True)
     found = ime.explain(keys, engine)
@@ -16,9 +16,9 @@ def test_steps_add_up_to_the_decoders_scores(request, which, keys):
         assert nx.is_path(found.lattice, [step.start for step in steps])
 
 
-def test_verdicts(shipped):
+def test_verdicts(toy):
     def verdict(keys, expect, **options):
-        return ime.explain(keys, ime.Engine(shipped, **options), expect=expect).verdict
+        return ime.explain(keys, ime.Engine(toy, **options), expect=expect).verdict
 
     assert verdict("langfeishijian", "浪费事件").startswith("浪费时间 beats 浪费事件 by")
     assert "none of its readings" in verdict("nihao", "我好")

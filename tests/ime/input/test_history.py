@@ -15,11 +15,11 @@ from toy import SAMPLES
 
 
 @pytest.fixture
-def typing(shipped):
+def typing(toy):
     """Types some keys with a history, and picks these candidates. Gives the first one before."""
 
     def typing(history, keys, *picks):
-        session = ime.Session(ime.Engine(shipped, history=history))
+        session = ime.Session(ime.Engine(toy, history=history))
         session.press(keys)
         first = session.candidates[0]
         for text in picks:
@@ -57,38 +57,38 @@ def test_recent_picks_win_and_can_be_forgotten(typing):
         ("hc", "号", {"double": "xiaohe"}, "hc"),
     ],
 )
-def test_a_pick_holds_only_where_the_keys_can_spell_it(shipped, keys, pick, options, later):
+def test_a_pick_holds_only_where_the_keys_can_spell_it(toy, keys, pick, options, later):
     history = ime.History()
-    picking = ime.Engine(shipped, history=history, **options)
+    picking = ime.Engine(toy, history=history, **options)
     session = ime.Session(picking)
     session.press(keys)
     while pick not in session.candidates:
         assert session.turn_page()
     session.pick(session.candidates.index(pick))
     assert picking.convert(keys) == pick
-    plain = ime.Engine(shipped).convert(later)
-    assert ime.Engine(shipped, history=history).convert(later) == plain != pick
+    plain = ime.Engine(toy).convert(later)
+    assert ime.Engine(toy, history=history).convert(later) == plain != pick
 
 
-def test_forgetting_a_candidate_leaves_the_phrases_that_hold_it(typing, shipped):
+def test_forgetting_a_candidate_leaves_the_phrases_that_hold_it(typing, toy):
     history = ime.History()
     typing(history, "zhaomuxun", "赵", "牧", "荀")
-    session = ime.Session(ime.Engine(shipped, history=history))
+    session = ime.Session(ime.Engine(toy, history=history))
     session.press("zhao")
     assert session.forget(session.candidates.index("赵"))
     assert typing(history, "zhaomuxun") == "赵牧荀"
 
 
-def test_words_typed_one_at_a_time_are_paired_and_predicted(shipped):
-    session = ime.Session(ime.Engine(shipped, history=ime.History()))
+def test_words_typed_one_at_a_time_are_paired_and_predicted(toy):
+    session = ime.Session(ime.Engine(toy, history=ime.History()))
     assert session.press("women kafei ." * 2 + "women ") == "我们咖啡。我们咖啡。我们"
     assert session.candidates[0] == "咖啡" and session.pick(0) == "咖啡"
 
 
-def test_a_list_has_all_the_users_words_for_its_keys(shipped, write):
+def test_a_list_has_all_the_users_words_for_its_keys(toy, write):
     history = ime.History()
     history.import_dictionary(write("岚樵溪 lan'qiao'xi 1\n蓝桥曦 lan'qiao'xi 0.5\n"))
-    found = ime.Engine(shipped, history=history).candidates("lanqiaoxi", 5)
+    found = ime.Engine(toy, history=history).candidates("lanqiaoxi", 5)
     assert (set(found[:2]), len(set(found))) == ({"岚樵溪", "蓝桥曦"}, 5)
 
 
@@ -116,18 +116,18 @@ def test_other_files_in_the_folder_are_left_alone(run, write, tmp_path):
     assert "no folder" in run("convert", "a", "--history-folder", "absent", status=1).stderr
 
 
-def test_a_new_word_is_learnt_and_used_in_sentences(typing, shipped):
+def test_a_new_word_is_learnt_and_used_in_sentences(typing, toy):
     history = ime.History()
     assert typing(history, "zhaomuxun", "赵", "牧", "荀") != "赵牧荀"
-    engine = ime.Engine(shipped, history=history)
+    engine = ime.Engine(toy, history=history)
     assert engine.convert("zhaomuxun shi wo de pengyou") == "赵牧荀是我的朋友"
     assert engine.candidates("zmx", 3)[0] == "赵牧荀"
-    assert ime.Engine(shipped).convert("zhaomuxun") != "赵牧荀"
+    assert ime.Engine(toy).convert("zhaomuxun") != "赵牧荀"
 
 
-def test_a_session_need_not_learn(shipped):
+def test_a_session_need_not_learn(toy):
     history = ime.History()
-    assert ime.Session(ime.Engine(shipped, history=history), learn=False).press("nihao ") == "你好"
+    assert ime.Session(ime.Engine(toy, history=history), learn=False).press("nihao ") == "你好"
     assert history.phrases == 0
 
 
@@ -231,15 +231,15 @@ def test_commands_use_history_only_when_asked(run, write):
     assert "0 words" in run("history", "--clear").stdout
 
 
-def test_a_history_has_the_signature_that_it_had_in_release_c7a7287(shipped, write):
-    engine = ime.Engine(shipped, history=ime.History.open(SAMPLES / "history-v1"))
+def test_a_history_has_the_signature_that_it_had_in_release_c7a7287(toy, write):
+    engine = ime.Engine(toy, history=ime.History.open(SAMPLES / "history-v1"))
     assert "|history:fdf3a115|" in ime.evaluate(write("ni\t你\n"), engine).signature
 
 
-def test_a_history_saves_to_a_folder_that_it_is_given_later(shipped, tmp_path):
+def test_a_history_saves_to_a_folder_that_it_is_given_later(toy, tmp_path):
     history = ime.History()
     history.folder = tmp_path / "later"
-    ime.Session(ime.Engine(shipped, history=history)).press("nihao ")
+    ime.Session(ime.Engine(toy, history=history)).press("nihao ")
     history.save()
     assert ime.History.open(tmp_path / "later").phrases == history.phrases > 0
 

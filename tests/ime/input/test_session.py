@@ -13,8 +13,8 @@ from ime.eval.typing_styles import STYLES
 
 
 @pytest.fixture
-def session(shipped):
-    return ime.Session(shipped)
+def session(toy):
+    return ime.Session(toy)
 
 
 def peak_of(work):
@@ -46,11 +46,9 @@ def test_the_sentence_comes_first_then_words_then_characters(session):
     assert not session.has_next_page and session.turn_page(-1) and session.has_next_page
 
 
-AFTER_TUFA = pytest.mark.xfail(strict=True, reason="the shipped model gives 时间 after 突发")
-EVENTS = [("redian", "热点", "事件"), pytest.param("tufa", "突发", "事件", marks=AFTER_TUFA)]
-
-
-@pytest.mark.parametrize(("keys", "first", "rest"), [*EVENTS, ("xiuxi", "休息", "时间")])
+@pytest.mark.parametrize(
+    ("keys", "first", "rest"), [("redian", "热点", "事件"), ("xiuxi", "休息", "时间")]
+)
 def test_a_pick_decodes_the_rest_in_its_context(session, keys, first, rest):
     session.press(keys + "shijian")
     assert take(session, first) == ""
@@ -59,9 +57,8 @@ def test_a_pick_decodes_the_rest_in_its_context(session, keys, first, rest):
     assert session.preedit == ""
 
 
-@pytest.mark.parametrize(("keys", "first", "rest"), EVENTS)
-def test_committed_text_is_context_until_the_clause_ends(session, keys, first, rest):
-    assert session.press(f"{keys} shijian ") == first + rest
+def test_committed_text_is_context_until_the_clause_ends(session):
+    assert session.press("redian shijian ") == "热点事件"
     assert session.press(",shijian ") == "，时间"
 
 
@@ -108,8 +105,8 @@ def test_keys(session, keys, text):
     assert session.preedit == ""
 
 
-def test_options(shipped):
-    engine = ime.Engine(shipped, double="microsoft", traditional=True)
+def test_options(toy):
+    engine = ime.Engine(toy, double="microsoft", traditional=True)
     session = ime.Session(engine, page_size=2, punctuation=False)
     session.press("dmy;")
     assert (session.preedit, session.candidates[0], len(session.candidates)) == ("dm y;", "電影", 2)
@@ -119,9 +116,9 @@ def test_options(shipped):
             wrong()
 
 
-def test_every_traditional_form_is_offered_once_and_written_as_picked(shipped):
+def test_every_traditional_form_is_offered_once_and_written_as_picked(toy):
     history, offered = ime.History(), []
-    session = ime.Session(ime.Engine(shipped, traditional=True, history=history))
+    session = ime.Session(ime.Engine(toy, traditional=True, history=history))
     session.press("fa")
     while "髮" not in session.candidates:
         offered += session.candidates
@@ -136,8 +133,8 @@ def test_a_held_key_loses_nothing(session):
 
 
 @given(st.text("nihaozgxuse'\b", max_size=25), st.booleans())
-def test_a_search_that_goes_on_equals_a_fresh_one(shipped, keys, slips):
-    watched, fresh = (ime.Session(ime.Engine(shipped, slips=slips)) for _ in range(2))
+def test_a_search_that_goes_on_equals_a_fresh_one(toy, keys, slips):
+    watched, fresh = (ime.Session(ime.Engine(toy, slips=slips)) for _ in range(2))
     for key in keys:
         watched.press(key)
         _ = watched.candidates
@@ -170,16 +167,16 @@ def test_any_keys_leave_a_session_sound(model, keys, double):
 @pytest.mark.parametrize(
     "options", [{}, {"fuzzy": "all", "slips": True}, {"double": "microsoft", "fuzzy": "all"}]
 )
-def test_the_budget_holds_for_every_style(shipped, options):
+def test_the_budget_holds_for_every_style(toy, toy_file, options):
     rng, keyboard = random.Random(0), Keyboard(double=options.get("double"))
-    common = [s for s in shipped._given.syllables if s[0] not in "aeo"]
+    common = [s for s in toy._given.syllables if s[0] not in "aeo"]
     syllables = [keyboard.keys_for(syllable) for syllable in rng.choices(common, k=64)]
     styles = [s for name, s in STYLES.items() if keyboard == Keyboard() or "initials" not in name]
     styles = [*dict.fromkeys(styles)]
     lines = ["".join(style(syllables, rng)) for style in styles + [STYLES["slips"]] * 10]
 
     def work():
-        engine = ime.Engine.load(**options)
+        engine = ime.Engine.load(toy_file, **options)
         for keys in lines:
             assert engine.candidates(keys, 10)
             session = ime.Session(engine)
@@ -190,7 +187,7 @@ def test_the_budget_holds_for_every_style(shipped, options):
             _ = session.candidates
 
     work()  # compiles the kernels and fills the interpreter's own caches
-    assert 0.6 < (peak_of(work) - shipped.file_bytes) / shipped.workspace_bytes <= 1
+    assert 0.6 < (peak_of(work) - toy.file_bytes) / toy.workspace_bytes <= 1
 
 
 @pytest.mark.slow
@@ -198,9 +195,9 @@ def test_the_budget_holds_for_every_style(shipped, options):
     ("keys", "options"),
     [("yi", {}), ("j", {}), ("yi" * 64, {}), ("94", {"nine_keys": True}), ("xiazaiapp", {})],
 )
-def test_the_budget_holds_through_every_page(shipped, keys, options):
+def test_the_budget_holds_through_every_page(toy, toy_file, keys, options):
     def work():
-        session = ime.Session(ime.Engine.load(**options))
+        session = ime.Session(ime.Engine.load(toy_file, **options))
         session.reset(context="我有3")
         session.press(keys)
         while session.turn_page() and session.page < 70:
@@ -208,7 +205,7 @@ def test_the_budget_holds_through_every_page(shipped, keys, options):
         return session.page
 
     assert work() > 5
-    assert peak_of(work) <= shipped.file_bytes + shipped.workspace_bytes
+    assert peak_of(work) <= toy.file_bytes + toy.workspace_bytes
 
 
 @pytest.mark.parametrize(
@@ -217,7 +214,6 @@ def test_the_budget_holds_through_every_page(shipped, keys, options):
         ("我有3", "ge", "个"),
         ("5", "yue", "月"),
         ("热点", "shijian", "事件"),
-        pytest.param("突发", "shijian", "事件", marks=AFTER_TUFA),
     ],
 )
 def test_a_front_end_gives_the_text_before_the_cursor(session, context, keys, text):
@@ -272,16 +268,16 @@ def test_english_is_on_the_first_page(session, keys, text):
     assert session.pick(session.candidates.index(text)) == text
 
 
-def test_parts_around_english_are_picked_and_learnt(shipped):
+def test_parts_around_english_are_picked_and_learnt(toy):
     history = ime.History()
-    session = ime.Session(ime.Engine(shipped, history=history))
+    session = ime.Session(ime.Engine(toy, history=history))
     session.press("zaiKTVshijian")
     assert [take(session, text) for text in ("再", "KTV", "实践")] == ["", "", "再KTV实践"]
     assert history.forget("实践") and not history.forget("KTV")
 
 
-def test_nine_keys(shipped):
-    session = ime.Session(ime.Engine(shipped, nine_keys=True))
+def test_nine_keys(toy):
+    session = ime.Session(ime.Engine(toy, nine_keys=True))
     session.press("64426")
     assert (session.preedit, session.candidates[0]) == ("ni hao", "你好")
     assert session.syllables == ["ni", "mi", "o", "m", "n"]

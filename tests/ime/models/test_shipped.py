@@ -1,9 +1,20 @@
+"""The quality of the shipped models."""
+
 import json
 
 import pytest
 
 import ime
 from ime.lm.packing.checks import is_sound
+
+pytestmark = pytest.mark.shipped
+
+AFTER_TUFA = pytest.mark.xfail(strict=True, reason="the shipped model gives 时间 after 突发")
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    return ime.Model.load("2MB")
 
 
 @pytest.mark.slow
@@ -106,3 +117,34 @@ def test_rarer_readings_and_standard_characters_can_be_typed(shipped, pinyin, te
 )
 def test_each_region_has_its_own_characters(shipped, options, text):
     assert ime.Engine(shipped, **options).convert("yinweizhelichimiantiao") == text
+
+
+@pytest.mark.parametrize(
+    ("keys", "first"), [("redian", "热点"), pytest.param("tufa", "突发", marks=AFTER_TUFA)]
+)
+class TestTheWordBefore:
+    def test_when_picked(self, shipped, keys, first):
+        session = ime.Session(shipped)
+        session.press(keys + "shijian")
+        while first not in session.candidates:
+            assert session.turn_page()
+        session.pick(session.candidates.index(first))
+        assert session.commit() == first + "事件"
+
+    def test_when_committed(self, shipped, keys, first):
+        assert ime.Session(shipped).press(f"{keys} shijian ") == first + "事件"
+
+    def test_when_given(self, shipped, keys, first):
+        session = ime.Session(shipped)
+        session.reset(context=first)
+        assert session.press("shijian ") == "事件"
+
+
+@pytest.mark.xfail(strict=True, reason="initials cost less than the slip")
+def test_a_slip_that_could_be_initials(shipped):
+    assert ime.Engine(shipped, slips=True).convert("nihso") == "你好"
+
+
+@pytest.mark.xfail(strict=True, reason="readings as tones fill the list")
+def test_digits_that_could_all_be_tones(shipped):
+    assert "买3送1" in ime.Engine(shipped).candidates("mai3song1", 5)

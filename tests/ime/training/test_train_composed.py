@@ -79,8 +79,8 @@ def test_rescoring_sees_past_a_comma_and_not_past_a_stop(trained):
     assert len(ends) == 1
 
 
-def test_a_list_has_the_best_sums_of_its_clauses_and_their_spelling(trained, shipped):
-    engine = ime.Engine(trained("trigram", first_pass=shipped), exact=True)
+def test_a_list_has_the_best_sums_of_its_clauses_and_their_spelling(trained, toy):
+    engine = ime.Engine(trained("trigram", first_pass=toy), exact=True)
     unpacked, keys = (
         engine._rescorer.model.first_pass.model,
         [b"chang da", b"shi jian"],
@@ -95,14 +95,14 @@ def test_a_list_has_the_best_sums_of_its_clauses_and_their_spelling(trained, shi
     assert rivals.spelling.min() < -0.1 < rivals.spelling.max() < 1e-4  # 长 is also zhang
 
 
-def test_the_first_pass_alone_changes_nothing(trained, shipped):
-    same = trained(ime.Recipe("first"), first_pass=shipped)
+def test_the_first_pass_alone_changes_nothing(trained, toy):
+    same = trained(ime.Recipe("first"), first_pass=toy)
     lines = ["ni hao, 2026!", "xyzq@", "", "wo men qu bei jing. ta shuo: hao de", "a," * 40]
-    ours, theirs = ime.Engine(same), ime.Engine(shipped, beam=10, whole_clauses=True)
+    ours, theirs = ime.Engine(same), ime.Engine(toy, beam=10, whole_clauses=True)
     assert [*map(ours.convert, lines)] == [*map(theirs.convert, lines)]
     assert ours.candidates("shijian", 3) == theirs.candidates("shijian", 3)
     assert ime.perplexity(SENTENCES, same).perplexity == pytest.approx(
-        ime.perplexity(SENTENCES, shipped).perplexity
+        ime.perplexity(SENTENCES, toy).perplexity
     )
 
 
@@ -149,9 +149,9 @@ def test_the_oracle_writes_as_the_engine_does(cached, write):
     assert ime.evaluate(path, ime.Engine(cached, traditional=True)).oracle_cer == 0
 
 
-def test_weights_are_not_tuned_on_training_text(shipped, write, warnings):
+def test_weights_are_not_tuned_on_training_text(toy, write, warnings):
     path = write("今天我们大家一起去学校上课学习。" * 50)
-    ime.train(path, recipe=ime.Recipe("first + cache(w)"), first_pass=shipped)
+    ime.train(path, recipe=ime.Recipe("first + cache(w)"), first_pass=toy)
     assert any("first pass has seen" in warning for warning in warnings())
     with pytest.raises(ime.ImeError, match="nothing is left to train on"):
         ime.train(path, dev=path, recipe="trigram")

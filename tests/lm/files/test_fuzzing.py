@@ -157,7 +157,7 @@ def test_a_damaged_arpa_file_is_refused_or_works(write, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["history.json", "dictionary.json"])
-def test_a_damaged_history_is_set_aside_or_works(write, shipped, name):
+def test_a_damaged_history_is_set_aside_or_works(write, toy, name):
     sound, kept = (SAMPLES / "history-v1" / name).read_text("utf-8"), 0
     for seed in range(TRIALS):
         stored = changed_json(random.Random(seed), json.loads(sound))
@@ -165,7 +165,7 @@ def test_a_damaged_history_is_set_aside_or_works(write, shipped, name):
         with suppress(ime.ImeError):
             history = ime.History.open(path.parent)
             kept += path.exists()
-            session = ime.Session(ime.Engine(shipped, history=history))
+            session = ime.Session(ime.Engine(toy, history=history))
             for key in "shijian2celve ":
                 session.press(key)
             history.save()
@@ -175,8 +175,8 @@ def test_a_damaged_history_is_set_aside_or_works(write, shipped, name):
 @pytest.mark.slow
 @pytest.mark.parametrize("double", [None, "microsoft"])
 @pytest.mark.parametrize("more", [{}, {"slips": True, "fuzzy": "all"}, {"initials": False}])
-def test_any_keys_convert_and_what_is_not_pinyin_stays(shipped, double, more):
-    engine = ime.Engine(shipped, double=double, punctuation=bool(more), **more)
+def test_any_keys_convert_and_what_is_not_pinyin_stays(toy, double, more):
+    engine = ime.Engine(toy, double=double, punctuation=bool(more), **more)
     pieces = ["zhuang", *"abceghilnoruvxz  '';:1509.@{`ŋüǜ\u0304İßＡ’\t\r\n\0\x85好😀\ud800"]
     for seed in range(TRIALS // 2):
         rng = random.Random(seed)

@@ -10,8 +10,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "src/columns.h"
 #include "src/open.h"
-#include "src/session.h"
 
 enum { SECONDS_FOR_A_HANG = 20, MOST_MODELS = 8, HISTORY_BYTES = 600 };
 
