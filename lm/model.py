@@ -98,7 +98,10 @@ class BackoffModel:
 
     @cached_property
     def log_history(self) -> Floats:
-        """log P(h) for each context, by the chain rule, taking P(<s>) as P(</s>)."""
+        """log P(h) for each context, by the chain rule.
+
+        P(<s>) is taken as P(</s>), since 0 would prune every n-gram that starts a sentence.
+        """
         trie = self.trie
         joint = self.log_prob[: trie.context_count].copy()
         joint[ROOT] = 0

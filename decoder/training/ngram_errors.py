@@ -1,4 +1,8 @@
-"""The statistics behind the `confusion` criterion: how often each n-gram's words go wrong."""
+"""The statistics behind the `confusion` criterion: how often each n-gram's words go wrong.
+
+A small model converts a text back from its pinyin, and forward-backward gives each word's chance of
+an error. An n-gram's error rate is the highest of those among its words, averaged over the text.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace

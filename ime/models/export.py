@@ -70,7 +70,7 @@ def _is_shipped(model: Model | StrPath | None) -> bool:
     """A shipped model's licence must stay with it, and with no other model."""
     if isinstance(model, Model):
         checksums = (read_container(path).checksum for path in SHIPPED_MODELS.values())
-        return model.packed and as_model(model)._container.checksum in checksums
+        return model.packed and model._container.checksum in checksums
     copies = (path for path in files_of(model) if path.is_file())
     return model is None or any(
         filecmp.cmp(path, shipped, shallow=False)

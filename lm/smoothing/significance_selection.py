@@ -3,6 +3,11 @@
 An n-gram is stored only if its counts reject the estimate that backing off would give it. That
 estimate depends on the back-off weight, and the weight on which n-grams are stored, so each
 context's weight is searched for.
+
+- A seen n-gram is dropped if its estimate lies between C(h, w) / (C(h) + 1) and
+  (C(h, w) + 1) / (C(h) + 1), a range that is first widened to hold its smoothed probability.
+- An n-gram is dropped if (h', w) was dropped.
+- An unseen n-gram is stored, at 1 / (C(h) + 1), if its estimate is over that.
 """
 
 from collections.abc import Sequence
