@@ -10,13 +10,15 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields
 from enum import StrEnum
 from functools import wraps
-from typing import Annotated, Any, NamedTuple, ParamSpec, TypeVar, get_args, get_origin
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 from ime.base.errors import ImeError
 
 P = ParamSpec("P")
 T = TypeVar("T")
 R = TypeVar("R")
+
+OPTIONS_TITLE = "Options, in the words of the command line:"
 
 
 class Heading(StrEnum):
@@ -34,7 +36,7 @@ class Heading(StrEnum):
     RUNNING = "Running"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Flag:
     value: str  # as `--help` shows it. A switch has none
     help: str | Callable[[], str]  # a function, where the text needs a slow import
@@ -44,6 +46,10 @@ class Flag:
     names: str = ""  # where they are not the parameter's own
     repeated: bool = False
     required: bool = False  # on the command line, though Python has a default
+
+    def __repr__(self) -> str:
+        """Short, since `help` shows it in signatures."""
+        return "Flag"
 
 
 class Argument(Flag):
@@ -86,22 +92,34 @@ def takes(options: Callable[P, T]) -> Callable[[Callable[[T], R]], Callable[P, R
     """Give a function of one dataclass the fields as its own parameters, and their help."""
 
     def spread(work: Callable[[T], R]) -> Callable[P, R]:
+        parameters = inspect.signature(options).parameters.values()
+        untyped = [each.replace(annotation=each.empty) for each in parameters]  # for `help`
+        signature = inspect.signature(work).replace(parameters=untyped)
+
         @wraps(work)
         def run(*arguments: P.args, **keywords: P.kwargs) -> R:
+            try:
+                signature.bind(*arguments, **keywords)
+            except TypeError as error:  # which would otherwise name the dataclass
+                raise TypeError(f"{work.__name__}() {error}") from None
             return work(options(*arguments, **keywords))
 
-        parameters = inspect.signature(options).parameters.values()
-        plain = [each.replace(annotation=_without_notes(each.annotation)) for each in parameters]
-        vars(run)["__signature__"] = inspect.signature(work).replace(parameters=plain)
-        meanings = (f"{each.name}: {each.meaning}" for each in declared(options))
-        run.__doc__ = "\n".join([inspect.cleandoc(work.__doc__ or ""), "", *meanings])
+        vars(run)["__signature__"] = signature
+        run.__doc__ = _with_options(work, options)
         return run
 
     return spread
 
 
-def _without_notes(annotation: object) -> object:
-    return get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+def described(kind: type[T]) -> type[T]:
+    """Add the help of a class's options to its docstring."""
+    kind.__doc__ = _with_options(kind, kind)
+    return kind
+
+
+def _with_options(owner: object, options: Callable[..., object]) -> str:
+    meanings = (f"  {each.name}: {each.meaning}" for each in declared(options))
+    return "\n".join([inspect.cleandoc(owner.__doc__ or ""), "", OPTIONS_TITLE, *meanings])
 
 
 def values_of(group: Any, options: object) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 
 import ime
-from ime.base.flags import Heading
+from ime.base.flags import OPTIONS_TITLE, Heading
 from ime.cli import app
 
 FOLDER = Path(__file__).with_name("reference")
@@ -32,7 +32,8 @@ else is private, and the classes are not made to be subclassed.
 
 An argument has the same meaning as the [command-line option](commands.md) of the same name. The
 functions accept a file's path in place of a model, and one or more paths in place of a corpus or a
-test set. The [glossary](glossary.md) defines our terms. Warnings go to the logger `ime`, and
+test set. To give options for reading those, pass a `Corpus`. `words_format` is `--format`.
+The [glossary](glossary.md) defines our terms. Warnings go to the logger `ime`, and
 `ime.__version__` is the installed version."""
 
 
@@ -45,8 +46,8 @@ def commands_page() -> str:
         text, _, example = inspect.cleandoc(command.help).partition("Example: ")
         own = []
         for heading, rows in sections[name].items():
-            own += [row for row in rows if uses[row] == 1]
-            for row in (row for row in rows if uses[row] > 1):
+            own += [row for row in rows if uses[row] == 1 or _is_output(row)]
+            for row in (row for row in rows if row not in own):
                 shared[heading].setdefault(row, []).append(name)
         parts += [f"## {name}", _prose(text), f"```console\n{example.strip()}\n```", _list(own)]
     parts.append("## Shared options")
@@ -57,6 +58,11 @@ def commands_page() -> str:
             alike = [row for row, names in rows.items() if tuple(names) == commands]
             parts += [f"For {', '.join(commands)}:", _list(alike)]
     return _page(parts)
+
+
+def _is_output(row) -> bool:
+    """Most commands need one, so each shows its own."""
+    return row[0].startswith("--output")
 
 
 def _list(rows) -> str:
@@ -70,7 +76,7 @@ def api_page() -> str:
         parts.append(f"## {name}")
         if name not in ("ImeError", "Level", "Model"):  # which users do not construct
             parts.append(f"`{name}{_arguments(public)}`")
-        parts.append(_prose(inspect.unwrap(public).__doc__))
+        parts.append(_prose(public.__doc__.partition(OPTIONS_TITLE)[0]))
         if inspect.isclass(public) and (members := [*_members(public)]):
             parts.append("\n".join(members))
     return _page(parts)

@@ -14,16 +14,11 @@ from ime.base.progress import stage
 
 FOLDER = Path(__file__).resolve().parent
 LIBRARY = sorted(FOLDER.glob("src/*.c"))
-BOARD = FOLDER / "examples/cortex-m4"
 
-_UNUSED_CODE_OUT = "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"
+UNUSED_CODE_OUT = "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"
 # With musl a program for Linux is static, and its whole process is little larger than the model.
 _HOST = ("-target", "native-linux-musl", "-mcpu=native") if sys.platform == "linux" else ()
-NATIVE = *_HOST, "-O2", "-s", *_UNUSED_CODE_OUT
-CORTEX_M4 = (
-    *("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp", "-Os"),
-    *("-fno-unwind-tables", *_UNUSED_CODE_OUT, "-Wl,-e,start"),
-)
+NATIVE = *_HOST, "-O2", "-s", *UNUSED_CODE_OUT
 WASM = (
     *("-target", "wasm32-freestanding", "-Os", "-s", "-fvisibility=hidden"),
     *("-Wl,--no-entry", "-Wl,-z,stack-size=16384"),

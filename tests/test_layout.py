@@ -105,7 +105,7 @@ def test_every_file_that_the_code_or_the_manual_names_is_there():
     tests = [*ROOT.glob("tests/**/*.py")]
     text += "".join(ast.get_docstring(ast.parse(f.read_text("utf-8"))) or "" for f in tests)
     files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *tests, *ROOT.glob("docs/*.py")]]
-    named = {*re.findall(r"[\w/]+\.py\b", text)}
+    named = {*re.findall(r"\w[\w/]*\.py\b", text)}
     named |= {f"{m.replace('.', '/')}.py" for m in re.findall(r"\bbenchmarks\.[\w.]*\w", text)}
     assert len(named) > 30
     assert {name for name in named if not any(f.endswith(f"/{name}") for f in files)} == set()

@@ -30,7 +30,7 @@ THRESHOLD = "1e-7"
 
 
 def show(title, ratios, target=""):
-    spread = f" ({min(ratios):.2f} to {max(ratios):.2f})" * (len(ratios) > 1)
+    spread = f" ({min(ratios):.2f} to {max(ratios):.2f})" if len(ratios) > 1 else ""
     print(f"{title}: {median(ratios):.2f} ×{spread}{target and '; target '}{target}", flush=True)
 
 

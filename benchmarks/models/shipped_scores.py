@@ -78,7 +78,8 @@ def show_text(data):
     with licensed_corpus(data) as corpus, corpus.open("rb") as lines:
         for record in map(json.loads, lines):
             kinds = ["all", f"class {classes.get(record['source'])}", record["domain"]]
-            kinds += ["model-written"] * (record.get("style") == "model-written")
+            if record.get("style") == "model-written":
+                kinds.append("model-written")
             sizes.update(dict.fromkeys(kinds, len(han_only(record["text"]))))
     for kind, size in sizes.most_common():
         print(f"{kind}: {size:,} characters, {size / sizes['all']:.1%}")

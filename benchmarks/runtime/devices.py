@@ -27,7 +27,7 @@ from ime.data.shipped_model import SHIPPED_MODEL, SHIPPED_MODELS
 from ime.eval.typing_styles import IN_PIECES, STYLES, in_pieces, typed_lines
 from ime.models.model import as_model
 from ime.runtime.device_memory import history_bytes
-from ime.runtime.toolchain import BOARD, compile_convert
+from ime.runtime.toolchain import compile_convert
 
 TYPED_CLAUSES = 1000
 ROUNDS_OF_TYPING = 1000
@@ -44,7 +44,7 @@ class Trials:
         """The example's bytes, and the instructions from a key to its whole page."""
         for name in SHIPPED_MODELS:
             ime.export(name, folder := self.work / name, to="c")
-            image = c.firmware(folder, BOARD / "main.c", folder / "example.elf")[-1]
+            image = c.firmware(folder, c.BOARD / "main.c", folder / "example.elf")[-1]
             rows = [row.split() for row in run("size", "-A", image).output.splitlines()]
             sizes = {row[0]: int(row[1]) for row in rows if len(row) == 3 and row[1].isdigit()}
             flash, ram = sizes[".text"], sizes[".bss"] + sizes[".stack"]

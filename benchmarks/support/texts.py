@@ -32,7 +32,7 @@ def segmented(corpus, output):
 def sampled(model, output, characters, spaced=""):
     """Words with spaces between and a clause to a line, or else plain text with eight to a line."""
     model, left = as_model(ime.Model.load(model))._backoff, int(characters)
-    words = np.array([word + " " * bool(spaced) for word in model.lexicon.words], object)
+    words = np.array([f"{word} " if spaced else word for word in model.lexicon.words], object)
     lengths = np.array([len(word) for word in model.lexicon.words])
     words[[BOS, UNK]], words[EOS], lengths[[BOS, EOS, UNK]] = "", "\n" if spaced else "，", 0
     _ = model.trie.suffix

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath, as_paths, is_home
-from ime.base.flags import Flag, Heading, declared
+from ime.base.flags import Flag, Heading, declared, described
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
 
@@ -20,8 +20,7 @@ Encoding = Annotated[
     str | None,
     _Reading(
         "NAME",
-        "The encoding of each text that is not Chinese in Unicode, like gb18030. By default, it "
-        "is detected.",
+        "The files' encoding, like gb18030. By default, it is detected.",
     ),
 ]
 Simplify = Annotated[bool, _Reading("", "Convert traditional script to simplified.")]
@@ -35,6 +34,7 @@ class KeptOut(NamedTuple):
     text: str = ""  # as `Copies` takes it
 
 
+@described
 class Corpus:
     """Text from files, archives or folders. With no paths, the built-in corpus is read.
 

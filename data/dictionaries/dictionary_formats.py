@@ -241,7 +241,8 @@ def _is_code(cell: str) -> bool:
 
 def _kind_of_list(lines: list[Line]) -> str:
     rows = [(line, row) for line in lines for row in line.rows]
-    coded, weights = [e for e in rows if e[1].code], [row.weight for _, row in rows if row.weight]
+    coded = [each for each in rows if each[1].code]
+    weights = [row.weight for _, row in rows if row.weight]
     if most(is_tag(*each) for each in coded[:SAMPLE]):
         return "jieba"
     # libime has apostrophes where Rime has spaces, and spaces where Rime has tabs.

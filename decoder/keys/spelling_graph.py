@@ -226,7 +226,8 @@ def _cheapest_splits(
             if costs[start] <= min(costs[end], _NO_PATH - 1):
                 cost = costs[start] + _cost(rules, keys, start, end, slips)
                 if cost <= min(costs[end], _NO_PATH - 1):
-                    arcs[end] = arcs[end] * (cost == costs[end]) | 1 << (end - start)
+                    ties = arcs[end] if cost == costs[end] else 0
+                    arcs[end] = ties | 1 << (end - start)
                     costs[end] = cost
     # Going back from the end, bit 0 marks the vertices that lead to it.
     arcs[len(keys)] |= arcs[len(keys)] > 0
@@ -242,7 +243,9 @@ def _cost(rules: SpellingRules, keys: bytes, start: int, end: int, slips: int) -
     for slip in range(1 + slips * slip_count(keys, start, end)):
         low, high, penalty = matches(rules, keys, start, end, slip)
         if low < high:
-            return 1 if slip else _bare(keys, start, end) * (penalty < 0)
+            if slip:
+                return 1
+            return _bare(keys, start, end) if penalty < 0 else 0
     return _NO_PATH
 
 

@@ -33,16 +33,21 @@ class Beam(NamedTuple):
 
 @inline_kernel
 def offer(work: SearchArrays, beam: Beam, score: float, previous: int, tag: int) -> Beam:
-    """Add a hypothesis with state `work.state`, if it earns a place. It must beat the floor."""
+    """Viterbi's maximum: keep a score and its back-pointer, if it is among its state's n best.
+
+    The state is `work.state`, and the score must beat the floor. A plain search has an n of 1.
+    """
     rows, scores, end = work.hypotheses, work.scores, beam.end
     head = head_of(work, work.state[0], work.state[-1])
-    rivals, slot = 0, -1
+    rivals = 0  # in the same state
+    slot = -1  # the worst of those, or the one with the same tag
     index = work.heads[head]
     while index >= 0:
         if _in_state(work, index):
             rivals += 1
             if rows[index, TAG] == tag:
-                rivals, slot = beam.n, index
+                rivals = beam.n
+                slot = index
                 break
             if slot < 0 or scores[index] < scores[slot]:
                 slot = index

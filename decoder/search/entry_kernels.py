@@ -15,7 +15,7 @@ from ime.decoder.keys.spelling_graph import (
 from ime.decoder.search.lattice import Query, query_of
 from ime.decoder.search.rationing import Limits
 from ime.decoder.search.surroundings import Sides
-from ime.decoder.search.viterbi import begin, search
+from ime.decoder.search.viterbi import begin, search, trace_back
 from ime.decoder.search.workspace import (
     BUDGETED_N,
     KEYS,
@@ -25,7 +25,7 @@ from ime.decoder.search.workspace import (
     SearchArrays,
     span,
 )
-from ime.lm.packing.layout import PackedTables, PlainTuple, spell
+from ime.lm.packing.layout import PackedTables, PlainTuple
 
 OUT_OF_ROOM = -1
 _NEWLINE = ord("\n")
@@ -77,7 +77,7 @@ def _convert_lines(
         first, last = _search(tables, query, graph, work, sides, keys[:0], limits)
         if not 0 <= first < last:
             return start, size
-        written = _read_back(tables, work.hypotheses, work.text, first, len(work.text))
+        written = trace_back(tables, work.hypotheses, work.text, first, len(work.text))
         for place in range(written, len(work.text)):
             work.text[size] = work.text[place]
             size += 1
@@ -160,18 +160,8 @@ def read_texts(
     start = len(text)
     while first < last and start > keys:
         last, text[start - 1] = last - 1, _NEWLINE
-        start = _read_back(tables, hypotheses, text, last, start - 1)
+        start = trace_back(tables, hypotheses, text, last, start - 1)
     return start, last
-
-
-@lean_kernel
-def _read_back(tables: PackedTables, hypotheses: Ints, text: Ints, result: int, end: int) -> int:
-    """Write a whole hypothesis up to the place `end`, and give the place where it starts."""
-    index = hypotheses[result, PREVIOUS]
-    while index > 0:
-        end = spell(tables, wide(hypotheses[index, LAST_WORD]), text, end)
-        index = hypotheses[index, PREVIOUS]
-    return end
 
 
 @lean_kernel

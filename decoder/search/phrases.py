@@ -153,7 +153,8 @@ def _fill(
             first = word if word >= 0 else first
             word = word_of(tables, text[end - cut : end], syllables[end - cut : end], scratch)
             last = word if word >= 0 else last
-        rows[row].first, rows[row].last = first, -1 if word >= 0 else last
+        rows[row].first = first
+        rows[row].last = -1 if word >= 0 else last
 
 
 @lean_kernel

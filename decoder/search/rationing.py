@@ -1,4 +1,7 @@
-"""Sharing a workspace among the vertices of a search, so that the last ones still have room."""
+"""Sharing a workspace among the vertices of a search, so that the last ones still have room.
+
+A vertex is a place where some syllable ends.
+"""
 
 from typing import NamedTuple
 

@@ -7,24 +7,30 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ime.base.arrays import Ints
-from ime.base.kernels import lean_kernel
+from ime.base.kernels import lean_kernel, wide
 from ime.decoder.keys.keyboard import digits
 from ime.decoder.keys.spelling_graph import LONGEST_ARC, encode
+from ime.decoder.search.beam import BY_WORD, ENDLESS, ZERO, Beam
 from ime.decoder.search.lattice import MODEL, begin_walk, next_reading, query_of
 from ime.decoder.search.phrases import Phrases
-from ime.decoder.search.viterbi import BATCH, first_words
+from ime.decoder.search.transitions import Edge, extend
+from ime.decoder.search.viterbi import cross_all, keyless
 from ime.decoder.search.workspace import LAST_WORD, ORIGIN, PREVIOUS, STATE, SearchArrays
-from ime.lm.packing.columns import key_at
+from ime.lm.packing.columns import key_at, value
 from ime.lm.packing.layout import (
     MAIN_NODES,
     READING_TRIE,
+    UNIGRAMS,
     PackedModel,
     PackedTables,
     PlainTuple,
+    homophones,
+    longer_reading,
     spell,
 )
 
 Word = tuple[str, str]  # text, and spaced pinyin
+BATCH = 16  # words that are listed at a time
 
 
 class Candidate(NamedTuple):
@@ -157,14 +163,6 @@ def _starts(syllable: str, keys: bytes) -> bool:
 
 
 @lean_kernel
-def _first_words(
-    model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, end: int, first: int
-) -> int:
-    query = query_of(parts)
-    return first_words(PackedTables(*model), query, SearchArrays(*arrays), end, first)
-
-
-@lean_kernel
 def _next(
     model: PlainTuple,
     parts: PlainTuple,
@@ -198,6 +196,35 @@ def _syllables(model: PlainTuple, node: int, syllables: Ints) -> int:
     length = 0
     while node:
         key = key_at(tables.words, tables.lexicon[READING_TRIE], node - 1)
-        node, syllables[length] = key // tables.syllables, key % tables.syllables
+        node = key // tables.syllables
+        syllables[length] = key % tables.syllables
         length += 1
     return length
+
+
+@lean_kernel
+def _first_words(
+    model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, end: int, first: int
+) -> int:
+    """The next batch of words for the keys up to `end`. If `end` is 0, words of any reading.
+
+    They are those that come after the hypothesis before `first`, and are written best first from
+    `first`. Returns their end.
+    """
+    tables = PackedTables(*model)
+    query = query_of(parts)
+    work = SearchArrays(*arrays)
+    start = wide(0)
+    # Every word for some keys is scored, so that none is missed. Predictions are too many for that.
+    beam = Beam(first, first, first + BATCH, -ENDLESS, ENDLESS if end else ZERO, start, BY_WORD)
+    if end:
+        return cross_all(tables, query, work, beam, start, start, end, wide(1)).end
+    # Try the words stored after the context, then characters, which are most other common words.
+    typable = homophones(tables, wide(0))[1]
+    beam = extend(tables, work, beam, keyless(start, typable, tables.vocabulary))
+    for syllable in range(tables.syllables):
+        low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
+        if low < high:  # the stored words were tried above, so allow for no lift
+            most = value(tables.words, tables.lexicon[UNIGRAMS], low)
+            beam = extend(tables, work, beam, Edge(start, low, high, ZERO, start, wide(-1), most))
+    return beam.end

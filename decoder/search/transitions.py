@@ -132,28 +132,42 @@ def extend(tables: PackedTables, work: SearchArrays, beam: Beam, edge: Edge) -> 
             if word < stored and score <= beam.floor:
                 word = stored
                 continue
-            for level in range(len(cursors) if word == stored else 0):
-                if cursors[level, NEXT_WORD] == word:
-                    lifts = tables.tiers[cursors[level, TIER], LIFTS]
-                    score += value(words, lifts, cursors[level, INDEX])
+            if word == stored:
+                for level in range(len(cursors)):
+                    if cursors[level, NEXT_WORD] == word:
+                        lifts = tables.tiers[cursors[level, TIER], LIFTS]
+                        score += value(words, lifts, cursors[level, INDEX])
             cell = before + integer(words, lexicon[CLASS_AFTER], word)
             score += value(words, lexicon[AFFINITIES], cell)
             if score > beam.floor:
                 _set_state(tables, work, word)
                 if edge.last >= 0:
-                    work.state[:], work.state[0] = -1, edge.last
-                if beam.keeps == ARCS:
-                    beam = offer_arc(work, beam, score, previous)
-                elif beam.keeps == BY_WORD:
-                    beam = offer_word(work, beam, score, edge.origin)
-                else:
-                    hashed = beam.keeps == BY_TEXT
-                    tag = longer_hash(tables, work, previous, word) if hashed else edge.origin
-                    beam = offer(work, beam, score, previous, tag)
+                    work.state[:] = -1
+                    work.state[0] = edge.last
+                beam = _offer(tables, work, beam, score, previous, word, edge.origin)
             if word == stored:
                 stored = _pass_word(tables, work, word, edge.high)
             word += 1
     return beam
+
+
+@inline_kernel
+def _offer(
+    tables: PackedTables,
+    work: SearchArrays,
+    beam: Beam,
+    score: float,
+    previous: int,
+    word: int,
+    origin: int,
+) -> Beam:
+    """A plain search keeps hypotheses by their origin. The other kinds of beam make lists."""
+    if beam.keeps == ARCS:
+        return offer_arc(work, beam, score, previous)
+    if beam.keeps == BY_WORD:
+        return offer_word(work, beam, score, origin)
+    tag = longer_hash(tables, work, previous, word) if beam.keeps == BY_TEXT else origin
+    return offer(work, beam, score, previous, tag)
 
 
 @lean_kernel
@@ -161,13 +175,15 @@ def cut_off(tables: PackedTables, work: SearchArrays, beam: Beam, place: int, cu
     """End each hypothesis at a place with no next word, so its back-off weights are paid back."""
     rows = work.hypotheses
     first, last = span(work.hypothesis_ends, place)
-    work.state[:], work.state[0] = -1, EOS
+    work.state[:] = -1
+    work.state[0] = EOS
     for previous in range(first, last):
         score = work.scores[previous] + cut - _backoff(tables, work, previous)
         if score <= beam.floor:
             continue
         if beam.keeps != ARCS:
-            beam = offer(work, beam, score, previous, rows[previous, TAG] * (beam.keeps == BY_TEXT))
+            tag = wide(rows[previous, TAG]) if beam.keeps == BY_TEXT else wide(0)
+            beam = offer(work, beam, score, previous, tag)
         elif rows[previous, LEADER] == previous:
             beam = offer_arc(work, beam, score, previous)
     return beam
@@ -226,7 +242,8 @@ def _set_state(tables: PackedTables, work: SearchArrays, word: int) -> None:
     """The state after a word is as short as the model allows, so that hypotheses merge."""
     work.state[0] = word
     for level in range(1, len(work.state)):
-        cursor, work.state[level] = work.cursors[level - 1], -1
+        cursor = work.cursors[level - 1]
+        work.state[level] = -1
         if cursor[NEXT_WORD] == word:
             ngram = tables.tiers[cursor[TIER], KEYS].first + cursor[INDEX]
             number, found = seek(tables.words, tables.orders[level, CONTEXTS], ngram)

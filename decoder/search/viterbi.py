@@ -1,4 +1,8 @@
-"""The Viterbi search of the lattice: for whole sentences, first words, and the word to come."""
+"""The Viterbi search of the lattice, and tracing its best path back.
+
+A place is a position between keys. A hypothesis is a path that ends at a place, and its state is
+the words that the model can still see. `beam.py` keeps each state's best hypothesis.
+"""
 
 import numpy as np
 
@@ -6,7 +10,7 @@ from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.decoder.keys.spelling_graph import LONGEST_ARC
-from ime.decoder.search.beam import ARCS, BY_ORIGIN, BY_WORD, ENDLESS, ZERO, Beam, close
+from ime.decoder.search.beam import ARCS, BY_ORIGIN, ENDLESS, ZERO, Beam, close
 from ime.decoder.search.lattice import MODEL, Query, begin_walk, next_reading
 from ime.decoder.search.phrases import PhraseIndex, phrases_at
 from ime.decoder.search.rationing import (
@@ -18,11 +22,9 @@ from ime.decoder.search.rationing import (
     ran_out,
 )
 from ime.decoder.search.transitions import Edge, cross, cut_off, extend, settle
-from ime.decoder.search.workspace import LEADER, PREVIOUS, STATE, SearchArrays
+from ime.decoder.search.workspace import LAST_WORD, LEADER, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import value
-from ime.lm.packing.layout import UNIGRAMS, PackedTables, homophones, longer_reading
-
-BATCH = 16  # words that are listed at a time
+from ime.lm.packing.layout import UNIGRAMS, PackedTables, spell
 
 _LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
 _NOWHERE = -1  # as a place
@@ -44,10 +46,10 @@ def search(
         best(end, state) = max over words and earlier hypotheses of
                            best(start, earlier) + log P(word | earlier) + log P(keys | word)
 
-    `cross_all` makes those sums, and the beam keeps each state's best. The sentence ends with the
-    word `after`, or else with a cut, whose log chance is `cut`. Returns False if room runs out.
+    The sentence ends with the word `after`, or else with a cut, whose log chance is `cut`. A
+    `ration` only bounds each beam's count. Returns False if room runs out.
     """
-    ends = work.hypothesis_ends
+    ends = work.hypothesis_ends  # those at a place lie between the end before and its own
     length = len(query.keys)
     ration = first_ration(work, done, length, limits)
     previous = _NOWHERE
@@ -56,15 +58,10 @@ def search(
         if not work.arcs[end]:  # no syllable ends here
             work.reach[end] = -LONGEST_ARC
             continue
-        work.reach[end] = end
         beam, ration = open_vertex(work, first, ration, limits)
-        nearest = end - _longest_arc(work, end)
-        via = previous if nearest == previous and _is_one_arc(work, end) else _NOWHERE
-        for start in range(max(end - _LONGEST_EDGE, 0), end):  # long words set a high floor
-            if work.reach[start] >= nearest:  # some word's reading goes on to here
-                beam = cross_all(tables, query, work, beam, start, via, end, wide(0))
-        ends[end] = close_beam(work, beam)
-        settle(tables, work, first, wide(ends[end]))
+        beam = _arrive(tables, query, work, beam, previous, end)  # the sums, and their maxima
+        ends[end] = close_beam(work, beam)  # the beam's pruning
+        settle(tables, work, first, wide(ends[end]))  # the survivors' back-off weights
         if ran_out(beam, ration, limits):
             return False
         previous = end
@@ -75,6 +72,34 @@ def search(
     beam = extend(tables, work, beam, ending)
     ends[length + 1] = close_beam(work, cut_off(tables, work, beam, length, single(cut)))
     return True
+
+
+@inline_kernel
+def _arrive(
+    tables: PackedTables, query: Query, work: SearchArrays, beam: Beam, previous: int, end: int
+) -> Beam:
+    """Offer the beam every path whose last word ends at `end`.
+
+    `reach[start]` is how far the keys from `start` begin some word, which rules out most starts.
+    If every path comes by way of the `previous` place, the walks of the lattice resume there.
+    """
+    work.reach[end] = end
+    nearest = end - _longest_arc(work, end)
+    via = previous if nearest == previous and _is_one_arc(work, end) else _NOWHERE
+    for start in range(max(end - _LONGEST_EDGE, 0), end):  # long words first, to raise the floor
+        if work.reach[start] >= nearest:
+            beam = cross_all(tables, query, work, beam, start, via, end, wide(0))
+    return beam
+
+
+@lean_kernel
+def trace_back(tables: PackedTables, hypotheses: Ints, text: Ints, result: int, end: int) -> int:
+    """Follow a whole hypothesis's back-pointers, writing `text` up to `end`. Returns its start."""
+    index = hypotheses[result, PREVIOUS]
+    while index > 0:
+        end = spell(tables, wide(hypotheses[index, LAST_WORD]), text, end)
+        index = hypotheses[index, PREVIOUS]
+    return end
 
 
 @lean_kernel
@@ -91,7 +116,7 @@ def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, k
     for word in context:
         settle(tables, work, wide(0), wide(1))
         beam = Beam(wide(1), wide(1), wide(2), -ENDLESS, ENDLESS, wide(1), BY_ORIGIN)
-        close(work, extend(tables, work, beam, _words(wide(0), word, word + 1)))
+        close(work, extend(tables, work, beam, keyless(wide(0), word, word + 1)))
         for field in range(STATE, rows.shape[1]):
             rows[0, field] = rows[1, field]
     work.scores[0] = np.log1p(-np.exp(cut))
@@ -101,31 +126,6 @@ def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, k
         rows[1, LEADER] = 1 if keeps == ARCS else -1
         work.hypothesis_ends[0] = 2
     settle(tables, work, wide(0), wide(work.hypothesis_ends[0]))
-
-
-@lean_kernel
-def first_words(
-    tables: PackedTables, query: Query, work: SearchArrays, end: int, first: int
-) -> int:
-    """The next batch of words for the keys up to `end`. If `end` is 0, words of any reading.
-
-    They are those that come after the hypothesis before `first`, and are written best first from
-    `first`. Returns their end.
-    """
-    start = wide(0)
-    # Every word for some keys is scored, so that none is missed. Predictions are too many for that.
-    beam = Beam(first, first, first + BATCH, -ENDLESS, ENDLESS if end else ZERO, start, BY_WORD)
-    if end:
-        return cross_all(tables, query, work, beam, start, start, end, wide(1)).end
-    # Try the words stored after the context, then characters, which are most other common words.
-    typable = homophones(tables, wide(0))[1]
-    beam = extend(tables, work, beam, _words(start, typable, tables.vocabulary))
-    for syllable in range(tables.syllables):
-        low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
-        if low < high:  # the stored words were tried above, so allow for no lift
-            most = value(tables.words, tables.lexicon[UNIGRAMS], low)
-            beam = extend(tables, work, beam, Edge(start, low, high, ZERO, start, wide(-1), most))
-    return beam.end
 
 
 @inline_kernel
@@ -140,7 +140,7 @@ def cross_all(
     listed: int,
 ) -> Beam:
     """Extend by every word and phrase between two places, or by the `listed` ones alone."""
-    only = 0  # the node of the model's only reading here
+    only = 0  # the node of the model's only reading here, from which the next walk may resume
     for source in range(MODEL, len(query.phrases)):
         top = begin_walk(query, work, source, start, via)
         while top:
@@ -172,7 +172,7 @@ def _phrase_edge(
 
 
 @inline_kernel
-def _words(place: int, low: int, high: int) -> Edge:
+def keyless(place: int, low: int, high: int) -> Edge:
     """An edge that takes no keys."""
     return Edge(place, low, high, ZERO, wide(0), wide(-1), ENDLESS)
 

@@ -206,7 +206,8 @@ def _extend(
     weight, classes, cursors = rivals.weight, rivals.classes, clause.cursors
     own = clause.state_starts[start]
     is_own = beam == np.inf
-    for source in range(own, own + 1 if is_own else clause.state_starts[start + 1] * (low < high)):
+    beyond = clause.state_starts[start + 1] if low < high else 0
+    for source in range(own, own + 1 if is_own else beyond):
         state = clause.states[source]
         if state.best < clause.best[start] - beam:
             continue

@@ -88,7 +88,10 @@ def _add_slopes(
     slopes: Sums,
 ) -> float:
     """Add to the gradient each arc's posterior over all paths, less that over the right paths."""
-    readings, classes, states, loss = rivals.words.readings, rivals.classes, clause.states, 0.0
+    readings = rivals.words.readings
+    classes = rivals.classes
+    states = clause.states
+    loss = 0.0
     while position < stop:
         position, length = read_aloud(rivals, clause, stream, position)
         if not length:

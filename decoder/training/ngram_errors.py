@@ -12,11 +12,10 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.kernels import lean_kernel
 from ime.decoder.training.forward_backward import error_chances
-from ime.lm.counting.positions import ngram_positions
+from ime.lm.counting.tallies import ngram_positions
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import relative_entropy
-from ime.lm.pruning.losses import compute_losses
-from ime.lm.pruning.pruner import top_ranking
+from ime.lm.pruning.pruner import compute_losses, top_ranking
 from ime.lm.statistics.sampling import sample_text
 
 _BEAM = 3.0

@@ -20,8 +20,7 @@ from ime.lm.model import BackoffModel, Provenance, shrunk
 from ime.lm.packing.layout import PackedModel
 from ime.lm.packing.pack import Precision, bits_by_ngram, pack
 from ime.lm.pruning.criteria import confusion, relative_entropy
-from ime.lm.pruning.losses import compute_losses
-from ime.lm.pruning.pruner import Ranking, top_ranking
+from ime.lm.pruning.pruner import Ranking, compute_losses, top_ranking
 from ime.models.budget import FULL, fit_budget
 
 _BYTES_FOR_EACH_NGRAM = 2.5  # with its share of the lexicon

@@ -3,6 +3,7 @@
 import inspect
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
@@ -97,6 +98,9 @@ def _read(option: Declared, given: Any) -> Any:
     flag = option.flag
     if not flag.value:
         return given
+    may_be_empty = option.default == () and flag.read is not Path
+    if "" in (given if flag.repeated else [given]) and not may_be_empty:
+        raise ImeError(f"{[*_names(option), flag.value][0]} is empty; give it a value")
     try:
         return [*map(flag.read, given)] if flag.repeated else flag.read(given)
     except ImeError as wanted:

@@ -51,7 +51,7 @@ def info(
     if not model._composed:
         lines["history"] = f"in Python, a further file of up to {ime.History.most_bytes:,} bytes"
     lines["n-grams"] = ngram_counts(model)
-    lines["recipe"] = "how the model was made:"
+    lines["provenance"] = "how the model was made:"
     for name, value in model.recipe.items():
         lines[f"  {name}"] = json.dumps(value, ensure_ascii=False)
     show(as_json, record, lines)

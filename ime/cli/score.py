@@ -26,8 +26,8 @@ def score(
         str | None,
         Flag(
             "first|last|none|FIELD",
-            "Where each line's id is. With none, lines are matched in order. By default, the files "
-            "show it.",
+            "Where each line's id is. With none, lines are matched in order. By default, "
+            "they are detected.",
             under=Heading.READING,
         ),
     ] = None,

@@ -63,6 +63,8 @@ def sweep(
     for option, given in (("--engine-bytes", engine_bytes), ("--engine-name", engine_name)):
         if given and len(given) != len(engine):
             raise ime.ImeError(f"give an {option} for each --engine, or none")
+    if context and not engine:
+        raise ime.ImeError("a context is for a program; give one with --engine")
     engines = [
         ime.OutsideEngine(command, timeout=timeout, context=context, bytes=size, name=name)
         for command, size, name in zip_longest(engine, engine_bytes, engine_name)

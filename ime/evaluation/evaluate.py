@@ -200,7 +200,7 @@ class _Evaluator:
         firsts = [found[0] for found in lists]
         require_one_script(
             {self.test.name: "".join(self.test.text), "the output": "".join(firsts)},
-            "give --simplify to convert a traditional set, or --traditional to write that script",
+            "give --simplify or --traditional for a traditional set, and neither for another",
         )
         return firsts
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
+from ime.base.flags import described
 from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, REMEMBERED, require_short
 from ime.base.parallel import check_workers, cores
 from ime.data.lexicon.punctuation import chinese_punctuation
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _USUAL_REGION = "tw"
 
 
+@described
 @dataclass(frozen=True, eq=False)
 class Engine(EngineOptions):
     """Converts pinyin with one model. Threads may share an engine.
@@ -202,7 +204,7 @@ class Engine(EngineOptions):
         return script_converter(f"s2{region}")(text) if region else text
 
     def _simplified(self, text: str) -> str:
-        """The inverse of `in_script`."""
+        """The inverse of `_in_script`."""
         region = self._region
         return script_converter(f"{region}2s")(text) if region else text
 

@@ -15,7 +15,7 @@ from ime.base import container, defaults, limits
 from ime.data.lexicon import context_marks, han, lexicon, punctuation
 from ime.decoder import latin_words, stretches
 from ime.decoder.keys import keyboard, spelling_graph
-from ime.decoder.search import surroundings, transitions, viterbi, workspace
+from ime.decoder.search import search_result, surroundings, transitions, workspace
 from ime.input import learning, menu
 from ime.lm import trie
 from ime.lm.packing import checks, columns, layout
@@ -41,7 +41,7 @@ _SAME_NAMES = {
     spelling_graph: "LONGEST_SYLLABLE LONGEST_ARC NOWHERE AT_CHUNK_ENDS ANYWHERE COMPLETION",
     workspace: "KEYS STEPS FEWEST_HYPOTHESES USUAL_SPELLINGS",
     transitions: "USUAL_LIFT",
-    viterbi: "BATCH",
+    search_result: "BATCH",
     surroundings: "NEAR LONGEST_CONTEXT_WORD MOST_READINGS",
     latin_words: "ODD_CASE",
     stretches: "CODE_SIGNS",

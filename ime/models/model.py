@@ -172,12 +172,12 @@ class Model:
 
     @property
     def _scorable(self) -> BackoffModel:
-        """As `backoff`, for work that needs no readings."""
+        """As `_backoff`, for work that needs no readings."""
         return self._given if isinstance(self._given, BackoffModel) else self._backoff
 
     @cached_property
     def _typable(self) -> BackoffModel:
-        """As `backoff`, with all the characters that the decoder has."""
+        """As `_backoff`, with all the characters that the decoder has."""
         self._require_typable()
         return self._backoff if self.packed else with_characters(self._backoff)
 

@@ -18,9 +18,16 @@ from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import Criterion
 from ime.lm.pruning.criterion_names import IN_SEARCH, NEED_WHOLE, parse_criteria
-from ime.lm.pruning.losses import NgramLosses, compute_losses
 from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
-from ime.lm.pruning.pruner import Pruner, Ranking, Threshold, above_thresholds, by_quantiles
+from ime.lm.pruning.pruner import (
+    NgramLosses,
+    Pruner,
+    Ranking,
+    Threshold,
+    above_thresholds,
+    by_quantiles,
+    compute_losses,
+)
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
 from ime.models.budget import fit_budget

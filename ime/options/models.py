@@ -54,9 +54,7 @@ class UnitOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class NgramOptions(UnitOptions):
-    order: Annotated[
-        int, Flag("N", "2 for bigrams, 3 for trigrams, up to 10.", int, under=Heading.TRAINING)
-    ] = 3
+    order: Annotated[int, Flag("N", "2 for bigrams, 3 for trigrams, up to 10.", int)] = 3
     smoothing: Annotated[str, Flag("NAME", _smoother_names, under=Heading.TRAINING)] = "absolute"
     discounts: Annotated[
         str | float | Sequence[float] | None,

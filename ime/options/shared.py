@@ -20,8 +20,7 @@ Force = Annotated[
     bool,
     Flag(
         "",
-        "Replace files that ime did not write, or a finished study with other settings. An input "
-        "is never replaced.",
+        "Replace an output that ime would otherwise refuse to. An input is never replaced.",
         under=Heading.RUNNING,
     ),
 ]
@@ -62,7 +61,7 @@ ListFormat = Annotated[
     Flag(
         "NAME",
         "The format of the dictionaries or word lists, like rime, libime, jieba or shortcuts; or "
-        "their columns, like -,text,code,weight. By default, each file shows it.",
+        "their columns, like -,text,code,weight. By default, it is detected.",
         under=Heading.READING,
         names="--format",
     ),

@@ -110,7 +110,6 @@ class PruningStudyOptions(NgramOptions, StudyOptions):
             "N,N",
             "The model sizes to try, as numbers of n-grams. This replaces --points.",
             numbers(int, "1000,5000"),
-            under=Heading.STUDY,
         ),
     ] = None
 

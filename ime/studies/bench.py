@@ -18,8 +18,7 @@ from ime.lm.files.ime_file import full_model, to_container
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import Criterion, idf
-from ime.lm.pruning.losses import NgramLosses, compute_losses
-from ime.lm.pruning.pruner import Pruner, Ranking, by_quantiles
+from ime.lm.pruning.pruner import NgramLosses, Pruner, Ranking, by_quantiles, compute_losses
 from ime.models.budget import total_bytes
 from ime.studies.study import Study
 from ime.studies.texts import StudyTexts

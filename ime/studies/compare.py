@@ -61,7 +61,7 @@ def compare(options: CompareOptions) -> Comparison:
         order=grid.orders[-1], smoothing=_FIRST_PASS, **values_of(UnitOptions, options)
     )
     whole_clauses = options.whole_clauses or bool(grid.recipes)  # they convert no other way
-    study = Study(replace(options, whole_clauses=whole_clauses), ngrams)
+    study = Study(replace(options, whole_clauses=whole_clauses), ngrams=ngrams)
     with study.open(FILES, grid.settings, grid.files) as folder:
         if study.dev_paths and not grid.tunes:
             log.warning("none of the methods is tuned, so --dev tunes nothing; add +tuned to one")

@@ -32,7 +32,7 @@ from ime.training.plan import TrainingPlan
 class Study:
     """Its options are checked on construction. `ngrams` are those of its models."""
 
-    def __init__(self, options: StudyOptions, ngrams: NgramOptions) -> None:
+    def __init__(self, options: StudyOptions, *, ngrams: NgramOptions) -> None:
         self.options = options
         self.corpus = as_corpus(options.corpus)
         self.plan = TrainingPlan(
@@ -107,7 +107,7 @@ def _quoted(word: str) -> str:
 
 def check_sizes(options: PruningStudyOptions) -> None:
     require_range("--points", options.points, 1, 1000)
-    for size in options.sizes or ():
+    for size in _given_sizes(options):
         require_range("each of --sizes", size, 0, 2**31)
 
 
@@ -115,7 +115,12 @@ def wanted_sizes(
     options: PruningStudyOptions, total: int, least: float, most: float
 ) -> Sequence[int]:
     """The n-gram counts that were given, or else a geometric series between shares of `total`."""
-    return options.sizes or [round(total * x) for x in np.geomspace(most, least, options.points)]
+    shares = np.geomspace(most, least, options.points)
+    return _given_sizes(options) or [round(total * share) for share in shares]
+
+
+def _given_sizes(options: PruningStudyOptions) -> list[int]:
+    return [] if options.sizes is None else np.ravel(options.sizes).tolist()
 
 
 def given_paths(given: StrPath | Iterable[StrPath] | None) -> list[Path]:

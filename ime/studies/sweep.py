@@ -46,29 +46,29 @@ def sweep(options: SweepOptions) -> Sweep:
     which docs/reference/studies.md lists. The records in `rows` and `best` are objects with
     attributes, and all other records are dictionaries.
     """
-    curves = _Curves(options)
+    criteria = _Criteria(options)
     engines = OtherEngines(options.engines, options.whole_clauses)
-    study = Study(replace(options, whole_clauses=engines.whole_clauses), options)
-    settings = "sweep", curves.settings, engines.settings
-    with study.open(FILES, settings, [*curves.paths, *engines.files]) as folder:
-        texts = read_texts(study, study.plan.smoother.tuned, curves.tunes, curves.tuned_on)
+    study = Study(replace(options, whole_clauses=engines.whole_clauses), ngrams=options)
+    settings = "sweep", criteria.settings, engines.settings
+    with study.open(FILES, settings, [*criteria.paths, *engines.files]) as folder:
+        texts = read_texts(study, study.plan.smoother.tuned, criteria.tunes, criteria.tuned_on)
         model, provenance = train_model(study, texts)
         test, dev = benches(study, model, texts)
         runs = engines.run(texts.test)
-        sizes = curves.sizes(model)
-        tuned = tune_criteria(dev, curves.singles, sizes)
-        rankings = curves.rank(test, tuned)
-        measured = _measure(test, rankings, sizes, curves.budget)
+        sizes = criteria.sizes(model)
+        tuned = tune_criteria(dev, criteria.singles, sizes)
+        pruners = criteria.rank(test, tuned)
+        measured = _measure(test, pruners, sizes, criteria.budget)
 
-        provenance = {"command": curves.command(study, sizes)} | provenance | tuned
-        provenance |= curves.provenance | engines.provenance
-        result, best = _results(test, rankings, measured, sizes, curves.budget, runs, provenance)
+        provenance = {"command": criteria.command(study, sizes)} | provenance | tuned
+        provenance |= criteria.provenance | engines.provenance
+        result, best = _results(test, pruners, measured, sizes, criteria.budget, runs, provenance)
         folder.write(best.container.as_bytes(), "best.ime")
         write_report(asdict(result), sweep_page(result), folder)
     return result
 
 
-class _Curves:
+class _Criteria:
     """What a sweep compares: criteria, pairs of them, and pairs with a learnt function."""
 
     def __init__(self, options: SweepOptions) -> None:
@@ -167,7 +167,7 @@ def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:
 
 
 def _measure(
-    bench: Bench, rankings: Mapping[str, Pruner], sizes: Sequence[int], budget: int
+    bench: Bench, pruners: Mapping[str, Pruner], sizes: Sequence[int], budget: int
 ) -> dict[str, list[Measurement]]:
     """Each curve, at each of the sizes and at the size that fills the budget."""
 
@@ -175,10 +175,10 @@ def _measure(
         full = fit_budget(lambda size: bench.study.pack(ranking.keep(size)), len(ranking), budget)
         return sorted({*sizes, sum(full.sizes[1:])})
 
-    each = run_all(sizes_for, rankings.values(), "Fitting the budget", bench.workers)
-    points = [(name, size) for name, own in zip(rankings, each, strict=True) for size in own]
-    trials = bench.run([(rankings[name], size) for name, size in points], "Scoring models")
-    curves: dict[str, list[Measurement]] = {name: [] for name in rankings}
+    each = run_all(sizes_for, pruners.values(), "Fitting the budget", bench.workers)
+    points = [(name, size) for name, own in zip(pruners, each, strict=True) for size in own]
+    trials = bench.run([(pruners[name], size) for name, size in points], "Scoring models")
+    curves: dict[str, list[Measurement]] = {name: [] for name in pruners}
     for (name, _), trial in zip(points, trials, strict=True):
         curves[name].append(trial)
     return curves
@@ -186,7 +186,7 @@ def _measure(
 
 def _results(
     bench: Bench,
-    rankings: Mapping[str, Pruner],
+    pruners: Mapping[str, Pruner],
     curves: Curves,
     sizes: Sequence[int],
     budget: int,
@@ -194,8 +194,8 @@ def _results(
     provenance: Provenance,
 ) -> tuple[Sweep, PackedModel]:
     """The results, and the best model within the budget."""
-    baseline = next(iter(rankings))
-    total = len(rankings[baseline])
+    baseline = next(iter(pruners))
+    total = len(pruners[baseline])
     samples = ResampledFigures(bench.scorer, [*chain(*curves.values())], bench.study.options.seed)
     best = {
         name: min((trial for trial in curve if trial.bytes <= budget), key=bench.cer)
@@ -203,7 +203,7 @@ def _results(
     }
     contenders = statistics.contenders(samples, best)
     winner = contenders[0]["criterion"]
-    packed = bench.study.pack(rankings[winner].keep(best[winner].ngrams))
+    packed = bench.study.pack(pruners[winner].keep(best[winner].ngrams))
     sweep = Sweep(
         rows=[
             statistics.row(samples, name, trial)
@@ -217,7 +217,7 @@ def _results(
         contenders=contenders,
         differences=statistics.differences(samples, curves),
         size_ratios=statistics.size_ratios(samples, curves, baseline, total),
-        overlaps=statistics.overlaps(rankings, sizes),
+        overlaps=statistics.overlaps(pruners, sizes),
         correlations=statistics.correlations(samples),
         domains=statistics.by_domain(samples, best),
         confusions=statistics.confusions(bench.scorer.test.text, bench.scorer.outputs(packed)),

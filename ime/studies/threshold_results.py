@@ -16,8 +16,7 @@ from ime.base.errors import log
 from ime.eval.bootstrap import estimate
 from ime.eval.results import Record, Thresholds
 from ime.lm.model import Provenance
-from ime.lm.pruning.losses import NgramLosses
-from ime.lm.pruning.pruner import by_quantiles
+from ime.lm.pruning.pruner import NgramLosses, by_quantiles
 from ime.lm.pruning.threshold_pairs import (
     NEGATIVE_SLOPE,
     ThresholdFunction,

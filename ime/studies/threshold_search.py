@@ -1,6 +1,8 @@
 """The search for the best pair of thresholds at each size, and the line through those pairs.
 
-It follows Gao and Zhang 2002, §5.2. `threshold_results.py` adds intervals, and tests the line.
+An n-gram is pruned if both its losses are under their thresholds (Gao and Zhang 2002, fig. 4).
+`_on_grid` is the search of their §5.2. `_by_ratios` is our quicker one, and `against_trend` is ours
+too. `threshold_results.py` adds intervals, and tests the line.
 """
 
 import math
@@ -13,8 +15,7 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
 from ime.base.parallel import run_all
-from ime.lm.pruning.losses import NgramLosses
-from ime.lm.pruning.pruner import Ranking, above_thresholds, by_quantiles
+from ime.lm.pruning.pruner import NgramLosses, Ranking, above_thresholds, by_quantiles
 from ime.lm.pruning.threshold_pairs import (
     has_logs,
     in_ratio,
@@ -30,6 +31,7 @@ Point = tuple[Ranking, int]  # the model that keeps this many of a ranking's fir
 _RATIOS = (1, 0.7, 1 / 0.7, 0.5, 2, 0.25, 4, 0, math.inf)
 # The paper's grid: 3, 5 and 8 in each of seven decades.
 _GRID_STEPS, _GRID_DECADES = (3, 5, 8), 7
+_SIZE_MARGIN = 1.2  # a model of the grid is tried if it is within this factor of the sizes
 FEWEST_PAIRS = 3  # a line fits any two
 
 
@@ -54,7 +56,7 @@ class Search(NamedTuple):
 
 def search(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int], grid: bool) -> Search:
     """Prune by many pairs of thresholds, keep the best at each size, and fit a line to those."""
-    points = _grid(dev, parts, sizes) if grid else _lines(dev, parts, sizes)
+    points = _on_grid(dev, parts, sizes) if grid else _by_ratios(dev, parts, sizes)
     thresholds = [least_thresholds(parts, *point) for point in points]
     trials = dev.run(points, "Searching threshold pairs", cer_only=True)
 
@@ -69,16 +71,19 @@ def search(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int], grid:
     return Search(points, thresholds, errors, alone, best, fit_line(pairs))
 
 
-def _lines(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
+def _by_ratios(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
     """For each size, a few of the threshold pairs that give exactly that size."""
     rankings = run_all(lambda r: in_ratio(parts, r, max(sizes)), _RATIOS, "Ranking", dev.workers)
     return [(ranking, size) for size in sizes for ranking in rankings]
 
 
-def _grid(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
+def _on_grid(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> list[Point]:
     """Every pair of round thresholds whose model is about as large as some of the sizes."""
 
+    least, most = min(sizes) / _SIZE_MARGIN, max(sizes) * _SIZE_MARGIN
+
     def axis(part: NgramLosses) -> list[float]:
+        """From a loss that alone would keep a quarter of the least size, downwards."""
         top = float(part.losses[part.order[min(sizes) // 4]])
         decade = math.ceil(math.log10(top)) if 0 < top < math.inf else 0
         decades = range(decade + 1 - _GRID_DECADES, decade + 1)
@@ -86,11 +91,7 @@ def _grid(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]) -> lis
 
     def point(pair: tuple[float, float]) -> Point | None:
         ranking = above_thresholds(parts, pair)
-        return (
-            (ranking, len(ranking))
-            if min(sizes) / 1.2 <= len(ranking) <= max(sizes) * 1.2
-            else None
-        )
+        return (ranking, len(ranking)) if least <= len(ranking) <= most else None
 
     pairs = product(axis(parts[0]), axis(parts[1]))
     if points := [p for p in run_all(point, pairs, "Laying out the grid", dev.workers) if p]:
@@ -102,7 +103,7 @@ def against_trend(ngrams: Sequence[int], cers: Floats) -> Floats:
     """Each trial's CER less that expected at its size, or a grid's larger models would win."""
     log_size = np.log(ngrams)
     distinct, place = np.unique(log_size - log_size.mean(), return_inverse=True)
-    powers = np.vander(distinct, 3)
+    powers = np.vander(distinct, 3)  # a parabola in log size
     trend = powers @ np.linalg.lstsq(powers[place], np.nan_to_num(cers))[0]
     return np.asarray(cers - trend[place])
 
@@ -128,7 +129,7 @@ def to_fit(best: list[int], alone: Sequence[str | None]) -> list[int]:
 
 
 def fit_line(pairs: Pairs) -> Line:
-    """By least squares."""
+    """By least squares. Pairs with one first threshold show no slope, so it is taken as 1."""
     x, y = np.log10(pairs).T
     if np.ptp(x) == 0:
         return Line(1.0, float(np.mean(y - x)), None)

@@ -27,7 +27,7 @@ def thresholds(options: ThresholdsOptions) -> Thresholds:
     `criteria` is a pair, as `prune` takes it. The report goes to the folder `output`. The result's
     attributes are the keys of results.json, which docs/reference/studies.md lists.
     """
-    study = Study(options, options)
+    study = Study(options, ngrams=options)
     pair, settings = _parsed(options)
     with study.open(FILES, settings) as folder:
         texts = read_texts(study, study.plan.smoother.tuned, tunes=True)

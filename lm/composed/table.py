@@ -138,7 +138,8 @@ def _look_up(
             if context < 0:
                 break
             entry = successor(target, first_entry, context, rows[row, -1])
-            contexts[row, level], found[row, level] = context, counts[entry] if entry >= 0 else 0
+            contexts[row, level] = context
+            found[row, level] = counts[entry] if entry >= 0 else 0
     return contexts, found
 
 

@@ -265,7 +265,8 @@ def _count(text: Ints, ordered: Ints, rows: Ints) -> int:
         context, word = text[position - 1, _ENDING], text[position, _TOKEN]
         subunit = text[position, _SUBUNIT]
         last = last + 1 - same
-        occurrences, subunits = same * occurrences + 1, same * subunits + ONE_SUBUNIT * (1 - again)
+        occurrences = same * occurrences + 1  # a branch here could not be predicted
+        subunits = same * subunits + ONE_SUBUNIT * (1 - again)
         subunits |= IN_FIRST * (subunit == 0) | IN_LAST * (subunit == text[-1, _SUBUNIT])
         rows[last, CONTEXT], rows[last, WORD] = context, word
         rows[last, SUFFIX], text[position, _LONGER] = text[position, _ENDING], last

@@ -1,4 +1,4 @@
-"""Statistics of each n-gram, gathered from the documents that contain it.
+"""Where a trie's n-grams stand in text, and their statistics from the documents that hold them.
 
 The trie is taken a branch at a time: the n-grams that begin with a range of words.
 """
@@ -13,15 +13,40 @@ from ime.base.kernels import lean_kernel, wide
 from ime.base.parallel import cores, in_order
 from ime.base.progress import stage
 from ime.base.spill import PART, Array, Spool, each_part, forget, joined, read, room
+from ime.data.lexicon.lexicon import BOS
 from ime.data.words.tokens import Tokens, sentence_slices
 from ime.lm.counts import CountTrie
-from ime.lm.trie import Trie, successor
+from ime.lm.trie import ROOT, Trie, longest_ngram, successor
 
 _UNIT = 2**24  # values are added as integers, so a sum is the same in any order
 _NODE_BYTES = 60  # while it is tallied
 _LARGEST_BRANCH = 32 * PART  # a larger one falls out of the processor's cache, and is no quicker
 
 _Branch = list[slice]  # its nodes of each order
+
+
+def ngram_positions(trie: Trie, stream: Ints) -> Iterator[tuple[slice, Ints]]:
+    """Each part of a stream, and for each of its tokens the longest n-gram that ends with it."""
+    links = (trie.word, trie.first, trie.suffix)
+    slices = sentence_slices(stream)
+
+    def walk(part: slice) -> tuple[slice, Ints]:
+        ending = np.empty(part.stop - part.start, np.int32)
+        _walk(*links, read(stream, part), ending)
+        return part, ending
+
+    with stage("Finding n-grams", len(slices)) as advance:
+        for found in in_order(walk, slices):
+            yield found
+            advance(1)
+
+
+@lean_kernel
+def _walk(words: Ints, first: Ints, suffix: Ints, stream: Ints, ending: Ints) -> None:
+    node = ROOT
+    for position, word in enumerate(stream):
+        context = ROOT if word == BOS else node if node < len(first) - 1 else suffix[node]
+        node = ending[position] = longest_ngram(words, first, suffix, context, word)
 
 
 def mean_by_ngram(counted: CountTrie, tokens: Tokens, values: Floats) -> Floats:

@@ -33,7 +33,10 @@ def probability(level: Level) -> Losses:
 
 
 def rank(level: Level) -> Losses:
-    """The weighted rise in the word's log rank (Gao and Zhang 2002, eq. 4)."""
+    """The weighted rise in the word's log rank (Gao and Zhang 2002, eq. 4).
+
+    As in eq. 3, only the term of the pruned n-gram itself is kept from the sum.
+    """
     return level.joint * np.log((level.rank_if_pruned + RANK_OFFSET) / level.rank)
 
 
@@ -45,7 +48,8 @@ def rank_all(level: Level) -> Losses:
 def entropy(level: Level) -> Losses:
     """The weighted rise in the context's entropy (Gao and Zhang 2002, eq. 5).
 
-    The paper prints a leading minus, which would remove the most useful n-grams first.
+    Its mean over a text's positions is a weight of P(h) here. The paper prints a leading minus,
+    which would remove the most useful n-grams first.
     """
     return level.history * level.entropy_change
 
@@ -56,7 +60,7 @@ def entropy_joint(level: Level) -> Losses:
 
 
 def entropy_unweighted(level: Level) -> Losses:
-    """Eq. 5 with every context weighted equally. This also fits Gao and Zhang's Table 3."""
+    """Eq. 5 with every context weighted equally."""
     return level.entropy_change
 
 

@@ -149,6 +149,8 @@ def _named(name: str) -> Criterion:
     if name.startswith("abs-"):
         signed = _named(name.removeprefix("abs-"))
         return lambda level: np.abs(signed(level))
+    if "," in name:
+        raise ImeError(f"{name!r} is a list; give one criterion, or a pair like rank+entropy")
     base, colon, text = name.partition(":")
     criterion, _, takes = choose("criterion", base, CRITERIA)
     if not colon:

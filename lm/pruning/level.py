@@ -111,7 +111,7 @@ class Level:
     def _ranks(self) -> tuple[Ints, Ints]:
         return ranks(self._model, self.order, self.log_backoff_if_pruned)
 
-    # What only our own criteria use.
+    # What only the built-in criteria use.
 
     @property
     def _counts(self) -> Counts:

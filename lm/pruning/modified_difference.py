@@ -12,8 +12,7 @@ from ime.base.errors import ImeError
 from ime.base.progress import stage
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criterion_names import CRITERIA, IN_SEARCH
-from ime.lm.pruning.losses import compute_losses
-from ime.lm.pruning.pruner import Threshold, top_ranking, with_pruning_step
+from ime.lm.pruning.pruner import Threshold, compute_losses, top_ranking, with_pruning_step
 from ime.lm.repair import has_suffixes
 from ime.lm.smoothing.estimation import SmoothingParameters, by_formulas, smooth
 from ime.lm.smoothing.methods import parse_smoother
@@ -60,7 +59,9 @@ class ModifiedDifferencePruner:
     def _step_for(self, size: int) -> int:
         """Find a size's threshold by secants, since log size is nearly linear in log threshold."""
         wanted = math.log10(size * (1 + _MOST_EXCESS / 2) + 1)
-        low, high, slope, last = _LEAST_STEP, _MOST_STEP, -1 / _STEPS_IN_A_DECADE, None
+        low, high = _LEAST_STEP, _MOST_STEP
+        slope = -1 / _STEPS_IN_A_DECADE
+        last = None
         step = round((wanted + 0.5) / slope)
         while high - low > 1:
             found = self._size_at(step := min(max(step, low + 1), high - 1))

@@ -17,8 +17,7 @@ from ime.base.progress import stage
 from ime.base.spill import PART, is_bounded, parts, read, room, take
 from ime.lm.model import BackoffModel
 from ime.lm.pruning.criteria import Criterion
-from ime.lm.pruning.losses import NgramLosses, by_falling_loss, compute_losses
-from ime.lm.pruning.pruner import Threshold, reaching
+from ime.lm.pruning.pruner import NgramLosses, Threshold, by_falling_loss, compute_losses, reaching
 from ime.lm.trie import Trie
 
 _NGRAM_BYTES = 260  # while its loss is computed

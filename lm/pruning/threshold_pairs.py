@@ -12,8 +12,7 @@ from ime.base.errors import MALFORMED, ImeError, log
 from ime.base.files import StrPath
 from ime.data.files.lines import read_lines
 from ime.lm.model import BackoffModel
-from ime.lm.pruning.losses import NgramLosses
-from ime.lm.pruning.pruner import Ranking, pair_name
+from ime.lm.pruning.pruner import NgramLosses, Ranking, pair_name
 
 RESULTS_VERSION = 1  # of every results.json
 NEGATIVE_SLOPE = (

@@ -51,7 +51,7 @@ Mixing = Callable[[Contexts, float], Estimate]  # the float is its weight, if it
 
 
 def interpolation(h: Contexts, _: float) -> Estimate:
-    """Interpolated absolute discounting (Ney, Essen and Kneser 1994; Goodman 2001, section 2).
+    """Interpolated absolute discounting (Ney, Essen and Kneser 1994; Goodman 2001, fig. 16).
 
     P(w | h) = (C(h, w) − D) / C(h) + γ(h) · P(w | h'), where γ(h) = ΣD / C(h).
     """
@@ -65,9 +65,9 @@ def backoff(h: Contexts, pseudo_count: float) -> Estimate:
     P(w | h) = (C(h, w) − D) / C(h), and γ(h) = (ΣD / C(h)) / Σ P(v | h') over the unseen v.
     Where no count is discounted, C(h) gains a pseudo-count to leave them some (Goodman 2001, B.5).
     """
-    share = h.total / np.where(h.freed == 0, h.total + pseudo_count, h.total)
+    share = h.total / np.where(h.freed == 0, h.total + pseudo_count, h.total)  # nearly always 1
     left_over = share * (h.freed / h.total) + (1 - share)
-    for_all = np.where(h.is_full, left_over, 0)
+    for_all = np.where(h.is_full, left_over, 0)  # with no unseen word, the seen ones share it
     return h.discounted(share) + h.each(for_all) * h.lower, left_over / h.unseen_lower
 
 

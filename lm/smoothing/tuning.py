@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from ime.base.arrays import Floats, Ints
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import BOS, UNK
-from ime.lm.counting.positions import ngram_positions
+from ime.lm.counting.tallies import ngram_positions
 from ime.lm.counts import CountTrie
 from ime.lm.smoothing.estimation import SmoothingParameters, smooth
 from ime.lm.smoothing.methods import Smoother, backoff

@@ -20,8 +20,7 @@ from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.files.ime_file import to_container
 from ime.lm.pruning import shortlist
 from ime.lm.pruning.criterion_names import CRITERIA, NEED_WHOLE, parse_criteria
-from ime.lm.pruning.losses import compute_losses
-from ime.lm.pruning.pruner import above_thresholds
+from ime.lm.pruning.pruner import above_thresholds, compute_losses
 from ime.lm.smoothing import estimation
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import SMOOTHERS

@@ -7,8 +7,7 @@ import subprocess
 import pyte
 import pytest
 
-from c_runtime import HERE, SETUPS, Script, answers, firmware, type_at_random
-from ime.runtime.toolchain import BOARD
+from c_runtime import BOARD, HERE, SETUPS, Script, answers, firmware, type_at_random
 
 pytestmark = pytest.mark.slow
 needs_qemu = pytest.mark.skipif(not shutil.which("qemu-system-arm"), reason="QEMU is not installed")

@@ -58,10 +58,11 @@ def test_it_compiles_with_no_warning_and_needs_only_the_memory_functions(target,
     assert re.findall(r"(?m)^@.* constant ", code) and not re.findall(r"(?m)^@.* global ", code)
 
 
-def test_ime_eval_scores_ime_convert(convert, toy, tmp_path, call):
+def test_ime_eval_scores_ime_convert(convert, toy, tmp_path, call, write):
     toy.save(tmp_path / "m.ime")
-    said = call("eval", SENTENCES, "--engine", f"{convert} m.ime", "--json").stdout
-    assert json.loads(said)["cer"] == ime.evaluate(SENTENCES, toy).cer > 0
+    test = write(SENTENCES.read_text("utf-8") + "孔雀在草坪上开屏。\n")  # the last is new to it
+    said = call("eval", test, "--engine", f"{convert} m.ime", "--json").stdout
+    assert json.loads(said)["cer"] == ime.evaluate(test, toy).cer > 0
     lines = "64426\n\n" + "a" * 500
     said = output_of(convert, "--nine-keys", tmp_path / "m.ime", input=lines)
     assert said == "你好\n\n" + "a" * 500 + "\n"

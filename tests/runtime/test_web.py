@@ -13,8 +13,8 @@ PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobil
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    ime.export(None, folder := tmp_path_factory.mktemp("web"), to="web")
+def site(toy, tmp_path_factory):
+    ime.export(toy, folder := tmp_path_factory.mktemp("web"), to="web")
     return folder
 
 
@@ -28,9 +28,10 @@ def candidates(page):
     return page.locator(".ime-candidate").all_text_contents()
 
 
-def test_the_module_is_small_and_the_licence_stays_with_the_model(site):
+def test_the_module_is_small_and_the_licence_stays_with_the_model(tmp_path):
+    ime.export("256KB", site := tmp_path, to="web")
     assert (site / "ime.wasm").stat().st_size <= 64_000
-    assert ime.Model.load(site / "model.ime").ngrams == ime.Model.load().ngrams
+    assert ime.Model.load(site / "model.ime").ngrams == ime.Model.load("256KB").ngrams
     assert "CC BY-SA" in (site / "MODEL-LICENSE.md").read_text("utf-8")
 
 

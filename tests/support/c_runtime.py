@@ -20,10 +20,15 @@ from ime.lm.counting.ngrams import count_ngrams
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import parse_smoother
-from ime.runtime.toolchain import BOARD, CORTEX_M4, FOLDER, LIBRARY, NATIVE, compile_c
+from ime.runtime.toolchain import FOLDER, LIBRARY, NATIVE, UNUSED_CODE_OUT, compile_c
 from toy import SAMPLES, SENTENCES, as_tokens, markov_text
 
 HERE = Path(__file__).with_name("c")
+BOARD = FOLDER / "examples/cortex-m4"
+CORTEX_M4 = (
+    *("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp", "-Os"),
+    *("-fno-unwind-tables", *UNUSED_CODE_OUT, "-Wl,-e,start"),
+)
 KEYBOARDS = [None, "nine-keys", "ziranma", "microsoft", "xiaohe"]
 MOTIONS = ["left", "right", "syllable-left", "syllable-right", "home", "end"]
 BAD_ARGUMENT = -7

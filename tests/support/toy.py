@@ -15,6 +15,7 @@ from ime.data.words.segmentation import Cutting, segment
 from ime.data.words.tokens import Tokens
 from ime.lm.clustering.exchange import bigrams_of, class_model
 from ime.lm.counting.ngrams import count_ngrams
+from ime.lm.packing.pack import Precision
 from ime.lm.pruning.pruner import Ranking
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import SMOOTHERS, parse_smoother
@@ -30,12 +31,13 @@ CHARACTERS = {"xi": "西希", "an": "安按", "xian": "先现", "fan": "反", "f
 
 def typing_model():
     """A packed model with all that a shipped one has, but of a text that fits on a page."""
-    lines = SENTENCES.read_text("utf-8").splitlines()
-    for row in TYPING.read_text("utf-8").splitlines()[1:]:
-        times, line = row.split()
-        lines += [line] * int(times)
-    words = segment([Document(lines)] * 4, False, how=Cutting(marked=0.5))
-    settings = BuildSettings(2000, 8, smoothing="absolute", shrink=1.0)
+    rows = [f"1 {line}" for line in SENTENCES.read_text("utf-8").splitlines()]
+    rows += TYPING.read_text("utf-8").splitlines()[1:]
+    # Each line is a document of its repeats, so that half of its gaps are marked, whatever the
+    # other lines are. With fine rounding too, a new line seldom moves another's answer.
+    documents = [Document([line] * 6 * int(times)) for times, line in map(str.split, rows)]
+    words = segment(documents, False, how=Cutting(marked=0.5))
+    settings = BuildSettings(2000, 8, smoothing="absolute", shrink=1.0, bits=Precision(8, 6, 4))
     return ime.Model(ModelBuilder(words, 1_000_000, {}).make(settings, {}))
 
 

@@ -52,7 +52,8 @@ def test_a_source_may_be_numbered_zero(write):
 def test_a_build_fills_its_budget_and_records_its_choices(run, write, varied_text, tmp_path):
     dev = write("wo men qu gong yuan\t我们去公园\n", "dev.tsv")
     done = run("build", varied_text, "--budget", "256KB", "--dev", dev, "-o", "m.ime")
-    assert "the first settings: CER" in done.stderr and "The chosen design has a CER" in done.stderr
+    assert "the first settings: CER" in done.stderr
+    assert "The chosen settings have a CER" in done.stderr
     assert "--dev has only 5 characters" in done.stderr
     model = ime.Model.load(tmp_path / "m.ime")
     assert 255_000 < model.device_bytes <= 256_000
@@ -131,22 +132,22 @@ def test_bad_options(write, options, message):
 
 
 class Hill(SettingsSearch):
-    """Errors that are least at one design. Large vocabularies do not fit."""
+    """Errors that are least at one choice of settings. Large vocabularies do not fit."""
 
     def __init__(self, best, passages):
-        self.best_design, self.passages, self.characters = best, passages, 100
+        self.best_settings, self.passages, self.characters = best, passages, 100
 
-    def _is_worth_trying(self, name, design):
+    def _is_worth_trying(self, name, settings):
         return lambda step: True
 
-    def _calibration(self, design):
+    def _calibration(self, settings):
         return (1.0,)
 
-    def _errors(self, design, change):
-        if design.vocabulary > 10_000:
+    def _errors(self, settings, change):
+        if settings.vocabulary > 10_000:
             return None
         names = "vocabulary", "classes", "order", "lift"
-        ratios = [(design.setting(n) + 1) / (self.best_design.setting(n) + 1) for n in names]
+        ratios = [(settings.setting(n) + 1) / (self.best_settings.setting(n) + 1) for n in names]
         return np.full(self.passages, np.abs(np.log(ratios)).sum())
 
 

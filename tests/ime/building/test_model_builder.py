@@ -1,4 +1,4 @@
-"""Each setting of a design does what its name says."""
+"""Each setting of a build does what its name says."""
 
 import random
 from dataclasses import replace
@@ -85,7 +85,7 @@ def test_calibration_learns_to_doubt_what_one_document_repeats():
     builder = ModelBuilder(segment(documents, segmented=True), 256_000, {})
     tuning = segment([Document([spread], {}) for _, spread in homophones[1:]] * 100, True)
     fitted = replace(PLAIN, calibration=builder.calibration(PLAIN, tuning))
-    models = (builder.make(design, {}) for design in (PLAIN, fitted))
+    models = (builder.make(settings, {}) for settings in (PLAIN, fitted))
     assert [convert(model, "shijian") for model in models] == ["事件", "时间"]
 
 

@@ -70,6 +70,9 @@ def test_a_closed_pipe_is_no_error_to_show(packed_file):
         (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "finite number"),
         (["prune", "file.txt", "--ngrams", "5", "-o", "file.txt"], "also an input"),
         (["prune", "m.ime", "--function", "file.txt", "-o", "file.txt"], "also an input"),
+        (["sweep", "file.txt", "-o", ""], "--output is empty"),
+        (["prune", "file.txt", "-o", "m.ime", "--criterion", ""], "--criterion is empty"),
+        (["thresholds", "file.txt", "-o", "out", "--criteria", "rank,entropy"], "is a list"),
         (["info", "file.txt"], "not an .ime or ARPA model"),
         (["score", "--ref", "file.txt", "--hyp", SENTENCES], "30 hypotheses for 1 references"),
     ],
@@ -93,12 +96,15 @@ def test_help_has_an_example_and_starts_with_a_few_options(call, name):
     text = call(name, "--help").stdout
     first = text.partition("\nOptions:\n")[2].partition("\n\n")[0]
     assert f"Example: ime {name}" in text
-    assert 1 <= len(re.findall(r"(?m)^  \S", first)) <= 7
+    assert 1 <= len(re.findall(r"(?m)^  \S", first)) <= 8
 
 
 def test_an_option_reaches_the_function_its_help_and_the_command(call):
     assert inspect.signature(ime.sweep).parameters["points"].default == 8
     assert "points: How many model sizes to try." in ime.sweep.__doc__
+    assert "nine_keys: Read the digits" in ime.Engine.__doc__
+    with pytest.raises(TypeError, match=r"^prune\(\) got an unexpected keyword argument 'n'"):
+        ime.prune("m.ime", n=1)
     shown = "".join(call("sweep", "--help").stdout.split())
     assert "--pointsNHowmanymodelsizestotry.Theyareevenlyspacedonalogscale.Default:8." in shown
     assert [name for name in (*CRITERIA, *SMOOTHERS) if name not in shown] == []

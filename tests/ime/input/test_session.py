@@ -47,7 +47,7 @@ def test_the_sentence_comes_first_then_words_then_characters(session):
 
 
 @pytest.mark.parametrize(
-    ("keys", "first", "rest"), [("redian", "热点", "事件"), ("xiuxi", "休息", "时间")]
+    ("keys", "first", "rest"), [("redian", "热点", "事件"), ("meiyou", "没有", "时间")]
 )
 def test_a_pick_decodes_the_rest_in_its_context(session, keys, first, rest):
     session.press(keys + "shijian")

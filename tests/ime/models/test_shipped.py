@@ -120,24 +120,29 @@ def test_each_region_has_its_own_characters(shipped, options, text):
 
 
 @pytest.mark.parametrize(
-    ("keys", "first"), [("redian", "热点"), pytest.param("tufa", "突发", marks=AFTER_TUFA)]
+    ("keys", "first", "rest"),
+    [
+        ("redian", "热点", "事件"),
+        ("xiuxi", "休息", "时间"),
+        pytest.param("tufa", "突发", "事件", marks=AFTER_TUFA),
+    ],
 )
 class TestTheWordBefore:
-    def test_when_picked(self, shipped, keys, first):
+    def test_when_picked(self, shipped, keys, first, rest):
         session = ime.Session(shipped)
         session.press(keys + "shijian")
         while first not in session.candidates:
             assert session.turn_page()
         session.pick(session.candidates.index(first))
-        assert session.commit() == first + "事件"
+        assert session.commit() == first + rest
 
-    def test_when_committed(self, shipped, keys, first):
-        assert ime.Session(shipped).press(f"{keys} shijian ") == first + "事件"
+    def test_when_committed(self, shipped, keys, first, rest):
+        assert ime.Session(shipped).press(f"{keys} shijian ") == first + rest
 
-    def test_when_given(self, shipped, keys, first):
+    def test_when_given(self, shipped, keys, first, rest):
         session = ime.Session(shipped)
         session.reset(context=first)
-        assert session.press("shijian ") == "事件"
+        assert session.press("shijian ") == rest
 
 
 @pytest.mark.xfail(strict=True, reason="initials cost less than the slip")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import ime
 from ime import ImeError, Model
 from ime.lm.pruning.criterion_names import CRITERIA, parse_criteria
-from ime.lm.pruning.losses import compute_losses
+from ime.lm.pruning.pruner import compute_losses
 from ime.models.model import as_model
 from oracles import DictModel, losses_by_removal, ngram_tuples
 from toy import SMOOTHINGS, random_model

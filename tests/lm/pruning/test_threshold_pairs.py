@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 import ime
 from ime.lm.pruning.criterion_names import CRITERIA
-from ime.lm.pruning.losses import NgramLosses, compute_losses
-from ime.lm.pruning.pruner import above_thresholds
+from ime.lm.pruning.pruner import NgramLosses, above_thresholds, compute_losses
 from ime.lm.pruning.threshold_pairs import (
     ThresholdFunction,
     along_function,

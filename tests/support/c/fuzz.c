@@ -12,6 +12,7 @@
 
 #include "src/columns.h"
 #include "src/open.h"
+#include "src/session.h"
 
 enum { SECONDS_FOR_A_HANG = 20, MOST_MODELS = 8, HISTORY_BYTES = 600 };
 

@@ -1,6 +1,6 @@
-"""Run the studies of the replication pages. `benchmarks.experiments.claims` gives their figures.
+"""Run the studies of the replication pages. `benchmarks.studies.claims` gives their figures.
 
-usage: python -m benchmarks.experiments.replicate DATA WORK [STUDY...]
+usage: python -m benchmarks.studies.replicate DATA WORK [STUDY...]
 
 DATA is laid out as benchmarks/README.md describes. Each study is one `ime` command, and writes to
 WORK/STUDY. Finished ones are skipped. With a smaller corpus than ours, the models are smaller too.

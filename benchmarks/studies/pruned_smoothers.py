@@ -1,6 +1,6 @@
 """Perplexity and CER against size for Moore and Quirk's pruned models (their figures 4 to 6).
 
-usage: python -m benchmarks.experiments.pruned_smoothers DATA WORK
+usage: python -m benchmarks.studies.pruned_smoothers DATA WORK
 
 DATA is laid out as benchmarks/README.md describes. Finished points wait in the folder WORK. It
 prints each curve at some sizes, and draws the plot in docs/results/smoothing.md.
@@ -15,7 +15,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import ime
-from benchmarks.experiments.replicate import size_scale
+from benchmarks.studies.replicate import size_scale
 from ime.data.sets.eval_sets import read_set
 from ime.data.words.corpus_words import words_of
 from ime.decoder.packing_presets import pack_lossless

@@ -1,6 +1,6 @@
 """Which interpretation of Gao and Zhang's entropy loss gives the model sizes of their Table 3?
 
-usage: python -m benchmarks.experiments.entropy_readings DATA WORK
+usage: python -m benchmarks.studies.entropy_readings DATA WORK
 
 It trains their model on our corpus, and applies each of the table's twelve pairs of thresholds.
 A loss may be multiplied by any constant, so it finds the constant that fits best for each.

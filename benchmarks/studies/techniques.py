@@ -1,6 +1,6 @@
 """Run the studies behind docs/results/composed-models.md, and print its tables.
 
-usage: python -m benchmarks.experiments.techniques DATA WORK [STUDY...]
+usage: python -m benchmarks.studies.techniques DATA WORK [STUDY...]
 
 DATA is laid out as benchmarks/README.md describes. Each study is one `ime compare`, and writes to
 WORK/STUDY. Finished ones are skipped. With no STUDY it runs all, and then prints and plots.
@@ -42,7 +42,7 @@ def studies(work):
 
     def combined(share, names):
         found = results(work, "everything" if share == 1 else "everything-small")["composed"]
-        [best] = (design for design in found if design["share"] == share)
+        [best] = (recipe for recipe in found if recipe["share"] == share)
         numbers = "+predictive={predictive}+conditional={conditional}".format(**best)
         return [name + numbers * ("clusters" not in name) for name in names]
 

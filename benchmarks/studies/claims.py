@@ -1,8 +1,8 @@
 """The figures of the replication pages, as Markdown tables.
 
-usage: python -m benchmarks.experiments.claims WORK
+usage: python -m benchmarks.studies.claims WORK
 
-WORK holds the studies of benchmarks.experiments.replicate. Those not yet run are left out.
+WORK holds the studies of benchmarks.studies.replicate. Those not yet run are left out.
 """
 
 import json
@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.experiments.replicate import PAIRS, SUBUNITS
+from benchmarks.studies.replicate import PAIRS, SUBUNITS
 from ime.eval.reports.plots import overlap_figure, render
 
 ANCHORS = 140_000, 275_000, 570_000, 750_000  # probability's sizes, in the range of their Table 3
