@@ -120,9 +120,10 @@ def _unpacked(member: Member, depth: int) -> Iterator[Member]:
 
 
 def _media_type(head: bytes) -> str:
-    return str(
-        chardet.detect(head, include_encodings=["ascii"], no_match_encoding=None)["mime_type"]
+    found = chardet.detect(
+        head, include_encodings=["ascii"], empty_input_encoding="ascii", no_match_encoding=None
     )
+    return str(found["mime_type"])
 
 
 def _readable(name: str, files: Iterator[tuple[str, Any]], depth: int) -> Iterator[Member]:
