@@ -10,7 +10,7 @@ C_WARNINGS := -std=c99 -Wall -Wextra -Wconversion -pedantic -Werror
 .PHONY: run test quick lint lint-runtime bench runtime tables docs
 
 run: $(VENV)/.installed
-	$(BIN)/ime sweep -o results
+	$(BIN)/ime sweep --learn rank+entropy -o results
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(PYTEST_FLAGS)

@@ -1,6 +1,7 @@
 """Hashes that tell whether two results came from the same input and code."""
 
 import pickle
+import platform
 import secrets
 import sys
 import sysconfig
@@ -16,7 +17,7 @@ from typing import Any
 _PACKAGES = (
     "base data lm decoder eval runtime options models training building input evaluation studies"
 )
-_LIBRARIES = "numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scipy"
+_LIBRARIES = "chardet numba numpy opencc pypinyin pypinyin-dict rapidfuzz rjieba scipy snownlp"
 _DATA = int, float, str, tuple, list, dict
 _INSTALLED = tuple(map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 
@@ -61,10 +62,10 @@ class _CodePickler(pickle.Pickler):
         if isinstance(value, CodeType):
             parts = [value.co_code, value.co_names, value.co_consts]
         elif isinstance(value, ModuleType):
-            parts = [value.__name__, *(_members(value) if _is_own(value) else ())]
-        elif isinstance(value, type) and _is_own(sys.modules.get(value.__module__)):
+            parts = [value.__name__, *(_members(value) if is_own(value) else ())]
+        elif isinstance(value, type) and is_own(sys.modules.get(value.__module__)):
             parts = [value.__name__, value.__bases__, *_members(value)]
-        elif isinstance(value, FunctionType) and _is_own(value):
+        elif isinstance(value, FunctionType) and is_own(value):
             names = _names_in(value.__code__)
             scope = value.__globals__
             parts = [value.__code__, value.__defaults__, value.__kwdefaults__]
@@ -75,7 +76,7 @@ class _CodePickler(pickle.Pickler):
         return list, (), None, iter(parts)  # as items, which may lead back to `value`
 
 
-def _is_own(value: object) -> bool:
+def is_own(value: object) -> bool:
     """Whether a function or module is the user's, and not installed or part of this package."""
     scope = value.__globals__ if isinstance(value, FunctionType) else getattr(value, "__dict__", {})
     name = scope.get("__name__", "")
@@ -104,3 +105,13 @@ def code_fingerprint() -> str:
     folders = (Path(*import_module(f"ime.{name}").__path__) for name in _PACKAGES.split())
     sources = (file for each in folders for file in sorted(each.rglob("*.py"), key=Path.as_posix))
     return fingerprint(file_fingerprint(sources), *map(version, _LIBRARIES.split()))
+
+
+def versions() -> dict[str, object]:
+    """What results record of the code that made them."""
+    libraries = {name: version(name) for name in _LIBRARIES.split()}
+    return {
+        "ime": version("pinyin-ime-lab"),
+        "code_hash": code_fingerprint(),
+        "libraries": {"python": platform.python_version()} | libraries,
+    }

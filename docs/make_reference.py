@@ -32,7 +32,8 @@ else is private, and the classes are not made to be subclassed.
 
 An argument has the same meaning as the [command-line option](commands.md) of the same name. The
 functions accept a file's path in place of a model, and one or more paths in place of a corpus or a
-test set. To give options for reading those, pass a `Corpus`. `words_format` is `--format`.
+test set. For options of reading, or [Python data](inputs.md#python-data), pass a `Corpus`.
+`words_format` is `--format`.
 The [glossary](glossary.md) defines our terms. Warnings go to the logger `ime`, and
 `ime.__version__` is the installed version."""
 

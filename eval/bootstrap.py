@@ -56,6 +56,16 @@ def p_value(test: EvalSet, differences: Floats, seed: int) -> float:
     return float(1 + sum(abs(total) >= abs(by_passage.sum()) for total in swapped)) / (1 + _SWAPS)
 
 
+def holm(p_values: Sequence[float]) -> list[float]:
+    """P-values corrected for their number (Holm 1979): the kth least of n is times n − k + 1."""
+    order = np.argsort(p_values)
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(
+        np.take(p_values, order) * np.arange(len(order), 0, -1)
+    )
+    return [min(float(p), 1.0) for p in corrected]
+
+
 def estimate(name: str, sampled: Floats) -> dict[str, float | None]:
     """A figure and its percentile interval, as `name`, `name_low` and `name_high`.
 

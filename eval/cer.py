@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from hashlib import blake2b
+from html import escape
 from unicodedata import normalize
 
 from rapidfuzz.distance import Levenshtein
@@ -14,27 +15,29 @@ from ime.data.lexicon.han import han_only, require_one_script
 
 _SCORING_VERSION = 1  # goes up when the same files would score differently
 _DIGIT = re.compile(r"\d")
-_ALIKE = str.maketrans("她它地得", "他他的的")
+ALIKE = str.maketrans("她它地得", "他他的的")
 
 
 @dataclass(frozen=True)
 class Score:
     """Counts over a whole set. `signature` names everything else that affects the score."""
 
+    cer: float  # insertions, deletions and substitutions, over the reference's characters
+    sentence_accuracy: float
     errors: int
     characters: int
     sentences: int
     correct_sentences: int
     signature: str
 
-    @property
-    def cer(self) -> float:
-        """Insertions, deletions and substitutions, as a fraction of the reference characters."""
-        return self.errors / self.characters
+    def __repr__(self) -> str:
+        counts = f"{self.errors:,} errors in {self.characters:,} characters"
+        return f"<{type(self).__name__}: CER {self.cer:.2%}, {counts}>"
 
-    @property
-    def sentence_accuracy(self) -> float:
-        return self.correct_sentences / self.sentences
+    def _repr_html_(self) -> str:
+        measured = ((name, value) for name, value in asdict(self).items() if value is not None)
+        texts = ((n, f"{v:.4g}" if isinstance(v, float) else escape(str(v))) for n, v in measured)
+        return f"<table>{''.join(f'<tr><th>{n}</th><td>{v}</td></tr>' for n, v in texts)}</table>"
 
 
 def score(
@@ -86,7 +89,16 @@ def score(
     scored = scored_lines(references, errors)
     if len(scored) < len(errors):
         signature += f"|unscored:{len(errors) - len(scored)}"
-    return Score(sum(errors), sum(map(len, references)), len(scored), scored.count(0), signature)
+    characters = sum(map(len, references))
+    return Score(
+        cer=sum(errors) / characters,
+        sentence_accuracy=scored.count(0) / len(scored),
+        errors=sum(errors),
+        characters=characters,
+        sentences=len(scored),
+        correct_sentences=scored.count(0),
+        signature=signature,
+    )
 
 
 def scored_lines(references: Sequence[str], errors: Sequence[int]) -> list[int]:
@@ -99,7 +111,7 @@ def line_errors(
 ) -> list[int]:
     pairs = zip(references, map(han_only, hypotheses), strict=True)
     if lenient:
-        return [Levenshtein.distance(a.translate(_ALIKE), b.translate(_ALIKE)) for a, b in pairs]
+        return [Levenshtein.distance(a.translate(ALIKE), b.translate(ALIKE)) for a, b in pairs]
     return [Levenshtein.distance(*pair) for pair in pairs]
 
 

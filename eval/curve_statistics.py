@@ -6,10 +6,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
 from ime.base.arrays import Floats
-from ime.data.lexicon.han import han_only
+from ime.base.errors import log
 from ime.eval.bootstrap import Bootstrap, estimate
 from ime.eval.cer import line_errors
 from ime.eval.results import Record, Row
@@ -19,7 +18,7 @@ from ime.lm.pruning.pruner import Pruner, Ranking
 Curves = Mapping[str, Sequence[Measurement]]  # by criterion, each by rising size
 
 _MOST_DOMAINS = 50
-_CONFUSIONS = 20
+_MEASURES = "ngrams", "bytes"
 
 
 class EngineRun(NamedTuple):
@@ -48,7 +47,9 @@ class ResampledFigures:
         self.mean_entropy = rates("entropy", scorer.tokens)
 
 
-def row(samples: ResampledFigures, criterion: str, trial: Measurement) -> Row:
+def row(
+    samples: ResampledFigures, criterion: str, trial: Measurement, thresholds: list[float]
+) -> Row:
     cer: Record = estimate("cer", samples.cer[trial])
     return Row(
         criterion,
@@ -56,6 +57,7 @@ def row(samples: ResampledFigures, criterion: str, trial: Measurement) -> Row:
         trial.bytes,
         mean_log_rank=float(samples.mean_log_rank[trial][0]),
         mean_entropy=float(samples.mean_entropy[trial][0]),
+        thresholds=thresholds,
         **cer | estimate("perplexity", samples.perplexity[trial]),
     )
 
@@ -130,25 +132,71 @@ def size_ratios(
 
     The whole model, of `total` n-grams, is on every curve, so its CER says nothing.
     """
-
-    def log_size(name: str, measure: str, target: Floats) -> Floats:
-        curve = [trial for trial in curves[name] if trial.ngrams]
-        sizes = np.log([getattr(trial, measure) for trial in curve])
-        return first_reaching(sizes, np.array([samples.cer[trial] for trial in curve]), target)
-
-    records = []
     anchors = [trial for trial in curves[baseline] if 0 < trial.ngrams < total]
-    for name in curves:
-        for anchor in anchors if name != baseline else ():
-            target = samples.cer[anchor]
-            record: Record = {"criterion": name, "baseline_ngrams": anchor.ngrams}
-            record["cer"] = float(target[0])
-            for measure in ("ngrams", "bytes"):
-                with np.errstate(invalid="ignore"):
-                    gap = log_size(name, measure, target) - log_size(baseline, measure, target)
-                record |= estimate(f"{measure}_ratio", np.where(gap == -np.inf, gap, np.exp(gap)))
-            records.append(record)
+    return [
+        {"criterion": name, "baseline_ngrams": anchor.ngrams, "cer": float(samples.cer[anchor][0])}
+        | _ratios(samples, curves[name], curves[baseline], samples.cer[anchor])
+        for name in curves
+        for anchor in anchors
+        if name != baseline
+    ]
+
+
+def sizes_at_cer(
+    samples: ResampledFigures, curves: Curves, pruners: Mapping[str, Pruner], cer: float | None
+) -> list[Record]:
+    """The size at which each curve comes down to one CER (Gao and Zhang 2002, tables 1 and 5).
+
+    The first curve is the baseline. By default, the CER is that of its middle pruned model.
+    """
+    (baseline, first), *_ = curves.items()
+    total = len(pruners[baseline])
+    pruned = [float(samples.cer[trial][0]) for trial in first if 0 < trial.ngrams < total]
+    if not pruned:
+        return []
+    cer = cer or pruned[(len(pruned) - 1) // 2]
+    target = np.full_like(samples.cer[first[0]], cer)
+    records = []
+    for name, curve in curves.items():
+        record: Record = {"criterion": name, "cer": cer}
+        for measure in _MEASURES:
+            found = _log_size(samples, curve, measure, target)
+            sizes = estimate(measure, np.where(np.isfinite(found), np.exp(found), found))
+            record |= {key: size and round(size) for key, size in sizes.items()}
+        size = record["ngrams"]
+        record |= _ratios(samples, curve, first, target)
+        record["thresholds"] = pruners[name].thresholds(size) if size and size < total else []
+        records.append(record)
+    if records[0]["ngrams"] is None:
+        least = min(samples.cer[trial][0] for trial in first)
+        log.warning(
+            f"the curve of {baseline} runs from a CER of {pruned[0]:.2%} to {least:.2%}, so it has "
+            f"no size at {cer:.2%}; give a --cer between those, or other --sizes"
+        )
     return records
+
+
+def _ratios(
+    samples: ResampledFigures,
+    curve: Sequence[Measurement],
+    baseline: Sequence[Measurement],
+    target: Floats,
+) -> Record:
+    record: Record = {}
+    for measure in _MEASURES:
+        ours, theirs = (_log_size(samples, each, measure, target) for each in (curve, baseline))
+        with np.errstate(invalid="ignore"):
+            gap = ours - theirs
+        record |= estimate(f"{measure}_ratio", np.where(gap == -np.inf, gap, np.exp(gap)))
+    return record
+
+
+def _log_size(
+    samples: ResampledFigures, curve: Sequence[Measurement], measure: str, target: Floats
+) -> Floats:
+    curve = [trial for trial in curve if trial.ngrams]
+    sizes = np.log([getattr(trial, measure) for trial in curve])
+    return first_reaching(sizes, np.array([samples.cer[trial] for trial in curve]), target)
 
 
 def first_reaching(sizes: Floats, cers: Floats, target: Floats) -> Floats:
@@ -241,22 +289,4 @@ def by_domain(samples: ResampledFigures, best: Mapping[str, Measurement]) -> lis
             {"domain": domain, "characters": size, "criterion": name} | estimate("cer", cer)
             for name, cer in zip(best, rates, strict=True)
         ]
-    return records
-
-
-def confusions(references: Sequence[str], outputs: Sequence[str]) -> list[Record]:
-    """The commonest substitutions, each with an example."""
-    found: dict[tuple[str, str], list[tuple[str, str]]] = {}
-    for reference, output in zip(references, map(han_only, outputs), strict=True):
-        for edit in Levenshtein.editops(reference, output):
-            if edit.tag == "replace":
-                pair = reference[edit.src_pos], output[edit.dest_pos]
-                found.setdefault(pair, []).append((reference, output))
-    records = []
-    commonest = sorted(found.items(), key=lambda item: -len(item[1]))
-    for (right, wrong), cases in commonest[:_CONFUSIONS]:
-        # Prefer an example of about 7 characters: a lone word does not show why the context failed.
-        reference, output = min(cases, key=lambda case: abs(len(case[0]) - 7))
-        example = {"example": reference, "example_output": output}
-        records.append({"reference": right, "output": wrong, "count": len(cases)} | example)
     return records

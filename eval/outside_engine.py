@@ -16,6 +16,7 @@ from typing import IO
 
 from ime.base import defaults
 from ime.base.errors import ImeError, log
+from ime.base.files import shareable
 from ime.base.progress import track
 from ime.data.lexicon.han import han_only
 from ime.eval.black_box import BlackBox
@@ -51,6 +52,17 @@ class OutsideEngine(BlackBox):
             raise ImeError(f"--timeout takes seconds above 0 and up to a day, not {timeout!r}")
         super().__init__(name or Path(self._command[0]).name, bytes, bool(context))
         self._timeout = timeout
+
+    @property
+    def _shareable(self) -> str:
+        """Its command, or only the program's name if there are arguments to withhold."""
+        program, *arguments = self._command
+        if arguments:
+            return shlex.join([Path(program).name, "WITHHELD"])
+        if Path(program).name != program:  # and so not found on the PATH
+            program = shareable(program)
+            program = program if Path(program).name != program else f"./{program}"
+        return program if program.startswith("~/") else shlex.quote(program)
 
     def _lists(self, lines: Sequence[str], contexts: Sequence[str], n: int) -> list[list[str]]:
         """Tabs divide the conversions in an answer."""

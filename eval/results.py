@@ -1,12 +1,10 @@
-"""The results of the studies. Their fields are the keys of results.json.
+"""The rows of results. docs/reference/results.md and evaluation.md describe their fields."""
 
-docs/reference/studies.md describes them. The key `recipe` holds a study's provenance.
-"""
-
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ime.lm.model import Provenance
+from ime.eval.cer import Score
 
 Record = dict[str, Any]
 
@@ -24,45 +22,7 @@ class Row:
     mean_entropy: float
     perplexity_low: float | None = None
     perplexity_high: float | None = None
-
-
-@dataclass(frozen=True)
-class Sweep:
-    rows: list[Row]
-    best: Row
-    budget: int
-    baseline: str
-    recipe: Provenance
-    contenders: list[Record]
-    differences: list[Record]
-    size_ratios: list[Record]
-    overlaps: list[Record]
-    correlations: list[Record]
-    domains: list[Record]
-    confusions: list[Record]
-    overall: list[Record] = field(default_factory=list)
-    engines: list[Record] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Thresholds:
-    criteria: tuple[str, str]
-    slope: float
-    intercept: float
-    r_squared: float | None
-    search: str
-    alone: str | None
-    samples: list[Record]
-    tests: list[Record]
-    trials: list[Record]
-    recipe: Provenance
-    slope_low: float | None = None
-    slope_high: float | None = None
-    intercept_low: float | None = None
-    intercept_high: float | None = None
-    band: list[Record] = field(default_factory=list)
-    level: float | None = None
-    doubts: tuple[str, ...] = ()
+    thresholds: list[float] = field(default_factory=list)  # the unpruned model has none
 
 
 @dataclass(frozen=True)
@@ -84,11 +44,36 @@ class MethodRow:
     oracle_cer: float | None = None  # of the lists that were rescored
 
 
-@dataclass(frozen=True)
-class Comparison:
-    rows: list[MethodRow]
-    differences: list[Record]
-    tuned: list[Record]
-    composed: list[Record]
-    budget: int | None
-    recipe: Provenance
+@dataclass(frozen=True, repr=False)
+class Evaluation(Score):
+    """What was not asked for is None."""
+
+    system: str | None = None
+    bytes: int | None = None
+    oracle_cer: float | None = None
+    top_k: int | None = None
+    top_k_accuracy: float | None = None
+    keystrokes_per_character: float | None = None
+    untypable: int | None = None
+    latency_median_ms: float | None = None
+    latency_p99_ms: float | None = None
+    against_cer: float | None = None
+    difference: float | None = None
+    difference_low: float | None = None
+    difference_high: float | None = None
+    p_value: float | None = None
+    top_k_cer: float | None = None
+    cer_low: float | None = None
+    cer_high: float | None = None
+
+
+def flat(record: Mapping[str, Any]) -> Record:
+    """With a column for each item of a list, like `thresholds_1`."""
+
+    def columns(name: str, value: object) -> Iterator[tuple[str, object]]:
+        if isinstance(value, list):
+            yield from ((f"{name}_{number}", each) for number, each in enumerate(value, 1))
+        else:
+            yield name, value
+
+    return dict(column for item in record.items() for column in columns(*item))

@@ -14,9 +14,9 @@ from ime.data.words.segmentation import segment
 from ime.data.words.tokens import tokenize
 from ime.decoder.decoder import Decoder
 from ime.decoder.lines import convert_all
-from ime.eval.cer import line_errors
+from ime.eval.cer import digest, line_errors
 from ime.eval.typing_styles import typed_keys
-from ime.lm.model import BackoffModel
+from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
 from ime.lm.statistics.entropy import entropies
 from ime.lm.statistics.word_ranks import token_ranks
@@ -68,3 +68,16 @@ def convert_set(decoder: Decoder, test: EvalSet, keys: Sequence[str] = ()) -> li
     """Convert a set as `evaluate` does. A caller that has its `typed_keys` may give them."""
     texts = convert_all(decoder, keys or typed_keys(test), contexts=test.contexts)
     return track(texts, "Converting", len(test.lines))
+
+
+def describe_set(role: str, lines: EvalSet) -> Provenance:
+    return {
+        role: lines.name,
+        f"{role}_characters": sum(map(len, lines.text)),
+        f"{role}_passages": len(set(lines.passages)),
+        f"{role}_hash": set_hash(lines),
+    }
+
+
+def set_hash(lines: EvalSet) -> str:
+    return digest(lines.pinyin + lines.text)

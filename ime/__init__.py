@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ime.data.corpora.corpus import Corpus
     from ime.eval.cer import score
     from ime.eval.outside_engine import OutsideEngine
+    from ime.eval.reports.results import load_study
     from ime.evaluation.evaluate import evaluate
     from ime.evaluation.perplexity import perplexity
     from ime.evaluation.rescoring_engine import RescoringEngine
@@ -48,6 +49,7 @@ __all__ = [
     "evaluate",
     "explain",
     "export",
+    "load_study",
     "perplexity",
     "prune",
     "score",
@@ -73,6 +75,7 @@ _HOMES = {
     "evaluate": "evaluation.evaluate",
     "explain": "input.explain",
     "export": "models.export",
+    "load_study": "eval.reports.results",
     "perplexity": "evaluation.perplexity",
     "prune": "models.prune",
     "score": "eval.cer",

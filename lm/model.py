@@ -132,20 +132,26 @@ class BackoffModel:
 
     def score(self, stream: Ints) -> tuple[Floats, Ints]:
         """Each token's log probability in its sentence (0 for <s> and <unk>), and its context."""
+        scores, contexts, _ = self.look_up(stream)
+        scores[(stream == BOS) | (stream == UNK)] = 0
+        return scores, contexts
+
+    def look_up(self, stream: Ints) -> tuple[Floats, Ints, Ints]:
+        """For each token: its log probability, its longest stored context, and its n-gram."""
         # By token: the node of its n-gram of the current order, or -1; and of its longest so far.
         nodes: Ints = (1 + stream).astype(np.int32)
         longest = nodes.copy()
         contexts = np.full_like(nodes, ROOT)
         scores = np.zeros(len(stream))
         if self.classes:
-            scores += self.classes.between(np.roll(stream, 1), stream)
+            scores[1:] += self.classes.between(stream[:-1], stream[1:])
         for _ in range(1, self.trie.order):  # an order at a time, so that many searches overlap
             before = np.where(stream == BOS, -1, np.roll(nodes, 1))
+            before[:1] = -1
             nodes = self.trie.find(before, stream)
             _lengthen(before, nodes, self.log_backoff, longest, contexts, scores)
         scores += self.log_prob.take(longest)
-        scores[(stream == BOS) | (stream == UNK)] = 0
-        return scores, contexts
+        return scores, contexts, longest
 
 
 def normalized(

@@ -21,6 +21,7 @@ _LEAST_LOG_PROB = math.log(1e-12)  # less stands for 0
 
 # Extending a lexicon is slow, and all the models pruned from one parent share theirs, so cache it.
 _made: WeakKeyDictionary[Lexicon, tuple[Lexicon, Ints, Floats]] = WeakKeyDictionary()
+_read: WeakKeyDictionary[Lexicon, Lexicon] = WeakKeyDictionary()
 
 
 def with_ngrams(model: BackoffModel, ngrams: Ints) -> tuple[BackoffModel, Ints]:
@@ -62,14 +63,22 @@ def with_suffixes(model: BackoffModel) -> BackoffModel:
     return model
 
 
-def with_readings(model: BackoffModel) -> BackoffModel:
-    """Add readings from our lexicon. Word ids follow readings, so the n-grams are sorted again."""
+def lexicon_with_readings(model: BackoffModel) -> Lexicon:
+    """The model's own lexicon, or for one from ARPA, its words with our readings and other ids."""
     from ime.data.lexicon.vocabulary import closed_lexicon  # loads pypinyin, which is slow
 
+    lexicon = model.lexicon
+    if not lexicon.emissions and lexicon not in _read:
+        with stage("Finding readings"):
+            counts = np.ceil(_TOKENS * np.exp(model.log_prob[model.trie.nodes(1)])).astype(np.int64)
+            _read[lexicon] = closed_lexicon(dict(zip(lexicon.words, counts.tolist(), strict=True)))
+    return _read.get(lexicon, lexicon)
+
+
+def with_readings(model: BackoffModel) -> BackoffModel:
+    """Add readings from our lexicon. Word ids follow readings, so the n-grams are sorted again."""
     trie, words = model.trie, model.lexicon.words
-    with stage("Finding readings"):
-        counts = np.ceil(_TOKENS * np.exp(model.log_prob[trie.nodes(1)])).astype(np.int64).tolist()
-        lexicon = closed_lexicon(dict(zip(words, counts, strict=True)))
+    lexicon = lexicon_with_readings(model)
     ids = np.array([lexicon.ids[word] for word in words], np.int32)
     old: Ints = np.zeros(len(trie), np.int32)  # by new node
     new: Ints = np.zeros(len(trie), np.int32)

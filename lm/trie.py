@@ -113,6 +113,10 @@ class Trie:
             column[:], nodes = take(self.word, nodes), take(self.context, nodes)
         return words
 
+    def orders_of(self, nodes: Ints) -> Ints:
+        """The length of each node's n-gram."""
+        return self.bounds.searchsorted(nodes, "right") - 1
+
     def inserted(self, contexts: Ints, words: Ints) -> tuple["Trie", Ints]:
         """A trie with these n-grams added, which must be in node order.
 

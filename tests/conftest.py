@@ -49,6 +49,13 @@ def toy_by_default(request, monkeypatch, toy_file):
         monkeypatch.setattr("ime.data.shipped_model.SHIPPED_MODEL", toy_file)
 
 
+@pytest.fixture(autouse=True)
+def no_plots(request, monkeypatch):
+    """Rendering is most of a small study's time, so only a test that is marked does it."""
+    if not request.node.get_closest_marker("draws"):
+        monkeypatch.setattr("ime.eval.reports.report.render", lambda *_: b"plot")
+
+
 @pytest.fixture(scope="session")
 def made_once(tmp_path_factory):
     """Gives a file's path. The first of the workers to ask for the file makes it."""

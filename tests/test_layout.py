@@ -107,6 +107,7 @@ def test_every_file_that_the_code_or_the_manual_names_is_there():
     files = [file.as_posix() for file in [*SOURCES, *BENCHMARKS, *tests, *ROOT.glob("docs/*.py")]]
     named = {*re.findall(r"\w[\w/]*\.py\b", text)}
     named |= {f"{m.replace('.', '/')}.py" for m in re.findall(r"\bbenchmarks\.[\w.]*\w", text)}
+    named -= {"mine.py", "FILE.py", "criteria/1.py"}  # a user's files
     assert len(named) > 30
     assert {name for name in named if not any(f.endswith(f"/{name}") for f in files)} == set()
 

@@ -53,6 +53,7 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
         "chat.txt sentences.txt": "我们明天去公园\n",
         "test.tsv": pairs,
         "dev.tsv": "ming tian xia yu\t明天下雨\n",
+        "mine.py": BLOCK.search(TEXTS["docs/guides/curves.md"].partition("`mine.py`")[2])[2],
         "wiki/AA/wiki_00": f'<doc id="1" url="?curid=1" title="公園">\n公園\n\n{ARTICLE}\n</doc>\n',
         "wiki/AA/wiki_01": f'<doc id="2" url="?curid=2" title="生活">\n生活\n\n{text}\n</doc>\n',
         "tokens.txt": "我们 去 公园\n",
@@ -69,9 +70,6 @@ def users_files(write, lines, model, packed_file, monkeypatch, tmp_path):
     monkeypatch.setattr(
         "ime.data.corpora.corpus_files.builtin_files", lambda: [tmp_path / "news/a.txt"]
     )
-    monkeypatch.setattr(
-        "ime.eval.reports.report.render", lambda *_: b""
-    )  # most of a small study's time
     monkeypatch.setattr(
         "ime.building.settings_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.studies.replicate import PAIRS, SUBUNITS
-from ime.eval.reports.plots import overlap_figure, render
+from ime.eval.reports.plots import figure_of, overlap_plot, render
 
 ANCHORS = 140_000, 275_000, 570_000, 750_000  # probability's sizes, in the range of their Table 3
 KEPT = 0.4, 0.9  # the shares of the bigrams over which overlap is averaged
@@ -81,7 +81,7 @@ def overlaps(study):
         rows.append([f"{first}, {second}", *(f"{share:.1%}" for share in means)])
         drawn += found if second != ENTROPIES[-1] else []
     table("Mean overlap", ["pair", "40–90% kept", "chance", "all sizes", "chance"], rows)
-    PLOT.write_bytes(render(overlap_figure(drawn, order=2), "svg"))
+    PLOT.write_bytes(render(figure_of(overlap_plot(drawn, order=2)), "svg"))
 
 
 def paper(study):

@@ -3,15 +3,21 @@
 from collections.abc import Iterable
 from copy import copy
 from functools import partial
+from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any, NamedTuple, cast
 
 from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath, as_paths, is_home
 from ime.base.flags import Flag, Heading, declared, described
+from ime.data.corpora.python_data import Data, is_frame, write_data
 
 SUBUNITS = {"record": None, "document": None, "domain": "domain", "style": "style", "time": "date"}
+
+# The options of a corpus that its test and dev sets are read with too.
+FOR_SETS = "encoding", "segmented", "tagged", "simplify", "document", "skip_bad_lines"
 
 _NAME_LENGTH = 120  # the name goes into a model's provenance, and so into its budget
 
@@ -38,12 +44,17 @@ class KeptOut(NamedTuple):
 class Corpus:
     """Text from files, archives or folders. With no paths, the built-in corpus is read.
 
+    Give Python data as `text`, in place of paths. It may be a list of sentences, of (pinyin, text)
+    pairs or of dictionaries, or a pandas DataFrame. It is read as a file of those lines or records
+    would be, from a temporary file that lasts as long as the `Corpus`.
+
     `paths` and each option can be read back as attributes.
     """
 
     def __init__(
         self,
         *paths: StrPath,
+        text: Data | None = None,
         encoding: Encoding = None,
         segmented: Annotated[
             bool,
@@ -102,7 +113,9 @@ class Corpus:
             ),
         ] = False,
     ) -> None:
-        if not paths and (segmented or tagged):
+        if (paths and text is not None) or any(map(is_frame, paths)):
+            raise ImeError("give a Corpus either paths, or data as Corpus(text=…)")
+        if not paths and text is None and (segmented or tagged):
             raise ImeError("the built-in corpus is plain text; drop --segmented and --tagged")
         if not 0 < share <= 1:
             raise ImeError(f"--share must be above 0 and at most 1, not {share}")
@@ -118,6 +131,10 @@ class Corpus:
             if not grouped:
                 raise ImeError("--clusters goes with --subunit domain, style or time")
         self.paths = [path for each in paths for path in as_paths(each)]
+        self._data_folder = None
+        if text is not None:
+            self._data_folder = TemporaryDirectory(prefix="ime-")
+            self.paths = [write_data(text, Path(self._data_folder.name), segmented or tagged)]
         self.encoding = encoding
         self.segmented = segmented or tagged
         self.tagged = tagged
@@ -131,6 +148,8 @@ class Corpus:
         self._kept_out = KeptOut()
 
     def __str__(self) -> str:
+        if self._data_folder:
+            return "Python data"
         names = ", ".join(map(_name_of, self.paths)) or "built-in"
         return names if len(names) <= _NAME_LENGTH else names[:_NAME_LENGTH] + "..."
 
@@ -140,21 +159,29 @@ def _name_of(path: Path) -> str:
     return "~" if is_home(path.resolve()) else path.name or path.resolve().name
 
 
-CorpusSource = Corpus | StrPath | Iterable[StrPath] | None
+CorpusSource = Corpus | StrPath | Data | None
 
 
-def as_corpus(source: CorpusSource) -> Corpus:
+def as_corpus(source: CorpusSource, **options: Any) -> Corpus:
+    """Strings are paths here. Pairs, dictionaries and data frames can only be text."""
     if isinstance(source, Corpus):
         return source
-    return Corpus() if source is None else Corpus(*as_paths(source))
+    if source is None:
+        return Corpus()
+    if isinstance(source, Iterable) and not isinstance(source, str) and not is_frame(source):
+        source = list(source)
+    if is_frame(source) or (isinstance(source, list) and source and not _is_path(source[0])):
+        return Corpus(text=cast(Data, source), **options)
+    return Corpus(*as_paths(source), **options)
 
 
-def corpus_like(corpus: Corpus, other: Corpus | StrPath | Iterable[StrPath]) -> Corpus:
-    """`other` as a corpus. Plain paths take their reading options from `corpus`."""
-    if isinstance(other, Corpus):
-        return other
-    options = ("encoding", "segmented", "tagged", "simplify", "document", "skip_bad_lines")
-    return Corpus(*as_paths(other), **{name: getattr(corpus, name) for name in options})
+def _is_path(item: object) -> bool:
+    return isinstance(item, str | PathLike)
+
+
+def corpus_like(corpus: Corpus, other: CorpusSource) -> Corpus:
+    """`other` as a corpus. Plain paths or data take their reading options from `corpus`."""
+    return as_corpus(other, **{name: getattr(corpus, name) for name in FOR_SETS})
 
 
 def corpus_part(corpus: Corpus, path: Path) -> Corpus:

@@ -1,5 +1,6 @@
 """The files of a corpus, and those that are kept out of it."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from copy import copy
@@ -13,6 +14,7 @@ from ime.data.corpora.copies import compared_text
 from ime.data.corpora.corpus import Corpus, KeptOut
 from ime.data.files.archives import is_hidden
 from ime.data.files.reader import Reader
+from ime.data.lexicon.han import has_han
 
 _MODEL_NAME = re.compile(r"(?i)\.(ime|arpa|dict\.yaml)(\.(gz|bz2|xz|zst))?$")
 
@@ -33,6 +35,11 @@ def all_kept_out(corpus: Corpus) -> ImeError:
 
 def list_files(path: Path) -> list[Path]:
     """The file itself, or those under a folder, except hidden files, models and our outputs."""
+    if has_han(path.name) and not path.suffix and not os.path.exists(path):  # noqa: PTH110
+        raise ImeError(
+            f"cannot read {path!s:.200}: no such file or folder; check the path, or in Python "
+            "give sentences as Corpus(text=…)"
+        )
     found = sorted(_files_under(path, set()), key=Path.as_posix) if path.is_dir() else [path]
     if not found:
         raise ImeError(f"{path} has no files; name a folder of text or JSON Lines")

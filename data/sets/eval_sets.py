@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ime.base.errors import ImeError, log
-from ime.base.files import Paths
 from ime.base.limits import require_short
 from ime.base.progress import track
-from ime.data.corpora.corpus import Corpus, as_corpus
+from ime.data.corpora.corpus import Corpus, CorpusSource, as_corpus
 from ime.data.corpora.corpus_files import corpus_files, reader_of
 from ime.data.corpora.corpus_formats import Document
 from ime.data.corpora.documents import set_documents, text_hash
@@ -97,7 +96,7 @@ class EvalSet:
         return EvalSet(f"20% of {self.name}", dev), EvalSet(f"80% of {self.name}", rest)
 
 
-def read_set(source: Corpus | Paths) -> EvalSet:
+def read_set(source: CorpusSource) -> EvalSet:
     """Read pinyin and its text, as a table, records or two parallel files; or read Chinese text."""
     corpus = as_corpus(source)
     files = held_members(corpus_files(corpus))

@@ -65,10 +65,10 @@ class SearchResult:
     def vertices(self) -> list[int]:
         return [*map(int, self.work.arcs[: len(self.keys) + 1].nonzero()[0])]
 
-    @property
-    def first_ends(self) -> list[int]:
-        """The vertices where a first word may end, furthest first."""
-        return [end for end in self.vertices[::-1] if end <= self.work.reach[0]]
+    def ends_from(self, start: int) -> list[int]:
+        """The vertices where a word from `start` may end, furthest first."""
+        reach = min(int(self.work.reach[start]), len(self.keys))
+        return [end for end in range(reach, start, -1) if self.work.arcs[end]]
 
     def best(self) -> Candidate:
         """The best path. Call this before `first_words`, which may overwrite the path."""

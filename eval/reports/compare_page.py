@@ -3,25 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 
-from matplotlib.figure import Figure
-
 from ime.base.defaults import LIST_SIZE
 from ime.base.sizes import format_size
-from ime.eval.reports.plots import HEIGHTS, curves_against, curves_of
-from ime.eval.reports.report import Page, Section, Table, caveat, pivot, report_files, with_interval
-from ime.eval.reports.subjects import method_terms, subject
-from ime.eval.results import Comparison, MethodRow, Record
+from ime.eval.reports.plots import HEIGHTS, Plot, curves_against, curves_of
+from ime.eval.reports.report import Page, Section, report_files
+from ime.eval.reports.results import Comparison
+from ime.eval.reports.subjects import caveat, method_terms, source_name, subject, symbols
+from ime.eval.reports.tables import Table, figure, pivot, plain_table, with_interval
+from ime.eval.results import MethodRow, Record
 
 _AXES = "parameters", "bytes", "order", "tokens"
-FILES = report_files(Comparison, [f"{name}-{axis}" for name in HEIGHTS for axis in _AXES])
+_PLOTS = [f"{name}-{axis}" for name in HEIGHTS for axis in _AXES]
+FILES = report_files(Comparison, ["perplexity-ratios"], _PLOTS)
 
 
 def compare_page(result: Comparison) -> Page:
-    title = f"Methods compared: {result.recipe['corpus']}"
+    title = f"Methods compared: {source_name(result.recipe)}"
     terms = method_terms(row.method for row in result.rows)
-    return Page(
-        title, subject(result.recipe, compared=True), terms, answer(result), [*_sections(result)]
-    )
+    terms |= symbols("points", "n-grams", "bytes", "perplexity")
+    about = subject(result.recipe, compared=True)
+    return Page(title, answer(result), about, [*_sections(result)], terms)
 
 
 def answer(result: Comparison) -> str:
@@ -58,31 +59,27 @@ def _sections(result: Comparison) -> Iterator[Section]:
     yield Section(
         "Every model",
         "All share one vocabulary. CER is from decoding with a packed model of that size, and "
-        "perplexity is before rounding. Parameters are probabilities and back-off weights. Small "
-        "figures are 95% paired bootstrap intervals.",
-        [_rows(result)],
+        "perplexity is before rounding. Parameters are probabilities and back-off weights.",
+        {"results": _rows(result)},
     )
     yield Section(
         "Curves",
         "Those by order and by size have the most text, and those by text the highest order.",
-        figures=dict(_figures(result)),
+        plots=dict(_plots(result)),
     )
     first = result.rows[0].method
     if against := [r for r in result.differences if r["against"] == first]:
+        cers = [r for r in against if r["cer_difference"] is not None]
         yield Section(
             f"Against {first}",
-            f"Perplexity as a percentage of that of {first}, and CER less its own. Bold marks an "
-            "interval that leaves out “no difference”. differences.csv has every two methods.",
-            [
-                _by_setting(against, "perplexity", "perplexity_ratio", ".1f", 1),
-                _by_setting(
-                    [] if result.rows[0].cer is None else against,
-                    "CER",
-                    "cer_difference",
-                    "+.2f",
-                    0,
+            f"Perplexity in percent of that of {first}; and CER minus that of {first}, in points. "
+            "tables/differences.csv has every two methods.",
+            {
+                "perplexity-ratios": _by_setting(
+                    against, "perplexity", "perplexity_ratio", ".1f", 1
                 ),
-            ],
+                "differences": _by_setting(cers, "CER", "cer_difference", "+.2f", 0),
+            },
         )
     if result.composed:
         yield Section(
@@ -90,12 +87,11 @@ def _sections(result: Comparison) -> Iterator[Section]:
             f"Each rescores the {LIST_SIZE} best conversions of whole sentences, from a Kneser-Ney "
             "model of the order shown. Its bytes include that model, and its tables are unpacked. "
             "Its CER is with caches of its own output. The oracle picks the best of each list.",
-            [_composed(result)],
+            {"composed": _composed(result)},
         )
     if result.tuned:
-        table: Table = [[*result.tuned[0]]]
-        table += [[str(value or "–") for value in r.values()] for r in result.tuned]
-        yield Section("Tuned values", "For the n-grams of each length, or level.", [table])
+        text = "For the n-grams of each length, or level."
+        yield Section("Tuned values", text, {"tuned": plain_table(result.tuned)})
 
 
 def _composed(result: Comparison) -> Table:
@@ -126,13 +122,13 @@ def _rows(result: Comparison) -> Table:
     names = (name.replace("_", " ").replace("ngrams", "n-grams") for name in sizes)
     table: Table = [["method", *names, "CER (%)", "perplexity"]]
     for r in map(asdict, result.rows):
-        counts = ("–" if r[name] is None else f"{r[name]:,}" for name in sizes)
+        counts = (figure(r[name]) for name in sizes)
         figures = with_interval(r, "cer", ".2f", 100), with_interval(r, "perplexity", ".1f")
         table.append([r["method"], *counts, *figures])
     return table
 
 
-def _figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
+def _plots(result: Comparison) -> Iterator[tuple[str, Plot]]:
     last = result.rows[-1]
     most_text = [row for row in result.rows if row.share == last.share]
     highest = [row for row in result.rows if row.order == last.order]

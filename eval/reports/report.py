@@ -1,135 +1,104 @@
-"""Writing a study's results: JSON, CSV, plots and one HTML page."""
+"""Writing a study's folder: one HTML page and JSON on top, with its tables and plots below."""
 
 import base64
-import csv
-import io
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
 from importlib.resources import files
-from typing import Any, get_origin
+from typing import get_origin
 
-from jinja2 import Environment, StrictUndefined
-from matplotlib.figure import Figure
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from ime.base.outputs import Output
-from ime.data.sets.eval_sets import ENOUGH_PASSAGES
-from ime.eval.reports.plots import FORMATS, render
-from ime.eval.results import Record
-from ime.lm.pruning.threshold_pairs import RESULTS_VERSION
+from ime.eval.reports.plots import FORMATS, Plot, figure_of, render
+from ime.eval.reports.results import RESULTS_VERSION, Result
+from ime.eval.reports.tables import Table, as_csv, as_latex, as_markdown, plain_table
 
-
-@dataclass(frozen=True)
-class Cell:
-    text: str
-    interval: str = ""
-    strong: bool = False
-
-
-Table = list[list[Cell | str]]  # its first row is the heading
+_TABLE_FORMATS = {"md": as_markdown, "tex": as_latex}
+_TEMPLATES = Environment(
+    loader=FunctionLoader(lambda name: (files("ime.eval.reports") / name).read_text("utf-8")),
+    autoescape=True,
+    undefined=StrictUndefined,
+)
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     text: str
-    tables: Sequence[Table] = ()
-    figures: Mapping[str, Figure] = field(default_factory=dict)  # by file name
+    tables: Mapping[str, Table] = field(default_factory=dict)  # by file name, as are the plots
+    plots: Mapping[str, Plot] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Page:
     title: str
-    subject: str
-    terms: Mapping[str, str]  # what each criterion or method does
     answer: str
+    subject: str
     sections: Sequence[Section]
+    terms: Mapping[str, str]  # what each criterion, method or symbol is
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        return {n: t for section in self.sections for n, t in section.tables.items() if t[1:]}
+
+    @property
+    def plots(self) -> dict[str, Plot]:
+        return {name: plot for section in self.sections for name, plot in section.plots.items()}
 
 
-def report_files(results: type[Any], figures: Iterable[str]) -> list[str]:
-    """Every file that `write_report` may write, for a class of results and its page's figures."""
-    tables = (each.name for each in fields(results) if get_origin(each.type) is list)
-    plots = (f"{name}.{format}" for name in figures for format in FORMATS)
-    return ["results.json", "report.html", *_csv_names(tables), *plots]
+def report_files(results: type[Result], tables: Iterable[str], plots: Iterable[str]) -> list[str]:
+    """Every file that `write_report` may write. `tables` are those that no field is named for."""
+    lists = _file_names(each.name for each in fields(results) if get_origin(each.type) is list)
+    return [
+        "results.json",
+        "report.html",
+        *map(_csv_path, lists),
+        *(f"tables/{name}.{format}" for name in (*lists, *tables) for format in _TABLE_FORMATS),
+        *(f"plots/{name}.{format}" for name in plots for format in FORMATS),
+    ]
 
 
-def _csv_names(tables: Iterable[str]) -> list[str]:
-    _, *others = tables
-    return ["results.csv", *(f"{name.replace('_', '-')}.csv" for name in others)]
-
-
-def write_report(results: Mapping[str, Any], page: Page, output: Output) -> None:
-    """Each list of records in `results` also becomes a CSV file, and the first is results.csv."""
-    versioned = {"version": RESULTS_VERSION, **results}
-    output.write(json.dumps(versioned, indent=2, allow_nan=False) + "\n", "results.json")
-    tables = {name: value for name, value in results.items() if isinstance(value, list)}
-    for name, records in zip(_csv_names(tables), tables.values(), strict=True):
+def write_report(result: Result, output: Output) -> None:
+    """Each list of records in the result also becomes a CSV file."""
+    saved = {"version": RESULTS_VERSION, **asdict(result)}
+    output.write(json.dumps(saved, indent=2, allow_nan=False) + "\n", "results.json")
+    page = result._page()
+    tables = page.tables
+    for name, records in zip(_file_names(result._tables), result._tables.values(), strict=True):
         if records:
-            output.write(_csv(records), name)
+            output.write(as_csv(records), _csv_path(name))
+            tables.setdefault(name, plain_table(records))
+    for name, table in tables.items():
+        for format, written in _TABLE_FORMATS.items():
+            output.write(written(table), f"tables/{name}.{format}")
 
-    plots = {}
-    for name, figure in (item for section in page.sections for item in section.figures.items()):
+    images = {}
+    for name, plot in page.plots.items():
+        figure = figure_of(plot)
         for format in FORMATS:
-            output.write(image := render(figure, format), f"{name}.{format}")
+            output.write(image := render(figure, format), f"plots/{name}.{format}")
             if format == "svg":
-                plots[name] = base64.b64encode(image).decode()
-    environment = Environment(autoescape=True, undefined=StrictUndefined)
-    template = environment.from_string(
-        (files("ime.eval.reports") / "report.html").read_text("utf-8")
+                images[name] = base64.b64encode(image).decode()
+    template = _TEMPLATES.get_template("report.html")
+    output.write(
+        template.render(page=page, images=images, provenance=saved["recipe"]), "report.html"
     )
-    html = template.render(page=page, plots=plots, provenance=results["recipe"])
-    output.write(html, "report.html")
 
 
-def with_interval(
-    record: Record, name: str, form: str, scale: float = 1, null: float | None = None
-) -> Cell:
-    """A figure and its interval, in bold if the interval leaves out `null`."""
-    value, low, high = (record[name + end] for end in ("", "_low", "_high"))
-    if value is None:
-        return Cell("–")
-    bounds = ("?" if bound is None else format(bound * scale, form) for bound in (low, high))
-    clear = null is not None and (
-        (low is not None and low > null) or (high is not None and high < null)
-    )
-    return Cell(format(value * scale, form), " to ".join(bounds), clear)
+def summary(page: Page) -> str:
+    """For a notebook: the finding, the first table and the first plot."""
+    name, plot = next(iter(page.plots.items()))
+    image = base64.b64encode(render(figure_of(plot), "svg")).decode()
+    table = next(iter(page.tables.values()))
+    template = _TEMPLATES.get_template("summary.html")
+    return template.render(answer=page.answer, rows=table, name=name, image=image)
 
 
-def caveat(provenance: Record) -> str:
-    if provenance["test_passages"] >= ENOUGH_PASSAGES:
-        return ""
-    return " The test set has too few lines for these intervals to be trusted."
+def _file_names(lists: Iterable[str]) -> list[str]:
+    _, *others = lists
+    return ["results", *(name.replace("_", "-") for name in others)]
 
 
-def pivot(
-    records: Iterable[Record],
-    corner: str,
-    row: Callable[[Record], str],
-    column: Callable[[Record], str],
-    cell: Callable[[Record], Cell | str],
-) -> Table:
-    cells = {(row(record), column(record)): cell(record) for record in records}
-    rows, columns = (dict.fromkeys(key[axis] for key in cells) for axis in (0, 1))
-    body: Table = [[name, *(cells.get((name, other), "") for other in columns)] for name in rows]
-    return [[corner, *columns], *body]
-
-
-def _csv(records: Sequence[Record]) -> str:
-    rows = [dict(_flat(record)) for record in records]
-    text = io.StringIO()
-    csv.writer(text).writerows([rows[0], *(map(_inert, row.values()) for row in rows)])
-    # Excel reads Chinese as UTF-8 only after a byte-order mark.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-
-
-def _flat(record: Record) -> Iterable[tuple[str, object]]:
-    for name, value in record.items():
-        if isinstance(value, list):
-            yield from ((f"{name}_{number}", each) for number, each in enumerate(value, 1))
-        else:
-            yield name, value
-
-
-def _inert(cell: object) -> object:
-    """Keeps a spreadsheet from running text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+def _csv_path(name: str) -> str:
+    return "results.csv" if name == "results" else f"tables/{name}.csv"

@@ -20,7 +20,7 @@ def compare(
 ) -> None:
     """Compare smoothing methods and composed models by perplexity, error rate and size.
 
-    Writes report.html, results.json, CSV tables and plots.
+    Writes report.html, results.json, tables and plots.
 
     Example: ime compare corpus/ --methods katz,kneser-ney --orders 2,3,4 -o results
     """

@@ -1,19 +1,20 @@
+import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import ime
-from ime.base import defaults
 from ime.base.flags import Argument, Flag, Heading
 from ime.cli.command import FlagsOf, Given
-from ime.cli.output import show_score
+from ime.cli.output import show_score, show_table
 from ime.cli.shared_flags import (
-    Context,
+    MODEL_FORMS,
     HistoryFolder,
     Json,
-    ModelFlag,
+    ProgramFlags,
+    Programs,
     SetFlags,
-    Timeout,
     UseHistory,
     read_history,
 )
@@ -22,14 +23,24 @@ from ime.options.engines import EngineOptions, EvaluateOptions
 from ime.options.shared import SET_FORMS
 
 if TYPE_CHECKING:
-    from ime.evaluation.evaluate import Evaluation
+    from ime.eval.reports.results import Evaluations
+    from ime.eval.results import Evaluation
 
 
 def evaluate(
     test: Annotated[
         Sequence[Path], Argument("SET...", f"The test set: {SET_FORMS}.", Path, repeated=True)
     ],
-    model: ModelFlag = None,
+    model: Annotated[
+        Sequence[Path],
+        Flag(
+            "MODEL",
+            f"{MODEL_FORMS}. Several models or programs are compared in one table.",
+            Path,
+            names="--model -m",
+            repeated=True,
+        ),
+    ] = (),
     against: Annotated[
         Path | None,
         Flag(
@@ -38,20 +49,9 @@ def evaluate(
             Path,
         ),
     ] = None,
-    engine: Annotated[
-        str | None,
-        Flag(
-            "CMD",
-            "Score this program in place of a model. It must answer each line of pinyin on "
-            "standard input with one line of Chinese.",
-            under=Heading.PROGRAMS,
-        ),
-    ] = None,
     against_engine: Annotated[
         str | None, Flag("CMD", "Like --against, but for a program.", under=Heading.PROGRAMS)
     ] = None,
-    timeout: Timeout = defaults.TIMEOUT,
-    context: Context = False,
     against_context: Annotated[
         bool, Flag("", "Like --context, but for --against-engine.", under=Heading.PROGRAMS)
     ] = False,
@@ -61,35 +61,49 @@ def evaluate(
     *,
     options: Annotated[Given, FlagsOf(EvaluateOptions)],
     decoding: Annotated[Given, FlagsOf(EngineOptions, without=("punctuation",))],
+    programs: ProgramFlags,
     reading: SetFlags,
 ) -> None:
-    """Convert a test set, and give its character error rate.
+    """Convert a test set, and give the character error rate of one system or several.
 
-    Example: ime eval test.tsv -m model.ime --style run-together --top 5
+    Example: ime eval test.tsv -m old.ime -m new.ime -o report
     """
-    if (model and engine is not None) or (against and against_engine is not None):
-        raise ime.ImeError("each side is a model or a program; give the other with --against")
-    if engine is not None and not against and (decoding or history or history_folder):
+    outside = Programs(**programs)
+    engines = outside.engines()
+    if against and against_engine is not None:
+        raise ime.ImeError("give --against or --against-engine; for more, repeat -m or --engine")
+    if against_context and against_engine is None:
+        raise ime.ImeError("a context is for a program; give one with --against-engine")
+    if engines and not (model or against) and (decoding or history or history_folder):
         raise ime.ImeError("options of decoding and history are for a model; put them in the CMD")
-
-    if (context and engine is None) or (against_context and against_engine is None):
-        raise ime.ImeError("a context is for a program; give one with --engine or --against-engine")
-
     lines = Corpus(*test, **reading)
 
-    def system(
-        path: Path | None, command: str | None, context: bool
-    ) -> "ime.Engine | ime.OutsideEngine":
-        if command is not None:
-            return ime.OutsideEngine(command, timeout=timeout, context=context)
+    def load(path: Path | None) -> "ime.Engine":
         kept = read_history(history, history_folder)
         return ime.Engine.load(path, encoding=lines.encoding, history=kept, **decoding)
 
-    ours = system(model, engine, context)
-    has_rival = against or against_engine is not None
-    rival = system(against, against_engine, against_context) if has_rival else None
-    result = ime.evaluate(lines, ours, against=rival, **options)
-    show_score(result, as_json, _lines(result))
+    systems: list[ime.Engine | ime.OutsideEngine] = [*map(load, model), *engines] or [load(None)]
+    rival: ime.Engine | ime.OutsideEngine | None = load(against) if against else None
+    if against_engine is not None:
+        rival = ime.OutsideEngine(against_engine, timeout=outside.timeout, context=against_context)
+    if len(systems) > 1:
+        _show_several(ime.evaluate(lines, systems, against=rival, **options), as_json)
+    else:
+        result = ime.evaluate(lines, systems[0], against=rival, **options)
+        show_score(result, as_json, _lines(result))
+    if "output" in options and not as_json:
+        print(f"Report: {options['output'] / 'report.html'}")
+
+
+def _show_several(result: "Evaluations", as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(asdict(result)))
+        return
+    from ime.eval.reports.systems_page import answer, difference_table, system_table
+
+    for table in (system_table(result), difference_table(result)):
+        show_table(*([*map(str, row)] for row in table))
+    print(f"p is corrected for the number of pairs, by Holm's method.\n{answer(result)}")
 
 
 def _lines(result: "Evaluation") -> dict[str, str]:

@@ -22,7 +22,7 @@ def show(as_json: bool, keys: Mapping[str, object], lines: Mapping[str, str]) ->
 
 def show_score(score: "Score", as_json: bool, more: Mapping[str, str] | None = None) -> None:
     """With whatever else was measured, which `more` puts in words."""
-    keys = {"cer": score.cer, "sentence_accuracy": score.sentence_accuracy} | asdict(score)
+    keys = asdict(score)
     del keys["correct_sentences"]
     lines = {
         "CER": f"{score.cer:.2%} ({score.errors:,} of {score.characters:,} characters)",

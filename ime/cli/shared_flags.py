@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated
 
 import ime
+from ime.base import defaults
 from ime.base.flags import Argument, Flag, Heading
 from ime.cli.command import FlagsOf, Given
 from ime.data.corpora.corpus import Corpus
@@ -30,23 +34,6 @@ SetFlags = Annotated[Given, FlagsOf(Corpus, without=("share", "subunit", "cluste
 ModelFlag = Annotated[Path | None, Flag("MODEL", f"{MODEL_FORMS}.", Path, names="--model -m")]
 ModelArgument = Annotated[Path | None, Argument("[MODEL]", f"{MODEL_FORMS}.", Path)]
 Json = Annotated[bool, Flag("", "Print one JSON object.", names="--json")]
-Timeout = Annotated[
-    float,
-    Flag(
-        "SECONDS",
-        "How long to wait for an --engine to answer one line.",
-        float,
-        under=Heading.PROGRAMS,
-    ),
-]
-Context = Annotated[
-    bool,
-    Flag(
-        "",
-        "Send an --engine the preceding Chinese text and a tab before each line of pinyin.",
-        under=Heading.PROGRAMS,
-    ),
-]
 UseHistory = Annotated[
     bool,
     Flag(
@@ -64,6 +51,58 @@ HistoryFolder = Annotated[
         under=Heading.HISTORY,
     ),
 ]
+
+
+_Program = partial(Flag, under=Heading.PROGRAMS)
+
+
+@dataclass(frozen=True)
+class Programs:
+    """The flags that give outside engines."""
+
+    engine: Annotated[
+        Sequence[str],
+        _Program(
+            "CMD",
+            "Score this program. It must answer each line of pinyin on standard input with one "
+            "line of Chinese.",
+            repeated=True,
+        ),
+    ] = ()
+    engine_bytes: Annotated[
+        Sequence[str],
+        _Program("SIZE", "The size of each --engine, in the same order.", repeated=True),
+    ] = ()
+    engine_name: Annotated[
+        Sequence[str],
+        _Program(
+            "LABEL",
+            "The name of each --engine, in the same order. By default, its program's name.",
+            repeated=True,
+        ),
+    ] = ()
+    timeout: Annotated[
+        float, _Program("SECONDS", "How long to wait for an --engine to answer one line.", float)
+    ] = defaults.TIMEOUT
+    context: Annotated[
+        bool,
+        _Program(
+            "", "Send an --engine the preceding Chinese text and a tab before each line of pinyin."
+        ),
+    ] = False
+
+    def engines(self) -> "list[ime.OutsideEngine]":
+        for option, given in (("bytes", self.engine_bytes), ("name", self.engine_name)):
+            if given and len(given) != len(self.engine):
+                raise ime.ImeError(f"give an --engine-{option} for each --engine, or none")
+        if self.context and not self.engine:
+            raise ime.ImeError("a context is for a program; give one with --engine")
+        made = partial(ime.OutsideEngine, timeout=self.timeout, context=self.context)
+        each = zip_longest(self.engine, self.engine_bytes, self.engine_name)
+        return [made(command, bytes=size, name=name) for command, size, name in each]
+
+
+ProgramFlags = Annotated[Given, FlagsOf(Programs)]
 
 
 def read_history(wanted: bool, folder: Path | None) -> "ime.History | None":

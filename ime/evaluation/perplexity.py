@@ -1,11 +1,5 @@
 """A model's perplexity."""
 
-from collections.abc import Iterable
-from operator import mul
-
-import numpy as np
-from numpy.typing import ArrayLike
-
 from ime.base.errors import log
 from ime.base.files import StrPath
 from ime.data.corpora.corpus import CorpusSource, as_corpus
@@ -15,9 +9,7 @@ from ime.data.words.corpus_words import words_of
 from ime.data.words.tokens import tokenize
 from ime.eval.perplexity import Perplexity, measure_perplexity, perplexity_of
 from ime.lm.composed.text import text_of
-from ime.models.model import Model, as_model
-
-_TYPICAL_WORDS = 10_000
+from ime.models.model import Model, as_model, typical_text
 
 
 def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perplexity:
@@ -30,12 +22,11 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
     forms = as_model(model, corpus.encoding)
     composed = forms._composed
     words = words_of(corpus, bool(composed), read_documents(corpus, any_script=True))
-    backoff = composed.first_pass.model if composed else forms._scorable
-    unigrams = np.exp(backoff.log_prob[1 : 1 + len(backoff.lexicon)])
+    backoff = forms._ngrams
     require_one_script(
         {
-            str(corpus): _typical(words.counts, [*words.counts.values()]),
-            "the model": _typical(backoff.lexicon.words, unigrams),
+            str(corpus): typical_text(words.counts, [*words.counts.values()]),
+            "the model": forms._typical_text,
         },
         "give --simplify for a simplified model, or text in its script",
     )
@@ -50,9 +41,3 @@ def perplexity(text: CorpusSource, model: Model | StrPath | None = None) -> Perp
             f"most of {corpus} is unknown to the model, and left out; check that they match"
         )
     return found
-
-
-def _typical(words: Iterable[str], frequencies: ArrayLike) -> str:
-    """A text in which the words have these frequencies."""
-    times = np.multiply(frequencies, _TYPICAL_WORDS / np.sum(frequencies)).round().astype(int)
-    return "".join(map(mul, words, times.tolist()))

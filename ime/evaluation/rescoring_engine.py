@@ -11,11 +11,11 @@ import numpy as np
 from ime.base import defaults
 from ime.base.arrays import Floats
 from ime.base.errors import ImeError, require_range
-from ime.base.files import Paths, StrPath
+from ime.base.files import StrPath
 from ime.base.limits import MOST_CANDIDATES
 from ime.base.progress import track
 from ime.base.sizes import parse_size
-from ime.data.corpora.corpus import Corpus
+from ime.data.corpora.corpus import CorpusSource
 from ime.data.sets.eval_sets import EvalSet, read_set
 from ime.eval.cer import line_errors
 from ime.input.engine import Engine, as_engine
@@ -56,7 +56,7 @@ class RescoringEngine:
         *,
         n: int = defaults.LIST_SIZE,
         weight: float | None = None,
-        dev: Corpus | Paths | None = None,
+        dev: CorpusSource = None,
         bytes: int | str | None = None,
     ) -> None:
         require_range("n", n, 1, MOST_CANDIDATES)

@@ -2,52 +2,26 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import networkx as nx
-import numpy as np
 
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.data.lexicon.han import han_only
-from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.decoder import Decoder
 from ime.decoder.keys.keyboard import ING
 from ime.decoder.keys.spelling_graph import encode
 from ime.decoder.search.surroundings import UNKNOWN
 from ime.decoder.stretches import clean_keys
 from ime.input.engine import Engine, as_engine
+from ime.input.text_paths import Step, TextPaths, total
 from ime.lm.model import BackoffModel
-from ime.lm.trie import ROOT, successor
 from ime.models.model import Model
 
 _MOST_KEYS = 200
 _SHOWN_GAP = 0.005  # a smaller difference in scores would be shown as 0.00
-
-
-@dataclass(frozen=True)
-class Step:
-    """One word of a path. Its scores are natural logarithms, and add up to `score`."""
-
-    word: str
-    pinyin: str
-    start: int  # places in the keys
-    end: int
-    ngram: tuple[str, ...]  # the longest that is stored
-    log_prob: float  # of that n-gram
-    backoff: float  # the weights paid on the way down to it
-    affinity: float  # of the word's class with the class before
-    reading: float  # P(reading | word)
-    spelling: float  # for initials, fuzzy sounds and slips
-    cut: float = 0  # at each end of the keys: the log chance of a mid-clause cut, or of no cut
-
-    @property
-    def score(self) -> float:
-        return (
-            self.log_prob + self.backoff + self.affinity + self.reading + self.spelling + self.cut
-        )
 
 
 @dataclass(frozen=True)
@@ -101,8 +75,7 @@ def explain(
     rival = han_only(expect or "")
     if rival in ("", text):
         rival = next((each for each, _ in decoder.decode(encode(keys), 2) if each != text), "")
-    cuts = decoder.cuts(UNKNOWN, decoder.syllables(encode(keys)))
-    best, other = (_path(model, lattice, each, *cuts) for each in (text, rival))
+    best, other = TextPaths(decoder, model).best(keys, UNKNOWN, text, rival)
     verdict = _verdict(model, keys, text, rival, best, other)
     return Explanation(keys.replace(ING, ";"), best, other, verdict, lattice)
 
@@ -130,72 +103,6 @@ def _lattice(decoder: Decoder, model: BackoffModel, keys: str) -> "nx.DiGraph[in
     return graph
 
 
-def _path(
-    model: BackoffModel, lattice: "nx.DiGraph[int]", text: str, start_cut: float, end_cut: float
-) -> tuple[Step, ...]:
-    """The best path that spells `text`. A state is the characters done and the last words."""
-    States = dict[tuple[int, tuple[int, ...]], tuple[Step, ...]]
-    starts: dict[tuple[int, ...], float] = {(BOS,): _otherwise(start_cut), (UNK,): start_cut}
-    states = defaultdict[int, States](dict, {0: {(0, history): () for history in starts}})
-    for start in lattice:
-        for (done, history), steps in states[start].items():
-            cut = 0 if steps else starts[history]
-            for end, word, (pinyin, reading, spelling) in _next_words(lattice, start, text[done:]):
-                last = model.lexicon.ids[word]
-                terms = _terms(model, history, last)
-                step = Step(word, pinyin, start, end, *terms, reading, spelling, cut)
-                state = done + len(word), (*history, last)[-max(model.trie.order - 1, 1) :]
-                found = (*steps, step), states[end].get(state)
-                states[end][state] = max(filter(None, found), key=_total)
-    end = max(lattice)
-    mark = model.lexicon.words[EOS]
-    paths = [
-        (*steps, last)
-        for (done, history), steps in states[end].items()
-        if done == len(text)
-        for last in (
-            Step(mark, "", end, end, *_terms(model, history, EOS), 0, 0, _otherwise(end_cut)),
-            Step(mark, "", end, end, (), 0, 0, 0, 0, 0, end_cut),  # the clause goes on
-        )
-    ]
-    return max(paths, key=_total, default=())
-
-
-def _otherwise(log_chance: float) -> float:
-    return math.log1p(-math.exp(log_chance))
-
-
-def _next_words(
-    lattice: "nx.DiGraph[int]", start: int, text: str
-) -> Iterator[tuple[int, str, tuple[str, float, float]]]:
-    for end, edge in lattice[start].items():
-        yield from ((end, w, each) for w, each in edge["words"].items() if text.startswith(w))
-
-
-def _terms(
-    model: BackoffModel, history: tuple[int, ...], word: int
-) -> tuple[tuple[str, ...], float, float, float]:
-    """The stored n-gram, its log probability, the back-off weights and the affinity."""
-    trie, backoff, context = model.trie, 0.0, history[: model.trie.order - 1]
-
-    def node_of(words: tuple[int, ...]) -> int:
-        node = ROOT
-        for each in words:
-            node = successor(trie.word, trie.first, node, each) if node >= 0 else node
-        return node
-
-    while (node := node_of((*context, word))) < 0:
-        backoff += model.log_backoff[node_of(context)] if node_of(context) >= 0 else 0
-        context = context[1:]
-    affinity = 0 if context else model.word_classes.between(np.array(history[-1]), np.array(word))
-    ngram = tuple(model.lexicon.words[each] for each in (*context, word))
-    return ngram, float(model.log_prob[node]), float(backoff), float(affinity)
-
-
-def _total(steps: tuple[Step, ...]) -> float:
-    return sum(step.score for step in steps)
-
-
 def _verdict(
     model: BackoffModel,
     keys: str,
@@ -211,7 +118,7 @@ def _verdict(
         cause = f"the model lacks {lacking[0]}" if lacking else "none of its readings is these keys"
         cause += ", as their spaces divide them" if " " in keys and not lacking else ""
         return f"{rival} is not in the lattice: {cause}."
-    margin = _total(best) - _total(other)
+    margin = total(best) - total(other)
     if abs(margin) < _SHOWN_GAP:
         return f"{text} and {rival} tie: the model gives them the same score."
     if margin < 0:
@@ -221,8 +128,8 @@ def _verdict(
         [tuple(step for step in path if start <= step.start < end) for path in (best, other)]
         for start, end in pairwise([*cuts, math.inf])
     )
-    widest = max(stretches, key=lambda pair: _total(pair[0]) - _total(pair[1]))
-    won, lost = (f"{' '.join(s.word for s in steps)} ({_total(steps):.2f})" for steps in widest)
+    widest = max(stretches, key=lambda pair: total(pair[0]) - total(pair[1]))
+    won, lost = (f"{' '.join(s.word for s in steps)} ({total(steps):.2f})" for steps in widest)
     if widest[0][0].start:
         ours, theirs = (
             path[path.index(s[0]) - 1].word for path, s in zip((best, other), widest, strict=True)

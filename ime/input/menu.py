@@ -146,7 +146,7 @@ class Menu:
                 self._first = self._engine._first_candidate(keys, result)
                 self._divide_preedit(result, keys)
             firsts = [self._first] if self._first else self._followers()
-            ends = result.first_ends if keys else [0]
+            ends = result.ends_from(0) if keys else [0]
             words = chain.from_iterable(map(result.first_words, ends))
             for each in chain(firsts, words):
                 yield Candidate(*each[:3], min(each.end, most))

@@ -33,8 +33,8 @@ def fit_budget(
         if total_bytes(best) > budget:
             raise TooSmall(
                 f"a budget of {budget:,} bytes is too small: the smallest size possible is "
-                f"{total_bytes(best):,} bytes, with unigrams alone; raise --budget, or give "
-                "`ime train` a smaller --vocabulary"
+                f"{total_bytes(best):,} bytes, with unigrams alone; raise --budget, or train "
+                "with a smaller --vocabulary"
             )
         fits, too_many, size, rate = 0, most + 1, 0, _BYTES_PER_NGRAM
         while too_many - fits > 1 and total_bytes(best) < fill * budget:

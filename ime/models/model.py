@@ -5,18 +5,22 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from functools import cached_property
+from operator import mul
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ime.base.arrays import Floats
 from ime.base.container import Container, read_container
 from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.base.outputs import Output, open_output
 from ime.data.lexicon.context_marks import has_latin
 from ime.data.lexicon.han import han_only, is_han
+from ime.data.lexicon.lexicon import MARKS, UNK
 from ime.data.shipped_model import SHIPPED_MODELS, shipped_model
 from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.arpa_writer import ARPA_FILE, is_arpa, write_arpa
@@ -32,15 +36,21 @@ from ime.runtime.device_memory import device_bytes
 
 if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start of every command
     from ime.lm.composed.model import ComposedModel
+    from ime.models.token_scores import TokenScore
 
 _MOST_MARKED = 1 / 4  # of a model's probability. Words like T恤 and 3月 take far less
+_TYPICAL_WORDS = 10_000
 _SIZE = re.compile(r"(?i)[\d.]+[KMG]?B")
 
 
 class Model:
-    """An n-gram model with its lexicon. Get one from `build`, `train`, `prune` or `Model.load`."""
+    """An n-gram model with its lexicon. Get one from `build`, `train`, `prune` or `Model.load`.
 
-    def __init__(self, _given: "AnyModel | ComposedModel") -> None:
+    `word in model` says whether a word is among its `words`.
+    """
+
+    def __init__(self, _given: "AnyModel | ComposedModel", _path: StrPath | None = None) -> None:
+        self._path = _path  # what `load` was given
         self._given = _given  # as it was made or read. A model from ARPA has no readings
 
     @classmethod
@@ -52,11 +62,11 @@ class Model:
         """
         # A test validates the shipped models. Doing so here would slow a first run by seconds.
         if shipped := shipped_model(path):
-            return cls(PackedModel(read_container(shipped)))
+            return cls(PackedModel(read_container(shipped)), path or shipped.stem)
         assert path is not None
         if _SIZE.fullmatch(str(path)) and not Path(path).exists():
             raise ImeError(f"there is no model {path}; give a file, or {', '.join(SHIPPED_MODELS)}")
-        return cls(read_model(path, encoding))
+        return cls(read_model(path, encoding), path)
 
     def save(self, path: StrPath, *, force: bool = False) -> None:
         """Write an `.ime` file, or ARPA if the name ends in `.arpa`.
@@ -118,8 +128,35 @@ class Model:
     @property
     def latin_words(self) -> list[str]:
         """The model's words that have Latin letters or digits. Read them before you share it."""
-        model = self._composed.first_pass.model if self._composed else self._scorable
-        return sorted(filter(has_latin, model.lexicon.words))
+        return sorted(filter(has_latin, self.words))
+
+    @property
+    def words(self) -> list[str]:
+        """The vocabulary. As in KenLM, it has `<s>` and `</s>`, but not `<unk>`."""
+        return [word for word in self._ngrams.lexicon.words if word != MARKS[UNK]]
+
+    def __contains__(self, word: object) -> bool:
+        return word != MARKS[UNK] and word in self._ngrams.lexicon.ids
+
+    def log_prob(self, text: str | Iterable[str], *, bos: bool = True, eos: bool = True) -> float:
+        """The natural log of a text's probability, which is the sum of its `token_scores`."""
+        return sum(each.log_prob for each in self.token_scores(text, bos=bos, eos=eos))
+
+    def token_scores(
+        self, text: str | Iterable[str], *, bos: bool = True, eos: bool = True
+    ) -> "list[TokenScore]":
+        """A named tuple for each token: `token`, `log_prob`, `ngram_length` and `oov`.
+
+        `ngram_length` is the length of the stored n-gram that gave the score. An unknown token is
+        `oov`, and is scored as `<unk>`. With `bos`, the text starts a sentence. With `eos`, it ends
+        one, and `</s>` is scored too.
+
+        `text` is a list of tokens, or has spaces between them. Chinese with no spaces is cut into
+        clauses and words, as `perplexity` cuts it.
+        """
+        from ime.models.token_scores import token_scores
+
+        return token_scores(self._scorable, self._log_totals, text, bos, eos)
 
     @property
     def recipe(self) -> dict[str, Any]:
@@ -175,6 +212,21 @@ class Model:
         """As `_backoff`, for work that needs no readings."""
         return self._given if isinstance(self._given, BackoffModel) else self._backoff
 
+    @property
+    def _ngrams(self) -> BackoffModel:
+        """As `_scorable`, or a composed model's first pass."""
+        return self._composed.first_pass.model if self._composed else self._scorable
+
+    @cached_property
+    def _log_totals(self) -> Floats | None:
+        return self._backoff.log_totals() if self.packed else None
+
+    @property
+    def _typical_text(self) -> str:
+        """It shows the model's script."""
+        model = self._ngrams
+        return typical_text(model.lexicon.words, np.exp(model.log_prob[model.trie.nodes(1)]))
+
     @cached_property
     def _typable(self) -> BackoffModel:
         """As `_backoff`, with all the characters that the decoder has."""
@@ -206,6 +258,12 @@ class Model:
         container = self._container
         with output.open() as file:
             container.write(file)
+
+
+def typical_text(words: Iterable[str], frequencies: ArrayLike) -> str:
+    """A text in which the words have these frequencies."""
+    times = np.multiply(frequencies, _TYPICAL_WORDS / np.sum(frequencies)).round().astype(int)
+    return "".join(map(mul, words, times.tolist()))
 
 
 def as_model(source: Model | StrPath | None, encoding: str | None = None) -> Model:

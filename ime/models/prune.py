@@ -17,7 +17,7 @@ from ime.decoder.training.ngram_errors import with_error_rates
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import Criterion
-from ime.lm.pruning.criterion_names import IN_SEARCH, NEED_WHOLE, parse_criteria
+from ime.lm.pruning.criterion_names import IN_SEARCH, NEED_WHOLE, OwnCriteria, parse_criteria
 from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
 from ime.lm.pruning.pruner import (
     NgramLosses,
@@ -29,9 +29,10 @@ from ime.lm.pruning.pruner import (
     compute_losses,
 )
 from ime.lm.pruning.shortlist import shortlist
-from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
+from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function
 from ime.models.budget import fit_budget
 from ime.models.model import Model, as_model, files_of, model_output
+from ime.models.threshold_functions import parse_function
 from ime.options.models import PruneOptions
 
 Criteria = Mapping[str, Criterion]
@@ -43,22 +44,23 @@ def prune(options: PruneOptions) -> Model:
 
     The n-grams with the least loss are removed. `criterion` is a name, or a Python function from a
     `Level` to an array of losses. To prune by two criteria, pass a list of two, or a string like
-    `"rank+entropy"`. With an `output`, the result is saved there.
+    `"rank+entropy"`. `function` may be the result of `thresholds`, or `(slope, intercept)`. With an
+    `output`, the result is saved there.
     """
-    inputs = files_of(options.model, options.function)
+    own = OwnCriteria()
+    function = None
+    if options.function is not None:
+        function = parse_function(options.function, own, options.criterion)
+    spec = function.criteria if function else options.criterion or defaults.CRITERION
+    criteria = parse_criteria(spec, own)
+    inputs = [*files_of(options.model, function and function.file), *own.files]
     with model_output(options.output, inputs, options.force) as save:
-        pruned = _pruned(options)
+        pruned = _pruned(options, criteria, function)
         save(pruned)
     return pruned
 
 
-def _pruned(options: PruneOptions) -> Model:
-    learnt = None if options.function is None else read_function(options.function)
-    criteria = parse_criteria(
-        options.criterion or (learnt.criteria if learnt else defaults.CRITERION)
-    )
-    if learnt and tuple(criteria) != learnt.criteria:
-        raise ImeError(f"{options.function} is for {'+'.join(learnt.criteria)}; drop --criterion")
+def _pruned(options: PruneOptions, criteria: Criteria, learnt: ThresholdFunction | None) -> Model:
     if (
         sum(target is not None for target in (options.threshold, options.ngrams, options.budget))
         != 1
@@ -75,7 +77,7 @@ def _pruned(options: PruneOptions) -> Model:
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
     with within(bound):
-        full = _prunable(
+        full = prunable(
             as_model(options.model, options.encoding), to_pack=size is not None, whole=bool(whole)
         )
         if limits:
@@ -89,7 +91,7 @@ def _pruned(options: PruneOptions) -> Model:
     return pruned
 
 
-def _prunable(source: Model, to_pack: bool, whole: bool) -> BackoffModel:
+def prunable(source: Model, to_pack: bool, whole: bool) -> BackoffModel:
     if source.packed:
         raise ImeError(
             "a packed model has rounded values; prune the model from `ime train`, "

@@ -1,14 +1,15 @@
 """The options of `Engine` and `evaluate`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from ime.base import defaults
-from ime.base.files import Paths
+from ime.base.files import StrPath
 from ime.base.flags import Flag, Heading
-from ime.data.corpora.corpus import Corpus
-from ime.options.shared import Lenient, WholeClauses
+from ime.data.corpora.corpus import CorpusSource
+from ime.options.shared import Force, Lenient, WholeClauses
 
 if TYPE_CHECKING:
     from ime.evaluation.systems import AnyEngine
@@ -103,10 +104,19 @@ class EngineOptions:
 
 @dataclass(frozen=True)
 class EvaluateOptions:
-    test: Corpus | Paths
-    engine: "AnyEngine" = None
+    test: CorpusSource
+    engine: "AnyEngine | Sequence[AnyEngine] | Mapping[str, AnyEngine]" = None
     _: KW_ONLY
     against: "AnyEngine" = None
+    output: Annotated[
+        StrPath | None,
+        Flag(
+            "DIR",
+            "Write a report of where the errors lie and why, and every line in lines.csv.",
+            Path,
+            names="--output -o",
+        ),
+    ] = None
     style: Annotated[
         str,
         Flag(
@@ -171,5 +181,6 @@ class EvaluateOptions:
             under=Heading.MEASURES,
         ),
     ] = defaults.SEED
+    force: Force = False
     encoding: str | None = None
     document: str | int = defaults.DOCUMENT

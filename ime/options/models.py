@@ -11,6 +11,7 @@ from ime.base.files import Paths, StrPath
 from ime.base.flags import Argument, Flag, Heading
 from ime.data.corpora.corpus import CorpusSource, Encoding
 from ime.options.shared import (
+    FUNCTION_FORMS,
     SET_FORMS,
     Force,
     ListFormat,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from ime.lm.composed.recipes import Recipe
     from ime.lm.pruning.criterion_names import CriterionSpec
     from ime.models.model import Model
+    from ime.models.threshold_functions import FunctionSpec
 
 
 def _smoother_names() -> str:
@@ -195,6 +197,7 @@ class PruneOptions:
                 "The criterion that gives each n-gram its loss, or a pair like rank+entropy. "
                 f"By default, {defaults.CRITERION}. {criterion_names()}"
             ),
+            names="--criterion --criteria",
         ),
     ] = None
     _: KW_ONLY
@@ -221,12 +224,11 @@ class PruneOptions:
         ),
     ] = None
     function: Annotated[
-        StrPath | None,
+        "FunctionSpec | None",
         Flag(
-            "FILE",
-            "A results.json from `ime thresholds`. Prune by its two criteria, with the second "
-            "threshold set from the first.",
-            Path,
+            "FUNCTION",
+            "Prune by two criteria, with the second threshold set from the first. Give "
+            f"{FUNCTION_FORMS}.",
         ),
     ] = None
     memory: Memory = None

@@ -12,6 +12,10 @@ SET_FORMS = (
     "pinyin<TAB>Chinese lines, parallel files of pinyin and Chinese (or their folder), or Chinese "
     "text alone"
 )
+FUNCTION_FORMS = (
+    "a folder or results.json from `ime thresholds`, or a slope and an intercept in log10, like "
+    "rank+entropy=0.3,-6.5"
+)
 
 ModelOutput = Annotated[
     StrPath | None, Flag("FILE", "The model to write.", Path, names="--output -o", required=True)
@@ -82,5 +86,5 @@ def criterion_names() -> str:
     )
     return (
         f"The criteria are {', '.join(names)}. abs-NAME takes the absolute value of a loss. "
-        f"{' and '.join(IN_SEARCH)} cannot be in a pair."
+        f"{' and '.join(IN_SEARCH)} cannot be in a pair. FILE.py:NAME is a function of yours."
     )

@@ -6,15 +6,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from ime.base import defaults
-from ime.base.files import Paths, StrPath
+from ime.base.files import StrPath
 from ime.base.flags import Flag, Heading, numbers
+from ime.data.corpora.corpus import CorpusSource
 from ime.options.models import NgramOptions, UnitOptions
-from ime.options.shared import SET_FORMS, Force, OfCorpus, Scheduler, WholeClauses, criterion_names
+from ime.options.shared import (
+    FUNCTION_FORMS,
+    SET_FORMS,
+    Force,
+    OfCorpus,
+    Scheduler,
+    WholeClauses,
+    criterion_names,
+)
 
 if TYPE_CHECKING:
     from ime.evaluation.systems import AnyEngine
     from ime.lm.composed.recipes import Recipe
     from ime.lm.pruning.criterion_names import CriterionSpec
+    from ime.models.model import Model
+    from ime.models.threshold_functions import FunctionSpec
 
 USUAL_METHODS = "absolute", "katz", "kneser-ney", "ordinary", "ordinary+selection"
 
@@ -31,7 +42,7 @@ class StudyOptions(OfCorpus):
         ),
     ]
     test: Annotated[
-        Paths | None,
+        CorpusSource,
         Flag(
             "SET",
             f"The test set: {SET_FORMS}. By default, documents are held out of the corpus.",
@@ -40,11 +51,11 @@ class StudyOptions(OfCorpus):
         ),
     ] = None
     dev: Annotated[
-        Paths | None,
+        CorpusSource,
         Flag(
             "SET",
             "The set to tune on, for any method that needs tuning. By default, it is held out "
-            "of the corpus.",
+            "of the corpus, or with --model out of the test set.",
             Path,
             under=Heading.STUDY,
             repeated=True,
@@ -95,6 +106,15 @@ class StudyOptions(OfCorpus):
 
 @dataclass(frozen=True, kw_only=True)
 class PruningStudyOptions(NgramOptions, StudyOptions):
+    model: Annotated[
+        "Model | StrPath | None",
+        Flag(
+            "FILE",
+            "Study this ARPA file, or model from `ime train`, and no corpus. It needs --test.",
+            Path,
+            names="--model -m",
+        ),
+    ] = None
     points: Annotated[
         int,
         Flag(
@@ -110,6 +130,7 @@ class PruningStudyOptions(NgramOptions, StudyOptions):
             "N,N",
             "The model sizes to try, as numbers of n-grams. This replaces --points.",
             numbers(int, "1000,5000"),
+            under=Heading.STUDY,
         ),
     ] = None
 
@@ -135,13 +156,37 @@ class SweepOptions(PruningStudyOptions):
             "as best.ime.",
         ),
     ] = defaults.BUDGET
-    functions: Annotated[
-        Paths | None,
+    paper: Annotated[
+        bool,
         Flag(
-            "FILE",
-            "Also measure pruning by two criteria, with the threshold function in this "
-            "results.json from `ime thresholds`.",
-            Path,
+            "",
+            "Repeat Gao and Zhang's (2002) experiment. Compare probability, cutoff, entropy, rank "
+            "and any --criteria, and --learn every pair of them that is without cutoff.",
+        ),
+    ] = False
+    learn: Annotated[
+        "Sequence[CriterionSpec] | None",
+        Flag(
+            "A+B,...",
+            "Also prune by these pairs of criteria, along functions learnt on the dev set.",
+            lambda text: text.split(","),
+            under=Heading.STUDY,
+        ),
+    ] = None
+    cer: Annotated[
+        float | str | None,
+        Flag(
+            "RATE",
+            "The error rate at which to compare the criteria's sizes, like 13.8% or 0.138. By "
+            "default, that of the baseline at its middle size.",
+            under=Heading.STUDY,
+        ),
+    ] = None
+    functions: Annotated[
+        "FunctionSpec | Sequence[FunctionSpec] | None",
+        Flag(
+            "FUNCTION",
+            f"Also prune by two criteria, along a threshold function. Give {FUNCTION_FORMS}.",
             under=Heading.STUDY,
             names="--function",
             repeated=True,
@@ -208,10 +253,11 @@ class CompareOptions(UnitOptions, StudyOptions):
         int | str | None, Flag("SIZE", "Prune every model to this size, like 2MB.")
     ] = None
     criterion: Annotated[
-        str | None,
+        "CriterionSpec | None",
         Flag(
             "NAME",
             f"The pruning criterion to use with --budget. By default, {defaults.CRITERION}.",
+            names="--criterion --criteria",
             under=Heading.STUDY,
         ),
     ] = None

@@ -1,7 +1,8 @@
-"""The one model of `sweep` or `thresholds`: training it, its losses, and measuring it pruned."""
+"""The one model of `sweep` or `thresholds`: making it, its losses, and measuring it pruned."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ime.base.arrays import Floats
 from ime.base.container import Container
 from ime.base.fingerprints import fingerprint
 from ime.base.parallel import anywhere, places, run_all
+from ime.data.lexicon.han import is_han, require_one_script
 from ime.data.sets.eval_sets import EvalSet
 from ime.data.words.corpus_words import words_of
 from ime.decoder.training.ngram_errors import with_error_rates
@@ -18,8 +20,11 @@ from ime.lm.files.ime_file import full_model, to_container
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import Criterion, idf
+from ime.lm.pruning.criterion_names import IN_SEARCH
 from ime.lm.pruning.pruner import NgramLosses, Pruner, Ranking, by_quantiles, compute_losses
 from ime.models.budget import total_bytes
+from ime.models.model import Model, as_model
+from ime.models.prune import prunable
 from ime.studies.study import Study
 from ime.studies.texts import StudyTexts
 from ime.training.train_backoff import BackoffTrainer, lexicon_of
@@ -29,11 +34,27 @@ _Point = tuple[Pruner, int]  # a pruner, and the number of n-grams that it is to
 _IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
 
-def train_model(study: Study, texts: StudyTexts) -> tuple[BackoffModel, Provenance]:
+def whole_model(study: Study, texts: StudyTexts) -> tuple[BackoffModel, Provenance]:
     """The unpruned model, and the study's provenance so far. A resumed study has it saved."""
+    if study.model is not None:
+        return _given(as_model(study.model, study.corpus.encoding), texts)
     model = study.checkpoint.step(texts.key, partial(_trained, study, texts))
     full = full_model(model)
     return full, texts.provenance | model.header["kept_out"] | _describe(full)
+
+
+def _given(given: Model, texts: StudyTexts) -> tuple[BackoffModel, Provenance]:
+    model = prunable(given, to_pack=True, whole=True)
+    scripts = {texts.test.name: "".join(texts.test.text), "the model": given._typical_text}
+    require_one_script(scripts, "give --simplify for a simplified model, or a set in its script")
+    has_words = any(len(word) > 1 and is_han(word) for word in model.lexicon.words)
+    provenance = {
+        "model": Path(given._path).name if given._path else "the model given",
+        "model_hash": f"{given._container.checksum:08x}",
+        "unit": "word" if has_words else "char",
+        "order": model.trie.order,
+    }
+    return model, provenance | texts.provenance | _describe(model)
 
 
 def _trained(study: Study, texts: StudyTexts) -> Container:
@@ -44,13 +65,10 @@ def _trained(study: Study, texts: StudyTexts) -> Container:
 
 
 def _describe(model: BackoffModel) -> Provenance:
-    assert model.counts
-    return {
-        "training_tokens": model.counts.tokens(model.trie),
-        "subunits": model.counts.subunit_total,
-        "unigrams": len(model.lexicon),
-        "unpruned_ngrams": model.trie.prunable_count,
-    }
+    sizes = {"unigrams": len(model.lexicon), "unpruned_ngrams": model.trie.prunable_count}
+    if not (counts := model.counts):
+        return sizes
+    return {"training_tokens": counts.tokens(model.trie), "subunits": counts.subunit_total} | sizes
 
 
 class Bench:
@@ -134,7 +152,7 @@ def losses_by(
     bench: Bench, criteria: Mapping[str, Criterion], tuned: Provenance
 ) -> dict[str, NgramLosses]:
     """Each criterion's losses, with the values from `tune_criteria`."""
-    named = {name: (name, criterion) for name, criterion in criteria.items()}
+    named = {name: (name, each) for name, each in criteria.items() if name not in IN_SEARCH}
     if exponent := tuned.get("idf_exponent"):
         named["idf"] = f"idf:{exponent:g}", partial(idf, exponent=exponent)
     model = with_error_rates(criteria, bench.model)

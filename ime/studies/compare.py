@@ -1,7 +1,7 @@
 """The `compare` study: smoothers and composed models, by order and by amount of text."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 
@@ -19,17 +19,15 @@ from ime.base.sizes import parse_size
 from ime.data.held_out.tuning_split import split
 from ime.data.words.corpus_words import words_of
 from ime.data.words.tokens import Words
-from ime.eval.method_comparison import MethodSetting, compare_methods
-from ime.eval.reports.compare_page import FILES, compare_page
+from ime.eval.reports.compare_page import FILES
 from ime.eval.reports.report import write_report
-from ime.eval.results import Comparison
+from ime.eval.reports.results import Comparison
 from ime.eval.scoring import SetScorer
 from ime.lm.composed.presets import FORMULAS
 from ime.lm.composed.recipes import Recipe, names_a_recipe
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
-from ime.lm.pruning.criteria import Criterion
-from ime.lm.pruning.criterion_names import parse_criteria
+from ime.lm.pruning.criterion_names import OwnCriteria, parse_criteria
 from ime.lm.smoothing.methods import SMOOTHERS, Smoother, parse_smoother
 from ime.lm.trie import MAX_ORDER
 from ime.models.budget import fit_budget, total_bytes
@@ -38,6 +36,7 @@ from ime.models.prune import pruner_for
 from ime.options.models import NgramOptions, UnitOptions
 from ime.options.studies import USUAL_METHODS, CompareOptions
 from ime.studies.composed_trials import ComposedTrials
+from ime.studies.method_results import MethodSetting, compare_methods
 from ime.studies.study import Study
 from ime.studies.texts import StudyTexts, read_texts
 from ime.training.train_backoff import BackoffTrainer, lexicon_of
@@ -53,24 +52,24 @@ Method = Recipe | StrPath
 def compare(options: CompareOptions) -> Comparison:
     """Compare smoothing methods and composed models, by n-gram order and amount of text.
 
-    `methods` may hold a `Recipe`. The report goes to the folder `output`. The result's attributes
-    are the keys of results.json, which docs/reference/studies.md lists.
+    `methods` may hold a `Recipe`. The report goes to the folder `output`. The result is described
+    in docs/reference/results.md.
     """
     grid = _Grid(options)
     ngrams = NgramOptions(
         order=grid.orders[-1], smoothing=_FIRST_PASS, **values_of(UnitOptions, options)
     )
     whole_clauses = options.whole_clauses or bool(grid.recipes)  # they convert no other way
-    study = Study(replace(options, whole_clauses=whole_clauses), ngrams=ngrams)
+    study = Study(replace(options, whole_clauses=whole_clauses), grid.own, ngrams)
     with study.open(FILES, grid.settings, grid.files) as folder:
-        if study.dev_paths and not grid.tunes:
+        if study.dev and not grid.tunes:
             log.warning("none of the methods is tuned, so --dev tunes nothing; add +tuned to one")
         trials = _Trials(study, grid, read_texts(study, grid.tunes))
         measured = trials.measure()
         result = compare_methods(
             trials.scorer, measured, grid.budget, options.seed, trials.provenance
         )
-        write_report(asdict(result), compare_page(result), folder)
+        write_report(result, folder)
     return result
 
 
@@ -93,9 +92,9 @@ class _Grid:
             raise ImeError(f"composed models are not pruned; drop --budget, or {names}")
         self.budget = None if options.budget is None else parse_size(options.budget)
         self.perplexity_only = options.perplexity_only
-        own: dict[str, Criterion] = {}
-        self.criteria = parse_criteria(options.criterion or defaults.CRITERION, own)
-        code = [*map(function_fingerprint, own.values())]
+        self.own = OwnCriteria()
+        self.criteria = parse_criteria(options.criterion or defaults.CRITERION, self.own)
+        code = [*map(function_fingerprint, self.own.values())]
         self.measures = self.budget, [*self.criteria], code, self.perplexity_only
 
     @property
@@ -130,18 +129,18 @@ class _Trials:
     def provenance(self) -> Provenance:
         grid = self._grid
         varied = {"order": None, "smoothing": None}
-        command = self._study.command_line(
+        fixed = {key: value for key, value in self._texts.provenance.items() if key not in varied}
+        return self._study.provenance(
             "compare",
+            fixed | self._texts.kept_out | {"unigrams": len(self._lexicon)},
             methods=[*grid.methods],
             orders=grid.orders,
             shares=grid.shares,
             budget=grid.budget,
-            criterion=grid.budget and "+".join(grid.criteria),
+            criterion=grid.budget and self._study.command.criteria(grid.criteria),
             perplexity_only=grid.perplexity_only,
             **varied,
         )
-        fixed = {key: value for key, value in self._texts.provenance.items() if key not in varied}
-        return {"command": command, **fixed, **self._texts.kept_out, "unigrams": len(self._lexicon)}
 
     def _smoothed(self, part: Words, share: float) -> dict[MethodSetting, Container]:
         study, grid = self._study, self._grid

@@ -1,35 +1,35 @@
 """The `sweep` study: CER against size, for each pruning criterion."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
-from pathlib import Path
+
+import numpy as np
 
 from ime.base.errors import ImeError
-from ime.base.files import shareable
-from ime.base.fingerprints import function_fingerprint
 from ime.base.flags import takes
 from ime.base.parallel import run_all, scheduled
 from ime.base.sizes import parse_size
 from ime.eval import curve_statistics as statistics
-from ime.eval.curve_statistics import Curves, EngineRun, ResampledFigures
+from ime.eval.curve_statistics import EngineRun, ResampledFigures
+from ime.eval.error_analysis import confusions
 from ime.eval.reports.report import write_report
-from ime.eval.reports.sweep_page import FILES, sweep_page
-from ime.eval.results import Sweep
+from ime.eval.reports.results import Sweep
+from ime.eval.reports.sweep_page import FILES
+from ime.eval.results import Row
 from ime.eval.scoring import Measurement
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
-from ime.lm.pruning.criteria import Criterion
-from ime.lm.pruning.criterion_names import IN_SEARCH, USUAL_CRITERIA, CriterionSpec, parse_criteria
-from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
-from ime.lm.pruning.pruner import Pruner, by_quantiles
-from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function, read_function
+from ime.lm.pruning.pruner import Pruner
 from ime.models.budget import fit_budget
 from ime.options.studies import SweepOptions
-from ime.studies.bench import Bench, benches, losses_by, train_model, tune_criteria
+from ime.studies.bench import Bench, benches, losses_by, tune_criteria, whole_model
+from ime.studies.curves import Curves
 from ime.studies.other_engines import OtherEngines
-from ime.studies.study import Study, check_sizes, given_paths, wanted_sizes
+from ime.studies.study import Study, check_sizes, wanted_sizes
 from ime.studies.texts import read_texts
+from ime.studies.threshold_results import Learnt
 
 
 @scheduled
@@ -38,132 +38,75 @@ def sweep(options: SweepOptions) -> Sweep:
     """Measure character error rate against model size for each pruning criterion.
 
     `criteria` is a list of criteria as `prune` takes them, or a dictionary of them by the names for
-    their curves. `functions` is the option `--function`. `engines` is a list of other engines to
+    their curves. `learn` is a list of pairs. `functions` is the option `--function`, and may hold a
+    result of `thresholds`, or `(pair, slope, intercept)`. `engines` is a list of other engines to
     score, or a dictionary of them by name. An engine is drawn in the plot only if its size in bytes
     is known.
 
-    The report goes to the folder `output`. The result's attributes are the keys of results.json,
-    which docs/reference/studies.md lists. The records in `rows` and `best` are objects with
-    attributes, and all other records are dictionaries.
+    The report goes to the folder `output`. The result is described in docs/reference/results.md.
     """
-    criteria = _Criteria(options)
+    check_sizes(options)
+    budget = parse_size(options.budget)
+    cer = _parse_rate(options.cer)
+    curves = Curves(options)
     engines = OtherEngines(options.engines, options.whole_clauses)
-    study = Study(replace(options, whole_clauses=engines.whole_clauses), ngrams=options)
-    settings = "sweep", criteria.settings, engines.settings
-    with study.open(FILES, settings, [*criteria.paths, *engines.files]) as folder:
-        texts = read_texts(study, study.plan.smoother.tuned, criteria.tunes, criteria.tuned_on)
-        model, provenance = train_model(study, texts)
+    options = replace(options, whole_clauses=engines.whole_clauses)
+    study = Study(options, curves.own, options, options.model)
+    settings = curves.settings, engines.settings, options.points, options.sizes, budget, cer
+    inputs = [*(each.file for each in curves.functions if each.file), *engines.files]
+    with study.open(FILES, settings, inputs) as folder:
+        tuned_on = [function.dev_hash for function in curves.functions]
+        texts = read_texts(study, study.plan.smoother.tuned, curves.tunes, tuned_on)
+        model, figures = whole_model(study, texts)
+        curves.suit(model)
+        _require_room(study, model, budget)
         test, dev = benches(study, model, texts)
         runs = engines.run(texts.test)
-        sizes = criteria.sizes(model)
-        tuned = tune_criteria(dev, criteria.singles, sizes)
-        pruners = criteria.rank(test, tuned)
-        measured = _measure(test, pruners, sizes, criteria.budget)
+        sizes = _sizes(options, model, curves)
+        tuned = tune_criteria(dev, curves.singles, sizes)
+        losses = losses_by(test, curves.singles, tuned)
+        learnt = curves.learn(dev, losses, sizes)
+        pruners = curves.rank(test, losses)
+        measured = _measure(test, pruners, sizes, budget)
 
-        provenance = {"command": criteria.command(study, sizes)} | provenance | tuned
-        provenance |= criteria.provenance | engines.provenance
-        result, best = _results(test, pruners, measured, sizes, criteria.budget, runs, provenance)
+        figures |= tuned | curves.provenance | engines.provenance
+        given = curves.options(study.command) | {"budget": budget, "sizes": sizes, "cer": cer}
+        provenance = study.provenance("sweep", figures, **given, **engines.options(study.command))
+        result, best = _results(test, pruners, measured, sizes, budget, cer, runs, provenance)
+        result = _with_functions(result, learnt)
         folder.write(best.container.as_bytes(), "best.ime")
-        write_report(asdict(result), sweep_page(result), folder)
+        write_report(result, folder)
     return result
 
 
-class _Criteria:
-    """What a sweep compares: criteria, pairs of them, and pairs with a learnt function."""
-
-    def __init__(self, options: SweepOptions) -> None:
-        check_sizes(options)
-        self._options = options
-        self.budget = parse_size(options.budget)
-        self.paths = given_paths(options.functions)
-        self._own = dict[str, Criterion]()
-        self._learnt = {function.name: function for function in _read_functions(self.paths)}
-        plain = [*self._parsed(options.criteria or USUAL_CRITERIA)]
-        self._criteria = {name: "+".join(parts) for name, parts in plain}
-        self._parts = dict(plain)
-        self._parts |= {n: parse_criteria(f.criteria, self._own) for n, f in self._learnt.items()}
-        if len(self._parts) < len(plain) + len(self.paths):
-            raise ImeError("two curves have the same name; give each criterion or function once")
-        usual = (name for name, parts in self._criteria.items() if parts == "probability")
-        self._baseline = options.baseline or next(usual, plain[0][0])
-        if self._baseline not in self._parts:
-            raise ImeError(f"--baseline must be one of the curves: {', '.join(self._parts)}")
-
-        self.singles = {n: each for parts in self._parts.values() for n, each in parts.items()}
-        self.tunes = "idf" in self.singles
-        self.tuned_on = [function.dev_hash for function in self._learnt.values()]
-
-    def sizes(self, model: BackoffModel) -> list[int]:
-        """The n-gram counts to measure, up to the whole model's."""
-        total = model.trie.prunable_count
-        wanted = wanted_sizes(self._options, total, 0.01, 1)
-        sizes = sorted({total, *(min(size, total) for size in wanted)})
-        for function in self._learnt.values():
-            function.warn_if_far(model, sizes[:-1])
-        return sizes
-
-    def rank(self, bench: Bench, tuned: Provenance) -> dict[str, Pruner]:
-        """Each curve's way to prune, with the baseline's first."""
-        by_loss = {name: each for name, each in self.singles.items() if name not in IN_SEARCH}
-        losses = losses_by(bench, by_loss, tuned)
-
-        def pruner(name: str) -> Pruner:
-            if IN_SEARCH.keys() & self._parts[name]:
-                return ModifiedDifferencePruner(bench.model, *self._parts[name])
-            parts = [losses[part] for part in self._parts[name]]
-            function = self._learnt.get(name)
-            return along_function(parts, function) if function else by_quantiles(parts)
-
-        names = sorted(self._parts, key=lambda name: name != self._baseline)
-        pruners = run_all(pruner, names, "Ranking n-grams", bench.workers)
-        return dict(zip(names, pruners, strict=True))
-
-    @property
-    def settings(self) -> object:
-        code = [*map(function_fingerprint, self._own.values())]
-        sizes = self._options.points, self._options.sizes, self.budget
-        return self._criteria, code, [*self._learnt.values()], self._baseline, sizes
-
-    @property
-    def provenance(self) -> Provenance:
-        found: Provenance = {}
-        if labels := {name: parts for name, parts in self._criteria.items() if name != parts}:
-            found["curves"] = labels
-        for name, function in self._learnt.items():
-            found[name] = f"slope {function.slope!r}, intercept {function.intercept!r}"
-        return found
-
-    def command(self, study: Study, sizes: list[int]) -> str:
-        return study.command_line(
-            "sweep",
-            criteria=[*self._criteria.values()],
-            function=self.paths,
-            baseline=self._criteria.get(self._baseline, self._baseline),
-            budget=self.budget,
-            sizes=sizes,
-        )
-
-    def _parsed(
-        self, criteria: Sequence[CriterionSpec] | Mapping[str, CriterionSpec]
-    ) -> Iterator[tuple[str, dict[str, Criterion]]]:
-        if isinstance(criteria, Mapping):
-            for name, spec in criteria.items():
-                yield str(name), parse_criteria({name: spec} if callable(spec) else spec, self._own)
-            return
-        specs = criteria.split(",") if isinstance(criteria, str) else criteria
-        for spec in [specs] if callable(specs) else specs:
-            parts = parse_criteria(spec, self._own)
-            yield "+".join(parts), parts
+def _parse_rate(given: float | str | None) -> float | None:
+    """No useful CER is 100% or more, so a number from 1 up is a percentage too."""
+    if given is None:
+        return None
+    text = str(given).strip()
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    rate = round(number / 100, 12) if text.endswith("%") or number >= 1 else number
+    if not 0 < rate < 1:
+        raise ImeError(f"--cer takes an error rate like 13.8% or 0.138, not {given!r}")
+    return rate
 
 
-def _read_functions(paths: Sequence[Path]) -> list[ThresholdFunction]:
-    """Read threshold functions. Any that would share a name are told apart by their paths."""
-    found = [read_function(path) for path in paths]
-    names = [function.name for function in found]
-    return [
-        replace(function, search=shareable(path)) if names.count(function.name) > 1 else function
-        for function, path in zip(found, paths, strict=True)
-    ]
+def _require_room(study: Study, model: BackoffModel, budget: int) -> None:
+    """Refuse a budget that the unigrams alone exceed, before the slow work."""
+    unigrams = model.select(np.arange(model.trie.prunable.start))
+    fit_budget(lambda _: study.pack(unigrams), 0, budget)
+
+
+def _sizes(options: SweepOptions, model: BackoffModel, curves: Curves) -> list[int]:
+    """The n-gram counts to measure, up to the whole model's."""
+    total = model.trie.prunable_count
+    sizes = sorted({total, *(min(size, total) for size in wanted_sizes(options, total, 0.01, 1))})
+    for function in curves.functions:
+        function.warn_if_far(model, sizes[:-1])
+    return sizes
 
 
 def _measure(
@@ -187,9 +130,10 @@ def _measure(
 def _results(
     bench: Bench,
     pruners: Mapping[str, Pruner],
-    curves: Curves,
+    curves: statistics.Curves,
     sizes: Sequence[int],
     budget: int,
+    cer: float | None,
     engines: Sequence[EngineRun],
     provenance: Provenance,
 ) -> tuple[Sweep, PackedModel]:
@@ -204,13 +148,14 @@ def _results(
     contenders = statistics.contenders(samples, best)
     winner = contenders[0]["criterion"]
     packed = bench.study.pack(pruners[winner].keep(best[winner].ngrams))
+
+    def row(name: str, trial: Measurement) -> Row:
+        thresholds = pruners[name].thresholds(trial.ngrams) if trial.ngrams < total else []
+        return statistics.row(samples, name, trial, thresholds)
+
     sweep = Sweep(
-        rows=[
-            statistics.row(samples, name, trial)
-            for name, curve in curves.items()
-            for trial in curve
-        ],
-        best=statistics.row(samples, winner, best[winner]),
+        rows=[row(name, trial) for name, curve in curves.items() for trial in curve],
+        best=row(winner, best[winner]),
         budget=budget,
         baseline=baseline,
         recipe=provenance,
@@ -220,8 +165,22 @@ def _results(
         overlaps=statistics.overlaps(pruners, sizes),
         correlations=statistics.correlations(samples),
         domains=statistics.by_domain(samples, best),
-        confusions=statistics.confusions(bench.scorer.test.text, bench.scorer.outputs(packed)),
+        confusions=confusions(bench.scorer.test.text, bench.scorer.outputs(packed)),
         overall=statistics.overall(samples, curves, [n for n in sizes if 0 < n < total]),
         engines=statistics.engine_scores(samples, engines, best[winner]),
+        sizes_at_cer=statistics.sizes_at_cer(samples, curves, pruners, cer),
     )
     return sweep, packed
+
+
+def _with_functions(result: Sweep, learnt: Mapping[str, Learnt]) -> Sweep:
+    return replace(
+        result,
+        functions=[
+            {"criterion": name} | each.line | {"doubts": "; ".join(each.fit.doubts)}
+            for name, each in learnt.items()
+        ],
+        best_pairs=[
+            {"criterion": name} | pair for name, each in learnt.items() for pair in each.best_pairs
+        ],
+    )

@@ -2,12 +2,10 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 
 from ime.base.errors import ImeError, log
 from ime.base.fingerprints import fingerprint
 from ime.data.corpora.copies import Copies
-from ime.data.corpora.corpus import corpus_like
 from ime.data.corpora.corpus_files import corpus_files, corpus_without
 from ime.data.corpora.corpus_formats import Document
 from ime.data.corpora.documents import read_documents
@@ -15,7 +13,7 @@ from ime.data.held_out.study_split import DocumentFilter, HeldOut, sample, witho
 from ime.data.sets.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.words.corpus_words import whole_words
 from ime.data.words.tokens import Words
-from ime.eval.cer import digest
+from ime.eval.scoring import describe_set, set_hash
 from ime.lm.model import Provenance
 from ime.studies.study import Study
 
@@ -48,15 +46,15 @@ def read_texts(
     plan = study.plan
     document_filter = DocumentFilter(plan.hold_out) if plan.hold_out else None
     given: dict[str, EvalSet] = {}
-    for role, paths in (("test", study.test_paths), ("dev", study.dev_paths)):
-        if paths:
-            given[role] = read_set(source := corpus_like(corpus, paths))
+    for role, source in (("test", study.test), ("dev", study.dev)):
+        if source:
+            given[role] = read_set(source)
             corpus = corpus_without(corpus, source, given[role].text)
 
     dev = given.get("dev") if tunes or smoothing_tunes else None
     tuning = dev.lines if dev and smoothing_tunes else []
     # What is not given is held out. Sampling also checks that the selector matches something.
-    lacks = "test" not in given or (tunes and not dev)
+    lacks = study.model is None and ("test" not in given or (tunes and not dev))
     held_out = sample(corpus, document_filter) if document_filter or lacks else HeldOut()
     if "test" not in given:
         test = _held_out_set(study, held_out, is_scored=True)
@@ -70,23 +68,25 @@ def read_texts(
     if (tunes and not dev) or _has_fifth(test, tuned_on):
         fifth, test = test.split()
         dev = dev or (fifth if tunes else None)
+        if study.model is not None and dev is fifth:
+            log.warning(f"with no --dev, a fifth of {study.test} is tuned on, and is not scored")
     if study.options.whole_clauses:  # so that no outside engine gets a context either
         test = EvalSet(test.name, [line._replace(context="") for line in test.lines])
 
-    provenance = plan.provenance | {"corpus_hash": study.corpus_hash}
-    provenance |= _describe_set("test", test) | (_describe_set("dev", dev) if dev else {})
+    provenance = describe_set("test", test) | (describe_set("dev", dev) if dev else {})
     provenance |= {
         "lossless": study.options.lossless,
         "whole_clauses": study.options.whole_clauses,
         "seed": study.options.seed,
-        "ime": version("pinyin-ime-lab"),
     }
+    if study.model is None:
+        provenance = plan.provenance | {"corpus_hash": study.source_hash} | provenance
     kept_out: dict[str, int] = {}
     documents = read_documents(corpus, counts=kept_out)
     documents = without(documents, held_out, document_filter, corpus.segmented)
     words = whole_words(dev) if dev and tuning else None
     unseen = held_out, [each.text for each in given.values()], corpus_files(corpus)
-    key = fingerprint(study.corpus_hash, plan.provenance, unseen, tuning)
+    key = fingerprint(study.source_hash, plan.provenance, unseen, tuning)
     return StudyTexts(documents, kept_out, words, key, test, dev, provenance)
 
 
@@ -108,33 +108,20 @@ def _held_out_set(study: Study, held_out: HeldOut, is_scored: bool) -> EvalSet:
 
 
 def _require_unseen(test: EvalSet, dev: EvalSet | None, tuned_on: Collection[str]) -> None:
-    if _hash(test) in tuned_on:
+    if set_hash(test) in tuned_on:
         raise ImeError(f"a --function was learnt on {test.name}; give other text as --test")
     if dev:
         left = Copies("".join(test.text), segmented=False).removed_from(dev.text)
-        if _hash(dev) == _hash(test) or len(left) < (1 - _MOST_SHARED) * len(dev.lines):
+        if set_hash(dev) == set_hash(test) or len(left) < (1 - _MOST_SHARED) * len(dev.lines):
             raise ImeError(
                 f"{dev.name} repeats the test set, which must not be tuned on; "
                 "give other text as --dev, or leave that option out"
             )
 
 
-def _describe_set(role: str, lines: EvalSet) -> Provenance:
-    return {
-        role: lines.name,
-        f"{role}_characters": sum(map(len, lines.text)),
-        f"{role}_passages": len(set(lines.passages)),
-        f"{role}_hash": _hash(lines),
-    }
-
-
-def _hash(lines: EvalSet) -> str:
-    return digest(lines.pinyin + lines.text)
-
-
 def _has_fifth(test: EvalSet, hashes: Collection[str]) -> bool:
     """Whether the fifth that would be split off `test` as a dev set has one of these hashes."""
     try:
-        return bool(hashes) and _hash(test.split()[0]) in hashes
+        return bool(hashes) and set_hash(test.split()[0]) in hashes
     except ImeError:  # too small ever to have been split
         return False

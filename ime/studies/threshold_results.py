@@ -14,9 +14,10 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import log
 from ime.eval.bootstrap import estimate
-from ime.eval.results import Record, Thresholds
+from ime.eval.reports.results import Thresholds
+from ime.eval.results import Record
 from ime.lm.model import Provenance
-from ime.lm.pruning.pruner import NgramLosses, by_quantiles
+from ime.lm.pruning.pruner import NgramLosses, by_quantiles, pair_name
 from ime.lm.pruning.threshold_pairs import (
     NEGATIVE_SLOPE,
     ThresholdFunction,
@@ -39,57 +40,85 @@ from ime.studies.threshold_search import (
 _BAND_POINTS = 21
 
 
-def results_of(
-    found: Search,
-    dev: Bench,
-    test: Bench,
-    parts: Sequence[NgramLosses],
-    sizes: Sequence[int],
-    grid: bool,
-    provenance: Provenance,
-) -> Thresholds:
-    """Give intervals to what a search of `dev` found, and score its function on `test`."""
-    points, thresholds, errors, alone, best, line = found
+class Learnt(NamedTuple):
+    """A search's function, and how sure it is."""
+
+    function: ThresholdFunction
+    found: Search
+    choice: "Choice"
+    fit: "Fit"
+    trials: list[Record]
+
+    @property
+    def line(self) -> Record:
+        fit = self.fit
+        line: Record = estimate("slope", fit.slopes) | estimate("intercept", fit.intercepts)
+        return line | {"r_squared": self.found.line.r_squared, "level": fit.level}
+
+    @property
+    def best_pairs(self) -> list[Record]:
+        return [
+            self.trials[i] | {"alone": self.found.alone[i], "fitted": i in self.fit.fitted}
+            for i in self.found.best
+        ]
+
+
+def learnt_from(
+    found: Search, dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int]
+) -> Learnt:
+    """Give intervals to what a search of `dev` found."""
+    points, thresholds, errors, alone, _, line = found
     cers = dev.sampled_cers(errors)
     choice = choose_pairs([size for _, size in points], cers, sizes)
     fit = fit_function(thresholds, alone, choice.best)
-
-    names = (parts[0].name, parts[1].name)
-    singly = [by_quantiles([part]) for part in parts]
+    for doubt in fit.doubts:
+        log.warning(f"{pair_name(parts)}: {doubt}")
     slope, intercept = (line.slope, line.intercept) if fit.level is None else (0.0, fit.level)
-    function = ThresholdFunction(names, slope, intercept, "grid" if grid else "lines")
-    along = along_function(parts, function)
-    learnt = [(along, points[index][1]) for index in best]
-    checked = dev.run(learnt, "Checking the function", cer_only=True)
-    records: list[Record] = [
-        {"ngrams": size, "thresholds": pair, "cer": float(cer[0])}
+    function = ThresholdFunction((parts[0].name, parts[1].name), slope, intercept, "learnt")
+    trials: list[Record] = [
+        {"ngrams": size, "thresholds": list(pair), "cer": float(cer[0])}
         for (_, size), pair, cer in zip(points, thresholds, cers, strict=True)
     ]
+    return Learnt(function, found, choice, fit, trials)
+
+
+def results_of(
+    learnt: Learnt,
+    dev: Bench,
+    test: Bench,
+    parts: Sequence[NgramLosses],
+    grid: bool,
+    provenance: Provenance,
+) -> Thresholds:
+    """Score a function on `test`, beside its rivals."""
+    function, (points, thresholds, _, alone, best, _), choice, fit, trials = learnt
+    ranking = along_function(parts, function)
+    along = [(ranking, points[index][1]) for index in best]
+    checked = dev.run(along, "Checking the function", cer_only=True)
     samples = [
-        records[index]
-        | {"function_cer": dev.cer(trial), "alone": alone[index], "fitted": index in fit.fitted}
-        | _range_of([thresholds[each] for each in as_good])
-        for index, trial, as_good in zip(best, checked, choice.as_good, strict=True)
+        pair | {"function_cer": dev.cer(trial)} | _range_of([thresholds[i] for i in as_good])
+        for pair, trial, as_good in zip(learnt.best_pairs, checked, choice.as_good, strict=True)
     ]
     good = set(chain(*choice.as_good))
     winners = [alone[index] for index in best]
 
-    rivals = {"function": learnt, "best pair": [points[index] for index in best]}
-    rivals |= {n: [(one, size) for _, size in learnt] for n, one in zip(names, singly, strict=True)}
-    intervals: Record = estimate("slope", fit.slopes) | estimate("intercept", fit.intercepts)
+    rivals = {"function": along, "best pair": [points[index] for index in best]}
+    for part in parts:
+        singly = by_quantiles([part])
+        rivals[part.name] = [(singly, size) for _, size in along]
     return Thresholds(
-        criteria=names,
-        r_squared=line.r_squared,
-        search=function.search,
-        alone=next((name for name in names if 2 * winners.count(name) > len(winners)), None),
+        criteria=function.criteria,
+        search="grid" if grid else "lines",
+        alone=next(
+            (name for name in function.criteria if 2 * winners.count(name) > len(best)), None
+        ),
         samples=samples,
         tests=_test(test, rivals),
-        trials=[record | {"as_good": index in good} for index, record in enumerate(records)],
+        trials=[record | {"as_good": index in good} for index, record in enumerate(trials)],
         recipe=provenance,
         band=fit.band([thresholds[index] for index in best]),
-        level=fit.level,
         doubts=tuple(fit.doubts),
-        **intervals,
+        **learnt.line,
     )
 
 
@@ -140,10 +169,7 @@ def fit_function(thresholds: Pairs, alone: Sequence[str | None], best: Ints) -> 
     slopes, intercepts = np.array([line[:2] for line in lines]).T
     pairs = [thresholds[i] for i in usable[0]]
     level = float(np.log10(pairs)[:, 1].mean()) if slopes[0] < 0 else None
-    doubts = [*_doubts(pairs, slopes[0])]
-    for doubt in doubts:
-        log.warning(doubt)
-    return Fit(slopes, intercepts, usable[0], level, doubts)
+    return Fit(slopes, intercepts, usable[0], level, [*_doubts(pairs, slopes[0])])
 
 
 def _doubts(pairs: Pairs, slope: float) -> Iterator[str]:

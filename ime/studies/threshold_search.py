@@ -15,11 +15,10 @@ import numpy as np
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
 from ime.base.parallel import run_all
-from ime.lm.pruning.pruner import NgramLosses, Ranking, above_thresholds, by_quantiles
+from ime.lm.pruning.pruner import NgramLosses, Ranking, above_thresholds, by_quantiles, pair_name
 from ime.lm.pruning.threshold_pairs import (
     has_logs,
     in_ratio,
-    least_thresholds,
 )
 from ime.studies.bench import Bench
 
@@ -57,8 +56,8 @@ class Search(NamedTuple):
 def search(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int], grid: bool) -> Search:
     """Prune by many pairs of thresholds, keep the best at each size, and fit a line to those."""
     points = _on_grid(dev, parts, sizes) if grid else _by_ratios(dev, parts, sizes)
-    thresholds = [least_thresholds(parts, *point) for point in points]
-    trials = dev.run(points, "Searching threshold pairs", cer_only=True)
+    thresholds = [ranking.thresholds(size) for ranking, size in points]
+    trials = dev.run(points, f"Searching thresholds for {pair_name(parts)}", cer_only=True)
 
     ngrams = [size for _, size in points]
     cers = np.array([*map(dev.cer, trials)])
@@ -66,7 +65,10 @@ def search(dev: Bench, parts: Sequence[NgramLosses], sizes: Sequence[int], grid:
 
     alone = _alone(points, {part.name: by_quantiles([part]) for part in parts})
     if not (pairs := [thresholds[i] for i in to_fit(best, alone) if has_logs(thresholds[i])]):
-        raise ImeError("no best pair has two thresholds above 0 to fit; give smaller --sizes")
+        raise ImeError(
+            f"no best pair of {pair_name(parts)} has two thresholds above 0 to fit; give smaller "
+            "--sizes, or criteria whose losses are above 0"
+        )
     errors = [trial.totals["errors"] for trial in trials]
     return Search(points, thresholds, errors, alone, best, fit_line(pairs))
 

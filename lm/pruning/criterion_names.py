@@ -2,18 +2,25 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import count
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ime.base.errors import ImeError, choose
 from ime.lm.pruning import criteria
 from ime.lm.pruning.criteria import Criterion
+from ime.lm.pruning.own_criteria import FileCriterion
 
-CriterionSpec = str | Criterion | Sequence[str | Criterion] | Mapping[str, Criterion]
+if TYPE_CHECKING:
+    from ime.lm.model import BackoffModel
+
+CriterionSpec = str | Criterion | Sequence[str | Criterion] | Mapping[str, str | Criterion]
+
+_IN_FILE = re.compile(r"(.+\.py):(.+)")
 
 
 class BuiltIn(NamedTuple):
@@ -99,16 +106,36 @@ IN_SEARCH = {"modified-weighted-difference": False, "modified-weighted-differenc
 BY_CONTEXT = criteria.probability, criteria.relative_entropy
 # These need the whole model at once: its counts of counts, or text drawn from it.
 NEED_WHOLE = {"confusion", "weighted-difference", *IN_SEARCH}
+# These need the counts of the training text, which an ARPA file does not hold.
+_NEED_COUNTS = {"cutoff", "distribution", "poisson", "idf", "weighted-difference", *IN_SEARCH}
 
 
-def parse_criteria(
-    spec: CriterionSpec, own: dict[str, Criterion] | None = None
-) -> dict[str, Criterion]:
-    """One criterion or a pair, by name: from `"rank+entropy"`, a function, or a list of either.
+class OwnCriteria(dict[str, Criterion]):
+    """The user's functions in one job, each under a name that no other criterion has."""
 
-    A user's functions are added to `own`, each under a name that no other criterion has.
+    def add(self, label: str, function: Criterion) -> str:
+        """Gives its name. Built-in criteria are known by theirs, so `idf` becomes `own-idf`."""
+        for name, known in self.items():
+            if known == function:
+                return name
+        if CRITERIA.keys() & re.split(r"abs-|[+:\s]", label.lower()):
+            label = f"own-{label}"
+        names = (label if number == 1 else f"{label}-{number}" for number in count(1))
+        name = next(name for name in names if name not in self)
+        self[name] = function
+        return name
+
+    @property
+    def files(self) -> list[Path]:
+        return [each.path for each in self.values() if isinstance(each, FileCriterion)]
+
+
+def parse_criteria(spec: CriterionSpec, own: OwnCriteria | None = None) -> dict[str, Criterion]:
+    """One criterion or a pair, by name: from `"rank+mine.py:name"`, a function, or a list of them.
+
+    A user's functions are added to `own`.
     """
-    own = {} if own is None else own
+    own = OwnCriteria() if own is None else own
     parts = spec.split("+") if isinstance(spec, str) else [spec] if callable(spec) else spec
     if isinstance(parts, Mapping):
         labelled: list[tuple[str, str | Criterion]] = [*parts.items()]
@@ -117,9 +144,12 @@ def parse_criteria(
     found: dict[str, Criterion] = {}
     for label, part in labelled:
         if callable(part):
-            found[_add_own(str(label), part, own)] = part
+            found[own.add(str(label), part)] = part
         elif part in own:
             found[part] = own[part]
+        elif in_file := _IN_FILE.fullmatch(str(part).strip()):
+            name = own.add(in_file[2], FileCriterion.load(Path(in_file[1]), in_file[2]))
+            found[name] = own[name]
         else:
             name = str(part).strip().lower()
             found[name] = _named(name)
@@ -131,17 +161,31 @@ def parse_criteria(
     return found
 
 
-def _add_own(label: str, function: Criterion, own: dict[str, Criterion]) -> str:
-    """The function's name. Built-in criteria are known by theirs, so `idf` becomes `own-idf`."""
-    for name, known in own.items():
-        if known == function:
-            return name
-    if CRITERIA.keys() & re.split(r"abs-|[+:\s]", label.lower()):
-        label = f"own-{label}"
-    names = (label if number == 1 else f"{label}-{number}" for number in count(1))
-    name = next(name for name in names if name not in own)
-    own[name] = function
-    return name
+def parse_pair(option: str, spec: CriterionSpec, own: OwnCriteria) -> dict[str, Criterion]:
+    if len(pair := parse_criteria(spec, own)) != 2:
+        raise ImeError(f"{option} takes a pair here, like rank+entropy")
+    return pair
+
+
+def is_built_in(name: str) -> bool:
+    return _base(name) in CRITERIA and not _IN_FILE.fullmatch(name)
+
+
+def needs_counts(name: str) -> bool:
+    return _base(name) in _NEED_COUNTS
+
+
+def require_counts(model: "BackoffModel", names: Iterable[str]) -> None:
+    """So that no slow work comes before the refusal."""
+    if not model.counts and (name := next(filter(needs_counts, names), None)):
+        raise ImeError(
+            f"{name} needs counts, which only a model from `ime train` has; "
+            "use a criterion that does not, like relative-entropy"
+        )
+
+
+def _base(name: str) -> str:
+    return name.removeprefix("abs-").partition(":")[0]
 
 
 def _named(name: str) -> Criterion:
@@ -151,6 +195,8 @@ def _named(name: str) -> Criterion:
         return lambda level: np.abs(signed(level))
     if "," in name:
         raise ImeError(f"{name!r} is a list; give one criterion, or a pair like rank+entropy")
+    if name.endswith(".py"):
+        raise ImeError(f"{name} is a file; name its function too, as in {name}:my_loss")
     base, colon, text = name.partition(":")
     criterion, _, takes = choose("criterion", base, CRITERIA)
     if not colon:

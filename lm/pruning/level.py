@@ -1,18 +1,23 @@
 """One order of a model, as a pruning criterion sees it."""
 
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ime.base.arrays import Floats, Ints
 from ime.base.errors import ImeError
 from ime.lm.counts import Counts
 from ime.lm.model import BackoffModel, left_by
 from ime.lm.pruning.criteria import RANK_OFFSET
+from ime.lm.repair import lexicon_with_readings
 from ime.lm.smoothing.discounting import discounted, estimate_discounts, katz
 from ime.lm.statistics.entropy import entropy_changes
 from ime.lm.statistics.word_ranks import others_rank_changes, ranks
 from ime.lm.trie import Family, run_sums
+
+_Value = TypeVar("_Value", bound=np.generic)
 
 
 class Level:
@@ -20,8 +25,9 @@ class Level:
 
     An n-gram is a context h and a word w. `order` is the length of the n-grams, and `len(level)` is
     how many there are. Each attribute below, except `subunit_total`, is a NumPy array with a value
-    for each n-gram. A name that ends in `_if_pruned` gives the value if only that n-gram were
-    removed, and P(· | h) renormalised. Logarithms are natural.
+    or a row for each n-gram, and is made only when you read it. A name that ends in `_if_pruned`
+    gives the value if only that n-gram were removed, and P(· | h) renormalised. Logarithms are
+    natural.
     """
 
     def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:
@@ -32,6 +38,27 @@ class Level:
 
     def __len__(self) -> int:
         return len(self._contexts)
+
+    @cached_property
+    def words(self) -> NDArray[np.object_]:
+        """A row of `order` strings: the words of h, and then w."""
+        return _read_only(np.array(self._model.lexicon.words, object)[self._word_ids])
+
+    @cached_property
+    def readings(self) -> NDArray[np.object_]:
+        """Like `words`, with each word's commonest reading, such as "shi jian".
+
+        A word that cannot be typed, such as `<s>`, has "".
+        """
+        lexicon = lexicon_with_readings(self._model)
+        emissions = (lexicon.emissions[lexicon.ids[word]] for word in self._model.lexicon.words)
+        by_word = np.array([" ".join(next(iter(each))) for each in emissions], object)
+        return _read_only(by_word[self._word_ids])
+
+    @property
+    def context_id(self) -> Ints:
+        """A whole number from 0, which two n-grams share only if they have the same h."""
+        return np.asarray(self._contexts - self._below.start)
 
     @property
     def log_prob(self) -> Floats:
@@ -111,6 +138,10 @@ class Level:
     def _ranks(self) -> tuple[Ints, Ints]:
         return ranks(self._model, self.order, self.log_backoff_if_pruned)
 
+    @property
+    def _word_ids(self) -> Ints:
+        return self._model.trie.ngrams(np.arange(self._nodes.start, self._nodes.stop), self.order)
+
     # What only the built-in criteria use.
 
     @property
@@ -153,10 +184,10 @@ class Level:
     def _unseen_below(self) -> Floats:
         first = self._model.trie.first[self._below.start : self._below.stop + 1]
         mass = left_by(run_sums(first, np.exp(self._log_lower)))
-        return np.asarray(mass.take(self._contexts - self._below.start))
+        return np.asarray(mass.take(self.context_id))
 
 
-def _read_only(values: Floats) -> Floats:
+def _read_only(values: NDArray[_Value]) -> NDArray[_Value]:
     """Keeps a user's criterion from changing the model by accident."""
     values.flags.writeable = False
     return values

@@ -56,6 +56,10 @@ class ModifiedDifferencePruner:
         )
         return with_pruning_step(near.select(ranking.kept(size)), self.step)
 
+    def thresholds(self, size: int) -> list[float]:
+        """It keeps up to 1% more than `size`."""
+        return [10 ** (self._step_for(size) / _STEPS_IN_A_DECADE)]
+
     def _step_for(self, size: int) -> int:
         """Find a size's threshold by secants, since log size is nearly linear in log threshold."""
         wanted = math.log10(size * (1 + _MOST_EXCESS / 2) + 1)

@@ -20,6 +20,8 @@ from ime.lm.trie import Family
 
 Threshold = float | list[float]  # one, or one for each order from 2
 
+HUGE = 1e300  # stands in for an infinite threshold, which JSON cannot hold
+
 
 @dataclass(frozen=True, eq=False)
 class NgramLosses:
@@ -53,8 +55,8 @@ def compute_losses(model: BackoffModel, name: str, criterion: Criterion) -> Ngra
 
     def fill(order: int, family: Family | None) -> None:
         level = Level(model, order, family)
-        loss = np.asarray(criterion(level), np.float64)
-        if loss.shape != (len(level),) or np.isnan(loss).any():
+        loss = np.asarray(criterion(level))
+        if loss.shape != (len(level),) or loss.dtype.kind not in "biuf" or np.isnan(loss).any():
             raise ImeError(
                 f"the criterion {name} must give one number, not NaN, for each of the "
                 f"{len(level):,} n-grams of order {order}"
@@ -79,6 +81,8 @@ class Pruner(Protocol):
 
     def keep(self, size: int) -> BackoffModel: ...
 
+    def thresholds(self, size: int) -> list[float]: ...
+
 
 class Ranking:
     """N-grams, most worth keeping first, with each context before the n-grams that extend it.
@@ -87,9 +91,12 @@ class Ranking:
     cover all the n-grams.
     """
 
-    def __init__(self, model: BackoffModel, indices: Ints, **step: Any) -> None:
+    def __init__(
+        self, model: BackoffModel, indices: Ints, parts: Sequence[NgramLosses] = (), **step: Any
+    ) -> None:
         self.model = model
-        self.step = step
+        self._parts = parts  # the losses that it ranks by
+        self.step = {"criterion": pair_name(parts)} | step if parts else step
         offset = model.trie.prunable.start
         self.nodes = _with_contexts(model.trie.context, offset, indices.astype(np.int32))
 
@@ -108,6 +115,13 @@ class Ranking:
         if min(size, len(self)) == whole.trie.prunable_count:
             return whole
         return with_pruning_step(self.model.select(self.kept(size)), self.step)
+
+    def thresholds(self, size: int) -> list[float]:
+        """The lowest thresholds that exceed the losses of all but the first `size` n-grams."""
+        pruned = np.ones(self.model.trie.prunable_count, np.bool_)
+        pruned[self.nodes[:size] - self.model.trie.prunable.start] = False
+        highest = (part.losses.max(where=pruned, initial=-np.inf) for part in self._parts)
+        return [float(np.nextafter(min(loss, HUGE), np.inf)) for loss in highest]
 
 
 def with_pruning_step(pruned: BackoffModel, step: Provenance) -> BackoffModel:
@@ -130,14 +144,14 @@ def pair_name(parts: Sequence[NgramLosses]) -> str:
 def by_quantiles(parts: Sequence[NgramLosses]) -> Ranking:
     """Rank by one criterion, or alternate between two, which keeps them at equal quantiles."""
     turns = np.column_stack([part.order for part in parts]).ravel()
-    return Ranking(parts[0].model, turns, criterion=pair_name(parts))
+    return Ranking(parts[0].model, turns, parts)
 
 
 def above_thresholds(parts: Sequence[NgramLosses], thresholds: Sequence[Threshold]) -> Ranking:
     """The n-grams with any loss at or above its threshold, and their contexts."""
     sizes = parts[0].model.trie.sizes[1:]
     stays = np.flatnonzero(reaching([part.losses for part in parts], thresholds, sizes))
-    return Ranking(parts[0].model, stays, criterion=pair_name(parts), thresholds=list(thresholds))
+    return Ranking(parts[0].model, stays, parts, thresholds=list(thresholds))
 
 
 def reaching(losses: Iterable[Losses], thresholds: Sequence[Threshold], sizes: list[int]) -> Mask:

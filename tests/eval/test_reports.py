@@ -3,9 +3,10 @@ from types import SimpleNamespace
 import pytest
 
 from ime.eval.reports import subjects
-from ime.eval.reports.plots import Point, curves_against
+from ime.eval.reports.plots import FORMATS, Point, curves_against, figure_of, render
 from ime.eval.reports.styles import styles
 from ime.eval.reports.sweep_page import answer
+from ime.eval.reports.tables import Cell, as_latex, as_markdown
 from ime.eval.reports.thresholds_page import _verdict
 from ime.lm.pruning.criterion_names import CRITERIA
 
@@ -26,14 +27,46 @@ def test_a_name_looks_the_same_in_any_company_and_unlike_the_rest():
 
 
 @pytest.mark.parametrize(("order", "label"), [(2, "bigrams"), (3, "bigrams and trigrams")])
-def test_equal_curves_both_show_with_their_intervals(order, label):
+def test_equal_curves_both_show_above_one_interval(order, label):
     points = [Point(10, 5, 4, 6), Point(100, 3, 2, 4)]
-    [axes] = curves_against({"rank": points, "cutoff": points}, "ngrams", "CER", order=order).axes
+    curves = {"rank": points, "cutoff": points}
+    [axes] = figure_of(curves_against(curves, "ngrams", "CER", order=order)).axes
     under, over = axes.lines
+    [band] = axes.collections
     assert axes.get_xlabel() == label
     assert over.get_fillstyle() == "none" and over.get_markersize() < under.get_markersize()
-    assert [len(bars.get_segments()) for bars in axes.collections] == [2, 2]
+    assert band.get_zorder() < min(under.get_zorder(), over.get_zorder())
     assert axes.get_ylim()[0] < 2 and axes.get_ylim()[1] > 6
+
+
+TABLE = [
+    ["name", "CER (%)"],
+    ["[a_b|c] & <d>", Cell("-1.50", "-2.00 to +0.10", strong=True)],
+    [Cell("他的书", marked={0}), "–"],
+]
+
+
+def test_a_table_as_markdown():
+    assert as_markdown(TABLE).splitlines() == [
+        "| name | CER (%) |",
+        "| --- | --: |",
+        r"| \[a\_b\|c\] \& \<d\> | **-1.50** (-2.00 to +0.10) |",
+        "| **他**的书 | – |",
+    ]
+
+
+def test_a_table_as_latex():
+    assert as_latex(TABLE).splitlines()[1:] == [
+        r"\begin{tabular}{lr}",
+        r"\toprule",
+        r"name & CER (\%) \\",
+        r"\midrule",
+        r"{[}a\_b\textbar{}c{]} \& \textless{}d\textgreater{} & "
+        r"\textbf{$-$1.50} ($-$2.00 to +0.10) \\",
+        r"\textbf{他}的书 & -- \\",
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
 
 
 def advice(over_the_curve, within_budget):
@@ -70,3 +103,9 @@ def test_a_lead_within_chance_is_a_tie():
 )
 def test_a_pairs_verdict_follows_its_interval(low, high, verdict):
     assert _verdict({"function_above_low": low, "function_above_high": high}) == verdict
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_equal_plots_give_equal_files(format):
+    plot = curves_against({"rank": [Point(10, 5, 4, 6), Point(100, 3, 2, 4)]}, "ngrams", "CER")
+    assert render(figure_of(plot), format) == render(figure_of(plot), format)

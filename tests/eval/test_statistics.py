@@ -7,7 +7,8 @@ from scipy import stats
 
 from ime.data.sets.eval_sets import EvalSet, Line
 from ime.eval import curve_statistics
-from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.bootstrap import Bootstrap, estimate, holm
+from ime.eval.error_analysis import confusions
 from ime.eval.scoring import Measurement
 from ime.lm.pruning.pruner import Ranking
 from toy import random_model
@@ -147,9 +148,7 @@ def test_overlap_is_a_share_of_the_pruned():
 
 
 def test_confusions_are_counted_after_alignment():
-    found = curve_statistics.confusions(
-        ["她的书", "是她", "我在家"], ["他的书", "啊是他", "我再家"]
-    )
+    found = confusions(["她的书", "是她", "我在家"], ["他的书", "啊是他", "我再家"])
     assert [(r["reference"], r["output"], r["count"]) for r in found] == [
         ("她", "他", 2),
         ("在", "再", 1),
@@ -167,3 +166,9 @@ def test_a_dev_split_keeps_passages_whole():
     lines = [Line("a", chr(0x4E00 + i), "", ("text", i // 4)) for i in range(LINES)]
     dev, rest = ({line.passage for line in part.lines} for part in EvalSet("", lines).split())
     assert not dev & rest
+
+
+def test_holms_correction_is_stepwise_and_keeps_the_order():
+    assert holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+    assert holm([0.6, 0.7]) == [1, 1]
+    assert holm([]) == []

@@ -9,6 +9,7 @@ import typing
 
 import ime
 from ime.cli import app
+from ime.eval.results import Evaluation
 
 NEVER_MADE = "ImeError", "Level", "Model"  # users are only given these
 
@@ -50,7 +51,8 @@ def python_names():
             of_instances = vars(public()) if name in ("Corpus", "History") else ()
             yield from members(name, public, of_instances)
         elif callable(public):
-            yield from results(f"{name}()", inspect.signature(public).return_annotation)
+            returned = inspect.signature(public).return_annotation
+            yield from results(f"{name}()", Evaluation if name == "evaluate" else returned)
 
 
 def flags():
@@ -58,10 +60,11 @@ def flags():
     for name, command in app.commands.items():
         for place, (each, option) in enumerate(zip(command.params, command.options, strict=True)):
             form = " flag" if getattr(each, "is_flag", False) else ""
-            form += " repeated" if option.flag.repeated else ""
-            form += " required" if each.required else f" = {as_typed(option)}"
+            forms = [form, f"{form} repeated"] if option.flag.repeated else [form]  # once will do
+            default = " required" if each.required else f" = {as_typed(option)}"
             for spelling in each.opts + each.secondary_opts:
-                yield f"ime {name} {spelling if spelling[0] == '-' else f'argument {place}'}{form}"
+                given = spelling if spelling[0] == "-" else f"argument {place}"
+                yield from (f"ime {name} {given}{form}{default}" for form in forms)
 
 
 def as_typed(option):

@@ -28,6 +28,10 @@ def test_train_prune_and_measure(run, write, tmp_path):
     output = write(run("convert", "-m", "m.ime", stdin=b"wo men\nni hao\n").stdout, "output")
     again = json.loads(run("score", "--ref", test, "--hyp", output, "--json").stdout)
     assert scored.pop("signature").startswith(again.pop("signature"))
+    assert (scored.pop("system"), scored.pop("bytes")) == (
+        "m.ime",
+        ime.Model.load(test.parent / "m.ime").total_bytes,
+    )
     expected = {"cer": 0.25, "errors": 1, "characters": 4, "sentence_accuracy": 0.5}
     assert scored == again == expected | {"sentences": 2}
 
@@ -69,7 +73,7 @@ def test_a_closed_pipe_is_no_error_to_show(packed_file):
         (["train", "file.txt", "-o", "."], "is a folder"),
         (["prune", "file.txt", "-o", "m.ime", "--threshold", "low"], "finite number"),
         (["prune", "file.txt", "--ngrams", "5", "-o", "file.txt"], "also an input"),
-        (["prune", "m.ime", "--function", "file.txt", "-o", "file.txt"], "also an input"),
+        (["prune", "m.ime", "--function", "file.txt", "-o", "file.txt"], "line 1: not JSON"),
         (["sweep", "file.txt", "-o", ""], "--output is empty"),
         (["prune", "file.txt", "-o", "m.ime", "--criterion", ""], "--criterion is empty"),
         (["thresholds", "file.txt", "-o", "out", "--criteria", "rank,entropy"], "is a list"),

@@ -58,9 +58,6 @@ SAVED = {
 def result(call, write, tmp_path, monkeypatch):
     """Gives all that a command finds, with some of the files in another form."""
     monkeypatch.setattr(
-        "ime.eval.reports.report.render", lambda *_: b""
-    )  # most of a small study's time
-    monkeypatch.setattr(
         "ime.building.settings_search._LADDERS", {"vocabulary": [0, 2000], "classes": [0]}
     )
 
@@ -281,6 +278,7 @@ def test_a_model_is_read_alike_by_every_command(result, arpa, full_file, tmp_pat
 
 
 @pytest.mark.parametrize("name", ["sweep", "thresholds", "compare"])
+@pytest.mark.draws
 def test_names_stay_text_in_every_report(result, tmp_path, name):
     command = COMMANDS[name].replace("corpus.txt", "=1+1&amp;").replace("katz", "katz,=中文.toml")
     result(command, {"=1+1&amp;": TEXT, "=中文.toml": FILES["recipe.toml"]})

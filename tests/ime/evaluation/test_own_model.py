@@ -104,6 +104,7 @@ for line in sys.stdin.buffer:
     assert (result.cer, result.top_k_accuracy) == (0.5, 1)
 
 
+@pytest.mark.draws
 def test_engines_are_points_of_a_sweep(write, tmp_path, packed_file):
     result = ime.sweep(
         SENTENCES,
@@ -125,8 +126,8 @@ def test_engines_are_points_of_a_sweep(write, tmp_path, packed_file):
     ]
     assert result.engines[0]["above_best"] == -result.best.cer
     assert json.loads((tmp_path / "results.json").read_bytes())["engines"] == result.engines
-    assert b"full" in (tmp_path / "cer-bytes.svg").read_bytes()
-    assert (tmp_path / "cer-bytes.pdf").read_bytes().startswith(b"%PDF")
+    assert b"full" in (tmp_path / "plots/cer-bytes.svg").read_bytes()
+    assert (tmp_path / "plots/cer-bytes.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_scores_are_those_that_explain_adds_up(engine):

@@ -50,7 +50,7 @@ def test_the_command_reports_by_order_and_share_and_can_be_repeated(corpus, run,
     little, all_of_it = saved["rows"][-2:]
     assert little["training_tokens"] == pytest.approx(all_of_it["training_tokens"] / 10, rel=0.05)
     assert little["perplexity"] > all_of_it["perplexity"] and little["cer"] is None
-    plots = {path.stem for path in (tmp_path / "out").glob("*.svg")}
+    plots = {path.stem for path in (tmp_path / "out/plots").glob("*.svg")}
     assert plots == {"perplexity-order", "perplexity-tokens", "perplexity-parameters"}
     run(*shlex.split(saved["recipe"]["command"])[1:])
     assert json.loads((tmp_path / "DIR/results.json").read_text("utf-8")) == saved

@@ -4,6 +4,7 @@ import json
 import random
 import shlex
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -14,11 +15,6 @@ from toy import SAMPLES, SENTENCES
 
 SMALL = {"unit": "char", "order": 2, "points": 2}
 UNSEEN = ["岚樵溪边的鹧鸪叫了一整夜，谁也没睡着。", "码头上堆着刚卸下的柚木和铜锭。"]
-
-
-@pytest.fixture(autouse=True)
-def no_plots(monkeypatch):
-    monkeypatch.setattr("ime.eval.reports.report.render", lambda *_: b"plot")  # most of the time
 
 
 @pytest.fixture
@@ -167,7 +163,7 @@ def test_closures_and_named_criteria_each_get_a_curve(sweep, tmp_path):
     assert figures(named)[:4] == figures(listed)
     assert len({row.perplexity for row in named.rows}) == 4  # the unpruned model is shared
     page = (tmp_path / "named/report.html").read_text("utf-8")
-    assert "<b>rank</b> is a criterion that was given as a function" in page
+    assert "<b>rank</b> is the user&#39;s own function" in page
 
 
 def test_a_finished_study_is_replaced_only_by_its_repeat_or_by_force(
@@ -183,9 +179,11 @@ def test_a_finished_study_is_replaced_only_by_its_repeat_or_by_force(
             sweep(**other)
     with pytest.raises(ime.ImeError, match="finished study with other settings"):
         ime.thresholds(corpus, output=tmp_path / "out")
-    assert (tmp_path / "out/overlap.svg").exists()
+    assert (tmp_path / "out/plots/overlap.svg").exists()
     sweep(force=True), sweep("fresh")
-    names = [sorted(file.name for file in (tmp_path / each).iterdir()) for each in ("out", "fresh")]
+    names = [
+        sorted(file.name for file in (tmp_path / each).rglob("*.*")) for each in ("out", "fresh")
+    ]
     assert names[0] == names[1]
     write("我们看书", "corpus/more.txt")
     with pytest.raises(ime.ImeError, match="other settings or text"):
@@ -198,7 +196,11 @@ def test_a_study_within_its_corpus_does_not_read_itself(sweep):
 
 @pytest.mark.parametrize(
     ("study", "name"),
-    [(ime.sweep, "results.csv"), (ime.thresholds, "tests.csv"), (ime.compare, "tuned.csv")],
+    [
+        (ime.sweep, "results.csv"),
+        (ime.thresholds, "tables/tests.csv"),
+        (ime.compare, "tables/tuned.csv"),
+    ],
 )
 def test_a_study_never_replaces_its_test_set(corpus, write, tmp_path, study, name):
     test = write("ni hao,你好\n", f"out/{name}")
@@ -207,8 +209,8 @@ def test_a_study_never_replaces_its_test_set(corpus, write, tmp_path, study, nam
 
 
 def test_a_sweep_spares_the_users_tables(sweep, write):
-    tables = [write("mine", f"out/{name}.csv") for name in ("domains", "engines")]
-    with pytest.raises(ime.ImeError, match=r"domains\.csv, engines\.csv"):
+    tables = [write("mine", f"out/tables/{name}.csv") for name in ("domains", "engines")]
+    with pytest.raises(ime.ImeError, match=r"domains\.csv, tables/engines\.csv"):
         sweep()
     assert [table.read_text() for table in tables] == ["mine", "mine"]
 
@@ -222,12 +224,13 @@ def test_a_report_holds_no_home_folder_and_no_argument(call, corpus, test, tmp_p
     options = "--test", test, "--engine", engine, "--criteria", "rank", "--points", 1
     done = call("sweep", corpus, *options, "--engine-name", "mine", "-o", "out")
     assert "mine says: an old table" in done.warnings
-    written = b"".join(file.read_bytes() for file in (tmp_path / "out").iterdir())
+    written = b"".join(file.read_bytes() for file in (tmp_path / "out").rglob("*.*"))
     written += call("eval", test, "--engine", engine).stdout.encode()
     assert [
         text for text in ("SECRET", str(tmp_path), sys.prefix) if text.encode() in written
     ] == []
     assert b"ime sweep corpus " in written
+    assert f"--engine '{Path(sys.executable).name} WITHHELD' --engine-name mine".encode() in written
 
 
 def test_a_function_far_from_where_it_was_learnt_gets_warnings(corpus, warnings):
@@ -267,7 +270,7 @@ def test_a_model_of_marked_words_is_refused_for_typing(write, tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
-        "eval t -m 256KB -m 1MB",
+        "eval t --against 256KB --against 1MB",
         "eval t --against 256KB --against=1MB",
         "score --ref a --hyp b --hyp c",
         "train -o a --output b",

@@ -133,7 +133,10 @@ def test_a_learnt_function_serves_prune_and_sweep(corpus, tmp_path, grid):
 
     function = tmp_path / "pair/results.json"
     swept = ime.sweep(corpus, output=tmp_path, criteria=["rank"], functions=function, **SMALL)
-    assert {row.criterion for row in swept.rows} == {"rank", f"rank+entropy ({found.search})"}
+    assert {row.criterion for row in swept.rows} == {
+        "rank",
+        f"rank+entropy ({'grid' if grid else 'learnt'})",
+    }
     assert swept.recipe["test_hash"] == found.recipe["test_hash"]  # not the part tuned on
     with pytest.raises(ime.ImeError, match="also an input"):
         ime.sweep(corpus, output=function.parent, functions=function)

@@ -11,6 +11,7 @@ TEST = "wo men qu gong yuan\t我们去公园\nzhe ge shi jian\t这个事件\nmei
 
 
 @pytest.mark.slow
+@pytest.mark.draws
 def test_a_sweep_writes_rows_that_real_files_reproduce(write, tmp_path, packed_file):
     whole = ime.Model.load(packed_file)
     budget, test = whole.total_bytes - 500, write(TEST)
@@ -26,7 +27,7 @@ def test_a_sweep_writes_rows_that_real_files_reproduce(write, tmp_path, packed_f
     assert best.total_bytes == result.best.bytes <= budget
     assert sum(best.ngrams[1:]) == result.best.ngrams
     assert ime.evaluate(test, best).cer == min(r.cer for r in result.rows if r.bytes <= budget)
-    assert (tmp_path / "out/cer-bytes.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "out/plots/cer-bytes.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_without_a_test_set_the_scored_text_is_unseen(tmp_path):
@@ -34,6 +35,7 @@ def test_without_a_test_set_the_scored_text_is_unseen(tmp_path):
     assert result.best.perplexity > 10 * ime.perplexity(SENTENCES, ime.train(SENTENCES)).perplexity
 
 
+@pytest.mark.draws
 def test_names_stay_text(write, tmp_path):
     def formula(level):
         return level.count

@@ -61,8 +61,8 @@ def test_the_fit_equals_linear_regression_and_skips_what_has_no_log(warnings):
     assert fit.doubts == []
 
 
-def test_a_fit_that_cannot_be_trusted_is_shown_as_it_is_with_its_doubts(warnings):
+def test_a_fit_that_cannot_be_trusted_is_shown_as_it_is_with_its_doubts():
     assert fit_line([(1, 100), (10, 1)]) == (-2, 2, None)
     fit = fit_function([(1, 100), (10, 1)], [None] * 2, np.arange(2)[:, None])
-    assert (fit.slopes[0], fit.level, fit.doubts) == (-2, 1, warnings())
+    assert (fit.slopes[0], fit.level) == (-2, 1)
     assert "only two pairs" in fit.doubts[0] and "negative" in fit.doubts[1]

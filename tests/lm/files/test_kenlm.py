@@ -43,6 +43,28 @@ def assert_kenlm_agrees(model, path, lines=LINES):
         assert scores[unknown == 0] == pytest.approx(expected[unknown == 0], abs=1e-4)
 
 
+@needs_kenlm
+@pytest.mark.parametrize(("bos", "eos"), [(True, True), (False, True), (False, False)])
+@pytest.mark.parametrize("order", [2, 5])
+def test_a_model_answers_as_kenlm_does(order, bos, eos, write):
+    import kenlm
+
+    path = write(lzma.decompress((LMPLZ / f"{order}.arpa.xz").read_bytes()), "m.arpa")
+    ours, theirs = ime.Model.load(path), kenlm.Model(str(path))
+    known = LINES[-1].split()
+    for line in ["", "nothing", f"{known[0]} 未知 {known[1]} <unk> {known[0]}", *LINES[:90]]:
+        expected = [*theirs.full_scores(line, bos, eos)]
+        found = ours.token_scores(line, bos=bos, eos=eos)
+        assert [(each.ngram_length, each.oov) for each in found] == [e[1:] for e in expected]
+        assert [e.log_prob / math.log(10) for e in found] == pytest.approx(
+            [e[0] for e in expected], abs=1e-5
+        )
+        total = ours.log_prob(line.split(), bos=bos, eos=eos)
+        assert total / math.log(10) == pytest.approx(theirs.score(line, bos, eos), abs=1e-4)
+    for word in [*known, "<s>", "</s>", "<unk>", "未知"]:
+        assert (word in ours) == (word in theirs) == (word in ours.words)
+
+
 @pytest.mark.parametrize("order", [2, 3, 4, 5])
 def test_modified_kneser_ney_equals_lmplz(order, tmp_path):
     arpa = lzma.decompress((LMPLZ / f"{order}.arpa.xz").read_bytes()).decode()

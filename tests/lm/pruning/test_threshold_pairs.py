@@ -13,7 +13,6 @@ from ime.lm.pruning.threshold_pairs import (
     ThresholdFunction,
     along_function,
     in_ratio,
-    least_thresholds,
 )
 from ime.models.model import as_model
 from toy import random_model
@@ -47,7 +46,7 @@ def test_a_point_on_a_line_of_equal_size_is_what_its_thresholds_give(seed, ratio
     parts = untied(seed, 2)
     size = int(share * len(parts[0].losses))
     ranking = in_ratio(parts, ratio, size)
-    again = above_thresholds(parts, least_thresholds(parts, ranking, size))
+    again = above_thresholds(parts, ranking.thresholds(size))
     assert len(again) == size
     assert set(again.nodes) == set(ranking.nodes[:size])
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ime.base.container import Container
 from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.results import Comparison, MethodRow, Record
+from ime.eval.reports.results import Comparison
+from ime.eval.results import MethodRow, Record
 from ime.eval.scoring import SetScorer
 from ime.lm.model import Provenance
 
@@ -56,4 +57,4 @@ def compare_methods(
             tuned.append(
                 named | {"level": level, "discounts": discounts, "weight": values[1] or None}
             )
-    return Comparison(rows, differences, tuned, composed, budget, provenance)
+    return Comparison(rows, differences, tuned, budget, provenance, composed)

@@ -1,0 +1,127 @@
+"""A threshold function, in any of the forms that a user may give one."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from ime.base.errors import MALFORMED, ImeError, log
+from ime.base.files import StrPath
+from ime.eval.reports.results import Thresholds, read_results, results_file
+from ime.lm.pruning.criterion_names import CriterionSpec, OwnCriteria, is_built_in, parse_criteria
+from ime.lm.pruning.threshold_pairs import NEGATIVE_SLOPE, ThresholdFunction
+
+FunctionSpec = StrPath | Thresholds | tuple[float, float] | tuple[CriterionSpec, float, float]
+
+_CURE = "give the results.json that `ime thresholds` wrote"
+
+
+def parse_function(
+    given: FunctionSpec,
+    own: OwnCriteria,
+    pair: CriterionSpec | None = None,
+    for_numbers: Sequence[CriterionSpec] = (),
+) -> ThresholdFunction:
+    """Any criteria of the user's that it brings are added to `own`.
+
+    It must be for `pair`, if that is given. A bare slope and intercept may also be for the only
+    pair in `for_numbers`.
+    """
+    named, line = _split(given)
+    pairs = {tuple(parse_criteria(each, own)) for each in (named, pair) if each is not None}
+    if isinstance(line, tuple):
+        pairs = pairs or {tuple(parse_criteria(each, own)) for each in for_numbers}
+        return _from_numbers(line, [name for each in pairs for name in each])
+    if isinstance(line, Thresholds):
+        function = _from_results(vars(line), line._file)
+        first, second = (own.add(n, line._own[n]) if n in line._own else n for n in line.criteria)
+        function = replace(function, criteria=(first, second))
+    else:
+        function = _from_results(read_results(line, _CURE), results_file(line))
+    learnt_for = "+".join(function.criteria)
+    if pairs - {function.criteria}:
+        raise ImeError(f"{function.file} is for {learnt_for}; give those criteria, or none")
+    # A stored name never loads a file, since results are shared, and loading runs code.
+    if unknown := [n for n in function.criteria if n not in own and not is_built_in(n)]:
+        example = learnt_for.replace(unknown[0], f"FILE.py:{unknown[0]}")
+        raise ImeError(
+            f"{function.file} is for {learnt_for}, and {unknown[0]} is not built in; give its "
+            f"function too, as in --function {example}={function.file}"
+        )
+    return function
+
+
+def is_one_function(given: object) -> bool:
+    """And not a list of them."""
+    is_line = isinstance(given, tuple | list) and bool(given) and isinstance(given[-1], Real)
+    return is_line or isinstance(given, str | os.PathLike | Thresholds)
+
+
+def _split(given: Any) -> tuple[CriterionSpec | None, Any]:
+    """Any criteria that it names; and a file, a result, or a slope and an intercept."""
+    if not is_one_function(given):
+        raise ImeError(
+            f"{given!r:.60} is no threshold function; give (slope, intercept), the result of "
+            "`thresholds`, or its folder"
+        )
+    if isinstance(given, tuple | list):
+        return (given[0], tuple(given[1:])) if len(given) == 3 else (None, tuple(given))
+    if not isinstance(given, str) or os.path.exists(given):  # noqa: PTH110
+        return None, given
+    pair, _, rest = given.partition("=") if "+" in given.partition("=")[0] else ("", "", given)
+    if not rest:
+        return None, given
+    try:
+        return pair or None, tuple(map(float, rest.split(",")))
+    except ValueError:
+        return pair or None, rest
+
+
+def _from_numbers(line: Sequence[Any], criteria: Sequence[str]) -> ThresholdFunction:
+    if len(line) != 2 or not all(isinstance(each, Real) for each in line) or not _is_line(*line):
+        raise ImeError(
+            "a function takes a slope of 0 or more and an intercept, like 0.3,-6.5, "
+            f"not {','.join(map(str, line))}"
+        )
+    slope, intercept = map(float, line)
+    if len(criteria) != 2:
+        raise ImeError(
+            "a slope and an intercept are for one pair of criteria; name it, as in "
+            f"--function rank+entropy={slope:g},{intercept:g}"
+        )
+    label = f"slope {slope:g}, intercept {intercept:g}"
+    return ThresholdFunction((criteria[0], criteria[1]), slope, intercept, label)
+
+
+def _from_results(saved: Mapping[str, Any], file: Path) -> ThresholdFunction:
+    try:
+        first, second = map(str, saved["criteria"])
+        slope, intercept = float(saved["slope"]), float(saved["intercept"])
+        if slope < 0 and saved.get("level") is not None:
+            log.warning(f"{file}: {NEGATIVE_SLOPE}")
+            slope = 0.0
+            intercept = float(saved["level"])
+        provenance = saved.get("recipe", {})
+        function = ThresholdFunction(
+            (first, second),
+            slope,
+            intercept,
+            label="grid" if saved["search"] == "grid" else "learnt",
+            file=file,
+            dev_hash=str(provenance.get("dev_hash")),
+            unit=provenance.get("unit"),
+            order=provenance.get("order"),
+            sizes=tuple(int(sample["ngrams"]) for sample in saved.get("samples", ())),
+        )
+    except MALFORMED:
+        raise ImeError(f"{file} holds no threshold function; {_CURE}") from None
+    if not _is_line(slope, intercept):
+        raise ImeError(f"{file} needs a finite intercept and a slope of 0 or more; {_CURE}")
+    return function
+
+
+def _is_line(slope: float, intercept: float) -> bool:
+    return 0 <= slope < math.inf and math.isfinite(intercept)
