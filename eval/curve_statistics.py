@@ -154,7 +154,7 @@ def sizes_at_cer(
     pruned = [float(samples.cer[trial][0]) for trial in first if 0 < trial.ngrams < total]
     if not pruned:
         return []
-    cer = cer or pruned[(len(pruned) - 1) // 2]
+    cer = cer or pruned[len(pruned) // 2]
     target = np.full_like(samples.cer[first[0]], cer)
     records = []
     for name, curve in curves.items():

@@ -6,7 +6,7 @@ and goes to that character's group, so the groups' errors add up to those that C
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
@@ -14,7 +14,8 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from ime.base.arrays import Floats
-from ime.data.lexicon.han import han_only
+from ime.data.lexicon.han import han_only, mostly_traditional
+from ime.data.lexicon.script import simplified
 from ime.data.lexicon.syllables import split_syllables
 from ime.data.sets.eval_sets import EvalSet, Line
 from ime.eval.bootstrap import Bootstrap, estimate
@@ -24,6 +25,7 @@ from ime.eval.results import Record
 Labels = Sequence[Sequence[str]]  # for each line, a group for each of its characters or errors
 _Tagged = Sequence[tuple[str, str]]  # words, with their parts of speech
 
+IN_LEXICON = "word in the lexicon", "word not in the lexicon"
 _KINDS = "他她它", "的地得", "numerals", "names", "single characters", "longer words"
 _NO_TEXT = "no reference"  # for a line that should have had no Chinese
 _NAME_TAGS = "nr", "ns", "nt", "nz"  # people, places, bodies and others
@@ -49,12 +51,24 @@ def differing_places(reference: str, output: str) -> tuple[set[int], set[int]]:
     )
 
 
-def groupings(test: EvalSet) -> dict[str, tuple[Sequence[str], Labels]]:
-    """For each way to divide the text: its groups in order, and each character's group."""
-    import rjieba  # loads its dictionary
+def tagged_words(test: EvalSet, guess: bool = False) -> list[_Tagged]:
+    """Each line's words. With `guess`, jieba's HMM finds names, but joins other characters too."""
+    import rjieba  # loads its dictionary, which is in simplified script
 
-    tagged = [rjieba.tag(text, False) for text in test.text]
-    guessed = map(rjieba.tag, test.text)  # its HMM finds names, but also joins other characters
+    texts = test.text
+    if mostly_traditional("".join(texts)):
+        texts = [found if len(found := simplified(text)) == len(text) else text for text in texts]
+    return [rjieba.tag(text, guess) for text in texts]
+
+
+def by_lexicon(tagged: Sequence[_Tagged], lexicon: Container[str]) -> Labels:
+    """For each character, whether a model has its word."""
+    return [[IN_LEXICON[w not in lexicon] for w, _ in words for _ in w] for words in tagged]
+
+
+def groupings(test: EvalSet, tagged: Sequence[_Tagged]) -> dict[str, tuple[Sequence[str], Labels]]:
+    """For each way to divide the text: its groups in order, and each character's group."""
+    guessed = tagged_words(test, guess=True)
     counts = Counter(word for words in tagged for word, _ in words)
     by_count = partial(_bucket, _FREQUENCIES)
     frequencies = [[by_count(counts[word]) for word, _ in words for _ in word] for words in tagged]

@@ -15,13 +15,15 @@ _BREAKS = re.compile(r"[\t\r\n]")
 
 
 def is_frame(data: object) -> bool:
-    """Whether it is a pandas DataFrame, which is told without loading pandas."""
-    return hasattr(data, "columns") and hasattr(data, "to_json")
+    """Whether it is a dictionary of columns, or a DataFrame, told without loading pandas."""
+    return isinstance(data, Mapping) or (hasattr(data, "columns") and hasattr(data, "to_json"))
 
 
 def write_data(data: Data, folder: Path, segmented: bool) -> Path:
     """Strings become lines, tuples rows, and dictionaries or a data frame JSON Lines."""
-    if is_frame(data):
+    if isinstance(data, Mapping):
+        data = [dict(zip(data, row, strict=True)) for row in zip(*data.values(), strict=True)]
+    elif is_frame(data):
         frame: Any = data
         data = json.loads(frame.to_json(orient="records", date_format="iso"))
     items = iter([data] if isinstance(data, str) else data)

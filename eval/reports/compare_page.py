@@ -20,7 +20,7 @@ FILES = report_files(Comparison, ["perplexity-ratios"], _PLOTS)
 def compare_page(result: Comparison) -> Page:
     title = f"Methods compared: {source_name(result.recipe)}"
     terms = method_terms(row.method for row in result.rows)
-    terms |= symbols("points", "n-grams", "bytes", "perplexity")
+    terms |= symbols("points", "passages", "n-grams", "bytes", "perplexity")
     about = subject(result.recipe, compared=True)
     return Page(title, answer(result), about, [*_sections(result)], terms)
 
@@ -40,13 +40,14 @@ def answer(result: Comparison) -> str:
             and not with_interval(r, gap, "", null=null).strong
             for other in pair - {best.method}
         ]
+        beats = ", and beats the other methods at that order" if result.differences else ""
         text += (
             f"{best.method} at order {best.order} has the lowest {name.replace('cer', 'CER')}, "
             f"{getattr(best, name):{form}}"
             + (
                 f"; at that order, this test set cannot tell it from {', '.join(close)}"
                 if close
-                else ""
+                else beats
             )
             + ". "
         )
@@ -58,13 +59,14 @@ def answer(result: Comparison) -> str:
 def _sections(result: Comparison) -> Iterator[Section]:
     yield Section(
         "Every model",
-        "All share one vocabulary. CER is from decoding with a packed model of that size, and "
-        "perplexity is before rounding. Parameters are probabilities and back-off weights.",
+        "All share one vocabulary. CER is from decoding with a real file of that size, and "
+        "perplexity is before any rounding. Parameters are probabilities and back-off weights.",
         {"results": _rows(result)},
     )
     yield Section(
         "Curves",
-        "Those by order and by size have the most text, and those by text the highest order.",
+        "The plots against order and size are of the models with the most training text. The plots "
+        "against the amount of text are of those with the highest order.",
         plots=dict(_plots(result)),
     )
     first = result.rows[0].method
@@ -120,11 +122,11 @@ def _by_setting(records: list[Record], title: str, name: str, form: str, null: f
 def _rows(result: Comparison) -> Table:
     sizes = "order", "training_tokens", "ngrams", "parameters", "bytes"
     names = (name.replace("_", " ").replace("ngrams", "n-grams") for name in sizes)
-    table: Table = [["method", *names, "CER (%)", "perplexity"]]
+    table: Table = [["method", "CER (%)", "perplexity", *names]]
     for r in map(asdict, result.rows):
         counts = (figure(r[name]) for name in sizes)
         figures = with_interval(r, "cer", ".2f", 100), with_interval(r, "perplexity", ".1f")
-        table.append([r["method"], *counts, *figures])
+        table.append([r["method"], *figures, *counts])
     return table
 
 

@@ -11,7 +11,7 @@ from ime.eval.reports.tables import NONE, Table, figure, pivot, threshold_text, 
 from ime.eval.results import Record
 
 TABLES = "sizes-alone", "sizes-in-pairs"
-PLOTS = "cer-alone", "cer-pairs", "overlap"
+PLOTS = "cer-alone", "cer-pairs", "cer-pairs-difference", "overlap"
 
 _MOST_OVERLAPS = 6  # curves. With more than that, only the baseline's and the pairs' are drawn
 
@@ -38,7 +38,8 @@ def paper_sections(sweep: Sweep) -> Iterator[Section]:
             "Pairs of criteria",
             f"As in Gao and Zhang's figure 5 and table 5.{_at_cer(sweep)}",
             {"sizes-in-pairs": _sizes(sweep, shown)},
-            {"cer-pairs": _curves(sweep, shown)},
+            {"cer-pairs": _curves(sweep, shown)}
+            | difference_plot(sweep, "cer-pairs-difference", shown),
         )
 
 
@@ -49,13 +50,29 @@ def _curves(sweep: Sweep, names: Collection[str]) -> Plot:
     return curves_against(curves, "ngrams", label, order=sweep.recipe["order"])
 
 
+def difference_plot(sweep: Sweep, name: str, curves: Collection[str]) -> dict[str, Plot]:
+    """Curves that lie on each other come apart when the baseline is taken from them."""
+    gaps = [r for r in sweep.differences if r["against"] == sweep.baseline]
+    found = curves_of(
+        (r for r in gaps if r["criterion"] in curves), "criterion", "ngrams", "cer_difference", 100
+    )
+    label = f"CER minus that of {sweep.baseline}\n(points; lower is better)"
+    order = sweep.recipe["order"]
+    return (
+        {name: curves_against(found, "ngrams", label, order=order, level=sweep.baseline)}
+        if found
+        else {}
+    )
+
+
 def _at_cer(sweep: Sweep) -> str:
     if not sweep.sizes_at_cer:
         return ""
     return (
         f" The table gives the size at which each curve comes down to a CER of "
         f"{sweep.sizes_at_cer[0]['cer']:.2%}, which --cer sets. Smaller is better. Judge between "
-        "curves by the percentages, whose intervals are paired."
+        "curves by the percentages, whose intervals are paired. A curve that does not cross that "
+        "CER between its smallest model and its largest has no figures."
     )
 
 
@@ -92,7 +109,8 @@ def _overlap(sweep: Sweep, alone: Collection[str], pairs: Collection[set[str]]) 
         "Overlap",
         "As in Gao and Zhang's figure 3: the share of the n-grams pruned by one criterion that the "
         "other prunes too. The less two criteria overlap, the more they may gain as a pair. Two "
-        "random choices would overlap as in the row for chance.",
+        "random choices would overlap as in the row for chance."
+        + (" The plot has only some of the table's rows." if len(drawn) < len(records) else ""),
         {"overlaps": table},
         {"overlap": overlap_plot(drawn, sweep.recipe["order"])},
     )
@@ -108,7 +126,8 @@ def _functions(sweep: Sweep, parts: dict[str, list[str]]) -> Section:
     return Section(
         "Threshold functions",
         "As in Gao and Zhang's tables 3 and 4: the pair of thresholds with the fewest errors at "
-        f"each size, on {sweep.recipe['dev']}; and the line that is fitted to those pairs."
+        f"each size, on {sweep.recipe['dev']}; and the line that is fitted to those pairs. "
+        "The last column names any criterion that gives the same model by itself."
         + "".join(doubts),
         {"best-pairs": _best_pairs(sweep.best_pairs), "functions": functions},
     )

@@ -115,7 +115,7 @@ class Thresholds(Result):
 
     def _from(self, file: Path, own: Mapping[str, "Criterion"]) -> Self:
         """Note its file, and any criteria of the user's, for its use as a function."""
-        vars(self).update(_file=file.absolute(), _own=own)
+        vars(self).update(_file=file, _own=own)
         return self
 
     def __repr__(self) -> str:

@@ -20,6 +20,8 @@ _SYMBOLS = {
 }
 _MORE_SYMBOLS = {
     "points": "are percentage points of CER",
+    "passages": "are what is resampled: documents if there are 30, or else paragraphs or lines",
+    "tie": "means that the interval of a difference includes 0",
     "n-grams": "are counted without the unigrams",
     "bytes": "are the model's file and all that decoding takes. KB is 1,000, and MB 1,000,000",
     "perplexity": "is the exponential of a test token's mean negative log probability",
@@ -69,6 +71,8 @@ def texts(provenance: Record) -> str:
     text = f"The test text is {_text(provenance, 'test')}."
     if "dev_hash" in provenance:
         text += f" Tuning used {_text(provenance, 'dev')}."
+    if provenance.get("lossless"):
+        text += " The models' values are not rounded."
     if provenance.get("whole_clauses"):
         text += " Every model converts each line as a whole clause, with no context."
     return f"{text} CER is the share of characters converted wrongly from their pinyin."

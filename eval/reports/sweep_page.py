@@ -14,6 +14,7 @@ from ime.eval.reports.subjects import (
     criterion_terms,
     curve_criteria,
     listed,
+    parts_of,
     source_name,
     subject,
     symbols,
@@ -29,7 +30,7 @@ FILES = [*report_files(Sweep, _TABLES, [*_PLOTS, "cer-difference", *paper.PLOTS]
 
 def sweep_page(sweep: Sweep) -> Page:
     terms = criterion_terms(curve_criteria(sweep))
-    terms |= symbols("points", "n-grams", "bytes", "perplexity", "θ")
+    terms |= symbols("points", "tie", "passages", "n-grams", "bytes", "perplexity", "θ")
     terms |= symbols("R²") if sweep.functions else {}
     title = f"CER against size: {source_name(sweep.recipe)}"
     return Page(title, answer(sweep), subject(sweep.recipe), [*_sections(sweep)], terms)
@@ -38,10 +39,12 @@ def sweep_page(sweep: Sweep) -> Page:
 def _sections(sweep: Sweep) -> Iterator[Section]:
     yield Section(
         "Curves",
-        "CER is from decoding with a packed model of each size. Most of a curve's interval is "
-        "shared by all the curves, so judge between criteria by their differences.",
+        "CER is from decoding with a real file of each size. Most of a curve's interval is "
+        "shared by all the curves, so judge between criteria by their differences. A "
+        "criterion leads at a size if no other has a lower CER there.",
         {"overall": _overall(sweep)},
-        dict(_curves(sweep, "cer")) | dict(_difference_plot(sweep)),
+        dict(_curves(sweep, "cer"))
+        | paper.difference_plot(sweep, "cer-difference", curve_criteria(sweep)),
     )
     if sweep.best.ngrams < sweep.recipe["unpruned_ngrams"]:
         yield Section(
@@ -57,9 +60,9 @@ def _sections(sweep: Sweep) -> Iterator[Section]:
         yield from _against_baseline(sweep)
     yield Section(
         "Perplexity, and what goes with CER",
-        "Perplexity is before rounding. The table has each measure's correlation with CER over all "
-        "the models, by three coefficients. Size drives most of it. The mean log rank is that of "
-        "each test token among the model's predictions, and the mean entropy is that of those "
+        "Perplexity is before any rounding. The table has each measure's correlation with CER over "
+        "all the models, by three coefficients. Size drives most of it. The mean log rank is that "
+        "of each test token among the model's predictions, and the mean entropy is that of those "
         "predictions. Their logarithms are natural.",
         {"correlations": _correlations(sweep)},
         dict(_curves(sweep, "perplexity")),
@@ -117,15 +120,6 @@ def _curves(sweep: Sweep, name: str) -> Iterator[tuple[str, Plot]]:
             curves | points, measure, label, order=order, budget=budget, looks=looks
         )
         yield f"{name}-{measure}", plot
-
-
-def _difference_plot(sweep: Sweep) -> Iterator[tuple[str, Plot]]:
-    if gaps := [r for r in sweep.differences if r["against"] == sweep.baseline]:
-        curves = curves_of(gaps, "criterion", "ngrams", "cer_difference", 100)
-        label = f"CER minus that of {sweep.baseline}\n(points; lower is better)"
-        order = sweep.recipe["order"]
-        plot = curves_against(curves, "ngrams", label, order=order, level=sweep.baseline)
-        yield "cer-difference", plot
 
 
 def _against_baseline(sweep: Sweep) -> Iterator[Section]:
@@ -195,7 +189,8 @@ def answer(sweep: Sweep) -> str:
 
     One size is a noisy guide, so the budget's winner is advised only where it wins clearly.
     """
-    return f"{_over_the_curve(sweep.overall)}{_within_budget(sweep)}{caveat(sweep.recipe)}"
+    found = _over_the_curve(sweep.overall), _of_pairs(sweep), _within_budget(sweep)
+    return "".join(found) + caveat(sweep.recipe)
 
 
 def _over_the_curve(overall: Sequence[Record]) -> str:
@@ -209,11 +204,22 @@ def _over_the_curve(overall: Sequence[Record]) -> str:
     if len(behind) > _MOST_NAMED:
         behind = [f"the other {len(behind)}"]
     if tied := [each["criterion"] for each in others if not _is_behind(each)]:
-        text = f"The criteria {listed([name, *tied])} tie, by their {measure}. "
+        names = [name, *tied] if len(tied) <= _MOST_NAMED else [name, f"{len(tied)} others"]
+        text = f"The criteria {listed(names)} tie, by their {measure}. "
         if behind:
             text += f"The lowest is that of {name}, which beats {listed(behind)}. "
         return text
     return f"Use {name}: by its {measure}, it beats {listed(behind)}. "
+
+
+def _of_pairs(sweep: Sweep) -> str:
+    criteria = curve_criteria(sweep)
+    alone = [r for r in sweep.overall if len(parts_of(criteria[r["criterion"]])) == 1]
+    if len(alone) in (0, len(sweep.overall)):
+        return ""
+    if all(map(_is_behind, alone)):
+        return "So a pair does better than any criterion alone. "
+    return f"No pair of criteria clearly beats {alone[0]['criterion']} alone. "
 
 
 def _within_budget(sweep: Sweep) -> str:

@@ -10,17 +10,23 @@ from ime.eval.reports.results import Evaluations
 from ime.eval.reports.styles import engine_styles
 from ime.eval.reports.subjects import caveat, listed, symbols, texts
 from ime.eval.reports.tables import NONE, Cell, Table, figure, pivot, with_interval
-from ime.eval.results import Record
+from ime.eval.results import Evaluation, Record
 
 _SIGNIFICANT = 0.05
 _BREAKDOWNS = {
     "cause": (
         "By cause",
-        "Only our own n-gram models are analysed. A line cannot be typed if no words of the "
-        "lexicon spell its text with its pinyin. The search missed a line if the model scores the "
-        "right text above the output. Otherwise the model preferred another text, and each error "
-        "goes to the order of the stored n-gram that scored the right word there. At order 1, the "
-        "model had backed off to the word alone. At its highest order, it had not backed off.",
+        "Only our own n-gram models are analysed. A clause cannot be typed if no words of the "
+        "lexicon spell it with its pinyin, as when the pinyin has a slip. The search missed a "
+        "clause if the model scores the right text above the output. Every error of such a clause "
+        "is counted there. Otherwise the model preferred another text, and each error goes to the "
+        "order of the stored n-gram that scored the right word. At order 1, the model had backed "
+        "off to the word alone, and any word classes. At its highest order, it had not backed off.",
+    ),
+    "lexicon": (
+        "By the lexicon",
+        "Whether the model has the right word, as jieba cuts the text. A model spells a word that "
+        "it lacks from characters and shorter words, which takes n-grams and often fails.",
     ),
     "kind": (
         "By kind",
@@ -39,6 +45,7 @@ FILES = [*report_files(Evaluations, _NAMES, ["cer", *_NAMES]), "lines.csv"]
 def systems_page(result: Evaluations) -> Page:
     terms = symbols(
         "p",
+        "passages",
         "points",
         "bytes",
         bold="marks an interval that leaves out 0, and a p under 0.05. Only p is corrected",
@@ -51,26 +58,23 @@ def answer(result: Evaluations) -> str:
     best, *others = sorted(result.rows, key=lambda row: row.cer)
     if not others:
         return f"{best.system} gets {best.cer:.2%} of the characters wrong.{_commonest(result)}"
-    beaten, tied = list[str](), list[str]()
-    for row in others:
-        [record] = (
-            r
-            for r in result.differences
-            if {r["system"], r["against"]} == {best.system, row.system}
-        )
-        (beaten if _is_clear(record) else tied).append(f"{row.system} ({row.cer:.2%})")
+    ends = [{r["system"], r["against"]} for r in result.differences if _is_clear(r)]
+    beaten = [row for row in others if {best.system, row.system} in ends]
     text = f"{best.system} makes the fewest errors: it gets {best.cer:.2%} of the characters wrong."
     if best.errors == others[0].errors:
         text = f"No system makes fewer errors than {best.system} ({best.cer:.2%} of characters)."
     if beaten:
-        text += f" It beats {listed(beaten)}."
-    if tied:
-        text += f" This test set cannot tell it from {listed(tied)}."
+        text += f" It beats {_with_cers(beaten)}."
+    if tied := [row for row in others if row not in beaten]:
+        text += f" This test set cannot tell it from {_with_cers(tied)}."
     first = result.rows[0]
-    rival = others[0] if first is best else first
-    if f"{rival.system} ({rival.cer:.2%})" in beaten:
+    if (rival := others[0] if first is best else first) in beaten:
         text += _source_of_lead(result.breakdown, str(best.system), str(rival.system))
     return text + caveat(result.recipe)
+
+
+def _with_cers(rows: Sequence[Evaluation]) -> str:
+    return listed([f"{row.system} ({row.cer:.2%})" for row in rows])
 
 
 def _is_clear(difference: Record) -> bool:
@@ -87,21 +91,19 @@ def _commonest(result: Evaluations) -> str:
 
 def _source_of_lead(breakdown: Sequence[Record], best: str, rival: str) -> str:
     text = ""
-    for by in ("cause", "kind"):
+    for by, way in (("cause", "cause"), ("lexicon", "the lexicon"), ("kind", "kind")):
         ours, theirs = (
             {r["group"]: r["errors"] for r in breakdown if (r["by"], r["system"]) == (by, name)}
             for name in (best, rival)
         )
         if ours and theirs:
             gaps = {group: theirs[group] - ours[group] for group in ours}
-            first, *others = sorted(gaps, key=lambda group: -gaps[group])
+            most, least = max(gaps, key=gaps.__getitem__), min(gaps, key=gaps.__getitem__)
             text = text or f" {rival} makes {sum(gaps.values()):,} more errors than {best}."
-            text += f" By {by}, its largest excess is in “{first}” ({gaps[first]:,} errors)"
-            if others and gaps[others[0]] > 0:
-                text += f", and then “{others[0]}” ({gaps[others[0]]:,})"
+            text += f" By {way}, it makes {gaps[most]:,} more in “{most}”"
+            if gaps[most] > sum(gaps.values()):
+                text += f", but {-gaps[least]:,} fewer in “{least}”"
             text += "."
-    if "at order 1”" in text:
-        text += " At order 1, the model had backed off to the right word alone."
     return text
 
 
@@ -203,7 +205,7 @@ def _breakdown_plot(records: Sequence[Record]) -> Plot:
         share = r["errors"] / r["characters"] if r["characters"] else r["cer_share"]
         group: str = r["group"]
         heights.setdefault(r["system"], {})[_IN_PLOTS.get(group, group)] = 100 * share
-    measure = "points of CER" if records[0]["by"] == "cause" else "CER in the group, %"
+    measure = "CER in the group, %" if records[0]["characters"] else "points of CER"
     return bars(heights, f"{measure} (lower is better)")
 
 

@@ -28,8 +28,9 @@ def thresholds_page(result: Thresholds) -> Page:
     terms = criterion_terms({name: name for name in result.criteria}) | {
         "function": "prunes by both criteria, with thresholds along the fitted line",
         "best pair": "prunes by the two thresholds that were best on the dev set at that size",
+        "best alone": "names a criterion that gives the best pair's model by itself",
     }
-    terms |= symbols("points", "n-grams", "θ", "R²")
+    terms |= symbols("points", "tie", "passages", "n-grams", "θ", "R²")
     return Page(
         title, answer(result), subject(result.recipe), [_samples(result), _tests(result)], terms
     )

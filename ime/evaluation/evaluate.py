@@ -14,6 +14,7 @@ from ime.base.outputs import FolderKind, Output, open_output
 from ime.data.corpora.corpus import Corpus, as_corpus, corpus_provenance
 from ime.data.corpora.corpus_files import corpus_files
 from ime.eval.bootstrap import check_seed
+from ime.eval.reports.results import Evaluations
 from ime.eval.typing_styles import IN_PIECES
 from ime.evaluation.evaluator import Evaluator
 from ime.evaluation.side_by_side import SideBySide
@@ -41,19 +42,21 @@ def evaluate(options: EvaluateOptions) -> Any:
     with _report_folder(options, test, systems) as folder:
         evaluator = Evaluator.of(test, options)
         scored = evaluator.score_all(systems, has_rival)
-        if folder or _are_several(options):
-            compared = SideBySide(evaluator, scored)
-            results = compared.results(analyse=bool(folder))
-        if folder:
-            from ime.eval.reports.report import write_report  # loads matplotlib
-            from ime.eval.reports.tables import as_csv
-
-            folder.write(as_csv(compared.lines()), "lines.csv")
-            write_report(results, folder)
+        reported = folder and _report(SideBySide(evaluator, scored), folder)
     if _are_several(options):
-        return results
+        return reported or SideBySide(evaluator, scored).results(analyse=False)
     *rival, ours = scored.values()
     return replace(ours.evaluation, **evaluator.against(ours, *rival)) if rival else ours.evaluation
+
+
+def _report(compared: SideBySide, folder: Output) -> Evaluations:
+    from ime.eval.reports.report import write_report  # loads matplotlib
+    from ime.eval.reports.tables import as_csv
+
+    results = compared.results(analyse=True)
+    folder.write(as_csv(compared.lines()), "lines.csv")
+    write_report(results, folder)
+    return results
 
 
 def _are_several(options: EvaluateOptions) -> bool:

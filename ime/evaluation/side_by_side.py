@@ -1,6 +1,6 @@
 """Setting systems side by side: their differences, and where their errors lie."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -60,7 +60,7 @@ class SideBySide:
                     "reference": line.text,
                     "output": each.outputs[number],
                     "errors": int(self._errors[name][number]),
-                    "cause": self._cause(name, number),
+                    "cause": "; ".join(self._causes_in(name, number)),
                     "context": line.context,
                     "domain": line.domain,
                 }
@@ -82,11 +82,20 @@ class SideBySide:
 
     def _breakdown(self) -> Iterator[Record]:
         bootstrap = self._evaluator.bootstrap
+        words = analysis.tagged_words(self._test)
         if self._causes:
             causes = cause_names(max(each._decoder.order for each in self._analysed.values()))
             found = analysis.breakdown(bootstrap, self._test, causes, self._causes)
             yield from ({"by": "cause"} | record for record in found)
-        for by, (groups, labels) in analysis.groupings(self._test).items():
+            errors = {
+                name: analysis.labels_at(
+                    analysis.by_lexicon(words, each._model), self._places[name]
+                )
+                for name, each in self._analysed.items()
+            }
+            found = analysis.breakdown(bootstrap, self._test, analysis.IN_LEXICON, errors)
+            yield from ({"by": "lexicon"} | record for record in found)
+        for by, (groups, labels) in analysis.groupings(self._test, words).items():
             errors = {n: analysis.labels_at(labels, places) for n, places in self._places.items()}
             found = analysis.breakdown(bootstrap, self._test, groups, errors, labels)
             yield from ({"by": by} | record for record in found)
@@ -102,11 +111,11 @@ class SideBySide:
                         "line": number + 1,
                         "reference": self._test.lines[number].text,
                         "output": han_only(self._systems[wrong].outputs[number]),
-                        "cause": self._cause(wrong, number),
+                        "cause": "; ".join(dict.fromkeys(self._causes_in(wrong, number))),
                     }
 
-    def _cause(self, name: str, line: int) -> str:
-        return "; ".join(dict.fromkeys(self._causes[name][line])) if name in self._causes else ""
+    def _causes_in(self, name: str, line: int) -> Sequence[str]:
+        return self._causes[name][line] if name in self._causes else ()
 
     @property
     def _analysed(self) -> dict[str, Engine]:

@@ -152,7 +152,8 @@ class Model:
         one, and `</s>` is scored too.
 
         `text` is a list of tokens, or has spaces between them. Chinese with no spaces is cut into
-        clauses and words, as `perplexity` cuts it.
+        clauses and words as `perplexity` cuts it, which leaves out all that is not Chinese. Unless
+        the vocabulary is closed, as an ARPA file's is, an unknown Chinese word is split into parts.
         """
         from ime.models.token_scores import token_scores
 

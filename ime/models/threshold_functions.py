@@ -11,7 +11,9 @@ from typing import Any
 from ime.base.errors import MALFORMED, ImeError, log
 from ime.base.files import StrPath
 from ime.eval.reports.results import Thresholds, read_results, results_file
+from ime.eval.results import Record
 from ime.lm.pruning.criterion_names import CriterionSpec, OwnCriteria, is_built_in, parse_criteria
+from ime.lm.pruning.own_criteria import Source
 from ime.lm.pruning.threshold_pairs import NEGATIVE_SLOPE, ThresholdFunction
 
 FunctionSpec = StrPath | Thresholds | tuple[float, float] | tuple[CriterionSpec, float, float]
@@ -36,22 +38,46 @@ def parse_function(
         pairs = pairs or {tuple(parse_criteria(each, own)) for each in for_numbers}
         return _from_numbers(line, [name for each in pairs for name in each])
     if isinstance(line, Thresholds):
-        function = _from_results(vars(line), line._file)
-        first, second = (own.add(n, line._own[n]) if n in line._own else n for n in line.criteria)
-        function = replace(function, criteria=(first, second))
+        saved, file = vars(line), line._file
+        pairs = pairs or {
+            tuple(own.add(n, line._own[n]) if n in line._own else n for n in line.criteria)
+        }
     else:
-        function = _from_results(read_results(line, _CURE), results_file(line))
+        saved, file = read_results(line, _CURE), results_file(line)
+    function = _from_results(saved, file, pairs)
+    return _for_criteria(function, pairs or {function.criteria}, own)
+
+
+def _for_criteria(
+    function: ThresholdFunction, pairs: set[tuple[str, ...]], own: OwnCriteria
+) -> ThresholdFunction:
+    """A criterion of the user's may have another name by now, so it is known by its source."""
     learnt_for = "+".join(function.criteria)
-    if pairs - {function.criteria}:
+    pair, *others = pairs
+    if others or not _are_alike(pair, function.criteria):
         raise ImeError(f"{function.file} is for {learnt_for}; give those criteria, or none")
-    # A stored name never loads a file, since results are shared, and loading runs code.
-    if unknown := [n for n in function.criteria if n not in own and not is_built_in(n)]:
-        example = learnt_for.replace(unknown[0], f"FILE.py:{unknown[0]}")
-        raise ImeError(
-            f"{function.file} is for {learnt_for}, and {unknown[0]} is not built in; give its "
-            f"function too, as in --function {example}={function.file}"
-        )
-    return function
+    for name, stored in zip(pair, function.criteria, strict=True):
+        # A stored name never loads a file, since results are shared, and loading runs code.
+        if name not in own and not is_built_in(name):
+            example = learnt_for.replace(name, f"FILE.py:{name}")
+            raise ImeError(
+                f"{function.file} is for {learnt_for}, and {name} is not built in; give its "
+                f"function too, as in --function {example}={function.file}"
+            )
+        if name in own and function.sources.get(stored) not in (
+            None,
+            Source(own[name], stored).text,
+        ):
+            log.warning(f"{function.file} was learnt for other code than that of {name}")
+    return replace(function, criteria=(pair[0], pair[1]))
+
+
+def _are_alike(pair: Sequence[str], stored: Sequence[str]) -> bool:
+    return [*map(_if_built_in, pair)] == [*map(_if_built_in, stored)]
+
+
+def _if_built_in(name: str) -> str | None:
+    return name if is_built_in(name) else None
 
 
 def is_one_function(given: object) -> bool:
@@ -75,7 +101,7 @@ def _split(given: Any) -> tuple[CriterionSpec | None, Any]:
     if not rest:
         return None, given
     try:
-        return pair or None, tuple(map(float, rest.split(",")))
+        return pair or None, tuple(map(float, rest.replace("−", "-").split(",")))
     except ValueError:
         return pair or None, rest
 
@@ -96,8 +122,12 @@ def _from_numbers(line: Sequence[Any], criteria: Sequence[str]) -> ThresholdFunc
     return ThresholdFunction((criteria[0], criteria[1]), slope, intercept, label)
 
 
-def _from_results(saved: Mapping[str, Any], file: Path) -> ThresholdFunction:
+def _from_results(
+    saved: Mapping[str, Any], file: Path, pairs: set[tuple[str, ...]]
+) -> ThresholdFunction:
     try:
+        if saved.get("functions"):
+            saved = _of_sweep(saved, file, pairs)
         first, second = map(str, saved["criteria"])
         slope, intercept = float(saved["slope"]), float(saved["intercept"])
         if slope < 0 and saved.get("level") is not None:
@@ -115,12 +145,35 @@ def _from_results(saved: Mapping[str, Any], file: Path) -> ThresholdFunction:
             unit=provenance.get("unit"),
             order=provenance.get("order"),
             sizes=tuple(int(sample["ngrams"]) for sample in saved.get("samples", ())),
+            sources=dict(provenance.get("sources", {})),
         )
+    except ImeError:
+        raise
     except MALFORMED:
         raise ImeError(f"{file} holds no threshold function; {_CURE}") from None
     if not _is_line(slope, intercept):
         raise ImeError(f"{file} needs a finite intercept and a slope of 0 or more; {_CURE}")
     return function
+
+
+def _of_sweep(saved: Mapping[str, Any], file: Path, pairs: set[tuple[str, ...]]) -> Record:
+    """One of the functions that a sweep learnt, in the form that `thresholds` stores."""
+    learnt = {tuple(r["criterion"].partition(" (")[0].split("+")): r for r in saved["functions"]}
+    chosen = [each for each in learnt if each in pairs or not pairs]
+    if len(chosen) != 1:
+        names = ["+".join(each) for each in learnt]
+        raise ImeError(
+            f"{file} has functions for {', '.join(names)}; name one, as in "
+            f"--function {names[0]}={file}"
+        )
+    record: Record = learnt[chosen[0]]
+    samples = [r for r in saved["best_pairs"] if r["criterion"] == record["criterion"]]
+    return record | {
+        "criteria": chosen[0],
+        "search": "lines",
+        "samples": samples,
+        "recipe": saved["recipe"],
+    }
 
 
 def _is_line(slope: float, intercept: float) -> bool:

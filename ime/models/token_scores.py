@@ -42,8 +42,8 @@ def _tokens(model: BackoffModel, text: str | Iterable[str]) -> list[str]:
     ids = model.lexicon.ids
     # As in ARPA, only ASCII blanks divide tokens.
     given = [each.decode() for each in text.encode().split()] if isinstance(text, str) else [*text]
-    if not all(isinstance(token, str) for token in given):
-        raise ImeError("give the text as a str, or as a list of tokens that are each a str")
+    if not all(isinstance(token, str) and " " not in token for token in given):
+        raise ImeError("give one text: a str, or a list of its tokens, each a str with no spaces")
     if isinstance(text, str) and len(given) == 1 and has_han(text) and given[0] not in ids:
         given = [*_cut(text)]
     elif model.closed_vocabulary:

@@ -13,8 +13,8 @@ SET_FORMS = (
     "text alone"
 )
 FUNCTION_FORMS = (
-    "a folder or results.json from `ime thresholds`, or a slope and an intercept in log10, like "
-    "rank+entropy=0.3,-6.5"
+    "the folder of `ime thresholds` or `ime sweep --learn`, or a slope and an intercept in log10, "
+    "like rank+entropy=0.3,-6.5"
 )
 
 ModelOutput = Annotated[
@@ -85,6 +85,6 @@ def criterion_names() -> str:
         for name, each in CRITERIA.items()
     )
     return (
-        f"The criteria are {', '.join(names)}. abs-NAME takes the absolute value of a loss. "
+        f"The criteria are {', '.join(names)}. abs-NAME takes the absolute value of one of those. "
         f"{' and '.join(IN_SEARCH)} cannot be in a pair. FILE.py:NAME is a function of yours."
     )

@@ -161,7 +161,7 @@ class SweepOptions(PruningStudyOptions):
         Flag(
             "",
             "Repeat Gao and Zhang's (2002) experiment. Compare probability, cutoff, entropy, rank "
-            "and any --criteria, and --learn every pair of them that is without cutoff.",
+            "and any --criteria. Then --learn a function for every two of them, cutoff aside.",
         ),
     ] = False
     learn: Annotated[

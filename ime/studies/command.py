@@ -59,7 +59,7 @@ class RecordedCommand:
                 words.append(flag)
             elif isinstance(given, tuple):
                 words += (word for value in given for word in (flag, str(value)))
-            elif given or (key, given, options.get("unit")) == ("vocabulary", 0, "word"):
+            elif given:
                 words += flag, ",".join(map(str, given)) if isinstance(given, list) else str(given)
         return " ".join(map(_quoted, [*words, "-o", "DIR"]))
 

@@ -113,6 +113,8 @@ class Study:
         command = self.command
         if self.model is None:
             source = replace(self.plan, hold_out=None).provenance
+            if self.plan.unit == "word" and source["vocabulary"] == 0:
+                source["vocabulary"] = "0"  # or it would pass for an option that was not given
         else:
             source = {"model": self._model_path()} | corpus_provenance(self.corpus)
         shared = {
@@ -126,8 +128,8 @@ class Study:
         for each in filter(None, (self.test, self.dev)):
             if corpus_provenance(each) != corpus_provenance(corpus_like(self.corpus, each.paths)):
                 command.rule_out("a set was given as a Corpus, with options of its own")
-        options = own | source | shared | own  # the study's own options come first, and win
-        del options["corpus"]
+        rest = (source | shared).items()
+        options = own | {key: value for key, value in rest if key not in {*own, "corpus"}}
         return command.line(name, command.paths(self.corpus), options)
 
     def _model_path(self) -> str | None:

@@ -145,13 +145,18 @@ def parse_criteria(spec: CriterionSpec, own: OwnCriteria | None = None) -> dict[
     for label, part in labelled:
         if callable(part):
             found[own.add(str(label), part)] = part
+        elif not isinstance(part, str):
+            raise ImeError(
+                "a criterion is a name or a Python function; give a threshold function to `prune` "
+                "as function=, or to `sweep` as functions="
+            )
         elif part in own:
             found[part] = own[part]
-        elif in_file := _IN_FILE.fullmatch(str(part).strip()):
+        elif in_file := _IN_FILE.fullmatch(part.strip()):
             name = own.add(in_file[2], FileCriterion.load(Path(in_file[1]), in_file[2]))
             found[name] = own[name]
         else:
-            name = str(part).strip().lower()
+            name = part.strip().lower()
             found[name] = _named(name)
     if not 1 <= len(found) <= 2 or len(found) != len(labelled):
         raise ImeError("give one criterion, or two different ones, like rank+entropy")

@@ -25,9 +25,9 @@ class Level:
 
     An n-gram is a context h and a word w. `order` is the length of the n-grams, and `len(level)` is
     how many there are. Each attribute below, except `subunit_total`, is a NumPy array with a value
-    or a row for each n-gram, and is made only when you read it. A name that ends in `_if_pruned`
-    gives the value if only that n-gram were removed, and P(· | h) renormalised. Logarithms are
-    natural.
+    or a row for each n-gram, and is made only when you read it. Do not change it in place. A name
+    that ends in `_if_pruned` gives the value if only that n-gram were removed, and P(· | h)
+    renormalised. Logarithms are natural.
     """
 
     def __init__(self, model: BackoffModel, order: int, _family: Family | None = None) -> None:

@@ -41,12 +41,10 @@ class FileCriterion:
         module = ModuleType(f"criteria_{fingerprint(path.resolve())}")
         module.__file__ = str(path)
         sys.modules[module.__name__] = module  # where a dataclass looks for its module
-        sys.path.insert(0, folder := str(path.resolve().parent))  # as for a script
-        try:
-            with _faults_in(path):
-                exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
-        finally:
-            sys.path.remove(folder)
+        if (folder := str(path.resolve().parent)) not in sys.path:
+            sys.path.append(folder)  # so that it can import its neighbours
+        with _faults_in(path):
+            exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
         if not callable(function := vars(module).get(name)):
             raise ImeError(f"{path} has no function {name!r}; define it as `def {name}(level):`")
         return cls(path, name, function)
@@ -93,7 +91,7 @@ class Source:
         defined = getattr(function, "__name__", "")
         defined = defined if defined.isidentifier() else "criterion"
         self._define(defined, function)
-        if defined != name:
+        if defined != name and self.is_whole:
             self._statements.append(f"globals()[{name!r}] = {defined}")
         self.text = "\n".join(self._statements).strip() + "\n"
         if (home := Path.home()).name and str(home) in self.text:
@@ -124,25 +122,42 @@ class Source:
             self._statements.append(f"# {name} is a {type(value).__name__}, and is not recorded")
 
     def _define_function(self, name: str, function: FunctionType) -> None:
-        try:
-            text = dedent(inspect.getsource(function.__code__))
-            used = dict.fromkeys(_globals_in(symtable.symtable(text, name, "exec")))
-        except (OSError, SyntaxError):
+        if not (text := _definition(function)):
             self.is_whole = False
-            self._statements.append(f"# Python did not keep the source of {name}")
+            self._statements.append(f"# {name} has no `def` whose source can be recorded")
             return
-        own_name = function.__code__.co_name
-        # Other statements may lie on a lambda's line, and a maker's arguments in a default.
-        has_defaults = function.__defaults__ or function.__kwdefaults__
-        is_inner = function.__code__.co_flags & inspect.CO_NESTED
-        self.is_whole &= own_name.isidentifier() and not (has_defaults and is_inner)
+        tree: Any = ast.parse(text).body[0]
+        # These were worked out when it was defined, from names that may have changed since.
+        defaults = [*tree.args.defaults, *filter(None, tree.args.kw_defaults)]
+        self.is_whole &= not tree.decorator_list and all(map(_is_constant, defaults))
         scope = function.__globals__ | dict(inspect.getclosurevars(function).nonlocals)
-        for each in used if own_name.isidentifier() else ():
+        for each in dict.fromkeys(_globals_in(symtable.symtable(text, name, "exec"))):
             if each in scope:
                 self._define(each, scope[each])
+        for node in ast.walk(tree):
+            match node:
+                case ast.Attribute(ast.Name(owner), member) if _is_own_module(scope.get(owner)):
+                    self._define(member, getattr(scope[owner], member, None))
         self._statements.append(f"\n{text}")
-        if own_name.isidentifier() and own_name != name:
-            self._statements.append(f"{name} = {own_name}")
+        if tree.name != name:
+            self._statements.append(f"{name} = {tree.name}")
+
+
+def _definition(function: FunctionType) -> str:
+    """A lambda has none, since Python would give all of its line, with whatever else is there."""
+    with suppress(OSError, SyntaxError):
+        if function.__code__.co_name.isidentifier():
+            ast.parse(text := dedent(inspect.getsource(function.__code__)))
+            return text
+    return ""
+
+
+def _is_own_module(value: object) -> bool:
+    return isinstance(value, ModuleType) and is_own(value)
+
+
+def _is_constant(node: ast.expr) -> bool:
+    return not any(isinstance(each, ast.Name) for each in ast.walk(node))
 
 
 def _alias(statement: str, own_name: str, name: str) -> str:

@@ -1,7 +1,7 @@
 """Pairs of thresholds, and functions from one to the other (Gao and Zhang 2002, §5)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -34,6 +34,7 @@ class ThresholdFunction:
     unit: str | None = None  # of the model that it was learnt on, if that is recorded
     order: int | None = None
     sizes: tuple[int, ...] = ()
+    sources: Mapping[str, str] = field(default_factory=dict)  # of the user's criteria, by name
 
     @property
     def name(self) -> str:

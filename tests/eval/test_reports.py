@@ -81,6 +81,7 @@ def advice(over_the_curve, within_budget):
         SimpleNamespace(
             overall=[record("relative-entropy", 0), record("probability", over_the_curve)],
             contenders=[record("probability", 0), record("relative-entropy", within_budget)],
+            rows=[SimpleNamespace(criterion=name) for name in ("probability", "relative-entropy")],
             budget=2_000_000,
             recipe={"test": "a set", "test_passages": 99, "unpruned_ngrams": 9},
         )

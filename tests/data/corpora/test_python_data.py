@@ -38,6 +38,7 @@ def test_sentences_train_the_files_model(model, text):
         np.array,
         pandas.DataFrame,
         lambda pairs: [pair[::-1] for pair in pairs],
+        lambda pairs: pandas.DataFrame(pairs).to_dict("list"),
         lambda pairs: ime.Corpus(text=pairs),
         lambda pairs: [{"text": text, "pinyin": pinyin} for pinyin, text in pairs],
         lambda pairs: pandas.DataFrame(pairs, columns=["pinyin", "text"]).assign(note=None),

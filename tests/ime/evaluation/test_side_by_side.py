@@ -7,7 +7,7 @@ import pytest
 
 import ime
 from ime.data.sets.eval_sets import EvalSet, Line, read_set
-from ime.eval.error_analysis import error_places, groupings
+from ime.eval.error_analysis import error_places, groupings, tagged_words
 from ime.evaluation.causes import Causes
 from toy import SENTENCES
 
@@ -37,7 +37,7 @@ def test_each_row_is_that_systems_own_score_and_its_groups_add_up(toy, model, tm
         totals = Counter()
         for record in (r for r in result.breakdown if r["system"] == name):
             totals[record["by"]] += record["errors"]
-        ways = ["kind", "frequency", "length", *(["cause"] if name != "short" else [])]
+        ways = ["kind", "frequency", "length", *(["cause", "lexicon"] if name != "short" else [])]
         assert dict(totals) == dict.fromkeys(ways, row.errors)
     assert not [line for line in lines if line["output"].startswith("=")]
     assert ime.load_study(tmp_path) == result
@@ -128,11 +128,12 @@ def test_a_texts_path_has_the_exact_searchs_score(toy, options):
         assert [sum(s.score for s in path) for path in found] == pytest.approx(scores, abs=1e-3)
 
 
-def test_each_character_has_one_kind():
-    line = Line("ta zai bei jing man man de mai san bai ge di tu", "她在北京慢慢地买三百个地图")
-    found = {by: labels[0] for by, (_, labels) in groupings(EvalSet("", [line])).items()}
+@pytest.mark.parametrize("text", ["她在北京慢慢地买三百个地图", "她在北京慢慢地買三百個地圖"])
+def test_each_character_has_one_kind(text):
+    test = EvalSet("", [Line("ta zai bei jing man man de mai san bai ge di tu", text)] * 9)
+    found = {by: labels[0] for by, (_, labels) in groupings(test, tagged_words(test)).items()}
     single, longer = "single characters", "longer words"
     kinds = ["他她它", single, *["names"] * 2, *[longer] * 2, "的地得", single, *["numerals"] * 2]
     assert found["kind"][:10] == kinds
     assert found["kind"][-2:] == [longer] * 2
-    assert (set(found["frequency"]), set(found["length"])) == ({"once"}, {"11 to 20"})
+    assert (set(found["frequency"]), set(found["length"])) == ({"2 to 9 times"}, {"11 to 20"})

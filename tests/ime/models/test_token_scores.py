@@ -29,6 +29,7 @@ def test_each_token_has_the_length_of_its_ngram():
     assert ("a" in model, "x" in model) == (True, False)
 
 
-def test_a_list_of_sentences_is_not_of_numbers(model):
+@pytest.mark.parametrize("text", [[1, 2], ["我们 去", "你 好"]])
+def test_a_list_is_of_tokens(model, text):
     with pytest.raises(ime.ImeError, match="each a str"):
-        model.log_prob([1, 2])
+        model.log_prob(text)

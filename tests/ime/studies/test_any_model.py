@@ -137,7 +137,7 @@ def test_the_paper_with_a_criterion_of_readings_repeats_in_a_copy(
 
 
 @pytest.mark.slow
-def test_a_sweep_learns_what_thresholds_does_and_takes_it_in_any_form(files, call):
+def test_a_sweep_learns_what_thresholds_does_and_takes_it_in_any_form(files, call, warnings):
     def gap(level):
         return level.joint * np.abs(level.log_prob - level.log_prob_if_pruned)
 
@@ -146,7 +146,7 @@ def test_a_sweep_learns_what_thresholds_does_and_takes_it_in_any_form(files, cal
     line = max(found.slope, 0), found.intercept if found.level is None else found.level
     functions = [found, ([gap, "rank"], *line)]
     learnt = ime.sweep(criteria="rank", learn=[[gap, "rank"]], output="learnt", **shared)
-    given = ime.sweep(criteria="rank", functions=functions, output="given", **shared)
+    given = ime.sweep(criteria={"mine": gap}, functions=functions, output="given", **shared)
     assert learnt.functions[0]["slope"] == found.slope
     curves = {}
     for number, result in enumerate((learnt, given)):
@@ -159,6 +159,11 @@ def test_a_sweep_learns_what_thresholds_does_and_takes_it_in_any_form(files, cal
         ime.prune("m.arpa", function=found, ngrams=9).recipe["pruning"][0]["criterion"]
         == "gap+rank"
     )
+    assert [each for each in warnings() if "other code" in each] == []
+    twice = ime.prune("m.arpa", [gap, "rank"], function="learnt", ngrams=9)
+    assert twice.recipe["pruning"][0]["function"] == [*line]
+    ime.prune("m.arpa", function="mine.py:homophones+rank=pair", ngrams=9)
+    assert "pair/results.json was learnt for other code than that of homophones" in warnings()
     with pytest.raises(ime.ImeError, match=r"--function FILE.py:gap\+rank=pair"):
         ime.prune("m.arpa", function="pair", ngrams=9)
 
@@ -181,6 +186,7 @@ def test_with_no_dev_set_a_fifth_of_the_test_set_is_tuned_on(files, warnings):
     found = ime.thresholds(model="m.arpa", test="test.tsv", sizes=[60], output="out")
     assert (found.recipe["dev"], found.recipe["test"]) == ("20% of test.tsv", "80% of test.tsv")
     assert "with no --dev, a fifth of test.tsv is tuned on, and is not scored" in warnings()
+    assert "rank+entropy: the samples have one first threshold" in "".join(warnings())
 
 
 @pytest.mark.parametrize(

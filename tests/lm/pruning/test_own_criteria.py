@@ -1,13 +1,14 @@
 import json
 import math
 from collections import Counter
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ime
-from ime.lm.pruning.own_criteria import Source
+from ime.lm.pruning.own_criteria import FileCriterion, Source
 from toy import SAMPLES
 
 MINE = """\
@@ -124,9 +125,13 @@ def test_readings_are_found_only_when_asked_for(model, tmp_path, monkeypatch):
     assert sum(ime.prune(tmp_path / "m.arpa", squared, ngrams=5).ngrams[1:]) == 5
 
 
-def scaled(values, by=SCALE):
+def late(level, by=SCALE):
+    return level * by
+
+
+def scaled(values, by=1.0):
     SECRET = values  # a local name, which must not bring the global one
-    return np.array([math.sqrt(each) for each in SECRET]) * by
+    return np.array([math.sqrt(each) for each in SECRET]) * by * SCALE
 
 
 def power(exponent):
@@ -149,9 +154,31 @@ def with_table(level):
     return TABLE
 
 
+@cache
+def decorated(level):
+    return level
+
+
+def test_a_lambdas_line_is_not_recorded():
+    criterion, secret = (lambda level: level), "hunter2"
+    assert secret not in Source(criterion, "mine").text
+
+
+def test_the_source_in_a_users_module_is_recorded(mine, write):
+    write("def gain(level):\n    return 7 * level.joint", "gains.py")
+    write("import gains\n\ndef mine(level):\n    return gains.gain(level)", "other.py")
+    assert "7 * level.joint" in Source(FileCriterion.load(Path("other.py"), "mine"), "mine").text
+
+
 @pytest.mark.parametrize(
     ("criterion", "shown"),
-    [(with_table, "TABLE is a ndarray"), (partial(scaled, by=3), "def scaled"), (lambda x: x, "")],
+    [
+        (with_table, "TABLE is a ndarray"),
+        (partial(scaled, by=3), "def scaled"),
+        (lambda x: x, "has no `def`"),
+        (decorated.__wrapped__, "@cache"),
+        (late, "by=SCALE"),
+    ],
 )
 def test_a_source_says_if_it_is_not_whole(criterion, shown):
     source = Source(criterion, "mine")
