@@ -7,5 +7,6 @@ LIST_SIZE = 100  # the conversions that a composed model chooses from
 MOST_WORDS = 3  # words typed at once, in the styles that type a clause in pieces
 PAGE_SIZE = 5  # candidates
 SEED = 0
+TEXT_WEIGHT = 0.1  # of the text that a model is adapted to. `benchmarks.models.adapting` tuned it
 TIMEOUT = 30  # seconds that an outside engine may take over one line
 VOCABULARY = 25_000  # words, beside single characters

@@ -28,6 +28,7 @@ class Heading(StrEnum):
     STUDY = "The study"
     MEASURES = "More measures"
     PROGRAMS = "Other programs"
+    DEVICE = "A device's limits"
     TRAINING = "Training"
     DECODING = "Keyboards and decoding"
     WRITING = "Writing Chinese"
@@ -54,6 +55,10 @@ class Flag:
 
 class Argument(Flag):
     """It is given by its place, with no name."""
+
+
+class Default(str):
+    """A default that can be told from the same value when a user gives it."""
 
 
 class Declared(NamedTuple):

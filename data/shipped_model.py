@@ -7,6 +7,7 @@ from ime.base.files import StrPath
 SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in ("256KB", "1MB", "2MB")}
 SHIPPED_MODEL = SHIPPED_MODELS["2MB"]
 LICENCE = Path(__file__).with_name("MODEL-LICENSE.md")
+LICENCE_NAME = "CC BY-SA 4.0"
 
 
 def shipped_model(name: StrPath | None) -> Path | None:

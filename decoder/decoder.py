@@ -41,9 +41,11 @@ from ime.decoder.search.surroundings import (
 )
 from ime.decoder.search.workspace import (
     BUDGETED_N,
+    FEWEST_HYPOTHESES,
     SearchArrays,
     allocate,
     hypotheses_within,
+    most_keys,
 )
 from ime.lm.packing.layout import PackedModel, PlainTuple
 
@@ -78,9 +80,8 @@ class Decoder:
         self.order = len(model.sizes)
         self._tables = tuple(model.tables)
         self.rules = rules_of(keyboard, model.syllables)
-        self._room = hypotheses_within(
-            self.order, model.search_limits.workspace_bytes, len(self.rules.table)
-        )
+        self._room = hypotheses_within(model, len(self.rules.table))
+        self.most_keys = most_keys(model)
         self._workspace = allocate(self.order, self._room)
         self._last: tuple[bytes, object] = b"", None  # what the workspace holds a search of
         self._lock = threading.Lock()  # threads share the one workspace that the budget pays for
@@ -224,6 +225,8 @@ class Decoder:
         """Run a search. N-best lists come from arcs, which is quick, unless exact or `by_text`."""
         keeps = BY_ORIGIN if n == 1 else BY_TEXT if by_text or not self.states else ARCS
         limits = beam, self.states, n, keeps
+        if n > 1 or len(query[0]) > self.most_keys:  # which a small device's room may not cover
+            scale *= 1 << ((FEWEST_HYPOTHESES - 1) // self._room).bit_length()
         while True:
             if scale * self._room > _MOST_HYPOTHESES:
                 keys = query[0]

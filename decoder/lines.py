@@ -3,7 +3,7 @@
 import heapq
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from operator import itemgetter
 
 from ime.base import defaults
@@ -42,7 +42,11 @@ def convert(
     def decode(keys: str, around: Surroundings) -> Conversions:
         return _decode(decoder, keys, around, n, own, by_score)
 
-    if len(keys) < KEYS and PLAIN.fullmatch(keys) and decoder.syllables(encode(keys), NOWHERE):
+    if (
+        len(keys) < decoder.most_keys
+        and PLAIN.fullmatch(keys)
+        and decoder.syllables(encode(keys), NOWHERE)
+    ):
         return decode(keys, decoder.surroundings(context))
     doubts = Doubts()
     likeliest = stretches(decoder, keys, doubts)
@@ -76,12 +80,27 @@ def _in_context(
 ) -> Iterator[tuple[int, int, Conversions]]:
     """Convert each stretch, with the best conversion of all that precedes it as context."""
     done = 0
+    if decoder.most_keys < KEYS:
+        pinyin = (part for each in pinyin for part in _parts(each, decoder.most_keys))
     for (start, end, keys), (gap_end, *_) in pairwise(chain(pinyin, [Stretch(len(line), 0, "")])):
         before = (before + line[done:start])[-NEAR:]
         options = decode(keys, decoder.surroundings(before, line[end:gap_end]))
         before = before + (options[0][0] if options else keys)
         done = end
         yield start, end, options
+
+
+def _parts(stretch: Stretch, most_keys: int) -> Iterator[Stretch]:
+    """Cut a stretch at its spaces, as a device does if it cannot hold the whole."""
+    start, end, keys = stretch
+    held, *chunks = keys.split(" ")
+    for chunk in chunks:
+        if len(held) + 1 + len(chunk) < most_keys:
+            held += f" {chunk}"
+        else:
+            yield Stretch(start, start, held)
+            held = chunk
+    yield Stretch(start, end, held)
 
 
 def distinct(conversions: Iterable[tuple[str, float]]) -> Conversions:
@@ -96,8 +115,8 @@ def convert_all(
     decoder: Decoder, lines: Sequence[str], workers: int = 1, contexts: Sequence[str] = ()
 ) -> Iterator[str]:
     """The best conversion of each line. More `workers` take a workspace each."""
-    if any(contexts):
-        for line, context in zip(lines, contexts, strict=True):
+    if any(contexts) or decoder.most_keys < KEYS:
+        for line, context in zip(lines, contexts or repeat(""), strict=False):
             yield convert(decoder, line, context=context)[0][0]
         return
     batches = (lines[start : start + _BATCH] for start in range(0, len(lines), _BATCH))

@@ -17,6 +17,10 @@ def small_search(order: int, budget: float = math.inf) -> SearchLimits:
     return plan_search(order, beam=5.5, states=24, fewest=fewest)
 
 
+def wide_search(order: int) -> SearchLimits:
+    return plan_search(order, beam=10.0, states=64)
+
+
 def pack_small(model: BackoffModel) -> PackedModel:
     """For a budget: rounded values, and a search that is narrow and quick."""
     return pack(with_characters(model), small_search(model.trie.order), Precision())
@@ -24,4 +28,4 @@ def pack_small(model: BackoffModel) -> PackedModel:
 
 def pack_lossless(model: BackoffModel) -> PackedModel:
     """Where size does not matter: float32 values, and a wide search."""
-    return pack(with_characters(model), plan_search(model.trie.order, beam=10.0, states=64), None)
+    return pack(with_characters(model), wide_search(model.trie.order), None)

@@ -5,8 +5,14 @@ from itertools import pairwise
 import numpy as np
 
 from ime.base.arrays import Floats
-from ime.data.lexicon.lexicon import UNK
+from ime.data.lexicon.lexicon import BOS, UNK
 from ime.lm.model import BackoffModel, left_by
+
+_SHARE = 0.015  # of the n-grams
+
+
+def free_start_size(ngrams: int) -> int:
+    return int(_SHARE * ngrams)
 
 
 def with_free_start(model: BackoffModel, frequency: Floats, size: int) -> BackoffModel:
@@ -31,3 +37,16 @@ def with_free_start(model: BackoffModel, frequency: Floats, size: int) -> Backof
     left = left_by(np.array([frequency[kept].sum(), backed_off[kept].sum()]))
     model.log_backoff[unknown] = np.log(left[0] / left[1])
     return model
+
+
+def without_free_start(model: BackoffModel) -> tuple[BackoffModel, Floats]:
+    """The model without what follows <unk>, and each word's probability there."""
+    trie = model.trie
+    words = np.arange(len(model.lexicon), dtype=np.int32)
+    pairs = np.column_stack([np.full_like(words, BOS), np.full_like(words, UNK), words])
+    frequency = np.exp(model.look_up(pairs.ravel())[0][2::3])
+    stays = np.ones(len(trie), np.bool_)
+    for order in range(2, trie.order + 1):
+        context = trie.context[trie.nodes(order)]
+        stays[trie.nodes(order)] = stays[context] & (context != 1 + UNK)
+    return model.select(np.flatnonzero(stays)), frequency

@@ -17,6 +17,7 @@ from ime.lm.trie import ROOT, Trie
 NEVER = -99 * float(np.log(10))  # the log probability of <s>, as in ARPA files
 _LEAST_MASS = 1e-14  # less than this is lost to rounding in 1 - sum
 
+_SHARE_ROUNDS = 12
 _AHEAD = 16  # how many nodes ahead to prefetch
 
 Provenance = dict[str, Any]  # how something was made, as JSON. Users and files know it as `recipe`
@@ -97,6 +98,26 @@ class BackoffModel:
         return np.asarray(self.log_prob[nodes] - backed_off)
 
     @cached_property
+    def word_shares(self) -> Floats:
+        """Each word's frequency as the bigrams imply it, which the unigrams may not match."""
+        trie, (before, after, log_affinity) = self.trie, self.word_classes
+        shares = unigrams = np.exp(self.log_prob[trie.nodes(1)])
+        if trie.order == 1:
+            return np.asarray(shares / shares.sum())
+        bigrams = trie.nodes(2)
+        backoff = np.exp(self.log_backoff[trie.nodes(1)])
+        source, target = trie.context[bigrams] - 1, trie.word[bigrams]
+        excess = np.exp(self.log_prob[bigrams]) - backoff[source] * np.exp(self.log_lower(2))
+        for _ in range(_SHARE_ROUNDS):
+            last = shares.copy()
+            last[BOS], last[EOS] = shares[EOS], 0
+            by_class = np.bincount(before, last * backoff, len(log_affinity)) @ np.exp(log_affinity)
+            stored = np.bincount(target, last[source] * excess, len(last))
+            shares = unigrams * by_class[after] + stored
+            shares = shares / shares.sum()
+        return shares
+
+    @cached_property
     def log_history(self) -> Floats:
         """log P(h) for each context, by the chain rule.
 
@@ -109,6 +130,8 @@ class BackoffModel:
             if self.classes and self.counts:  # its unigrams are not frequencies
                 counts = self.counts.weighted(trie.nodes(1)) + 0.5
                 joint[trie.nodes(1)] = np.log(counts / counts.sum())
+            elif self.classes:
+                joint[trie.nodes(1)] = np.log(self.word_shares.clip(_LEAST_MASS))
             joint[1 + BOS] = joint[1 + EOS]
         for order in range(2, trie.order):
             joint[trie.nodes(order)] += joint[trie.context[trie.nodes(order)]]

@@ -5,7 +5,7 @@ project(ime C)
 file(GLOB IME_SOURCES src/*.c)
 add_library(ime STATIC ${IME_SOURCES})
 target_include_directories(ime PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_features(ime PUBLIC c_std_99)
+target_compile_features(ime PRIVATE c_std_99)
 
 # `ime export --to c` writes the model as an array.
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/ime_model_file.c)

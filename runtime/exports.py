@@ -9,8 +9,9 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader
 
 from ime.base.outputs import Output
+from ime.decoder.search.workspace import most_keys
 from ime.lm.packing.layout import PackedModel
-from ime.runtime.device_memory import WIDEST_KEYBOARD, history_bytes, session_bytes
+from ime.runtime.device_memory import WIDEST_KEYBOARD, history_bytes, session_bytes, text_bytes
 from ime.runtime.toolchain import FOLDER, WASM, compile_c
 
 _PATTERNS = "ime.h", "CMakeLists.txt", "src/*", "examples/*.c", "examples/cortex-m4/*"
@@ -27,14 +28,25 @@ _MODEL_H = """\
 
 #include <stdint.h>
 
-/* The .ime file, for ime_open(). */
+#ifdef __cplusplus
+extern "C" {{
+#endif
+
+/* The .ime file. It has been checked, so ime_open_trusted() may open it. */
 extern const uint64_t ime_model_file[{words}];
+
+#ifdef __cplusplus
+}}
+#endif
 
 /* Memory for ime_start(): with the default options, and with any. */
 #define IME_MODEL_SESSION_BYTES {usual}
 #define IME_MODEL_LARGEST_SESSION_BYTES {largest}
 /* Memory for ime_use_history(). */
 #define IME_MODEL_HISTORY_BYTES {history}
+/* The most keys that a session holds, and a buffer for any text that they give. */
+#define IME_MODEL_KEYS {keys}
+#define IME_MODEL_TEXT_BYTES {text}
 
 #endif
 """
@@ -49,7 +61,12 @@ def export_c(model: PackedModel, output: Output) -> None:
     usual = session_bytes(model)
     largest = max(usual, session_bytes(model, WIDEST_KEYBOARD))
     texts["ime_model_file.h"] = _MODEL_H.format(
-        words=len(words), usual=usual, largest=largest, history=history_bytes(model)
+        words=len(words),
+        usual=usual,
+        largest=largest,
+        history=history_bytes(model),
+        keys=most_keys(model) - 1,
+        text=text_bytes(most_keys(model)),
     )
     for name, text in texts.items():
         output.write(text, name)

@@ -26,9 +26,13 @@
  *
  * Threads. Any number of sessions may share one model. Use each session from one thread at a time.
  *
- * The library needs a little-endian processor, under 3KB of stack, and no functions but memcpy,
- * memmove, memset and memcmp. No model, history or typed input can make it read or write out of
- * bounds. */
+ * Limits. A session holds up to 447 keys, or fewer if its model was made for little RAM. The
+ * exported header gives the number as IME_MODEL_KEYS.
+ *
+ * The library needs a little-endian processor, an int of 32 bits, under 3KB of stack, and memcpy,
+ * memmove, memset and memcmp. Where the processor lacks floating point, division or 64-bit
+ * arithmetic, link your compiler's helpers too, as with -lgcc. No model, history or typed input can
+ * make it read or write out of bounds, except for a file that is given to ime_open_trusted(). */
 #ifndef IME_H
 #define IME_H
 
@@ -41,7 +45,7 @@ extern "C" {
 #endif
 
 /* Goes up whenever something is added to this header. */
-#define IME_VERSION 1
+#define IME_VERSION 2
 
 /* A buffer of this size holds any preedit, candidate or committed text. */
 #define IME_TEXT_BYTES 1900
@@ -53,8 +57,8 @@ typedef enum {
     IME_UNSUPPORTED = -4,   /* the model is not packed, has no Chinese, or is over 64MB */
     IME_MISALIGNED = -5,    /* a buffer does not start at a multiple of 8 bytes */
     IME_SMALL_BUFFER = -6,  /* a buffer for text, a session or a history is too small */
-    IME_BAD_ARGUMENT = -7,  /* no such option, key or candidate */
-    IME_TOO_LONG = -8       /* over 447 letters and separators in a row */
+    IME_BAD_ARGUMENT = -7,  /* no such option, key, candidate or word */
+    IME_TOO_LONG = -8       /* more letters in a row than a session holds */
 } ime_error;
 
 /* An English message that says what went wrong and how to fix it. */
@@ -66,8 +70,11 @@ const char *ime_error_text(int error);
 typedef struct {
     const uint8_t *words;
     const struct ime_column *lexicon, *orders, *tiers;
+    const struct ime_spelling *spellings;
+    const uint32_t *sounds;
     const char *names;
-    uint32_t syllables, vocabulary, levels, states, workspace_bytes;
+    uint32_t syllables, vocabulary, levels, states, workspace_bytes, keys, hypotheses,
+        spelling_count;
     float beam;
     bool free_start;
 } ime_model;
@@ -75,6 +82,11 @@ typedef struct {
 /* Validate a whole .ime file, and set up `model` to point into it. The file is not copied, so it
  * must not move or change while any session uses it. It may be in flash. Returns 0 on success. */
 int ime_open(ime_model *model, const void *file, size_t size);
+
+/* Like ime_open(), but it reads only the file's header, and so is hundreds of times as quick. It
+ * TRUSTS the rest: a damaged file can then crash your program. Use it only for a file that was
+ * checked when your firmware was built, as the array from `ime export --to c` was. */
+int ime_open_trusted(ime_model *model, const void *file, size_t size);
 
 /* ---- A session ---- */
 
@@ -111,6 +123,7 @@ typedef struct {
     bool no_initials;    /* accept only whole syllables, so that bjdx is not 北京大学 */
     bool no_punctuation; /* commit a pressed , or " as it is, and not as ， or “ */
     bool no_learning;    /* use the history, but add nothing to it */
+    bool no_predictions; /* list no candidates when no keys are pending */
 } ime_options;
 
 /* The bytes of memory that ime_start() needs for this model and these options, or an error. */
@@ -129,7 +142,8 @@ int ime_start(ime_session **session, void *memory, size_t size, const ime_model 
 
 /* Convert a line of pinyin to Chinese. `context` is the text before the line, or NULL. White space
  * at the ends of the line is dropped, and whatever is not pinyin is copied unchanged. Any typing in
- * progress is left as it was, and nothing is added to the history.
+ * progress is left as it was, and nothing is added to the history. Spaced pinyin that is longer
+ * than a session holds is converted in parts.
  *
  * A buffer of 4 * strlen(line) + 1 bytes is always enough. */
 int ime_convert(ime_session *session, const char *line, const char *context, char *text,
@@ -163,8 +177,8 @@ int ime_convert(ime_session *session, const char *line, const char *context, cha
  * form, unless `no_punctuation` is set.
  *
  * On nine keys, 2 to 9 take the place of the letters, 1 is the apostrophe, and 0 is the space. In
- * Microsoft's double pinyin, ; may be the second key of a syllable. A session holds up to 447 keys.
- * One more letter commits them all, and starts new input.
+ * Microsoft's double pinyin, ; may be the second key of a syllable. When a session is full of keys,
+ * one more letter commits them all, and starts new input.
  *
  * Returns 1, or 0 for a backspace that your field should act on. Returns IME_BAD_ARGUMENT if `key`
  * is 0 or is not a Unicode character. */
@@ -175,7 +189,7 @@ int ime_press(ime_session *session, uint32_t key);
 int ime_pick(ime_session *session, int index);
 
 /* On nine keys, replace the first pending digits with the syllable that ime_syllable() gives for
- * `index`. This adds an apostrophe, so it fails with IME_TOO_LONG if the session holds 447 keys.
+ * `index`. This adds an apostrophe, so it fails with IME_TOO_LONG if the session is full of keys.
  * Returns 0 on success. */
 int ime_pick_syllable(ime_session *session, int index);
 
@@ -213,7 +227,8 @@ int ime_committed(const ime_session *session, char *text, size_t size);
 /* The preedit: the text picked so far, and then the pending keys with a space between syllables. */
 int ime_preedit(ime_session *session, char *text, size_t size);
 
-/* The cursor's offset in the preedit, in bytes. */
+/* Offsets in the preedit, in bytes: where the picked text ends, and the cursor. */
+int ime_picked_bytes(const ime_session *session);
 int ime_cursor(ime_session *session);
 
 /* The number of candidates on the current page, and the text of each, counting from 0. The list
@@ -222,6 +237,13 @@ int ime_cursor(ime_session *session);
  * word. */
 int ime_candidate_count(ime_session *session);
 int ime_candidate(ime_session *session, int index, char *text, size_t size);
+
+/* A candidate's syllables, with spaces between. They are empty if it has letters left as typed. A
+ * sentence's pinyin may need up to 7 bytes for each of its characters. */
+int ime_candidate_pinyin(ime_session *session, int index, char *text, size_t size);
+
+/* How many of the pending keys a candidate converts. A prediction takes none. */
+int ime_candidate_keys(ime_session *session, int index);
 
 /* The current page's number, counting from 0, and whether another page follows. */
 int ime_page(const ime_session *session);
@@ -246,6 +268,21 @@ int ime_syllable(ime_session *session, int index, char *text, size_t size);
  * with a different model. Any phrase with a syllable that the new model lacks is then dropped. */
 int ime_use_history(ime_session *session, void *history, size_t size);
 size_t ime_history_bytes(const ime_session *session);
+
+/* Whether the history has changed since ime_use_history() or ime_history_saved(). Call the second
+ * after you store the history, so that you wear your flash only when there is something new. */
+bool ime_history_changed(const ime_session *session);
+void ime_history_saved(ime_session *session);
+
+/* Add a word of up to 16 Chinese characters to the history, as if the user had just chosen it.
+ * `pinyin` has a syllable for each, as in "lv xiao wei". Returns 0, or IME_BAD_ARGUMENT if the two
+ * do not match, the model lacks a syllable, or the session has no history. */
+int ime_add_word(ime_session *session, const char *word, const char *pinyin);
+
+/* One of the user's own words, counting from 0: those that were added, put together from picks, or
+ * chosen over the first candidate. The text is the word, a tab and its pinyin. Returns
+ * IME_BAD_ARGUMENT after the last. */
+int ime_word(const ime_session *session, int index, char *text, size_t size);
 
 /* Remove from the history a candidate of the current page, the words within it, and every pair of
  * words that overlaps it. Returns 1 if the history held any of those, and 0 if not. */

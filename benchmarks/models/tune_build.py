@@ -41,6 +41,7 @@ from ime.lm.counting.new_words import with_new_words
 from ime.lm.model import shrunk
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.packing.unpack import unpack
+from ime.models.budget import Budget
 
 BUDGET = 2_000_000
 # Much as `train` and `prune` make it.
@@ -100,7 +101,7 @@ class Trials:
     def readings(self):
         words = self._words()
         for change in ({}, {"usual": 0.3}, {"usual": 0.8}, {"floor": 0.001}, {"floor": 0.03}):
-            builder = ModelBuilder(words, BUDGET, {})
+            builder = ModelBuilder(words, Budget(BUDGET), {})
             builder.estimator.vocabulary = Vocabulary(
                 words.counts, prior=replace(ReadingPrior(), **change)
             )
@@ -147,7 +148,7 @@ class Trials:
                     f"  held-out sources: {sum(errors) / sum(map(len, test.text)):.2%}", flush=True
                 )
 
-        builder = ModelBuilder(words, budget, {}, lists)
+        builder = ModelBuilder(words, Budget(budget), {}, lists)
         settings = replace(first_settings(builder), rounds=1)
         show("every source alike", builder, settings)
         show("weights by source", builder := self._shipping(words, lists, budget), settings)
@@ -225,10 +226,10 @@ class Trials:
 
     def _shipping(self, words, lists=WordLists(), budget=BUDGET):
         learnt = sources.source_weights(words, sources.Sources.of(words), clause_words(self.dev))
-        return ModelBuilder(words, budget, {}, lists, learnt)
+        return ModelBuilder(words, Budget(budget), {}, lists, learnt)
 
     def _builder(self):
-        return ModelBuilder(self._words(), BUDGET, {})
+        return ModelBuilder(self._words(), Budget(BUDGET), {})
 
     def _show(self, setting, packed, cpp=False):
         """Prints the CER, and its change from the line before with an interval, in points."""

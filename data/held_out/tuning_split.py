@@ -44,7 +44,19 @@ def split(words: Words, room: float) -> tuple[Words, Words]:
     drawn = drawn[lengths[drawn] <= room / 10]
     chosen = np.zeros(len(ends), np.bool_)
     chosen[drawn[np.cumsum(lengths[drawn]) <= room]] = True
+    return _divided(words, ends, chosen)
 
+
+def split_last(words: Words) -> tuple[Words, Words]:
+    """A text, and its last tenth. A sample from all over a short text would score far too well."""
+    ends = np.flatnonzero(words.stream == 0) + 1
+    room = min(len(words.stream) / 10, MOST_HELD_OUT)
+    return _divided(words, ends, np.r_[0, ends[:-1]] >= len(words.stream) - room)
+
+
+def _divided(words: Words, ends: Ints, chosen: Mask) -> tuple[Words, Words]:
+    """Without the `chosen` pieces, which end at `ends`; and those pieces, each as a document."""
+    lengths = np.diff(ends, prepend=0)
     stays = np.repeat(~chosen, lengths)
     left = np.add.reduceat(stays, np.r_[0, words.document_ends[:-1]], dtype=np.int64)
     fields = [words.fields[place] for place in np.searchsorted(words.document_ends, ends[chosen])]

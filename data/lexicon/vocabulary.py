@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 from ime.base.errors import log
+from ime.data.lexicon.characters import Characters
 from ime.data.lexicon.context_marks import CONTEXT_MARKS, NUMBER
 from ime.data.lexicon.han import gb2312, is_han
 from ime.data.lexicon.lexicon import (
@@ -47,7 +49,9 @@ class Vocabulary:
         counts: Mapping[str, int],
         lists: WordLists = WordLists(),
         prior: ReadingPrior = ReadingPrior(),
+        characters: Characters = Characters(),
     ) -> None:
+        self.characters = characters
         self.lists = lists
         self.prior = prior
         self.expected = lists.expected_counts(counts)
@@ -66,7 +70,7 @@ class Vocabulary:
         Context marks come first, then `JOINED_WORDS` and the words of short word lists.
         """
         seen = (word for word, count in self.counts.items() if count and word not in MARKS)
-        longer = (word for word in seen if not _is_character(word))
+        longer = filter(self.characters.can_draw, filterfalse(_is_character, seen))
         leading = dict.fromkeys([*JOINED_WORDS, *self.lists.wanted], -1)
         leading |= dict.fromkeys(CONTEXT_MARKS if NUMBER in self.counts else (), -2)
         return sorted(longer, key=lambda word: (leading.get(word, 0), -worth.get(word, 0), word))
@@ -80,7 +84,7 @@ class Vocabulary:
         """
         known = set(chosen)
         if not closed:
-            known.update(gb2312(), *self._chinese)
+            known.update(filter(self.characters.can_draw, {*gb2312()}.union(*self._chinese)))
         frequency: dict[str, float] = {}
         heard = _no_counts()  # by token: its readings' counts, as a longer word or part of one
         for word, count in self.counts.items():

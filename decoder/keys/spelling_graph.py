@@ -77,15 +77,14 @@ def plain_end(lines: bytes, start: int) -> int:
     return start
 
 
-def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
-    def code(keys: str) -> int:
-        letters = enumerate(encode(keys)[:-1], 1)
-        return sum(
-            (key - _A + 1) * int(_BASE ** (LONGEST_SYLLABLE - place)) for place, key in letters
-        )
+def spelling_code(keys: str) -> int:
+    letters = enumerate(encode(keys)[:-1], 1)
+    return sum((key - _A + 1) * int(_BASE ** (LONGEST_SYLLABLE - place)) for place, key in letters)
 
+
+def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
     rows = (
-        (code(keys), index, penalty, whole)
+        (spelling_code(keys), index, penalty, whole)
         for index, syllable in enumerate(syllables)
         for keys, penalty, whole in keyboard.spellings(syllable)
     )

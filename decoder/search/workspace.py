@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from ime.base.arrays import Floats, Ints
 from ime.base.kernels import inline_kernel, wide
+from ime.base.limits import MOST_KEYS, SPARE_HYPOTHESES
 from ime.decoder.keys.spelling_graph import LONGEST_ARC, SPELLING, GraphArrays, graph_arrays
-from ime.lm.packing.layout import SearchLimits
+from ime.lm.packing.layout import PackedModel, SearchLimits
 
-SYLLABLES = 64  # the longest input that the budget covers
-KEYS = SYLLABLES * LONGEST_ARC
+KEYS = MOST_KEYS  # the longest input that a budget covers
+SYLLABLES = KEYS // LONGEST_ARC
 BUDGETED_N = 10  # and the longest n-best list
 
 # A step of a walk of the lattice: the start of a reading, and the place that it has come to.
@@ -28,7 +29,7 @@ TIER, BASE, INDEX, NEXT_WORD = range(4)
 
 STEPS = 256
 _HEADS = 128
-FEWEST_HYPOTHESES = KEYS + 1 + BUDGETED_N  # one at each place, and the results
+FEWEST_HYPOTHESES = KEYS + SPARE_HYPOTHESES
 USUAL_SPELLINGS = 502  # spellings beyond this number take memory from the hypotheses
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results or
 # a session's words. Their peak varies with the state of the interpreter's free lists.
@@ -97,11 +98,18 @@ def plan_search(order: int, beam: float, states: int, fewest: int | None = None)
     return SearchLimits(beam, states, fixed + each * room)
 
 
-def hypotheses_within(order: int, workspace_bytes: int, spellings: int) -> int:
+def hypotheses_within(model: PackedModel, spellings: int) -> int:
     """How many hypotheses a model's workspace has room for, beside so many spellings."""
-    fixed, each = bytes_by_hypothesis(order)
+    if model.device_limits:
+        return model.device_limits.hypotheses
+    fixed, each = bytes_by_hypothesis(len(model.sizes))
     fixed += max(spellings - USUAL_SPELLINGS, 0) * SPELLING.itemsize
-    return max((workspace_bytes - fixed) // each, FEWEST_HYPOTHESES)
+    return max((model.search_limits.workspace_bytes - fixed) // each, FEWEST_HYPOTHESES)
+
+
+def most_keys(model: PackedModel) -> int:
+    """The longest input that a session holds, with the separator that ends it."""
+    return model.device_limits.keys if model.device_limits else KEYS
 
 
 def bytes_by_hypothesis(order: int) -> tuple[int, int]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ime.base.arrays import Floats, Ints
 from ime.base.kernels import lean_kernel
+from ime.data.lexicon.lexicon import BOS, EOS
 from ime.decoder.training.forward_backward import error_chances
 from ime.lm.counting.tallies import ngram_positions
 from ime.lm.model import BackoffModel
@@ -60,6 +61,24 @@ def with_error_rates(criteria: Iterable[str], model: BackoffModel) -> BackoffMod
         model, top_ranking(model, losses, size).kept(size), sample_text(model, tokens)
     )
     return replace(model, error_rates=rates)
+
+
+def errors_saved(model: BackoffModel) -> Floats:
+    """For each n-gram above unigrams, how far its order changes the chance of an error in it.
+
+    Its words are typed as a whole clause, so this needs no text.
+    """
+    trie, saved = model.trie, [np.zeros(0)]
+    for order in range(2, trie.order + 1):
+        nodes = trie.nodes(order)
+        words = trie.ngrams(np.arange(nodes.start, nodes.stop), order)
+        clauses = np.pad(words, ((0, 0), (1, 1)), constant_values=(BOS, EOS))
+        without, within = (
+            error_chances(each, clauses.ravel(), _BEAM).reshape(clauses.shape).max(axis=1)
+            for each in (model.select(np.arange(nodes.start)), model)
+        )
+        saved.append(np.abs(without - within))
+    return np.concatenate(saved)
 
 
 @lean_kernel

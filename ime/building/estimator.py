@@ -9,6 +9,7 @@ import numpy as np
 from ime.base.arrays import Floats
 from ime.base.fingerprints import fingerprint
 from ime.base.progress import stage
+from ime.data.lexicon.characters import Characters
 from ime.data.lexicon.context_marks import LATIN
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
 from ime.data.lexicon.vocabulary import Vocabulary
@@ -46,10 +47,11 @@ class Estimator:
         by_source: Mapping[str, float],
         lists: WordLists,
         extras: int,
+        characters: Characters = Characters(),
     ) -> None:
         self.words = words
         self.sources = Sources.of(words)
-        self.vocabulary = Vocabulary(words.counts, lists)
+        self.vocabulary = Vocabulary(words.counts, lists, characters=characters)
         self._by_domain, self._extras = by_domain, extras
         of_sources = np.array([by_source.get(name, 1) for name in self.sources.names])
         self.weights = self.domain_weights(words) * of_sources[self.sources.numbers]
@@ -63,7 +65,8 @@ class Estimator:
         """A hash that changes with anything that would change the models."""
         arrays = self.words.stream, self.words.document_ends, self.weights, self.sources.numbers
         settings = self.words.types, self._extras, self.vocabulary.lists.lists
-        return fingerprint(*settings, *(each.tobytes() for each in arrays))
+        drawn = sorted(self.vocabulary.characters.allowed or ())
+        return fingerprint(*settings, drawn, *(each.tobytes() for each in arrays))
 
     @cached_property
     def ranked_words(self) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ime.base.arrays import Floats
 from ime.building.estimator import Estimator
+from ime.data.lexicon.characters import Characters
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.words.tokens import Words
 from ime.decoder.packing_presets import small_search
@@ -21,7 +22,7 @@ from ime.lm.packing.layout import PackedModel
 from ime.lm.packing.pack import Precision, bits_by_ngram, pack
 from ime.lm.pruning.criteria import confusion, relative_entropy
 from ime.lm.pruning.pruner import Ranking, compute_losses, top_ranking
-from ime.models.budget import FULL, fit_budget
+from ime.models.budget import FULL, Budget, fit_budget
 
 _BYTES_FOR_EACH_NGRAM = 2.5  # with its share of the lexicon
 _BYTES_FOR_EACH_EXTRA = 200  # extras are rare characters or readings, and take about 3% of a budget
@@ -78,15 +79,16 @@ class ModelBuilder:
     def __init__(
         self,
         words: Words,
-        budget: int,
+        budget: Budget,
         weights: Mapping[str, float],
         lists: WordLists = WordLists(),
         by_source: Mapping[str, float] | None = None,
+        characters: Characters = Characters(),
     ) -> None:
         self.budget = budget
-        self.room = int(budget / _BYTES_FOR_EACH_NGRAM)
+        self.room = int(budget.size / _BYTES_FOR_EACH_NGRAM)
         self.estimator = Estimator(
-            words, weights, by_source or {}, lists, budget // _BYTES_FOR_EACH_EXTRA
+            words, weights, by_source or {}, lists, budget.size // _BYTES_FOR_EACH_EXTRA, characters
         )
         # Each cache keeps what a search may come back to, within the memory that a build may take.
         self._shortlist = lru_cache(3)(partial(self.estimator.model, most=_SHORTLIST * self.room))
@@ -141,7 +143,7 @@ class ModelBuilder:
         self, keep: _Keeper, most: int, settings: BuildSettings, provenance: Provenance, fill: float
     ) -> PackedModel:
         frequency = self.estimator.frequency(settings.vocabulary)
-        search = small_search(settings.order, self.budget)
+        search = small_search(settings.order, self.budget.size)
 
         def packed_with(size: int) -> PackedModel:
             free = min(size, int(_FREE_START_SHARE * self.room))

@@ -58,7 +58,7 @@ def choose_settings(
 
 def first_settings(builder: ModelBuilder) -> BuildSettings:
     """Where the search starts: about the settings that it chose for our own corpus at each size."""
-    budget = builder.budget
+    budget = builder.budget.size
     tokens = len(builder.estimator.words.stream)
     enough = (
         step for step in _LADDERS["vocabulary"] if step >= len(builder.estimator.ranked_words)
@@ -138,7 +138,7 @@ class SettingsSearch:
         """Gives a test of each step of a setting's ladder."""
         if name == "order":
             has_room = len(self.builder.estimator.words.stream) < self.builder.room
-            has_room |= self.builder.budget >= _LEAST_BUDGET_FOR_4_GRAMS
+            has_room |= self.builder.budget.size >= _LEAST_BUDGET_FOR_4_GRAMS
             return lambda step: step < 4 or has_room
         words = len(self.builder.estimator.ranked_words)  # larger vocabularies are all the same
         return lambda step: name != "vocabulary" or min(step, settings.vocabulary) < words

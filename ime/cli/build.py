@@ -21,11 +21,14 @@ def build(
 ) -> None:
     """Search for the model that makes the fewest conversion errors within a memory budget.
 
-    `ime info` shows the build settings that the search chose.
+    `ime info` shows the build settings that the search chose. With --from, there is no search:
+    that model is adapted to the corpus, which may then be short.
 
     Example: ime build corpus/ --budget 2MB -o model.ime
+
+    Example: ime build notes/ --from 1MB --words terms.txt --budget 1MB -o model.ime
     """
     model = ime.build(Corpus(*paths, **reading), **options)
-    show_saved(model, options["output"])
+    show_saved(model, options["output"], "flash" in options or "ram" in options)
     if count := len(model.latin_words):
         note(f"Latin words in the model: {count:,}. `ime info --latin-words` lists them")

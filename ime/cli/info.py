@@ -3,7 +3,7 @@ from typing import Annotated
 
 import ime
 from ime.base.flags import Flag
-from ime.cli.output import ngram_counts, show
+from ime.cli.output import device_ram, ngram_counts, show
 from ime.cli.shared_flags import (
     Json,
     ModelArgument,
@@ -27,7 +27,8 @@ def info(
     """Describe a model: its size, its n-grams and how it was made.
 
     With --json, the fields are these attributes of Python's `ime.Model`: file_bytes,
-    workspace_bytes, device_bytes, total_bytes, ngrams, packed and recipe.
+    workspace_bytes, flash_bytes, ram_bytes, device_bytes, total_bytes, ngrams, packed
+    and recipe.
 
     Example: ime info results/best.ime
     """
@@ -38,15 +39,23 @@ def info(
         words = model.latin_words
         print(*[json.dumps({"latin_words": words})] if as_json else words, sep="\n")
         return
-    sizes = "file_bytes", "workspace_bytes", "device_bytes", "total_bytes"
+    sizes = (
+        "file_bytes",
+        "workspace_bytes",
+        "flash_bytes",
+        "ram_bytes",
+        "device_bytes",
+        "total_bytes",
+    )
     record = {name: getattr(model, name) for name in (*sizes, "ngrams", "packed", "recipe")}
     lines = {
         "file": f"{model.file_bytes:,} bytes as .ime, {'packed' if model.packed else 'not packed'}",
         "workspace": f"{model.workspace_bytes:,} bytes in Python",
     }
-    if whole := record["device_bytes"]:
-        ram = whole - model.file_bytes - CODE_BYTES
-        lines["device"] = f"{whole:,} bytes: the file, {CODE_BYTES:,} of C code and {ram:,} of RAM"
+    if model.packed:
+        lines["flash"] = f"{model.flash_bytes:,} bytes: the file, and {CODE_BYTES:,} of C code"
+        lines["RAM"] = device_ram(model)
+        lines["device"] = f"{model.device_bytes:,} bytes of flash and RAM"
     lines["total"] = f"{model.total_bytes:,} bytes, as a budget counts them"
     if not model._composed:
         lines["history"] = f"in Python, a further file of up to {ime.History.most_bytes:,} bytes"

@@ -6,6 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ime.base.progress import note
+from ime.data.shipped_model import LICENCE
+
 if TYPE_CHECKING:
     from ime.eval.cer import Score
     from ime.models.model import Model
@@ -34,13 +37,24 @@ def show_score(score: "Score", as_json: bool, more: Mapping[str, str] | None = N
     show(as_json, {name: value for name, value in keys.items() if value is not None}, lines)
 
 
-def show_saved(model: "Model", path: Path) -> None:
+def show_saved(model: "Model", path: Path, is_for_device: bool = False) -> None:
     size = f"{path.stat().st_size:,} bytes"
     if model.packed and path.stat().st_size == model.file_bytes:  # and not ARPA
         size += f", or {model.total_bytes:,} with all that decoding takes"
     elif not model.packed:
         size += ", not packed"
     print(f"{path}: {ngram_counts(model)} n-grams, {size}")
+    if is_for_device:
+        print(f"On a device: {model.flash_bytes:,} bytes of flash, and {device_ram(model)}")
+    if model._licence:
+        note(f"It is made from a shipped model, so it is under {model._licence}: see {LICENCE}")
+
+
+def device_ram(model: "Model") -> str:
+    from ime.decoder.search.workspace import most_keys
+
+    keys = most_keys(model._decodable) - 1
+    return f"{model.ram_bytes:,} bytes of RAM for inputs of up to {keys} keys"
 
 
 def ngram_counts(model: "Model") -> str:

@@ -47,7 +47,7 @@ _SAME_NAMES = {
     stretches: "CODE_SIGNS",
     learning: "LONGEST_PAIR CHOSEN_WORTH",
     menu: "MOST_LISTED MOST_PREDICTIONS OWN_PREDICTIONS",
-    limits: "REMEMBERED",
+    limits: "REMEMBERED FEWEST_KEYS",
     defaults: "PAGE_SIZE",
 }
 

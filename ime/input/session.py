@@ -14,14 +14,12 @@ from ime.data.lexicon.punctuation import chinese_mark
 from ime.decoder.keys.keyboard import DIGITS, ING, digits
 from ime.decoder.search.search_result import Candidate, Word
 from ime.decoder.search.surroundings import Surroundings
-from ime.decoder.search.workspace import KEYS
 from ime.input.engine import Engine, as_engine, checked_context
 from ime.input.learning import Pick
 from ime.input.menu import UNSPELT, Menu
 from ime.models.model import Model
 
 _MOST_PAGES = 10_000
-_MOST_KEYS = KEYS - 1  # one more key commits all that has been typed
 _SYLLABLE, _LAST_SYLLABLE = re.compile("([a-z]+)'"), re.compile("[a-z]+'(?!.*[a-z])")
 _PAGING = {"-": -1, "=": 1}
 
@@ -40,7 +38,8 @@ class Session:
 
     `press`, `pick` and `commit` return any text that they finish, for your program to insert in the
     field. With `learn`, the engine's `History` learns from that text. With `punctuation`, ASCII
-    punctuation is written as Chinese punctuation. Threads must not share a session.
+    punctuation is written as Chinese punctuation. With `predictions`, the words that may
+    come next are offered after a commit. Threads must not share a session.
     """
 
     def __init__(
@@ -50,6 +49,7 @@ class Session:
         page_size: int = defaults.PAGE_SIZE,
         punctuation: bool = True,
         learn: bool = True,
+        predictions: bool = True,
     ) -> None:
         require_range("the page size", page_size, 1, 9)
         self._engine = as_engine(engine)
@@ -57,6 +57,7 @@ class Session:
         self._size = page_size
         self._punctuation = punctuation
         self._learns = learn
+        self._predicts = predictions
         self._state = _State()
         self._shown: Menu | None = None
         self._context = "", self._engine._decoder.surroundings("")  # the last text that was read
@@ -268,7 +269,8 @@ class Session:
 
     def _menu_of(self, keys: str) -> Menu:
         before = self._text_before
-        return Menu(self._engine, keys, before, self._around(before), self._state.last, self._size)
+        last = self._state.last if self._predicts else None
+        return Menu(self._engine, keys, before, self._around(before), last, self._size)
 
     def _around(self, before: str) -> Surroundings:
         if before != self._context[0]:
@@ -307,7 +309,7 @@ class Session:
             return ""
         if self._is_letter(key):
             held = len(state.keys) + sum(len(pick.keys) for pick in state.picks)
-            full = self.commit() if held >= _MOST_KEYS else ""
+            full = self.commit() if held + 1 >= self._engine._decoder.most_keys else ""
             self._splice(self._keys[: self._at] + key, self._keys[self._at :])
             return full
         if key in "\b\x7f":

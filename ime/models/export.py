@@ -1,6 +1,5 @@
 """Taking a model into other engines."""
 
-import filecmp
 import math
 import shlex
 import shutil
@@ -12,7 +11,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ime.base.container import read_container
 from ime.base.errors import ImeError, choose, log
 from ime.base.files import StrPath
 from ime.base.limits import LARGEST_DEVICE_MODEL
@@ -21,10 +19,10 @@ from ime.base.progress import stage
 from ime.data.dictionaries import rime
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.syllables import Reading
-from ime.data.shipped_model import LICENCE, SHIPPED_MODELS
+from ime.data.shipped_model import LICENCE
 from ime.lm.files.arpa_writer import ARPA_FILE, write_arpa
 from ime.lm.files.ime_file import IME_FILE
-from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
+from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.models.model import Model, as_model, files_of
@@ -56,31 +54,23 @@ def export(
     `encoding` is for a model in ARPA format.
     """
     kind, write = choose("format", to, _FORMATS)
-    licensed = isinstance(kind, FolderKind) and _is_shipped(model)
+    source = as_model(model, encoding) if isinstance(kind, FolderKind) else None
+    licensed = source is not None and source._licence is not None
     if isinstance(kind, FolderKind) and (licensed or _has_our_licence(Path(output))):
         kind = replace(kind, files=[*kind.files, LICENCE.name])
     with open_output(output, kind, files_of(model), force) as files:
-        write(as_model(model, encoding), files)
+        write(source or as_model(model, encoding), files)
         if licensed:
             files.write(LICENCE.read_bytes(), LICENCE.name)
     return [files.path / name for name in files.drafts]
 
 
-def _is_shipped(model: Model | StrPath | None) -> bool:
-    """A shipped model's licence must stay with it, and with no other model."""
-    if isinstance(model, Model):
-        checksums = (read_container(path).checksum for path in SHIPPED_MODELS.values())
-        return model.packed and model._container.checksum in checksums
-    copies = (path for path in files_of(model) if path.is_file())
-    return model is None or any(
-        filecmp.cmp(path, shipped, shallow=False)
-        for path in copies
-        for shipped in SHIPPED_MODELS.values()
-    )
-
-
 def _has_our_licence(folder: Path) -> bool:
-    return (folder / LICENCE.name).is_file() and filecmp.cmp(folder / LICENCE.name, LICENCE, False)
+    """In the words of any release. It must not stay beside another model."""
+    title = LICENCE.read_bytes().splitlines()[0]
+    return (folder / LICENCE.name).is_file() and (folder / LICENCE.name).read_bytes().startswith(
+        title
+    )
 
 
 def _arpa(source: Model, output: Output) -> None:
@@ -112,7 +102,7 @@ def _rime(source: Model, output: Output) -> None:
     model, path = source._typable, output.path
     if not path.name.endswith(rime.SUFFIX):
         raise ImeError(f"Rime finds a dictionary by its name; use one like {path.stem}.dict.yaml")
-    shares = word_shares(model)
+    shares = model.word_shares
     words = model.lexicon.words
     rows = (
         (words[word], " ".join(reading), round(_RIME_TOTAL * shares[word] * math.exp(log_share)))

@@ -21,7 +21,7 @@ from ime.base.outputs import Output, open_output
 from ime.data.lexicon.context_marks import has_latin
 from ime.data.lexicon.han import han_only, is_han
 from ime.data.lexicon.lexicon import MARKS, UNK
-from ime.data.shipped_model import SHIPPED_MODELS, shipped_model
+from ime.data.shipped_model import LICENCE_NAME, SHIPPED_MODELS, shipped_model
 from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.arpa_writer import ARPA_FILE, is_arpa, write_arpa
 from ime.lm.files.ime_file import IME_FILE, AnyModel, read_model, to_container
@@ -32,7 +32,7 @@ from ime.lm.packing.unpack import unpack
 from ime.lm.repair import with_characters, with_readings
 from ime.lm.trie import MAX_ORDER
 from ime.models.budget import total_bytes
-from ime.runtime.device_memory import device_bytes
+from ime.runtime.device_memory import device_bytes, flash_bytes, ram_bytes
 
 if TYPE_CHECKING:  # and imported where it is needed, to keep it from the start of every command
     from ime.lm.composed.model import ComposedModel
@@ -113,10 +113,17 @@ class Model:
 
         It is None if the model is not packed.
         """
-        model = self._given
-        if not isinstance(model, PackedModel):
-            return None
-        return device_bytes(model)
+        return device_bytes(self._given) if isinstance(self._given, PackedModel) else None
+
+    @property
+    def flash_bytes(self) -> int | None:
+        """The part of `device_bytes` that `flash` limits: the file and the code."""
+        return flash_bytes(self._given) if isinstance(self._given, PackedModel) else None
+
+    @property
+    def ram_bytes(self) -> int | None:
+        """The part that `ram` limits: a session, its history, a text buffer and the stack."""
+        return ram_bytes(self._given) if isinstance(self._given, PackedModel) else None
 
     @property
     def total_bytes(self) -> int:
@@ -172,6 +179,14 @@ class Model:
     @property
     def _composed(self) -> "ComposedModel | None":
         return None if isinstance(self._given, AnyModel) else self._given
+
+    @cached_property
+    def _licence(self) -> str | None:
+        """That of a shipped model, which passes to every model that is made from one."""
+        shipped = (read_container(path).checksum for path in SHIPPED_MODELS.values())
+        if self.packed and self._container.checksum in shipped:
+            return LICENCE_NAME
+        return self._given.provenance.get("licence")
 
     def _require_backoff(self) -> AnyModel:
         if not isinstance(self._given, AnyModel):

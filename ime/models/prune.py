@@ -1,7 +1,7 @@
 """Pruning a model."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from ime.base import defaults
 from ime.base.errors import ImeError, require_range
 from ime.base.flags import takes
+from ime.base.limits import LARGEST_DEVICE_MODEL
 from ime.base.progress import stage
 from ime.base.sizes import parse_size
 from ime.base.spill import within
-from ime.decoder.packing_presets import pack_small
+from ime.data.dictionaries.font_characters import characters_file, read_characters
 from ime.decoder.training.ngram_errors import with_error_rates
+from ime.lm.free_start import free_start_size
 from ime.lm.model import BackoffModel
-from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criteria import Criterion
 from ime.lm.pruning.criterion_names import IN_SEARCH, NEED_WHOLE, OwnCriteria, parse_criteria
 from ime.lm.pruning.modified_difference import ModifiedDifferencePruner
@@ -30,8 +31,9 @@ from ime.lm.pruning.pruner import (
 )
 from ime.lm.pruning.shortlist import shortlist
 from ime.lm.pruning.threshold_pairs import ThresholdFunction, along_function
-from ime.models.budget import fit_budget
+from ime.models.budget import Budget, fit_budget
 from ime.models.model import Model, as_model, files_of, model_output
+from ime.models.resizing import Keeper, by_errors_saved, editable, most_ngrams, resized
 from ime.models.threshold_functions import parse_function
 from ime.options.models import PruneOptions
 
@@ -54,21 +56,18 @@ def prune(options: PruneOptions) -> Model:
     spec = function.criteria if function else options.criterion or defaults.CRITERION
     criteria = parse_criteria(spec, own)
     inputs = [*files_of(options.model, function and function.file), *own.files]
-    with model_output(options.output, inputs, options.force) as save:
+    with model_output(
+        options.output, [*inputs, *characters_file(options.characters)], options.force
+    ) as save:
         pruned = _pruned(options, criteria, function)
         save(pruned)
     return pruned
 
 
 def _pruned(options: PruneOptions, criteria: Criteria, learnt: ThresholdFunction | None) -> Model:
-    if (
-        sum(target is not None for target in (options.threshold, options.ngrams, options.budget))
-        != 1
-    ):
-        raise ImeError("give exactly one of --threshold, --ngrams and --budget")
+    budget = _budget(options)
     if options.ngrams is not None:
         require_range("--ngrams", options.ngrams, 0, 2**63 - 1)
-    size = None if options.budget is None else parse_size(options.budget)
     limits = (
         None if options.threshold is None else _thresholds(options.threshold, len(criteria), learnt)
     )
@@ -76,44 +75,41 @@ def _pruned(options: PruneOptions, criteria: Criteria, learnt: ThresholdFunction
     whole = NEED_WHOLE & {name.removeprefix("abs-") for name in criteria}
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
+    characters = read_characters(options.characters, options.encoding)
     with within(bound):
-        full = prunable(
-            as_model(options.model, options.encoding), to_pack=size is not None, whole=bool(whole)
-        )
-        if limits:
-            pruned = Model(_to_thresholds(full, criteria, limits))
-        elif size is None:
-            pruned = Model(_to_count(full, criteria, learnt, int(options.ngrams or 0)))
+        source = as_model(options.model, options.encoding)
+        if budget or source.packed:
+            full, packing = editable(source)
         else:
-            pruned = Model(_to_budget(full, criteria, learnt, size))
+            full, packing = source._backoff if whole else source._scorable, None
+        most = most_ngrams(budget) if budget else int(options.ngrams or 0)
+        keeper = partial(_keeper, criteria=criteria, learnt=learnt, most=most)
+        if packing and source.packed and options.criterion is None and not learnt:
+            keeper = partial(by_errors_saved, bits=packing.bits)
+        if budget and packing and IN_SEARCH.keys() & criteria:  # they need every word's counts
+            keep, available = keeper(full)
+            pruned = Model(fit_budget(lambda size: packing(keep(size)), available, budget))
+        elif budget and packing:
+            pruned = Model(resized(full, packing, budget, keeper, characters))
+        else:
+            most -= free_start_size(most) if packing and packing.starts else 0
+            kept = _to_thresholds(full, criteria, limits) if limits else keeper(full)[0](most)
+            pruned = Model(packing(kept) if packing else kept)
     if learnt:
         learnt.warn_if_far(full, [sum(pruned.ngrams[1:])])
     return pruned
 
 
-def prunable(source: Model, to_pack: bool, whole: bool) -> BackoffModel:
-    if source.packed:
+def _budget(options: PruneOptions) -> Budget | None:
+    """With only `ram` or `characters`, the model is kept as large as a device can read."""
+    sizes = options.budget, options.flash, options.ram
+    is_for_device = any(each is not None for each in (*sizes, options.characters))
+    if is_for_device + (options.threshold is not None) + (options.ngrams is not None) != 1:
         raise ImeError(
-            "a packed model has rounded values; prune the model from `ime train`, "
-            "or make a smaller one with `ime build --budget`"
+            "give exactly one of --threshold, --ngrams and --budget; "
+            "--flash, --ram and --characters count as --budget"
         )
-    if to_pack:
-        source._require_typable()
-    return source._backoff if to_pack or whole else source._scorable
-
-
-def _to_count(
-    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, ngrams: int
-) -> BackoffModel:
-    keep, _ = _keeper(model, criteria, learnt, ngrams)
-    return keep(ngrams)
-
-
-def _to_budget(
-    model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, budget: int
-) -> PackedModel:
-    keep, available = _keeper(model, criteria, learnt, budget)  # an n-gram takes a byte or more
-    return fit_budget(lambda count: pack_small(keep(count)), min(available, budget), budget)
+    return Budget.parse(*sizes, usual=LARGEST_DEVICE_MODEL) if is_for_device else None
 
 
 def pruner_for(
@@ -132,8 +128,8 @@ def _ranked(parts: Sequence[NgramLosses], learnt: ThresholdFunction | None) -> R
 
 def _keeper(
     model: BackoffModel, criteria: Criteria, learnt: ThresholdFunction | None, most: int
-) -> tuple[Callable[[int], BackoffModel], int]:
-    """A function that prunes to any size up to `most`, and how many n-grams it chooses from."""
+) -> Keeper:
+    """For any size up to `most`."""
     if IN_SEARCH.keys() & criteria:
         pruner = ModifiedDifferencePruner(model, *criteria)
         return pruner.keep, len(pruner)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from ime.base import defaults
 from ime.base.errors import ImeError
 from ime.base.files import Paths, StrPath
-from ime.base.flags import Argument, Flag, Heading
+from ime.base.flags import Argument, Default, Flag, Heading
 from ime.data.corpora.corpus import CorpusSource, Encoding
 from ime.options.shared import (
     FUNCTION_FORMS,
@@ -141,6 +141,36 @@ class TrainOptions(NgramOptions, _MakingOptions):
     ] = False
 
 
+@dataclass(frozen=True, kw_only=True)
+class _DeviceOptions:
+    flash: Annotated[
+        int | str | None,
+        Flag(
+            "SIZE",
+            "In place of --budget, the limit on the model's file and the C runtime's code.",
+            under=Heading.DEVICE,
+        ),
+    ] = None
+    ram: Annotated[
+        int | str | None,
+        Flag(
+            "SIZE",
+            "The limit on all the C runtime's RAM, with its stack and history, like 24KB. The "
+            "longest input, the search and the history are sized to fit.",
+            under=Heading.DEVICE,
+        ),
+    ] = None
+    characters: Annotated[
+        StrPath | None,
+        Flag(
+            "FILE|gb2312",
+            "Keep only the words that a font can draw. Give a text file that has the font's "
+            "Chinese characters, or gb2312.",
+            under=Heading.DEVICE,
+        ),
+    ] = None
+
+
 def _read_weights(text: str) -> dict[str, float]:
     pairs = [pair.rpartition("=") for pair in text.split(",")] if text else []
     try:
@@ -153,20 +183,40 @@ def _read_weights(text: str) -> dict[str, float]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BuildOptions(_MakingOptions):
+class BuildOptions(_DeviceOptions, _MakingOptions):
     budget: Annotated[
         int | str,
         Flag(
             "SIZE",
             "The limit on the model's file and all that decoding takes, in Python and on a device. "
-            "Give at least 256KB.",
+            "Without --from, give at least 256KB.",
         ),
-    ] = defaults.BUDGET
+    ] = Default(defaults.BUDGET)
+    base: Annotated[
+        "Model | StrPath | None",
+        Flag(
+            "MODEL",
+            "Adapt this model, such as 1MB, to the corpus and to --words. Either may be left out.",
+            Path,
+            names="--from",
+        ),
+    ] = None
+    text_weight: Annotated[
+        float | None,
+        Flag(
+            "W",
+            "With --from, how much the corpus counts, where the model's own text counts 1. By "
+            f"default {defaults.TEXT_WEIGHT}, or less for a short corpus.",
+            float,
+            under=Heading.TRAINING,
+        ),
+    ] = None
     dev: Annotated[
         CorpusSource,
         Flag(
             "SET",
-            f"A sample of what users will type, on which the build settings are chosen. Give "
+            f"A sample of what users will type, on which the build settings are chosen. With "
+            "--from, it is only scored. Give "
             f"{SET_FORMS}. By default, some of the corpus is held out.",
             Path,
             repeated=True,
@@ -185,9 +235,10 @@ class BuildOptions(_MakingOptions):
 
 
 @dataclass(frozen=True)
-class PruneOptions:
+class PruneOptions(_DeviceOptions):
     model: Annotated[
-        "Model | StrPath", Argument("MODEL", "A model from `ime train`, or an ARPA file.", Path)
+        "Model | StrPath",
+        Argument("MODEL", "An .ime or ARPA file, or a shipped model like 1MB.", Path),
     ]
     criterion: Annotated[
         "CriterionSpec | None",
@@ -195,7 +246,8 @@ class PruneOptions:
             "NAME[+NAME]",
             lambda: (
                 "The criterion that gives each n-gram its loss, or a pair like rank+entropy. "
-                f"By default, {defaults.CRITERION}. {criterion_names()}"
+                f"By default, {defaults.CRITERION}. A packed model is by default pruned to a size "
+                f"by the errors that each n-gram saves for its bits. {criterion_names()}"
             ),
             names="--criterion --criteria",
         ),
@@ -207,7 +259,8 @@ class PruneOptions:
         Flag(
             "SIZE",
             "Prune the model and pack it, so that its file and all that decoding takes fit this "
-            "size, like 2MB, in Python and on a device.",
+            "size, like 2MB, in Python and on a device. Rare words are dropped too, if they would "
+            "crowd out the n-grams.",
         ),
     ] = None
     ngrams: Annotated[

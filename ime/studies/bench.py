@@ -23,8 +23,8 @@ from ime.lm.pruning.criteria import Criterion, idf
 from ime.lm.pruning.criterion_names import IN_SEARCH
 from ime.lm.pruning.pruner import NgramLosses, Pruner, Ranking, by_quantiles, compute_losses
 from ime.models.budget import total_bytes
-from ime.models.model import Model, as_model
-from ime.models.prune import prunable
+from ime.models.model import Model
+from ime.models.resizing import editable
 from ime.studies.study import Study
 from ime.studies.texts import StudyTexts
 from ime.training.train_backoff import BackoffTrainer, lexicon_of
@@ -36,15 +36,15 @@ _IDF_EXPONENTS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
 def whole_model(study: Study, texts: StudyTexts) -> tuple[BackoffModel, Provenance]:
     """The unpruned model, and the study's provenance so far. A resumed study has it saved."""
-    if study.model is not None:
-        return _given(as_model(study.model, study.corpus.encoding), texts)
+    if study.given:
+        return _given(study.given, texts)
     model = study.checkpoint.step(texts.key, partial(_trained, study, texts))
     full = full_model(model)
     return full, texts.provenance | model.header["kept_out"] | _describe(full)
 
 
 def _given(given: Model, texts: StudyTexts) -> tuple[BackoffModel, Provenance]:
-    model = prunable(given, to_pack=True, whole=True)
+    model = editable(given)[0]
     scripts = {texts.test.name: "".join(texts.test.text), "the model": given._typical_text}
     require_one_script(scripts, "give --simplify for a simplified model, or a set in its script")
     has_words = any(len(word) > 1 and is_han(word) for word in model.lexicon.words)
@@ -79,7 +79,7 @@ class Bench:
         self.model = model
         self.workers = study.options.workers
         self.scorer = SetScorer(model.lexicon, lines, study.options.whole_clauses)
-        protocol = study.pack.__name__, study.options.whole_clauses
+        protocol = study.options.lossless, study.options.whole_clauses
         self._key = fingerprint(to_container(model).checksum, lines.lines, *protocol)
 
     def run(

@@ -30,7 +30,7 @@ from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criterion_names import OwnCriteria, parse_criteria
 from ime.lm.smoothing.methods import SMOOTHERS, Smoother, parse_smoother
 from ime.lm.trie import MAX_ORDER
-from ime.models.budget import fit_budget, total_bytes
+from ime.models.budget import Budget, fit_budget, total_bytes
 from ime.models.model import files_of
 from ime.models.prune import pruner_for
 from ime.options.models import NgramOptions, UnitOptions
@@ -162,7 +162,8 @@ class _Trials:
         packed = None
         if grid.budget is not None:
             pruner = pruner_for(model, grid.criteria)
-            packed = fit_budget(lambda size: pack(pruner.keep(size)), len(pruner), grid.budget)
+            budget = Budget(grid.budget)
+            packed = fit_budget(lambda size: pack(pruner.keep(size)), len(pruner), budget)
             model = pruner.keep(sum(packed.sizes[1:]))
         packing = None if grid.perplexity_only else packed or pack
         return anywhere(measure_method, self.scorer, replace(model, unselected=None), packing)

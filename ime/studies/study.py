@@ -31,7 +31,8 @@ from ime.eval.bootstrap import check_seed
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.criterion_names import OwnCriteria
-from ime.models.model import Model, files_of
+from ime.models.model import Model, as_model, files_of
+from ime.models.resizing import editable
 from ime.options.models import NgramOptions
 from ime.options.studies import PruningStudyOptions, StudyOptions
 from ime.studies.command import RecordedCommand
@@ -66,8 +67,14 @@ class Study:
         if model is not None:
             self._require_no_training()
 
-    @property
+    @cached_property
+    def given(self) -> Model | None:
+        return None if self.model is None else as_model(self.model, self.corpus.encoding)
+
+    @cached_property
     def pack(self) -> Callable[[BackoffModel], PackedModel]:
+        if self.given and self.given.packed:
+            return editable(self.given, self.options.lossless)[1]
         return pack_lossless if self.options.lossless else pack_small
 
     @cached_property

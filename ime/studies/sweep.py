@@ -22,7 +22,7 @@ from ime.eval.scoring import Measurement
 from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel
 from ime.lm.pruning.pruner import Pruner
-from ime.models.budget import fit_budget
+from ime.models.budget import Budget, fit_budget
 from ime.options.studies import SweepOptions
 from ime.studies.bench import Bench, benches, losses_by, tune_criteria, whole_model
 from ime.studies.curves import Curves
@@ -97,7 +97,7 @@ def _parse_rate(given: float | str | None) -> float | None:
 def _require_room(study: Study, model: BackoffModel, budget: int) -> None:
     """Refuse a budget that the unigrams alone exceed, before the slow work."""
     unigrams = model.select(np.arange(model.trie.prunable.start))
-    fit_budget(lambda _: study.pack(unigrams), 0, budget)
+    fit_budget(lambda _: study.pack(unigrams), 0, Budget(budget))
 
 
 def _sizes(options: SweepOptions, model: BackoffModel, curves: Curves) -> list[int]:
@@ -115,8 +115,15 @@ def _measure(
     """Each curve, at each of the sizes and at the size that fills the budget."""
 
     def sizes_for(ranking: Pruner) -> list[int]:
-        full = fit_budget(lambda size: bench.study.pack(ranking.keep(size)), len(ranking), budget)
-        return sorted({*sizes, sum(full.sizes[1:])})
+        counts = {}  # by packed size, which has any free start's n-grams too
+
+        def packed_with(size: int) -> PackedModel:
+            packed = bench.study.pack(ranking.keep(size))
+            counts[sum(packed.sizes)] = size
+            return packed
+
+        full = fit_budget(packed_with, len(ranking), Budget(budget))
+        return sorted({*sizes, counts[sum(full.sizes)]})
 
     each = run_all(sizes_for, pruners.values(), "Fitting the budget", bench.workers)
     points = [(name, size) for name, own in zip(pruners, each, strict=True) for size in own]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ime.base.arrays import Floats, Ints, run_starts
+from ime.base.arrays import Ints, run_starts
 from ime.base.progress import stage
 from ime.data.lexicon.lexicon import BOS, EOS
 from ime.lm.model import BackoffModel, normalized
@@ -10,7 +10,6 @@ from ime.lm.repair import with_ngrams
 
 _PAIRS_FOR_EACH_NGRAM = 4
 _MOST_PAIRS = 5_000_000
-_ITERATIONS = 12
 
 
 def as_plain_ngrams(model: BackoffModel, order: int) -> BackoffModel:
@@ -24,30 +23,11 @@ def as_plain_ngrams(model: BackoffModel, order: int) -> BackoffModel:
     return normalized(model.lexicon, trie, log_prob, None, model.provenance)
 
 
-def word_shares(model: BackoffModel) -> Floats:
-    """Each word's frequency as the model's bigrams imply it, which its unigrams may not match."""
-    trie, (before, after, log_affinity) = model.trie, model.word_classes
-    shares = unigrams = np.exp(model.log_prob[trie.nodes(1)])
-    if trie.order == 1:
-        return np.asarray(shares / shares.sum())
-    bigrams = trie.nodes(2)
-    backoff = np.exp(model.log_backoff[trie.nodes(1)])
-    source, target = trie.context[bigrams] - 1, trie.word[bigrams]
-    excess = np.exp(model.log_prob[bigrams]) - backoff[source] * np.exp(model.log_lower(2))
-    for _ in range(_ITERATIONS):
-        last = shares.copy()
-        last[BOS], last[EOS] = shares[EOS], 0
-        by_class = np.bincount(before, last * backoff, len(log_affinity)) @ np.exp(log_affinity)
-        shares = unigrams * by_class[after] + np.bincount(target, last[source] * excess, len(last))
-        shares = shares / shares.sum()
-    return shares
-
-
 def _telling_pairs(model: BackoffModel) -> Ints:
     """The pairs whose affinity matters most, by relative entropy, as node · vocabulary + word."""
     (before, after, log_affinity) = model.word_classes
     nodes = model.trie.nodes(1)
-    shares = word_shares(model)
+    shares = model.word_shares.copy()
     size = len(model.lexicon)
     shares[BOS], shares[EOS] = shares[EOS], 0
     backing_off = shares * np.exp(model.log_backoff[nodes])

@@ -10,6 +10,7 @@ from itertools import pairwise
 from ime.base.arrays import Ints
 from ime.base.bits import WINDOW, field, trailing_zeros, window
 from ime.base.kernels import inline_kernel, lean_kernel, wide
+from ime.base.limits import FEWEST_KEYS, MOST_KEYS, SPARE_HYPOTHESES
 from ime.data.lexicon.lexicon import MARKS, Lexicon
 from ime.lm.packing import layout
 from ime.lm.packing.columns import (
@@ -48,6 +49,19 @@ def is_sound(model: PackedModel) -> bool:
         and 0 < workspace <= MOST_WORKSPACE
         and len(model.tables.orders) < MAX_ORDER
         and _is_sound(tuple(model.tables))
+        and _has_device_tables(model)
+    )
+
+
+def _has_device_tables(model: PackedModel) -> bool:
+    """Only the C runtime reads those tables, and it checks what is in them."""
+    if (limits := model.device_limits) is None:
+        return True
+    return (
+        all(type(each) is int and each > 0 for each in limits)
+        and FEWEST_KEYS <= limits.keys <= MOST_KEYS
+        and limits.keys + SPARE_HYPOTHESES <= limits.hypotheses < 1 << 16
+        and limits.spellings + (model.tables.syllables + 1) // 2 <= len(model.tables.words)
     )
 
 

@@ -66,6 +66,15 @@ class SearchLimits(NamedTuple):
     workspace_bytes: int
 
 
+class DeviceLimits(NamedTuple):
+    """Those of a model that is made for some RAM. Its buffer ends with the keyboard's tables."""
+
+    keys: int  # the longest input, with the separator that ends it
+    hypotheses: int
+    history_bytes: int
+    spellings: int  # in the default keyboard's table
+
+
 @dataclass(frozen=True, eq=False)
 class PackedModel:
     container: Container
@@ -104,6 +113,11 @@ class PackedModel:
     @property
     def search_limits(self) -> SearchLimits:
         return SearchLimits(**self.container.header["search"])
+
+    @property
+    def device_limits(self) -> DeviceLimits | None:
+        given = self.container.header.get("device")
+        return None if given is None else DeviceLimits(**given)
 
     @cached_property
     def tables(self) -> PackedTables:

@@ -8,6 +8,7 @@ those of h' less the terms of the words stored after h.
 import numpy as np
 
 from ime.base.arrays import Floats
+from ime.lm.classes import Classes
 from ime.lm.model import BackoffModel, unseen_mass
 from ime.lm.trie import ROOT
 
@@ -44,8 +45,20 @@ def _unseen_sums(
     """Σq and Σ q log q over the words that back off, for each context of `order`."""
     trie = model.trie
     all_words = -entropy[trie.suffix[trie.nodes(order - 1)]]
+    if order == 2 and model.classes:
+        all_words = _class_sums(model.log_prob[trie.nodes(1)], model.classes)
     stored = trie.sum_by_context(order, _p_log_p(lower))
     return unseen_mass(trie, order, np.exp(lower)), all_words - stored
+
+
+def _class_sums(log_prob: Floats, classes: Classes) -> Floats:
+    """Σ q log q after each word, where q is a unigram times the affinity of the two classes."""
+    before, after, log_affinity = classes
+    mass, p_log_p = (
+        np.bincount(after, each, log_affinity.shape[1])
+        for each in (np.exp(log_prob), _p_log_p(log_prob))
+    )
+    return np.asarray((np.exp(log_affinity) @ p_log_p + _p_log_p(log_affinity) @ mass)[before])
 
 
 def _backed_off(log_backoff: Floats, mass: Floats, q_log_q: Floats) -> Floats:

@@ -23,6 +23,7 @@ class RankTables(NamedTuple):
     log_backoff: Floats
     sorted_prob: Floats  # log P(w | h) of the successors of each context, rising
     sorted_lower: Floats  # and their log P(w | h'), rising
+    roots: Ints  # by word: the context that stands for the root after it, in a model with classes
 
 
 def rank_tables(model: BackoffModel, order: int) -> RankTables:
@@ -32,7 +33,14 @@ def rank_tables(model: BackoffModel, order: int) -> RankTables:
     prob = model.log_prob[: len(lower)].copy()
     for values in (prob, lower):
         _sort_runs(values, trie.first[: trie.bounds[order] + 1])
-    return RankTables(trie.first, trie.suffix, model.log_backoff, prob, lower)
+    first, roots = trie.first[: trie.bounds[order] + 1], np.full(len(model.lexicon), ROOT)
+    if model.classes:  # each class is one more context, which stores every word
+        before, after, log_affinity = model.classes
+        by_class = np.sort(model.log_prob[trie.nodes(1)] + log_affinity[:, after])
+        roots = len(first) - 1 + before.astype(np.int64)
+        first = np.r_[first, len(prob) + len(after) * np.arange(1, len(by_class) + 1)]
+        prob = np.r_[prob, by_class.ravel()]
+    return RankTables(first, trie.suffix, model.log_backoff, prob, lower, roots)
 
 
 def ranks(model: BackoffModel, order: int, new_log_backoff: Floats) -> tuple[Ints, Ints]:
@@ -85,8 +93,10 @@ def likelier(tables: RankTables, context: int, log_prob: float, log_backoff: flo
     while context != ROOT:
         log_prob -= log_backoff
         total -= _above(tables.sorted_lower, tables.first, context, log_prob)
-        context = tables.suffix[context]
-        total += _above(tables.sorted_prob, tables.first, context, log_prob)
+        shorter = tables.suffix[context]
+        stored = tables.roots[context - 1] if shorter == ROOT else shorter
+        total += _above(tables.sorted_prob, tables.first, stored, log_prob)
+        context = shorter
         log_backoff = tables.log_backoff[context]
     return total
 

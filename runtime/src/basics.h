@@ -45,6 +45,11 @@ int memcmp(const void *a, const void *b, size_t size);
 #endif
 // IWYU pragma: end_exports
 
+typedef char the_pinyin_library_needs_an_int_of_32_bits[sizeof(int) >= 4 ? 1 : -1];
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "the pinyin library reads its model in place, and so needs a little-endian processor"
+#endif
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
@@ -73,6 +78,8 @@ static inline u32 to_lower(u32 key) { return is_upper(key) ? key - 'A' + 'a' : k
 static inline u32 byte_at(const char *text, int place) { return (uint8_t)text[place]; }
 static inline bool is_character(u32 code) { return code && code <= 0x10FFFF && code >> 11 != 0x1B; }
 static inline bool is_aligned(const void *buffer) { return (uintptr_t)buffer % 8 == 0; }
+/* Erased flash reads as 0xFF, so a file that was cut short there seems to have a huge version. */
+static inline bool is_later(u32 version, u32 ours) { return version > ours && version <= 0xFFFF; }
 static inline u32 hashed(u32 hash, u32 item) {
     hash = (hash ^ item) * 0x9E3779B1U;
     return hash ^ hash >> 15;

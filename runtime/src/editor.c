@@ -12,7 +12,9 @@ enum { ESCAPE = 0x1B, DELETE = 0x7F };
 
 static pick *end_of_picks(editor *e) { return &e->picks[e->pick_count]; }
 static int cursor_of(const editor *e) { return e->length - e->after; }
-static bool is_full(editor *e) { return end_of_picks(e)->keys + e->length >= KEYS - 1; }
+static bool is_full(ime_session *s) {
+    return end_of_picks(&s->editor)->keys + s->editor.length >= (int)s->model.keys - 1;
+}
 
 /* Start an action: clear what the last action committed, and trim the text before the picks to its
  * last REMEMBERED characters. */
@@ -211,10 +213,10 @@ int ime_press(ime_session *s, uint32_t key) {
     int at = cursor_of(e);
     if (!is_character(key)) return IME_BAD_ARGUMENT;
     if (e->length && (key == '\'' || (key == '1' && s->options.keyboard == IME_NINE_KEYS))) {
-        if (at && open_keys(e)[at - 1] != '\'' && !is_full(e)) add_key(e, at++, '\'');
+        if (at && open_keys(e)[at - 1] != '\'' && !is_full(s)) add_key(e, at++, '\'');
         tidy(s, at);
     } else if (is_letter(s, key)) {
-        if (is_full(e)) commit(s), at = 0;
+        if (is_full(s)) commit(s), at = 0;
         add_key(e, at, (char)key);
         tidy(s, at + 1);
     } else if (key == '\b' || key == DELETE) {
@@ -237,7 +239,7 @@ int ime_pick_syllable(ime_session *s, int index) {
     editor *e = begin_action(s);
     int end = 0, spelt = e->spelt;
     if (index < 0 || index >= imep_menu(s)->syllable_count) return IME_BAD_ARGUMENT;
-    if (is_full(e)) return IME_TOO_LONG;
+    if (is_full(s)) return IME_TOO_LONG;
     while (!is_digit(byte_at(open_keys(e), end))) end++;
     end += imep_letters_of(s->menu.syllables[index], open_keys(e) + end);
     if (end == e->length || open_keys(e)[end] != '\'') add_key(e, end, '\'');

@@ -12,10 +12,10 @@ typedef struct {
 } pick;
 
 typedef struct {
-    char keys[KEYS];                              /* the picked keys, then the pending keys */
-    glyph text[REMEMBERED + KEYS + LONGEST_WORD]; /* the committed text, then the picked text */
+    char *keys;                  /* the picked keys, then the pending keys */
+    glyph *text;                 /* the committed text, then the picked text */
     uint8_t corrected[KEYS / 8]; /* a bit for each pick that was not the first candidate */
-    pick picks[KEYS];            /* picks[pick_count] marks where the last pick ends */
+    pick *picks;                 /* picks[pick_count] marks where the last pick ends */
     /* The number of picks, of pending keys, and of pending keys after the cursor. */
     int pick_count, length, after;
     int committed; /* where in `text` the last action's committed text starts */

@@ -9,6 +9,7 @@
 #include "history.h"
 
 #include "basics.h"
+#include "context.h"
 #include "editor.h"
 #include "keyboard.h"
 #include "lattice.h"
@@ -17,6 +18,7 @@
 #include "open.h"
 #include "search.h"
 #include "session.h"
+#include "text.h"
 
 enum { HISTORY_VERSION = 1, SMALLEST = 256, LARGEST = 256 * 1024, CHECKED_FROM = 12 };
 static const char HISTORY_MAGIC[4] = {'I', 'M', 'E', 'H'};
@@ -313,6 +315,41 @@ void imep_learn(ime_session *s, const pick *picks, int count, int before, bool c
     s->search.kept = 0;
 }
 
+/* ---- A user's own words ---- */
+
+int ime_add_word(ime_session *s, const char *word, const char *pinyin) {
+    glyph text[LONGEST_WORD];
+    int length = 0, at = 0, place = 0;
+    while (word[at]) {
+        u32 code = imep_read_utf8(word, &at);
+        int syllable = imep_read_syllable(s, pinyin, &place);
+        if (length == LONGEST_WORD || !imep_is_han(code) || syllable < 0) return IME_BAD_ARGUMENT;
+        text[length++] = GLYPH(code, (u32)syllable);
+        place += pinyin[place] == ' ' || pinyin[place] == '\'';
+    }
+    if (!length || pinyin[place] || !s->history.header) return IME_BAD_ARGUMENT;
+    s->history.header->clock++;
+    use(s, text, length, CHOSEN);
+    s->history.header->crc = crc_of(s->history.header);
+    s->search.kept = 0, s->menu.is_listed = false, s->menu.page = 0;
+    return 0;
+}
+
+int ime_word(const ime_session *s, int index, char *text, size_t size) {
+    utf8 out = {text, size, 0};
+    for (int row = 0; row < s->history.rows; row++) {
+        const phrase *p = imep_phrase(s, row);
+        if (p->kind != CHOSEN || index--) continue;
+        for (int place = 0; place < p->length; place++)
+            imep_write_utf8(&out, CODE_OF(p->letters[place].glyph));
+        imep_write_utf8(&out, '\t');
+        for (int place = 0; place < p->length; place++)
+            imep_write_syllable(&out, p->letters[place].sound, place > 0);
+        return imep_end_utf8(&out);
+    }
+    return IME_BAD_ARGUMENT;
+}
+
 /* ---- Restoring ---- */
 
 /* Returns the number of phrases, or -1 if any is malformed or out of order. */
@@ -350,9 +387,9 @@ static bool adopt(const ime_session *s, phrase *p) {
 
 int ime_use_history(ime_session *s, void *buffer, size_t size) {
     static const header blank = {{0}, 0, 0, 0, 0};
-    history h = {buffer, NULL, 0};
+    history h = {buffer, NULL, 0, 0};
     header *head = buffer;
-    s->history = (history){NULL, NULL, 0};
+    s->history = (history){NULL, NULL, 0, 0};
     s->search.kept = 0, s->menu.is_listed = false, s->menu.page = 0;
     if (!is_aligned(buffer)) return IME_MISALIGNED;
     if (size < SMALLEST) return IME_SMALL_BUFFER;
@@ -363,10 +400,10 @@ int ime_use_history(ime_session *s, void *buffer, size_t size) {
         head->crc = crc_of(head);
     }
     if (memcmp(head->magic, HISTORY_MAGIC, sizeof head->magic) != 0) return IME_DAMAGED;
-    if (head->version > HISTORY_VERSION) return IME_LATER_VERSION;
+    if (is_later(head->version, HISTORY_VERSION)) return IME_LATER_VERSION;
+    if (head->version != HISTORY_VERSION) return IME_DAMAGED;
     if (head->bytes > size) return head->bytes > LARGEST ? IME_DAMAGED : IME_SMALL_BUFFER;
-    if (!head->version || head->bytes < sizeof *head || head->crc != crc_of(head) ||
-        (h.rows = count_phrases(&h)) < 0)
+    if (head->bytes < sizeof *head || head->crc != crc_of(head) || (h.rows = count_phrases(&h)) < 0)
         return IME_DAMAGED;
     if (head->bytes + 2 * (u32)h.rows > size) return IME_SMALL_BUFFER;
     h.index = (uint16_t *)buffer + size / 2;
@@ -374,10 +411,18 @@ int ime_use_history(ime_session *s, void *buffer, size_t size) {
     make_index(s);
     for (int row = h.rows; row--;)
         if (!adopt(s, phrase_at(&s->history, offset_of(&s->history, row)))) drop_row(s, row);
-    head->crc = crc_of(head);
+    s->history.saved_crc = head->crc = crc_of(head);
     return 0;
 }
 
 size_t ime_history_bytes(const ime_session *s) {
     return s->history.header ? s->history.header->bytes : 0;
+}
+
+bool ime_history_changed(const ime_session *s) {
+    return s->history.header && s->history.header->crc != s->history.saved_crc;
+}
+
+void ime_history_saved(ime_session *s) {
+    if (s->history.header) s->history.saved_crc = s->history.header->crc;
 }

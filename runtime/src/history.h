@@ -27,6 +27,7 @@ typedef struct {
     struct history_header *header; /* or null. The phrases follow it, sorted by reading */
     uint16_t *index;               /* the buffer's end. index[-1 - row] is a phrase's offset / 4 */
     int rows;                      /* the number of phrases */
+    u32 saved_crc;                 /* the header's, when it was last saved or restored */
 } history;
 
 const phrase *imep_phrase(const ime_session *s, int row);

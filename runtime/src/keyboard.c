@@ -4,6 +4,7 @@
 
 #include "basics.h"
 #include "session.h"
+#include "text.h"
 
 enum { ROOM = LONGEST_SYLLABLE + 2, MOST_SPELLINGS = 48 };
 
@@ -53,6 +54,24 @@ int imep_letters_of(u32 code, char *letters) {
     for (; code; code %= PLACE_VALUES[length++])
         letters[length] = (char)('a' - 1 + code / PLACE_VALUES[length]);
     return length;
+}
+
+void imep_write_syllable(utf8 *out, u32 code, bool after_space) {
+    char letters[LONGEST_SYLLABLE];
+    int length = imep_letters_of(code, letters);
+    if (after_space) imep_write_utf8(out, ' ');
+    for (int place = 0; place < length; place++) imep_write_utf8(out, byte_at(letters, place));
+}
+
+/* The id of the syllable whose letters start at `*place`, or -1. Moves `*place` past them. */
+int imep_read_syllable(const ime_session *s, const char *text, int *place) {
+    const char *letters = text + *place;
+    *place += length_of(letters);
+    if (length_of(letters) > LONGEST_SYLLABLE || letters[length_of(letters)] == ING) return -1;
+    for (u32 syllable = 0, code = code_of(letters, false); syllable < s->model.syllables;
+         syllable++)
+        if (s->sounds[syllable] == code) return (int)syllable;
+    return -1;
 }
 
 static void add(spellings *found, u32 code, int penalty, bool whole) {
@@ -123,25 +142,40 @@ static void add_syllable(spellings *found, const char *syllable) {
             add(found, code_of(IRREGULAR[each].keys, false), IRREGULAR[each].penalty, false);
 }
 
-/* Returns the number of spellings. Unless `s` is null, also fills its `spellings` and `sounds`. */
-int imep_make_spellings(const ime_model *m, const ime_options *options, ime_session *s) {
+/* Returns the number of spellings. Unless they are null, also fills the `table` and `sounds`. */
+int imep_make_spellings(const ime_model *m, const ime_options *options, spelling *table,
+                        u32 *sounds) {
     const char *name = m->names;
     int count = 0;
     for (u32 syllable = 0; syllable < m->syllables; syllable++, name += length_of(name) + 1) {
         spellings found;
         found.options = options, found.count = 0;
         add_syllable(&found, name);
-        for (int each = 0; s && each < found.count; each++) {
-            spelling *row = s->spellings + count + each;
-            for (; row > s->spellings && row[-1].code > found.rows[each].code; row--)
-                *row = row[-1];
+        for (int each = 0; table && each < found.count; each++) {
+            spelling *row = table + count + each;
+            for (; row > table && row[-1].code > found.rows[each].code; row--) *row = row[-1];
             *row = found.rows[each];
             row->syllable = (uint16_t)syllable;
         }
-        if (s) s->sounds[syllable] = code_of(name, false);
+        if (sounds) sounds[syllable] = code_of(name, false);
         count += found.count;
     }
     return count;
+}
+
+/* Whether the tables that a model's file may hold for the default keyboard are safe to read. */
+bool imep_are_spellings(const ime_model *m) {
+    const char *name = m->names;
+    for (u32 syllable = 0; m->sounds && syllable < m->syllables; syllable++) {
+        if (m->sounds[syllable] != code_of(name, false)) return false;
+        name += length_of(name) + 1;
+    }
+    for (u32 row = 0; row < m->spelling_count; row++) {
+        const spelling *each = &m->spellings[row];
+        if (each->syllable >= m->syllables || each->penalty > 0) return false;
+        if (row && each[-1].code > each->code) return false;
+    }
+    return true;
 }
 
 /* Whether a semicolon at a place would end a syllable, as it may in Microsoft's double pinyin. */

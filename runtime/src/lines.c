@@ -61,9 +61,14 @@ static void flush(writer *w, int until) {
 }
 
 /* Hold the pinyin from `start` to `end`. If the held stretch ends at `joins`, the new pinyin
- * extends it. Otherwise the held stretch is written first. */
+ * extends it, as far as the session has room. Otherwise the held stretch is written first. */
 static void hold(writer *w, int start, int end, int joins) {
-    if (w->start == w->end || w->end != joins) flush(w, start);
+    if (w->start == w->end || w->end != joins) {
+        flush(w, start);
+    } else if (!imep_encode(w->s, w->line, w->start, end)) {
+        flush(w, w->end);
+        w->done = w->start = start;
+    }
     w->end = end;
 }
 
@@ -139,7 +144,8 @@ static void hold_stretches(writer *w, int length) {
             end++, joins = -1;
             continue;
         }
-        w->is_too_long |= end - start >= KEYS;
+        if (end - start >= (int)s->model.keys) end = skip_letters(w, start, false);
+        w->is_too_long |= end - start >= (int)s->model.keys;
         if (!on_phone) imep_divide(s, w->line + start, end - start, has_lower_case);
         if (!on_phone && s->divisions.count && s->divisions.leads[0])
             hold_division(w, 0, start, end - start, joins);

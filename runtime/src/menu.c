@@ -245,7 +245,7 @@ const menu *imep_menu(ime_session *s) {
     m->is_listed = true, m->has_next_page = false;
     m->count = m->used = m->syllable_count = 0;
     memcpy(m->preedit, l.keys, (size_t)(m->preedit_length = l.size));
-    if (!l.size && !e->last) return m;
+    if (!l.size && (!e->last || s->options.no_predictions)) return m;
     if (!e->is_read) imep_read_before(s, e->text, e->picks[e->pick_count].text, &e->around);
     e->is_read = true;
     if (l.size) list_conversions(&l);

@@ -4,13 +4,13 @@
 
 #include "basics.h"
 
-enum {
-    MOST_SYLLABLE_CHOICES = 32,
-    LARGEST_PAGE = 9,
-    /* Room for three conversions of input with Latin words in it, or else for one long sentence,
-     * and then for a page of words. */
-    MENU_GLYPHS = MAX(3 * LATIN_KEYS, KEYS) + (LARGEST_PAGE + 1) * LONGEST_WORD
-};
+enum { MOST_SYLLABLE_CHOICES = 32, LARGEST_PAGE = 9 };
+
+/* Room for three conversions of input with Latin words in it, or else for one long sentence, and
+ * then for a page of words. */
+static inline u32 menu_glyphs(u32 keys) {
+    return MAX(3 * MIN(keys, LATIN_KEYS), keys) + (LARGEST_PAGE + 1) * LONGEST_WORD;
+}
 
 typedef struct {
     uint16_t start, length, end; /* its text in the menu's glyphs, and how many keys it converts */
@@ -22,8 +22,8 @@ typedef struct {
     int page, count, used, preedit_length, syllable_count; /* `used` counts glyphs */
     candidate candidates[LARGEST_PAGE];
     u32 syllables[MOST_SYLLABLE_CHOICES]; /* on nine keys, the syllables to pick from, as codes */
-    char preedit[2 * KEYS];
-    glyph glyphs[MENU_GLYPHS];
+    char *preedit;
+    glyph *glyphs;
 } menu;
 
 const menu *imep_menu(ime_session *s);

@@ -4,8 +4,10 @@
 #include "basics.h"
 #include "checks.h"
 #include "columns.h"
+#include "keyboard.h"
 
 enum { PREAMBLE = 32, CHECKED_FROM = 16 };
+enum { FIELDS = sizeof(column) / 4, ORDER = FIELDS * ORDER_COLUMNS };
 
 typedef struct {
     const char *at, *end;
@@ -100,12 +102,28 @@ static bool read_settings(ime_model *m, json header) {
            m->states <= MOST_STATES && m->workspace_bytes <= MOST_WORKSPACE;
 }
 
-/* The arrays follow the header, and fill the rest of the file. */
-static bool read_arrays(ime_model *m, json list, const uint8_t *start, size_t size) {
+/* A model that is made for some RAM has its own limits, and the default keyboard's tables, which
+ * end its buffer of `words` words: the spellings, and then each syllable's code. */
+static bool read_device(ime_model *m, json device, u32 words) {
+    json keys = member(device, "\"keys\":"), hypotheses = member(device, "\"hypotheses\":");
+    json spellings = member(device, "\"spellings\":");
+    u32 tables;
+    m->keys = KEYS;
+    if (device.at == device.end) return true;
+    m->keys = number(&keys);
+    m->hypotheses = number(&hypotheses);
+    m->spelling_count = number(&spellings);
+    if ((tables = m->spelling_count + (m->syllables + 1) / 2) > words) return false;
+    m->spellings = (const spelling *)(const void *)(m->words + 8 * (size_t)(words - tables));
+    m->sounds = (const u32 *)(m->spellings + m->spelling_count);
+    return m->keys >= FEWEST_KEYS && m->keys <= KEYS && m->hypotheses <= UINT16_MAX &&
+           m->hypotheses >= m->keys + FEWEST_HYPOTHESES - KEYS;
+}
+
+/* The arrays follow the header, and fill the rest of the file. Sets the length of each. */
+static bool read_arrays(ime_model *m, json list, const uint8_t *start, size_t size, u32 *lengths) {
     static const char names[][20] = {"[[\"lexicon\",\"<i4\",", "],[\"orders\",\"<i4\",",
                                      "],[\"tiers\",\"<i4\",", "],[\"words\",\"<i8\","};
-    enum { FIELDS = sizeof(column) / 4, ORDER = FIELDS * ORDER_COLUMNS };
-    u32 lengths[4];
     for (int array = 0; array < 4; array++) {
         if (!eat(&list, names[array])) return false;
         lengths[array] = number(&list);
@@ -121,35 +139,54 @@ static bool read_arrays(ime_model *m, json list, const uint8_t *start, size_t si
     m->levels = lengths[1] / ORDER;
     m->vocabulary = m->lexicon[UNIGRAMS].size;
     m->free_start |= m->lexicon[AFFINITIES].size <= 1;
-    return m->levels < MAX_ORDER &&
-           imep_is_sound(m, lengths[3], lengths[2] / FIELDS / TIER_COLUMNS);
+    return m->levels < MAX_ORDER;
+}
+
+static int read_preamble(const uint8_t *bytes, size_t size) {
+    if (size < sizeof MAGIC || memcmp(bytes, MAGIC, sizeof MAGIC) != 0) return IME_NOT_A_MODEL;
+    if (size < PREAMBLE) return IME_DAMAGED;
+    if (!is_aligned(bytes)) return IME_MISALIGNED;
+    if (is_later(load_u32(bytes + 8), FORMAT_VERSION)) return IME_LATER_VERSION;
+    if (size > LARGEST_FILE) return IME_UNSUPPORTED;
+    if (load_u32(bytes + 8) != FORMAT_VERSION || load_u32(bytes + 16) != size ||
+        load_u32(bytes + 20) || load_u32(bytes + 24) > size - PREAMBLE || load_u32(bytes + 28) ||
+        size % 8)
+        return IME_DAMAGED;
+    return 0;
+}
+
+static int read_header(ime_model *m, const uint8_t *bytes, size_t size, u32 *lengths) {
+    size_t header_bytes = load_u32(bytes + 24), arrays = PREAMBLE + (header_bytes + 7) / 8 * 8;
+    json header = {(const char *)bytes + PREAMBLE, (const char *)bytes + PREAMBLE + header_bytes};
+    json kind = member(header, "\"kind\":"), names = member(header, "\"syllables\":");
+    if (!eat(&kind, "\"packed\"") || eat(&names, "\"\"")) return IME_UNSUPPORTED;
+    if (!read_settings(m, header) ||
+        !read_arrays(m, member(header, "\"arrays\":"), bytes + arrays, size - arrays, lengths) ||
+        !read_device(m, member(header, "\"device\":"), lengths[3]))
+        return IME_DAMAGED;
+    return 0;
 }
 
 int ime_open(ime_model *model, const void *file, size_t size) {
     const uint8_t *bytes = file;
-    ime_model found;
-    json header, kind, names;
-    size_t header_bytes, arrays;
+    u32 lengths[4];
+    int result = read_preamble(bytes, size);
     memset(model, 0, sizeof *model);
-    if (size < sizeof MAGIC || memcmp(bytes, MAGIC, sizeof MAGIC) != 0) return IME_NOT_A_MODEL;
-    if (size < PREAMBLE) return IME_DAMAGED;
-    if (!is_aligned(file)) return IME_MISALIGNED;
-    if (load_u32(bytes + 8) > FORMAT_VERSION) return IME_LATER_VERSION;
-    if (size > LARGEST_FILE) return IME_UNSUPPORTED;
-    header_bytes = load_u32(bytes + 24);
-    if (!load_u32(bytes + 8) || load_u32(bytes + 16) != size || load_u32(bytes + 20) ||
-        header_bytes > size - PREAMBLE || load_u32(bytes + 28) || size % 8 ||
-        load_u32(bytes + 12) != imep_crc(bytes + CHECKED_FROM, size - CHECKED_FROM))
-        return IME_DAMAGED;
-    header.at = (const char *)bytes + PREAMBLE;
-    header.end = header.at + header_bytes;
-    kind = member(header, "\"kind\":");
-    names = member(header, "\"syllables\":");
-    if (!eat(&kind, "\"packed\"") || eat(&names, "\"\"")) return IME_UNSUPPORTED;
-    arrays = PREAMBLE + (header_bytes + 7) / 8 * 8;
-    if (!read_settings(&found, header) ||
-        !read_arrays(&found, member(header, "\"arrays\":"), bytes + arrays, size - arrays))
-        return IME_DAMAGED;
-    *model = found;
-    return 0;
+    if (!result && load_u32(bytes + 12) != imep_crc(bytes + CHECKED_FROM, size - CHECKED_FROM))
+        result = IME_DAMAGED;
+    if (!result) result = read_header(model, bytes, size, lengths);
+    if (!result && !(imep_is_sound(model, lengths[3], lengths[2] / FIELDS / TIER_COLUMNS) &&
+                     imep_are_spellings(model)))
+        result = IME_DAMAGED;
+    if (result) model->words = NULL;
+    return result;
+}
+
+int ime_open_trusted(ime_model *model, const void *file, size_t size) {
+    u32 lengths[4];
+    int result = read_preamble(file, size);
+    memset(model, 0, sizeof *model);
+    if (!result) result = read_header(model, file, size, lengths);
+    if (result) model->words = NULL;
+    return result;
 }

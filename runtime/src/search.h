@@ -29,9 +29,9 @@ typedef struct {
     rules rules;
     bool learnt; /* whether the history's phrases were searched too */
     surroundings around;
-    uint8_t keys[PLACES], arcs[PLACES]; /* a copy of the graph that was searched */
-    int16_t reach[PLACES];              /* the furthest end of a reading prefix that starts here */
-    uint16_t ends[PLACES];              /* one past the last hypothesis that ends here */
+    uint8_t *keys, *arcs;        /* a copy of the graph that was searched */
+    int16_t *reach;              /* the furthest end of a reading prefix that starts here */
+    uint16_t *ends;              /* one past the last hypothesis that ends here */
     int32_t open_readings[RING]; /* by start: the node that the next walk resumes from, if > 0 */
     step stack[STEPS];
 } search;

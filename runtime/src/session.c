@@ -19,25 +19,67 @@ const char *ime_error_text(int error) {
     case IME_MISALIGNED: return "a buffer is misaligned; start it at a multiple of 8 bytes";
     case IME_SMALL_BUFFER: return "a buffer is too small; give a larger one";
     case IME_BAD_ARGUMENT: return "there is no such option, key or candidate";
-    case IME_TOO_LONG:
-        return "over 447 letters and spaces stand together; divide them with punctuation";
+    case IME_TOO_LONG: return "too many letters stand together; divide them with spaces";
     default: return "no error";
     }
 }
 
 /* How many hypotheses to make room for: as many as Python has for this model, so that both prune
  * the search alike. */
-static int hypotheses_within(const ime_model *m, int spellings) {
+static u32 hypotheses_within(const ime_model *m, int spellings) {
     int fixed = WORKSPACE_BYTES[m->levels].fixed;
     int room =
         (int)m->workspace_bytes - fixed - MAX(spellings - USUAL_SPELLINGS, 0) * SPELLING_BYTES;
-    return MIN(MAX(room / WORKSPACE_BYTES[m->levels].each, FEWEST_HYPOTHESES), UINT16_MAX);
+    if (m->hypotheses) return m->hypotheses;
+    return (u32)MIN(MAX(room / WORKSPACE_BYTES[m->levels].each, FEWEST_HYPOTHESES), UINT16_MAX);
 }
 
-static size_t bytes_needed(const ime_model *m, int spellings) {
-    size_t each = sizeof(hypothesis) + sizeof(int32_t) * m->levels;
-    return sizeof(ime_session) + sizeof(u32) * m->syllables + sizeof(spelling) * (size_t)spellings +
-           each * (size_t)hypotheses_within(m, spellings);
+/* Whether the model's file has the tables for these options, which then take no RAM. */
+static bool has_tables(const ime_model *m, const ime_options *options) {
+    return m->spellings && !options->keyboard && !options->fuzzy;
+}
+
+/* The arrays that follow a session's struct, in falling order of alignment. */
+enum {
+    HYPOTHESES,
+    STATES,
+    SPELLINGS,
+    SOUNDS,
+    GLYPHS,
+    TEXT,
+    PICKS,
+    COSTS,
+    REACH,
+    ENDS,
+    GRAPH_KEYS,
+    GRAPH_ARCS,
+    SPLITS,
+    SEARCH_KEYS,
+    SEARCH_ARCS,
+    TYPED,
+    PREEDIT,
+    ARRAYS
+};
+
+/* Find where each array starts. Returns the bytes of the whole session. */
+static u32 lay_out(const ime_model *m, const ime_options *options, int spellings, u32 *starts) {
+    u32 room = hypotheses_within(m, spellings), keys = m->keys, places = keys + 2;
+    u32 end = sizeof(ime_session), own = !has_tables(m, options);
+    starts[HYPOTHESES] = room * (u32)sizeof(hypothesis);
+    starts[STATES] = room * m->levels * 4;
+    starts[SPELLINGS] = own * (u32)spellings * SPELLING_BYTES;
+    starts[SOUNDS] = own * m->syllables * 4;
+    starts[GLYPHS] = menu_glyphs(keys) * 4;
+    starts[TEXT] = (REMEMBERED + keys + LONGEST_WORD) * 4;
+    starts[PICKS] = keys * (u32)sizeof(pick);
+    for (int array = COSTS; array < TYPED; array++) starts[array] = places << (array <= ENDS);
+    starts[TYPED] = keys;
+    starts[PREEDIT] = 2 * keys;
+    for (int array = 0; array < ARRAYS; array++) { /* from sizes to offsets */
+        end += starts[array];
+        starts[array] = end - starts[array];
+    }
+    return end;
 }
 
 static const ime_options USUAL = {0};
@@ -47,34 +89,58 @@ static int check_options(const ime_model *m, const ime_options *options) {
     if (!m->words || options->keyboard > IME_XIAOHE || options->page_size > LARGEST_PAGE ||
         (options->slips && options->keyboard == IME_NINE_KEYS))
         return IME_BAD_ARGUMENT;
-    return imep_make_spellings(m, options, NULL);
+    if (has_tables(m, options)) return (int)m->spelling_count;
+    return imep_make_spellings(m, options, NULL, NULL);
 }
 
 int ime_session_bytes(const ime_model *model, const ime_options *options) {
-    int spellings = check_options(model, options ? options : &USUAL);
-    return spellings < 0 ? spellings : (int)bytes_needed(model, spellings);
+    u32 starts[ARRAYS];
+    int spellings = check_options(model, options = options ? options : &USUAL);
+    return spellings < 0 ? spellings : (int)lay_out(model, options, spellings, starts);
+}
+
+static void *at(ime_session *s, u32 offset) { return (uint8_t *)s + offset; }
+
+static void place_arrays(ime_session *s, const u32 *starts) {
+    s->search.hypotheses = at(s, starts[HYPOTHESES]);
+    s->search.contexts = at(s, starts[STATES]);
+    s->search.reach = at(s, starts[REACH]);
+    s->search.ends = at(s, starts[ENDS]);
+    s->search.keys = at(s, starts[SEARCH_KEYS]);
+    s->search.arcs = at(s, starts[SEARCH_ARCS]);
+    s->graph.costs = at(s, starts[COSTS]);
+    s->graph.keys = at(s, starts[GRAPH_KEYS]);
+    s->graph.arcs = at(s, starts[GRAPH_ARCS]);
+    s->graph.splits = at(s, starts[SPLITS]);
+    s->editor.text = at(s, starts[TEXT]);
+    s->editor.picks = at(s, starts[PICKS]);
+    s->editor.keys = at(s, starts[TYPED]);
+    s->menu.glyphs = at(s, starts[GLYPHS]);
+    s->menu.preedit = at(s, starts[PREEDIT]);
 }
 
 int ime_start(ime_session **session, void *memory, size_t size, const ime_model *model,
               const ime_options *options) {
     int spellings = check_options(model, options = options ? options : &USUAL);
     ime_session *s = memory;
+    u32 starts[ARRAYS], bytes;
     if (spellings < 0) return spellings;
     if (!is_aligned(memory)) return IME_MISALIGNED;
-    if (size < bytes_needed(model, spellings)) return IME_SMALL_BUFFER;
-    memset(s, 0, sizeof *s);
+    if (size < (bytes = lay_out(model, options, spellings, starts))) return IME_SMALL_BUFFER;
+    memset(s, 0, bytes);
     s->model = *model, s->options = *options;
     if (!options->page_size) s->options.page_size = PAGE_SIZE;
     s->rules.partial = options->no_initials ? NOWHERE
                        : options->keyboard  ? AT_CHUNK_ENDS
                                             : ANYWHERE;
     s->rules.slips = options->slips;
-    s->search.room = hypotheses_within(model, spellings);
-    s->search.hypotheses = (hypothesis *)(s + 1);
-    s->spellings = (spelling *)(s->search.hypotheses + s->search.room);
-    s->sounds = (u32 *)(s->spellings + spellings);
-    s->search.contexts = (int32_t *)(s->sounds + model->syllables);
-    s->spelling_count = imep_make_spellings(model, options, s);
+    s->search.room = (int)hypotheses_within(model, spellings);
+    place_arrays(s, starts);
+    s->spellings = model->spellings, s->sounds = model->sounds, s->spelling_count = spellings;
+    if (!has_tables(model, options)) {
+        imep_make_spellings(model, options, at(s, starts[SPELLINGS]), at(s, starts[SOUNDS]));
+        s->spellings = at(s, starts[SPELLINGS]), s->sounds = at(s, starts[SOUNDS]);
+    }
     imep_find_marks(s);
     *session = s;
     return 0;
@@ -109,10 +175,14 @@ int ime_preedit(ime_session *s, char *text, size_t size) {
     return imep_end_utf8(&out);
 }
 
-int ime_cursor(ime_session *s) {
+int ime_picked_bytes(const ime_session *s) {
     utf8 out = {NULL, 0, 0};
     write_picks(&out, &s->editor);
-    return (int)out.length +
+    return (int)out.length;
+}
+
+int ime_cursor(ime_session *s) {
+    return ime_picked_bytes(s) +
            (s->editor.after < s->editor.length ? imep_menu(s)->preedit_length : 0);
 }
 
@@ -126,6 +196,22 @@ int ime_candidate(ime_session *s, int index, char *text, size_t size) {
     return imep_end_utf8(&out);
 }
 
+int ime_candidate_pinyin(ime_session *s, int index, char *text, size_t size) {
+    utf8 out = {text, size, 0};
+    const menu *m = imep_menu(s);
+    const glyph *first;
+    if (index < 0 || index >= m->count) return IME_BAD_ARGUMENT;
+    first = m->glyphs + m->candidates[index].start;
+    for (int place = 0; *first & STARTS_WORD && place < m->candidates[index].length; place++)
+        imep_write_syllable(&out, s->sounds[SYLLABLE_OF(first[place])], place > 0);
+    return imep_end_utf8(&out);
+}
+
+int ime_candidate_keys(ime_session *s, int index) {
+    const menu *m = imep_menu(s);
+    return index < 0 || index >= m->count ? IME_BAD_ARGUMENT : m->candidates[index].end;
+}
+
 int ime_page(const ime_session *s) { return s->menu.page; }
 
 bool ime_has_next_page(ime_session *s) { return imep_menu(s)->has_next_page; }
@@ -134,8 +220,7 @@ int ime_syllable_count(ime_session *s) { return imep_menu(s)->syllable_count; }
 
 int ime_syllable(ime_session *s, int index, char *text, size_t size) {
     utf8 out = {text, size, 0};
-    char letters[LONGEST_SYLLABLE];
     if (index < 0 || index >= imep_menu(s)->syllable_count) return IME_BAD_ARGUMENT;
-    write_keys(&out, letters, 0, imep_letters_of(s->menu.syllables[index], letters));
+    imep_write_syllable(&out, s->menu.syllables[index], false);
     return imep_end_utf8(&out);
 }

@@ -23,8 +23,8 @@ struct ime_session {
     ime_options options;
     rules rules;
     int32_t marks[COUNT(CONTEXT_MARKS)]; /* the word id of each context mark, or -1 */
-    u32 *sounds;                         /* by syllable, the code of its letters */
-    spelling *spellings;                 /* the spelling table, sorted by code */
+    const u32 *sounds;                   /* by syllable, the code of its letters */
+    const spelling *spellings;           /* the spelling table, sorted by code */
     int spelling_count;
     spelling_graph graph;
     search search;

@@ -28,7 +28,7 @@ bool imep_encode(ime_session *s, const char *text, int start, int end) {
         if (s->options.keyboard == IME_NINE_KEYS && key - '2' < 8) key += ING - '2';
         else if (!is_lower(key) && key != ING) return false;
         if (separator && g->length) g->keys[g->length++] = separator;
-        if (g->length >= KEYS - 1) return false;
+        if (g->length >= (int)s->model.keys - 1) return false;
         g->keys[g->length++] = (uint8_t)key;
         separator = 0;
     }

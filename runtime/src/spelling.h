@@ -4,8 +4,6 @@
 
 #include "basics.h"
 
-enum { PLACES = KEYS + 2 };
-
 /* Which keys count as pinyin. */
 typedef struct {
     uint8_t partial; /* where a syllable may be unfinished: NOWHERE, AT_CHUNK_ENDS or ANYWHERE */
@@ -20,11 +18,11 @@ typedef struct {
 
 /* Every way to divide some keys into syllables. Its vertices are places, which index the arrays. */
 typedef struct {
-    uint8_t keys[PLACES];   /* chunks of letters, each ended by an apostrophe or a space */
-    uint8_t arcs[PLACES];   /* bit n is set if an arc of n keys ends here */
-    uint8_t splits[PLACES]; /* scratch: like `arcs`, for the cheapest paths to each place */
-    uint16_t costs[PLACES]; /* scratch: the cost of the cheapest path to here */
-    int length, furthest;   /* the number of keys, and the furthest place that a path reaches */
+    uint8_t *keys;        /* chunks of letters, each ended by an apostrophe or a space */
+    uint8_t *arcs;        /* bit n is set if an arc of n keys ends here */
+    uint8_t *splits;      /* scratch: like `arcs`, for the cheapest paths to each place */
+    uint16_t *costs;      /* scratch: the cost of the cheapest path to here */
+    int length, furthest; /* the number of keys, and the furthest place that a path reaches */
 } spelling_graph;
 
 bool imep_encode(ime_session *s, const char *text, int start, int end);

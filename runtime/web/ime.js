@@ -13,6 +13,7 @@
  * @property {boolean} [initials]
  * @property {boolean} [punctuation]
  * @property {boolean} [learn] whether the session adds to its history
+ * @property {boolean} [predictions] whether to offer words that may come next
  *
  * @typedef {"left" | "right" | "syllable-left" | "syllable-right" | "home" | "end"} Motion
  * @typedef {HTMLInputElement | HTMLTextAreaElement} Box
@@ -32,10 +33,11 @@ const DEFAULTS = {
   initials: true,
   punctuation: true,
   learn: true,
+  predictions: true,
 };
 
 const PAGE_BYTES = 65536; // of WebAssembly's memory
-const STRUCT_BYTES = 64; // enough for an ime_model, an ime_options or a pointer
+const STRUCT_BYTES = 128; // enough for an ime_model, an ime_options or a pointer
 const TEXT_BYTES = 1900;
 const HISTORY_BYTES = 131072;
 const CONTEXT_LENGTH = 400;
@@ -93,7 +95,7 @@ export class Session {
     const pairs = [all.fuzzy].flat().flatMap((pair) => (pair === "all" ? FUZZY : pair));
     const mask = pairs.reduce((bits, pair) => bits | (1 << placeOf(pair, FUZZY)), 0);
     const numbers = [placeOf(all.keyboard, KEYBOARDS), mask, Math.min(whole(all.pageSize), 255)];
-    const switches = [!!all.slips, !all.initials, !all.punctuation, !all.learn];
+    const switches = [!!all.slips, !all.initials, !all.punctuation, !all.learn, !all.predictions];
     const [options, pointer, memory] = [0, 1, 2].map((n) => this.#start + n * STRUCT_BYTES);
     this.#bytes(options, STRUCT_BYTES).set([...numbers, ...switches.map(Number)]);
     const size = this.#checked(this.#c.ime_session_bytes(this.#model, options));

@@ -113,3 +113,41 @@ def test_only_a_packed_model_is_exported(model, tmp_path, to):
     with pytest.raises(ime.ImeError, match="ime prune --budget"):
         ime.export(model, tmp_path, to=to)
     assert model.device_bytes is None
+
+
+@pytest.mark.parametrize(
+    ("target", "message"),
+    [("avr-freestanding", "an_int_of_32_bits"), ("armeb-freestanding", "little-endian")],
+)
+def test_an_unfit_processor_is_a_compile_error(target, message, tmp_path):
+    command = (
+        sys.executable,
+        "-m",
+        "ziglang",
+        "cc",
+        "-target",
+        target,
+        "-c",
+        LIBRARY[0],
+        "-o",
+        tmp_path / "o",
+    )
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode and message in done.stderr
+
+
+@pytest.mark.skipif(not (shutil.which("cmake") and shutil.which("g++")), reason="no CMake or g++")
+def test_a_cpp_project_takes_an_export_as_a_subdirectory(exported, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.16)\nproject(app CXX)\n"
+        f"add_subdirectory({exported} ime)\n"
+        "add_executable(app app.cpp)\ntarget_link_libraries(app ime)\n"
+    )
+    (tmp_path / "app.cpp").write_text(
+        '#include "ime.h"\n#include "ime_model_file.h"\n'
+        'extern "C" const uint64_t ime_model_file[];  // an error, if the header means C++\n'
+        "int main() { ime_model m; return ime_open(&m, ime_model_file, sizeof ime_model_file); }\n"
+    )
+    output_of("cmake", "-S", tmp_path, "-B", tmp_path / "build")
+    output_of("cmake", "--build", tmp_path / "build", "--target", "app")
+    output_of(tmp_path / "build/app")

@@ -75,7 +75,7 @@ def fuzzer(folder):
     with patch("ime.lm.packing.pack._TIER_OVERHEAD", 0):  # so that a small model has many tiers
         for path, precision in zip(models, (Precision(), None), strict=False):
             pack(model, small_search(4), precision).container.save(path)
-    return program, models
+    return program, [*models, SAMPLES / "device-v1.ime"]
 
 
 def timed_answers(driver, commands):

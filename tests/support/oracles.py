@@ -1,9 +1,11 @@
 """Slow, obvious versions of the kernels."""
 
 import math
+from functools import cached_property
 from itertools import pairwise
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
@@ -52,10 +54,18 @@ class DictModel:
         return [self.prob(history, word) for word in self.words]
 
     def history_prob(self, history):
-        steps = (self.prob(history[:i], word) for i, word in enumerate(history))
-        return math.prod(
-            self.stored[EOS,] if w == BOS else p for w, p in zip(history, steps, strict=True)
-        )
+        steps = [self.prob(history[:i], word) for i, word in enumerate(history)]
+        first = EOS if history[0] == BOS else history[0]
+        return (self.shares[first] if self.classes else self.stored[first,]) * math.prod(steps[1:])
+
+    @cached_property
+    def shares(self):
+        """With classes, a word's frequency after twelve steps of the chain of bigrams."""
+        shares = np.array(self.distribution(()))
+        chain = np.array([self.distribution((BOS if w == EOS else w,)) for w in self.words])
+        for _ in range(12):
+            shares = shares @ chain
+        return dict(zip(self.words, shares, strict=True))
 
     def distribution_without(self, ngram):
         """The next word's distribution once an n-gram is removed and its context renormalised."""

@@ -19,6 +19,7 @@ from ime.lm.packing.pack import Precision
 from ime.lm.pruning.pruner import Ranking
 from ime.lm.smoothing.estimation import smooth
 from ime.lm.smoothing.methods import SMOOTHERS, parse_smoother
+from ime.models.budget import Budget
 
 SENTENCES = Path(__file__).with_name("sentences.txt")
 TYPING = Path(__file__).with_name("typing.txt")
@@ -38,7 +39,7 @@ def typing_model():
     documents = [Document([line] * 6 * int(times)) for times, line in map(str.split, rows)]
     words = segment(documents, False, how=Cutting(marked=0.5))
     settings = BuildSettings(2000, 8, smoothing="absolute", shrink=1.0, bits=Precision(8, 6, 4))
-    return ime.Model(ModelBuilder(words, 1_000_000, {}).make(settings, {}))
+    return ime.Model(ModelBuilder(words, Budget(1_000_000), {}).make(settings, {}))
 
 
 def random_lexicon(seed):

@@ -8,7 +8,7 @@
 enum { END = 4, ESCAPE = 0x1B };
 
 static uint64_t memory[IME_MODEL_SESSION_BYTES / 8], history[IME_MODEL_HISTORY_BYTES / 8];
-static char text[IME_TEXT_BYTES];
+static char text[IME_MODEL_TEXT_BYTES];
 
 /* Draw the preedit and the candidates after the committed text. The next call erases them. */
 static void draw(ime_session *session) {
@@ -40,7 +40,8 @@ static void press(ime_session *session, uint8_t key) {
 int main(void) {
     ime_session *session = NULL;
     ime_model model;
-    int result = ime_open(&model, ime_model_file, sizeof ime_model_file);
+    /* `ime export` checked the file, so the boot need not. */
+    int result = ime_open_trusted(&model, ime_model_file, sizeof ime_model_file);
     if (!result) result = ime_start(&session, memory, sizeof memory, &model, NULL);
     if (!result) result = ime_use_history(session, history, sizeof history);
     board_write(result ? ime_error_text(result) : "Type pinyin. Ctrl-D ends it.");

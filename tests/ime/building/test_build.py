@@ -16,6 +16,7 @@ from ime.data.words.corpus_words import words_of
 from ime.data.words.segmentation import segment
 from ime.lm.counting.sources import Sources
 from ime.lm.packing.pack import Precision
+from ime.models.budget import Budget
 from toy import SENTENCES
 
 
@@ -39,7 +40,7 @@ def varied_text(tmp_path_factory):
 def test_the_smallest_vocabulary_keeps_a_short_lists_words(write):
     lists = read_word_lists([write("澜栖小筑\n", "words.txt")])
     words = segment([Document(["我们去公园"], {})], False)
-    lexicon = ModelBuilder(words, 256_000, {}, lists).estimator.lexicon(0)
+    lexicon = ModelBuilder(words, Budget(256_000), {}, lists).estimator.lexicon(0)
     assert "澜栖小筑" in lexicon.ids and "公园" not in lexicon.ids
 
 

@@ -15,12 +15,15 @@ from ime.data.words.tokens import tokenize
 from ime.decoder.training.lattice_training import trained_to_convert
 from ime.lm.packing.pack import Precision, bits_by_ngram
 from ime.lm.packing.unpack import unpack
+from ime.models.budget import Budget
 
 PLAIN = BuildSettings(2000, 0, order=2, priced=False, shrink=1.0)
 
 
 def workshop_of(lines):
-    return ModelBuilder(segment([Document([line], {}) for line in lines], True), 256_000, {})
+    return ModelBuilder(
+        segment([Document([line], {}) for line in lines], True), Budget(256_000), {}
+    )
 
 
 def convert(model, pinyin):
@@ -82,7 +85,7 @@ def test_calibration_learns_to_doubt_what_one_document_repeats():
     homophones = [("事件", "时间"), ("公式", "公事"), ("意义", "异议"), ("期中", "其中")]
     documents = [Document([repeated] * 30, {}) for repeated, _ in homophones]
     documents += [Document([spread], {}) for _, spread in homophones] * 10
-    builder = ModelBuilder(segment(documents, segmented=True), 256_000, {})
+    builder = ModelBuilder(segment(documents, segmented=True), Budget(256_000), {})
     tuning = segment([Document([spread], {}) for _, spread in homophones[1:]] * 100, True)
     fitted = replace(PLAIN, calibration=builder.calibration(PLAIN, tuning))
     models = (builder.make(settings, {}) for settings in (PLAIN, fitted))
@@ -92,7 +95,9 @@ def test_calibration_learns_to_doubt_what_one_document_repeats():
 def test_a_tight_budget_keeps_the_likeliest_rare_characters():
     rare = [c for c in map(chr, range(0x4E00, 0x9FA6)) if c not in gb2312() and c != "囧"][:3000]
     words = segment([Document([*rare, *["囧", "长 大", "<num>"] * 20], {})], segmented=True)
-    tight, roomy = (ModelBuilder(words, size, {}).make(PLAIN, {}) for size in (256_000, 4_000_000))
+    tight, roomy = (
+        ModelBuilder(words, Budget(size), {}).make(PLAIN, {}) for size in (256_000, 4_000_000)
+    )
     tight, roomy = (unpack(each).lexicon for each in (tight, roomy))
     assert {*gb2312(), "囧"} < {*tight.words} and {*rare} < {*roomy.words}
     assert 1000 < len({*rare} & {*tight.words}) < 1280

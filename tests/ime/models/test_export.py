@@ -14,7 +14,7 @@ import libime
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.lexicon import BOS
 from ime.data.lexicon.readings import character_readings
-from ime.lm.files.plain_ngrams import as_plain_ngrams, word_shares
+from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.statistics.sampling import sample_text
 from oracles import DictModel, ngram_tuples
 from toy import SENTENCES, random_model
@@ -40,7 +40,7 @@ def test_word_shares_are_those_of_the_models_text():
     model = random_model(0, 2, kept=0.5, classes=3)
     text = sample_text(as_plain_ngrams(model, 2), 200_000)
     counts = np.bincount(text[text != BOS], minlength=len(model.lexicon))
-    assert word_shares(model) == pytest.approx(counts / counts.sum(), abs=0.01)
+    assert model.word_shares == pytest.approx(counts / counts.sum(), abs=0.01)
 
 
 def test_arpa_has_every_ngram(model, tmp_path):

@@ -83,7 +83,6 @@ def test_an_arpa_file_is_swept_without_the_criteria_that_need_counts(files, call
         ({"corpus": "dev.tsv"}, "drop the corpus"),
         ({"unit": "char"}, "drop --unit"),
         ({"hold_out": "domain=news"}, "drop --hold-out"),
-        ({"model": "256KB"}, "packed model"),
         ({"test": [("wo men du shu", "我們讀書")] * 9}, "script"),
         ({"cer": "low"}, "--cer takes"),
         ({"learn": "rank"}, "--learn takes a pair"),

@@ -140,7 +140,8 @@ def test_a_model_fills_its_budget_and_never_passes_it(model, tmp_path):
     with pytest.raises(ime.ImeError):
         ime.prune(model, budget=smallest - 1)
     sizes = []
-    for budget in range(smallest + 1200, smallest + 2200, 53):
+    every_word = ime.Model(pack_small(ime.prune(model, ngrams=0)._backoff)).total_bytes
+    for budget in range(every_word + 1200, every_word + 2200, 53):
         ime.prune(model, budget=budget).save(tmp_path / "m.ime")
         saved = ime.Model.load(tmp_path / "m.ime")
         assert saved.file_bytes == (tmp_path / "m.ime").stat().st_size

@@ -48,11 +48,13 @@ def test_losses_equal_really_removing_each_ngram(seed, order, smoothing, share):
 
 @pytest.mark.slow
 @given(seeds, st.integers(2, 3))
-def test_relative_entropy_sees_word_classes(seed, order):
+def test_criteria_see_word_classes(seed, order):
     model = replace(random_model(seed, order, kept=0.6, classes=3), counts=None)
-    oracle, found = DictModel(model), losses(model, "relative-entropy")
-    wanted = {ngram: losses_by_removal(oracle, ngram)["relative-entropy"] for ngram in found}
-    assert found == pytest.approx(wanted, rel=1e-7, abs=1e-13)
+    oracle = DictModel(model)
+    expected = {ngram: losses_by_removal(oracle, ngram) for ngram in losses(model, "rank")}
+    for name in ("relative-entropy", "rank", "rank-all", "entropy"):
+        wanted = {ngram: loss[name] for ngram, loss in expected.items()}
+        assert losses(model, name) == pytest.approx(wanted, rel=1e-7, abs=1e-13), name
 
 
 def test_cutoff_counts_occurrences_and_distribution_counts_documents(write):
@@ -171,8 +173,3 @@ def test_a_model_pruned_bare_still_saves_loads_and_decodes(model, tmp_path, targ
 def test_bad_options_are_named(model, options, message):
     with pytest.raises(ImeError, match=message):
         ime.prune(model, **options)
-
-
-def test_a_packed_model_is_not_pruned_again(packed_file):
-    with pytest.raises(ImeError, match="ime train"):
-        ime.prune(packed_file, ngrams=5)

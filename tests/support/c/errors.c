@@ -43,7 +43,9 @@ static void check_opening(void) {
     assert(ime_open(&model, ime_model_file, 0) == IME_NOT_A_MODEL);
     memcpy((char *)copy + 4, ime_model_file, sizeof ime_model_file);
     assert(ime_open(&model, (char *)copy + 4, sizeof ime_model_file) == IME_MISALIGNED);
-    assert(open_changed(0, 0) == 0);
+    assert(ime_open_trusted(&model, ime_model_file, sizeof ime_model_file - 8) == IME_DAMAGED);
+    assert(open_changed(12, 1) == IME_DAMAGED); /* its checksum, which a trusted file skips */
+    assert(!ime_open_trusted(&model, copy, sizeof ime_model_file));
 }
 
 static void check_starting(void) {
@@ -99,6 +101,48 @@ static void check_history(void) {
     assert(ime_use_history(s, saved, sizeof saved) == IME_DAMAGED);
     ((uint8_t *)saved)[bytes - 1]--;
     assert(!ime_use_history(s, saved, sizeof saved) && converts("shijian", picked));
+    for (size_t written = 4; written < 8; written++) { /* power failed, on erased flash */
+        uint64_t cut[128];
+        memcpy(memset(cut, 0xFF, sizeof cut), saved, written);
+        assert(ime_use_history(s, cut, sizeof cut) == IME_DAMAGED);
+    }
+}
+
+static bool gives(int length, const char *wanted) { return length >= 0 && !strcmp(text, wanted); }
+
+static void check_candidates(void) {
+    assert(!start((ime_options){0}));
+    press("womenshij");
+    assert(gives(ime_candidate_pinyin(s, 1, text, sizeof text), "wo men"));
+    assert(ime_candidate_keys(s, 0) == 9 && ime_candidate_keys(s, 1) == 5);
+    assert(ime_candidate_keys(s, 5) == IME_BAD_ARGUMENT && ime_picked_bytes(s) == 0);
+    assert(ime_candidate_pinyin(s, -1, text, sizeof text) == IME_BAD_ARGUMENT);
+    press("2ian");
+    assert(gives(ime_preedit(s, text, sizeof text), "我们shi jian") && ime_picked_bytes(s) == 6);
+    assert(gives(ime_candidate_pinyin(s, 0, text, sizeof text), "shi jian"));
+    press(" ");
+    assert(ime_candidate_count(s) == 5 && ime_candidate_keys(s, 0) == 0);
+    assert(!start((ime_options){.no_predictions = true}));
+    press("women ");
+    assert(ime_candidate_count(s) == 0);
+}
+
+static void check_own_words(void) {
+    assert(!start((ime_options){0}) && ime_add_word(s, "吕", "lv") == IME_BAD_ARGUMENT);
+    assert(!ime_use_history(s, memset(saved, 0, sizeof saved), sizeof saved));
+    assert(!ime_history_changed(s) && ime_word(s, 0, text, sizeof text) == IME_BAD_ARGUMENT);
+    assert(ime_add_word(s, "吕晓薇", "lv xiao") == IME_BAD_ARGUMENT);
+    assert(ime_add_word(s, "吕晓", "lv xiao wei") == IME_BAD_ARGUMENT);
+    assert(ime_add_word(s, "吕晓", "lv xiaoo") == IME_BAD_ARGUMENT);
+    assert(ime_add_word(s, "", "") == IME_BAD_ARGUMENT && !ime_history_changed(s));
+    assert(!converts("lvxiaowei", "吕晓薇") && !ime_add_word(s, "吕晓薇", "lv xiao wei"));
+    assert(ime_history_changed(s) && converts("lvxiaowei", "吕晓薇"));
+    assert(gives(ime_word(s, 0, text, sizeof text), "吕晓薇\tlv xiao wei"));
+    assert(ime_word(s, 1, text, sizeof text) == IME_BAD_ARGUMENT);
+    ime_history_saved(s);
+    press("lvxiaowei");
+    assert(!ime_history_changed(s) && ime_forget(s, 0) == 1 && ime_history_changed(s));
+    assert(ime_word(s, 0, text, sizeof text) == IME_BAD_ARGUMENT);
 }
 
 int main(int count, char **arguments) {
@@ -106,6 +150,9 @@ int main(int count, char **arguments) {
     check_opening();
     check_starting();
     check_text();
+    check_candidates();
+    check_own_words();
+    assert(!start((ime_options){0}));
     check_history();
     assert(!start((ime_options){.no_learning = true}) &&
            !ime_use_history(s, history, sizeof history));

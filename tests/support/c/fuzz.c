@@ -60,11 +60,15 @@ static const char *some_keys(const ime_model *m) {
 
 static void look(ime_session *s) {
     static char text[IME_TEXT_BYTES];
-    int length = ime_preedit(s, text, sizeof text);
+    int length = ime_preedit(s, text, IME_TEXT_BYTES - 4 * (KEYS - s->model.keys));
     assert(length >= 0 && ime_cursor(s) <= length && (!length || ime_candidate_count(s)));
     assert(ime_committed(s, text, sizeof text) >= 0);
-    for (int each = 0; each < ime_candidate_count(s); each++)
-        assert(ime_candidate(s, each, text, sizeof text) > 0);
+    for (int each = 0; each < ime_candidate_count(s); each++) {
+        assert(ime_candidate(s, each, text, sizeof text) > 0 && ime_candidate_keys(s, each) >= 0);
+        ime_candidate_pinyin(s, each, text, sizeof text);
+    }
+    assert(ime_picked_bytes(s) <= length);
+    ime_word(s, (int)under(4), text, sizeof text);
     for (int each = 0; each < ime_syllable_count(s); each++)
         assert(ime_syllable(s, each, text, sizeof text) > 0);
 }
@@ -93,6 +97,7 @@ static void type(ime_session *s, const ime_model *m) {
         case 6: ime_forget(s, (int)under(4)); break;
         case 7: under(3) ? (void)ime_pick(s, 1) : ime_reset(s, keys); break;
         case 8: convert(s, m, under(is_long ? 400 : 8)); break;
+        case 9: ime_add_word(s, under(2) ? "我" : "我们", keys); break;
         default:
             for (; *keys; keys++) {
                 u32 key = byte_at(keys, 0);
@@ -109,6 +114,7 @@ static void try_model(const uint8_t *sound, size_t size, uint8_t *history) {
     ime_options options = {(uint8_t)(under(2) * under(5)),
                            (uint8_t)(under(2) * under(256)),
                            (uint8_t)under(10),
+                           !under(6),
                            !under(6),
                            !under(6),
                            !under(6),
