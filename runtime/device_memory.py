@@ -1,6 +1,6 @@
 """The memory that the C runtime takes on a device, and fitting a model's session into less."""
 
-import math
+from itertools import count
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from ime.lm.packing.layout import DeviceLimits, PackedModel
 # Tests check these sizes against the runtime itself.
 CODE_BYTES = 36_900  # the most that the Cortex-M4 example has, with the library and its tables
 _STACK_BYTES = 3080  # with the example's few variables
-_SESSION_BYTES = 10_030  # apart from what follows, on a processor of up to 64 bits
+_SESSION_BYTES = 10_478  # apart from what follows, on a processor of up to 64 bits
 _KEY_BYTES, _GLYPH_BYTES = 22, 4
 _HYPOTHESIS_BYTES, _CONTEXT_BYTES, _SYLLABLE_BYTES = 16, 4, 4
 _LONGEST_WORDS_BYTES = 108  # of a text buffer, beside four bytes for each key
@@ -70,19 +70,23 @@ def device_bytes(model: PackedModel) -> int:
 
 
 def limits_within(ram: int, order: int) -> DeviceLimits:
+    if limits := _limits_within(ram, order):
+        return limits
+    least = next(size for size in count(ram // 1000) if _limits_within(1000 * size, order))
+    raise ImeError(
+        f"the runtime does not fit in {ram:,} bytes of RAM; give --ram {least}KB or more"
+    )
+
+
+def _limits_within(ram: int, order: int) -> DeviceLimits | None:
     """The longest input that leaves enough hypotheses. `with_limits` counts the spellings."""
     steps = min(_HISTORY_SHARE * ram, _HISTORY_BYTES) // _HISTORY_STEP
     history = _HISTORY_STEP * max(int(steps), 1)
     for keys in range(MOST_KEYS, FEWEST_KEYS - 1, -FEWEST_KEYS):
         fixed = _without_hypotheses(keys) + history + _STACK_BYTES + text_bytes(keys) + 7
-        fewest = _LEAST_ROOM * keys // LONGEST_ARC
-        if (room := (ram - fixed) // _hypothesis_bytes(order)) >= fewest:
+        if (room := (ram - fixed) // _hypothesis_bytes(order)) >= _LEAST_ROOM * keys // LONGEST_ARC:
             return DeviceLimits(keys, min(room, USUAL_ROOM * SYLLABLES), history, 0)
-    least = (fixed - history + fewest * _hypothesis_bytes(order)) / (1 - _HISTORY_SHARE)
-    raise ImeError(
-        f"the runtime does not fit in {ram:,} bytes of RAM; "
-        f"give --ram {math.ceil(least / 1000)}KB or more"
-    )
+    return None
 
 
 def with_limits(model: PackedModel, limits: DeviceLimits) -> PackedModel:

@@ -70,11 +70,14 @@ class Bench:
         for name, program in peers.items():
             jobs.append(lambda p=program, n=name: rate([p], lines[:: 1 if n == ENGINES[0] else 20]))
         one, two, in_c, *others = in_turn(ROUNDS, *jobs)
+        targets = {"Python": "≥ 3", "ime-convert": "≥ 3.5"}
         for title, rates in (("Python", one), ("ime-convert", in_c)):
             print(f"{title}: {median(rates):,.0f} syllables a second on one core")
             for name, theirs in zip(peers, others, strict=True):
                 ratios = [a / b for a, b in zip(rates, theirs, strict=True)]
-                show(f"  against {name}'s rate", ratios, "≥ 3" * (name == ENGINES[0]))
+                show(
+                    f"  against {name}'s rate", ratios, targets[title] if name == ENGINES[0] else ""
+                )
         ratios = [b / a for a, b in zip(one, two, strict=True)]
         show("Python's two cores against one", ratios, "≥ 1.7")
         beam, exact = (

@@ -1,6 +1,6 @@
 """The C runtime on its three targets: its memory and speed, and whether it gives Python's answers.
 
-usage: python -m benchmarks.runtime.devices DATA WORK [board|process|same|fuzz]...
+usage: python -m benchmarks.runtime.devices DATA WORK [board|small|process|same|fuzz]...
 
 DATA is laid out as benchmarks/README.md describes, and WORK is a folder. It needs the tests'
 helpers, QEMU, Chromium, gcc and binutils.
@@ -8,6 +8,7 @@ helpers, QEMU, Chromium, gcc and binutils.
 
 import os
 import random
+import re
 import subprocess
 import sys
 from functools import cached_property, partial
@@ -24,11 +25,13 @@ from benchmarks.support.processes import run
 from browser import chromium, open_page, web_answers
 from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODEL, SHIPPED_MODELS
+from ime.eval.cer import line_errors
 from ime.eval.typing_styles import IN_PIECES, STYLES, in_pieces, typed_lines
 from ime.models.model import as_model
 from ime.runtime.device_memory import history_bytes
 from ime.runtime.toolchain import compile_convert
 
+FLASH, RAM = 700_000, 24_000
 TYPED_CLAUSES = 1000
 ROUNDS_OF_TYPING = 1000
 FUZZ_TRIALS = 1_000_000
@@ -38,7 +41,7 @@ OPTIONS = {"slips": {"slips": True}, "nine-keys": {"keyboard": "nine-keys"}}
 class Trials:
     def __init__(self, data, work):
         self.test, self.work = read_set(Path(data, "testsets/balanced-test.tsv")), Path(work)
-        self.model = ime.Model.load()
+        self.model, self.data = ime.Model.load(), Path(data)
 
     def board(self):
         """The example's bytes, and the instructions from a key to its whole page."""
@@ -50,15 +53,43 @@ class Trials:
             flash, ram = sizes[".text"], sizes[".bss"] + sizes[".stack"]
             code = flash - ime.Model.load(name).file_bytes
             print(f"{name}: {flash + ram:,} bytes, of which {code:,} are code and {ram:,} RAM")
-        history = history_bytes(as_model(self.model)._given)
+        for name, command in {"ime_open": "o0", "ime_open_trusted": "o1", "ime_start": "s"}.items():
+            [[_, nanoseconds]] = c.timed_answers(self._qemu, [command])
+            print(f"{name}: {int(nanoseconds):,} instructions")
         for style in ("run-together", "half-initials", "slips", "nine-keys"):
-            script = c.Script(self.model, history=history, **OPTIONS.get(style, {}))
-            lines = typed_lines(self.test, style, script.keyboard, 0)[:TYPED_CLAUSES]
-            keys = [f"k{ord(key)}" for line in lines for key in "".join(line) + " "]
-            _, *found, stack = c.timed_answers(self._qemu, [*script.commands, *keys, "S"])
-            middle, most = np.percentile([int(row[-1]) / 1e6 for row in found], [50, 99])
-            print(f"{style}: a median of {middle:.2f} million instructions for a key, and 99% take")
-            print(f"  up to {most:.2f}; {stack[0]} bytes of stack", flush=True)
+            self._time_keys(style, self._qemu, style)
+        soft = c.firmware(self._export, c.HERE / "driver.c", self.work / "soft.elf", c.NO_FPU)
+        self._time_keys("run-together, with no floating-point unit", soft, "run-together")
+
+    def small(self):
+        """The example on a board with no more memory than its model was made for, and its CER."""
+        model, folder = ime.prune("1MB", flash=FLASH, ram=RAM), self.work / "small"
+        ime.export(model, folder, to="c")
+        script = (c.BOARD / "board.ld").read_text().replace("4M", str(FLASH))
+        (small := self.work / "small.ld").write_text(script.replace("256K", str(RAM)))
+        qemu = c.firmware(folder, c.BOARD / "main.c", self.work / "small.elf", script=small)
+        said = subprocess.run(
+            qemu, input=b"zhuang" * 16 + b" \x04", capture_output=True, check=True
+        )
+        print(f"16 of the longest syllable give {re.findall('J([一-鿿]+)', said.stdout.decode())}")
+        qemu = c.firmware(folder, c.HERE / "driver.c", self.work / "small-driver.elf")
+        test, script = read_set(self.data / "testsets/aishell3.tsv"), c.Script(model)
+        for line in test.pinyin:
+            script.convert(line)
+        *found, [stack] = c.answers(qemu, [*script.commands, "S"])
+        errors = sum(line_errors(test.text, [text for _, text in found[1:]]))
+        print(f"CER on aishell3: {errors / len(''.join(test.text)):.2%}; {stack} bytes of stack")
+        print(f"answers that differ from Python's: {len(script.differences(found))}")
+
+    def _time_keys(self, title, qemu, style):
+        history = history_bytes(as_model(self.model)._given)
+        script = c.Script(self.model, history=history, **OPTIONS.get(style, {}))
+        lines = typed_lines(self.test, style, script.keyboard, 0)[:TYPED_CLAUSES]
+        keys = [f"k{ord(key)}" for line in lines for key in "".join(line) + " "]
+        _, *found, stack = c.timed_answers(qemu, [*script.commands, *keys, "S"])
+        middle, most = np.percentile([int(row[-1]) / 1e6 for row in found], [50, 99])
+        print(f"{title}: a median of {middle:.2f} million instructions for a key, and 99% take")
+        print(f"  up to {most:.2f}; {stack[0]} bytes of stack", flush=True)
 
     def process(self):
         """ime-convert as a whole process, and the WebAssembly module."""
@@ -135,7 +166,7 @@ def _peak_bytes(command, keys):
 def main(data, work, *trials):
     Path(work).mkdir(parents=True, exist_ok=True)
     each = Trials(data, work)
-    for trial in trials or ("board", "process", "same", "fuzz"):
+    for trial in trials or ("board", "small", "process", "same", "fuzz"):
         getattr(each, trial)()
 
 

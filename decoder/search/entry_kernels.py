@@ -13,13 +13,16 @@ from ime.decoder.keys.spelling_graph import (
     plain_end,
 )
 from ime.decoder.search.lattice import Query, query_of
-from ime.decoder.search.rationing import Limits
+from ime.decoder.search.rationing import Limits, planned
 from ime.decoder.search.surroundings import Sides
 from ime.decoder.search.viterbi import begin, search, trace_back
 from ime.decoder.search.workspace import (
     BUDGETED_N,
+    FIRST_CUT,
     KEYS,
     LAST_WORD,
+    PLACES,
+    PLAN,
     PREVIOUS,
     SYLLABLES,
     SearchArrays,
@@ -99,8 +102,8 @@ def _search(
     """Run every stage, and give the range of hypotheses that are results."""
     keys = query.keys
     room = len(work.arcs) - 2
-    _, states, n, keeps = limits
-    kept, work.kept[0] = work.kept[0], 0
+    n, keeps = limits.n, limits.keeps
+    kept, work.kept[PLACES] = work.kept[PLACES], 0
     if len(keys) > room:
         return OUT_OF_ROOM, 0
     vertices = build_graph(query.rules, keys, graph)
@@ -110,11 +113,12 @@ def _search(
         return OUT_OF_ROOM, 0
 
     # The hypotheses at a place depend only on the keys before it, and so can be reused, provided
-    # that no vertex is short of room and more keys would not change the chance of a starting cut.
-    roomy = n == 1 and vertices * states < len(work.scores) - n - 1
-    roomy &= syllables >= len(sides.start_cuts)
+    # that more keys change neither its share of the room nor the chance of a starting cut.
+    plan, first_cut = planned(work, vertices, limits), min(syllables, len(sides.start_cuts))
+    is_alike = n == 1 and work.kept[PLAN] == plan and work.kept[FIRST_CUT] == first_cut
+    work.kept[PLAN], work.kept[FIRST_CUT] = plan, first_cut
     done = 0
-    most = min(kept, len(known), len(keys)) - 1 if roomy else 0
+    most = min(kept, len(known), len(keys)) - 1 if is_alike else 0
     while done < most and keys[done] == known[done] and graph.arcs[done + 1] == work.arcs[done + 1]:
         done += 1
     for place in range(done + 1, len(keys) + 1):
@@ -126,7 +130,7 @@ def _search(
     cut = _by_length(sides.end_cuts, syllables)
     if not search(tables, query, work, done, limits, sides.after, cut):
         return OUT_OF_ROOM, 0
-    work.kept[0] = len(keys) if roomy else 0
+    work.kept[PLACES] = len(keys) if n == 1 else 0
     return span(work.hypothesis_ends, len(keys) + 1)
 
 

@@ -17,7 +17,7 @@ from ime.decoder.keys.spelling_graph import (
 )
 from ime.decoder.search.phrases import PhraseIndex, longer_phrase, root
 from ime.decoder.search.workspace import SearchArrays
-from ime.lm.packing.columns import seek
+from ime.lm.packing.columns import seek, seek_near
 from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple
 
 MODEL = -1  # the model, as a source of words. Sources from 0 up are indexes of phrases
@@ -118,15 +118,26 @@ def _push(
             if source == MODEL:
                 key = node * tables.syllables + spelling.syllable
                 if not asked <= key <= found:
+                    trie = tables.lexicon[READING_TRIE]
+                    index, found = seek_near(tables.words, trie, key, asked, index, found)
                     asked = key
-                    index, found = seek(tables.words, tables.lexicon[READING_TRIE], key)
                 child = index + 1 if found == key else -1
             else:
                 child = longer_phrase(query.phrases[source], node, wide(spelling.syllable))
             if child >= 0:
                 total = single(penalty + extra + spelling.penalty)
                 top = _add_child(work, first, top, child, after, total)
+    _reverse(work, first, top)
     return top
+
+
+@inline_kernel
+def _reverse(work: SearchArrays, first: int, top: int) -> None:
+    """Children are then taken in the order of their nodes, so each seek is near the last."""
+    for index in range((top - first) // 2):
+        low, high = work.stack[first + index], work.stack[top - 1 - index]
+        low.node, high.node = high.node, low.node
+        low.penalty, high.penalty = high.penalty, low.penalty
 
 
 @inline_kernel

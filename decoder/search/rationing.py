@@ -34,16 +34,31 @@ class Ration(NamedTuple):
 @inline_kernel
 def first_ration(work: SearchArrays, done: int, length: int, limits: Limits) -> Ration:
     """With `ARCS`, a vertex keeps a few for each string, and `nbest` gets up to half the room."""
-    vertices = wide(0)
+    vertices = searched = wide(0)
     rows = len(work.scores)
     n = limits.n
-    for place in range(done + 1, length + 1):
+    for place in range(1, length + 1):
+        searched += work.arcs[place] > 0 and place <= done
         vertices += work.arcs[place] > 0
     if limits.keeps != ARCS:
-        return Ration(limits.states * n, rows - n, vertices)
+        return Ration(limits.states * n, rows - n, planned(work, vertices, limits) - searched)
     vertices += 1  # the arcs to the end take a share too
     for_nbest = min(n * (vertices + _ROWS_FOR_EACH), rows // 2)
     return Ration(_ARCS_FOR_EACH * (limits.states + n), rows - for_nbest, vertices)
+
+
+@inline_kernel
+def planned(work: SearchArrays, vertices: int, limits: Limits) -> int:
+    """How many vertices to share the room among.
+
+    For one string it grows in steps, so that one more key seldom changes the share of the vertices
+    before it, whose hypotheses can then be reused.
+    """
+    if limits.n > 1 or not limits.states:
+        return vertices
+    roomy = (len(work.scores) - 3) // limits.states
+    step = roomy // 2 + 1
+    return roomy + -(-max(vertices - roomy, 0) // step) * step
 
 
 @inline_kernel

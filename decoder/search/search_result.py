@@ -15,7 +15,7 @@ from ime.decoder.search.lattice import MODEL, begin_walk, next_reading, query_of
 from ime.decoder.search.phrases import Phrases
 from ime.decoder.search.transitions import Edge, extend
 from ime.decoder.search.viterbi import cross_all, keyless
-from ime.decoder.search.workspace import LAST_WORD, ORIGIN, PREVIOUS, STATE, SearchArrays
+from ime.decoder.search.workspace import LAST_WORD, ORIGIN, PLACES, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import key_at, value
 from ime.lm.packing.layout import (
     MAIN_NODES,
@@ -102,8 +102,8 @@ class SearchResult:
         """
         work = self.work
         first = len(work.scores) - BATCH - 1
-        if work.hypothesis_ends[work.kept[0]] >= first:
-            work.kept[0] = 0
+        if work.hypothesis_ends[work.kept[PLACES]] >= first:
+            work.kept[PLACES] = 0
         work.scores[first - 1], last = math.inf, first + BATCH
         while last == first + BATCH:
             last = _first_words(self.tables, self.query, work[:], end, first)

@@ -26,6 +26,8 @@ LEADER = TAG  # in a search that keeps arcs: the best hypothesis of its state
 LAST_WORD = CHAIN  # once the hypothesis is settled, and its state says where its n-grams are
 # The fields of a cursor, which walks the successors of one context.
 TIER, BASE, INDEX, NEXT_WORD = range(4)
+# The fields of `kept`: how many places, and the vertices and the cut that their search planned for.
+PLACES, PLAN, FIRST_CUT = range(3)
 
 STEPS = 256
 _HEADS = 128
@@ -33,7 +35,7 @@ FEWEST_HYPOTHESES = KEYS + SPARE_HYPOTHESES
 USUAL_SPELLINGS = 502  # spellings beyond this number take memory from the hypotheses
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results or
 # a session's words. Their peak varies with the state of the interpreter's free lists.
-_OBJECT_BYTES = 42_400
+_OBJECT_BYTES = 42_392
 
 
 class SearchArrays(NamedTuple):
@@ -43,7 +45,7 @@ class SearchArrays(NamedTuple):
     reach: Ints  # the furthest that a reading from here has come
     hypothesis_ends: Ints  # the end of this place's hypotheses. Finished hypotheses come last
 
-    kept: Ints  # one number: how many places the next search may reuse, if its keys match
+    kept: Ints  # what the next search may reuse, if its keys match
     stack: NDArray[Any]  # the steps that a walk of the lattice has yet to take
     scores: Floats  # by hypothesis
     hypotheses: Ints  # a row for each
@@ -79,7 +81,7 @@ def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
         open_readings=graph.costs,
         reach=np.zeros(places, np.int32),
         hypothesis_ends=np.zeros(places, np.int32),
-        kept=np.zeros(1, np.int32),
+        kept=np.zeros(3, np.int32),
         stack=np.zeros(STEPS * scale, STEP),
         scores=np.zeros(hypotheses * scale, np.float32),
         hypotheses=np.zeros((hypotheses * scale, STATE + state), np.int32),

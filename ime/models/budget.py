@@ -41,7 +41,7 @@ class Budget:
         size = next(each for each in (flash, total, usual) if each is not None)
         budget = cls(parse_size(size), flash is not None, None if ram is None else parse_size(ram))
         if budget.ram is not None:
-            limits_within(budget.ram, order=2)  # refuses too little, before any slow work
+            limits_within(budget.ram, order=3)  # refuses too little, before any slow work
         return budget
 
     @property

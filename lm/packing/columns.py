@@ -33,6 +33,7 @@ Column = Any  # one record of that type
 FLOAT_BITS = 32
 LABEL_WIDTHS = (0, 1, 2, 4)
 
+NEAR_KEYS = 5  # stepping over so many is quicker than a seek
 SAMPLE_BUCKETS = 128
 SAMPLE_LABELS = 128
 _LOWEST_BITS = (0, -1, 0x5555555555555555, 0, 0x1111111111111111)  # of each field, by its width
@@ -146,6 +147,19 @@ def seek(words: Ints, column: Column, key: int) -> tuple[int, int]:
     low, high = _bucket_keys(words, column, key >> column.width)
     low = _first_with_low_bits(words, column, low, high, key & (1 << column.width) - 1)
     return low, key_after(words, column, low, key)
+
+
+@inline_kernel
+def seek_near(
+    words: Ints, column: Column, key: int, asked: int, index: int, found: int
+) -> tuple[int, int]:
+    """As `seek`, but quicker if `key` is a little above the last that was `asked` for, or -1."""
+    for _ in range(NEAR_KEYS if 0 <= asked <= key else 0):
+        if found >= key:
+            return index, found
+        index += 1
+        found = key_after(words, column, index, found)
+    return seek(words, column, key)
 
 
 @inline_kernel

@@ -8,10 +8,12 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "ime.h"
 
-enum { LONGEST_LINE = 100000 }; /* in bytes. Untouched pages of the buffers take no memory */
+/* In bytes. Untouched pages of the buffers take no memory, so input is read a block at a time. */
+enum { LONGEST_LINE = 100000, BLOCK = 2048 };
 
 static const char USAGE[] =
     "usage: ime-convert MODEL [--nine-keys | --ziranma | --microsoft | --xiaohe]\n"
@@ -38,22 +40,36 @@ static bool read_option(const char *flag, ime_options *options) {
 }
 
 /* A line that cannot be converted is printed unchanged. */
+static void convert_line(ime_session *session, const char *line, long number) {
+    static char text[4 * LONGEST_LINE + 2];
+    int result = ime_convert(session, line, "", text, sizeof text);
+    if (result < 0) fprintf(stderr, "warning: line %ld: %s\n", number, ime_error_text(result));
+    puts(result < 0 ? line : text);
+}
+
+/* Every answer is written out before the program waits for more input. */
 static int convert_lines(ime_session *session) {
-    static char line[LONGEST_LINE + 2], text[4 * LONGEST_LINE + 2];
-    for (long number = 1; fgets(line, sizeof line, stdin); number++) {
-        size_t length = strcspn(line, "\n");
-        int result;
-        if (length > LONGEST_LINE) {
+    static char held[LONGEST_LINE + 2];
+    size_t size = 0;
+    long number = 1;
+    for (ssize_t more = 1; more;) {
+        char *line = held, *end;
+        if (size > LONGEST_LINE) {
             fprintf(stderr, "error: line %ld is over %d bytes; divide it\n", number, LONGEST_LINE);
             return 1;
         }
-        line[length] = '\0';
-        result = ime_convert(session, line, "", text, sizeof text);
-        if (result < 0) fprintf(stderr, "warning: line %ld: %s\n", number, ime_error_text(result));
-        if (puts(result < 0 ? line : text) < 0 || fflush(stdout))
-            return fail("standard output", strerror(errno));
+        more = read(STDIN_FILENO, held + size,
+                    size + BLOCK > LONGEST_LINE ? LONGEST_LINE + 1 - size : BLOCK);
+        if (more < 0) return fail("standard input", strerror(errno));
+        if (!more && size) held[size++] = '\n';
+        for (size += (size_t)more; (end = memchr(line, '\n', size)); line = end + 1) {
+            *end = '\0', size -= (size_t)(end + 1 - line);
+            convert_line(session, line, number++);
+        }
+        memmove(held, line, size);
+        if (fflush(stdout) || ferror(stdout)) return fail("standard output", strerror(errno));
     }
-    return ferror(stdin) ? fail("standard input", strerror(errno)) : 0;
+    return 0;
 }
 
 int main(int count, char **arguments) {

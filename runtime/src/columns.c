@@ -46,6 +46,15 @@ key_place imep_seek(const uint8_t *words, const column *c, u64 key) {
     return found;
 }
 
+key_place imep_seek_near(const uint8_t *words, const column *c, finger *f, u64 key) {
+    bool is_near = f->asked - 1 < key; /* it is above 0, and at most `key` */
+    for (int steps = 0; is_near && f->found.key < key; is_near = ++steps < NEAR_KEYS)
+        next_key(words, c, &f->found);
+    if (!is_near) f->found = imep_seek(words, c, key);
+    f->asked = key;
+    return f->found;
+}
+
 range imep_equal_keys(const uint8_t *words, const column *c, u64 key) {
     range found = bucket_keys(words, c, (u32)(key >> c->width));
     if (c->width) {

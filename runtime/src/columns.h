@@ -155,6 +155,15 @@ static inline void next_key(const uint8_t *words, const column *c, key_place *pl
 
 /* The first key that is at least `key`. */
 key_place imep_seek(const uint8_t *words, const column *c, u64 key);
+/* The last seek in a column: it has no key from `asked` to just below `found.key`. All zeros is a
+ * finger that has not been used. */
+typedef struct {
+    u64 asked;
+    key_place found;
+} finger;
+
+/* As imep_seek(), but quicker if `key` is a little above the last that was asked for. */
+key_place imep_seek_near(const uint8_t *words, const column *c, finger *f, u64 key);
 /* The indexes of all the keys that equal `key`. */
 range imep_equal_keys(const uint8_t *words, const column *c, u64 key);
 u64 imep_key_at(const uint8_t *words, const column *c, u32 index);

@@ -86,23 +86,32 @@ static int read_gap(const ime_session *s, const glyph *text, int length, int32_t
                        sizeof *gap * (size_t)ends[0].length) != 0);
 }
 
+static const recent_character *character(ime_session *s, u32 code) {
+    recent_character *c = &s->recent[code % RECENT];
+    if (c->code != code)
+        c->count =
+            (uint16_t)(imep_is_han(code) ? imep_syllables_of(&s->model, code, c->syllables) : 0);
+    c->code = code;
+    return c;
+}
+
 /* Find the longest word that `text` ends with, of up to LONGEST_CONTEXT_WORD characters, or else
  * <unk>. Returns its length. */
-static int longest_word(const ime_model *m, const glyph *text, int length, int32_t *word) {
+static int longest_word(ime_session *s, const glyph *text, int length, int32_t *word) {
     enum { END = LONGEST_CONTEXT_WORD };
     glyph readings[MOST_READINGS][END] = {{0}}; /* each reading is right-aligned in its row */
     int found = 1, count = 1;
     *word = UNK;
     for (int size = 1; size <= MIN(length, END) && count; size++) {
-        u32 code = CODE_OF(text[length - size]), syllables[MOST_READINGS];
-        int shorter = count, kinds = imep_is_han(code) ? imep_syllables_of(m, code, syllables) : 0;
-        count = MIN(kinds * shorter, MOST_READINGS);
+        const recent_character *c = character(s, CODE_OF(text[length - size]));
+        int shorter = count;
+        count = MIN(c->count * shorter, MOST_READINGS);
         for (int row = 0; row < count; row++) {
             memmove(readings[row], readings[row % shorter], sizeof readings[row]);
-            readings[row][END - size] = GLYPH(code, syllables[row / shorter]);
+            readings[row][END - size] = GLYPH(c->code, (u32)c->syllables[row / shorter]);
         }
         for (int row = 0; row < count; row++) {
-            int32_t known = imep_word_of(m, readings[row] + END - size, size);
+            int32_t known = imep_word_of(&s->model, readings[row] + END - size, size);
             if (known < 0) continue;
             *word = known, found = size;
             break;
@@ -113,14 +122,15 @@ static int longest_word(const ime_model *m, const glyph *text, int length, int32
 
 /* Like longest_word(), but a word of two characters gives way to its second character if the two
  * are likelier as separate words. */
-static int last_word(const ime_model *m, const glyph *text, int length, int32_t *word) {
+static int last_word(ime_session *s, const glyph *text, int length, int32_t *word) {
+    const ime_model *m = &s->model;
     const column *unigrams = &m->lexicon[UNIGRAMS];
-    int size = longest_word(m, text, length, word);
+    int size = longest_word(s, text, length, word);
     int32_t part = UNK;
     float apart = 0;
     if (size != 2) return size;
     for (int place = length - 2; place < length; place++) {
-        longest_word(m, text + place, 1, &part);
+        longest_word(s, text + place, 1, &part);
         apart += value(m->words, unigrams, (u32)part);
     }
     if (value(m->words, unigrams, (u32)*word) >= apart) return size;
@@ -130,7 +140,7 @@ static int last_word(const ime_model *m, const glyph *text, int length, int32_t 
 
 /* Set `around` to the last words of `text`, as many as the model's order can use. Punctuation or
  * other text that the model has no mark for ends the context, as the start of a clause. */
-void imep_read_before(const ime_session *s, const glyph *text, int length, surroundings *around) {
+void imep_read_before(ime_session *s, const glyph *text, int length, surroundings *around) {
     int wanted = MAX((int)s->model.levels, 1);
     around->count = length ? 0 : -1;
     around->after = -1;
@@ -140,7 +150,7 @@ void imep_read_before(const ime_session *s, const glyph *text, int length, surro
         int end = length, count = 1;
         while (length && !imep_is_han(CODE_OF(text[length - 1]))) length--;
         if (length < end) count = read_gap(s, text + length, end - length, words);
-        else length -= last_word(&s->model, text, length, words);
+        else length -= last_word(s, text, length, words);
         while (count-- && around->count < wanted) {
             if (words[count] < 0) return;
             around->before[around->count++] = words[count];

@@ -35,6 +35,13 @@ static bool ends_at(const chunk *c, int start) {
     return start == c->size || (start && is_pinyin(c, start, c->size, guessing));
 }
 
+static float score_of(ime_session *s, rules r, const surroundings *around) {
+    search typed;
+    float score = imep_search(s, r, around, false, &typed);
+    s->search = typed;
+    return score;
+}
+
 /* The log probability of the pinyin from `start` to `end`. If a Latin word precedes it, that is its
  * context. If a Latin word follows it, the chance of some Latin word there is included. */
 static float pinyin_score(const chunk *c, int start, int end) {
@@ -44,7 +51,7 @@ static float pinyin_score(const chunk *c, int start, int end) {
     imep_read_before(c->s, any_word, start > 0, &around);
     around.after = imep_word_after(c->s, any_word, end < c->size);
     imep_encode(c->s, c->keys, start, end);
-    return imep_search(c->s, (rules){c->s->rules.partial, false}, &around, false);
+    return score_of(c->s, (rules){c->s->rules.partial, false}, &around);
 }
 
 /* Count the runs of lower-case letters in unusual positions, like the i of iPhone or s of URLs. */
@@ -180,7 +187,7 @@ void imep_divide(ime_session *s, const char *keys, int size, bool among_lower_ca
     if (may_be_pinyin && c.best[0].score > NEVER && (c.best[0].known || !c.is_lower)) {
         surroundings unknown = {-1, -1, {0}};
         imep_encode(s, keys, 0, size);
-        least = imep_search(s, s->rules, &unknown, false);
+        least = score_of(s, s->rules, &unknown);
     }
     memset(s->divisions.latin, 0, (size_t)size);
     for (const latin_path *way = c.best; way < c.best + 2 - c.is_lower && way->score > NEVER;

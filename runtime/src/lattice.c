@@ -17,20 +17,39 @@
  * through it. If that walk found just one of the model's readings, with no penalty, this walk
  * resumes there. */
 int imep_begin_walk(ime_session *s, bool learnt, int start, int via) {
-    search *w = &s->search;
-    w->stack[0] = (step){learnt ? (u32)s->history.rows : 0, (uint16_t)start, 0, 0};
-    if (!learnt && start < via && w->open_readings[start % RING] > 0)
-        w->stack[0].node = (u32)w->open_readings[start % RING], w->stack[0].place = (uint16_t)via;
+    lattice *walk = &s->lattice;
+    walk->stack[0] = (step){learnt ? (u32)s->history.rows : 0, (uint16_t)start, 0, 0};
+    if (!learnt && start < via && walk->open_readings[start % RING] > 0)
+        walk->stack[0].node = (u32)walk->open_readings[start % RING],
+        walk->stack[0].place = (uint16_t)via;
     return !learnt || s->history.rows;
 }
 
 /* Push a child once, with its best penalty. An arc may spell one syllable in several ways, and each
  * duplicate would be walked again at every depth. Returns the stack's new height. */
-static int add_child(search *w, int first, int top, step child) {
-    while (first < top && w->stack[first].node != child.node) first++;
-    if (first == STEPS || (first < top && w->stack[first].penalty >= child.penalty)) return top;
-    w->stack[first] = child;
+static int add_child(lattice *walk, int first, int top, step child) {
+    while (first < top && walk->stack[first].node != child.node) first++;
+    if (first == STEPS || (first < top && walk->stack[first].penalty >= child.penalty)) return top;
+    walk->stack[first] = child;
     return MAX(top, first + 1);
+}
+
+void imep_find_root(ime_session *s) {
+    const column *trie = &s->model.lexicon[READING_TRIE];
+    u32 last = s->model.syllables - 1;
+    if (last < trie->size && imep_key_at(s->model.words, trie, last) == last)
+        s->lattice.root_keys = last + 1;
+}
+
+/* The node that has this key of the trie, or 0. A key `is_among_many` if its neighbours are asked
+ * for too. */
+static u32 child_at(ime_session *s, u64 key, bool is_among_many) {
+    const column *trie = &s->model.lexicon[READING_TRIE];
+    key_place found;
+    if (key < s->lattice.root_keys) return (u32)key + 1;
+    found = is_among_many ? imep_seek_near(s->model.words, trie, &s->lattice.in_trie, key)
+                          : imep_seek(s->model.words, trie, key);
+    return found.key == key ? found.index + 1 : 0;
 }
 
 /* Push each child of `from` whose syllable is spelt by the arc that ends at `after`. Returns the
@@ -38,36 +57,37 @@ static int add_child(search *w, int first, int top, step child) {
  * longer one (yo for you), but only if it is `inside` a word, after the word's first syllable. */
 static int push(ime_session *s, bool learnt, step from, bool inside, int after, int top) {
     search *w = &s->search;
+    lattice *walk = &s->lattice;
     const column *trie = &s->model.lexicon[READING_TRIE];
     int place = from.place, first = top;
     int slips =
         w->rules.slips && from.penalty > SLIP_PENALTY ? imep_slip_count(w->keys, place, after) : 0;
     bool completing =
         inside && w->rules.partial != NOWHERE && after == w->length && w->keys[place - 1] != ' ';
-    /* The last seek shows that the trie has no key from `asked` to just below `found.key`. */
-    u64 base = (u64)from.node * s->model.syllables, asked = 1;
-    key_place found = {0, 0};
-    if (!learnt && from.penalty < 0) { /* most guesses have no children: check with one seek */
-        found = imep_seek(s->model.words, trie, asked = base);
-        if (found.key >= base + s->model.syllables) return top;
-    }
+    u64 base = (u64)from.node * s->model.syllables;
+    /* Most guesses have no children: check with one seek. */
+    if (!learnt && from.penalty < 0 &&
+        imep_seek_near(s->model.words, trie, &walk->in_trie, base).key >= base + s->model.syllables)
+        return top;
     for (int slip = completing ? COMPLETION : 0; slip <= slips; slip++) {
         match rows = imep_match(s, w->rules, w->keys, place, after, slip);
+        bool is_among_many = from.penalty < 0 || rows.high - rows.low > 1;
         for (const spelling *row = s->spellings + rows.low; row < s->spellings + rows.high; row++) {
             step child = from;
             if (learnt) {
                 if (!imep_longer_phrase(s, &child, row->syllable)) continue;
-            } else {
-                u64 key = base + row->syllable;
-                if (key < asked || key > found.key)
-                    found = imep_seek(s->model.words, trie, asked = key);
-                if (found.key != key) continue;
-                child.node = found.index + 1;
+            } else if (!(child.node = child_at(s, base + row->syllable, is_among_many))) {
+                continue;
             }
             child.place = (uint16_t)after;
             child.penalty = from.penalty + rows.penalty + (float)row->penalty;
-            top = add_child(w, first, top, child);
+            top = add_child(walk, first, top, child);
         }
+    }
+    /* The children are then taken in the order of their nodes, so each seek is near the last. */
+    for (step *low = walk->stack + first, *high = walk->stack + top; low + 1 < high; low++) {
+        step held = *low;
+        *low = *--high, *high = held;
     }
     return top;
 }
@@ -76,8 +96,9 @@ static int push(ime_session *s, bool learnt, step from, bool inside, int after, 
  * store it in `found`. Returns the stack's new height, or -1 if there are no more. */
 int imep_next_reading(ime_session *s, bool learnt, int start, int end, int top, step *found) {
     search *w = &s->search;
+    lattice *walk = &s->lattice;
     while (top) {
-        int place = (*found = w->stack[--top]).place;
+        int place = (*found = walk->stack[--top]).place;
         if (place == end) {
             w->reach[start] = (int16_t)MAX(w->reach[start], end);
             return top;

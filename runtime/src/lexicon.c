@@ -104,14 +104,16 @@ int32_t imep_mute_word(const ime_model *m, const u32 *text, int length) {
 }
 
 /* Write the syllables that a character has in any word. Returns their number. */
-int imep_syllables_of(const ime_model *m, u32 character, u32 *syllables) {
+int imep_syllables_of(const ime_model *m, u32 character, uint16_t *syllables) {
     const column alphabet = m->lexicon[ALPHABET], *starts = &m->lexicon[SYLLABLE_STARTS];
+    const uint8_t *words = m->words;
     int count = 0;
-    for (u32 letter = 0, syllable = 0; letter < alphabet.size; letter++) {
-        if (integer(m->words, &alphabet, letter) != character) continue;
-        while (syllable + 1 < m->syllables && integer(m->words, starts, syllable + 1) <= letter)
+    for (u32 letter = 0, syllable = 0; count < MOST_READINGS; letter++) {
+        while (letter < alphabet.size && integer(words, &alphabet, letter) != character) letter++;
+        if (letter == alphabet.size) break;
+        while (syllable + 1 < m->syllables && integer(words, starts, syllable + 1) <= letter)
             syllable++;
-        if (count < MOST_READINGS) syllables[count++] = syllable;
+        syllables[count++] = (uint16_t)syllable;
     }
     return count;
 }

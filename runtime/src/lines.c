@@ -44,17 +44,19 @@ static void flush(writer *w, int until) {
     if (w->start < w->end) {
         glyph gap[NEAR], *text = s->menu.glyphs + s->menu.used;
         surroundings around;
+        search typed = s->search;
         int length = 0;
         for (int place = w->end; place < until && length < NEAR;)
             gap[length++] = imep_read_utf8(w->line, &place);
         imep_read_before(s, w->near, w->near_count, &around);
         around.after = imep_word_after(s, gap, length);
         w->is_too_long |= !imep_encode(s, w->line, w->start, w->end);
-        if (!w->is_too_long && imep_search(s, s->rules, &around, true) > NEVER) {
+        if (!w->is_too_long && imep_search(s, s->rules, &around, true, &typed) > NEVER) {
             length = imep_first_candidate(s, imep_keys_hash(s, w->line, w->start, w->end), text);
             for (int place = 0; place < length; place++) put(w, CODE_OF(text[place]));
             w->done = w->end;
         }
+        s->search = typed;
     }
     while (w->done < until) put(w, imep_read_utf8(w->line, &w->done));
     w->start = w->end = until;

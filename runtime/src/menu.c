@@ -84,7 +84,7 @@ static void list_predictions(listing *l) {
         if (length) list_words(l, length, 0);
     }
     imep_encode(s, "", 0, 0);
-    imep_search(s, s->rules, &e->around, true);
+    imep_search(s, s->rules, &e->around, true, NULL);
     list_first_words(l, 0, 0);
 }
 
@@ -220,7 +220,7 @@ static void list_conversions(listing *l) {
     latin_at = list_divisions(l, end > 0);
     text = s->menu.glyphs + s->menu.used;
     imep_encode(s, l->keys, 0, end);
-    if (end && imep_search(s, s->rules, &s->editor.around, true) > NEVER) {
+    if (end && imep_search(s, s->rules, &s->editor.around, true, NULL) > NEVER) {
         if (on_phone) length = imep_best_path(s, text);
         divide_preedit(l, end, latin_at, text, length);
     } else if (end) { /* no path, as when a syllable has no word: offer the first key as typed */

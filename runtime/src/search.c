@@ -265,10 +265,12 @@ static void cross(ime_session *s, beam *b, int place, u32 node, float penalty) {
     const column *others = &m->lexicon[OTHER_READINGS];
     range words = imep_equal_keys(m->words, &m->lexicon[MAIN_NODES], node);
     u64 base = (u64)node * m->vocabulary;
+    key_place at;
     if (first_at(&s->search, place) == s->search.ends[place]) return;
     if (words.low < words.high) cross_words(s, b, place, words, penalty, node);
-    for (key_place at = imep_seek(m->words, others, base); at.key < base + m->vocabulary;
-         next_key(m->words, others, &at)) {
+    at = penalty < 0 ? imep_seek_near(m->words, others, &s->lattice.in_others, base)
+                     : imep_seek(m->words, others, base);
+    for (; at.key < base + m->vocabulary; next_key(m->words, others, &at)) {
         u32 word = (u32)(at.key - base);
         float emission = value(m->words, &m->lexicon[OTHER_EMISSIONS], at.index);
         cross_words(s, b, place, (range){word, word + 1}, penalty + emission, node);
@@ -302,7 +304,7 @@ static void cross_all(ime_session *s, beam *b, int start, int via, int end) {
     for (int top = s->search.learnt && imep_begin_walk(s, true, start, via);
          (top = imep_next_reading(s, true, start, end, top, &reading)) >= 0;)
         cross_learnt(s, b, start, reading);
-    s->search.open_readings[start % RING] = only;
+    s->lattice.open_readings[start % RING] = only;
 }
 
 /* Make the first hypothesis: <s>, extended by the words before the keys. Unless `cut` is -1, the
@@ -353,7 +355,7 @@ static float finish(ime_session *s, int cut) {
     return b.end > first ? w->hypotheses[first].score : NEVER;
 }
 
-/* Search the places after `done`. `vertices` is how many of them end an arc. These share the free
+/* Search the places after `done`. At most `vertices` of them end an arc. These share the free
  * room for hypotheses, so each keeps fewer if room is short. */
 static void advance(ime_session *s, int done, int vertices) {
     search *w = &s->search;
@@ -376,29 +378,57 @@ static void advance(ime_session *s, int done, int vertices) {
     }
 }
 
+/* How many vertices to share the room among. It grows in steps, so that one more key seldom changes
+ * the share of those before it, whose hypotheses can then be reused. */
+static int planned_vertices(const ime_session *s, int vertices) {
+    int roomy = (s->search.room - 3) / (int)s->model.states, step = roomy / 2 + 1;
+    return vertices <= roomy ? roomy : roomy + (vertices - roomy + step - 1) / step * step;
+}
+
+/* Point the search at the part of its arrays that its reusable hypotheses leave free. Returns false
+ * if a graph with so many vertices might not fit there. */
+static bool step_aside(ime_session *s, int vertices) {
+    search *w = &s->search;
+    int rows = w->ends[w->kept], places = w->kept + 1;
+    bool fits = rows + vertices * (int)s->model.states + 3 <= w->room &&
+                places + s->graph.length <= (int)s->model.keys;
+    w->kept = 0;
+    if (!fits) return false;
+    w->contexts = contexts_of(s, rows), w->hypotheses += rows, w->room -= rows;
+    w->keys += places, w->arcs += places, w->reach += places, w->ends += places;
+    return true;
+}
+
 /* Search the keys that imep_encode() put in the graph, with the history's phrases if `learnt`.
- * Returns the best score, or NEVER if there is no path, as when the keys are not pinyin. */
-float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt) {
+ * Returns the best score, or NEVER if there is no path, as when the keys are not pinyin.
+ *
+ * For any keys but those being typed, give `typed`, and copy it back to the session once the result
+ * is read. The next key can then still reuse the search of the keys before it. */
+float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt, search *typed) {
     search *w = &s->search;
     const spelling_graph *g = &s->graph;
     int syllables = imep_build_graph(s, r), vertices = 0, done = 0, most;
     int cut = MIN(MAX(syllables, 1), COUNT(CUT_CHANCES)) - 1;
-    bool roomy,
-        same = w->rules.slips == r.slips && w->learnt == learnt && w->around.count == around->count;
+    int first_cut = around->count < 0 && s->model.free_start ? cut : -1;
+    bool same = w->rules.slips == r.slips && w->learnt == learnt && w->first_cut == first_cut &&
+                w->around.count == around->count;
     for (int place = 0; place < around->count; place++)
         same &= w->around.before[place] == around->before[place];
     for (int place = 1; place <= g->length; place++) vertices += g->arcs[place] > 0;
-    /* Hypotheses can be reused only if later keys cannot change them. So no vertex may be short of
-     * room, and the input must be long enough that the chance of a cut no longer varies. */
-    roomy = vertices * (int)s->model.states < w->room - 2 && syllables >= COUNT(CUT_CHANCES);
-    most = roomy && same ? MIN(w->kept, g->length) - 1 : 0;
+    if (typed) {
+        *typed = *w;
+        if (!step_aside(s, vertices)) typed->kept = 0;
+    }
+    vertices = planned_vertices(s, vertices);
+    most = same && w->planned == vertices ? MIN(w->kept, g->length) - 1 : 0;
+    w->planned = vertices, w->first_cut = first_cut;
     while (done < most && g->keys[done] == w->keys[done] && g->arcs[done + 1] == w->arcs[done + 1])
         vertices -= g->arcs[++done] > 0;
     memcpy(w->keys, g->keys, (size_t)g->length);
     memcpy(w->arcs, g->arcs, (size_t)g->length + 1);
     w->length = g->length, w->rules = r, w->learnt = learnt, w->around = *around;
-    w->kept = roomy ? g->length : 0;
-    if (!done) begin(s, around->count < 0 && s->model.free_start ? cut : -1);
+    w->kept = syllables ? g->length : 0;
+    if (!done) begin(s, first_cut);
     if (!syllables) return NEVER;
     advance(s, done, vertices);
     return finish(s, around->after < 0 ? cut : -1);

@@ -4,11 +4,7 @@
 
 #include "basics.h"
 #include "context.h"
-#include "lattice.h"
 #include "spelling.h"
-
-/* The size of a ring buffer that is indexed by place. No word spans this many places. */
-enum { RING = 128 };
 
 /* A path through the lattice, which ends with `word`. Its state is that word and its contexts. */
 typedef struct {
@@ -26,17 +22,16 @@ typedef struct {
     int32_t *contexts;
     /* The capacity of `hypotheses`, the number of keys, and how many places may be reused. */
     int room, length, kept;
+    int planned, first_cut; /* as imep_search() found them. A search with others reuses nothing */
     rules rules;
     bool learnt; /* whether the history's phrases were searched too */
     surroundings around;
-    uint8_t *keys, *arcs;        /* a copy of the graph that was searched */
-    int16_t *reach;              /* the furthest end of a reading prefix that starts here */
-    uint16_t *ends;              /* one past the last hypothesis that ends here */
-    int32_t open_readings[RING]; /* by start: the node that the next walk resumes from, if > 0 */
-    step stack[STEPS];
+    uint8_t *keys, *arcs; /* a copy of the graph that was searched */
+    int16_t *reach;       /* the furthest end of a reading prefix that starts here */
+    uint16_t *ends;       /* one past the last hypothesis that ends here */
 } search;
 
-float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt);
+float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt, search *typed);
 range imep_first_words(ime_session *s, int end, bool go_on);
 
 #endif

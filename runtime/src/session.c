@@ -5,6 +5,7 @@
 #include "context.h"
 #include "editor.h"
 #include "keyboard.h"
+#include "lattice.h"
 #include "menu.h"
 #include "search.h"
 #include "text.h"
@@ -142,6 +143,7 @@ int ime_start(ime_session **session, void *memory, size_t size, const ime_model 
         s->spellings = at(s, starts[SPELLINGS]), s->sounds = at(s, starts[SOUNDS]);
     }
     imep_find_marks(s);
+    imep_find_root(s);
     *session = s;
     return 0;
 }

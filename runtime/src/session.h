@@ -1,19 +1,22 @@
 /* The state of a session. Each part is written by the file of its name, and read by those that
- * include its header. There are four exceptions:
+ * include its header. There are five exceptions:
  *
  *     session.c   sets up every part
  *     editor.c    marks the menu as out of date
  *     history.c   marks the menu and the search as out of date
+ *     search.c    records what each walk of the lattice found
  *     lines.c     borrows the menu's glyphs */
 #ifndef IME_SESSION_H
 #define IME_SESSION_H
 // IWYU pragma: always_keep
 
 #include "basics.h"
+#include "context.h"
 #include "editor.h"
 #include "history.h"
 #include "keyboard.h"
 #include "latin.h"
+#include "lattice.h"
 #include "menu.h"
 #include "search.h"
 #include "spelling.h"
@@ -27,6 +30,8 @@ struct ime_session {
     const spelling *spellings;           /* the spelling table, sorted by code */
     int spelling_count;
     spelling_graph graph;
+    recent_character recent[RECENT]; /* a hash table */
+    lattice lattice;
     search search;
     history history;
     divisions divisions;

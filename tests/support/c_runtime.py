@@ -25,10 +25,9 @@ from toy import SAMPLES, SENTENCES, as_tokens, markov_text
 
 HERE = Path(__file__).with_name("c")
 BOARD = FOLDER / "examples/cortex-m4"
-CORTEX_M4 = (
-    *("-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp", "-Os"),
-    *("-fno-unwind-tables", *UNUSED_CODE_OUT, "-Wl,-e,start"),
-)
+CORTEX_M4 = "-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp"
+NO_FPU = "-target", "thumb-freestanding-eabi", "-mcpu=cortex_m3"
+FIRMWARE = "-Os", "-fno-unwind-tables", *UNUSED_CODE_OUT, "-Wl,-e,start"
 KEYBOARDS = [None, "nine-keys", "ziranma", "microsoft", "xiaohe"]
 MOTIONS = ["left", "right", "syllable-left", "syllable-right", "home", "end"]
 BAD_ARGUMENT = -7
@@ -51,9 +50,9 @@ def native_driver(export, output, flags=NATIVE):
     return [compile_c(sources, [*flags, f"-I{BOARD}", f"-I{export}"], output)]
 
 
-def firmware(export, main, output):
+def firmware(export, main, output, processor=CORTEX_M4, script=BOARD / "board.ld"):
     """The command that runs it. QEMU's clock moves by a nanosecond for each instruction."""
-    flags = *CORTEX_M4, "-T", BOARD / "board.ld", f"-I{BOARD}", f"-I{export}"
+    flags = *processor, *FIRMWARE, "-T", script, f"-I{BOARD}", f"-I{export}"
     compile_c([main, BOARD / "board.c", export / "ime_model_file.c"], flags, output)
     return [*QEMU.split(), "-icount", "shift=0", "-kernel", output]
 

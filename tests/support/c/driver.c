@@ -89,6 +89,9 @@ static void answer(void) {
     int result;
     if (line[0] == 's') {
         add_number(start(at));
+    } else if (line[0] == 'o') {
+        add_number((*at == '1' ? ime_open_trusted : ime_open)(&model, ime_model_file,
+                                                              sizeof ime_model_file));
     } else if (line[0] == 'S') {
         add_number(stack_used());
     } else if (line[0] == 'c') {
