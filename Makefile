@@ -7,7 +7,7 @@ C_FILES := $(wildcard runtime/*/*.c runtime/*/*/*.c tests/support/c/*.c)
 C_HEADERS := $(filter-out %/tables.h,$(wildcard runtime/*.h runtime/*/*.h runtime/*/*/*.h))
 C_WARNINGS := -std=c99 -Wall -Wextra -Wconversion -pedantic -Werror
 
-.PHONY: run test quick lint lint-runtime bench runtime tables docs
+.PHONY: run test quick lint lint-runtime web-packages bench runtime tables docs
 
 run: $(VENV)/.installed
 	$(BIN)/ime sweep --learn rank+entropy -o results
@@ -32,8 +32,12 @@ lint-runtime: $(VENV)/.installed-dev
 		gcc $(C_WARNINGS) -m$$bits -ffreestanding -O2 -S -o /dev/null $$file || exit; \
 	done; done
 	npx --yes --package typescript@5.9 tsc --noEmit --allowJs --checkJs --strict \
-		--target es2022 --module es2022 runtime/web/*.js
-	npx --yes prettier@3.6 --check --print-width 100 runtime/web/*.js
+		--target es2022 --module es2022 runtime/web/ime.js runtime/web/page/main.js
+	npx --yes prettier@3.6 --check --print-width 100 runtime/web/*.js runtime/web/page/*.js
+
+# For the tests of the web module with React and simple-keyboard. It needs npm.
+web-packages:
+	npm install --prefix tests/runtime/web --no-package-lock --ignore-scripts --no-audit --no-fund
 
 runtime: $(VENV)/.installed-dev
 	$(BIN)/python -m ime.runtime.toolchain runtime/build/ime-convert

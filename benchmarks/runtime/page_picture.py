@@ -1,4 +1,4 @@
-"""Take the README's picture of the typing page. It needs Chromium and a Chinese font.
+"""Take the README's picture of the typing page. It needs chromium-driver and a Chinese font.
 
 usage: python -m benchmarks.runtime.page_picture
 """
@@ -15,6 +15,6 @@ from browser import chromium, open_page
 if __name__ == "__main__":
     with TemporaryDirectory() as folder, chromium() as browser:
         ime.export(None, folder, to="web")
-        page = open_page(browser, Path(folder), viewport={"width": 760, "height": 430})
-        page.keyboard.type("womenmingtianqubeijing,jintiantianqihenhao")
-        page.screenshot(path=Path(__file__).parents[2] / "docs/typing-page.png")
+        page = open_page(browser, Path(folder), (760, 480))
+        page.type("womenmingtianqubeijing,jintiantianqihenhao")
+        page.screenshot(Path(__file__).parents[2] / "docs/typing-page.png")

@@ -26,7 +26,8 @@ from ime.lm.files.plain_ngrams import as_plain_ngrams
 from ime.lm.model import BackoffModel
 from ime.lm.packing.layout import PackedModel
 from ime.models.model import Model, as_model, files_of
-from ime.runtime.exports import C_FILES, WEB_FILES, export_c, export_web
+from ime.runtime.exports import C_FILES, export_c
+from ime.runtime.web_export import WEB_FILES, export_web
 
 _RIME_TOTAL = 1e8  # of all words' weights
 _LIBIME_ORDER = 3
@@ -82,7 +83,8 @@ def _c(source: Model, output: Output) -> None:
 
 
 def _web(source: Model, output: Output) -> None:
-    export_web(_for_runtime(source), output)
+    name = Path(source._path or "model.ime").name
+    export_web(_for_runtime(source), output, name, source.total_bytes, source._licence is not None)
 
 
 def _for_runtime(source: Model) -> PackedModel:
