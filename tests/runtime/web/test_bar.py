@@ -67,13 +67,18 @@ def test_the_caret_and_the_bar_stay_in_sight(host, height):
     assert is_on_screen(page, ".ime-bar")
 
 
-def test_a_long_sentence_and_its_pages_fit_a_phone(host):
+def test_a_long_sentence_fits_a_phone(host):
     page = host("<input id=a style='position: fixed; right: 0; bottom: 0; width: 4em'>", PHONE)
     page.tap("#a")
     page.run("session.press('jintiantianqihenhao'.repeat(4)); typing.a.press('a')")
     assert is_on_screen(page, ".ime-bar, .ime-candidate, .ime-turn, .ime-cursor")
     assert page.rect(".ime-bar")["bottom"] <= page.rect("#a")["top"]
-    page.type("{Escape}shijian")
+
+
+def test_the_next_page_stays_under_the_finger(host):
+    page = host("<input id=a>", PHONE)
+    page.tap("#a")
+    page.type("shijian")
     page.point("touch", [page.move_to(".ime-turn:last-child"), DOWN, UP, DOWN, UP])
     assert page.run("session.page") == 2
 

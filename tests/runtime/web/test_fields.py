@@ -7,7 +7,7 @@ from browser import DESKTOP, PHONE
 pytestmark = pytest.mark.slow
 
 FORM = """<form><p><input id=a name=a required></p><p><input id=b name=b></p>
-<p><button id=send>Send</button> <button id=clear type=reset>Clear</button></p></form>"""
+<p><button id=send style="width: 9em">Send</button></p></form>"""
 NOTE_WHAT_IS_SENT = """window.sent = [];
 $("form").onsubmit = (event) => {
   event.preventDefault();
@@ -80,8 +80,10 @@ def test_a_form_of_two_fields_is_sent_at_the_first_click(host, how, size, ending
 def test_predictions_never_take_a_click_that_is_meant_for_the_page(host):
     page = start(host, FORM)
     page.run(NOTE_WHAT_IS_SENT)
-    page.type("women {Tab}beijing ")
-    assert page.run("session.candidates.length") == 5
+    page.type("women ")
+    assert len(page.texts(".ime-candidate")) == 5
+    page.click("#b")
+    page.type("beijing ")
     page.click("#send")
     assert page.run("sent") == [["我们", "北京"]]
 
