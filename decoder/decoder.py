@@ -51,6 +51,7 @@ from ime.lm.packing.layout import PackedModel, PlainTuple
 
 NO_PHRASES = Phrases(), Phrases()
 
+_NO_FAVOURITE = -1, 0.0
 _MOST_HYPOTHESES = 1 << 24  # about 600MB
 
 
@@ -107,7 +108,7 @@ class Decoder:
         """The context words in the text on each side of the keys. Only `fragments` uses them."""
         if self.cut_chances is NO_CUTS:
             return WHOLE_CLAUSE
-        return Surroundings(self.context.before(before), self.context.after(after))
+        return self.context.around(before, after)
 
     def cuts(self, around: Surroundings, syllables: int) -> tuple[float, float]:
         """The log chance that so many syllables start, and that they stop, inside a clause."""
@@ -126,14 +127,14 @@ class Decoder:
             self._last = b"", None
             # A beam would cut a list short, so only the count of hypotheses narrows its search.
             beam = self.beam if n == 1 else math.inf
-            query = self._query(keys, NO_PHRASES, slips)
+            query = self._query(keys, around.held, slips=slips)
             scale = 1 if n <= BUDGETED_N else _list_scale(n)
             sides = self._sides(around)
             work, first, last = self._run(query, sides, b"", beam, n, scale=scale)
             if self.states and last - first < n > 1:
                 # As in 哈哈哈…, segmentations of one string may have crowded out other strings.
                 work, first, last = self._run(query, sides, b"", beam, n, scale=scale, by_text=True)
-            texts = self._texts(work, first, last, len(keys))
+            texts = self._texts(work, first, last, len(keys), len(around.held))
             results = [*zip(texts, work.scores[first:last].tolist(), strict=True)]
         return sorted(results, key=lambda result: -result[1])
 
@@ -145,7 +146,7 @@ class Decoder:
         """
         with self._lock:
             self._last, (graph, work) = (b"", None), self._workspace
-            query = self._query(lines, NO_PHRASES)
+            query = self._query(lines)
             sides = self._sides(UNKNOWN)
             limits = self.beam, self.states, 1, BY_ORIGIN
             end, size = run_search(
@@ -158,7 +159,7 @@ class Decoder:
 
         It has a workspace of its own, so threads do not wait for each other.
         """
-        query = self._query(keys, NO_PHRASES)
+        query = self._query(keys)
         scale = _list_scale(n)
         work, first, last = self._run(
             query, self._sides(WHOLE_CLAUSE), b"", self.beam, n, scale=scale
@@ -177,27 +178,31 @@ class Decoder:
         keys: bytes,
         around: Surroundings = UNKNOWN,
         phrases: tuple[Phrases, Phrases] = NO_PHRASES,
+        favourite: tuple[int, float] = _NO_FAVOURITE,
     ) -> Iterator[SearchResult]:
         """Search the keys, reusing the last search as far as its keys were the same.
 
         `phrases` are the learnt and the imported ones. For a lone syllable or letter, imported
-        words are listed, but the best path has none.
+        words are listed, but the best path has none. `favourite` is as in a `Query`.
         """
         is_lone = phrases[1].entries and self.syllables(keys) == 1
         searched = (phrases[0], NO_PHRASES[1]) if is_lone else phrases
-        setting = around.before, *((each, len(each.entries), each.index.now) for each in searched)
+        setting = around, *((each, len(each.entries), each.index.now) for each in searched)
         with self._lock:
             known = self._last[0] if setting == self._last[1] else b""
             self._last = keys, setting
             sides = self._sides(around)
-            listed = self._query(keys, phrases)
-            work, first, last = self._run(self._query(keys, searched), sides, known, self.beam, 1)
+            query = self._query(keys, around.held, searched, favourite)
+            work, first, last = self._run(query, sides, known, self.beam, 1)
+            if is_lone:
+                query = self._query(keys, around.held, phrases, favourite)
+            found = range(first, last)
             yield SearchResult(
-                self.model, self._tables, keys, listed, phrases, work, range(first, last)
+                self.model, self._tables, keys, len(around.held), query, phrases, work, found
             )
 
     def _sides(self, around: Surroundings) -> PlainTuple:
-        before, after = around
+        before, after, _ = around
         starts_freely = before is None and self.context.has_free_start
         return Sides(
             np.array(before or (), np.int64),
@@ -207,10 +212,18 @@ class Decoder:
         )[:]
 
     def _query(
-        self, keys: bytes, phrases: tuple[Phrases, Phrases], slips: bool = True
+        self,
+        keys: bytes,
+        held: str = "",
+        phrases: tuple[Phrases, Phrases] = NO_PHRASES,
+        favourite: tuple[int, float] = _NO_FAVOURITE,
+        slips: bool = True,
     ) -> PlainTuple:
         rules = self.rules if slips else SpellingRules(*self.rules[:2], False, *self.rules[3:])
-        return Query(keys, rules, (phrases[0].index, phrases[1].index)).plain()
+        indexes = phrases[0].index, phrases[1].index
+        return Query(
+            keys, rules, indexes, self.context.suffix, self.context.characters(held), *favourite
+        ).plain()
 
     def _run(
         self,
@@ -244,12 +257,13 @@ class Decoder:
                 return work, first, last
             scale *= 2  # the input or the list is longer than the budget covers
 
-    def _texts(self, work: SearchArrays, first: int, last: int, keys: int) -> list[str]:
+    def _texts(self, work: SearchArrays, first: int, last: int, keys: int, held: int) -> list[str]:
         texts: list[str] = []
+        keys += held
         while first < last:
             start, last = read_texts(self._tables, work.hypotheses, work.text, first, last, keys)
             texts[:0] = work.text[start:-1].tobytes().decode("utf-32-le").split("\n")
-        return texts
+        return [text[held:] for text in texts]
 
 
 def _list_scale(n: int) -> int:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ime.decoder.decoder import Decoder
 from ime.decoder.keys.spelling_graph import AT_CHUNK_ENDS, NOWHERE, encode
-from ime.decoder.search.surroundings import Surroundings
 
 # Log probabilities, tuned by `benchmarks.input.tune_typing latin`.
 LETTER = -3.2
@@ -145,10 +144,8 @@ class _Search:
         if start == end:
             return 0 if start else FIRST_WORD
         if (start, end) not in self._scores:
-            context = self.decoder.context
-            around = Surroundings(
-                context.before(_ANY_WORD) if start else None,
-                context.after(_ANY_WORD) if end < len(self.chunk) else None,
+            around = self.decoder.context.around(
+                _ANY_WORD if start else "", _ANY_WORD if end < len(self.chunk) else ""
             )
             keys = encode(_keys(self.chunk[start:end]))
             self._scores[start, end] = self.decoder.decode(keys, 1, around, slips=False)[0][1]

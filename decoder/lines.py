@@ -3,7 +3,7 @@
 import heapq
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, pairwise, repeat
+from itertools import chain, count, pairwise, repeat
 from operator import itemgetter
 
 from ime.base import defaults
@@ -53,10 +53,11 @@ def convert(
     found = splice(line, _in_context(decoder, line, likeliest, context, decode), n)
     if n > 1 and doubts.arose and not by_score:
         rival = stretches(decoder, keys, Doubts(rival=True))
-        place = min(n, defaults.PAGE_SIZE, len(found) + 1) - 1
-        [first, *rest] = splice(line, _in_context(decoder, line, rival, context, decode), n)
-        found.insert(place, (first[0], found[place - 1][1]))
-        found += [(text, found[-1][1]) for text, _ in rest]
+        rivals = splice(line, _in_context(decoder, line, rival, context, decode), n)
+        # To drop a number is a bad mistake, so the two readings of digits take turns.
+        places = count(1, 2) if doubts.of_digits else count(min(n, defaults.PAGE_SIZE) - 1, n)
+        for place, (text, _) in zip(places, rivals, strict=False):
+            found.insert(place, (text, found[:place][-1][1]))
     return distinct(found)[:n]
 
 

@@ -11,7 +11,6 @@ from ime.decoder.decoder import Decoder
 from ime.decoder.keys.keyboard import DIGITS, ING
 from ime.decoder.keys.spelling_graph import ANYWHERE, NOWHERE, encode
 from ime.decoder.latin_words import ACRONYM, Span, divisions
-from ime.decoder.search.surroundings import Surroundings
 
 T = TypeVar("T")
 
@@ -55,6 +54,7 @@ class Doubts:
 
     rival: bool = False
     arose: bool = False
+    of_digits: bool = False
 
     def choose(self, ways: Sequence[T]) -> T:
         self.arose |= len(ways) > 1
@@ -138,12 +138,12 @@ def _has_tones(decoder: Decoder, run: re.Match[str], doubts: Doubts) -> bool:
         for place, piece in enumerate(pieces)
         if piece
     )
+    doubts.of_digits = True
     return doubts.choose((as_tones > as_numbers, as_tones <= as_numbers))
 
 
 def _score(decoder: Decoder, before: str, keys: str, after: str) -> float:
-    around = Surroundings(decoder.context.before(before), decoder.context.after(after))
-    return decoder.decode(encode(keys), 1, around)[0][1]
+    return decoder.decode(encode(keys), 1, decoder.context.around(before, after))[0][1]
 
 
 def _syllables(decoder: Decoder, keys: str) -> int:

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ime.base.defaults import SEED
+from ime.base.defaults import MOST_WORDS, SEED
 from ime.base.errors import ImeError, choose, log
 from ime.data.lexicon.syllables import split_syllables
 from ime.data.sets.eval_sets import EvalSet, Line
@@ -55,9 +55,11 @@ STYLES: dict[str, Style] = {
     "slips": slips,
     "words": run_together,
     "words-alone": run_together,
+    "pieces": run_together,
     "nine-keys": run_together,
 }
-IN_PIECES = {"words": True, "words-alone": False}  # whether the pieces have a context
+IN_WORDS = "words", "words-alone"
+IN_PIECES = *IN_WORDS, "pieces"
 
 
 def typed_lines(test: EvalSet, style: str, keyboard: Keyboard, seed: int) -> list[TypedKeys]:
@@ -100,7 +102,7 @@ def _slip(keys: str, rng: random.Random) -> str:
     return keys[:at] + rng.choice(neighbours(keys[at]) or keys[at]) + keys[at + 1 :]
 
 
-def in_pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> EvalSet:
+def in_pieces(test: EvalSet, style: str, most_words: int = MOST_WORDS, seed: int = SEED) -> EvalSet:
     """The `pieces` as a test set, with a warning of how many lines had to be left out."""
     left_out = sum(len(split_syllables(line.pinyin)) != len(line.text) for line in test.lines)
     if 2 * left_out > len(test.lines):
@@ -110,13 +112,18 @@ def in_pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> 
             f"lines of {test.name} that are left out, since they do not have one spaced syllable "
             f"for each character: {left_out:,}"
         )
-    return EvalSet(test.name, [*pieces(test, most_words, seed, with_context)])
+    if style == "pieces":
+        return EvalSet(test.name, [*pieces(test, 1, seed, True, halved=True)])
+    return EvalSet(test.name, [*pieces(test, most_words, seed, style == "words")])
 
 
-def pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> Iterator[Line]:
+def pieces(
+    test: EvalSet, most_words: int, seed: int, with_context: bool, halved: bool = False
+) -> Iterator[Line]:
     """Cut each line into pieces of one to `most_words` jieba words, with their spaced pinyin.
 
-    A piece's context is the true text before it, since a user commits only what is right.
+    People do not always cut where jieba does, so `halved` cuts each word again after its second
+    character. A piece's context is the true text before it: a user commits only what is right.
     """
     rng = random.Random(seed)
     cut = jieba_cutter()
@@ -124,6 +131,8 @@ def pieces(test: EvalSet, most_words: int, seed: int, with_context: bool) -> Ite
         syllables = split_syllables(line.pinyin)
         start = 0
         words = cut(line.text, False) if len(syllables) == len(line.text) else []
+        if halved:
+            words = [part for word in words for part in (word[:2], word[2:]) if part]
         while words:
             count = rng.randint(1, most_words)
             end = start + sum(map(len, words[:count]))

@@ -37,7 +37,7 @@ extern const uint64_t ime_model_file[{words}];
 #define IME_MODEL_LARGEST_SESSION_BYTES {largest}
 /* Memory for ime_use_history(). */
 #define IME_MODEL_HISTORY_BYTES {history}
-/* The most keys that a session holds, and a buffer for any text that they give. */
+/* The most keys that a session holds, and a buffer for any preedit, candidate or commit. */
 #define IME_MODEL_KEYS {keys}
 #define IME_MODEL_TEXT_BYTES {text}
 

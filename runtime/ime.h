@@ -96,9 +96,13 @@ typedef struct ime_session ime_session;
 typedef enum {
     IME_FULL_KEYBOARD,
     IME_NINE_KEYS, /* 2 to 9 as on a phone, and 1 for the apostrophe */
-    IME_ZIRANMA,   /* these three are double pinyin: two keys for each syllable */
+    IME_ZIRANMA,   /* this and the rest are double pinyin: two keys for each syllable */
     IME_MICROSOFT,
-    IME_XIAOHE
+    IME_XIAOHE,
+    IME_SOGOU,
+    IME_ABC,
+    IME_ZIGUANG,
+    IME_JIAJIA
 } ime_keyboard;
 
 /* Fuzzy sounds: pairs of sounds that the user may type for each other. */
@@ -108,22 +112,26 @@ enum {
     IME_FUZZY_S_SH = 4,
     IME_FUZZY_N_L = 8,
     IME_FUZZY_F_H = 16,
-    IME_FUZZY_AN_ANG = 32,
+    IME_FUZZY_AN_ANG = 32, /* which takes in ian/iang and uan/uang */
     IME_FUZZY_EN_ENG = 64,
     IME_FUZZY_IN_ING = 128,
-    IME_FUZZY_ALL = 255
+    IME_FUZZY_L_R = 256,
+    IME_FUZZY_IAN_IANG = 512,
+    IME_FUZZY_UAN_UANG = 1024,
+    IME_FUZZY_ALL = 2047
 };
 
 /* For the defaults, pass NULL or a struct of zeros. Set fields by name, since more may be added. */
 typedef struct {
     uint8_t keyboard;    /* an ime_keyboard */
-    uint8_t fuzzy;       /* IME_FUZZY_ flags, combined with | */
+    uint16_t fuzzy;      /* IME_FUZZY_ flags, combined with | */
     uint8_t page_size;   /* candidates on a page: 1 to 9, or 0 for the default of 5 */
     bool slips;          /* correct swapped keys and neighbouring keys. Not for nine keys */
     bool no_initials;    /* accept only whole syllables, so that bjdx is not 北京大学 */
     bool no_punctuation; /* commit a pressed , or " as it is, and not as ， or “ */
     bool no_learning;    /* use the history, but add nothing to it */
     bool no_predictions; /* list no candidates when no keys are pending */
+    bool no_digit_picks; /* a digit never picks a candidate. This suits a touch screen */
 } ime_options;
 
 /* The bytes of memory that ime_start() needs for this model and these options, or an error. */
@@ -135,8 +143,8 @@ int ime_session_bytes(const ime_model *model, const ime_options *options);
  * unchanged.
  *
  * To change the options, call this again with the same memory, which must be large enough for them.
- * The new session has no history and no context, so call ime_use_history() and ime_reset()
- * again. */
+ * The new session has no history and no context, so call ime_use_history() and ime_reset() again.
+ * It takes the history as saved, so first store that if ime_history_changed(). */
 int ime_start(ime_session **session, void *memory, size_t size, const ime_model *model,
               const ime_options *options);
 
@@ -172,12 +180,17 @@ int ime_convert(ime_session *session, const char *line, const char *context, cha
  *     '\x1b'        discard the pending keys and any picked text
  *     any other     do as ime_commit() does, and then commit that character
  *
- * When no keys are pending, a to z start new input, a backspace ('\b' or 0x7F) is left to your
- * field, and any other character is committed at once. Punctuation is committed in its Chinese
- * form, unless `no_punctuation` is set.
+ * When no keys are pending, a letter starts new input. A backspace ('\b' or 0x7F) is left to your
+ * field, but pass it here too: it takes back what the deleted character has just taught the
+ * history. Any other character is committed at once. Punctuation is committed in its Chinese form,
+ * unless `no_punctuation` is set. After a digit, a comma or a full stop is pending until the next
+ * key shows whether it is part of the number.
+ *
+ * An @ after a letter or a digit starts an address, as do www. and http:. Its letters, digits and
+ * signs are all pending keys, and the first candidate leaves them as typed.
  *
  * On nine keys, 2 to 9 take the place of the letters, 1 is the apostrophe, and 0 is the space. In
- * Microsoft's double pinyin, ; may be the second key of a syllable. When a session is full of keys,
+ * some double pinyin, ; may be the second key of a syllable. When a session is full of keys,
  * one more letter commits them all, and starts new input.
  *
  * Returns 1, or 0 for a backspace that your field should act on. Returns IME_BAD_ARGUMENT if `key`
@@ -193,7 +206,8 @@ int ime_pick(ime_session *session, int index);
  * Returns 0 on success. */
 int ime_pick_syllable(ime_session *session, int index);
 
-/* Commit all the pending keys, by picking the first candidate until none is left. */
+/* Commit all the pending keys, by picking the first candidate until none is left. The user did not
+ * choose that text, so it is not learnt as part of an earlier pick. */
 void ime_commit(ime_session *session);
 
 /* Delete the key after the cursor. Returns false if no keys were pending, so that your field can
@@ -275,8 +289,10 @@ bool ime_history_changed(const ime_session *session);
 void ime_history_saved(ime_session *session);
 
 /* Add a word of up to 16 Chinese characters to the history, as if the user had just chosen it.
- * `pinyin` has a syllable for each, as in "lv xiao wei". Returns 0, or IME_BAD_ARGUMENT if the two
- * do not match, the model lacks a syllable, or the session has no history. */
+ * `pinyin` has a syllable for each, as in "lv xiao wei", with v or u for the ü of lüe and nüe.
+ * Returns 0, or IME_BAD_ARGUMENT if the two do not match, the model lacks a syllable, or the
+ * session has no history. A full history drops its oldest words, so put a long list in the model
+ * instead. */
 int ime_add_word(ime_session *session, const char *word, const char *pinyin);
 
 /* One of the user's own words, counting from 0: those that were added, put together from picks, or

@@ -2,13 +2,16 @@
 
 usage: python -m benchmarks.input.tune_typing TRIAL DATA [MODEL]
 
-TRIAL is initials, slips, history, cuts, latin or tones. The last three may take another MODEL.
+TRIAL is initials, slips, erhua, history, predictions, cuts, latin or tones.
+The last three may take another MODEL.
 DATA is laid out as benchmarks/README.md describes. Only its dev sets are read.
 """
 
 import re
 import sys
 import time
+from collections import Counter
+from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,17 +19,21 @@ import numpy as np
 from pypinyin import Style, lazy_pinyin
 
 import ime
+from benchmarks.input.slipping_typist import first_candidates
 from ime.data.corpora.corpus import Corpus
 from ime.data.corpora.documents import read_documents
 from ime.data.lexicon.han import han_only
 from ime.data.lexicon.readings import annotate
 from ime.data.sets.eval_sets import read_set
+from ime.data.words.segmentation import jieba_cutter
 from ime.decoder import latin_words, stretches
+from ime.decoder.search.predictions import WORTHS
 from ime.eval.cer import line_errors
 from ime.eval.scoring import convert_set
 from ime.eval.typing_styles import in_pieces
 from ime.input import learning
 from ime.input.engine import as_engine
+from ime.input.session import _State
 
 LINES = 2500
 HAN, MIXED = re.compile("[\u4e00-\u9fff]+"), re.compile("[\u4e00-\u9fffA-Za-z0-9]+")
@@ -66,7 +73,14 @@ def initials(data):
 def slips(data):
     compare(data, [{}], ("run-together", "slips"))
     trials = [{"slip_penalty": penalty} for penalty in (-6.0, -7.0, -8.0, -10.0)]
-    compare(data, trials, ("run-together", "slips"), slips=True)
+    trials += [{"partial_penalty": penalty} for penalty in (-0.5, -1.0, -3.0)]
+    compare(data, trials, ("run-together", "slips", "half-initials"), slips=True)
+
+
+def erhua(data):
+    """What it costs those who type initials."""
+    trials = [{"erhua_penalty": penalty} for penalty in (0.0, -2.0, -3.0, -4.0)]
+    compare(data, trials, ("half-initials", "initials"))
 
 
 def longest_documents(corpus, folder, count):
@@ -83,15 +97,57 @@ def longest_documents(corpus, folder, count):
 def history(data):
     with TemporaryDirectory() as folder:
         documents = list(longest_documents(data / "corpus/dev.jsonl.xz", folder, 6))
-        usual = {name: getattr(learning, name) for name in ("WEIGHT", "DELAY")}
-        trials = [None, {}, *({"WEIGHT": usual["WEIGHT"] * f} for f in (0.3, 3))]
-        trials += [{"DELAY": int(usual["DELAY"] * f)} for f in (0.3, 3)]
-        for changes in trials:
+        factors = {"WEIGHT": (0.3, 3), "DELAY": (0.3, 3), "DISCOUNT": (0, 1.5)}
+        factors["FAVOUR_IN_CONTEXT"] = 0, 0.5, 2, 10
+        usual = {name: getattr(learning, name) for name in factors}
+        trials = [
+            {name: type(usual[name])(usual[name] * f)} for name in usual for f in factors[name]
+        ]
+        for changes in (None, {}, *trials):
             vars(learning).update(usual | (changes or {}))
-            scores = [ime.evaluate(each, learn=changes is not None) for each in documents]
-            cer = sum(s.errors for s in scores) / sum(s.characters for s in scores)
-            unrelated = ime.evaluate(some_clauses(data, folder), learn=changes is not None).cer
-            print(changes, f"documents {cer:.2%}, unrelated clauses {unrelated:.2%}", flush=True)
+            print(changes, end="")
+            for name, texts in {
+                "documents": documents,
+                "unrelated": [some_clauses(data, folder)],
+            }.items():
+                for in_words in (False, True):
+                    typed = (first_candidates(t, in_words, changes is not None) for t in texts)
+                    scores = [ime.score(test.text, firsts) for test, firsts in typed]
+                    cer = sum(s.errors for s in scores) / sum(s.characters for s in scores)
+                    print(f" | {name} in {'words' if in_words else 'clauses'} {cer:.2%}", end="")
+            print(flush=True)
+
+
+def predictions(data):
+    """A kernel holds its constants, so change `WORTHS` and run this again."""
+    print(WORTHS, keys_saved(data / "testsets/balanced-dev.tsv"))
+    with TemporaryDirectory() as folder:
+        [chat] = longest_documents(data / "corpus/everyday-dev.jsonl.xz", folder, 1)
+        print(WORTHS, keys_saved(chat))
+
+
+def keys_saved(path):
+    """Each word is typed and picked, unless the first page of predictions has what comes next.
+
+    A prediction takes one key, and saves the letters of its pinyin.
+    """
+    test, session = read_set(path), ime.Session(learn=False)
+    keys = saved = 0
+    firsts = Counter()
+    for line in test.lines[:LINES]:
+        syllables, done = line.pinyin.split(), 0
+        for end in accumulate(map(len, jieba_cutter()(line.text, False))):
+            keys += len("".join(syllables[done:end])) + (done < end)
+            while done < end < len(line.text):
+                session._become(_State(written=line.text[:end], last=(line.text[done:end], "")))
+                firsts.update(session.candidates[:1])
+                right = [text for text in session.candidates if line.text.startswith(text, end)]
+                done, end = end, end + max(map(len, right), default=0)
+                saved += (letters := len("".join(syllables[done:end])))
+                keys += letters + (done < end)
+            done = max(done, end)
+    particle = firsts["的"] / firsts.total()
+    return f"{saved / keys:.2%} of keys saved; 的 is first after {particle:.1%} of words"
 
 
 def cuts(data, model=None):
@@ -100,7 +156,7 @@ def cuts(data, model=None):
     for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
         decoder.cut_chances = np.array([float(cut)])
         found = []
-        for test in (dev, in_pieces(dev, 3, 0, with_context=False)):
+        for test in (dev, in_pieces(dev, "words-alone")):
             errors = line_errors(test.text, convert_set(decoder, test))
             found.append(np.bincount([min(len(t), 6) for t in test.text], errors)[1:].astype(int))
         print(f"{cut}: in clauses {found[0]}, in pieces {found[1]}", flush=True)
@@ -147,5 +203,8 @@ def tones(data, model=None):
 if __name__ == "__main__":
     if len(sys.argv) < 3:
         sys.exit(__doc__)
-    trials = {each.__name__: each for each in (initials, slips, history, cuts, latin, tones)}
+    trials = {
+        each.__name__: each
+        for each in (initials, slips, erhua, history, predictions, cuts, latin, tones)
+    }
     trials[sys.argv[1]](*map(Path, sys.argv[2:]))

@@ -2,31 +2,41 @@
 
 usage: python -m benchmarks.input.typing_trials TRIAL DATA [NAME=COMMAND…]
 
-TRIAL is styles, words, syllables, latency, history, dictionary or export.
+TRIAL is styles, words, pieces, predictions, syllables, latency, history, dictionary or export.
 DATA is laid out as benchmarks/README.md describes. Each COMMAND is a peer that takes raw keys.
 """
 
 import random
 import sys
+from collections import defaultdict
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 import ime
-from benchmarks.input.tune_typing import longest_documents
+from benchmarks.input.slipping_typist import first_candidates
+from benchmarks.input.tune_typing import keys_saved
 from benchmarks.models.ship import word_lists
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
+from ime.data.corpora.corpus import Corpus
+from ime.data.corpora.documents import read_documents
 from ime.data.dictionaries.terms import read_terms
 from ime.data.sets.eval_sets import read_set
 from ime.decoder.keys.keyboard import Keyboard
+from ime.eval.cer import line_errors
 from ime.eval.typing_styles import in_pieces, typed_lines
+from ime.evaluation.evaluator import Evaluator
 from ime.input.engine import as_engine
+from ime.options.engines import EvaluateOptions
 
 WHOLE_STYLES = "spaced", "run-together", "half-initials", "initials", "slips"
 BATCH = 2500
 LONG_LINES = 150
 SYLLABLES = 30
+DOMAIN_CHARACTERS = 10_000
 
 
 def some_lines(folder, lines):
@@ -56,7 +66,7 @@ def words(data, peers):
     for name in sets_in(data, ("balanced-test", "aishell3")):
         with TemporaryDirectory() as folder:
             path = by_document(data, name, folder)
-            sets = [in_pieces(read_set(path), most, 0, with_context=False) for most in (1, 3)]
+            sets = [in_pieces(read_set(path), "words-alone", most) for most in (1, 3)]
             for style in ("words-alone", "words"):
                 one, few = (ime.evaluate(path, style=style, most_words=most) for most in (1, 3))
                 print(name, style, f"{1 - one.sentence_accuracy:.2%} wrong, CER {few.cer:.2%}")
@@ -146,14 +156,48 @@ def latency(data, _):
             )
 
 
+def domain_texts(corpus, folder):
+    """A file for each domain: its longest documents, until there is enough text."""
+    by_domain = defaultdict(list)
+    for document in read_documents(Corpus(corpus, subunit="document")):
+        by_domain[document.fields["domain"]].append("\n".join(document.paragraphs))
+    for domain, texts in sorted(by_domain.items()):
+        text = "\n".join(sorted(texts, key=len, reverse=True))[:DOMAIN_CHARACTERS]
+        Path(folder, f"{domain}.txt").write_text(text, "utf-8")
+        yield Path(folder, f"{domain}.txt")
+
+
 def history(data, _):
+    """A typist who picks wrongly now and then, on the longest documents of every domain."""
     with TemporaryDirectory() as folder:
-        for document in longest_documents(data / "corpus/test.jsonl.xz", folder, 4):
-            result = ime.evaluate(document, learn=True, against=ime.Model.load())
-            print(
-                f"{document.stem}, {result.characters:,} characters: {result.against_cer:.2%} to "
-                f"{result.cer:.2%} ({result.difference_low:+.2%} to {result.difference_high:+.2%})"
-            )
+        for document in domain_texts(data / "corpus/test.jsonl.xz", folder):
+            for in_words in (False, True):
+                (test, before), (_, after) = (
+                    first_candidates(document, in_words, learn) for learn in (False, True)
+                )
+                errors = [np.array(line_errors(test.text, each), float) for each in (after, before)]
+                change = Evaluator(test, EvaluateOptions(test.name)).difference(*errors)
+                size = len("".join(test.text))
+                print(
+                    f"{document.stem}, {size:,} characters, {in_words=}:",
+                    f"{errors[1].sum() / size:.2%} to {errors[0].sum() / size:.2%}",
+                    f"({change['difference_low']:+.2%} to {change['difference_high']:+.2%})",
+                    flush=True,
+                )
+
+
+def pieces(data, _):
+    """Pieces that come out wrong, where a word may be cut in two."""
+    with TemporaryDirectory() as folder:
+        for name in ("balanced-dev", "aishell3"):
+            test = read_set(data / f"testsets/{name}.tsv")
+            path = some_lines(folder, [*zip(test.pinyin, test.text, strict=True)][:BATCH])
+            print(f"{name}: {1 - ime.evaluate(path, style='pieces').sentence_accuracy:.2%} wrong")
+
+
+def predictions(data, _):
+    for name in ("balanced-test", "aishell3"):
+        print(f"{name}: {keys_saved(data / f'testsets/{name}.tsv')}")
 
 
 def export(data, _):
@@ -174,6 +218,16 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     trial = {
         each.__name__: each
-        for each in (styles, words, syllables, latency, history, dictionary, export)
+        for each in (
+            styles,
+            words,
+            pieces,
+            predictions,
+            syllables,
+            latency,
+            history,
+            dictionary,
+            export,
+        )
     }[sys.argv[1]]
     trial(Path(sys.argv[2]), dict(peer.split("=", 1) for peer in sys.argv[3:]))

@@ -215,7 +215,7 @@ class Trials:
         self._show(setting, packed, cpp=True)
         decoder, lengths = Decoder(packed, fragments=True), self.lengths.sum()
         for with_context in (False, True):
-            lines = in_pieces(self.dev, 3, 0, with_context).lines
+            lines = in_pieces(self.dev, "words" if with_context else "words-alone").lines
             found = [convert(decoder, line.pinyin, context=line.context)[0][0] for line in lines]
             cer = sum(line_errors([line.text for line in lines], found)) / lengths
             print(f"  in pieces, {'with' if with_context else 'without'} context: {cer:.2%}")

@@ -120,7 +120,7 @@ class Trials:
             for style in STYLES:
                 script, test = c.Script(self.model, **OPTIONS.get(style, {})), self.test
                 if style in IN_PIECES:
-                    test = in_pieces(test, 3, 0, IN_PIECES[style])
+                    test = in_pieces(test, style)
                 lines = typed_lines(test, style, script.keyboard, 0)
                 for keys, context in zip(lines, test.contexts, strict=True):
                     script.convert("".join(keys), context)

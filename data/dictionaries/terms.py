@@ -19,6 +19,7 @@ from ime.data.dictionaries.dictionary_formats import Line, Row, Table, is_tag, r
 from ime.data.files.reader import Reader
 from ime.data.lexicon.han import clauses, gaps, han_only, is_han, mostly_traditional, normalize
 from ime.data.lexicon.lexicon import Lexicon
+from ime.data.lexicon.punctuation import undotted
 from ime.data.lexicon.readings import all_syllables, annotate, character_readings
 from ime.data.lexicon.script import simplified
 from ime.data.lexicon.syllables import Reading, split_syllables, toneless
@@ -55,7 +56,8 @@ def read_terms(
             "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
         )
     for table in tables:
-        if not form and table.format in _INFERRED:
+        has_numbers = any(row.weight for line in table.lines for row in line.rows)
+        if not form and table.format in _INFERRED and (has_numbers or table.format == "jieba"):
             meaning = f"as {table.format} writes it: its {_INFERRED[table.format]}"
             note(f"{table.name} is read {meaning}. If they are not, give --format list")
     reader.warn()
@@ -85,9 +87,10 @@ def write_dictionary(
     """Rime reads the first three columns. The others make an import exact."""
 
     def row(text: str, code: str, offset: float) -> tuple[object, ...]:
-        is_word = len(text) == len(code.split()) and all_syllables().issuperset(code.split())
+        name = undotted(text)
+        is_word = len(name) == len(code.split()) and all_syllables().issuperset(code.split())
         weight = round(10 ** (MOST_OFFSET + (offset := min(offset, MOST_OFFSET))))
-        return text, code, weight, f"{offset:.2f}", "" if is_word and is_han(text) else "yes"
+        return text, code, weight, f"{offset:.2f}", "" if is_word and is_han(name) else "yes"
 
     kind = rime.dictionary_kind("an unedited export", Row._fields, is_private=True)
     with open_output(path, kind, inputs, force) as output:
@@ -99,7 +102,8 @@ def read_word_lists(
     paths: Iterable[StrPath], encoding: str | None = None, form: str | None = None
 ) -> WordLists:
     """Word lists for training. Shortcuts are not words, so they are left out."""
-    return WordLists([read_terms(path, encoding, form, shortcuts=False) for path in paths])
+    lists = (read_terms(path, encoding, form, shortcuts=False) for path in paths)
+    return WordLists([[term._replace(text=undotted(term.text)) for term in each] for each in lists])
 
 
 def _terms(table: Table, reader: Reader, shortcuts: bool) -> list[Term]:
@@ -116,6 +120,8 @@ def _terms(table: Table, reader: Reader, shortcuts: bool) -> list[Term]:
         entries += own
         words = [each.term for each in own if shortcuts or not each.term.keys]
         reason = "notes, shortcuts among words, and words marked as rare or deleted are not read"
+        if own and not words and not is_han(own[0].term.text):
+            reason = "a model's words are all Chinese, so list the Chinese part of this one alone"
         reader.leave_out(line.place, reason, line.text, words[0].text if words else "")
     return [*_weighted(entries, table.format)]
 
@@ -165,6 +171,11 @@ def _weighted(entries: list[_Entry], form: str) -> Iterator[Term]:
 def _term(row: Row) -> Term:
     """A row as a word, or else as a shortcut, whose keys are not the pinyin of its text."""
     text = normalize(row.text)
+    if text != (name := undotted(text)) and is_han(name):
+        term = _term(row._replace(text=name))
+        return term._replace(
+            text=text, reading=term.reading or (() if term.keys else annotate(name))
+        )
     typed = split_syllables(_SHAPE_CODE.sub("", row.code))
     is_word = is_han(text) and len(text) <= Lexicon.LONGEST_WORD
     if is_word and not typed:

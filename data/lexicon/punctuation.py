@@ -2,9 +2,15 @@
 
 import re
 
+from ime.data.lexicon.han import has_han
+
 CHINESE_MARKS = dict(zip(",.?!:;()<>[]\\~$", "，。？！：；（）《》【】、～￥", strict=True))
-CHINESE_MARKS |= {"^": "……", "_": "——"}
+CHINESE_MARKS |= {"^": "……", "_": "——", "`": "·"}
 QUOTES = {'"': ("“", "”"), "'": ("‘", "’")}
+CORNER_QUOTES = {'"': ("「", "」"), "'": ("『", "』")}  # of traditional script
+Quotes = dict[str, tuple[str, str]]
+
+_NAME_DOTS = re.compile("[·・‧•]")
 
 ADDRESS = re.compile(  # of a site or a mailbox
     r"(?:(?<![a-z])(?:[a-z]++://|www\.)|(?<![\w.+-])[\w.+-]++@(?=[\w-]++\.\w))"
@@ -18,26 +24,40 @@ _ANY_MARK = re.compile(
 )
 
 
-def chinese_mark(key: str, before: str) -> str:
+def chinese_mark(key: str, before: str, quotes: Quotes = QUOTES) -> str:
     """What a key writes after some text. Quotes open and close, and 3.5 and x.cn keep their dot."""
-    if key in QUOTES:
-        opening, closing = QUOTES[key]
+    if key in quotes:
+        opening, closing = quotes[key]
         return closing if _is_open(opening, closing, before) else opening
     latin = before[-1:].isascii() and before[-1:].isalnum()
     return key if latin and key in ".:_" else CHINESE_MARKS.get(key, key)
 
 
-def chinese_punctuation(text: str) -> str:
+def may_be_in_number(key: str, before: str) -> bool:
+    """Whether only the next key can tell what this writes. The 1. that starts a line is no stop."""
+    follows_digit = before[-1:].isascii() and before[-1:].isdigit()
+    return follows_digit and (key == "," or (key == "." and has_han(before.rpartition("\n")[2])))
+
+
+def chinese_punctuation(text: str, quotes: Quotes = QUOTES) -> str:
     """Make punctuation full-width, and drop the spaces around it, since it has its own spacing."""
     pieces, place, before = [], 0, ""  # `before`: any open quotes, then the last character
+    is_chinese = False
     for found in _ANY_MARK.finditer(text):
         plain = text[place : found.start()]
         place = found.end()
-        mark = found[1] and chinese_mark(found[1], before + plain)
+        is_chinese |= has_han(plain)
+        is_stop = found[1] == "." and is_chinese and (found.end(1) < place or place == len(text))
+        mark = found[1] and chinese_mark(found[1], "" if is_stop else before + plain, quotes)
         pieces.append(plain + (found[0] if mark == found[1] else mark))
         before += pieces[-1]
-        before = "".join(a for a, b in QUOTES.values() if _is_open(a, b, before)) + before[-1]
+        before = "".join(a for a, b in quotes.values() if _is_open(a, b, before)) + before[-1]
     return "".join([*pieces, text[place:]])
+
+
+def undotted(name: str) -> str:
+    """Without the dots that divide a foreign name, for which no pinyin is typed."""
+    return _NAME_DOTS.sub("", name)
 
 
 def _is_open(opening: str, closing: str, text: str) -> bool:

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import accumulate
 
-from ime.data.lexicon.han import gb2312
+from ime.data.lexicon.han import HAN, gb2312
 from ime.data.lexicon.syllables import toneless
 
 REGIONS = {"tw": "Taiwan", "hk": "Hong Kong"}  # with standards of traditional script
 
+_CLAUSE = re.compile(f"[{HAN}]+")
 _CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at NUL, and fails on surrogates
 # Taiwan writes both 着 and the zhu of 著名 as 著, and OpenCC's tables mix the two up.
 _ZHU = re.compile("著")
@@ -71,9 +73,25 @@ def _leftover_variants() -> re.Pattern[str]:
     return re.compile(f"[{''.join(map(chr, _variants()))}]")
 
 
-def traditional_forms(text: str, region: str) -> list[str]:
-    """The text in a region's traditional script, then, for one character, all its Big5 forms."""
-    return [script_converter(f"s2{region}")(text), *_big5_forms().get(text, "")]
+def traditional(text: str, region: str, words_of: Callable[[str], list[str]]) -> str:
+    """OpenCC would find 头发 in 抬头发现, so each word of several characters is converted alone."""
+    convert = script_converter(f"s2{region}")
+
+    def by_words(found: re.Match[str]) -> str:
+        clause = found[0]
+        whole = convert(clause)
+        if whole == "".join(map(convert, clause)):  # OpenCC found no phrase that matters
+            return whole
+        words = words_of(clause)
+        starts = zip(words, accumulate(map(len, words), initial=0), strict=False)
+        return "".join(convert(word) if word[1:] else whole[start] for word, start in starts)
+
+    return _CLAUSE.sub(by_words, text)
+
+
+def traditional_forms(character: str) -> str:
+    """The characters of Big5 that one simplified character may stand for."""
+    return _big5_forms().get(character, "")
 
 
 @cache

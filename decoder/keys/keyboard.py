@@ -3,28 +3,77 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
+from typing import NamedTuple
 
 from ime.base.errors import ImeError, choose
 
-_FUZZY_INITIALS = ("z/zh", "c/ch", "s/sh", "n/l", "f/h")
-FUZZY_FINALS = ("an/ang", "en/eng", "in/ing")
-FUZZY_PAIRS = (*_FUZZY_INITIALS, *FUZZY_FINALS)
+FUZZY_PAIRS = (  # in the order of their flags in ime.h
+    *("z/zh", "c/ch", "s/sh", "n/l", "f/h", "an/ang", "en/eng", "in/ing"),
+    *("l/r", "ian/iang", "uan/uang"),
+)
+FUZZY_FINALS = [pair for pair in FUZZY_PAIRS if pair.endswith("ng")]
 FUZZY_PENALTY = -2
 
 # Spellings with no vowel. Like initials, they are read only where whole syllables will not do.
 IRREGULAR = {"er": {"r": 0}, "en": {"n": -2, "ng": 0}}
+SUFFIX = "儿"  # what a lone r most likely is, after a whole syllable
 
-ING = "ŋ"  # stands for a semicolon that is a letter, as in Microsoft's double pinyin
-_SHARED_KEYS = "a:a e:e i:i u:u o:o,uo q:iu r:uan,er t:ue,ve s:ong,iong f:en g:eng h:ang j:an m:ian"
-_ZIRANMA_KEYS = f"{_SHARED_KEYS} w:ia,ua p:un d:iang,uang k:ao l:ai z:ei x:ie c:iao b:ou n:in"
-DOUBLE_SCHEMES = {  # each key, with its finals
-    "ziranma": f"{_ZIRANMA_KEYS} y:uai,ing v:ui,v",
-    "microsoft": f"{_ZIRANMA_KEYS} y:uai,v v:ui,ve {ING}:ing",
-    "xiaohe": f"{_SHARED_KEYS} w:ei y:un p:ie d:ai k:ing,uai l:iang,uang z:ou x:ia,ua c:ao v:ui,v "
-    "b:in n:iao",
+ING = "ŋ"  # stands for a semicolon that is a letter, as in some double pinyin
+
+
+class Scheme(NamedTuple):
+    """A layout of double pinyin."""
+
+    initials: str  # the keys for zh, ch and sh
+    finals: str  # each key, with its finals
+    starts_with_o: bool = False  # whether o stands for no initial. If not, the first letter does
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """By final."""
+        return _keys_by_final(f"a:a e:e i:i u:u o:o,uo {self.finals}")
+
+
+@cache
+def _keys_by_final(layout: str) -> dict[str, str]:
+    keys: dict[str, str] = {}
+    for entry in layout.split():
+        for final in entry[2:].split(","):
+            keys[final] = keys.get(final, "") + entry[0]
+    return keys
+
+
+_USUAL = "q:iu r:uan,er t:ue,ve s:ong,iong f:en g:eng h:ang j:an m:ian"
+_ZIRANMA = f"{_USUAL} w:ia,ua p:un d:iang,uang k:ao l:ai z:ei x:ie c:iao b:ou n:in"
+DOUBLE_SCHEMES = {
+    "ziranma": Scheme("viu", f"{_ZIRANMA} y:uai,ing v:ui,v"),
+    "microsoft": Scheme("viu", f"{_ZIRANMA} y:uai,v v:ui,ve {ING}:ing", True),
+    "xiaohe": Scheme(
+        "viu",
+        f"{_USUAL} w:ei y:un p:ie d:ai k:ing,uai l:iang,uang z:ou x:ia,ua c:ao v:ui,v b:in n:iao",
+    ),
+    "sogou": Scheme("viu", f"{_ZIRANMA} y:uai,v v:ui {ING}:ing", True),
+    "abc": Scheme(
+        "aev",
+        "q:ei w:ian r:iu,er t:iang,uang y:ing p:uan s:ong,iong d:ia,ua f:en g:eng h:ang j:an k:ao "
+        "l:ai z:iao x:ie c:in,uai v:v b:ou n:un m:ue,ve,ui",
+        True,
+    ),
+    "ziguang": Scheme(
+        "uai",
+        "q:ao w:en r:an t:eng y:in,uai p:ai s:ang d:ie f:ian g:iang,uang h:ong,iong j:iu,er k:ei "
+        f"l:uan {ING}:ing z:ou x:ia,ua v:v b:iao n:ue,ve,ui m:un",
+        True,
+    ),
+    "jiajia": Scheme(
+        "vui",
+        "q:ing,er w:ei r:en t:eng y:ong,iong p:ou s:ai d:ao f:an g:ang h:iang,uang j:ian k:iao "
+        "l:in z:un x:uai,ue,ve c:uan v:ui,v b:ia,ua n:iu m:ie",
+    ),
 }
-DOUBLE_INITIALS = {"zh": "v", "ch": "i", "sh": "u"}
+_TWO_LETTERS = "zh", "ch", "sh"
 
 DIGITS = "23456789"  # of a phone. Its 1 is the apostrophe
 LETTERS_ON = dict(
@@ -78,7 +127,7 @@ class Keyboard:
         """Put `ING` for a semicolon that ends a syllable, and an apostrophe for a phone's 1."""
         if self.nine_keys:
             return _PHONE_SEPARATOR.sub("'", typed)
-        if self.double != "microsoft":
+        if not self.double or ING not in DOUBLE_SCHEMES[self.double].finals:
             return typed
         return _PAIRS_OF_KEYS.sub(lambda pairs: pairs[0].replace(";", ING), typed)
 
@@ -88,7 +137,7 @@ class Keyboard:
         initials, finals = [initial], [final]
         for pair in FUZZY_PAIRS if "all" in self.fuzzy else self.fuzzy:
             for one, other in (pair.split("/"), pair.split("/")[::-1]):
-                if pair in _FUZZY_INITIALS and initial == one:
+                if pair not in FUZZY_FINALS and initial == one:
                     initials.append(other)
                 if pair in FUZZY_FINALS and final.endswith(one):
                     finals.append(final.removesuffix(one) + other)
@@ -97,15 +146,19 @@ class Keyboard:
 
     def _two_keys(self, syllable: str) -> list[str]:
         initial, final = split_syllable(syllable)
-        layout = (entry.split(":") for entry in DOUBLE_SCHEMES[str(self.double)].split())
-        keys = [key for key, finals in layout if final in finals.split(",")]
+        scheme = DOUBLE_SCHEMES[str(self.double)]
+        keys = scheme.keys.get(final, "")
         if initial:
-            return [DOUBLE_INITIALS.get(initial, initial) + key for key in keys]
-        # The schemes differ on syllables with no initial. No forms clash, so all are accepted,
-        # with this scheme's own form first.
+            first = scheme.initials[_TWO_LETTERS.index(initial)] if initial[1:] else initial
+            return [first + key for key in keys]
+        # Programs differ on syllables with no initial, so each form is accepted that means nothing
+        # else, with this scheme's own form first.
         after_o = ["o" + key for key in keys]
-        others = ([final] if len(final) == 2 else []) + [final[0] + key for key in keys]
-        return after_o + others if self.double == "microsoft" else others + after_o
+        others = [final[0] + key for key in keys if final[0] not in scheme.initials]
+        taken = (own for other, own in scheme.keys.items() if other[0] == final[0])
+        if others and len(final) == 2 and final[1] not in "".join(taken):
+            others.insert(0, final)
+        return after_o + others if scheme.starts_with_o else others + after_o
 
 
 def digits(letters: str) -> str:

@@ -25,8 +25,9 @@ PLACE_VALUES = _BASE ** np.arange(LONGEST_SYLLABLE, dtype=np.int64)[::-1]
 
 NOWHERE, AT_CHUNK_ENDS, ANYWHERE = range(3)
 COMPLETION = -1
+PARTIAL_AMONG_SLIPS = -2.0  # the `partial_penalty` where a stray consonant may be a slip instead
 
-_NEWLINE, _SPACE, _APOSTROPHE, _A, _Z = b"\n 'az"
+_NEWLINE, _SPACE, _APOSTROPHE, _A, _E, _G, _N, _O, _R, _Z = b"\n 'aegnorz"
 _AFTER_Z = {ord(key): _Z + place for place, key in enumerate(DIGITS, 1)} | {ord(ING): _Z + 1}
 VOWELS = sum(1 << key - _A for key in {*b"aeiouv", *_AFTER_Z.values()})  # or what may be one
 _NEIGHBOURS = np.array([list(neighbours(chr(_A + i)).ljust(6, "`").encode()) for i in range(27)])
@@ -42,6 +43,7 @@ class SpellingRules(NamedTuple):
     slip_penalty: float = -7.0
     partial_penalty: float = -0.5
     completion_penalty: float = -5.0
+    erhua_penalty: float = -3.0  # for reading the r of `nar` as anything but that suffix
 
 
 class GraphArrays(NamedTuple):
@@ -91,7 +93,8 @@ def rules_of(keyboard: Keyboard, syllables: Sequence[str]) -> SpellingRules:
     table = np.fromiter(rows, SPELLING)
     partial = AT_CHUNK_ENDS if keyboard.double or keyboard.nine_keys else ANYWHERE
     table = table[np.argsort(table["code"], kind="stable")]
-    return SpellingRules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
+    rules = SpellingRules(table, partial if keyboard.initials else NOWHERE, keyboard.slips)
+    return rules._replace(partial_penalty=PARTIAL_AMONG_SLIPS) if keyboard.slips else rules
 
 
 @inline_kernel
@@ -105,6 +108,16 @@ def slip_count(keys: bytes, start: int, end: int) -> int:
 def may_be_unfinished(rules: SpellingRules, keys: bytes, start: int, end: int) -> bool:
     """Whether an arc may be an unfinished syllable: it is the last, with no space before it."""
     return rules.partial != NOWHERE and end == len(keys) and keys[start - 1] != _SPACE
+
+
+@inline_kernel
+def is_erhua(rules: SpellingRules, keys: bytes, start: int, end: int) -> bool:
+    """Whether an arc is a lone r after a whole syllable, which is how people type the suffix 儿."""
+    if rules.partial != ANYWHERE or keys[start] != _R or end - start - (keys[end - 1] < _A) > 1:
+        return False
+    start -= start > 1 and keys[start - 1] == _G and keys[start - 2] == _N
+    start -= start > 0 and keys[start - 1] == _N
+    return start > 0 and keys[start - 1] >= _A and not _bare(keys, start - 1, start)
 
 
 @lean_kernel
@@ -244,6 +257,8 @@ def _cost(rules: SpellingRules, keys: bytes, start: int, end: int, slips: int) -
         if low < high:
             if slip:
                 return 1
+            if slips and start and keys[start - 1] >= _A and keys[start] in (_A, _E, _O):
+                return 1  # a slip often leaves such a syllable astray, as ci'ao for xiao
             return _bare(keys, start, end) if penalty < 0 else 0
     return _NO_PATH
 

@@ -93,7 +93,7 @@ def close(work: SearchArrays, beam: Beam) -> int:
 
 
 @lean_kernel
-def offer_word(work: SearchArrays, beam: Beam, score: float, origin: int) -> Beam:
+def offer_word(work: SearchArrays, beam: Beam, score: float, previous: int, origin: int) -> Beam:
     """Insert the word of `work.state` in a sorted list, if it comes after the row before the list.
 
     That row ends the previous batch of words. The row at the list's limit is scratch.
@@ -101,7 +101,7 @@ def offer_word(work: SearchArrays, beam: Beam, score: float, origin: int) -> Bea
     slot = beam.end
     end = min(beam.end + 1, beam.limit)
     work.scores[slot], work.hypotheses[slot, TAG] = score, origin
-    work.hypotheses[slot, STATE] = work.state[0]
+    work.hypotheses[slot, PREVIOUS], work.hypotheses[slot, STATE] = previous, work.state[0]
     if not _precedes(work, beam.start - 1, slot):
         return beam
     while slot > beam.start and _precedes(work, slot, slot - 1):

@@ -24,6 +24,7 @@ from ime.decoder.search.workspace import (
     PLACES,
     PLAN,
     PREVIOUS,
+    SPARE_PLACES,
     SYLLABLES,
     SearchArrays,
     span,
@@ -74,7 +75,9 @@ def _convert_lines(
         end = plain_end(keys, start)
         if end == start or size + end - start >= len(work.text):  # a character takes a key or more
             return start, size
-        query = Query(keys[start:end], lines.rules, lines.phrases)
+        query = Query(
+            keys[start:end], lines.rules, lines.phrases, lines.suffix, lines.held, wide(-1), 0.0
+        )
         if not _are_whole_syllables(query, graph):  # so they may be English
             return start, size
         first, last = _search(tables, query, graph, work, sides, keys[:0], limits)
@@ -101,10 +104,10 @@ def _search(
 ) -> tuple[int, int]:
     """Run every stage, and give the range of hypotheses that are results."""
     keys = query.keys
-    room = len(work.arcs) - 2
+    room = len(work.arcs) - SPARE_PLACES
     n, keeps = limits.n, limits.keeps
     kept, work.kept[PLACES] = work.kept[PLACES], 0
-    if len(keys) > room:
+    if len(keys) + (len(query.held) if n > 1 else 0) > room:
         return OUT_OF_ROOM, 0
     vertices = build_graph(query.rules, keys, graph)
     syllables = fewest_syllables(graph, len(keys)) if vertices else 0
@@ -124,8 +127,11 @@ def _search(
     for place in range(done + 1, len(keys) + 1):
         work.arcs[place] = graph.arcs[place]
     if not done:
-        begin(tables, work, sides.before, _by_length(sides.start_cuts, syllables), keeps)
-    if not vertices:
+        done = -len(query.held)
+        for place in range(done, 1):
+            work.arcs[place] = 1 << 1  # a held character is like one key
+        begin(tables, work, done, sides.before, _by_length(sides.start_cuts, syllables), keeps)
+    if len(keys) and not vertices:
         return 0, 0
     cut = _by_length(sides.end_cuts, syllables)
     if not search(tables, query, work, done, limits, sides.after, cut):
@@ -141,7 +147,7 @@ def _by_length(cuts: Floats, syllables: int) -> float:
 
 @inline_kernel
 def _are_whole_syllables(query: Query, graph: GraphArrays) -> bool:
-    strict = SpellingRules(query.rules.table, wide(NOWHERE), False, 0.0, 0.0, 0.0)
+    strict = SpellingRules(query.rules.table, wide(NOWHERE), False, 0.0, 0.0, 0.0, 0.0)
     return build_graph(strict, query.keys, graph) > 0
 
 

@@ -6,19 +6,21 @@ readings along the graph, and takes the edges one by one.
 
 from typing import NamedTuple
 
-from ime.base.kernels import inline_kernel, single, wide
+from ime.base.arrays import Ints
+from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.decoder.keys.spelling_graph import (
     COMPLETION,
     LONGEST_ARC,
     SpellingRules,
+    is_erhua,
     matches,
     may_be_unfinished,
     slip_count,
 )
 from ime.decoder.search.phrases import PhraseIndex, longer_phrase, root
-from ime.decoder.search.workspace import SearchArrays
+from ime.decoder.search.workspace import COUNT, SOUNDS, SearchArrays
 from ime.lm.packing.columns import seek, seek_near
-from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple
+from ime.lm.packing.layout import READING_TRIE, PackedTables, PlainTuple, longer_reading
 
 MODEL = -1  # the model, as a source of words. Sources from 0 up are indexes of phrases
 
@@ -29,17 +31,22 @@ class Query(NamedTuple):
     keys: bytes
     rules: SpellingRules
     phrases: tuple[PhraseIndex, PhraseIndex]
+    suffix: int  # the word 儿, or <unk>
+    held: Ints  # a row for the character at each place before 0
+    favourite: int  # the entry of a learnt phrase, or -1. If it takes all the keys,
+    favour: float  # this is added to its score
 
     def plain(self) -> PlainTuple:
         """The query as plain tuples, to pass from Python to a kernel."""
-        return self.keys, self.rules[:], self.phrases[0][:], self.phrases[1][:]
+        return self.keys, self.rules[:], self.phrases[0][:], self.phrases[1][:], *self[3:]
 
 
 @inline_kernel
 def query_of(plain: PlainTuple) -> Query:
     """The inverse of `Query.plain`."""
-    keys, rules, learnt, imported = plain
-    return Query(keys, SpellingRules(*rules), (PhraseIndex(*learnt), PhraseIndex(*imported)))
+    keys, rules, learnt, imported, suffix, held, favourite, favour = plain
+    phrases = PhraseIndex(*learnt), PhraseIndex(*imported)
+    return Query(keys, SpellingRules(*rules), phrases, suffix, held, favourite, favour)
 
 
 @inline_kernel
@@ -74,12 +81,36 @@ def next_reading(
         if place == end:
             work.reach[start] = max(work.reach[start], end)
             return top, node, penalty
+        if place < 0:
+            top = _push_held(tables, query, work, source, node, place, top)
+            continue
+        inside = place > max(start, 0)
         for after in range(place + 1, min(place + LONGEST_ARC, end) + 1):
             if work.arcs[after] >> (after - place) & 1:
-                top = _push(
-                    tables, query, work, source, node, place > start, place, after, penalty, top
-                )
+                top = _push(tables, query, work, source, node, inside, place, after, penalty, top)
     return 0, -1, single(0)
+
+
+@lean_kernel
+def _push_held(
+    tables: PackedTables,
+    query: Query,
+    work: SearchArrays,
+    source: int,
+    node: int,
+    place: int,
+    top: int,
+) -> int:
+    """Stack the child of a node for each syllable of a held character."""
+    for index in range(query.held[place, COUNT]):
+        syllable = wide(query.held[place, SOUNDS + index])
+        if source == MODEL:
+            child = longer_reading(tables, node, syllable)
+        else:
+            child = longer_phrase(query.phrases[source], node, syllable)
+        if child >= 0:
+            top = _add_child(work, top, top, child, place + 1, single(0))
+    return top
 
 
 @inline_kernel
@@ -111,6 +142,7 @@ def _push(
         if found >= asked + tables.syllables:
             return top
     completing = inside and may_be_unfinished(rules, keys, start, after)
+    as_initial = rules.erhua_penalty if is_erhua(rules, keys, start, after) else 0.0
     for slip in range(COMPLETION * completing, 1 + slips):
         low, high, extra = matches(rules, keys, start, after, slip)
         for row in range(low, high):
@@ -125,7 +157,9 @@ def _push(
             else:
                 child = longer_phrase(query.phrases[source], node, wide(spelling.syllable))
             if child >= 0:
-                total = single(penalty + extra + spelling.penalty)
+                total = single(
+                    penalty + extra + spelling.penalty + as_initial * (spelling.whole or not inside)
+                )
                 top = _add_child(work, first, top, child, after, total)
     _reverse(work, first, top)
     return top

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from ime.base.arrays import Ints, run_starts
 from ime.base.binary_search import first_at_least
-from ime.base.kernels import as_python, inline_kernel, lean_kernel, wide
+from ime.base.kernels import inline_kernel, lean_kernel, wide
 from ime.data.lexicon.lexicon import UNK, Lexicon
+from ime.decoder.search.workspace import HELD
 from ime.lm.packing.columns import key_after, seek
 from ime.lm.packing.layout import (
     OTHER_READINGS,
@@ -24,10 +25,12 @@ from ime.lm.packing.layout import (
 
 # `first` and `last` are the model's words at its ends, which tie it to its context. `last` is -1
 # if the phrase is that one word. `entry` is its number, and only `listed` ones are candidates.
+# `start` is its first characters, which must be the held ones if it begins in the context.
 PHRASE = np.dtype(
     [
         *((name, "<i4") for name in ("first", "last", "entry", "listed", "time")),
         ("log_weight", "<f4"),
+        ("start", "<u4", HELD),
     ]
 )
 _COLUMNS = Lexicon.LONGEST_WORD + 1
@@ -67,7 +70,7 @@ class Phrases:
         text = np.array([ord(c) for phrase in new for c in phrase.text], np.uint32)
         syllables = np.array([number(s) for p in new for s in p.pinyin.split()], np.int64)
         numbered = enumerate(new, len(self.entries))
-        rows = np.array([(0, 0, i, p.listed, p.time, p.log_weight) for i, p in numbered], PHRASE)
+        rows = np.array([(0, 0, i, p.listed, p.time, p.log_weight, 0) for i, p in numbered], PHRASE)
         readings, scratch = np.zeros((len(new), _COLUMNS), np.int16), np.zeros(_COLUMNS, np.uint32)
         _fill(tuple(model.tables), text, syllables, starts, scratch, readings, rows)
 
@@ -93,10 +96,9 @@ class Phrases:
         known = rows["last"] < 0
         rows["log_weight"][known] -= np.log(max(np.exp(rows["log_weight"][known]).sum() / most, 1))
 
-    def pinyin_at(self, node: int) -> str:
-        """The reading of a node of the index."""
-        first, _, depth = as_python(_parts)(node)
-        return " ".join(self.entries[self.index.rows[first]["entry"]].pinyin.split()[:depth])
+    def entry_of(self, word: tuple[str, str]) -> int:
+        """A phrase's entry, or -1."""
+        return next((entry for entry, each in enumerate(self.entries) if each[:2] == word), -1)
 
 
 @inline_kernel
@@ -153,6 +155,8 @@ def _fill(
             first = word if word >= 0 else first
             word = word_of(tables, text[end - cut : end], syllables[end - cut : end], scratch)
             last = word if word >= 0 else last
+        for place in range(min(end - start, HELD)):
+            rows[row].start[place] = text[start + place]
         rows[row].first = first
         rows[row].last = -1 if word >= 0 else last
 

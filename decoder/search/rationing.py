@@ -10,7 +10,7 @@ import numpy as np
 from ime.base.kernels import inline_kernel, single, wide
 from ime.decoder.search.arcs import close_arcs
 from ime.decoder.search.beam import ARCS, BY_TEXT, ENDLESS, Beam, close
-from ime.decoder.search.workspace import SearchArrays
+from ime.decoder.search.workspace import HELD, SearchArrays
 
 _ARCS_FOR_EACH = 4  # at each place, for each string of a list and each state of a plain search
 _ROWS_FOR_EACH = 16  # rows left to `nbest` for each string, plus one for each vertex
@@ -56,17 +56,20 @@ def planned(work: SearchArrays, vertices: int, limits: Limits) -> int:
     """
     if limits.n > 1 or not limits.states:
         return vertices
-    roomy = (len(work.scores) - 3) // limits.states
+    roomy = (len(work.scores) - 3 - HELD) // limits.states
     step = roomy // 2 + 1
     return roomy + -(-max(vertices - roomy, 0) // step) * step
 
 
 @inline_kernel
 def open_vertex(
-    work: SearchArrays, first: int, ration: Ration, limits: Limits
+    work: SearchArrays, place: int, ration: Ration, limits: Limits
 ) -> tuple[Beam, Ration]:
-    """A beam with its share of the rows from `first` on, and what is left for the others."""
+    """A beam with its share of the free rows, and what is left for the others."""
     most, room, vertices = ration
+    first = wide(work.hypothesis_ends[place - 1])
+    if place <= 0:  # the context is read in only its likeliest way
+        return _open(work, first, first + 1, limits), ration
     is_early = limits.keeps == BY_TEXT and vertices > _LAST_VERTICES
     waiting = room // _LAST_SHARE if is_early else 0
     share = max(min(most, (room - waiting - first) // vertices), 1)

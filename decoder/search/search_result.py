@@ -13,19 +13,16 @@ from ime.decoder.keys.spelling_graph import LONGEST_ARC, encode
 from ime.decoder.search.beam import BY_WORD, ENDLESS, ZERO, Beam
 from ime.decoder.search.lattice import MODEL, begin_walk, next_reading, query_of
 from ime.decoder.search.phrases import Phrases
-from ime.decoder.search.transitions import Edge, extend
-from ime.decoder.search.viterbi import cross_all, keyless
+from ime.decoder.search.predictions import predict
+from ime.decoder.search.viterbi import cross_all
 from ime.decoder.search.workspace import LAST_WORD, ORIGIN, PLACES, PREVIOUS, STATE, SearchArrays
-from ime.lm.packing.columns import key_at, value
+from ime.lm.packing.columns import key_at
 from ime.lm.packing.layout import (
     MAIN_NODES,
     READING_TRIE,
-    UNIGRAMS,
     PackedModel,
     PackedTables,
     PlainTuple,
-    homophones,
-    longer_reading,
     spell,
 )
 
@@ -56,6 +53,7 @@ class SearchResult:
     model: PackedModel
     tables: PlainTuple
     keys: bytes
+    held: int  # characters of the context that were searched too
     query: PlainTuple
     phrases: tuple[Phrases, Phrases]
     work: SearchArrays
@@ -63,12 +61,18 @@ class SearchResult:
 
     @property
     def vertices(self) -> list[int]:
-        return [*map(int, self.work.arcs[: len(self.keys) + 1].nonzero()[0])]
+        return [place for place in range(1, len(self.keys) + 1) if self.work.arcs[place]]
 
     def ends_from(self, start: int) -> list[int]:
         """The vertices where a word from `start` may end, furthest first."""
         reach = min(int(self.work.reach[start]), len(self.keys))
         return [end for end in range(reach, start, -1) if self.work.arcs[end]]
+
+    @property
+    def first_ends(self) -> list[int]:
+        """The vertices where the first word of the keys may end, furthest first."""
+        ends = (end for start in range(-self.held, 1) for end in self.ends_from(start) if end > 0)
+        return sorted({*ends}, reverse=True)
 
     def best(self) -> Candidate:
         """The best path. Call this before `first_words`, which may overwrite the path."""
@@ -114,21 +118,11 @@ class SearchResult:
 
     def readings(self, start: int, end: int) -> Iterator[tuple[str, float]]:
         """The readings between two places that start a word of the model, with their penalties."""
-        for node, penalty in self._walk(MODEL, start, end):
-            yield self._pinyin(_syllables(self.tables, node, self.work.syllables)), penalty
-
-    def spells_learnt(self, pinyin: str) -> bool:
-        """Whether all the keys may be this reading, which is that of a learnt phrase."""
-        nodes = (node for node, _ in self._walk(0, 0, len(self.keys)))
-        return pinyin in map(self.phrases[0].pinyin_at, nodes)
-
-    def _walk(self, source: int, start: int, end: int) -> Iterator[tuple[int, float]]:
         top = -1
-        search = (self.tables, self.query, self.work[:])
         while top:
-            top, node, penalty = _next(*search, source, start, end, top)
+            top, node, penalty = _next(self.tables, self.query, self.work[:], start, end, top)
             if node >= 0:
-                yield node, penalty
+                yield self._pinyin(_syllables(self.tables, node, self.work.syllables)), penalty
 
     def _backwards(self) -> Iterator[tuple[int, int, Word]]:
         """Yield (start, end, word) along the best path, last word first."""
@@ -141,6 +135,12 @@ class SearchResult:
             index, end = rows[index, PREVIOUS], start
 
     def _word(self, index: int, field: int) -> Word:
+        """A hypothesis's word, but for any held characters. Each of those has one row."""
+        text, pinyin = self._whole_word(index, field)
+        held = max(self.held - int(self.work.hypotheses[index, PREVIOUS]), 0)
+        return text[held:], pinyin.split(" ", held)[-1]
+
+    def _whole_word(self, index: int, field: int) -> Word:
         word = int(self.work.hypotheses[index, field])
         origin = int(self.work.hypotheses[index, ORIGIN])
         if origin < 0:
@@ -164,16 +164,11 @@ def _starts(syllable: str, keys: bytes) -> bool:
 
 @lean_kernel
 def _next(
-    model: PlainTuple,
-    parts: PlainTuple,
-    arrays: PlainTuple,
-    source: int,
-    start: int,
-    end: int,
-    top: int,
+    model: PlainTuple, parts: PlainTuple, arrays: PlainTuple, start: int, end: int, top: int
 ) -> tuple[int, int, float]:
     work = SearchArrays(*arrays)
     query = query_of(parts)
+    source = wide(MODEL)
     top = begin_walk(query, work, source, start, start) if top < 0 else top
     return next_reading(PackedTables(*model), query, work, source, start, end, top)
 
@@ -214,17 +209,11 @@ def _first_words(
     tables = PackedTables(*model)
     query = query_of(parts)
     work = SearchArrays(*arrays)
-    start = wide(0)
     # Every word for some keys is scored, so that none is missed. Predictions are too many for that.
-    beam = Beam(first, first, first + BATCH, -ENDLESS, ENDLESS if end else ZERO, start, BY_WORD)
-    if end:
-        return cross_all(tables, query, work, beam, start, start, end, wide(1)).end
-    # Try the words stored after the context, then characters, which are most other common words.
-    typable = homophones(tables, wide(0))[1]
-    beam = extend(tables, work, beam, keyless(start, typable, tables.vocabulary))
-    for syllable in range(tables.syllables):
-        low, high = homophones(tables, max(longer_reading(tables, wide(0), syllable), 1))
-        if low < high:  # the stored words were tried above, so allow for no lift
-            most = value(tables.words, tables.lexicon[UNIGRAMS], low)
-            beam = extend(tables, work, beam, Edge(start, low, high, ZERO, start, wide(-1), most))
+    beam = Beam(first, first, first + BATCH, -ENDLESS, ENDLESS if end else ZERO, wide(0), BY_WORD)
+    if not end:
+        return predict(tables, query, work, beam).end
+    for start in range(-len(query.held), 1):
+        if work.reach[start] >= end:
+            beam = cross_all(tables, query, work, beam, start, start, end, wide(1))
     return beam.end

@@ -1,16 +1,19 @@
 """The text on each side of some keys: read as a model's words, and as a search scores it."""
 
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ime.base.arrays import Floats, Ints
-from ime.base.kernels import lean_kernel, single
+from ime.base.kernels import lean_kernel
 from ime.data.lexicon.context_marks import CONTEXT_MARKS, LATIN, gap_tokens, is_latin_word
 from ime.data.lexicon.han import gaps, is_han
 from ime.data.lexicon.lexicon import EOS, UNK
+from ime.decoder.keys.keyboard import SUFFIX
 from ime.decoder.search.phrases import word_of
+from ime.decoder.search.workspace import CODE, COUNT, HELD, MOST_READINGS, SOUNDS
 from ime.lm.packing.columns import integer, value
 from ime.lm.packing.layout import (
     AFFINITIES,
@@ -30,15 +33,19 @@ NO_CUTS = np.array([-np.inf])
 
 NEAR = 32  # characters. Text further away is no context
 LONGEST_CONTEXT_WORD = 4  # characters. The end of a longer word stands for it
-MOST_READINGS = 8  # the most readings to try for a character, and for a word
 _NEWLINE = ord("\n")
 
 
 class Surroundings(NamedTuple):
-    """The context on each side of some keys, as word ids. None means that a side is not known."""
+    """The context on each side of some keys, as word ids. None means that a side is not known.
+
+    The last few characters are not cut into words, since a word may go on from them into the keys.
+    The search begins before them, and is `held` to them.
+    """
 
     before: tuple[int, ...] | None = None  # the last words since <s>
     after: int | None = None
+    held: str = ""  # between `before` and the keys
 
 
 UNKNOWN = Surroundings()
@@ -64,18 +71,50 @@ class ContextWords:
         has_classes = model.tables.lexicon[AFFINITIES]["size"] > 1
         self.has_free_start = bool(not has_classes or model.provenance.get("free_start"))
 
-    def before(self, text: str) -> tuple[int, ...] | None:
+    @cached_property
+    def suffix(self) -> int:
+        return self._longest_word(SUFFIX)[1]
+
+    def around(self, before: str, after: str = "") -> Surroundings:
+        """The context in the text on each side of some keys."""
+        text = before[-NEAR:]
+        start = len(text)
+        while start > max(len(text) - HELD, 0) and self._longest_word(text[start - 1])[1] != UNK:
+            start -= 1
+        if len(text) - start == HELD:  # what lies further back changes nothing
+            return Surroundings((UNK,), self._word_after(after), text[start:])
+        words = self._last_words(text[:start]) if text else None
+        return Surroundings(words, self._word_after(after), text[start:])
+
+    def characters(self, held: str) -> Ints:
+        """Held characters with their syllables, as the lattice takes them."""
+        rows = np.zeros((len(held), SOUNDS + MOST_READINGS), np.uint32)
+        for place, code in enumerate(map(ord, held)):
+            rows[place, CODE] = code
+            rows[place, COUNT] = _syllables_of(self._tables, code, rows[place, SOUNDS:])
+        return rows
+
+    def words_of(self, text: str) -> list[str]:
+        """Cut a text into the words whose unigrams have the greatest product."""
+        best = [(0.0, 0)]  # for each end: a score, and where its last word starts
+        for end in range(1, len(text) + 1):
+            found = self._last_word_choices(text[max(end - LONGEST_CONTEXT_WORD, 0) : end])
+            scores = ((_unigram(self._tables, word), end - size) for size, word in found)
+            best.append(max((best[start][0] + score, start) for score, start in scores))
+        ends = [len(text)]
+        while ends[-1]:
+            ends.append(best[ends[-1]][1])
+        return [text[start:end] for start, end in pairwise(ends[::-1])]
+
+    def _last_words(self, text: str) -> tuple[int, ...]:
         """The last words of some text, as far back as the model looks or the clause goes."""
-        if not text:
-            return None
-        text = text[-NEAR:]
         words: list[int] = []
         while text and len(words) < self._wanted:
             if gap := gaps(text)[-1]:
                 text = text.removesuffix(gap)
                 found = [*map(self.mark, gap_tokens(gap))]
             else:
-                size, word = self._last_word(text)
+                size, word = self._longest_word(text)
                 text = text[:-size]
                 found = [word]
             words[:0] = found
@@ -83,7 +122,7 @@ class ContextWords:
                 return tuple(words[len(words) - words[::-1].index(-1) :])
         return tuple(words[-self._wanted :])
 
-    def after(self, text: str) -> int | None:
+    def _word_after(self, text: str) -> int | None:
         """The context mark or </s> that `text` starts with. None if it does not end the clause."""
         gap = gaps(text[:NEAR])[0]
         return max(self.mark(gap_tokens(gap)[0]), EOS) if gap.strip() else None
@@ -109,24 +148,14 @@ class ContextWords:
     def _mute_word(self, token: str) -> int:
         return _find_mute(self._tables, _code_points(token))
 
-    def _last_word(self, text: str) -> tuple[int, int]:
-        """The length and id of the word that `text` ends with.
-
-        A word list brings pairs like 我去, which training text has only as two words. Nothing is
-        known to follow such a pair, so it is split if its two characters are likelier apart.
-        """
-        size, word = self._longest_word(text)
-        if size == 2:
-            first, second = (self._longest_word(character)[1] for character in text[-2:])
-            whole, *parts = (single(_unigram(self._tables, w)) for w in (word, first, second))
-            if whole < parts[0] + parts[1]:
-                return 1, second
-        return size, word
-
     def _longest_word(self, text: str) -> tuple[int, int]:
         """The length and id of the longest word that `text` ends with."""
+        return self._last_word_choices(text)[-1]
+
+    def _last_word_choices(self, text: str) -> list[tuple[int, int]]:
+        """The length and id of each word that `text` ends with. Any character may be <unk>."""
         scratch = np.zeros(LONGEST_CONTEXT_WORD + MOST_READINGS, np.uint32)
-        found = 1, UNK
+        found = {1: UNK}
         readings: list[list[int]] = [[]]
         for size in range(1, min(len(text), LONGEST_CONTEXT_WORD) + 1):
             count = is_han(text[-size]) and _syllables_of(self._tables, ord(text[-size]), scratch)
@@ -135,9 +164,9 @@ class ContextWords:
             readings = [[first, *rest] for first in syllables for rest in readings][:MOST_READINGS]
             for reading in readings:
                 if (word := _word_read(self._tables, letters, np.array(reading), scratch)) >= 0:
-                    found = size, word
+                    found[size] = word
                     break
-        return found
+        return [*found.items()]
 
 
 def _code_points(text: str) -> Ints:

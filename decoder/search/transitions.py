@@ -6,12 +6,14 @@ every context in the state, and the lift of every n-gram that is stored.
 
 from typing import NamedTuple
 
+from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import EOS
 from ime.decoder.search.arcs import offer_arc
-from ime.decoder.search.beam import ARCS, BY_TEXT, BY_WORD, ZERO, Beam, offer, offer_word
+from ime.decoder.search.beam import ARCS, BY_TEXT, BY_WORD, ENDLESS, ZERO, Beam, offer, offer_word
 from ime.decoder.search.workspace import (
     BASE,
+    CODE,
     INDEX,
     LAST_WORD,
     LEADER,
@@ -84,7 +86,13 @@ def settle(tables: PackedTables, work: SearchArrays, start: int, end: int) -> No
 
 @inline_kernel
 def cross(
-    tables: PackedTables, work: SearchArrays, beam: Beam, place: int, node: int, penalty: float
+    tables: PackedTables,
+    work: SearchArrays,
+    beam: Beam,
+    held: Ints,
+    place: int,
+    node: int,
+    penalty: float,
 ) -> Beam:
     """Extend the hypotheses at a place by every word with one reading."""
     words, others = tables.words, tables.lexicon[OTHER_READINGS]
@@ -95,7 +103,11 @@ def cross(
     bonus = penalty
     index, key = seek(words, others, base)
     while True:  # first the words with this main reading, and then each other word that has it
-        if low < high:
+        if place < 0:
+            beam = cross_held(
+                tables, work, beam, held, Edge(place, low, high, bonus, node, wide(-1), ENDLESS)
+            )
+        elif low < high:
             most = bonus + value(words, tables.lexicon[UNIGRAMS], low) + USUAL_LIFT * beam.width
             if best + most > beam.floor:
                 edge = Edge(place, low, high, bonus, node, wide(-1), most)
@@ -106,6 +118,27 @@ def cross(
         bonus = penalty + value(words, tables.lexicon[OTHER_EMISSIONS], index)
         index += 1
         key = key_after(words, others, index, key)
+
+
+@lean_kernel
+def cross_held(
+    tables: PackedTables, work: SearchArrays, beam: Beam, held: Ints, edge: Edge
+) -> Beam:
+    """Extend by those words of an edge that agree with the characters held from its place on."""
+    for word in range(edge.low, edge.high):
+        start = spell(tables, word, work.text, len(work.text))
+        if agrees(held, edge.place, work.text[start:]):
+            only = Edge(edge.place, word, word + 1, edge.bonus, edge.origin, edge.last, edge.most)
+            beam = extend(tables, work, beam, only)
+    return beam
+
+
+@inline_kernel
+def agrees(held: Ints, place: int, text: Ints) -> bool:
+    same = True
+    for index in range(min(-place, len(text))):
+        same &= text[index] == held[place + index, CODE]
+    return same
 
 
 @lean_kernel
@@ -165,7 +198,7 @@ def _offer(
     if beam.keeps == ARCS:
         return offer_arc(work, beam, score, previous)
     if beam.keeps == BY_WORD:
-        return offer_word(work, beam, score, origin)
+        return offer_word(work, beam, score, previous, origin)
     tag = longer_hash(tables, work, previous, word) if beam.keeps == BY_TEXT else origin
     return offer(work, beam, score, previous, tag)
 

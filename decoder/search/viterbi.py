@@ -2,6 +2,9 @@
 
 A place is a position between keys. A hypothesis is a path that ends at a place, and its state is
 the words that the model can still see. `beam.py` keeps each state's best hypothesis.
+
+The search begins at the context's last characters, which lie at places before 0. So a word may
+begin in the context and end in the keys.
 """
 
 import numpy as np
@@ -9,7 +12,7 @@ import numpy as np
 from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
-from ime.decoder.keys.spelling_graph import LONGEST_ARC
+from ime.decoder.keys.spelling_graph import LONGEST_ARC, is_erhua
 from ime.decoder.search.beam import ARCS, BY_ORIGIN, ENDLESS, ZERO, Beam, close
 from ime.decoder.search.lattice import MODEL, Query, begin_walk, next_reading
 from ime.decoder.search.phrases import PhraseIndex, phrases_at
@@ -21,13 +24,13 @@ from ime.decoder.search.rationing import (
     open_vertex,
     ran_out,
 )
-from ime.decoder.search.transitions import Edge, cross, cut_off, extend, settle
-from ime.decoder.search.workspace import LAST_WORD, LEADER, PREVIOUS, STATE, SearchArrays
+from ime.decoder.search.transitions import Edge, agrees, cross, cut_off, extend, settle
+from ime.decoder.search.workspace import HELD, LAST_WORD, LEADER, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import value
 from ime.lm.packing.layout import UNIGRAMS, PackedTables, spell
 
 _LONGEST_EDGE = Lexicon.LONGEST_WORD * LONGEST_ARC
-_NOWHERE = -1  # as a place
+_NOWHERE = -HELD - 1  # as a place
 _HAS_RIVALS = -1  # as a reading: it has a penalty, or is not the only one
 
 
@@ -58,9 +61,12 @@ def search(
         if not work.arcs[end]:  # no syllable ends here
             work.reach[end] = -LONGEST_ARC
             continue
-        beam, ration = open_vertex(work, first, ration, limits)
+        beam, ration = open_vertex(work, end, ration, limits)
         beam = _arrive(tables, query, work, beam, previous, end)  # the sums, and their maxima
         ends[end] = close_beam(work, beam)  # the beam's pruning
+        if not end:  # the held characters are given, so the rest is scored as following them
+            for index in range(first + 1):
+                work.scores[index] -= work.scores[first]
         settle(tables, work, first, wide(ends[end]))  # the survivors' back-off weights
         if ran_out(beam, ration, limits):
             return False
@@ -86,7 +92,9 @@ def _arrive(
     work.reach[end] = end
     nearest = end - _longest_arc(work, end)
     via = previous if nearest == previous and _is_one_arc(work, end) else _NOWHERE
-    for start in range(max(end - _LONGEST_EDGE, 0), end):  # long words first, to raise the floor
+    for start in range(
+        max(end - _LONGEST_EDGE, -len(query.held)), end
+    ):  # long words raise the floor
         if work.reach[start] >= nearest:
             beam = cross_all(tables, query, work, beam, start, via, end, wide(0))
     return beam
@@ -103,20 +111,22 @@ def trace_back(tables: PackedTables, hypotheses: Ints, text: Ints, result: int, 
 
 
 @lean_kernel
-def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, keeps: int) -> None:
-    """Make the first hypothesis: the start of a clause, and then the words of `context`.
+def begin(
+    tables: PackedTables, work: SearchArrays, place: int, context: Ints, cut: float, keeps: int
+) -> None:
+    """Make the first hypothesis, at a place: the start of a clause, then the words of `context`.
 
     If the log chance of a `cut` is finite, a second hypothesis follows <unk>, meaning any word.
     """
     rows = work.hypotheses
     rows[0, :] = -1
     rows[0, STATE], work.scores[0] = BOS, 0
-    work.hypothesis_ends[0] = 1
-    work.reach[0] = 0
+    work.hypothesis_ends[place - 1], work.hypothesis_ends[place] = 0, 1
+    work.reach[place] = place
     for word in context:
         settle(tables, work, wide(0), wide(1))
         beam = Beam(wide(1), wide(1), wide(2), -ENDLESS, ENDLESS, wide(1), BY_ORIGIN)
-        close(work, extend(tables, work, beam, keyless(wide(0), word, word + 1)))
+        close(work, extend(tables, work, beam, keyless(place, word, word + 1)))
         for field in range(STATE, rows.shape[1]):
             rows[0, field] = rows[1, field]
     work.scores[0] = np.log1p(-np.exp(cut))
@@ -124,8 +134,8 @@ def begin(tables: PackedTables, work: SearchArrays, context: Ints, cut: float, k
         rows[1, :] = -1
         rows[1, PREVIOUS], rows[1, STATE], work.scores[1] = 0, UNK, cut
         rows[1, LEADER] = 1 if keeps == ARCS else -1
-        work.hypothesis_ends[0] = 2
-    settle(tables, work, wide(0), wide(work.hypothesis_ends[0]))
+        work.hypothesis_ends[place] = 2
+    settle(tables, work, wide(0), wide(work.hypothesis_ends[place]))
 
 
 @inline_kernel
@@ -141,21 +151,30 @@ def cross_all(
 ) -> Beam:
     """Extend by every word and phrase between two places, or by the `listed` ones alone."""
     only = 0  # the node of the model's only reading here, from which the next walk may resume
-    for source in range(MODEL, len(query.phrases)):
+    # The held characters are read by the model alone, since a history has only just learnt them.
+    for source in range(MODEL, len(query.phrases) if end > 0 else 0):
         top = begin_walk(query, work, source, start, via)
         while top:
             top, node, penalty = next_reading(tables, query, work, source, start, end, top)
             if node >= 0 and source == MODEL:
-                beam = cross(tables, work, beam, start, node, penalty)
+                beam = cross(tables, work, beam, query.held, start, node, penalty)
                 only = _HAS_RIVALS if only or penalty else node
             elif node >= 0:
                 index = query.phrases[source]
                 low, high = phrases_at(index, node)
+                is_whole = source == 0 and start == 0 and end == len(query.keys)
                 for row in range(low, high):
-                    if index.rows[row].listed >= listed:
-                        edge = _phrase_edge(tables, index, source, row, start, penalty)
+                    phrase = index.rows[row]
+                    if phrase.listed >= listed and agrees(query.held, start, phrase.start):
+                        is_favoured = is_whole and phrase.entry == query.favourite
+                        bonus = penalty + single(query.favour if is_favoured else 0)
+                        edge = _phrase_edge(tables, index, source, row, start, bonus)
                         beam = extend(tables, work, beam, edge)
     work.open_readings[start] = only
+    if start >= 0 and query.suffix != UNK and is_erhua(query.rules, query.keys, start, end):
+        word, penalty = query.suffix, single(query.rules.partial_penalty)
+        suffix = Edge(start, word, word + 1, penalty, wide(0), wide(-1), ENDLESS)
+        beam = extend(tables, work, beam, suffix)
     return beam
 
 

@@ -15,6 +15,15 @@ KEYS = MOST_KEYS  # the longest input that a budget covers
 SYLLABLES = KEYS // LONGEST_ARC
 BUDGETED_N = 10  # and the longest n-best list
 
+# The context's last characters are searched again, at places before 0. Like any negative index,
+# such a place counts from the end of an array.
+HELD = 4
+MOST_READINGS = 8  # the most readings to try for a character, and for a word
+CODE, COUNT, SOUNDS = range(
+    3
+)  # the fields of a held character. `COUNT` syllables start at the last
+SPARE_PLACES = 2 + HELD + 1  # the start and the end of the keys, and those before the start
+
 # A step of a walk of the lattice: the start of a reading, and the place that it has come to.
 STEP = np.dtype([("node", "<i8"), ("place", "<i4"), ("penalty", "<f4")])
 
@@ -35,7 +44,7 @@ FEWEST_HYPOTHESES = KEYS + SPARE_HYPOTHESES
 USUAL_SPELLINGS = 502  # spellings beyond this number take memory from the hypotheses
 # Python's own objects: the header, array descriptors, the input in its forms, and ten results or
 # a session's words. Their peak varies with the state of the interpreter's free lists.
-_OBJECT_BYTES = 42_392
+_OBJECT_BYTES = 42_297
 
 
 class SearchArrays(NamedTuple):
@@ -73,7 +82,7 @@ class Workspace(NamedTuple):
 
 def allocate(order: int, hypotheses: int, scale: int = 1) -> Workspace:
     """The workspace that a budget pays for, or `scale` (a power of 2) times as much."""
-    places = KEYS * scale + 2
+    places = KEYS * scale + SPARE_PLACES
     state = max(order - 1, 1)
     graph = graph_arrays(places)
     search = SearchArrays(
@@ -123,4 +132,4 @@ def bytes_by_hypothesis(order: int) -> tuple[int, int]:
 @inline_kernel
 def span(ends: Ints, place: int) -> tuple[int, int]:
     """The range of hypotheses that end at a place."""
-    return wide(ends[place - 1] if place else 0), wide(ends[place])
+    return wide(ends[place - 1]), wide(ends[place])

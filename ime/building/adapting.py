@@ -56,7 +56,7 @@ class Adapter:
             model = by_quantiles(best).keep(most, model)
         kept = {key: model.provenance[key] for key in _KEPT_PROVENANCE if key in model.provenance}
         name = {"name": Path(base._path).name} if base._path else {}
-        provenance = kept | {"base": name | base.recipe}
+        provenance = kept | {"base": name | {k: v for k, v in base.recipe.items() if k != "terms"}}
         self._base = replace(with_characters(model), counts=None, provenance=provenance)
         self._budget, self._lists, self._characters = budget, lists, characters
         self._weights = weights
@@ -85,7 +85,7 @@ class Adapter:
             packing = replace(packing, starts=dict(zip(model.lexicon.words, starts, strict=True)))
         model = replace(model, provenance=provenance | model.provenance)
         keeper = partial(by_errors_saved, bits=packing.bits)
-        return resized(model, packing, self._budget, keeper, self._characters, self._lists.wanted)
+        return resized(model, packing, self._budget, keeper, self._characters)
 
     def _with_new_words(self, counts: Mapping[str, int]) -> BackoffModel:
         vocabulary, known = Vocabulary(counts, self._lists), self._base.lexicon.ids

@@ -1,6 +1,6 @@
 """Building the packed model that makes the fewest errors within a budget."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -39,6 +39,7 @@ from ime.lm.model import Provenance
 from ime.lm.packing.layout import PackedModel
 from ime.models.budget import Budget
 from ime.models.model import Model, as_model, files_of, model_output, typical_text
+from ime.models.resizing import drawable, terms_of
 from ime.options.models import BuildOptions
 
 _LEAST_BUDGET, _LEAST_FLASH = 256_000, 200_000
@@ -95,7 +96,12 @@ def _adapted(job: "_Job") -> PackedModel:
         scripts = {str(corpus): typical_text(text.counts, [*text.counts.values()])}
         require_one_script(scripts | {"the model": base._typical_text}, "give --simplify")
         rest, held_out = (text, held_out) if held_out else _hold_out(text, split_last)
-    provenance = job.provenance(None, {})
+    provenance = job.provenance(None, {}, terms_of(base.recipe))
+    if held_out and rest and is_copied(held_out.text, rest):
+        log.warning(
+            f"most of {held_out.name} is also in the training text, so its CER is too low; "
+            "remove the corpus's repeats, or give other text with --dev"
+        )
     if held_out:
         trial = adapter.make(rest, weight, provenance)
         before, after = (_cer(each, held_out) for each in (base._decodable, trial))
@@ -163,7 +169,9 @@ class _Job:
         if not self._dev:
             return self.corpus, None
         dev = read_set(self._dev)
-        if (length := sum(map(len, dev.text))) < _FEW_TUNING_CHARACTERS:
+        if (
+            length := sum(map(len, dev.text))
+        ) < _FEW_TUNING_CHARACTERS and self.options.base is None:
             log.warning(
                 f"--dev has only {length:,} characters, so chance may decide the settings; "
                 "give 10,000 or more, or leave --dev out"
@@ -178,10 +186,13 @@ class _Job:
         _check_domains(self.weights, text)
         return text if corpus.segmented else with_new_words(text)
 
-    def provenance(self, tuning: EvalSet | None, by_source: Mapping[str, float]) -> Provenance:
+    def provenance(
+        self, tuning: EvalSet | None, by_source: Mapping[str, float], terms: Sequence[str] = ()
+    ) -> Provenance:
         if_given = {
             "weights": self.weights,
             "word_lists": [path.name for path in self.word_lists],
+            "terms": " ".join(drawable({*self.lists.wanted, *terms}, self.characters)),
             "sources_weighed": len(by_source),
             "tuned_on": tuning and tuning.name,
             "tuning_characters": tuning and sum(map(len, tuning.text)),

@@ -62,5 +62,6 @@ def info(
     lines["n-grams"] = ngram_counts(model)
     lines["provenance"] = "how the model was made:"
     for name, value in model.recipe.items():
+        value = len(value.split()) if name == "terms" else value
         lines[f"  {name}"] = json.dumps(value, ensure_ascii=False)
     show(as_json, record, lines)

@@ -15,7 +15,7 @@ from ime.data.corpora.corpus import Corpus, as_corpus, corpus_provenance
 from ime.data.corpora.corpus_files import corpus_files
 from ime.eval.bootstrap import check_seed
 from ime.eval.reports.results import Evaluations
-from ime.eval.typing_styles import IN_PIECES
+from ime.eval.typing_styles import IN_WORDS
 from ime.evaluation.evaluator import Evaluator
 from ime.evaluation.side_by_side import SideBySide
 from ime.evaluation.systems import System, files_behind, named_systems, settings_of
@@ -67,7 +67,7 @@ def _are_several(options: EvaluateOptions) -> bool:
 def _check(options: EvaluateOptions) -> None:
     if options.most_words is not None:
         require_range("--most-words", options.most_words, 1, LONGEST_INPUT)
-        if options.style not in IN_PIECES:
+        if options.style not in IN_WORDS:
             raise ImeError("--most-words is for a --style of words or words-alone; give one")
     check_seed(options.seed)
     if options.top is not None:

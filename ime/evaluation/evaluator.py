@@ -23,7 +23,14 @@ from ime.eval.cer import digest, line_errors, score, scored_lines
 from ime.eval.nbest_lists import SetFirstPass
 from ime.eval.outside_engine import OutsideEngine
 from ime.eval.results import Evaluation, Record
-from ime.eval.typing_styles import IN_PIECES, TypedKeys, in_pieces, typed_keys, typed_lines
+from ime.eval.typing_styles import (
+    IN_PIECES,
+    IN_WORDS,
+    TypedKeys,
+    in_pieces,
+    typed_keys,
+    typed_lines,
+)
 from ime.evaluation.systems import (
     System,
     lists_of,
@@ -64,7 +71,7 @@ class Evaluator:
     def of(cls, source: Corpus, options: EvaluateOptions) -> "Evaluator":
         lines = read_set(source)
         if options.style in IN_PIECES:
-            lines = in_pieces(lines, _most_words(options), options.seed, IN_PIECES[options.style])
+            lines = in_pieces(lines, options.style, _most_words(options), options.seed)
         return cls(lines, options)
 
     def score_all(self, systems: Mapping[str, System], has_rival: bool) -> dict[str, Scored]:
@@ -211,7 +218,7 @@ class Evaluator:
         style = self.options.style
         seed = self.options.seed
         parts = [f"input:{digest(self.test.pinyin)}"]
-        if style in IN_PIECES:
+        if style in IN_WORDS:
             parts.append(f"style:{style},most={_most_words(self.options)},seed={seed}")
         elif style in ("half-initials", "slips"):
             parts.append(f"style:{style},seed={seed}")

@@ -13,15 +13,17 @@ from ime.base.files import StrPath
 from ime.base.flags import described
 from ime.base.limits import LONGEST_INPUT, MOST_CANDIDATES, REMEMBERED, require_short
 from ime.base.parallel import check_workers, cores
-from ime.data.lexicon.punctuation import chinese_punctuation
-from ime.data.lexicon.script import REGIONS, script_converter, traditional_forms
-from ime.decoder.decoder import NO_PHRASES, Decoder
+from ime.data.lexicon.punctuation import CORNER_QUOTES, QUOTES, Quotes, chinese_punctuation
+from ime.data.lexicon.script import REGIONS, script_converter, traditional, traditional_forms
+from ime.decoder.decoder import Decoder
 from ime.decoder.keys.keyboard import Keyboard, fuzzy_pairs
 from ime.decoder.keys.spelling_graph import encode
 from ime.decoder.lines import Conversions, convert, convert_all, distinct, written
-from ime.decoder.search.search_result import Candidate, SearchResult
+from ime.decoder.search.search_result import SearchResult
 from ime.decoder.search.surroundings import UNKNOWN, Surroundings
+from ime.decoder.search.workspace import HELD
 from ime.decoder.stretches import Stretch
+from ime.input.learning import favour
 from ime.models.model import Model, as_model
 from ime.options.engines import EngineOptions
 
@@ -164,7 +166,7 @@ class Engine(EngineOptions):
             return self._finished(self._rescorer.convert(self._decoder, line, n))
         own = self._own_choices if self.history else None
         before = self._simplified(context)
-        found = self._finished(convert(self._decoder, line, n, own, by_score, before))
+        found = self._finished(convert(self._decoder, line, n, own, by_score, before), before)
         if shortcuts := self._shortcuts(line.strip()):
             found = distinct([*((self._in_script(t), found[0][1]) for t in shortcuts), *found])
         return found[:n]
@@ -182,35 +184,46 @@ class Engine(EngineOptions):
         self, lines: Sequence[str], workers: int | None = None, contexts: Sequence[str] = ()
     ) -> Iterator[str]:
         contexts = contexts if self._takes_context else ()
-        if self._rescorer or self.history:
+        if self._rescorer or self.history or (self._region and any(contexts)):
             pairs = zip(lines, contexts or repeat(""), strict=False)
             return (self.convert(line, context=context) for line, context in pairs)
-        contexts = [*map(self._simplified, contexts)]
         texts = convert_all(self._decoder, lines, workers or cores(), contexts)
         if self.punctuation or self._region:
             return (self._finished([(text, 0.0)])[0][0] for text in texts)
         return texts
 
-    def _finished(self, found: Conversions) -> Conversions:
+    def _finished(self, found: Conversions, before: str = "") -> Conversions:
         """With the punctuation and the script that the options ask for."""
         if self.punctuation:
-            found = [(chinese_punctuation(text), score) for text, score in found]
-        if self._region:
-            found = distinct((self._in_script(text), score) for text, score in found)
+            found = [(chinese_punctuation(text, self._quotes), score) for text, score in found]
+        if self._region or self.history:
+            found = distinct((self._in_script(text, before), score) for text, score in found)
         return found
 
-    def _in_script(self, text: str) -> str:
-        region = self._region
-        return script_converter(f"s2{region}")(text) if region else text
+    @property
+    def _quotes(self) -> Quotes:
+        return CORNER_QUOTES if self._region else QUOTES
+
+    def _in_script(self, text: str, before: str = "") -> str:
+        """As the user writes it. A word may begin in the text before, as 頭髮 does."""
+        text = self.history._dotted(self._decoder.model, text) if self.history else text
+        if not self._region:
+            return text
+        before = before[-HELD:]
+        whole = traditional(before + text, self._region, self._decoder.context.words_of)
+        written = whole[len(before) :]
+        if self.history and (text[1:] or written == traditional(text, self._region, list)):
+            return self.history._as_picked(text, written)
+        return written
 
     def _simplified(self, text: str) -> str:
         """The inverse of `_in_script`."""
         region = self._region
         return script_converter(f"{region}2s")(text) if region else text
 
-    def _script_variants(self, text: str) -> Sequence[str]:
+    def _script_variants(self, text: str, before: str) -> Sequence[str]:
         """A lone character may stand for several traditional ones."""
-        return traditional_forms(text, self._region) if self._region else (text,)
+        return self._in_script(text, before), *(traditional_forms(text) if self._region else "")
 
     def _signature(self) -> list[str]:
         """Everything that affects the output, as parts of a score's signature."""
@@ -236,28 +249,22 @@ class Engine(EngineOptions):
         self, keys: str, around: Surroundings = UNKNOWN
     ) -> AbstractContextManager[SearchResult]:
         """As `Decoder.search`, with the user's phrases."""
-        encoded = encode(keys) if keys else b""
         if self.history:
-            return self._search_with(self.history, encoded, around)
-        return self._decoder.search(encoded, around, NO_PHRASES)
-
-    def _first_candidate(self, keys: str, result: SearchResult) -> Candidate:
-        """What the user last picked for just these keys comes before the best path."""
-        picked = self.history and self.history._learnt.favourite(keys)
-        if picked and result.spells_learnt(picked[1]):  # separators or the keyboard may rule it out
-            return Candidate.of(picked, len(keys) + 1)
-        return result.best()
+            return self._search_with(self.history, keys, around)
+        return self._decoder.search(encode(keys) if keys else b"", around)
 
     @contextmanager
     def _search_with(
-        self, history: "History", keys: bytes, around: Surroundings
+        self, history: "History", keys: str, around: Surroundings
     ) -> Iterator[SearchResult]:
         """No other thread may change the history until the words have been read."""
-        with (
-            history._lock,
-            self._decoder.search(keys, around, history._indexes(self._decoder.model)) as result,
-        ):
-            yield result
+        with history._lock:
+            phrases = history._indexes(self._decoder.model)
+            picked = history._learnt.favourite(keys)
+            favourite = phrases[0].entry_of(picked) if picked else -1, favour(around)
+            encoded = encode(keys) if keys else b""
+            with self._decoder.search(encoded, around, phrases, favourite) as result:
+                yield result
 
     def _own_choices(self, keys: str, n: int, around: Surroundings) -> list[str]:
         """The best conversion given the history, then the user's words that take all the keys."""
@@ -265,7 +272,7 @@ class Engine(EngineOptions):
         with self._search(keys, around) as result:
             if not result.sentences:
                 return []
-            first = self._first_candidate(keys, result).text
+            first = result.best().text
             words = islice(result.first_words(len(keys) + 1), 2 * n if n > 1 else 0)  # some repeat
             return [first, *(each.text for each in words if self.history._has(each[:2]))]
 

@@ -1,6 +1,7 @@
 """A user's learnt phrases and imported words: on disk, and indexed for the decoder."""
 
 import math
+import re
 import zlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import deepcopy
@@ -16,6 +17,7 @@ from ime.base.errors import ImeError
 from ime.base.files import StrPath
 from ime.data.lexicon.han import is_han
 from ime.data.lexicon.lexicon import Lexicon
+from ime.data.lexicon.punctuation import undotted
 from ime.data.lexicon.script import REGIONS, script_converter
 from ime.data.lexicon.word_lists import USUAL_TERM
 from ime.decoder.search.phrases import Phrase, Phrases
@@ -35,7 +37,8 @@ _MOST_KNOWN = 2e-3
 class DictionaryIndex:
     """A word with one of the model's syllables for each character joins the lattice.
 
-    Any other entry is a shortcut: its text is offered only when exactly its keys are typed.
+    A foreign name joins it without its dots. Any other entry is a shortcut: its text is offered
+    only when exactly its keys are typed.
     """
 
     def __init__(self, model: PackedModel, offsets: Mapping[Word, float]) -> None:
@@ -44,17 +47,21 @@ class DictionaryIndex:
         number = cache(model.syllable_number)
         words = []
         others = []
-        for (text, pinyin), offset in offsets.items():
-            syllables = pinyin.split()
+        self.dotted = dict[str, str]()
+        for (written, pinyin), offset in offsets.items():
+            text, syllables = undotted(written), pinyin.split()
             fits = is_han(text) and len(text) == len(syllables) <= Lexicon.LONGEST_WORD
             if fits and min(map(number, syllables)) >= 0:
                 words.append(Phrase(text, pinyin, math.log(USUAL_TERM * 10**offset)))
+                if text != written and (text, pinyin) not in offsets:
+                    self.dotted[text] = written
             else:
-                others.append((offset, "".join(syllables), text))
+                others.append((offset, "".join(syllables), written))
         for _, keys, text in sorted(others, key=lambda other: -other[0]):
             self.shortcuts.setdefault(keys, []).append(text)
         self.phrases.add(model, words)
         self.phrases.cap_known_words(_MOST_KNOWN)
+        self.names = re.compile("|".join(sorted(self.dotted, key=len, reverse=True)))
 
 
 def _locked(method: M) -> M:
@@ -157,7 +164,7 @@ class History:
             raise ImeError("name the text to forget; to forget everything, use --clear")
         # Phrases are learnt in simplified script.
         forms = {text, *(script_converter(f"{region}2s")(text) for region in REGIONS)}
-        return self._forget(forms, with_longer=True)
+        return self._forget({undotted(each) or each for each in forms}, with_longer=True)
 
     @_locked
     def clear(self) -> None:
@@ -214,8 +221,12 @@ class History:
     @_locked
     def _forget(self, texts: Collection[str], with_longer: bool) -> bool:
         """Drop the imported words among `texts`, and what `LearntPhrases.forget` drops."""
-        if imported := any(text in texts for text, _ in self._dictionary):
-            self._edit_dictionary(lambda kept: {k: v for k, v in kept.items() if k[0] not in texts})
+
+        def is_kept(word: Word) -> bool:
+            return word[0] not in texts and undotted(word[0]) not in texts
+
+        if imported := not all(map(is_kept, self._dictionary)):
+            self._edit_dictionary(lambda words: {k: v for k, v in words.items() if is_kept(k)})
         found = self._erase(partial(LearntPhrases.forget, texts=texts, with_longer=with_longer))
         # A damaged file cannot be edited, so it goes whole if it has any two characters of a text.
         pieces = {text[at : at + 2] for text in texts for at in range(max(len(text) - 1, 1))}
@@ -233,6 +244,13 @@ class History:
             else:
                 phrases.update(model, map(learnt.phrase, changed), learnt.now)
 
+    @_locked
+    def _take_back(self, text: str) -> None:
+        """The last character of `text` is being deleted, so it may have been picked by mistake."""
+        if self._learnt.latest_at_end(text):
+            self._change(partial(LearntPhrases.take_back, text=text))
+            self._learnt_indexes.clear()
+
     def _indexes(self, model: PackedModel) -> tuple[Phrases, Phrases]:
         if model not in self._learnt_indexes:
             learnt = self._learnt
@@ -243,6 +261,16 @@ class History:
     @_locked
     def _shortcuts(self, model: PackedModel, keys: str) -> Sequence[str]:
         return self._dictionary_index(model).shortcuts.get(letters(keys), ())
+
+    @_locked
+    def _dotted(self, model: PackedModel, text: str) -> str:
+        """With the dots of any imported names."""
+        index = self._dictionary_index(model)
+        return index.names.sub(lambda name: index.dotted[name[0]], text) if index.dotted else text
+
+    @_locked
+    def _as_picked(self, text: str, written: str) -> str:
+        return self._learnt.forms.as_picked(text, written)
 
     def _dictionary_index(self, model: PackedModel) -> DictionaryIndex:
         if model not in self._dictionary_indexes:
@@ -255,6 +283,7 @@ class History:
         learnt, cache = self._learnt, self._learnt.cache
         uses = f"Cache(clock={cache.clock}, times={cache.times}, last={cache.last})"
         phrases = f"Memory(cache={uses}, kinds={learnt.kinds}, favourites={learnt.favourites})"
+        phrases += str(learnt.forms.uses or "")
         return zlib.crc32(f"({phrases}, {self._dictionary})".encode())
 
     @_locked

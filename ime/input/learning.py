@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+from ime.data.lexicon.han import is_han
 from ime.data.lexicon.lexicon import Lexicon
 from ime.decoder.keys.keyboard import ING
 from ime.decoder.search.phrases import Phrase
 from ime.decoder.search.search_result import Candidate, Word
+from ime.decoder.search.surroundings import Surroundings
+from ime.input.picked_forms import OUTWEIGHING, PickedForms
 from ime.lm.cache import Cache
 
 MOST_BYTES = 512_000  # of the history's file
@@ -17,6 +21,10 @@ MOST_BYTES = 512_000  # of the history's file
 # A phrase's probability is weight · count / (age + delay), with its age in words typed.
 # Tuned by `benchmarks.input.tune_typing`.
 WEIGHT, DELAY = 0.1, 300
+DISCOUNT = 0.5  # from each count, since much of what is typed once is never typed again
+# A favourite is what was last picked over the first candidate for some keys. For those keys, one of
+# these is added to its score. So it comes first, unless the words before are strongly against it.
+FAVOUR_ALONE, FAVOUR_IN_CONTEXT = 30.0, 4.5
 LONGEST_PAIR = 8  # characters
 CHOSEN_WORTH = 100  # when trimming, a `CHOSEN` phrase counts this many times as much as others
 _ROW_BYTES = 32  # the most that a phrase takes in the file, beside its text
@@ -27,8 +35,9 @@ PAIR, WORD, CHOSEN = range(3)  # the kinds of phrase. Pairs only help sentences,
 class Pick(NamedTuple):
     candidate: Candidate
     keys: str
-    first: bool  # whether it was the first candidate
+    corrects: bool  # whether it is to be a favourite
     written: str = ""  # as it was shown
+    has_forms: bool = False  # whether it was shown in several traditional forms
 
 
 @dataclass
@@ -36,6 +45,7 @@ class LearntPhrases:
     cache: Cache[Word] = field(default_factory=Cache)
     kinds: dict[Word, int] = field(default_factory=dict)  # of the phrases in the cache
     favourites: dict[str, Word] = field(default_factory=dict)  # by keys, with no separators
+    forms: PickedForms = field(default_factory=PickedForms)
 
     def __post_init__(self) -> None:
         self.size = self._measure()
@@ -45,7 +55,7 @@ class LearntPhrases:
         return self.cache.clock + DELAY
 
     def phrase(self, key: Word) -> Phrase:
-        log_weight = math.log(WEIGHT * self.cache.times[key])
+        log_weight = math.log(WEIGHT * (self.cache.times[key] - DISCOUNT))
         return Phrase(*key, log_weight, self.cache.last[key], self.kinds[key] != PAIR)
 
     def favourite(self, keys: str) -> Word | None:
@@ -61,6 +71,10 @@ class LearntPhrases:
         rests = ((key[0].removeprefix(text), key[1].removeprefix(pinyin)) for key in pairs)
         return [rest for rest in rests if rest in self.kinds]
 
+    def outweighs(self, usual: Word, picked: Word) -> bool:
+        """Whether one phrase has been typed so much more that to pick the other may be a slip."""
+        return self.cache.times[usual] > OUTWEIGHING * (self.cache.times[picked] + 1)
+
     def learn(self, picks: Sequence[Pick], before: Sequence[Word] = ()) -> list[Word]:
         """Learn one commit's picks, made after the words `before`. Returns the changed phrases."""
         words = [word for pick in picks for word in pick.candidate.each()]
@@ -69,11 +83,18 @@ class LearntPhrases:
         kinds = {key: PAIR for key in pairs if len(key[0]) <= LONGEST_PAIR}
         for key in words:
             kinds[key] = self.kinds.get(key, WORD)
-        kinds |= dict.fromkeys(_new_words(picks), CHOSEN)
+        runs = [*_new_words(picks)]
+        kinds |= {_joined([pick.candidate[:2] for pick in run]): CHOSEN for run in runs}
+        for run in (*([pick] for pick in picks), *runs):
+            text = "".join(pick.candidate.text for pick in run)
+            form = "".join(pick.written for pick in run)
+            if any(pick.has_forms for pick in run) and len(form) == len(text):
+                self.size += 0 if form in self.forms.uses.get(text, ()) else _bytes((text, form))
+                self.forms.add(text, form)
 
         keys = letters("".join(pick.keys for pick in picks))
         whole = _joined(words)
-        corrected = keys in self.favourites or not all(pick.first for pick in picks)
+        corrected = any(pick.corrects for pick in picks)
         if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
             if keys not in self.favourites:
                 self.size += len(keys) + _bytes(whole)
@@ -85,6 +106,20 @@ class LearntPhrases:
                 self.size += _bytes(key)
             self.kinds[key] = max(kind, self.kinds.get(key, PAIR))
         return list(kinds)
+
+    def latest_at_end(self, text: str) -> list[Word]:
+        """The phrases of the last commit that `text` ends with."""
+        latest = (key for key, last in self.cache.last.items() if last == self.cache.clock)
+        return [key for key in latest if text.endswith(key[0])]
+
+    def take_back(self, text: str) -> None:
+        """Undo what the last commit taught about the end of `text`."""
+        undone = self.latest_at_end(text)
+        self.cache.take_back(undone)
+        self.favourites = {keys: key for keys, key in self.favourites.items() if key not in undone}
+        for phrase, _ in undone:
+            self.forms.take_back(phrase)
+        self._keep([key for key in self.kinds if key in self.cache.times])
 
     def forget(self, texts: Collection[str], with_longer: bool) -> bool:
         """Drop what the texts taught: each phrase within one, and each pair that overlaps it.
@@ -116,6 +151,7 @@ class LearntPhrases:
             self.kinds[key] = max(self.kinds.get(key, PAIR), kind)
         cache.clock += other.cache.clock
         self.favourites |= other.favourites
+        self.forms.uses |= deepcopy(other.forms.uses)
         self.size = self._measure()
 
     def trim(self) -> bool:
@@ -131,6 +167,7 @@ class LearntPhrases:
             "clock": self.cache.clock,
             "phrases": [[*key, times[key], last[key], kind] for key, kind in self.kinds.items()],
             "favourites": [[keys, *key] for keys, key in self.favourites.items()],
+            "forms": [*self.forms.rows()],
         }
 
     @classmethod
@@ -145,7 +182,12 @@ class LearntPhrases:
                 raise ValueError("a count is out of range")
         favourites = {keys: checked(*key) for keys, *key in stored["favourites"]}
         "".join(favourites).encode()  # half of a surrogate pair could not be saved again
-        return cls(cache, kinds, favourites)
+        forms = PickedForms()
+        for text, form, times in stored.get("forms", ()):
+            if not (is_han(text) and is_han(form) and len(text) == len(form) and int(times) > 0):
+                raise ValueError(f"{form!r} is no form of {text!r}")
+            forms.add(text, form, int(times))
+        return cls(cache, kinds, favourites, forms)
 
     def _worth(self, key: Word) -> float:
         return self.cache.rate(key, DELAY) * (CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
@@ -155,12 +197,18 @@ class LearntPhrases:
         self.kinds = {key: self.kinds[key] for key in kept}
         self.cache.keep(kept)
         self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.kinds}
+        self.forms.keep({text for text, _ in kept})
         self.size = self._measure()
         return len(kept) < before
 
     def _measure(self) -> int:
         favourites = (len(keys) + _bytes(key) for keys, key in self.favourites.items())
-        return 4 * _ROW_BYTES + sum(map(_bytes, self.kinds)) + sum(favourites)
+        forms = (_bytes(row[:2]) for row in self.forms.rows())
+        return 4 * _ROW_BYTES + sum(map(_bytes, self.kinds)) + sum(favourites) + sum(forms)
+
+
+def favour(around: Surroundings) -> float:
+    return FAVOUR_IN_CONTEXT if around.held else FAVOUR_ALONE
 
 
 def checked(text: str, pinyin: str) -> Word:
@@ -170,12 +218,12 @@ def checked(text: str, pinyin: str) -> Word:
     return text, pinyin
 
 
-def _new_words(picks: Sequence[Pick]) -> Iterator[Word]:
-    """Join each run of one-word picks, since that is how users type a word the model lacks."""
-    for single, run in groupby(picks, lambda pick: len(pick.candidate.sizes) == 1):
-        words = [pick.candidate[:2] for pick in run] if single else []
-        if len(words) > 1 and len((key := _joined(words))[0]) <= Lexicon.LONGEST_WORD:
-            yield key
+def _new_words(picks: Sequence[Pick]) -> Iterator[list[Pick]]:
+    """Each run of one-word picks, since that is how users type a word that the model lacks."""
+    for single, group in groupby(picks, lambda pick: len(pick.candidate.sizes) == 1):
+        run = [*group] if single else []
+        if len(run) > 1 and sum(len(pick.candidate.text) for pick in run) <= Lexicon.LONGEST_WORD:
+            yield run
 
 
 def _overlap(one: str, other: str) -> bool:

@@ -5,10 +5,12 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from copy import copy
 from itertools import chain, islice, pairwise
+from string import ascii_uppercase
 from typing import NamedTuple
 
+from ime.data.lexicon.punctuation import CHINESE_MARKS
 from ime.decoder.keys.keyboard import DIGITS, LETTERS_ON, digits
-from ime.decoder.keys.spelling_graph import encode
+from ime.decoder.keys.spelling_graph import ANYWHERE, NOWHERE, encode
 from ime.decoder.latin_words import Division, divisions
 from ime.decoder.search.search_result import Candidate, SearchResult, Word
 from ime.decoder.search.surroundings import Surroundings
@@ -18,6 +20,12 @@ from ime.input.engine import Engine
 MOST_LISTED, MOST_PREDICTIONS = 1000, 45
 OWN_PREDICTIONS = 3
 
+# What an address may hold beside letters. Keys with any of these are left as they were typed.
+ADDRESS_KEYS = "0123456789@.:/_-+=#%&~?"
+IN_NUMBERS = ",", "."  # as the only key, one of these waits for the next
+LONGEST_UNIT = len("kmph")
+
+_UNIT = re.compile(f"[0-9] [^aeiouvA-Z']{{2,{LONGEST_UNIT}}}")  # a digit, and then the keys
 _BEFORE_CAPITALS = re.compile("[^A-Z]*")
 UNSPELT = re.compile(f"[{DIGITS}]+")  # on nine keys
 
@@ -48,13 +56,19 @@ class Menu:
         self.preedit = typed
         self._latin_at = len(typed)
         self._first: Candidate | None = None  # the sentence, once the keys have been searched
+        self._ends = [0]  # of the words to list, in order
         self._best: list[str] = []  # on nine keys, the syllables of the best path
         mixed = divisions(engine._decoder, self._keys.rstrip("'")) if typed else []
         self._leading = [*map(self._sentence, (each for each in mixed if each.leads))]
         self._others = [*map(self._sentence, (each for each in mixed if not each.leads))]
-        self._searched = self._pinyin(mixed)
+        is_latin = self._is_latin()
+        self._searched = "" if is_latin else self._pinyin(mixed)
         if self._leading:
             self._latin_at = _pinyin_end(mixed[0])
+        if is_latin or self._is_unit():
+            self._latin_at = 0
+            text = CHINESE_MARKS[typed] if typed in IN_NUMBERS else typed
+            self._leading.insert(0, Candidate(text, "", b"", len(typed)))
         if typed and not self._searched:  # they start with a Latin word
             rest = mixed[0].pinyin if mixed else ()
             end = rest[0][0] if rest and rest[0][0] else len(typed)
@@ -75,7 +89,7 @@ class Menu:
         """
         model = self._engine._decoder.model
         run = UNSPELT.search(self._keys)
-        if not run:
+        if not (run and self._engine.nine_keys):
             return []
         starts = [""]
         found = []
@@ -110,7 +124,7 @@ class Menu:
             for candidate in chain(
                 islice(ranked, max(self._size - len(others), 1)), others, ranked
             ):
-                for written in engine._script_variants(candidate.text):
+                for written in engine._script_variants(candidate.text, self._before):
                     if f"\n{written}\n" not in seen:
                         seen += f"{written}\n"
                         yield Choice(written, candidate)
@@ -119,6 +133,20 @@ class Menu:
         pinyin = [Stretch(a, b, self._keys[a:b].strip("'")) for a, b in division.pinyin]
         text = self._engine._written(self._typed.rstrip("'"), pinyin, self._before)
         return Candidate(text, "", b"", len(self._typed))
+
+    def _is_latin(self) -> bool:
+        """Whether the keys are an address, or an English word like Hello but unlike Bchao."""
+        typed = self._typed
+        if self._engine.nine_keys or not typed:
+            return False
+        rest = typed.lstrip(ascii_uppercase)
+        has_pinyin = self._leading and rest.islower() and self._spells(rest, NOWHERE)
+        return typed in IN_NUMBERS or is_address(typed) or (rest != typed and not has_pinyin)
+
+    def _is_unit(self) -> bool:
+        """After a number, mg is likelier a unit than two initials."""
+        is_full_pinyin = not (self._engine.nine_keys or self._engine.double)
+        return is_full_pinyin and bool(_UNIT.fullmatch(f"{self._before[-1:]} {self._typed}"))
 
     def _pinyin(self, mixed: list[Division]) -> str:
         """The longest start of the keys that is pinyin, up to any word that has a capital."""
@@ -132,8 +160,8 @@ class Menu:
             keys = keys[:-1].rstrip("'")
         return keys
 
-    def _spells(self, keys: str) -> bool:
-        return self._engine._decoder.syllables(encode(keys.rstrip("'"))) > 0
+    def _spells(self, keys: str, guessing: int = ANYWHERE) -> bool:
+        return self._engine._decoder.syllables(encode(keys.strip("'")), guessing) > 0
 
     def _words(self, keys: str) -> Generator[Candidate, None, None]:
         """The sentence, and then the words that start it. With no keys, the words to come."""
@@ -143,19 +171,21 @@ class Menu:
         most = len(keys) + (self._keys[len(keys) : len(keys) + 1] == "'")
         with self._engine._search(keys, self._around) as result:
             if keys and not self._first:
-                self._first = self._engine._first_candidate(keys, result)
-                self._divide_preedit(result, keys)
+                self._first = result.best()
+                self._divide(result, len(keys))
             firsts = [self._first] if self._first else self._followers()
-            ends = result.ends_from(0) if keys else [0]
-            words = chain.from_iterable(map(result.first_words, ends))
+            words = chain.from_iterable(map(result.first_words, self._ends))
             for each in chain(firsts, words):
                 yield Candidate(*each[:3], min(each.end, most))
 
-    def _divide_preedit(self, result: SearchResult, keys: str) -> None:
-        self.preedit = ""
-        if self._engine._decoder.keyboard.nine_keys:
+    def _divide(self, result: SearchResult, size: int) -> None:
+        """Divide the preedit into the best path's syllables, and order the words by those."""
+        self.preedit, self._ends, starts = "", result.first_ends, result.syllable_starts()
+        if self._engine.nine_keys:
             self._best = result.best().pinyin.split()
-        cuts = [cut for cut in (*result.syllable_starts(), len(keys)) if cut <= self._latin_at]
+        else:  # 命题 cuts a syllable of mingtian, so it waits
+            self._ends.sort(key=lambda end: end < size and end not in starts)
+        cuts = [cut for cut in (*starts, size) if cut <= self._latin_at]
         for number, (start, end) in enumerate(pairwise([*cuts, len(self._typed)])):
             piece = _in_letters(self._typed[start:end], *self._best[number : number + 1])
             self.preedit += f" {piece}" if number and piece else piece
@@ -165,6 +195,10 @@ class Menu:
         store, last = self._engine.history, self._last
         for word in store._learnt.followers(last)[:OWN_PREDICTIONS] if store and last else ():
             yield Candidate.of(word, 0)
+
+
+def is_address(keys: str) -> bool:
+    return any(key in ADDRESS_KEYS for key in keys)
 
 
 def _pinyin_end(division: Division) -> int:

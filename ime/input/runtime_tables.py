@@ -15,8 +15,14 @@ from ime.base import container, defaults, limits
 from ime.data.lexicon import context_marks, han, lexicon, punctuation
 from ime.decoder import latin_words, stretches
 from ime.decoder.keys import keyboard, spelling_graph
-from ime.decoder.search import search_result, surroundings, transitions, workspace
-from ime.input import learning, menu
+from ime.decoder.search import (
+    predictions,
+    search_result,
+    surroundings,
+    transitions,
+    workspace,
+)
+from ime.input import learning, menu, picked_forms, session
 from ime.lm import trie
 from ime.lm.packing import checks, columns, layout
 
@@ -38,15 +44,18 @@ _SAME_NAMES = {
     lexicon: "BOS EOS UNK",
     context_marks: "LONGEST_LATIN_WORD",
     keyboard: "FUZZY_PENALTY",
-    spelling_graph: "LONGEST_SYLLABLE LONGEST_ARC NOWHERE AT_CHUNK_ENDS ANYWHERE COMPLETION",
-    workspace: "KEYS STEPS FEWEST_HYPOTHESES USUAL_SPELLINGS",
+    predictions: "SHORTEST_STEM",
+    picked_forms: "OUTWEIGHING",
+    spelling_graph: "LONGEST_SYLLABLE LONGEST_ARC NOWHERE AT_CHUNK_ENDS ANYWHERE COMPLETION "
+    "PARTIAL_AMONG_SLIPS",
+    workspace: "KEYS STEPS FEWEST_HYPOTHESES USUAL_SPELLINGS HELD MOST_READINGS SPARE_PLACES",
     transitions: "USUAL_LIFT",
     search_result: "BATCH",
-    surroundings: "NEAR LONGEST_CONTEXT_WORD MOST_READINGS",
+    surroundings: "NEAR LONGEST_CONTEXT_WORD",
     latin_words: "ODD_CASE",
     stretches: "CODE_SIGNS",
-    learning: "LONGEST_PAIR CHOSEN_WORTH",
-    menu: "MOST_LISTED MOST_PREDICTIONS OWN_PREDICTIONS",
+    learning: "LONGEST_PAIR CHOSEN_WORTH FAVOUR_ALONE FAVOUR_IN_CONTEXT",
+    menu: "MOST_LISTED MOST_PREDICTIONS OWN_PREDICTIONS ADDRESS_KEYS LONGEST_UNIT",
     limits: "REMEMBERED FEWEST_KEYS",
     defaults: "PAGE_SIZE",
 }
@@ -83,6 +92,8 @@ def _numbers() -> dict[str, object]:
         "SLIP_PENALTY": rules.slip_penalty,
         "PARTIAL_PENALTY": rules.partial_penalty,
         "COMPLETION_PENALTY": rules.completion_penalty,
+        "ERHUA_PENALTY": rules.erhua_penalty,
+        "SUFFIX": ord(keyboard.SUFFIX),
         "LATIN_KEYS": latin_words.MOST_KEYS,
         "LATIN_LETTERS": latin_words.MOST_LETTERS,
         "LATIN_BEFORE_CAPITAL": latin_words.BEFORE_CAPITAL,
@@ -92,6 +103,7 @@ def _numbers() -> dict[str, object]:
         "ONE_WORD_LEAST": latin_words.ONE_WORD[0],
         "ONE_WORD_MOST": latin_words.ONE_WORD[-1],
         "HISTORY_WEIGHT": learning.WEIGHT,
+        "HISTORY_DISCOUNT": learning.DISCOUNT,
         "HISTORY_DELAY": learning.DELAY,
     }
 
@@ -99,6 +111,7 @@ def _numbers() -> dict[str, object]:
 def _tables() -> Mapping[str, Iterable[object]]:
     """The rows of each table, keyed by its C declaration."""
     sizes = (workspace.bytes_by_hypothesis(order) for order in range(1, trie.MAX_ORDER + 1))
+    schemes = [*keyboard.DOUBLE_SCHEMES.values()]  # in the order of ime_keyboard
     return {
         "uint8_t MAGIC[]": container.MAGIC,
         "uint32_t PLACE_VALUES[]": spelling_graph.PLACE_VALUES.tolist(),
@@ -108,7 +121,7 @@ def _tables() -> Mapping[str, Iterable[object]]:
         "uint32_t HAN[][2]": ([ord(r[0]), ord(r[-1])] for r in re.findall(".-.|.", han.HAN)),
         "uint32_t CONTEXT_MARKS[][8]": ([*map(ord, each)] for each in context_marks.CONTEXT_MARKS),
         "struct { int fixed, each; } WORKSPACE_BYTES[]": sizes,
-        "struct { uint8_t flag; bool is_final; char one[4], other[4]; } FUZZY_SOUNDS[]": (
+        "struct { uint16_t flag; bool is_final; char one[5], other[5]; } FUZZY_SOUNDS[]": (
             (
                 _Code("IME_FUZZY_" + pair.upper().replace("/", "_")),
                 pair in keyboard.FUZZY_FINALS,
@@ -120,15 +133,16 @@ def _tables() -> Mapping[str, Iterable[object]]:
         "struct { char syllable[3], keys[3]; int8_t penalty; } IRREGULAR[]": (
             (name, *each) for name, ways in keyboard.IRREGULAR.items() for each in ways.items()
         ),
-        "struct { char initial[3], key; } DOUBLE_INITIALS[]": (
-            (initial, _key(key)) for initial, key in keyboard.DOUBLE_INITIALS.items()
+        "struct { char initials[4]; bool has_semicolon; } SCHEMES[]": (
+            (scheme.initials, keyboard.ING in scheme.finals) for scheme in schemes
         ),
-        "struct { uint8_t keyboard; char key, final[5]; } DOUBLE_FINALS[]": (
-            (_Code(f"IME_{name.upper()}"), _key(entry[0]), final)
-            for name, scheme in keyboard.DOUBLE_SCHEMES.items()
-            for entry in scheme.split()
-            for final in entry[2:].split(",")
+        f"struct {{ char final[5], keys[{len(schemes)}][2]; }} DOUBLE_FINALS[]": (
+            (final, [[*map(_key, scheme.keys[final])] for scheme in schemes])
+            for final in sorted(schemes[0].keys)
         ),
+        "float WORTHS[]": predictions.WORTHS,
+        "char FOR_A_MARK[]": [*session.FOR_A_MARK.encode(), 0],
+        "char ADDRESS_STARTS[][7]": session.ADDRESS_STARTS,
         "struct { uint8_t key; bool is_quote; uint16_t forms[2]; } MARKS[]": (
             (ord(key), key in punctuation.QUOTES, [*map(ord, forms)])
             for key, forms in {**punctuation.CHINESE_MARKS, **punctuation.QUOTES}.items()

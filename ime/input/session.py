@@ -10,18 +10,21 @@ from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.limits import REMEMBERED
-from ime.data.lexicon.punctuation import chinese_mark
+from ime.data.lexicon.punctuation import chinese_mark, may_be_in_number
+from ime.data.lexicon.script import traditional_forms
 from ime.decoder.keys.keyboard import DIGITS, ING, digits
 from ime.decoder.search.search_result import Candidate, Word
 from ime.decoder.search.surroundings import Surroundings
 from ime.input.engine import Engine, as_engine, checked_context
 from ime.input.learning import Pick
-from ime.input.menu import UNSPELT, Menu
+from ime.input.menu import ADDRESS_KEYS, IN_NUMBERS, UNSPELT, Menu, is_address
 from ime.models.model import Model
 
 _MOST_PAGES = 10_000
 _SYLLABLE, _LAST_SYLLABLE = re.compile("([a-z]+)'"), re.compile("[a-z]+'(?!.*[a-z])")
 _PAGING = {"-": -1, "=": 1}
+FOR_A_MARK = " \r\n\b\x7f\x1b"  # the keys that act on a mark that waits
+ADDRESS_STARTS = "www.", "http:", "https:"
 
 
 class _State(NamedTuple):
@@ -39,7 +42,8 @@ class Session:
     `press`, `pick` and `commit` return any text that they finish, for your program to insert in the
     field. With `learn`, the engine's `History` learns from that text. With `punctuation`, ASCII
     punctuation is written as Chinese punctuation. With `predictions`, the words that may
-    come next are offered after a commit. Threads must not share a session.
+    come next are offered after a commit. Without `digit_picks`, a digit never picks a
+    candidate, which suits a touch screen. Threads must not share a session.
     """
 
     def __init__(
@@ -50,6 +54,7 @@ class Session:
         punctuation: bool = True,
         learn: bool = True,
         predictions: bool = True,
+        digit_picks: bool = True,
     ) -> None:
         require_range("the page size", page_size, 1, 9)
         self._engine = as_engine(engine)
@@ -58,6 +63,7 @@ class Session:
         self._punctuation = punctuation
         self._learns = learn
         self._predicts = predictions
+        self._digit_picks = digit_picks
         self._state = _State()
         self._shown: Menu | None = None
         self._context = "", self._engine._decoder.surroundings("")  # the last text that was read
@@ -113,7 +119,9 @@ class Session:
         """
         written, candidate = self._menu.choices[self._checked(index, self.candidates, "candidate")]
         state, end = self._state, candidate.end
-        pick = Pick(candidate, state.keys[:end], index == self.page == 0, written)
+        has_forms = bool(self._engine._region and traditional_forms(candidate.text)[1:])
+        corrects = bool(index or self.page) and not self._may_be_a_slip(candidate)
+        pick = Pick(candidate, state.keys[:end], corrects, written, has_forms)
         rest = state.keys[end:].lstrip("'")
         after = state.after if 0 < state.after < len(rest) else 0
         self._edit(rest, after, (*state.picks, pick))
@@ -130,20 +138,22 @@ class Session:
         self._edit(f"{self._keys[:start]}{syllable}'{rest}", spelt=self._state.spelt + 1)
 
     def commit(self) -> str:
-        """Pick the first candidate until no pinyin remains, and return all the picked text."""
-        text = ""
-        while self._keys:
-            if self.page or self._state.after:
-                self._edit(self._keys)
-            text += self.pick(0)
-        return text
+        """Pick the first candidate until no pinyin remains, and return all the picked text.
+
+        The user did not choose that text, so it is not learnt as part of an earlier pick.
+        """
+        keys, text = self._keys, ""
+        if self._state.picks:
+            text = self._finish("")
+            self._become(_State(keys, written=self._state.written))
+        return text + self._take_firsts()
 
     def backspace(self) -> bool:
         """Delete the pinyin letter before the cursor.
 
         If a candidate has been picked and the cursor is at the end, undo the last pick instead.
         Returns False if there was no pinyin, in which case your program should delete from the
-        field.
+        field. If that character has just been committed, what it taught is taken back.
         """
         state, at = self._state, self._at
         last = _LAST_SYLLABLE.search(state.keys) if self._engine.nine_keys else None
@@ -155,6 +165,8 @@ class Session:
         elif at:
             self._splice(state.keys[: at - 1], state.keys[at:])
         elif not state.keys:  # the front end deletes some of the context
+            if self._engine.history and self._learns:
+                self._engine.history._take_back(state.written)
             self._become(_State(written=state.written[:-1]))
         return bool(state.keys)
 
@@ -218,8 +230,6 @@ class Session:
 
     def _warm_up(self) -> None:
         """Load every kernel and index, so that no key waits for them."""
-        with self._engine._search("a") as result:
-            result.spells_learnt("a")
         for keys in ("a", "aok"):
             self._become(_State(keys, written="ok啊"))
             _ = self.candidates
@@ -235,6 +245,18 @@ class Session:
             self._become(leader._state)
         if self.page < leader.page:
             self.turn_page(leader.page - self.page)
+
+    def _take_firsts(self) -> str:
+        text = ""
+        while self._keys:
+            if self.page or self._state.after:
+                self._edit(self._keys)
+            text += self.pick(0)
+        return text
+
+    def _may_be_a_slip(self, picked: Candidate) -> bool:
+        history, first = self._engine.history, self._menu._first
+        return bool(history and first and history._learnt.outweighs(first[:2], picked[:2]))
 
     def _on_page(self) -> list[Candidate]:
         return [choice.candidate for choice in self._menu.choices]
@@ -304,6 +326,9 @@ class Session:
 
     def _press(self, key: str) -> str:
         state, left = self._state, self._keys[: self._at]
+        if state.keys in IN_NUMBERS and key not in FOR_A_MARK:
+            text = self._finish(state.keys) if "0" <= key <= "9" else self._take_firsts()
+            return text + self._press(key)
         if state.keys and (key == "'" or (key == "1" and self._engine.nine_keys)):
             self._splice(left.rstrip("'") + "'", state.keys[len(left) :])
             return ""
@@ -317,7 +342,7 @@ class Session:
         if state.keys:
             if key == " " or (key == "0" and self._engine.nine_keys):
                 return self.pick(0)
-            if "1" <= key <= "9" and int(key) <= len(self.candidates):
+            if self._digit_picks and "1" <= key <= "9" and int(key) <= len(self.candidates):
                 return self.pick(int(key) - 1)
             if key in "\r\n":
                 return self._finish(self._as_typed(state.keys))
@@ -327,18 +352,27 @@ class Session:
             if key == "\x1b":
                 self._edit("", 0, ())
                 return ""
-        text = self.commit()
-        return text + self._finish(
-            chinese_mark(key, self._state.written) if self._punctuation else key
-        )
+        text, before = self._take_firsts(), self._state.written
+        if not self._punctuation:
+            return text + self._finish(key)
+        if may_be_in_number(key, before) and not self._engine.nine_keys:
+            self._edit(key)
+            return text
+        return text + self._finish(chinese_mark(key, before, self._engine._quotes))
 
     def _is_letter(self, key: str) -> bool:
-        """Whether a key joins the others. A capital with none before it is simply written."""
+        """Whether a key joins the others."""
         if self._engine.nine_keys:
             return key in DIGITS
         if key == ";":
             return self._engine._decoder.keyboard.read(self._keys[: self._at] + key).endswith(ING)
-        return "a" <= key <= "z" or ("A" <= key <= "Z" and bool(self._keys))
+        if key in ADDRESS_KEYS:
+            last = (self._state.written + self._keys)[-1:]
+            starts = (
+                key == "@" and last.isascii() and last.isalnum()
+            ) or self._keys + key in ADDRESS_STARTS
+            return starts or is_address(self._keys)
+        return key.isascii() and key.isalpha()
 
     def _finish(self, rest: str) -> str:
         """Commit the picks and then `rest`, which was not converted."""

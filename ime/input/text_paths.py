@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from operator import itemgetter
 
@@ -93,9 +93,13 @@ class TextPaths:
         starts = {first: _otherwise(start_cut)}
         if start_cut > -math.inf:
             starts[UNK,] = start_cut
+        held = len(around.held)
+        text = around.held + text
         States = dict[tuple[int, tuple[int, ...]], tuple[float, Path]]
-        states = defaultdict[int, States](dict, {0: {(0, each): (0, ()) for each in starts}})
-        for start in range(last):
+        states = defaultdict[int, States](dict, {-held: {(0, each): (0, ()) for each in starts}})
+        for start in range(-held, last):
+            if -held < start <= 0:  # the context is read in only its likeliest way
+                states[start] = dict([max(states[start].items(), key=lambda each: each[1][0])])
             for (done, history), (score, steps) in states[start].items():
                 cut = 0 if steps else starts[history]
                 for end, reading, spelling in edges(start):
@@ -114,7 +118,12 @@ class TextPaths:
             if done == len(text)
             for step in self._endings(history, last, around.after, end_cut)
         )
-        return max(whole, key=itemgetter(0), default=(0, ()))[1]
+        path = max(whole, key=itemgetter(0), default=(0, ()))[1]
+        return (
+            _after_context(path, max(score for score, _ in states[0].values()))
+            if held and path
+            else path
+        )
 
     def _endings(
         self, history: tuple[int, ...], end: int, after: int | None, cut: float
@@ -147,6 +156,14 @@ class TextPaths:
             return 1 + words[0]
         context = self._node_of(words[:-1])
         return successor(trie.word, trie.first, context, words[-1]) if context >= 0 else -1
+
+
+def _after_context(path: Path, context_score: float) -> Path:
+    """Without the held characters, whose own score is taken from the first step's `cut`."""
+    held = tuple(step for step in path if step.end <= 0)
+    first, *rest = path[len(held) :]
+    cut = first.cut + total(held) - context_score
+    return replace(first, word=first.word[-first.start :], start=0, cut=cut), *rest
 
 
 def _otherwise(log_chance: float) -> float:

@@ -15,7 +15,8 @@ from ime.base.files import check_writable, replacing
 T = TypeVar("T")
 
 HISTORY, DICTIONARY = "history.json", "dictionary.json"
-VERSIONS = {HISTORY: 1, DICTIONARY: 2}  # version 2 of the dictionary may have shortcuts
+# In version 2, a history may have traditional forms, and a dictionary may have shortcuts.
+VERSIONS = {HISTORY: 2, DICTIONARY: 2}
 _LOCK_SECONDS = 30
 
 

@@ -75,6 +75,8 @@ def _pruned(options: PruneOptions, criteria: Criteria, learnt: ThresholdFunction
     whole = NEED_WHOLE & {name.removeprefix("abs-") for name in criteria}
     if bound is not None and whole:
         raise ImeError(f"{min(whole)} needs the whole model; drop --memory, or choose another")
+    if options.characters is not None and IN_SEARCH.keys() & criteria:
+        raise ImeError(f"{min(criteria)} keeps every word; drop --characters, or choose another")
     characters = read_characters(options.characters, options.encoding)
     with within(bound):
         source = as_model(options.model, options.encoding)

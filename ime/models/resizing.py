@@ -8,7 +8,7 @@ import numpy as np
 
 from ime.base.arrays import Mask
 from ime.base.container import Container
-from ime.base.errors import ImeError
+from ime.base.errors import ImeError, log
 from ime.base.progress import stage
 from ime.data.lexicon.characters import Characters
 from ime.data.lexicon.context_marks import CONTEXT_MARKS
@@ -18,7 +18,7 @@ from ime.decoder.packing_presets import small_search, wide_search
 from ime.decoder.training.ngram_errors import errors_saved
 from ime.lm.editing import renormalized, with_only
 from ime.lm.free_start import free_start_size, with_free_start, without_free_start
-from ime.lm.model import BackoffModel
+from ime.lm.model import BackoffModel, Provenance
 from ime.lm.packing.layout import PackedModel, SearchLimits
 from ime.lm.packing.pack import Precision, bits_by_ngram, pack
 from ime.lm.pruning.criteria import confusion
@@ -46,9 +46,11 @@ class Packing:
     bits: Precision | None = Precision()
     starts: Mapping[str, float] = field(default_factory=dict)  # for the free start, by word
     source: PackedModel | None = None
+    whole: int = 0  # the nodes of the source, in the form that is edited
 
     def __call__(self, model: BackoffModel) -> PackedModel:
-        if self.source and self.bits and model.provenance == self.source.provenance:
+        is_whole = self.bits and len(model.trie) == self.whole
+        if self.source and is_whole and model.provenance == self.source.provenance:
             return self.source  # nothing was changed, so nothing need be rounded again
         model = with_characters(model)
         if self.starts:
@@ -77,7 +79,7 @@ def editable(given: Model, lossless: bool = False) -> tuple[BackoffModel, Packin
         return model, Packing(wide_search(model.trie.order), None, starts, source)
     bits = Precision(**provenance.get("bits") or {})
     bits = bits._replace(unigram=min(bits.unigram, _UNIGRAM_BITS))
-    return model, Packing(source.search_limits, bits, starts, source)
+    return model, Packing(source.search_limits, bits, starts, source, len(model.trie))
 
 
 def resized(
@@ -86,9 +88,11 @@ def resized(
     budget: Budget,
     keeper: Callable[[BackoffModel], Keeper],
     characters: Characters = Characters(),
-    wanted: Collection[str] = (),
 ) -> PackedModel:
-    """The largest part of a model that fits. The `wanted` words stay, if they can be drawn."""
+    """The largest part of a model that fits. The terms that were listed for it stay."""
+    wanted = drawable(terms_of(model.provenance), characters)
+    if "terms" in model.provenance and len(wanted) < len(terms_of(model.provenance)):
+        model = replace(model, provenance=model.provenance | {"terms": " ".join(wanted)})
     if packing.source:
         packing = replace(packing, search=small_search(model.trie.order, budget.size))
     most = most_ngrams(budget)
@@ -100,6 +104,22 @@ def resized(
     else:
         keep, available = keeper(_with_words(roomy, words, characters))
     return fit_budget(lambda size: packing(keep(size)), min(available, most), budget)
+
+
+def terms_of(provenance: Provenance) -> list[str]:
+    """The words of `--words` that a model records, so that no later resizing drops them."""
+    return str(provenance.get("terms", "")).split()
+
+
+def drawable(terms: Collection[str], characters: Characters) -> list[str]:
+    """The terms that a font can draw, with a warning of what it lacks for the others."""
+    if lost := sorted(term for term in terms if not characters.can_draw(term)):
+        lacking = "".join(sorted({c for c in "".join(lost) if not characters.can_draw(c)}))
+        log.warning(
+            f"listed terms that are left out: {len(lost):,}, such as {' '.join(lost[:5])}; "
+            f"to keep them, add {lacking} to the font and to --characters"
+        )
+    return sorted(filter(characters.can_draw, terms))
 
 
 def most_ngrams(budget: Budget) -> int:

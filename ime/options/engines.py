@@ -30,8 +30,8 @@ class EngineOptions:
         str | Sequence[str],
         Flag(
             "PAIR,...",
-            "Sounds that may be typed for each other: z/zh, c/ch, s/sh, n/l, f/h, an/ang, en/eng, "
-            "in/ing, or all.",
+            "Sounds that may be typed for each other: z/zh, c/ch, s/sh, n/l, f/h, l/r, an/ang, "
+            "en/eng, in/ing, ian/iang, uan/uang, or all.",
             under=Heading.DECODING,
         ),
     ] = ()
@@ -48,7 +48,7 @@ class EngineOptions:
         Flag(
             "SCHEME",
             "Read double pinyin, where each syllable takes two keystrokes. The key layout is "
-            "ziranma, microsoft or xiaohe.",
+            "ziranma, microsoft, xiaohe, sogou, abc, ziguang or jiajia.",
             under=Heading.DECODING,
         ),
     ] = None
@@ -122,7 +122,7 @@ class EvaluateOptions:
         Flag(
             "NAME",
             "How the pinyin is typed: spaced, run-together, initials, half-initials, slips, "
-            "nine-keys, words or words-alone.",
+            "nine-keys, words, words-alone or pieces.",
         ),
     ] = "spaced"
     most_words: Annotated[

@@ -110,7 +110,7 @@ class PruningStudyOptions(NgramOptions, StudyOptions):
         "Model | StrPath | None",
         Flag(
             "FILE",
-            "Study this ARPA file, or model from `ime train`, and no corpus. It needs --test.",
+            "Study this ARPA file, .ime file or shipped model, and no corpus. It needs --test.",
             Path,
             names="--model -m",
         ),

@@ -16,8 +16,9 @@
 enum { LONGEST_LINE = 100000, BLOCK = 2048 };
 
 static const char USAGE[] =
-    "usage: ime-convert MODEL [--nine-keys | --ziranma | --microsoft | --xiaohe]\n"
-    "                         [--fuzzy] [--slips] [--no-initials]\n";
+    "usage: ime-convert MODEL [KEYBOARD] [--fuzzy] [--slips] [--no-initials]\n"
+    "KEYBOARD is --nine-keys, --ziranma, --microsoft, --xiaohe, --sogou, --abc, --ziguang or "
+    "--jiajia\n";
 
 static int fail(const char *what, const char *why) {
     fprintf(stderr, "error: %s: %s\n", what, why);
@@ -25,11 +26,12 @@ static int fail(const char *what, const char *why) {
 }
 
 static bool read_option(const char *flag, ime_options *options) {
-    static const char *const keyboards[] = {[IME_NINE_KEYS] = "--nine-keys",
-                                            [IME_ZIRANMA] = "--ziranma",
-                                            [IME_MICROSOFT] = "--microsoft",
-                                            [IME_XIAOHE] = "--xiaohe"};
-    int keyboard = IME_XIAOHE;
+    static const char *const keyboards[] = {
+        [IME_NINE_KEYS] = "--nine-keys", [IME_ZIRANMA] = "--ziranma",
+        [IME_MICROSOFT] = "--microsoft", [IME_XIAOHE] = "--xiaohe",
+        [IME_SOGOU] = "--sogou",         [IME_ABC] = "--abc",
+        [IME_ZIGUANG] = "--ziguang",     [IME_JIAJIA] = "--jiajia"};
+    int keyboard = IME_JIAJIA;
     while (keyboard && strcmp(flag, keyboards[keyboard]) != 0) keyboard--;
     if (keyboard) options->keyboard = (uint8_t)keyboard;
     else if (!strcmp(flag, "--fuzzy")) options->fuzzy = IME_FUZZY_ALL;

@@ -11,6 +11,8 @@
  *     arc        the keys of one spelling in the input, with the separator after them, if any
  *     slip       a typing error: a neighbouring key, or two keys swapped
  *     penalty    a log probability, 0 or less, for a fuzzy, unfinished or mistyped spelling
+ *     held       the context's last characters, which are searched again at places before 0, since
+ *                a word may go on from them into the keys
  *     cut        a start or an end of the input that falls in the middle of a clause
  *     Latin word letters that stay as they were typed, such as KTV
  *
@@ -50,6 +52,16 @@ typedef char the_pinyin_library_needs_an_int_of_32_bits[sizeof(int) >= 4 ? 1 : -
 #error "the pinyin library reads its model in place, and so needs a little-endian processor"
 #endif
 
+/* These enclose code that takes little of a key's time. Where the whole is optimised for size,
+ * clang can make it a seventh smaller again, at a cost in speed that the search could not bear. */
+#if defined(__clang__) && defined(__OPTIMIZE_SIZE__)
+#define BEGIN_SMALL _Pragma("clang attribute push(__attribute__((minsize)), apply_to = function)")
+#define END_SMALL _Pragma("clang attribute pop")
+#else
+#define BEGIN_SMALL
+#define END_SMALL
+#endif
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
@@ -76,6 +88,7 @@ static inline bool is_upper(u32 key) { return key - 'A' < 26; }
 static inline bool is_digit(u32 key) { return key - '0' < 10; }
 static inline u32 to_lower(u32 key) { return is_upper(key) ? key - 'A' + 'a' : key; }
 static inline u32 byte_at(const char *text, int place) { return (uint8_t)text[place]; }
+static inline bool is_alphanumeric(u32 key) { return is_lower(to_lower(key)) || is_digit(key); }
 static inline bool is_character(u32 code) { return code && code <= 0x10FFFF && code >> 11 != 0x1B; }
 static inline bool is_aligned(const void *buffer) { return (uintptr_t)buffer % 8 == 0; }
 /* Erased flash reads as 0xFF, so a file that was cut short there seems to have a huge version. */

@@ -8,6 +8,8 @@
 #include "lexicon.h"
 #include "session.h"
 
+BEGIN_SMALL
+
 /* A token in a gap: a number, a Latin word or some punctuation. */
 typedef struct {
     int mark, start, length; /* `length` is 0 unless it is a Latin word that the model may hold */
@@ -17,14 +19,6 @@ bool imep_is_han(u32 code) {
     for (int each = 0; each < COUNT(HAN); each++)
         if (code >= HAN[each][0] && code <= HAN[each][1]) return true;
     return false;
-}
-
-void imep_find_marks(ime_session *s) {
-    for (int mark = 0; mark < COUNT(CONTEXT_MARKS); mark++) {
-        int length = 0;
-        while (CONTEXT_MARKS[mark][length]) length++;
-        s->marks[mark] = imep_mute_word(&s->model, CONTEXT_MARKS[mark], length);
-    }
 }
 
 /* The word id for some lower-case letters: their own if the model holds them, or else that of
@@ -86,7 +80,7 @@ static int read_gap(const ime_session *s, const glyph *text, int length, int32_t
                        sizeof *gap * (size_t)ends[0].length) != 0);
 }
 
-static const recent_character *character(ime_session *s, u32 code) {
+const recent_character *imep_character(ime_session *s, u32 code) {
     recent_character *c = &s->recent[code % RECENT];
     if (c->code != code)
         c->count =
@@ -103,7 +97,7 @@ static int longest_word(ime_session *s, const glyph *text, int length, int32_t *
     int found = 1, count = 1;
     *word = UNK;
     for (int size = 1; size <= MIN(length, END) && count; size++) {
-        const recent_character *c = character(s, CODE_OF(text[length - size]));
+        const recent_character *c = imep_character(s, CODE_OF(text[length - size]));
         int shorter = count;
         count = MIN(c->count * shorter, MOST_READINGS);
         for (int row = 0; row < count; row++) {
@@ -120,37 +114,35 @@ static int longest_word(ime_session *s, const glyph *text, int length, int32_t *
     return found;
 }
 
-/* Like longest_word(), but a word of two characters gives way to its second character if the two
- * are likelier as separate words. */
-static int last_word(ime_session *s, const glyph *text, int length, int32_t *word) {
-    const ime_model *m = &s->model;
-    const column *unigrams = &m->lexicon[UNIGRAMS];
-    int size = longest_word(s, text, length, word);
-    int32_t part = UNK;
-    float apart = 0;
-    if (size != 2) return size;
-    for (int place = length - 2; place < length; place++) {
-        longest_word(s, text + place, 1, &part);
-        apart += value(m->words, unigrams, (u32)part);
+void imep_find_marks(ime_session *s) {
+    static const glyph suffix = SUFFIX;
+    for (int mark = 0; mark < COUNT(CONTEXT_MARKS); mark++) {
+        int length = 0;
+        while (CONTEXT_MARKS[mark][length]) length++;
+        s->marks[mark] = imep_mute_word(&s->model, CONTEXT_MARKS[mark], length);
     }
-    if (value(m->words, unigrams, (u32)*word) >= apart) return size;
-    *word = part;
-    return 1;
+    longest_word(s, &suffix, 1, &s->suffix);
 }
 
-/* Set `around` to the last words of `text`, as many as the model's order can use. Punctuation or
- * other text that the model has no mark for ends the context, as the start of a clause. */
+/* Set `around` to the last characters of `text`, and as many words before them as the model's order
+ * can use. With all HELD characters, any word will do. Punctuation or other text that the model has
+ * no mark for ends the context, as the start of a clause. */
 void imep_read_before(ime_session *s, const glyph *text, int length, surroundings *around) {
     int wanted = MAX((int)s->model.levels, 1);
-    around->count = length ? 0 : -1;
-    around->after = -1;
+    *around = (surroundings){.count = length ? 0 : -1, .after = -1};
     if (length > NEAR) text += length - NEAR, length = NEAR;
+    for (int32_t word; length && around->held < HELD;) {
+        longest_word(s, text + length - 1, 1, &word);
+        if (word == UNK) break;
+        around->codes[around->held++] = CODE_OF(text[--length]);
+    }
+    if (around->held == HELD) around->before[around->count++] = UNK, length = 0;
     while (length && around->count < wanted) {
         int32_t words[2];
         int end = length, count = 1;
         while (length && !imep_is_han(CODE_OF(text[length - 1]))) length--;
         if (length < end) count = read_gap(s, text + length, end - length, words);
-        else length -= last_word(s, text, length, words);
+        else length -= longest_word(s, text, length, words);
         while (count-- && around->count < wanted) {
             if (words[count] < 0) return;
             around->before[around->count++] = words[count];
@@ -171,3 +163,5 @@ int32_t imep_word_after(const ime_session *s, const glyph *text, int length) {
     read_gap(s, text, end, words);
     return MAX(words[0], EOS);
 }
+
+END_SMALL

@@ -2,11 +2,14 @@
 #include "editor.h"
 
 #include "basics.h"
+#include "context.h"
 #include "history.h"
 #include "keyboard.h"
 #include "menu.h"
 #include "session.h"
 #include "text.h"
+
+BEGIN_SMALL
 
 enum { ESCAPE = 0x1B, DELETE = 0x7F };
 
@@ -103,8 +106,12 @@ static void take(ime_session *s, int index) {
     candidate c = imep_menu(s)->candidates[index];
     uint8_t *flags = &e->corrected[e->pick_count / 8], flag = (uint8_t)(1 << e->pick_count % 8);
     pick *made = &e->picks[e->pick_count++];
+    /* To pass over what has been typed far more often may be a slip. */
+    bool corrects =
+        (index || s->menu.page) &&
+        s->menu.first_uses <= OUTWEIGHING * (imep_uses(s, s->menu.glyphs + c.start, c.length) + 1);
     memcpy(e->text + made->text, s->menu.glyphs + c.start, sizeof *e->text * c.length);
-    *flags = (uint8_t)(index || s->menu.page ? *flags | flag : *flags & ~flag);
+    *flags = (uint8_t)(corrects ? *flags | flag : *flags & ~flag);
     made[1] = (pick){(uint16_t)(made->keys + c.end), (uint16_t)(made->text + c.length)};
     e->length -= c.end, e->is_read = false;
     while (e->length && open_keys(e)[0] == '\'') drop_key(e, 0);
@@ -138,6 +145,7 @@ static bool backspace(ime_session *s) {
         drop_key(e, at - 1);
         tidy(s, at - 1);
     } else if (!had_keys) { /* the field will delete a character, so drop it from the context too */
+        imep_take_back(s, e->text, e->picks[0].text);
         e->committed = e->picks[0].text = (uint16_t)MAX(e->picks[0].text - 1, 0);
         e->last = 0;
         finish(s);
@@ -156,14 +164,28 @@ static bool turn_page(ime_session *s, int step) {
     return false;
 }
 
+/* Whether only the next key can tell what a key writes. The 1. that starts a line is no stop. */
+static bool may_be_in_number(const editor *e, u32 key) {
+    bool is_chinese = false;
+    for (int place = e->picks[0].text; place-- && e->text[place] != '\n';)
+        is_chinese |= imep_is_han(CODE_OF(e->text[place]));
+    return is_digit(last_written(e)) && (key == ',' || (key == '.' && is_chinese));
+}
+
 /* Commit a key, as Chinese punctuation if it has such a form. Quotes alternate between opening and
- * closing. After a letter or a digit, . : and _ stay as they are, as in 3.5 and x.cn. */
+ * closing. After a letter or a digit, . : and _ stay as they are, as in x.cn and 12:30. */
 static void write_mark(ime_session *s, u32 key) {
-    int before = s->editor.picks[0].text;
-    const glyph *text = s->editor.text;
-    u32 last = before ? CODE_OF(text[before - 1]) : 0;
-    bool stays = s->options.no_punctuation || ((is_lower(to_lower(last)) || is_digit(last)) &&
-                                               (key == '.' || key == ':' || key == '_'));
+    editor *e = &s->editor;
+    int before = e->picks[0].text;
+    const glyph *text = e->text;
+    bool stays = s->options.no_punctuation ||
+                 (is_alphanumeric(last_written(e)) && imep_is_among(key, ".:_"));
+    if (!s->options.no_punctuation && s->options.keyboard != IME_NINE_KEYS &&
+        may_be_in_number(e, key)) {
+        add_key(e, 0, (char)key);
+        edited(s, 0);
+        return;
+    }
     for (int each = 0; !stays && each < COUNT(MARKS); each++) {
         const uint16_t *forms = MARKS[each].forms;
         int place = before;
@@ -176,12 +198,24 @@ static void write_mark(ime_session *s, u32 key) {
     write_as_it_is(s, key);
 }
 
-/* Whether a key is added to the pending keys. A capital is added only if some are pending. */
+static bool starts_address(editor *e, u32 key) {
+    for (int each = 0; each < COUNT(ADDRESS_STARTS); each++) {
+        const char *start = ADDRESS_STARTS[each];
+        if (e->length < (int)sizeof *ADDRESS_STARTS && byte_at(start, e->length) == key &&
+            !memcmp(start, open_keys(e), (size_t)e->length))
+            return true;
+    }
+    return key == '@' &&
+           is_alphanumeric(e->length ? byte_at(open_keys(e), e->length - 1) : last_written(e));
+}
+
+/* Whether a key is added to the pending keys. */
 static bool is_letter(ime_session *s, u32 key) {
     editor *e = &s->editor;
     if (s->options.keyboard == IME_NINE_KEYS) return key - '2' < 8;
     if (key == ';') return imep_is_ing(s, open_keys(e), cursor_of(e));
-    return is_lower(key) || (is_upper(key) && e->length);
+    if (!imep_is_among(key, ADDRESS_KEYS)) return is_lower(to_lower(key));
+    return starts_address(e, key) || imep_is_address(open_keys(e), e->length);
 }
 
 /* Act on a key that picks, turns the page, or commits or discards the pending keys. Returns false
@@ -190,7 +224,8 @@ static bool press_command(ime_session *s, u32 key) {
     editor *e = &s->editor;
     if (key == ' ' || (key == '0' && s->options.keyboard == IME_NINE_KEYS)) {
         take(s, 0);
-    } else if (key - '1' < 9 && (int)(key - '1') < imep_menu(s)->count) {
+    } else if (!s->options.no_digit_picks && key - '1' < 9 &&
+               (int)(key - '1') < imep_menu(s)->count) {
         take(s, (int)(key - '1'));
     } else if (key == '\r' || key == '\n') {
         const char *keys = open_keys(e);
@@ -212,6 +247,10 @@ int ime_press(ime_session *s, uint32_t key) {
     editor *e = begin_action(s);
     int at = cursor_of(e);
     if (!is_character(key)) return IME_BAD_ARGUMENT;
+    if (is_waiting(open_keys(e), e->length) && !imep_is_among(key, FOR_A_MARK)) {
+        if (is_digit(key)) write_as_it_is(s, byte_at(open_keys(e), 0));
+        commit(s), at = 0;
+    }
     if (e->length && (key == '\'' || (key == '1' && s->options.keyboard == IME_NINE_KEYS))) {
         if (at && open_keys(e)[at - 1] != '\'' && !is_full(s)) add_key(e, at++, '\'');
         tidy(s, at);
@@ -249,7 +288,14 @@ int ime_pick_syllable(ime_session *s, int index) {
 }
 
 void ime_commit(ime_session *s) {
-    begin_action(s);
+    editor *e = begin_action(s);
+    const char *keys = open_keys(e);
+    int length = e->length;
+    if (e->pick_count) { /* what was chosen is learnt apart from what is only guessed */
+        finish(s);
+        memmove(e->keys, keys, (size_t)(e->length = length));
+        e->last = 0;
+    }
     commit(s);
 }
 
@@ -313,3 +359,5 @@ int ime_forget(ime_session *s, int index) {
     s->menu.is_listed = false, s->menu.page = 0;
     return imep_forget_text(s, m->glyphs + c.start, c.length);
 }
+
+END_SMALL

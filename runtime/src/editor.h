@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     char *keys;                  /* the picked keys, then the pending keys */
     glyph *text;                 /* the committed text, then the picked text */
-    uint8_t corrected[KEYS / 8]; /* a bit for each pick that was not the first candidate */
+    uint8_t corrected[KEYS / 8]; /* a bit for each pick that is to be a favourite */
     pick *picks;                 /* picks[pick_count] marks where the last pick ends */
     /* The number of picks, of pending keys, and of pending keys after the cursor. */
     int pick_count, length, after;
@@ -30,6 +30,15 @@ static inline char *open_keys(editor *e) { return e->keys + e->picks[e->pick_cou
 /* How many pending keys the candidates are for: those before the cursor, or all if none is. */
 static inline int listed_keys(const editor *e) {
     return e->after < e->length ? e->length - e->after : e->length;
+}
+/* The last character before the pending keys, or 0. */
+static inline u32 last_written(const editor *e) {
+    int end = e->picks[e->pick_count].text;
+    return end ? CODE_OF(e->text[end - 1]) : 0;
+}
+/* Whether some keys are a mark that waits for the next key, since it may be part of a number. */
+static inline bool is_waiting(const char *keys, int size) {
+    return size == 1 && (keys[0] == ',' || keys[0] == '.');
 }
 
 #endif

@@ -20,6 +20,8 @@
 #include "session.h"
 #include "text.h"
 
+BEGIN_SMALL
+
 enum { HISTORY_VERSION = 1, SMALLEST = 256, LARGEST = 256 * 1024, CHECKED_FROM = 12 };
 static const char HISTORY_MAGIC[4] = {'I', 'M', 'E', 'H'};
 
@@ -115,10 +117,12 @@ static float rate_of(const ime_session *s, const phrase *p) {
     return (float)p->count / ((float)(s->history.header->clock - p->time) + (float)HISTORY_DELAY);
 }
 
-/* A phrase's log probability: log(HISTORY_WEIGHT * rate). There is no maths library, so the rate is
- * scaled to near 1, and log x is summed as the series for 2 atanh((x - 1) / (x + 1)). */
+/* A phrase's log probability: the log of its weighted rate, with its count discounted. There is no
+ * maths library, so the rate is scaled to near 1, and log x is summed as the series for 2 atanh((x
+ * - 1) / (x + 1)). */
 float imep_phrase_score(const ime_session *s, const phrase *p) {
-    float rate = HISTORY_WEIGHT * rate_of(s, p), twos = 0, t, square;
+    float rate = HISTORY_WEIGHT * rate_of(s, p) * (1 - HISTORY_DISCOUNT / (float)p->count),
+          twos = 0, t, square;
     for (; rate < 0.7F; twos--) rate *= 2;
     for (; rate > 1.4F; twos++) rate /= 2;
     t = (rate - 1) / (rate + 1), square = t * t;
@@ -141,9 +145,16 @@ static int favourite_row(const ime_session *s, u32 keys_hash) {
     return row;
 }
 
-const phrase *imep_favourite(const ime_session *s, u32 keys_hash) {
+/* The row of the phrase that is the favourite for some keys, or -1. */
+int imep_favourite(const ime_session *s, u32 keys_hash) {
     int row = favourite_row(s, keys_hash);
-    return row < 0 ? NULL : imep_phrase(s, row);
+    glyph text[LONGEST_WORD];
+    return row < 0 ? -1 : find(s, text, imep_phrase_text(imep_phrase(s, row), text));
+}
+
+int imep_uses(const ime_session *s, const glyph *text, int length) {
+    int row = find(s, text, length);
+    return row < 0 ? 0 : imep_phrase(s, row)->count;
 }
 
 /* Write a word that has followed `word` more than once: the likeliest if `rank` is 0, the next if
@@ -180,6 +191,33 @@ static void drop_row(ime_session *s, int row) {
     make_index(s);
 }
 
+/* Drop the favourites that are the phrase at a row. They lie after it. */
+static void drop_favourites(ime_session *s, int row) {
+    glyph text[LONGEST_WORD];
+    int length = imep_phrase_text(imep_phrase(s, row), text);
+    for (int other = (int)rows_from(s, text, length).high; --other > row;) {
+        const phrase *p = imep_phrase(s, other);
+        if (p->kind == FAVOURITE && p->length == length && starts_with(p, text, length))
+            drop_row(s, other);
+    }
+}
+
+/* Undo the last commit's use of each phrase that `text` ends with. */
+void imep_take_back(ime_session *s, const glyph *text, int length) {
+    history *h = &s->history;
+    if (!h->header || s->options.no_learning) return;
+    for (int row = h->rows; row--;) {
+        phrase *p = phrase_at(h, offset_of(h, row));
+        if (p->kind == FAVOURITE || p->time != h->header->clock || p->length > length ||
+            !starts_with(p, text + length - p->length, p->length))
+            continue;
+        drop_favourites(s, row);
+        if (!--p->count) drop_row(s, row);
+        h->header->crc = crc_of(h->header);
+        s->search.kept = 0;
+    }
+}
+
 /* Whether typing a text may have taught a phrase: one within the text, or a pair that overlaps it.
  * The phrase is laid at each place along the text. */
 static bool is_taught_by(const phrase *p, const glyph *text, int length) {
@@ -208,7 +246,6 @@ static void make_room(ime_session *s, int length) {
     history *h = &s->history;
     while (h->header->bytes + bytes_for(length) + 2 * (u32)(h->rows + 1) >
            (size_t)((uint8_t *)h->index - (uint8_t *)h->header)) {
-        glyph text[LONGEST_WORD];
         float least = -NEVER;
         int worst = 0;
         for (int row = 0; row < h->rows; row++) {
@@ -216,13 +253,8 @@ static void make_room(ime_session *s, int length) {
             float worth = rate_of(s, p) * (float)(p->kind == CHOSEN ? CHOSEN_WORTH : 1);
             if (p->kind != FAVOURITE && worth < least) least = worth, worst = row;
         }
-        int size = imep_phrase_text(imep_phrase(s, worst), text);
+        drop_favourites(s, worst);
         drop_row(s, worst);
-        while (worst < h->rows && imep_phrase(s, worst)->length == size) /* and its favourites */
-            if (imep_phrase(s, worst)->kind == FAVOURITE &&
-                starts_with(imep_phrase(s, worst), text, size))
-                drop_row(s, worst);
-            else worst++;
     }
 }
 
@@ -283,7 +315,7 @@ static int word_end(const glyph *text, int start, int end) {
 }
 
 /* Learn from the picks of one commit. `before` is the length of the word before them, or 0.
- * `corrected` is true if any pick was not the first candidate. */
+ * `corrected` is true if they are to be a favourite. */
 void imep_learn(ime_session *s, const pick *picks, int count, int before, bool corrected) {
     const glyph *text = s->editor.text;
     int start = picks[0].text, end = picks[count].text, favourite;
@@ -305,8 +337,7 @@ void imep_learn(ime_session *s, const pick *picks, int count, int before, bool c
             use(s, text + picks[first].text, picks[last].text - picks[first].text, CHOSEN);
     }
     favourite = favourite_row(s, keys_hash);
-    if (picks[count].keys > picks[0].keys && (corrected || favourite >= 0) &&
-        end - start <= LONGEST_WORD) {
+    if (picks[count].keys > picks[0].keys && corrected && end - start <= LONGEST_WORD) {
         if (favourite >= 0) drop_row(s, favourite);
         use(s, text + start, end - start, CHOSEN);
         insert(s, text + start, end - start, FAVOURITE, keys_hash);
@@ -426,3 +457,5 @@ bool ime_history_changed(const ime_session *s) {
 void ime_history_saved(ime_session *s) {
     if (s->history.header) s->history.saved_crc = s->history.header->crc;
 }
+
+END_SMALL

@@ -8,7 +8,7 @@
 
 /* A phrase of the history is two words typed in a row, a single word, text that the user chose over
  * the first candidate or put together from several picks, or a favourite. A favourite is the text
- * that was last picked for an exact sequence of keys, and is the first candidate for those keys. */
+ * that was last picked over the first candidate for some keys, and is favoured for those keys. */
 typedef enum { PAIR, WORD, CHOSEN, FAVOURITE } phrase_kind;
 
 /* A record of the history. */
@@ -35,9 +35,11 @@ bool imep_longer_phrase(const ime_session *s, step *from, u32 syllable);
 float imep_phrase_score(const ime_session *s, const phrase *p);
 int imep_phrase_text(const phrase *p, glyph *text);
 u32 imep_keys_hash(const ime_session *s, const char *text, int start, int end);
-const phrase *imep_favourite(const ime_session *s, u32 keys_hash);
+int imep_favourite(const ime_session *s, u32 keys_hash);
+int imep_uses(const ime_session *s, const glyph *text, int length);
 int imep_follower(const ime_session *s, const glyph *word, int length, int rank, glyph *text);
 void imep_learn(ime_session *s, const pick *picks, int count, int before, bool corrected);
+void imep_take_back(ime_session *s, const glyph *text, int length);
 bool imep_forget_text(ime_session *s, const glyph *text, int length);
 
 #endif

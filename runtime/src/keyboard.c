@@ -6,6 +6,8 @@
 #include "session.h"
 #include "text.h"
 
+BEGIN_SMALL
+
 enum { ROOM = LONGEST_SYLLABLE + 2, MOST_SPELLINGS = 48 };
 
 /* The spellings of one syllable. */
@@ -68,6 +70,8 @@ int imep_read_syllable(const ime_session *s, const char *text, int *place) {
     const char *letters = text + *place;
     *place += length_of(letters);
     if (length_of(letters) > LONGEST_SYLLABLE || letters[length_of(letters)] == ING) return -1;
+    if (is_same(letters, "lue")) letters = "lve";
+    if (is_same(letters, "nue")) letters = "nve";
     for (u32 syllable = 0, code = code_of(letters, false); syllable < s->model.syllables;
          syllable++)
         if (s->sounds[syllable] == code) return (int)syllable;
@@ -88,19 +92,25 @@ static void add_pair(spellings *found, char first, char second, int penalty) {
     add(found, code_of(keys, false), penalty, true);
 }
 
+/* A syllable with no initial may start with o, or with its first letter, or be its own two letters,
+ * wherever those keys mean nothing else. */
 static void add_two_keys(spellings *found, const char *syllable, int penalty) {
-    int size = initial_length(syllable);
-    char first = syllable[0];
-    for (int each = 0; size == 2 && each < COUNT(DOUBLE_INITIALS); each++)
-        if (DOUBLE_INITIALS[each].initial[0] == syllable[0]) first = DOUBLE_INITIALS[each].key;
-    if (!size && length_of(syllable) == 2) add_pair(found, first, syllable[1], penalty);
+    int size = initial_length(syllable), scheme = found->options->keyboard - IME_ZIRANMA;
+    const char *initials = SCHEMES[scheme].initials;
+    char first =
+        size == 2 ? initials[(syllable[0] == 'c') + 2 * (syllable[0] == 's')] : syllable[0];
+    bool has_first = size || !imep_is_among((uint8_t)first, initials);
+    bool is_itself = has_first && !size && length_of(syllable) == 2;
     for (int each = 0; each < COUNT(DOUBLE_FINALS); each++) {
-        if (DOUBLE_FINALS[each].keyboard != found->options->keyboard ||
-            !is_same(DOUBLE_FINALS[each].final, syllable + size))
-            continue;
-        add_pair(found, first, DOUBLE_FINALS[each].key, penalty);
-        if (!size) add_pair(found, 'o', DOUBLE_FINALS[each].key, penalty);
+        const char *keys = DOUBLE_FINALS[each].keys[scheme];
+        for (const char *key = keys; key < keys + 2 && *key; key++) {
+            is_itself &= DOUBLE_FINALS[each].final[0] != first || *key != syllable[1];
+            if (!is_same(DOUBLE_FINALS[each].final, syllable + size)) continue;
+            if (has_first) add_pair(found, first, *key, penalty);
+            if (!size) add_pair(found, 'o', *key, penalty);
+        }
     }
+    if (is_itself) add_pair(found, first, syllable[1], penalty);
 }
 
 /* Add the spellings of a sound. If it has ü, accept both u and v: lue for lve, and jv for ju. */
@@ -120,7 +130,7 @@ static void add_sound(spellings *found, char *sound, int penalty) {
 
 static void add_syllable(spellings *found, const char *syllable) {
     int size = initial_length(syllable), initial_count = 1, final_count = 1;
-    char initials[2][ROOM], finals[2][ROOM], sound[2 * ROOM] = "";
+    char initials[3][ROOM], finals[2][ROOM], sound[2 * ROOM] = "";
     join(initials[0], syllable, size, "");
     join(finals[0], "", 0, syllable + size);
     for (int each = 0; each < COUNT(FUZZY_SOUNDS); each++) {
@@ -128,14 +138,14 @@ static void add_syllable(spellings *found, const char *syllable) {
         int stem = length_of(finals[0]) - length_of(one);
         if (!(found->options->fuzzy & FUZZY_SOUNDS[each].flag)) continue;
         if (!FUZZY_SOUNDS[each].is_final && is_same(initials[0], one))
-            join(initials[1], "", 0, other), initial_count = 2;
+            join(initials[initial_count++], "", 0, other);
         if (FUZZY_SOUNDS[each].is_final && stem >= 0 && is_same(finals[0] + stem, one))
             join(finals[1], finals[0], stem, other), final_count = 2;
     }
     for (int first = 0; first < initial_count; first++)
         for (int last = 0; last < final_count; last++) {
             join(sound, initials[first], length_of(initials[first]), finals[last]);
-            add_sound(found, sound, FUZZY_PENALTY * (first + last));
+            add_sound(found, sound, FUZZY_PENALTY * ((first > 0) + last));
         }
     for (int each = 0; !found->options->keyboard && each < COUNT(IRREGULAR); each++)
         if (is_same(syllable, IRREGULAR[each].syllable))
@@ -178,11 +188,12 @@ bool imep_are_spellings(const ime_model *m) {
     return true;
 }
 
-/* Whether a semicolon at a place would end a syllable, as it may in Microsoft's double pinyin. */
+/* Whether a semicolon at a place would end a syllable, as it may in some double pinyin. */
 bool imep_is_ing(const ime_session *s, const char *text, int place) {
     int start = place;
     while (start && is_lower(byte_at(text, start - 1))) start--;
-    return s->options.keyboard == IME_MICROSOFT && (place - start) % 2;
+    return s->options.keyboard >= IME_ZIRANMA &&
+           SCHEMES[s->options.keyboard - IME_ZIRANMA].has_semicolon && (place - start) % 2;
 }
 
 /* The key that the byte at `place` stands for. A semicolon that ends a syllable is ING, and on nine
@@ -195,3 +206,5 @@ u32 imep_key(const ime_session *s, const char *text, int place) {
     if (key == ';' && imep_is_ing(s, text, place)) return ING;
     return key == ING ? '(' : key;
 }
+
+END_SMALL

@@ -37,7 +37,7 @@ static bool ends_at(const chunk *c, int start) {
 
 static float score_of(ime_session *s, rules r, const surroundings *around) {
     search typed;
-    float score = imep_search(s, r, around, false, &typed);
+    float score = imep_search(s, r, around, 0, &typed);
     s->search = typed;
     return score;
 }
@@ -185,7 +185,7 @@ void imep_divide(ime_session *s, const char *keys, int size, bool among_lower_ca
     }
     find_best(&c);
     if (may_be_pinyin && c.best[0].score > NEVER && (c.best[0].known || !c.is_lower)) {
-        surroundings unknown = {-1, -1, {0}};
+        surroundings unknown = {.count = -1, .after = -1};
         imep_encode(s, keys, 0, size);
         least = score_of(s, s->rules, &unknown);
     }

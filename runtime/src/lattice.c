@@ -18,10 +18,10 @@
  * resumes there. */
 int imep_begin_walk(ime_session *s, bool learnt, int start, int via) {
     lattice *walk = &s->lattice;
-    walk->stack[0] = (step){learnt ? (u32)s->history.rows : 0, (uint16_t)start, 0, 0};
-    if (!learnt && start < via && walk->open_readings[start % RING] > 0)
-        walk->stack[0].node = (u32)walk->open_readings[start % RING],
-        walk->stack[0].place = (uint16_t)via;
+    walk->stack[0] = (step){learnt ? (u32)s->history.rows : 0, (int16_t)start, 0, 0};
+    if (!learnt && start < via && walk->open_readings[(u32)start % RING] > 0)
+        walk->stack[0].node = (u32)walk->open_readings[(u32)start % RING],
+        walk->stack[0].place = (int16_t)via;
     return !learnt || s->history.rows;
 }
 
@@ -52,6 +52,26 @@ static u32 child_at(ime_session *s, u64 key, bool is_among_many) {
     return found.key == key ? found.index + 1 : 0;
 }
 
+/* Move a step to its child for a syllable. Returns whether there is one. */
+static inline bool go_down(ime_session *s, bool learnt, step *from, u32 syllable,
+                           bool is_among_many) {
+    if (learnt) return imep_longer_phrase(s, from, syllable);
+    from->node = child_at(s, (u64)from->node * s->model.syllables + syllable, is_among_many);
+    return from->node;
+}
+
+/* Push the child of `from` for each syllable of a held character. Returns the stack's new height.
+ */
+static int push_held(ime_session *s, bool learnt, step from, int top) {
+    const recent_character *c = &s->lattice.held[-1 - from.place++];
+    for (int each = 0; each < c->count; each++) {
+        step child = from;
+        if (go_down(s, learnt, &child, c->syllables[each], false))
+            top = add_child(&s->lattice, top, top, child);
+    }
+    return top;
+}
+
 /* Push each child of `from` whose syllable is spelt by the arc that ends at `after`. Returns the
  * stack's new height. A word may have at most one slip. The last syllable typed may also start a
  * longer one (yo for you), but only if it is `inside` a word, after the word's first syllable. */
@@ -64,6 +84,7 @@ static int push(ime_session *s, bool learnt, step from, bool inside, int after, 
         w->rules.slips && from.penalty > SLIP_PENALTY ? imep_slip_count(w->keys, place, after) : 0;
     bool completing =
         inside && w->rules.partial != NOWHERE && after == w->length && w->keys[place - 1] != ' ';
+    bool is_erhua = imep_is_erhua(w->rules, w->keys, place, after);
     u64 base = (u64)from.node * s->model.syllables;
     /* Most guesses have no children: check with one seek. */
     if (!learnt && from.penalty < 0 &&
@@ -74,13 +95,10 @@ static int push(ime_session *s, bool learnt, step from, bool inside, int after, 
         bool is_among_many = from.penalty < 0 || rows.high - rows.low > 1;
         for (const spelling *row = s->spellings + rows.low; row < s->spellings + rows.high; row++) {
             step child = from;
-            if (learnt) {
-                if (!imep_longer_phrase(s, &child, row->syllable)) continue;
-            } else if (!(child.node = child_at(s, base + row->syllable, is_among_many))) {
-                continue;
-            }
-            child.place = (uint16_t)after;
+            if (!go_down(s, learnt, &child, row->syllable, is_among_many)) continue;
+            child.place = (int16_t)after;
             child.penalty = from.penalty + rows.penalty + (float)row->penalty;
+            if (is_erhua && (row->whole || !inside)) child.penalty += ERHUA_PENALTY;
             top = add_child(walk, first, top, child);
         }
     }
@@ -103,9 +121,10 @@ int imep_next_reading(ime_session *s, bool learnt, int start, int end, int top, 
             w->reach[start] = (int16_t)MAX(w->reach[start], end);
             return top;
         }
-        for (int after = place + 1; after <= MIN(place + LONGEST_ARC, end); after++)
+        if (place < 0) top = push_held(s, learnt, *found, top);
+        for (int after = place + 1; place >= 0 && after <= MIN(place + LONGEST_ARC, end); after++)
             if (w->arcs[after] >> (after - place) & 1)
-                top = push(s, learnt, *found, place > start, after, top);
+                top = push(s, learnt, *found, place > MAX(start, 0), after, top);
     }
     return -1;
 }

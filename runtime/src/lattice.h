@@ -4,6 +4,7 @@
 
 #include "basics.h"
 #include "columns.h"
+#include "context.h"
 
 /* The size of a ring buffer that is indexed by place. No word spans this many places. */
 enum { RING = 128 };
@@ -11,14 +12,16 @@ enum { RING = 128 };
 /* An entry on the stack of a lattice walk: a prefix of a reading, and the place where it ends. */
 typedef struct {
     u32 node; /* in the reading trie. For the history, a range of rows: low << 16 | high */
-    uint16_t place, depth; /* `depth` counts syllables, for the history only */
+    int16_t place;
+    uint16_t depth; /* in syllables, for the history only */
     float penalty;
 } step;
 
 typedef struct {
     int32_t open_readings[RING]; /* by start: the node that the next walk resumes from, if > 0 */
     step stack[STEPS];
-    finger in_trie, in_others; /* in the columns READING_TRIE and OTHER_READINGS */
+    recent_character held[HELD]; /* nearest first */
+    finger in_trie, in_others;   /* in the columns READING_TRIE and OTHER_READINGS */
     u32 root_keys; /* the trie's keys below this equal their indexes, and so need no seek */
 } lattice;
 

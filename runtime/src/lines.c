@@ -45,14 +45,15 @@ static void flush(writer *w, int until) {
         glyph gap[NEAR], *text = s->menu.glyphs + s->menu.used;
         surroundings around;
         search typed = s->search;
+        u32 keys_hash = imep_keys_hash(s, w->line, w->start, w->end);
         int length = 0;
         for (int place = w->end; place < until && length < NEAR;)
             gap[length++] = imep_read_utf8(w->line, &place);
         imep_read_before(s, w->near, w->near_count, &around);
         around.after = imep_word_after(s, gap, length);
         w->is_too_long |= !imep_encode(s, w->line, w->start, w->end);
-        if (!w->is_too_long && imep_search(s, s->rules, &around, true, &typed) > NEVER) {
-            length = imep_first_candidate(s, imep_keys_hash(s, w->line, w->start, w->end), text);
+        if (!w->is_too_long && imep_search(s, s->rules, &around, keys_hash, &typed) > NEVER) {
+            length = imep_best_path(s, text);
             for (int place = 0; place < length; place++) put(w, CODE_OF(text[place]));
             w->done = w->end;
         }
@@ -115,11 +116,7 @@ static int skip_letters(const writer *w, int place, bool blanks) {
     return place;
 }
 
-static bool is_code_sign(char key) {
-    const char *sign = CODE_SIGNS;
-    while (*sign && *sign != key) sign++;
-    return *sign;
-}
+static bool is_code_sign(char key) { return imep_is_among((uint8_t)key, CODE_SIGNS); }
 
 /* Whether a whole chunk is pinyin. Almost any letters could be the initials of syllables, so a
  * chunk that looks like a name or code (NBA, mp3, a@b, x.cn) must be made of whole syllables. */
@@ -141,12 +138,14 @@ static void hold_stretches(writer *w, int length) {
     bool on_phone = s->options.keyboard == IME_NINE_KEYS, has_lower_case = false;
     for (int place = 0; place < length; place++)
         has_lower_case |= is_lower(byte_at(w->line, place));
-    for (int start = 0, joins = -1, end; start < length; start = skip_separators(w, end, true)) {
+    for (int start = 0, joins = -1, in_chunks = 0, end; start < length;
+         start = skip_separators(w, end, true)) {
         if ((end = skip_letters(w, start, on_phone)) == start) {
             end++, joins = -1;
             continue;
         }
-        if (end - start >= (int)s->model.keys) end = skip_letters(w, start, false);
+        if (end - start >= (int)s->model.keys) in_chunks = end; /* up to here */
+        if (start < in_chunks) end = skip_letters(w, start, false);
         w->is_too_long |= end - start >= (int)s->model.keys;
         if (!on_phone) imep_divide(s, w->line + start, end - start, has_lower_case);
         if (!on_phone && s->divisions.count && s->divisions.leads[0])

@@ -12,6 +12,9 @@
 #include "search.h"
 #include "session.h"
 #include "spelling.h"
+#include "text.h"
+
+BEGIN_SMALL
 
 /* The state of one pass over the candidates, from the very first to the end of the current page. */
 typedef struct {
@@ -84,7 +87,7 @@ static void list_predictions(listing *l) {
         if (length) list_words(l, length, 0);
     }
     imep_encode(s, "", 0, 0);
-    imep_search(s, s->rules, &e->around, true, NULL);
+    imep_search(s, s->rules, &e->around, 0, NULL);
     list_first_words(l, 0, 0);
 }
 
@@ -185,14 +188,48 @@ static void list_syllables(const listing *l, const glyph *best, int length) {
     }
 }
 
-/* List the divisions that outrank plain pinyin, and save the rest in `others`. Returns where the
- * best division's first Latin word starts if any was listed, and otherwise the number of keys. */
-static int list_divisions(listing *l, bool has_pinyin) {
+bool imep_is_address(const char *keys, int size) {
+    while (size && !imep_is_among(byte_at(keys, size - 1), ADDRESS_KEYS)) size--;
+    return size;
+}
+
+/* Whether the keys are an address, or an English word like Hello but unlike Bchao. */
+static bool is_latin(const listing *l) {
+    const divisions *d = &l->s->divisions;
+    int capitals = 0, end;
+    if (l->s->options.keyboard == IME_NINE_KEYS) return false;
+    if (is_waiting(l->keys, l->size) || imep_is_address(l->keys, l->size)) return true;
+    while (capitals < l->size && is_upper(byte_at(l->keys, capitals))) capitals++;
+    for (end = capitals; end < l->size && !is_upper(byte_at(l->keys, end));) end++;
+    return capitals && !(d->count && d->leads[0] && end == l->size &&
+                         imep_is_pinyin(l->s, l->keys, capitals, end, NOWHERE));
+}
+
+/* After a number, mg is likelier a unit than two initials. */
+static bool is_unit(const listing *l) {
+    int size = 0;
+    while (size < l->size && !is_upper(byte_at(l->keys, size)) &&
+           !imep_is_among(byte_at(l->keys, size), "aeiouv'"))
+        size++;
+    return size == l->size && size > 1 && size <= LONGEST_UNIT && !l->s->options.keyboard &&
+           is_digit(last_written(&l->s->editor));
+}
+
+/* List the keys themselves if they come first `as_typed`, and then the divisions that outrank plain
+ * pinyin. Save the rest in `others`. Returns where the first Latin word of those listed starts, or
+ * else the number of keys. */
+static int list_latin(listing *l, bool as_typed, bool has_pinyin) {
     ime_session *s = l->s;
     const divisions *d = &s->divisions;
     menu *m = &s->menu;
-    candidate leading[2];
+    candidate leading[3], typed = {(uint16_t)m->used, (uint16_t)l->size, (uint16_t)l->size};
     int size = without_apostrophes(l->keys, l->size), count = 0;
+    for (int place = 0; (as_typed || !has_pinyin) && place < l->size; place++)
+        m->glyphs[m->used++] = byte_at(l->keys, place);
+    if (as_typed) leading[count++] = typed;
+    for (int each = 0; is_waiting(l->keys, l->size) && each < COUNT(MARKS); each++)
+        if (MARKS[each].key == l->keys[0])
+            leading[0].start = (uint16_t)m->used, m->glyphs[m->used++] = MARKS[each].forms[0];
     for (int way = 0; way < d->count; way++) {
         candidate c = {(uint16_t)m->used, 0, (uint16_t)l->size};
         c.length = (uint16_t)imep_write_division(s, way, l->keys, size);
@@ -200,37 +237,54 @@ static int list_divisions(listing *l, bool has_pinyin) {
     }
     if (!has_pinyin) { /* the keys start with a Latin word */
         int end = d->count ? first_part_end(d, size, true) : 0;
-        uint16_t length = (uint16_t)(end && end < size ? end : l->size);
-        l->others[l->other_count++] = (candidate){(uint16_t)m->used, length, length};
-        for (int place = 0; place < length; place++) m->glyphs[m->used++] = byte_at(l->keys, place);
+        if (end && end < size) typed.length = typed.end = (uint16_t)end;
+        l->others[l->other_count++] = typed;
     }
     for (int each = 0; each < count; each++) list_ranked(l, leading[each]);
-    return count ? first_part_end(d, size, false) : l->size;
+    return as_typed ? 0 : count ? first_part_end(d, size, false) : l->size;
 }
 
-/* List the conversion of all the keys, and then the words for the first keys, longest first. */
+/* List the words for the first keys, longest first. Those that cut a syllable of the best path, as
+ * 命题 does for mingtian, come last. `end` and `most` are as in list_conversions(). */
+static void list_first_words_by_end(listing *l, int end, int most) {
+    const ime_session *s = l->s;
+    int reach = 0;
+    for (int start = -s->search.around.held; start <= 0; start++)
+        reach = MAX(reach, s->search.reach[start]);
+    for (int cutting = 0; cutting < 2; cutting++)
+        for (int place = MIN(reach, end + 1); place > 0 && l->listed < l->wanted; place--) {
+            bool cuts =
+                s->options.keyboard != IME_NINE_KEYS && place < end && !s->graph.splits[place];
+            if (s->search.arcs[place] && cuts == cutting) list_first_words(l, place, most);
+        }
+}
+
+/* List the conversion of all the keys, and then the words for the first keys. The keys are pinyin
+ * up to `end`, and no word takes more than `most`. */
 static void list_conversions(listing *l) {
     ime_session *s = l->s;
-    bool on_phone = s->options.keyboard == IME_NINE_KEYS;
+    bool on_phone = s->options.keyboard == IME_NINE_KEYS, as_typed;
     int end, most, latin_at, length = 0;
+    u32 keys_hash;
     glyph *text;
     imep_divide(s, l->keys, without_apostrophes(l->keys, l->size), false);
-    end = pinyin_end(l);
+    as_typed = is_latin(l);
+    end = as_typed ? 0 : pinyin_end(l);
     most = end + (end < l->size && l->keys[end] == '\'');
-    latin_at = list_divisions(l, end > 0);
+    latin_at = list_latin(l, as_typed || is_unit(l), end > 0);
     text = s->menu.glyphs + s->menu.used;
+    keys_hash = imep_keys_hash(s, l->keys, 0, end);
     imep_encode(s, l->keys, 0, end);
-    if (end && imep_search(s, s->rules, &s->editor.around, true, NULL) > NEVER) {
-        if (on_phone) length = imep_best_path(s, text);
-        divide_preedit(l, end, latin_at, text, length);
+    if (end && imep_search(s, s->rules, &s->editor.around, keys_hash, NULL) > NEVER) {
+        length = imep_best_path(s, text);
+        s->menu.first_uses = imep_uses(s, text, length);
+        divide_preedit(l, end, latin_at, text, on_phone ? length : 0);
     } else if (end) { /* no path, as when a syllable has no word: offer the first key as typed */
         l->others[l->other_count++] = (candidate){(uint16_t)s->menu.used, 1, 1};
         s->menu.glyphs[s->menu.used++] = byte_at(l->keys, end = 0);
     }
     if (on_phone) list_syllables(l, text, length);
-    if (end) list_words(l, imep_first_candidate(s, imep_keys_hash(s, l->keys, 0, end), text), most);
-    for (int place = end ? MIN(s->search.reach[0], end + 1) : 0; place > 0; place--)
-        if (s->search.arcs[place] && l->listed < l->wanted) list_first_words(l, place, most);
+    if (end) list_words(l, length, most), list_first_words_by_end(l, end, most);
     list_others(l);
 }
 
@@ -243,7 +297,7 @@ const menu *imep_menu(ime_session *s) {
     if (m->is_listed) return m;
     l.wanted = MIN(l.first + s->options.page_size + 1, l.size ? MOST_LISTED : MOST_PREDICTIONS);
     m->is_listed = true, m->has_next_page = false;
-    m->count = m->used = m->syllable_count = 0;
+    m->count = m->used = m->syllable_count = m->first_uses = 0;
     memcpy(m->preedit, l.keys, (size_t)(m->preedit_length = l.size));
     if (!l.size && (!e->last || s->options.no_predictions)) return m;
     if (!e->is_read) imep_read_before(s, e->text, e->picks[e->pick_count].text, &e->around);
@@ -252,3 +306,5 @@ const menu *imep_menu(ime_session *s) {
     else list_predictions(&l);
     return m;
 }
+
+END_SMALL

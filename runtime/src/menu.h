@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     bool is_listed, has_next_page; /* `is_listed` is false when the page must be listed again */
     int page, count, used, preedit_length, syllable_count; /* `used` counts glyphs */
+    int first_uses; /* how often the history has seen the best path's text */
     candidate candidates[LARGEST_PAGE];
     u32 syllables[MOST_SYLLABLE_CHOICES]; /* on nine keys, the syllables to pick from, as codes */
     char *preedit;
@@ -27,5 +28,6 @@ typedef struct {
 } menu;
 
 const menu *imep_menu(ime_session *s);
+bool imep_is_address(const char *keys, int size);
 
 #endif

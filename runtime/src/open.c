@@ -6,6 +6,8 @@
 #include "columns.h"
 #include "keyboard.h"
 
+BEGIN_SMALL
+
 enum { PREAMBLE = 32, CHECKED_FROM = 16 };
 enum { FIELDS = sizeof(column) / 4, ORDER = FIELDS * ORDER_COLUMNS };
 
@@ -190,3 +192,5 @@ int ime_open_trusted(ime_model *model, const void *file, size_t size) {
     if (result) model->words = NULL;
     return result;
 }
+
+END_SMALL

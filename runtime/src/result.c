@@ -4,16 +4,20 @@
 #include "basics.h"
 #include "history.h"
 #include "keyboard.h"
-#include "lattice.h"
 #include "lexicon.h"
 #include "search.h"
 #include "session.h"
 
-/* Write the word or the phrase that a hypothesis ends with. Returns its length. */
+/* Write the word or the phrase that a hypothesis ends with, but for any held characters. Each of
+ * those has one hypothesis. Returns its length. */
 int imep_word_at(const ime_session *s, int index, glyph *text) {
     const hypothesis *h = &s->search.hypotheses[index];
-    if (h->origin < 0) return imep_phrase_text(imep_phrase(s, ~h->origin), text);
-    return imep_spell(&s->model, h->word, (u32)h->origin, text);
+    int length = h->origin < 0 ? imep_phrase_text(imep_phrase(s, ~h->origin), text)
+                               : imep_spell(&s->model, h->word, (u32)h->origin, text);
+    int held = MAX(s->search.around.held - h->previous, 0);
+    if (held) memmove(text, text + held, sizeof *text * (size_t)(length -= held));
+    text[0] |= STARTS_WORD;
+    return length;
 }
 
 static int last_of_best_path(const search *w) { return w->hypotheses[w->ends[w->length]].previous; }
@@ -82,22 +86,4 @@ void imep_syllable_starts(const ime_session *s, uint8_t *starts) {
         mark_word(s, at, start, end, starts);
         end = start;
     }
-}
-
-/* Whether the keys, taken as a whole, can spell a phrase's reading. */
-static bool spells(ime_session *s, const phrase *p) {
-    step wanted = {(u32)s->history.rows, 0, 0, 0}, found;
-    for (int place = 0; place < p->length; place++)
-        imep_longer_phrase(s, &wanted, SYLLABLE_OF(p->letters[place].glyph));
-    for (int top = imep_begin_walk(s, true, 0, 0);
-         (top = imep_next_reading(s, true, 0, s->search.length, top, &found)) >= 0;)
-        if (found.node == wanted.node && found.depth == p->length) return true;
-    return false;
-}
-
-/* Write the first candidate: the user's favourite for exactly these keys, or else the best path.
- * Returns its length. */
-int imep_first_candidate(ime_session *s, u32 keys_hash, glyph *text) {
-    const phrase *picked = imep_favourite(s, keys_hash);
-    return picked && spells(s, picked) ? imep_phrase_text(picked, text) : imep_best_path(s, text);
 }

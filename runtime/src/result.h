@@ -7,6 +7,5 @@
 int imep_word_at(const ime_session *s, int index, glyph *text);
 int imep_best_path(const ime_session *s, glyph *text);
 void imep_syllable_starts(const ime_session *s, uint8_t *starts);
-int imep_first_candidate(ime_session *s, u32 keys_hash, glyph *text);
 
 #endif

@@ -15,7 +15,7 @@
 #include "spelling.h"
 
 #define ENDLESS (-NEVER)
-enum { LABEL_BITS = 4 };
+enum { LABEL_BITS = 4, NOWHERE_YET = -HELD - 1 /* as a place */ };
 
 /* The hypotheses that end at one place. */
 typedef struct {
@@ -47,7 +47,7 @@ static int32_t *contexts_of(const ime_session *s, int index) {
     return s->search.contexts + (size_t)index * s->model.levels;
 }
 
-static int first_at(const search *w, int place) { return place ? w->ends[place - 1] : 0; }
+static int first_at(const search *w, int place) { return w->ends[place - 1]; }
 
 static const column *tier_of(const ime_model *m, u32 level, u32 label) {
     return m->tiers +
@@ -247,6 +247,23 @@ static edge words_edge(int place, u32 low, u32 high) {
     return (edge){place, {low, high}, 0, 0, -1, ENDLESS};
 }
 
+/* Whether a word from a place starts with the characters that are held from there on. */
+static bool agrees(const search *w, int place, const glyph *text, int length) {
+    for (int at = 0; at < MIN(-place, length); at++)
+        if (CODE_OF(text[at]) != w->around.codes[-1 - place - at]) return false;
+    return true;
+}
+
+/* Extend by those words of an edge that agree with the held characters. */
+static void cross_held(ime_session *s, beam *b, edge e) {
+    for (u32 word = e.words.low, high = e.words.high; word < high; word++) {
+        glyph text[LONGEST_WORD];
+        e.words = (range){word, word + 1};
+        if (agrees(&s->search, e.place, text, imep_spell(&s->model, word, 0, text)))
+            extend(s, b, e);
+    }
+}
+
 /* Extend the hypotheses at a place by some homophones. They are skipped if even the likeliest would
  * stay under the floor with a lift of USUAL_LIFT times the beam's width. */
 static void cross_words(ime_session *s, beam *b, int place, range words, float bonus, u32 node) {
@@ -255,7 +272,9 @@ static void cross_words(ime_session *s, beam *b, int place, range words, float b
         MAX(w->hypotheses[first_at(w, place)].score, w->hypotheses[w->ends[place] - 1].score);
     float most = bonus + value(s->model.words, &s->model.lexicon[UNIGRAMS], words.low) +
                  USUAL_LIFT * b->width;
-    if (best + most > b->floor) extend(s, b, (edge){place, words, bonus, (int32_t)node, -1, most});
+    if (place < 0) cross_held(s, b, (edge){place, words, bonus, (int32_t)node, -1, ENDLESS});
+    else if (best + most > b->floor)
+        extend(s, b, (edge){place, words, bonus, (int32_t)node, -1, most});
 }
 
 /* Extend the hypotheses at a place by every word that has the reading `node`: first the words whose
@@ -280,12 +299,17 @@ static void cross(ime_session *s, beam *b, int place, u32 node, float penalty) {
 /* Like cross(), for the history's phrases. A phrase is scored as its first word, with the phrase's
  * own log probability in place of that word's unigram. */
 static void cross_learnt(ime_session *s, beam *b, int place, step reading) {
+    const search *w = &s->search;
+    float favour = w->around.held ? FAVOUR_IN_CONTEXT : FAVOUR_ALONE;
     for (int row = (int)(reading.node >> 16); row < (int)(reading.node & 0xFFFF); row++) {
         const phrase *p = imep_phrase(s, row);
         edge e = {place, {(u32)p->first, (u32)p->first + 1}, 0, ~row, p->last, ENDLESS};
+        glyph text[LONGEST_WORD];
         if (p->length != reading.depth) break;
         if (p->kind == FAVOURITE || (p->kind == PAIR && b->listing)) continue;
-        e.bonus = reading.penalty + imep_phrase_score(s, p) -
+        if (place < 0 && !agrees(w, place, text, imep_phrase_text(p, text))) continue;
+        e.bonus = row == w->favourite && !place && reading.place == w->length ? favour : 0;
+        e.bonus = e.bonus + reading.penalty + imep_phrase_score(s, p) -
                   value(s->model.words, &s->model.lexicon[UNIGRAMS], e.words.low);
         extend(s, b, e);
     }
@@ -301,10 +325,18 @@ static void cross_all(ime_session *s, beam *b, int start, int via, int end) {
         cross(s, b, start, reading.node, reading.penalty);
         only = only || reading.penalty < 0 ? -1 : (int32_t)reading.node;
     }
-    for (int top = s->search.learnt && imep_begin_walk(s, true, start, via);
+    /* The held characters are read by the model alone, since a history has only just learnt them.
+     */
+    for (int top = s->search.learnt && end > 0 && imep_begin_walk(s, true, start, via);
          (top = imep_next_reading(s, true, start, end, top, &reading)) >= 0;)
         cross_learnt(s, b, start, reading);
-    s->lattice.open_readings[start % RING] = only;
+    s->lattice.open_readings[(u32)start % RING] = only;
+    if (start >= 0 && s->suffix != UNK &&
+        imep_is_erhua(s->search.rules, s->search.keys, start, end)) {
+        edge e = words_edge(start, (u32)s->suffix, (u32)s->suffix + 1);
+        e.bonus = imep_partial_penalty(s);
+        extend(s, b, e);
+    }
 }
 
 /* Make the first hypothesis: <s>, extended by the words before the keys. Unless `cut` is -1, the
@@ -313,19 +345,20 @@ static void cross_all(ime_session *s, beam *b, int start, int via, int end) {
 static void begin(ime_session *s, int cut) {
     search *w = &s->search;
     hypothesis *rows = w->hypotheses;
+    int start = -w->around.held;
     memset(w->contexts, -1, 2 * sizeof *w->contexts * s->model.levels);
     rows[0] = (hypothesis){0, 0, 0, -1, BOS};
-    w->ends[0] = 1, w->reach[0] = 0;
+    w->ends[start - 1] = 0, w->ends[start] = 1, w->reach[start] = (int16_t)start;
     for (int place = w->around.count - 1; place >= 0; place--) {
         beam b = {1, 1, 2, NEVER, ENDLESS, false};
         u32 word = (u32)w->around.before[place];
         settle(s, 0, 1);
-        extend(s, &b, words_edge(0, word, word + 1));
+        extend(s, &b, words_edge(start, word, word + 1));
         swap(s, 0, 1);
     }
     rows[0].score = cut < 0 ? 0 : NO_CUT_CHANCES[cut];
-    if (cut >= 0) rows[w->ends[0]++] = (hypothesis){CUT_CHANCES[cut], 0, 0, -1, UNK};
-    settle(s, 0, w->ends[0]);
+    if (cut >= 0) rows[w->ends[start]++] = (hypothesis){CUT_CHANCES[cut], 0, 0, -1, UNK};
+    settle(s, 0, w->ends[start]);
 }
 
 /* End each path with the word after the keys. If that word is unknown, try both </s> and a cut,
@@ -359,20 +392,25 @@ static float finish(ime_session *s, int cut) {
  * room for hypotheses, so each keeps fewer if room is short. */
 static void advance(ime_session *s, int done, int vertices) {
     search *w = &s->search;
-    for (int place = done + 1, before = -1; place <= w->length; place++) {
-        int first = w->ends[place] = w->ends[place - 1], arcs = w->arcs[place];
-        int nearest = place, via, share;
+    for (int place = done + 1, before = NOWHERE_YET; place <= w->length; place++) {
+        int first = w->ends[place] = w->ends[place - 1], nearest = place, via, share = 1;
+        int arcs = place > 0 ? w->arcs[place] : 1 << 1; /* a held character is like one key */
         beam b = {first, first, 0, NEVER, s->model.beam, false};
         w->reach[place] = (int16_t)(arcs ? place : -LONGEST_ARC);
         if (!arcs) continue;
-        share = (w->room - 1 - first) / vertices--;
+        /* The context is read in only its likeliest way. */
+        if (place > 0) share = (w->room - 1 - first) / vertices--;
         b.limit = first + MAX(MIN((int)s->model.states, share), 1);
         while (arcs >> (place - nearest + 1)) nearest--;
         /* If the only arc to here starts at the previous vertex, every path goes through that. */
-        via = nearest == before && !(arcs & (arcs - 1)) ? before : -1;
-        for (int start = MAX(place - LONGEST_WORD * LONGEST_ARC, 0); start < place; start++)
+        via = nearest == before && !(arcs & (arcs - 1)) ? before : NOWHERE_YET;
+        for (int start = MAX(place - LONGEST_WORD * LONGEST_ARC, -w->around.held); start < place;
+             start++)
             if (w->reach[start] >= nearest) cross_all(s, &b, start, via, place);
         w->ends[place] = close_beam(s, &b);
+        /* The held characters are given, so the rest is scored as following them. */
+        for (int index = 0; !place && index <= first; index++)
+            w->hypotheses[index].score -= w->hypotheses[first].score;
         settle(s, first, w->ends[place]);
         before = place;
     }
@@ -381,7 +419,7 @@ static void advance(ime_session *s, int done, int vertices) {
 /* How many vertices to share the room among. It grows in steps, so that one more key seldom changes
  * the share of those before it, whose hypotheses can then be reused. */
 static int planned_vertices(const ime_session *s, int vertices) {
-    int roomy = (s->search.room - 3) / (int)s->model.states, step = roomy / 2 + 1;
+    int roomy = (s->search.room - 3 - HELD) / (int)s->model.states, step = roomy / 2 + 1;
     return vertices <= roomy ? roomy : roomy + (vertices - roomy + step - 1) / step * step;
 }
 
@@ -389,8 +427,8 @@ static int planned_vertices(const ime_session *s, int vertices) {
  * if a graph with so many vertices might not fit there. */
 static bool step_aside(ime_session *s, int vertices) {
     search *w = &s->search;
-    int rows = w->ends[w->kept], places = w->kept + 1;
-    bool fits = rows + vertices * (int)s->model.states + 3 <= w->room &&
+    int rows = w->ends[w->kept], places = w->kept + 1 + HELD + 1;
+    bool fits = rows + vertices * (int)s->model.states + 3 + HELD <= w->room &&
                 places + s->graph.length <= (int)s->model.keys;
     w->kept = 0;
     if (!fits) return false;
@@ -399,19 +437,27 @@ static bool step_aside(ime_session *s, int vertices) {
     return true;
 }
 
-/* Search the keys that imep_encode() put in the graph, with the history's phrases if `learnt`.
- * Returns the best score, or NEVER if there is no path, as when the keys are not pinyin.
+/* Search the keys that imep_encode() put in the graph, with the history's phrases unless
+ * `keys_hash` is 0. Returns the best score, or NEVER if there is no path, as when the keys are not
+ * pinyin.
  *
  * For any keys but those being typed, give `typed`, and copy it back to the session once the result
  * is read. The next key can then still reuse the search of the keys before it. */
-float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt, search *typed) {
+float imep_search(ime_session *s, rules r, const surroundings *around, u32 keys_hash,
+                  search *typed) {
     search *w = &s->search;
     const spelling_graph *g = &s->graph;
     int syllables = imep_build_graph(s, r), vertices = 0, done = 0, most;
     int cut = MIN(MAX(syllables, 1), COUNT(CUT_CHANCES)) - 1;
     int first_cut = around->count < 0 && s->model.free_start ? cut : -1;
+    bool learnt = keys_hash;
     bool same = w->rules.slips == r.slips && w->learnt == learnt && w->first_cut == first_cut &&
-                w->around.count == around->count;
+                w->around.count == around->count && w->around.held == around->held;
+    for (int place = 0; place < around->held; place++) {
+        same &= w->around.codes[place] == around->codes[place];
+        if (s->lattice.held[place].code != around->codes[place])
+            s->lattice.held[place] = *imep_character(s, around->codes[place]);
+    }
     for (int place = 0; place < around->count; place++)
         same &= w->around.before[place] == around->before[place];
     for (int place = 1; place <= g->length; place++) vertices += g->arcs[place] > 0;
@@ -428,10 +474,58 @@ float imep_search(ime_session *s, rules r, const surroundings *around, bool lear
     memcpy(w->arcs, g->arcs, (size_t)g->length + 1);
     w->length = g->length, w->rules = r, w->learnt = learnt, w->around = *around;
     w->kept = syllables ? g->length : 0;
-    if (!done) begin(s, first_cut);
-    if (!syllables) return NEVER;
+    w->favourite = learnt ? imep_favourite(s, keys_hash) : -1;
+    if (!done) begin(s, first_cut), done = -around->held;
+    if (g->length && !syllables) return NEVER;
     advance(s, done, vertices);
     return finish(s, around->after < 0 ? cut : -1);
+}
+
+static edge predicted(int place, u32 low, u32 high, int length) {
+    return (edge){place, {low, high}, WORTHS[MIN(length, COUNT(WORTHS)) - 1], 0, -1, ENDLESS};
+}
+
+static u32 index_of(const ime_model *m, int column, u64 key) {
+    return imep_seek(m->words, &m->lexicon[column], key).index;
+}
+
+/* Offer the words that go on from the reading `node` of the characters held from `start`. At each
+ * depth of the trie, a node's descendants are a range, and so are their words. */
+static void finish_word(ime_session *s, beam *b, int start, u32 node) {
+    const ime_model *m = &s->model;
+    u32 low = node, high = node + 1;
+    for (int length = 1; length <= COUNT(WORTHS); length++) {
+        low = 1 + index_of(m, READING_TRIE, (u64)low * m->syllables);
+        high = 1 + index_of(m, READING_TRIE, (u64)high * m->syllables);
+        cross_held(
+            s, b,
+            predicted(start, index_of(m, MAIN_NODES, low), index_of(m, MAIN_NODES, high), length));
+    }
+}
+
+/* Offer the words that finish the held characters, and then those that follow them. Mirrors
+ * decoder/search/predictions.py. */
+static void predict(ime_session *s, beam *b) {
+    const ime_model *m = &s->model;
+    const column *lengths = &m->lexicon[LENGTHS];
+    step reading;
+    for (int start = -s->search.around.held; start <= -SHORTEST_STEM; start++)
+        for (int top = imep_begin_walk(s, false, start, start);
+             (top = imep_next_reading(s, false, start, 0, top, &reading)) >= 0;)
+            finish_word(s, b, start, reading.node);
+    for (u32 length = 1, low, high = integer(m->words, lengths, 0); length < lengths->size;
+         length++) {
+        low = high, high += integer(m->words, lengths, length);
+        extend(s, b, predicted(0, low, high, (int)length));
+    }
+    for (u32 syllable = 0; syllable < m->syllables; syllable++) {
+        int32_t node = imep_longer_reading(m, 0, syllable);
+        range words = imep_equal_keys(m->words, &m->lexicon[MAIN_NODES], (u64)MAX(node, 1));
+        edge e = predicted(0, words.low, words.high, 1);
+        if (words.low == words.high) continue;
+        e.most = e.bonus + value(m->words, &m->lexicon[UNIGRAMS], words.low); /* with no lift */
+        extend(s, b, e);
+    }
 }
 
 /* After a search, find a batch of the likeliest words for the keys up to `end`: the first batch, or
@@ -440,24 +534,13 @@ float imep_search(ime_session *s, rules r, const surroundings *around, bool lear
  * path. Every word for some keys is scored, so that none is missed. */
 range imep_first_words(ime_session *s, int end, bool go_on) {
     search *w = &s->search;
-    const ime_model *m = &s->model;
-    const column *mains = &m->lexicon[MAIN_NODES];
     int first = w->room - BATCH - 1;
     beam b = {first, first, first + BATCH, NEVER, end ? ENDLESS : 0, true};
     if (w->ends[w->kept] >= first) w->kept = 0;
     w->hypotheses[first - 1] = w->hypotheses[b.limit - 1];
     if (!go_on) w->hypotheses[first - 1].score = ENDLESS;
-    if (end) cross_all(s, &b, 0, 0, end);
-    /* To predict, try the words stored after the context, and then single characters, which are
-     * most of the other common words. */
-    if (!end) extend(s, &b, words_edge(0, imep_equal_keys(m->words, mains, 0).high, m->vocabulary));
-    for (u32 syllable = 0; !end && syllable < m->syllables; syllable++) {
-        int32_t node = imep_longer_reading(m, 0, syllable);
-        range words = imep_equal_keys(m->words, mains, (u64)MAX(node, 1));
-        edge e = words_edge(0, words.low, words.high);
-        if (words.low == words.high) continue;
-        e.most = value(m->words, &m->lexicon[UNIGRAMS], words.low); /* lifts were tried above */
-        extend(s, &b, e);
-    }
+    if (!end) predict(s, &b);
+    for (int start = -w->around.held; end && start <= 0; start++)
+        if (w->reach[start] >= end) cross_all(s, &b, start, start, end);
     return (range){(u32)first, (u32)b.end};
 }

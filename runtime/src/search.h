@@ -24,14 +24,16 @@ typedef struct {
     int room, length, kept;
     int planned, first_cut; /* as imep_search() found them. A search with others reuses nothing */
     rules rules;
-    bool learnt; /* whether the history's phrases were searched too */
+    bool learnt;   /* whether the history's phrases were searched too */
+    int favourite; /* the row of the phrase that is favoured for all the keys, or -1 */
     surroundings around;
     uint8_t *keys, *arcs; /* a copy of the graph that was searched */
     int16_t *reach;       /* the furthest end of a reading prefix that starts here */
     uint16_t *ends;       /* one past the last hypothesis that ends here */
 } search;
 
-float imep_search(ime_session *s, rules r, const surroundings *around, bool learnt, search *typed);
+float imep_search(ime_session *s, rules r, const surroundings *around, u32 keys_hash,
+                  search *typed);
 range imep_first_words(ime_session *s, int end, bool go_on);
 
 #endif

@@ -10,6 +10,8 @@
 #include "search.h"
 #include "text.h"
 
+BEGIN_SMALL
+
 const char *ime_error_text(int error) {
     switch (error) {
     case IME_NOT_A_MODEL: return "it is not an .ime file";
@@ -19,7 +21,7 @@ const char *ime_error_text(int error) {
         return "it is no packed Chinese model of up to 64MB; run ime prune --budget";
     case IME_MISALIGNED: return "a buffer is misaligned; start it at a multiple of 8 bytes";
     case IME_SMALL_BUFFER: return "a buffer is too small; give a larger one";
-    case IME_BAD_ARGUMENT: return "there is no such option, key or candidate";
+    case IME_BAD_ARGUMENT: return "there is no such option, key, candidate, syllable or history";
     case IME_TOO_LONG: return "too many letters stand together; divide them with spaces";
     default: return "no error";
     }
@@ -64,7 +66,7 @@ enum {
 
 /* Find where each array starts. Returns the bytes of the whole session. */
 static u32 lay_out(const ime_model *m, const ime_options *options, int spellings, u32 *starts) {
-    u32 room = hypotheses_within(m, spellings), keys = m->keys, places = keys + 2;
+    u32 room = hypotheses_within(m, spellings), keys = m->keys, places = keys + SPARE_PLACES;
     u32 end = sizeof(ime_session), own = !has_tables(m, options);
     starts[HYPOTHESES] = room * (u32)sizeof(hypothesis);
     starts[STATES] = room * m->levels * 4;
@@ -87,8 +89,8 @@ static const ime_options USUAL = {0};
 
 /* Returns the number of spellings that the options give, or IME_BAD_ARGUMENT. */
 static int check_options(const ime_model *m, const ime_options *options) {
-    if (!m->words || options->keyboard > IME_XIAOHE || options->page_size > LARGEST_PAGE ||
-        (options->slips && options->keyboard == IME_NINE_KEYS))
+    if (!m->words || options->keyboard >= IME_ZIRANMA + COUNT(SCHEMES) ||
+        options->page_size > LARGEST_PAGE || (options->slips && options->keyboard == IME_NINE_KEYS))
         return IME_BAD_ARGUMENT;
     if (has_tables(m, options)) return (int)m->spelling_count;
     return imep_make_spellings(m, options, NULL, NULL);
@@ -105,8 +107,8 @@ static void *at(ime_session *s, u32 offset) { return (uint8_t *)s + offset; }
 static void place_arrays(ime_session *s, const u32 *starts) {
     s->search.hypotheses = at(s, starts[HYPOTHESES]);
     s->search.contexts = at(s, starts[STATES]);
-    s->search.reach = at(s, starts[REACH]);
-    s->search.ends = at(s, starts[ENDS]);
+    s->search.reach = (int16_t *)at(s, starts[REACH]) + HELD;
+    s->search.ends = (uint16_t *)at(s, starts[ENDS]) + HELD + 1;
     s->search.keys = at(s, starts[SEARCH_KEYS]);
     s->search.arcs = at(s, starts[SEARCH_ARCS]);
     s->graph.costs = at(s, starts[COSTS]);
@@ -226,3 +228,5 @@ int ime_syllable(ime_session *s, int index, char *text, size_t size) {
     imep_write_syllable(&out, s->menu.syllables[index], false);
     return imep_end_utf8(&out);
 }
+
+END_SMALL

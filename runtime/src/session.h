@@ -26,6 +26,7 @@ struct ime_session {
     ime_options options;
     rules rules;
     int32_t marks[COUNT(CONTEXT_MARKS)]; /* the word id of each context mark, or -1 */
+    int32_t suffix;                      /* the word id of SUFFIX, or <unk> */
     const u32 *sounds;                   /* by syllable, the code of its letters */
     const spelling *spellings;           /* the spelling table, sorted by code */
     int spelling_count;

@@ -61,6 +61,19 @@ static bool follows_an_initial(const uint8_t *keys, int start) {
     return bare(keys, start - 2, start);
 }
 
+/* Whether an arc is a lone r after a whole syllable, which is how people type SUFFIX. */
+bool imep_is_erhua(rules r, const uint8_t *keys, int start, int end) {
+    if (keys[start] != 'r' || r.partial != ANYWHERE || letters_in(keys, start, end) > 1)
+        return false;
+    start -= start > 1 && keys[start - 1] == 'g' && keys[start - 2] == 'n';
+    start -= start && keys[start - 1] == 'n';
+    return start && keys[start - 1] >= 'a' && !bare(keys, start - 1, start);
+}
+
+float imep_partial_penalty(const ime_session *s) {
+    return s->options.slips ? PARTIAL_AMONG_SLIPS : PARTIAL_PENALTY;
+}
+
 static int first_row(const ime_session *s, u32 code) {
     const spelling *row = s->spellings;
     if (!s->spelling_count) return 0;
@@ -114,7 +127,7 @@ match imep_match(const ime_session *s, rules r, const uint8_t *keys, int start, 
     if ((r.partial != NOWHERE && letters < end - start) ||
         (r.partial == ANYWHERE && bare(keys, start, end)))
         found.high = first_row(s, beyond);
-    found.penalty = PARTIAL_PENALTY;
+    found.penalty = imep_partial_penalty(s);
     return found;
 }
 
@@ -140,8 +153,11 @@ static int cost_of(const ime_session *s, rules r, int start, int end, int slips)
     const uint8_t *keys = s->graph.keys;
     for (int slip = 0; slip <= slips * imep_slip_count(keys, start, end); slip++) {
         match found = imep_match(s, r, keys, start, end, slip);
-        if (found.low < found.high)
-            return slip ? 1 : found.penalty < 0 ? bare(keys, start, end) : 0;
+        if (found.low == found.high) continue;
+        /* A slip often leaves a syllable with no initial astray, as ci'ao for xiao. */
+        if (slip || (slips && start && keys[start - 1] >= 'a' && imep_is_among(keys[start], "aeo")))
+            return 1;
+        return found.penalty < 0 ? bare(keys, start, end) : 0;
     }
     return NO_PATH;
 }

@@ -27,6 +27,8 @@ typedef struct {
 
 bool imep_encode(ime_session *s, const char *text, int start, int end);
 match imep_match(const ime_session *s, rules r, const uint8_t *keys, int start, int end, int slip);
+bool imep_is_erhua(rules r, const uint8_t *keys, int start, int end);
+float imep_partial_penalty(const ime_session *s);
 int imep_slip_count(const uint8_t *keys, int start, int end);
 int imep_build_graph(ime_session *s, rules r);
 bool imep_is_pinyin(ime_session *s, const char *text, int start, int end, int guessing);

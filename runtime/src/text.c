@@ -56,3 +56,8 @@ int imep_end_utf8(utf8 *out) {
     if (out->size) out->bytes[fits ? out->length : 0] = '\0';
     return fits ? (int)out->length : IME_SMALL_BUFFER;
 }
+
+bool imep_is_among(u32 key, const char *keys) {
+    while (*keys && byte_at(keys, 0) != key) keys++;
+    return *keys;
+}

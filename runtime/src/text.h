@@ -14,5 +14,6 @@ int imep_read_last(const char *text, glyph *glyphs, int most);
 int imep_space_at(const char *text, int place);
 void imep_write_utf8(utf8 *out, u32 code);
 int imep_end_utf8(utf8 *out);
+bool imep_is_among(u32 key, const char *keys);
 
 #endif

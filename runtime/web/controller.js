@@ -222,8 +222,7 @@ class Controller {
       on(field.form, "reset", () => this.refresh());
       // form.submit() fires only this. So does a script that saves a draft, which must not commit.
       on(field.form, "formdata", (event) => {
-        const keys = this.#session.preedit.replaceAll(" ", "");
-        if (keys) field.amend(event.formData, this.#session.convert(keys, this.#known));
+        if (this.#isPending) field.amend(event.formData, this.#session.guess(this.#known));
       });
     }
 

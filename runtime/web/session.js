@@ -10,6 +10,7 @@
  * @property {boolean} [punctuation]
  * @property {boolean} [learn] whether the session adds to its history
  * @property {boolean} [predictions] whether to offer words that may come next
+ * @property {boolean} [digitPicks] whether a digit picks the candidate of that number
  *
  * @typedef {"left" | "right" | "syllable-left" | "syllable-right" | "home" | "end"} Motion
  * @typedef {{ text: string, pinyin: string }} Word
@@ -22,8 +23,12 @@ export const KEYBOARDS = /** @type {const} */ ([
   "ziranma",
   "microsoft",
   "xiaohe",
+  "sogou",
+  "abc",
+  "ziguang",
+  "jiajia",
 ]);
-const FUZZY = ["z/zh", "c/ch", "s/sh", "n/l", "f/h", "an/ang", "en/eng", "in/ing"];
+const FUZZY = "z/zh c/ch s/sh n/l f/h an/ang en/eng in/ing l/r ian/iang uan/uang".split(" ");
 const MOTIONS = ["left", "right", "syllable-left", "syllable-right", "home", "end"];
 
 /** @type {Required<Options>} */
@@ -36,6 +41,7 @@ const DEFAULTS = {
   punctuation: true,
   learn: true,
   predictions: true,
+  digitPicks: true,
 };
 
 /**
@@ -46,8 +52,9 @@ function encodeOptions(options) {
   const pairs = [options.fuzzy].flat().flatMap((pair) => (pair === "all" ? FUZZY : pair));
   const mask = pairs.reduce((bits, pair) => bits | (1 << placeOf(pair, FUZZY)), 0);
   const { keyboard, pageSize, slips, initials, punctuation, learn, predictions } = options;
-  const numbers = [placeOf(keyboard, KEYBOARDS), mask, Math.min(whole(pageSize), 255)];
-  const switches = [!!slips, !initials, !punctuation, !learn, !predictions];
+  const fuzzy = [mask % 256, mask >> 8]; // 16 bits, after a byte of padding
+  const numbers = [placeOf(keyboard, KEYBOARDS), 0, ...fuzzy, Math.min(whole(pageSize), 255)];
+  const switches = [!!slips, !initials, !punctuation, !learn, !predictions, !options.digitPicks];
   return [...numbers, ...switches.map(Number)];
 }
 
@@ -131,7 +138,19 @@ export class Session {
 
   /** Whether a digit key would now pick the candidate of that number. */
   get isNumbered() {
-    return this.#options.keyboard !== "nine-keys" && this.preedit !== "";
+    const { keyboard, digitPicks } = this.#options;
+    const isPinyin = /^[a-z;' ]+$/i.test(this.preedit.slice(this.picked.length)); // unlike a@b
+    return digitPicks && keyboard !== "nine-keys" && isPinyin;
+  }
+
+  /**
+   * The text that the preedit stands for, without committing it.
+   * @param {string} context the text before the preedit
+   */
+  guess(context) {
+    const keys = this.preedit.slice(this.picked.length).replaceAll(" ", "");
+    const isWhole = keys && !this.page && this.#call("candidate_keys", 0) === keys.length;
+    return this.picked + (isWhole ? this.candidates[0] : this.convert(keys, context + this.picked));
   }
 
   /** The bytes that the model, the session and the history use. The history may grow to 128KB. */

@@ -12,7 +12,7 @@ import ime
 from ime.data.lexicon.context_marks import CONTEXT_MARKS
 from ime.data.lexicon.vocabulary import closed_lexicon
 from ime.data.sets.eval_sets import read_set
-from ime.decoder.keys.keyboard import FUZZY_PAIRS, Keyboard
+from ime.decoder.keys.keyboard import DOUBLE_SCHEMES, FUZZY_PAIRS, Keyboard
 from ime.decoder.packing_presets import small_search
 from ime.eval.typing_styles import STYLES
 from ime.lm.clustering.exchange import bigrams_of, class_model
@@ -28,7 +28,7 @@ BOARD = FOLDER / "examples/cortex-m4"
 CORTEX_M4 = "-target", "thumb-freestanding-eabihf", "-mcpu=cortex_m4+vfp4d16sp"
 NO_FPU = "-target", "thumb-freestanding-eabi", "-mcpu=cortex_m3"
 FIRMWARE = "-Os", "-fno-unwind-tables", *UNUSED_CODE_OUT, "-Wl,-e,start"
-KEYBOARDS = [None, "nine-keys", "ziranma", "microsoft", "xiaohe"]
+KEYBOARDS = [None, "nine-keys", *DOUBLE_SCHEMES]
 MOTIONS = ["left", "right", "syllable-left", "syllable-right", "home", "end"]
 BAD_ARGUMENT = -7
 QEMU = "qemu-system-arm -M mps2-an386 -display none -monitor none -serial stdio -no-reboot"
@@ -40,6 +40,9 @@ SETUPS = {
     "microsoft": {"keyboard": "microsoft", "fuzzy": "all", "page_size": 3, "history": ROOMY},
     "ziranma": {"keyboard": "ziranma", "page_size": 2},
     "xiaohe": {"keyboard": "xiaohe", "initials": False},
+    "abc": {"keyboard": "abc", "fuzzy": ["l/r", "uan/uang"]},
+    "ziguang": {"keyboard": "ziguang", "digit_picks": False},
+    "jiajia": {"keyboard": "jiajia", "fuzzy": ["ian/iang"]},
     "slips": {"slips": True, "fuzzy": "all", "page_size": 9},
     "strict": {"initials": False, "punctuation": False},
 }
@@ -94,15 +97,18 @@ class Script:
     """Commands for the runtime, with Python's answer to each, or None where it has none."""
 
     def __init__(self, model, keyboard=None, page_size=5, punctuation=True, history=0, **options):
+        digit_picks = options.pop("digit_picks", True)
         nine = keyboard == "nine-keys"
         options |= {"nine_keys": nine, "double": None if nine else keyboard}
         self.engine = ime.Engine(model, history=ime.History() if history else None, **options)
-        self.session = ime.Session(self.engine, page_size=page_size, punctuation=punctuation)
+        self.session = ime.Session(
+            self.engine, page_size=page_size, punctuation=punctuation, digit_picks=digit_picks
+        )
         self.keyboard = Keyboard(double=options["double"], nine_keys=nine)
         fuzzy = options.get("fuzzy", ())
         mask = sum(1 << n for n, pair in enumerate(FUZZY_PAIRS) if pair in fuzzy or fuzzy == "all")
         flags = options.get("slips", False), not options.get("initials", True), not punctuation
-        numbers = KEYBOARDS.index(keyboard), mask, page_size, *flags, history
+        numbers = KEYBOARDS.index(keyboard), mask, page_size, *flags, not digit_picks, history
         self.commands, self.expected = ["s" + " ".join(str(int(n)) for n in numbers)], [None]
 
     def convert(self, line, context=""):
@@ -164,6 +170,20 @@ def typed(script, syllables, rng, style=None):
 
 
 ODD_KEYS = "app", "ok", "KTV", "iPhone", "qtip", "Ni", "v", "''", "A4", ";", "3.5", "é", "😀"
+ODD_KEYS += (
+    "Hello",
+    "Bchao",
+    "a@b.cn/1-2",
+    " www.",
+    "@",
+    "\r8,",
+    "\r8,0",
+    " 8.",
+    "\r5mg",
+    "r",
+    "`",
+    " \b",
+)
 CONTEXTS = "", "我们", "5", "用app", "他说：“好", "好。", "abc 12%", "长", "……", "𠀀"
 
 

@@ -13,10 +13,10 @@ async ({ source, commands, keyboards, motions, pairs }) => {
   return commands.map((line) => {
     const command = line[0], given = line.slice(1);
     if (command === "s") {
-      const [keyboard, mask, pageSize, slips, strict, plain, history] = given.split(" ").map(Number);
+      const [keyboard, mask, pageSize, slips, strict, plain, digitsWrite, history] = given.split(" ").map(Number);
       const fuzzy = pairs.filter((_, n) => mask >> n & 1);
       session.configure({ keyboard: keyboards[keyboard] ?? "full", fuzzy, pageSize, slips: !!slips,
-                          initials: !strict, punctuation: !plain, learn: !!history });
+                          initials: !strict, punctuation: !plain, digitPicks: !digitsWrite, learn: !!history });
       session.history = new Uint8Array();
       return [];
     }

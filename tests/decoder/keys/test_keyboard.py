@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import chain
 
 import pytest
 from hypothesis import given
@@ -89,7 +90,7 @@ def test_a_fuzzy_pair_is_only_on_request(pair):
     syllable, mistaken = (f"p{one}", f"p{other}") if "g" in pair else (f"{one}u", f"{other}u")
     for fuzzy in FUZZY_PAIRS:
         spelt = [keys for keys, *_ in Keyboard(fuzzy=(fuzzy,)).spellings(syllable)]
-        assert (mistaken in spelt) == (fuzzy == pair)
+        assert (mistaken in spelt) == (fuzzy == pair or (fuzzy == "an/ang" and "an/" in pair))
 
 
 @pytest.mark.parametrize("scheme", DOUBLE_SCHEMES)
@@ -104,8 +105,9 @@ def test_a_syllable_with_no_initial_has_every_schemes_spelling_and_none_clash(to
     syllables, keyboard = set(toy._given.syllables) - {"lo"}, Keyboard(double=scheme)
     spellings = [keys for syllable in syllables for keys, *_ in keyboard.spellings(syllable)]
     assert len(set(spellings)) == len(spellings)
-    assert {keys for keys, *_ in keyboard.spellings("an")} == {"an", "aj", "oj"}
-    assert {keys for keys, *_ in keyboard.spellings("er")} == {"er", "or"}
+    others = {"abc": "oj or", "ziguang": "or ej er oj", "jiajia": "af an of eq oq"}
+    found = (sorted(keys for keys, *_ in keyboard.spellings(each)) for each in ("an", "er"))
+    assert " ".join(chain(*found)) == others.get(scheme, "aj an oj er or")
 
 
 def test_nine_keys_score_a_text_as_its_own_pinyin_does(toy):
@@ -118,7 +120,7 @@ def test_nine_keys_score_a_text_as_its_own_pinyin_does(toy):
 def test_bad_keyboards_are_refused(model):
     with pytest.raises(ime.ImeError, match="for a full keyboard"):
         ime.Engine(model, nine_keys=True, slips=True)
-    for options in ({"fuzzy": "z/s"}, {"double": "sogou"}, {"fuzzy": 3}, {"history": "folder"}):
+    for options in ({"fuzzy": "z/s"}, {"double": "wubi"}, {"fuzzy": 3}, {"history": "folder"}):
         with pytest.raises(ime.ImeError, match=r"choose from|takes"):
             ime.Engine(model, **options)
 

@@ -57,13 +57,30 @@ def test_a_number_a_comma_and_a_stop_are_different_contexts(marked):
 def test_text_is_read_back_as_the_models_words(marked, model):
     def before(model, text):
         words = unpack(model._decodable).lexicon.words
-        return [words[word] for word in ime.Engine(model)._decoder.context.before(text)]
+        before, _, held = ime.Engine(model)._decoder.surroundings(text)
+        return [words[word] for word in before], held
 
-    assert before(marked, "我有3个苹果") == ["个", "苹果"]
-    assert before(marked, "用APP") == ["用", "app"]
-    assert before(marked, "苹果 zzz 12") == ["<latin>", "<num>"]
-    assert before(marked, "好𠀀") == ["好", "<unk>"]
-    assert before(model, "他，我们") == ["我们"] and before(model, "学习3") == []
+    assert before(marked, "我有3个苹果") == (["有", "<num>"], "个苹果")
+    assert before(marked, "苹果很好听越") == (["<unk>"], "很好听越")
+    assert before(marked, "用APP") == (["用", "app"], "")
+    assert before(marked, "苹果 zzz 12") == (["<latin>", "<num>"], "")
+    assert before(marked, "好𠀀") == (["好", "<unk>"], "")
+    assert before(model, "他，我们") == ([], "我们") and before(model, "学习3") == ([], "")
+
+
+@pytest.mark.parametrize("n", [1, 3])
+def test_a_word_may_begin_in_the_context(marked, n):
+    """Its score is the whole word's, less that of the characters that were given."""
+    engine, backoff = ime.Engine(marked, exact=True), as_model(marked)._typable
+
+    def score(*words):
+        ids = [BOS, *(backoff.lexicon.ids[word] for word in words)]
+        return backoff.score(np.array(ids, np.int32))[0][1:].sum()
+
+    text, found = engine.scored_candidates("guo，", n, context="个苹")[0]
+    assert text == "果，"
+    given = score("个", "苹") + backoff.lexicon.emissions[backoff.lexicon.ids["苹"]]["ping",]
+    assert found == pytest.approx(score("个", "苹果", "，") - given, abs=1e-4)
 
 
 @pytest.mark.parametrize("keys", ["ge", "ping guo", "wo men xue xi"])

@@ -17,13 +17,14 @@ def notes(lines):
     return ime.Corpus(text=[rng.choice(forms).format(rng.choice(TERMS)) for _ in range(lines)])
 
 
-def test_it_learns_the_trade_and_still_types_the_rest(toy):
+def test_it_learns_the_trade_and_still_types_the_rest(toy, caplog):
     model = ime.build(notes(400), base=toy, budget="1MB")
     before, after = ime.Engine(toy), ime.Engine(model)
     assert after.convert("huanzhededouxingxinlvzhengchang") == "患者的窦性心律正常"
     assert before.convert("huanzhededouxingxinlvzhengchang") != "患者的窦性心律正常"
     assert ime.evaluate(SENTENCES, model).cer <= ime.evaluate(SENTENCES, toy).cer + 0.01
     assert model.recipe["cer"]["adapted"] == 0 < model.recipe["cer"]["base"]
+    assert "also in the training text, so its CER is too low" in caplog.text
     assert model._backoff.classes and "licence" not in model.recipe
 
 

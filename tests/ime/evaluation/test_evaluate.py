@@ -60,7 +60,7 @@ def test_a_clause_is_typed_in_pieces(write, style):
 
 def test_pieces_have_up_to_three_words(write):
     test = read_set(write("我们学习中文" * 100))
-    sizes = [len(line.text) // 2 for line in in_pieces(test, 3, 0, False).lines]
+    sizes = [len(line.text) // 2 for line in in_pieces(test, "words-alone").lines]
     assert set(sizes) == {1, 2, 3} and sum(sizes) == 300
     with pytest.raises(ime.ImeError, match="--style of words"):
         ime.evaluate(write("我们"), most_words=2)

@@ -32,7 +32,7 @@ def typing(toy):
 
 
 def learn(history, text, pinyin):
-    history._learn([Pick(Candidate.of((text, pinyin), 0), pinyin.replace(" ", ""), False)])
+    history._learn([Pick(Candidate.of((text, pinyin), 0), pinyin.replace(" ", ""), True)])
 
 
 def test_recent_picks_win_and_can_be_forgotten(typing):
@@ -137,7 +137,7 @@ def test_the_file_stays_under_its_cap_and_keeps_chosen_words(tmp_path, monkeypat
     learn(history, "牧荀", "mu xun")
     for _ in range(400):
         text = "".join(rng.choices(sorted(gb2312()), k=3))
-        history._learn([Pick(Candidate(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", True)])
+        history._learn([Pick(Candidate(text, "zhuang a zhuang", bytes([1, 1, 1]), 0), "z", False)])
     history.save()
     assert 10_000 < (tmp_path / "history.json").stat().st_size <= history.bytes <= 20_000
     assert ime.History.open(tmp_path).forget("牧荀")
@@ -209,7 +209,7 @@ def test_a_damaged_file_is_set_aside(tmp_path, warnings, damage):
 
 
 def test_a_later_version_is_left_alone(write, tmp_path):
-    path = write('{"version": 2}', "history.json")
+    path = write('{"version": 3}', "history.json")
     with pytest.raises(ime.ImeError, match="later release"):
         ime.History.open(tmp_path)
     assert path.exists()
@@ -219,6 +219,11 @@ def test_version_1_opens(tmp_path, typing):
     history = ime.History.open(shutil.copytree(SAMPLES / "history-v1", tmp_path / "kept"))
     assert (history.phrases, history.dictionary_words) == (6, 1)
     assert (typing(history, "zhaomuxun"), typing(history, "lanqiaoxi")) == ("赵牧荀", "岚樵溪")
+
+
+def test_version_2_opens_with_its_traditional_forms(toy):
+    history = ime.History.open(SAMPLES / "history-forms-v2")
+    assert ime.Engine(toy, history=history, traditional=True).convert("yujing") == "于靜"
 
 
 @pytest.mark.slow

@@ -1,12 +1,14 @@
 """Pruning a finished model for a device."""
 
 import json
+import re
 
 import numpy as np
 import pytest
 
 import ime
 from ime.data.lexicon.han import gb2312, han_only
+from ime.models.budget import TooSmall
 from toy import SAMPLES, SENTENCES, markov_text
 
 FONT = "你好我们时间世界"
@@ -121,3 +123,31 @@ def test_a_study_of_a_packed_model_ends_at_that_models_own_cer(toy, toy_file, tm
     assert (whole.cer, whole.bytes) == (ime.evaluate(SENTENCES, toy).cer, toy.total_bytes)
     assert min(result.rows, key=lambda row: row.ngrams).cer > whole.cer
     assert ime.Model.load(tmp_path / "out/best.ime")._backoff.classes
+
+
+def test_a_sweep_of_a_packed_model_takes_a_smaller_budget(toy, tmp_path):
+    budget = toy.total_bytes - 2000
+    ime.sweep(model=toy, test=SENTENCES, criteria="rank", points=1, budget=budget, output=tmp_path)
+    assert ime.Model.load(tmp_path / "best.ime").total_bytes <= budget
+
+
+def test_listed_terms_outlast_pruning_and_adapting_again(toy, write):
+    once = ime.build(base=toy, words=write("珩磨 heng mo\n铆钉枪\n"))
+    twice = ime.build(base=once, words=write("刹车片\n", "more.txt"))
+    with pytest.raises(TooSmall, match=r"possible is ([\d,]+) bytes") as refusal:
+        ime.prune(twice, budget=1000)
+    small = ime.prune(twice, budget=re.findall(r"[\d,]{7}", str(refusal.value))[0].replace(",", ""))
+    assert len(small.words) < len(twice.words)
+    assert all(term in small for term in ("珩磨", "铆钉枪", "刹车片"))
+
+
+def test_a_font_that_lacks_a_term_or_most_characters_is_reported(toy, write, caplog):
+    adapted = ime.build(base=toy, words=write("珩磨 heng mo\n"))
+    small = ime.prune(adapted, characters=write(FONT + "磨", "font.txt"))
+    assert "such as 珩磨; to keep them, add 珩 to the font" in caplog.text
+    assert "has only 9 Chinese characters" in caplog.text and not small.recipe["terms"]
+
+
+def test_a_criterion_that_keeps_every_word_refuses_a_font(model):
+    with pytest.raises(ime.ImeError, match="keeps every word; drop --characters"):
+        ime.prune(model, "modified-weighted-difference", characters="gb2312")

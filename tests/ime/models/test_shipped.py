@@ -9,8 +9,6 @@ from ime.lm.packing.checks import is_sound
 
 pytestmark = pytest.mark.shipped
 
-AFTER_TUFA = pytest.mark.xfail(strict=True, reason="the shipped model gives 时间 after 突发")
-
 
 @pytest.fixture(scope="module")
 def shipped():
@@ -124,7 +122,7 @@ def test_each_region_has_its_own_characters(shipped, options, text):
     [
         ("redian", "热点", "事件"),
         ("xiuxi", "休息", "时间"),
-        pytest.param("tufa", "突发", "事件", marks=AFTER_TUFA),
+        ("tufa", "突发", "事件"),
     ],
 )
 class TestTheWordBefore:
@@ -145,11 +143,14 @@ class TestTheWordBefore:
         assert session.press("shijian ") == rest
 
 
-@pytest.mark.xfail(strict=True, reason="initials cost less than the slip")
 def test_a_slip_that_could_be_initials(shipped):
     assert ime.Engine(shipped, slips=True).convert("nihso") == "你好"
 
 
-@pytest.mark.xfail(strict=True, reason="readings as tones fill the list")
 def test_digits_that_could_all_be_tones(shipped):
     assert "买3送1" in ime.Engine(shipped).candidates("mai3song1", 5)
+
+
+@pytest.mark.xfail(strict=True, reason="before a number, the model finds 卖 likelier than 买")
+def test_digits_that_could_all_be_tones_are_right_in_the_first_two(shipped):
+    assert "买3送1" in ime.Engine(shipped).candidates("mai3song1", 2)

@@ -156,9 +156,12 @@ def test_a_damaged_arpa_file_is_refused_or_works(write, tmp_path):
     assert 0 < loaded < TRIALS
 
 
-@pytest.mark.parametrize("name", ["history.json", "dictionary.json"])
-def test_a_damaged_history_is_set_aside_or_works(write, toy, name):
-    sound, kept = (SAMPLES / "history-v1" / name).read_text("utf-8"), 0
+@pytest.mark.parametrize(
+    "sample",
+    ["history-v1/history.json", "history-v1/dictionary.json", "history-forms-v2/history.json"],
+)
+def test_a_damaged_history_is_set_aside_or_works(write, toy, sample):
+    sound, name, kept = (SAMPLES / sample).read_text("utf-8"), (SAMPLES / sample).name, 0
     for seed in range(TRIALS):
         stored = changed_json(random.Random(seed), json.loads(sound))
         path = write(json.dumps(stored), f"{seed}/{name}")

@@ -45,11 +45,12 @@ static int start(char *at) {
     ime_options options = {0};
     int result, bytes;
     options.keyboard = (uint8_t)read_number(&at);
-    options.fuzzy = (uint8_t)read_number(&at);
+    options.fuzzy = (uint16_t)read_number(&at);
     options.page_size = (uint8_t)read_number(&at);
     options.slips = read_number(&at);
     options.no_initials = read_number(&at);
     options.no_punctuation = read_number(&at);
+    options.no_digit_picks = read_number(&at);
     result = ime_start(&session, memory, sizeof memory, &model, &options);
     if (!result && (bytes = read_number(&at)))
         result = ime_use_history(session, history, (size_t)bytes);

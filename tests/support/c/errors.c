@@ -54,7 +54,7 @@ static void check_starting(void) {
     assert(bytes <= IME_MODEL_SESSION_BYTES && bytes + 100 > IME_MODEL_SESSION_BYTES);
     assert(ime_start(&s, memory, bytes - 1, &model, &usual) == IME_SMALL_BUFFER);
     assert(ime_start(&s, (char *)memory + 4, bytes, &model, &usual) == IME_MISALIGNED);
-    assert(start((ime_options){.keyboard = IME_XIAOHE + 1}) == IME_BAD_ARGUMENT);
+    assert(start((ime_options){.keyboard = IME_JIAJIA + 1}) == IME_BAD_ARGUMENT);
     assert(start((ime_options){.page_size = 10}) == IME_BAD_ARGUMENT);
     assert(start((ime_options){.keyboard = IME_NINE_KEYS, .slips = true}) == IME_BAD_ARGUMENT);
     for (int keyboard = IME_XIAOHE; keyboard >= 0; keyboard--)

@@ -42,9 +42,9 @@ static void damage(uint8_t *bytes, size_t size, size_t crc) {
 }
 
 static const char *some_keys(const ime_model *m) {
-    static const char *const odd[] = {" ",     " ",  "'",    "\b",       "\n", "1",   "2",
-                                      "64426", "=",  "-",    ";",        "\"", "app", "KTV",
-                                      "我们",  "。", "\xff", "\xe4\xb8", "{"};
+    static const char *const odd[] = {" ",    " ",        "'", "\b", "\n",  "1",    "2",    "64426",
+                                      "=",    "-",        ";", "\"", "app", "KTV",  "我们", "。",
+                                      "\xff", "\xe4\xb8", "{", "@",  "8,",  "www.", "r"};
     static char keys[8];
     const char *name = m->names;
     size_t length = 0;
@@ -111,9 +111,10 @@ static void type(ime_session *s, const ime_model *m) {
 }
 
 static void try_model(const uint8_t *sound, size_t size, uint8_t *history) {
-    ime_options options = {(uint8_t)(under(2) * under(5)),
-                           (uint8_t)(under(2) * under(256)),
+    ime_options options = {(uint8_t)(under(2) * under(IME_JIAJIA + 1)),
+                           (uint16_t)(under(2) * under(IME_FUZZY_ALL + 1)),
                            (uint8_t)under(10),
+                           !under(6),
                            !under(6),
                            !under(6),
                            !under(6),
