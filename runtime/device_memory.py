@@ -20,9 +20,9 @@ from ime.decoder.search.workspace import (
 from ime.lm.packing.layout import DeviceLimits, PackedModel
 
 # Tests check these sizes against the runtime itself.
-CODE_BYTES = 36_900  # the most that the Cortex-M4 example has, with the library and its tables
+CODE_BYTES = 37_280  # the most that the Cortex-M4 example has, with the library and its tables
 _STACK_BYTES = 3080  # with the example's few variables
-_SESSION_BYTES = 10_685  # apart from what follows, on a processor of up to 64 bits
+_SESSION_BYTES = 10_701  # apart from what follows, on a processor of up to 64 bits
 _KEY_BYTES, _GLYPH_BYTES = 22, 4
 _HYPOTHESIS_BYTES, _CONTEXT_BYTES, _SYLLABLE_BYTES = 16, 4, 4
 _LONGEST_WORDS_BYTES = 108  # of a text buffer, beside four bytes for each key

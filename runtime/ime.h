@@ -131,7 +131,7 @@ typedef struct {
     bool no_punctuation; /* commit a pressed , or " as it is, and not as ， or “ */
     bool no_learning;    /* use the history, but add nothing to it */
     bool no_predictions; /* list no candidates when no keys are pending */
-    bool no_digit_picks; /* a digit never picks a candidate. This suits a touch screen */
+    bool no_digit_picks; /* no digit picks, and no sign turns a page, as on a touch screen */
 } ime_options;
 
 /* The bytes of memory that ime_start() needs for this model and these options, or an error. */
@@ -186,6 +186,7 @@ int ime_convert(ime_session *session, const char *line, const char *context, cha
  * unless `no_punctuation` is set. After a digit, a comma or a full stop is pending until the next
  * key shows whether it is part of the number.
  *
+ * Digits, - and = are like any other character after an English word with a capital, as in GPT-4.
  * An @ after a letter or a digit starts an address, as do www. and http:. Its letters, digits and
  * signs are all pending keys, and the first candidate leaves them as typed.
  *

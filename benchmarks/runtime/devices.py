@@ -34,6 +34,7 @@ from ime.runtime.toolchain import compile_convert
 FLASH, RAM = 700_000, 24_000
 TYPED_CLAUSES = 1000
 ROUNDS_OF_TYPING = 1000
+EMULATED = 1000  # answers of each kind, since the emulator is slow
 FUZZ_TRIALS = 1_000_000
 OPTIONS = {"slips": {"slips": True}, "nine-keys": {"keyboard": "nine-keys"}}
 
@@ -106,12 +107,19 @@ class Trials:
         """All the test set in every style, and then random sessions."""
         native = c.native_driver(self._export, self.work / "driver")
         with chromium() as browser:
-            targets = {"C": partial(c.answers, native), "board": partial(c.answers, self._qemu)}
 
             def compare(name, script):
                 page = open_page(browser, self._site)
-                each = targets | {"WebAssembly": partial(web_answers, page, self._site)}
-                found = {k: script.differences(f(script.commands)) for k, f in each.items()}
+                emulated = c.answers(self._qemu, script.commands[:EMULATED])
+                found = {
+                    "C": script.differences(c.answers(native, script.commands)),
+                    "WebAssembly": script.differences(
+                        web_answers(page, self._site, script.commands)
+                    ),
+                    f"the board's first {EMULATED:,}": script.differences(
+                        [*emulated, *script.expected[EMULATED:]]
+                    ),
+                }
                 counts = ", ".join(f"{len(v)} in {k}" for k, v in found.items())
                 print(f"{name}: of {len(script.commands) - 1:,} answers, these differ: {counts}")
                 print(*found["C"][:3], sep="\n", end="", flush=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
 from functools import cached_property, partial
-from itertools import islice, repeat
+from itertools import accumulate, islice, repeat
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,6 @@ from ime.decoder.search.search_result import SearchResult
 from ime.decoder.search.surroundings import UNKNOWN, Surroundings
 from ime.decoder.search.workspace import HELD
 from ime.decoder.stretches import Stretch
-from ime.input.learning import favour
 from ime.models.model import Model, as_model
 from ime.options.engines import EngineOptions
 
@@ -209,12 +208,21 @@ class Engine(EngineOptions):
         text = self.history._dotted(self._decoder.model, text) if self.history else text
         if not self._region:
             return text
-        before = before[-HELD:]
-        whole = traditional(before + text, self._region, self._decoder.context.words_of)
-        written = whole[len(before) :]
-        if self.history and (text[1:] or written == traditional(text, self._region, list)):
-            return self.history._as_picked(text, written)
-        return written
+        before, words_of = before[-HELD:], self._decoder.context.words_of
+        written = traditional(before + text, self._region, words_of)[len(before) :]
+        if not self.history:
+            return written
+        return self.history._as_picked(text, written, partial(self._word_ends, text, before))
+
+    def _word_ends(self, text: str, before: str) -> set[int]:
+        """The places in a text that lie between words. 0 is one, unless a word goes on into it."""
+        words = self._decoder.context.words_of(before + text)
+        return {*accumulate(map(len, words), initial=-len(before))}
+
+    def _has_forms(self, text: str, before: str) -> bool:
+        """Whether a text is a character that has several traditional forms, and is a whole word."""
+        has_forms = self._region and traditional_forms(text)[1:]
+        return bool(has_forms) and 0 in self._word_ends(text, before[-HELD:])
 
     def _simplified(self, text: str) -> str:
         """The inverse of `_in_script`."""
@@ -261,7 +269,10 @@ class Engine(EngineOptions):
         with history._lock:
             phrases = history._indexes(self._decoder.model)
             picked = history._learnt.favourite(keys)
-            favourite = phrases[0].entry_of(picked) if picked else -1, favour(around)
+            favourite = (
+                phrases[0].entry_of(picked) if picked else -1,
+                history._learnt.favour(keys, around),
+            )
             encoded = encode(keys) if keys else b""
             with self._decoder.search(encoded, around, phrases, favourite) as result:
                 yield result

@@ -269,8 +269,8 @@ class History:
         return index.names.sub(lambda name: index.dotted[name[0]], text) if index.dotted else text
 
     @_locked
-    def _as_picked(self, text: str, written: str) -> str:
-        return self._learnt.forms.as_picked(text, written)
+    def _as_picked(self, text: str, written: str, word_ends: Callable[[], set[int]]) -> str:
+        return self._learnt.forms.as_picked(text, written, word_ends)
 
     def _dictionary_index(self, model: PackedModel) -> DictionaryIndex:
         if model not in self._dictionary_indexes:

@@ -25,6 +25,7 @@ DISCOUNT = 0.5  # from each count, since much of what is typed once is never typ
 # A favourite is what was last picked over the first candidate for some keys. For those keys, one of
 # these is added to its score. So it comes first, unless the words before are strongly against it.
 FAVOUR_ALONE, FAVOUR_IN_CONTEXT = 30.0, 4.5
+MOST_REPEATS = 5
 LONGEST_PAIR = 8  # characters
 CHOSEN_WORTH = 100  # when trimming, a `CHOSEN` phrase counts this many times as much as others
 _ROW_BYTES = 32  # the most that a phrase takes in the file, beside its text
@@ -46,9 +47,11 @@ class LearntPhrases:
     kinds: dict[Word, int] = field(default_factory=dict)  # of the phrases in the cache
     favourites: dict[str, Word] = field(default_factory=dict)  # by keys, with no separators
     forms: PickedForms = field(default_factory=PickedForms)
+    repeats: dict[str, int] = field(default_factory=dict)  # by keys: picks of a favourite that lost
 
     def __post_init__(self) -> None:
         self.size = self._measure()
+        self._displaced: tuple[str, Word | None, int] | None = None  # by the last commit
 
     @property
     def now(self) -> int:
@@ -61,6 +64,14 @@ class LearntPhrases:
     def favourite(self, keys: str) -> Word | None:
         """What was last picked for just these letters."""
         return self.favourites.get(letters(keys))
+
+    def favour(self, keys: str, around: Surroundings) -> float:
+        """It grows each time that the user must pick the favourite over the first candidate."""
+        return (
+            FAVOUR_IN_CONTEXT * (1 + self.repeats.get(letters(keys), 0))
+            if around.held
+            else FAVOUR_ALONE
+        )
 
     def followers(self, word: Word) -> list[Word]:
         """The words that have followed `word` more than once, likeliest first."""
@@ -85,7 +96,7 @@ class LearntPhrases:
             kinds[key] = self.kinds.get(key, WORD)
         runs = [*_new_words(picks)]
         kinds |= {_joined([pick.candidate[:2] for pick in run]): CHOSEN for run in runs}
-        for run in (*([pick] for pick in picks), *runs):
+        for run in runs if picks[1:] else [[*picks]]:
             text = "".join(pick.candidate.text for pick in run)
             form = "".join(pick.written for pick in run)
             if any(pick.has_forms for pick in run) and len(form) == len(text):
@@ -95,9 +106,12 @@ class LearntPhrases:
         keys = letters("".join(pick.keys for pick in picks))
         whole = _joined(words)
         corrected = any(pick.corrects for pick in picks)
+        self._displaced = None
         if keys and corrected and len(whole[0]) <= Lexicon.LONGEST_WORD:
-            if keys not in self.favourites:
-                self.size += len(keys) + _bytes(whole)
+            earlier, repeats = self.favourites.get(keys), self.repeats.get(keys, 0)
+            self._displaced = keys, earlier, repeats
+            self.repeats[keys] = min(repeats + 1, MOST_REPEATS) if earlier == whole else 0
+            self.size += 0 if earlier else len(keys) + _bytes(whole)
             self.favourites[keys], kinds[whole] = whole, CHOSEN
 
         self.cache.add(kinds, len(words))
@@ -115,8 +129,14 @@ class LearntPhrases:
     def take_back(self, text: str) -> None:
         """Undo what the last commit taught about the end of `text`."""
         undone = self.latest_at_end(text)
+        for key in undone:
+            self.cache.last[key] -= 1  # so that it is taken back only once
         self.cache.take_back(undone)
-        self.favourites = {keys: key for keys, key in self.favourites.items() if key not in undone}
+        if self._displaced and self.favourites.get(self._displaced[0]) in undone:
+            (keys, earlier, repeats), self._displaced = self._displaced, None
+            del self.favourites[keys]
+            if earlier:
+                self.favourites[keys], self.repeats[keys] = earlier, repeats
         for phrase, _ in undone:
             self.forms.take_back(phrase)
         self._keep([key for key in self.kinds if key in self.cache.times])
@@ -151,6 +171,7 @@ class LearntPhrases:
             self.kinds[key] = max(self.kinds.get(key, PAIR), kind)
         cache.clock += other.cache.clock
         self.favourites |= other.favourites
+        self.repeats |= other.repeats
         self.forms.uses |= deepcopy(other.forms.uses)
         self.size = self._measure()
 
@@ -166,7 +187,9 @@ class LearntPhrases:
         return {
             "clock": self.cache.clock,
             "phrases": [[*key, times[key], last[key], kind] for key, kind in self.kinds.items()],
-            "favourites": [[keys, *key] for keys, key in self.favourites.items()],
+            "favourites": [
+                [keys, *key, self.repeats.get(keys, 0)] for keys, key in self.favourites.items()
+            ],
             "forms": [*self.forms.rows()],
         }
 
@@ -180,14 +203,17 @@ class LearntPhrases:
             cache.times[key], cache.last[key], kinds[key] = map(int, use)
             if not (cache.times[key] > 0 and 0 <= cache.last[key] <= cache.clock < 2**30):
                 raise ValueError("a count is out of range")
-        favourites = {keys: checked(*key) for keys, *key in stored["favourites"]}
+        favourites, repeats = {}, {}
+        for keys, text, pinyin, *more in stored["favourites"]:
+            favourites[keys] = checked(text, pinyin)
+            repeats[keys] = min(max([0, *map(int, more)]), MOST_REPEATS)
         "".join(favourites).encode()  # half of a surrogate pair could not be saved again
         forms = PickedForms()
         for text, form, times in stored.get("forms", ()):
             if not (is_han(text) and is_han(form) and len(text) == len(form) and int(times) > 0):
                 raise ValueError(f"{form!r} is no form of {text!r}")
             forms.add(text, form, int(times))
-        return cls(cache, kinds, favourites, forms)
+        return cls(cache, kinds, favourites, forms, repeats)
 
     def _worth(self, key: Word) -> float:
         return self.cache.rate(key, DELAY) * (CHOSEN_WORTH if self.kinds[key] == CHOSEN else 1)
@@ -197,6 +223,7 @@ class LearntPhrases:
         self.kinds = {key: self.kinds[key] for key in kept}
         self.cache.keep(kept)
         self.favourites = {keys: key for keys, key in self.favourites.items() if key in self.kinds}
+        self.repeats = {keys: n for keys, n in self.repeats.items() if keys in self.favourites}
         self.forms.keep({text for text, _ in kept})
         self.size = self._measure()
         return len(kept) < before
@@ -205,10 +232,6 @@ class LearntPhrases:
         favourites = (len(keys) + _bytes(key) for keys, key in self.favourites.items())
         forms = (_bytes(row[:2]) for row in self.forms.rows())
         return 4 * _ROW_BYTES + sum(map(_bytes, self.kinds)) + sum(favourites) + sum(forms)
-
-
-def favour(around: Surroundings) -> float:
-    return FAVOUR_IN_CONTEXT if around.held else FAVOUR_ALONE
 
 
 def checked(text: str, pinyin: str) -> Word:

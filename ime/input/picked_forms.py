@@ -1,6 +1,7 @@
 """Which traditional form a user picks, where one simplified text has several."""
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
 OUTWEIGHING = 10  # a pick may be a slip if what it passes over has so many times its uses
@@ -27,13 +28,14 @@ class PickedForms:
     def rows(self) -> Iterator[tuple[str, str, int]]:
         return ((text, *each) for text, forms in self.uses.items() for each in forms.items())
 
-    def as_picked(self, text: str, written: str) -> str:
-        """Put picked forms in `written`. A lone character's form is not that of longer words."""
+    def as_picked(self, text: str, written: str, word_ends: Callable[[], set[int]]) -> str:
+        """Put picked forms in `written`, where that cuts no word. A character's is for it alone."""
         for known, forms in self.uses.items():
-            start = text.find(known) if known[1:] or known == text else -1
-            while start >= 0:
-                written = written[:start] + _favourite(forms) + written[start + len(known) :]
-                start = text.find(known, start + len(known))
+            if known in text and (known[1:] or known == text):
+                ends = word_ends()
+                for start, end in map(re.Match.span, re.finditer(known, text)):
+                    if {start, end} <= ends:
+                        written = written[:start] + _favourite(forms) + written[end:]
         return written
 
 

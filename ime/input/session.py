@@ -11,7 +11,6 @@ from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.limits import REMEMBERED
 from ime.data.lexicon.punctuation import chinese_mark, may_be_in_number
-from ime.data.lexicon.script import traditional_forms
 from ime.decoder.keys.keyboard import DIGITS, ING, digits
 from ime.decoder.search.search_result import Candidate, Word
 from ime.decoder.search.surroundings import Surroundings
@@ -23,7 +22,7 @@ from ime.models.model import Model
 _MOST_PAGES = 10_000
 _SYLLABLE, _LAST_SYLLABLE = re.compile("([a-z]+)'"), re.compile("[a-z]+'(?!.*[a-z])")
 _PAGING = {"-": -1, "=": 1}
-FOR_A_MARK = " \r\n\b\x7f\x1b"  # the keys that act on a mark that waits
+FOR_A_MARK = " \b\x7f\x1b"  # the keys that act on a mark that waits
 ADDRESS_STARTS = "www.", "http:", "https:"
 
 
@@ -41,9 +40,9 @@ class Session:
 
     `press`, `pick` and `commit` return any text that they finish, for your program to insert in the
     field. With `learn`, the engine's `History` learns from that text. With `punctuation`, ASCII
-    punctuation is written as Chinese punctuation. With `predictions`, the words that may
-    come next are offered after a commit. Without `digit_picks`, a digit never picks a
-    candidate, which suits a touch screen. Threads must not share a session.
+    punctuation is written as Chinese punctuation. With `predictions`, the words that may come next
+    are offered after a commit. Without `digit_picks`, no digit picks a candidate and no sign turns
+    a page, which suits a touch screen. Threads must not share a session.
     """
 
     def __init__(
@@ -119,7 +118,7 @@ class Session:
         """
         written, candidate = self._menu.choices[self._checked(index, self.candidates, "candidate")]
         state, end = self._state, candidate.end
-        has_forms = bool(self._engine._region and traditional_forms(candidate.text)[1:])
+        has_forms = self._engine._has_forms(candidate.text, self._text_before)
         corrects = bool(index or self.page) and not self._may_be_a_slip(candidate)
         pick = Pick(candidate, state.keys[:end], corrects, written, has_forms)
         rest = state.keys[end:].lstrip("'")
@@ -267,6 +266,13 @@ class Session:
         return self._state.keys
 
     @property
+    def _signs_choose(self) -> bool:
+        """Whether digits pick, and - and = turn pages. After English, as in GPT-4, they do not."""
+        keys = self._keys
+        is_english = keys != keys.lower() and not self.page and self._on_page()[0].text == keys
+        return self._digit_picks and not is_english
+
+    @property
     def _picked(self) -> str:
         """The text that is picked, and not yet committed."""
         return "".join(pick.written for pick in self._state.picks)
@@ -342,11 +348,11 @@ class Session:
         if state.keys:
             if key == " " or (key == "0" and self._engine.nine_keys):
                 return self.pick(0)
-            if self._digit_picks and "1" <= key <= "9" and int(key) <= len(self.candidates):
+            if "1" <= key <= "9" and self._signs_choose and int(key) <= len(self.candidates):
                 return self.pick(int(key) - 1)
             if key in "\r\n":
                 return self._finish(self._as_typed(state.keys))
-            if key in _PAGING:
+            if key in _PAGING and self._signs_choose:
                 self.turn_page(_PAGING[key])
                 return ""
             if key == "\x1b":

@@ -218,21 +218,32 @@ static bool is_letter(ime_session *s, u32 key) {
     return starts_address(e, key) || imep_is_address(open_keys(e), e->length);
 }
 
+/* Whether digits pick, and - and = turn pages. After English, as in GPT-4, they do not. */
+static bool signs_choose(ime_session *s) {
+    const menu *m = imep_menu(s);
+    const char *keys = open_keys(&s->editor);
+    bool is_as_typed = !m->page && m->candidates[0].length == s->editor.length, has_capital = false;
+    for (int place = 0; is_as_typed && place < s->editor.length; place++) {
+        is_as_typed = m->glyphs[m->candidates[0].start + place] == byte_at(keys, place);
+        has_capital |= is_upper(byte_at(keys, place));
+    }
+    return !s->options.no_digit_picks && !(is_as_typed && has_capital);
+}
+
 /* Act on a key that picks, turns the page, or commits or discards the pending keys. Returns false
  * for any other key. */
 static bool press_command(ime_session *s, u32 key) {
     editor *e = &s->editor;
     if (key == ' ' || (key == '0' && s->options.keyboard == IME_NINE_KEYS)) {
         take(s, 0);
-    } else if (!s->options.no_digit_picks && key - '1' < 9 &&
-               (int)(key - '1') < imep_menu(s)->count) {
+    } else if (key - '1' < 9 && signs_choose(s) && (int)(key - '1') < imep_menu(s)->count) {
         take(s, (int)(key - '1'));
     } else if (key == '\r' || key == '\n') {
         const char *keys = open_keys(e);
         as_typed(s, 0);
         for (int place = 0, length = e->length; place < length; place++)
             write_as_it_is(s, byte_at(keys, place));
-    } else if (key == '-' || key == '=') {
+    } else if ((key == '-' || key == '=') && signs_choose(s)) {
         turn_page(s, key == '=' ? 1 : -1);
     } else if (key == ESCAPE) {
         e->pick_count = 0;

@@ -145,11 +145,14 @@ static int favourite_row(const ime_session *s, u32 keys_hash) {
     return row;
 }
 
-/* The row of the phrase that is the favourite for some keys, or -1. */
-int imep_favourite(const ime_session *s, u32 keys_hash) {
+/* The row of the phrase that is the favourite for some keys, or -1. Sets its `favour` in context.
+ */
+int imep_favourite(const ime_session *s, u32 keys_hash, float *favour) {
     int row = favourite_row(s, keys_hash);
     glyph text[LONGEST_WORD];
-    return row < 0 ? -1 : find(s, text, imep_phrase_text(imep_phrase(s, row), text));
+    if (row < 0) return -1;
+    *favour = FAVOUR_IN_CONTEXT * (float)imep_phrase(s, row)->count;
+    return find(s, text, imep_phrase_text(imep_phrase(s, row), text));
 }
 
 int imep_uses(const ime_session *s, const glyph *text, int length) {
@@ -202,17 +205,33 @@ static void drop_favourites(ime_session *s, int row) {
     }
 }
 
+/* The favourite for some keys, to be changed, or null. */
+static phrase *favourite_of(ime_session *s, u32 keys_hash) {
+    int row = favourite_row(s, keys_hash);
+    return row < 0 ? NULL : phrase_at(&s->history, offset_of(&s->history, row));
+}
+
+static void drop_favourite(ime_session *s, u32 keys_hash) {
+    if (favourite_of(s, keys_hash)) drop_row(s, favourite_row(s, keys_hash));
+}
+
 /* Undo the last commit's use of each phrase that `text` ends with. */
 void imep_take_back(ime_session *s, const glyph *text, int length) {
     history *h = &s->history;
+    float favour;
     if (!h->header || s->options.no_learning) return;
     for (int row = h->rows; row--;) {
         phrase *p = phrase_at(h, offset_of(h, row));
         if (p->kind == FAVOURITE || p->time != h->header->clock || p->length > length ||
             !starts_with(p, text + length - p->length, p->length))
             continue;
-        drop_favourites(s, row);
-        if (!--p->count) drop_row(s, row);
+        if (h->corrected && imep_favourite(s, h->corrected, &favour) == row) {
+            drop_favourite(s, h->corrected);
+            if (favourite_of(s, ~h->corrected)) favourite_of(s, ~h->corrected)->time = h->corrected;
+            h->corrected = 0;
+        }
+        p->time--; /* so that it is taken back only once */
+        if (!--p->count) drop_favourites(s, row), drop_row(s, row);
         h->header->crc = crc_of(h->header);
         s->search.kept = 0;
     }
@@ -309,6 +328,18 @@ static void use(ime_session *s, const glyph *text, int length, phrase_kind kind)
     p->time = now;
 }
 
+static void make_favourite(ime_session *s, const glyph *text, int length, u32 keys_hash) {
+    phrase *earlier = favourite_of(s, keys_hash);
+    int repeats = 0;
+    float favour;
+    if (earlier && imep_favourite(s, keys_hash, &favour) == find(s, text, length))
+        repeats = MIN(earlier->count, MOST_REPEATS);
+    if (earlier) earlier->time = ~keys_hash;
+    use(s, text, length, CHOSEN);
+    insert(s, text, length, FAVOURITE, s->history.corrected = keys_hash);
+    favourite_of(s, keys_hash)->count = (uint16_t)(1 + repeats);
+}
+
 static int word_end(const glyph *text, int start, int end) {
     while (++start < end && !(text[start] & STARTS_WORD)) continue;
     return start;
@@ -318,9 +349,11 @@ static int word_end(const glyph *text, int start, int end) {
  * `corrected` is true if they are to be a favourite. */
 void imep_learn(ime_session *s, const pick *picks, int count, int before, bool corrected) {
     const glyph *text = s->editor.text;
-    int start = picks[0].text, end = picks[count].text, favourite;
+    int start = picks[0].text, end = picks[count].text;
     u32 keys_hash = imep_keys_hash(s, s->editor.keys, picks[0].keys, picks[count].keys);
     if (!s->history.header || s->options.no_learning) return;
+    if (s->history.corrected) drop_favourite(s, ~s->history.corrected);
+    s->history.corrected = 0;
     if (find(s, text + start - before, before) < 0) before = 0; /* it has been forgotten */
     for (int at = start; at < end; at = word_end(text, at, end)) s->history.header->clock++;
     for (int at = start, next; at < end; before = next - at, at = next)
@@ -336,12 +369,8 @@ void imep_learn(ime_session *s, const pick *picks, int count, int before, bool c
         if (last > first + 1 && picks[last].text - picks[first].text <= LONGEST_WORD)
             use(s, text + picks[first].text, picks[last].text - picks[first].text, CHOSEN);
     }
-    favourite = favourite_row(s, keys_hash);
-    if (picks[count].keys > picks[0].keys && corrected && end - start <= LONGEST_WORD) {
-        if (favourite >= 0) drop_row(s, favourite);
-        use(s, text + start, end - start, CHOSEN);
-        insert(s, text + start, end - start, FAVOURITE, keys_hash);
-    }
+    if (picks[count].keys > picks[0].keys && corrected && end - start <= LONGEST_WORD)
+        make_favourite(s, text + start, end - start, keys_hash);
     s->history.header->crc = crc_of(s->history.header);
     s->search.kept = 0;
 }
@@ -418,9 +447,9 @@ static bool adopt(const ime_session *s, phrase *p) {
 
 int ime_use_history(ime_session *s, void *buffer, size_t size) {
     static const header blank = {{0}, 0, 0, 0, 0};
-    history h = {buffer, NULL, 0, 0};
+    history h = {.header = buffer};
     header *head = buffer;
-    s->history = (history){NULL, NULL, 0, 0};
+    s->history = (history){.header = NULL};
     s->search.kept = 0, s->menu.is_listed = false, s->menu.page = 0;
     if (!is_aligned(buffer)) return IME_MISALIGNED;
     if (size < SMALLEST) return IME_SMALL_BUFFER;

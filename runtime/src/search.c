@@ -300,7 +300,7 @@ static void cross(ime_session *s, beam *b, int place, u32 node, float penalty) {
  * own log probability in place of that word's unigram. */
 static void cross_learnt(ime_session *s, beam *b, int place, step reading) {
     const search *w = &s->search;
-    float favour = w->around.held ? FAVOUR_IN_CONTEXT : FAVOUR_ALONE;
+    float favour = w->around.held ? w->favour : FAVOUR_ALONE;
     for (int row = (int)(reading.node >> 16); row < (int)(reading.node & 0xFFFF); row++) {
         const phrase *p = imep_phrase(s, row);
         edge e = {place, {(u32)p->first, (u32)p->first + 1}, 0, ~row, p->last, ENDLESS};
@@ -474,7 +474,7 @@ float imep_search(ime_session *s, rules r, const surroundings *around, u32 keys_
     memcpy(w->arcs, g->arcs, (size_t)g->length + 1);
     w->length = g->length, w->rules = r, w->learnt = learnt, w->around = *around;
     w->kept = syllables ? g->length : 0;
-    w->favourite = learnt ? imep_favourite(s, keys_hash) : -1;
+    w->favourite = learnt ? imep_favourite(s, keys_hash, &w->favour) : -1;
     if (!done) begin(s, first_cut), done = -around->held;
     if (g->length && !syllables) return NEVER;
     advance(s, done, vertices);

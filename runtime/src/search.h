@@ -26,6 +26,7 @@ typedef struct {
     rules rules;
     bool learnt;   /* whether the history's phrases were searched too */
     int favourite; /* the row of the phrase that is favoured for all the keys, or -1 */
+    float favour;
     surroundings around;
     uint8_t *keys, *arcs; /* a copy of the graph that was searched */
     int16_t *reach;       /* the furthest end of a reading prefix that starts here */

@@ -240,6 +240,7 @@ class Controller {
     const { key, ctrlKey, altKey, metaKey } = event;
     // Autofill sends a keydown with no key.
     if (!key || event.isComposing || MODIFIER_KEYS.includes(key)) return;
+    if (key === "Enter" && this.#session.isMarkPending) this.commit();
     if (!this.#isPending) {
       if (key === "Escape") this.refresh(); // to put away the predictions
     } else if (!altKey && !metaKey && this.#take(ctrlKey ? `Control+${key}` : key)) {

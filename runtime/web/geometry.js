@@ -2,6 +2,7 @@
 
 const GAP = 4; // pixels, between the bar and the caret or the screen's edge
 const SMALLEST_CONTROL = 20; // pixels
+const FURTHEST = 12 * SMALLEST_CONTROL; // that the bar moves down from the caret, to cover nothing
 const CONTROLS = "a[href], button, input, select, textarea, summary, :read-write, .ime-controls";
 // The CSS properties that decide where a box's text falls.
 const TEXT_LAYOUT = `font-family font-size font-style font-weight font-stretch font-variant
@@ -97,8 +98,8 @@ function holdersOf(element) {
 }
 
 /**
- * Put a floating bar below or above the caret, all on the screen, and if possible clear of the
- * page's other controls. Returns whether it is clear of them.
+ * Put a floating bar near the caret, all on the screen, and if possible clear of the page's other
+ * controls. Returns whether it is clear of them.
  * @param {HTMLElement} bar
  * @param {Element} box
  * @param {DOMRect} caret
@@ -114,7 +115,16 @@ export function placeAtCaret(bar, box, caret) {
     within(new DOMRect(line.left, top, width, height), room),
   );
   const beside = sides.filter((side) => side.top >= line.bottom || side.bottom <= line.top);
-  const clear = beside.find((side) => !coversControl(side, bar, box));
+  // If both sides are taken, try to the right of the box, and then a little further down.
+  const further = Array.from({ length: FURTHEST / SMALLEST_CONTROL }, (_, step) => {
+    const top = line.bottom + GAP + (step + 1) * SMALLEST_CONTROL;
+    return new DOMRect(sides[0].left, top, width, height);
+  });
+  const right = new DOMRect(box.getBoundingClientRect().right + GAP, sides[0].top, width, height);
+  const others = [right, ...further].filter(
+    (o) => o.right <= room.right && o.bottom <= room.bottom,
+  );
+  const clear = [...beside, ...others].find((side) => !coversControl(side, bar, box));
   // A form is filled in from the top, so the next click is likelier to be below than above.
   const { left, top } = clear ?? beside.at(-1) ?? sides[0];
   Object.assign(bar.style, { left: `${left}px`, top: `${top}px` });

@@ -139,8 +139,26 @@ export class Session {
   /** Whether a digit key would now pick the candidate of that number. */
   get isNumbered() {
     const { keyboard, digitPicks } = this.#options;
-    const isPinyin = /^[a-z;' ]+$/i.test(this.preedit.slice(this.picked.length)); // unlike a@b
+    const keys = this.#keys;
+    const isEnglish = /[A-Z]/.test(keys) && !this.page && this.candidates[0] === keys;
+    const isPinyin = keys !== "" && !isEnglish && !this.isAddressPending && !this.isMarkPending;
     return digitPicks && keyboard !== "nine-keys" && isPinyin;
+  }
+
+  /** Whether the pending keys are an address, which takes digits and signs too. */
+  get isAddressPending() {
+    return (
+      this.#options.keyboard !== "nine-keys" && /[^a-z;']/i.test(this.#keys) && !this.isMarkPending
+    );
+  }
+
+  /** Whether the only pending key is a mark after a digit, which waits for the next key. */
+  get isMarkPending() {
+    return [",", "."].includes(this.preedit);
+  }
+
+  get #keys() {
+    return this.preedit.slice(this.picked.length).replaceAll(" ", "");
   }
 
   /**
@@ -148,7 +166,7 @@ export class Session {
    * @param {string} context the text before the preedit
    */
   guess(context) {
-    const keys = this.preedit.slice(this.picked.length).replaceAll(" ", "");
+    const keys = this.#keys;
     const isWhole = keys && !this.page && this.#call("candidate_keys", 0) === keys.length;
     return this.picked + (isWhole ? this.candidates[0] : this.convert(keys, context + this.picked));
   }

@@ -131,6 +131,8 @@ export class ScreenKeys {
         this.#shift = "off";
         this.draw();
       }
+    } else if (label === "@" || (this.#session.isAddressPending && /^[!-~]$/.test(label))) {
+      typing.press(label);
     } else {
       typing.write(label); // just what the key shows: a digit picks nothing, and a mark keeps its form
     }

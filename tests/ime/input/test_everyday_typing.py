@@ -73,6 +73,30 @@ class TestLearning:
         assert session.press("\b\b") == "\b\b" and history.phrases == 0
         assert page(session, "zhangwei")[0] != "张玮"
 
+    def test_a_deletion_leaves_earlier_teaching(self, learner):
+        teach(session := learner(), "shijian", "石", "坚")
+        assert session.press("shijian \b\b") == "石坚\b\b"
+        teach(session, "shijian", "尸检")
+        session.press("\b\b")
+        assert page(session, "shijian")[0] == "石坚"
+
+    def test_a_commit_is_taken_back_only_once(self, learner):
+        teach(session := learner(history := ime.History()), "ha", "哈", times=5)
+        session.reset("哈" * 6)
+        session.press("\b" * 6)
+        assert history._learnt.cache.times["哈", "ha"] == 4
+
+    def test_a_user_who_insists_overrules_the_context(self, learner):
+        teach(session := learner(), "zai", "再", times=3, context="我住")
+        assert page(session, "zai", "我住")[0] == "再"
+
+    def test_a_traditional_form_changes_no_other_word(self, learner):
+        teach(session := learner(traditional=True), "yujing", "于", "靜")
+        teach(session, "fa", "髮", context="頭")
+        teach(session, "hou", "后")
+        inputs = ("chuyujingzhi", ""), ("yu", "關"), ("fa", "我"), ("hou", "然")
+        assert [page(session, *each)[0] for each in inputs] == ["處於靜止", "於", "發", "後"]
+
     def test_one_pick_teaches_a_name(self, learner):
         teach(session := learner(), "yuyan", "雨", "嫣")
         assert page(session, "yuyan", "我叫")[0] == "雨嫣"
@@ -119,6 +143,11 @@ class TestLearning:
         ("a@b.com ", "a@b.com"),
         ("li\r123@q-2.com,", "li123@q-2.com，"),
         ("www.a.cn/x?y=1 ", "www.a.cn/x?y=1"),
+        ("COVID-19,iPhone15de", "COVID-19，iPhone15的"),
+        pytest.param(
+            "A4zhi", "A4纸", marks=pytest.mark.xfail(strict=True, reason="the model has no word A4")
+        ),
+        ("jiage 429.\n", "价格429。\n"),
         ("5mg ", "5mg"),
         ("5ge", "5个"),
         ("make `", "马克·"),
@@ -134,6 +163,7 @@ def test_keys_write_what_they_mean(shipped, keys, text):
 def test_digits_need_never_pick(shipped):
     typed = map(ime.Session(shipped, digit_picks=False).press, ("xueya120/80", "weishengsuB12"))
     assert [*typed] == ["血压120/80", "维生素B12"]
+    assert ime.Session(shipped, digit_picks=False).press("wendu-5du ") == "温度-5度"
 
 
 def test_a_stop_after_a_number_ends_a_chinese_sentence(shipped):

@@ -67,8 +67,9 @@ def test_the_text_before_the_caret_is_the_context(host):
 
 @pytest.mark.parametrize(("how", "size"), [("click", DESKTOP), ("tap", PHONE)])
 @pytest.mark.parametrize("ending", ["", " "], ids=["pending", "committed"])
-def test_a_form_of_two_fields_is_sent_at_the_first_click(host, how, size, ending):
-    page = host(f"<div style='height: 6em'></div>{FORM}", size)
+@pytest.mark.parametrize("above", ["6em", "0"])
+def test_a_form_of_two_fields_is_sent_at_the_first_click(host, how, size, ending, above):
+    page = host(f"<div style='height: {above}'></div>{FORM}", size)
     page.run(NOTE_WHAT_IS_SENT)
     for box, keys in (("#a", "women"), ("#b", "beijing")):
         getattr(page, how)(box)
@@ -206,6 +207,11 @@ def test_other_sources_of_text_lose_no_pinyin(host):
         page.run("$('#a').dispatchEvent(new CompositionEvent('compositionstart'))")
         page.run("document.execCommand('insertText', false, 'é')")
     assert page.value("#a") == "你好我们é"
+
+
+def test_enter_after_a_number_and_a_stop_is_the_pages(host):
+    page = start(host, BOXES["textarea"], "nihao 42.{Enter}women ")
+    assert page.value("#a") == "你好42。\n我们"
 
 
 def test_keys_turn_pages_and_forget(host):
