@@ -4,7 +4,6 @@
 #include "context.h"
 
 #include "basics.h"
-#include "columns.h"
 #include "lexicon.h"
 #include "session.h"
 

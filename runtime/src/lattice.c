@@ -4,6 +4,7 @@
 
 #include "basics.h"
 #include "columns.h"
+#include "context.h"
 #include "history.h"
 #include "keyboard.h"
 #include "search.h"

@@ -228,7 +228,7 @@ static int list_latin(listing *l, bool as_typed, bool has_pinyin) {
         m->glyphs[m->used++] = byte_at(l->keys, place);
     if (as_typed) leading[count++] = typed;
     for (int each = 0; is_waiting(l->keys, l->size) && each < COUNT(MARKS); each++)
-        if (MARKS[each].key == l->keys[0])
+        if (MARKS[each].key == byte_at(l->keys, 0))
             leading[0].start = (uint16_t)m->used, m->glyphs[m->used++] = MARKS[each].forms[0];
     for (int way = 0; way < d->count; way++) {
         candidate c = {(uint16_t)m->used, 0, (uint16_t)l->size};

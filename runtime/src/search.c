@@ -8,6 +8,7 @@
 
 #include "basics.h"
 #include "columns.h"
+#include "context.h"
 #include "history.h"
 #include "lattice.h"
 #include "lexicon.h"
