@@ -106,8 +106,8 @@ static int find(const ime_session *s, const glyph *text, int length) {
 }
 
 int imep_phrase_text(const phrase *p, glyph *text) {
-    for (int place = 0; place < p->length; place++) text[place] = p->letters[place].glyph;
-    text[0] |= STARTS_WORD;
+    for (int place = 0; place < p->length; place++)
+        text[place] = p->letters[place].glyph | (place ? 0 : STARTS_WORD);
     return p->length;
 }
 
