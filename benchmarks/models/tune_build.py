@@ -3,7 +3,7 @@
 usage: python -m benchmarks.models.tune_build TRIAL DATA [NAME]
 
 TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks, lists,
-carried or refinements. The last two take the NAME of a shipped model, by default 2MB.
+numbers, carried or refinements. The last two take the NAME of a shipped model, by default 2MB.
 DATA is laid out as benchmarks/README.md describes. No test set is read.
 """
 
@@ -26,8 +26,9 @@ from ime.data.corpora.documents import read_documents
 from ime.data.dictionaries.terms import read_word_lists
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.lexicon.word_lists import WordLists
-from ime.data.sets.eval_sets import EvalSet, read_set
+from ime.data.sets.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.words.corpus_words import clause_words
+from ime.data.words.numerals import SPELT_SHARE, with_numbers_spelt
 from ime.data.words.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
 from ime.decoder.decoder import Decoder
 from ime.decoder.lines import convert
@@ -210,6 +211,25 @@ class Trials:
             builder, estimator.LISTED_POWER = self._shipping(words, lists), power
             builder.estimator.vocabulary.prior = ReadingPrior(listed=trust)
             self._show_pieces(f"readings at {trust}, power {power}", builder.make(CLASSED, {}))
+
+    def numbers(self):
+        """Spelling out numbers in the shipped model's text, scored on dev text spelt so too."""
+        lists = read_word_lists(word_lists(self.data))
+        paths = sorted(self.data.glob("corpus/*dev.jsonl.xz"))
+        documents = [each for path in paths for each in read_documents(Corpus(path))]
+        spelt = (
+            replace(each, paragraphs=[with_numbers_spelt(p, 1) for p in each.paragraphs])
+            for each in documents
+        )
+        unchanged = set(annotated_set("dev", documents).text)
+        lines = [line for line in annotated_set("", [*spelt]).lines if line.text not in unchanged]
+        numbers = EvalSet("numbers", lines)
+        for share in (0, SPELT_SHARE):
+            with licensed_corpus(self.data) as corpus:
+                words = with_new_words(self._words(corpus, Cutting((), MARKED_SHARE, share)))
+            self._show(f"{share} spelt", packed := self._shipping(words, lists).make(CLASSED, {}))
+            errors = line_errors(numbers.text, convert_set(Decoder(packed), numbers))
+            print(f"  numbers spelt out: {sum(errors) / len(''.join(numbers.text)):.2%}")
 
     def _show_pieces(self, setting, packed):
         self._show(setting, packed, cpp=True)

@@ -11,7 +11,7 @@ from ime.base.progress import note
 from ime.data.corpora.corpus import Corpus
 from ime.data.corpora.corpus_formats import Document
 from ime.data.corpora.documents import read_documents
-from ime.data.lexicon.han import is_han
+from ime.data.lexicon.han import han_only, is_han
 from ime.data.sets.eval_sets import EvalSet
 from ime.data.words.private_words import LatinWords
 from ime.data.words.segmentation import PLAIN_CLAUSES, Cutting, segment
@@ -30,7 +30,9 @@ def words_of(
     saved = checkpoint.step(key, lambda: _segmented(corpus, documents, whole, how))
     words = _from_container(saved)
     if not corpus.segmented:
-        han = sum(len(word) * count for word, count in words.counts.items() if is_han(word))
+        han = saved.header.get("han") or sum(
+            len(w) * n for w, n in words.counts.items() if is_han(w)
+        )
         others = saved.header["characters"] - han
         skipped = "" if how.marked else "skipped "
         note(f"Read {han:,} Chinese characters, and {skipped}{others:,} others")
@@ -50,13 +52,15 @@ def clause_words(lines: EvalSet) -> Words:
 def _segmented(
     corpus: Corpus, documents: Iterable[Document] | None, whole: bool, how: Cutting
 ) -> Container:
-    characters = 0
+    characters = han = 0
     latin = LatinWords(corpus.segmented)
 
     def counted() -> Iterator[Document]:
-        nonlocal characters
+        nonlocal characters, han
         for document in read_documents(corpus) if documents is None else documents:
             characters += sum(map(len, document.paragraphs))
+            if how.spelt:  # which adds to the words' characters
+                han += len(han_only("".join(document.paragraphs)))
             for paragraph in document.paragraphs if how.marked else ():
                 latin.count(paragraph)
             yield document
@@ -67,10 +71,10 @@ def _segmented(
             f"{corpus} has no Chinese text; check the path and --encoding, "
             "or give --segmented for other tokens"
         )
-    return _to_container(latin.without_rare(words) if how.marked else words, characters)
+    return _to_container(latin.without_rare(words) if how.marked else words, characters, han)
 
 
-def _to_container(words: Words, characters: int) -> Container:
+def _to_container(words: Words, characters: int, han: int) -> Container:
     distinct = {id(each): each for each in words.fields}
     places = {key: place for place, key in enumerate(distinct)}
     arrays = {
@@ -80,7 +84,9 @@ def _to_container(words: Words, characters: int) -> Container:
         "fields": np.array([places[id(each)] for each in words.fields], np.int32),
     }
     breaks = {} if words.breaks is None else {"breaks": words.breaks}
-    return Container({"fields": [*distinct.values()], "characters": characters}, arrays | breaks)
+    return Container(
+        {"fields": [*distinct.values()], "characters": characters, "han": han}, arrays | breaks
+    )
 
 
 def _from_container(saved: Container) -> Words:

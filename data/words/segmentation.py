@@ -18,6 +18,7 @@ from ime.data.lexicon.context_marks import gap_tokens
 from ime.data.lexicon.han import clauses, gaps, joins
 from ime.data.lexicon.lexicon import BOS, EOS, JOINED_WORDS, MARKS
 from ime.data.words.interning import intern
+from ime.data.words.numerals import with_numbers_spelt
 from ime.data.words.tokens import CLAUSE, SENTENCE, TEXT, Words
 
 _END = "\n"  # of a sentence; no word holds it
@@ -38,6 +39,7 @@ class Cutting(NamedTuple):
 
     added: tuple[str, ...] = ()  # words for jieba's dictionary
     marked: float = 0  # the share of the gaps between clauses that become context marks
+    spelt: float = 0  # the share of the paragraphs whose numbers are spelt out in characters
 
 
 PLAIN_CLAUSES = Cutting()
@@ -98,7 +100,10 @@ def _segment(
     spaced: Callable[[list[str]], str] = _given_words
     if not segmented:
         spaced = partial(_jieba_words, cut=jieba_cutter(how.added), marked=how.marked)
-    types, stream, ends = intern([spaced(each.paragraphs).encode() for each in documents])
+    texts = (each.paragraphs for each in documents)
+    if how.spelt and not segmented:
+        texts = ([with_numbers_spelt(each, how.spelt) for each in text] for text in texts)
+    types, stream, ends = intern([spaced(text).encode() for text in texts])
     has_words = np.diff(ends, prepend=0) > 0
     documents = list(compress(documents, has_words))
     breaks = [kind for each in documents if whole for kind in _breaks(each, segmented)]

@@ -28,6 +28,7 @@ from ime.data.lexicon.vocabulary import warn_of_unreadable
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.sets.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.words.corpus_words import clause_words, words_of
+from ime.data.words.numerals import SPELT_SHARE
 from ime.data.words.segmentation import MARKED_SHARE, Cutting
 from ime.data.words.tokens import Words
 from ime.decoder.decoder import Decoder
@@ -73,7 +74,7 @@ def build(options: BuildOptions) -> Model:
 
 def _searched(job: "_Job", checkpoint: Checkpoint) -> PackedModel:
     corpus, dev = job.read_dev()
-    text = job.read_words(corpus)
+    text = job.read_words(corpus, spelt=SPELT_SHARE)
     _warn_if_little(text)
     rest, tuning = _tuning_text(text, dev)
     by_source = _learnt_weights(text, tuning) if dev and tuning and not job.weights else {}
@@ -178,9 +179,9 @@ class _Job:
             )
         return corpus_without(self.corpus, self._dev, dev.text), dev
 
-    def read_words(self, corpus: Corpus, marks: bool = True) -> Words:
+    def read_words(self, corpus: Corpus, marks: bool = True, spelt: float = 0) -> Words:
         _ = self.characters  # a bad file is refused before the slow work
-        text = words_of(corpus, how=Cutting(self.lists.added, MARKED_SHARE if marks else 0))
+        text = words_of(corpus, how=Cutting(self.lists.added, MARKED_SHARE if marks else 0, spelt))
         if not any(map(han_only, text.types)):
             raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
         _check_domains(self.weights, text)
