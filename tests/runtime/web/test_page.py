@@ -97,6 +97,20 @@ def test_nine_keys_write_what_they_show(visit):
     assert page.value("#text") == "'nihao你好"
 
 
+def test_a_phone_types_on_both_keyboards(visit):
+    page = visit(PHONE)
+    tap(page, *"women")
+    page.tap(".ime-candidate")
+    choose_keyboard(page, "nine-keys")
+    tap(page, *"64426")
+    page.tap(f".ime-syllable:nth-child({page.texts('.ime-syllable').index('mi') + 1})")
+    assert page.value(".ime-preedit").startswith("mi'")
+    tap(page, "Backspace", "Space", "Stop", "Backspace")
+    assert page.value("#text") == "我们你好"
+    tap(page, *"94264" * 8)
+    assert page.run("document.documentElement.scrollWidth") == PHONE[0]
+
+
 def test_two_thumbs_may_overlap_and_backspace_repeats(visit):
     page = visit(PHONE)
     left = [page.move_to(key("w")), DOWN, WAIT, UP, WAIT]
