@@ -56,8 +56,8 @@ def read_terms(
             "`策略<TAB>ce lve<TAB>100` (Rime) or `策略 ce'lve 0` (libime)"
         )
     for table in tables:
-        has_numbers = any(row.weight for line in table.lines for row in line.rows)
-        if not form and table.format in _INFERRED and (has_numbers or table.format == "jieba"):
+        weights = (row.weight for line in table.lines for row in line.rows)
+        if not form and table.format in _INFERRED and (table.format == "jieba" or any(weights)):
             meaning = f"as {table.format} writes it: its {_INFERRED[table.format]}"
             note(f"{table.name} is read {meaning}. If they are not, give --format list")
     reader.warn()

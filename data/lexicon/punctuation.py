@@ -29,13 +29,17 @@ def chinese_mark(key: str, before: str, quotes: Quotes = QUOTES) -> str:
     if key in quotes:
         opening, closing = quotes[key]
         return closing if _is_open(opening, closing, before) else opening
-    latin = before[-1:].isascii() and before[-1:].isalnum()
-    return key if latin and key in ".:_" else CHINESE_MARKS.get(key, key)
+    return key if ends_in_latin(before) and key in ".:_" else CHINESE_MARKS.get(key, key)
+
+
+def ends_in_latin(text: str) -> bool:
+    """Whether its last character is an ASCII letter or digit."""
+    return text[-1:].isascii() and text[-1:].isalnum()
 
 
 def may_be_in_number(key: str, before: str) -> bool:
     """Whether only the next key can tell what this writes. The 1. that starts a line is no stop."""
-    follows_digit = before[-1:].isascii() and before[-1:].isdigit()
+    follows_digit = ends_in_latin(before) and before[-1].isdigit()
     return follows_digit and (key == "," or (key == "." and has_han(before.rpartition("\n")[2])))
 
 

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
-from ime.data.lexicon.han import HAN, gb2312
+from ime.data.lexicon.han import clauses, gaps, gb2312
 from ime.data.lexicon.syllables import toneless
 
 REGIONS = {"tw": "Taiwan", "hk": "Hong Kong"}  # with standards of traditional script
 
-_CLAUSE = re.compile(f"[{HAN}]+")
 _CONVERTIBLE = re.compile("[^\0\ud800-\udfff]+")  # OpenCC stops at NUL, and fails on surrogates
 # Taiwan writes both 着 and the zhu of 著名 as 著, and OpenCC's tables mix the two up.
 _ZHU = re.compile("著")
@@ -77,8 +76,7 @@ def traditional(text: str, region: str, words_of: Callable[[str], list[str]]) ->
     """OpenCC would find 头发 in 抬头发现, so each word of several characters is converted alone."""
     convert = script_converter(f"s2{region}")
 
-    def by_words(found: re.Match[str]) -> str:
-        clause = found[0]
+    def by_words(clause: str) -> str:
         whole = convert(clause)
         if whole == "".join(map(convert, clause)):  # OpenCC found no phrase that matters
             return whole
@@ -86,7 +84,8 @@ def traditional(text: str, region: str, words_of: Callable[[str], list[str]]) ->
         starts = zip(words, accumulate(map(len, words), initial=0), strict=False)
         return "".join(convert(word) if word[1:] else whole[start] for word, start in starts)
 
-    return _CLAUSE.sub(by_words, text)
+    pieces = zip_longest(gaps(text), map(by_words, clauses(text)), fillvalue="")
+    return "".join(gap + clause for gap, clause in pieces)
 
 
 def traditional_forms(character: str) -> str:

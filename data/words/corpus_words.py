@@ -11,7 +11,7 @@ from ime.base.progress import note
 from ime.data.corpora.corpus import Corpus
 from ime.data.corpora.corpus_formats import Document
 from ime.data.corpora.documents import read_documents
-from ime.data.lexicon.han import han_only, is_han
+from ime.data.lexicon.han import count_han, is_han
 from ime.data.sets.eval_sets import EvalSet
 from ime.data.words.private_words import LatinWords
 from ime.data.words.segmentation import PLAIN_CLAUSES, Cutting, segment
@@ -60,7 +60,7 @@ def _segmented(
         for document in read_documents(corpus) if documents is None else documents:
             characters += sum(map(len, document.paragraphs))
             if how.spelt:  # which adds to the words' characters
-                han += len(han_only("".join(document.paragraphs)))
+                han += count_han("".join(document.paragraphs))
             for paragraph in document.paragraphs if how.marked else ():
                 latin.count(paragraph)
             yield document

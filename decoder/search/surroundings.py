@@ -82,8 +82,9 @@ class ContextWords:
         while start > max(len(text) - HELD, 0) and self._longest_word(text[start - 1])[1] != UNK:
             start -= 1
         if len(text) - start == HELD:  # what lies further back changes nothing
-            return Surroundings((UNK,), self._word_after(after), text[start:])
-        words = self._last_words(text[:start]) if text else None
+            words: tuple[int, ...] | None = (UNK,)
+        else:
+            words = self._last_words(text[:start]) if text else None
         return Surroundings(words, self._word_after(after), text[start:])
 
     def characters(self, held: str) -> Ints:

@@ -92,9 +92,8 @@ def _arrive(
     work.reach[end] = end
     nearest = end - _longest_arc(work, end)
     via = previous if nearest == previous and _is_one_arc(work, end) else _NOWHERE
-    for start in range(
-        max(end - _LONGEST_EDGE, -len(query.held)), end
-    ):  # long words raise the floor
+    earliest = max(end - _LONGEST_EDGE, -len(query.held))
+    for start in range(earliest, end):  # long words first, to raise the floor
         if work.reach[start] >= nearest:
             beam = cross_all(tables, query, work, beam, start, via, end, wide(0))
     return beam

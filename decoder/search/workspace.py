@@ -19,9 +19,8 @@ BUDGETED_N = 10  # and the longest n-best list
 # such a place counts from the end of an array.
 HELD = 4
 MOST_READINGS = 8  # the most readings to try for a character, and for a word
-CODE, COUNT, SOUNDS = range(
-    3
-)  # the fields of a held character. `COUNT` syllables start at the last
+# The fields of a held character. It has `COUNT` syllables, from `SOUNDS` on.
+CODE, COUNT, SOUNDS = range(3)
 SPARE_PLACES = 2 + HELD + 1  # the start and the end of the keys, and those before the start
 
 # A step of a walk of the lattice: the start of a reading, and the place that it has come to.

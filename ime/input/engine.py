@@ -257,13 +257,14 @@ class Engine(EngineOptions):
         self, keys: str, around: Surroundings = UNKNOWN
     ) -> AbstractContextManager[SearchResult]:
         """As `Decoder.search`, with the user's phrases."""
+        encoded = encode(keys) if keys else b""
         if self.history:
-            return self._search_with(self.history, keys, around)
-        return self._decoder.search(encode(keys) if keys else b"", around)
+            return self._search_with(self.history, keys, encoded, around)
+        return self._decoder.search(encoded, around)
 
     @contextmanager
     def _search_with(
-        self, history: "History", keys: str, around: Surroundings
+        self, history: "History", keys: str, encoded: bytes, around: Surroundings
     ) -> Iterator[SearchResult]:
         """No other thread may change the history until the words have been read."""
         with history._lock:
@@ -273,7 +274,6 @@ class Engine(EngineOptions):
                 phrases[0].entry_of(picked) if picked else -1,
                 history._learnt.favour(keys, around),
             )
-            encoded = encode(keys) if keys else b""
             with self._decoder.search(encoded, around, phrases, favourite) as result:
                 yield result
 

@@ -172,17 +172,17 @@ class Menu:
         with self._engine._search(keys, self._around) as result:
             if keys and not self._first:
                 self._first = result.best()
-                self._divide(result, len(keys))
+                self._divide(result, self._first, len(keys))
             firsts = [self._first] if self._first else self._followers()
             words = chain.from_iterable(map(result.first_words, self._ends))
             for each in chain(firsts, words):
                 yield Candidate(*each[:3], min(each.end, most))
 
-    def _divide(self, result: SearchResult, size: int) -> None:
+    def _divide(self, result: SearchResult, best: Candidate, size: int) -> None:
         """Divide the preedit into the best path's syllables, and order the words by those."""
         self.preedit, self._ends, starts = "", result.first_ends, result.syllable_starts()
         if self._engine.nine_keys:
-            self._best = result.best().pinyin.split()
+            self._best = best.pinyin.split()
         else:  # 命题 cuts a syllable of mingtian, so it waits
             self._ends.sort(key=lambda end: end < size and end not in starts)
         cuts = [cut for cut in (*starts, size) if cut <= self._latin_at]

@@ -10,7 +10,7 @@ from ime.base import defaults
 from ime.base.errors import ImeError, choose, require_range
 from ime.base.files import StrPath
 from ime.base.limits import REMEMBERED
-from ime.data.lexicon.punctuation import chinese_mark, may_be_in_number
+from ime.data.lexicon.punctuation import chinese_mark, ends_in_latin, may_be_in_number
 from ime.decoder.keys.keyboard import DIGITS, ING, digits
 from ime.decoder.search.search_result import Candidate, Word
 from ime.decoder.search.surroundings import Surroundings
@@ -373,11 +373,8 @@ class Session:
         if key == ";":
             return self._engine._decoder.keyboard.read(self._keys[: self._at] + key).endswith(ING)
         if key in ADDRESS_KEYS:
-            last = (self._state.written + self._keys)[-1:]
-            starts = (
-                key == "@" and last.isascii() and last.isalnum()
-            ) or self._keys + key in ADDRESS_STARTS
-            return starts or is_address(self._keys)
+            is_mailbox = key == "@" and ends_in_latin(self._keys or self._state.written)
+            return is_mailbox or self._keys + key in ADDRESS_STARTS or is_address(self._keys)
         return key.isascii() and key.isalpha()
 
     def _finish(self, rest: str) -> str:

@@ -90,8 +90,9 @@ def resized(
     characters: Characters = Characters(),
 ) -> PackedModel:
     """The largest part of a model that fits. The terms that were listed for it stay."""
-    wanted = drawable(terms_of(model.provenance), characters)
-    if "terms" in model.provenance and len(wanted) < len(terms_of(model.provenance)):
+    terms = terms_of(model.provenance)
+    wanted = drawable(terms, characters)
+    if len(wanted) < len(terms):
         model = replace(model, provenance=model.provenance | {"terms": " ".join(wanted)})
     if packing.source:
         packing = replace(packing, search=small_search(model.trie.order, budget.size))

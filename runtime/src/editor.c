@@ -167,9 +167,10 @@ static bool turn_page(ime_session *s, int step) {
 /* Whether only the next key can tell what a key writes. The 1. that starts a line is no stop. */
 static bool may_be_in_number(const editor *e, u32 key) {
     bool is_chinese = false;
+    if (!is_digit(last_written(e))) return false;
     for (int place = e->picks[0].text; place-- && e->text[place] != '\n';)
         is_chinese |= imep_is_han(CODE_OF(e->text[place]));
-    return is_digit(last_written(e)) && (key == ',' || (key == '.' && is_chinese));
+    return key == ',' || (key == '.' && is_chinese);
 }
 
 /* Commit a key, as Chinese punctuation if it has such a form. Quotes alternate between opening and

@@ -118,8 +118,8 @@ static float rate_of(const ime_session *s, const phrase *p) {
 }
 
 /* A phrase's log probability: the log of its weighted rate, with its count discounted. There is no
- * maths library, so the rate is scaled to near 1, and log x is summed as the series for 2 atanh((x
- * - 1) / (x + 1)). */
+ * maths library, so the rate is scaled to near 1, and log x is summed as the series for
+ * 2 atanh((x - 1) / (x + 1)). */
 float imep_phrase_score(const ime_session *s, const phrase *p) {
     float rate = HISTORY_WEIGHT * rate_of(s, p) * (1 - HISTORY_DISCOUNT / (float)p->count),
           twos = 0, t, square;
