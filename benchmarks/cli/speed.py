@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.cli.speed DATA WORK [convert|models|start|train|score|prune]...
 
-DATA is laid out as benchmarks/README.md describes. WORK keeps the peers, which DATA/peers/build.sh
-builds if they are not there, and some gigabytes of texts and models.
+DATA is laid out as benchmarks/README.md describes. WORK keeps the peers, which are built if they
+are not there, and some gigabytes of texts and models.
 """
 
 import json
@@ -185,7 +185,7 @@ class Bench:
         return seconds[0] - seconds[1]
 
     def _peer(self, name):
-        if not (program := built(self.data, self.work, name)):
+        if not (program := built(self.work, name)):
             self.missing.add(name)
         return program
 
