@@ -207,8 +207,8 @@ class Decoder:
         return Sides(
             np.array(before or (), np.int64),
             EOS if after is None else after,
-            self.cut_chances if starts_freely else NO_CUTS,
-            self.cut_chances if after is None else NO_CUTS,
+            (self.cut_chances if starts_freely else NO_CUTS)[0],
+            (self.cut_chances if after is None else NO_CUTS)[1],
         )[:]
 
     def _query(

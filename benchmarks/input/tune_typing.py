@@ -154,7 +154,7 @@ def cuts(data, model=None):
     """Errors by the length of the input: in whole clauses, and in pieces of a few words."""
     dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), as_engine(model)._decoder
     for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
-        decoder.cut_chances = np.array([float(cut)])
+        decoder.cut_chances = np.full((2, 1), cut)
         found = []
         for test in (dev, in_pieces(dev, "words-alone")):
             errors = line_errors(test.text, convert_set(decoder, test))

@@ -27,9 +27,11 @@ from ime.lm.packing.layout import (
 )
 
 # Where the context on a side is not known, the keys may be cut in mid-clause. These are the log
-# chances of a cut, for keys of 1, 2, … syllables. Tuned by `benchmarks.input.tune_typing cuts`.
-CUTS = np.array([-0.3, -0.7, -2.5, -2.5, -2.5, -5.0])
-NO_CUTS = np.array([-np.inf])
+# chances of a cut at their start, and at their end, for keys of 1, 2, … syllables. Tuned by
+# `benchmarks.input.tune_typing cuts`. Two syllables score about alike from -0.7 to -0.3. At the
+# start we take the second, since <s> also stands for digits, and so favours words like 日起.
+CUTS = np.array([[-0.3, -0.3, -2.5, -2.5, -2.5, -5.0], [-0.3, -0.7, -2.5, -2.5, -2.5, -5.0]])
+NO_CUTS = np.full((2, 1), -np.inf)
 
 NEAR = 32  # characters. Text further away is no context
 LONGEST_CONTEXT_WORD = 4  # characters. The end of a longer word stands for it

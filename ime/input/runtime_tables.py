@@ -116,8 +116,10 @@ def _tables() -> Mapping[str, Iterable[object]]:
         "uint8_t MAGIC[]": container.MAGIC,
         "uint32_t PLACE_VALUES[]": spelling_graph.PLACE_VALUES.tolist(),
         "char NEIGHBOURS[][7]": map(keyboard.neighbours, ascii_lowercase),
-        "float CUT_CHANCES[]": surroundings.CUTS.tolist(),
-        "float NO_CUT_CHANCES[]": (math.log1p(-math.exp(cut)) for cut in surroundings.CUTS),
+        "float CUT_CHANCES[][6]": surroundings.CUTS.tolist(),
+        "float NO_CUT_CHANCES[][6]": (
+            [math.log1p(-math.exp(cut)) for cut in side] for side in surroundings.CUTS
+        ),
         "uint32_t HAN[][2]": ([ord(r[0]), ord(r[-1])] for r in re.findall(".-.|.", han.HAN)),
         "uint32_t CONTEXT_MARKS[][8]": ([*map(ord, each)] for each in context_marks.CONTEXT_MARKS),
         "struct { int fixed, each; } WORKSPACE_BYTES[]": sizes,

@@ -342,7 +342,7 @@ static void cross_all(ime_session *s, beam *b, int start, int via, int end) {
 
 /* Make the first hypothesis: <s>, extended by the words before the keys. Unless `cut` is -1, the
  * keys may also start in mid-clause, so a second hypothesis starts from <unk>. `cut` is the index
- * of that case's log probability in CUT_CHANCES. */
+ * of that case's log probability in CUT_CHANCES[0]. */
 static void begin(ime_session *s, int cut) {
     search *w = &s->search;
     hypothesis *rows = w->hypotheses;
@@ -357,13 +357,13 @@ static void begin(ime_session *s, int cut) {
         extend(s, &b, words_edge(start, word, word + 1));
         swap(s, 0, 1);
     }
-    rows[0].score = cut < 0 ? 0 : NO_CUT_CHANCES[cut];
-    if (cut >= 0) rows[w->ends[start]++] = (hypothesis){CUT_CHANCES[cut], 0, 0, -1, UNK};
+    rows[0].score = cut < 0 ? 0 : NO_CUT_CHANCES[0][cut];
+    if (cut >= 0) rows[w->ends[start]++] = (hypothesis){CUT_CHANCES[0][cut], 0, 0, -1, UNK};
     settle(s, 0, w->ends[start]);
 }
 
 /* End each path with the word after the keys. If that word is unknown, try both </s> and a cut,
- * whose log probability is CUT_CHANCES[cut]. Returns the best score, or NEVER. */
+ * whose log probability is CUT_CHANCES[1][cut]. Returns the best score, or NEVER. */
 static float finish(ime_session *s, int cut) {
     search *w = &s->search;
     const ime_model *m = &s->model;
@@ -374,7 +374,8 @@ static float finish(ime_session *s, int cut) {
     memset(none, -1, sizeof none);
     extend(
         s, &b,
-        (edge){w->length, {after, after + 1}, cut < 0 ? 0 : NO_CUT_CHANCES[cut], 0, EOS, ENDLESS});
+        (edge){
+            w->length, {after, after + 1}, cut < 0 ? 0 : NO_CUT_CHANCES[1][cut], 0, EOS, ENDLESS});
     for (int previous = first_at(w, w->length); cut >= 0 && previous < first; previous++) {
         float backoff = 0, score; /* no word follows a cut, so undo settle()'s back-off weights */
         for (u32 level = 0; level < m->levels; level++) {
@@ -383,7 +384,7 @@ static float finish(ime_session *s, int cut) {
             backoff += value(m->words, &tier_of(m, level, context % (1 << LABEL_BITS))[LOG_BACKOFF],
                              context >> LABEL_BITS);
         }
-        score = w->hypotheses[previous].score + CUT_CHANCES[cut] - backoff;
+        score = w->hypotheses[previous].score + CUT_CHANCES[1][cut] - backoff;
         if (score > b.floor) offer(s, &b, (hypothesis){score, (uint16_t)previous, 0, 0, EOS}, none);
     }
     return b.end > first ? w->hypotheses[first].score : NEVER;
@@ -449,7 +450,7 @@ float imep_search(ime_session *s, rules r, const surroundings *around, u32 keys_
     search *w = &s->search;
     const spelling_graph *g = &s->graph;
     int syllables = imep_build_graph(s, r), vertices = 0, done = 0, most;
-    int cut = MIN(MAX(syllables, 1), COUNT(CUT_CHANCES)) - 1;
+    int cut = MIN(MAX(syllables, 1), COUNT(CUT_CHANCES[0])) - 1;
     int first_cut = around->count < 0 && s->model.free_start ? cut : -1;
     bool learnt = keys_hash;
     bool same = w->rules.slips == r.slips && w->learnt == learnt && w->first_cut == first_cut &&

@@ -42,9 +42,11 @@ static const uint32_t PLACE_VALUES[] = {52521875, 1500625, 42875, 1225, 35, 1};
 static const char NEIGHBOURS[][7] = {"qwsz", "ghvn", "dfxv", "ersfxc", "wrsd", "rtdgcv", "tyfhvb",
     "yugjbn", "uojk", "uihknm", "iojlm", "opk", "jkn", "hjbm", "ipkl", "ol", "wa", "etdf", "weadzx",
     "ryfg", "yihj", "fgcb", "qeas", "sdzc", "tugh", "asx"};
-static const float CUT_CHANCES[] = {(-0.3F), (-0.7F), (-2.5F), (-2.5F), (-2.5F), (-5.0F)};
-static const float NO_CUT_CHANCES[] = {(-1.3502256F), (-0.686341F), (-0.08565048F), (-0.08565048F),
-    (-0.08565048F), (-0.0067607495F)};
+static const float CUT_CHANCES[][6] = {{(-0.3F), (-0.3F), (-2.5F), (-2.5F), (-2.5F), (-5.0F)},
+    {(-0.3F), (-0.7F), (-2.5F), (-2.5F), (-2.5F), (-5.0F)}};
+static const float NO_CUT_CHANCES[][6] = {{(-1.3502256F), (-1.3502256F), (-0.08565048F),
+    (-0.08565048F), (-0.08565048F), (-0.0067607495F)}, {(-1.3502256F), (-0.686341F), (-0.08565048F),
+    (-0.08565048F), (-0.08565048F), (-0.0067607495F)}};
 static const uint32_t HAN[][2] = {{12295, 12295}, {13312, 19903}, {19968, 40959}, {63744, 64255},
     {131072, 205743}};
 static const uint32_t CONTEXT_MARKS[][8] = {{60, 110, 117, 109, 62}, {60, 108, 97, 116, 105, 110,
