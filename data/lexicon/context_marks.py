@@ -9,7 +9,7 @@ NUMBER, LATIN, COMMA, STOP = CONTEXT_MARKS = "<num>", "<latin>", "，", "。"
 LONGEST_LATIN_WORD = 12
 
 _PIECE = re.compile(r"(\d++(?>[.,:]\d++)*+%?(?![a-z]))|([a-z\d]++)|((?>[^a-z\d ]++ *+)++)")
-_LATIN_WORD = re.compile(f"[a-z]{{2,{LONGEST_LATIN_WORD}}}")
+_LATIN_WORD = re.compile(f"[a-z0-9]{{2,{LONGEST_LATIN_WORD}}}")
 _LETTER_OR_DIGIT = re.compile("[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]")
 _OURS = {*CONTEXT_MARKS, "<s>", "</s>", "<unk>"}
 

@@ -38,7 +38,6 @@ static bool is_latin(u32 code) { return is_lower(code) || is_digit(code); }
 
 /* Read the piece that starts at `at` in a zero-terminated gap. Returns where the piece ends. */
 static int read_piece(const u32 *gap, int at, piece *found) {
-    bool has_digit = false;
     int end = at;
     *found = (piece){NUMBER, at, 0};
     while (is_digit(gap[end]) ||
@@ -47,8 +46,9 @@ static int read_piece(const u32 *gap, int at, piece *found) {
         end++;
     if (end > at && !is_lower(gap[end])) return end + (gap[end] == '%' && !is_lower(gap[end + 1]));
     found->mark = is_latin(gap[at]) ? LATIN : COMMA;
-    for (end = at; is_latin(gap[end]); end++) has_digit |= is_digit(gap[end]);
-    if (!has_digit && end - at >= 2 && end - at <= LONGEST_LATIN_WORD) found->length = end - at;
+    end = at;
+    while (is_latin(gap[end])) end++;
+    if (end - at >= 2 && end - at <= LONGEST_LATIN_WORD) found->length = end - at;
     for (; found->mark != LATIN && gap[end] && !is_latin(gap[end]); end++)
         if (gap[end] == 0x3002 || gap[end] == '!' || gap[end] == '?' || gap[end] == '\n' ||
             (gap[end] == '.' && gap[end + 1] != '_'))

@@ -32,7 +32,9 @@ def marked(tmp_path_factory):
         ("3.5%", "<num>"),
         ("，１２", "， <num>"),
         (" App ", "app"),
-        ("mp3", "<latin>"),
+        ("mp3", "mp3"),
+        ("x", "<latin>"),
+        ("abcdefghijkl3", "<latin>"),
         ("！”", "。"),
         ("、", "，"),
         (" ", "，"),
@@ -87,10 +89,10 @@ def test_a_word_may_begin_in_the_context(marked, n):
 def test_a_fragment_has_the_best_of_four_scores(marked, keys):
     """Each side is a clause's edge or a cut, and the model's own scorer is the oracle."""
     engine, backoff = ime.Engine(marked, exact=True), as_model(marked)._typable
-    steps, cut = ime.explain(keys, engine).best[:-1], CUTS[len(keys.split()) - 1]
+    steps, (opening, cut) = ime.explain(keys, engine).best[:-1], CUTS[:, len(keys.split()) - 1]
     words = [backoff.lexicon.ids[step.word] for step in steps]
     scores = []
-    for start, first in (([BOS], math.log1p(-math.exp(cut))), ([BOS, UNK], cut)):
+    for start, first in (([BOS], math.log1p(-math.exp(opening))), ([BOS, UNK], opening)):
         terms = backoff.score(np.array([*start, *words, EOS], np.int32))[0][len(start) :]
         scores += [first + terms.sum() + math.log1p(-math.exp(cut)), first + terms[:-1].sum() + cut]
     expected = max(scores) + sum(step.reading for step in steps)
