@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.models.ship DATA [NAME…]
 
-DATA is laid out as benchmarks/README.md describes. A NAME is 256KB, 1MB or 2MB. With none, it
-builds all three. It prints the time and the memory that each took.
+DATA is laid out as benchmarks/README.md describes. A NAME is 256KB, 1MB, 2MB or 8MB. With none, it
+builds all four. It prints the time and the memory that each took.
 """
 
 import json
@@ -19,11 +19,10 @@ from tempfile import TemporaryDirectory
 from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODELS
 
+MEMORY = "8GB"
 LICENCE_CLASSES = ("A", "B")
 # Neither counted nor tuned on, to show what carries over to text from elsewhere.
 HELD_OUT = "bilibili-comments", "cs-self-learning", "scp-cn"
-# Text that the shipped models' licence does not credit.
-UNUSED_FILES = ("everyday.jsonl.xz",)
 # Readings and frequencies of everyday words, and the standard characters.
 WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.txt"
 
@@ -31,6 +30,11 @@ WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.
 def word_lists(data):
     """Those that DATA has."""
     return [path for name in WORD_LISTS if (path := data / "wordlists" / name).exists()]
+
+
+def dev_files(data):
+    """Text like the corpus's, and everyday text if DATA has it."""
+    return sorted(data.glob("corpus/*dev.jsonl.xz"))
 
 
 def licence_classes(data):
@@ -47,8 +51,7 @@ def documents_of(data, is_wanted, name):
         corpus = Path(folder, f"{name}.jsonl")
         with corpus.open("wb") as kept:
             for part in ("train", "more"):
-                files = sorted((data / "corpus" / part).glob("*.jsonl.xz"))
-                for file in (file for file in files if file.name not in UNUSED_FILES):
+                for file in sorted((data / "corpus" / part).glob("*.jsonl.xz")):
                     with lzma.open(file) as lines:
                         kept.writelines(n for n in lines if is_wanted(json.loads(n)["source"]))
         yield corpus
@@ -81,7 +84,8 @@ def timed_build(*arguments):
 
 
 def main(data, *names):
-    options = ["--dev", Path(data, "corpus/dev.jsonl.xz"), "--memory", "4GB"]
+    options = ["--memory", MEMORY]
+    options += [each for path in dev_files(Path(data)) for each in ("--dev", path)]
     options += [each for path in word_lists(Path(data)) for each in ("--words", path)]
     with licensed_corpus(Path(data)) as corpus:
         for name in names or SHIPPED_MODELS:

@@ -3,8 +3,8 @@
 usage: python -m benchmarks.models.tune_build TRIAL DATA [NAME]
 
 TRIAL is ideas, smoothers, scores, readings, vocabulary, bits, search, weights, marks, lists,
-numbers, carried or refinements. The last two take the NAME of a shipped model, by default 2MB.
-DATA is laid out as benchmarks/README.md describes. No test set is read.
+numbers, preparing, carried or refinements. The last two take the NAME of a shipped model, by
+default 2MB. DATA is laid out as benchmarks/README.md describes. No test set is read.
 """
 
 import sys
@@ -15,11 +15,17 @@ from pathlib import Path
 import numpy as np
 
 import ime
-from benchmarks.models.polyphones import polyphone_errors, read_polyphones
-from benchmarks.models.ship import held_out_sets, licensed_corpus, word_lists
+from benchmarks.models.polyphones import (
+    particle_errors,
+    particle_set,
+    polyphone_errors,
+    read_polyphones,
+)
+from benchmarks.models.ship import dev_files, held_out_sets, licensed_corpus, word_lists
 from ime.base.sizes import parse_size
 from ime.building import estimator
 from ime.building.model_builder import BuildSettings, ModelBuilder
+from ime.building.preparing import prepared
 from ime.building.settings_search import first_settings
 from ime.data.corpora.corpus import Corpus
 from ime.data.corpora.documents import read_documents
@@ -28,6 +34,7 @@ from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.sets.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.words.corpus_words import clause_words
+from ime.data.words.model_written import STYLE, thinned
 from ime.data.words.numerals import SPELT_SHARE, with_numbers_spelt
 from ime.data.words.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
 from ime.decoder.decoder import Decoder
@@ -39,6 +46,7 @@ from ime.eval.scoring import convert_set
 from ime.eval.typing_styles import in_pieces
 from ime.lm.counting import sources
 from ime.lm.counting.new_words import with_new_words
+from ime.lm.counting.particles import with_particles_told_apart
 from ime.lm.model import shrunk
 from ime.lm.packing.pack import Precision, pack
 from ime.lm.packing.unpack import unpack
@@ -48,6 +56,7 @@ BUDGET = 2_000_000
 # Much as `train` and `prune` make it.
 PLAIN = BuildSettings(25_000, 0, 3, "absolute", priced=False, shrink=1.0)
 CLASSED = BuildSettings(51_300, 512)
+AS_BUILT = Cutting((), MARKED_SHARE, SPELT_SHARE)
 SMOOTHERS = "absolute-backoff", "katz", "kneser-ney", "ordinary", "ordinary-ney"
 
 
@@ -55,6 +64,7 @@ class Trials:
     def __init__(self, data):
         self.data = data
         self.dev = read_set(data / "corpus/dev.jsonl.xz")
+        self.tuning = read_set(dev_files(data))  # as for the shipped models
         self.lengths = np.array([len(text) for text in self.dev.text])
         self.bootstrap = Bootstrap(self.dev, seed=0)
         self.last = None
@@ -158,20 +168,19 @@ class Trials:
     def refinements(self, name="2MB"):
         """Calibration and training to convert, with a shipped model's text and other settings.
 
-        Calibration and the sources' weights are fitted on half of the dev set's passages. Each
-        model is scored on the other half, and on text of other kinds.
+        Calibration and the sources' weights are fitted on half of the dev sets' passages. Each
+        model is scored on the other half, and on the sources that are held out.
         """
-        numbers = {passage: n for n, passage in enumerate(dict.fromkeys(self.dev.passages))}
+        numbers = {passage: n for n, passage in enumerate(dict.fromkeys(self.tuning.passages))}
         halves = [], []
-        for line, passage in zip(self.dev.lines, self.dev.passages, strict=True):
+        for line, passage in zip(self.tuning.lines, self.tuning.passages, strict=True):
             halves[numbers[passage] % 2].append(line)
-        self.dev = EvalSet("half of dev", halves[0])
+        self.tuning = EvalSet("half of dev", halves[0])
         sets = [EvalSet("the other half", halves[1]), *held_out_sets(self.data)]
-        sets += map(read_set, self.data.glob("corpus/everyday-dev.*"))
 
         lists = read_word_lists(word_lists(self.data))
         with licensed_corpus(self.data) as corpus:
-            words = with_new_words(self._words(corpus, Cutting(lists.added, MARKED_SHARE)))
+            words = prepared(self._words(corpus, AS_BUILT), lists)
         builder = self._shipping(words, lists, parse_size(name))
         shipped = ime.Model.load(name).recipe
         settings = BuildSettings(
@@ -182,7 +191,7 @@ class Trials:
         for trained, calibrated in product((False, True), repeat=2):
             settings = replace(plain, trained=trained)
             if calibrated:
-                fitted = builder.calibration(settings, clause_words(self.dev))
+                fitted = builder.calibration(settings, clause_words(self.tuning))
                 settings = replace(settings, calibration=fitted)
             decoder = Decoder(builder.make(settings, {}))
             for test in sets:
@@ -215,8 +224,7 @@ class Trials:
     def numbers(self):
         """Spelling out numbers in the shipped model's text, scored on dev text spelt so too."""
         lists = read_word_lists(word_lists(self.data))
-        paths = sorted(self.data.glob("corpus/*dev.jsonl.xz"))
-        documents = [each for path in paths for each in read_documents(Corpus(path))]
+        documents = [*read_documents(Corpus(*dev_files(self.data)))]
         spelt = (
             replace(each, paragraphs=[with_numbers_spelt(p, 1) for p in each.paragraphs])
             for each in documents
@@ -230,6 +238,25 @@ class Trials:
             self._show(f"{share} spelt", packed := self._shipping(words, lists).make(CLASSED, {}))
             errors = line_errors(numbers.text, convert_set(Decoder(packed), numbers))
             print(f"  numbers spelt out: {sum(errors) / len(''.join(numbers.text)):.2%}")
+
+    def preparing(self):
+        """Mending 的, and thinning model-written text. Everyday dev text is only that of people."""
+        lists = read_word_lists(word_lists(self.data))
+        with licensed_corpus(self.data) as corpus:
+            words = self._words(corpus, AS_BUILT)
+        everyday = read_documents(Corpus(dev_files(self.data)[-1]))
+        everyday = annotated_set("", [d for d in everyday if d.fields.get("style") != STYLE])
+        particles = particle_set(self.data)
+
+        def show(name, words):
+            self._show(name, packed := self._shipping(words, lists).make(CLASSED, {}))
+            errors = line_errors(everyday.text, convert_set(Decoder(packed), everyday))
+            print(f"  everyday: {sum(errors) / len(''.join(everyday.text)):.2%}")
+            print("  particles wrong:", particle_errors(Decoder(packed), particles), flush=True)
+
+        show("neither", with_new_words(words, lists))
+        show("particles", words := with_new_words(with_particles_told_apart(words), lists))
+        show("thinned too", thinned(words))
 
     def _show_pieces(self, setting, packed):
         self._show(setting, packed, cpp=True)
@@ -245,7 +272,7 @@ class Trials:
         return segment(documents, False, how=how)
 
     def _shipping(self, words, lists=WordLists(), budget=BUDGET):
-        learnt = sources.source_weights(words, sources.Sources.of(words), clause_words(self.dev))
+        learnt = sources.source_weights(words, sources.Sources.of(words), clause_words(self.tuning))
         return ModelBuilder(words, Budget(budget), {}, lists, learnt)
 
     def _builder(self):

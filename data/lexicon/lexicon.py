@@ -15,13 +15,6 @@ from ime.data.lexicon.syllables import Reading
 MARKS = ("<s>", "</s>", "<unk>")
 BOS, EOS, UNK = range(len(MARKS))
 
-# Word pairs that are joined into one word, each with its first character's syllable. As a bigram,
-# the pair would be lost among the bigrams of that character's usual reading, and pruned.
-JOINED_WORDS = {
-    f"还{word}": "huan"
-    for word in ("钱", "书", "账", "回", "完", "了", "回去", "房贷", "贷款", "信用卡")
-}
-
 Emissions = dict[Reading, float]  # log P(reading | word), the main reading first
 
 

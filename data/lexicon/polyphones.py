@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cache
 from itertools import chain, islice, product, repeat
 from typing import cast
@@ -9,13 +10,14 @@ from typing import cast
 from pypinyin.constants import PHRASES_DICT
 from pypinyin_dict.pinyin_data.cc_cedict import pinyin_dict
 
-from ime.data.lexicon.lexicon import JOINED_WORDS, split_word
+from ime.data.lexicon.lexicon import split_word
 from ime.data.lexicon.readings import annotate, character_readings
 from ime.data.lexicon.syllables import Reading, toneless
 
 # The readings of common characters that stand alone as words. No dictionary says how often each
-# is meant, so these shares are a language model's estimates.
-_LONE_READINGS: dict[str, dict[str, float]] = {
+# is meant, so these shares are a language model's estimates. They overrule word lists, whose shares
+# can be far out: Android's reads three in four of 地 as di.
+LONE_READINGS: dict[str, dict[str, float]] = {
     "的": {"de": 0.999, "di": 0.001},
     "给": {"gei": 0.99, "ji": 0.01},
     "了": {"le": 0.98, "liao": 0.02},
@@ -23,7 +25,7 @@ _LONE_READINGS: dict[str, dict[str, float]] = {
     "呢": {"ne": 0.99, "ni": 0.01},
     "哦": {"o": 0.85, "e": 0.15},
     "呗": {"bei": 0.98, "bai": 0.02},
-    "还": {"hai": 0.75, "huan": 0.25},  # huan is raised, since context rules out most of 还 hai
+    "还": {"hai": 0.88, "huan": 0.12},  # huan is raised, since context rules out most of 还 hai
     "着": {"zhe": 0.88, "zhao": 0.1, "zhuo": 0.02},
     "得": {"de": 0.8, "dei": 0.2},
     "地": {"de": 0.8, "di": 0.2},
@@ -57,6 +59,7 @@ _LONE_READINGS: dict[str, dict[str, float]] = {
 }
 
 _MOST_READINGS = 16
+_RARE = 0.1  # of the uses of a lone character
 
 
 @cache
@@ -75,7 +78,7 @@ def lone_readings(character: str) -> dict[str, float]:
     recorded = character_readings(character)
     listed = toneless(pinyin_dict.get(ord(character), "").partition(",")[0])
     in_doubt = {recorded[0]: 0.5, listed: 0.5} if listed in recorded[1:] else {}
-    return _LONE_READINGS.get(character, in_doubt)
+    return LONE_READINGS.get(character, in_doubt)
 
 
 def word_readings(word: str) -> dict[Reading, float]:
@@ -91,6 +94,23 @@ def word_readings(word: str) -> dict[Reading, float]:
     choices = islice(product(*(shares.items() for shares in options)), _MOST_READINGS)
     pairs = (zip(*choice, strict=True) for choice in choices)
     return {syllables: math.prod(shares) for syllables, shares in pairs}
+
+
+def has_lesser_reading(
+    first: str, second: str, listed: Mapping[str, Mapping[Reading, float]]
+) -> bool:
+    """Whether two words are a known phrase, in which a lone character has a lesser reading.
+
+    A reading that is rare for the lone character does not count: 中的 is seldom the idiom zhong di.
+    """
+    if shares := listed.get(phrase := first + second):
+        reading = max(shares, key=shares.__getitem__)
+    elif phrase in _phrases():
+        reading = tuple(toneless(syllables[0]) for syllables in _phrases()[phrase])
+    else:
+        return False
+    lone = ((word, reading[end]) for word, end in ((first, 0), (second, -1)) if len(word) == 1)
+    return any(_RARE <= lone_readings(word).get(syllable, 0) < 0.5 for word, syllable in lone)
 
 
 @cache
@@ -113,8 +133,6 @@ def _character_shares(
 def _looked_up(word: str) -> list[Reading]:
     """Each character's syllables in the CC-CEDICT phrase that covers it in this word, if any."""
     phrases = _phrases()
-    if word in JOINED_WORDS:
-        return [(JOINED_WORDS[word],), *repeat((), len(word) - 1)]
     pieces = (phrases[p] if len(p) > 1 else [()] for p in split_word(word, phrases))
     return [(*map(toneless, syllables),) for piece in pieces for syllables in piece]
 

@@ -11,16 +11,10 @@ from ime.base.errors import log
 from ime.data.lexicon.characters import Characters
 from ime.data.lexicon.context_marks import CONTEXT_MARKS, NUMBER
 from ime.data.lexicon.han import gb2312, is_han
-from ime.data.lexicon.lexicon import (
-    JOINED_WORDS,
-    MARKS,
-    Emissions,
-    Lexicon,
-    reading_order,
-    split_word,
-)
-from ime.data.lexicon.polyphones import common_readings, lone_readings, word_readings
+from ime.data.lexicon.lexicon import MARKS, Emissions, Lexicon, reading_order, split_word
+from ime.data.lexicon.polyphones import LONE_READINGS, common_readings, lone_readings, word_readings
 from ime.data.lexicon.readings import character_readings
+from ime.data.lexicon.script import simplified
 from ime.data.lexicon.syllables import Reading
 from ime.data.lexicon.word_lists import WordLists
 
@@ -67,11 +61,11 @@ class Vocabulary:
     def ranked(self, worth: Mapping[str, float]) -> list[str]:
         """The words that are not single Chinese characters, by falling worth.
 
-        Context marks come first, then `JOINED_WORDS` and the words of short word lists.
+        Context marks come first, then the words of short word lists.
         """
         seen = (word for word, count in self.counts.items() if count and word not in MARKS)
-        longer = filter(self.characters.can_draw, filterfalse(_is_character, seen))
-        leading = dict.fromkeys([*JOINED_WORDS, *self.lists.wanted], -1)
+        longer = filter(self._may_hold, filterfalse(_is_character, seen))
+        leading = dict.fromkeys(self.lists.wanted, -1)
         leading |= dict.fromkeys(CONTEXT_MARKS if NUMBER in self.counts else (), -2)
         return sorted(longer, key=lambda word: (leading.get(word, 0), -worth.get(word, 0), word))
 
@@ -84,7 +78,7 @@ class Vocabulary:
         """
         known = set(chosen)
         if not closed:
-            known.update(filter(self.characters.can_draw, {*gb2312()}.union(*self._chinese)))
+            known.update(filter(self._may_hold, {*gb2312()}.union(*self._chinese)))
         frequency: dict[str, float] = {}
         heard = _no_counts()  # by token: its readings' counts, as a longer word or part of one
         for word, count in self.counts.items():
@@ -120,6 +114,19 @@ class Vocabulary:
             found = _with_likeliest_extras(found, frequency, extras)
         mute: list[Emissions] = [{(): 0.0} for _ in MARKS]
         return Lexicon([*MARKS, *found], [*mute, *found.values()])
+
+    @cached_property
+    def unusual(self) -> set[str]:
+        """The text's characters that complete word lists lack, such as Japanese forms."""
+        return self.lists.unusual_characters(self.counts)
+
+    def _may_hold(self, word: str) -> bool:
+        return self.characters.can_draw(word) and self._traditional.isdisjoint(word)
+
+    @cached_property
+    def _traditional(self) -> set[str]:
+        """Strays in a simplified text. Engines write such forms by converting their output."""
+        return {c for c in self.unusual if simplified(c) in self.lists.readings}
 
     @cached_property
     def _readings(self) -> dict[str, dict[Reading, float]]:
@@ -168,7 +175,7 @@ class Vocabulary:
         common = common_readings().get(character, set())
         listed = lone_readings(character)
         syllables = dict.fromkeys([*recorded, *sorted(common), *(reading[0] for reading in inside)])
-        trust = prior.listed if any(given.values()) else 0
+        trust = prior.listed if any(given.values()) and character not in LONE_READINGS else 0
         evidence = sum(inside.values()) + prior.pseudo_count * len(syllables)
         alone = self.counts.get(character, 0) + 1  # so that an unseen character has readings too
         total = alone + sum(heard.values())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ime.data.lexicon.han import han_only, is_han
 from ime.data.lexicon.syllables import Reading
 
 USUAL_TERM = 1e-6  # the probability of a listed word, where nothing else is known of it
@@ -79,10 +80,10 @@ class WordLists:
 
     def unusual_characters(self, counts: Mapping[str, float]) -> set[str]:
         """The text's characters with no listed reading, if the lists cover nearly all the text."""
-        alone = {word: count for word, count in counts.items() if len(word) == 1 and word.isalpha()}
+        alone = {word: count for word, count in counts.items() if len(word) == 1 and is_han(word)}
         unlisted = alone.keys() - self.readings
         is_complete = sum(map(alone.__getitem__, unlisted)) < (1 - _COMPLETE) * sum(alone.values())
-        return unlisted if is_complete else set()
+        return {*han_only("".join(counts))} - self.readings.keys() if is_complete else set()
 
 
 def _frequencies(terms: Sequence[Term]) -> dict[str, float]:

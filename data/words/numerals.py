@@ -15,6 +15,7 @@ _NUMBER = re.compile(  # before a Chinese character or a per cent sign, and not 
 )
 _YEAR = re.compile(r"(?:1\d|20)\d\d年")
 _LARGE_TWO = re.compile("(?<![十百千万零点])二(?=[千万亿])")
+_LONG_NUMERAL = re.compile(r"(?<!\S)(?:[零一二两三四五六七八九十百千万亿点] ?){4,}(?<! )(?!\S)")
 _COUNTED_IN_ORDER = "月日号楼级"  # so that 2 before them is 二, and not 两
 _PLAIN_DIGITS = 2  # a number with more, apart from its last zeros, may be a secret
 
@@ -25,6 +26,11 @@ def with_numbers_spelt(paragraph: str, share: float) -> str:
     if draw >= share * 2**32 or not _NUMBER.search(paragraph):
         return paragraph
     return _NUMBER.sub(partial(_spelt, random.Random(_NUMBER.sub("", paragraph))), paragraph)
+
+
+def with_numerals_apart(spaced: str) -> str:
+    """Cut long numbers into characters. jieba's cuts vary, and hide how few patterns there are."""
+    return _LONG_NUMERAL.sub(lambda number: " ".join(number[0].replace(" ", "")), spaced)
 
 
 def _spelt(rng: random.Random, found: re.Match[str]) -> str:

@@ -16,15 +16,14 @@ from ime.base.spill import Spool, room
 from ime.data.corpora.corpus_formats import Document
 from ime.data.lexicon.context_marks import gap_tokens
 from ime.data.lexicon.han import clauses, gaps, joins
-from ime.data.lexicon.lexicon import BOS, EOS, JOINED_WORDS, MARKS
+from ime.data.lexicon.lexicon import BOS, EOS, MARKS
 from ime.data.words.interning import intern
-from ime.data.words.numerals import with_numbers_spelt
+from ime.data.words.numerals import with_numbers_spelt, with_numerals_apart
 from ime.data.words.tokens import CLAUSE, SENTENCE, TEXT, Words
 
 _END = "\n"  # of a sentence; no word holds it
 _TOKEN = re.compile(r"\S+", re.ASCII)
 _MARK = re.compile(rf"(?<!\S)(?:{MARKS[BOS]}|{MARKS[EOS]})(?!\S)", re.ASCII)
-_JOINED = re.compile("|".join(rf"{w[0]}(?<!\S\S) {w[1:]}(?= )" for w in JOINED_WORDS))
 # jieba takes much memory for each character. It gets whole clauses, unless one is endless.
 _STRETCH = re.compile(".{1,100000}\n|.{1,100000}", re.DOTALL)
 _BATCH = 2_000_000  # characters
@@ -32,6 +31,9 @@ _CHARACTER_BYTES = 40  # while they are being cut
 # The share of gaps between clauses that become context marks. The rest still end a sentence, so
 # that <s> and </s> stand for a gap of any kind. Tuned by `benchmarks.models.tune_build marks`.
 MARKED_SHARE = 0.25
+# Of gaps with letters. Each Latin word is rare, and needs more marks to learn what stands by it.
+_LATIN_SHARE = 0.7
+_LETTER = re.compile("[A-Za-z]")
 
 
 class Cutting(NamedTuple):
@@ -99,7 +101,7 @@ def _segment(
     """Segment one batch. Its word types are returned separately, as the bytes from `intern`."""
     spaced: Callable[[list[str]], str] = _given_words
     if not segmented:
-        spaced = partial(_jieba_words, cut=jieba_cutter(how.added), marked=how.marked)
+        spaced = partial(_jieba_words, cut=jieba_cutter(how.added), how=how)
     texts = (each.paragraphs for each in documents)
     if how.spelt and not segmented:
         texts = ([with_numbers_spelt(each, how.spelt) for each in text] for text in texts)
@@ -134,15 +136,14 @@ def jieba_cutter(added: tuple[str, ...] = ()) -> Callable[[str, bool], list[str]
     return cast(Callable[[str, bool], list[str]], cutter.cut)
 
 
-def _jieba_words(
-    paragraphs: list[str], cut: Callable[[str, bool], list[str]], marked: float
-) -> str:
+def _jieba_words(paragraphs: list[str], cut: Callable[[str, bool], list[str]], how: Cutting) -> str:
     # Without the HMM, which guesses at unknown words: too few of its guesses recur to be kept.
     text = _END.join(paragraphs)
     stretches = _STRETCH.findall(_END.join([*clauses(text), ""]))
     spaced = " ".join(" ".join(cut(stretch, False)) for stretch in stretches)
-    spaced = _JOINED.sub(lambda pair: pair[0].replace(" ", ""), spaced)
-    return "".join(_with_marks(spaced, text, marked)) if marked and spaced else spaced
+    if how.spelt:
+        spaced = with_numerals_apart(spaced)
+    return "".join(_with_marks(spaced, text, how.marked)) if how.marked and spaced else spaced
 
 
 def _with_marks(spaced: str, text: str, share: float) -> Iterator[str]:
@@ -150,7 +151,8 @@ def _with_marks(spaced: str, text: str, share: float) -> Iterator[str]:
     draw = zlib.crc32(spaced.encode())
     for gap, clause in zip(gaps(_END + text + _END), spaced.split(_END), strict=True):
         draw = (draw + 0x9E3779B9) % 2**32  # by the golden ratio, so evenly spread
-        yield f" {' '.join(gap_tokens(gap))} " if draw < share * 2**32 else _END
+        chance = max(share, _LATIN_SHARE) if _LETTER.search(gap) else share
+        yield f" {' '.join(gap_tokens(gap))} " if draw < chance * 2**32 else _END
         yield clause
 
 

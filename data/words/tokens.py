@@ -1,9 +1,9 @@
 """Text as a stream of word ids, and that stream in a model's own tokens."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, pairwise, repeat
+from itertools import chain, compress, pairwise, repeat
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from ime.base.spill import Spool, each_part, forget, parts, read
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon, split_word
 
 CLAUSE, SENTENCE, TEXT = range(3)  # a text is a document, or a paragraph of a bundle
+GONE = -1  # in place of a word that an edit deletes
+
+_DOCUMENTS_AT_A_TIME = 2000
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,28 @@ class Words:
         found = _spread(self.stream, self.document_ends, weights, len(self.types))
         forget(self.stream)
         return found
+
+    def batches(self) -> Iterator[tuple[Ints, Ints]]:
+        """A few whole documents at a time: their words, and each word's document."""
+        start = 0
+        for documents in parts(len(self.document_ends), _DOCUMENTS_AT_A_TIME):
+            ends = self.document_ends[documents]
+            numbers = np.arange(documents.start, documents.stop, dtype=np.int32)
+            yield (
+                read(self.stream, slice(start, ends[-1])),
+                numbers.repeat(np.diff(ends, prepend=start)),
+            )
+            start = ends[-1]
+
+    def edited(self, edit: Callable[[Ints, Ints], None]) -> "Words":
+        """The text after `edit` has changed a copy of each batch. Emptied documents are dropped."""
+        stream, sizes = Spool(np.int32), np.zeros(len(self.fields), np.int64)
+        for words, documents in self.batches():
+            edit(words := words.copy(), documents)
+            stream.append(words[words != GONE])
+            np.add.at(sizes, documents[words != GONE], 1)
+        fields = [*compress(self.fields, sizes)]
+        return Words(self.types, stream.array(), sizes[sizes > 0].cumsum(), fields)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from ime.base.sizes import parse_size
 from ime.base.spill import within
 from ime.building.adapting import Adapter
 from ime.building.model_builder import ModelBuilder
+from ime.building.preparing import prepared
 from ime.building.settings_search import choose_settings
 from ime.data.corpora.corpus import Corpus, as_corpus, corpus_like, corpus_provenance
 from ime.data.corpora.corpus_files import corpus_files, corpus_without
@@ -34,7 +35,6 @@ from ime.data.words.tokens import Words
 from ime.decoder.decoder import Decoder
 from ime.eval.cer import line_errors
 from ime.eval.scoring import convert_set
-from ime.lm.counting.new_words import with_new_words
 from ime.lm.counting.sources import Sources, source_weights
 from ime.lm.model import Provenance
 from ime.lm.packing.layout import PackedModel
@@ -185,7 +185,7 @@ class _Job:
         if not any(map(han_only, text.types)):
             raise ImeError(f"{corpus} has no Chinese text; check the path and --encoding")
         _check_domains(self.weights, text)
-        return text if corpus.segmented else with_new_words(text)
+        return text if corpus.segmented else prepared(text, self.lists)
 
     def provenance(
         self, tuning: EvalSet | None, by_source: Mapping[str, float], terms: Sequence[str] = ()

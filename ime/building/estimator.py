@@ -12,6 +12,7 @@ from ime.base.progress import stage
 from ime.data.lexicon.characters import Characters
 from ime.data.lexicon.context_marks import LATIN
 from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
+from ime.data.lexicon.polyphones import has_lesser_reading
 from ime.data.lexicon.vocabulary import Vocabulary
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.words.tokens import Tokens, Words, tokenize
@@ -32,6 +33,7 @@ from ime.lm.smoothing.methods import parse_smoother
 LISTED_POWER = 0.5
 _UNSEEN_COUNT = 0.5
 _UNUSUAL = 1e-3
+_LESSER_READING = 10  # for a word like 还书, whose first character would seldom be read so if alone
 
 
 class Estimator:
@@ -78,6 +80,8 @@ class Estimator:
             count, spread = self._spread.get(word, (0, 0))
             listed = self.vocabulary.pseudo_count(word)
             worth[word] = (count + listed) * (spread + listed) * (sources.get(word, 0) + 1) ** 1.5
+            if has_lesser_reading(word[0], word[1:], self.vocabulary.lists.readings):
+                worth[word] *= _LESSER_READING
         return self.vocabulary.ranked(worth)
 
     def domain_weights(self, words: Words) -> Floats:
@@ -131,7 +135,7 @@ class Estimator:
 
     def _factors(self, size: int) -> Floats:
         """Factors that demote characters missing from complete word lists, like Japanese forms."""
-        unusual = self.vocabulary.lists.unusual_characters(self.words.counts)
+        unusual = self.vocabulary.unusual
         return np.array([_UNUSUAL if word in unusual else 1 for word in self.lexicon(size).words])
 
     def _count(self, size: int, order: int) -> CountTrie:

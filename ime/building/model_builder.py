@@ -20,7 +20,7 @@ from ime.lm.free_start import with_free_start
 from ime.lm.model import BackoffModel, Provenance, shrunk
 from ime.lm.packing.layout import PackedModel
 from ime.lm.packing.pack import Precision, bits_by_ngram, pack
-from ime.lm.pruning.criteria import confusion, relative_entropy
+from ime.lm.pruning.criteria import CONFUSION_FLOOR, confusion, relative_entropy
 from ime.lm.pruning.pruner import Ranking, compute_losses, top_ranking
 from ime.models.budget import FULL, Budget, fit_budget
 
@@ -35,6 +35,7 @@ _FREE_START_SHARE = 0.01  # of the n-grams
 _Keeper = Callable[[int], BackoffModel]  # makes the model of so many n-grams
 
 _STEPS = 4  # bins for each doubling of the document count. N-grams are compared within a bin
+_NARROW = 0.5  # an n-gram is narrow if it is in under this share of the usual number of sources
 
 
 @dataclass(frozen=True)
@@ -155,6 +156,8 @@ class ModelBuilder:
     def _ranked(self, model: BackoffModel, settings: BuildSettings, size: int) -> Ranking:
         criterion = confusion if settings.rounds else relative_entropy
         worth = compute_losses(model, "pruning", criterion).losses * breadth(model)
+        if settings.rounds:
+            worth *= _without_floor_if_narrow(model)
         if settings.priced:
             kept = top_ranking(model, worth, self.room).kept(self.room)
             worth = worth / bits_by_ngram(model.trie, kept, settings.bits)
@@ -181,8 +184,25 @@ def breadth(model: BackoffModel) -> Floats:
     in fewer sources than is usual for its number of documents.
     """
     counts, nodes = model.counts, model.trie.prunable
+    assert counts
+    return np.asarray(np.sqrt(_spread(model) * counts.subunits[nodes] / counts.occurrences[nodes]))
+
+
+def _without_floor_if_narrow(model: BackoffModel) -> Floats:
+    """A factor for `confusion`, so that a narrow n-gram is kept only for the errors that it saves.
+
+    Such are the titles and names that a few sources repeat. They would lead the predictions.
+    """
+    assert model.error_rates is not None
+    rates = model.error_rates[model.trie.prunable]
+    return np.where(_spread(model) < _NARROW, rates / (CONFUSION_FLOOR + rates), 1)
+
+
+def _spread(model: BackoffModel) -> Floats:
+    """Each n-gram's sources, as a share of those that are usual for its number of documents."""
+    counts, nodes = model.counts, model.trie.prunable
     assert counts and counts.sources is not None
-    documents, sources = counts.subunits[nodes], counts.sources[nodes]
-    alike = (_STEPS * np.log2(documents)).astype(np.int32)
+    sources = counts.sources[nodes]
+    alike = (_STEPS * np.log2(counts.subunits[nodes])).astype(np.int32)
     usual = np.bincount(alike, sources) / np.bincount(alike).clip(1)
-    return np.asarray(np.sqrt(sources / usual[alike] * documents / counts.occurrences[nodes]))
+    return np.asarray(sources / usual[alike])

@@ -31,7 +31,7 @@ _LEAST_BUDGET_FOR_4_GRAMS = 4_000_000
 # The values that each setting may take, in the order that the settings are chosen. Those that are
 # slow to change come first, since the later ones share their work.
 _LADDERS: dict[str, Sequence[Any]] = {
-    "vocabulary": [0, *(int(round(2000 * 1.5**step, -2)) for step in range(16))],
+    "vocabulary": [0, *(int(round(2500 * 1.5**step, -2)) for step in range(16))],
     "classes": [0, *(2**step for step in range(2, 12))],
     "smoothing": ["katz", "ordinary", "absolute"],
     "order": [2, 3, 4],
@@ -63,7 +63,7 @@ def first_settings(builder: ModelBuilder) -> BuildSettings:
     enough = (
         step for step in _LADDERS["vocabulary"] if step >= len(builder.estimator.ranked_words)
     )
-    words = min((budget - 100_000) / 42, next(enough, math.inf))
+    words = min((budget - 100_000) / 30, 45 * math.sqrt(budget), next(enough, math.inf))
     classes = min(math.sqrt((budget - 150_000) / 8), math.sqrt(tokens) / 8)
     bits = Precision(unigram=8) if budget >= _ROOMY_BUDGET else Precision()
     return BuildSettings(_nearest("vocabulary", words), _nearest("classes", classes), bits=bits)
@@ -115,16 +115,15 @@ class SettingsSearch:
         return settings if errors is None else self._refined(settings, errors)
 
     def _refined(self, settings: BuildSettings, errors: Floats) -> BuildSettings:
-        """Training and calibration are judged together, since each alone may be lost in noise."""
-        tried = {}
-        for trained, name in ((False, "calibration"), (True, "training and calibration")):
+        """Training is left out only where it clearly harms, since its gain may be lost in noise."""
+        best, fewest = settings, None
+        for trained, name in ((True, "training and calibration"), (False, "calibration")):
             each = replace(settings, trained=trained)
             each = replace(each, calibration=self._calibration(each))
-            if (found := self._errors(each, name)) is not None:
-                tried[each] = found
-        best = min(tried, key=lambda each: tried[each].sum(), default=settings)
-        if self._clearly_fewer(tried.get(best), errors):
-            settings, errors = best, tried[best]
+            if self._clearly_fewer(tried := self._errors(each, name), fewest):
+                best, fewest = each, tried
+        if fewest is not None and self._clearly_fewer(fewest, errors):
+            settings, errors = best, fewest
         note(f"The chosen settings have a CER of {errors.sum() / self.characters:.2%} in tuning")
         return settings
 

@@ -19,7 +19,7 @@ Losses = Floats
 Criterion = Callable[["Level"], Losses]
 
 RANK_OFFSET = 0.1  # Gao and Zhang's k, which orders the n-grams whose rank does not change
-_CONFUSION_FLOOR = 0.04
+CONFUSION_FLOOR = 0.04
 
 
 def cutoff(level: Level) -> Losses:
@@ -75,7 +75,7 @@ def confusion(level: Level) -> Losses:
 
     The floor keeps common n-grams that seldom go wrong, whose error rates are mostly noise.
     """
-    return relative_entropy(level) * (_CONFUSION_FLOOR + level._error_rate)
+    return relative_entropy(level) * (CONFUSION_FLOOR + level._error_rate)
 
 
 def weighted_difference(level: Level) -> Losses:

@@ -3,13 +3,12 @@ import math
 import pytest
 
 import ime
-from ime.data.corpora.corpus_formats import Document
 from ime.data.lexicon.han import gb2312
 from ime.data.lexicon.lexicon import MARKS, reading_order
-from ime.data.lexicon.polyphones import _LONE_READINGS, word_readings
+from ime.data.lexicon.polyphones import LONE_READINGS, has_lesser_reading, word_readings
 from ime.data.lexicon.readings import annotate, character_readings
 from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary, build_lexicon
-from ime.data.words.segmentation import segment
+from ime.data.lexicon.word_lists import Term, WordLists
 
 COUNTS = {"银行": 90, "行走": 10, "行": 50, "事件": 5, "时间": 40, "实践": 20, "长度": 1}
 
@@ -68,7 +67,7 @@ def test_a_word_that_pypinyin_misreads_has_both_readings(word, reading):
 
 
 def test_the_table_of_lone_characters_is_sound():
-    for character, shares in _LONE_READINGS.items():
+    for character, shares in LONE_READINGS.items():
         assert set(shares) <= set(character_readings(character))
         assert sum(shares.values()) == pytest.approx(1)
 
@@ -79,11 +78,34 @@ def test_a_usual_reading_that_is_in_doubt_leaves_room_for_the_other(lexicon):
     assert word_readings("轻轻地") == {("qing", "qing", "de"): 0.8, ("qing", "qing", "di"): 0.2}
 
 
-def test_a_pair_that_shows_its_reading_is_one_word():
-    words = segment([Document(["他还钱，我还了解，归还钱，还"], {})], segmented=False)
-    text = " ".join(words.types[word] for word in words.stream).replace("\n", "/")
-    assert text == "他 还钱 / 我 还 了解 / 归还 钱 / 还 /"
-    assert word_readings("还完") == {("hai", "wan"): 0.5, ("huan", "wan"): 0.5}
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ("还", "书", True),
+        ("长", "高", True),
+        ("还", "钱", True),  # which only the list has
+        ("还", "会", False),  # the usual reading
+        ("中", "的", False),  # an idiom's reading, which the lone character seldom has
+        ("得", "很", False),  # the list's rarer reading
+        ("还", "猫", False),
+    ],
+)
+def test_a_phrase_may_show_a_lesser_reading(first, second, expected):
+    listed = {
+        "还钱": {("huan", "qian"): 1},
+        "还会": {("hai", "hui"): 1},
+        "长高": {("zhang", "gao"): 0},
+        "得很": {("dei", "hen"): 0.1, ("de", "hen"): 0.9},
+    }
+    assert has_lesser_reading(first, second, listed) == expected
+
+
+def test_complete_lists_keep_out_stray_traditional_forms():
+    counts = {"给": 500, "你": 500, "給": 2, "給予": 1, "予": 9, "冇": 2}
+    terms = [Term(c, annotate(c)) for c in "给你予"]
+    words = set(build_lexicon(counts, None, lists=WordLists([terms])).words)
+    assert "冇" in words and not {"給", "給予"} & words
+    assert {"給", "給予"} <= set(build_lexicon(counts, None, lists=WordLists([terms[:1]])).words)
 
 
 def test_the_floor_holds_up_common_readings_but_not_archaic_ones():

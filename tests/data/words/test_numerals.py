@@ -1,7 +1,7 @@
 import pytest
 
 import ime
-from ime.data.words.numerals import with_numbers_spelt
+from ime.data.words.numerals import with_numbers_spelt, with_numerals_apart
 
 
 @pytest.mark.parametrize(
@@ -22,6 +22,11 @@ def test_numbers_are_spelt_as_they_are_said(text, spelt):
 def test_a_long_number_leaves_no_trace_but_its_length():
     [spelt] = {with_numbers_spelt(f"密码是{pin}记住", 1) for pin in (8264, 1357, 9021)}
     assert spelt.startswith("密码是") and "千" in spelt and spelt.endswith("记住")
+
+
+def test_a_long_number_is_cut_into_characters():
+    spaced = "共 六百八十 九万 元 \n 二十三 个 \n 一千零一夜 \n 统一 一千万 人"
+    assert with_numerals_apart(spaced) == spaced.replace("六百八十 九万", "六 百 八 十 九 万")
 
 
 def test_a_build_learns_numerals_from_digits(call, write):

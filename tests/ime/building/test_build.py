@@ -153,9 +153,20 @@ class Hill(SettingsSearch):
 
 
 def test_the_search_climbs_each_ladder_but_ignores_one_passage():
-    best = BuildSettings(4500, 64, order=2, bits=Precision(lift=5))
-    assert Hill(best, passages=9).best(BuildSettings(34_200, 8)) == best
-    assert Hill(best, passages=1).best(BuildSettings(2000, 8)) == BuildSettings(2000, 8)
+    best = BuildSettings(5600, 64, order=2, bits=Precision(lift=5))
+    assert Hill(best, passages=9).best(BuildSettings(42_700, 8)) == best
+    assert Hill(best, passages=1).best(BuildSettings(2500, 8)) == BuildSettings(2500, 8)
+
+
+@pytest.mark.parametrize(("with_training", "trained"), [(0.5, True), (0.51, True), (0.9, False)])
+def test_training_is_left_out_only_where_it_clearly_harms(with_training, trained):
+    class Refined(Hill):
+        def _errors(self, settings, change):
+            noise = np.resize([0.1, -0.1], 10)
+            return with_training + noise if settings.trained else np.full(10, 0.5)
+
+    chosen = Refined(None, 10)._refined(BuildSettings(2500, 8), np.ones(10))
+    assert (chosen.trained, chosen.calibration) == (trained, (1.0,))
 
 
 @pytest.mark.parametrize("documents", [10, 1000])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ime.data.corpora.corpus_formats import Document
+from ime.data.words import tokens
 from ime.data.words.segmentation import segment
-from ime.lm.counting import new_words
 from ime.lm.counting.new_words import with_new_words
 
 FILLERS = ["我", "你", "去", "看", "了", "的", "今天", "朋友", "喜欢", "非常"]
@@ -36,7 +36,7 @@ def found(documents):
     ],
 )
 def test_a_character_joins_the_neighbour_that_it_belongs_with(phrase, joined, monkeypatch):
-    monkeypatch.setattr(new_words, "_DOCUMENTS_AT_A_TIME", 7)
+    monkeypatch.setattr(tokens, "_DOCUMENTS_AT_A_TIME", 7)
     lines = lines_with(phrase, 30) + lines_with("和", 600, seed=1)
     assert found([[line] for line in lines]) == [line.replace(phrase, joined) for line in lines]
 
@@ -44,3 +44,10 @@ def test_a_character_joins_the_neighbour_that_it_belongs_with(phrase, joined, mo
 def test_what_one_document_repeats_is_no_word():
     story, others = lines_with("林 沐", 100), lines_with("和", 600, seed=1)
     assert found([story, *([line] for line in others)])[0] == " ".join(story)
+
+
+def test_a_known_phrase_is_joined_for_its_reading_however_loose():
+    others = lines_with("还 和 书", 600, seed=1)
+    lines = lines_with("还 书", 3) + lines_with("还 猫", 3) + others
+    texts = found([[line] for line in lines])
+    assert texts[:6] == [line.replace("还 书", "还书") for line in lines[:6]]
