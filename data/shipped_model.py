@@ -4,8 +4,10 @@ from pathlib import Path
 
 from ime.base.files import StrPath
 
-SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in ("256KB", "1MB", "2MB")}
+_NAMES = "256KB", "1MB", "2MB"
+SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in _NAMES}
 SHIPPED_MODEL = SHIPPED_MODELS["2MB"]
+CORPUS_NAME = "open-sources.jsonl"  # in their recipes, by which those of any release are known
 LICENCE = Path(__file__).with_name("MODEL-LICENSE.md")
 LICENCE_NAME = "CC BY-SA 4.0"
 

@@ -21,7 +21,7 @@ from ime.base.outputs import Output, open_output
 from ime.data.lexicon.context_marks import has_latin
 from ime.data.lexicon.han import han_only, is_han
 from ime.data.lexicon.lexicon import MARKS, UNK
-from ime.data.shipped_model import LICENCE_NAME, SHIPPED_MODELS, shipped_model
+from ime.data.shipped_model import CORPUS_NAME, LICENCE_NAME, SHIPPED_MODELS, shipped_model
 from ime.decoder.packing_presets import pack_lossless
 from ime.lm.files.arpa_writer import ARPA_FILE, is_arpa, write_arpa
 from ime.lm.files.ime_file import IME_FILE, AnyModel, read_model, to_container
@@ -180,13 +180,11 @@ class Model:
     def _composed(self) -> "ComposedModel | None":
         return None if isinstance(self._given, AnyModel) else self._given
 
-    @cached_property
+    @property
     def _licence(self) -> str | None:
         """That of a shipped model, which passes to every model that is made from one."""
-        shipped = (read_container(path).checksum for path in SHIPPED_MODELS.values())
-        if self.packed and self._container.checksum in shipped:
-            return LICENCE_NAME
-        return self._given.provenance.get("licence")
+        recipe = self._given.provenance
+        return LICENCE_NAME if recipe.get("corpus") == CORPUS_NAME else recipe.get("licence")
 
     def _require_backoff(self) -> AnyModel:
         if not isinstance(self._given, AnyModel):

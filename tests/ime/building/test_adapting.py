@@ -6,6 +6,8 @@ import pytest
 
 import ime
 from ime.data.shipped_model import LICENCE
+from ime.decoder.packing_presets import pack_small
+from ime.lm.packing.unpack import unpack
 from toy import SENTENCES
 
 TERMS = "窦性心律", "阿莫西林", "尸检"
@@ -73,6 +75,16 @@ def test_a_shipped_models_licence_follows_it(call, write, tmp_path):
     assert "CC BY-SA 4.0" in said.stderr
     ime.export(ime.prune(tmp_path / "a.ime", ram="24KB"), tmp_path / "c", to="c")
     assert (tmp_path / "c" / LICENCE.name).read_bytes() == LICENCE.read_bytes()
+
+
+@pytest.mark.shipped
+def test_a_shipped_model_is_known_by_its_recipe_whatever_its_bytes(tmp_path):
+    """So is one of an earlier release."""
+    shipped = ime.Model.load("256KB")._given
+    pack_small(unpack(shipped)).container.save(tmp_path / "other.ime")
+    assert tmp_path / "c" / LICENCE.name in ime.export(
+        tmp_path / "other.ime", tmp_path / "c", to="c"
+    )
 
 
 def test_a_short_text_alone_names_the_option(warnings):
