@@ -10,8 +10,8 @@ from ime.data.lexicon.han import HAN
 # Of paragraphs. The rest teach the model what stands beside digits.
 SPELT_SHARE = 0.3
 
-_NUMBER = re.compile(  # before a Chinese character or a per cent sign, and not in a code or a date
-    rf"(?<![\w.,:/+-])(?:0|[1-9]\d{{0,8}})(?:\.\d\d?)?(?:%|(?=[{HAN}]))", re.ASCII
+_NUMBER = re.compile(  # before Chinese, its punctuation or a per cent sign; not in a code or a date
+    rf"(?<![\w.,:/+-])(?:0|[1-9]\d{{0,8}})(?:\.\d\d?)?(?:%|(?=[{HAN}，。！？；]))", re.ASCII
 )
 _YEAR = re.compile(r"(?:1\d|20)\d\d年")
 _LARGE_TWO = re.compile("(?<![十百千万零点])二(?=[千万亿])")

@@ -35,7 +35,8 @@ _FREE_START_SHARE = 0.01  # of the n-grams
 _Keeper = Callable[[int], BackoffModel]  # makes the model of so many n-grams
 
 _STEPS = 4  # bins for each doubling of the document count. N-grams are compared within a bin
-_NARROW = 0.5  # an n-gram is narrow if it is in under this share of the usual number of sources
+_NARROW = 0.7  # an n-gram is narrow if it is in under this share of the usual number of sources
+_NAME_LENGTH = 3  # characters
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ class ModelBuilder:
         criterion = confusion if settings.rounds else relative_entropy
         worth = compute_losses(model, "pruning", criterion).losses * breadth(model)
         if settings.rounds:
-            worth *= _without_floor_if_narrow(model)
+            worth *= _without_floor_for_names(model)
         if settings.priced:
             kept = top_ranking(model, worth, self.room).kept(self.room)
             worth = worth / bits_by_ngram(model.trie, kept, settings.bits)
@@ -188,14 +189,17 @@ def breadth(model: BackoffModel) -> Floats:
     return np.asarray(np.sqrt(_spread(model) * counts.subunits[nodes] / counts.occurrences[nodes]))
 
 
-def _without_floor_if_narrow(model: BackoffModel) -> Floats:
-    """A factor for `confusion`, so that a narrow n-gram is kept only for the errors that it saves.
+def _without_floor_for_names(model: BackoffModel) -> Floats:
+    """A factor for `confusion`, so that names are kept only for the errors that they save.
 
-    Such are the titles and names that a few sources repeat. They would lead the predictions.
+    A narrow n-gram that ends in a long word is mostly a name or a title that a few sources repeat.
+    It would lead the predictions, which prefer long words.
     """
     assert model.error_rates is not None
-    rates = model.error_rates[model.trie.prunable]
-    return np.where(_spread(model) < _NARROW, rates / (CONFUSION_FLOOR + rates), 1)
+    nodes = model.trie.prunable
+    rates, is_long = model.error_rates[nodes], model.lexicon.lengths >= _NAME_LENGTH
+    is_name = is_long[model.trie.word[nodes]] & (_spread(model) < _NARROW)
+    return np.where(is_name, rates / (CONFUSION_FLOOR + rates), 1)
 
 
 def _spread(model: BackoffModel) -> Floats:
