@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.models.ship DATA [NAME…]
 
-DATA is laid out as benchmarks/README.md describes. A NAME is 256KB, 1MB, 2MB or 8MB. With none, it
-builds all four. It prints the time and the memory that each took.
+DATA is laid out as benchmarks/README.md describes. A NAME is a shipped model's, like 2MB. With
+none, it builds them all. It prints the time and the memory that each took.
 """
 
 import json
@@ -13,11 +13,12 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ime.data.sets.eval_sets import read_set
-from ime.data.shipped_model import SHIPPED_MODELS
+from ime.data.shipped_model import CORPUS_NAME, SHIPPED_MODELS
 
 MEMORY = "8GB"
 LICENCE_CLASSES = ("A", "B")
@@ -37,6 +38,18 @@ def dev_files(data):
     return sorted(data.glob("corpus/*dev.jsonl.xz"))
 
 
+@contextmanager
+def tuning_files(data):
+    """The dev files, but every other everyday document. More would cost too much on other text."""
+    general, *everyday = dev_files(data)
+    with TemporaryDirectory() as folder:
+        halves = [Path(folder, f"half-of-{path.stem}") for path in everyday]
+        for path, half in zip(everyday, halves, strict=True):
+            with lzma.open(path) as lines:
+                half.write_bytes(b"".join(islice(lines, 0, None, 2)))
+        yield [general, *halves]
+
+
 def licence_classes(data):
     """By source. A corpus of your own has none, and all of it is used."""
     path = data / "corpus/sources.json"
@@ -48,7 +61,7 @@ def licence_classes(data):
 def documents_of(data, is_wanted, name):
     """A file of the training documents whose sources are wanted."""
     with TemporaryDirectory() as folder:
-        corpus = Path(folder, f"{name}.jsonl")
+        corpus = Path(folder, name)
         with corpus.open("wb") as kept:
             for part in ("train", "more"):
                 for file in sorted((data / "corpus" / part).glob("*.jsonl.xz")):
@@ -64,12 +77,12 @@ def licensed_corpus(data):
     def is_wanted(source):
         return not classes or (classes.get(source) in LICENCE_CLASSES and source not in HELD_OUT)
 
-    return documents_of(data, is_wanted, "open-sources")
+    return documents_of(data, is_wanted, CORPUS_NAME)
 
 
 def held_out_sets(data):
     """A list of one set, of the sources that are held out, or of none if DATA lacks them."""
-    with documents_of(data, HELD_OUT.__contains__, "held-out") as corpus:
+    with documents_of(data, HELD_OUT.__contains__, "held-out.jsonl") as corpus:
         return [read_set(corpus)] if corpus.stat().st_size else []
 
 
@@ -85,9 +98,9 @@ def timed_build(*arguments):
 
 def main(data, *names):
     options = ["--memory", MEMORY]
-    options += [each for path in dev_files(Path(data)) for each in ("--dev", path)]
     options += [each for path in word_lists(Path(data)) for each in ("--words", path)]
-    with licensed_corpus(Path(data)) as corpus:
+    with licensed_corpus(Path(data)) as corpus, tuning_files(Path(data)) as tuning:
+        options += [each for path in tuning for each in ("--dev", path)]
         for name in names or SHIPPED_MODELS:
             print(name, timed_build(corpus, *options, "--budget", name, "-o", SHIPPED_MODELS[name]))
 

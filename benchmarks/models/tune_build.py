@@ -21,7 +21,13 @@ from benchmarks.models.polyphones import (
     polyphone_errors,
     read_polyphones,
 )
-from benchmarks.models.ship import dev_files, held_out_sets, licensed_corpus, word_lists
+from benchmarks.models.ship import (
+    dev_files,
+    held_out_sets,
+    licensed_corpus,
+    tuning_files,
+    word_lists,
+)
 from ime.base.sizes import parse_size
 from ime.building import estimator
 from ime.building.model_builder import BuildSettings, ModelBuilder
@@ -64,7 +70,8 @@ class Trials:
     def __init__(self, data):
         self.data = data
         self.dev = read_set(data / "corpus/dev.jsonl.xz")
-        self.tuning = read_set(dev_files(data))  # as for the shipped models
+        with tuning_files(data) as paths:
+            self.tuning = read_set(paths)  # as for the shipped models
         self.lengths = np.array([len(text) for text in self.dev.text])
         self.bootstrap = Bootstrap(self.dev, seed=0)
         self.last = None
