@@ -2,28 +2,32 @@
 
 usage: python -m benchmarks.models.peer_scores DATA WORK
 
-DATA is laid out as benchmarks/README.md describes. WORK keeps the engines' drivers.
+DATA is laid out as benchmarks/README.md describes. WORK keeps the engines' drivers and answers.
+It also prints each shipped model's difference from each engine, with its paired interval.
 """
 
 import json
-import shlex
+import re
 import sys
 from pathlib import Path
 
+import numpy as np
+
 import ime
+from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
 from benchmarks.support.peers import built
-from benchmarks.support.processes import run
+from benchmarks.support.processes import made, run
+from ime.data.sets.eval_sets import read_set
+from ime.data.shipped_model import SHIPPED_MODELS
+from ime.eval.bootstrap import Bootstrap, estimate
+from ime.eval.cer import line_errors
 
 SCORES = Path(__file__).with_suffix(".json")
-# Each engine's driver, its library's package, and the data that it loads, by package.
+# Each engine's driver, its library's package, and the files that it loads, by package.
 ENGINES = {
     "Google Pinyin": ("googlepinyin", "libgooglepinyin0", {"libgooglepinyin0": "dict_pinyin.dat"}),
-    "libime": (
-        "libime",
-        "libimepinyin0",
-        {"libime-data": "sc.dict", "libime-data-language-model": "zh_CN.lm"},
-    ),
+    "libime": ("libime-newest", None, {"usr/share/libime": "sc.dict", "usr/lib": "zh_CN.lm"}),
     "sunpinyin": ("sunpinyin", "libsunpinyin3v5", {"sunpinyin-data": "lm_sc.t3g pydict_sc.bin"}),
     "libpinyin": (
         "libpinyin",
@@ -36,28 +40,59 @@ ENGINES = {
 }
 
 
-def data_bytes(files):
-    return sum(
-        path.stat().st_size
-        for package, names in files.items()
-        for path in map(Path, run("dpkg", "-L", package).output.splitlines())
-        if path.name in names.split()
-    )
+def described(work, package, files):
+    """An engine's version, and the bytes of its data. With no `package`, it is in its own root."""
+    root = work / "peers/unstable"
+
+    def listed(place):
+        if package:
+            return map(Path, run("dpkg", "-L", place).output.splitlines())
+        return (root / place).rglob("*")
+
+    if package:
+        version = run("dpkg-query", "-Wf", "${Version}", package).output
+    else:
+        version = (root / "version").read_text()
+    loaded = (p for place, names in files.items() for p in listed(place) if p.name in names.split())
+    return {
+        "version": re.match("[0-9.]+", version)[0],
+        "bytes": sum(path.stat().st_size for path in loaded),
+    }
+
+
+def answers(program, test, path):
+    keys = path.with_suffix(".pinyin")
+    keys.write_text("".join(f"{line}\n" for line in test.pinyin), "utf-8")
+    made(path, lambda draft: draft.write_text(run(program, stdin=keys).output, "utf-8"))
+    return path.read_text("utf-8").splitlines()
+
+
+def sampled_cer(test, outputs):
+    errors = np.array(line_errors(test.text, outputs))
+    return 100 * Bootstrap(test, seed=0).rates([errors], np.array([*map(len, test.text)]))[0]
 
 
 def main(data, work):
+    tests = {name: read_set(by_document(data, name, work)) for name in sets_in(data)}
+    ours = {}
+    for model in SHIPPED_MODELS:
+        engine = ime.Engine.load(model)
+        ours[model] = [sampled_cer(t, [*map(engine.convert, t.pinyin)]) for t in tests.values()]
     scores = {}
     for name, (driver, package, files) in ENGINES.items():
-        if not (program := built(data, work, driver)):
-            sys.exit(f"there is no {work}/peers/{driver}; benchmarks/README.md says how to add it")
-        engine = ime.OutsideEngine(shlex.quote(str(program)))
-        cers = {n: ime.evaluate(data / f"testsets/{n}.tsv", engine).cer for n in sets_in(data)}
-        scores[name] = {
-            "debian_version": run("dpkg-query", "-Wf", "${Version}", package).output,
-            "bytes": data_bytes(files),
-            "cer": {each: round(cer, 5) for each, cer in cers.items()},
+        if not (program := built(work, driver)):
+            sys.exit(f"{driver} could not be built; benchmarks/peers/README.md says what it needs")
+        cers = {
+            each: sampled_cer(test, answers(program, test, work / f"{driver}-{each}.txt"))
+            for each, test in tests.items()
         }
-        print(name, scores[name], flush=True)
+        rounded = {n: [round(x, 2) for x in estimate("", cer).values()] for n, cer in cers.items()}
+        scores[name] = described(work, package, files) | {"cer": rounded}
+        print(name, scores[name])
+        for model, own in ours.items():
+            changes = (estimate("", a - b) for a, b in zip(own, cers.values(), strict=True))
+            cells = ("{:+.2f} ({:+.2f} to {:+.2f})".format(*each.values()) for each in changes)
+            print(f"  {model}", *cells, sep=" | ", flush=True)
     SCORES.write_text(json.dumps(scores, indent=2) + "\n")
 
 

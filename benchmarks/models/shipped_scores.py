@@ -6,7 +6,6 @@ DATA is laid out as benchmarks/README.md describes. WORK is a folder. Any MODEL 
 """
 
 import json
-import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -62,9 +61,10 @@ def plot(sets, peers, sizes, scores):
         axes.plot(sizes, middle, marker="o", markersize=4, label="our models, with 95% interval")
         axes.fill_between(sizes, low, high, alpha=0.2)
         for (name, peer), marker in zip(peers.items(), "s^vD", strict=True):
-            label = f"{name} {re.match('[0-9.]+', peer['debian_version'])[0]}"
-            point = peer["bytes"], 100 * peer["cer"][sets[place]]
-            axes.plot(*point, marker, color="0.25", fillstyle="none", label=label)
+            cer, least, most = peer["cer"][sets[place]]
+            style = {"fmt": marker, "color": "0.25", "fillstyle": "none", "capsize": 2}
+            label = f"{name} {peer['version']}"
+            axes.errorbar(peer["bytes"], cer, [[cer - least], [most - cer]], label=label, **style)
         size_axis(axes, "bytes", subs=(1,))
         axes.set(title=sets[place], ylim=(0, 25), ylabel="" if place else "CER (%)")
         axes.set_xlabel("size")
