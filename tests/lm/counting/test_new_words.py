@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from ime.data.corpora.corpus_formats import Document
+from ime.data.lexicon.polyphones import word_readings
+from ime.data.lexicon.word_lists import Term, WordLists
 from ime.data.words import tokens
 from ime.data.words.segmentation import segment
 from ime.lm.counting.new_words import with_new_words
@@ -51,3 +53,22 @@ def test_a_known_phrase_is_joined_for_its_reading_however_loose():
     lines = lines_with("还 书", 3) + lines_with("还 猫", 3) + others
     texts = found([[line] for line in lines])
     assert texts[:6] == [line.replace("还 书", "还书") for line in lines[:6]]
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        [Term("还钱", ("huan", "qian"))],
+        pytest.param([], marks=pytest.mark.xfail(strict=True, reason="CC-CEDICT lacks 还钱")),
+    ],
+)
+def test_a_pair_that_shows_its_reading_is_one_word(terms):
+    documents = [Document(["他还钱，我还了解，归还钱，还"], {})] * 3
+    words = with_new_words(segment(documents, segmented=False), WordLists([terms]))
+    text = " ".join(words.types[word] for word in words.stream[: words.document_ends[0]])
+    assert text.replace("\n", "/") == "他 还钱 / 我 还 了解 / 归还 钱 / 还 /"
+
+
+@pytest.mark.xfail(strict=True, reason="no dictionary has 还完, so 还 is read as when alone")
+def test_a_pair_that_no_dictionary_has_shows_its_reading():
+    assert word_readings("还完") == {("hai", "wan"): 0.5, ("huan", "wan"): 0.5}
