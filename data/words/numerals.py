@@ -9,13 +9,14 @@ from ime.data.lexicon.han import HAN
 
 # Of paragraphs. The rest teach the model what stands beside digits.
 SPELT_SHARE = 0.3
+NUMERALS = "零一二两三四五六七八九十百千万亿点"
 
 _NUMBER = re.compile(  # before Chinese, its punctuation or a per cent sign; not in a code or a date
     rf"(?<![\w.,:/+-])(?:0|[1-9]\d{{0,8}})(?:\.\d\d?)?(?:%|(?=[{HAN}，。！？；]))", re.ASCII
 )
 _YEAR = re.compile(r"(?:1\d|20)\d\d年")
 _LARGE_TWO = re.compile("(?<![十百千万零点])二(?=[千万亿])")
-_LONG_NUMERAL = re.compile(r"(?<!\S)(?:[零一二两三四五六七八九十百千万亿点] ?){4,}(?<! )(?!\S)")
+_LONG_NUMERAL = re.compile(rf"(?<!\S)(?:[{NUMERALS}] ?){{4,}}(?<! )(?!\S)")
 _COUNTED_IN_ORDER = "月日号楼级"  # so that 2 before them is 二, and not 两
 _PLAIN_DIGITS = 2  # a number with more, apart from its last zeros, may be a secret
 

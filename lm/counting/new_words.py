@@ -15,6 +15,7 @@ from ime.data.lexicon.han import is_han
 from ime.data.lexicon.lexicon import MARKS, Lexicon
 from ime.data.lexicon.polyphones import has_lesser_reading
 from ime.data.lexicon.word_lists import WordLists
+from ime.data.words.numerals import NUMERALS
 from ime.data.words.tokens import GONE, Words, tokenize
 from ime.lm.counting.ngrams import count_ngrams
 
@@ -45,6 +46,8 @@ def _pairs(words: Words, least: float, lists: WordLists) -> tuple[Ints, Ints, Fl
     together, apart = counts.frequencies(trie, nodes), counts.frequencies(trie, 1 + pairs)
     association = np.log(together / apart.prod(axis=1)) / -np.log(together)
     chosen = (lengths.min(axis=1) == 1) & (lengths.sum(axis=1) <= _LONGEST)
+    is_number = np.array([not word.strip(NUMERALS) for word in lexicon.words])
+    chosen &= ~is_number[pairs].all(axis=1)  # 百八十 would hide the pattern of 六百八十九
     weak = chosen & ((association <= least) | (counts.subunits[nodes] < _LEAST_DOCUMENTS))
     texts = ((lexicon.words[a], lexicon.words[b]) for a, b in pairs[weak].tolist())
     chosen[weak] = [has_lesser_reading(*each, lists.readings) for each in texts]

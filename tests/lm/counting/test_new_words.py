@@ -35,6 +35,7 @@ def found(documents):
         ("机器 学习", "机器 学习"),
         ("人工智能 体", "人工智能 体"),
         ("app 里", "app 里"),
+        ("百 八 十", "百 八 十"),
     ],
 )
 def test_a_character_joins_the_neighbour_that_it_belongs_with(phrase, joined, monkeypatch):
