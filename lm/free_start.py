@@ -9,6 +9,7 @@ from ime.data.lexicon.lexicon import BOS, UNK
 from ime.lm.model import BackoffModel, left_by
 
 _SHARE = 0.015  # of the n-grams
+_RIVALRY = 3  # the weight of an error in a word's share of its reading, against one in its chance
 
 
 def free_start_size(ngrams: int) -> int:
@@ -31,7 +32,11 @@ def with_free_start(model: BackoffModel, frequency: Floats, size: int) -> Backof
     has_rivals = np.array([len(emissions) > 1 for emissions in model.lexicon.emissions])
     alike = np.array([bool(a) and a == b for a, b in pairwise(readings)])
     has_rivals |= np.r_[alike, False] | np.r_[False, alike]
-    gap = np.abs(np.sqrt(frequency) - np.sqrt(backed_off)) * has_rivals
+    # A word needs it too if a homophone does, or the stored one could lose to the other by chance.
+    group = np.r_[0, np.cumsum(~alike)]
+    usual, given = (np.bincount(group, each)[group] for each in (frequency, backed_off))
+    gaps = np.sqrt(frequency) - np.sqrt([backed_off, backed_off * usual / given.clip(1e-30)])
+    gap = (gaps[0] ** 2 + _RIVALRY * gaps[1] ** 2) * has_rivals
     kept = np.sort(np.argsort(-gap, kind="stable")[: min(size, np.count_nonzero(gap))])
     model = model.inserted(np.full(len(kept), unknown), kept, np.log(frequency[kept]))
     left = left_by(np.array([frequency[kept].sum(), backed_off[kept].sum()]))

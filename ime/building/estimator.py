@@ -31,6 +31,9 @@ from ime.lm.smoothing.methods import parse_smoother
 # The exponent of the word lists' frequencies, in their geometric mean with the text's. Tuned by
 # `benchmarks.models.tune_build lists`.
 LISTED_POWER = 0.5
+# A list's frequency is held within this ratio of the text's, since lists have habits of their own,
+# like 恩 for 嗯. A word that they lack is at the lower bound. The text cannot judge rare words.
+_MOST_RATIO, _RARE_COUNT = 10, 100
 _UNSEEN_COUNT = 0.5
 _UNUSUAL = 1e-3
 _LESSER_READING = 10  # for a word like 还书, whose first character would seldom be read so if alone
@@ -129,8 +132,8 @@ class Estimator:
         lengths = np.diff(self.words.document_ends, prepend=0)
         usual_weight = np.average(self.weights, weights=lengths)
         listed = usual_weight * np.array([expected.get(word, 0) for word in words])
-        mixed = np.where(listed > 0, seen ** (1 - LISTED_POWER) * listed**LISTED_POWER, seen)
-        mixed *= self._factors(size)
+        listed = listed.clip(seen / _MOST_RATIO, seen * _MOST_RATIO + _RARE_COUNT)
+        mixed = seen ** (1 - LISTED_POWER) * listed**LISTED_POWER * self._factors(size)
         return np.asarray(mixed / mixed.sum())
 
     def _factors(self, size: int) -> Floats:

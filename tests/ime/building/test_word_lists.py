@@ -3,6 +3,10 @@ import math
 import pytest
 
 import ime
+from ime.building.estimator import Estimator
+from ime.data.corpora.corpus_formats import Document
+from ime.data.dictionaries.terms import read_word_lists
+from ime.data.words.segmentation import segment
 from toy import SENTENCES
 
 
@@ -49,3 +53,22 @@ def test_lists_that_cannot_be_used_are_refused(write, tmp_path):
     ):
         with pytest.raises(ime.ImeError, match=message):
             ime.train(corpus, **options)
+
+
+def frequencies(write, counts, listed):
+    """Of words typed alone, in a build of a text with these counts and a list with frequencies."""
+    text = [Document([word], {}) for word, count in counts.items() for _ in range(count)]
+    rows = write("".join(f"{word}\t{count}\n" for word, count in listed.items()), "mine.txt")
+    estimator = Estimator(segment(text, segmented=True), {}, {}, read_word_lists([rows]), 100)
+    return dict(zip(estimator.lexicon(100).words, estimator.frequency(100), strict=True))
+
+
+def test_a_list_s_own_habit_does_not_overrule_a_text_that_knows_the_word(write):
+    counts = {"嗯": 400, "恩": 200, "我们": 100_000}
+    found = frequencies(write, counts, {"嗯": 10_000, "恩": 40_000, "我们": 50_600})
+    assert found["嗯"] > 1.5 * found["恩"]
+
+
+def test_a_word_that_the_lists_lack_is_less_likely_alone(write):
+    found = frequencies(write, {"日起": 600, "日期": 300, "我们": 900}, {"日期": 30, "我们": 90})
+    assert found["日期"] > 1.5 * found["日起"]
