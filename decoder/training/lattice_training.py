@@ -9,7 +9,7 @@ from ime.data.words.tokens import Tokens
 from ime.decoder.training.clause_lattice import Rivals
 from ime.decoder.training.forward_backward import conversion_loss
 from ime.lm.model import BackoffModel
-from ime.lm.sums import as_sums, from_sums
+from ime.lm.sums import Sums, as_sums, from_sums
 
 _BEAM = 5.0
 _RATE = 0.15
@@ -18,15 +18,19 @@ _MOST_SENTENCES = 8_000_000
 
 
 def trained_to_convert(model: BackoffModel, tokens: Tokens, weights: Floats) -> BackoffModel:
-    """Train by AdaGrad (Duchi et al. 2011), on sentences sampled by their documents' `weights`."""
+    """Train by AdaGrad (Duchi et al. 2011), on sentences sampled by their documents' `weights`.
+
+    The result is halfway between the counted values and the trained ones. That beats both, most of
+    all on other text and on input that stops in mid-clause, which training never sees.
+    """
     starts = np.append(np.flatnonzero(tokens.stream == BOS), len(tokens.stream))
     chances = weights[tokens.document_ends.searchsorted(starts[:-1], "right")]
     batches = min(len(chances), _MOST_SENTENCES) // _BATCH
     drawn = np.random.default_rng(0).choice(
         len(chances), (batches, _BATCH), p=chances / chances.sum()
     )
-    sums = as_sums(model)
-    sums = sums._replace(log_affinity=sums.log_affinity.copy())
+    counted = as_sums(model)
+    sums = Sums(*(each.copy() for each in counted))
     rivals = Rivals.of(model, sums)
     squares = [np.ones(each.shape, np.float32) for each in sums]
     with stage("Training to convert", batches) as advance:
@@ -37,4 +41,4 @@ def trained_to_convert(model: BackoffModel, tokens: Tokens, weights: Floats) -> 
                 square += slope * slope
                 values -= _RATE * slope / np.sqrt(square)
             advance(1)
-    return from_sums(model, sums)
+    return from_sums(model, Sums(*((a + b) / 2 for a, b in zip(counted, sums, strict=True))))
