@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ime.base.arrays import Floats, Ints
+from ime.base.arrays import Floats, Ints, Mask
 from ime.base.container import Container
 from ime.data.lexicon.lexicon import BOS, UNK
 from ime.data.lexicon.reading_trie import reading_trie
@@ -110,10 +110,9 @@ class _Packer:
         is_context = (successors >= (order > 2)) | (model.log_backoff[self.written] != 0)
         writer.keys(np.flatnonzero(is_context & (order > 2)), len(successors))
         contexts = self.written[is_context]
-        labels, width = _tiers(successors[is_context], self.bits["backoff"] or FLOAT_BITS)
-        is_free_start = (contexts == 1 + UNK) & (successors[is_context] > 0)
-        if is_free_start.any() and width > 1:
-            labels = np.where(is_free_start, (1 << width) - 1, np.minimum(labels, (1 << width) - 2))
+        successors = successors[is_context]
+        is_free_start = (contexts == 1 + UNK) & (successors > 0)
+        labels, width = _tiers(successors, is_free_start, self.bits["backoff"] or FLOAT_BITS)
         writer.labels(labels, width, self.tiers)
         self.tiers += 1 << width
         own = writer.records()
@@ -151,14 +150,19 @@ def _weights(log_prob: Floats) -> Floats:
     return np.exp(np.maximum(log_prob, -100))
 
 
-def _tiers(successors: Ints, backoff_bits: int) -> tuple[Ints, int]:
-    """Each context's tier, by the log of its number of successors, and the cheapest label width."""
+def _tiers(successors: Ints, apart: Mask, backoff_bits: int) -> tuple[Ints, int]:
+    """Each context's tier, by the log of its number of successors, and the cheapest label width.
+
+    Where there are tiers to spare, the contexts that are `apart` have the last to themselves.
+    """
     magnitude = np.frexp(successors)[1].astype(np.int64)
     magnitude -= magnitude.min(initial=1)
     options = []
     for width in LABEL_WIDTHS:
         top = (1 << width) - 1
         labels = -(-magnitude * top // max(int(magnitude.max(initial=1)), top))
+        if apart.any() and width > 1:
+            labels = np.where(apart, top, np.minimum(labels, top - 1))
         rows, keys = np.bincount(labels), np.bincount(labels, successors)
         low_bits = keys * np.log2(np.maximum(rows, 1) / np.maximum(keys, 1))
         cost = (low_bits + backoff_bits * rows * (keys > 0)).sum()

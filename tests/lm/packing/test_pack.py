@@ -22,7 +22,7 @@ from ime.lm.packing.columns import (
     label_rank,
     seek,
 )
-from ime.lm.packing.pack import Precision, pack
+from ime.lm.packing.pack import Precision, _tiers, pack
 from ime.lm.packing.quantization import codebook, nearest
 from ime.lm.packing.unpack import unpack
 from ime.models.model import as_model
@@ -185,3 +185,12 @@ def test_perplexity_renormalises_rounded_values(seed, order, classes):
     ]
     found = measure_perplexity(model, tokens, rounded=True).perplexity
     assert found == pytest.approx(np.exp(-np.log(shares).mean()))
+
+
+def test_the_label_width_is_chosen_with_the_free_start_s_tier_counted():
+    # Three tiers would fit these sizes well, but the free start leaves only two of them.
+    successors = np.repeat([0, 8, 400, 9000], [1000, 20_000, 400, 20])
+    nothing, last = np.zeros(len(successors), bool), np.arange(len(successors)) == 21_419
+    assert _tiers(successors, nothing, 2)[1] == 2
+    labels, width = _tiers(successors, last, 2)
+    assert width == 4 and (labels == labels[-1]).sum() == 1
