@@ -12,7 +12,7 @@ from ime.lm.model import BackoffModel
 from ime.lm.sums import Sums, as_sums, from_sums
 
 _BEAM = 5.0
-_RATE = 0.15
+_RATE = 0.35
 _BATCH = 2000  # sentences
 _MOST_SENTENCES = 8_000_000
 
