@@ -25,8 +25,10 @@ from ime.models.budget import TooSmall
 
 _TRIAL_FILL = 0.996  # a trial fills this share of the budget. The rest would not show in errors
 _ROOMY_BUDGET = 1_000_000
-# In a full model under this size, 4-grams remove almost no errors, and they slow every search.
-_LEAST_BUDGET_FOR_4_GRAMS = 4_000_000
+# In a full model under this size, 4-grams and finer lifts save no more errors than the n-grams
+# that they displace, so only noise would choose them.
+_LEAST_BUDGET_FOR_LUXURIES = 4_000_000
+_LUXURIES = {"order": 4, "lift": 4}
 
 # The values that each setting may take, in the order that the settings are chosen. Those that are
 # slow to change come first, since the later ones share their work.
@@ -135,10 +137,10 @@ class SettingsSearch:
 
     def _is_worth_trying(self, name: str, settings: BuildSettings) -> Callable[[Any], bool]:
         """Gives a test of each step of a setting's ladder."""
-        if name == "order":
+        if name in _LUXURIES:
             has_room = len(self.builder.estimator.words.stream) < self.builder.room
-            has_room |= self.builder.budget.size >= _LEAST_BUDGET_FOR_4_GRAMS
-            return lambda step: step < 4 or has_room
+            has_room |= self.builder.budget.size >= _LEAST_BUDGET_FOR_LUXURIES
+            return lambda step: step < _LUXURIES[name] or has_room
         words = len(self.builder.estimator.ranked_words)  # larger vocabularies are all the same
         return lambda step: name != "vocabulary" or min(step, settings.vocabulary) < words
 
