@@ -11,17 +11,15 @@ import re
 import sys
 from pathlib import Path
 
-import numpy as np
-
 import ime
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
 from benchmarks.support.peers import built
 from benchmarks.support.processes import made, run
+from benchmarks.support.sampled_cer import sampled_cer
 from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODELS
-from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.cer import line_errors
+from ime.eval.bootstrap import estimate
 
 SCORES = Path(__file__).with_suffix(".json")
 # Each engine's driver, its library's package, and the files that it loads, by package.
@@ -65,11 +63,6 @@ def answers(program, test, path):
     keys.write_text("".join(f"{line}\n" for line in test.pinyin), "utf-8")
     made(path, lambda draft: draft.write_text(run(program, stdin=keys).output, "utf-8"))
     return path.read_text("utf-8").splitlines()
-
-
-def sampled_cer(test, outputs):
-    errors = np.array(line_errors(test.text, outputs))
-    return 100 * Bootstrap(test, seed=0).rates([errors], np.array([*map(len, test.text)]))[0]
 
 
 def main(data, work):

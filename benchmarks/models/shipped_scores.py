@@ -18,12 +18,12 @@ from benchmarks.models.polyphones import polyphone_errors, read_polyphones
 from benchmarks.models.ship import held_out_sets, licence_classes, licensed_corpus
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
+from benchmarks.support.sampled_cer import sampled_cer
 from ime.data.lexicon.han import han_only
 from ime.data.sets.eval_sets import read_set
 from ime.data.shipped_model import SHIPPED_MODELS
 from ime.decoder.decoder import Decoder
-from ime.eval.bootstrap import Bootstrap, estimate
-from ime.eval.cer import line_errors
+from ime.eval.bootstrap import estimate
 from ime.eval.reports.plots import render, size_axis
 from ime.eval.scoring import convert_set
 from ime.lm.files.ime_file import read_model
@@ -34,9 +34,7 @@ PLOT = Path(__file__).parents[2] / "docs/results/cer-against-bytes.svg"
 
 def cer(decoder, test):
     """In percent, and the ends of its 95% interval."""
-    errors = np.array(line_errors(test.text, convert_set(decoder, test)))
-    [rates] = Bootstrap(test, seed=0).rates([errors], np.array([len(text) for text in test.text]))
-    return list(estimate("", 100 * rates).values())
+    return list(estimate("", sampled_cer(test, convert_set(decoder, test))).values())
 
 
 def show_model(data, path, tests):

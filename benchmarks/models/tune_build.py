@@ -28,6 +28,7 @@ from benchmarks.models.ship import (
     tuning_files,
     word_lists,
 )
+from benchmarks.support.sampled_cer import sampled_cer
 from ime.base.sizes import parse_size
 from ime.building import estimator
 from ime.building.model_builder import BuildSettings, ModelBuilder
@@ -202,8 +203,7 @@ class Trials:
                 settings = replace(settings, calibration=fitted)
             decoder = Decoder(builder.make(settings, {}))
             for test in sets:
-                errors = np.array(line_errors(test.text, convert_set(decoder, test)))
-                [cer] = 100 * Bootstrap(test, 0).rates([errors], np.array([*map(len, test.text)]))
+                cer = sampled_cer(test, convert_set(decoder, test))
                 change = estimate("", cer - neither.setdefault(test.name, cer)).values()
                 figures = "CER {:.2f}, {:+.2f} ({:+.2f} to {:+.2f})".format(cer[0], *change)
                 print(f"{trained=}, {calibrated=}, {test.name}: {figures}", flush=True)
