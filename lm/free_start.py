@@ -35,8 +35,9 @@ def with_free_start(model: BackoffModel, frequency: Floats, size: int) -> Backof
     # A word needs it too if a homophone does, or the stored one could lose to the other by chance.
     group = np.r_[0, np.cumsum(~alike)]
     usual, given = (np.bincount(group, each)[group] for each in (frequency, backed_off))
-    gaps = np.sqrt(frequency) - np.sqrt([backed_off, backed_off * usual / given.clip(1e-30)])
-    gap = (gaps[0] ** 2 + _RIVALRY * gaps[1] ** 2) * has_rivals
+    in_chance = np.sqrt(frequency) - np.sqrt(backed_off)
+    in_share = np.sqrt(frequency) - np.sqrt(backed_off * usual / given.clip(1e-30))
+    gap = (in_chance**2 + _RIVALRY * in_share**2) * has_rivals
     kept = np.sort(np.argsort(-gap, kind="stable")[: min(size, np.count_nonzero(gap))])
     model = model.inserted(np.full(len(kept), unknown), kept, np.log(frequency[kept]))
     left = left_by(np.array([frequency[kept].sum(), backed_off[kept].sum()]))
