@@ -208,7 +208,7 @@ class Decoder:
             np.array(before or (), np.int64),
             EOS if after is None else after,
             (self.cut_chances if starts_freely else NO_CUTS)[0],
-            (self.cut_chances if after is None else NO_CUTS)[1],
+            (self.cut_chances if after is None else NO_CUTS)[2 if around.held else 1],
         )[:]
 
     def _query(

@@ -28,6 +28,7 @@ from ime.data.sets.eval_sets import read_set
 from ime.data.words.segmentation import jieba_cutter
 from ime.decoder import latin_words, stretches
 from ime.decoder.search.predictions import WORTHS
+from ime.decoder.search.surroundings import CUTS
 from ime.eval.cer import line_errors
 from ime.eval.scoring import convert_set
 from ime.eval.typing_styles import in_pieces
@@ -151,15 +152,24 @@ def keys_saved(path):
 
 
 def cuts(data, model=None):
-    """Errors by the length of the input: in whole clauses, and in pieces of a few words."""
+    """Errors by the input's length, as each row of `CUTS` varies, in the styles that use it."""
     dev, decoder = read_set(data / "testsets/balanced-dev.tsv"), as_engine(model)._decoder
-    for cut in (-np.inf, -5, -3.5, -2.5, -1.5, -0.7, -0.3, -0.1):
-        decoder.cut_chances = np.full((2, 1), cut)
-        found = []
-        for test in (dev, in_pieces(dev, "words-alone")):
-            errors = line_errors(test.text, convert_set(decoder, test))
-            found.append(np.bincount([min(len(t), 6) for t in test.text], errors)[1:].astype(int))
-        print(f"{cut}: in clauses {found[0]}, in pieces {found[1]}", flush=True)
+    clauses = {"clauses": dev}
+    alone, within = (
+        {style: in_pieces(dev, style) for style in styles}
+        for styles in (["words-alone"], ["words", "pieces"])
+    )
+    for row, tests in enumerate((clauses | alone, clauses | alone | within, within)):
+        for cut in (-5, -3.5, -2.5, -1.5, -0.7, -0.3):
+            decoder.cut_chances = CUTS.copy()
+            decoder.cut_chances[row] = cut
+            found = (f"{style} {errors_by_length(decoder, test)}" for style, test in tests.items())
+            print(f"row {row} at {cut}:", *found, flush=True)
+
+
+def errors_by_length(decoder, test):
+    errors = line_errors(test.text, convert_set(decoder, test))
+    return np.bincount([min(len(text), 6) for text in test.text], errors)[1:].astype(int)
 
 
 def mixed_clauses(data, pattern):

@@ -27,11 +27,17 @@ from ime.lm.packing.layout import (
 )
 
 # Where the context on a side is not known, the keys may be cut in mid-clause. These are the log
-# chances of a cut at their start, and at their end, for keys of 1, 2, … syllables. Tuned by
-# `benchmarks.input.tune_typing cuts`. Two syllables score about alike from -0.7 to -0.3. At the
-# start we take the second, since <s> also stands for digits, and so favours words like 日起.
-CUTS = np.array([[-0.3, -0.3, -2.5, -2.5, -2.5, -5.0], [-0.3, -0.7, -2.5, -2.5, -2.5, -5.0]])
-NO_CUTS = np.full((2, 1), -np.inf)
+# chances of a cut, for keys of 1, 2, … syllables. Tuned by `benchmarks.input.tune_typing cuts`.
+# Where values score alike for two syllables we take the higher, since <s> and </s> also stand for
+# digits, and so favour words like 日起.
+CUTS = np.array(
+    [
+        [-0.3, -0.3, -2.5, -2.5, -2.5, -5.0],  # at the start
+        [-2.5, -1.5, -3.5, -3.5, -3.5, -5.0],  # at the end
+        [-1.5, -0.7, -1.5, -1.5, -1.5, -2.5],  # at the end, if the keys go on from Chinese text
+    ]
+)
+NO_CUTS = np.full((3, 1), -np.inf)
 
 NEAR = 32  # characters. Text further away is no context
 LONGEST_CONTEXT_WORD = 4  # characters. The end of a longer word stands for it

@@ -6,6 +6,8 @@ every context in the state, and the lift of every n-gram that is stored.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
 from ime.data.lexicon.lexicon import EOS
@@ -44,6 +46,7 @@ from ime.lm.packing.layout import (
 
 _HASH_FACTOR = 0x01000193  # FNV's prime
 _LABEL_BITS = 4
+_LOG_TWO = single(np.log(2))
 # A share of the beam's width. Words that need more lift than this to enter the beam are not tried.
 USUAL_LIFT = single(0.5)
 
@@ -204,14 +207,18 @@ def _offer(
 
 
 @lean_kernel
-def cut_off(tables: PackedTables, work: SearchArrays, beam: Beam, place: int, cut: float) -> Beam:
-    """End each hypothesis at a place with no next word, so its back-off weights are paid back."""
+def finish(
+    tables: PackedTables, work: SearchArrays, beam: Beam, place: int, after: int, cut: float
+) -> Beam:
+    """End each hypothesis at a place: with the word `after`, or with a cut and no next word."""
     rows = work.hypotheses
     first, last = span(work.hypothesis_ends, place)
+    uncut = single(np.log1p(-np.exp(cut)))
     work.state[:] = -1
     work.state[0] = EOS
     for previous in range(first, last):
-        score = work.scores[previous] + cut - _backoff(tables, work, previous)
+        ended = _with_word(tables, work, previous, after, uncut)
+        score = log_add(ended, work.scores[previous] + cut - _backoff(tables, work, previous))
         if score <= beam.floor:
             continue
         if beam.keeps != ARCS:
@@ -220,6 +227,30 @@ def cut_off(tables: PackedTables, work: SearchArrays, beam: Beam, place: int, cu
         elif rows[previous, LEADER] == previous:
             beam = offer_arc(work, beam, score, previous)
     return beam
+
+
+@lean_kernel
+def log_add(a: float, b: float) -> float:
+    """log(eᵃ + eᵇ) to within 0.02, by a polynomial, since the C runtime has no maths library."""
+    near = max(single(1) - abs(a - b) / (single(8) * _LOG_TWO), ZERO)
+    return max(a, b) + _LOG_TWO * (near * near) * (near * near)
+
+
+@inline_kernel
+def _with_word(
+    tables: PackedTables, work: SearchArrays, previous: int, word: int, bonus: float
+) -> float:
+    """The score of a settled hypothesis and one more word."""
+    words, lexicon, cursors = tables.words, tables.lexicon, work.cursors
+    score: float = work.scores[previous] + bonus + value(words, lexicon[UNIGRAMS], word)
+    _open_cursors(tables, work, previous, word, word + 1)
+    for level in range(len(cursors)):
+        if cursors[level, NEXT_WORD] == word:
+            score += value(words, tables.tiers[cursors[level, TIER], LIFTS], cursors[level, INDEX])
+    before = integer(words, lexicon[CLASS_BEFORE], work.hypotheses[previous, LAST_WORD])
+    cell = (before << lexicon[CLASS_AFTER].width) + integer(words, lexicon[CLASS_AFTER], word)
+    score += value(words, lexicon[AFFINITIES], cell)
+    return score
 
 
 @inline_kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from ime.base.arrays import Ints
 from ime.base.kernels import inline_kernel, lean_kernel, single, wide
-from ime.data.lexicon.lexicon import BOS, EOS, UNK, Lexicon
+from ime.data.lexicon.lexicon import BOS, UNK, Lexicon
 from ime.decoder.keys.spelling_graph import LONGEST_ARC, is_erhua
 from ime.decoder.search.beam import ARCS, BY_ORIGIN, ENDLESS, ZERO, Beam, close
 from ime.decoder.search.lattice import MODEL, Query, begin_walk, next_reading
@@ -24,7 +24,7 @@ from ime.decoder.search.rationing import (
     open_vertex,
     ran_out,
 )
-from ime.decoder.search.transitions import Edge, agrees, cross, cut_off, extend, settle
+from ime.decoder.search.transitions import Edge, agrees, cross, extend, finish, settle
 from ime.decoder.search.workspace import HELD, LAST_WORD, LEADER, PREVIOUS, STATE, SearchArrays
 from ime.lm.packing.columns import value
 from ime.lm.packing.layout import UNIGRAMS, PackedTables, spell
@@ -49,7 +49,7 @@ def search(
         best(end, state) = max over words and earlier hypotheses of
                            best(start, earlier) + log P(word | earlier) + log P(keys | word)
 
-    The sentence ends with the word `after`, or else with a cut, whose log chance is `cut`. A
+    The sentence ends with the word `after`, or with a cut, whose log chance is `cut`. A
     `ration` only bounds each beam's count. Returns False if room runs out.
     """
     ends = work.hypothesis_ends  # those at a place lie between the end before and its own
@@ -73,10 +73,7 @@ def search(
         previous = end
 
     beam = open_ending(work, wide(ends[length]), ration, limits)
-    uncut = single(np.log1p(-np.exp(cut)))
-    ending = Edge(length, after, after + 1, uncut, wide(0), wide(EOS), ENDLESS)
-    beam = extend(tables, work, beam, ending)
-    ends[length + 1] = close_beam(work, cut_off(tables, work, beam, length, single(cut)))
+    ends[length + 1] = close_beam(work, finish(tables, work, beam, length, after, single(cut)))
     return True
 
 

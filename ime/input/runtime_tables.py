@@ -121,16 +121,15 @@ def _tables() -> Mapping[str, Iterable[object]]:
             [math.log1p(-math.exp(cut)) for cut in side] for side in surroundings.CUTS
         ),
         "uint32_t HAN[][2]": ([ord(r[0]), ord(r[-1])] for r in re.findall(".-.|.", han.HAN)),
-        "uint32_t CONTEXT_MARKS[][8]": ([*map(ord, each)] for each in context_marks.CONTEXT_MARKS),
+        "uint16_t CONTEXT_MARKS[][8]": ([*map(ord, each)] for each in context_marks.CONTEXT_MARKS),
         "struct { int fixed, each; } WORKSPACE_BYTES[]": sizes,
-        "struct { uint16_t flag; bool is_final; char one[5], other[5]; } FUZZY_SOUNDS[]": (
+        "struct { uint16_t flag; bool is_final; char pair[2][5]; } FUZZY_SOUNDS[]": (
             (
                 _Code("IME_FUZZY_" + pair.upper().replace("/", "_")),
                 pair in keyboard.FUZZY_FINALS,
-                *way,
+                pair.split("/"),
             )
             for pair in keyboard.FUZZY_PAIRS
-            for way in (pair.split("/"), pair.split("/")[::-1])
         ),
         "struct { char syllable[3], keys[3]; int8_t penalty; } IRREGULAR[]": (
             (name, *each) for name, ways in keyboard.IRREGULAR.items() for each in ways.items()

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from operator import itemgetter
@@ -14,6 +14,7 @@ from ime.data.lexicon.syllables import Reading
 from ime.decoder.decoder import Decoder
 from ime.decoder.keys.spelling_graph import encode
 from ime.decoder.search.surroundings import Surroundings
+from ime.decoder.search.transitions import log_add
 from ime.lm.model import BackoffModel
 from ime.lm.trie import successor
 
@@ -36,7 +37,7 @@ class Step:
     affinity: float  # of the word's class with the class before
     reading: float  # P(reading | word)
     spelling: float  # for initials, fuzzy sounds and slips
-    cut: float = 0  # at each end of the keys: the log chance of a mid-clause cut, or of no cut
+    cut: float = 0  # at each end of the keys: what the chance of a mid-clause cut adds
 
     @property
     def score(self) -> float:
@@ -116,7 +117,7 @@ class TextPaths:
             (score + step.score, (*steps, step))
             for (done, history), (score, steps) in states[last].items()
             if done == len(text)
-            for step in self._endings(history, last, around.after, end_cut)
+            for step in [self._ending(history, last, around.after, end_cut)]
         )
         path = max(whole, key=itemgetter(0), default=(0, ()))[1]
         return (
@@ -125,13 +126,12 @@ class TextPaths:
             else path
         )
 
-    def _endings(
-        self, history: tuple[int, ...], end: int, after: int | None, cut: float
-    ) -> Iterator[Step]:
+    def _ending(self, history: tuple[int, ...], end: int, after: int | None, cut: float) -> Step:
         word = EOS if after is None else after
-        mark = self._model.lexicon.words[word]
-        yield Step(mark, "", end, end, *self._terms(history, word), 0, 0, _otherwise(cut))
-        yield Step(mark, "", end, end, (), 0, 0, 0, 0, 0, cut)  # the clause goes on
+        step = Step(
+            self._model.lexicon.words[word], "", end, end, *self._terms(history, word), 0, 0
+        )
+        return replace(step, cut=log_add(_otherwise(cut), cut - step.score))
 
     def _look_up(
         self, history: tuple[int, ...], word: int

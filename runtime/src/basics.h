@@ -74,6 +74,7 @@ typedef struct {
 } range;
 
 #define NEVER (-1e30F) /* the log probability of something impossible */
+#define LOG_TWO 0.69314718F
 
 /* A glyph is a character of text: its code point, the id of the syllable that it was typed as, and
  * a flag for the first character of a word. */

@@ -116,9 +116,10 @@ static int longest_word(ime_session *s, const glyph *text, int length, int32_t *
 void imep_find_marks(ime_session *s) {
     static const glyph suffix = SUFFIX;
     for (int mark = 0; mark < COUNT(CONTEXT_MARKS); mark++) {
+        glyph text[COUNT(CONTEXT_MARKS[0])];
         int length = 0;
-        while (CONTEXT_MARKS[mark][length]) length++;
-        s->marks[mark] = imep_mute_word(&s->model, CONTEXT_MARKS[mark], length);
+        while ((text[length] = CONTEXT_MARKS[mark][length]) != 0) length++;
+        s->marks[mark] = imep_mute_word(&s->model, text, length);
     }
     longest_word(s, &suffix, 1, &s->suffix);
 }

@@ -126,7 +126,7 @@ float imep_phrase_score(const ime_session *s, const phrase *p) {
     for (; rate < 0.7F; twos--) rate *= 2;
     for (; rate > 1.4F; twos++) rate /= 2;
     t = (rate - 1) / (rate + 1), square = t * t;
-    return twos * 0.69314718F + 2 * t * (1 + square * (1.0F / 3 + square * (0.2F + square / 7)));
+    return twos * LOG_TWO + 2 * t * (1 + square * (1.0F / 3 + square * (0.2F + square / 7)));
 }
 
 u32 imep_keys_hash(const ime_session *s, const char *text, int start, int end) {

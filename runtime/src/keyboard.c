@@ -133,8 +133,10 @@ static void add_syllable(spellings *found, const char *syllable) {
     char initials[3][ROOM], finals[2][ROOM], sound[2 * ROOM] = "";
     join(initials[0], syllable, size, "");
     join(finals[0], "", 0, syllable + size);
-    for (int each = 0; each < COUNT(FUZZY_SOUNDS); each++) {
-        const char *one = FUZZY_SOUNDS[each].one, *other = FUZZY_SOUNDS[each].other;
+    for (int way = 0; way < 2 * COUNT(FUZZY_SOUNDS); way++) {
+        int each = way / 2;
+        const char *one = FUZZY_SOUNDS[each].pair[way % 2],
+                   *other = FUZZY_SOUNDS[each].pair[1 - way % 2];
         int stem = length_of(finals[0]) - length_of(one);
         if (!(found->options->fuzzy & FUZZY_SOUNDS[each].flag)) continue;
         if (!FUZZY_SOUNDS[each].is_final && is_same(initials[0], one))

@@ -227,9 +227,10 @@ static int list_latin(listing *l, bool as_typed, bool has_pinyin) {
     for (int place = 0; (as_typed || !has_pinyin) && place < l->size; place++)
         m->glyphs[m->used++] = byte_at(l->keys, place);
     if (as_typed) leading[count++] = typed;
-    for (int each = 0; is_waiting(l->keys, l->size) && each < COUNT(MARKS); each++)
-        if (MARKS[each].key == byte_at(l->keys, 0))
-            leading[0].start = (uint16_t)m->used, m->glyphs[m->used++] = MARKS[each].forms[0];
+    if (is_waiting(l->keys, l->size)) { /* so it is one of the first two marks */
+        leading[0].start = (uint16_t)m->used;
+        m->glyphs[m->used++] = l->keys[0] == ',' ? MARKS[0].forms[0] : MARKS[1].forms[0];
+    }
     for (int way = 0; way < d->count; way++) {
         candidate c = {(uint16_t)m->used, 0, (uint16_t)l->size};
         c.length = (uint16_t)imep_write_division(s, way, l->keys, size);

@@ -202,17 +202,16 @@ static void find_contexts(const ime_model *m, const cursor *cursors, u32 word, i
     }
 }
 
-/* Extend each hypothesis at the edge's place by each of the edge's words. Homophones are sorted by
- * falling unigram score. So once a word's unigram leaves it under the floor, only words with a
- * stored n-gram, whose lift may save them, are tried. */
-static void extend(ime_session *s, beam *b, edge e) {
+/* Extend the hypotheses from `previous` up to `end` by each of the edge's words. Homophones are
+ * sorted by falling unigram score. So once a word's unigram leaves it under the floor, only words
+ * with a stored n-gram, whose lift may save them, are tried. */
+static void extend_some(ime_session *s, beam *b, edge e, int previous, int end) {
     const ime_model *m = &s->model;
     const column unigrams = m->lexicon[UNIGRAMS], classes = m->lexicon[CLASS_AFTER];
     const column affinities = m->lexicon[AFFINITIES];
     const uint8_t *words = m->words;
     cursor cursors[MAX_ORDER];
-    for (int previous = first_at(&s->search, e.place); previous < s->search.ends[e.place];
-         previous++) {
+    for (; previous < end; previous++) {
         const hypothesis *from = &s->search.hypotheses[previous];
         float start = from->score + e.bonus;
         u32 before = (u32)from->word_class << classes.width, stored;
@@ -241,6 +240,11 @@ static void extend(ime_session *s, beam *b, edge e) {
             if (word == stored) stored = pass_word(m, cursors, word, e.words.high);
         }
     }
+}
+
+/* Extend every hypothesis at the edge's place. */
+static void extend(ime_session *s, beam *b, edge e) {
+    extend_some(s, b, e, first_at(&s->search, e.place), s->search.ends[e.place]);
 }
 
 /* An edge that takes no keys. */
@@ -362,32 +366,39 @@ static void begin(ime_session *s, int cut) {
     settle(s, 0, w->ends[start]);
 }
 
-/* End each path with the word after the keys. If that word is unknown, try both </s> and a cut,
- * whose log probability is CUT_CHANCES[1][cut]. Returns the best score, or NEVER. */
+/* The log of e^a + e^b, to within 0.02. There is no maths library, so it is a polynomial. */
+static float log_add(float a, float b) {
+    float most = MAX(a, b), closeness = MAX(1 - (most - MIN(a, b)) / (8 * LOG_TWO), 0);
+    return most + LOG_TWO * (closeness * closeness) * (closeness * closeness);
+}
+
+/* End each path with the word after the keys. If that word is unknown, sum over </s> and a cut,
+ * whose log probability is in column `cut` of CUT_CHANCES. Returns the best score, or NEVER. */
 static float finish(ime_session *s, int cut) {
     search *w = &s->search;
     const ime_model *m = &s->model;
-    int first = w->ends[w->length];
+    int first = w->ends[w->length], row = w->around.held ? 2 : 1, winner = 0;
     u32 after = w->around.after < 0 ? EOS : (u32)w->around.after;
-    beam b = {first, first, first + 1, NEVER, m->beam, false};
-    int32_t none[MAX_ORDER];
-    memset(none, -1, sizeof none);
-    extend(
-        s, &b,
-        (edge){
-            w->length, {after, after + 1}, cut < 0 ? 0 : NO_CUT_CHANCES[1][cut], 0, EOS, ENDLESS});
-    for (int previous = first_at(w, w->length); cut >= 0 && previous < first; previous++) {
+    edge ending = words_edge(w->length, after, after + 1);
+    float best = NEVER;
+    ending.bonus = cut < 0 ? 0 : NO_CUT_CHANCES[row][cut];
+    for (int previous = first_at(w, w->length); previous < first; previous++) {
+        beam alone = {first, first, first + 1, NEVER, ENDLESS, false};
         float backoff = 0, score; /* no word follows a cut, so undo settle()'s back-off weights */
+        extend_some(s, &alone, ending, previous, previous + 1);
+        score = w->hypotheses[first].score;
         for (u32 level = 0; level < m->levels; level++) {
             u32 context = (u32)contexts_of(s, previous)[level];
             if (context == ~0U) continue;
             backoff += value(m->words, &tier_of(m, level, context % (1 << LABEL_BITS))[LOG_BACKOFF],
                              context >> LABEL_BITS);
         }
-        score = w->hypotheses[previous].score + CUT_CHANCES[1][cut] - backoff;
-        if (score > b.floor) offer(s, &b, (hypothesis){score, (uint16_t)previous, 0, 0, EOS}, none);
+        if (cut >= 0)
+            score = log_add(score, w->hypotheses[previous].score + CUT_CHANCES[row][cut] - backoff);
+        if (score > best) best = score, winner = previous;
     }
-    return b.end > first ? w->hypotheses[first].score : NEVER;
+    w->hypotheses[first].previous = (uint16_t)winner;
+    return best;
 }
 
 /* Search the places after `done`. At most `vertices` of them end an arc. These share the free

@@ -43,26 +43,24 @@ static const char NEIGHBOURS[][7] = {"qwsz", "ghvn", "dfxv", "ersfxc", "wrsd", "
     "yugjbn", "uojk", "uihknm", "iojlm", "opk", "jkn", "hjbm", "ipkl", "ol", "wa", "etdf", "weadzx",
     "ryfg", "yihj", "fgcb", "qeas", "sdzc", "tugh", "asx"};
 static const float CUT_CHANCES[][6] = {{(-0.3F), (-0.3F), (-2.5F), (-2.5F), (-2.5F), (-5.0F)},
-    {(-0.3F), (-0.7F), (-2.5F), (-2.5F), (-2.5F), (-5.0F)}};
+    {(-2.5F), (-1.5F), (-3.5F), (-3.5F), (-3.5F), (-5.0F)}, {(-1.5F), (-0.7F), (-1.5F), (-1.5F),
+    (-1.5F), (-2.5F)}};
 static const float NO_CUT_CHANCES[][6] = {{(-1.3502256F), (-1.3502256F), (-0.08565048F),
-    (-0.08565048F), (-0.08565048F), (-0.0067607495F)}, {(-1.3502256F), (-0.686341F), (-0.08565048F),
-    (-0.08565048F), (-0.08565048F), (-0.0067607495F)}};
+    (-0.08565048F), (-0.08565048F), (-0.0067607495F)}, {(-0.08565048F), (-0.25248244F),
+    (-0.030662715F), (-0.030662715F), (-0.030662715F), (-0.0067607495F)}, {(-0.25248244F),
+    (-0.686341F), (-0.25248244F), (-0.25248244F), (-0.25248244F), (-0.08565048F)}};
 static const uint32_t HAN[][2] = {{12295, 12295}, {13312, 19903}, {19968, 40959}, {63744, 64255},
     {131072, 205743}};
-static const uint32_t CONTEXT_MARKS[][8] = {{60, 110, 117, 109, 62}, {60, 108, 97, 116, 105, 110,
+static const uint16_t CONTEXT_MARKS[][8] = {{60, 110, 117, 109, 62}, {60, 108, 97, 116, 105, 110,
     62}, {65292}, {12290}};
 static const struct { int fixed, each; } WORKSPACE_BYTES[] = {{59582, 20}, {59614, 20}, {59650, 24},
     {59686, 28}, {59722, 32}, {59758, 36}, {59794, 40}, {59830, 44}, {59866, 48}, {59902, 52}};
-static const struct { uint16_t flag; bool is_final; char one[5], other[5]; } FUZZY_SOUNDS[] =
-    {{IME_FUZZY_Z_ZH, false, "z", "zh"}, {IME_FUZZY_Z_ZH, false, "zh", "z"}, {IME_FUZZY_C_CH, false,
-    "c", "ch"}, {IME_FUZZY_C_CH, false, "ch", "c"}, {IME_FUZZY_S_SH, false, "s", "sh"},
-    {IME_FUZZY_S_SH, false, "sh", "s"}, {IME_FUZZY_N_L, false, "n", "l"}, {IME_FUZZY_N_L, false,
-    "l", "n"}, {IME_FUZZY_F_H, false, "f", "h"}, {IME_FUZZY_F_H, false, "h", "f"},
-    {IME_FUZZY_AN_ANG, true, "an", "ang"}, {IME_FUZZY_AN_ANG, true, "ang", "an"}, {IME_FUZZY_EN_ENG,
-    true, "en", "eng"}, {IME_FUZZY_EN_ENG, true, "eng", "en"}, {IME_FUZZY_IN_ING, true, "in",
-    "ing"}, {IME_FUZZY_IN_ING, true, "ing", "in"}, {IME_FUZZY_L_R, false, "l", "r"}, {IME_FUZZY_L_R,
-    false, "r", "l"}, {IME_FUZZY_IAN_IANG, true, "ian", "iang"}, {IME_FUZZY_IAN_IANG, true, "iang",
-    "ian"}, {IME_FUZZY_UAN_UANG, true, "uan", "uang"}, {IME_FUZZY_UAN_UANG, true, "uang", "uan"}};
+static const struct { uint16_t flag; bool is_final; char pair[2][5]; } FUZZY_SOUNDS[] =
+    {{IME_FUZZY_Z_ZH, false, {"z", "zh"}}, {IME_FUZZY_C_CH, false, {"c", "ch"}}, {IME_FUZZY_S_SH,
+    false, {"s", "sh"}}, {IME_FUZZY_N_L, false, {"n", "l"}}, {IME_FUZZY_F_H, false, {"f", "h"}},
+    {IME_FUZZY_AN_ANG, true, {"an", "ang"}}, {IME_FUZZY_EN_ENG, true, {"en", "eng"}},
+    {IME_FUZZY_IN_ING, true, {"in", "ing"}}, {IME_FUZZY_L_R, false, {"l", "r"}},
+    {IME_FUZZY_IAN_IANG, true, {"ian", "iang"}}, {IME_FUZZY_UAN_UANG, true, {"uan", "uang"}}};
 static const struct { char syllable[3], keys[3]; int8_t penalty; } IRREGULAR[] = {{"er", "r", 0},
     {"en", "n", -2}, {"en", "ng", 0}};
 static const struct { char initials[4]; bool has_semicolon; } SCHEMES[] = {{"viu", false}, {"viu",

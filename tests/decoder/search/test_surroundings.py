@@ -7,6 +7,7 @@ import ime
 from ime.data.lexicon.context_marks import gap_tokens
 from ime.data.lexicon.lexicon import BOS, EOS, UNK
 from ime.decoder.search.surroundings import CUTS
+from ime.decoder.search.transitions import log_add
 from ime.lm.packing.unpack import unpack
 from ime.models.model import as_model
 
@@ -86,14 +87,30 @@ def test_a_word_may_begin_in_the_context(marked, n):
 
 
 @pytest.mark.parametrize("keys", ["ge", "ping guo", "wo men xue xi"])
-def test_a_fragment_has_the_best_of_four_scores(marked, keys):
+def test_a_fragment_takes_its_better_start_and_sums_over_its_ends(marked, keys):
     """Each side is a clause's edge or a cut, and the model's own scorer is the oracle."""
     engine, backoff = ime.Engine(marked, exact=True), as_model(marked)._typable
-    steps, (opening, cut) = ime.explain(keys, engine).best[:-1], CUTS[:, len(keys.split()) - 1]
+    steps, (opening, cut, _) = ime.explain(keys, engine).best[:-1], CUTS[:, len(keys.split()) - 1]
     words = [backoff.lexicon.ids[step.word] for step in steps]
     scores = []
     for start, first in (([BOS], math.log1p(-math.exp(opening))), ([BOS, UNK], opening)):
-        terms = backoff.score(np.array([*start, *words, EOS], np.int32))[0][len(start) :]
-        scores += [first + terms.sum() + math.log1p(-math.exp(cut)), first + terms[:-1].sum() + cut]
+        *terms, end = backoff.score(np.array([*start, *words, EOS], np.int32))[0][len(start) :]
+        scores.append(first + sum(terms) + log_add(end + math.log1p(-math.exp(cut)), cut))
     expected = max(scores) + sum(step.reading for step in steps)
     assert engine.scored_candidates(keys, 1)[0][1] == pytest.approx(expected, abs=1e-3)
+
+
+def test_log_add_is_close_to_the_true_sum():
+    for other in (-np.inf, *np.linspace(-12, 8, 201)):
+        assert log_add(-2.0, other) == pytest.approx(np.logaddexp(-2, other), abs=0.02)
+
+
+@pytest.mark.parametrize(("context", "row"), [("学习，", 1), ("学习", 2)])
+def test_keys_that_go_on_from_chinese_text_have_their_own_chance_of_a_cut(marked, context, row):
+    engine = ime.Engine(marked, exact=True)
+    [(_, usual)] = engine.scored_candidates("women", 1, context=context)
+    for changed in 1, 2:
+        engine._decoder.cut_chances = CUTS.copy()
+        engine._decoder.cut_chances[changed] = -9
+        [(_, score)] = engine.scored_candidates("women", 1, context=context)
+        assert (score != usual) == (changed == row)
