@@ -13,6 +13,9 @@ from ime.decoder.keys.spelling_graph import AT_CHUNK_ENDS, NOWHERE, encode
 LETTER = -3.2
 ODD_CASE = -7.0  # for the i of iPhone, or the s of URLs
 FIRST_WORD = -5.0  # for a Latin word with no pinyin before it to predict it
+# Unfinished pinyin often ends in a short, rare Latin word by chance, like the sh of `laosh`. Each
+# costs two searches, so there a word must be this much likelier than its letters alone.
+KNOWN_MARGIN = 1.0
 
 MOST_KEYS = 200  # of a chunk that is searched
 MOST_LETTERS = 16
@@ -100,9 +103,10 @@ class _Search:
         for first, last in self._words(start):
             word = self.chunk[first:last]
             share = self.decoder.context.latin_share(word.lower())
-            if "'" in word or (share is None and self.known_only):
-                continue
             spelling = LETTER * len(word) + ODD_CASE * len(_ODD.findall(word))
+            is_well_known = share is not None and share >= spelling + KNOWN_MARGIN
+            if "'" in word or (self.known_only and not is_well_known):
+                continue
             for rest in self.best_from(last):
                 yield Division(
                     self._score(start, first) + max(spelling, share or spelling) + rest.score,

@@ -19,8 +19,9 @@ from ime.lm.cache import Cache
 MOST_BYTES = 512_000  # of the history's file
 
 # A phrase's probability is weight · count / (age + delay), with its age in words typed.
-# Tuned by `benchmarks.input.tune_typing`.
-WEIGHT, DELAY = 0.1, 300
+# Tuned by `benchmarks.input.tune_typing`. Delays of 300 to 600 are about as good. At the lower,
+# two chance joins outweigh a common phrase. At the higher, one pick of a name is too weak.
+WEIGHT, DELAY = 0.1, 550
 DISCOUNT = 0.5  # from each count, since much of what is typed once is never typed again
 # A favourite is what was last picked over the first candidate for some keys. For those keys, one of
 # these is added to its score. So it comes first, unless the words before are strongly against it.

@@ -52,7 +52,7 @@ _SAME_NAMES = {
     transitions: "USUAL_LIFT",
     search_result: "BATCH",
     surroundings: "NEAR LONGEST_CONTEXT_WORD",
-    latin_words: "ODD_CASE",
+    latin_words: "ODD_CASE KNOWN_MARGIN",
     stretches: "CODE_SIGNS",
     learning: "LONGEST_PAIR CHOSEN_WORTH MOST_REPEATS FAVOUR_ALONE FAVOUR_IN_CONTEXT",
     menu: "MOST_LISTED MOST_PREDICTIONS OWN_PREDICTIONS ADDRESS_KEYS LONGEST_UNIT",

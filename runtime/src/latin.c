@@ -9,11 +9,14 @@
 #include "session.h"
 #include "spelling.h"
 
+BEGIN_SMALL
+
 typedef struct {
     ime_session *s;
     const char *keys;
     int size;
-    bool is_lower, known_only; /* it has no capitals; only Latin words in the model may be used */
+    bool is_lower,
+        known_only;     /* it has no capitals; only words that the model knows well are used */
     latin_path best[2]; /* paths through the whole chunk. `start` is the last Latin word's end */
 } chunk;
 
@@ -80,6 +83,7 @@ static float word_score(const chunk *c, int first, int last, bool *known) {
     spelt += ODD_CASE * (float)odd_cases(c->keys + first, last - first);
     if (!(*known = word != unknown)) return c->known_only ? NEVER : spelt;
     share = value(m->words, unigrams, (u32)word) - value(m->words, unigrams, (u32)unknown);
+    if (c->known_only && share < spelt + KNOWN_MARGIN) return NEVER;
     return share == 0 ? spelt : MAX(spelt, share);
 }
 
@@ -198,3 +202,5 @@ void imep_divide(ime_session *s, const char *keys, int size, bool among_lower_ca
     }
     if (is_offered_whole) add_way(&c, (latin_path){NEVER, 0, 0, 0, false}, false);
 }
+
+END_SMALL

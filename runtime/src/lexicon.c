@@ -88,17 +88,25 @@ int32_t imep_word_of(const ime_model *m, const glyph *text, int length) {
     return -1;
 }
 
-/* The id of the mute word (a word with no reading) that has this text, or -1. */
+/* A character of the mute words' text, which has a newline on each side of every word. */
+static u32 mute_letter(const ime_model *m, u32 place) {
+    const column *all = &m->lexicon[MUTE_TEXT];
+    return place < all->size ? integer(m->words, all, place) : '\n';
+}
+
+/* The id of the mute word (a word with no reading) that has this text, or -1. A model may have
+ * thousands, so the search skips as in Horspool (1980). `end` is where a match's newline is. */
 int32_t imep_mute_word(const ime_model *m, const u32 *text, int length) {
-    const column all = m->lexicon[MUTE_TEXT];
-    int32_t word = 0;
-    for (u32 place = 0; place < all.size; place++, word++) {
-        int same = 0;
-        for (; same < length && place < all.size && integer(m->words, &all, place) == text[same];
-             place++)
-            same++;
-        for (; place < all.size && integer(m->words, &all, place) != '\n'; place++) same = -1;
-        if (same == length) return word;
+    for (u32 end = (u32)length, skip; end <= m->lexicon[MUTE_TEXT].size; end += skip) {
+        u32 letter = mute_letter(m, end), place = end;
+        int32_t word = 0;
+        int left = length;
+        for (skip = 1; skip <= (u32)length && text[(u32)length - skip] != letter;) skip++;
+        if (letter != '\n') continue;
+        while (left && mute_letter(m, --place) == text[left - 1]) left--;
+        if (left || mute_letter(m, place - 1) != '\n') continue;
+        while (place) word += mute_letter(m, --place) == '\n';
+        return word;
     }
     return -1;
 }

@@ -75,6 +75,8 @@ def test_forgetting_a_candidate_leaves_the_phrases_that_hold_it(typing, toy):
     typing(history, "zhaomuxun", "赵", "牧", "荀")
     session = ime.Session(ime.Engine(toy, history=history))
     session.press("zhao")
+    while "赵" not in session.candidates:
+        assert session.turn_page()
     assert session.forget(session.candidates.index("赵"))
     assert typing(history, "zhaomuxun") == "赵牧荀"
 
