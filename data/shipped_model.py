@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ime.base.files import StrPath
 
-_NAMES = "256KB", "1MB", "2MB"
+_NAMES = "256KB", "1MB", "2MB", "8MB"
 SHIPPED_MODELS = {name: Path(__file__).with_name(f"{name}.ime") for name in _NAMES}
 SHIPPED_MODEL = SHIPPED_MODELS["2MB"]
 CORPUS_NAME = "open-sources.jsonl"  # in their recipes, by which those of any release are known

@@ -26,6 +26,10 @@ LICENCE_CLASSES = ("A", "B")
 HELD_OUT = "bilibili-comments", "cs-self-learning", "scp-cn"
 # Readings and frequencies of everyday words, and the standard characters.
 WORD_LISTS = "android-pinyinime/rawdict_65105_freq.txt", "pinyin-data/kTGHZ2013.txt"
+# One document in so many is tuned on, of the general dev text and of the everyday. More everyday
+# text would cost too much on other text. The smallest model lacks room for both, and is for chat.
+USUAL_STEPS, TUNING_STEPS = (1, 2), {"256KB": (4, 1)}
+SHARES = {2: "half", 4: "quarter"}
 
 
 def word_lists(data):
@@ -39,15 +43,16 @@ def dev_files(data):
 
 
 @contextmanager
-def tuning_files(data):
-    """The dev files, but every other everyday document. More would cost too much on other text."""
-    general, *everyday = dev_files(data)
+def tuning_files(data, name="2MB"):
+    """A share of the documents of each dev file, so that the sources are weighed for a mix."""
     with TemporaryDirectory() as folder:
-        halves = [Path(folder, f"half-of-{path.stem}") for path in everyday]
-        for path, half in zip(everyday, halves, strict=True):
-            with lzma.open(path) as lines:
-                half.write_bytes(b"".join(islice(lines, 0, None, 2)))
-        yield [general, *halves]
+        files = dev_files(data)
+        for index, step in enumerate(TUNING_STEPS.get(name, USUAL_STEPS)[: len(files)]):
+            if step > 1:
+                with lzma.open(files[index]) as lines:
+                    files[index] = Path(folder, f"{SHARES[step]}-of-{files[index].stem}")
+                    files[index].write_bytes(b"".join(islice(lines, 0, None, step)))
+        yield files
 
 
 def licence_classes(data):
@@ -99,10 +104,12 @@ def timed_build(*arguments):
 def main(data, *names):
     options = ["--memory", MEMORY]
     options += [each for path in word_lists(Path(data)) for each in ("--words", path)]
-    with licensed_corpus(Path(data)) as corpus, tuning_files(Path(data)) as tuning:
-        options += [each for path in tuning for each in ("--dev", path)]
+    with licensed_corpus(Path(data)) as corpus:
         for name in names or SHIPPED_MODELS:
-            print(name, timed_build(corpus, *options, "--budget", name, "-o", SHIPPED_MODELS[name]))
+            with tuning_files(Path(data), name) as tuning:
+                own = [each for path in tuning for each in ("--dev", path)]
+                own += "--budget", name, "-o", SHIPPED_MODELS[name]
+                print(name, timed_build(corpus, *options, *own))
 
 
 if __name__ == "__main__":

@@ -46,9 +46,11 @@ class Trials:
 
     def board(self):
         """The example's bytes, and the instructions from a key to its whole page."""
+        roomy = self.work / "roomy.ld"  # the largest model needs more flash than QEMU's board has
+        roomy.write_text((c.BOARD / "board.ld").read_text().replace("4M", "16M"))
         for name in SHIPPED_MODELS:
             ime.export(name, folder := self.work / name, to="c")
-            image = c.firmware(folder, c.BOARD / "main.c", folder / "example.elf")[-1]
+            image = c.firmware(folder, c.BOARD / "main.c", folder / "example.elf", script=roomy)[-1]
             rows = [row.split() for row in run("size", "-A", image).output.splitlines()]
             sizes = {row[0]: int(row[1]) for row in rows if len(row) == 3 and row[1].isdigit()}
             flash, ram = sizes[".text"], sizes[".bss"] + sizes[".stack"]

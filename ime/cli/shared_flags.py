@@ -15,8 +15,8 @@ from ime.cli.command import FlagsOf, Given
 from ime.data.corpora.corpus import Corpus
 
 MODEL_FORMS = (
-    "An .ime or ARPA file, or the name of a model that ships with ime: 256KB, 1MB or 2MB (the "
-    "default)"
+    "An .ime or ARPA file, or the name of a model that ships with ime: 256KB, 1MB, 2MB (the "
+    "default) or 8MB"
 )
 
 CorpusPaths = Annotated[

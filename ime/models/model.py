@@ -57,7 +57,7 @@ class Model:
     def load(cls, path: StrPath | None = None, *, encoding: str | None = None) -> "Model":
         """Read an `.ime` or ARPA file, or a model that ships with the package.
 
-        The shipped models are named "256KB", "1MB" and "2MB", which is the default. If a file has
+        The shipped models are named "256KB", "1MB", "2MB" (the default) and "8MB". If a file has
         one of those names, the file is read instead. `encoding` is for an ARPA file.
         """
         # A test validates the shipped models. Doing so here would slow a first run by seconds.

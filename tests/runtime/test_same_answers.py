@@ -65,6 +65,19 @@ def test_a_phrase_is_walked_once_however_many_ways_its_keys_spell_it(shipped_dri
     assert len(readings) == len({*readings}) > 100
 
 
+@pytest.mark.shipped
+def test_the_largest_model_finds_the_same_latin_words(tmp_path):
+    """Each word is context as itself, and its near misses as other words or as none."""
+    ime.export(model := ime.Model.load("8MB"), tmp_path, to="c")
+    script, words = Script(model), [w for w in model.words if w.isascii() and w.isalnum()]
+    for word in [*words[:3], *random.Random(0).sample(words, 200), *words[-3:]]:
+        for near in word, word[1:], word[:-1], word + "s":
+            script.convert(f"yong{near}" if near.isalpha() else "yong")  # C reads no tones
+            script.convert("shi", near)
+    found = answers(native_driver(tmp_path, tmp_path / "driver"), script.commands)
+    assert len(words) > 1000 and script.differences(found)[:1] == []
+
+
 def small_model(kind):
     if kind == "sample":
         return ime.Model.load(SAMPLES / "packed-v1.ime")
