@@ -25,6 +25,8 @@ TUNED_IN_RESIZING = {
 }
 RESIZED = (
     ("1MB", {"budget": "700KB"}),
+    ("8MB", {"budget": "4MB"}),
+    ("8MB", {"budget": "2MB"}),
     ("2MB", {"budget": "1.4MB"}),
     ("1MB", {"budget": "400KB"}),
     ("1MB", {"flash": "700KB", "ram": "24KB"}),

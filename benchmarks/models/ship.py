@@ -17,8 +17,11 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ime.data.sets.eval_sets import read_set
+from ime.data.corpora.corpus import Corpus
+from ime.data.corpora.documents import read_documents
+from ime.data.sets.eval_sets import annotated_set, read_set
 from ime.data.shipped_model import CORPUS_NAME, SHIPPED_MODELS
+from ime.data.words.model_written import STYLE
 
 MEMORY = "8GB"
 LICENCE_CLASSES = ("A", "B")
@@ -89,6 +92,13 @@ def held_out_sets(data):
     """A list of one set, of the sources that are held out, or of none if DATA lacks them."""
     with documents_of(data, HELD_OUT.__contains__, "held-out.jsonl") as corpus:
         return [read_set(corpus)] if corpus.stat().st_size else []
+
+
+def everyday_sets(data):
+    """A list of one set, of the everyday dev text that people wrote, if DATA has that."""
+    files = (read_documents(Corpus(path)) for path in dev_files(data)[1:])
+    by_people = ([each for each in file if each.fields.get("style") != STYLE] for file in files)
+    return [annotated_set("everyday", documents) for documents in by_people]
 
 
 def timed_build(*arguments):

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.models.peer_scores import SCORES
 from benchmarks.models.polyphones import polyphone_errors, read_polyphones
-from benchmarks.models.ship import held_out_sets, licence_classes, licensed_corpus
+from benchmarks.models.ship import everyday_sets, held_out_sets, licence_classes, licensed_corpus
 from benchmarks.support.by_document import by_document
 from benchmarks.support.data import sets_in
 from benchmarks.support.sampled_cer import sampled_cer
@@ -85,7 +85,8 @@ def show_text(data):
 
 def main(data, work, *others):
     data, sets = Path(data), sets_in(data)
-    tests = [read_set(by_document(data, name, work)) for name in sets] + held_out_sets(data)
+    tests = [read_set(by_document(data, name, work)) for name in sets]
+    tests += [*held_out_sets(data), *everyday_sets(data)]
     print("model", *(Path(test.name).stem for test in tests), sep=" | ")
     found = [show_model(data, path, tests) for path in SHIPPED_MODELS.values()]
     peers = json.loads(SCORES.read_text())

@@ -23,6 +23,7 @@ from benchmarks.models.polyphones import (
 )
 from benchmarks.models.ship import (
     dev_files,
+    everyday_sets,
     held_out_sets,
     licensed_corpus,
     tuning_files,
@@ -41,7 +42,7 @@ from ime.data.lexicon.vocabulary import ReadingPrior, Vocabulary
 from ime.data.lexicon.word_lists import WordLists
 from ime.data.sets.eval_sets import EvalSet, annotated_set, read_set
 from ime.data.words.corpus_words import clause_words
-from ime.data.words.model_written import STYLE, thinned
+from ime.data.words.model_written import thinned
 from ime.data.words.numerals import SPELT_SHARE, with_numbers_spelt
 from ime.data.words.segmentation import MARKED_SHARE, PLAIN_CLAUSES, Cutting, segment
 from ime.decoder.decoder import Decoder
@@ -251,8 +252,7 @@ class Trials:
         lists = read_word_lists(word_lists(self.data))
         with licensed_corpus(self.data) as corpus:
             words = self._words(corpus, AS_BUILT)
-        everyday = read_documents(Corpus(dev_files(self.data)[-1]))
-        everyday = annotated_set("", [d for d in everyday if d.fields.get("style") != STYLE])
+        [everyday] = everyday_sets(self.data)
         particles = particle_set(self.data)
 
         def show(name, words):

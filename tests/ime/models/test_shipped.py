@@ -93,8 +93,21 @@ def test_a_listed_pair_is_context_as_the_two_words_that_text_has(shipped, contex
         ("sanqianlingwushiyuan", "三千零五十元"),
     ],
 )
-def test_it_knows_how_people_chat(shipped, pinyin, text):
-    assert ime.Engine(shipped).convert(pinyin) == text
+@pytest.mark.parametrize("name", ["2MB", "8MB"])
+def test_it_knows_how_people_chat(name, pinyin, text):
+    assert ime.Engine.load(name).convert(pinyin) == text
+
+
+@pytest.mark.xfail(strict=True, reason="the model finds another text likelier")
+@pytest.mark.parametrize(
+    ("name", "pinyin", "text"),
+    [
+        ("8MB", "laoshinaixindejieshi", "老师耐心地解释"),
+        ("256KB", "nijiawoweixinba", "你加我微信吧"),
+    ],
+)
+def test_the_other_sizes_know_what_the_default_does(name, pinyin, text):
+    assert ime.Engine.load(name).convert(pinyin) == text
 
 
 def test_the_smallest_knows_greetings():
