@@ -113,12 +113,11 @@ class TextPaths:
                     state = done + len(word), (*history, number)[-self._remembered :]
                     if state not in states[end] or score + step.score >= states[end][state][0]:
                         states[end][state] = score + step.score, (*steps, step)
-        whole = (
-            (score + step.score, (*steps, step))
-            for (done, history), (score, steps) in states[last].items()
-            if done == len(text)
-            for step in [self._ending(history, last, around.after, end_cut)]
-        )
+        whole: list[tuple[float, Path]] = []
+        for (done, history), (score, steps) in states[last].items():
+            if done == len(text):
+                step = self._ending(history, last, around.after, end_cut)
+                whole.append((score + step.score, (*steps, step)))
         path = max(whole, key=itemgetter(0), default=(0, ()))[1]
         return (
             _after_context(path, max(score for score, _ in states[0].values()))

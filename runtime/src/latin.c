@@ -15,8 +15,8 @@ typedef struct {
     ime_session *s;
     const char *keys;
     int size;
-    bool is_lower,
-        known_only;     /* it has no capitals; only words that the model knows well are used */
+    bool is_lower;      /* it has no capitals */
+    bool known_only;    /* only Latin words that the model knows well may be used */
     latin_path best[2]; /* paths through the whole chunk. `start` is the last Latin word's end */
 } chunk;
 
